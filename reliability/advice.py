@@ -1,0 +1,127 @@
+"""Explains a choice: each step of the decision as a sentence, and what should make a reader careful."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from reliability import costs, timeline
+from reliability.case import Alternative, Case, Component
+from reliability.choice import Choice
+from reliability.defaults import MODELLED_KINDS
+from reliability.risk import Standing
+from reliability.sentences import Statement, say
+from reliability.simulation import Simulation
+
+_NAMED_AT_MOST = 12
+
+
+def reasons(case: Case, standings: Sequence[Standing], choice: Choice) -> Iterator[Statement]:
+    names = [_name(alternative) for alternative in case.alternatives]
+    totals = [cost.total for cost in choice.costs]
+    for name, standing in zip(names, standings, strict=True):
+        if standing.grade_5:
+            yield say("leaves_grade_5", name=name, count=standing.grade_5)
+        for dimension in standing.red:
+            yield say("red_cell", name=name, dimension=dimension, **vars(standing.cells[dimension]))
+    if choice.chosen is None:
+        yield _way_out(names, standings, totals)
+        return
+    cheapest, *others = choice.ranking
+    yield say("cheapest" if others else "only_admissible", name=names[cheapest], total=totals[cheapest])
+    if others:
+        yield say("next_cheapest", name=names[others[0]], extra=totals[others[0]] - totals[cheapest])
+    if standings[cheapest].safety == "yellow":
+        yield say("yellow" if choice.safer else "yellow_and_none_safer", name=names[cheapest])
+    for safer in choice.safer:
+        figures = {"name": names[safer.alternative], "extra": safer.extra_cost, "avoided": safer.avoided}
+        if safer.alternative == choice.chosen:
+            yield say("alarp_prefers", **figures, limit=safer.limit)
+            break
+        if safer.avoided <= 1e-9:
+            yield say("alarp_avoids_nothing", **figures)
+        elif safer.limit is None:
+            yield say("alarp_open", **figures, each=safer.extra_cost / safer.avoided)
+        else:
+            yield say("alarp_declines", **figures, limit=safer.limit)
+    if choice.chosen:
+        saving = totals[0] - totals[choice.chosen]
+        code = "saves" if saving >= 0 else "costs_more"
+        yield say(code, name=names[choice.chosen], baseline=names[0], amount=abs(saving))
+    years = next_survey(case, case.alternatives[choice.chosen], standings[choice.chosen])
+    if standings[choice.chosen].grade_4:
+        yield say("survey_grade_4", count=standings[choice.chosen].grade_4)
+    else:
+        yield say("survey_in", count=years) if years else say("survey_never")
+
+
+def next_survey(case: Case, alternative: Alternative, standing: Standing) -> int | None:
+    """Years until the next survey. None where the alternative has no surveys."""
+    return 1 if standing.grade_4 else timeline.operations(case, alternative)[0].survey_interval or None
+
+
+def provisional(case: Case, value: float, alternative: str) -> Statement:
+    instead = next(candidate for candidate in case.alternatives if candidate.id == alternative)
+    return say("provisional", share=value, name=_name(instead))
+
+
+def close_call(case: Case, choice: Choice, simulation: Simulation) -> Iterator[Statement]:
+    if choice.chosen is not None and choice.runner_up is not None:
+        chosen, rival = case.alternatives[choice.chosen], case.alternatives[choice.runner_up]
+        share = float(np.mean(simulation.totals(rival.id) < simulation.totals(chosen.id)))
+        if share > 1 / 3:
+            yield say("close_call", name=_name(rival), share=share)
+
+
+def disagreement(case: Case, choice: Choice, other: Choice, method: str) -> Iterator[Statement]:
+    if other.chosen is not None and other.chosen != choice.chosen:
+        yield say("methods_disagree", method=method, name=_name(case.alternatives[other.chosen]))
+
+
+def doubtful_inputs(case: Case, price: costs.Prices) -> Iterator[Statement]:
+    # What a failure would cost if nothing were done: the baseline's prices.
+    failure_costs = costs.wear_out_cost(case, price)[0]
+    counts: Counter[tuple[int, int | None]] = Counter()
+    for component in case.components:
+        if component.kind != "foundation":
+            counts[MODELLED_KINDS.index(component.kind), component.grade] += component.count
+    for a, alternative in enumerate(case.alternatives):
+        if any(done[a].sum() < done[0].sum() for done in (price.surveys, price.visits)):
+            yield say("inspects_less", name=_name(alternative))
+        for step in alternative.steps:
+            year = min(step.year, case.economy.horizon_years - 1)
+            replaced = [(k, n) for (k, grade), n in counts.items() if step.replaces(MODELLED_KINDS[k], grade)]
+            count, failing = sum(n for _, n in replaced), sum(n * failure_costs[k, year] for k, n in replaced)
+            if count and failing < step.investment:
+                each = {"planned": step.investment / count, "failure": float(failing) / count}
+                yield say("failure_is_cheaper", name=_name(alternative), **each)
+                break
+    if not case.risk.exposure_recorded:
+        yield say("no_exposure")
+    if ungraded := [c for c in case.components if c.exposed and c.grade is None]:
+        yield say("survey_exposed", components=_listed(ungraded))
+
+
+def _way_out(names: list[str], standings: Sequence[Standing], totals: list[float]) -> Statement:
+    """The alternative that needs the fewest further replacements to be admissible, and which."""
+    options = [
+        (sum(component.count for component in standing.must_replace), totals[i], i, standing.must_replace)
+        for i, standing in enumerate(standings)
+        if standing.must_replace
+    ]
+    if not options:
+        return say("redesign")
+    *_, index, components = min(options)
+    return say("must_replace", name=names[index], components=_listed(components))
+
+
+def _listed(components: Sequence[Component]) -> list[dict[str, object]]:
+    """Components by label where they are few, else counted by kind and grade."""
+    counts: Counter[tuple[str, int | None, str]] = Counter()
+    for c in components:
+        counts[c.kind, c.grade, c.label if len(components) <= _NAMED_AT_MOST else ""] += c.count
+    return [{"kind": k, "grade": g, "label": label, "count": n} for (k, g, label), n in counts.items()]
+
+
+def _name(alternative: Alternative) -> str:
+    return f"{alternative.id} ({alternative.name})" if alternative.name else alternative.id

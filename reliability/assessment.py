@@ -1,0 +1,156 @@
+"""The whole assessment of one line: costs, their spread, risk, and the explained recommendation."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from reliability import advice, costs, exact, risk, timeline
+from reliability.case import Case, FailureMode, Weibull
+from reliability.casefile import resolved, with_run, worksheet_refusal
+from reliability.choice import Choice, choose
+from reliability.contributions import contributions
+from reliability.first_failure import first_failure
+from reliability.lifetime import Floats
+from reliability.score import case_score
+from reliability.sensitivity import sensitivity
+from reliability.sentences import Statement, say, sentence
+from reliability.simulation import simulate
+from reliability.tasks import select_tasks
+
+_HISTOGRAM_BINS = 30
+
+
+def assess(
+    case: Case,
+    *,
+    method: str | None = None,
+    iterations: int | None = None,
+    seed: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> dict[str, Any]:
+    """Everything about a case, as JSON values. docs/case-file.md lists the keys.
+
+    What is not given comes from the case. ``progress`` is called with the fraction simulated.
+    """
+    case = with_run(case, method, iterations, seed)
+    simulation = simulate(case, progress=progress)
+    cohorts, price = timeline.cohorts(case), costs.prices(case)
+    wear = exact.wear_outs(case, cohorts)
+    standings = [risk.standing(case, alternative) for alternative in case.alternatives]
+    choice = choose(case, standings, price, wear)
+
+    alternatives: list[dict[str, Any]] = []
+    for a, (alternative, standing) in enumerate(zip(case.alternatives, standings, strict=True)):
+        totals = simulation.totals(alternative.id)
+        row = {
+            "id": alternative.id,
+            "name": alternative.name,
+            "admissible": standing.admissible,
+            "risk": standing.matrix(case.risk),
+            "score": case_score(case, alternative),
+            "next_survey_years": advice.next_survey(case, alternative, standing),
+            "expected": choice.costs[a].summary(),
+            "failures_by_year": choice.costs[a].failures_by_year.tolist(),
+            "first_failure": first_failure(case, cohorts, price, a),
+            "simulated": _spread(totals) | {"failures": float(simulation.failures_by_year[a].sum())},
+        }
+        if a:
+            savings = simulation.savings(alternative.id)
+            row["saving"] = _spread(savings) | {
+                "p_negative": float(np.mean(savings < 0)),
+                "expected": choice.costs[0].total - choice.costs[a].total,
+                "histogram": _histogram(savings),
+            }
+            row["irr"] = costs.irr(case, choice.costs, a)
+        alternatives.append(row)
+    if case.run.method == "worksheet":
+        static = costs.price_failures(case, price, exact.wear_outs(case, cohorts, static=True).total)
+        for a, row in enumerate(alternatives):
+            row["static"] = static[a].summary() | {"irr": costs.irr(case, static, a)}
+
+    ranking = sensitivity(case, cohorts, standings, price, wear)
+    changes = next(row["changes"] for row in ranking if row["parameter"] == "outage_share")
+    provisional = case.outage.share is None and bool(changes)
+    modes = [_failure_mode(case, mode) for mode in case.failure_modes]
+    reasons = list(advice.reasons(case, standings, choice))
+    warnings = [
+        *([advice.provisional(case, **changes[0])] if provisional else []),
+        *advice.close_call(case, choice, simulation),
+        *_other_method(case, standings, price, choice),
+        *(
+            say("mode_needs_redesign", mode=mode["failure_mode"], kind=mode["kind"])
+            for mode in modes
+            if mode["outcome"] == "redesign"
+        ),
+        *advice.doubtful_inputs(case, price),
+    ]
+    chosen = None if choice.chosen is None else alternatives[choice.chosen]
+    return {
+        "name": case.name,
+        "currency": case.currency,
+        **vars(case.run),
+        "score": case_score(case),
+        "alternatives": alternatives,
+        "recommendation": {
+            "alternative": chosen and chosen["id"],
+            "provisional": provisional,
+            "reasons": [sentence(statement, case.currency) for statement in reasons],
+            "warnings": [sentence(statement, case.currency) for statement in warnings],
+            "next_survey_years": chosen and chosen["next_survey_years"],
+            "changes_at_outage_share": changes[0]["value"] if changes else None,
+            "statements": {"reasons": reasons, "warnings": warnings},
+        },
+        "sensitivity": ranking,
+        "components": contributions(case, price),
+        "failure_modes": modes,
+        "case": resolved(case),
+    }
+
+
+def _other_method(
+    case: Case, standings: Sequence[risk.Standing], price: costs.Prices, choice: Choice
+) -> list[Statement]:
+    if worksheet_refusal(case):
+        return []
+    other = with_run(case, "worksheet" if case.run.method == "conditional" else "conditional")
+    theirs = choose(other, standings, price, exact.wear_outs(other, timeline.cohorts(other)))
+    return list(advice.disagreement(case, choice, theirs, other.run.method))
+
+
+def _failure_mode(case: Case, mode: FailureMode) -> dict[str, Any]:
+    selection = select_tasks(mode, _usual_lifetime(case, mode))
+    return {
+        "kind": mode.kind,
+        "failure_mode": mode.failure_mode,
+        "consequence_class": selection.consequence_class,
+        "outcome": selection.outcome,
+        "tasks": [vars(task) for task in selection.tasks],
+        "residual_frequency": selection.residual_frequency,
+        "reasons": [sentence(statement, case.currency) for statement in selection.reasons],
+        "statements": selection.reasons,
+    }
+
+
+def _usual_lifetime(case: Case, mode: FailureMode) -> Weibull | None:
+    """The model of the line's most common material of that kind."""
+    models: Counter[Weibull] = Counter()
+    for component in case.components:
+        if component.kind == mode.kind and component.kind != "foundation" and component.material:
+            models[case.models[component.kind][component.material]] += component.count
+    return models.most_common(1)[0][0] if models else None
+
+
+def _spread(values: Floats) -> dict[str, Any]:
+    p5, p50, p95 = np.percentile(values, [5, 50, 95]).tolist()
+    return {"mean": float(values.mean()), "sd": float(values.std()), "p5": p5, "p50": p50, "p95": p95}
+
+
+def _histogram(values: Floats) -> dict[str, list[float]]:
+    """Shares of the histories between edges. The outer 0.1 % on each side joins the end bins."""
+    low, high = np.percentile(values, [0.1, 99.9])
+    margin = max(0.5, 1e-9 * abs(high))
+    edges = np.linspace(low - margin, high + margin, _HISTOGRAM_BINS + 1)
+    counts, _ = np.histogram(np.clip(values, low, high), edges)
+    return {"edges": edges.tolist(), "shares": (counts / len(values)).tolist()}

@@ -1,0 +1,217 @@
+"""The shape of a case, format 1. docs/case-file.md describes each key."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+from reliability import defaults
+from reliability.defaults import Kind, Method, ModelledKind
+from reliability.schema import Between
+
+Name = Annotated[str, Between(1, 200)]
+Text = Annotated[str, Between(0, 4000)]
+Amount = Annotated[float, Between(0, 1e12)]
+Chance = Annotated[float, Between(0, 1)]
+Age = Annotated[float, Between(0, 200)]
+Level = Annotated[int, Between(1, 5)]
+Interval = Annotated[int, Between(0, defaults.MAX_YEARS)]
+Years = Annotated[float, Between(0.001, 1000)]
+Growth = Annotated[float, Between(-0.2, 0.5)]
+Shape = Annotated[float, Between(0.3, 30)]
+Minutes = Annotated[float, Between(0, 1e6)]
+FaultRate = Annotated[float, Between(0, 100)]
+
+Dimension = Literal["security_of_supply", "quality_of_supply", "reputation"]
+TaskType = Literal["service", "inspection", "function_test", "overhaul", "replacement"]
+GuideWord = Literal["more", "less", "none", "reverse", "part_of", "as_well_as", "other_than"]
+Part = Literal["conductor", "insulator", "pole", "crossarm", "foundation", "earth_wire", "switch"]
+
+
+@dataclass(frozen=True)
+class Weibull:
+    """R(t) = exp(−(t/scale)^shape), t in years."""
+
+    shape: Shape
+    scale: Annotated[float, Between(1, 1e6)]
+
+
+@dataclass(frozen=True)
+class Band:
+    low: Chance
+    high: Chance
+
+
+@dataclass(frozen=True)
+class Economy:
+    horizon_years: Annotated[int, Between(1, defaults.MAX_YEARS)]
+    discount_rate: Annotated[float, Between(0, 1)]
+    inflation: Growth
+    load_growth: Growth
+    energy_price: Amount
+    repair_per_hour: Amount
+    material_per_failure: Amount
+    patrol_per_km: Amount
+    survey_per_km: Amount
+
+
+@dataclass(frozen=True)
+class Outage:
+    shape: Shape
+    scale_minutes: Minutes
+    # None is "not set": every wear-out interrupts supply, and the result may be provisional.
+    share: dict[ModelledKind, Chance] | None = None
+    random_shape: Shape = defaults.RANDOM_FAULT_OUTAGE[0]
+    random_scale_minutes: Minutes = defaults.RANDOM_FAULT_OUTAGE[1]
+
+
+@dataclass(frozen=True)
+class Operation:
+    loss_kwh: Amount
+    cens_own_per_hour: Amount
+    cens_other_per_hour: Amount
+    switching_minutes: Minutes
+    patrol_interval: Interval
+    survey_interval: Interval
+    random_faults_per_km_year: FaultRate = 0.0
+
+
+@dataclass(frozen=True)
+class OperationChange:
+    loss_kwh: Amount | None = None
+    cens_own_per_hour: Amount | None = None
+    cens_other_per_hour: Amount | None = None
+    switching_minutes: Minutes | None = None
+    patrol_interval: Interval | None = None
+    survey_interval: Interval | None = None
+    random_faults_per_km_year: FaultRate | None = None
+
+
+@dataclass(frozen=True)
+class Component:
+    kind: Kind
+    material: Name | None = None
+    age: Age | None = None
+    grade: Level | None = None
+    count: Annotated[int, Between(1, defaults.MAX_COMPONENTS)] = 1
+    graded_years_ago: Age = 0.0
+    exposed: bool = False
+    label: Annotated[str, Between(0, 200)] = ""
+
+
+@dataclass(frozen=True)
+class Rule:
+    kind: Kind | None = None
+    from_grade: Level | None = None
+
+    def matches(self, kind: Kind, grade: int | None) -> bool:
+        """An ungraded component is matched only by a rule that asks for no grade."""
+        return self.kind in (None, kind) and (self.from_grade or 0) <= (grade or 0)
+
+
+@dataclass(frozen=True)
+class Step:
+    year: Interval
+    replace: Annotated[tuple[Rule, ...], Between(0, 50)]
+    investment: Amount
+    economic_life: Annotated[float, Between(1, 200)]
+    operation: OperationChange = OperationChange()
+
+    def replaces(self, kind: Kind, grade: int | None) -> bool:
+        return any(rule.matches(kind, grade) for rule in self.replace)
+
+
+@dataclass(frozen=True)
+class Alternative:
+    id: Annotated[str, Between(1, 40)]
+    steps: Annotated[tuple[Step, ...], Between(0, 200)]
+    name: Annotated[str, Between(0, 200)] = ""
+
+    def replaces_now(self, component: Component) -> bool:
+        return any(s.year == 0 and s.replaces(component.kind, component.grade) for s in self.steps)
+
+
+@dataclass(frozen=True)
+class Cell:
+    likelihood: Level
+    consequence: Level
+
+
+@dataclass(frozen=True)
+class Risk:
+    green_up_to: Annotated[int, Between(1, 10)] = 5
+    red_from: Annotated[int, Between(2, 11)] = 8
+    safety_consequence: Level = 4
+    disproportion_factor: Annotated[float, Between(0, 1000)] = 3.0
+    exposed_failure_value: Amount | None = None
+    # Left out, it is true where any component has an `exposed` key.
+    exposure_recorded: bool | None = None
+    # The engineer's cells, by alternative.
+    cells: dict[str, dict[Dimension, Cell]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Task:
+    """A candidate task for one item. ``effectiveness`` is the share of failures it prevents."""
+
+    type: TaskType
+    cost: Amount
+    interval_years: Years | None = None
+    effectiveness: Chance | None = None
+    feasible: bool = True
+
+
+@dataclass(frozen=True)
+class FailureMode:
+    """An FMECA row, or a HAZOP row where it has a guide word. Figures are for one item."""
+
+    kind: Part
+    failure_mode: Name
+    evident: bool
+    danger: bool
+    affects_supply: bool
+    frequency: Annotated[float, Between(0, 1000)]
+    function: Text = ""
+    cause: Text = ""
+    detection: Text = ""
+    effects: Text = ""
+    preventive: Text = ""
+    corrective: Text = ""
+    guide_word: GuideWord | None = None
+    random: bool = False
+    lifetime: Weibull | None = None
+    failure_cost: Amount = 0.0
+    pf_interval_years: Years | None = None
+    target_pfd: Annotated[float, Between(1e-9, 0.5)] = 0.01
+    acceptable_frequency: Annotated[float, Between(0, 1000)] = 0.001
+    tasks: Annotated[tuple[Task, ...], Between(0, 10)] = ()
+
+
+@dataclass(frozen=True)
+class Run:
+    """How the case is calculated. Stored with it, so that it gives the same result later."""
+
+    method: Method = "conditional"
+    seed: Annotated[int, Between(0, 2**53 - 1)] = defaults.SEED
+    iterations: Annotated[int, Between(1, defaults.MAX_ITERATIONS)] = defaults.ITERATIONS
+    engine: Name = defaults.ENGINE_VERSION
+
+
+@dataclass(frozen=True)
+class Case:
+    """One line and its alternatives. Get one from ``load_case`` or ``parse_case``, which check it."""
+
+    format: Literal[1]
+    name: Name
+    length_km: Annotated[float, Between(0, 10_000)]
+    economy: Economy
+    outage: Outage
+    operation: Operation
+    new_materials: dict[ModelledKind, Name]
+    components: Annotated[tuple[Component, ...], Between(1, defaults.MAX_COMPONENTS)]
+    alternatives: Annotated[tuple[Alternative, ...], Between(1, defaults.MAX_ALTERNATIVES)]
+    currency: Annotated[str, Between(1, 10)] = "NOK"
+    models: dict[ModelledKind, dict[Name, Weibull]] = field(default_factory=dict)
+    bands: Annotated[tuple[Band, ...], Between(5, 5)] = tuple(Band(*band) for band in defaults.BANDS)
+    weights: dict[Kind, Chance] = field(default_factory=defaults.SCORE_WEIGHTS.copy)
+    risk: Risk = field(default_factory=Risk)
+    failure_modes: Annotated[tuple[FailureMode, ...], Between(0, 500)] = ()
+    run: Run = Run()

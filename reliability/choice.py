@@ -1,0 +1,52 @@
+"""The choice between alternatives: the cheapest admissible one, or a safer one under ALARP."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from reliability import costs
+from reliability.case import Case
+from reliability.exact import WearOuts
+from reliability.risk import Standing
+
+
+class Safer(NamedTuple):
+    """An admissible alternative with a lower safety likelihood than the cheapest."""
+
+    alternative: int
+    extra_cost: float
+    avoided: float  # discounted failures at exposed components
+    limit: float | None  # the most that ALARP would pay for that
+
+
+class Choice(NamedTuple):
+    """Alternatives are given by their place in the case."""
+
+    chosen: int | None
+    ranking: list[int]  # the admissible ones, cheapest first
+    safer: list[Safer]
+    costs: list[costs.Costs]
+
+    @property
+    def runner_up(self) -> int | None:
+        return next((index for index in self.ranking if index != self.chosen), None)
+
+
+def choose(case: Case, standings: Sequence[Standing], price: costs.Prices, wear: WearOuts) -> Choice:
+    found = costs.price_failures(case, price, wear.total)
+    # Rounded, so that equal alternatives keep the case's order whatever the rounding errors.
+    ranking = sorted(
+        (i for i, s in enumerate(standings) if s.admissible), key=lambda i: round(found[i].total, 4)
+    )
+    if not ranking:
+        return Choice(None, ranking, [], found)
+    cheapest, safer = ranking[0], []
+    if standings[cheapest].safety == "yellow":
+        exposed = wear.exposed @ costs.discount_factors(case.economy)
+        value = case.risk.exposed_failure_value
+        for index in ranking[1:]:
+            if standings[index].cells["safety"].likelihood < standings[cheapest].cells["safety"].likelihood:
+                avoided = float(exposed[cheapest] - exposed[index])
+                limit = None if value is None else case.risk.disproportion_factor * value * avoided
+                safer.append(Safer(index, found[index].total - found[cheapest].total, avoided, limit))
+    worth_it = (s.alternative for s in safer if s.limit is not None and s.extra_cost <= s.limit)
+    return Choice(next(worth_it, cheapest), ranking, safer, found)

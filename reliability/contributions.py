@@ -1,0 +1,43 @@
+"""Each component's part in the expected cost of wear-outs, under the baseline."""
+
+from typing import Any
+
+from reliability import costs, renewal, timeline
+from reliability.case import Case
+from reliability.defaults import BAND_YEARS, MODELLED_KINDS
+from reliability.lifetime import life_of
+
+
+def contributions(case: Case, price: costs.Prices) -> list[dict[str, Any]]:
+    """A row for each entry of ``components``, in order. ``cost`` and ``share`` cover its whole count."""
+    horizon, renews = case.economy.horizon_years, case.run.method == "conditional"
+    unit_costs = costs.wear_out_cost(case, price)[0] * costs.discount_factors(case.economy)
+    lives = [life_of(case, component) for component in case.components]
+    rows: list[dict[str, Any]] = [
+        {"label": c.label, "kind": c.kind, "material": c.material, "grade": c.grade, "count": c.count}
+        | dict.fromkeys(("theta", "five_year_failure", "remaining_life"))
+        | {"failures": 0.0, "cost": 0.0}
+        for c in case.components
+    ]
+    for kind, unit_cost in zip(MODELLED_KINDS, unit_costs, strict=True):
+        members = [(i, life) for i, life in enumerate(lives) if life and case.components[i].kind == kind]
+        if not members:
+            continue
+        successor, distinct = timeline.successor(case, kind), list(dict.fromkeys(m[1] for m in members))
+        kept = renewal.failures_by_year(distinct, successor if renews else None, horizon)
+        kept_by_life = dict(zip(distinct, kept, strict=True))
+        new = renewal.new_failures_by_year(successor, horizon, renews)
+        for i, life in members:
+            component = case.components[i]
+            failures = kept_by_life[life] * component.count
+            for year in timeline.replacement_years(case.alternatives[0], kind, component.grade):
+                failures[year:] = new[: horizon - year] * component.count
+            rows[i].update(
+                theta=life.scale,
+                five_year_failure=life.failure_probability(BAND_YEARS),
+                remaining_life=max(life.mean(), 0.0),
+                failures=float(failures.sum()),
+                cost=float(failures @ unit_cost),
+            )
+    total = sum(row["cost"] for row in rows)
+    return [row | {"share": row["cost"] / total if total else 0.0} for row in rows]

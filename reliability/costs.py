@@ -1,0 +1,161 @@
+"""Prices by year, and the cost of a given number of failures. Amounts are in today's prices."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize
+
+from reliability.case import Alternative, Case, Economy, Step
+from reliability.defaults import MODELLED_KINDS
+from reliability.lifetime import Floats, weibull_mean
+from reliability.timeline import operations
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Each array has a row for each alternative and a column for each of years 1 to N."""
+
+    losses: Floats
+    inspections: Floats
+    cens_per_hour: Floats
+    cens_per_outage: Floats
+    random_faults: Floats  # expected number
+    surveys: NDArray[np.bool_]
+    visits: NDArray[np.bool_]  # a survey or a patrol
+
+
+@dataclass(frozen=True)
+class Costs:
+    """An alternative's discounted costs over the horizon, with the yearly figures behind them."""
+
+    losses: float
+    cens: float
+    maintenance: float
+    investment: float
+    failures_by_year: Floats
+    outages_by_year: Floats
+    running_by_year: Floats  # losses, CENS and maintenance, before discounting
+
+    @property
+    def total(self) -> float:
+        return self.losses + self.cens + self.maintenance + self.investment
+
+    @property
+    def failures(self) -> float:
+        return float(self.failures_by_year.sum())
+
+    def summary(self) -> dict[str, float]:
+        keys = ("losses", "cens", "maintenance", "investment", "total", "failures")
+        return {key: getattr(self, key) for key in keys}
+
+
+def prices(case: Case) -> Prices:
+    economy, year = case.economy, np.arange(1, case.economy.horizon_years + 1)
+    yearly = [operations(case, alternative) for alternative in case.alternatives]
+
+    def column(name: str) -> Floats:
+        return np.array([[getattr(operation, name) for operation in row] for row in yearly], dtype=float)
+
+    def due(interval: Floats) -> NDArray[np.bool_]:
+        return np.asarray((interval > 0) & (year % np.maximum(interval, 1) == 0))
+
+    surveys, patrols = due(column("survey_interval")), due(column("patrol_interval"))
+    return Prices(
+        losses=column("loss_kwh") * (1 + economy.load_growth) ** year * economy.energy_price,
+        inspections=case.length_km
+        * np.where(surveys, economy.survey_per_km, patrols * economy.patrol_per_km),
+        cens_per_hour=column("cens_own_per_hour"),
+        cens_per_outage=column("cens_other_per_hour") * column("switching_minutes") / 60,
+        random_faults=column("random_faults_per_km_year") * case.length_km,
+        surveys=surveys,
+        visits=surveys | patrols,
+    )
+
+
+def price_failures(case: Case, price: Prices, wear_outs: Floats) -> list[Costs]:
+    """Each alternative's costs, given its wear-outs (alternative × kind × year)."""
+    economy, discount = case.economy, discount_factors(case.economy)
+    interrupting = outage_shares(case) @ wear_outs
+    outages = interrupting + price.random_faults
+    failures = wear_outs.sum(axis=1) + price.random_faults
+    random_hours = weibull_mean(case.outage.random_shape, case.outage.random_scale_minutes) / 60
+    hours = interrupting * mean_outage_hours(case) + price.random_faults * random_hours
+    cens = hours * price.cens_per_hour + outages * price.cens_per_outage
+    upkeep = hours * economy.repair_per_hour + failures * economy.material_per_failure + price.inspections
+    return [
+        Costs(
+            losses=float(price.losses[a] @ discount),
+            cens=float(cens[a] @ discount),
+            maintenance=float(upkeep[a] @ discount),
+            investment=investment(alternative, economy),
+            failures_by_year=failures[a],
+            outages_by_year=outages[a],
+            running_by_year=price.losses[a] + cens[a] + upkeep[a],
+        )
+        for a, alternative in enumerate(case.alternatives)
+    ]
+
+
+def wear_out_cost(case: Case, price: Prices) -> Floats:
+    """The mean cost of one wear-out (alternative × kind × year), before discounting."""
+    hourly = price.cens_per_hour + case.economy.repair_per_hour
+    outage = mean_outage_hours(case) * hourly + price.cens_per_outage
+    return np.asarray(case.economy.material_per_failure + outage_shares(case)[:, None] * outage[:, None, :])
+
+
+def outage_shares(case: Case) -> Floats:
+    return np.array([(case.outage.share or {}).get(kind, 1.0) for kind in MODELLED_KINDS])
+
+
+def mean_outage_hours(case: Case) -> float:
+    return weibull_mean(case.outage.shape, case.outage.scale_minutes) / 60
+
+
+def discount_factors(economy: Economy) -> Floats:
+    return np.asarray(_real_factor(economy) ** np.arange(1.0, economy.horizon_years + 1))
+
+
+def annuity(years: float, rate: float) -> float:
+    return years if rate < 1e-12 else -math.expm1(-years * math.log1p(rate)) / rate
+
+
+def investment(alternative: Alternative, economy: Economy) -> float:
+    return math.fsum(_used_up(s, economy) * _real_factor(economy) ** s.year for s in alternative.steps)
+
+
+def irr(case: Case, costs: list[Costs], index: int) -> float | None:
+    """The highest rate at which an alternative's nominal savings repay its steps.
+
+    None where no rate does, and where every high rate does because the savings come first.
+    """
+    economy = case.economy
+    flows = np.concatenate([[0.0], costs[0].running_by_year - costs[index].running_by_year])
+    for sign, alternative in ((1, case.alternatives[0]), (-1, case.alternatives[index])):
+        for step in alternative.steps:
+            flows[step.year] += sign * _used_up(step, economy)
+    # Years in which both alternatives do the same differ only by rounding.
+    flows[np.abs(flows) < 1e-11 * costs[0].running_by_year.max()] = 0
+    flows = np.trim_zeros(flows * (1 + economy.inflation) ** np.arange(len(flows)))
+    if not len(flows) or flows[0] > 0:
+        return None
+
+    def worth(growth: float) -> float:
+        return float(flows @ growth ** -np.arange(len(flows)))
+
+    growths = np.geomspace(1e6, 0.01, 8000)  # 1 + rate, from the top
+    repaid = np.flatnonzero(np.polyval(flows[::-1], 1 / growths) >= 0)
+    if not len(repaid) or repaid[0] == 0:
+        return None
+    return float(optimize.brentq(worth, growths[repaid[0]] * (1 - 1e-9), growths[repaid[0] - 1])) - 1
+
+
+def _used_up(step: Step, economy: Economy) -> float:
+    """The investment less the value that is left at the horizon."""
+    used, rate = min(step.economic_life, economy.horizon_years - step.year), economy.discount_rate
+    return step.investment * annuity(used, rate) / annuity(step.economic_life, rate)
+
+
+def _real_factor(economy: Economy) -> float:
+    return (1 + economy.inflation) / (1 + economy.discount_rate)

@@ -1,0 +1,57 @@
+"""The default figures, apart from the formulas that use them. docs/method.md gives their source."""
+
+from typing import Literal, get_args
+
+# Raised whenever a change can alter the figures of a stored case.
+ENGINE_VERSION = "1.0"
+
+Kind = Literal["conductor", "insulator", "pole", "crossarm", "foundation"]
+ModelledKind = Literal["conductor", "insulator", "pole", "crossarm"]
+Method = Literal["conditional", "worksheet"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+MODELLED_KINDS: tuple[ModelledKind, ...] = get_args(ModelledKind)
+METHODS: tuple[Method, ...] = get_args(Method)
+
+# Weibull (shape, scale in years) by kind and material. Experts' estimates, not fits.
+MODELS: dict[str, dict[str, tuple[float, float]]] = {
+    "conductor": {
+        "copper": (5.76, 74.28),
+        "acsr": (3.53, 65.54),
+        "steel": (6.04, 59.27),
+        "blx": (4.86, 49.09),
+        "bll": (4.86, 49.09),
+    },
+    "insulator": {"porcelain": (5.00, 72.61), "composite": (5.69, 54.06), "glass": (5.69, 72.08)},
+    "pole": {"creosote": (4.65, 73.83), "salt": (6.68, 51.80)},
+    "crossarm": {"steel": (8.18, 74.25), "wood": (4.38, 65.85), "aluminium": (6.92, 64.18)},
+}
+
+# Weibull (shape, scale in minutes) of an outage.
+WEAR_OUT_OUTAGE = (0.792451306, 215.0656113)
+RANDOM_FAULT_OUTAGE = (0.5602, 243.31)
+
+# For grades 1 to 5: the lowest and highest chance of no wear-out in the next BAND_YEARS.
+BANDS = ((0.99, 1.00), (0.95, 0.98), (0.80, 0.94), (0.60, 0.79), (0.00, 0.59))
+BAND_YEARS = 5.0
+# A component that is worse than its model and younger than this is treated as this old.
+YOUNG_AGE = 20.0
+
+SCORE_WEIGHTS: dict[Kind, float] = {
+    "conductor": 0.30,
+    "insulator": 0.10,
+    "pole": 0.35,
+    "crossarm": 0.15,
+    "foundation": 0.10,
+}
+
+ITERATIONS = 10_000
+SEED = 1
+
+MAX_COMPONENTS = 50_000
+MAX_ALTERNATIVES = 50
+MAX_YEARS = 100
+MAX_ITERATIONS = 1_000_000
+MAX_WORK = 10**11  # components × alternatives × years × iterations
+MAX_SIMULATED_FAILURES = 5 * 10**9  # expected failures, over all alternatives and histories
+MAX_FILE_BYTES = 30 * 2**20
+MAX_JSON_DEPTH = 32

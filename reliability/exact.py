@@ -1,0 +1,60 @@
+"""Expected failures and costs, computed without sampling."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from reliability import costs, renewal, timeline
+from reliability.case import Case, Weibull
+from reliability.casefile import with_run
+from reliability.defaults import MODELLED_KINDS
+from reliability.lifetime import Floats, Life
+
+
+class WearOuts(NamedTuple):
+    total: Floats  # alternative × kind × year
+    exposed: Floats  # alternative × year
+
+
+def expected(case: Case, *, method: str | None = None) -> dict[str, costs.Costs]:
+    """Each alternative's expected costs, by its id. ``method`` defaults to the case's own."""
+    case = with_run(case, method)
+    found = costs.price_failures(case, costs.prices(case), wear_outs(case, timeline.cohorts(case)).total)
+    return {alternative.id: cost for alternative, cost in zip(case.alternatives, found, strict=True)}
+
+
+def wear_outs(
+    case: Case, cohorts: Sequence[timeline.Cohort], *, life_factor: float = 1.0, static: bool = False
+) -> WearOuts:
+    """Expected wear-outs with every θ multiplied by ``life_factor``.
+
+    ``static`` instead puts each component's one failure at its mean remaining life.
+    """
+    horizon, renews = case.economy.horizon_years, case.run.method == "conditional"
+    total = np.zeros((len(case.alternatives), len(MODELLED_KINDS), horizon))
+    exposed = np.zeros((len(case.alternatives), horizon))
+    for cohort in cohorts:
+        successor = Weibull(cohort.successor.shape, cohort.successor.scale * life_factor)
+        for tenure in timeline.tenures(cohort, horizon):
+            lives = [life._replace(scale=life.scale * life_factor) for life in tenure.lives]
+            if static:
+                each = _at_mean_life(lives, horizon)
+            elif tenure.original:
+                each = renewal.failures_by_year(lives, successor if renews else None, horizon)
+            else:
+                each = renewal.new_failures_by_year(successor, horizon, renews)[None]
+            counts = np.array([(count, tenure.exposed[life]) for life, count in tenure.lives.items()])
+            of_all, of_exposed = counts.T @ each
+            for a, end in enumerate(tenure.ends):
+                total[a, MODELLED_KINDS.index(cohort.kind), tenure.start : end] += of_all[
+                    : end - tenure.start
+                ]
+                exposed[a, tenure.start : end] += of_exposed[: end - tenure.start]
+    return WearOuts(total, exposed)
+
+
+def _at_mean_life(lives: Sequence[Life], horizon: int) -> Floats:
+    years = np.array([max(math.ceil(min(life.mean(), horizon + 1)), 1) for life in lives])
+    return np.asarray(years[:, None] == np.arange(1, horizon + 1), dtype=float)

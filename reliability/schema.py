@@ -1,0 +1,136 @@
+"""Reads plain JSON values into annotated dataclasses, and names the place of anything wrong."""
+
+import dataclasses
+import difflib
+import functools
+import json
+import math
+import re
+from collections.abc import Collection
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
+
+T = TypeVar("T")
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
+
+
+class CaseError(ValueError):
+    """A case that cannot be used. ``place`` is where in it, such as ``components[3].grade``."""
+
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(place, cause)
+        self.place = place
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+
+@dataclasses.dataclass(frozen=True)
+class Between:
+    """Inclusive bounds on a number, or on the length of a text or a list."""
+
+    low: float
+    high: float
+
+
+def read(cls: type[T], value: object, place: str = "") -> T:
+    """Build the dataclass ``cls`` from ``value``, or raise CaseError."""
+    return cast(T, _read(cls, value, place))
+
+
+def not_one_of(what: str, value: object, known: Collection[Any]) -> str:
+    """The cause for a value outside a fixed set, with the nearest match where there is one."""
+    names = [str(name) for name in known]
+    close = difflib.get_close_matches(str(value)[:80].lower(), names, n=1)
+    hint = f'did you mean "{close[0]}"? Known' if close else "known"
+    return f"unknown {what} {_shown(value)}; {hint}: {', '.join(names)}"
+
+
+def _read(hint: Any, value: object, place: str) -> Any:
+    origin, args = _parts(hint)
+    if origin is Annotated:
+        return _bounded(_read(args[0], value, place), args[1], place)
+    if origin in (Union, UnionType):
+        return None if value is None else _read(next(a for a in args if a is not NoneType), value, place)
+    if origin is Literal:
+        if isinstance(value, bool) or value not in args:
+            raise CaseError(place, not_one_of("value", value, args))
+        return args[args.index(value)]
+    if origin is tuple:
+        if not isinstance(value, list | tuple):
+            raise CaseError(place, f"must be a list, not {_shown(value)}")
+        return tuple(_read(args[0], item, f"{place}[{i}]") for i, item in enumerate(value))
+    if origin is dict or dataclasses.is_dataclass(hint):
+        if not isinstance(value, dict):
+            raise CaseError(place, f"must be an object, not {_shown(value)}")
+        if origin is dict:
+            return {_read(args[0], k, place): _read(args[1], v, _join(place, k)) for k, v in value.items()}
+        return _record(hint, value, place)
+    return _scalar(hint, value, place)
+
+
+def _record(cls: Any, value: dict[str, Any], place: str) -> Any:
+    hints, required = _fields(cls)
+    for key in value:
+        if key not in hints:
+            raise CaseError(_join(place, key), not_one_of("key", key, hints))
+    for key in required:
+        if key not in value:
+            raise CaseError(_join(place, key), "is missing")
+    return cls(**{key: _read(hints[key], item, _join(place, key)) for key, item in value.items()})
+
+
+def _scalar(hint: type, value: object, place: str) -> object:
+    if hint is bool:
+        if not isinstance(value, bool):
+            raise CaseError(place, f"must be true or false, not {_shown(value)}")
+        return value
+    if hint is str:
+        if not isinstance(value, str):
+            raise CaseError(place, f"must be text, not {_shown(value)}")
+        if _UNPRINTABLE.search(value):
+            raise CaseError(place, "holds a control character or a lone surrogate")
+        return value
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise CaseError(place, f"must be a number, not {_shown(value)}")
+    if not abs(value) < 1e300:
+        raise CaseError(place, f"must be a finite number, not {_shown(value)}")
+    if hint is int and value != math.floor(value):
+        raise CaseError(place, f"must be a whole number, not {value}")
+    return hint(value)
+
+
+def _bounded(value: Any, bounds: Between, place: str) -> Any:
+    allowed = f"{bounds.low:,.15g} to {bounds.high:,.15g}"
+    if isinstance(value, int | float):
+        if not bounds.low <= value <= bounds.high:
+            raise CaseError(place, f"{value:,.15g} is out of range; the limits are {allowed}")
+    elif not bounds.low <= len(value) <= bounds.high:
+        unit = "characters" if isinstance(value, str) else "entries"
+        raise CaseError(place, f"has {len(value):,} {unit}; the limits are {allowed}")
+    return value
+
+
+@functools.cache
+def _parts(hint: Any) -> tuple[Any, tuple[Any, ...]]:
+    return get_origin(hint), get_args(hint)
+
+
+@functools.cache
+def _fields(cls: Any) -> tuple[dict[str, Any], list[str]]:
+    missing = dataclasses.MISSING
+    required = [f.name for f in dataclasses.fields(cls) if f.default is f.default_factory is missing]
+    return get_type_hints(cls, include_extras=True), required
+
+
+def _join(place: str, key: str) -> str:
+    key = _UNPRINTABLE.sub("?", key[:60])
+    return f"{place}.{key}" if place else key
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, dict | list):
+        return "an object" if isinstance(value, dict) else "a list"
+    text = _UNPRINTABLE.sub("?", json.dumps(value, ensure_ascii=False, default=repr))
+    return text if len(text) <= 60 else text[:57] + "..."

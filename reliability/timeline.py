@@ -1,0 +1,91 @@
+"""Who stands where and when: a case's components, grouped, and the years each alternative keeps them.
+
+The exact solver, the simulation and the time to first failure all read the same timeline.
+"""
+
+import dataclasses
+import itertools
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from reliability.case import Alternative, Case, Operation, Weibull
+from reliability.defaults import Kind, ModelledKind
+from reliability.lifetime import Life, life_of
+
+# For each alternative, the years at whose end it replaces a component.
+Schedule = tuple[tuple[int, ...], ...]
+
+
+@dataclass
+class Cohort:
+    """Components of one kind that every alternative treats alike."""
+
+    kind: ModelledKind
+    schedule: Schedule
+    successor: Weibull
+    lives: Counter[Life]
+    exposed: Counter[Life]
+
+
+class Tenure(NamedTuple):
+    """Components that stand from the end of year ``start`` until each alternative's year in ``ends``.
+
+    An alternative that never has them ends at ``start``.
+    """
+
+    lives: Counter[Life]
+    exposed: Counter[Life]
+    start: int
+    ends: tuple[int, ...]
+    original: bool
+
+
+def cohorts(case: Case) -> list[Cohort]:
+    schedules: dict[tuple[Kind, int | None], Schedule] = {}
+    found: dict[tuple[ModelledKind, Schedule], Cohort] = {}
+    for component in case.components:
+        kind, life = component.kind, life_of(case, component)
+        if kind == "foundation" or life is None:
+            continue
+        key = (kind, component.grade)
+        if key not in schedules:
+            schedules[key] = tuple(replacement_years(a, *key) for a in case.alternatives)
+        schedule = schedules[key]
+        if (kind, schedule) not in found:
+            found[kind, schedule] = Cohort(kind, schedule, successor(case, kind), Counter(), Counter())
+        found[kind, schedule].lives[life] += component.count
+        if component.exposed:
+            found[kind, schedule].exposed[life] += component.count
+    return list(found.values())
+
+
+def tenures(cohort: Cohort, horizon: int) -> Iterator[Tenure]:
+    """Today's components, then the new ones of each year in which any alternative replaces them."""
+    first_ends = tuple(min(years, default=horizon) for years in cohort.schedule)
+    yield Tenure(cohort.lives, cohort.exposed, 0, first_ends, True)
+    new = Life(cohort.successor.shape, cohort.successor.scale, 0.0)
+    lives, exposed = Counter({new: cohort.lives.total()}), Counter({new: cohort.exposed.total()})
+    spans = [dict(itertools.pairwise((*years, horizon))) for years in cohort.schedule]
+    for start in sorted(set().union(*spans) - {horizon}):
+        yield Tenure(lives, exposed, start, tuple(span.get(start, start) for span in spans), False)
+
+
+def replacement_years(alternative: Alternative, kind: Kind, grade: int | None) -> tuple[int, ...]:
+    return tuple(sorted({step.year for step in alternative.steps if step.replaces(kind, grade)}))
+
+
+def successor(case: Case, kind: ModelledKind) -> Weibull:
+    return case.models[kind][case.new_materials[kind]]
+
+
+def operations(case: Case, alternative: Alternative) -> list[Operation]:
+    """The operation in force in each of years 1 to N. A step's changes last until another changes them."""
+    horizon = case.economy.horizon_years
+    yearly, current = [case.operation] * horizon, case.operation
+    for step in alternative.steps:
+        changes = {key: value for key, value in vars(step.operation).items() if value is not None}
+        current = dataclasses.replace(current, **changes)
+        yearly[step.year :] = [current] * (horizon - step.year)
+    return yearly
