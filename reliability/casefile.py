@@ -52,8 +52,8 @@ def parse_case(data: Mapping[str, Any]) -> Case:
     return case
 
 
-def resolved(case: Case) -> dict[str, Any]:
-    """The case as JSON values with every default written out. ``parse_case`` reads it back."""
+def resolved(case: object) -> dict[str, Any]:
+    """A case, or a part of one, as JSON values with every default written out."""
     text = json.dumps(case, default=lambda part: {k: v for k, v in vars(part).items() if v is not None})
     return dict(json.loads(text))
 

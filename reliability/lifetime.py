@@ -38,7 +38,7 @@ class Life(NamedTuple):
             return weibull_mean(self.shape, self.scale) - self.age
         s, used = 1 / self.shape, (self.age / self.scale) ** self.shape
         if used > 500:  # exp(used) overflows; two terms of the asymptotic series are within 3e-5
-            return self.age * s / used * (1 + (s - 1) / used)
+            return float(self.age * s / used * (1 + (s - 1) / used))
         return weibull_mean(self.shape, self.scale) * math.exp(used) * float(special.gammaincc(s, used))
 
 

@@ -68,4 +68,4 @@ def _later_failures(model: Weibull, years: int) -> Floats:
     """M(n − s) for a first failure at each grid point s (rows) and the end of each year n (columns)."""
     steps = _steps_a_year(model)
     lag = steps * np.arange(1, years + 1) - np.arange(years * steps)[:, None]
-    return _renewal_function(model, years)[np.maximum(lag, 0)]
+    return np.asarray(_renewal_function(model, years)[np.maximum(lag, 0)])

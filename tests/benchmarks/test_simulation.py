@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+from relife.lifetime_models import Weibull
+from relife.sampling import sample_process
+from relife.stochastic_processes import RenewalProcess
+
+from reliability import expected, parse_case, simulate
+from tests.benchmarks.measuring import fastest, peak_megabytes
+from tests.reliability.cases import case_data, pole
+
+COMPONENTS, HISTORIES, BATCH = 80, 10_000, 50
+CASE = case_data([pole(age=61)] * COMPONENTS, models={"pole": {"creosote": {"shape": 5, "scale": 75}}})
+
+
+def relife_failures():
+    """Each sample is one component's history, so a batch is 50 histories of the whole line."""
+    process, rng = RenewalProcess(Weibull(5, 1 / 75)), np.random.default_rng(1)
+    batches = (
+        sample_process(process, BATCH * COMPONENTS, (0, 20), a0=61.0, seed=rng)
+        for _ in range(HISTORIES // BATCH)
+    )
+    return sum(np.count_nonzero(batch.events) for batch in batches) / HISTORIES
+
+
+def test_simulate_is_thirty_times_as_fast_as_relife():
+    case = parse_case(CASE)
+    theirs, their_failures = fastest(relife_failures, 3)
+    ours, simulation = fastest(lambda: simulate(case, iterations=HISTORIES), 30)
+    our_failures = simulation.failures_by_year.sum()
+    print(
+        f"\nsimulate {ours * 1000:.1f} ms, relife {theirs * 1000:.0f} ms: {theirs / ours:.0f} times as fast"
+    )
+    print(
+        f"failures: exact {expected(case)['A0'].failures:.2f}, simulate {our_failures:.2f}, "
+        f"relife {their_failures:.2f}"
+    )
+    assert expected(case)["A0"].failures == pytest.approx(53.74, abs=0.005)
+    assert [our_failures, their_failures] == pytest.approx([53.74, 53.74], abs=0.2)
+    assert theirs / ours >= 30
+
+
+def test_a_million_histories_stay_under_500_mb():
+    code = "import reliability as r; r.assess(r.load_case('examples/skrastadvarden.json'), iterations=10**6)"
+    seconds, megabytes = fastest(lambda: peak_megabytes(code), 1)
+    print(
+        f"\na million histories of Skråstadvarden's three alternatives: {seconds:.1f} s, {megabytes:.0f} MB"
+    )
+    assert megabytes < 500
