@@ -1,0 +1,1 @@
+"""The shell: settings, URLs, the Celery app and the ``stolpe`` command. It holds no business rules."""

@@ -1,0 +1,1 @@
+"""The Django apps. Each imports only those before it in ``backend.settings.APPS``."""

@@ -1,0 +1,65 @@
+"""Gets Django ready for a command or a process."""
+
+import contextlib
+import fcntl
+import os
+from collections.abc import Iterator
+from importlib import import_module
+
+import django
+from django.conf import settings
+from django.core.management import call_command
+from django.db import connection
+
+from backend import home
+
+_MIGRATION_LOCK = 0x53544F4C
+
+
+def start_django() -> None:
+    """Load the apps and the Celery app. Touches neither the home nor the database."""
+    os.environ["DJANGO_SETTINGS_MODULE"] = "backend.settings"
+    django.setup()
+    import_module("backend.celery")
+
+
+def start_translations() -> None:
+    """Just enough of Django for a command that makes or reads a PDF with no database."""
+    settings.configure(LANGUAGE_CODE="en")
+    django.setup()
+
+
+def open_database() -> None:
+    """Start Django with a database that is ready, making the home and the tables on first use."""
+    home.path().mkdir(mode=0o700, parents=True, exist_ok=True)
+    # Two commands that start together must not both make a secret, or both migrate.
+    with (home.path() / "setup.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        home.create()
+        start_django()
+        with _alone_across_hosts():
+            _migrate()
+            from inspections.reports import authority
+
+            authority.publish()
+
+
+def _migrate() -> None:
+    from django.db.migrations.executor import MigrationExecutor
+
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+@contextlib.contextmanager
+def _alone_across_hosts() -> Iterator[None]:
+    if connection.vendor != "postgresql":
+        yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+    try:
+        yield
+    finally:
+        connection.close()  # which releases the lock

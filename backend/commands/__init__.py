@@ -1,0 +1,1 @@
+"""One module for each ``stolpe`` command, imported only when it is run."""

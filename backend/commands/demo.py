@@ -1,0 +1,65 @@
+import json
+import os
+import socket
+from typing import Any
+
+import click
+
+from backend import boot, home, launcher
+from backend.commands import assess, output
+from backend.supervisor import Supervisor
+
+
+@click.command()
+@click.option(
+    "--port", type=click.IntRange(0, 65535), help="Default: 8000, or any free port if that is taken."
+)
+@click.option("--exit", "then_exit", is_flag=True, help="Stop when the report is signed.")
+def demo(port: int | None, then_exit: bool) -> None:
+    """Take a sample line from a tablet's grades to a signed report, and keep serving."""
+    if not os.environ.get("STOLPE_HOME"):
+        # In a home of its own it also keeps away from the servers of a real installation.
+        for name in [
+            n for n in os.environ if n in ("DATABASE_URL", "REDIS_URL") or n.startswith("STOLPE_S3")
+        ]:
+            del os.environ[name]
+    os.environ["STOLPE_HOME"] = str(home.demo_path())
+    os.environ.pop("STOLPE_URL", None)
+    click.echo(f"Starting the demo in {home.path()} ...")
+    boot.open_database()
+    from backend.demo import company, story
+
+    with launcher.sole_server():
+        company.claim_database()
+        written = home.path() / "demo.json"
+        written.unlink(missing_ok=True)
+        listener = _listen(port)
+        with Supervisor(launcher.everything(listener)) as supervisor:
+            facts, result = story.play(launcher.address(listener), supervisor.check)
+            click.echo()
+            assess.print_costs(result)
+            assess.print_recommendation(result)
+            _print_access(facts, then_exit)
+            home.write_private(written, json.dumps(facts, indent=2, ensure_ascii=False))
+            if not then_exit:
+                supervisor.run_forever()
+
+
+def _listen(port: int | None) -> socket.socket:
+    try:
+        return launcher.listen("127.0.0.1", 8000 if port is None else port)
+    except click.ClickException:
+        if port is not None:
+            raise
+        return launcher.listen("127.0.0.1", 0)
+
+
+def _print_access(facts: dict[str, Any], then_exit: bool) -> None:
+    click.echo(f"\nSigned report: {facts['report']}\nCheck it with: stolpe verify REPORT\n")
+    rows = [
+        [login["username"], login["password"], login.get("passphrase", "")]
+        for login in facts["logins"].values()
+    ]
+    output.print_table([["Login", "Password", "Signing passphrase"], *rows], text_columns=3)
+    state = "stopped now; run the demo without --exit to use it" if then_exit else "Ctrl-C stops it"
+    click.echo(f"\nAddress: {facts['url']} ({state})")

@@ -1,0 +1,102 @@
+"""The demo's invented people and its line."""
+
+import csv
+import secrets
+from pathlib import Path
+
+import click
+from django.db import transaction
+
+from inspections.accounts.models import Department, User
+from inspections.base.models import Installation
+from inspections.register.models import Line, Pole
+from inspections.register.poles import NewPole, add_poles
+from reliability.defaults import KINDS, MODELLED_KINDS
+
+FOLDER = Path(__file__).parent
+LINE = "Skråstadvarden"
+_PEOPLE = {
+    "admin": "Astrid Admin",
+    "engineer": "Eirik Ødegård",
+    "head": "Áile Čuđegiegga",
+    "inspector": "Ingrid Bjørnås",
+}
+
+
+def claim_database() -> None:
+    """Mark an empty database as a demo, and refuse one that holds anything else."""
+    if not Installation.get().demo and (User.objects.exists() or Line.objects.exists()):
+        raise click.ClickException(
+            "This database holds real data, so the demo will not use it. Unset STOLPE_HOME and DATABASE_URL, "
+            "or point STOLPE_HOME at an empty folder."
+        )
+    Installation.objects.update(demo=True)
+
+
+def people() -> tuple[dict[str, User], dict[str, dict[str, str]]]:
+    """A user for each role, and their logins. The passwords are new each time."""
+    users, logins = {}, {}
+    for role, name in _PEOPLE.items():
+        user = users[role] = User.objects.get_or_create(
+            username=role, defaults={"name": name, f"is_{role}": True}
+        )[0]
+        logins[role] = {"username": role, "password": secret()}
+        user.set_password(logins[role]["password"])
+        user.save()
+        user.departments.add(department())
+    return users, logins
+
+
+def department() -> Department:
+    return Department.objects.get_or_create(name="Sør (demo)")[0]
+
+
+@transaction.atomic
+def line(engineer: User) -> Line:
+    figures = {
+        "length_km": 1.22,
+        "loss_kwh": 921,
+        "cens_own_per_hour": 505,
+        "cens_other_per_hour": 41_500,
+        "switching_minutes": 60,
+    }
+    facts = {
+        "name": LINE,
+        "station": "Demo station",
+        "feeder": "Feeder 1",
+        "municipality": "Kristiansand",
+        "year_built": 1954,
+    }
+    found, new = Line.objects.get_or_create(
+        nis_id=LINE, defaults=figures | facts | {"department": department(), "engineer": engineer}
+    )
+    if new:
+        add_poles([_pole(found, row) for row in rows("skrastadvarden-poles.csv", ",")])
+    return found
+
+
+def rows(name: str, delimiter: str) -> list[dict[str, str]]:
+    with (FOLDER / name).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file, delimiter=delimiter))
+
+
+def secret() -> str:
+    return "-".join(
+        "".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _ in range(4)) for _ in range(3)
+    )
+
+
+def _pole(line: Line, row: dict[str, str]) -> NewPole:
+    position = {"latitude": float(row["latitude"]), "longitude": float(row["longitude"])}
+    pole = Pole(
+        line=line,
+        nis_id=row["pole"],
+        sequence=int(row["sequence"]),
+        exposed=row["exposed"] == "yes",
+        **position,
+    )
+    return NewPole(
+        pole,
+        dict.fromkeys(KINDS, int(row["year_built"])),
+        {kind: row[f"{kind}_material"] for kind in MODELLED_KINDS},
+    )

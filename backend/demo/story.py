@@ -1,0 +1,120 @@
+"""The demo's steps. Each is safe to run again, so a second demo carries on where the first ended."""
+
+import datetime
+import hashlib
+import uuid
+from collections.abc import Callable
+from typing import Any
+
+import click
+from django.conf import settings
+from django.utils import timezone
+
+from backend.demo import company
+from backend.demo.client import Client
+from inspections.accounts import credentials
+from inspections.accounts.models import Credential, Scope, User
+from inspections.fieldwork import surveys
+from inspections.fieldwork.models import Survey
+from inspections.register.models import Line
+from inspections.reports import authority
+from inspections.reports.models import Report
+
+SURVEYED = datetime.date(2015, 4, 17)
+_CHECKPOINTS = {"02": "conductor", "03": "insulator", "04": "pole", "05": "crossarm", "06": "foundation"}
+_REPAIR = {"year": 0, "replace": [{"from_grade": 4}], "investment": 300_000, "economic_life": 20}
+_RENEW = {"year": 0, "replace": [{}], "investment": 1_350_000, "economic_life": 35}
+_ALTERNATIVES = [
+    {"id": "A0", "name": "Do nothing", "steps": []},
+    {
+        "id": "A1",
+        "name": "Replace grades 4 and 5",
+        "steps": [_REPAIR | {"operation": {"patrol_interval": 0, "survey_interval": 1}}],
+    },
+    {"id": "A2", "name": "Renew the line", "steps": [_RENEW | {"operation": {"loss_kwh": 700}}]},
+]
+
+
+def play(url: str, while_waiting: Callable[[], None]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Returns what goes in demo.json, and the assessment's result."""
+    users, logins = company.people()
+    line = company.line(users["engineer"])
+    click.echo(f"1. The register holds {line}: {line.poles.count()} poles.")
+    tablet_token = credentials.issue(None, users["inspector"], Credential.Kind.TABLET, "Demo tablet")[1]
+    keys = {
+        r: credentials.issue(None, users[r], Credential.Kind.PERSONAL, "Demo script")
+        for r in ("engineer", "head")
+    }
+    engineer, head = (Client(url, token, while_waiting) for _, token in keys.values())
+    passphrase = logins["head"]["passphrase"] = company.secret()
+    head.post("signing-key", passphrase=passphrase)
+
+    signed = Report.objects.filter(assessment__line=line, state=Report.State.SIGNED).order_by("id")
+    if signed.exists():
+        click.echo("2. Its grades, assessment and signed report are here from an earlier demo.")
+    else:
+        _survey(Client(url, tablet_token, while_waiting), line, users)
+        _approve(head, _assess(engineer, line), passphrase)
+    report = signed[0]
+    path = settings.STOLPE_HOME / "skrastadvarden-report.pdf"
+    path.write_bytes(head.get(f"reports/{report.pk}/pdf").content)
+    for credential, _ in keys.values():
+        credentials.revoke(None, credential)
+    if not line.surveys.filter(state=Survey.State.OPEN, inspectors=users["inspector"]).exists():
+        surveys.assign(
+            users["engineer"], line, [users["inspector"]], timezone.localdate() + datetime.timedelta(30)
+        )
+    facts = {
+        "url": url,
+        "logins": logins,
+        "device_token": tablet_token,
+        "api_key": credentials.issue_gis_key(None, "Demo GIS", Scope.values)[1],
+        "report": str(path),
+        "ca": str(authority.publish()),
+    }
+    return facts, {**(report.calculation.result or {}), "case": report.calculation.case}
+
+
+def _survey(tablet: Client, line: Line, users: dict[str, User]) -> None:
+    survey = line.surveys.filter(date=SURVEYED).first() or surveys.assign(
+        users["engineer"], line, [users["inspector"]], due_date=SURVEYED, date=SURVEYED
+    )
+    poles = dict(line.poles.values_list("nis_id", "id"))
+    items = [
+        {
+            "id": str(uuid.uuid5(uuid.NAMESPACE_OID, f"demo {row['Objektnummer']} {checkpoint}")),
+            "type": "observation",
+            "assignment": survey.pk,
+            "pole": poles[row["Objektnummer"]],
+            "checkpoint": checkpoint,
+            "grade": int(row["Alvorlighetsgrad"][0]),
+            "remark": row["Anmerkning"],
+            "observed_at": f"{SURVEYED}T12:00:00+02:00",
+        }
+        for row in company.rows("skrastadvarden-grades.csv", ";")
+        if (checkpoint := _CHECKPOINTS.get(row["Kontrollpunkt"].split()[2]))
+    ]
+    results = tablet.post("sync/push", sent_at=timezone.now().isoformat(), items=items)["results"]
+    if refused := [result for result in results if result["status"] not in ("accepted", "duplicate")]:
+        raise click.ClickException(f"The demo's grades were not accepted: {refused[0]['message']}")
+    surveys.close(users["engineer"], survey)
+    click.echo(f"2. A tablet has pushed {len(results)} grades.")
+
+
+def _assess(engineer: Client, line: Line) -> dict[str, Any]:
+    inputs = {"alternatives": _ALTERNATIVES}
+    path = (
+        f"assessments/{engineer.post('assessments', line=line.pk, as_of=str(SURVEYED), inputs=inputs)['id']}"
+    )
+    engineer.wait_for(engineer.post(f"{path}/calculate")["job"])
+    click.echo(f"3. A worker has run the simulation and the RCM decision, as of {SURVEYED.year}.")
+    return dict(engineer.post(f"{path}/submit"))
+
+
+def _approve(head: Client, assessment: dict[str, Any], passphrase: str) -> None:
+    recommended = assessment["calculation"]["result"]["recommendation"]["alternative"]
+    report = head.post(f"assessments/{assessment['id']}/decide", alternative=recommended)
+    head.wait_for(report["job"])
+    shown = head.get(f"reports/{report['id']}/pdf").content
+    head.post(f"reports/{report['id']}/sign", sha256=hashlib.sha256(shown).hexdigest(), passphrase=passphrase)
+    click.echo("4. The department head has approved and signed.")

@@ -1,0 +1,57 @@
+"""The child processes that the launcher starts: ``python -m backend.process PART ARGS``."""
+
+import os
+import socket
+import sys
+import warnings
+
+from backend import boot
+
+# The largest import, with room for its form.
+MAX_REQUEST_BYTES = 510 * 2**20
+
+
+def web(descriptor: str) -> None:
+    import waitress
+    from django.core.wsgi import get_wsgi_application
+    from django.urls import get_resolver
+
+    get_resolver().check()  # imports every view now, so that the first request is not slow
+    waitress.serve(
+        get_wsgi_application(),
+        sockets=[socket.socket(fileno=int(descriptor))],
+        threads=8,
+        ident="Stolpe",
+        connection_limit=500,
+        asyncore_use_poll=True,
+        max_request_body_size=MAX_REQUEST_BYTES,
+    )
+
+
+def worker(queue: str, concurrency: str) -> None:
+    from celery.apps import worker as celery_worker
+    from celery.exceptions import SecurityWarning
+
+    from backend.celery import app
+
+    # Its six lines about running as root, and its farewell, would bury the launcher's own output.
+    warnings.simplefilter("ignore", SecurityWarning)
+    celery_worker.safe_say = lambda *arguments, **options: None
+    if queue == "bulk":
+        os.nice(10)
+    options = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=WARNING"]
+    app.worker_main(["--quiet", "worker", "-Q", queue, "-c", concurrency, "-n", f"{queue}@%h", *options])
+
+
+def beat() -> None:
+    from backend.celery import app
+    from inspections.base import jobs
+
+    app.conf.beat_schedule = jobs.beat_schedule()
+    # What is due is read from the database, so the scheduler needs no file of its own.
+    app.Beat(scheduler="celery.beat:Scheduler", loglevel="WARNING", quiet=True).run()
+
+
+if __name__ == "__main__":
+    boot.start_django()
+    globals()[sys.argv[1]](*sys.argv[2:])

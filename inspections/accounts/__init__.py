@@ -1,0 +1,1 @@
+"""Users, departments, credentials, and who may do what."""

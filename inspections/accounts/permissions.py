@@ -1,0 +1,14 @@
+from django.db.models import QuerySet
+
+from inspections.accounts.models import Department, User
+from inspections.base.models import Job
+
+
+def departments_of(user: User) -> QuerySet[Department]:
+    """The departments whose lines the user sees."""
+    return Department.objects.all() if user.sees_all_departments else user.departments.all()
+
+
+def jobs_of(user: User) -> QuerySet[Job]:
+    """The jobs whose errors the user may read, and which they may retry."""
+    return Job.objects.all() if user.is_admin else Job.objects.filter(started_by=user.username)

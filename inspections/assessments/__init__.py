@@ -1,0 +1,1 @@
+"""A line's assessment, from its inputs to its submission."""

@@ -1,0 +1,97 @@
+"""Claims and runs jobs, and takes back those whose worker has died."""
+
+import contextlib
+import logging
+import threading
+import time
+import uuid
+from collections.abc import Iterator
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import DatabaseError, InterfaceError, OperationalError, close_old_connections, connection
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from inspections.base import jobs
+from inspections.base.errors import Refusal
+from inspections.base.models import Job
+
+logger = logging.getLogger(__name__)
+MAX_ATTEMPTS = 3
+
+
+def due() -> QuerySet[Job]:
+    return Job.objects.filter(state=Job.State.QUEUED, due_at__lte=timezone.now())
+
+
+def claim(queue: str) -> jobs.Run | None:
+    """Take the queue's oldest job. The conditional update lets only one of two racing workers have it."""
+    while found := due().filter(queue=queue).order_by("id").first():
+        found.lease = uuid.uuid4()
+        taken = {"state": Job.State.RUNNING, "lease": found.lease, "heartbeat_at": timezone.now()}
+        if due().filter(pk=found.pk).update(**taken, attempts=F("attempts") + 1, progress=0):
+            return jobs.Run(found)
+    return None
+
+
+def execute(run: jobs.Run) -> None:
+    try:
+        jobs.JOBS[run.job.kind][0](run, **run.job.arguments)
+        run.finish()
+    except jobs.LeaseLost:
+        logger.warning("Job %s was taken over by another worker.", run.job)
+    except Refusal as refusal:
+        _fail(run.owned(), refusal.message)
+    except (OperationalError, InterfaceError, OSError) as error:
+        # A database restart or a full disk may pass. If even this cannot be stored, the sweep steps in.
+        logger.exception("Job %s was interrupted.", run.job)
+        close_old_connections()
+        _try_again(run.owned(), f"Interrupted {MAX_ATTEMPTS} times: {error}", timedelta(seconds=5))
+    except Exception as error:
+        logger.exception("Job %s failed.", run.job)
+        _fail(run.owned(), f"An unexpected {type(error).__name__} stopped the job. The log has the details.")
+
+
+def sweep() -> None:
+    """Queue again what a dead worker held, and wake a worker for every queue that has work."""
+    limit = timezone.now() - timedelta(seconds=settings.STOLPE_JOB_LEASE_SECONDS)
+    silent = Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__lt=limit)
+    if silent.exists():
+        _try_again(silent, f"The worker stopped in the middle of this job {MAX_ATTEMPTS} times.", timedelta())
+    for queue in due().values_list("queue", flat=True).distinct():
+        jobs.wake(queue)
+
+
+@contextlib.contextmanager
+def heartbeat(run: jobs.Run) -> Iterator[None]:
+    """Store signs of life, and the progress, from a thread of their own while the job works."""
+    stop = threading.Event()
+
+    def beat() -> None:
+        stored, at = 0.0, time.monotonic()
+        while not stop.wait(0.5):
+            if run.fraction != stored or time.monotonic() - at > settings.STOLPE_JOB_LEASE_SECONDS / 6:
+                stored, at = run.fraction, time.monotonic()
+                try:
+                    run.owned().update(heartbeat_at=timezone.now(), progress=stored)
+                except (DatabaseError, InterfaceError):
+                    connection.close()
+        connection.close()
+
+    thread = threading.Thread(target=beat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+
+
+def _try_again(interrupted: QuerySet[Job], last_words: str, pause: timedelta) -> None:
+    _fail(interrupted.filter(attempts__gte=MAX_ATTEMPTS), last_words)
+    interrupted.update(state=Job.State.QUEUED, lease=None, due_at=timezone.now() + pause)
+
+
+def _fail(failed: QuerySet[Job], message: str) -> None:
+    failed.update(state=Job.State.FAILED, lease=None, error=message, finished_at=timezone.now())

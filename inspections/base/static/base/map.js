@@ -1,0 +1,47 @@
+// Draws the `map_view` tag from GeoJSON. A feature's properties: `label`, `url`, and either `grade`
+// (1 to 5) or `colour` (a name such as "series-2"); a point may have a `radius`.
+// With `bounds` ([west, south, east, north]) the map opens there and asks again with ?bbox=&zoom= as it
+// moves, so that a large network is never loaded whole.
+
+const css = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+const colour = ({ properties }) => css(properties.colour ?? `grade-${properties.grade ?? 0}`);
+
+export async function drawMap(element) {
+  const bounds = JSON.parse(element.dataset.bounds);
+  const map = L.map(element, { preferCanvas: true, attributionControl: false, maxZoom: 19, zoomSnap: 0.25 });
+  if (element.dataset.tiles) L.tileLayer(element.dataset.tiles, { maxZoom: 19, referrerPolicy: "origin" }).addTo(map);
+  L.control.scale({ imperial: false }).addTo(map);
+  const layer = L.geoJSON(null, {
+    style: (feature) =>
+      feature.geometry.type === "Point"
+        ? { color: css("ink"), weight: 1, fillColor: colour(feature), fillOpacity: 1 }
+        : { color: colour(feature), weight: 4 },
+    pointToLayer: (feature, position) => L.circleMarker(position, { radius: feature.properties.radius ?? 7 }),
+    onEachFeature({ properties }, shape) {
+      // Leaflet would read a string as HTML, and labels are users' text.
+      const text = () => Object.assign(document.createElement("span"), { textContent: properties.label });
+      if (properties.label) shape.bindTooltip(text, { sticky: true });
+      if (properties.url) shape.on("click", () => location.assign(properties.url));
+    },
+  }).addTo(map);
+
+  let latest;
+  async function load(query = {}) {
+    const url = (latest = new URL(element.dataset.map, location));
+    for (const [key, value] of Object.entries(query)) url.searchParams.set(key, value);
+    const response = await fetch(url);
+    const features = response.ok && (await response.json());
+    if (!features || url !== latest) return; // a slow answer must not replace a later one
+    layer.clearLayers().addData(features);
+    element.dataset.features = layer.getLayers().length;
+  }
+
+  if (bounds) {
+    map.on("moveend", () => load({ bbox: map.getBounds().toBBoxString(), zoom: Math.floor(map.getZoom()) }));
+    map.fitBounds([[bounds[1], bounds[0]], [bounds[3], bounds[2]]], { padding: [24, 24], maxZoom: 17 });
+    return;
+  }
+  await load();
+  if (layer.getBounds().isValid()) map.fitBounds(layer.getBounds(), { padding: [24, 24], maxZoom: 17 });
+  else map.fitWorld();
+}

@@ -1,0 +1,59 @@
+// Brings a page's marked-up parts to life. The content security policy allows no inline script.
+
+function loadScript(path) {
+  const src = new URL(path, import.meta.url).href;
+  loadScript[src] ??= new Promise((onload, onerror) =>
+    document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror })),
+  );
+  return loadScript[src];
+}
+
+async function followJob(element) {
+  try {
+    const response = await fetch(element.dataset.job);
+    const job = await response.json();
+    if (!response.ok || job.state === "done" || job.state === "failed") return location.replace(location.pathname + location.search);
+    const bar = element.querySelector("progress");
+    if (job.progress) bar.value = job.progress;
+    else bar.removeAttribute("value");
+  } catch {
+    // The server may be restarting; ask again.
+  }
+  setTimeout(followJob, 700, element);
+}
+
+// Marks the link whose address is the longest start of this page's.
+function markCurrent(nav) {
+  const here = `${location.pathname}/`;
+  const links = [...nav.querySelectorAll("a")].filter((a) => here.startsWith(`${a.pathname}/`));
+  links.sort((a, b) => b.pathname.length - a.pathname.length)[0]?.setAttribute("aria-current", "page");
+}
+
+const behaviours = {
+  "[data-job]": followJob,
+  "[data-mark-current]": markCurrent,
+  "[data-chart]": async (element) => {
+    await loadScript("vendor/uplot/uPlot.iife.min.js");
+    (await import("./charts.js")).drawChart(element);
+  },
+  "[data-map]": async (element) => {
+    await loadScript("vendor/leaflet/leaflet.js");
+    (await import("./map.js")).drawMap(element);
+  },
+};
+
+function enliven(root) {
+  for (const [selector, behaviour] of Object.entries(behaviours)) {
+    for (const element of root.querySelectorAll(`${selector}:not([data-live])`)) {
+      element.dataset.live = "";
+      behaviour(element);
+    }
+  }
+}
+
+enliven(document);
+document.addEventListener("htmx:afterSettle", () => enliven(document));
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});

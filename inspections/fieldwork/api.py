@@ -1,0 +1,89 @@
+from typing import Any, cast
+
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from inspections.accounts.access import READERS, TABLET, user_of
+from inspections.accounts.models import Credential
+from inspections.base.errors import Refusal
+from inspections.fieldwork import push, standing
+from inspections.register import parameters
+from inspections.register.permissions import lines_of
+from reliability.defaults import BAND_YEARS
+
+
+class PushSerializer(serializers.Serializer[Any]):
+    sent_at = serializers.DateTimeField(required=False)
+    items = serializers.ListField(child=serializers.JSONField(), max_length=push.MAX_ITEMS)
+
+
+class ItemResultSerializer(serializers.Serializer[Any]):
+    id = serializers.CharField(allow_null=True)
+    status = serializers.ChoiceField(["accepted", "duplicate", "conflict", "held", "rejected"])
+    code = serializers.CharField(allow_blank=True)
+    message = serializers.CharField(allow_blank=True)
+
+
+class PushResultSerializer(serializers.Serializer[Any]):
+    results = ItemResultSerializer(many=True)
+
+
+class Push(APIView):
+    allow = {"POST": [TABLET]}
+    takes_revoked_tablets = True
+
+    @extend_schema(request=PushSerializer, responses=PushResultSerializer)
+    def post(self, request: Request) -> Response:
+        """Store a tablet's items. Safe to repeat; each item gets a result of its own."""
+        sent = request.data.get("items") if isinstance(request.data, dict) else None
+        if not isinstance(sent, list):
+            raise Refusal("invalid", "items must be a list.", field="items")
+        results = push.push(cast(Credential, request.auth), sent)
+        return Response(
+            {"results": [{"id": _id(i), **r._asdict()} for i, r in zip(sent, results, strict=True)]}
+        )
+
+
+class StandingSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    pole_id = serializers.IntegerField()
+    pole = serializers.CharField(help_text="The NIS's ID.")
+    kind = serializers.CharField()
+    material = serializers.CharField(allow_blank=True)
+    installed_year = serializers.IntegerField()
+    material_assumed = serializers.BooleanField()
+    year_assumed = serializers.BooleanField()
+    grade = serializers.IntegerField(allow_null=True)
+    graded_on = serializers.DateField(allow_null=True)
+    theta = serializers.FloatField(allow_null=True, help_text="Weibull scale in years, after the grade.")
+    five_year_failure = serializers.FloatField(allow_null=True)
+
+
+class LineComponents(APIView):
+    allow = {"GET": READERS}
+
+    @extend_schema(responses=StandingSerializer(many=True))
+    def get(self, request: Request, pk: int) -> Response:
+        """A line's standing components, each with the grade that counts and its updated θ."""
+        line = get_object_or_404(lines_of(user_of(request)), pk=pk)
+        company, year = parameters.company(), timezone.localdate().year
+        rows = [
+            row._asdict()
+            | {
+                "theta": life and life.scale,
+                "five_year_failure": life and life.failure_probability(BAND_YEARS),
+            }
+            for row in standing.on_line(line.pk)
+            for life in [row.life(company, year)]
+        ]
+        return Response(StandingSerializer(rows, many=True).data)
+
+
+def _id(item: Any) -> str | None:
+    sent = item.get("id") if isinstance(item, dict) else None
+    return sent[:100].encode(errors="replace").decode() if isinstance(sent, str) else None

@@ -1,0 +1,123 @@
+"""Charts for documents."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from reportlab.graphics.shapes import Drawing, Line, PolyLine, Rect, String
+from reportlab.lib.colors import Color
+from reportlab.pdfbase.pdfmetrics import stringWidth
+
+from inspections.pdf import style
+
+_ROW, _LEGEND_ROW, _SIZE = 19, 13, 8
+
+
+def stacked_bars(
+    labels: Sequence[str], series: Sequence[tuple[str, Sequence[float]]], colours: Sequence[Color]
+) -> Drawing:
+    """A horizontal bar for each label, made of each series' part, with its total at the end."""
+    totals = [sum(parts) for parts in zip(*(values for _, values in series), strict=True)]
+    drawing, x = _rows(labels, 0, max(totals), [name for name, _ in series], colours)
+    for row, total in enumerate(totals):
+        left, y = 0.0, _row_y(labels, row)
+        for (_, values), colour in zip(series, colours, strict=False):
+            drawing.add(_bar(x(left), x(left + values[row]), y, colour))
+            left += values[row]
+        drawing.add(_label(x(total) + 4, y - 3, style.number(total)))
+    return drawing
+
+
+def ranges(labels: Sequence[str], spans: Sequence[tuple[float, float, float]]) -> Drawing:
+    """A bar from low to high for each label, with a mark at the middle value and a line at zero."""
+    drawing, x = _rows(labels, min(0, *map(min, spans)), max(0, *map(max, spans)))
+    for row, (low, middle, high) in enumerate(spans):
+        y = _row_y(labels, row)
+        drawing.add(_bar(x(min(low, high)), x(max(low, high)), y, style.SERIES[2]))
+        drawing.add(Line(x(middle), y - 8, x(middle), y + 8, strokeColor=style.INK, strokeWidth=1.5))
+    drawing.add(Line(x(0), 16, x(0), drawing.height, strokeColor=style.MUTED, strokeWidth=0.8))
+    return drawing
+
+
+def lines(
+    xs: Sequence[float],
+    series: Sequence[tuple[str, Sequence[float]]],
+    show: Callable[[float], str] = style.figure,
+) -> Drawing:
+    """A line for each series over whole-numbered ``xs``, from zero up."""
+    left, bottom, height = 50, 16, 115
+    colours = [style.SERIES[i % len(style.SERIES)] for i in range(len(series))]
+    drawing = _with_legend(bottom + height + 8, [name for name, _ in series], colours)
+    levels = _ticks(0, max(max(values) for _, values in series))
+    across = (style.WIDTH - left - 12) / max(xs[-1] - xs[0], 1)
+    for level in levels:
+        y = bottom + height * level / levels[-1]
+        drawing.add(Line(left, y, style.WIDTH, y, strokeColor=style.RULE, strokeWidth=0.4))
+        drawing.add(_label(left - 5, y - 3, show(level), "end"))
+    for x in xs[:: math.ceil(len(xs) / 20)]:
+        drawing.add(_label(left + (x - xs[0]) * across, 4, f"{x:.0f}", "middle"))
+    for (_, values), colour in zip(series, colours, strict=True):
+        path = [
+            (left + (x - xs[0]) * across, bottom + height * v / levels[-1])
+            for x, v in zip(xs, values, strict=True)
+        ]
+        path.append((path[-1][0] + 1, path[-1][1]))  # so that a single year shows
+        drawing.add(PolyLine([c for point in path for c in point], strokeColor=colour, strokeWidth=1.6))
+    return drawing
+
+
+def _rows(
+    labels: Sequence[str], low: float, high: float, legend: Sequence[str] = (), colours: Sequence[Color] = ()
+) -> tuple[Drawing, Callable[[float], float]]:
+    left, top, ticks = 150, 18 + _ROW * len(labels), _ticks(low, high)
+    drawing = _with_legend(top, legend, colours)
+
+    def x(value: float) -> float:
+        return left + (style.WIDTH - left - 55) * (value - ticks[0]) / (ticks[-1] - ticks[0])
+
+    for tick in ticks:
+        drawing.add(Line(x(tick), 16, x(tick), top, strokeColor=style.RULE, strokeWidth=0.4))
+        drawing.add(_label(x(tick), 5, style.figure(tick), "middle"))
+    for row, label in enumerate(labels):
+        drawing.add(_label(0, _row_y(labels, row) - 3, _shortened(label, left - 8)))
+    return drawing, x
+
+
+def _with_legend(height: float, names: Sequence[str], colours: Sequence[Color]) -> Drawing:
+    places, x, row = [], 0.0, 0
+    for name in (_shortened(name, 200) for name in names):
+        width = stringWidth(name, style.FONT, _SIZE) + 26
+        x, row = (0.0, row + 1) if x + width > style.WIDTH else (x, row)
+        places.append((name, x, row))
+        x += width
+    drawing = Drawing(style.WIDTH, height + (row + 1) * _LEGEND_ROW * bool(names) + 4)
+    for (name, x, row), colour in zip(places, colours, strict=False):
+        y = drawing.height - (row + 1) * _LEGEND_ROW
+        drawing.add(Rect(x, y, 8, 8, fillColor=colour, strokeColor=None))
+        drawing.add(_label(x + 12, y + 1, name))
+    return drawing
+
+
+def _ticks(low: float, high: float) -> list[float]:
+    """Round values that span ``low`` to ``high``."""
+    rough = (high - low if high - low > 1e-5 else 1) / 5
+    step = next(s for m in (1, 2, 5, 10) if (s := m * 10.0 ** math.floor(math.log10(rough))) >= rough)
+    first = math.floor(low / step)
+    return [i * step for i in range(first, max(math.ceil(high / step - 1e-9), first + 1) + 1)]
+
+
+def _row_y(labels: Sequence[str], row: int) -> float:
+    return 18 + _ROW * (len(labels) - row - 0.5)
+
+
+def _bar(left: float, right: float, y: float, colour: Color) -> Rect:
+    return Rect(left, y - 6, right - left, 12, fillColor=colour, strokeColor=None)
+
+
+def _label(x: float, y: float, content: str, anchor: str = "start") -> String:
+    return String(x, y, content, fontName=style.FONT, fontSize=_SIZE, fillColor=style.INK, textAnchor=anchor)
+
+
+def _shortened(content: str, width: float) -> str:
+    while stringWidth(content, style.FONT, _SIZE) > width:
+        content = content[:-2] + "…"
+    return content

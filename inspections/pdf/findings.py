@@ -1,0 +1,228 @@
+"""The report's sections on condition, risk, alternatives, costs and reasoning."""
+
+from collections import Counter
+
+from django.utils.translation import gettext as _
+
+from inspections.pdf import charts, phrases, style
+from inspections.pdf.phrases import Result
+from inspections.pdf.style import Story, number, percent, text
+from reliability.defaults import KINDS
+
+_DIMENSIONS = ("safety", "security_of_supply", "quality_of_supply", "reputation")
+_MOST_IN_A_CHART = 12
+
+
+def condition(result: Result) -> Story:
+    counts: Counter[tuple[str, int]] = Counter()
+    for component in result["components"]:
+        counts[component["kind"], component["grade"] or 0] += component["count"]
+    order = (1, 2, 3, 4, 5, 0)
+    head = ["", *(_("Grade %d") % grade if grade else _("Not graded") for grade in order)]
+    rows = [[style.capital(kind), *(counts[kind, grade] or "–" for grade in order)] for kind in KINDS]
+    colours = [("LINEBELOW", (i, 0), (i, 0), 3, style.GRADES[grade]) for i, grade in enumerate(order, 1)]
+    story = [
+        text(_("Condition"), style.HEADING),
+        style.table([head, *rows], (2, 1, 1, 1, 1, 1, 1.2), extra=colours),
+    ]
+    if costliest := [c for c in sorted(result["components"], key=lambda c: -c["cost"])[:10] if c["cost"]]:
+        head = [
+            _("Component"),
+            _("Grade"),
+            _("Count"),
+            _("θ, years"),
+            _("Fails within 5 years"),
+            _("Share of cost"),
+        ]
+        rows = [
+            [
+                f"{style.capital(c['kind'])} {c['label']} ({style.word(c['material'])})",
+                c["grade"] or "–",
+                c["count"],
+                number(c["theta"], 1),
+                percent(c["five_year_failure"]),
+                percent(c["share"], 1),
+            ]
+            for c in costliest
+        ]
+        story.append(text(_("The largest shares of the baseline's wear-out cost"), style.SUBHEADING))
+        story.append(style.table([head, *rows], (3.2, 0.9, 0.8, 1, 1.7, 1.4)))
+    return story
+
+
+def alternatives(result: Result) -> Story:
+    rows: list[list[object]] = [[_("Alternative"), _("Work"), _("Year"), _("Investment"), _("Economic life")]]
+    for alternative in result["case"]["alternatives"]:
+        name = phrases.name(alternative)
+        rows += [
+            [name, phrases.step(s), s["year"], number(s["investment"]), style.figure(s["economic_life"])]
+            for s in alternative["steps"]
+        ] or [[name, _("No planned work."), "–", "–", "–"]]
+    return [text(_("Alternatives"), style.HEADING), style.table(rows, (2.2, 4, 0.6, 1.3, 1.3), 2)]
+
+
+def risk(result: Result) -> Story:
+    rows = [[_("Alternative"), *map(style.capital, _DIMENSIONS), _("Admissible"), _("Score after")]]
+    colours = []
+    for r, alternative in enumerate(result["alternatives"], 1):
+        cells = [alternative["risk"].get(dimension) for dimension in _DIMENSIONS]
+        shown = [
+            f"{c['likelihood']} + {c['consequence']}, {style.word(c['colour'])}" if c else _("not entered")
+            for c in cells
+        ]
+        rows.append(
+            [
+                phrases.name(alternative),
+                *shown,
+                _("yes") if alternative["admissible"] else _("no"),
+                number(alternative["score"], 2),
+            ]
+        )
+        colours += [
+            ("BACKGROUND", (i, r), (i, r), style.RISK[c["colour"]]) for i, c in enumerate(cells, 1) if c
+        ]
+    note = _(
+        "Each cell is likelihood + consequence, from 1 to 5. The safety likelihood is the worst grade "
+        "among the exposed components left standing."
+    )
+    story = [
+        text(_("Risk"), style.HEADING),
+        style.table(rows, (2, 1.3, 1.7, 1.6, 1.3, 1.2, 0.8), 6, colours),
+        text(note, style.NOTE),
+    ]
+    if result["failure_modes"]:
+        rows = [[_("Failure mode"), _("Cause and effects"), _("Consequence class and tasks")]]
+        for given, found in zip(result["case"]["failure_modes"], result["failure_modes"], strict=True):
+            cause = "\n".join(filter(None, [given["cause"], given["effects"]]))
+            rows.append(
+                [
+                    f"{style.capital(given['kind'])}: {given['failure_mode']}",
+                    cause,
+                    " ".join(phrases.worded(found["statements"], result)),
+                ]
+            )
+        story += [text(_("Failure modes"), style.SUBHEADING), style.table(rows, (1.2, 1.6, 3), 3)]
+    return story
+
+
+def costs(result: Result) -> Story:
+    every, (baseline, *others) = result["alternatives"], result["alternatives"]
+    labels = phrases.categories() | {"total": _("Total")}
+    rows = [[result["currency"], *labels.values()]]
+    rows += [[phrases.name(a), *(number(a["expected"][key]) for key in labels)] for a in every]
+    story = [text(_("Costs and savings"), style.HEADING), style.table(rows, (2.4, 1, 1, 1.1, 1, 1))]
+    if others:
+        rows = [
+            [
+                _("Saving against %s") % baseline["id"],
+                _("Expected"),
+                _("5 % point"),
+                _("95 % point"),
+                _("Chance of a loss"),
+                _("IRR"),
+            ]
+        ]
+        for a in others:
+            saving, irr = a["saving"], _("none") if a["irr"] is None else percent(a["irr"], 1)
+            rows.append(
+                [
+                    phrases.name(a),
+                    *(number(saving[k]) for k in ("expected", "p5", "p95")),
+                    percent(saving["p_negative"], 1),
+                    irr,
+                ]
+            )
+        charted = others[:_MOST_IN_A_CHART]
+        story += [
+            style.table(rows, (2.4, 1, 1, 1.1, 1, 1)),
+            text(
+                _("The saving in nine of ten simulated histories, with its expected value"), style.SUBHEADING
+            ),
+            charts.ranges(
+                [phrases.name(a) for a in charted],
+                [(a["saving"]["p5"], a["saving"]["expected"], a["saving"]["p95"]) for a in charted],
+            ),
+        ]
+    if result["method"] == "worksheet":
+        rows = [[_("Static worksheet result"), *labels.values(), _("IRR")]]
+        rows += [
+            [phrases.name(a), *(number(a["static"][key]) for key in labels), percent(a["static"]["irr"], 2)]
+            for a in every
+        ]
+        story.append(style.table(rows, (2.2, 1, 1, 1.1, 1, 1, 0.8)))
+    return story
+
+
+def failures(result: Result) -> Story:
+    horizon = result["case"]["economy"]["horizon_years"]
+    series = [(phrases.name(a), a["failures_by_year"]) for a in result["alternatives"][: len(style.SERIES)]]
+    rows = [
+        [
+            _("Alternative"),
+            _("Expected failures"),
+            _("Chance of one in year 1"),
+            _("Years to the first, median"),
+        ]
+    ]
+    for a in result["alternatives"]:
+        first = a["first_failure"]
+        median = f"> {horizon}" if first["p50"] is None else number(first["p50"], 1)
+        rows.append(
+            [
+                phrases.name(a),
+                number(a["expected"]["failures"], 1),
+                percent(first["chance_by_year"][0]),
+                median,
+            ]
+        )
+    heading = text(_("Expected failures by year"), style.HEADING)
+    return [heading, charts.lines(range(1, horizon + 1), series), style.table(rows, (2.2, 1.2, 1.5, 1.6))]
+
+
+def sensitivity(result: Result) -> Story:
+    rows = [[_("Input"), _("Used"), _("Tried"), _("The recommendation changes"), _("Its lead moves by")]]
+    for row in result["sensitivity"]:
+        relative = row["parameter"] not in ("discount_rate", "outage_share")
+        used, low, high, *changes = (
+            f"× {number(value, 2)}" if relative else percent(value, 1)
+            for value in (
+                row["value"],
+                *(point["value"] for point in (row["low"], row["high"], *row["changes"])),
+            )
+        )
+        to = [
+            _("to %(id)s at %(value)s") % {"id": c["alternative"], "value": v}
+            for c, v in zip(row["changes"], changes, strict=True)
+        ]
+        rows.append(
+            [
+                style.word(row["parameter"]),
+                used,
+                f"{low} – {high}",
+                "; ".join(to) or _("no"),
+                number(row["swing"]),
+            ]
+        )
+    note = _(
+        "One input is moved at a time. The lead is how much cheaper the recommendation is than its "
+        "nearest rival."
+    )
+    return [
+        text(_("Sensitivity"), style.HEADING),
+        style.table(rows, (1.4, 0.8, 1.5, 2.4, 1.4), 4),
+        text(note, style.NOTE),
+    ]
+
+
+def reasoning(result: Result) -> Story:
+    statements = result["recommendation"]["statements"]
+    story = [
+        text(_("Reasoning"), style.HEADING),
+        *style.points(phrases.worded(statements["reasons"], result)),
+    ]
+    if statements["warnings"]:
+        story += [
+            text(_("Warnings"), style.SUBHEADING),
+            *style.points(phrases.worded(statements["warnings"], result)),
+        ]
+    return story

@@ -1,0 +1,133 @@
+"""Page one of the report, which stands alone."""
+
+import datetime
+from collections.abc import Sequence
+
+from django.utils.translation import gettext as _
+from reportlab import platypus
+from reportlab.lib.pagesizes import A4
+
+from inspections.pdf import charts, phrases, style
+from inspections.pdf.filing import Filing
+from inspections.pdf.phrases import Result
+from inspections.pdf.signing import SIGNATURE_BOX
+from inspections.pdf.style import Story, text
+
+_MOST_POINTS = 6
+_MOST_BARS = 6
+
+
+def front_page(result: Result, filing: Filing | None) -> Story:
+    statements = result["recommendation"]["statements"]
+    kicker = f"{_('Renewal report')} {filing.number}" if filing else _("Renewal report, unsigned")
+    story = [
+        text(kicker, style.LABEL),
+        text(result["name"], style.TITLE),
+        style.facts(_facts(result, filing)),
+    ]
+    story.append(style.box(_verdict(result, filing), style.WASH))
+    story += [
+        text(_("Main reasons"), style.SUBHEADING),
+        *_first(phrases.worded(statements["reasons"], result)),
+    ]
+    if warnings := phrases.worded(statements["warnings"], result):
+        story.append(
+            style.box([text(_("Warnings"), style.SUBHEADING), *_first(warnings)], style.RISK["yellow"])
+        )
+    shown = sorted(result["alternatives"], key=lambda a: (not a["admissible"], a["expected"]["total"]))[
+        :_MOST_BARS
+    ]
+    story += cost_chart(result, [a for a in result["alternatives"] if a in shown])
+    # However much it holds, it stays on one page and clear of the signature.
+    height = A4[1] - style.MARGIN - (SIGNATURE_BOX[3] + 10 if filing else style.MARGIN + 1)
+    return [platypus.KeepInFrame(style.WIDTH, height, story, mode="shrink"), platypus.PageBreak()]
+
+
+def cost_chart(result: Result, alternatives: Sequence[Result]) -> Story:
+    heading = _("Expected cost over %(years)d years, discounted, in %(currency)s") % {
+        "years": result["case"]["economy"]["horizon_years"],
+        "currency": result["currency"],
+    }
+    series = [
+        (label, [a["expected"][key] for a in alternatives]) for key, label in phrases.categories().items()
+    ]
+    colours = [style.SERIES[i] for i in (2, 1, 0, 4)]
+    return [
+        text(heading, style.SUBHEADING),
+        charts.stacked_bars(list(map(phrases.name, alternatives)), series, colours),
+    ]
+
+
+def _facts(result: Result, filing: Filing | None) -> list[tuple[str, object]]:
+    case = result["case"]
+    poles = sum(c["count"] for c in case["components"] if c["kind"] == "pole")
+    score = (
+        _("%s (1 is as new, 5 is damaged)") % style.number(result["score"], 2)
+        if result["score"]
+        else _("Not graded")
+    )
+    line = [
+        (_("Length and poles"), f"{style.figure(case['length_km'])} km, {poles}"),
+        (_("Condition score"), score),
+    ]
+    if filing is None:
+        return list(line)
+    return [
+        (_("Station and feeder"), ", ".join(filter(None, [filing.station, filing.feeder]))),
+        (_("Department"), filing.department),
+        *line,
+        (_("Built"), _span(filing.build_years)),
+        (_("Assessed as of"), filing.as_of),
+        (_("Surveyed"), _span(filing.survey_dates)),
+        (_("Inspectors"), ", ".join(filing.inspectors)),
+        (_("Assessed by"), ", ".join(filing.engineers)),
+        (_("Decided by"), f"{filing.approver}, {filing.decided_on}"),
+        *([(_("Supersedes"), filing.supersedes)] if filing.supersedes else []),
+    ]
+
+
+def _verdict(result: Result, filing: Filing | None) -> Story:
+    advice = result["recommendation"]
+    ids = [a["id"] for a in result["alternatives"]]
+    chosen_id = filing.alternative if filing else advice["alternative"]
+    if chosen_id is None:
+        return [text(_("No alternative is admissible"), style.LEAD)]
+    index = ids.index(chosen_id)
+    chosen, steps = result["alternatives"][index], result["case"]["alternatives"][index]["steps"]
+    figures = {
+        "now": phrases.money(sum(step["investment"] for step in steps if step["year"] == 0), result),
+        "total": phrases.money(chosen["expected"]["total"], result),
+        "years": result["case"]["economy"]["horizon_years"],
+    }
+    story: Story = [
+        text((_("Decision: %s") if filing else _("Recommendation: %s")) % phrases.name(chosen), style.LEAD),
+        text(_("Investment now: %(now)s. Expected cost over %(years)d years: %(total)s.") % figures),
+    ]
+    if filing and chosen_id == advice["alternative"]:
+        story.append(
+            text(
+                _("This follows the recommendation, which is provisional.")
+                if advice["provisional"]
+                else _("This follows the recommendation.")
+            )
+        )
+    elif filing:
+        recommended = advice["alternative"] or _("none")
+        story.append(text(_("This goes against the recommendation (%s).") % recommended, style.SUBHEADING))
+    if not chosen["admissible"]:
+        story.append(
+            text(_("This alternative is inadmissible under the company's risk limits."), style.SUBHEADING)
+        )
+    if filing and filing.reason:
+        story.append(text(_("The approver's reason: %s") % " ".join(filing.reason.split())[:600]))
+    return story
+
+
+def _first(sentences: list[str]) -> Story:
+    more = len(sentences) - _MOST_POINTS
+    rest = [text(_("%d more under Reasoning.") % more, style.NOTE)] if more > 0 else []
+    return style.points(sentences[:_MOST_POINTS]) + rest
+
+
+def _span(values: Sequence[int] | Sequence[datetime.date]) -> str:
+    return " – ".join(dict.fromkeys(map(str, [*values[:1], *values[-1:]])))

@@ -1,0 +1,50 @@
+"""The renewal report, with its case and its result attached."""
+
+import io
+import json
+
+from django.utils.translation import gettext as _
+from pyhanko.pdf_utils import embed, generic
+from pyhanko.pdf_utils.reader import PdfFileReader
+from pyhanko.pdf_utils.writer import copy_into_new_writer
+
+from inspections.pdf import findings, style
+from inspections.pdf.assumptions import assumptions
+from inspections.pdf.filing import Filing
+from inspections.pdf.front import front_page
+from inspections.pdf.phrases import Result
+
+CASE_FILE, RESULT_FILE = "case.json", "result.json"
+
+
+def render(result: Result, filing: Filing | None = None) -> bytes:
+    """The report for a result of ``reliability.assess``, in the active language and not yet signed."""
+    story = front_page(result, filing)
+    for section in (
+        findings.condition,
+        findings.alternatives,
+        findings.risk,
+        findings.costs,
+        findings.failures,
+        findings.sensitivity,
+        findings.reasoning,
+    ):
+        story += section(result)
+    if filing and filing.reason:
+        story += [style.text(_("The approver's reason"), style.SUBHEADING), style.text(filing.reason)]
+    story += assumptions(result, filing)
+    title = " · ".join(filter(None, [_("Renewal report"), filing.number if filing else "", result["name"]]))
+    figures = {key: value for key, value in result.items() if key != "case"}
+    return _attached(style.document(story, title), {CASE_FILE: result["case"], RESULT_FILE: figures})
+
+
+def _attached(pdf: bytes, files: dict[str, object]) -> bytes:
+    writer = copy_into_new_writer(PdfFileReader(io.BytesIO(pdf)), {"stream_xrefs": False})
+    for name, content in files.items():
+        data = json.dumps(content, ensure_ascii=False, indent=1, allow_nan=False).encode()
+        stream = embed.EmbeddedFileObject.from_file_data(writer, data, mime_type="application/json")
+        relationship = generic.NameObject("/Source" if name == CASE_FILE else "/Data")
+        embed.embed_file(writer, embed.FileSpec(name, name, stream, af_relationship=relationship))
+    output = io.BytesIO()
+    writer.write(output)
+    return output.getvalue()

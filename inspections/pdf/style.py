@@ -1,0 +1,171 @@
+"""Fonts, colours, and the blocks that documents are made of. Every text passed in stays text."""
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+from reportlab import platypus
+from reportlab.lib import colors
+from reportlab.lib.enums import TA_RIGHT
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfgen.canvas import Canvas
+
+from reliability import sentences
+
+# Helvetica lacks Sami letters and θ, and drops them silently.
+FONT, BOLD = "DejaVuSansCondensed", "DejaVuSansCondensed-Bold"
+for _font in (FONT, BOLD):
+    pdfmetrics.registerFont(TTFont(_font, Path(__file__).parent / "vendor" / f"{_font}.ttf"))
+
+MARGIN = 50
+WIDTH = A4[0] - 2 * MARGIN
+INK, MUTED, RULE, ACCENT, WASH = map(colors.HexColor, ("#1b2730", "#566570", "#d8dfe4", "#1d5c7a", "#dcecf5"))
+RISK = {
+    "green": colors.HexColor("#d9f0dc"),
+    "yellow": colors.HexColor("#fdf0c2"),
+    "red": colors.HexColor("#f6b9b3"),
+}
+# By grade; 0 is ungraded.
+GRADES = [colors.HexColor(c) for c in ("#aab4bc", "#1f7a4d", "#9ccb6b", "#f5d547", "#f08a2c", "#b3261e")]
+SERIES = [colors.HexColor(c) for c in ("#6b7a86", "#d9822b", "#1d6f96", "#7d4e9e", "#2e8b6a", "#b5476b")]
+
+BODY = ParagraphStyle("body", fontName=FONT, fontSize=9.5, leading=13, textColor=INK, spaceAfter=4)
+TITLE = ParagraphStyle("title", BODY, fontName=BOLD, fontSize=22, leading=26, spaceAfter=8)
+HEADING = ParagraphStyle(
+    "heading",
+    BODY,
+    fontName=BOLD,
+    fontSize=13,
+    leading=17,
+    textColor=ACCENT,
+    spaceBefore=14,
+    keepWithNext=True,
+)
+SUBHEADING = ParagraphStyle("subheading", BODY, fontName=BOLD, spaceBefore=8, keepWithNext=True)
+LEAD = ParagraphStyle("lead", BODY, fontName=BOLD, fontSize=14, leading=18)
+NOTE = ParagraphStyle("note", BODY, fontSize=8, leading=10.5, textColor=MUTED, spaceBefore=3)
+POINT = ParagraphStyle("point", BODY, leftIndent=11, bulletFontName=FONT, spaceAfter=2.5)
+CELL = ParagraphStyle("cell", BODY, fontSize=8.5, leading=11, spaceAfter=0)
+FIGURE = ParagraphStyle("figure", CELL, alignment=TA_RIGHT)
+LABEL = ParagraphStyle("label", CELL, textColor=MUTED)
+FIGURE_LABEL = ParagraphStyle("figure label", LABEL, alignment=TA_RIGHT)
+
+Story = list[platypus.Flowable]
+
+
+def text(content: object, style: ParagraphStyle = BODY, bullet: str | None = None) -> platypus.Paragraph:
+    return platypus.Paragraph(escape(str(content)).replace("\n", "<br/>"), style, bulletText=bullet)
+
+
+def points(contents: Sequence[str]) -> Story:
+    return [text(content, POINT, "•") for content in contents]
+
+
+def table(
+    rows: Sequence[Sequence[object]],
+    widths: Sequence[float],
+    text_columns: int = 1,
+    extra: Sequence[tuple[Any, ...]] = (),
+) -> platypus.Table:
+    """The first row heads every page. ``widths`` are relative; columns after ``text_columns`` are figures."""
+    styles = ((LABEL, FIGURE_LABEL), (CELL, FIGURE))
+    cells = [
+        [
+            c if isinstance(c, platypus.Flowable) else text(c, styles[r > 0][i >= text_columns])
+            for i, c in enumerate(row)
+        ]
+        for r, row in enumerate(rows)
+    ]
+    commands = [
+        ("LINEBELOW", (0, 0), (-1, 0), 0.8, MUTED),
+        ("LINEBELOW", (0, 1), (-1, -1), 0.4, RULE),
+        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
+        *extra,
+    ]
+    return grid(cells, widths, commands, repeatRows=1, spaceAfter=6)
+
+
+def facts(pairs: Sequence[tuple[str, object]]) -> platypus.Table:
+    """Labels and values, two pairs to a row."""
+    cells = [cell for label, value in pairs for cell in (text(label, LABEL), text(value or "–", CELL))]
+    rows = [[*cells[i : i + 4], "", ""][:4] for i in range(0, len(cells), 4)]
+    return grid(rows, (1, 1.35, 1, 1.35), [("LINEBELOW", (0, 0), (-1, -1), 0.4, RULE)], spaceAfter=8)
+
+
+def box(content: Story, colour: colors.Color) -> platypus.Table:
+    padding = [(f"{side}PADDING", (0, 0), (-1, -1), 9) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
+    return grid(
+        [[content]], [1], [("BACKGROUND", (0, 0), (-1, -1), colour), *padding], spaceBefore=4, spaceAfter=6
+    )
+
+
+def grid(
+    cells: Sequence[Sequence[Any]],
+    widths: Sequence[float],
+    commands: Sequence[tuple[Any, ...]],
+    **options: Any,
+) -> platypus.Table:
+    padding = [(f"{side}PADDING", (0, 0), (-1, -1), 4) for side in ("LEFT", "RIGHT")]
+    style: Any = [
+        ("FONTNAME", (0, 0), (-1, -1), FONT),
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        *padding,
+        *commands,
+    ]
+    return platypus.Table(
+        cells, [WIDTH * w / sum(widths) for w in widths], style=style, splitInRow=1, **options
+    )
+
+
+def number(value: float | None, decimals: int = 0) -> str:
+    return "–" if value is None else sentences.number(value, decimals, get_language())
+
+
+def figure(value: float) -> str:
+    """A figure with the decimals that it has, as for an input."""
+    return number(value, len(f"{value:.6f}".rstrip("0").partition(".")[2]))
+
+
+def percent(fraction: float | None, decimals: int = 0) -> str:
+    return "–" if fraction is None else f"{number(100 * fraction, decimals)}\N{NO-BREAK SPACE}%"
+
+
+def word(key: str) -> str:
+    return sentences.word(key, get_language())
+
+
+def capital(key: str) -> str:
+    return word(key)[:1].upper() + word(key)[1:]
+
+
+def document(story: Story, title: str) -> bytes:
+    """A4 pages, with the title and the page number at the foot of each."""
+
+    def foot(canvas: Canvas, template: Any) -> None:
+        canvas.setFont(FONT, 7.5)
+        canvas.setFillColor(MUTED)
+        canvas.drawString(MARGIN, 28, title[:100])
+        canvas.drawRightString(A4[0] - MARGIN, 28, _("Page %d") % template.page)
+
+    output = io.BytesIO()
+    frame = platypus.Frame(MARGIN, MARGIN, WIDTH, A4[1] - 2 * MARGIN, 0, 0, 0, 0)
+    template = platypus.BaseDocTemplate(
+        output,
+        pagesize=A4,
+        title=title,
+        author="",
+        subject="",
+        creator="Stolpe",
+        lang=get_language(),
+        initialFontName=FONT,
+    )
+    template.addPageTemplates(platypus.PageTemplate(frames=[frame], onPage=foot))
+    template.build(story)
+    return output.getvalue()

@@ -1,0 +1,1 @@
+"""Lines, poles and components, and the company's parameters."""

@@ -1,0 +1,12 @@
+from collections.abc import Iterable
+
+from inspections.register.models import Line
+
+
+def lock_lines(ids: Iterable[int]) -> None:
+    """Hold these lines until the transaction ends. Whatever changes a line's poles, components or grades
+    does this first, so that two such changes never work from each other's old state.
+
+    They are taken in the order of their ids, which rules out a deadlock.
+    """
+    list(Line.objects.filter(pk__in=set(ids)).order_by("pk").select_for_update(no_key=True).values_list("pk"))

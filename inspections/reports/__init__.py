@@ -1,0 +1,1 @@
+"""The decision, its report, and the signature."""

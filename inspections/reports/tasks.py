@@ -1,0 +1,19 @@
+import hashlib
+
+from django.utils import translation
+
+from inspections.base import files, jobs
+from inspections.pdf import report as layout
+from inspections.reports.filing import filing
+from inspections.reports.models import Report
+
+
+@jobs.job("reports.render")
+def render(run: jobs.Run, report: int) -> None:
+    stored = Report.objects.get(pk=report)
+    result = {**(stored.calculation.result or {}), "case": stored.calculation.case}
+    with translation.override(stored.language):
+        content = layout.render(result, filing(stored))
+    name = files.put("reports", content, ".pdf")
+    with run.finishing():
+        Report.objects.filter(pk=report).update(draft=name, draft_sha256=hashlib.sha256(content).hexdigest())

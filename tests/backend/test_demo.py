@@ -1,0 +1,89 @@
+"""The whole way with real parts: web server, broker, Celery worker and database."""
+
+import json
+import subprocess
+from pathlib import Path
+
+import pytest
+from pyhanko.pdf_utils.reader import PdfFileReader
+
+import reliability
+from tests.reliability.cases import example
+from tests.stack import Stack, http, interrupt
+from tests.tools import need
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    with Stack(tmp_path_factory.mktemp("demo") / ("a long path " * 9)) as stack:
+        stack.process, stack.facts = stack.demo()
+        yield stack
+
+
+def test_the_demo_prints_the_decision_and_how_to_get_in(demo):
+    output = demo.process.log.read_text()
+    for wanted in (
+        "Recommendation: A2",
+        "1,241,488",
+        demo.facts["report"],
+        demo.facts["url"],
+        demo.facts["logins"]["head"]["password"],
+    ):
+        assert wanted in output
+    assert "Traceback" not in output
+
+
+def test_the_demos_costs_equal_those_of_the_case_file(demo):
+    with Path(demo.facts["report"]).open("rb") as file:
+        attached = PdfFileReader(file).root["/Names"]["/EmbeddedFiles"]["/Names"]
+        result = json.loads(attached[attached.index("result.json") + 1]["/EF"]["/F"].data)
+    wanted = reliability.expected(reliability.parse_case(example()))
+    assert {a["id"]: a["expected"] for a in result["alternatives"]} == {
+        k: pytest.approx(c.summary()) for k, c in wanted.items()
+    }
+    assert round(result["score"], 2) == 3.17
+
+
+def test_the_demos_key_reads_the_graded_register(demo):
+    gis, api = http(demo.facts["api_key"]), f"{demo.facts['url']}/api/v1"
+    (line,) = gis.get(f"{api}/lines").json()["results"]
+    assert (
+        sum(row["grade"] is not None for row in gis.get(f"{api}/lines/{line['id']}/components").json()) == 100
+    )
+
+
+def test_verify_accepts_the_report_and_refuses_a_changed_copy(demo, tmp_path):
+    done = demo.run("verify", demo.facts["report"], "--json")
+    assert (done.returncode, json.loads(done.stdout)["recalculation"]["agrees"]) == (0, True)
+    (tmp_path / "copy.pdf").write_bytes(
+        Path(demo.facts["report"]).read_bytes().replace(b"Stolpe", b"Stolpa", 1)
+    )
+    done = demo.run("verify", tmp_path / "copy.pdf", "--trust", demo.facts["ca"])
+    assert (done.returncode, done.stderr) == (
+        1,
+        "Not valid: the file has been changed since it was signed.\n",
+    )
+
+
+def test_poppler_finds_the_signature_valid_and_the_whole_document_signed(demo):
+    # pdfsig exits with 0 on a mismatch too, so its words are what counts.
+    output = subprocess.run([need("pdfsig"), demo.facts["report"]], capture_output=True, text=True).stdout
+    for wanted in ("Signature is Valid", "Total document signed", "ETSI.CAdES.detached"):
+        assert wanted in output
+
+
+def test_one_demo_runs_at_a_time_and_ctrl_c_leaves_nothing_so_that_the_next_works(demo):
+    assert "already running" in demo.run("demo", "--exit").stderr
+    assert interrupt(demo.process) == []
+    assert demo.process.returncode == 0
+    again = demo.run("demo", "--exit", "--port", 0)
+    assert (again.returncode, again.stderr) == (0, "")
+    assert "Recommendation: A2" in again.stdout
+
+
+def test_the_demo_refuses_a_database_with_real_data(tmp_path):
+    with Stack(tmp_path) as stack:
+        stack.run("manage", "shell", "-c", "User.objects.create(username='kari')")
+        done = stack.run("demo", "--exit")
+    assert done.returncode == 1
+    assert "holds real data" in done.stderr

@@ -1,0 +1,63 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from inspections.base import events, jobs, runner
+from inspections.base.errors import Refusal
+from inspections.base.models import Event, Job
+from tests.fixtures.base import run_jobs
+
+
+@pytest.fixture
+def queue(db, monkeypatch):
+    def enqueue(function):
+        monkeypatch.setitem(jobs.JOBS, "test", (function, "default"))
+        return jobs.enqueue("test")
+
+    return enqueue
+
+
+def store(run):
+    with run.finishing():
+        events.record("stored")
+
+
+def let_the_lease_run_out():
+    Job.objects.update(heartbeat_at=timezone.now() - timedelta(hours=1))
+    runner.sweep()
+
+
+def test_an_attempt_that_was_given_up_for_dead_cannot_finish_the_job_a_second_time(queue):
+    queue(store)
+    slow = runner.claim("default")
+    assert runner.claim("default") is None
+    let_the_lease_run_out()
+    run_jobs()
+    runner.execute(slow)
+    assert Event.objects.filter(kind="stored").count() == 1
+
+
+def test_a_job_that_keeps_crashing_fails_visibly_and_can_be_retried(queue):
+    job = queue(store)
+    for _ in range(runner.MAX_ATTEMPTS):
+        assert runner.claim("default")
+        let_the_lease_run_out()
+    job.refresh_from_db()
+    assert (job.state, runner.claim("default")) == ("failed", None)
+    assert "stopped in the middle" in job.error
+    jobs.retry(None, job)
+    run_jobs()
+    assert Event.objects.filter(kind="stored").count() == 1
+
+
+def test_a_refusal_is_the_jobs_error_and_nothing_of_its_result_is_kept(queue):
+    def refuse(run):
+        with run.finishing():
+            events.record("stored")
+            raise Refusal("no", "Not like that.")
+
+    queue(refuse)
+    run_jobs(allow_failures=True)
+    assert list(Job.objects.values_list("state", "error")) == [("failed", "Not like that.")]
+    assert not Event.objects.exists()

@@ -1,0 +1,48 @@
+"""Every text has its bokmål, and the compiled catalogues are current. `./run messages APP` updates them."""
+
+import shutil
+import subprocess
+import sys
+
+import polib
+import pytest
+
+from reliability import sentences
+from tests.tools import ROOT, need
+
+CATALOGUE = "locale/nb/LC_MESSAGES/django.po"
+PACKAGES = sorted(path.parent for path in ROOT.glob("inspections/*/__init__.py"))
+
+
+def texts(entries):
+    return {(e.msgctxt, e.msgid): e.msgstr or e.msgstr_plural for e in entries if not e.obsolete}
+
+
+@pytest.mark.parametrize("package", PACKAGES, ids=lambda path: path.name)
+def test_every_text_is_translated_and_compiled(package, tmp_path):
+    need("xgettext")
+    copy = shutil.copytree(
+        package, tmp_path / "app", ignore=shutil.ignore_patterns("static", "vendor", "__pycache__")
+    )
+    (copy / "locale").mkdir(exist_ok=True)
+    command = [sys.executable, "-m", "django", "makemessages", "-l", "nb"]
+    subprocess.run(
+        command, cwd=copy, env={"PATH": need("xgettext").rpartition("/")[0]}, check=True, capture_output=True
+    )
+    if not (copy / CATALOGUE).exists():
+        assert not (package / "locale").exists()
+        return
+    wanted = polib.pofile(copy / CATALOGUE)
+    assert [e.msgid for e in wanted if not e.obsolete and not e.translated()] == []
+    assert texts(polib.mofile((package / CATALOGUE).with_suffix(".mo"))) == texts(wanted)
+
+
+def test_the_engine_has_the_same_sentences_in_both_languages():
+    english, bokmal = sentences.table("en"), sentences.table("nb")
+    assert {part: set(keys) for part, keys in english.items()} == {
+        part: set(keys) for part, keys in bokmal.items()
+    }
+    for code, text in english["sentences"].items():
+        assert {p.split("}")[0] for p in text.split("{")[1:]} == {
+            p.split("}")[0] for p in bokmal["sentences"][code].split("{")[1:]
+        }
