@@ -17,6 +17,11 @@ COMMANDS = {
     "beat": "serve",
     "assess": "assess",
     "verify": "verify",
+    "import": "exchange",
+    "export": "exchange",
+    "rates": "toolbox",
+    "fit": "toolbox",
+    "availability": "toolbox",
     "manage": "manage",
 }
 

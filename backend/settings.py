@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 import django_stubs_ext
@@ -18,8 +18,15 @@ APPS = [
     "accounts",
     "register",
     "fieldwork",
+    "tablet",
+    "work",
+    "faults",
     "assessments",
     "reports",
+    "planning",
+    "exchange",
+    "gis",
+    "office",
 ]
 
 STOLPE_HOME = home.path()
@@ -34,6 +41,8 @@ DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [urlsplit(STOLPE_URL).hostname])]
 CSRF_TRUSTED_ORIGINS = [STOLPE_URL] if STOLPE_URL else []
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = STOLPE_URL.startswith("https:")
+X_FRAME_OPTIONS = "SAMEORIGIN"  # a report is shown in a frame before it is signed
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 ROOT_URLCONF = "backend.urls"
 APPEND_SLASH = False
 
@@ -105,6 +114,18 @@ STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 
 CELERY_BROKER_URL = os.environ.get("REDIS_URL") or f"redis+socket://{home.broker_socket(STOLPE_HOME)}"
+
+# smtp://user:password@host:587 uses STARTTLS where it has a user; smtps:// uses TLS from the start.
+_mail = urlsplit(os.environ.get("STOLPE_SMTP_URL", ""))
+EMAIL_HOST = _mail.hostname or ""  # empty: no e-mail is sent
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_mail.username or ""), unquote(_mail.password or "")
+EMAIL_USE_SSL = _mail.scheme == "smtps"
+EMAIL_USE_TLS = bool(EMAIL_HOST_USER) and not EMAIL_USE_SSL
+EMAIL_PORT = _mail.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = os.environ.get(
+    "STOLPE_MAIL_FROM", f"stolpe@{ALLOWED_HOSTS[-1] if STOLPE_URL else 'localhost'}"
+)
 
 AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]

@@ -25,7 +25,7 @@ for _font in (FONT, BOLD):
     pdfmetrics.registerFont(TTFont(_font, Path(__file__).parent / "vendor" / f"{_font}.ttf"))
 
 MARGIN = 50
-WIDTH = A4[0] - 2 * MARGIN
+WIDTH: float = A4[0] - 2 * MARGIN
 INK, MUTED, RULE, ACCENT, WASH = map(colors.HexColor, ("#1b2730", "#566570", "#d8dfe4", "#1d5c7a", "#dcecf5"))
 RISK = {
     "green": colors.HexColor("#d9f0dc"),

@@ -49,6 +49,9 @@ class Line(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    def get_absolute_url(self) -> str:
+        return f"/lines/{self.pk}"
+
 
 class Pole(models.Model):
     """A pole site, with one standing component of each kind. It is retired, never deleted."""
@@ -75,6 +78,9 @@ class Pole(models.Model):
 
     def __str__(self) -> str:
         return self.nis_id
+
+    def get_absolute_url(self) -> str:
+        return f"/poles/{self.pk}"
 
 
 class ComponentQuerySet(models.QuerySet["Component"]):
@@ -114,6 +120,9 @@ class Component(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.pole.nis_id}"
+
+    def get_absolute_url(self) -> str:
+        return f"/components/{self.pk}"
 
 
 class Parameters(models.Model):

@@ -1,0 +1,1 @@
+"""The fault log, and what it teaches about rates, lifetimes, availability and spares."""

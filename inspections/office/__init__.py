@@ -1,0 +1,1 @@
+"""Pages that draw on every other app: the start page, lines, components and settings."""

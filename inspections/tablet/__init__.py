@@ -1,0 +1,1 @@
+"""The inspectors' installable web app, at /field/."""

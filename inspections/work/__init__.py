@@ -1,0 +1,1 @@
+"""Work orders, and the replacements that completing one makes in the register."""
