@@ -6,9 +6,11 @@ from collections.abc import Sequence
 
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from inspections.accounts.models import Credential, User
 from inspections.base import audit
+from inspections.base.errors import Refusal
 
 
 def digest(token: str) -> str:
@@ -38,3 +40,12 @@ def issue_gis_key(by: User | None, name: str, scopes: Sequence[str]) -> tuple[Cr
 def revoke(by: User | None, credential: Credential) -> None:
     credential.revoked_at = credential.revoked_at or timezone.now()
     audit.save(by, credential, "revoked")
+
+
+def issue_key(by: User, name: str, scopes: Sequence[str]) -> tuple[Credential, str]:
+    """With scopes a GIS key, which only an admin may make; with none a personal key."""
+    if not scopes:
+        return issue(by, by, Credential.Kind.PERSONAL, name)
+    if not by.is_admin:
+        raise Refusal("permission_denied", _("Only an admin can make a GIS key."), field="scopes", status=403)
+    return issue_gis_key(by, name, sorted(scopes))

@@ -2,7 +2,13 @@ from django import forms
 from django.contrib.auth.forms import BaseUserCreationForm
 from django.utils.translation import gettext_lazy as _
 
-from inspections.accounts.models import User
+from inspections.accounts.models import Department, Scope, User
+from inspections.base.editing import version_field
+
+USER_FIELDS = [
+    "name", "username", "email", "language", "departments",
+    "is_admin", "is_engineer", "is_head", "is_inspector", "is_active",
+]  # fmt: skip
 
 
 class FirstAdminForm(BaseUserCreationForm[User]):
@@ -12,3 +18,54 @@ class FirstAdminForm(BaseUserCreationForm[User]):
     class Meta:
         model = User
         fields = ["name", "username"]
+
+
+class UserForm(forms.ModelForm[User]):
+    password = forms.CharField(
+        label=_("New password"),
+        required=False,
+        strip=False,
+        widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
+        help_text=_("Leave it empty to change nothing. An inspector who only uses a tablet needs none."),
+    )
+    version = version_field()
+
+    class Meta:
+        model = User
+        fields = USER_FIELDS
+        widgets = {"departments": forms.CheckboxSelectMultiple}
+        help_texts = {
+            "is_admin": _("Manages users, keys and the company's figures, and sees every department."),
+            "is_engineer": _("Assigns surveys, reviews grades and assesses lines."),
+            "is_head": _("Approves and signs for their departments."),
+            "is_inspector": _("Grades poles on a tablet."),
+            "is_active": _("An inactive user cannot log in, and what their tablet sends is held for review."),
+        }
+
+
+class ProfileForm(forms.ModelForm[User]):
+    class Meta:
+        model = User
+        fields = ["email", "language"]
+        help_texts = {"language": _("For your e-mails and the reports that you sign.")}
+
+
+class DepartmentForm(forms.ModelForm[Department]):
+    version = version_field()
+
+    class Meta:
+        model = Department
+        fields = ["name"]
+
+
+class KeyForm(forms.Form):
+    name = forms.CharField(label=_("What the key is for"), max_length=200)
+    scopes = forms.MultipleChoiceField(
+        label=_("As a GIS key, it may"),
+        choices=Scope.choices,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_(
+            "A GIS key works in every department. Tick nothing for a personal key, which acts as you."
+        ),
+    )

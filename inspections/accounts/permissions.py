@@ -1,6 +1,6 @@
 from django.db.models import QuerySet
 
-from inspections.accounts.models import Department, User
+from inspections.accounts.models import Credential, Department, User
 from inspections.base.models import Job
 
 
@@ -12,3 +12,9 @@ def departments_of(user: User) -> QuerySet[Department]:
 def jobs_of(user: User) -> QuerySet[Job]:
     """The jobs whose errors the user may read, and which they may retry."""
     return Job.objects.all() if user.is_admin else Job.objects.filter(started_by=user.username)
+
+
+def keys_of(user: User) -> QuerySet[Credential]:
+    """The API keys that the user may see and revoke: their own, or all for an admin."""
+    keys = Credential.objects.exclude(kind=Credential.Kind.TABLET).select_related("user")
+    return keys if user.is_admin else keys.filter(user=user)

@@ -1,15 +1,18 @@
 """What every API endpoint shares: one shape of error, paging, and file answers."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import Model
 from django.http import Http404
-from rest_framework import exceptions, pagination, serializers, views
+from rest_framework import exceptions, generics, pagination, serializers, views
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from inspections.base.errors import Refusal
 from inspections.base.models import Job
+
+M = TypeVar("M", bound=Model)
 
 
 class Pagination(pagination.LimitOffsetPagination):
@@ -22,6 +25,16 @@ class FileView(views.APIView):
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         return super().perform_content_negotiation(request, force=True)
+
+
+class PatchView(generics.RetrieveUpdateAPIView[M]):
+    http_method_names = ["get", "patch", "head", "options"]
+
+
+class VersionField(serializers.IntegerField):
+    def __init__(self) -> None:
+        text = "Counts the changes. Send the one you read, to be refused with 409 if another has come since."
+        super().__init__(required=False, min_value=1, help_text=text)
 
 
 class JobSerializer(serializers.ModelSerializer[Job]):

@@ -8,6 +8,7 @@ from typing import Any
 
 from django import forms
 from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -84,3 +85,8 @@ def _plain(value: Any) -> Any:
         message = _("%(typed)s can be read in two ways. Write %(large)s or %(small)s.")
         raise forms.ValidationError(message % {"typed": text, "large": f"{whole} {rest}", "small": decimal})
     return (re.sub(r"\s", "", text) if _SPACED.fullmatch(text) else text).replace(",", ".")
+
+
+def search_text(request: HttpRequest) -> str:
+    """The ``q`` parameter, without what a database cannot take."""
+    return request.GET.get("q", "").replace("\0", "").strip()[:200]

@@ -1,4 +1,4 @@
-from tests.access.table import EVERYONE, READERS, Route
+from tests.access.table import EVERYONE, OFFICE, PEOPLE, READERS, Route
 
 ROUTES = [
     Route("login", "GET", EVERYONE, outsider=True),
@@ -6,6 +6,25 @@ ROUTES = [
     Route("set_language", "POST", EVERYONE, outsider=True),
     Route("setup", "GET", ""),
     Route("job_retry", "POST", "admin engineer", ("job",)),
+    Route("account", "GET", PEOPLE, outsider=True),
+    Route("users", "GET", "admin"),
+    Route("user_new", "POST", "admin"),
+    Route("user", "POST", "admin", ("engineer",)),
+    Route("department_new", "POST", "admin"),
+    Route("department", "POST", "admin", ("department",)),
+    Route("keys", "POST", OFFICE, outsider=True),
+    Route("key_revoke", "POST", "admin engineer", ("personal_key",)),
+    Route("api:users", "GET", OFFICE, outsider=True),
+    Route("api:users", "POST", "admin"),
+    Route("api:user", "GET", OFFICE, ("engineer",), outsider=True),
+    Route("api:user", "PATCH", "admin", ("engineer",)),
+    Route("api:departments", "GET", READERS, outsider=True),
+    Route("api:departments", "POST", "admin"),
+    Route("api:department", "GET", READERS, ("department",), outsider=True),
+    Route("api:department", "PATCH", "admin", ("department",)),
+    Route("api:keys", "GET", OFFICE, outsider=True),
+    Route("api:keys", "POST", OFFICE, outsider=True),
+    Route("api:key_revoke", "POST", "admin engineer", ("personal_key",)),
     Route("api:schema", "GET", EVERYONE, outsider=True),
     Route("api:job", "GET", f"{READERS} gis_write", ("job",), outsider=True),
     Route("api:job_retry", "POST", "admin engineer", ("job",)),

@@ -27,14 +27,14 @@ def declared(patterns, prefix=""):
             yield prefix + str(pattern.name), pattern.callback
 
 
+def offers(view, method):
+    return hasattr(view, "cls") and hasattr(view.cls, method) and method in view.cls.http_method_names
+
+
 def test_the_table_has_every_route_and_every_api_method():
     for name, view in declared(get_resolver().url_patterns):
         listed = {route.method for route in ROUTES if route.name == name}
-        offered = {
-            m
-            for m in ("GET", "POST", "PUT", "PATCH", "DELETE")
-            if hasattr(getattr(view, "cls", None), m.lower())
-        }
+        offered = {m for m in ("GET", "POST", "PUT", "PATCH", "DELETE") if offers(view, m.lower())}
         assert listed, f"{name} is not in tests/access"
         assert offered <= listed, f"{name}: {offered - listed} is not in tests/access"
 

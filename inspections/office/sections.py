@@ -1,0 +1,186 @@
+"""The company's parameters, laid out as settings pages. Each figure is named by its place in the data."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from django import forms
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from inspections.base.forms import NumberField, PercentField, WholeNumberField
+from inspections.register.parameters import Company
+from reliability.defaults import KINDS, MODELLED_KINDS, ModelledKind
+from reliability.sentences import word
+
+Fields = dict[str, forms.Field]
+
+
+class Section(NamedTuple):
+    title: str
+    summary: str
+    groups: Callable[[Company], dict[str, Fields]]  # by heading
+
+
+def sections() -> dict[str, Section]:
+    return {
+        "models": Section(
+            _("Lifetime models"),
+            _("Weibull shape and scale for each material, outage times and the outage share."),
+            _models,
+        ),
+        "grading": Section(
+            _("Bands and weights"),
+            _("The reliability that each grade stands for, and each kind's part in a line's score."),
+            _grading,
+        ),
+        "prices": Section(
+            _("Prices"),
+            _("The discount rate, and what failures, inspections and planned work cost."),
+            _prices,
+        ),
+        "risk": Section(
+            _("Risk limits"), _("Where the matrix turns yellow and red, and what safety may cost."), _risk
+        ),
+        "defaults": Section(
+            _("Defaults for lines"),
+            _("What is used where the register has no figure, year or material."),
+            _defaults,
+        ),
+    }
+
+
+def _models(company: Company) -> dict[str, Fields]:
+    groups: dict[str, Fields] = {}
+    for kind in MODELLED_KINDS:
+        group = groups[_name(kind)] = {}
+        for material in company.models[kind]:
+            place, name = f"models/{kind}/{material}", _name(material)
+            group[f"{place}/shape"] = _shape(_("%s: shape m") % name)
+            group[f"{place}/scale"] = NumberField(label=_("%s: scale θ (years)") % name, min_value=1)
+    unset = _("Empty: not set, so every wear-out interrupts supply.")
+    return groups | {
+        _("Outage times"): {
+            "outage/shape": _shape(_("After a wear-out: shape m")),
+            "outage/scale_minutes": _amount(_("After a wear-out: scale θ (minutes)")),
+            "outage/random_shape": _shape(_("After a random fault: shape m")),
+            "outage/random_scale_minutes": _amount(_("After a random fault: scale θ (minutes)")),
+        },
+        _("Outage share: wear-outs that interrupt supply"): {
+            f"outage/share/{kind}": _share(_name(kind), required=False, help_text=unset)
+            for kind in MODELLED_KINDS
+        },
+    }
+
+
+def _grading(company: Company) -> dict[str, Fields]:
+    ends = {"low": _("Grade %d: from"), "high": _("Grade %d: to")}
+    return {
+        _("Chance of no wear-out in five years"): {
+            f"bands/{i}/{end}": _share(label % (i + 1)) for i in range(5) for end, label in ends.items()
+        },
+        _("Weights in the score"): {f"weights/{kind}": _share(_name(kind)) for kind in KINDS},
+    }
+
+
+def _prices(company: Company) -> dict[str, Fields]:
+    return {
+        _("Economy"): {
+            "currency": forms.CharField(label=_("Currency"), max_length=10),
+            "economy/horizon_years": WholeNumberField(label=_("Horizon (years)"), min_value=1, max_value=100),
+            "economy/discount_rate": _share(_("Discount rate")),
+            "economy/inflation": PercentField(label=f"{_('Inflation')} (%)", min_value=-20, max_value=50),
+            "economy/load_growth": PercentField(label=f"{_('Load growth')} (%)", min_value=-20, max_value=50),
+            "economy/energy_price": _amount(_("Energy price per kWh")),
+        },
+        _("Failures and inspections"): {
+            "economy/repair_per_hour": _amount(_("Repair cost an hour")),
+            "economy/material_per_failure": _amount(_("Material per failure")),
+            "economy/patrol_per_km": _amount(_("Patrol per km")),
+            "economy/survey_per_km": _amount(_("Survey per km")),
+        },
+        _("Planned replacement of one component"): {
+            f"unit_costs/replace/{kind}": _amount(_name(kind)) for kind in KINDS
+        }
+        | {"unit_costs/repair_life": _life(_("Economic life of a repair (years)"))},
+        _("Renewal"): {
+            "unit_costs/renew_per_km": _amount(_("Renewal per km")),
+            "unit_costs/renewal_life": _life(_("Economic life of a renewal (years)")),
+        },
+        _("New components are made of"): {
+            f"new_materials/{kind}": _material(company, kind) for kind in MODELLED_KINDS
+        },
+    }
+
+
+def _risk(company: Company) -> dict[str, Fields]:
+    return {
+        _("Likelihood + consequence"): {
+            "risk/green_up_to": WholeNumberField(label=_("Green up to"), min_value=1, max_value=10),
+            "risk/red_from": WholeNumberField(label=_("Red from"), min_value=2, max_value=11),
+            "risk/safety_consequence": WholeNumberField(
+                label=_("Consequence for safety"), min_value=1, max_value=5
+            ),
+        },
+        _("As low as reasonably practicable (ALARP)"): {
+            "risk/disproportion_factor": NumberField(
+                label=_("Disproportion factor"), min_value=0, max_value=1000
+            ),
+            "risk/exposed_failure_value": NumberField(
+                label=_("Value of an exposed failure"),
+                min_value=0,
+                required=False,
+                help_text=_("Empty: the approver is shown the cost for each failure avoided."),
+            ),
+        },
+    }
+
+
+def _defaults(company: Company) -> dict[str, Fields]:
+    return {
+        _("Operation"): {
+            "operation/loss_kwh": _amount(_("Losses, kWh a year")),
+            "operation/cens_own_per_hour": _amount(_("CENS an hour, own customers")),
+            "operation/cens_other_per_hour": _amount(_("CENS an hour, others")),
+            "operation/switching_minutes": _amount(_("Switching time, minutes")),
+            "operation/patrol_interval": WholeNumberField(
+                label=_("Patrol interval, years"), min_value=0, max_value=100
+            ),
+            "operation/survey_interval": WholeNumberField(
+                label=_("Survey interval, years"), min_value=0, max_value=100
+            ),
+            "operation/random_faults_per_km_year": _amount(_("Random faults per km and year")),
+        },
+        _("Assumed for poles that are imported without it"): {
+            "assumed_year": WholeNumberField(label=_("Year built"), min_value=1880, max_value=2100),
+            **{f"assumed_materials/{kind}": _material(company, kind) for kind in MODELLED_KINDS},
+        },
+    }
+
+
+def _name(key: str) -> str:
+    name = word(key, get_language())
+    return name[:1].upper() + name[1:]
+
+
+def _amount(label: str) -> forms.Field:
+    return NumberField(label=label, min_value=0)
+
+
+def _life(label: str) -> forms.Field:
+    return NumberField(label=label, min_value=1, max_value=200)
+
+
+def _shape(label: str) -> forms.Field:
+    return NumberField(label=label, min_value=0.3, max_value=30)
+
+
+def _share(label: str, required: bool = True, help_text: str = "") -> forms.Field:
+    return PercentField(
+        label=f"{label} (%)", min_value=0, max_value=100, required=required, help_text=help_text
+    )
+
+
+def _material(company: Company, kind: ModelledKind) -> forms.Field:
+    return forms.ChoiceField(
+        label=_name(kind), choices=[(material, _name(material)) for material in company.models[kind]]
+    )

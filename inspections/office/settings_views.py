@@ -1,0 +1,92 @@
+"""The settings pages for the company's parameters, the audit log and the jobs."""
+
+import re
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from inspections.accounts.access import ADMIN, OFFICE, page, user_of
+from inspections.base.editing import showing_conflicts
+from inspections.base.errors import Refusal
+from inspections.base.forms import search_text, showing_refusals
+from inspections.base.models import AuditRecord, Job
+from inspections.office.changes import differences
+from inspections.office.sections import sections
+from inspections.office.settings_forms import MaterialForm, SectionForm
+from inspections.register import parameters
+from inspections.register.models import Parameters
+
+
+@page(*OFFICE)
+def index(request: HttpRequest) -> HttpResponse:
+    return render(request, "office/settings.html", {"sections": sections(), "current": parameters.current()})
+
+
+@page(*OFFICE)
+def section(request: HttpRequest, name: str) -> HttpResponse:
+    me, found = user_of(request), sections().get(name)
+    if found is None:
+        raise Http404
+    if request.method == "POST" and not me.is_admin:
+        raise Refusal("permission_denied", _("Only an admin can change the company's figures."), status=403)
+    form = SectionForm(request.POST or None, found, parameters.current(), me.is_admin)
+    if form.is_valid():
+        with showing_conflicts(form):
+            try:
+                saved = parameters.change(
+                    me, form.changes(), form.cleaned_data["note"], form.cleaned_data["version"]
+                )
+            except Refusal as refusal:
+                refusal.field = re.sub(r"\]?\.|\[", "/", refusal.field or "")
+                raise
+            messages.success(request, _("Saved as version %d. Stored results are unchanged.") % saved.version)
+            return redirect("settings_section", name)
+    return render(request, "office/section.html", {"name": name, "section": found, "form": form})
+
+
+@page(ADMIN)
+def new_material(request: HttpRequest) -> HttpResponse:
+    form, back = MaterialForm(request.POST or None), reverse("settings_section", args=["models"])
+    if form.is_valid():
+        with showing_refusals(form):
+            parameters.change(user_of(request), form.changes())
+            return redirect(back)
+    context = {"title": _("Add a material"), "form": form, "back": back, "back_label": _("Lifetime models")}
+    return render(request, "base/edit.html", context)
+
+
+@page(*OFFICE)
+def versions(request: HttpRequest) -> HttpResponse:
+    parameters.current()
+    listed = Paginator(Parameters.objects.select_related("created_by"), 20).get_page(request.GET.get("page"))
+    earlier = Parameters.objects.in_bulk([row.version - 1 for row in listed])
+    rows = [(row, differences(earlier.get(row.version - 1, row).data, row.data)) for row in listed]
+    return render(request, "office/versions.html", {"page": listed, "rows": rows})
+
+
+@page(ADMIN)
+def audit_log(request: HttpRequest) -> HttpResponse:
+    records = AuditRecord.objects.all()
+    for term in search_text(request).split()[:5]:
+        records = records.filter(
+            Q(who__iexact=term)
+            | Q(object_type__iexact=term)
+            | Q(action__iexact=term)
+            | Q(object_name__icontains=term)
+        )
+    listed = Paginator(records, 50).get_page(request.GET.get("page"))
+    rows = [(record, differences(record.before, record.after)) for record in listed]
+    return render(request, "office/audit.html", {"page": listed, "rows": rows})
+
+
+@page(ADMIN)
+def jobs(request: HttpRequest) -> HttpResponse:
+    unfinished = Job.objects.exclude(state=Job.State.DONE).order_by("state", "-id")
+    return render(
+        request, "office/jobs.html", {"page": Paginator(unfinished, 50).get_page(request.GET.get("page"))}
+    )
