@@ -1,0 +1,47 @@
+"""What waits for someone in the office."""
+
+from typing import Any
+
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils import timezone
+
+from inspections.accounts.models import User
+from inspections.fieldwork.models import Condition, Doubt, Finding, Observation, Survey
+from inspections.fieldwork.permissions import findings_of, kept_items_of, surveys_of
+from inspections.register.permissions import sees
+
+Type, Status = Observation.Type, Observation.Status
+REPORTS = (Type.REGISTER_REPORT, Type.UNLISTED_POLE, Type.NOT_INSPECTED)
+
+
+def open_findings(user: User) -> QuerySet[Finding]:
+    waiting = findings_of(user).filter(resolved_at=None, pole__retired_on=None)
+    return waiting.select_related("line", "pole", "component", "observation")
+
+
+def overdue_surveys(user: User) -> QuerySet[Survey]:
+    waiting = surveys_of(user).filter(state=Survey.State.OPEN, finished_at=None)
+    return waiting.filter(due_date__lt=timezone.localdate()).select_related("line").order_by("due_date", "id")
+
+
+def review_count(user: User) -> int:
+    """How many things the page at /surveys/review holds."""
+    return sum(waiting.count() for waiting in to_review(user).values())
+
+
+def to_review(user: User) -> dict[str, QuerySet[Any]]:
+    visible = sees(user, "survey__line")
+    kept = kept_items_of(user).filter(handled_at=None)
+    standing = {"component__removed_on": None, "component__pole__retired_on": None}
+    corrections = Observation.objects.filter(
+        survey=OuterRef("survey"), type=OuterRef("type"), supersedes=OuterRef("pk"), status=Status.ACCEPTED
+    )
+    reports = Observation.objects.filter(visible, handled_at=None).exclude(type=Type.OBSERVATION)
+    return {
+        "disagreements": Condition.objects.filter(visible, disputed=True, **standing),
+        "conflicts": kept.filter(status="conflict"),
+        "held": Observation.objects.filter(visible, status=Status.HELD),
+        "rejected": kept.filter(status="rejected"),
+        "implausible": Doubt.objects.filter(visible, handled_at=None, **standing),
+        "reports": reports.filter(~Exists(corrections), type__in=REPORTS, status=Status.ACCEPTED),
+    }

@@ -1,0 +1,41 @@
+from django.db.models import Q, QuerySet
+
+from inspections.accounts.models import Credential, User
+from inspections.fieldwork.models import Attachment, Finding, KeptItem, Survey
+from inspections.register.permissions import sees
+
+
+def surveys_of(user: User) -> QuerySet[Survey]:
+    return Survey.objects.filter(sees(user))
+
+
+def findings_of(user: User) -> QuerySet[Finding]:
+    return Finding.objects.filter(sees(user, "pole__line"))
+
+
+def inspectors_of(user: User) -> QuerySet[User]:
+    """Those who share a department with the user; for an admin, everyone."""
+    if user.sees_all_departments:
+        return User.objects.filter(is_system=False)
+    return User.objects.filter(pk__in=User.objects.filter(departments__in=user.departments.all()))
+
+
+def tablets_of(user: User) -> QuerySet[Credential]:
+    return Credential.objects.filter(kind=Credential.Kind.TABLET, user__in=inspectors_of(user))
+
+
+def kept_items_of(user: User) -> QuerySet[KeptItem]:
+    """An item that names no assignment goes to its inspector's departments."""
+    if user.sees_all_departments:
+        return KeptItem.objects.all()
+    return KeptItem.objects.filter(
+        sees(user, "survey__line") | Q(survey=None, inspector__in=inspectors_of(user))
+    )
+
+
+def may_see_photo(user: User, sha256: str, in_office: bool) -> bool:
+    """The office sees its lines' photos, and an inspector those of their open assignments."""
+    allowed = Q(observation__survey__in=user.surveys.filter(state=Survey.State.OPEN))
+    if in_office:
+        allowed |= Q(observation__survey__in=surveys_of(user)) | sees(user, "observation__pole__line")
+    return Attachment.objects.filter(allowed, sha256=sha256).exists()
