@@ -1,11 +1,11 @@
-"""What every API endpoint shares: one shape of error, paging, and file answers."""
+"""What every API endpoint shares: one shape of error, versions, and file answers."""
 
 from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model
 from django.http import Http404
-from rest_framework import exceptions, generics, pagination, serializers, views
+from rest_framework import exceptions, generics, serializers, views
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -13,11 +13,6 @@ from inspections.base.errors import Refusal
 from inspections.base.models import Job
 
 M = TypeVar("M", bound=Model)
-
-
-class Pagination(pagination.LimitOffsetPagination):
-    default_limit = 100
-    max_limit = 1000
 
 
 class FileView(views.APIView):
