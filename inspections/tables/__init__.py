@@ -1,0 +1,5 @@
+"""The one reader and writer of tables. It needs no database.
+
+``reading`` is the way in: declare ``Column``s with parsers from ``cells``, and iterate over a ``Table``.
+``writing`` is the way out.
+"""

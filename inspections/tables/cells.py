@@ -1,0 +1,212 @@
+"""Parsers of cells. Each takes a cell that is not blank, and raises ValueError with the cause.
+
+A cell is trimmed text, or what a spreadsheet or a GIS file has typed: a number, a bool, a date or a time.
+"""
+
+import datetime as dt
+import functools
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+from django.utils.translation import gettext as _
+
+from inspections.tables.problems import quoted
+
+T = TypeVar("T")
+Parser = Callable[[Any], T]
+
+_PLAIN = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?")
+_GROUPED = re.compile(r"[-+]?[0-9]{1,3}([\s'’.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
+_TWO_WAYS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_GARBLED = re.compile("Ã[¥¸¦…˜†©¶¤¼¡]|\ufffd")
+_ROUNDED_ID = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
+_TIME = (
+    r"(?:[T,\s]+(?:kl\.?\s*)?(\d\d?)[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?\s*(Z|UTC|[-+]\d\d(?::?\d\d)?)?)?"
+)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)" + _TIME)
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])\s?(\d\d?)\2\s?(\d{4})" + _TIME)
+_MONTH_NAMED = re.compile(r"(\d\d?)[-.\s]+([^\W\d]{3})[^\W\d]*[-.,\s]+(\d{4})")
+_MONTHS = "jan feb mar apr may|mai jun jul aug sep oct|okt nov dec|des"
+_GRADE = re.compile(r"([1-5])(?:[.,]0+)?(?:\s*[-–—:=.)]?\s*\(?[^\W\d].*)?", re.DOTALL)
+_FOLDED = str.maketrans({"æ": "ae", "ø": "o", "ß": "ss"})
+_EXCEL_EPOCH = dt.datetime.fromisoformat("1899-12-30")
+
+
+class TwoWays(ValueError):
+    """1,350 or 1.350. The reader settles it where the file shows what its decimal mark is."""
+
+    def __init__(self, cell: str, mark: str) -> None:
+        self.mark, self.as_decimal = mark, float(cell.replace(",", "."))
+        message = _("%(value)s can be read in two ways. Write %(large)s or %(small)s.")
+        super().__init__(
+            message % {"value": quoted(cell), "large": cell.replace(mark, ""), "small": f"{cell}0"}
+        )
+
+
+@functools.lru_cache(maxsize=4096)
+def key(name: str) -> str:
+    """What is left of a heading or a word when case, accents, spaces and punctuation do not count."""
+    letters = unicodedata.normalize("NFKD", name.casefold().replace("aa", "a").translate(_FOLDED))
+    return "".join(filter(str.isalnum, letters))
+
+
+def text(cell: Any) -> str:
+    if not isinstance(cell, str):
+        return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+    if cell.isascii() and cell.isprintable():
+        return cell
+    if _CONTROL.search(cell):
+        raise ValueError(_("%s holds a control character.") % quoted(cell))
+    if _GARBLED.search(cell):
+        raise ValueError(_("%s has garbled letters. Export the file again, as UTF-8.") % quoted(cell))
+    return unicodedata.normalize("NFC", cell).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def name(cell: Any) -> str:
+    """One line of text that fits the database."""
+    value = " ".join(text(cell).split())
+    if len(value) > 200:
+        raise ValueError(_("%s is longer than the limit of 200 characters.") % quoted(value))
+    return value
+
+
+def identifier(cell: Any) -> str:
+    """Text, so leading zeros stay. An ID that a spreadsheet has rounded or made a date of is refused."""
+    if isinstance(cell, str):
+        damaged = "E+" in cell and bool(_ROUNDED_ID.fullmatch(cell))
+    else:
+        damaged = isinstance(cell, dt.date | dt.time | bool) or (
+            isinstance(cell, float) and abs(cell) >= 1e15
+        )
+    if damaged:
+        raise ValueError(
+            _("%s is an ID that a spreadsheet has altered. Format the column as text.") % quoted(cell)
+        )
+    return name(cell)
+
+
+def number(cell: Any) -> float:
+    """Takes ``1 350 000``, ``6,56`` and ``6.56``."""
+    value = math.nan
+    if isinstance(cell, str):
+        written = cell.replace("−", "-")
+        if two_ways := _TWO_WAYS.fullmatch(written):
+            raise TwoWays(written, two_ways[1])
+        if _PLAIN.fullmatch(written):
+            value = float(written.replace(",", "."))
+        elif grouped := _GROUPED.fullmatch(written):
+            value = float(written.replace(grouped[1], "").replace(",", "."))
+    elif isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e300:
+        value = float(cell)
+    if not math.isfinite(value):
+        raise ValueError(_("%s is not a number.") % quoted(cell))
+    return value
+
+
+def coordinate(cell: Any) -> float:
+    """A number in which 58.195 can only be a decimal."""
+    try:
+        return number(cell.removesuffix("°") if isinstance(cell, str) else cell)
+    except TwoWays as two_ways:
+        return two_ways.as_decimal
+
+
+def whole(cell: Any) -> int:
+    value = number(cell)
+    if not value.is_integer():
+        raise ValueError(_("%s is not a whole number.") % quoted(cell))
+    return int(value)
+
+
+def between(parse: Parser[T], low: float, high: float = 1e15) -> Parser[T]:
+    def checked(cell: Any) -> Any:
+        value: Any = parse(cell)
+        if not low <= value <= high:
+            bounds = {"value": quoted(cell), "low": f"{low:.10g}", "high": f"{high:.10g}"}
+            raise ValueError(_("%(value)s is not between %(low)s and %(high)s.") % bounds)
+        return value
+
+    return checked
+
+
+def year(cell: Any) -> int:
+    """A year, or the year of a date."""
+    if isinstance(cell, dt.date) or (isinstance(cell, str) and len(cell) > 7 and not _PLAIN.fullmatch(cell)):
+        cell = date(cell).year
+    return between(whole, 1880, 2100)(cell)
+
+
+def date(cell: Any) -> dt.date:
+    return moment(cell).date()
+
+
+def moment(cell: Any) -> dt.datetime:
+    """A date with a time, which is midnight if the cell has none. Naive unless the cell has an offset."""
+    if isinstance(cell, dt.date):
+        found = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
+    else:
+        found = _written_moment(str(cell))
+    if found is None or not 1880 <= found.year <= 2200:
+        raise ValueError(_("%s is not a date. Write it as 17.04.2015 or 2015-04-17.") % quoted(cell))
+    return found
+
+
+@functools.lru_cache(maxsize=1024)
+def _written_moment(cell: str) -> dt.datetime | None:
+    time: tuple[Any, ...] = (None,) * 4
+    if match := _YEAR_FIRST.fullmatch(cell) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)" + _TIME, cell):
+        (y, m, d), time = map(int, match.groups()[:3]), match.groups()[3:]
+    elif match := _YEAR_LAST.fullmatch(cell):
+        d, m, y, time = int(match[1]), int(match[3]), int(match[4]), match.groups()[4:]
+        if match[2] == "/" and d != m and max(d, m) <= 12:
+            raise ValueError(
+                _("%s may have the day or the month first. Write it as 2015-04-17.") % quoted(cell)
+            )
+        if match[2] == "/" and m > 12:
+            d, m = m, d
+    elif match := _MONTH_NAMED.fullmatch(cell):
+        months = (i for i, names in enumerate(_MONTHS.split(), 1) if match[2].lower() in names.split("|"))
+        d, m, y = int(match[1]), next(months, 0), int(match[3])
+    elif re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", cell):  # Excel's count of days; 2015 is a year, not a day
+        return _EXCEL_EPOCH + dt.timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
+    else:
+        return None
+    clock = ":".join(f"{int(part or 0):02}" for part in time[:3])
+    try:
+        return dt.datetime.fromisoformat(f"{y:04}-{m:02}-{d:02}T{clock}{(time[3] or '').replace('UTC', 'Z')}")
+    except ValueError:
+        return None
+
+
+def grade(cell: Any) -> int:
+    """``4``, ``4.0`` or ``4 - Tilstand er kritisk``."""
+    if match := _GRADE.fullmatch(text(cell)):
+        return int(match[1])
+    raise ValueError(_("%s is not a grade from 1 to 5.") % quoted(cell))
+
+
+def choice(words: Mapping[T, Iterable[str]]) -> Parser[T]:
+    """One of the keys, written as itself or as any of its words."""
+    known = {key(word): value for value, names in words.items() for word in (str(value), *names)}
+
+    def parse(cell: Any) -> T:
+        try:
+            return known[key(text(cell))]
+        except KeyError:
+            names = {"value": quoted(cell), "known": ", ".join(map(str, words))}
+            raise ValueError(_("%(value)s is not one of: %(known)s.") % names) from None
+
+    return parse
+
+
+def yes_no(cell: Any) -> bool:
+    word = text(cell).lower()
+    if word in ("yes", "y", "ja", "j", "true", "t", "sann", "x", "1", "1.0", "1,0"):
+        return True
+    if word in ("no", "n", "nei", "false", "f", "usann", "0", "0.0", "0,0"):
+        return False
+    raise ValueError(_("%s is neither yes nor no.") % quoted(cell))

@@ -1,0 +1,141 @@
+"""GeoJSON, read one feature at a time. A ``crs`` member is only ever a name: no link is followed."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, TextIO
+
+from django.utils.translation import gettext as _
+
+from inspections.tables import sources
+from inspections.tables.problems import Unreadable, check_columns, check_rows
+from inspections.tables.sources import Record, Shape, Sheet
+
+FEATURE_ID = "@id"  # the heading of a feature's own ID
+_MAX_FEATURE = 16 * 2**20
+_SPACE = re.compile(r"[\s\x1e\ufeff]*")
+_DECODER = json.JSONDecoder()
+
+
+def sheet(path: Path) -> Sheet:
+    encoding, count = sources.encoding_of(path), 0
+    members: dict[str, Any] = {}
+    headings: dict[str, Any] = {}
+    for count, feature in enumerate(_features(path, encoding, members), 1):
+        headings |= properties(feature, count)
+        check_rows(count)
+        check_columns(len(headings))
+    crs = _crs(members.get("crs"))
+
+    def records() -> Iterator[Record]:
+        for number, feature in enumerate(_features(path, encoding, {}), 1):
+            values, geometry = properties(feature, number), feature.get("geometry")
+            shape = None
+            if isinstance(geometry, dict):
+                own = _crs(geometry.get("crs") or feature.get("crs"))
+                shape = Shape(str(geometry.get("type")), geometry.get("coordinates"), own or crs)
+            yield Record(number, [values.get(heading) for heading in headings], shape)
+
+    return Sheet(records, headings=list(headings), size=count)
+
+
+def properties(feature: Any, number: int) -> dict[str, Any]:
+    """A feature's values by heading. Nested ones are named ``outer.inner``."""
+    if not isinstance(feature, dict) or not isinstance(feature.get("properties") or {}, dict):
+        raise Unreadable(_("This is not a GeoJSON feature."), number)
+    own = {} if feature.get("id") is None else {FEATURE_ID: feature["id"]}
+    return own | _flat(feature.get("properties") or {}, "", 4)
+
+
+def _flat(values: Mapping[str, Any], prefix: str, depth: int) -> dict[str, Any]:
+    flat = {}
+    for name, value in values.items():
+        if isinstance(value, dict) and depth:
+            flat |= _flat(value, f"{prefix}{name}.", depth - 1)
+        else:
+            flat[prefix + name] = value
+    return flat
+
+
+def _crs(member: Any) -> str | None:
+    if isinstance(member, dict) and isinstance(inner := member.get("properties"), dict):
+        member = inner.get("name") or inner.get("code") or "?"
+    return str(member) if member else None
+
+
+def _features(path: Path, encoding: str, members: dict[str, Any]) -> Iterator[Any]:
+    """Those of a collection, of a list, or one to a line. A collection's other members go in ``members``."""
+    with path.open(encoding=encoding) as file:
+        stream = _Stream(file)
+        while first := stream.peek():
+            if first == "[":
+                yield from (stream.value() for _item in stream.items("[", "]"))
+                continue
+            found, collection = {}, False
+            for _member in stream.items("{", "}"):
+                name = str(stream.value())
+                stream.expect(":")
+                if name == "features":
+                    collection = True
+                    yield from (stream.value() for _item in stream.items("[", "]"))
+                else:
+                    found[name] = stream.value()
+                    check_columns(len(found))
+            if collection:
+                members.update(found)
+            elif found.get("type") == "Feature":
+                yield found
+            else:
+                raise Unreadable(_("This JSON is not a GeoJSON feature collection."))
+
+
+class _Stream:
+    def __init__(self, file: TextIO) -> None:
+        self.file, self.text, self.at, self.line = file, "", 0, 1
+
+    def more(self) -> bool:
+        try:
+            block = self.file.read(sources.BLOCK)
+        except UnicodeError:
+            raise Unreadable(sources.unknown_encoding()) from None
+        if block:
+            self.line += self.text.count("\n", 0, self.at)
+            self.text, self.at = self.text[self.at :] + block, 0
+        return bool(block)
+
+    def peek(self) -> str:
+        while True:
+            self.at = space.end() if (space := _SPACE.match(self.text, self.at)) else self.at
+            if self.at < len(self.text) or not self.more():
+                return self.text[self.at : self.at + 1]
+
+    def expect(self, sign: str) -> None:
+        if self.peek() != sign:
+            raise self.broken(self.at)
+        self.at += 1
+
+    def items(self, opening: str, closing: str) -> Iterator[None]:
+        self.expect(opening)
+        while self.peek() != closing:
+            yield
+            if self.peek() != closing:
+                self.expect(",")
+        self.at += 1
+
+    def value(self) -> Any:
+        self.peek()
+        while True:
+            try:
+                value, end = _DECODER.raw_decode(self.text, self.at)
+            except (ValueError, RecursionError) as error:
+                if len(self.text) - self.at > _MAX_FEATURE or not self.more():
+                    raise self.broken(getattr(error, "pos", self.at)) from None
+            else:
+                if end < len(self.text) - 8 or not self.more():  # a number may go on in the next block
+                    self.at = end
+                    return value
+
+    def broken(self, at: int) -> Unreadable:
+        line = self.line + self.text.count("\n", 0, at)
+        return Unreadable(_("The JSON is broken or cut short at line %d.") % line)

@@ -1,0 +1,121 @@
+"""What every format's reader gives: sheets of rows, or features."""
+
+import codecs
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from inspections.tables.problems import Unreadable, check_size
+
+BLOCK = 2**20
+_BOMS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
+# Æ, Ø and Å as DOS and old Macs store them, where Windows-1252 has signs that no word holds.
+_OTHER_CODE_PAGE = re.compile(
+    rb"[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\x86\x8c\x9b\xbe\xbf]|[\x86\x8c\x9b\xaf][a-z]"
+)
+
+
+class Shape(NamedTuple):
+    """A geometry as in GeoJSON, east first, in the coordinate system that the file names, if any."""
+
+    type: str
+    coordinates: Any
+    crs: str | None = None
+
+
+class Record(NamedTuple):
+    number: int
+    cells: Sequence[Any]
+    shape: Shape | None = None
+
+
+class Sheet(NamedTuple):
+    """One way to see a file as a table. ``records`` starts from the top each time it is called."""
+
+    records: Callable[[], Iterator[Record]]
+    name: str = ""  # of a workbook's sheet
+    delimiter: str = ""
+    headings: Sequence[str] | None = None  # of a GIS file; elsewhere they are among the records
+    size: int = 0  # about how many records
+
+
+def encoding_of(path: Path) -> str:
+    """By the byte-order mark, else UTF-8 if all of it is, else Windows-1252."""
+    with path.open("rb") as file:
+        start = file.read(64)
+        for mark, name in _BOMS.items():
+            if start.startswith(mark):
+                return name
+        for name, high in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+            if high.count(0) > len(high) * 0.7:
+                return name
+        file.seek(0)
+        try:
+            for _text in codecs.iterdecode(iter(lambda: file.read(BLOCK), b""), "utf-8"):
+                pass
+        except UnicodeDecodeError:
+            file.seek(0)
+            row = 1
+            while block := file.read(BLOCK):
+                if b"\0" in block:
+                    raise Unreadable(unknown_format()) from None
+                if odd := _UTF8_LETTER.search(block) or _OTHER_CODE_PAGE.search(block):
+                    raise Unreadable(unknown_encoding(), row + block.count(b"\n", 0, odd.start())) from None
+                row += block.count(b"\n")
+            return "cp1252"
+    return "utf-8"
+
+
+def unknown_format() -> str:
+    return _("This is not CSV, XLSX, GeoJSON, GeoPackage, GML or a zipped Shapefile.")
+
+
+def unknown_encoding() -> str:
+    return _("The text is not wholly UTF-8, UTF-16 or Windows-1252. Save the file as UTF-8.")
+
+
+def damaged(error: object) -> Unreadable:
+    return Unreadable(_("The file is damaged or cut short (%s).") % str(error)[:200])
+
+
+def archive(path: Path) -> zipfile.ZipFile:
+    """A ZIP archive whose members are within the limit. ``zipfile`` never unpacks more than they declare."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 2**16 - 22))
+        end = file.read().rpartition(b"PK\x05\x06")[2]
+    if int.from_bytes(end[8:12], "little") > BLOCK:  # the size of the listing, which is read whole
+        raise Unreadable(_("The archive holds too many files."))
+    try:
+        opened = zipfile.ZipFile(path)
+    except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
+        raise damaged(error) from None
+    try:
+        check_size(sum(member.file_size for member in opened.infolist()))
+    except Unreadable:
+        opened.close()
+        raise
+    return opened
+
+
+def unpacked(opened: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
+    # Other methods unpack a whole block at once, however large it turns out.
+    if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise Unreadable(_("The archive has a password or an unusual compression. Make a plain ZIP file."))
+    try:
+        with opened.open(member) as file:
+            while block := file.read(BLOCK):
+                yield block
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OSError) as error:
+        raise damaged(error) from None
