@@ -33,6 +33,8 @@ def verify(pdf: Path, trust: tuple[Path, ...], as_json: bool) -> None:
         output.print_json(verdict.as_json())
     else:
         click.secho(verdict.message, bold=True, err=not verdict.valid)
+        if verdict.code == "untrusted":
+            click.echo("If you trust that authority, give its certificate with --trust.", err=True)
         for signature in verdict.signatures if verdict.valid else ():
             click.echo(signature.description)
         if verdict.recalculation:

@@ -1,9 +1,14 @@
 """Recomputes a report's attached case, and compares that with its attached result."""
 
+import json
 import math
+import os
+import subprocess
+import sys
 import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -16,15 +21,21 @@ from reliability import defaults, jsontext
 
 @dataclass(frozen=True)
 class Recalculation:
-    agrees: bool
+    agrees: bool | None  # None: there was no time to find out
     message: str
 
 
-def recalculate(reader: PdfFileReader) -> Recalculation:
+def recalculate(reader: PdfFileReader, seconds: float | None = None) -> Recalculation:
+    """Gives up after ``seconds``, where that is set."""
     try:
         case, filed = (jsontext.decode(_attachment(reader, name)) for name in (CASE_FILE, RESULT_FILE))
-        today = reliability.assess(reliability.parse_case(case))
+        today = _within(seconds, case) if seconds else reliability.assess(reliability.parse_case(case))
+        if "refused" in today:
+            return Recalculation(False, _("The attached case cannot be recomputed: %s") % today["refused"])
         differences = list(_differences(filed, today))
+    except subprocess.TimeoutExpired:
+        message = _("The attached case takes too long to recompute here. The command stolpe verify does it.")
+        return Recalculation(None, message)
     except reliability.CaseError as error:
         return Recalculation(False, _("The attached case cannot be recomputed: %s") % error)
     except Exception:  # the attachments of a foreign or damaged file can have any shape
@@ -36,6 +47,19 @@ def recalculate(reader: PdfFileReader) -> Recalculation:
         )
     message = _("Recomputed from the attached case: today's engine (%s) agrees with the report's figures.")
     return Recalculation(True, message % today["engine"])
+
+
+def _within(seconds: float, case: object) -> dict[str, Any]:
+    finished = subprocess.run(
+        [sys.executable, "-m", "inspections.pdf.engine"],
+        input=json.dumps(case).encode(),
+        cwd=Path(reliability.__file__).parent.parent,
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+        capture_output=True,
+        timeout=seconds,
+        check=True,
+    )
+    return dict(json.loads(finished.stdout))
 
 
 def _differences(filed: Mapping[str, Any], today: Mapping[str, Any]) -> Iterator[str]:

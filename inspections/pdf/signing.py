@@ -18,14 +18,25 @@ from pyhanko_certvalidator.registry import SimpleCertificateStore
 from reportlab import platypus
 from reportlab.pdfgen.canvas import Canvas
 
-from inspections.pdf import style
+from inspections.pdf import container, style, timestamps
 
 # On page one: left, bottom, right, top.
 SIGNATURE_BOX = (style.MARGIN, style.MARGIN, int(style.MARGIN + style.WIDTH), style.MARGIN + 58)
 
 
-def sign(pdf: bytes, key: PrivateKeyTypes, chain: list[x509.Certificate], language: str = "en") -> bytes:
-    """``chain`` is the signer's certificate and then its issuers. The result begins with ``pdf``."""
+def sign(
+    pdf: bytes,
+    key: PrivateKeyTypes,
+    chain: list[x509.Certificate],
+    language: str = "en",
+    roots: container.Certificates = (),
+    timestamp_url: str = "",
+) -> bytes:
+    """``chain`` is the signer's certificate and then its issuers. The result begins with ``pdf``.
+
+    Only those issuers go along that a reader with ``roots`` can check.
+    """
+    field = container.TIMESTAMPED_FIELD if timestamp_url else container.FIELD
     own, *issuers = (asn1_x509.Certificate.load(c.public_bytes(Encoding.DER)) for c in chain)
     private = asn1_keys.PrivateKeyInfo.load(
         key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
@@ -34,9 +45,10 @@ def sign(pdf: bytes, key: PrivateKeyTypes, chain: list[x509.Certificate], langua
         appearance = _Page(_appearance(own))
     signer = signers.PdfSigner(
         signers.PdfSignatureMetadata(
-            "Approval", md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
+            field, md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
         ),
-        signers.SimpleSigner(own, private, SimpleCertificateStore.from_certs(issuers)),
+        signers.SimpleSigner(own, private, SimpleCertificateStore.from_certs(container.vouched(issuers, roots))),
+        timestamper=timestamps.Server(timestamp_url, roots) if timestamp_url else None,
         stamp_style=stamp.StaticStampStyle(
             border_width=0,
             background=appearance,
@@ -44,7 +56,7 @@ def sign(pdf: bytes, key: PrivateKeyTypes, chain: list[x509.Certificate], langua
                 layout.AxisAlignment.ALIGN_MID, layout.AxisAlignment.ALIGN_MID
             ),
         ),
-        new_field_spec=fields.SigFieldSpec("Approval", on_page=0, box=SIGNATURE_BOX),
+        new_field_spec=fields.SigFieldSpec(field, on_page=0, box=SIGNATURE_BOX),
     )
     output = io.BytesIO()
     signer.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), output=output)
@@ -52,7 +64,8 @@ def sign(pdf: bytes, key: PrivateKeyTypes, chain: list[x509.Certificate], langua
 
 
 def common_name(name: asn1_x509.Name) -> str:
-    return str(name.native.get("common_name") or name.human_friendly)
+    found = name.native.get("common_name") or name.human_friendly
+    return ", ".join(found) if isinstance(found, list) else str(found)
 
 
 def _appearance(certificate: asn1_x509.Certificate) -> bytes:

@@ -1,19 +1,21 @@
 """Checks a report: its signatures, and separately whether today's engine gives its figures."""
 
+import asyncio
 import dataclasses
 import datetime
 import io
 import logging
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
 from asn1crypto import pem, x509
 from django.utils.translation import gettext as _
 from pyhanko.pdf_utils.reader import PdfFileReader
-from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signature
+from pyhanko.sign.validation import KeyUsageConstraints, SignatureCoverageLevel, validate_pdf_signature
 from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
-from pyhanko_certvalidator import ValidationContext
+from pyhanko_certvalidator import CertificateValidator, ValidationContext, errors
 
 from inspections.base.errors import Refusal
 from inspections.pdf import container
@@ -21,6 +23,7 @@ from inspections.pdf.recalculation import Recalculation, recalculate
 from inspections.pdf.signing import common_name
 
 MAX_PDF_BYTES = 200 * 2**20
+_MOST_SIGNATURES = 10
 
 # They log a traceback for every file that fails; the verdict says what is wrong.
 for _name in ("pyhanko", "pyhanko_certvalidator"):
@@ -32,13 +35,18 @@ class Signature:
     signer: str
     issuer: str
     signed_at: str
+    timestamped_by: str  # empty where the time is only the signing server's word
     intact: bool
     whole_document: bool
     trusted: bool
+    untrusted_issuer: str  # of the signer's certificate, or else of the timestamp server's
 
     @property
     def description(self) -> str:
-        return _("Signed by %(signer)s at %(signed_at)s, with a certificate from %(issuer)s.") % vars(self)
+        signed = _("Signed by %(signer)s at %(signed_at)s, with a certificate from %(issuer)s.") % vars(self)
+        if self.timestamped_by:
+            return f"{signed} {_('The time is vouched for by %s.') % self.timestamped_by}"
+        return f"{signed} {_('The time is from the clock of the server that signed.')}"
 
 
 @dataclass(frozen=True)
@@ -66,52 +74,90 @@ def certificates(raw: bytes, name: str) -> list[x509.Certificate]:
         )
         if found := [c for c in map(x509.Certificate.load, blocks) if c.native]:
             return found
-    except (ValueError, TypeError):
+    except Exception:  # a foreign file can fail anywhere in the parser, in any way
         pass
     raise Refusal("not_a_certificate", _("%s holds no certificate in PEM or DER form.") % name)
 
 
-def verify(pdf: bytes, roots: Sequence[x509.Certificate]) -> Verdict:
+def verify(pdf: bytes, roots: container.Certificates, seconds: float | None = None) -> Verdict:
+    """The verdict on the signatures, with the figures recomputed within ``seconds`` if it is unchanged."""
+    verdict = check_signatures(pdf, roots)
+    if verdict.code in ("unreadable", "altered", "appended"):
+        return verdict
+    return dataclasses.replace(verdict, recalculation=recalculate(PdfFileReader(io.BytesIO(pdf)), seconds))
+
+
+def check_signatures(pdf: bytes, roots: container.Certificates) -> Verdict:
     """Valid only if every signature is intact and trusted, and the last one covers every byte."""
     if len(pdf) > MAX_PDF_BYTES:
         return Verdict("unreadable", _("Not valid: the file is larger than the limit of 200 MB."))
     try:
-        reader = PdfFileReader(io.BytesIO(pdf))
-        signatures = [_check(pdf, embedded, roots) for embedded in reader.embedded_regular_signatures]
+        found = PdfFileReader(io.BytesIO(pdf)).embedded_regular_signatures
+        if len(found) > _MOST_SIGNATURES:
+            return Verdict("unreadable", _("Not valid: the file has more than the limit of 10 signatures."))
+        signatures = [_check(pdf, embedded, roots) for embedded in found]
     except Exception:  # a damaged file can fail anywhere in the parser, in any way
         return Verdict("unreadable", _("Not valid: the file is damaged, or is not a PDF."))
+    if not signatures:
+        return Verdict("unsigned", _("Not valid: the file is not signed."))
     if not all(signature.intact for signature in signatures):
         return Verdict("altered", _("Not valid: the file has been changed since it was signed."), signatures)
-    if signatures and not signatures[-1].whole_document:
+    if not signatures[-1].whole_document:
         return Verdict("appended", _("Not valid: something has been added since it was signed."), signatures)
-    if not signatures:
-        code, message = "unsigned", _("Not valid: the file is not signed.")
-    elif strangers := [signature.issuer for signature in signatures if not signature.trusted]:
-        code = "untrusted"
-        message = (
-            _(
-                "Not valid: the file is unchanged, but its certificate from “%s” is not trusted here. "
-                "Give that authority's certificate with --trust."
-            )
-            % strangers[0]
-        )
-    else:
-        code, message = "valid", _("Valid: the whole document is signed, and unchanged.")
-    return Verdict(code, message, signatures, recalculate(reader))
+    if strangers := [signature.untrusted_issuer for signature in signatures if not signature.trusted]:
+        message = _("Not valid: the document is unchanged, but its certificate from “%s” is not trusted here.")
+        return Verdict("untrusted", message % strangers[0], signatures)
+    return Verdict("valid", _("Valid: the whole document is signed, and unchanged."), signatures)
 
 
-def _check(pdf: bytes, embedded: EmbeddedPdfSignature, roots: Sequence[x509.Certificate]) -> Signature:
-    # The certificate is judged as of the signing, so that a report outlives its key.
-    moment = embedded.self_reported_timestamp or datetime.datetime.now(datetime.UTC)
-    context = ValidationContext(trust_roots=list(roots), moment=moment, allow_fetching=False)
-    status = validate_pdf_signature(embedded, context)
-    whole = status.coverage == SignatureCoverageLevel.ENTIRE_FILE
+def is_trusted(chain: container.Certificates, roots: container.Certificates) -> bool:
+    """Whether a signature made now with the first certificate of ``chain`` would be trusted."""
+    context = _context(roots, datetime.datetime.now(datetime.UTC))
+    validator = CertificateValidator(chain[0], chain[1:], context)
+    try:
+        # In a thread of its own, since the caller's may already run an event loop.
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(asyncio.run, validator.async_validate_path()).result()
+    except (errors.PathError, errors.ValidationError, ValueError):
+        return False
+    return True
+
+
+def may_sign(certificate: x509.Certificate) -> bool:
+    usage = certificate.key_usage_value
+    return usage is None or not usage.native.isdisjoint({"digital_signature", "non_repudiation"})
+
+
+def _context(roots: container.Certificates, moment: datetime.datetime) -> ValidationContext:
+    return ValidationContext(trust_roots=list(roots), moment=moment, allow_fetching=False)
+
+
+def _check(pdf: bytes, embedded: EmbeddedPdfSignature, roots: container.Certificates) -> Signature:
+    # Certificates are judged as of the signing, so that a report outlives its key.
+    token = embedded.attached_timestamp_data
+    moment = (
+        token["encap_content_info"]["content"].parsed["gen_time"].native
+        if token
+        else embedded.self_reported_timestamp or datetime.datetime.now(datetime.UTC)
+    )
+    context = _context(roots, moment)
+    status = validate_pdf_signature(
+        embedded, context, context, key_usage_settings=KeyUsageConstraints(key_usage=set())
+    )
+    stamp = status.timestamp_validity
+    trusted = status.bottom_line and may_sign(status.signing_cert)
+    doubted = stamp if stamp and status.trusted and not stamp.trusted else status
     return Signature(
         signer=common_name(status.signing_cert.subject),
         issuer=common_name(status.signing_cert.issuer),
         signed_at=moment.isoformat(),
+        timestamped_by=common_name(stamp.signing_cert.subject) if stamp else "",
         # pyHanko's `valid` alone stays true on an altered file.
-        intact=status.intact and status.valid and container.is_untouched(pdf, embedded, roots),
-        whole_document=whole,
-        trusted=status.bottom_line,
+        intact=all(part.intact and part.valid for part in (status, stamp) if part)
+        and container.is_in_form(pdf, embedded)
+        # Without their roots, the certificates that came along cannot be told from altered ones.
+        and (not trusted or container.carries_only_vouched(embedded, roots)),
+        whole_document=status.coverage == SignatureCoverageLevel.ENTIRE_FILE,
+        trusted=trusted,
+        untrusted_issuer="" if trusted else common_name(doubted.signing_cert.issuer),
     )
