@@ -44,10 +44,10 @@ def sign(
     with translation.override(language):
         appearance = _Page(_appearance(own))
     signer = signers.PdfSigner(
-        signers.PdfSignatureMetadata(
-            field, md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
+        signers.PdfSignatureMetadata(field, md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES),
+        signers.SimpleSigner(
+            own, private, SimpleCertificateStore.from_certs(container.vouched(issuers, roots))
         ),
-        signers.SimpleSigner(own, private, SimpleCertificateStore.from_certs(container.vouched(issuers, roots))),
         timestamper=timestamps.Server(timestamp_url, roots) if timestamp_url else None,
         stamp_style=stamp.StaticStampStyle(
             border_width=0,

@@ -105,7 +105,9 @@ def check_signatures(pdf: bytes, roots: container.Certificates) -> Verdict:
     if not signatures[-1].whole_document:
         return Verdict("appended", _("Not valid: something has been added since it was signed."), signatures)
     if strangers := [signature.untrusted_issuer for signature in signatures if not signature.trusted]:
-        message = _("Not valid: the document is unchanged, but its certificate from “%s” is not trusted here.")
+        message = _(
+            "Not valid: the document is unchanged, but its certificate from “%s” is not trusted here."
+        )
         return Verdict("untrusted", message % strangers[0], signatures)
     return Verdict("valid", _("Valid: the whole document is signed, and unchanged."), signatures)
 

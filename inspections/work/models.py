@@ -1,0 +1,90 @@
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from inspections.accounts.models import User
+from inspections.fieldwork.models import Finding
+from inspections.register.models import Component, Line
+
+
+class WorkOrder(models.Model):
+    """One step of a signed decision, or the answer to an urgent finding."""
+
+    class State(models.TextChoices):
+        OPEN = "open", _("Open")
+        COMPLETED = "completed", _("Completed")
+        CANCELLED = "cancelled", _("Cancelled")
+
+    line = models.ForeignKey(Line, models.PROTECT, related_name="work_orders")
+    state = models.CharField(max_length=10, choices=State, default=State.OPEN)
+    due_date = models.DateField(_("due date"))
+    description = models.TextField(_("description"), blank=True)
+    components = models.ManyToManyField(Component, through="Item", related_name="work_orders")
+    finding = models.ForeignKey(Finding, models.PROTECT, null=True, related_name="work_orders")
+    # Not a foreign key: reports come later in the order of imports.
+    report_id = models.BigIntegerField(null=True, db_index=True)
+    # The step's, in the prices of the decision. The contractor's documents leave it out.
+    investment = models.FloatField(null=True)
+    currency = models.CharField(max_length=10, blank=True)
+    new_materials = models.JSONField(default=dict)  # by kind
+    # The line's figures that change for good once all the work is done.
+    operation = models.JSONField(default=dict)
+    closed_on = models.DateField(null=True)
+    note = models.TextField(blank=True)  # why it was cancelled
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    version = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        ordering = ["due_date", "id"]
+        indexes = [models.Index(fields=["state", "due_date"])]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["finding"], condition=Q(state="open"), name="one_order_a_finding"
+            ),
+            models.CheckConstraint(
+                condition=Q(state="open", closed_on=None) | (~Q(state="open") & Q(closed_on__isnull=False)),
+                name="closed_on_a_date",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"W-{self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return f"/work-orders/{self.pk}"
+
+    @property
+    def is_open(self) -> bool:
+        return self.state == self.State.OPEN
+
+    @property
+    def is_late(self) -> bool:
+        return self.is_open and self.due_date < timezone.localdate()
+
+
+class Item(models.Model):
+    """A component that an order wants replaced. Of several such orders, only one has it at a time."""
+
+    class State(models.TextChoices):
+        ORDERED = "ordered", _("To be replaced")
+        ELSEWHERE = "elsewhere", _("On another order")
+        REPLACED = "replaced", _("Replaced")
+        DROPPED = "dropped", _("Not replaced by this order")
+
+    order = models.ForeignKey(WorkOrder, models.PROTECT, related_name="items", db_index=False)
+    component = models.ForeignKey(Component, models.PROTECT, related_name="work_items")
+    state = models.CharField(max_length=10, choices=State, default=State.ELSEWHERE)
+    # As they were when it was ordered.
+    grade = models.PositiveSmallIntegerField(null=True)
+    graded_on = models.DateField(null=True)
+    replacement = models.OneToOneField(Component, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["order", "component"], name="once_in_an_order"),
+            models.UniqueConstraint(
+                fields=["component"], condition=Q(state__in=["ordered", "replaced"]), name="ordered_once"
+            ),
+        ]
