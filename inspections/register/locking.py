@@ -1,6 +1,7 @@
 from collections.abc import Iterable
 
-from inspections.register.models import Line
+from inspections.register import parameters
+from inspections.register.models import Line, Parameters
 
 
 def lock_lines(ids: Iterable[int]) -> None:
@@ -10,3 +11,12 @@ def lock_lines(ids: Iterable[int]) -> None:
     They are taken in the order of their ids, which rules out a deadlock.
     """
     list(Line.objects.filter(pk__in=set(ids)).order_by("pk").select_for_update(no_key=True).values_list("pk"))
+
+
+def lock_register() -> None:
+    """Make bulk changes take turns, before they lock any line.
+
+    Two at once could each create the same ID, or each close half of a circle of parents.
+    """
+    parameters.current()
+    list(Parameters.objects.filter(version=1).select_for_update(no_key=True).values_list("pk"))

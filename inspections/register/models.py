@@ -53,6 +53,21 @@ class Line(models.Model):
         return f"/lines/{self.pk}"
 
 
+class Course(models.Model):
+    """Where a line runs. Kept up by ``courses.refresh``; a line with no known position has none."""
+
+    line = models.OneToOneField(Line, models.CASCADE, primary_key=True, related_name="course")
+    # The NIS's drawing, as the coordinates of a MultiLineString. Without one, the line follows its poles.
+    drawn = models.JSONField(null=True)
+    west = models.FloatField()
+    south = models.FloatField()
+    east = models.FloatField()
+    north = models.FloatField()
+
+    class Meta:
+        indexes = [models.Index(fields=["south", "north", "west", "east"])]
+
+
 class Pole(models.Model):
     """A pole site, with one standing component of each kind. It is retired, never deleted."""
 
@@ -95,6 +110,7 @@ class Component(models.Model):
         FAILED = "failed", _("Failed")
         FORCED = "forced", _("Replaced for its condition")
         PLANNED = "planned", _("Replaced in a planned renewal")
+        REPORTED = "reported", _("Replaced, according to the NIS")
 
     pole = models.ForeignKey(Pole, models.PROTECT, related_name="components")
     kind = models.CharField(max_length=10, choices=Kind)

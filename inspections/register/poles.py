@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.db import transaction
 
 from inspections.base import events
-from inspections.register import parameters
+from inspections.register import courses, parameters
 from inspections.register.locking import lock_lines
 from inspections.register.models import Component, Pole
 from reliability.defaults import KINDS
@@ -43,4 +43,5 @@ def add_poles(new: Sequence[NewPole]) -> None:
         for pole, years, materials in new
         for kind in KINDS
     )
+    courses.refresh(line_ids)
     events.record_many("register.changed", ((line_id, {}) for line_id in line_ids))

@@ -84,7 +84,9 @@ def _features(path: Path) -> Iterator[tuple[dict[str, Any], Shape | None]]:
 
 def _feature(feature: ElementTree.Element, crs: str) -> tuple[dict[str, Any], Shape | None]:
     values: dict[str, Any] = {LAYER: _name(feature)}
-    values |= {FEATURE_ID: v for k, v in feature.items() if k.rpartition("}")[2] in ("id", "fid")}
+    for name, value in feature.items():
+        if name.rpartition("}")[2] in ("id", "fid"):
+            values[FEATURE_ID] = value
     shapes = []
 
     def visit(parent: ElementTree.Element, prefix: str) -> None:

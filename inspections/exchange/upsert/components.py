@@ -1,0 +1,163 @@
+"""What the NIS's year and material mean for a pole's components. docs/files.md gives the rules."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from django.db import connection
+from django.db.models import F, ProtectedError
+from django.db.models.deletion import Collector
+
+from inspections.exchange.upsert import results
+from inspections.fieldwork import conditions
+from inspections.fieldwork.models import Observation
+from inspections.register import parameters
+from inspections.register.models import Component, Line, Pole
+
+# With no grade to tell by, a year that moves on by less than this is taken as a correction.
+SHORTEST_LIFE = 10
+_REPORTED = Component.Removal.REPORTED
+
+
+class Facts(NamedTuple):
+    """What an item says of one component. None is what it does not say."""
+
+    installed_year: int | None
+    year_assumed: bool
+    material: str | None
+    material_assumed: bool
+
+
+class Stored(NamedTuple):
+    id: int
+    pole_id: int
+    kind: str
+    installed_year: int
+    year_assumed: bool
+    material: str
+    material_assumed: bool
+    removed_on: datetime.date | None
+    removal: str
+
+
+class Change(NamedTuple):
+    old: Stored
+    standing: Stored  # with id 0 if it is a new component
+    gone: Stored | None = None  # a predecessor to store as well
+    undone: Sequence[int] = ()  # components that, by the NIS's own account, never were
+
+    def described(self) -> dict[str, tuple[Any, Any]]:
+        pairs = {name: (getattr(self.old, name), getattr(self.standing, name)) for name in Facts._fields}
+        if self.standing.id != self.old.id:
+            pairs["replaced_on"] = (None, self.gone.removed_on if self.gone else "undone")
+        return {f"{self.old.kind}_{name}": pair for name, pair in pairs.items() if pair[0] != pair[1]}
+
+
+class Histories:
+    """The components that have stood on some poles, oldest first, and their grades."""
+
+    def __init__(self, pole_ids: Collection[int], fallback_materials: dict[str, str]) -> None:
+        self.pole_ids, self.fallback_materials = pole_ids, fallback_materials
+        self.of: dict[tuple[int, str], list[Stored]] = defaultdict(list)
+        rows = Component.objects.filter(pole__in=pole_ids).order_by(
+            F("removed_on").asc(nulls_last=True), "id"
+        )
+        for row in map(Stored._make, rows.values_list(*Stored._fields)):
+            self.of[row.pole_id, row.kind].append(row)
+        self._grades: dict[tuple[int, str], list[tuple[datetime.date, int]]] | None = None
+
+    def change(self, pole_id: int, kind: str, facts: Facts) -> tuple[Change | None, bool]:
+        """What to store, if anything, and whether the facts were in part passed over as stale."""
+        *earlier, old = self.of[pole_id, kind]
+        year, year_assumed, material, material_assumed = facts
+        if year_assumed and not old.year_assumed:
+            year = None
+        stale = False
+        if ours := [c for c in earlier if c.removal != _REPORTED and c.removed_on]:
+            replaced = max(c.removed_on.year for c in ours if c.removed_on)
+            if year is None or year < replaced or year == ours[-1].installed_year:
+                return None, year not in (None, old.installed_year) or material not in (None, old.material)
+            if year <= replaced + 1 and material != old.material and material == ours[-1].material:
+                material, stale = None, True  # the NIS has the new year, but still the old material
+
+        standing, gone, undone = old, None, []
+        while year and earlier and earlier[-1].removal == _REPORTED and year <= earlier[-1].installed_year:
+            undone.append(standing.id)
+            standing = earlier.pop()._replace(removed_on=None, removal="")
+        if undone and _referred_to(undone):
+            return None, True
+        if year and (day := self._replacement_day(standing, earlier, year)):
+            gone = standing._replace(removed_on=day, removal=_REPORTED)
+            assumed = self.fallback_materials.get(kind, "")
+            standing = Stored(0, pole_id, kind, year, False, assumed, bool(assumed), None, "")
+        elif year:
+            if earlier and earlier[-1].removal == _REPORTED and year != standing.installed_year:
+                gone = earlier[-1]._replace(removed_on=datetime.date(year, 1, 1))
+            standing = standing._replace(installed_year=year, year_assumed=year_assumed)
+        if material and (standing.material_assumed or not material_assumed):
+            standing = standing._replace(material=material, material_assumed=material_assumed)
+        return (None if standing == old else Change(old, standing, gone, undone)), stale
+
+    def _replacement_day(self, old: Stored, earlier: list[Stored], year: int) -> datetime.date | None:
+        """None if ``year`` is better read as a correction."""
+        if old.year_assumed or year <= old.installed_year:
+            return None
+        since = (earlier[-1].removed_on if earlier else None) or datetime.date.min
+        graded = [(day, grade) for day, grade in self._grades_of(old) if day > since]
+        first = min(graded)[0].year if graded else year
+        if first > year or (first == year and year - old.installed_year < SHORTEST_LIFE):
+            return None
+        # Wear that was seen in that very year was seen on the old one.
+        worn = [day for day, grade in graded if day.year == year and grade >= 3]
+        return max(worn, default=datetime.date(year, 1, 1))
+
+    def _grades_of(self, component: Stored) -> list[tuple[datetime.date, int]]:
+        if self._grades is None:
+            self._grades = defaultdict(list)
+            accepted = Observation.objects.filter(pole__in=self.pole_ids, status=Observation.Status.ACCEPTED)
+            for pole, kind, day, grade in accepted.values_list("pole", "checkpoint", "survey__date", "grade"):
+                if grade:
+                    self._grades[pole, kind].append((day, grade))
+        return self._grades[component.pole_id, component.kind]
+
+
+def _referred_to(ids: list[int]) -> bool:
+    try:
+        Collector(connection.alias).collect(Component.objects.filter(pk__in=ids))
+    except ProtectedError:
+        return True
+    return False
+
+
+def store(changes: Sequence[Change], new: Sequence[Stored]) -> None:
+    if undone := [pk for change in changes for pk in change.undone]:
+        Component.objects.filter(pk__in=undone).delete()
+    rows = [row for change in changes for row in (change.gone, change.standing) if row]
+    results.save_all(Component, [Component(**row._asdict()) for row in rows if row.id], Stored._fields[3:])
+    # Plain SQL, since building a model for each of five components a pole would triple an import's time.
+    columns = Stored._fields[1:]
+    insert = f"INSERT INTO {Component._meta.db_table} ({', '.join(columns)}) VALUES "
+    values = [row[1:] for row in (*new, *rows) if not row.id]
+    with connection.cursor() as cursor:
+        for start in range(0, len(values), 100):
+            batch = values[start : start + 100]
+            places = ", ".join([f"({', '.join(['%s'] * len(columns))})"] * len(batch))
+            cursor.execute(insert + places, [value for row in batch for value in row])
+    if aged := {c.old.pole_id for c in changes if c.old.installed_year != c.standing.installed_year}:
+        conditions.settle(aged)
+
+
+def follow_line_years(lines: Sequence[Line]) -> dict[int, list[int]]:
+    """Give assumed years the line's new year. Returns the poles that changed, by line."""
+    changed = {}
+    for line in lines:
+        year = line.year_built or parameters.company().assumed_year
+        assumed = Component.objects.filter(pole__line=line, year_assumed=True, removed_on=None)
+        assumed = assumed.exclude(installed_year=year)
+        if poles := sorted(set(assumed.values_list("pole", flat=True))):
+            assumed.update(installed_year=year)
+            Pole.objects.filter(pk__in=poles).update(version=F("version") + 1)
+            conditions.settle(poles)
+            changed[line.pk] = poles
+    return changed

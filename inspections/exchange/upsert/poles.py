@@ -1,0 +1,227 @@
+"""Upserting poles."""
+
+import contextlib
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from inspections.accounts.models import User
+from inspections.base import audit, events
+from inspections.base.errors import Refusal
+from inspections.base.models import AuditRecord
+from inspections.exchange.upsert import components, materials, results
+from inspections.exchange.upsert.components import Facts, Stored
+from inspections.exchange.upsert.lines import Departments
+from inspections.exchange.upsert.results import Item, Result
+from inspections.register import courses, parameters
+from inspections.register.locking import lock_lines, lock_register
+from inspections.register.models import Line, Pole
+from inspections.tables import cells
+from inspections.tables.problems import quoted
+from reliability.defaults import KINDS, MODELLED_KINDS
+
+YEARS = {kind: f"{kind}_year" for kind in KINDS}
+MATERIALS = {str(kind): f"{kind}_material" for kind in MODELLED_KINDS}
+_ASSUMABLE = {"year_built", *YEARS.values(), *MATERIALS.values()}
+_OWN = ("sequence", "latitude", "longitude", "exposed")
+
+
+def assumed_fields(value: Any) -> list[str]:
+    """The fields of an item whose values are only assumptions, as a list or with spaces between."""
+    names = value if isinstance(value, list) else cells.text(value).lower().replace(",", " ").split()
+    for name in names:
+        if not isinstance(name, str) or name not in _ASSUMABLE:
+            raise ValueError(_("%s is not the name of a year or a material column.") % quoted(name))
+    return names
+
+
+FIELDS: dict[str, Callable[[Any], Any]] = {
+    "nis_id": results.identifier,
+    "line": results.identifier,  # its NIS ID
+    "sequence": cells.between(cells.whole, -1e9, 1e9),
+    "latitude": cells.between(cells.coordinate, -90, 90),
+    "longitude": cells.between(cells.coordinate, -180, 180),
+    "exposed": cells.yes_no,
+    "retired": cells.yes_no,
+    "year_built": cells.year,  # of every component that has no year of its own in the item
+    **dict.fromkeys(YEARS.values(), cells.year),
+    **dict.fromkeys(MATERIALS.values(), results.name),  # in English or Norwegian
+    "assumed": assumed_fields,
+}
+
+
+def upsert_poles(
+    by: User | None, items: Sequence[Item], department: str = "", dry_run: bool = False
+) -> list[Result]:
+    """An item has ``nis_id`` and any of ``FIELDS``. None clears a position or ``exposed``, and nothing else.
+
+    A line that is not in the register is created, in ``department`` or else in the default one.
+    """
+    with contextlib.nullcontext() if dry_run else transaction.atomic():
+        if not dry_run:
+            lock_register()
+        answers, wanted, seen = {}, {}, set[str]()
+        for index, item in enumerate(items):
+            try:
+                wanted[index] = results.checked(item, FIELDS, seen)
+            except Refusal as refusal:
+                answers[index] = results.refused(refusal)
+        plan = _Plan(by, list(wanted.values()), department, dry_run)
+        for index, values in wanted.items():
+            try:
+                answers[index] = plan.add(values)
+            except Refusal as refusal:
+                answers[index] = results.refused(refusal)
+        if not dry_run:
+            plan.save()
+    return [answers[index] for index in range(len(items))]
+
+
+class _Plan:
+    def __init__(self, by: User | None, items: list[dict[str, Any]], department: str, dry_run: bool) -> None:
+        self.by, self.departments, self.company = by, Departments(by, department), parameters.company()
+        self.this_year = timezone.localdate().year
+        self.models = {str(kind): tuple(models) for kind, models in self.company.models.items()}
+        self.assumed = {str(kind): name for kind, name in self.company.assumed_materials.items()}
+        poles = Pole.objects.filter(nis_id__in=[item["nis_id"] for item in items]).order_by()
+        named = Line.objects.filter(nis_id__in={item["line"] for item in items if item.get("line")})
+        line_ids = {*poles.values_list("line", flat=True), *named.values_list("pk", flat=True)}
+        if not dry_run:
+            lock_lines(line_ids)
+        self.poles = {pole.nis_id: pole for pole in poles}
+        self.line_by_id = Line.objects.in_bulk(line_ids | {pole.line_id for pole in self.poles.values()})
+        self.lines = {line.nis_id: line for line in self.line_by_id.values()}
+        ends = Pole.objects.filter(line__in=line_ids).order_by().values_list("line").annotate(Max("sequence"))
+        self.last = {self.line_by_id[line].nis_id: last for line, last in ends}
+        new_materials = {str(kind): name for kind, name in self.company.new_materials.items()}
+        self.histories = components.Histories([pole.pk for pole in self.poles.values()], new_materials)
+        self.created: list[tuple[Pole, dict[str, Facts]]] = []
+        self.updated: list[tuple[Pole, Line, dict[str, tuple[Any, Any]]]] = []  # with its line before
+        self.component_changes: list[components.Change] = []
+
+    def add(self, values: Item) -> Result:
+        pole = self.poles.get(values["nis_id"])
+        was_on = self.line_by_id[pole.line_id] if pole else None
+        if was_on:
+            self.departments.check(was_on, "nis_id")
+        facts = self._facts(values)
+        wanted = {name: values[name] for name in _OWN if name in values}
+        if len({("absent" if n not in values else values[n] is None) for n in ("latitude", "longitude")}) > 1:
+            raise Refusal("invalid", _("A position needs both latitude and longitude."), field="latitude")
+        line = self._line(values["line"]) if values.get("line") else was_on
+        if line is None:
+            raise Refusal("required", _("A new pole needs a line."), field="line")
+        if wanted.get("sequence") is None:
+            stays = pole and line is was_on
+            wanted["sequence"] = pole.sequence if pole and stays else self.last.get(line.nis_id, -1) + 1
+        self.last[line.nis_id] = max(self.last.get(line.nis_id, -1), wanted["sequence"])
+        if pole is None or was_on is None:
+            new = Pole(nis_id=values["nis_id"], line=line, **wanted)
+            new.retired_on = results.retirement(new, values).get("retired_on")
+            self.created.append((new, facts))
+            return Result("created")
+        return self._update(pole, was_on, line, wanted | results.retirement(pole, values), facts)
+
+    def _update(self, pole: Pole, was_on: Line, line: Line, wanted: Item, facts: dict[str, Facts]) -> Result:
+        changes, note = results.differences(pole, wanted), ("", "")
+        if line is not was_on:
+            changes["line"] = (was_on.nis_id, line.nis_id)
+        for kind, given in facts.items():
+            change, stale = self.histories.change(pole.pk, kind, given)
+            if change:
+                self.component_changes.append(change)
+                changes |= change.described()
+            if change and not change.standing.id:
+                note = (
+                    "replaced",
+                    _("A later year is recorded as a replacement; the old component keeps its history."),
+                )
+            elif change and change.undone:
+                note = (
+                    "replacement_undone",
+                    _("The year is back, so the replacement that the NIS reported is undone."),
+                )
+            elif stale and not note[0]:
+                note = ("stale", _("A year or material from before a replacement was passed over."))
+        if not changes:
+            return Result("unchanged", *note)
+        for name, value in wanted.items():
+            setattr(pole, name, value)
+        pole.line = line
+        pole.version += 1
+        self.updated.append((pole, was_on, changes))
+        return Result("updated", *note)
+
+    def _line(self, nis_id: str) -> Line:
+        if nis_id not in self.lines:
+            self.lines[nis_id] = Line(nis_id=nis_id, name=nis_id, department=self.departments.find(None))
+        self.departments.check(self.lines[nis_id], "line")
+        return self.lines[nis_id]
+
+    def _facts(self, values: Item) -> dict[str, Facts]:
+        assumed, facts = values.get("assumed") or (), {}
+        for kind, field in YEARS.items():
+            source = field if values.get(field) else "year_built"
+            results.check_year(values, source, self.this_year)
+            material, column = None, MATERIALS.get(kind, "")
+            if written := values.get(column):
+                try:
+                    material = materials.material(kind, written, self.models[kind])
+                except KeyError:
+                    message = _(
+                        "There is no model for %(name)s. Use one of %(known)s, or add one in the settings."
+                    )
+                    names = {"name": quoted(written), "known": ", ".join(self.models[kind])}
+                    raise Refusal("unknown_material", message % names, field=column) from None
+            year_assumed = field in assumed or source in assumed
+            facts[kind] = Facts(values.get(source), year_assumed, material, column in assumed)
+        return facts
+
+    def _component(self, pole: Pole, kind: str, facts: Facts) -> Stored:
+        year = facts.installed_year or pole.line.year_built or self.company.assumed_year
+        year_assumed = facts.year_assumed or not facts.installed_year
+        material = facts.material or self.assumed.get(kind, "")
+        material_assumed = kind in self.assumed and (facts.material_assumed or not facts.material)
+        return Stored(0, pole.pk, kind, year, year_assumed, material, material_assumed, None, "")
+
+    def save(self) -> None:
+        new_lines = [line for line in self.lines.values() if line.pk is None]
+        self.departments.save(new_lines)
+        Line.objects.bulk_create(new_lines)
+        Pole.objects.bulk_create(pole for pole, _facts in self.created)
+        results.save_all(Pole, [entry[0] for entry in self.updated], [*_OWN, "line", "retired_on", "version"])
+        new = [self._component(pole, *entry) for pole, facts in self.created for entry in facts.items()]
+        components.store(self.component_changes, new)
+        former = Pole.former_lines.through
+        moves = (
+            former(pole_id=p.pk, line_id=was_on.pk)
+            for p, was_on, changes in self.updated
+            if "line" in changes
+        )
+        former.objects.bulk_create(moves, ignore_conflicts=True)
+
+        records = [
+            audit.entry(self.by, "created", n, None, {"department": n.department.name}) for n in new_lines
+        ]
+        touched: dict[int, list[int]] = defaultdict(list)
+        added: dict[Line, list[str]] = defaultdict(list)
+        for pole, _facts in self.created:
+            touched[pole.line_id].append(pole.pk)
+            added[pole.line].append(pole.nis_id)
+        records += [
+            audit.entry(self.by, "added poles", line, None, {"poles": ids}) for line, ids in added.items()
+        ]
+        for pole, was_on, changes in self.updated:
+            records.append(audit.entry(self.by, "changed", pole, *results.before_and_after(changes)))
+            for line_id in {was_on.pk, pole.line_id}:
+                touched[line_id].append(pole.pk)
+        AuditRecord.objects.bulk_create(records)
+        courses.refresh(touched.keys())
+        events.record_many(
+            "register.changed", ((line_id, {"poles": ids}) for line_id, ids in touched.items())
+        )
