@@ -40,9 +40,15 @@ def is_in_form(pdf: bytes, embedded: EmbeddedPdfSignature) -> bool:
     )
 
 
+def timestamp(embedded: EmbeddedPdfSignature) -> cms.SignedData | None:
+    attributes = embedded.signed_data["signer_infos"][0]["unsigned_attrs"] or ()
+    tokens = (a["values"][0] for a in attributes if a["type"].native == "signature_time_stamp_token")
+    return next((token["content"] for token in tokens), None)
+
+
 def carries_only_vouched(embedded: EmbeddedPdfSignature, roots: Certificates) -> bool:
     """Whether each certificate that came along is as it was issued. A signer's own is signed."""
-    parts = filter(None, [embedded.signed_data, embedded.attached_timestamp_data])
+    parts = filter(None, [embedded.signed_data, timestamp(embedded)])
     carried = [extract_certificate_info(data).other_certs for data in parts]
     return all(len(vouched(others, roots)) == len(others) for others in carried)
 

@@ -136,7 +136,7 @@ def _context(roots: container.Certificates, moment: datetime.datetime) -> Valida
 
 def _check(pdf: bytes, embedded: EmbeddedPdfSignature, roots: container.Certificates) -> Signature:
     # Certificates are judged as of the signing, so that a report outlives its key.
-    token = embedded.attached_timestamp_data
+    token = container.timestamp(embedded)
     moment = (
         token["encap_content_info"]["content"].parsed["gen_time"].native
         if token
