@@ -2,19 +2,21 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 import reliability
+from inspections.assessments import alternatives
 from inspections.base.errors import Refusal
 from inspections.fieldwork.standing import Standing
 from inspections.register import geometry
 from inspections.register.models import Line, Parameters
-from inspections.register.parameters import merged
+from inspections.register.parameters import company, merged
 from reliability import casefile
-from reliability.case import Case
-from reliability.schema import not_one_of
+from reliability.case import Amount, Case
+from reliability.schema import not_one_of, read
 
 # The parts of a case that an engineer may set. Models, bands and risk limits are the company's.
 INPUT_KEYS = (
@@ -48,6 +50,11 @@ _FROM_LINE = (
 )
 
 
+@dataclass(frozen=True)
+class _Length:
+    length_km: Amount
+
+
 def build(
     line: Line,
     components: Sequence[Standing],
@@ -55,7 +62,10 @@ def build(
     as_of: datetime.date,
     inputs: Mapping[str, Any],
 ) -> Case:
-    """The case, with one entry for each of ``components``, in order. Makes no query."""
+    """The case, with one entry for each of ``components``, in order. Makes no query.
+
+    A step that has no ``investment`` or ``economic_life`` takes it from the company's unit costs.
+    """
     _check(components, as_of, inputs)
     data = {key: parameters.data[key] for key in _FROM_COMPANY} | {
         "format": 1,
@@ -64,11 +74,20 @@ def build(
         "components": [_component(row, as_of.year) for row in components],
         "alternatives": [{"id": "A0", "steps": []}],
     }
-    own = {key: getattr(line, key) for key in _FROM_LINE if getattr(line, key) is not None}
+    data = merged(merged(data, {"operation": line_figures(line)}), inputs)
     try:
-        return casefile.with_run(reliability.parse_case(merged(merged(data, {"operation": own}), inputs)))
+        length = read(_Length, {"length_km": data.get("length_km")}).length_km
+        if "alternatives" in data:
+            costs = company(parameters).unit_costs
+            data["alternatives"] = alternatives.priced(data["alternatives"], components, length, costs)
+        return casefile.with_run(reliability.parse_case(data))
     except reliability.CaseError as error:
-        raise Refusal("invalid_case", str(error), field=f"inputs.{error.place}") from None
+        raise Refusal("invalid_case", _explained(error), field=f"inputs.{error.place}") from None
+
+
+def line_figures(line: Line) -> dict[str, float]:
+    """The figures of operation that the line has of its own."""
+    return {key: getattr(line, key) for key in _FROM_LINE if getattr(line, key) is not None}
 
 
 def length_km(line: Line, components: Sequence[Standing]) -> float:
@@ -99,3 +118,15 @@ def _check(components: Sequence[Standing], as_of: datetime.date, inputs: Mapping
             "The line has components or grades from %(newest)d, so it cannot be assessed as of %(year)d."
         )
         raise Refusal("as_of_too_early", message % {"newest": newest, "year": as_of.year}, field="as_of")
+
+
+def _explained(error: reliability.CaseError) -> str:
+    """The engine names a place in the case. What a form can cause is said in the reader's words."""
+    if "worksheet method" in error.cause:
+        return _(
+            "The worksheet method takes no outage share, no random faults and no steps after year 0. "
+            "Choose the conditional method, or take them out."
+        )
+    if "past the horizon" in error.cause:
+        return _("An alternative has a step past the horizon. Move the step, or lengthen the horizon.")
+    return str(error)

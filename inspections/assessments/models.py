@@ -7,37 +7,59 @@ from inspections.accounts.models import User
 from inspections.base.models import Job
 from inspections.register.models import Line, Parameters
 
+CONTEXT = {
+    "future_load": _("Future load"),
+    "nearby_works": _("Planned works nearby"),
+    "route": _("Route"),
+    "regulations": _("Regulatory demands"),
+}
+
 
 class Assessment(models.Model):
     class State(models.TextChoices):
         DRAFT = "draft", _("Draft")
         SUBMITTED = "submitted", _("Awaiting approval")
         APPROVED = "approved", _("Approved")
+        # Ended at step 2, since condition and risk were acceptable. Its calculation has a case but no result.
+        ENDED = "ended", _("No work needed")
 
     line = models.ForeignKey(Line, models.PROTECT, related_name="assessments")
     as_of = models.DateField(_("as of"))
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
     # What the engineer adds to the line's and the company's figures: see cases.INPUT_KEYS.
     inputs = models.JSONField(default=dict)
+    # The engineer's texts, by the keys of CONTEXT. The report prints them; the calculation does not use them.
+    context = models.JSONField(default=dict)
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
     # Everyone who has made, changed or submitted it. None of them can approve it.
     authors = models.ManyToManyField(User, related_name="assessments")
     calculation = models.OneToOneField("Calculation", models.PROTECT, null=True, related_name="+")
     submitted_at = models.DateTimeField(null=True)
+    next_survey = models.DateField(_("next survey"), null=True)  # what was set when it ended at step 2
     version = models.PositiveIntegerField(default=1)
 
     class Meta:
         ordering = ["-id"]
         constraints = [
             models.CheckConstraint(
-                condition=~Q(state__in=["submitted", "approved"], calculation=None),
+                condition=~Q(state__in=["submitted", "approved", "ended"], calculation=None),
                 name="decided_on_a_calculation",
-            )
+            ),
+            models.CheckConstraint(
+                condition=~Q(state="ended", next_survey=None), name="ended_with_a_survey_date"
+            ),
         ]
 
     def __str__(self) -> str:
         return f"{self.line} {self.as_of}"
+
+    def get_absolute_url(self) -> str:
+        return f"/assessments/{self.pk}"
+
+    @property
+    def finished(self) -> bool:
+        return self.state in (self.State.APPROVED, self.State.ENDED)
 
 
 class Calculation(models.Model):
@@ -51,3 +73,22 @@ class Calculation(models.Model):
     result = models.JSONField(null=True)
     job = models.OneToOneField(Job, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
+
+
+class Comment(models.Model):
+    """One turn in an assessment's way to a decision, with what was said about it."""
+
+    class Action(models.TextChoices):
+        SUBMITTED = "submitted", _("Submitted")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+        SENT_BACK = "sent_back", _("Sent back")
+        ENDED = "ended", _("Ended with a new survey date")
+
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="comments")
+    action = models.CharField(max_length=10, choices=Action)
+    text = models.TextField(blank=True)
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["id"]

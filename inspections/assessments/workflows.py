@@ -1,6 +1,7 @@
 """An assessment's way from draft to submission."""
 
 import datetime
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,34 +10,83 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
-from inspections.assessments import cases
-from inspections.assessments.models import Assessment, Calculation
-from inspections.base import audit, jobs
+from inspections.assessments import acceptance, alternatives
+from inspections.assessments.basis import Basis
+from inspections.assessments.models import CONTEXT, Assessment, Calculation, Comment
+from inspections.assessments.permissions import check_department
+from inspections.base import audit, events, jobs
 from inspections.base.errors import Refusal
-from inspections.fieldwork import standing
-from inspections.register import parameters
-from inspections.register.models import Line, Parameters
-from reliability import casefile
+from inspections.register.locking import lock_lines
+from inspections.register.models import Line
+from inspections.register.parameters import merged
+from inspections.register.permissions import is_head_of
+from reliability import CaseError, casefile
+from reliability.schema import not_one_of
+
+MAX_TEXT = 4000
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
+
+
+@transaction.atomic
+def start(by: User, line: Line) -> Assessment:
+    """The line's draft, or a new one with do nothing, repair and renew."""
+    check_department(by, line)
+    lock_lines([line.pk])  # a double click makes one
+    return line.assessments.filter(state=Assessment.State.DRAFT).first() or create(by, line, {})
 
 
 @transaction.atomic
 def create(by: User, line: Line, inputs: Mapping[str, Any], as_of: datetime.date | None = None) -> Assessment:
+    """Inputs with no ``alternatives`` get do nothing, repair and renew."""
+    check_department(by, line)
+    if line.retired_on:
+        raise Refusal("line_retired", _("The line is retired."), field="line", status=409)
+    inputs = {"alternatives": alternatives.unpriced(), **inputs}
     assessment = Assessment(line=line, as_of=as_of or timezone.localdate(), inputs=inputs, created_by=by)
-    _case_today(assessment, parameters.current())
+    _check_inputs(assessment)
     audit.save(by, assessment)
     assessment.authors.add(by)
     return assessment
 
 
 @transaction.atomic
+def change(
+    by: User,
+    assessment: Assessment,
+    version: int | None = None,
+    inputs: Mapping[str, Any] | None = None,
+    context: Mapping[str, str] | None = None,
+    as_of: datetime.date | None = None,
+) -> None:
+    """Change a draft. ``inputs`` and ``context`` are merge patches on the ``version`` that the user saw."""
+    _take(by, assessment, version)
+    for key, text in (context or {}).items():
+        if key not in CONTEXT:
+            raise Refusal("invalid", not_one_of("key", key, CONTEXT), field="context")
+        assessment.context = merged(assessment.context, {key: checked_text(text, f"context.{key}") or None})
+    if inputs or as_of:
+        assessment.inputs = merged(assessment.inputs, inputs or {})
+        assessment.as_of = as_of or assessment.as_of
+        _check_inputs(assessment)
+    before = assessment.version
+    audit.save(by, assessment)
+    if assessment.version != before:
+        assessment.authors.add(by)
+
+
+@transaction.atomic
 def calculate(by: User, assessment: Assessment) -> Calculation:
-    """Freeze today's case and queue its job."""
-    lock(assessment, Assessment.State.DRAFT)
-    current = parameters.current()
-    case, ids = _case_today(assessment, current)
-    calculation = Calculation.objects.create(
-        assessment=assessment, parameters=current, case=case, component_ids=ids
-    )
+    """Freeze today's case and queue its job. While that waits or runs, asking again gives the same one."""
+    _take(by, assessment)
+    basis, last = Basis(assessment), assessment.calculation
+    if last and last.job and last.job.pending and not basis.changes:
+        return last
+    try:
+        casefile.check_work(basis.case)
+    except CaseError as error:
+        message = _("The calculation is too large: %s") % error.cause
+        raise Refusal("invalid_case", message, field="inputs.run.iterations") from None
+    calculation = _freeze(basis)
     calculation.job = jobs.enqueue("assessments.calculate", by, calculation=calculation.pk)
     calculation.save(update_fields=["job"])
     assessment.calculation = calculation
@@ -45,12 +95,67 @@ def calculate(by: User, assessment: Assessment) -> Calculation:
 
 
 @transaction.atomic
-def submit(by: User, assessment: Assessment) -> None:
-    lock(assessment, Assessment.State.DRAFT)
+def submit(by: User, assessment: Assessment, comment: str = "", version: int | None = None) -> None:
+    _take(by, assessment, version)
     current_calculation(assessment)
     assessment.state, assessment.submitted_at = Assessment.State.SUBMITTED, timezone.now()
-    audit.save(by, assessment, "submitted")
+    _turn(by, assessment, Comment.Action.SUBMITTED, comment)
     assessment.authors.add(by)
+
+
+@transaction.atomic
+def withdraw(by: User, assessment: Assessment, comment: str = "") -> None:
+    """An engineer takes a submitted assessment back, to change it."""
+    check_department(by, assessment.line)
+    lock(assessment, Assessment.State.SUBMITTED)
+    assessment.state, assessment.submitted_at = Assessment.State.DRAFT, None
+    _turn(by, assessment, Comment.Action.WITHDRAWN, comment)
+
+
+@transaction.atomic
+def send_back(by: User, assessment: Assessment, comment: str) -> None:
+    """A head returns a submitted assessment to its engineers."""
+    if not is_head_of(by, assessment.line):
+        message = _("Only a head of the line's department can send an assessment back.")
+        raise Refusal("permission_denied", message, status=403)
+    lock(assessment, Assessment.State.SUBMITTED)
+    if not comment.strip():
+        raise Refusal("comment_required", _("Say why it is sent back."), field="comment")
+    assessment.state, assessment.submitted_at = Assessment.State.DRAFT, None
+    _turn(by, assessment, Comment.Action.SENT_BACK, comment)
+
+
+@transaction.atomic
+def end(
+    by: User,
+    assessment: Assessment,
+    next_survey: datetime.date,
+    comment: str = "",
+    version: int | None = None,
+) -> None:
+    """End at step 2, where condition and risk are acceptable, and set the line's next survey."""
+    lock_lines([assessment.line_id])  # no grade slips in after the check
+    _take(by, assessment, version)
+    basis, today = Basis(assessment), timezone.localdate()
+    obstacles, doubts, latest = acceptance.judge(basis.case, today)
+    if obstacles:
+        message = " ".join([_("Condition and risk are not acceptable."), *obstacles])
+        raise Refusal("not_acceptable", message, status=409)
+    if next_survey <= today:
+        raise Refusal("invalid", _("The next survey must be after today."), field="next_survey")
+    if latest and next_survey > latest:
+        raise Refusal("invalid", _("The next survey is due by %s.") % latest, field="next_survey")
+    if doubts and not comment.strip():
+        message = " ".join([*doubts, _("Say why that is acceptable.")])
+        raise Refusal("comment_required", message, field="comment")
+    assessment.calculation = _freeze(basis)
+    assessment.state, assessment.next_survey = Assessment.State.ENDED, next_survey
+    _turn(by, assessment, Comment.Action.ENDED, comment)
+    assessment.authors.add(by)
+    line = Line.objects.get(pk=assessment.line_id)
+    line.next_survey = next_survey
+    audit.save(by, line)
+    events.record("register.changed", line.pk)
 
 
 def lock(assessment: Assessment, state: str) -> None:
@@ -72,17 +177,46 @@ def current_calculation(assessment: Assessment) -> Calculation:
 
 
 def is_out_of_date(assessment: Assessment) -> bool:
-    """Whether the case that would be built now differs from the calculated one."""
-    calculation = assessment.calculation
-    if calculation is None or assessment.state == Assessment.State.APPROVED:
-        return False
-    try:
-        return _case_today(assessment, parameters.current()) != (calculation.case, calculation.component_ids)
-    except Refusal:
-        return True
+    """Whether the case that would be built now differs from the calculated one in anything that it uses."""
+    return bool(Basis(assessment).changes)
 
 
-def _case_today(assessment: Assessment, current: Parameters) -> tuple[dict[str, Any], list[int]]:
-    components = standing.on_line(assessment.line_id)
-    case = cases.build(assessment.line, components, current, assessment.as_of, assessment.inputs)
-    return casefile.resolved(case), [row.id for row in components]
+def checked_text(text: str, field: str) -> str:
+    if len(text) > MAX_TEXT or _UNPRINTABLE.search(text):
+        message = _("A text holds at most %d characters, and no control characters.") % MAX_TEXT
+        raise Refusal("invalid", message, field=field)
+    return text.strip()
+
+
+def _take(by: User, assessment: Assessment, version: int | None = None) -> None:
+    check_department(by, assessment.line)
+    lock(assessment, Assessment.State.DRAFT)
+    audit.check_version(assessment, version)
+
+
+def _turn(by: User, assessment: Assessment, action: Comment.Action, comment: str) -> None:
+    Comment.objects.create(assessment=assessment, action=action, text=checked_text(comment, "comment"), by=by)
+    audit.save(by, assessment, action.value)
+    events.record(f"assessment.{action.value}", assessment.line_id, assessment=assessment.pk)
+
+
+def _freeze(basis: Basis) -> Calculation:
+    return Calculation.objects.create(
+        assessment=basis.assessment,
+        parameters=basis.parameters,
+        case=casefile.resolved(basis.case),
+        component_ids=basis.component_ids,
+    )
+
+
+def _check_inputs(assessment: Assessment) -> None:
+    _case = Basis(assessment).case
+    # A key whose value is null never reaches the engine's checks, yet the database must take it.
+    if _UNPRINTABLE.search("".join(_keys(assessment.inputs))):
+        raise Refusal("invalid_case", _("A key holds a control character."), field="inputs")
+
+
+def _keys(value: Any) -> list[str]:
+    return (
+        [k for key, inner in value.items() for k in (key, *_keys(inner))] if isinstance(value, dict) else []
+    )

@@ -1,0 +1,48 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django import template
+from django.utils.translation import gettext as _
+
+from inspections.base.tags import number
+
+register = template.Library()
+
+
+@register.filter
+def alternative_name(alternative: Mapping[str, Any]) -> str:
+    return f"{alternative['id']} {alternative['name']}".strip()
+
+
+@register.filter
+def headline(result: Mapping[str, Any]) -> str:
+    """A result in one plain sentence."""
+    rows = result["alternatives"]
+    chosen = next((row for row in rows if row["id"] == result["recommendation"]["alternative"]), None)
+    if chosen is None:
+        return _("None of the alternatives is admissible, so none can be recommended.")
+    saving = rows[0]["expected"]["total"] - chosen["expected"]["total"]
+    amount = chosen["expected"]["total"] if chosen is rows[0] else abs(saving)
+    if chosen is rows[0]:
+        text = _("“%(name)s” is recommended, at an expected cost of %(amount)s over %(years)d years.")
+    elif saving >= 0:
+        text = _(
+            "“%(name)s” is recommended: it is expected to save %(amount)s over %(years)d years against "
+            "“%(baseline)s”."
+        )
+    elif rows[0]["admissible"]:
+        text = _(
+            "“%(name)s” is recommended because it is safer, though it is expected to cost %(amount)s "
+            "more over %(years)d years than “%(baseline)s”."
+        )
+    else:
+        text = _(
+            "“%(name)s” is recommended: it is expected to cost %(amount)s more over %(years)d years "
+            "than “%(baseline)s”, which is not admissible."
+        )
+    return text % {
+        "name": chosen["name"] or chosen["id"],
+        "baseline": rows[0]["name"] or rows[0]["id"],
+        "amount": f"{number(amount)}\N{NO-BREAK SPACE}{result['currency']}",
+        "years": len(chosen["failures_by_year"]),
+    }
