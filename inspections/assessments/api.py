@@ -1,57 +1,54 @@
-from typing import Any
-
+import django_filters
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django.utils.translation import get_language
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
+from rest_framework import generics
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from inspections.accounts.access import ENGINEER, OFFICE, user_of
-from inspections.assessments import workflows
-from inspections.assessments.models import Assessment, Calculation
+from inspections.accounts.access import ENGINEER, HEAD, OFFICE, user_of
+from inspections.assessments import acceptance, condition, outlook, workflows
+from inspections.assessments.basis import Basis
+from inspections.assessments.models import Assessment
 from inspections.assessments.permissions import assessments_of
-from inspections.base.api import JobSerializer, validated
+from inspections.assessments.serializers import (
+    AssessmentChangeSerializer,
+    AssessmentEndSerializer,
+    AssessmentReturnSerializer,
+    AssessmentRowSerializer,
+    AssessmentSerializer,
+    AssessmentSubmissionSerializer,
+    AssessmentWithdrawalSerializer,
+    CalculationSerializer,
+    NewAssessmentSerializer,
+    OutlookSerializer,
+)
+from inspections.base.api import validated
 from inspections.register.permissions import lines_of
+from reliability import fmeca
+from reliability.score import case_score
 
 
-class NewAssessmentSerializer(serializers.Serializer[Any]):
-    line = serializers.IntegerField()
-    as_of = serializers.DateField(required=False, help_text="Its year gives the ages. Default: today.")
-    inputs = serializers.DictField(default=dict, help_text="Parts of a case, merged over the line's own.")
+class AssessmentFilter(django_filters.FilterSet):  # type: ignore[misc]
+    # By number: a choice among the lines would tell an outsider which ones exist.
+    line = django_filters.NumberFilter(min_value=0, max_value=2**62)
+    state = django_filters.ChoiceFilter(choices=Assessment.State.choices)
 
 
-class CalculationSerializer(serializers.ModelSerializer[Calculation]):
-    job = JobSerializer(read_only=True)
+class AssessmentList(generics.ListAPIView[Assessment]):
+    """The assessments of your departments' lines, the newest first."""
 
-    class Meta:
-        model = Calculation
-        fields = read_only_fields = ["id", "job", "parameters", "case", "result", "created_at"]
+    allow = {"GET": OFFICE, "POST": [ENGINEER]}
+    queryset = Assessment.objects.none()
+    serializer_class = AssessmentRowSerializer
+    filterset_class = AssessmentFilter
 
-
-class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
-    calculation = CalculationSerializer(read_only=True, allow_null=True)
-    out_of_date = serializers.SerializerMethodField()
-
-    class Meta:
-        model = Assessment
-        fields = read_only_fields = [
-            "id",
-            "line",
-            "as_of",
-            "state",
-            "inputs",
-            "calculation",
-            "out_of_date",
-            "version",
-        ]
-
-    def get_out_of_date(self, assessment: Assessment) -> bool:
-        return workflows.is_out_of_date(assessment)
-
-
-class AssessmentList(APIView):
-    allow = {"POST": [ENGINEER]}
+    def get_queryset(self) -> QuerySet[Assessment]:
+        return assessments_of(user_of(self.request)).defer("inputs", "context")
 
     @extend_schema(request=NewAssessmentSerializer, responses={201: AssessmentSerializer})
     def post(self, request: Request) -> Response:
@@ -62,11 +59,48 @@ class AssessmentList(APIView):
 
 
 class AssessmentDetail(APIView):
-    allow = {"GET": OFFICE}
+    allow = {"GET": OFFICE, "PATCH": [ENGINEER]}
 
     @extend_schema(responses=AssessmentSerializer)
     def get(self, request: Request, pk: int) -> Response:
         return Response(AssessmentSerializer(find(request, pk)).data)
+
+    @extend_schema(request=AssessmentChangeSerializer, responses=AssessmentSerializer)
+    def patch(self, request: Request, pk: int) -> Response:
+        """Change a draft."""
+        assessment = find(request, pk)
+        workflows.change(user_of(request), assessment, **validated(AssessmentChangeSerializer, request.data))
+        return Response(AssessmentSerializer(assessment).data)
+
+
+class Outlook(APIView):
+    allow = {"GET": OFFICE}
+
+    @extend_schema(responses=OutlookSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """Steps 1 and 2: what can be said of the line and its alternatives without a calculation."""
+        basis = Basis(find(request, pk))
+        case, parts = basis.case, condition.parts(basis)
+        verdict = acceptance.judge(case, timezone.localdate())
+        found = {
+            "score": case_score(case),
+            "gaps": {gap["code"]: gap["components"] for gap in condition.gaps(case, parts)},
+            "weak_spots": [part.id for part, _ in condition.weak_spots(case, parts)],
+            "alternatives": outlook.alternatives(basis),
+            "failure_modes": outlook.failure_modes(case, case.failure_modes),
+            "obstacles": verdict.obstacles,
+            "latest_survey": verdict.latest_survey,
+        }
+        return Response(OutlookSerializer(found).data)
+
+
+class StartingList(APIView):
+    allow = {"GET": OFFICE}
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    def get(self, request: Request) -> Response:
+        """The starting list of FMECA rows, by key. Each can go into an assessment's inputs.failure_modes."""
+        return Response(fmeca.starting_list(get_language()))
 
 
 class Calculate(APIView):
@@ -83,11 +117,50 @@ class Calculate(APIView):
 class Submit(APIView):
     allow = {"POST": [ENGINEER]}
 
-    @extend_schema(request=None, responses=AssessmentSerializer)
+    @extend_schema(request=AssessmentSubmissionSerializer, responses=AssessmentSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Hand a calculated assessment to the department's heads."""
         assessment = find(request, pk)
-        workflows.submit(user_of(request), assessment)
+        workflows.submit(
+            user_of(request), assessment, **validated(AssessmentSubmissionSerializer, request.data)
+        )
+        return Response(AssessmentSerializer(assessment).data)
+
+
+class Withdraw(APIView):
+    allow = {"POST": [ENGINEER]}
+
+    @extend_schema(request=AssessmentWithdrawalSerializer, responses=AssessmentSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """Make a submitted assessment a draft again."""
+        assessment = find(request, pk)
+        workflows.withdraw(
+            user_of(request), assessment, **validated(AssessmentWithdrawalSerializer, request.data)
+        )
+        return Response(AssessmentSerializer(assessment).data)
+
+
+class SendBack(APIView):
+    allow = {"POST": [HEAD]}
+
+    @extend_schema(request=AssessmentReturnSerializer, responses=AssessmentSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """Return a submitted assessment to its engineers, with a comment."""
+        assessment = find(request, pk)
+        workflows.send_back(
+            user_of(request), assessment, **validated(AssessmentReturnSerializer, request.data)
+        )
+        return Response(AssessmentSerializer(assessment).data)
+
+
+class End(APIView):
+    allow = {"POST": [ENGINEER]}
+
+    @extend_schema(request=AssessmentEndSerializer, responses=AssessmentSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """End at step 2, where condition and risk are acceptable, and set the line's next survey."""
+        assessment = find(request, pk)
+        workflows.end(user_of(request), assessment, **validated(AssessmentEndSerializer, request.data))
         return Response(AssessmentSerializer(assessment).data)
 
 

@@ -46,3 +46,9 @@ def headline(result: Mapping[str, Any]) -> str:
         "amount": f"{number(amount)}\N{NO-BREAK SPACE}{result['currency']}",
         "years": len(chosen["failures_by_year"]),
     }
+
+
+@register.filter
+def years_within(years: float | None, horizon: int) -> str:
+    """A time that the engine leaves out where it lies past the horizon."""
+    return f">\N{NO-BREAK SPACE}{horizon}" if years is None else number(years, 1 if years >= 1 else 2)
