@@ -61,7 +61,7 @@ def _histogram(saving: Result, currency: str) -> dict[str, Any] | None:
         left -= losses[-1]
     return {
         "x": [(low + high) / 2 for low, high in bins],
-        "xLabel": f"{_('Saving')}, {currency}",
+        "xLabel": _("Saving, %s") % currency,
         "yLabel": _("Share of histories"),
         "percent": True,
         "stacked": True,

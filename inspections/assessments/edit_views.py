@@ -24,6 +24,7 @@ from inspections.assessments.views import find, show
 from inspections.base.editing import showing_conflicts
 from inspections.base.errors import Refusal
 from inspections.base.forms import showing_refusals
+from inspections.faults.prefill import random_fault_rates
 from inspections.register.parameters import merged
 from reliability import costs, fmeca
 from reliability.case import FailureMode
@@ -43,7 +44,8 @@ def figures(request: HttpRequest, pk: int) -> HttpResponse:
             values = form.cleaned_data
             _change(request, assessment, values["version"], inputs=form.patch(), as_of=values["as_of"])
             return redirect("assessment_calculation", pk)
-    return show(request, form.basis, "figures", 3, {"form": form})
+    logged = random_fault_rates([assessment.line_id]).get(assessment.line_id)
+    return show(request, form.basis, "figures", 3, {"form": form, "logged_rate": logged})
 
 
 @page(ENGINEER)

@@ -16,14 +16,17 @@ from inspections.assessments.models import CONTEXT, Assessment, Calculation, Com
 from inspections.assessments.permissions import check_department
 from inspections.base import audit, events, jobs
 from inspections.base.errors import Refusal
+from inspections.faults.prefill import random_fault_rates
 from inspections.register.locking import lock_lines
 from inspections.register.models import Line
 from inspections.register.parameters import merged
 from inspections.register.permissions import is_head_of
 from reliability import CaseError, casefile
+from reliability.case import Case
 from reliability.schema import not_one_of
 
 MAX_TEXT = 4000
+MAX_FAULT_RATE = 100  # the most that a case takes
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
 
 
@@ -37,13 +40,23 @@ def start(by: User, line: Line) -> Assessment:
 
 @transaction.atomic
 def create(by: User, line: Line, inputs: Mapping[str, Any], as_of: datetime.date | None = None) -> Assessment:
-    """Inputs with no ``alternatives`` get do nothing, repair and renew."""
+    """Inputs with no ``alternatives`` get do nothing, repair and renew.
+
+    Where neither they nor the line have a rate of random faults, they get the fault log's.
+    """
     check_department(by, line)
     if line.retired_on:
         raise Refusal("line_retired", _("The line is retired."), field="line", status=409)
     inputs = {"alternatives": alternatives.unpriced(), **inputs}
     assessment = Assessment(line=line, as_of=as_of or timezone.localdate(), inputs=inputs, created_by=by)
-    _check_inputs(assessment)
+    case = _checked_case(assessment)
+    rate, key = random_fault_rates([line.pk]).get(line.pk), "random_faults_per_km_year"
+    unset = getattr(line, key) is None and key not in inputs.get("operation", {})
+    if rate is not None and unset and case.run.method != "worksheet":
+        # Copied, since the log's rate moves with every analysis and must not put a result out of date.
+        assessment.inputs = inputs | {
+            "operation": inputs.get("operation", {}) | {key: float(f"{min(rate, MAX_FAULT_RATE):.3g}")}
+        }
     audit.save(by, assessment)
     assessment.authors.add(by)
     return assessment
@@ -67,7 +80,7 @@ def change(
     if inputs or as_of:
         assessment.inputs = merged(assessment.inputs, inputs or {})
         assessment.as_of = as_of or assessment.as_of
-        _check_inputs(assessment)
+        _checked_case(assessment)
     before = assessment.version
     audit.save(by, assessment)
     if assessment.version != before:
@@ -209,11 +222,12 @@ def _freeze(basis: Basis) -> Calculation:
     )
 
 
-def _check_inputs(assessment: Assessment) -> None:
-    _case = Basis(assessment).case
+def _checked_case(assessment: Assessment) -> Case:
+    case = Basis(assessment).case
     # A key whose value is null never reaches the engine's checks, yet the database must take it.
     if _UNPRINTABLE.search("".join(_keys(assessment.inputs))):
         raise Refusal("invalid_case", _("A key holds a control character."), field="inputs")
+    return case
 
 
 def _keys(value: Any) -> list[str]:
