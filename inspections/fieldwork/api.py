@@ -1,4 +1,4 @@
-from typing import Any, cast
+from typing import Any
 
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -8,45 +8,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from inspections.accounts.access import READERS, TABLET, user_of
-from inspections.accounts.models import Credential
-from inspections.base.errors import Refusal
-from inspections.fieldwork import push, standing
+from inspections.accounts.access import READERS, user_of
+from inspections.fieldwork import standing
 from inspections.register import parameters
 from inspections.register.permissions import lines_of
 from reliability.defaults import BAND_YEARS
-
-
-class PushSerializer(serializers.Serializer[Any]):
-    sent_at = serializers.DateTimeField(required=False)
-    items = serializers.ListField(child=serializers.JSONField(), max_length=push.MAX_ITEMS)
-
-
-class ItemResultSerializer(serializers.Serializer[Any]):
-    id = serializers.CharField(allow_null=True)
-    status = serializers.ChoiceField(["accepted", "duplicate", "conflict", "held", "rejected"])
-    code = serializers.CharField(allow_blank=True)
-    message = serializers.CharField(allow_blank=True)
-
-
-class PushResultSerializer(serializers.Serializer[Any]):
-    results = ItemResultSerializer(many=True)
-
-
-class Push(APIView):
-    allow = {"POST": [TABLET]}
-    takes_revoked_tablets = True
-
-    @extend_schema(request=PushSerializer, responses=PushResultSerializer)
-    def post(self, request: Request) -> Response:
-        """Store a tablet's items. Safe to repeat; each item gets a result of its own."""
-        sent = request.data.get("items") if isinstance(request.data, dict) else None
-        if not isinstance(sent, list):
-            raise Refusal("invalid", "items must be a list.", field="items")
-        results = push.push(cast(Credential, request.auth), sent)
-        return Response(
-            {"results": [{"id": _id(i), **r._asdict()} for i, r in zip(sent, results, strict=True)]}
-        )
 
 
 class StandingSerializer(serializers.Serializer[Any]):
@@ -82,8 +48,3 @@ class LineComponents(APIView):
             for life in [row.life(company, year)]
         ]
         return Response(StandingSerializer(rows, many=True).data)
-
-
-def _id(item: Any) -> str | None:
-    sent = item.get("id") if isinstance(item, dict) else None
-    return sent[:100].encode(errors="replace").decode() if isinstance(sent, str) else None

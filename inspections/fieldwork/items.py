@@ -1,65 +1,209 @@
-"""Reads one pushed item. What it refers to is checked later, in ``push``."""
+"""An item between its JSON and its row. What it refers to is checked later, in ``push``."""
 
 import datetime
 import re
 import uuid
+from collections.abc import Callable
 from typing import Any
 
+from django.db.models import QuerySet
+
 from inspections.base.errors import Refusal
+from inspections.fieldwork import bulk, checklists
 from inspections.fieldwork.models import Observation
-from inspections.register.models import Kind
+from reliability.defaults import KINDS
 
-CONTENT = ("survey_id", "pole_id", "checkpoint", "grade", "remark", "supersedes", "observed_at")
-_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+# An observation's columns, as ``bulk.insert`` takes them.
+Row = dict[str, Any]
+Item = dict[str, Any]
+
+CONTENT = (
+    "id", "type", "survey_id", "pole_id", "checkpoint", "grade", "answer", "remark", "details", "supersedes",
+    "observed_at",
+)  # fmt: skip
+MAX_REMARK = 4000
+MAX_PHOTOS = 50
+MAX_ID = 2**63 - 1
+UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+SHA256 = re.compile("[0-9a-f]{64}")
+_UUID = re.compile("[0-9a-f]{32}")
 
 
-def read(item: Any) -> Observation:
-    """An unsaved observation, or a Refusal that names the field."""
-    if not isinstance(item, dict) or item.get("type") != "observation":
-        raise Refusal("unknown_type", 'An item must be an object with "type": "observation".', field="type")
-    if item.get("checkpoint") not in Kind.values:
-        raise _invalid("checkpoint", f"one of {', '.join(Kind.values)}")
-    remark = item.get("remark") or ""
-    if not isinstance(remark, str) or len(remark) > 4000 or _UNSTORABLE.search(remark):
-        raise _invalid("remark", "text of at most 4,000 characters, with no NUL or lone surrogate")
-    return Observation(
-        id=_uuid(item, "id"),
-        survey_id=_whole(item, "assignment", 2**63 - 1),
-        pole_id=_whole(item, "pole", 2**63 - 1),
-        checkpoint=item["checkpoint"],
-        grade=_whole(item, "grade", 5),
-        remark=remark,
-        supersedes=_uuid(item, "supersedes") if item.get("supersedes") is not None else None,
-        observed_at=_time(item, "observed_at"),
+def read(item: Any) -> Row:
+    """The item's content, or a Refusal that names the field. Keys that it does not know are passed over."""
+    kind = item.get("type") if isinstance(item, dict) else None
+    if not isinstance(kind, str) or kind not in _TYPES:
+        raise Refusal("unknown_type", f"type must be one of {', '.join(_TYPES)}.", field="type")
+    row = {
+        "id": _uuid(item, "id"),
+        "type": kind,
+        "survey_id": _whole(item, "assignment", 1, MAX_ID),
+        "pole_id": None if kind in ("unlisted_pole", "finish") else _whole(item, "pole", 1, MAX_ID),
+        "checkpoint": "",
+        "grade": None,
+        "answer": None,
+        "remark": "" if item.get("remark") is None else _text(item, "remark", MAX_REMARK),
+        "details": _details(item),
+        "supersedes": None if item.get("supersedes") is None else _uuid(item, "supersedes"),
+        "observed_at": _time(item, "observed_at"),
+    }
+    if row["supersedes"] == row["id"]:
+        raise _invalid("supersedes", "the ID of another item")
+    _TYPES[kind](item, row)
+    return row
+
+
+def stored(observations: QuerySet[Observation], *more: str) -> list[Row]:
+    """Stored items in the form that ``read`` gives, with ``more`` columns."""
+    rows: list[Row] = [dict(row) for row in observations.values(*CONTENT, *more)]
+    for row in rows:
+        row["id"], row["observed_at"] = row["id"].hex, bulk.stamp(row["observed_at"])
+        row["supersedes"] = row["supersedes"] and row["supersedes"].hex
+    return rows
+
+
+def written(row: Row) -> Item:
+    """The item that ``read`` would turn into this row."""
+    item = {
+        "id": str(uuid.UUID(row["id"])),
+        "type": row["type"],
+        "assignment": row["survey_id"],
+        "pole": row["pole_id"],
+        **{key: row[key] for key in ("checkpoint", "grade", "answer", "remark")},
+        "supersedes": row["supersedes"] and str(uuid.UUID(row["supersedes"])),
+        "observed_at": row["observed_at"].replace(" ", "T") + "+00:00",
+    }
+    return {key: value for key, value in item.items() if value not in (None, "")} | row["details"]
+
+
+def _observation(item: Item, row: Row) -> None:
+    version = row["details"].get("checklist_version")
+    types = checklists.types(version)
+    kind = types.get(checkpoint) if isinstance(checkpoint := item.get("checkpoint"), str) else None
+    if kind == "grade":
+        row["grade"] = _whole(item, "grade", 1, 5)
+    elif kind == "check":
+        row["answer"] = _yes_or_no(item, "answer")
+    elif checkpoint != checklists.REMARK:
+        raise _invalid("checkpoint", f"one of {', '.join(types)} or {checklists.REMARK}")
+    row["checkpoint"] = checkpoint
+    for key in ("grade", "answer"):
+        if row[key] is None and item.get(key) is not None:
+            raise _invalid(key, f"left out for {checkpoint}")
+    if (flags := item.get("flags")) not in (None, []):
+        known = checklists.flags(version)
+        if not isinstance(flags, list) or not all(isinstance(f, str) and f in known for f in flags):
+            raise _invalid("flags", f"a list of {' and '.join(sorted(known))}")
+        row["details"]["flags"] = sorted(set(flags))
+
+
+def _defect(item: Item, row: Row) -> None:
+    if item.get("checkpoint") not in (None, ""):
+        row["checkpoint"] = _choice(item, "checkpoint", [*checklists.types()])
+    if item.get("urgent") is not None and _yes_or_no(item, "urgent"):
+        row["details"]["urgent"] = True
+
+
+def _register_report(item: Item, row: Row) -> None:
+    field = row["details"]["field"] = _choice(item, "field", ["material", "year", "position"])
+    if field == "position":
+        if "position" not in row["details"]:
+            raise _invalid("position", "given when the report is about the position")
+        return
+    row["checkpoint"] = _choice(item, "checkpoint", [*KINDS])
+    row["details"]["value"] = (
+        _whole(item, "value", 1880, 2100) if field == "year" else _text(item, "value", 200)
     )
 
 
-def same_content(one: Observation, other: Observation) -> bool:
-    return all(getattr(one, name) == getattr(other, name) for name in CONTENT)
+def _unlisted_pole(item: Item, row: Row) -> None:
+    if "position" not in row["details"] and not row["remark"].strip():
+        raise _invalid("remark", "given where there is no position")
 
 
-def _uuid(item: dict[str, Any], key: str) -> uuid.UUID:
-    try:
-        return uuid.UUID(item[key])
-    except (KeyError, ValueError, AttributeError, TypeError):
-        raise _invalid(key, "a UUID") from None
+def _not_inspected(item: Item, row: Row) -> None:
+    if not row["remark"].strip():
+        raise _invalid("remark", "the reason why the pole was not inspected")
 
 
-def _whole(item: dict[str, Any], key: str, highest: int) -> int:
+_TYPES: dict[str, Callable[[Item, Row], None]] = {
+    "observation": _observation,
+    "defect": _defect,
+    "register_report": _register_report,
+    "unlisted_pole": _unlisted_pole,
+    "not_inspected": _not_inspected,
+    "finish": lambda item, row: None,
+}
+
+
+def _details(item: Item) -> dict[str, Any]:
+    details: dict[str, Any] = {}
+    if (version := item.get("checklist_version")) is not None:
+        if type(version) is not int or version not in checklists.versions():
+            raise _invalid("checklist_version", f"one of {', '.join(map(str, checklists.versions()))}")
+        details["checklist_version"] = version
+    if (photos := item.get("photos")) not in (None, []):
+        few = isinstance(photos, list) and len(photos) <= MAX_PHOTOS
+        if not few or not all(isinstance(p, str) and SHA256.fullmatch(p.lower()) for p in photos):
+            raise _invalid("photos", f"a list of at most {MAX_PHOTOS} SHA-256 hashes in hexadecimal")
+        details["photos"] = list(dict.fromkeys(photo.lower() for photo in photos))
+    if (position := item.get("position")) is not None:
+        details["position"] = _position(position if isinstance(position, dict) else {})
+    return details
+
+
+def _position(sent: dict[str, Any]) -> dict[str, float]:
+    limits = {"latitude": (-90, 90), "longitude": (-180, 180)}
+    if sent.get("accuracy") is not None:
+        limits["accuracy"] = (0, 10**8)
+    for key, (lowest, highest) in limits.items():
+        if type(sent.get(key)) not in (int, float) or not lowest <= sent[key] <= highest:
+            raise _invalid("position", "latitude and longitude in degrees, and perhaps accuracy in metres")
+    return {key: float(sent[key]) for key in limits}
+
+
+def _uuid(item: Item, key: str) -> str:
     value = item.get(key)
-    if type(value) is not int or not 1 <= value <= highest:
-        raise _invalid(key, f"a whole number from 1 to {highest}")
+    if not isinstance(value, str) or not _UUID.fullmatch(value := value.replace("-", "").lower()):
+        raise _invalid(key, "a UUID")
     return value
 
 
-def _time(item: dict[str, Any], key: str) -> datetime.datetime:
+def _whole(item: Item, key: str, lowest: int, highest: int) -> int:
+    value = item.get(key)
+    if type(value) is not int or not lowest <= value <= highest:
+        raise _invalid(key, f"a whole number from {lowest} to {highest}")
+    return value
+
+
+def _text(item: Item, key: str, longest: int) -> str:
+    value = item.get(key)
+    if not isinstance(value, str) or len(value) > longest or UNSTORABLE.search(value):
+        raise _invalid(key, f"text of at most {longest:,} characters, with no NUL or lone surrogate")
+    return value
+
+
+def _yes_or_no(item: Item, key: str) -> bool:
+    if not isinstance(value := item.get(key), bool):
+        raise _invalid(key, "true or false")
+    return value
+
+
+def _choice(item: Item, key: str, choices: list[str]) -> str:
+    if item.get(key) not in choices:
+        raise _invalid(key, f"one of {', '.join(choices)}")
+    return str(item[key])
+
+
+def _time(item: Item, key: str) -> str:
     try:
         time = datetime.datetime.fromisoformat(item[key])
-        if time.tzinfo:
-            return time.astimezone(datetime.UTC)
-    except (KeyError, ValueError, TypeError, OverflowError):
-        pass
-    raise _invalid(key, "an ISO time with its offset")
+    except (KeyError, ValueError, TypeError):
+        time = None
+    # Any wrong clock will do, short of the calendar's ends, where a change of time zone overflows.
+    if time is None or time.tzinfo is None or not 1 < time.year < 9999:
+        raise _invalid(key, "an ISO time with its offset")
+    return bulk.stamp(time)
 
 
 def _invalid(key: str, wanted: str) -> Refusal:

@@ -8,7 +8,7 @@ from django.db import transaction
 from inspections.accounts.models import User
 from inspections.base import audit, events
 from inspections.base.models import AuditRecord
-from inspections.fieldwork import conditions
+from inspections.fieldwork import conditions, findings
 from inspections.register import parameters
 from inspections.register.locking import lock_lines
 from inspections.register.models import Component, Line
@@ -34,6 +34,7 @@ def replace(
         Component(pole=c.pole, kind=c.kind, material=new_materials.get(c.kind, ""), installed_year=on.year)
         for c in old
     )
+    findings.mark_handled((c.pole_id, c.kind) for c in old)
     conditions.settle({c.pole_id for c in old})
     AuditRecord.objects.bulk_create(
         audit.entry(by, "replaced", gone, _facts(gone), _facts(successor) | {"on": on, "removal": removal})
