@@ -1,0 +1,49 @@
+// The installed app: its service worker, its updates and its storage.
+import { announce } from "./store.js";
+
+export const device = { offlineReady: false, updateReady: false, persistent: false, freeBytes: undefined };
+let registration, updating;
+
+function look() {
+  device.offlineReady = Boolean(navigator.serviceWorker.controller);
+  device.updateReady ||= Boolean(registration?.waiting && device.offlineReady);
+  announce();
+}
+
+/** Installs the app, or looks for a new release. It may well fail for lack of coverage, and is called again. */
+export async function install() {
+  try {
+    registration = await navigator.serviceWorker.register("/field/service-worker.js");
+    const watch = () => registration.installing?.addEventListener("statechange", look);
+    registration.onupdatefound = watch;
+    watch();
+    look();
+    await registration.update();
+  } catch {
+    // `offlineReady` tells the inspector how things stand.
+  }
+}
+
+export function watchWorker() {
+  if (!navigator.serviceWorker) return;
+  navigator.serviceWorker.oncontrollerchange = () => {
+    if (updating) return location.reload();
+    // Where another tab took the update, this one has all its files in memory and can wait for a tap.
+    device.updateReady = device.offlineReady;
+    look();
+  };
+  look();
+}
+
+export function update() {
+  updating = true;
+  if (registration?.waiting) registration.waiting.postMessage("update");
+  else location.reload();
+}
+
+export async function protectStorage() {
+  const { quota, usage } = (await navigator.storage?.estimate?.()) ?? {};
+  device.freeBytes = quota && quota - usage;
+  device.persistent = Boolean(await navigator.storage?.persist?.());
+  announce();
+}

@@ -1,0 +1,55 @@
+import { amend, expire, forgetFormerOwners, sendAgain, tokenOf } from "./queue.js";
+import { ask, Failure } from "./server.js";
+import { kept, setting, write } from "./store.js";
+import { assignments, records } from "./survey.js";
+
+export const dropRecords = () => [...kept.records.keys()].map((key) => ["records", key]);
+
+function apply({ type, id, deleted, data }) {
+  const edit = ["records", `${type}:${id}`, deleted ? undefined : { type, id, data }];
+  // What the office has struck out must not live on as the tablet's own copy.
+  const differs = type === "observation" && Boolean(kept.items.get(id)?.withdrawn) !== Boolean(deleted);
+  return differs ? [edit, ...amend("items", id, { withdrawn: deleted })] : [edit];
+}
+
+/** Drops what no open assignment needs. The queue is in other stores, and is never touched. */
+function prune() {
+  const open = assignments();
+  const [jobs, poles] = [new Set(open.map((job) => job.id)), new Set(open.flatMap((job) => job.poles))];
+  const stale = [
+    ...records("pole").filter(({ id }) => !poles.has(id)),
+    ...records("observation").filter(({ data }) => !jobs.has(data.assignment)),
+  ];
+  const marks = [...kept.settings.keys()].filter((key) => key.startsWith("passed:") && !jobs.has(Number(key.split(":")[1])));
+  return [...stale.map(({ type, id }) => ["records", `${type}:${id}`]), ...marks.map((key) => ["settings", key])];
+}
+
+export async function pull() {
+  const token = tokenOf(setting("inspector"));
+  // The tablet can be enrolled again while an answer is on its way.
+  const store = (plan) => write(() => (token === tokenOf(setting("inspector")) ? plan() : []));
+  let cursor = setting("cursor") ?? "";
+  let [fromNothing, reset, pending, data, time] = [!cursor, false, []];
+  do {
+    try {
+      ({ data, time } = await ask("GET", `sync/pull?${new URLSearchParams({ cursor })}`, { token }));
+    } catch (error) {
+      if (error.status === 401 && error.code && !setting("locked")) await store(() => [["settings", "locked", true]]);
+      throw error;
+    }
+    if (!Array.isArray(data.changes) || typeof data.cursor !== "string") throw new Failure();
+    if (data.reset) [fromNothing, reset, pending] = [true, true, []];
+    pending = pending.concat(data.changes);
+    cursor = data.cursor;
+    // A new start replaces the old in one step, so that losing coverage halfway leaves a line to work on.
+    if (fromNothing && data.more) continue;
+    await store(() => [
+      ...(fromNothing ? dropRecords() : []),
+      ...(reset ? sendAgain() : []),
+      ...pending.flatMap(apply),
+      ["settings", "cursor", cursor],
+    ]);
+    pending = [];
+  } while (data.more);
+  await store(() => [...prune(), ...expire(time), ...forgetFormerOwners(), ["settings", "synced", time], ["settings", "locked"]]);
+}

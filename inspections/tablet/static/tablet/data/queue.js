@@ -1,0 +1,46 @@
+// What waits to be sent, what the server has said about the rest, and how long that is kept.
+import { drafts, kept, setting } from "./store.js";
+
+const KEEP_MS = 30 * 24 * 3600 * 1000;
+
+const rows = (store) => [...kept[store]].map(([key, entry]) => ({ store, key, ...entry }));
+export const unsent = (store) => rows(store).filter((row) => row.unsent).sort((a, b) => a.order - b.order);
+export const amend = (store, key, change) => (kept[store].has(key) ? [[store, key, { ...kept[store].get(key), ...change }]] : []);
+
+/** Each inspector's work goes with their own credential, also after a colleague has taken over the tablet. */
+export const tokenOf = (owner) => setting("accounts")[owner.id].token;
+export const owners = () => Object.values(setting("accounts") ?? {}).map((account) => account.inspector);
+export const ownedBy = (owner) => (row) => row.owner.id === owner.id;
+
+const isStored = (row) => ["accepted", "duplicate"].includes(row.answer?.status);
+const isReleased = (row) => row.answer.status === "held" && kept.records.has(`observation:${row.key}`);
+
+/** What the server has held, rejected or found in conflict. */
+export const problems = () =>
+  [...rows("items"), ...rows("photos")].filter((row) => row.answer && !isStored(row) && !isReleased(row));
+
+/** Puts everything that was sent back in the queue, for a server that may have lost it. */
+export const sendAgain = () =>
+  [...rows("items"), ...rows("photos")]
+    .filter((row) => row.answer && !row.withdrawn)
+    .flatMap((row) => amend(row.store, row.key, { unsent: true }));
+
+const dropPhoto = ({ key }) => [["photos", key], ["bytes", key]];
+export const sentPhotos = () => rows("photos").filter((row) => !row.unsent && isStored(row));
+export const dropSentPhotos = () => sentPhotos().flatMap(dropPhoto);
+
+/** Drops what the server answered for over 30 days ago. Both times are the server's: a tablet's can be years off. */
+export function expire(serverTime) {
+  const isOld = (row) => !row.unsent && serverTime - row.answeredAt > KEEP_MS && (isStored(row) || row.seen);
+  const drafted = new Set(drafts().flatMap((draft) => draft.values.photos));
+  const isDiscarded = (row) => !row.unsent && !row.answer && !drafted.has(row.key);
+  const [old, photos] = [rows("items").filter(isOld), rows("photos").filter((row) => isOld(row) || isDiscarded(row))];
+  return [...old.map(({ key }) => ["items", key]), ...photos.flatMap(dropPhoto)];
+}
+
+/** A former inspector's credential stays only as long as some of their work does. */
+export function forgetFormerOwners() {
+  const needed = new Set([setting("inspector").id, ...[...rows("items"), ...rows("photos")].map((row) => row.owner.id)]);
+  const accounts = Object.entries(setting("accounts")).filter(([, { inspector }]) => needed.has(inspector.id));
+  return accounts.length < owners().length ? [["settings", "accounts", Object.fromEntries(accounts)]] : [];
+}

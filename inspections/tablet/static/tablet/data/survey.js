@@ -1,0 +1,86 @@
+// What stands on each pole: the server's items and this tablet's own, less those that are superseded.
+import { changes, kept, setting } from "./store.js";
+
+const record = (type, id) => kept.records.get(`${type}:${id}`);
+export const records = (type) => [...kept.records.values()].filter((entry) => entry.type === type);
+const flat = (entry) => entry && { ...entry.data, id: entry.id };
+
+export const assignment = (id) => flat(record("assignment", id));
+export const pole = (id) => flat(record("pole", id));
+export const assignments = () =>
+  records("assignment").map(flat).sort((a, b) => String(a.due_date).localeCompare(b.due_date) || a.id - b.id);
+export const polesOf = (job) => job.poles.map(pole).filter(Boolean);
+export const checklistOf = (job) => (record("checklist", job.checklist_version) ?? records("checklist").at(-1))?.data;
+export const requiredOf = (job) => checklistOf(job).checkpoints.filter((checkpoint) => checkpoint.required);
+
+let index;
+changes.addEventListener("change", ({ detail }) => {
+  if (detail.includes("items") || detail.includes("records")) index = undefined;
+});
+
+function build() {
+  const all = new Map(records("observation").map(({ id, data }) => [id, data]));
+  for (const [id, entry] of kept.items) {
+    const refused = entry.withdrawn || ["rejected", "conflict"].includes(entry.answer?.status);
+    if (!refused) all.set(id, { ...entry.item, inspector: entry.owner.name, owner: entry.owner.id, order: entry.order });
+  }
+  const superseded = new Set([...all.values()].map((item) => item.supersedes));
+  const byPole = new Map();
+  for (const item of all.values()) {
+    if (superseded.has(item.id)) continue;
+    const key = `${item.assignment}:${item.pole ?? ""}`;
+    if (!byPole.has(key)) byPole.set(key, []);
+    byPole.get(key).push(item);
+  }
+  return byPole;
+}
+
+/** A pole's standing items, or with no pole those of the line itself. */
+export const itemsAt = (job, poleId) => (index ??= build()).get(`${job.id}:${poleId ?? ""}`) ?? [];
+
+export function isMine(item) {
+  const me = setting("inspector");
+  return item.owner ? item.owner === me.id : item.inspector === me.name;
+}
+
+/** The standing answers to one checkpoint. There are several where colleagues worked apart; the worst is first. */
+export function answers(job, poleId, checkpoint) {
+  const badness = (item) => item.grade ?? Number(item.answer === false);
+  return itemsAt(job, poleId)
+    .filter((item) => item.type === "observation" && item.checkpoint === checkpoint)
+    .sort((a, b) => badness(b) - badness(a) || isMine(b) - isMine(a) || a.id.localeCompare(b.id));
+}
+
+export const gradesAt = (job, poleId) => requiredOf(job).map(({ key }) => answers(job, poleId, key)[0]?.grade);
+export const passedKey = (job, poleId) => `passed:${job.id}:${poleId}`;
+
+/** "done", "skipped", "started" or "remaining". */
+export function stateOf(job, poleId) {
+  const items = itemsAt(job, poleId);
+  const has = (type) => items.some((item) => item.type === type);
+  if (job.kind === "patrol") {
+    if (has("defect") || setting(passedKey(job, poleId))) return "done";
+  } else if (items.length && gradesAt(job, poleId).every(Boolean)) return "done";
+  if (has("not_inspected")) return "skipped";
+  return items.length ? "started" : "remaining";
+}
+
+export const isLeft = (job, poleId) => ["started", "remaining"].includes(stateOf(job, poleId));
+export const isFinished = (job) => job.finished || itemsAt(job).some((item) => item.type === "finish");
+
+/** The pole graded last on this tablet, whichever way one walks; or else the one before it on the line. */
+export function previousPole(job, poleId) {
+  let best = { order: 0, pole: job.poles[job.poles.indexOf(poleId) - 1] };
+  for (const other of job.poles) {
+    if (other === poleId) continue;
+    for (const item of itemsAt(job, other)) if (item.grade && item.order > best.order) best = item;
+  }
+  return pole(best.pole);
+}
+
+/** What "same as previous pole" would fill in. A 5 alerts an engineer, so it always takes a tap of its own. */
+export function copyable(job, fromId, toId) {
+  return requiredOf(job)
+    .map(({ key }) => ({ checkpoint: key, grade: answers(job, fromId, key)[0]?.grade }))
+    .filter(({ checkpoint, grade }) => grade < 5 && !answers(job, toId, checkpoint).length);
+}

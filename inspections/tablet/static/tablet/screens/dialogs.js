@@ -1,0 +1,55 @@
+import { changes, write } from "../data/store.js";
+import { syncSoon } from "../data/sync.js";
+import { button, draw, h } from "../dom.js";
+import { t } from "../texts/index.js";
+
+/** Shows `content(close)` above the screen, and keeps it up to date. Resolves to what `close` is given. */
+export function dialog(classes, content, onEscape) {
+  return new Promise((resolve) => {
+    const element = document.body.appendChild(h(`dialog${classes}`, {}));
+    const redraw = () => draw(element, content(close));
+    function close(result) {
+      changes.removeEventListener("change", redraw);
+      element.close();
+      element.remove();
+      resolve(result);
+    }
+    // Escape, and Android's back gesture.
+    element.onclose = () => element.isConnected && (onEscape ? (element.showModal(), onEscape(close)) : close());
+    changes.addEventListener("change", redraw);
+    redraw();
+    element.showModal();
+  });
+}
+
+export const sheet = (title, body, ...buttons) => [h("h2", {}, title), h("div.body", {}, body), h("footer", {}, buttons)];
+
+export const agree = (title, text, yes) =>
+  dialog("", (close) =>
+    sheet(title, h("p", {}, text), button("", () => close(false), {}, t("go_back")), button(".primary", () => close(true), {}, yes)),
+  );
+
+export function alarm(title, text) {
+  if (document.querySelector("dialog.alarm")) return;
+  navigator.vibrate?.([200, 100, 200, 100, 200]);
+  dialog(".alarm", (close) => sheet(title, h("p", { role: "alert" }, text), button(".primary", close, {}, t("understood"))));
+}
+
+/** `write`, with a failure that cannot be missed. Resolves to whether it was stored. */
+export async function keep(plan) {
+  try {
+    await write(plan);
+    return true;
+  } catch (error) {
+    alarm(t("not_saved"), error?.name === "QuotaExceededError" ? t("storage_full") : t("storage_failed", { error }));
+    return false;
+  }
+}
+
+/** `keep`, for what goes to the server. */
+export async function record(plan) {
+  if (!(await keep(plan))) return false;
+  navigator.vibrate?.(20);
+  syncSoon();
+  return true;
+}

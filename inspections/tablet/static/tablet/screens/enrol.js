@@ -1,0 +1,53 @@
+import { protectStorage } from "../data/device.js";
+import { unsent } from "../data/queue.js";
+import { storable } from "../data/recording.js";
+import { Failure } from "../data/server.js";
+import { announce, setting } from "../data/store.js";
+import { enrol } from "../data/sync.js";
+import { h } from "../dom.js";
+import { t } from "../texts/index.js";
+import { languages } from "./parts.js";
+
+let busy, failure;
+
+async function submit(event) {
+  event.preventDefault();
+  if (busy) return;
+  const fields = new FormData(event.target);
+  [busy, failure] = [true, undefined];
+  announce();
+  try {
+    await enrol(storable(fields.get("code")), storable(fields.get("name")) || t("tablet"));
+    location.replace("#/"); // the code leaves the history too
+    protectStorage();
+  } catch (error) {
+    failure = error;
+  }
+  busy = false;
+  announce();
+}
+
+function complaint() {
+  if (!(failure instanceof Failure)) return t("storage_failed", { error: failure });
+  return failure.code ? failure.message : t("enrol_offline");
+}
+
+export function enrolScreen(code) {
+  const [inspector, waiting] = [setting("inspector"), unsent("items").length + unsent("photos").length];
+  const exact = { autocomplete: "off", autocapitalize: "characters", autocorrect: "off", spellcheck: "false" };
+  return {
+    title: t("enrol_title"),
+    back: inspector && "#/",
+    layout: ".narrow",
+    body: [
+      h("p", {}, t("enrol_text")),
+      inspector && h("p.notice", {}, t("enrolled_as", { name: inspector.name }), waiting > 0 && ` ${t("queue_stays", { n: waiting })}`),
+      h("form", { onsubmit: submit },
+        h("label", {}, t("code"), h("input", { name: "code", required: true, value: code, ...exact })),
+        h("label", {}, t("tablet_name"), h("input", { name: "name", maxlength: 100, value: setting("tablet"), placeholder: t("tablet") })),
+        failure && h("p.complaint", { role: "alert" }, complaint()),
+        h("button.primary", { disabled: Boolean(busy) }, t("enrol"))),
+      languages(),
+    ],
+  };
+}

@@ -1,0 +1,80 @@
+// A form above the screen. Every key and tap in it is stored as a draft, which comes back after a restart.
+import { storable } from "../data/recording.js";
+import { announce, drafts, setting } from "../data/store.js";
+import { assignment, checklistOf, pole } from "../data/survey.js";
+import { button, h, icon } from "../dom.js";
+import { t } from "../texts/index.js";
+import { agree, dialog, keep, record, sheet } from "./dialogs.js";
+import { FORMS } from "./forms.js";
+import { pickPhotos, thumbnail } from "./photos.js";
+
+/** `about` is {form, assignment, pole?, checkpoint?, supersedes?}; `initial` is what it begins with. */
+export function openForm(about, initial = {}) {
+  const key = `draft:${JSON.stringify(about)}`;
+  const { remark = "", photos = [] } = initial;
+  const start = { ...initial, remark, photos };
+  // The draft has its own copy of these, in case the office closes the assignment while it is open.
+  const job = assignment(about.assignment);
+  const fresh = { key, about, job, site: pole(about.pole), checklist: checklistOf(job), start, values: start };
+  return show(setting(key) ?? fresh);
+}
+
+export async function reopenDrafts() {
+  for (const draft of drafts()) await show(draft);
+}
+
+function show(draft) {
+  const [form, values] = [FORMS[draft.about.form], { ...draft.values }];
+  const context = { ...draft, values, set };
+  const stored = (change) => ["settings", draft.key, { ...draft, values: { ...values, ...change } }];
+  let complaint, saving;
+
+  function set(change) {
+    Object.assign(values, change);
+    complaint = undefined;
+    keep(() => [stored()]);
+  }
+
+  async function addPhoto({ hash, edits }) {
+    const photos = [...new Set([...values.photos, hash])];
+    if (await keep(() => [...edits(), stored({ photos })])) values.photos = photos;
+    announce();
+  }
+
+  async function save(close) {
+    const tidy = { ...context, values: { ...values, remark: storable(values.remark) } };
+    if ((complaint = form.complaint?.(tidy))) return announce();
+    if (saving) return; // a double tap
+    saving = true;
+    if (await record(() => [...form.edits(tidy), ["settings", draft.key]])) close();
+    saving = false;
+  }
+
+  async function cancel(close) {
+    const changed = JSON.stringify(values) !== JSON.stringify(draft.start);
+    if (changed && !(await agree(t("discard_title"), t("discard_text"), t("discard")))) return;
+    await keep(() => [["settings", draft.key]]);
+    close();
+  }
+
+  const remove = (hash) => set({ photos: values.photos.filter((other) => other !== hash) });
+  const pick = (source) => () => pickPhotos(source, values.photos.length, addPhoto);
+  const body = () => [
+    h("div.fields", {}, form.fields?.(context)),
+    h("label", {}, t(form.remark ?? "remark"),
+      h("textarea", { rows: 3, maxlength: 4000, oninput: (event) => set({ remark: event.target.value }) }, draft.values.remark)),
+    h("div.wrap", {},
+      button("", pick("camera"), {}, icon("camera"), t("take_photo")),
+      button("", pick("gallery"), {}, t("choose_photo")),
+      values.photos.map((hash) => thumbnail(hash, remove))),
+  ];
+  const content = (close) =>
+    sheet(
+      [form.title(context), draft.site?.nis_id].filter(Boolean).join(" · "),
+      body(),
+      complaint && h("p.complaint", { role: "alert" }, complaint),
+      button("", () => cancel(close), {}, t("cancel")),
+      button(".primary", () => save(close), {}, t("save")),
+    );
+  return dialog(".wide", content, cancel);
+}

@@ -1,0 +1,108 @@
+// Each form's own fields, what it insists on, and the items it makes. All have a remark and photos.
+import { here } from "../data/gps.js";
+import { annotate, newItem } from "../data/recording.js";
+import { button, h, icon } from "../dom.js";
+import { distance, said, t } from "../texts/index.js";
+
+const EARLIEST_YEAR = 1880;
+
+export const labelOf = (list, key) => said(list?.find((entry) => entry.key === key)?.label) || key;
+const options = (list) => list.map(({ key, label }) => [key, said(label)]);
+const graded = (checklist) => checklist.checkpoints.filter(({ type }) => type === "grade");
+
+const choices = (title, list, isOn, choose) =>
+  h("fieldset", {}, h("legend", {}, title),
+    h("div.wrap", {}, list.map(([key, text]) => button(".choice", () => choose(key), { "aria-pressed": isOn(key) }, text))));
+
+const oneOf = ({ values, set }, name, title, list, also) =>
+  choices(title, list, (key) => values[name] === key, (key) => set({ [name]: values[name] === key ? undefined : key, ...also }));
+
+function position({ values, set }) {
+  const accuracy = (fix) => ({ accuracy: distance(fix.accuracy ?? 0) });
+  const fix = values.position;
+  return h("div.wrap", {},
+    button("", () => set({ position: here() }), { disabled: !here() }, icon("place"), here() ? t("use_position", accuracy(here())) : t("no_gps")),
+    fix && h("strong", {}, t("position_taken", { place: `${fix.latitude.toFixed(5)}, ${fix.longitude.toFixed(5)}`, ...accuracy(fix) })));
+}
+
+const item = ({ job, about, values }, fields) =>
+  newItem(job, { type: about.form, pole: about.pole, supersedes: about.supersedes, remark: values.remark, photos: values.photos, ...fields });
+
+const note = {
+  title: ({ about, checklist }) => (about.checkpoint === "remark" ? t("pole_note") : labelOf(checklist.checkpoints, about.checkpoint)),
+  fields({ about, checklist, values: { flags = [] }, set }) {
+    const toggle = (key) => set({ flags: flags.includes(key) ? flags.filter((flag) => flag !== key) : [...flags, key].sort() });
+    const takesFlags = graded(checklist).some(({ key }) => key === about.checkpoint);
+    return takesFlags && choices(t("flags"), options(checklist.flags), (key) => flags.includes(key), toggle);
+  },
+  // Only what was changed here is laid over the standing answer, which a sync may have brought meanwhile.
+  edits: ({ job, about, start, values }) =>
+    annotate(job, about.pole, about.checkpoint, (standing) => {
+      const merged = (name) => {
+        const [before, after] = [start[name] ?? [], values[name] ?? []];
+        const left = (standing[name] ?? []).filter((key) => after.includes(key) || !before.includes(key));
+        return [...new Set([...left, ...after.filter((key) => !before.includes(key))])];
+      };
+      const remark = values.remark === start.remark ? standing.remark : values.remark;
+      return { grade: standing.grade ?? start.grade, answer: standing.answer ?? start.answer, remark, flags: merged("flags"), photos: merged("photos") };
+    }),
+};
+
+const defect = {
+  title: () => t("defect"),
+  remark: "describe_defect",
+  fields: (form) => [
+    oneOf(form, "checkpoint", t("component"), options(graded(form.checklist))),
+    oneOf(form, "urgent", t("urgency"), [[true, t("urgent_alerts")]]),
+  ],
+  complaint: ({ values }) => !values.remark && t("need_description"),
+  edits: (form) => item(form, { checkpoint: form.values.checkpoint, urgent: form.values.urgent }),
+};
+
+const register_report = {
+  title: () => t("register_report"),
+  fields(form) {
+    const { checklist, values, set } = form;
+    const hasMaterials = ({ key }) => checklist.materials[key]?.length;
+    const kinds = graded(checklist).filter((kind) => (values.field === "material" ? hasMaterials(kind) : kind.required));
+    const materials = values.field === "material" && checklist.materials[values.checkpoint];
+    const year = { inputmode: "numeric", maxlength: 4, value: values.year, oninput: (event) => set({ year: event.target.value }) };
+    return [
+      oneOf(form, "field", t("what_is_wrong"), [["material", t("material")], ["year", t("year")], ["position", t("position")]]),
+      ["material", "year"].includes(values.field) && oneOf(form, "checkpoint", t("component"), options(kinds), { material: undefined }),
+      materials?.length > 0 && oneOf(form, "material", t("right_material"), options(materials)),
+      values.field === "year" && h("label", {}, t("right_year"), h("input", year)),
+      values.field === "position" && position(form),
+    ];
+  },
+  complaint({ values: { field, checkpoint, material, year, position } }) {
+    if (field === "position") return !position && t("need_position");
+    if (!field || !checkpoint || (field === "material" && !material)) return t("need_choice");
+    // No upper bound by the tablet's clock, which may be years behind.
+    return field === "year" && !(/^(1[89]|20)\d\d$/.test(year) && year >= EARLIEST_YEAR) && t("need_year");
+  },
+  edits(form) {
+    const { field, checkpoint, material, year, position } = form.values;
+    return item(form, field === "position" ? { field, position } : { field, checkpoint, value: field === "year" ? Number(year) : material });
+  },
+};
+
+const unlisted_pole = {
+  title: () => t("unlisted_pole"),
+  remark: "describe_pole",
+  fields: position,
+  complaint: ({ values }) => !values.position && !values.remark && t("need_place"),
+  edits: (form) => item(form, { position: form.values.position }),
+};
+
+const REASONS = ["reason_access", "reason_ground", "reason_weather", "reason_animals", "reason_missing"];
+const reasonOf = ({ reason, remark }) => [reason && t(reason), remark].filter(Boolean).join(". ").slice(0, 4000);
+
+const not_inspected = {
+  title: () => t("not_inspected"),
+  fields: (form) => oneOf(form, "reason", t("reason"), REASONS.map((key) => [key, t(key)])),
+  complaint: ({ values }) => !reasonOf(values) && t("need_reason"),
+  edits: (form) => item(form, { remark: reasonOf(form.values) }),
+};
+
+export const FORMS = { note, defect, register_report, unlisted_pole, not_inspected };

@@ -1,0 +1,70 @@
+import { here, isPlaced, nearest } from "../data/gps.js";
+import { newItem } from "../data/recording.js";
+import { announce } from "../data/store.js";
+import { gradesAt, isFinished, isLeft, itemsAt, polesOf, stateOf } from "../data/survey.js";
+import { button, h, icon } from "../dom.js";
+import { distance, t } from "../texts/index.js";
+import { agree, record } from "./dialogs.js";
+import { openForm } from "./form.js";
+import { centreOnMe } from "./map.js";
+import { chips, poleLink, progress, SIGNS } from "./parts.js";
+import { reports } from "./reports.js";
+
+let filter = {};
+
+function narrow(change) {
+  Object.assign(filter, change);
+  announce();
+}
+
+async function finish(job) {
+  const n = job.poles.filter((id) => isLeft(job, id)).length;
+  if (!(await agree(t("finish"), `${n ? t("finish_left", { n }) : t("finish_all")} ${t("finish_text")}`, t("finish_yes")))) return;
+  if (await record(() => (isFinished(job) ? [] : newItem(job, { type: "finish" })))) location.hash = "#/";
+}
+
+function row(job, site) {
+  const state = stateOf(job, site.id);
+  const defects = itemsAt(job, site.id).filter((item) => item.type === "defect").length;
+  const grades = state !== "remaining" && job.kind !== "patrol" && gradesAt(job, site.id);
+  return h("a.pole", { href: poleLink(job, site), "data-state": state },
+    h(`span.sign.${state}`, { role: "img", "aria-label": t(state) }, SIGNS[state]),
+    h("strong", {}, site.nis_id),
+    site.climbing_ban && h("span.badge.danger", {}, t("climbing_ban")),
+    defects > 0 && h("span.badge.started", {}, t("n_defects", { n: defects })),
+    state === "skipped" ? t("skipped") : grades && chips(grades));
+}
+
+export function lineScreen(job) {
+  if (filter.job !== job.id) filter = { job: job.id, text: "", left: false };
+  const poles = polesOf(job);
+  const [closest, first] = [nearest(poles), poles.find((site) => isLeft(job, site.id))];
+  const matches = (site) => site.nis_id.toLowerCase().includes(filter.text.trim().toLowerCase());
+  const listed = poles.filter((site) => matches(site) && (!filter.left || isLeft(job, site.id)));
+  const search = { type: "search", placeholder: t("find_pole"), "aria-label": t("find_pole"), value: filter.text };
+  const shortcut = (classes, site, text, detail) =>
+    button(classes, () => (location.hash = poleLink(job, site)), { disabled: !site }, h("span", {}, text, h("small", {}, detail)));
+  return {
+    title: job.line.name,
+    subtitle: t(job.kind),
+    back: "#/",
+    layout: ".line",
+    body: [
+      poles.some(isPlaced) &&
+        h("div.chart", {}, h("div.map", { "data-own": true }),
+          button(".square", centreOnMe, { disabled: !here(), "aria-label": t("show_me") }, icon("place"))),
+      h("div.list", {},
+        progress(job),
+        h("div.tools", {},
+          h("input", { ...search, oninput: (event) => narrow({ text: event.target.value }) }),
+          button(".choice", () => narrow({ left: !filter.left }), { "aria-pressed": filter.left }, t("only_remaining"))),
+        h("div.scroll", {}, h("nav", {}, listed.map((site) => row(job, site))), !listed.length && h("p", {}, t("no_poles")), reports(job))),
+    ],
+    footer: [
+      shortcut(".primary", closest?.pole, t("nearest_pole"), closest ? `${closest.pole.nis_id} · ${distance(closest.metres)}` : t(here() ? "no_positions" : "no_gps")),
+      shortcut("", first, t("first_remaining"), first?.nis_id),
+      button("", () => openForm({ form: "unlisted_pole", assignment: job.id }, { position: here() }), {}, t("unlisted_pole")),
+      button(first ? "" : ".primary", () => finish(job), { disabled: isFinished(job) }, t(isFinished(job) ? "finished" : "finish")),
+    ],
+  };
+}

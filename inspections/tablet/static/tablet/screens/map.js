@@ -1,0 +1,67 @@
+// The line on a plain ground, with no tiles. Only the poles in view are drawn, and names only where they fit.
+import { here, isPlaced, point } from "../data/gps.js";
+import { polesOf, stateOf } from "../data/survey.js";
+import { h } from "../dom.js";
+import { t } from "../texts/index.js";
+import { poleLink } from "./parts.js";
+
+const FILLS = { done: "#1f7a4d", skipped: "#555", started: "#f5d547", remaining: "#fff" };
+const REACH_PX = 32;
+const LABEL_PX = { x: 110, y: 28 };
+const views = new Map(); // where each line's map was left
+let shown;
+
+function create(element, job) {
+  const map = L.map(element, { preferCanvas: true, attributionControl: false, zoomControl: false, maxZoom: 20, zoomSnap: 0.25, zoomAnimation: false });
+  L.control.zoom({ zoomInTitle: t("zoom_in"), zoomOutTitle: t("zoom_out") }).addTo(map);
+  L.control.scale({ imperial: false }).addTo(map);
+  const view = { element, map, job, layer: L.layerGroup().addTo(map), me: L.circleMarker([0, 0], { radius: 9, color: "#fff", fillColor: "#0b57d0", fillOpacity: 1 }) };
+  const placed = () => polesOf(view.job).filter(isPlaced);
+  if (views.has(job.id)) map.setView(...views.get(job.id));
+  else map.fitBounds(placed().map(point), { paddingTopLeft: [80, 30], paddingBottomRight: [110, 40], maxZoom: 18 });
+  map.on("moveend", () => {
+    views.set(job.id, [map.getCenter(), map.getZoom()]);
+    paint(view);
+  });
+  // A glove need not hit the dot: the closest pole within reach opens.
+  map.on("click", ({ containerPoint }) => {
+    const gaps = placed().map((site) => [map.latLngToContainerPoint(point(site)).distanceTo(containerPoint), site]);
+    const [gap, site] = gaps.sort((a, b) => a[0] - b[0])[0];
+    if (gap <= REACH_PX) location.hash = poleLink(view.job, site);
+  });
+  return view;
+}
+
+function paint(view) {
+  const { map, job, layer } = view;
+  const [poles, bounds, labels] = [polesOf(job).filter(isPlaced), map.getBounds().pad(0.1), []];
+  const painted = JSON.stringify([bounds, poles.map((site) => [stateOf(job, site.id), site.climbing_ban, site.latitude, site.longitude])]);
+  if (painted === view.painted) return;
+  view.painted = painted;
+  layer.clearLayers();
+  L.polyline(poles.map(point), { color: "#44525c", weight: 2, interactive: false }).addTo(layer);
+  const inView = poles.filter((site) => bounds.contains(point(site)));
+  const radius = inView.length > 60 ? 5 : 10;
+  for (const site of inView) {
+    const ring = site.climbing_ban ? { color: "#b3261e", weight: 5 } : { color: "#000", weight: radius / 5 };
+    const dot = L.circleMarker(point(site), { radius, ...ring, fillColor: FILLS[stateOf(job, site.id)], fillOpacity: 1, interactive: false }).addTo(layer);
+    const at = map.latLngToContainerPoint(point(site));
+    if (labels.some(({ x, y }) => Math.abs(x - at.x) < LABEL_PX.x && Math.abs(y - at.y) < LABEL_PX.y)) continue;
+    labels.push(at);
+    dot.bindTooltip(h("span", {}, site.nis_id), { permanent: true, direction: "right", offset: [4, 10], opacity: 1 });
+  }
+}
+
+/** Brings the map up to date after the screen is drawn, or lets it go. */
+export function showMap(job) {
+  const element = document.querySelector(".map");
+  if (shown && shown.element !== element) shown = void shown.map.remove();
+  if (!element) return;
+  shown ??= create(element, job);
+  shown.job = job;
+  paint(shown);
+  if (here()) shown.me.setLatLng(point(here())).addTo(shown.map).bringToFront();
+  else shown.me.remove();
+}
+
+export const centreOnMe = () => shown?.map.setView(point(here()), Math.max(shown.map.getZoom(), 16));

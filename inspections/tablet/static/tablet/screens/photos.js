@@ -1,0 +1,58 @@
+import { MAX_PHOTO_BYTES, readPhoto } from "../data/recording.js";
+import { announce, bytesOf, kept } from "../data/store.js";
+import { button, h } from "../dom.js";
+import { t } from "../texts/index.js";
+import { alarm, dialog, sheet } from "./dialogs.js";
+
+export const MAX_PHOTOS = 50;
+
+/** Opens "camera" or "gallery", and calls `use` with each photo as `readPhoto` gives it. */
+export function pickPhotos(source, had, use) {
+  const input = document.getElementById(source);
+  input.onchange = async () => {
+    const files = [...input.files];
+    input.value = "";
+    for (const [i, file] of files.entries()) {
+      const refuse = (text) => alarm(t("not_saved"), text);
+      if (had + i >= MAX_PHOTOS) refuse(t("too_many_photos", { n: MAX_PHOTOS }));
+      else if (file.size > MAX_PHOTO_BYTES) refuse(t("photo_too_large", { name: file.name }));
+      else if (!file.size) refuse(t("photo_unreadable", { name: file.name }));
+      else await readPhoto(file).then(use, () => refuse(t("photo_unreadable", { name: file.name })));
+    }
+  };
+  input.click();
+}
+
+const blobOf = async (hash) => new Blob([await bytesOf(hash)], { type: kept.photos.get(hash).type });
+const thumbnails = new Map();
+
+// A full-size photo takes some 50 MB to show, so each is shrunk once.
+async function shrink(hash) {
+  const bitmap = await createImageBitmap(await blobOf(hash), { resizeWidth: 200 });
+  const canvas = h("canvas", { width: bitmap.width, height: bitmap.height });
+  canvas.getContext("2d").drawImage(bitmap, 0, 0);
+  thumbnails.set(hash, canvas.toDataURL("image/jpeg"));
+  announce();
+}
+
+async function enlarge(hash, remove) {
+  const src = thumbnails.get(hash) && kept.photos.has(hash) && URL.createObjectURL(await blobOf(hash));
+  await dialog(".wide", (close) =>
+    sheet(
+      t("photo"),
+      src ? h("img.whole", { src, alt: t("photo") }) : h("p", {}, t(kept.photos.has(hash) ? "no_preview" : "photo_elsewhere")),
+      remove && button("", () => close(remove(hash)), {}, t("remove")),
+      button(".primary", close, {}, t("close")),
+    ),
+  );
+  if (src) URL.revokeObjectURL(src);
+}
+
+export function thumbnail(hash, remove) {
+  if (kept.photos.has(hash) && !thumbnails.has(hash)) {
+    thumbnails.set(hash, undefined);
+    shrink(hash).catch(() => {}); // not every browser can show HEIC
+  }
+  const src = thumbnails.get(hash);
+  return button(".thumbnail", () => enlarge(hash, remove), {}, src ? h("img", { src, alt: t("photo") }) : t("photo"));
+}

@@ -1,0 +1,90 @@
+// What is unsent, what the server objected to, and the tablet's own settings.
+import { device } from "../data/device.js";
+import { amend, dropSentPhotos, problems, sentPhotos, unsent } from "../data/queue.js";
+import { queueFiles, saveQueueFile } from "../data/queue-file.js";
+import { Failure } from "../data/server.js";
+import { setting } from "../data/store.js";
+import { records } from "../data/survey.js";
+import { lanes, syncNow } from "../data/sync.js";
+import { button, h } from "../dom.js";
+import { has, megabytes, moment, t } from "../texts/index.js";
+import { shown } from "./checkpoint.js";
+import { agree, alarm, keep } from "./dialogs.js";
+import { labelOf } from "./forms.js";
+import { languages } from "./parts.js";
+
+const LISTED = 50;
+const total = (photos) => megabytes(photos.reduce((sum, { size }) => sum + size, 0));
+export const unseenProblems = () => problems().filter((row) => !row.seen);
+
+export function queueSummary() {
+  const [items, photos] = [unsent("items").length, unsent("photos").length];
+  const parts = [items && t("n_items", { n: items }), photos && t("n_photos", { n: photos })].filter(Boolean);
+  return { waiting: parts.length > 0, text: parts.length ? t("unsent", { what: parts.join(", ") }) : t("all_sent") };
+}
+
+export function connection() {
+  const failure = lanes.items.failure ?? lanes.photos.failure;
+  if (!failure) return lanes.items.busy || lanes.photos.busy ? t("syncing") : "";
+  if (!(failure instanceof Failure)) return t("cannot_store");
+  return t(failure.status === 401 ? "not_enrolled" : failure.status ? "server_trouble" : "no_contact");
+}
+
+function describe({ item, name }) {
+  if (!item) return `${t("photo")} ${name}`;
+  if (item.type !== "observation") return t(item.type);
+  if (item.checkpoint === "remark") return t("pole_note");
+  return `${labelOf(records("checklist").at(-1)?.data.checkpoints, item.checkpoint)}: ${shown(item.grade ?? item.answer)}`;
+}
+
+function list(rows, more) {
+  const entry = (row) =>
+    h("li", {}, h("strong", {}, row.place), ` · ${describe(row)}`, row.owner.id !== setting("inspector").id && ` (${row.owner.name})`, more?.(row));
+  return h("ul.entries", {}, rows.slice(0, LISTED).map(entry), rows.length > LISTED && h("li", {}, t("n_more", { n: rows.length - LISTED })));
+}
+
+function objections() {
+  const rows = problems().sort((a, b) => Boolean(a.seen) - Boolean(b.seen));
+  const why = ({ store, answer: { status, code, message } }) =>
+    h("p", {}, h("span.badge.danger", {}, t(status)), " ", has(`why_${code}`) ? t(`why_${code}`) : message, " ", t(store === "photos" ? "take_again" : "office_has_it"));
+  const acknowledge = () => keep(() => unseenProblems().flatMap((row) => amend(row.store, row.key, { seen: true })));
+  return rows.length > 0 &&
+    h("section.card", {}, h("h2", {}, t("objections")), unseenProblems().length > 0 && button("", acknowledge, {}, t("understood")), list(rows, why));
+}
+
+function fileButtons() {
+  const files = queueFiles();
+  const save = (file) => () => saveQueueFile(file).catch((error) => alarm(t("not_saved"), t("storage_failed", { error })));
+  return files.map((file) => button("", save(file), {}, t("save_file"), files.length > 1 && ` (${file.owner.name} ${file.number})`));
+}
+
+async function freeSpace() {
+  if (await agree(t("free_space_title"), t("free_space_text"), t("remove"))) await keep(dropSentPhotos);
+}
+
+export function statusScreen(back) {
+  const [{ waiting, text }, synced, failure] = [queueSummary(), setting("synced"), lanes.items.failure ?? lanes.photos.failure];
+  return {
+    title: t("status_title"),
+    subtitle: setting("inspector").name,
+    back,
+    layout: ".narrow",
+    body: [
+      objections(),
+      h("section.card", {},
+        h("h2", {}, text),
+        h("div.wrap", {}, button(".primary", syncNow, {}, t("sync_now")), fileButtons()),
+        h("p", {}, synced ? t("last_synced", { time: moment(synced) }) : t("never_synced"), " ", h("strong", {}, connection()), " ", failure?.message),
+        waiting && h("p", {}, t("queue_text")),
+        list([...unsent("items").reverse(), ...unsent("photos")])),
+      h("section.card", {},
+        h("h2", {}, t("this_tablet")),
+        languages(),
+        h(`p.notice${device.persistent ? ".good" : ""}`, {}, t(device.persistent ? "persistent" : "not_persistent")),
+        h("p", {}, device.freeBytes >= 0 && `${t("room", { size: megabytes(device.freeBytes) })} `, t("version", { version: document.documentElement.dataset.version })),
+        h("div.wrap", {},
+          h("a.button", { href: "#/enrol" }, t("enrol_again")),
+          sentPhotos().length > 0 && button("", freeSpace, {}, t("free_space", { size: total(sentPhotos()) })))),
+    ],
+  };
+}
