@@ -1,16 +1,11 @@
-import { amend, expire, forgetFormerOwners, sendAgain, tokenOf } from "./queue.js";
+import { expire, forgetFormerOwners, sendAgain, tokenOf } from "./queue.js";
 import { ask, Failure } from "./server.js";
 import { kept, setting, write } from "./store.js";
 import { assignments, records } from "./survey.js";
 
 export const dropRecords = () => [...kept.records.keys()].map((key) => ["records", key]);
 
-function apply({ type, id, deleted, data }) {
-  const edit = ["records", `${type}:${id}`, deleted ? undefined : { type, id, data }];
-  // What the office has struck out must not live on as the tablet's own copy.
-  const differs = type === "observation" && Boolean(kept.items.get(id)?.withdrawn) !== Boolean(deleted);
-  return differs ? [edit, ...amend("items", id, { withdrawn: deleted })] : [edit];
-}
+const apply = ({ type, id, deleted, data }) => ["records", `${type}:${id}`, deleted ? undefined : { type, id, data }];
 
 /** Drops what no open assignment needs. The queue is in other stores, and is never touched. */
 function prune() {
@@ -46,7 +41,7 @@ export async function pull() {
     await store(() => [
       ...(fromNothing ? dropRecords() : []),
       ...(reset ? sendAgain() : []),
-      ...pending.flatMap(apply),
+      ...pending.map(apply),
       ["settings", "cursor", cursor],
     ]);
     pending = [];

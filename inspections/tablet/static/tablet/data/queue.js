@@ -22,7 +22,7 @@ export const problems = () =>
 /** Puts everything that was sent back in the queue, for a server that may have lost it. */
 export const sendAgain = () =>
   [...rows("items"), ...rows("photos")]
-    .filter((row) => row.answer && !row.withdrawn)
+    .filter((row) => row.answer)
     .flatMap((row) => amend(row.store, row.key, { unsent: true }));
 
 const dropPhoto = ({ key }) => [["photos", key], ["bytes", key]];

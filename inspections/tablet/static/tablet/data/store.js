@@ -2,11 +2,11 @@
 //
 // Every later release must open this database, perhaps with weeks of unsent work in it. So a change of
 // format is a new step at the end of UPGRADES, and no step is ever edited. Version 1:
-//   settings  accounts {inspector id: {token, inspector}}, inspector, cursor, locked, language, synced,
+//   settings  accounts {inspector id: {token, inspector}}, inspector, cursor, locked, language, synced, tablet,
 //             revision, "draft:…" (an open form), "passed:ASSIGNMENT:POLE" (on a patrol)
 //   records   "TYPE:ID" → {type, id, data}, as pulled
-//   items     id → {item, owner, order, place, unsent, answer?, answeredAt?, seen?, withdrawn?}
-//   photos    SHA-256 → {name, type, size, owner, unsent, answer?, answeredAt?, seen?}
+//   items     id → {item, owner, order, place, unsent, answer?, answeredAt?, seen?}
+//   photos    SHA-256 → {name, type, size, owner, place?, unsent?, answer?, answeredAt?, seen?}
 //   bytes     SHA-256 → ArrayBuffer
 import { openDB } from "../vendor/idb/idb.js";
 

@@ -21,7 +21,7 @@ changes.addEventListener("change", ({ detail }) => {
 function build() {
   const all = new Map(records("observation").map(({ id, data }) => [id, data]));
   for (const [id, entry] of kept.items) {
-    const refused = entry.withdrawn || ["rejected", "conflict"].includes(entry.answer?.status);
+    const refused = ["rejected", "conflict"].includes(entry.answer?.status);
     if (!refused) all.set(id, { ...entry.item, inspector: entry.owner.name, owner: entry.owner.id, order: entry.order });
   }
   const superseded = new Set([...all.values()].map((item) => item.supersedes));
@@ -66,7 +66,12 @@ export function stateOf(job, poleId) {
 }
 
 export const isLeft = (job, poleId) => ["started", "remaining"].includes(stateOf(job, poleId));
-export const isFinished = (job) => job.finished || itemsAt(job).some((item) => item.type === "finish");
+
+// Once the server has a finish, its word decides: the office can open an assignment again.
+export const isFinished = (job) => job.finished || itemsAt(job).some((item) => item.type === "finish" && !record("observation", item.id));
+
+/** The server bans climbing a pole of grade 5. That must show at once, with or without coverage. */
+export const isBanned = (job, site) => site.climbing_ban || answers(job, site.id, "pole")[0]?.grade === 5;
 
 /** The pole graded last on this tablet, whichever way one walks; or else the one before it on the line. */
 export function previousPole(job, poleId) {

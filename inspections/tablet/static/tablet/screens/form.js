@@ -30,6 +30,7 @@ function show(draft) {
   let complaint, saving;
 
   function set(change) {
+    if (saving) return; // or the draft would come back after it was saved
     Object.assign(values, change);
     complaint = undefined;
     keep(() => [stored()]);

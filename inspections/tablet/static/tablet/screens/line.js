@@ -1,7 +1,7 @@
 import { here, isPlaced, nearest } from "../data/gps.js";
 import { newItem } from "../data/recording.js";
 import { announce } from "../data/store.js";
-import { gradesAt, isFinished, isLeft, itemsAt, polesOf, stateOf } from "../data/survey.js";
+import { gradesAt, isBanned, isFinished, isLeft, itemsAt, polesOf, stateOf } from "../data/survey.js";
 import { button, h, icon } from "../dom.js";
 import { distance, t } from "../texts/index.js";
 import { agree, record } from "./dialogs.js";
@@ -30,7 +30,7 @@ function row(job, site) {
   return h("a.pole", { href: poleLink(job, site), "data-state": state },
     h(`span.sign.${state}`, { role: "img", "aria-label": t(state) }, SIGNS[state]),
     h("strong", {}, site.nis_id),
-    site.climbing_ban && h("span.badge.danger", {}, t("climbing_ban")),
+    isBanned(job, site) && h("span.badge.danger", {}, t("climbing_ban")),
     defects > 0 && h("span.badge.started", {}, t("n_defects", { n: defects })),
     state === "skipped" ? t("skipped") : grades && chips(grades));
 }

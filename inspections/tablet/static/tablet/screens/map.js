@@ -1,6 +1,6 @@
 // The line on a plain ground, with no tiles. Only the poles in view are drawn, and names only where they fit.
 import { here, isPlaced, point } from "../data/gps.js";
-import { polesOf, stateOf } from "../data/survey.js";
+import { isBanned, polesOf, stateOf } from "../data/survey.js";
 import { h } from "../dom.js";
 import { t } from "../texts/index.js";
 import { poleLink } from "./parts.js";
@@ -35,7 +35,7 @@ function create(element, job) {
 function paint(view) {
   const { map, job, layer } = view;
   const [poles, bounds, labels] = [polesOf(job).filter(isPlaced), map.getBounds().pad(0.1), []];
-  const painted = JSON.stringify([bounds, poles.map((site) => [stateOf(job, site.id), site.climbing_ban, site.latitude, site.longitude])]);
+  const painted = JSON.stringify([bounds, poles.map((site) => [stateOf(job, site.id), isBanned(job, site), site.latitude, site.longitude])]);
   if (painted === view.painted) return;
   view.painted = painted;
   layer.clearLayers();
@@ -43,7 +43,7 @@ function paint(view) {
   const inView = poles.filter((site) => bounds.contains(point(site)));
   const radius = inView.length > 60 ? 5 : 10;
   for (const site of inView) {
-    const ring = site.climbing_ban ? { color: "#b3261e", weight: 5 } : { color: "#000", weight: radius / 5 };
+    const ring = isBanned(job, site) ? { color: "#b3261e", weight: 5 } : { color: "#000", weight: radius / 5 };
     const dot = L.circleMarker(point(site), { radius, ...ring, fillColor: FILLS[stateOf(job, site.id)], fillOpacity: 1, interactive: false }).addTo(layer);
     const at = map.latLngToContainerPoint(point(site));
     if (labels.some(({ x, y }) => Math.abs(x - at.x) < LABEL_PX.x && Math.abs(y - at.y) < LABEL_PX.y)) continue;

@@ -1,6 +1,6 @@
 import { metresTo, nearest } from "../data/gps.js";
 import { copyGrades } from "../data/recording.js";
-import { answers, checklistOf, copyable, gradesAt, isMine, passedKey, pole, polesOf, previousPole, stateOf } from "../data/survey.js";
+import { answers, checklistOf, copyable, gradesAt, isBanned, isMine, passedKey, pole, polesOf, previousPole, stateOf } from "../data/survey.js";
 import { button, h, icon } from "../dom.js";
 import { distance, t } from "../texts/index.js";
 import { checkpointRow, openNote, takePhoto } from "./checkpoint.js";
@@ -40,6 +40,7 @@ function poleNotes(job, site) {
 export function poleScreen(job, site) {
   const [isPatrol, at, state] = [job.kind === "patrol", job.poles.indexOf(site.id), stateOf(job, site.id)];
   const [before, after] = [pole(job.poles[at - 1]), pole(job.poles[at + 1])];
+  const banned = isBanned(job, site);
   const onward = after ? poleLink(job, after) : lineLink(job);
   const rows = (required) =>
     !isPatrol && checklistOf(job).checkpoints.filter((c) => Boolean(c.required) === required).map((c) => checkpointRow(job, site, c));
@@ -48,9 +49,10 @@ export function poleScreen(job, site) {
     title: site.nis_id,
     subtitle: `${job.line.name} · ${t("pole_of", { n: at + 1, total: job.poles.length })}`,
     back: lineLink(job),
-    banner: site.climbing_ban && h("p.ban", { role: "alert" }, icon("ban"), t("climbing_ban_long")),
+    banner: h(`p.facts${banned ? ".danger" : ""}`, {},
+      banned && h("strong.ban", { role: "alert" }, icon("ban"), t("climbing_ban")),
+      badge(state), site.exposed && h("strong", {}, t("exposed")), whereabouts(job, site)),
     body: [
-      h("p.facts", {}, badge(state), site.exposed && h("strong", {}, t("exposed")), whereabouts(job, site)),
       h("div", {}, rows(true)),
       h("div.actions", {},
         report("defect", isPatrol ? ".primary" : ""),

@@ -27,7 +27,8 @@ export function connection() {
   const failure = lanes.items.failure ?? lanes.photos.failure;
   if (!failure) return lanes.items.busy || lanes.photos.busy ? t("syncing") : "";
   if (!(failure instanceof Failure)) return t("cannot_store");
-  return t(failure.status === 401 ? "not_enrolled" : failure.status ? "server_trouble" : "no_contact");
+  if (failure.status === 401) return t(setting("locked") ? "not_enrolled" : "former_locked");
+  return t(failure.status ? "server_trouble" : "no_contact");
 }
 
 function describe({ item, name }) {

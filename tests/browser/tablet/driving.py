@@ -1,0 +1,144 @@
+"""A tablet in Chromium, and a network between it and the real application that a test can spoil."""
+
+import io
+import re
+import socketserver
+import threading
+from wsgiref.simple_server import WSGIRequestHandler, WSGIServer
+
+from django.core.handlers.wsgi import WSGIHandler
+from PIL import Image, ImageDraw
+from playwright.sync_api import expect
+
+from inspections.fieldwork import enrolment
+from reliability.defaults import KINDS
+from tests.browser.conftest import PATIENCE_MS
+
+PORTRAIT, LANDSCAPE = {"width": 800, "height": 1280}, {"width": 1280, "height": 800}
+DEVICE = {"viewport": PORTRAIT, "has_touch": True, "locale": "en-GB", "permissions": ["geolocation"]}
+
+
+class Handler(WSGIRequestHandler):
+    def parse_request(self):
+        # Hanging up here also cuts off a service worker, which the browser's offline switch does not.
+        return not self.server.down and super().parse_request()
+
+    def log_message(self, *_arguments):
+        pass
+
+
+class Network(socketserver.ThreadingMixIn, WSGIServer):
+    """``meddle(path, body)`` may answer in the application's place, with (status, content type, body)."""
+
+    request_queue_size = 64
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), Handler)
+        self.url, self.down, self.meddle = f"http://localhost:{self.server_port}", False, None
+        self.site, self.headers = WSGIHandler(), []
+        self.set_app(self.pass_on)
+        threading.Thread(target=self.serve_forever, args=[0.05], daemon=True).start()
+
+    def pass_on(self, environ, start_response):
+        body = environ["wsgi.input"].read(int(environ.get("CONTENT_LENGTH") or 0))
+        if answer := self.meddle and self.meddle(environ["PATH_INFO"], body):
+            start_response(f"{answer[0]} Meddled", [("Content-Type", answer[1])])
+            return [answer[2]]
+        environ["wsgi.input"] = io.BytesIO(body)
+        return self.site(environ, lambda status, headers: start_response(status, headers + self.headers))
+
+
+def jpeg(number):
+    """An invented photo of a pole, different for each number."""
+    image, file = Image.new("RGB", (640, 480), (150, 190, 230)), io.BytesIO()
+    ImageDraw.Draw(image).rectangle((200 + 8 * number, 40, 240 + 8 * number, 480), (90, 60, 30))
+    image.save(file, "JPEG")
+    return file.getvalue()
+
+
+class Tablet:
+    def __init__(self, context, network):
+        self.context, self.network, self.errors = context, network, []
+        context.set_default_timeout(PATIENCE_MS)
+        self.page = page = context.new_page()
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("console", lambda line: "Content Security" in line.text and self.errors.append(line.text))
+        self.status = page.locator("header .status")
+
+    def open(self, *place):
+        self.page.goto(f"{self.network.url}/field/#/" + "/".join(str(getattr(p, "pk", p)) for p in place))
+
+    def enrol(self, inspector):
+        """As by scanning the office's QR code."""
+        self.page.goto(f"{self.network.url}/field/#code={enrolment.invite(None, inspector)[1]}")
+        self.tap("Enrol")
+        expect(self.page.locator("main")).to_contain_text("Ready to work offline")
+
+    def coverage(self, there):
+        self.network.down = not there
+        self.context.set_offline(not there)
+
+    def tap(self, text):
+        top = self.page.locator("dialog").last if self.page.locator("dialog").count() else self.page
+        top.locator("button, a").filter(has_text=re.compile(rf"^\s*{re.escape(text)}")).first.tap()
+
+    def row(self, checkpoint):
+        return self.page.locator(f"[data-checkpoint={checkpoint}]")
+
+    def button(self, checkpoint, value):
+        return self.row(checkpoint).locator(f'[data-value="{str(value).lower()}"]')
+
+    def answer(self, checkpoint, value):
+        self.button(checkpoint, value).tap()
+        self.shows(checkpoint, value)
+
+    def shows(self, checkpoint, value):
+        expect(self.button(checkpoint, value)).to_have_attribute("aria-pressed", "true")
+
+    def grade_all(self, *grades):
+        for kind, grade in zip(KINDS, grades, strict=True):
+            self.answer(kind, grade)
+
+    def choose_file(self, button, content, name="bjørn (1)%+.jpg"):
+        with self.page.expect_file_chooser() as chooser:
+            button.tap()
+        chooser.value.set_files({"name": name, "mimeType": "image/jpeg", "buffer": content})
+
+    def photograph(self, checkpoint, content, count=1):
+        self.choose_file(self.row(checkpoint).locator(".square").first, content)
+        expect(self.row(checkpoint).locator(".count")).to_have_text(str(count))
+
+    def save(self):
+        self.tap("Save")
+        expect(self.page.locator("dialog")).to_have_count(0)
+
+    def module(self, name, expression):
+        """The value of a JavaScript expression in which ``m`` is one of the running app's modules."""
+        path = f"`/field/${{document.documentElement.dataset.version}}/{name}`"
+        return self.page.evaluate(f"import({path}).then(async (m) => {expression})")
+
+    def sync(self):
+        """What the app does by itself a little later. Returns when it has had its answers."""
+        busy = "m.lanes.items.busy || m.lanes.photos.busy"
+        wait = f"while ({busy}) await new Promise((done) => setTimeout(done, 10));"
+        self.module("data/sync.js", f"{{ m.syncNow(); {wait} await new Promise(requestAnimationFrame); }}")
+
+    def queue_defects(self, survey, pole, count):
+        """More than there is time to tap in."""
+        job = f"{{id: {survey.pk}, line: {{name: 'Line'}}}}"
+        item = f"m.newItem({job}, {{type: 'defect', pole: {pole.pk}, remark: 'Rot'}})"
+        self.module(
+            "data/recording.js", f"{{ window.plan = () => Array({count}).fill().flatMap(() => {item}) }}"
+        )
+        self.module("data/store.js", "m.write(plan)")
+
+    def kept(self, store):
+        return self.module("data/store.js", f"m.kept.{store}.size")
+
+    def small_targets(self):
+        return self.page.evaluate(
+            """[...document.querySelectorAll("a, button, input, textarea")]
+                .map((element) => [element.outerHTML, element.getBoundingClientRect()])
+                .filter(([, box]) => box.width && (box.width < 48 || box.height < 48 || box.right > innerWidth))
+                .map(([html]) => html)"""
+        )

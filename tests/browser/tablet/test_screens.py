@@ -1,0 +1,82 @@
+import datetime
+
+import pytest
+from playwright.sync_api import expect
+
+from inspections.fieldwork import surveys
+from reliability.defaults import KINDS
+from tests.browser.conftest import shoot
+from tests.browser.tablet.driving import LANDSCAPE, PORTRAIT, jpeg
+from tests.fixtures.fieldwork import make_survey, observation, push
+from tests.fixtures.register import make_line
+
+SIZES = {"portrait": PORTRAIT, "landscape": LANDSCAPE, "phone": {"width": 390, "height": 800}}
+
+
+@pytest.fixture
+def long_survey(app, department, inspector, tablet):
+    """30 poles, surveyed before. The fifth has a climbing ban, and the first four are graded again."""
+    line = make_line("Skogvika", department, poles=30)
+    poles, earlier = list(line.poles.all()), make_survey(line, inspector, date=datetime.date(2019, 6, 1))
+    push(tablet, *(observation(earlier, p, 3, kind) for p in poles for kind in KINDS))
+    push(tablet, observation(earlier, poles[4], 5))
+    surveys.close(None, earlier)
+    survey = make_survey(line, inspector)
+    push(tablet, *(observation(survey, p, 2 + (p.pk + len(k)) % 3, k) for p in poles[:4] for k in KINDS))
+    app.context.set_geolocation({"latitude": 58.20203, "longitude": 8.0041, "accuracy": 5})
+    app.sync()
+    app.coverage(False)
+    return survey
+
+
+@pytest.mark.parametrize("language", ["English", "Norsk bokmål"])
+def test_every_target_is_at_least_48_px_whichever_way_the_tablet_is_held(app, long_survey, language):
+    def look(screen):
+        for name, size in SIZES.items():
+            app.page.set_viewport_size(size)
+            shoot(app.page, f"tablet-{screen}-{name}-{language[0]}")
+            assert app.small_targets() == [], (screen, name)
+
+    app.open("status")
+    app.tap(language)
+    expect(app.page.locator("html")).to_have_attribute("lang", "en" if language == "English" else "nb")
+    app.open(long_survey, long_survey.line.poles.all()[4])
+    app.answer("conductor", 2)
+    app.answer("pole", 5)
+    app.photograph("pole", jpeg(1))
+    look("pole")
+    for size in (PORTRAIT, LANDSCAPE, {"width": 1024, "height": 700}):
+        app.page.set_viewport_size(size)
+        app.page.locator("main").evaluate("(main) => main.scrollTo(0, 0)")
+        for kind in KINDS:
+            expect(app.button(kind, 5)).to_be_in_viewport(ratio=1)
+    for screen, opener in {"guide": ".name", "note": ".square >> nth=1"}.items():
+        app.row("pole").locator(opener).tap()
+        look(screen)
+        app.page.keyboard.press("Escape")
+        expect(app.page.locator("dialog")).to_have_count(0)
+    for screen, place in {"line": long_survey, "home": "", "status": "status", "enrol": "enrol"}.items():
+        app.open(place)
+        look(screen)
+
+
+def test_offline_a_line_shows_its_map_what_remains_the_last_grades_the_ban_and_the_guide(app, long_survey):
+    app.open(long_survey)
+    app.page.reload()
+    rows = app.page.locator("a.pole")
+    expect(app.page.locator("[data-state=done]")).to_have_count(4)
+    app.tap("Only remaining")
+    expect(rows).to_have_count(26)
+    expect(rows.first).to_have_text("Skogvika-4Climbing ban")
+    app.page.get_by_label("Find a pole").press_sequentially("ka-2")
+    expect(rows).to_have_count(10)
+
+    app.page.get_by_label("Show where I am").tap()
+    app.page.locator(".map").tap()
+    expect(app.page.locator("h1")).to_have_text("Skogvika-4")
+    expect(app.page.locator(".ban")).to_be_in_viewport()
+    expect(app.row("crossarm")).to_contain_text("Last survey: 3")
+    app.row("pole").locator(".name").tap()
+    expect(app.page.locator(".guide").nth(3)).to_contain_text("woodpecker")
+    app.page.locator(".guide").nth(3).tap()
+    app.shows("pole", 4)
