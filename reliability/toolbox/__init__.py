@@ -1,0 +1,27 @@
+"""Learning from faults: rates, lifetimes, spares, availability and the cost of an outage.
+
+The names in ``__all__`` are the public interface. docs/toolbox.md describes the methods and their limits.
+Input that cannot be used raises ``DataError``.
+"""
+
+from reliability.case import Weibull
+from reliability.intervals import best_replacement_age, function_test_interval
+from reliability.toolbox.blocks import availability, hidden_pfd, unavailability, unavailability_at
+from reliability.toolbox.cens import COST_FUNCTIONS, CostFunction, Segment, cens_rates, interruption_cost
+from reliability.toolbox.checking import DataError, TooLittleData
+from reliability.toolbox.diagram import parse_diagram
+from reliability.toolbox.fitting import fit_weibull, kaplan_meier, weibull_from_experts, weibull_from_moments
+from reliability.toolbox.picture import draw_diagram
+from reliability.toolbox.rates import mixed_group, oreda, pooled_group, preb, preb_on_demand
+from reliability.toolbox.reality import expected_wear_outs, outage_share
+from reliability.toolbox.spares import logged_stock, poisson_stock, replacement_age_shortcut
+from reliability.toolbox.two_stage import bounds_effect, two_stage
+
+__all__ = [
+    "COST_FUNCTIONS", "CostFunction", "DataError", "Segment", "TooLittleData", "Weibull", "availability",
+    "best_replacement_age", "bounds_effect", "cens_rates", "draw_diagram", "expected_wear_outs",
+    "fit_weibull", "function_test_interval", "hidden_pfd", "interruption_cost", "kaplan_meier",
+    "logged_stock", "mixed_group", "oreda", "outage_share", "parse_diagram", "poisson_stock", "pooled_group",
+    "preb", "preb_on_demand", "replacement_age_shortcut", "two_stage", "unavailability", "unavailability_at",
+    "weibull_from_experts", "weibull_from_moments",
+]  # fmt: skip
