@@ -27,7 +27,7 @@ class Cause(models.Model):
 
 
 class Fault(models.Model):
-    """One entry in the fault log. Its place is kept as given, so it can be tied to a line that comes later."""
+    """One entry in the fault log. Its place is kept as given, for a line that may come later."""
 
     source_id = models.CharField(_("ID in the source"), max_length=200, blank=True)
     # Of the record as it arrived. A correction leaves it alone, so the same file does not undo that.

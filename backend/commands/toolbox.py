@@ -1,0 +1,196 @@
+"""The toolbox on files, with no server or database."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+from django.conf import settings
+
+from backend import boot
+from backend.commands import output
+from inspections.faults import diagram_files
+from inspections.tables import cells
+from inspections.tables.reading import Column, Table
+from reliability import toolbox
+
+_file = click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+_AMOUNT = cells.between(cells.number, 0)
+_METHODS = ("preb", "oreda", "two-stage-gamma", "two-stage-lognormal", "preb-on-demand")
+_RATE_COLUMNS = [
+    Column("unit", cells.identifier, ["enhet"], required=True),
+    Column("failures", cells.between(cells.whole, 0), ["faults", "feil", "antall feil"], required=True),
+    Column("exposure", _AMOUNT, ["demands", "eksponering", "driftstid"], required=True),
+    Column("group", cells.identifier, ["gruppe"]),
+]
+_FIT_COLUMNS = [
+    Column("time", _AMOUNT, ["tid"], required=True, fallbacks=["age", "alder"]),
+    Column("event", cells.yes_no, ["failed", "hendelse", "svikt"], required=True),
+    Column("entry", _AMOUNT, ["entry age", "startalder"]),
+    Column("count", cells.between(cells.whole, 0), ["antall"]),
+]
+
+
+@click.command()
+@_file
+@click.option("--method", type=click.Choice(_METHODS), default="preb", show_default=True)
+@click.option("--delta", type=float, help="For PREB: 0 optimistic, 0.5 (the default), or 1 conservative.")
+@output.json_option
+def rates(file: Path, method: str, delta: float | None, as_json: bool) -> None:
+    """Estimate failure rates from a table of unit, failures and exposure."""
+    if delta is not None and not method.startswith("preb"):
+        raise click.UsageError("--delta belongs to the PREB methods.")
+    data, rows = _read(file, _RATE_COLUMNS, unique="unit")
+    counts = data["failures"], data["exposure"]
+    with _explained(file, rows):
+        if method.startswith("preb"):
+            preb = toolbox.preb if method == "preb" else toolbox.preb_on_demand
+            found = preb(*counts, 0.5 if delta is None else delta)
+        elif method == "oreda":
+            found = toolbox.oreda(*counts)
+        else:
+            found = toolbox.two_stage(*counts, "gamma" if method.endswith("gamma") else "lognormal")
+        result: dict[str, Any] = {
+            "method": method,
+            "generic": found.generic.as_json(),
+            "units": [
+                {"unit": name} | e.as_json() for name, e in zip(data["unit"], found.units, strict=True)
+            ],
+            "notes": list(found.notes),
+        }
+        if found.bounds:
+            result |= {"bounds": found.bounds, "bounds_effect": toolbox.bounds_effect(found)}
+    members: dict[str, list[int]] = {}
+    for index, group in enumerate(data["group"]):
+        if group and method in ("preb", "oreda"):
+            members.setdefault(group, []).append(index)
+    if members:
+        result["groups"] = [
+            {
+                "group": group,
+                "pooled": toolbox.pooled_group(found, indices).as_json(),
+                "mixture": toolbox.mixed_group(found, indices).as_json(),
+            }
+            for group, indices in members.items()
+        ]
+    (output.print_json if as_json else _print_rates)(result)
+
+
+@click.command()
+@_file
+@click.option("--prior", type=(float, float), metavar="SHAPE SCALE", help="A model to start from.")
+@output.json_option
+def fit(file: Path, prior: tuple[float, float] | None, as_json: bool) -> None:
+    """Fit a Weibull model to a table of time, event and entry."""
+    data, rows = _read(file, _FIT_COLUMNS)
+    entry = [age or 0 for age in data["entry"]]
+    count = [1 if number is None else number for number in data["count"]]
+    with _explained(file, rows):
+        found = toolbox.fit_weibull(
+            data["time"], data["event"], entry, count, prior and toolbox.Weibull(*prior)
+        )
+    notes = []
+    if not any(entry):
+        notes.append("No record has an entry, so all are taken to have been watched from new.")
+    if prior or found.failures < 10:
+        notes.append(
+            "The fit leans on the prior." if prior else "With under ten failures the bounds are rough."
+        )
+    keys = ("shape", "scale", "shape_bounds", "scale_bounds")
+    tally = {"records": round(found.records), "failures": round(found.failures), "notes": notes}
+    if as_json:
+        output.print_json({key: getattr(found, key) for key in keys} | tally)
+        return
+    click.echo(f"Weibull fit to {tally['records']:,} records with {tally['failures']:,} failures.\n")
+    output.print_table([
+        ["", "Estimate", "5 %", "95 %"],
+        ["Shape", *(f"{value:.5g}" for value in (found.shape, *found.shape_bounds))],
+        ["Scale", *(f"{value:.5g}" for value in (found.scale, *found.scale_bounds))],
+    ])  # fmt: skip
+    output.print_points("Notes", notes)
+
+
+@click.command()
+@_file
+@click.option("--svg", type=click.Path(dir_okay=False, path_type=Path), help="Also draw the diagram.")
+@output.json_option
+def availability(file: Path, svg: Path | None, as_json: bool) -> None:
+    """Work out a block diagram, from JSON or a spreadsheet."""
+    _start()
+    with _explained(file):
+        diagram = toolbox.parse_diagram(diagram_files.read(file))
+        found = toolbox.availability(diagram)
+    if svg:
+        if svg.exists() and svg.samefile(file):
+            raise click.UsageError("--svg would overwrite the diagram itself.")
+        svg.write_text(toolbox.draw_diagram(diagram), "utf-8")
+    if as_json:
+        output.print_json(found.as_json())
+        return
+    output.print_table([
+        [diagram.name or file.name, ""],
+        ["Availability", f"{found.availability:.6%}"],
+        ["Failures a year", f"{found.failures_per_year:.4g}"],
+        ["Downtime, hours a year", f"{found.downtime_hours_per_year:.4g}"],
+        ["Cost a year", f"{found.cost_per_year:,.0f}"],
+        [f"Lasts {found.mission_hours:,g} hours unrepaired", f"{found.mission_reliability:.4%}"],
+    ])  # fmt: skip
+    click.echo()
+    blocks = (
+        [b.block, f"{b.contribution:.1%}", f"{b.birnbaum:.4g}", f"{b.unavailability:.3g}"]
+        for b in found.blocks
+    )
+    output.print_table([["Block", "Contribution", "Birnbaum", "Unavailability"], *blocks])
+
+
+def _start() -> None:
+    if not settings.configured:
+        boot.start_translations()  # the table reader's messages go through Django
+
+
+def _read(file: Path, columns: Sequence[Column], unique: str = "") -> tuple[dict[str, list[Any]], list[int]]:
+    """The values by column, and each row's number in the file."""
+    _start()
+    data: dict[str, list[Any]] = {column.name: [] for column in columns}
+    numbers: list[int] = []
+    first: dict[str, int] = {}
+    with Table(file, columns) as table:
+        for row in table:
+            if unique and first.setdefault(row[unique], row.number) != row.number:
+                table.refuse(row.number, unique, f"Row {first[row[unique]]} has the same {unique}.")
+            numbers.append(row.number)
+            for name, value in row.items():
+                data[name].append(value)
+    return data, numbers
+
+
+@contextlib.contextmanager
+def _explained(file: Path, rows: Sequence[int] = ()) -> Iterator[None]:
+    try:
+        yield
+    except toolbox.DataError as error:
+        row = "" if error.index is None else f", row {rows[error.index]}"
+        raise click.ClickException(f"{file.name}{row}: {error.cause}") from None
+
+
+def _print_rates(result: dict[str, Any]) -> None:
+    named = [("Generic", result["generic"]), *((unit["unit"], unit) for unit in result["units"])]
+    named += [
+        (f"{g['group']}, {how}", g[how]) for g in result.get("groups", ()) for how in ("pooled", "mixture")
+    ]
+    click.echo(f"Failures per unit of exposure, by {result['method']}.\n")
+    figures = ([name, *(f"{e[key]:.4e}" for key in ("mean", "p5", "p50", "p95"))] for name, e in named)
+    output.print_table([["Unit", "Mean", "5 %", "50 %", "95 %"], *figures])
+    notes = result["notes"]
+    if effect := result.get("bounds_effect"):
+        bounds = " and ".join(
+            f"{name} {low:.3g} to {high:.3g}" for name, (low, high) in result["bounds"].items()
+        )
+        notes = [
+            *notes,
+            f"Integrated over {bounds}. Wider bounds change the generic mean by "
+            f"{effect['generic_mean']:+.1%}, its 95 % point by {effect['generic_p95']:+.1%}, "
+            f"and a unit's mean by up to {effect['unit_mean']:+.1%}.",
+        ]
+    output.print_points("Notes", notes)

@@ -1,0 +1,111 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+import xlsxwriter
+from click.testing import CliRunner
+from pytest import approx
+from relife import datasets
+
+from backend.cli import stolpe
+from inspections.base.errors import Refusal
+from tests.tools import ROOT
+
+PUMPS = ROOT / "tests/data/pumps.csv"
+
+
+def run(*arguments):
+    result = CliRunner().invoke(stolpe, [str(argument) for argument in arguments])
+    if isinstance(result.exception, Refusal):
+        return f"Error: {result.exception}"
+    assert result.exception is None or isinstance(result.exception, SystemExit), result.exception
+    return json.loads(result.stdout) if "--json" in arguments and not result.exit_code else result.output
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text, name="table.csv"):
+        (tmp_path / name).write_text(text, "utf-8")
+        return tmp_path / name
+
+    return save
+
+
+def test_rates_runs_as_a_process_that_makes_no_home(tmp_path):
+    environment = {k: v for k, v in os.environ.items() if k != "DJANGO_SETTINGS_MODULE"}
+    command = [sys.executable, "-m", "backend", "rates", PUMPS, "--json"]
+    done = subprocess.run(
+        command, cwd=ROOT, env=environment | {"STOLPE_HOME": str(tmp_path / "home")}, capture_output=True
+    )
+    result = json.loads(done.stdout)
+    assert result["generic"]["p50"] == approx(1.1571e-5, rel=1e-4)
+    assert (result["units"][0]["unit"], result["units"][0]["mean"]) == ("B1", approx(1.604e-5, rel=1e-3))
+    assert not (tmp_path / "home").exists()
+
+
+def test_a_two_stage_method_states_its_bounds_and_their_effect():
+    assert "sigma 0.1 to 2.5. Wider bounds change" in " ".join(
+        run("rates", PUMPS, "--method", "two-stage-lognormal").split()
+    )
+
+
+def test_rates_reads_a_norwegian_table_with_groups(saved):
+    table = saved("\ufeffEnhet;Feil;Eksponering;Gruppe\nØst;1;1 000,5;a\nVest;3;2 000;a\n")
+    result = run("rates", table, "--json")
+    assert result["groups"][0]["pooled"]["beta"] == approx(result["generic"]["beta"] + 3000.5)
+    assert "a, mixture" in run("rates", table)
+
+
+def test_fit_honours_entry(saved):
+    rows = "".join(f"{time},{event},{entry}\n" for time, event, entry in datasets.load_power_transformer())
+    table = saved(f"time,event,entry\n{rows}")
+    result = run("fit", table, "--json")
+    assert (result["shape"], result["scale"]) == approx((3.4660, 81.443), rel=5e-5)
+    assert "81.443" in run("fit", table)
+
+
+def test_fit_takes_a_prior_where_data_is_thin(saved):
+    table = saved("time,event\n20,0\n25,0\n")
+    assert "too little data" in run("fit", table)
+    assert run("fit", table, "--prior", 4.65, 73.83, "--json")["scale"] == approx(73.83, rel=0.03)
+
+
+def test_the_examples_show_what_a_second_feed_is_worth(tmp_path):
+    single = run("availability", ROOT / "examples/single-feed.csv", "--json")
+    assert single["downtime_hours_per_year"] == approx(0.8 * 5.5 + 0.05 * 3, rel=1e-3)
+    assert "Substation" in run(
+        "availability", ROOT / "examples/second-feed.json", "--svg", tmp_path / "a.svg"
+    )
+    assert (tmp_path / "a.svg").read_text().count("<title>Substation") == 2
+
+
+def test_a_workbook_can_repeat_a_block(tmp_path):
+    rows = [
+        ["Blokk", "Inngår i", "Type", "k", "MTTF", "Reparasjonstid"], ["Valg", None, "k av n", 2],
+        [1, "Valg", None, None, 9, 1], [2, "Valg", None, None, 4, 1], [1, "Valg"],
+    ]  # fmt: skip
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+    assert run("availability", tmp_path / "a.xlsx", "--json")["availability"] == approx(0.9)
+
+
+@pytest.mark.parametrize(
+    ("command", "text", "message"),
+    [
+        ("rates", "unit,failures,exposure\na,1,5\nb,1,0\n", "row 3: exposure must be above 0"),
+        ("rates", "unit,failures,exposure\na,1,5\na,1,6\n", "Row 2 has the same unit"),
+        ("fit", "time,event,entry\n5,1,0\n5,1,9\n", "row 3: entry is after time"),
+        ("availability", "block,mttf,repair\na,9,1\na,8,1\n", "row 3, column block: Another row"),
+        ("availability", "block,mttf,repair,waitng\na,9,1,4\n", "waitng: The heading is not one of"),
+        ("availability", "block,in,mttf,repair\na,g,9,1\n", "row 2, column in: No row"),
+        ("availability", "block,mttf,repair\na,9,\n", "column repair: A value is needed"),
+        ("availability", "block,in,type\ng,h,series\nh,g,series\n", "contain each other"),
+        ("availability", "block,in,type\ng,,series\ng,g,\ng,g,\n", "contain each other"),
+    ],
+)
+def test_a_wrong_table_is_refused_with_the_row_and_the_cause(saved, command, text, message):
+    assert message in run(command, saved(text))
