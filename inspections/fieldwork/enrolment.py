@@ -4,8 +4,10 @@ import datetime
 import re
 import secrets
 
+from django.conf import settings
 from django.core.cache import cache
 from django.db import transaction
+from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -30,6 +32,11 @@ def invite(by: User | None, inspector: User) -> tuple[Enrolment, str]:
     enrolment = Enrolment(inspector=inspector, digest=_digest(code), expires_at=timezone.now() + LIFETIME)
     audit.save(by, enrolment)
     return enrolment, code
+
+
+def link(request: HttpRequest, code: str) -> str:
+    """What the QR code holds. After the # the code reaches no server's log."""
+    return f"{settings.STOLPE_URL or request.build_absolute_uri('/').rstrip('/')}/field/#code={code}"
 
 
 def enrol(code: str, name: str, address: str) -> tuple[User, str]:

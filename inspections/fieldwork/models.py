@@ -4,6 +4,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from inspections.accounts.models import Credential, User
+from inspections.fieldwork import checklists
 from inspections.register.models import Component, Line, Pole
 
 
@@ -108,6 +109,14 @@ class Observation(models.Model):
 
     def __str__(self) -> str:
         return f"{self.type} {self.pole or ''} {self.checkpoint}".strip()
+
+    @property
+    def checkpoint_label(self) -> str:
+        return checklists.label(self.checkpoint)
+
+    @property
+    def flag_labels(self) -> list[str]:
+        return [checklists.label(flag) for flag in self.details.get("flags", ())]
 
 
 class KeptItem(models.Model):

@@ -1,8 +1,16 @@
 from django.db.models import Q, QuerySet
 
+from inspections.accounts.access import ADMIN, ENGINEER
 from inspections.accounts.models import Credential, User
 from inspections.fieldwork.models import Attachment, Finding, KeptItem, Survey
 from inspections.register.permissions import sees
+
+# Those who assign, settle and enrol. A department head reads it all.
+PLANNERS = (ADMIN, ENGINEER)
+
+
+def plans(user: User) -> bool:
+    return user.is_admin or user.is_engineer
 
 
 def surveys_of(user: User) -> QuerySet[Survey]:
@@ -18,6 +26,10 @@ def inspectors_of(user: User) -> QuerySet[User]:
     if user.sees_all_departments:
         return User.objects.filter(is_system=False)
     return User.objects.filter(pk__in=User.objects.filter(departments__in=user.departments.all()))
+
+
+def active_inspectors_of(user: User) -> QuerySet[User]:
+    return inspectors_of(user).filter(is_inspector=True, is_active=True)
 
 
 def tablets_of(user: User) -> QuerySet[Credential]:

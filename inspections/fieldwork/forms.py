@@ -1,0 +1,91 @@
+from typing import Any
+
+from django import forms
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from inspections.accounts.models import User
+from inspections.base.forms import DateField, WholeNumberField
+from inspections.fieldwork import checklists, items
+from inspections.fieldwork.models import Survey
+from inspections.fieldwork.permissions import active_inspectors_of
+
+_GRADES = [("", "–"), *((grade, str(grade)) for grade in range(1, 6))]
+
+
+class _Scheduling(forms.Form):
+    inspectors = forms.ModelMultipleChoiceField(
+        None, label=_("Inspectors"), widget=forms.CheckboxSelectMultiple
+    )
+    date = DateField(label=_("Survey date"), help_text=_("Gives each component its age when graded."))
+    due_date = DateField(label=_("Due date"))
+
+
+class AssignForm(_Scheduling):
+    kind = forms.ChoiceField(label=_("Type"), choices=Survey.Kind)
+    field_order = ["kind"]
+
+    def __init__(self, user: User, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["inspectors"].queryset = active_inspectors_of(user)  # type: ignore[attr-defined]
+
+
+class ChangeForm(_Scheduling):
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, user: User, survey: Survey, *arguments: Any) -> None:
+        initial = {name: getattr(survey, name) for name in ("date", "due_date", "version")}
+        super().__init__(*arguments, initial=initial | {"inspectors": list(survey.inspectors.all())})
+        choices = User.objects.filter(
+            Q(pk__in=active_inspectors_of(user)) | Q(pk__in=survey.inspectors.all())
+        )
+        self.fields["inspectors"].queryset = choices  # type: ignore[attr-defined]
+        if survey.imported:
+            del self.fields["inspectors"], self.fields["due_date"]
+
+
+class SurveyFilter(forms.Form):
+    q = forms.CharField(required=False, max_length=200)
+    line = forms.IntegerField(required=False, min_value=1, max_value=items.MAX_ID)
+
+
+class RegradeForm(forms.Form):
+    grade = forms.TypedChoiceField(label=_("The right grade"), choices=_GRADES, coerce=int)
+    remark = forms.CharField(label=_("Why"), required=False, max_length=items.MAX_REMARK)
+    version = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+
+class RejectedForm(forms.Form):
+    """What is left empty stays as the tablet sent it."""
+
+    assignment = WholeNumberField(
+        label=_("Survey number"), required=False, min_value=1, max_value=items.MAX_ID
+    )
+    pole = forms.CharField(label=_("The pole's NIS ID"), required=False, max_length=200)
+    checkpoint = forms.ChoiceField(
+        label=_("Checkpoint"),
+        required=False,
+        choices=lambda: [("", "–"), *((key, checklists.label(key)) for key in checklists.types())],
+    )
+    grade = forms.TypedChoiceField(label=_("Grade"), required=False, choices=_GRADES, coerce=int)
+    remark = forms.CharField(label=_("Remark"), required=False, max_length=items.MAX_REMARK)
+
+
+class UnlistedPoleForm(forms.Form):
+    nis_id = forms.CharField(label=_("The pole's NIS ID"), max_length=200)
+
+
+class ResolveForm(forms.Form):
+    note = forms.CharField(label=_("What was done"), max_length=items.MAX_REMARK)
+
+
+class EnrolForm(forms.Form):
+    inspector = forms.ModelChoiceField(None, label=_("Inspector"))
+
+    def __init__(self, user: User, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.fields["inspector"].queryset = active_inspectors_of(user)  # type: ignore[attr-defined]
+
+
+class QueueForm(forms.Form):
+    file = forms.FileField(label=_("Queue file"))
