@@ -84,7 +84,7 @@ class FindingResolve(_Findings):
 
     @extend_schema(request=serializers.ResolveSerializer, responses=serializers.UrgentFindingSerializer)
     def post(self, request: Request, pk: int) -> Response:
-        """Record that a defect has been made safe. A component's grade 5 ends by replacement or correction."""
+        """Record that a defect has been made safe. A component's grade 5 is replaced or corrected."""
         finding = self.get_object()
         findings.resolve(user_of(request), finding, **validated(serializers.ResolveSerializer, request.data))
         return Response(serializers.UrgentFindingSerializer(finding).data)

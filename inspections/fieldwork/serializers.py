@@ -52,7 +52,7 @@ class SurveyChangeSerializer(serializers.Serializer[Any]):
 class StoredItemSerializer(serializers.ModelSerializer[Observation]):
     inspector = PersonSerializer(read_only=True, allow_null=True)
     details = serializers.DictField(
-        read_only=True, help_text="flags, photos, position, urgent, field, value and checklist_version."
+        read_only=True, help_text="The item's other fields, such as flags and photos."
     )
 
     class Meta:
