@@ -1,4 +1,5 @@
 import django_filters
+from django import forms
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -33,9 +34,13 @@ from reliability import fmeca
 from reliability.score import case_score
 
 
+class WholeNumberFilter(django_filters.NumberFilter):  # type: ignore[misc]
+    field_class = forms.IntegerField
+
+
 class AssessmentFilter(django_filters.FilterSet):  # type: ignore[misc]
     # By number: a choice among the lines would tell an outsider which ones exist.
-    line = django_filters.NumberFilter(min_value=0, max_value=2**62)
+    line = WholeNumberFilter(min_value=0, max_value=2**62)
     state = django_filters.ChoiceFilter(choices=Assessment.State.choices)
 
 

@@ -73,6 +73,10 @@ def _histogram(saving: Result, currency: str) -> dict[str, Any] | None:
 
 
 def _by_year(rows: Sequence[Result], values: Sequence[list[float]], label: str) -> dict[str, Any]:
+    # Alternatives that differ only in cost have the same curve, and one would hide the other.
+    curves: dict[tuple[float, ...], list[Result]] = {}
+    for row, own in zip(rows, values, strict=True):
+        curves.setdefault(tuple(round(value, 9) for value in own), []).append(row)
     return {
         "x": list(range(1, len(values[0]) + 1)),
         "xLabel": _("Year"),
@@ -80,12 +84,12 @@ def _by_year(rows: Sequence[Result], values: Sequence[list[float]], label: str) 
         "xWhole": True,
         "series": [
             {
-                "label": alternative_name(row),
+                "label": " = ".join(map(alternative_name, alike)),
                 "values": own,
                 "type": "line" if len(own) > 1 else "points",
-                "dashed": not row["admissible"],
+                "dashed": not any(row["admissible"] for row in alike),
             }
-            for row, own in zip(rows, values, strict=True)
+            for own, alike in curves.items()
         ],
     }
 

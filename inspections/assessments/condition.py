@@ -50,7 +50,7 @@ def overview(case: engine.Case, found: Sequence[Part]) -> dict[str, Any]:
             {
                 "kind": kind,
                 "counts": [counts[kind, grade] for grade in (1, 2, 3, 4, 5, None)],
-                "mean": score(((kind, grade, counts[kind, grade]) for grade in range(1, 6)), {kind: 1}),
+                "mean": score(((k, grade, n) for (k, grade), n in counts.items() if k == kind), {kind: 1}),
                 "weight": case.weights[kind],
             }
             for kind in KINDS

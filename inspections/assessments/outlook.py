@@ -12,6 +12,7 @@ from inspections.base.forms import NumberField
 from inspections.base.tags import sentence, word
 from reliability import risk
 from reliability.case import Case, Cell, Dimension, FailureMode, Step
+from reliability.defaults import KINDS
 from reliability.score import case_score
 
 
@@ -87,7 +88,7 @@ def _work(case: Case, step: Step) -> str:
     if counts.total() == len(case.components):
         replaces = _("Replaces everything.")
     elif counts:
-        replaces = _("Replaces %s.") % ", ".join(f"{n} × {word(kind)}" for kind, n in counts.items())
+        replaces = _("Replaces %s.") % ", ".join(f"{counts[k]}\xa0×\xa0{word(k)}" for k in KINDS if counts[k])
     else:
         replaces = _("Replaces nothing.")
     changes = (

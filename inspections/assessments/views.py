@@ -35,7 +35,10 @@ def listing(request: HttpRequest) -> HttpResponse:
         found = found.filter(Q(*((f"line__{key}__icontains", text) for key in keys), _connector=Q.OR))
     if wanted.get("mine"):
         found = found.filter(authors=user)
-    found = found.filter(**{key: wanted[key] for key in ("state", "line") if wanted.get(key)})
+    if state := wanted.get("state"):
+        found = found.filter(state=state)
+    if line := wanted.get("line"):
+        found = found.filter(line__in=lines_of(user).filter(pk=line))  # pk takes a number of any size
     last = Comment.objects.filter(assessment=OuterRef("pk")).order_by("-id").values("action")[:1]
     shown = found.select_related("line", "created_by").defer("inputs").annotate(last_turn=Subquery(last))
     context = {"form": form, "page": Paginator(shown, 50).get_page(request.GET.get("page"))}
@@ -69,7 +72,7 @@ def step_1(request: HttpRequest, pk: int) -> HttpResponse:
     context = condition.overview(case, found) | {
         "case": case,
         "gaps": condition.gaps(case, found),
-        "page": Paginator(condition.weak_spots(case, found), 25).get_page(request.GET.get("page")),
+        "page": Paginator(condition.weak_spots(case, found), 15).get_page(request.GET.get("page")),
         "survey_open": not basis.assessment.finished and surveys.exists(),
     }
     return show(request, basis, "condition", 1, context)
