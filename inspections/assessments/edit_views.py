@@ -26,7 +26,7 @@ from inspections.base.errors import Refusal
 from inspections.base.forms import showing_refusals
 from inspections.faults.prefill import random_fault_rates
 from inspections.register.parameters import merged
-from reliability import costs, fmeca
+from reliability import CaseError, costs, fmeca
 from reliability.case import FailureMode
 from reliability.defaults import MODELLED_KINDS
 from reliability.schema import read
@@ -184,8 +184,8 @@ def _preview(
     """What the form would give if it were saved. Stores nothing."""
     try:
         found = outcome() if form.is_valid() else {}
-    except Refusal as refusal:
-        found = {"refusal": refusal}
+    except (Refusal, CaseError) as error:
+        found = {"refusal": str(error)}
     return render(request, f"assessments/{name}.html", found)
 
 
