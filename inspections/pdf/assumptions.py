@@ -1,5 +1,7 @@
 """The report's list of everything that the calculation took as given."""
 
+from collections import defaultdict
+
 from django.utils.translation import gettext as _
 
 from inspections.pdf import phrases, style
@@ -21,8 +23,10 @@ def assumptions(result: Result, filing: Filing | None) -> Story:
         _("An ungraded component keeps its material's θ, so one far past it is predicted to fail at once."),
     ]
     return [
-        text(_("Assumptions"), style.HEADING),
+        *style.section(_("Assumptions")),
         style.facts([*_run(result, filing), *_economy(case), *_outages(case), *_limits(case)]),
+        text(_("Materials and ages"), style.SUBHEADING),
+        style.table(_ages(case), (1, 2, 1, 1), 2),
         text(_("Lifetime models"), style.SUBHEADING),
         style.table(_models(case), (1, 2, 1, 1), 2),
         text(_("Limits of the method"), style.SUBHEADING),
@@ -61,6 +65,8 @@ def _economy(case: Result) -> list[tuple[str, object]]:
         "survey_per_km": _("Survey per km"),
     }
     return [
+        (_("Currency"), case["currency"]),
+        (_("Length, km"), figure(case["length_km"])),
         *((label, percent(economy[key], 2)) for key, label in rates.items()),
         *((label, figure(economy[key])) for key, label in figures.items()),
         *((label, figure(case["operation"][key])) for key, label in phrases.operation_labels().items()),
@@ -101,9 +107,24 @@ def _limits(case: Result) -> list[tuple[str, object]]:
             "; ".join(f"{style.word(kind)} {percent(case['weights'][kind])}" for kind in KINDS),
         ),
         (_("Risk limits"), _("Green up to %(green_up_to)d, red from %(red_from)d") % risk),
+        (_("Safety consequence"), risk["safety_consequence"]),
+        (_("Exposed components"), number(sum(c["count"] for c in case["components"] if c.get("exposed")))),
         (_("Disproportion factor"), figure(risk["disproportion_factor"])),
         (_("Value of an exposed failure"), _("Not set") if value is None else figure(value)),
     ]
+
+
+def _ages(case: Result) -> list[list[str]]:
+    groups = defaultdict(list)
+    for component in case["components"]:
+        if component["kind"] in MODELLED_KINDS:
+            groups[component["kind"], component["material"]].append(component)
+    rows = [[_("Kind"), _("Material"), _("Count"), _("Age, years")]]
+    for (kind, material), members in sorted(groups.items(), key=lambda group: KINDS.index(group[0][0])):
+        ages = dict.fromkeys(figure(pick(c["age"] for c in members)) for pick in (min, max))
+        count = number(sum(c["count"] for c in members))
+        rows.append([style.capital(kind), style.word(material), count, " – ".join(ages)])
+    return rows
 
 
 def _models(case: Result) -> list[list[str]]:

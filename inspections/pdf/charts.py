@@ -9,7 +9,7 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from inspections.pdf import style
 
-_ROW, _LEGEND_ROW, _SIZE = 19, 13, 8
+_ROW, _LEGEND_ROW, SIZE = 19, 13, 8
 
 
 def stacked_bars(
@@ -23,7 +23,7 @@ def stacked_bars(
         for (_, values), colour in zip(series, colours, strict=False):
             drawing.add(_bar(x(left), x(left + values[row]), y, colour))
             left += values[row]
-        drawing.add(_label(x(total) + 4, y - 3, style.number(total)))
+        drawing.add(label(x(total) + 4, y - 3, style.number(total)))
     return drawing
 
 
@@ -52,9 +52,9 @@ def lines(
     for level in levels:
         y = bottom + height * level / levels[-1]
         drawing.add(Line(left, y, style.WIDTH, y, strokeColor=style.RULE, strokeWidth=0.4))
-        drawing.add(_label(left - 5, y - 3, show(level), "end"))
+        drawing.add(label(left - 5, y - 3, show(level), "end"))
     for x in xs[:: math.ceil(len(xs) / 20)]:
-        drawing.add(_label(left + (x - xs[0]) * across, 4, f"{x:.0f}", "middle"))
+        drawing.add(label(left + (x - xs[0]) * across, 4, f"{x:.0f}", "middle"))
     for (_, values), colour in zip(series, colours, strict=True):
         path = [
             (left + (x - xs[0]) * across, bottom + height * v / levels[-1])
@@ -76,16 +76,16 @@ def _rows(
 
     for tick in ticks:
         drawing.add(Line(x(tick), 16, x(tick), top, strokeColor=style.RULE, strokeWidth=0.4))
-        drawing.add(_label(x(tick), 5, style.figure(tick), "middle"))
-    for row, label in enumerate(labels):
-        drawing.add(_label(0, _row_y(labels, row) - 3, _shortened(label, left - 8)))
+        drawing.add(label(x(tick), 5, style.figure(tick), "middle"))
+    for row, name in enumerate(labels):
+        drawing.add(label(0, _row_y(labels, row) - 3, shortened(name, left - 8)))
     return drawing, x
 
 
 def _with_legend(height: float, names: Sequence[str], colours: Sequence[Color]) -> Drawing:
     places, x, row = [], 0.0, 0
-    for name in (_shortened(name, 200) for name in names):
-        width = stringWidth(name, style.FONT, _SIZE) + 26
+    for name in (shortened(name, 200) for name in names):
+        width = stringWidth(name, style.FONT, SIZE) + 26
         x, row = (0.0, row + 1) if x + width > style.WIDTH else (x, row)
         places.append((name, x, row))
         x += width
@@ -93,7 +93,7 @@ def _with_legend(height: float, names: Sequence[str], colours: Sequence[Color]) 
     for (name, x, row), colour in zip(places, colours, strict=False):
         y = drawing.height - (row + 1) * _LEGEND_ROW
         drawing.add(Rect(x, y, 8, 8, fillColor=colour, strokeColor=None))
-        drawing.add(_label(x + 12, y + 1, name))
+        drawing.add(label(x + 12, y + 1, name))
     return drawing
 
 
@@ -113,11 +113,12 @@ def _bar(left: float, right: float, y: float, colour: Color) -> Rect:
     return Rect(left, y - 6, right - left, 12, fillColor=colour, strokeColor=None)
 
 
-def _label(x: float, y: float, content: str, anchor: str = "start") -> String:
-    return String(x, y, content, fontName=style.FONT, fontSize=_SIZE, fillColor=style.INK, textAnchor=anchor)
+def label(x: float, y: float, content: str, anchor: str = "start", font: str = style.FONT) -> String:
+    return String(x, y, content, fontName=font, fontSize=SIZE, fillColor=style.INK, textAnchor=anchor)
 
 
-def _shortened(content: str, width: float) -> str:
-    while stringWidth(content, style.FONT, _SIZE) > width:
+def shortened(content: str, width: float) -> str:
+    content = style.one_line(content)
+    while stringWidth(content, style.FONT, SIZE) > width:
         content = content[:-2] + "…"
     return content

@@ -1,5 +1,20 @@
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Remark(NamedTuple):
+    checkpoint: str  # a kind's key, or else words
+    text: str
+
+
+class Picture(NamedTuple):
+    pole: str
+    kind: str
+    grade: int
+    sha256: str
+    jpeg: bytes | None
+    absence: str = ""  # why there is no picture, in words
 
 
 @dataclass(frozen=True)
@@ -21,3 +36,13 @@ class Filing:
     alternative: str
     reason: str
     parameters_version: int
+    nis_id: str = ""
+    # How many components have a year, or a material, that the register only assumes.
+    assumed_years: int = 0
+    assumed_materials: int = 0
+    # The engineer's texts, each with its heading.
+    context: list[tuple[str, str]] = field(default_factory=list)
+    # By the label that a pole's components have in the case.
+    positions: dict[str, tuple[float, float]] = field(default_factory=dict)
+    remarks: dict[str, list[Remark]] = field(default_factory=dict)
+    pictures: list[Picture] = field(default_factory=list)

@@ -1,15 +1,15 @@
-"""The report's sections on condition, risk, alternatives, costs and reasoning."""
+"""The report's sections on condition, alternatives, costs and reasoning."""
 
 from collections import Counter
 
 from django.utils.translation import gettext as _
 
 from inspections.pdf import charts, phrases, style
+from inspections.pdf.filing import Filing
 from inspections.pdf.phrases import Result
 from inspections.pdf.style import Story, number, percent, text
 from reliability.defaults import KINDS
 
-_DIMENSIONS = ("safety", "security_of_supply", "quality_of_supply", "reputation")
 _MOST_IN_A_CHART = 12
 
 
@@ -58,59 +58,15 @@ def alternatives(result: Result) -> Story:
             [name, phrases.step(s), s["year"], number(s["investment"]), style.figure(s["economic_life"])]
             for s in alternative["steps"]
         ] or [[name, _("No planned work."), "–", "–", "–"]]
-    return [text(_("Alternatives"), style.HEADING), style.table(rows, (2.2, 4, 0.6, 1.3, 1.3), 2)]
+    return style.section(_("Alternatives"), style.table(rows, (2.2, 4, 0.6, 1.3, 1.3), 2))
 
 
-def risk(result: Result) -> Story:
-    rows = [[_("Alternative"), *map(style.capital, _DIMENSIONS), _("Admissible"), _("Score after")]]
-    colours = []
-    for r, alternative in enumerate(result["alternatives"], 1):
-        cells = [alternative["risk"].get(dimension) for dimension in _DIMENSIONS]
-        shown = [
-            f"{c['likelihood']} + {c['consequence']}, {style.word(c['colour'])}" if c else _("not entered")
-            for c in cells
-        ]
-        rows.append(
-            [
-                phrases.name(alternative),
-                *shown,
-                _("yes") if alternative["admissible"] else _("no"),
-                number(alternative["score"], 2),
-            ]
-        )
-        colours += [
-            ("BACKGROUND", (i, r), (i, r), style.RISK[c["colour"]]) for i, c in enumerate(cells, 1) if c
-        ]
-    note = _(
-        "Each cell is likelihood + consequence, from 1 to 5. The safety likelihood is the worst grade "
-        "among the exposed components left standing."
-    )
-    story = [
-        text(_("Risk"), style.HEADING),
-        style.table(rows, (2, 1.3, 1.7, 1.6, 1.3, 1.2, 0.8), 6, colours),
-        text(note, style.NOTE),
-    ]
-    if result["failure_modes"]:
-        rows = [[_("Failure mode"), _("Cause and effects"), _("Consequence class and tasks")]]
-        for given, found in zip(result["case"]["failure_modes"], result["failure_modes"], strict=True):
-            cause = "\n".join(filter(None, [given["cause"], given["effects"]]))
-            rows.append(
-                [
-                    f"{style.capital(given['kind'])}: {given['failure_mode']}",
-                    cause,
-                    " ".join(phrases.worded(found["statements"], result)),
-                ]
-            )
-        story += [text(_("Failure modes"), style.SUBHEADING), style.table(rows, (1.2, 1.6, 3), 3)]
-    return story
-
-
-def costs(result: Result) -> Story:
+def costs(result: Result, chosen: str | None) -> Story:
     every, (baseline, *others) = result["alternatives"], result["alternatives"]
     labels = phrases.categories() | {"total": _("Total")}
     rows = [[result["currency"], *labels.values()]]
     rows += [[phrases.name(a), *(number(a["expected"][key]) for key in labels)] for a in every]
-    story = [text(_("Costs and savings"), style.HEADING), style.table(rows, (2.4, 1, 1, 1.1, 1, 1))]
+    story = style.section(_("Costs and savings"), style.table(rows, (2.4, 1, 1, 1.1, 1, 1)))
     if others:
         rows = [
             [
@@ -132,7 +88,7 @@ def costs(result: Result) -> Story:
                     irr,
                 ]
             )
-        charted = others[:_MOST_IN_A_CHART]
+        charted = phrases.foremost(result, chosen, _MOST_IN_A_CHART + 1)[1:]
         story += [
             style.table(rows, (2.4, 1, 1, 1.1, 1, 1)),
             text(
@@ -142,6 +98,7 @@ def costs(result: Result) -> Story:
                 [phrases.name(a) for a in charted],
                 [(a["saving"]["p5"], a["saving"]["expected"], a["saving"]["p95"]) for a in charted],
             ),
+            *phrases.left_out(result, len(charted) + 1),
         ]
     if result["method"] == "worksheet":
         rows = [[_("Static worksheet result"), *labels.values(), _("IRR")]]
@@ -153,9 +110,10 @@ def costs(result: Result) -> Story:
     return story
 
 
-def failures(result: Result) -> Story:
+def failures(result: Result, chosen: str | None) -> Story:
     horizon = result["case"]["economy"]["horizon_years"]
-    series = [(phrases.name(a), a["failures_by_year"]) for a in result["alternatives"][: len(style.SERIES)]]
+    charted = phrases.foremost(result, chosen, len(style.SERIES))
+    chart = charts.lines(range(1, horizon + 1), [(phrases.name(a), a["failures_by_year"]) for a in charted])
     rows = [
         [
             _("Alternative"),
@@ -176,7 +134,7 @@ def failures(result: Result) -> Story:
             ]
         )
     heading = text(_("Expected failures by year"), style.HEADING)
-    return [heading, charts.lines(range(1, horizon + 1), series), style.table(rows, (2.2, 1.2, 1.5, 1.6))]
+    return [heading, chart, *phrases.left_out(result, len(charted)), style.table(rows, (2.2, 1.2, 1.5, 1.6))]
 
 
 def sensitivity(result: Result) -> Story:
@@ -214,15 +172,15 @@ def sensitivity(result: Result) -> Story:
     ]
 
 
-def reasoning(result: Result) -> Story:
+def reasoning(result: Result, filing: Filing | None) -> Story:
     statements = result["recommendation"]["statements"]
     story = [
         text(_("Reasoning"), style.HEADING),
         *style.points(phrases.worded(statements["reasons"], result)),
     ]
-    if statements["warnings"]:
-        story += [
-            text(_("Warnings"), style.SUBHEADING),
-            *style.points(phrases.worded(statements["warnings"], result)),
-        ]
+    if warnings := phrases.warnings(result, filing):
+        story += [text(_("Warnings"), style.SUBHEADING), *style.points(warnings)]
+    for heading, content in [*filing.context, (_("The approver's reason"), filing.reason)] if filing else ():
+        if content:
+            story += [text(heading, style.SUBHEADING), text(content)]
     return story

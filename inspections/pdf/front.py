@@ -15,29 +15,31 @@ from inspections.pdf.style import Story, text
 
 _MOST_POINTS = 6
 _MOST_BARS = 6
+_EXCLUSIONS = ("leaves_grade_5", "red_cell")
 
 
 def front_page(result: Result, filing: Filing | None) -> Story:
-    statements = result["recommendation"]["statements"]
+    chosen = filing.alternative if filing else result["recommendation"]["alternative"]
     kicker = f"{_('Renewal report')} {filing.number}" if filing else _("Renewal report, unsigned")
     story = [
         text(kicker, style.LABEL),
-        text(result["name"], style.TITLE),
-        style.facts(_facts(result, filing)),
+        text(style.one_line(result["name"], 100), style.TITLE),
+        style.facts([(name, style.one_line(value, 120)) for name, value in _facts(result, filing)]),
     ]
     story.append(style.box(_verdict(result, filing), style.WASH))
     story += [
         text(_("Main reasons"), style.SUBHEADING),
-        *_first(phrases.worded(statements["reasons"], result)),
+        *_first(_main_reasons(result), len(result["recommendation"]["reasons"])),
     ]
-    if warnings := phrases.worded(statements["warnings"], result):
+    if warnings := phrases.warnings(result, filing):
         story.append(
-            style.box([text(_("Warnings"), style.SUBHEADING), *_first(warnings)], style.RISK["yellow"])
+            style.box(
+                [text(_("Warnings"), style.SUBHEADING), *_first(warnings[:_MOST_POINTS], len(warnings))],
+                style.RISK["yellow"],
+            )
         )
-    shown = sorted(result["alternatives"], key=lambda a: (not a["admissible"], a["expected"]["total"]))[
-        :_MOST_BARS
-    ]
-    story += cost_chart(result, [a for a in result["alternatives"] if a in shown])
+    shown = phrases.foremost(result, chosen, _MOST_BARS)
+    story += [*cost_chart(result, shown), *phrases.left_out(result, len(shown))]
     # However much it holds, it stays on one page and clear of the signature.
     height = A4[1] - style.MARGIN - (SIGNATURE_BOX[3] + 10 if filing else style.MARGIN + 1)
     return [platypus.KeepInFrame(style.WIDTH, height, story, mode="shrink"), platypus.PageBreak()]
@@ -82,6 +84,7 @@ def _facts(result: Result, filing: Filing | None) -> list[tuple[str, object]]:
         (_("Inspectors"), ", ".join(filing.inspectors)),
         (_("Assessed by"), ", ".join(filing.engineers)),
         (_("Decided by"), f"{filing.approver}, {filing.decided_on}"),
+        (_("NIS ID"), filing.nis_id),
         *([(_("Supersedes"), filing.supersedes)] if filing.supersedes else []),
     ]
 
@@ -103,6 +106,12 @@ def _verdict(result: Result, filing: Filing | None) -> Story:
         text((_("Decision: %s") if filing else _("Recommendation: %s")) % phrases.name(chosen), style.LEAD),
         text(_("Investment now: %(now)s. Expected cost over %(years)d years: %(total)s.") % figures),
     ]
+    if later := [step for step in steps if step["year"]]:
+        planned = {
+            "sum": phrases.money(sum(s["investment"] for s in later), result),
+            "year": later[0]["year"],
+        }
+        story.append(text(_("Later investment: %(sum)s, from year %(year)d.") % planned))
     if filing and chosen_id == advice["alternative"]:
         story.append(
             text(
@@ -114,19 +123,31 @@ def _verdict(result: Result, filing: Filing | None) -> Story:
     elif filing:
         recommended = advice["alternative"] or _("none")
         story.append(text(_("This goes against the recommendation (%s).") % recommended, style.SUBHEADING))
+    if filing and chosen_id != advice["alternative"] and chosen["next_survey_years"]:
+        story.append(text(_("Years to the next survey: %d.") % chosen["next_survey_years"]))
     if not chosen["admissible"]:
         story.append(
             text(_("This alternative is inadmissible under the company's risk limits."), style.SUBHEADING)
         )
     if filing and filing.reason:
-        story.append(text(_("The approver's reason: %s") % " ".join(filing.reason.split())[:600]))
+        story.append(text(_("The approver's reason: %s") % style.one_line(filing.reason, 400)))
     return story
 
 
-def _first(sentences: list[str]) -> Story:
-    more = len(sentences) - _MOST_POINTS
+def _main_reasons(result: Result) -> list[str]:
+    """Among many alternatives, why each is ruled out must not crowd out why one is recommended."""
+    reasons = result["recommendation"]["statements"]["reasons"]
+    exclusions = [i for i, reason in enumerate(reasons) if reason["code"] in _EXCLUSIONS]
+    others = [i for i, reason in enumerate(reasons) if reason["code"] not in _EXCLUSIONS]
+    # The first say which is cheapest, and the last which is preferred, what it saves and when to survey.
+    ranked = dict.fromkeys([*exclusions[:1], *others[:2], *others[-3:], *exclusions, *others])
+    return phrases.worded([reasons[i] for i in sorted(list(ranked)[:_MOST_POINTS])], result)
+
+
+def _first(sentences: list[str], count: int) -> Story:
+    more = count - len(sentences)
     rest = [text(_("%d more under Reasoning.") % more, style.NOTE)] if more > 0 else []
-    return style.points(sentences[:_MOST_POINTS]) + rest
+    return style.points([style.one_line(sentence, 400) for sentence in sentences]) + rest
 
 
 def _span(values: Sequence[int] | Sequence[datetime.date]) -> str:

@@ -7,6 +7,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from inspections.pdf import style
+from inspections.pdf.filing import Filing
 from reliability import sentences
 
 Result = Mapping[str, Any]
@@ -22,6 +23,44 @@ def money(amount: float, result: Result) -> str:
 
 def worded(statements: Sequence[Mapping[str, Any]], result: Result) -> list[str]:
     return [sentences.sentence(statement, result["currency"], get_language()) for statement in statements]
+
+
+def foremost(result: Result, chosen: str | None, most: int) -> list[Result]:
+    """For a chart: the baseline, the chosen and the recommended, then the cheapest admissible ones."""
+    every = result["alternatives"]
+    first = (every[0]["id"], chosen, result["recommendation"]["alternative"])
+    ranked = sorted(every, key=lambda a: (a["id"] not in first, not a["admissible"], a["expected"]["total"]))
+    return sorted(ranked[:most], key=every.index)
+
+
+def left_out(result: Result, shown: int) -> style.Story:
+    counts = {"shown": shown, "all": len(result["alternatives"])}
+    note = _("The chart has %(shown)d of the %(all)d alternatives. The tables have them all.") % counts
+    return [style.text(note, style.NOTE)] if shown < counts["all"] else []
+
+
+def warnings(result: Result, filing: Filing | None) -> list[str]:
+    """What is lacking in the data, and then the engine's own warnings."""
+    components = result["case"]["components"]
+    counts = [
+        (
+            sum(c["count"] for c in components if not c.get("grade")),
+            _("Grades are missing for %(count)s of %(all)s components. They are judged by age alone."),
+        ),
+        (
+            filing.assumed_years if filing else 0,
+            _("The year installed is assumed for %(count)s of %(all)s components."),
+        ),
+        (
+            filing.assumed_materials if filing else 0,
+            _("The material is assumed for %(count)s of %(all)s components."),
+        ),
+    ]
+    total = style.number(sum(c["count"] for c in components))
+    lacking = [words % {"count": style.number(count), "all": total} for count, words in counts if count]
+    if "share" not in result["case"]["outage"] and not result["recommendation"]["provisional"]:
+        lacking.append(_("The outage share is not calibrated: every wear-out is taken to interrupt supply."))
+    return lacking + worded(result["recommendation"]["statements"]["warnings"], result)
 
 
 def categories() -> dict[str, str]:

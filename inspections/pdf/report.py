@@ -8,7 +8,7 @@ from pyhanko.pdf_utils import embed, generic
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.pdf_utils.writer import copy_into_new_writer
 
-from inspections.pdf import findings, style
+from inspections.pdf import findings, poles, risks, style
 from inspections.pdf.assumptions import assumptions
 from inspections.pdf.filing import Filing
 from inspections.pdf.front import front_page
@@ -19,20 +19,21 @@ CASE_FILE, RESULT_FILE = "case.json", "result.json"
 
 def render(result: Result, filing: Filing | None = None) -> bytes:
     """The report for a result of ``reliability.assess``, in the active language and not yet signed."""
-    story = front_page(result, filing)
-    for section in (
-        findings.condition,
-        findings.alternatives,
-        findings.risk,
-        findings.costs,
-        findings.failures,
-        findings.sensitivity,
-        findings.reasoning,
-    ):
-        story += section(result)
-    if filing and filing.reason:
-        story += [style.text(_("The approver's reason"), style.SUBHEADING), style.text(filing.reason)]
-    story += assumptions(result, filing)
+    chosen = filing.alternative if filing else result["recommendation"]["alternative"]
+    story = [
+        *front_page(result, filing),
+        *(poles.line_map(result, filing) if filing else []),
+        *findings.condition(result),
+        *([*poles.grades(result, filing), *poles.photos(filing)] if filing else []),
+        *risks.risk(result, chosen),
+        *risks.failure_modes(result),
+        *findings.alternatives(result),
+        *findings.costs(result, chosen),
+        *findings.failures(result, chosen),
+        *findings.sensitivity(result),
+        *findings.reasoning(result, filing),
+        *assumptions(result, filing),
+    ]
     title = " · ".join(filter(None, [_("Renewal report"), filing.number if filing else "", result["name"]]))
     figures = {key: value for key, value in result.items() if key != "case"}
     return _attached(style.document(story, title), {CASE_FILE: result["case"], RESULT_FILE: figures})

@@ -1,6 +1,8 @@
 """Fonts, colours, and the blocks that documents are made of. Every text passed in stays text."""
 
 import io
+import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,9 +10,9 @@ from xml.sax.saxutils import escape
 
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
-from reportlab import platypus
+from reportlab import platypus, rl_config
 from reportlab.lib import colors
-from reportlab.lib.enums import TA_RIGHT
+from reportlab.lib.enums import TA_CENTER, TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
@@ -23,6 +25,9 @@ from reliability import sentences
 FONT, BOLD = "DejaVuSansCondensed", "DejaVuSansCondensed-Bold"
 for _font in (FONT, BOLD):
     pdfmetrics.registerFont(TTFont(_font, Path(__file__).parent / "vendor" / f"{_font}.ttf"))
+
+# Photos are stored as they are, not as text a quarter larger.
+rl_config.useA85 = 0
 
 MARGIN = 50
 WIDTH: float = A4[0] - 2 * MARGIN
@@ -48,6 +53,8 @@ HEADING = ParagraphStyle(
     spaceBefore=14,
     keepWithNext=True,
 )
+# Keeping a heading with a long table would move the whole table to the next page. See `section`.
+LOOSE_HEADING = ParagraphStyle("loose heading", HEADING, keepWithNext=False)
 SUBHEADING = ParagraphStyle("subheading", BODY, fontName=BOLD, spaceBefore=8, keepWithNext=True)
 LEAD = ParagraphStyle("lead", BODY, fontName=BOLD, fontSize=14, leading=18)
 NOTE = ParagraphStyle("note", BODY, fontSize=8, leading=10.5, textColor=MUTED, spaceBefore=3)
@@ -56,12 +63,35 @@ CELL = ParagraphStyle("cell", BODY, fontSize=8.5, leading=11, spaceAfter=0)
 FIGURE = ParagraphStyle("figure", CELL, alignment=TA_RIGHT)
 LABEL = ParagraphStyle("label", CELL, textColor=MUTED)
 FIGURE_LABEL = ParagraphStyle("figure label", LABEL, alignment=TA_RIGHT)
+NARROW_LABEL = ParagraphStyle("narrow label", LABEL, fontSize=7, alignment=TA_CENTER)
+MARK = ParagraphStyle("mark", CELL, alignment=TA_CENTER)
+LIGHT_MARK = ParagraphStyle("light mark", MARK, fontName=BOLD, textColor=colors.white)
 
-Story = list[platypus.Flowable]
+Flowable = platypus.Flowable
+Story = list[Flowable]
+
+# Control characters, and those that reorder the text around them.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def text(content: object, style: ParagraphStyle = BODY, bullet: str | None = None) -> platypus.Paragraph:
-    return platypus.Paragraph(escape(str(content)).replace("\n", "<br/>"), style, bulletText=bullet)
+    return platypus.Paragraph(escape(_printable(content)).replace("\n", "<br/>"), style, bulletText=bullet)
+
+
+def one_line(content: object, most: int = 200) -> str:
+    """For where there is room for no more than ``most`` characters."""
+    line = re.sub(r"[\n\t ]+", " ", _printable(content)).strip()
+    return line if len(line) <= most else f"{line[: most - 1]}…"
+
+
+def room(height: float = 130) -> Story:
+    """A new page, unless this much is left of the present one."""
+    return [platypus.CondPageBreak(height)]
+
+
+def section(heading: str, *content: Flowable) -> Story:
+    """A heading over content that may run across pages."""
+    return [*room(), text(heading, LOOSE_HEADING), *content]
 
 
 def points(contents: Sequence[str]) -> Story:
@@ -120,7 +150,7 @@ def grid(
         *commands,
     ]
     return platypus.Table(
-        cells, [WIDTH * w / sum(widths) for w in widths], style=style, splitInRow=1, **options
+        cells, [WIDTH * w / sum(widths) for w in widths], style=style, **({"splitInRow": 1} | options)
     )
 
 
@@ -151,7 +181,7 @@ def document(story: Story, title: str) -> bytes:
     def foot(canvas: Canvas, template: Any) -> None:
         canvas.setFont(FONT, 7.5)
         canvas.setFillColor(MUTED)
-        canvas.drawString(MARGIN, 28, title[:100])
+        canvas.drawString(MARGIN, 28, one_line(title, 90))
         canvas.drawRightString(A4[0] - MARGIN, 28, _("Page %d") % template.page)
 
     output = io.BytesIO()
@@ -159,7 +189,7 @@ def document(story: Story, title: str) -> bytes:
     template = platypus.BaseDocTemplate(
         output,
         pagesize=A4,
-        title=title,
+        title=one_line(title),
         author="",
         subject="",
         creator="Stolpe",
@@ -169,3 +199,8 @@ def document(story: Story, title: str) -> bytes:
     template.addPageTemplates(platypus.PageTemplate(frames=[frame], onPage=foot))
     template.build(story)
     return output.getvalue()
+
+
+def _printable(content: object) -> str:
+    # Composed, since some keyboards send č as c and a mark, which would be drawn beside it.
+    return unicodedata.normalize("NFC", _UNPRINTABLE.sub(" ", str(content).replace("\r\n", "\n")))

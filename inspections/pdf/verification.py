@@ -45,8 +45,8 @@ class Signature:
     def description(self) -> str:
         signed = _("Signed by %(signer)s at %(signed_at)s, with a certificate from %(issuer)s.") % vars(self)
         if self.timestamped_by:
-            return f"{signed} {_('The time is vouched for by %s.') % self.timestamped_by}"
-        return f"{signed} {_('The time is from the clock of the server that signed.')}"
+            return signed + " " + _("The time is vouched for by %s.") % self.timestamped_by
+        return signed + " " + _("The time is from the clock of the server that signed.")
 
 
 @dataclass(frozen=True)

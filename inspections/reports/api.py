@@ -1,63 +1,116 @@
-from typing import Any
-
-from django.conf import settings
-from django.http import FileResponse
+import django_filters
+from django.db.models import QuerySet
+from django.http import FileResponse, Http404
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
+from rest_framework import generics, parsers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from inspections.accounts.access import HEAD, OFFICE, user_of
+from inspections.accounts.access import ADMIN, HEAD, OFFICE, user_of
 from inspections.assessments.permissions import assessments_of
-from inspections.base.api import FileView, JobSerializer, validated
+from inspections.base.api import FileView, validated
 from inspections.base.errors import Refusal
-from inspections.reports import keys, workflows
-from inspections.reports.models import Report, SigningKey
+from inspections.reports import checking, keys, serializers, trust, workflows
+from inspections.reports.models import Authority, Report, SigningSettings
 from inspections.reports.permissions import reports_of
-
-
-class DecisionSerializer(serializers.Serializer[Any]):
-    alternative = serializers.CharField(max_length=40)
-    reason = serializers.CharField(max_length=4000, allow_blank=True, required=False)
-    language = serializers.ChoiceField(settings.LANGUAGES, required=False)
-
-
-class PassphraseSerializer(serializers.Serializer[Any]):
-    passphrase = serializers.CharField(max_length=1000, trim_whitespace=False)
-
-
-class SignatureSerializer(PassphraseSerializer):
-    sha256 = serializers.CharField(max_length=64, help_text="Of the PDF that the approver has read.")
-
-
-class SigningKeySerializer(serializers.ModelSerializer[SigningKey]):
-    class Meta:
-        model = SigningKey
-        fields = read_only_fields = ["certificates", "expires_at"]
-
-
-class ReportSerializer(serializers.ModelSerializer[Report]):
-    job = JobSerializer(read_only=True)
-
-    class Meta:
-        model = Report
-        fields = read_only_fields = [
-            "id", "assessment", "approver", "alternative", "reason", "language", "state", "supersedes", "job",
-            "draft_sha256", "signed_at",
-        ]  # fmt: skip
+from inspections.reports.serializers import (
+    AuthoritySerializer,
+    DecisionSerializer,
+    ReportSerializer,
+    SignatureSerializer,
+    SigningKeySerializer,
+    SigningSettingsSerializer,
+)
 
 
 class OwnSigningKey(APIView):
-    allow = {"POST": [HEAD]}
+    allow = {"GET": [HEAD], "POST": [HEAD]}
 
-    @extend_schema(request=PassphraseSerializer, responses={201: SigningKeySerializer})
+    @extend_schema(responses=SigningKeySerializer)
+    def get(self, request: Request) -> Response:
+        if not (key := keys.current(user_of(request))):
+            raise Http404
+        return Response(SigningKeySerializer(key).data)
+
+    @extend_schema(request=serializers.NewKeySerializer, responses={201: SigningKeySerializer})
     def post(self, request: Request) -> Response:
-        """Create your signing key, in place of any earlier one."""
-        key = keys.create(user_of(request), **validated(PassphraseSerializer, request.data))
+        """Create your signing key or load one, in place of any earlier one."""
+        user, data = user_of(request), validated(serializers.NewKeySerializer, request.data)
+        if "pkcs12" in data:
+            key = keys.load(user, data["passphrase"], data["pkcs12"], data.get("pkcs12_password", ""))
+        else:
+            key = keys.create(user, data["passphrase"])
         return Response(SigningKeySerializer(key).data, 201)
+
+
+class AuthorityList(generics.ListAPIView[Authority]):
+    """The certificate authorities that signatures and timestamps are checked against."""
+
+    allow = {"GET": OFFICE, "POST": [ADMIN]}
+    queryset = Authority.objects.order_by("id")
+    serializer_class = AuthoritySerializer
+
+    @extend_schema(responses={201: AuthoritySerializer})
+    def post(self, request: Request) -> Response:
+        """Trust one more."""
+        content = validated(AuthoritySerializer, request.data)["certificate"].encode()
+        return Response(AuthoritySerializer(trust.add(user_of(request), content)).data, 201)
+
+
+class AuthorityDetail(APIView):
+    allow = {"DELETE": [ADMIN]}
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, pk: int) -> Response:
+        """Stop trusting it. Reports that rest on it no longer verify here."""
+        trust.remove(user_of(request), get_object_or_404(Authority, pk=pk))
+        return Response(status=204)
+
+
+class Settings(APIView):
+    allow = {"GET": [ADMIN], "PUT": [ADMIN]}
+
+    @extend_schema(responses=SigningSettingsSerializer)
+    def get(self, request: Request) -> Response:
+        return Response(SigningSettingsSerializer(SigningSettings.get()).data)
+
+    @extend_schema(request=SigningSettingsSerializer, responses=SigningSettingsSerializer)
+    def put(self, request: Request) -> Response:
+        data = validated(SigningSettingsSerializer, request.data)
+        return Response(SigningSettingsSerializer(trust.set_timestamp_server(user_of(request), **data)).data)
+
+
+class Verify(APIView):
+    allow = {"POST": OFFICE}
+    parser_classes = [parsers.MultiPartParser]
+
+    @extend_schema(request=serializers.UploadSerializer, responses=serializers.VerdictSerializer)
+    def post(self, request: Request) -> Response:
+        """Check a PDF's signatures, and recompute its figures if that is quick. Nothing is stored."""
+        file = validated(serializers.UploadSerializer, request.data)["file"]
+        verdict, filed = checking.verify(user_of(request), file)
+        return Response(verdict.as_json() | {"report": filed and ReportSerializer(filed).data})
+
+
+class ReportFilter(django_filters.FilterSet):  # type: ignore[misc]
+    line = django_filters.NumberFilter("assessment__line", min_value=0, max_value=2**62)
+    assessment = django_filters.NumberFilter(min_value=0, max_value=2**62)
+
+
+class ReportList(generics.ListAPIView[Report]):
+    """The reports of your departments, newest first."""
+
+    allow = {"GET": OFFICE}
+    queryset = Report.objects.none()
+    serializer_class = ReportSerializer
+    filterset_class = ReportFilter
+
+    def get_queryset(self) -> QuerySet[Report]:
+        found = reports_of(user_of(self.request))
+        return found.select_related("assessment", "job").prefetch_related("successors")
 
 
 class Decide(APIView):

@@ -29,13 +29,20 @@ def trusted() -> str:
     return "".join(Authority.objects.order_by("id").values_list("certificate", flat=True))
 
 
+def bundle() -> str:
+    """The same, with the installation's own among them even before anyone has a key."""
+    if not Authority.objects.exclude(locked_key="").exists():
+        _own()
+    return trusted()
+
+
 def publish() -> Path:
     """Keep ca.pem in the home up to date, for ``stolpe verify`` and for auditors."""
-    if not Authority.objects.exists():
-        _own()
-    file, text = settings.STOLPE_HOME / "ca.pem", trusted()
+    file, text = settings.STOLPE_HOME / "ca.pem", bundle()
     if not file.exists() or file.read_text() != text:
-        file.write_text(text)
+        partial = file.with_name(f".ca-{secrets.token_hex(4)}")  # a reader never sees half of it
+        partial.write_text(text)
+        partial.replace(file)
     return file
 
 

@@ -1,3 +1,7 @@
+import datetime
+from functools import cached_property
+from typing import Any, NamedTuple
+
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
@@ -6,15 +10,65 @@ from django.utils.translation import gettext_lazy as _
 from inspections.accounts.models import User
 from inspections.assessments.models import Assessment, Calculation
 from inspections.base.models import Job
+from inspections.pdf import verification
+from inspections.pdf.signing import common_name
+from inspections.work.models import WorkOrder
+
+
+class CertificateFacts(NamedTuple):
+    subject: str
+    issuer: str
+    sha256: str
+    expires_at: datetime.datetime
+
+    @classmethod
+    def of(cls, pem: str) -> "CertificateFacts":
+        first = verification.certificates(pem.encode(), "")[0]
+        names = (common_name(first.subject), common_name(first.issuer))
+        return cls(*names, first.sha256.hex(), first.not_valid_after)
+
+
+class SigningSettings(models.Model):
+    """One row."""
+
+    timestamp_url = models.CharField(max_length=500, blank=True)
+    version = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=Q(id=1), name="one_signing_setup")]
+
+    def __str__(self) -> str:
+        return "Signing settings"
+
+    @classmethod
+    def get(cls) -> "SigningSettings":
+        return cls.objects.first() or cls(id=1)
+
+    @classmethod
+    def locked(cls) -> "SigningSettings":
+        return cls.objects.select_for_update().get_or_create(id=1)[0]
 
 
 class Authority(models.Model):
-    """A certificate authority that reports are checked against. Kept for good, so old reports verify."""
+    """A certificate authority that reports are checked against. The own ones are kept for good."""
 
     certificate = models.TextField()  # PEM
     # The installation's own has a key, locked with the installation's secret.
     locked_key = models.TextField(blank=True)
     created_at = models.DateTimeField(default=timezone.now)
+
+    audit_hidden = ("locked_key",)
+
+    def __str__(self) -> str:
+        return self.facts.subject
+
+    @cached_property
+    def facts(self) -> CertificateFacts:
+        return CertificateFacts.of(self.certificate)
+
+    @property
+    def is_own(self) -> bool:
+        return bool(self.locked_key)
 
 
 class SigningKey(models.Model):
@@ -26,6 +80,9 @@ class SigningKey(models.Model):
     expires_at = models.DateTimeField()
     created_at = models.DateTimeField(default=timezone.now)
     replaced_at = models.DateTimeField(null=True)
+    # Tries at the passphrase since the last right one.
+    tries = models.PositiveSmallIntegerField(default=0)
+    tried_at = models.DateTimeField(null=True)
 
     audit_hidden = ("locked_key", "certificates")
 
@@ -36,6 +93,14 @@ class SigningKey(models.Model):
 
     def __str__(self) -> str:
         return f"Signing key of {self.user}"
+
+    @cached_property
+    def facts(self) -> CertificateFacts:
+        return CertificateFacts.of(self.certificates)
+
+    @property
+    def expired(self) -> bool:
+        return self.expires_at <= timezone.now()
 
 
 class Report(models.Model):
@@ -68,6 +133,9 @@ class Report(models.Model):
             models.UniqueConstraint(
                 fields=["assessment"], condition=~Q(state="withdrawn"), name="one_live_report"
             ),
+            models.UniqueConstraint(
+                fields=["supersedes"], condition=Q(state="signed"), name="superseded_once"
+            ),
             models.CheckConstraint(
                 condition=(Q(state="signed", signed_at__isnull=False) & ~Q(signed=""))
                 | (~Q(state="signed") & Q(signed="", signed_at=None)),
@@ -77,3 +145,26 @@ class Report(models.Model):
 
     def __str__(self) -> str:
         return f"R-{self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return f"/reports/{self.pk}"
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        """The alternative as the case has it."""
+        return next(a for a in self.calculation.case["alternatives"] if a["id"] == self.alternative)
+
+    @property
+    def superseded_by(self) -> "Report | None":
+        return next((later for later in self.successors.all() if later.state == self.State.SIGNED), None)
+
+    @property
+    def current_state(self) -> "Report.State":
+        """A decision lapses when its assessment is taken back, even if that is submitted again."""
+        since = self.assessment.submitted_at
+        lapsed = self.state == self.State.UNSIGNED and (since is None or since > self.created_at)
+        return self.State.WITHDRAWN if lapsed else self.State(self.state)
+
+    @property
+    def work_orders(self) -> models.QuerySet[WorkOrder]:
+        return WorkOrder.objects.filter(report_id=self.pk)

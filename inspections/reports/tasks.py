@@ -13,7 +13,7 @@ def render(run: jobs.Run, report: int) -> None:
     stored = Report.objects.get(pk=report)
     result = {**(stored.calculation.result or {}), "case": stored.calculation.case}
     with translation.override(stored.language):
-        content = layout.render(result, filing(stored))
+        content = layout.render(result, filing(stored, lambda done: run.progress(0.5 * done)))
     name = files.put("reports", content, ".pdf")
     with run.finishing():
         Report.objects.filter(pk=report).update(draft=name, draft_sha256=hashlib.sha256(content).hexdigest())

@@ -1,5 +1,9 @@
 """The approver decides, a job renders the report, and the approver signs those exact bytes."""
 
+import hashlib
+
+from cryptography import x509
+from cryptography.hazmat.primitives.asymmetric.types import PrivateKeyTypes
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -10,34 +14,45 @@ from inspections.assessments import workflows as assessing
 from inspections.assessments.models import Assessment, Calculation
 from inspections.base import audit, events, files, jobs
 from inspections.base.errors import Refusal
-from inspections.pdf import signing
+from inspections.pdf import signing, verification
 from inspections.register.locking import lock_lines
-from inspections.reports import keys
-from inspections.reports.models import Report
+from inspections.reports import consequences, keys, trust
+from inspections.reports.models import Report, SigningSettings
 from inspections.reports.permissions import check_may_approve
 
 
 @transaction.atomic
 def decide(
-    by: User, assessment: Assessment, alternative: str, reason: str = "", language: str = ""
+    by: User,
+    assessment: Assessment,
+    alternative: str,
+    reason: str = "",
+    language: str = "",
+    version: int | None = None,
 ) -> Report:
-    """Record the decision and queue its report. Repeating a decision gives the same report."""
+    """Record the decision and queue its report. Repeating a decision gives the same report.
+
+    ``version`` is that of the assessment which the approver has read.
+    """
     assessing.lock(assessment, Assessment.State.SUBMITTED)
     check_may_approve(by, assessment)
+    audit.check_version(assessment, version)
     calculation = assessing.current_calculation(assessment)
     _check_choice(calculation, alternative, reason)
     decision = {
         "calculation": calculation,
         "approver": by,
         "alternative": alternative,
-        "reason": reason.strip(),
+        "reason": assessing.checked_text(reason, "reason"),
         "language": language or by.language,
         "supersedes": _latest_signed(assessment),
     }
     unsigned = assessment.reports.filter(state=Report.State.UNSIGNED)
-    if same := unsigned.filter(**decision).first():
+    if same := unsigned.filter(**decision, created_at__gte=assessment.submitted_at).first():
         return same
-    unsigned.update(state=Report.State.WITHDRAWN)
+    for earlier in unsigned:
+        earlier.state = Report.State.WITHDRAWN
+        audit.save(by, earlier, "withdrawn")
     report = Report(assessment=assessment, **decision)
     audit.save(by, report, "decided")
     report.job = jobs.enqueue("reports.render", by, report=report.pk)
@@ -50,36 +65,57 @@ def sign(by: User, report: Report, sha256: str, passphrase: str) -> None:
     """Sign the document whose hash is ``sha256``, and approve its assessment. Signs at most once."""
     if report.approver != by:
         raise Refusal("not_approver", _("Only the one who made the decision can sign it."), status=403)
-    if not report.draft or sha256 != report.draft_sha256:
-        raise Refusal(
-            "other_document", _("This is not the document that you were shown."), field="sha256", status=409
-        )
+    draft = files.read(report.draft.name) if report.draft else b""
+    if not sha256 == report.draft_sha256 == hashlib.sha256(draft).hexdigest():
+        message = _("This is not the document that you were shown.")
+        raise Refusal("other_document", message, field="sha256", status=409)
     # The slow part comes before the transaction. Its file counts only once the row names it.
     key, chain = keys.unlock(by, passphrase)
+    report.refresh_from_db()
     if report.state == Report.State.SIGNED:
         return
-    signed = files.put(
-        "reports", signing.sign(files.read(report.draft.name), key, chain, report.language), ".pdf"
-    )
+    signed = files.put("reports", _signed(draft, key, chain, report.language), ".pdf")
     with transaction.atomic():
-        assessment = report.assessment
-        lock_lines([assessment.line_id])  # no grade slips in between the check and the approval
+        lock_lines([report.assessment.line_id])  # no grade slips in between the check and the approval
+        # Nor does a new decision, which takes this lock before it withdraws the report.
+        assessment = Assessment.objects.select_for_update(no_key=True).get(pk=report.assessment_id)
         report.refresh_from_db()
         if report.state == Report.State.SIGNED:
             return
-        assessing.lock(assessment, Assessment.State.SUBMITTED)
-        check_may_approve(by, assessment)
-        assessing.current_calculation(assessment)
-        live = Report.objects.filter(
-            pk=report.pk, state=Report.State.UNSIGNED, supersedes=_latest_signed(assessment)
-        )
-        if not live.exists():
-            raise Refusal("withdrawn", _("Another decision has been made since. Decide again."), status=409)
+        report.assessment = assessment
+        check_signable(report)
         report.state, report.signed, report.signed_at = Report.State.SIGNED, signed, timezone.now()
         audit.save(by, report, "signed")
         assessment.state = Assessment.State.APPROVED
         audit.save(by, assessment, "approved")
+        consequences.carry_out(report)
         events.record("report.signed", assessment.line_id, report=report.pk, alternative=report.alternative)
+
+
+def check_signable(report: Report) -> None:
+    assessment = report.assessment
+    if report.current_state != Report.State.UNSIGNED or report.supersedes != _latest_signed(assessment):
+        message = _("Another decision has been made since, or the assessment was taken back. Decide again.")
+        raise Refusal("withdrawn", message, status=409)
+    check_may_approve(report.approver, assessment)
+    assessing.current_calculation(assessment)
+
+
+@sensitive_variables()
+def _signed(draft: bytes, key: PrivateKeyTypes, chain: list[x509.Certificate], language: str) -> bytes:
+    """A signed report never changes, so one that would not verify must never be filed."""
+    roots = trust.roots()
+    signed = signing.sign(draft, key, chain, language, roots, SigningSettings.get().timestamp_url)
+    verdict = verification.check_signatures(signed, roots)
+    if verdict.code == "untrusted":
+        message = _(
+            "Nothing was signed, since certificates from “%s” are not trusted here. An admin can add it."
+        )
+        raise Refusal("untrusted", message % verdict.signatures[0].untrusted_issuer, status=409)
+    if not verdict.valid:
+        message = _("Nothing was signed, since the signature or its timestamp would not verify.")
+        raise Refusal("unverifiable", message, status=409)
+    return signed
 
 
 def _latest_signed(assessment: Assessment) -> Report | None:

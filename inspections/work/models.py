@@ -65,6 +65,15 @@ class WorkOrder(models.Model):
     def is_late(self) -> bool:
         return self.is_open and self.due_date < timezone.localdate()
 
+    @property
+    def listed_items(self) -> "ItemQuerySet":
+        return self.items.select_related("component__pole").order_by("component__pole__sequence", "component")
+
+
+class ItemQuerySet(models.QuerySet["Item"]):
+    def to_do(self) -> "ItemQuerySet":
+        return self.filter(state="ordered", component__removed_on=None, component__pole__retired_on=None)
+
 
 class Item(models.Model):
     """A component that an order wants replaced. Of several such orders, only one has it at a time."""
@@ -75,6 +84,8 @@ class Item(models.Model):
         REPLACED = "replaced", _("Replaced")
         DROPPED = "dropped", _("Not replaced by this order")
 
+    PENDING = (State.ORDERED, State.ELSEWHERE)
+
     order = models.ForeignKey(WorkOrder, models.PROTECT, related_name="items", db_index=False)
     component = models.ForeignKey(Component, models.PROTECT, related_name="work_items")
     state = models.CharField(max_length=10, choices=State, default=State.ELSEWHERE)
@@ -83,6 +94,8 @@ class Item(models.Model):
     graded_on = models.DateField(null=True)
     replacement = models.OneToOneField(Component, models.PROTECT, null=True, related_name="+")
 
+    objects = ItemQuerySet.as_manager()
+
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["order", "component"], name="once_in_an_order"),
@@ -90,3 +103,9 @@ class Item(models.Model):
                 fields=["component"], condition=Q(state__in=["ordered", "replaced"]), name="ordered_once"
             ),
         ]
+
+    @property
+    def current_state(self) -> "Item.State":
+        """A fault, another order or the NIS may have taken the component away since it was ordered."""
+        gone = self.component.removed_on or self.component.pole.retired_on
+        return self.State.DROPPED if gone and self.state in self.PENDING else self.State(self.state)

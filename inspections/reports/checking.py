@@ -1,0 +1,20 @@
+"""Verifying a file that someone has uploaded."""
+
+import hashlib
+from typing import IO
+
+from inspections.accounts.models import User
+from inspections.pdf import verification
+from inspections.reports import trust
+from inspections.reports.models import Report
+from inspections.reports.permissions import reports_of
+
+RECOMPUTE_SECONDS = 20.0
+
+
+def verify(user: User, file: IO[bytes]) -> tuple[verification.Verdict, Report | None]:
+    """The verdict, and the report that is filed here with exactly these bytes, if the user may see it."""
+    content = file.read(verification.MAX_PDF_BYTES + 1)
+    # A stored file is named by its hash.
+    filed = reports_of(user).filter(signed__endswith=f"/{hashlib.sha256(content).hexdigest()}.pdf").first()
+    return verification.verify(content, trust.roots(), RECOMPUTE_SECONDS), filed

@@ -1,0 +1,67 @@
+"""What a signed decision sets going: its work orders, and the line's next survey."""
+
+import datetime
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from inspections.base import audit, events
+from inspections.pdf import phrases
+from inspections.register.models import Line
+from inspections.reports.models import Report
+from inspections.work import ordering
+from inspections.work.models import WorkOrder
+from reliability.case import Rule
+
+# The time given for a step in year 0, and for one that replaces a grade 5.
+DUE_WITHIN, URGENT_WITHIN = datetime.timedelta(days=365), datetime.timedelta(days=30)
+
+
+def carry_out(report: Report) -> None:
+    """Part of the transaction that signs, which holds the line's lock."""
+    line, today = Line.objects.get(pk=report.assessment.line_id), timezone.localdate()
+    with translation.override(report.language):
+        for order in line.work_orders.filter(state=WorkOrder.State.OPEN, finding=None):
+            ordering.cancel(report.approver, order, _("Superseded by report %s.") % report)
+        for step in report.chosen["steps"]:
+            _order(report, line, step, today)
+    result = report.calculation.result or {}
+    years = next(a["next_survey_years"] for a in result["alternatives"] if a["id"] == report.alternative)
+    line.next_survey = _years_after(today, years) if years else None
+    audit.save(report.approver, line)
+    events.record("register.changed", line.pk)
+
+
+def _order(report: Report, line: Line, step: Mapping[str, Any], today: datetime.date) -> None:
+    case, rules = report.calculation.case, [Rule(**rule) for rule in step["replace"]]
+    grades = {
+        pk: component.get("grade")
+        for pk, component in zip(report.calculation.component_ids, case["components"], strict=True)
+        if any(rule.matches(component["kind"], component.get("grade")) for rule in rules)
+    }
+    # Patrol and survey intervals are not among a line's figures.
+    operation = {name: value for name, value in step["operation"].items() if hasattr(Line, name)}
+    if not (grades or operation or step["investment"]):
+        return
+    soon = today + (URGENT_WITHIN if 5 in grades.values() else DUE_WITHIN)
+    # The changes to the operation are left out, since they tell the contractor nothing.
+    work = phrases.step({**step, "operation": {}}) if grades else ""
+    order = WorkOrder(
+        line=line,
+        report_id=report.pk,
+        due_date=_years_after(today, step["year"]) if step["year"] else soon,
+        description=f"{phrases.name(report.chosen)}. {work}".strip(),
+        investment=step["investment"],
+        currency=case["currency"],
+        new_materials=case["new_materials"],
+        operation=operation,
+        created_by=report.approver,
+    )
+    ordering.place(report.approver, order, grades.keys())
+
+
+def _years_after(day: datetime.date, years: int) -> datetime.date:
+    leap_day = (day.month, day.day) == (2, 29)
+    return day.replace(year=day.year + years, day=28 if leap_day else day.day)

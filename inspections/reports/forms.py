@@ -1,0 +1,98 @@
+"""A passphrase field is never filled in again when its form is shown anew."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.utils.translation import gettext_lazy as _
+
+from inspections.pdf import phrases
+from inspections.reports.keys import MIN_PASSPHRASE
+
+
+def _secret(label: Any, autocomplete: str, **options: Any) -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": autocomplete})
+    return forms.CharField(label=label, max_length=1000, strip=False, widget=widget, **options)
+
+
+class DecisionForm(forms.Form):
+    alternative = forms.ChoiceField(label=_("Alternative"), widget=forms.RadioSelect)
+    language = forms.ChoiceField(label=_("Language of the report"), choices=settings.LANGUAGES)
+    reason = forms.CharField(
+        label=_("Reason"),
+        help_text=_("Needed if you go against the recommendation. It is printed in the report."),
+        required=False,
+        max_length=4000,
+        widget=forms.Textarea({"rows": 3}),
+    )
+    # The submission that the head was looking at.
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, result: Mapping[str, Any], *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        recommended = result["recommendation"]["alternative"]
+
+        def label(row: Mapping[str, Any]) -> str:
+            mark = (
+                _("recommended")
+                if row["id"] == recommended
+                else ""
+                if row["admissible"]
+                else _("inadmissible")
+            )
+            return f"{phrases.name(row)} ({mark})" if mark else phrases.name(row)
+
+        field: Any = self.fields["alternative"]
+        field.choices, field.initial = (
+            [(row["id"], label(row)) for row in result["alternatives"]],
+            recommended,
+        )
+
+
+class SendBackForm(forms.Form):
+    comment = forms.CharField(
+        label=_("What must change?"), max_length=4000, widget=forms.Textarea({"rows": 3})
+    )
+
+
+class SignForm(forms.Form):
+    passphrase = _secret(_("Your passphrase"), "off")
+    sha256 = forms.CharField(widget=forms.HiddenInput)
+
+
+class NewKeyForm(forms.Form):
+    passphrase = _secret(
+        _("New passphrase"),
+        "new-password",
+        min_length=MIN_PASSPHRASE,
+        help_text=_("At least 12 characters. Nobody can recover it, but you can always make a new key."),
+    )
+    again = _secret(_("The passphrase again"), "new-password")
+
+    def clean_again(self) -> str:
+        if self.cleaned_data["again"] != self.cleaned_data.get("passphrase", self.cleaned_data["again"]):
+            raise forms.ValidationError(_("The two passphrases differ."))
+        return ""
+
+
+class LoadKeyForm(NewKeyForm):
+    pkcs12 = forms.FileField(label=_("PKCS#12 file"), widget=forms.FileInput({"accept": ".p12,.pfx"}))
+    password = _secret(_("The file's password"), "off", required=False)
+
+    field_order = ["pkcs12", "password"]
+
+
+class AuthorityForm(forms.Form):
+    certificate = forms.FileField(label=_("Certificate (PEM or DER)"))
+
+
+class TimestampForm(forms.Form):
+    timestamp_url = forms.CharField(
+        label=_("Address (RFC 3161)"), required=False, max_length=500, help_text=_("Leave it empty for none.")
+    )
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class VerifyForm(forms.Form):
+    file = forms.FileField(label=_("Report (PDF)"), widget=forms.FileInput({"accept": ".pdf"}))

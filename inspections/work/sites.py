@@ -1,0 +1,41 @@
+"""An order's components by pole, as its page and the contractor's documents list them."""
+
+from dataclasses import dataclass, field
+
+from django.db.models import Q, QuerySet
+
+from inspections.register.models import Component, Pole
+from inspections.work.models import Item, WorkOrder
+from reliability.defaults import KINDS
+
+
+@dataclass
+class Site:
+    pole: Pole
+    climbing_ban: bool
+    items: list[Item] = field(default_factory=list)
+
+    @property
+    def by_kind(self) -> list[Item | None]:
+        found = {item.component.kind: item for item in self.items}
+        return [found.get(kind) for kind in KINDS]
+
+
+def sites(order: WorkOrder, items: QuerySet[Item]) -> list[Site]:
+    """In the order of the line. A finding's pole is listed even where nothing on it is to be replaced."""
+    banned = {pole.pk for pole in climbing_bans(order)}
+    poles = [order.finding.pole] if order.finding else []
+    found = {pole.pk: Site(pole, pole.pk in banned) for pole in poles}
+    for item in items.select_related("component__pole", "replacement").order_by(
+        "component__pole__sequence", "component__pole"
+    ):
+        pole = item.component.pole
+        found.setdefault(pole.pk, Site(pole, pole.pk in banned)).items.append(item)
+    return list(found.values())
+
+
+def climbing_bans(order: WorkOrder) -> QuerySet[Pole]:
+    """The poles that have grade 5 today, on the whole line: a crew also climbs those beside its work."""
+    damaged = Component.objects.standing().filter(kind="pole", condition__grade=5)
+    near = Q(pole__line=order.line_id) | Q(pole__in=order.items.values("component__pole"))
+    return Pole.objects.filter(pk__in=damaged.filter(near).values("pole"))
