@@ -18,6 +18,7 @@ APPS = [
     "accounts",
     "register",
     "fieldwork",
+    "summaries",
     "tablet",
     "work",
     "faults",
@@ -144,7 +145,8 @@ AXES_RESET_ON_SUCCESS = True
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("nb", "Norsk bokmål")]
-LOCALE_PATHS = [Path(__file__).parent.parent / "inspections" / "pdf" / "locale"]
+LOCALE_PATHS = [Path(__file__).parent.parent / "inspections" / name / "locale" for name in ("pdf", "tables")]
+FORMAT_MODULE_PATH = "backend.formats"
 TIME_ZONE = os.environ.get("STOLPE_TIME_ZONE", "Europe/Oslo")
 
 REST_FRAMEWORK = {

@@ -12,6 +12,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import F, Max, Min, QuerySet
 
+from inspections.base.database import let_others_write
 from inspections.base.models import Consumer, Event, Installation
 
 
@@ -56,3 +57,11 @@ def consume(name: str, kinds: Sequence[str], handle: Callable[[list[Event]], Non
             reached = (found[-1].position or 0) if len(found) == batch else last
             consumer.position = max(consumer.position, reached)
             consumer.save()
+        if len(found) == batch:
+            let_others_write()
+
+
+def backlog(name: str, kinds: Sequence[str], at_most: int) -> int:
+    """How many events wait for a consumer, counted no further than ``at_most``."""
+    position = Consumer.objects.filter(name=name).values_list("position", flat=True).first() or 0
+    return between(position, head().last_position).filter(kind__in=kinds)[:at_most].count()

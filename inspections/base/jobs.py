@@ -108,6 +108,12 @@ def enqueue(kind: str, user: AbstractBaseUser | None = None, /, **arguments: Any
     return created
 
 
+def enqueue_once(kind: str) -> Job:
+    """Queue a job with no arguments, unless one of its kind is already waiting or running."""
+    pending = Job.objects.filter(kind=kind, state__in=[Job.State.QUEUED, Job.State.RUNNING])
+    return pending.first() or enqueue(kind)
+
+
 @transaction.atomic
 def retry(user: AbstractBaseUser | None, failed: Job) -> None:
     fresh = {"state": Job.State.QUEUED, "attempts": 0, "progress": 0, "error": "", "finished_at": None}

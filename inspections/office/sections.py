@@ -88,8 +88,8 @@ def _prices(company: Company) -> dict[str, Fields]:
             "currency": forms.CharField(label=_("Currency"), max_length=10),
             "economy/horizon_years": WholeNumberField(label=_("Horizon (years)"), min_value=1, max_value=100),
             "economy/discount_rate": _share(_("Discount rate")),
-            "economy/inflation": PercentField(label=f"{_('Inflation')} (%)", min_value=-20, max_value=50),
-            "economy/load_growth": PercentField(label=f"{_('Load growth')} (%)", min_value=-20, max_value=50),
+            "economy/inflation": PercentField(label=_("Inflation") + " (%)", min_value=-20, max_value=50),
+            "economy/load_growth": PercentField(label=_("Load growth") + " (%)", min_value=-20, max_value=50),
             "economy/energy_price": _amount(_("Energy price per kWh")),
         },
         _("Failures and inspections"): {

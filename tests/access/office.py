@@ -1,6 +1,17 @@
-from tests.access.table import OFFICE, Route
+from tests.access.table import OFFICE, PEOPLE, Route
 
 ROUTES = [
+    Route("start", "GET", PEOPLE, outsider=True, needs=("submitted",)),
+    Route("lines", "GET", OFFICE, outsider=True),
+    Route("lines_map", "GET", OFFICE, outsider=True),
+    Route("line", "GET", OFFICE, ("line",), needs=("signed_report",)),
+    Route("line_map", "GET", OFFICE, ("line",)),
+    Route("line_edit", "POST", "admin engineer", ("line",)),
+    Route("pole", "GET", OFFICE, ("pole",), needs=("graded_line",)),
+    Route("pole_exposure", "POST", "engineer", ("pole",)),
+    Route("component", "GET", OFFICE, ("component",)),
+    Route("api:line_settings", "PATCH", "admin engineer", ("line",)),
+    Route("api:pole_exposure", "PUT", "engineer", ("pole",)),
     Route("settings", "GET", OFFICE, outsider=True),
     Route("settings_section", "GET", OFFICE, ("=prices",), outsider=True),
     Route("settings_section", "POST", "admin", ("=prices",)),

@@ -1,5 +1,6 @@
 """Every route against every role, another department and no login."""
 
+import json
 from importlib import import_module
 from urllib.parse import urlsplit
 
@@ -69,3 +70,4 @@ def test_a_route_lets_in_only_those_it_should(route, request, line, inspector):
             assert status in ((403, 404) if for_programs else (401, 403, 404)), f"{caller} got {status}"
         if caller in ("outsider", "nobody"):
             assert line.name.encode() not in body
+            assert json.dumps(line.name)[1:-1].encode() not in body

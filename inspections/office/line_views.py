@@ -1,0 +1,112 @@
+"""A line's page."""
+
+import itertools
+from collections import Counter
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from inspections.accounts.access import ADMIN, ENGINEER, OFFICE, page, user_of
+from inspections.assessments.cases import length_km
+from inspections.base.editing import showing_conflicts, version_field
+from inspections.base.forms import DateField, NumberField
+from inspections.fieldwork import attention, gallery, standing
+from inspections.office import editing, history
+from inspections.register import parameters
+from inspections.register.models import Line
+from inspections.register.permissions import lines_of
+from inspections.summaries import maps, refreshing
+from reliability.defaults import KINDS
+from reliability.score import score
+
+_MOST_PHOTOS = 24
+
+
+class LineForm(forms.ModelForm[Line]):
+    version = version_field()
+
+    class Meta:
+        model = Line
+        fields = editing.LINE_FIELDS
+        field_classes = {"next_survey": DateField} | dict.fromkeys(editing.LINE_FIGURES, NumberField)
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["engineer"].queryset = editing.engineers()  # type: ignore[attr-defined]
+
+
+@page(*OFFICE)
+def line(request: HttpRequest, pk: int) -> HttpResponse:
+    me = user_of(request)
+    found = get_object_or_404(lines_of(me).select_related("department", "engineer", "parent"), pk=pk)
+    components, company = standing.on_line(pk), parameters.company()
+    counts = Counter((row.kind, row.grade) for row in components)
+    sites = [
+        {row.kind: row for row in rows}
+        for _pole, rows in itertools.groupby(components, lambda row: row.pole_id)
+    ]
+    listed = Paginator([[site[kind] for kind in KINDS] for site in sites], 100).get_page(
+        request.GET.get("page")
+    )
+    pictures = gallery.of_poles(found.poles.values_list("pk", flat=True))
+    years = [row.installed_year for row in components]
+    context = {
+        "line": found,
+        "score": score(((kind, grade, count) for (kind, grade), count in counts.items()), company.weights),
+        "length_km": length_km(found, components),
+        "years": sorted({min(years), max(years)}) if years else [],
+        "assumed": sum(row.year_assumed or row.material_assumed for row in components),
+        "surveyed_on": max((row.graded_on for row in components if row.graded_on), default=None),
+        "grade_table": [(kind, [counts[kind, grade] for grade in (1, 2, 3, 4, 5, None)]) for kind in KINDS],
+        "kinds": KINDS,
+        "page": listed,
+        "has_map": any(row.latitude is not None for row in components),
+        "findings": attention.open_findings(me).filter(pole__line=found)[:10],
+        "branches": lines_of(me).filter(parent=found),
+        "retired": found.poles.exclude(retired_on=None)[:100],
+        "pictures": pictures[:_MOST_PHOTOS],
+        "more_pictures": max(len(pictures) - _MOST_PHOTOS, 0),
+        "history": history.of_line(found),
+    }
+    return render(request, "office/line.html", context)
+
+
+@page(*OFFICE)
+def line_map(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(lines_of(user_of(request)), pk=pk)
+    refreshing.keep_up()
+    course = maps.line_features(
+        Line.objects.filter(pk=pk), maps.view_of(request), "pk", lambda _pk: {"url": ""}
+    )[0]
+    return maps.response(course + maps.pole_features(found.poles.all()))
+
+
+@page(ENGINEER, ADMIN)
+def edit_line(request: HttpRequest, pk: int) -> HttpResponse:
+    me = user_of(request)
+    found = get_object_or_404(lines_of(me), pk=pk)
+    form = LineForm(request.POST or None, instance=found, initial={"version": found.version})
+    if not me.is_admin:
+        del form.fields["department"]
+    if form.is_valid():
+        with showing_conflicts(form):
+            editing.save_line(me, found, form.cleaned_data["version"])
+            messages.success(request, _("Saved."))
+            return redirect(found)
+    intro = _(
+        "An empty figure takes the company's default. "
+        "The NIS or an import may overwrite a figure that it also has."
+    )
+    context = {
+        "title": _("Edit the line"),
+        "intro": intro,
+        "form": form,
+        "back": found.get_absolute_url(),
+        "back_label": found,
+    }
+    return render(request, "base/edit.html", context)

@@ -1,0 +1,125 @@
+"""A pole's page and a component's."""
+
+from typing import Any
+
+import numpy as np
+from django import forms
+from django.db.models import F, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from inspections.accounts.access import ENGINEER, OFFICE, page, user_of
+from inspections.fieldwork import gallery, standing
+from inspections.fieldwork.models import Observation
+from inspections.office import editing
+from inspections.register import parameters
+from inspections.register.models import Component, Pole
+from inspections.register.permissions import sees
+from reliability.defaults import BAND_YEARS, KINDS
+from reliability.lifetime import Life
+
+_YEARS_DRAWN = 50
+
+
+@page(*OFFICE)
+def pole(request: HttpRequest, pk: int) -> HttpResponse:
+    found = _pole(request, pk)
+    company, year = parameters.company(), timezone.localdate().year
+    components = sorted(_standing(found), key=lambda row: KINDS.index(row.kind))
+    context = {
+        "pole": found,
+        "components": [(row, _figures(row.life(company, year))) for row in components],
+        "climbing_ban": any(row.kind == "pole" and row.grade == 5 for row in components),
+        "former": found.components.exclude(pk__in=[row.id for row in components]).order_by("-removed_on"),
+        "observations": _observations(found),
+        "pictures": gallery.of_poles([pk]),
+    }
+    return render(request, "office/pole.html", context)
+
+
+@page(ENGINEER)
+@require_POST
+def exposure(request: HttpRequest, pk: int) -> HttpResponse:
+    found = _pole(request, pk)
+    editing.set_exposure(user_of(request), found, forms.NullBooleanField().clean(request.POST.get("exposed")))
+    return redirect(found)
+
+
+@page(*OFFICE)
+def component(request: HttpRequest, pk: int) -> HttpResponse:
+    visible = Component.objects.filter(sees(user_of(request), "pole__line")).select_related("pole__line")
+    found = get_object_or_404(visible, pk=pk)
+    row = next((row for row in _standing(found.pole) if row.id == pk), None)
+    context: dict[str, Any] = {
+        "component": found,
+        "row": row,
+        "succession": found.pole.components.filter(kind=found.kind).order_by(
+            F("removed_on").desc(nulls_first=True)
+        ),
+        "observations": _observations(found.pole).filter(checkpoint=found.kind),
+        "pictures": gallery.of_poles([found.pole_id], found.kind),
+    }
+    company, year = parameters.company(), timezone.localdate().year
+    if (
+        row
+        and (after := row.life(company, year))
+        and (before := row._replace(grade=None).life(company, year))
+    ):
+        ahead = np.arange(_YEARS_DRAWN + 1)
+        series = [
+            {
+                "label": _("From its age alone"),
+                "values": before.survival(ahead).round(5).tolist(),
+                "dashed": True,
+            }
+        ]
+        if row.grade:
+            series.append(
+                {
+                    "label": _("After its grade"),
+                    "values": after.survival(ahead).round(5).tolist(),
+                    "colour": 2,
+                }
+            )
+        context |= {
+            "before": _figures(before),
+            "after": _figures(after),
+            "unchanged": after == before,
+            "band": row.grade and company.bands[row.grade - 1],
+            "curve": {
+                "x": (ahead + year).tolist(),
+                "xWhole": True,
+                "xLabel": _("Year"),
+                "percent": True,
+                "series": series,
+            },
+        }
+    return render(request, "office/component.html", context)
+
+
+def _pole(request: HttpRequest, pk: int) -> Pole:
+    return get_object_or_404(Pole.objects.filter(sees(user_of(request))).select_related("line"), pk=pk)
+
+
+def _standing(site: Pole) -> list[standing.Standing]:
+    return [row for row in standing.on_line(site.line_id) if row.pole_id == site.pk]
+
+
+def _observations(site: Pole) -> QuerySet[Observation]:
+    accepted = site.observations.filter(status=Observation.Status.ACCEPTED)
+    current = accepted.exclude(pk__in=accepted.exclude(supersedes=None).values("supersedes"))
+    return current.select_related("survey", "inspector").order_by("-survey__date", "checkpoint")
+
+
+def _figures(life: Life | None) -> dict[str, float]:
+    if life is None:
+        return {}
+    return {
+        "shape": life.shape,
+        "theta": life.scale,
+        "failure": life.failure_probability(BAND_YEARS),
+        "left": life.mean(),
+    }

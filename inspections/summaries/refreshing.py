@@ -1,0 +1,83 @@
+"""Keeps the summaries in step with the register and the grades."""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Any
+
+import shapely
+from django.db.models import Count, Max, Min
+
+from inspections.base import events, jobs
+from inspections.base.models import Event
+from inspections.register import courses, geometry, parameters
+from inspections.register.models import Component, Line, Pole
+from inspections.summaries.models import Summary
+from reliability.score import score
+
+_READER = "summaries"
+_KINDS = ("register.changed", "grades.changed", "parameters.changed")
+_BATCH = 100
+_SIMPLIFY_DEGREES = 1e-4
+
+
+def keep_up() -> None:
+    """Deal with a few changes at once, and leave many to a job. Quick enough to call before a page."""
+    waiting = events.backlog(_READER, _KINDS, _BATCH + 1)
+    if waiting > _BATCH:
+        jobs.enqueue_once("summaries.catch_up")
+    elif waiting:
+        catch_up()
+
+
+def catch_up() -> None:
+    events.consume(_READER, _KINDS, _handle, _BATCH)
+
+
+def refresh(line_ids: Collection[int]) -> None:
+    grades: dict[int, list[Any]] = defaultdict(list)
+    standing = Component.objects.standing().filter(pole__line__in=line_ids)
+    for line, *row in standing.values_list("pole__line", "kind", "condition__grade").annotate(
+        Count("pk"), Min("installed_year"), Max("condition__survey__date")
+    ):
+        grades[line].append(row)
+    positions: dict[int, list[Any]] = defaultdict(list)
+    for line, *position in Pole.objects.filter(line__in=line_ids, retired_on=None).values_list(
+        "line", "latitude", "longitude"
+    ):
+        positions[line].append(position)
+    shapes, weights = courses.geometries(line_ids), parameters.company().weights
+
+    summaries = []
+    for line, length in Line.objects.filter(pk__in=line_ids).values_list("pk", "length_km"):
+        rows = grades[line]
+        graded = [row for row in rows if row[1]]
+        summaries.append(
+            Summary(
+                line_id=line,
+                poles=len(positions[line]),
+                length_km=geometry.length_km(positions[line]) if length is None else length,
+                first_year=min((row[3] for row in rows), default=None),
+                score=score((row[:3] for row in graded), weights),
+                worst=max((row[1] for row in graded), default=None),
+                graded_share=sum(row[2] for row in graded) / (sum(row[2] for row in rows) or 1),
+                surveyed_on=max((row[4] for row in graded), default=None),
+                shape=_simplified(shapes[line]) if line in shapes else "",
+            )
+        )
+    fields = [field.name for field in Summary._meta.fields if not field.primary_key]
+    Summary.objects.bulk_create(
+        summaries, update_conflicts=True, unique_fields=["line"], update_fields=fields
+    )
+
+
+def _handle(found: list[Event]) -> None:
+    refresh({event.line_id for event in found if event.line_id})
+    if any(event.kind == "parameters.changed" for event in found):
+        jobs.enqueue("summaries.score_again")
+
+
+def _simplified(shape: dict[str, Any]) -> str:
+    simple = shapely.simplify([shapely.LineString(part) for part in shape["coordinates"]], _SIMPLIFY_DEGREES)
+    parts = [shapely.get_coordinates(part).round(5).tolist() for part in simple]
+    return json.dumps({"type": "MultiLineString", "coordinates": parts}, separators=(",", ":"))

@@ -1,0 +1,22 @@
+from inspections.base import jobs
+from inspections.base.database import let_others_write
+from inspections.summaries import refreshing
+from inspections.summaries.models import Summary
+
+jobs.recurring("summaries", seconds=5)(refreshing.keep_up)
+
+
+@jobs.job("summaries.catch_up", queue="bulk")
+def catch_up(run: jobs.Run) -> None:
+    refreshing.catch_up()
+
+
+@jobs.job("summaries.score_again", queue="bulk")
+def score_again(run: jobs.Run) -> None:
+    """The weights may have changed."""
+    scored = list(Summary.objects.exclude(worst=None).values_list("pk", flat=True))
+    for first in range(0, len(scored), 100):
+        run.progress(first / len(scored))
+        with run.step():
+            refreshing.refresh(scored[first : first + 100])
+        let_others_write()
