@@ -9,9 +9,12 @@ from django.db import transaction
 
 from inspections.accounts.models import Department, User
 from inspections.base.models import Installation
-from inspections.register.models import Line, Pole
-from inspections.register.poles import NewPole, add_poles
-from reliability.defaults import KINDS, MODELLED_KINDS
+from inspections.exchange import importing
+from inspections.exchange.outcome import Outcome
+from inspections.exchange.readers.chunks import Context
+from inspections.exchange.readers.grades import answers as read_answers
+from inspections.exchange.readers.poles import read as read_poles
+from inspections.register.models import Line
 
 FOLDER = Path(__file__).parent
 LINE = "Skråstadvarden"
@@ -71,8 +74,18 @@ def line(engineer: User) -> Line:
         nis_id=LINE, defaults=figures | facts | {"department": department(), "engineer": engineer}
     )
     if new:
-        add_poles([_pole(found, row) for row in rows("skrastadvarden-poles.csv", ",")])
+        with importing.table_of("poles", FOLDER / "skrastadvarden-poles.csv") as table:
+            chunks = list(read_poles(table, Context()))
+        for chunk in chunks:
+            importing.store(chunk, Context(), Outcome())
     return found
+
+
+def grades() -> list[tuple[str, str, int, str]]:
+    """The pole, checkpoint, grade and remark of each graded component in the line's NetBas export."""
+    with importing.table_of("grades", FOLDER / "skrastadvarden-grades.csv") as table:
+        answers = list(read_answers(table, Context()))
+    return [(row["pole"], point, grade, remark) for row, (point, grade, _, remark, _) in answers if grade]
 
 
 def rows(name: str, delimiter: str) -> list[dict[str, str]]:
@@ -83,20 +96,4 @@ def rows(name: str, delimiter: str) -> list[dict[str, str]]:
 def secret() -> str:
     return "-".join(
         "".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _ in range(4)) for _ in range(3)
-    )
-
-
-def _pole(line: Line, row: dict[str, str]) -> NewPole:
-    position = {"latitude": float(row["latitude"]), "longitude": float(row["longitude"])}
-    pole = Pole(
-        line=line,
-        nis_id=row["pole"],
-        sequence=int(row["sequence"]),
-        exposed=row["exposed"] == "yes",
-        **position,
-    )
-    return NewPole(
-        pole,
-        dict.fromkeys(KINDS, int(row["year_built"])),
-        {kind: row[f"{kind}_material"] for kind in MODELLED_KINDS},
     )

@@ -31,7 +31,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)" + _TIME)
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])\s?(\d\d?)\2\s?(\d{4})" + _TIME)
 _MONTH_NAMED = re.compile(r"(\d\d?)[-.\s]+([^\W\d]{3})[^\W\d]*[-.,\s]+(\d{4})")
 _MONTHS = "jan feb mar apr may|mai jun jul aug sep oct|okt nov dec|des"
-_GRADE = re.compile(r"([1-5])(?:[.,]0+)?(?:\s*[-–—:=.)]?\s*\(?[^\W\d].*)?", re.DOTALL)
+_GRADE = re.compile(r"([1-5])(?:[.,]0+)?(?:\s*[-–—:=.)]?\s*\(?[^\W\d]\D*)?")
 _FOLDED = str.maketrans({"æ": "ae", "ø": "o", "ß": "ss"})
 _EXCEL_EPOCH = dt.datetime.fromisoformat("1899-12-30")
 

@@ -13,7 +13,7 @@ from inspections.tables.problems import Unreadable, check_rows
 from inspections.tables.sources import Record, Sheet
 
 _SEP = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
-_ESCAPED = re.compile(r"""'('*[-=+@].*|0\d+)|="([^"]*)\"""", re.DOTALL)
+_ESCAPED = re.compile(r"""'('*[-=+@].*|'*0\d+)|="([^"]*)\"""", re.DOTALL)
 
 
 def sheets(path: Path) -> list[Sheet]:

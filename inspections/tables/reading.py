@@ -90,6 +90,13 @@ class Table:
         """What the file calls a column."""
         return self.headings[self.places[column]] if column in self.places else column
 
+    def cell(self, record: Record, column: str) -> str:
+        """A record's cell as plain text, before it is parsed."""
+        place = self.places.get(column, len(record.cells))
+        return (
+            str(record.cells[place]) if place < len(record.cells) and record.cells[place] is not None else ""
+        )
+
     def refuse(self, row: int | None, column: str, cause: object) -> None:
         self.problem_count += 1
         if len(self.problems) < problems.MAX_PROBLEMS:
@@ -110,20 +117,25 @@ class Table:
                     yield Record(record.number, trimmed, record.shape)
 
     def __iter__(self) -> Iterator[Row]:
+        return self.rows()
+
+    def rows(self, skip: Callable[[Record], bool] | None = None) -> Iterator[Row]:
+        """Records for which ``skip`` is true are not parsed, so nothing in them can be at fault."""
         missing = [c.name for c in self.columns if c.required and c.name not in self.places]
         for name in missing:
             self.lacks(name)
         if missing or self.problems:
             return
+        self._plan = [(c, self.places[c.name]) for c in self.columns if c.name in self.places]
         count = 0
         for record in self.records():
             count += 1
-            if (row := self.parse(record)) is not None:
+            if not (skip and skip(record)) and (row := self._parse(record)) is not None:
                 yield row
         if not count:
             self.refuse(None, "", _("The file has no rows."))
 
-    def parse(self, record: Record) -> Row | None:
+    def _parse(self, record: Record) -> Row | None:
         row, width, before = Row(self._blank), len(self.headings), self.problem_count
         row.number, found, row.shape = record
         if any(cell is not None for cell in found[width:]) and self._sheet.delimiter:
@@ -163,7 +175,6 @@ class Table:
         problems.check_columns(len(self.headings))
         self._match()
         self._blank = dict.fromkeys(column.name for column in self.columns)
-        self._plan = [(c, self.places[c.name]) for c in self.columns if c.name in self.places]
         top = list(itertools.islice(self.records(), 1000))
         self._decimal_mark = _decimal_mark(top, self._sheet.delimiter)
         # Some programs leave out a row's last empty cells. Where no other row does, one is cut short.
@@ -226,7 +237,7 @@ class Table:
                 self.lacks(heading)
         unmapped = [column for column in self.columns if column.name not in self.mapping]
         for column in unmapped:
-            if found := find(column.name) or find(*column.aliases):
+            if found := find(column.name, *column.aliases):
                 if len(found) > 1:
                     both = ", ".join(quoted(self.headings[i]) for i in found)
                     self.refuse(self._header, column.name, _("Several columns could be this one: %s.") % both)

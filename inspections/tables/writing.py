@@ -17,7 +17,7 @@ from inspections.base.errors import Refusal
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _XLSX_ROWS = 1_048_576
 # The reader takes the apostrophe off again.
-_NEEDS_APOSTROPHE = re.compile(r"\s*'*[-=+@]|'0\d+$")
+_NEEDS_APOSTROPHE = re.compile(r"\s*'*[-=+@]|'+0\d+$")
 
 
 class Sheet(NamedTuple):

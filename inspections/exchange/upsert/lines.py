@@ -94,10 +94,11 @@ class Departments:
         own = list(Department.objects.all() if by is None or self.free else by.departments.all())
         self.ids = {department.pk for department in own}
         self.named = {department.name.casefold(): department for department in own}
-        self.default = default or (own[0].name if len(own) == 1 or (own and not self.free) else "")
+        first = own[0].name if len(own) == 1 or (own and not self.free) else DEFAULT_DEPARTMENT
+        self.default_name = default or first
 
     def find(self, name: str | None) -> Department:
-        name = name or self.default or DEFAULT_DEPARTMENT
+        name = name or self.default_name
         if name.casefold() not in self.named and not self.free:
             raise Refusal(
                 "other_department", _("%s is not one of your departments.") % name, field="department"

@@ -124,11 +124,19 @@ class _Plan:
             new = Pole(nis_id=values["nis_id"], line=line, **wanted)
             new.retired_on = results.retirement(new, values).get("retired_on")
             self.created.append((new, facts))
+            if any(
+                not f.installed_year or (kind in MATERIALS and not f.material) for kind, f in facts.items()
+            ):
+                return Result(
+                    "created", "assumed", _("A missing year or material is filled in, and marked as assumed.")
+                )
             return Result("created")
         return self._update(pole, was_on, line, wanted | results.retirement(pole, values), facts)
 
     def _update(self, pole: Pole, was_on: Line, line: Line, wanted: Item, facts: dict[str, Facts]) -> Result:
         changes, note = results.differences(pole, wanted), ("", "")
+        if pole.retired_on and "retired_on" not in wanted:
+            note = ("retired", _("The pole is retired, and stays so unless “retired” is given as no."))
         if line is not was_on:
             changes["line"] = (was_on.nis_id, line.nis_id)
         for kind, given in facts.items():

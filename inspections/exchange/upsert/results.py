@@ -1,5 +1,6 @@
 """What lines and poles have in common when they are upserted."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -58,7 +59,14 @@ def retirement(stored: Any, values: Item) -> dict[str, Any]:
 
 
 def differences(stored: Model, wanted: Item) -> dict[str, tuple[Any, Any]]:
-    return {name: (old, new) for name, new in wanted.items() if (old := getattr(stored, name)) != new}
+    return {name: (old, new) for name, new in wanted.items() if not _same(old := getattr(stored, name), new)}
+
+
+def _same(old: Any, new: Any) -> bool:
+    """Rounding on the way through a file or a projection is no change. 1e-7 degrees is a centimetre."""
+    if isinstance(old, float) and isinstance(new, float):
+        return math.isclose(old, new, rel_tol=1e-12, abs_tol=1.5e-7)
+    return bool(old == new)
 
 
 def before_and_after(changes: Mapping[str, tuple[Any, Any]]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -1,0 +1,82 @@
+from django.db.models import QuerySet
+from django.http import FileResponse, Http404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import generics, parsers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from inspections.accounts.access import GIS_WRITE, READERS, user_of
+from inspections.base.api import FileView, validated
+from inspections.exchange import exporting, uploads
+from inspections.exchange.models import Import
+from inspections.exchange.permissions import IMPORTERS, imports_of
+from inspections.exchange.serializers import (
+    ExportQuerySerializer,
+    ImportOptionsSerializer,
+    ImportSerializer,
+    UploadSerializer,
+)
+from inspections.exchange.sources import COLLECTIONS
+
+_WRITERS = (*IMPORTERS, GIS_WRITE)
+
+
+class _Imports(generics.GenericAPIView[Import]):
+    queryset = Import.objects.none()
+    serializer_class = ImportSerializer
+
+    def get_queryset(self) -> QuerySet[Import]:
+        return imports_of(user_of(self.request)).select_related("job")
+
+
+class ImportList(_Imports, generics.ListAPIView[Import]):
+    """The files that you have uploaded."""
+
+    allow = {"GET": _WRITERS, "POST": _WRITERS}
+    parser_classes = [parsers.MultiPartParser]
+
+    @extend_schema(request=UploadSerializer, responses={202: ImportSerializer})
+    def post(self, request: Request) -> Response:
+        """Upload a file. A job checks it, and its state becomes `ready` or `invalid`."""
+        upload = uploads.upload(user_of(request), **validated(UploadSerializer, request.data))
+        return Response(ImportSerializer(upload).data, 202)
+
+
+class ImportDetail(_Imports, generics.RetrieveAPIView[Import]):
+    """One upload, with its problems or its outcome."""
+
+    allow = {"GET": _WRITERS, "PATCH": _WRITERS}
+
+    @extend_schema(request=ImportOptionsSerializer, responses={202: ImportSerializer})
+    def patch(self, request: Request, pk: int) -> Response:
+        """Check the file again, with these options changed."""
+        upload = self.get_object()
+        uploads.check_again(user_of(request), upload, **validated(ImportOptionsSerializer, request.data))
+        return Response(ImportSerializer(upload).data, 202)
+
+
+class ImportApply(_Imports):
+    allow = {"POST": _WRITERS}
+
+    @extend_schema(request=None, responses={202: ImportSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Import a file that is `ready`. Its state becomes `done`."""
+        upload = self.get_object()
+        uploads.apply(user_of(request), upload)
+        return Response(ImportSerializer(upload).data, 202)
+
+
+class Export(FileView):
+    allow = {"GET": READERS}
+
+    @extend_schema(
+        parameters=[OpenApiParameter("kind", str, "path", enum=list(COLLECTIONS)), ExportQuerySerializer],
+        responses={(200, media_type): OpenApiTypes.BINARY for media_type in exporting.FORMATS.values()},
+    )
+    def get(self, request: Request, kind: str) -> FileResponse:
+        """All that you may see of one kind, as a file."""
+        if kind not in COLLECTIONS:
+            raise Http404
+        query = validated(ExportQuerySerializer, request.query_params)
+        return exporting.download(user_of(request), kind, query["format"], query["norwegian"])

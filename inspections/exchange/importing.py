@@ -1,0 +1,99 @@
+"""Importing a file: it is checked whole into a staging file, which is then stored a chunk at a time."""
+
+import json
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import IO, Any
+
+from django.db import connection
+
+from inspections.accounts.models import User
+from inspections.base.errors import Refusal
+from inspections.exchange.outcome import Outcome
+from inspections.exchange.readers import faults, grades, lines, poles
+from inspections.exchange.readers.chunks import Chunk, Context, chunked
+from inspections.exchange.upsert.lines import Departments, upsert_lines
+from inspections.exchange.upsert.poles import upsert_poles
+from inspections.exchange.upsert.results import Result
+from inspections.tables import coordinates
+from inspections.tables.reading import Table
+
+READERS: dict[str, Any] = {"lines": lines, "poles": poles, "grades": grades, "faults": faults}
+_STEPS: dict[str, Callable[[User | None, Sequence[Any], str, bool], list[Result]]] = {
+    "lines": upsert_lines,
+    "drawn lines": upsert_lines,
+    "poles": upsert_poles,
+    "grades": grades.store,
+    "faults": faults.store,
+}
+
+
+def check_options(by: User | None, crs: str, department: str) -> None:
+    try:
+        if crs:
+            coordinates.system(crs)
+    except ValueError as error:
+        raise Refusal("unknown_crs", error, field="crs") from None
+    if department:
+        Departments(by).find(department)
+
+
+def table_of(kind: str, path: Path, name: str = "", mapping: Mapping[str, str] | None = None) -> Table:
+    return Table(path, READERS[kind].COLUMNS, name, mapping)
+
+
+def check(
+    kind: str, table: Table, context: Context, staged: IO[bytes], progress: Callable[[float], None]
+) -> Outcome:
+    """Stage the file's chunks, and return what storing them would do. The table collects every problem."""
+    tally, pace = Outcome(), Pace()
+    for chunk in READERS[kind].read(table, context):
+        results = _STEPS[chunk.step](context.by, chunk.items, context.department, True)
+        for row, result in zip(chunk.rows, results, strict=True):
+            if result.status == "refused":
+                own_id = "pole" if chunk.step == "poles" else "line"
+                table.refuse(row, own_id if result.field == "nis_id" else result.field, result.message)
+        _count(tally, chunk, results)
+        whole = zip(chunk.rows, chunk.items, strict=True)
+        for part in chunked(chunk.step, whole, 200) if chunk.step == "lines" else [chunk]:
+            staged.write(json.dumps(part, separators=(",", ":")).encode() + b"\n")
+        if chunk.step in ("grades", "faults"):  # these are tried in a transaction that is rolled back
+            pace.let_others_write()
+        progress(table.fraction)
+    return tally
+
+
+def chunks(staged: IO[bytes]) -> Iterator[tuple[Chunk, float]]:
+    """Each chunk, with the fraction done once it is stored. Others get to write between two chunks."""
+    size, done, pace = staged.seek(0, 2), 0, Pace()
+    staged.seek(0)
+    while line := staged.readline():
+        done += len(line)
+        yield Chunk(*json.loads(line)), done / size
+        if done < size:
+            pace.let_others_write()
+
+
+def store(chunk: Chunk, context: Context, tally: Outcome) -> None:
+    """Storing a chunk twice changes nothing, so an import that was cut off can simply be run again."""
+    _count(tally, chunk, _STEPS[chunk.step](context.by, chunk.items, context.department, False))
+
+
+def _count(tally: Outcome, chunk: Chunk, results: list[Result]) -> None:
+    if chunk.step != "drawn lines":  # a file of poles counts poles
+        tally.count(zip(chunk.rows, results, strict=True))
+
+
+class Pace:
+    """SQLite has one writer and no queue: a waiting tablet tries every 0.1 s, so needs a longer gap."""
+
+    WORK, GAP = 0.4, 0.11
+
+    def __init__(self) -> None:
+        self.since = time.monotonic()
+
+    def let_others_write(self) -> None:
+        if connection.vendor == "sqlite" and time.monotonic() - self.since > self.WORK:
+            time.sleep(self.GAP)
+            self.since = time.monotonic()

@@ -1,0 +1,16 @@
+from django.db.models import QuerySet
+
+from inspections.accounts.access import ADMIN, ENGINEER
+from inspections.accounts.models import User
+from inspections.exchange.models import Import
+
+IMPORTERS = (ADMIN, ENGINEER)
+
+
+def may_import(user: User) -> bool:
+    return any(role in IMPORTERS for role in user.roles)
+
+
+def imports_of(user: User) -> QuerySet[Import]:
+    """A file may hold any department's lines, so only whoever uploaded it and admins see it."""
+    return Import.objects.all() if user.is_admin else Import.objects.filter(created_by=user)

@@ -1,0 +1,222 @@
+"""A file of grades, one checkpoint to a row, as NetBas exports them."""
+
+import datetime
+import functools
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from inspections.accounts.models import User
+from inspections.exchange.readers import lines, poles
+from inspections.exchange.readers.chunks import SIZE, Chunk, Context
+from inspections.exchange.upsert.results import Result
+from inspections.fieldwork import checklists, importing
+from inspections.fieldwork.items import MAX_REMARK
+from inspections.fieldwork.models import Observation, Survey
+from inspections.register.models import Pole
+from inspections.register.permissions import lines_of
+from inspections.tables import cells
+from inspections.tables.problems import quoted
+from inspections.tables.reading import Column, Row, Table
+from inspections.tables.sources import Record
+
+SURVEY_DAYS = 30  # a line's rows within this many days of the first, in the same year, are one survey
+PARTS = {
+    "conductor": ["faseline", "line", "leder", "luftledning", "phase conductor"],
+    "insulator": ["isolator", "isolatorer"],
+    "pole": ["stolpe", "mast"],
+    "crossarm": ["travers", "travers og klaver"],
+    "foundation": ["fundament", "fundamentering"],
+}
+_OTHERS = {
+    "clamps": ["klemmer", "skjøter"],
+    "corridor": ["ryddebelte"],
+    "clearance": ["avstand", "avstand til nærliggende objekter"],
+    "position_nis": ["plassering nis", "plassering iht nis"],
+    "position_profile": ["plassering profil", "plassering iht linjeprofil"],
+    checklists.REMARK: ["anmerkning", "merknad"],
+}
+_NUMBERED = re.compile(r"^(.*?[-–—:]\s*)?\d+\W*")  # Fornyelse - 02 Faseline
+
+COLUMNS = [
+    Column(
+        "pole", cells.identifier, poles.POLE, required=True, fallbacks=[*lines.OWN_ID[:4], "mast", "stolpe"]
+    ),
+    Column(
+        "date", cells.date, ["dato", "survey date", "befaringsdato", "kontrolldato", "utført"], required=True
+    ),
+    Column(
+        "checkpoint",
+        cells.name,
+        ["kontrollpunkt", "sjekkpunkt"],
+        required=True,
+        fallbacks=["component", "komponent", "kind"],
+    ),
+    Column(
+        "grade", cells.name, ["alvorlighetsgrad", "karakter", "tilstandskarakter", "tilstand", "severity"]
+    ),
+    Column("answer", cells.yes_no, ["svar"]),
+    Column("remark", cells.text, ["remarks", "comment", "anmerkning", "merknad", "kommentar"]),
+    Column("flags", cells.name),
+    Column("active", cells.yes_no, ["aktiv"]),
+    Column("object_type", cells.name, ["komponenttype"]),
+]
+
+
+@functools.lru_cache(maxsize=1024)
+def checkpoint(written: str) -> str | None:
+    return _checkpoints().get(cells.key(written)) or _checkpoints().get(cells.key(_NUMBERED.sub("", written)))
+
+
+@functools.cache
+def _checkpoints() -> dict[str, str]:
+    known = {name: key for key, names in (PARTS | _OTHERS).items() for name in (key, *names)}
+    for point in checklists.versions()[checklists.latest()]["checkpoints"]:
+        known |= dict.fromkeys([point["key"], *point["label"].values()], point["key"])
+    return {cells.key(name): key for name, key in known.items()}
+
+
+def answers(table: Table, context: Context) -> Iterator[tuple[Row, list[Any]]]:
+    """Each row that says something, with its checkpoint, grade, answer, remark and flags."""
+
+    def is_passed_over(record: Record) -> bool:
+        written = table.cell(record, "checkpoint")
+        if unknown := bool(written) and checkpoint(written) is None:
+            context.outcome.skip(record.number, _("Skipped: the checklist has no %s.") % quoted(written))
+        return unknown
+
+    if "grade" not in table.places:
+        table.lacks("grade")
+    today = timezone.localdate()
+    for row in table.rows(skip=is_passed_over):
+        key, written, remark = checkpoint(row["checkpoint"]), row["grade"], row["remark"] or ""
+        kind, flags = checklists.types().get(key or ""), (row["flags"] or "").split()
+        if row["active"] is False:
+            context.outcome.skip(row.number, _("Skipped: the row is marked as not active."))
+            continue
+        if row["date"] > today:
+            table.refuse(row.number, "date", _("%s is in the future.") % row["date"])
+        if len(remark) > MAX_REMARK:
+            table.refuse(row.number, "remark", _("The remark is longer than %d characters.") % MAX_REMARK)
+        for flag in set(flags) - checklists.flags():
+            table.refuse(row.number, "flags", _("The checklist has no flag %s.") % quoted(flag))
+        try:
+            grade = cells.grade(written) if written and kind == "grade" else None
+            answer = (cells.yes_no(written) if written else row["answer"]) if kind == "check" else None
+        except ValueError as error:
+            table.refuse(row.number, "grade", error)
+            continue
+        if grade is not None or answer is not None:
+            yield row, [key, grade, answer, remark, flags]
+        elif remark:
+            yield (
+                row,
+                [
+                    checklists.REMARK,
+                    None,
+                    None,
+                    f"{row['checkpoint']}: {remark}"[:MAX_REMARK] if kind else remark,
+                    flags,
+                ],
+            )
+        else:
+            context.outcome.skip(row.number, _("Skipped: the row has no grade."))
+
+
+def read(table: Table, context: Context) -> Iterator[Chunk]:
+    register = _Register(context.by)
+    by_line: dict[int, list[tuple[datetime.date, int, list[Any]]]] = defaultdict(list)
+    for row, answer in answers(table, context):
+        try:
+            pole, line = register.find(row["pole"])
+        except ValueError as error:
+            if cells.key(row["object_type"] or "ms") in ("ms", "mast", "pole", "stolpe"):
+                table.refuse(row.number, "pole", error)
+            else:
+                context.outcome.skip(row.number, _("Skipped: %s is not a pole.") % quoted(row["object_type"]))
+            continue
+        if any(_same_survey(day, row["date"]) for day in register.before_moving.get(pole, ())):
+            context.outcome.skip(row.number, _("Skipped: imported before the pole moved to another line."))
+        else:
+            by_line[line].append((row["date"], row.number, [pole, *answer]))
+
+    chunk = Chunk("grades", [], [])
+    for line, entries in by_line.items():
+        first = None
+        for day, number, answer in sorted(entries):
+            if first is None or not _same_survey(first, day):
+                if len(chunk.rows) >= SIZE:
+                    yield chunk
+                    chunk = Chunk("grades", [], [])
+                # An earlier import may have begun this survey, with rows that this file lacks.
+                first = next((begun for begun in register.surveys[line] if _same_survey(begun, day)), day)
+                chunk.items.append([line, first.isoformat(), []])
+            chunk.rows.append(number)
+            chunk.items[-1][2].append(answer)
+    if chunk.rows:
+        yield chunk
+
+
+def _same_survey(first: datetime.date, day: datetime.date) -> bool:
+    return first.year == day.year and 0 <= (day - first).days <= SURVEY_DAYS
+
+
+class _Register:
+    def __init__(self, by: User | None) -> None:
+        stored = Pole.objects.order_by().values_list("nis_id", "pk", "line").iterator()
+        self.poles = {nis_id: (pk, line) for nis_id, pk, line in stored}
+        self.own = set(lines_of(by).values_list("pk", flat=True)) if by else None
+        self.padded: dict[str, list[str]] = defaultdict(list)
+        for nis_id in self.poles:
+            if nis_id.startswith("0") and nis_id.isdigit():
+                self.padded[nis_id.lstrip("0")].append(nis_id)
+        self.surveys: dict[int, list[datetime.date]] = defaultdict(list)
+        for line, day in Survey.objects.filter(imported=True).values_list("line", "date_in_file"):
+            self.surveys[line] += [day] if day else []
+        moved = Observation.objects.filter(survey__imported=True, pole__former_lines=F("survey__line"))
+        moved = moved.exclude(pole__line=F("survey__line"))
+        self.before_moving: dict[int, list[datetime.date]] = defaultdict(list)
+        for pole, day in moved.values_list("pole", "survey__date_in_file").distinct():
+            self.before_moving[pole] += [day] if day else []
+
+    def find(self, nis_id: str) -> tuple[int, int]:
+        """An ID that has lost its leading zeros is still known, if only one pole can be meant."""
+        meant = [nis_id] if nis_id in self.poles else self.padded.get(nis_id, [])
+        if len(meant) > 1:
+            raise ValueError(
+                _("%(id)s could be any of %(ids)s.") % {"id": quoted(nis_id), "ids": ", ".join(meant)}
+            )
+        if not meant:
+            raise ValueError(
+                _("There is no pole %s in the register. Import the poles first.") % quoted(nis_id)
+            )
+        if self.own is not None and self.poles[meant[0]][1] not in self.own:
+            raise ValueError(_("This belongs to a department that is not yours."))
+        return self.poles[meant[0]]
+
+
+def store(by: User | None, surveys: Sequence[Any], department: str, dry_run: bool) -> list[Result]:
+    results: list[Result] = []
+    for line, day, entries in surveys:
+        date = datetime.date.fromisoformat(day)
+        if dry_run and not Survey.objects.filter(line=line, date_in_file=date).exists():
+            distinct = len(set(map(repr, entries)))
+            results += counted(len(entries), distinct, 0)
+            continue
+        with transaction.atomic():
+            stored = importing.store_survey(by, line, date, [importing.Answer(*entry) for entry in entries])
+            transaction.set_rollback(dry_run)
+        results += counted(len(entries), stored.created, stored.updated)
+    return results
+
+
+def counted(total: int, created: int, updated: int) -> list[Result]:
+    return ([Result("created")] * created + [Result("updated")] * updated + [Result("unchanged")] * total)[
+        :total
+    ]

@@ -1,0 +1,98 @@
+"""A file of lines."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from inspections.exchange.readers.chunks import Chunk, Context, Repeats, chunked
+from inspections.exchange.readers.network import Network, far_away
+from inspections.exchange.upsert.lines import FIGURES, parents_first
+from inspections.tables import cells, coordinates
+from inspections.tables.reading import Column, Row, Table
+from inspections.tables.sources import Record
+
+LINE = ["line id", "line nis id", "linje", "linje id", "linjenummer", "linjenr", "strekning", "luftlinje"]
+STATION = ["substation", "stasjon", "transformatorstasjon", "trafostasjon", "innmatingsstasjon"]
+FEEDER = ["avgang", "radial"]
+YEAR = [
+    "year",
+    "built",
+    "construction year",
+    "byggeår",
+    "år",
+    "årstall",
+    "montert",
+    "installasjonsår",
+    "start_date",
+]
+RETIRED = ["removed", "fjernet", "revet", "nedlagt", "utgått"]
+OWN_ID = ["nis_id", "objektnummer", "objektnr", "objekt id", "komponentident", "id", "@id"]
+DRAWINGS = ("LineString", "MultiLineString")
+_FIGURE_NAMES = {
+    "year_built": YEAR,
+    "length_km": ["lengde km", "km"],
+    "loss_kwh": ["losses", "losses kwh", "losses (kWh a year)", "tap", "tap kwh", "nettap", "tap (kWh/år)"],
+    "cens_own_per_hour": [
+        "cens own",
+        "kile egne",
+        "kile egne per time",
+        "kile egne (kr/t)",
+        "kile egne kunder",
+    ],
+    "cens_other_per_hour": [
+        "cens other",
+        "kile andre",
+        "kile andre per time",
+        "kile andre (kr/t)",
+        "kile øvrige",
+    ],
+    "switching_minutes": ["switching time (minutes)", "koblingstid", "koblingstid (min)", "omkoblingstid"],
+    "random_faults_per_km_year": ["random faults per km and year", "tilfeldige feil per km og år"],
+}
+COLUMNS = [
+    Column("line", cells.identifier, LINE, required=True, fallbacks=OWN_ID),
+    Column("name", cells.name, fallbacks=["line name", "linjenavn", "navn"]),
+    Column("department", cells.name, ["avdeling", "region", "distrikt"]),
+    Column(
+        "parent", cells.identifier, ["parent line", "branch of", "hovedlinje", "avgrening av", "overordnet"]
+    ),
+    Column("station", cells.name, STATION),
+    Column("feeder", cells.name, FEEDER),
+    Column("municipality", cells.name, ["kommune", "kommunenavn"]),
+    *(Column(name, parse, _FIGURE_NAMES[name]) for name, parse in FIGURES.items()),
+    Column("retired", cells.yes_no, RETIRED),
+    Column("drawn", cells.yes_no),  # "no" in an export where the geometry only follows the poles
+]
+
+
+def read(table: Table, context: Context) -> Iterator[Chunk]:
+    def is_no_line(record: Record) -> bool:
+        if other := record.shape is not None and record.shape.type not in DRAWINGS:
+            context.outcome.skip(record.number, _("Skipped: the geometry is not a line."))
+        return other
+
+    if "line" not in table.places and "name" in table.places:
+        table.places["line"] = table.places["name"]
+    items, repeats, network = {}, Repeats(table, context.outcome, "line"), Network(context.crs)
+    for row in table.rows(skip=is_no_line):
+        item = {name: value for name, value in row.items() if value is not None and name != "drawn"}
+        item["nis_id"] = item.pop("line")
+        if row.shape and row["drawn"] is not False:
+            item["geometry"] = drawing(table, row, context, network)
+        if repeats.is_first(row.number, item["nis_id"], item):
+            items[row.number] = item
+    # Whole, since a parent may be anywhere in the file. It is cut up when it is stored.
+    order = parents_first(items)
+    yield from chunked("lines", ((row, items[row]) for row in order), size=len(items))
+
+
+def drawing(table: Table, row: Row, context: Context, network: Network) -> Any:
+    try:
+        paths = coordinates.paths(row.shape, context.crs or None) if row.shape else None
+        if paths and network.is_far(paths[0][0]):
+            context.outcome.note(far_away(), row.number)
+    except ValueError as error:
+        table.refuse(row.number, "geometry", error)
+        return None
+    return paths

@@ -1,0 +1,91 @@
+import json
+from typing import Any
+
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from inspections.base.api import JobSerializer
+from inspections.exchange import exporting
+from inspections.exchange.models import Import
+
+
+class ImportProblemSerializer(serializers.Serializer[Any]):
+    row = serializers.IntegerField(allow_null=True)
+    column = serializers.CharField(allow_blank=True)
+    cause = serializers.CharField()
+
+
+class ImportNoteSerializer(serializers.Serializer[Any]):
+    message = serializers.CharField()
+    count = serializers.IntegerField()
+    rows = serializers.ListField(child=serializers.IntegerField(), help_text="The first five.")
+
+
+class ImportOutcomeSerializer(serializers.Serializer[Any]):
+    created = serializers.IntegerField()
+    updated = serializers.IntegerField()
+    unchanged = serializers.IntegerField()
+    skipped = serializers.IntegerField()
+    refused = serializers.IntegerField()
+    notes = ImportNoteSerializer(many=True)
+
+
+class ImportSerializer(serializers.ModelSerializer[Import]):
+    job = JobSerializer(allow_null=True)
+    mapping = serializers.DictField(child=serializers.CharField(allow_blank=True))
+    headings = serializers.ListField(child=serializers.CharField(allow_blank=True))
+    columns = serializers.DictField(child=serializers.CharField(), help_text="The heading of each field.")
+    problems = ImportProblemSerializer(many=True, help_text="The first thousand.")
+    outcome = ImportOutcomeSerializer(help_text="What it would do while it is ready, and then what it did.")
+
+    class Meta:
+        model = Import
+        fields = read_only_fields = [
+            "id", "kind", "name", "state", "job", "crs", "department", "mapping", "headings", "columns",
+            "problems", "problem_count", "outcome", "created_at",
+        ]  # fmt: skip
+
+
+class ImportOptionsSerializer(serializers.Serializer[Any]):
+    crs = serializers.CharField(max_length=100, required=False, allow_blank=True, help_text="An EPSG code.")
+    department = serializers.CharField(
+        max_length=200, required=False, allow_blank=True, help_text="The name of new lines' department."
+    )
+    mapping = serializers.DictField(
+        child=serializers.CharField(max_length=200, allow_blank=True),
+        required=False,
+        help_text="The heading to read each field from. An empty one leaves the field unread.",
+    )
+
+    def validate_mapping(self, mapping: dict[str, str]) -> dict[str, str]:
+        if len(mapping) > 100 or not all(name.isascii() and name.isidentifier() for name in mapping):
+            raise serializers.ValidationError("The keys must be names of fields.")
+        return mapping
+
+
+@extend_schema_field(OpenApiTypes.BINARY)
+class _FileField(serializers.FileField):
+    pass
+
+
+class UploadSerializer(ImportOptionsSerializer):
+    kind = serializers.ChoiceField(Import.Kind.values)
+    file = _FileField()
+    mapping = serializers.CharField(  # type: ignore[assignment]
+        required=False, max_length=20_000, help_text='As JSON, such as {"pole": "Mastenr"}.'
+    )
+
+    def validate_mapping(self, mapping: Any) -> dict[str, str]:
+        try:
+            options = ImportOptionsSerializer(data={"mapping": json.loads(mapping)})
+        except (ValueError, RecursionError):
+            raise serializers.ValidationError("This is not JSON.") from None
+        if not options.is_valid():
+            raise serializers.ValidationError("This must be an object of fields and their headings.")
+        return dict(options.validated_data["mapping"])
+
+
+class ExportQuerySerializer(serializers.Serializer[Any]):
+    format = serializers.ChoiceField(list(exporting.FORMATS), default="csv")
+    norwegian = serializers.BooleanField(default=False, help_text="CSV with semicolons and decimal commas.")

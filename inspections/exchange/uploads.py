@@ -1,0 +1,154 @@
+"""The life of an uploaded file: checked by one job, and imported by another once its user says so."""
+
+import dataclasses
+import datetime
+import itertools
+import shutil
+import tempfile
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from inspections.accounts.models import User
+from inspections.base import audit, jobs
+from inspections.base.errors import Refusal
+from inspections.base.models import Job
+from inspections.exchange import importing
+from inspections.exchange.models import Import
+from inspections.exchange.outcome import COUNTS, Outcome
+from inspections.exchange.readers.chunks import Context
+from inspections.tables import cells, problems
+from inspections.tables.reading import Table
+
+KEPT = datetime.timedelta(30)
+State = Import.State
+
+
+def upload(
+    by: User,
+    kind: str,
+    file: "UploadedFile[Any]",
+    crs: str = "",
+    department: str = "",
+    mapping: Mapping[str, str] | None = None,
+) -> Import:
+    if by.is_system and kind == Import.Kind.GRADES:
+        raise Refusal("permission_denied", _("A GIS key cannot import grades."), field="kind", status=403)
+    try:
+        problems.check_size(file.size or 0)
+    except problems.Unreadable as error:
+        raise Refusal("too_large", error.cause, field="file", status=413) from None
+    importing.check_options(by, crs, department)
+    name = "".join(filter(str.isprintable, file.name or ""))[-200:]
+    stored = default_storage.save(f"imports/{uuid.uuid4().hex}", file)
+    new = Import(kind=kind, name=name, file=stored, created_by=by, crs=crs, department=department)
+    new.mapping, new.language = dict(mapping or {}), translation.get_language()
+    with transaction.atomic():
+        new.save()
+        _queue(by, new, State.CHECKING)
+    return new
+
+
+@transaction.atomic
+def check_again(by: User, upload: Import, **options: Any) -> None:
+    """With another ``crs``, ``department`` or ``mapping``, or after the register has changed."""
+    _lock(upload, (State.INVALID, State.READY), _("The file is being worked on, or is already imported."))
+    for name, value in options.items():
+        setattr(upload, name, value)
+    importing.check_options(upload.created_by, upload.crs, upload.department)
+    upload.language = translation.get_language()
+    _queue(by, upload, State.CHECKING)
+
+
+@transaction.atomic
+def apply(by: User, upload: Import) -> None:
+    _lock(upload, (State.READY,), _("Only a file that has passed its check can be imported, and only once."))
+    upload.tally = {}
+    _queue(by, upload, State.APPLYING)
+
+
+def _lock(upload: Import, states: tuple[str, ...], otherwise: str) -> None:
+    upload.refresh_from_db(from_queryset=Import.objects.select_for_update())
+    if upload.state not in states:
+        raise Refusal("wrong_state", otherwise, status=409)
+    if not upload.file:
+        raise Refusal("expired", _("The file is no longer kept. Upload it again."), status=409)
+
+
+def _queue(by: User, upload: Import, state: str) -> None:
+    kind = "import.check" if state == State.CHECKING else "import.apply"
+    upload.state, upload.job = state, jobs.enqueue(kind, by, import_id=upload.pk)
+    upload.save()
+
+
+def run_check(run: jobs.Run, upload: Import) -> None:
+    context, old = Context(upload.created_by, upload.crs, upload.department), upload.staged.name
+    upload.problems, upload.problem_count, upload.found, upload.tally = [], 0, {}, {}
+    with tempfile.NamedTemporaryFile() as copy, tempfile.TemporaryFile() as staged:
+        with upload.file.open("rb") as file:
+            shutil.copyfileobj(file, copy)
+        copy.flush()
+        table = importing.table_of(upload.kind, Path(copy.name), upload.name, upload.mapping)
+        try:
+            with table:
+                upload.sample = _sample(table)
+                tally = importing.check(upload.kind, table, context, staged, run.progress)
+        except problems.TableError as error:
+            upload.state, upload.staged, upload.problem_count = State.INVALID, "", error.total
+            upload.problems = [{"row": p.row, "column": p.column, "cause": p.cause} for p in error.problems]
+        else:
+            upload.state = State.READY
+            upload.found, upload.tally = dataclasses.asdict(context.outcome), dataclasses.asdict(tally)
+            upload.staged = default_storage.save(f"imports/{uuid.uuid4().hex}.jsonl", File(staged))
+    upload.headings = table.headings[: problems.MAX_COLUMNS]
+    upload.columns = {name: table.heading(name) for name in table.places}
+    with run.finishing():
+        upload.save()
+    if old:
+        default_storage.delete(old)
+
+
+def _sample(table: Table) -> list[list[str]]:
+    def shown(cell: Any) -> str:
+        text = "" if cell is None else cell if isinstance(cell, str) else cells.text(cell)
+        return "".join(c if c.isprintable() else " " for c in text[:60])
+
+    width = len(table.headings)
+    return [[*map(shown, r.cells), *[""] * width][:width] for r in itertools.islice(table.records(), 5)]
+
+
+def run_apply(run: jobs.Run, upload: Import) -> None:
+    """Each chunk is counted in its own transaction, so a new attempt goes on from there."""
+    context, tally = Context(upload.created_by, upload.crs, upload.department), Outcome(**upload.tally)
+    name = upload.staged.name or ""
+    with default_storage.open(name) as staged:
+        for chunk, fraction in itertools.islice(importing.chunks(staged), upload.chunks_stored, None):
+            run.progress(fraction)
+            with run.step():
+                importing.store(chunk, context, tally)
+                upload.chunks_stored, upload.tally = upload.chunks_stored + 1, dataclasses.asdict(tally)
+                upload.save(update_fields=["chunks_stored", "tally"])
+    with run.finishing():
+        upload.state, upload.staged = State.DONE, ""
+        upload.save()
+        counts = {name: getattr(upload.outcome, name) for name in COUNTS}
+        audit.record(upload.created_by, "imported", upload, None, {"kind": upload.kind, **counts})
+    default_storage.delete(name)
+
+
+def expire() -> None:
+    """Delete old uploads' files. What they did stays on record."""
+    resting = ~Q(state=State.APPLYING) & ~Q(job__state__in=[Job.State.QUEUED, Job.State.RUNNING])
+    for old in Import.objects.filter(resting, created_at__lt=timezone.now() - KEPT).exclude(file="")[:100]:
+        if Import.objects.filter(pk=old.pk, state=old.state).update(file="", staged=""):
+            for name in filter(None, [old.file.name, old.staged.name]):
+                default_storage.delete(name)

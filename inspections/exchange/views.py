@@ -1,0 +1,74 @@
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from inspections.accounts.access import OFFICE, page, user_of
+from inspections.base.errors import Refusal
+from inspections.base.forms import showing_refusals
+from inspections.exchange import exporting, uploads
+from inspections.exchange.forms import ExportForm, MappingForm, UploadForm
+from inspections.exchange.labels import FIELD_NAMES
+from inspections.exchange.permissions import IMPORTERS, imports_of, may_import
+
+
+@page(*OFFICE)
+def overview(request: HttpRequest) -> HttpResponse:
+    return _overview(request, UploadForm())
+
+
+@page(*IMPORTERS)
+def new_import(request: HttpRequest) -> HttpResponse:
+    form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+    if form.is_valid():
+        with showing_refusals(form):
+            return redirect(uploads.upload(user_of(request), **form.cleaned_data))
+    return _overview(request, form)
+
+
+def _overview(request: HttpRequest, form: UploadForm) -> HttpResponse:
+    user = user_of(request)
+    imports = imports_of(user).select_related("created_by", "job").defer("problems", "sample", "headings")
+    context = {
+        "form": form if may_import(user) else None,
+        "export_form": ExportForm(auto_id="export_%s"),
+        "page": Paginator(imports, 20).get_page(request.GET.get("page")),
+    }
+    return render(request, "exchange/overview.html", context)
+
+
+@page(*IMPORTERS)
+def show_import(request: HttpRequest, pk: int) -> HttpResponse:
+    upload = get_object_or_404(imports_of(user_of(request)), pk=pk)
+    form = MappingForm(upload, upload.created_by, request.POST or None)
+    if request.method == "POST" and form.is_valid():
+        with showing_refusals(form):
+            uploads.check_again(user_of(request), upload, **form.chosen())
+            return redirect(upload)
+    fields = {heading: FIELD_NAMES.get(name, name) for name, heading in upload.columns.items()}
+    context = {
+        "upload": upload,
+        "outcome": upload.outcome,
+        "form": form,
+        "headings": [(heading, fields.get(heading)) for heading in upload.headings],
+        "page": Paginator(upload.problems, 25).get_page(request.GET.get("page")),
+    }
+    return render(request, "exchange/import.html", context)
+
+
+@page(*IMPORTERS)
+@require_POST
+def apply_import(request: HttpRequest, pk: int) -> HttpResponse:
+    upload = get_object_or_404(imports_of(user_of(request)), pk=pk)
+    uploads.apply(user_of(request), upload)
+    return redirect(upload)
+
+
+@page(*OFFICE)
+def export(request: HttpRequest) -> HttpResponseBase:
+    form = ExportForm(request.GET)
+    if not form.is_valid():
+        raise Refusal("invalid", _("Choose what to export, and a format."))
+    ending, _dash, norwegian = form.cleaned_data["format"].partition("-")
+    return exporting.download(user_of(request), form.cleaned_data["kind"], ending, bool(norwegian))
