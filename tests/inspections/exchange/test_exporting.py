@@ -98,7 +98,8 @@ def test_gdal_reads_every_export_with_every_key(network, kind, tmp_path, outside
     for ending in ("gpkg", "geojson"):
         (path := tmp_path / f"export.{ending}").write_bytes(exported(kind, ending))
         meta, _, shapes, _ = raw.read(path)
-        assert list(meta["fields"]) == list(COLLECTIONS[kind].types)
+        own_id = ["id"] if (kind, ending) == ("grades", "geojson") else []  # GDAL makes a field of a UUID
+        assert list(meta["fields"]) == [*own_id, *COLLECTIONS[kind].types]
         assert len(shapes) == len(features(kind)) and any(shapes)
     assert json.loads(exported(kind, "geojson", outsider))["features"] == []
     assert exported(kind, "gpkg", outsider).startswith(b"SQLite")
