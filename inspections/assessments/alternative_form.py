@@ -32,7 +32,7 @@ class StepForm(forms.Form):
         super().__init__(*arguments, **options)
         self.horizon, self.needs_price = horizon, needs_price
         # By the lowest grade that is replaced, where 0 takes the ungraded too.
-        extents = [("", _("None")), (0, _("All")), (5, _("Grade 5"))]
+        extents: list[tuple[Any, Any]] = [("", _("None")), (0, _("All")), (5, _("Grade 5"))]
         extents += [(grade, _("From grade %d") % grade) for grade in (4, 3, 2, 1)]
         for kind in KINDS:
             self.fields[kind] = fields.choice(capfirst(word(kind)), extents, coerce=int)

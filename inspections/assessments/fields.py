@@ -19,11 +19,12 @@ def figure(part: type, key: str, label: Any, percent: bool = False, **options: A
     kind, bounds = get_args(hint if get_origin(hint) is Annotated else get_args(hint)[0])
     field = PercentField if percent else WholeNumberField if kind is int else NumberField
     low, high = (round(limit * (100 if percent else 1), 12) for limit in (bounds.low, bounds.high))
-    limits = {
+    limits: dict[str, Any] = {
+        "required": False,
         "min_value": int(low) if low == int(low) else low,
         "max_value": int(high) if high == int(high) else high,
     }
-    return field(label=label, **{"required": False} | limits | options)
+    return field(label=label, **limits | options)
 
 
 def name(label: Any) -> forms.CharField:

@@ -39,7 +39,7 @@ class FiguresForm(forms.Form):
             for path, field in group.items():
                 field.widget.attrs["aria-label"] = field.label
                 self.fields[_name(path)] = field
-                self.initial[_name(path)] = _at(assessment.inputs, path)  # type: ignore[index]
+                self.initial[_name(path)] = _at(assessment.inputs, path)
 
     def patch(self) -> dict[str, Any]:
         """What differs from the stored inputs, as a merge patch."""

@@ -173,7 +173,7 @@ def show(request: HttpRequest, basis: Basis, name: str, step: int, context: dict
 def _decision(request: HttpRequest, assessment: Assessment, form: forms.SubmitForm) -> HttpResponse:
     if form.is_bound:  # the page now shows the current version, so trying again is an informed choice
         form.data = form.data.copy()  # type: ignore[attr-defined]
-        form.data["version"] = assessment.version  # type: ignore[index]
+        form.data["version"] = assessment.version
     authors, user = list(assessment.authors.all()), user_of(request)
     context = {
         "form": form,
