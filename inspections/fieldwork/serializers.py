@@ -75,7 +75,7 @@ class UrgentFindingSerializer(serializers.ModelSerializer[Finding]):
     resolution = serializers.CharField(
         read_only=True,
         allow_blank=True,
-        help_text="replaced, corrected, removed or handled; empty while open.",
+        help_text="replaced, corrected, removed or handled.",
     )
 
     class Meta:
