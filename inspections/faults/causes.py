@@ -4,9 +4,11 @@ import unicodedata
 from collections.abc import Iterable
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
 from inspections.base import audit, events
+from inspections.base.errors import Refusal
 from inspections.faults.models import Cause
 
 # The causes of FASIT, the Norwegian fault statistics.
@@ -39,6 +41,15 @@ def table(names: Iterable[str] = ()) -> dict[str, Cause]:
         Cause.objects.bulk_create(new, ignore_conflicts=True)
         return table()
     return found
+
+
+@transaction.atomic
+def add(user: User | None, name: str, nature: str) -> Cause:
+    if spelled(name) in table():
+        raise Refusal("duplicate", _("This cause is in the table already."), field="name", status=409)
+    cause = table([spelled(name)])[spelled(name)]
+    classify(user, cause, nature)
+    return cause
 
 
 @transaction.atomic

@@ -122,6 +122,10 @@ class CostFunctions(models.Model):
     def __str__(self) -> str:
         return self.source
 
+    @property
+    def version(self) -> int:
+        return self.pk
+
 
 class Loads(models.Model):
     """The kW by customer group from which a line's CENS rates were last worked out."""

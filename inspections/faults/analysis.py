@@ -1,0 +1,108 @@
+"""Analysing the log and the register in a job, and keeping the result for the pages."""
+
+import datetime
+
+from django.db import transaction
+from django.utils import timezone
+
+from inspections.accounts.models import User
+from inspections.base import events, jobs
+from inspections.base.models import Event, Job
+from inspections.faults import (
+    cohorts,
+    coverage,
+    follow_up,
+    lifetimes,
+    line_rates,
+    placing,
+    proposals,
+    reality,
+)
+from inspections.faults.models import Analysis, Coverage, Fault, LineRate
+from inspections.register import parameters
+
+JOB = "faults.analyse"
+KEPT = 30
+# The events that outdate an analysis, and how long it is left alone all the same.
+_PATIENCE = {
+    ("faults.changed", "parameters.changed"): datetime.timedelta(minutes=10),
+    ("register.changed", "grades.changed"): datetime.timedelta(days=1),
+}
+
+
+def latest() -> Analysis | None:
+    """The newest that has a result."""
+    return Analysis.objects.exclude(made_at=None).first()
+
+
+def newest_job() -> Job | None:
+    newest = Analysis.objects.defer("result").select_related("job").first()
+    return newest and newest.job
+
+
+def is_behind(analysis: Analysis) -> bool:
+    """Whether the log or the parameters have changed since."""
+    return _happened(next(iter(_PATIENCE)), analysis.position)
+
+
+@transaction.atomic
+def request(user: User | None) -> Job:
+    """Queue an analysis, unless one is waiting already."""
+    Coverage.objects.select_for_update().get_or_create(id=1)
+    if (job := newest_job()) and job.state == Job.State.QUEUED:
+        return job
+    job = jobs.enqueue(JOB, user)
+    Analysis.objects.create(job=job)
+    return job
+
+
+def request_if_due() -> None:
+    newest = Analysis.objects.defer("result").select_related("job").first()
+    if newest is None:
+        due = Fault.objects.exists()
+    else:
+        age = timezone.now() - (newest.made_at or (newest.job.created_at if newest.job else timezone.now()))
+        changed = (
+            age >= patience and _happened(kinds, newest.position) for kinds, patience in _PATIENCE.items()
+        )
+        due = not (newest.job and newest.job.pending) and any(changed)
+    if due:
+        request(None)
+
+
+def run(attempt: jobs.Run) -> None:
+    own = Analysis.objects.filter(job=attempt.job)
+    own.update(position=events.head().last_position)
+    placing.place_again()
+    version = parameters.current()
+    company, period, since = parameters.company(version), coverage.log_period(), coverage.replacements_from()
+    attempt.progress(0.1)
+    rates, rows = line_rates.estimate(period)
+    attempt.progress(0.5)
+    components = cohorts.cohorts()
+    attempt.progress(0.7)
+    result = {
+        "log_from": period and period.first.isoformat(),
+        "log_to": period and period.last.isoformat(),
+        "outside_period": Fault.objects.count() - (period.faults().count() if period else 0),
+        "replacements_from": since and since.isoformat(),
+        "rates": rates,
+        "reality": reality.check(period, components, company),
+        "grades": follow_up.by_grade(company),
+        "lifetimes": lifetimes.of_components(since, components, company),
+        "outage_times": lifetimes.of_outages(company),
+    }
+    proposals.attach(result, version.data)
+    with attempt.finishing():
+        Coverage.objects.select_for_update().get_or_create(id=1)  # two analyses that end together take turns
+        own.update(result=result, parameters=version, made_at=timezone.now())
+        if (newest := latest()) and newest.job_id == attempt.job.pk:
+            LineRate.objects.all().delete()
+            LineRate.objects.bulk_create(rows, batch_size=2000)
+            events.record("faults.analysed")
+        Analysis.objects.filter(pk__in=list(Analysis.objects.values_list("pk", flat=True)[KEPT:])).delete()
+
+
+def _happened(kinds: tuple[str, ...], after: int) -> bool:
+    found = Event.objects.filter(kind__in=kinds)
+    return found.filter(position=None).exists() or found.filter(position__gt=after).exists()

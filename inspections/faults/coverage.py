@@ -1,0 +1,82 @@
+"""The time for which the fault log and the register's replacements are complete."""
+
+import datetime
+from typing import NamedTuple
+
+from django.db import transaction
+from django.db.models import Max, Min, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from inspections.accounts.models import User
+from inspections.base import audit, events
+from inspections.base.errors import Refusal
+from inspections.faults.log import FIRST_YEAR
+from inspections.faults.models import Coverage, Fault
+from inspections.register.models import Component
+
+DAY = datetime.timedelta(1)
+
+
+class Period(NamedTuple):
+    """Both days are in it."""
+
+    first: datetime.date
+    last: datetime.date
+
+    @property
+    def years(self) -> tuple[float, float]:
+        return as_year(self.first), as_year(self.last + DAY)
+
+    @property
+    def start(self) -> datetime.datetime:
+        return _midnight(self.first)
+
+    def faults(self) -> QuerySet[Fault]:
+        return Fault.objects.filter(
+            started_at__gte=self.start, started_at__lt=_midnight(self.last + DAY)
+        ).order_by()
+
+
+def as_year(day: datetime.date) -> float:
+    """The start of a day, as a year with a fraction."""
+    return day.year + (day.timetuple().tm_yday - 1) / day.replace(month=12, day=31).timetuple().tm_yday
+
+
+def stated() -> Coverage:
+    return Coverage.objects.filter(id=1).first() or Coverage(id=1)
+
+
+def log_period() -> Period | None:
+    """As stated, else the whole calendar years from the first fault to the last, up to today."""
+    given, years = stated(), Fault.objects.aggregate(first=Min("year"), last=Max("year"))
+    today = timezone.localdate()
+    first = given.log_from or (years["first"] and datetime.date(years["first"], 1, 1))
+    last = given.log_to or min(datetime.date(years["last"] or today.year, 12, 31), today)
+    return Period(first, last) if first and first <= last else None
+
+
+def replacements_from() -> datetime.date | None:
+    """As stated, else the start of the year of the register's first replacement."""
+    if given := stated().replacements_from:
+        return given
+    first: datetime.date | None = Component.objects.aggregate(day=Min("removed_on"))["day"]
+    return first and first.replace(month=1, day=1)
+
+
+@transaction.atomic
+def state(user: User | None, version: int | None = None, **days: datetime.date | None) -> Coverage:
+    coverage = Coverage.objects.select_for_update().get_or_create(id=1)[0]
+    for name, day in days.items():
+        if day and not datetime.date(FIRST_YEAR, 1, 1) <= day <= timezone.localdate():
+            raise Refusal("invalid", _("The time must be from 1900 on, and not in the future."), field=name)
+        setattr(coverage, name, day)
+    if coverage.log_from and coverage.log_to and coverage.log_from > coverage.log_to:
+        raise Refusal("invalid", _("The log cannot end before it begins."), field="log_to")
+    audit.save(user, coverage, version=version)
+    events.record("faults.changed")
+    return coverage
+
+
+def _midnight(day: datetime.date) -> datetime.datetime:
+    return timezone.make_aware(datetime.datetime.combine(day, datetime.time()))

@@ -1,0 +1,141 @@
+"""Weibull fits: lifetimes from the register's replacements, and outage times from the log."""
+
+import datetime
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+
+from inspections.faults.cohorts import Cohort
+from inspections.faults.coverage import as_year
+from inspections.faults.models import Fault
+from inspections.register import parameters
+from inspections.register.models import Parameters
+from inspections.register.parameters import Company
+from reliability import CaseError, defaults, schema, toolbox
+from reliability.case import Weibull
+from reliability.defaults import MODELLED_KINDS, ModelledKind
+from reliability.lifetime import Floats, weibull_mean
+from reliability.toolbox.fitting import Fit
+
+MIN_FAILURES = 5  # with fewer there is too little data
+ENOUGH_FAILURES = 30  # with fewer the fit starts from the default model
+_SHORTEST_LIFE = 0.1  # years; for one that failed before the middle of the year it was installed
+
+
+def of_components(
+    since: datetime.date | None, cohorts: Counter[Cohort], company: Company
+) -> list[dict[str, Any]]:
+    """A row for each material in the register, watched from ``since``.
+
+    A planned renewal ends the watch and is no failure. A component with an assumed year is left out,
+    failed or not, since a made-up age would bend the shape.
+    """
+    start = as_year(since) if since else np.inf
+    records: dict[tuple[str, str], list[tuple[float, bool, float, int]]] = defaultdict(list)
+    left_out: Counter[tuple[str, str]] = Counter()
+    for cohort, count in cohorts.items():
+        own = records[cohort.kind, cohort.material]
+        if cohort.year_assumed:
+            left_out[cohort.kind, cohort.material] += count
+        elif cohort.ended > start:
+            entry = max(start - cohort.born, 0)
+            age = cohort.ended - cohort.born
+            own.append((age if age > entry else entry + _SHORTEST_LIFE, cohort.worn_out, entry, count))
+    return [
+        {"kind": kind, "material": material, "left_out": left_out[kind, material]}
+        | _fitted(np.array(records[kind, material], float).reshape(-1, 4), model, _prior(kind, material))
+        for kind in MODELLED_KINDS
+        for material, model in sorted(company.models[kind].items())
+        if (kind, material) in records
+    ]
+
+
+def of_outages(company: Company) -> list[dict[str, Any]]:
+    """A row for wear-outs and one for random faults, in minutes. Causes not yet classed count as random."""
+    outage, rows = company.outage, []
+    timed = Fault.objects.filter(outage_minutes__gt=0).order_by()
+    for nature, faults, current, prior in (
+        (
+            "wear_out",
+            timed.filter(cause__nature="wear_out"),
+            (outage.shape, outage.scale_minutes),
+            defaults.WEAR_OUT_OUTAGE,
+        ),
+        (
+            "random",
+            timed.exclude(cause__nature="wear_out"),
+            (outage.random_shape, outage.random_scale_minutes),
+            defaults.RANDOM_FAULT_OUTAGE,
+        ),
+    ):
+        minutes = np.array(faults.values_list("outage_minutes", flat=True), float)
+        records = np.array([(value, 1, 0, 1) for value in minutes], float).reshape(-1, 4)
+        row = _fitted(records, Weibull(*current), Weibull(*prior), reach=0.97)
+        rows.append(row | {"nature": nature, "logged_mean": float(minutes.mean()) if minutes.size else None})
+    return rows
+
+
+def _prior(kind: ModelledKind, material: str) -> Weibull:
+    """Never an adopted fit, or the same failures would count once more with every adoption."""
+    if material in defaults.MODELS[kind]:
+        return Weibull(*defaults.MODELS[kind][material])
+    versions = (
+        parameters.company(version).models[kind] for version in Parameters.objects.order_by("version")
+    )
+    return next(models[material] for models in versions if material in models)
+
+
+def _fitted(records: Floats, current: Weibull, prior: Weibull, reach: float = 1.0) -> dict[str, Any]:
+    """``records`` has columns of time, event, entry and count. The curves end at the ``reach`` quantile."""
+    time, event, entry, count = records.T
+    failures = int(event @ count)
+    row = {
+        "watched": int(count.sum()),
+        "failures": failures,
+        "current": _model(current),
+        "fit": None,
+        "curves": None,
+    }
+    fit = _fit(records, prior) if failures >= MIN_FAILURES else None
+    if fit is None:
+        return row
+    # A fit is adopted as it is shown, so it is rounded here.
+    shown = Weibull(float(f"{fit.shape:.4g}"), float(f"{fit.scale:.4g}"))
+    ages = np.linspace(0, np.quantile(time, reach), 101)
+    steps, (fitted, low, high) = toolbox.kaplan_meier(time, event, entry, count), fit.survival(ages)
+    # Nobody was watched before the earliest entry, so the steps begin on the fitted curve.
+    observed = (
+        fit.survival(entry.min())[0]
+        * np.append(1, steps.survival)[np.searchsorted(steps.times, ages, "right")]
+    )
+    now = np.exp(-((ages / max(current.scale, 1e-6)) ** current.shape))
+    curves = {"x": ages, "fitted": fitted, "low": low, "high": high, "current": now, "observed": observed}
+    listed: dict[str, list[float | None]] = {
+        name: np.round(values, 6).tolist() for name, values in curves.items()
+    }
+    unwatched = int((ages < entry.min()).sum())
+    listed["observed"][:unwatched] = [None] * unwatched
+    bounds = {
+        "shape_bounds": fit.shape_bounds,
+        "scale_bounds": fit.scale_bounds,
+        "used_prior": fit.prior is not None,
+    }
+    return row | {"fit": _model(shown) | bounds, "curves": listed}
+
+
+def _fit(records: Floats, prior: Weibull) -> Fit | None:
+    """The first fit that succeeds with a model that a case can hold."""
+    time, event, entry, count = records.T
+    for start in (None, prior) if event @ count >= ENOUGH_FAILURES else (prior,):
+        try:
+            fit = toolbox.fit_weibull(time, event, entry, count, start)
+            schema.read(Weibull, {"shape": fit.shape, "scale": fit.scale})
+        except (toolbox.DataError, CaseError):
+            continue
+        return fit
+    return None
+
+
+def _model(model: Weibull) -> dict[str, Any]:
+    return {"shape": model.shape, "scale": model.scale, "mean": weibull_mean(model.shape, model.scale)}
