@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import click
-from django.conf import settings
+from django import conf
 
 from backend import boot
 from backend.commands import output
@@ -145,7 +145,7 @@ def availability(file: Path, svg: Path | None, as_json: bool) -> None:
 
 
 def _start() -> None:
-    if not settings.configured:
+    if not conf.settings.configured:
         boot.start_translations()  # the table reader's messages go through Django
 
 

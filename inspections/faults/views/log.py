@@ -127,7 +127,8 @@ def period(request: HttpRequest) -> HttpResponse:
             coverage.state(user_of(request), **form.cleaned_data)
             return redirect("faults")
     intro = _(
-        "Every rate is faults over time, so a period that is too long makes the network look better than it is."
+        "Every rate is faults over time, so a period that is too long "
+        "makes the network look better than it is."
     )
     context = {
         "form": form,

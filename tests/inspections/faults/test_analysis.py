@@ -12,7 +12,7 @@ from inspections.faults import analysis, causes, coverage, log, proposals
 from inspections.faults.models import Analysis, LineRate
 from inspections.faults.prefill import random_fault_rates
 from inspections.fieldwork.replacing import replace
-from inspections.register import parameters
+from inspections.register import geometry, parameters
 from inspections.register.models import Component, Line
 from reliability import toolbox
 from tests.fixtures.base import run_jobs
@@ -71,7 +71,9 @@ def test_a_line_is_exposed_only_while_it_stood_in_the_period(department):
     )
     result = analysed().result
     rows = [LineRate.objects.get(line=line) for line in (old, young, gone, later, measured)]
-    assert [row.km_years for row in rows] == approx([20, 5, 6, 0, 1.61], abs=0.01)
+    assert [row.km_years for row in rows] == approx(
+        [20, 5, 6, 0, 10 * geometry.length_km(measured.poles.values_list("latitude", "longitude"))]
+    )
     assert (rows[0].faults, result["outside_period"]) == (2, 1)
     expected = toolbox.preb([2, 0, 0, 0], [20, 5, 6, rows[4].km_years])
     assert random_fault_rates([old.pk, later.pk, 0]) == approx(

@@ -42,8 +42,8 @@ def test_a_gis_key_sends_faults_twice_and_they_are_stored_once(line, api):
 
 @pytest.mark.parametrize(
     "bad",
-    [{"started_at": "0001-01-01T00:00:00+14:00"}, {"started_at": "9999-12-31T23:59:59"}, {"outage_minutes": "NaN"},
-     {"outage_minutes": 10**400}, {"cause": "a\0"}, {"kind": []}],
+    [{"started_at": "0001-01-01T00:00:00+14:00"}, {"started_at": "9999-12-31T23:59:59"},
+     {"outage_minutes": "NaN"}, {"outage_minutes": 10**400}, {"cause": "a\0"}, {"kind": []}],
 )  # fmt: skip
 def test_a_bad_fault_is_refused_with_its_place(api, bad):
     good = {"started_at": "2020-01-01T10:00:00"}
