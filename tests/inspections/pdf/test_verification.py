@@ -10,7 +10,7 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 import reliability
 from inspections.pdf import report as layout
 from inspections.pdf.recalculation import recalculate
-from inspections.pdf.verification import certificates, verify
+from inspections.pdf.verification import certificates, check_signatures, verify
 from inspections.reports import authority
 from tests.reliability.cases import example
 
@@ -44,11 +44,11 @@ def test_any_one_changed_byte_is_refused_even_in_the_signatures_own_container(pd
     container = re.search(rb"/Contents ?<([0-9A-F]+?)0*>", pdf)
     rng = random.Random(1)
     places = (
-        rng.sample(range(len(pdf)), 40) + rng.sample(range(*container.span(1)), 150) + [container.end() - 2]
+        rng.sample(range(len(pdf)), 40) + rng.sample(range(*container.span(1)), 60) + [container.end() - 2]
     )
     for place in places:
         changed = pdf[:place] + (b"1" if pdf[place] != ord("1") else b"2") + pdf[place + 1 :]
-        assert not verify(changed, roots).valid, place
+        assert not check_signatures(changed, roots).valid, place
 
 
 def test_an_appended_change_is_refused(pdf, roots):

@@ -1,0 +1,84 @@
+"""From a submitted assessment to a completed work order, as a head does it."""
+
+import pytest
+from playwright.sync_api import expect
+
+from inspections.register.models import Component
+from inspections.reports.models import Report
+from inspections.work.models import WorkOrder
+from tests.browser.conftest import log_in, shoot
+from tests.fixtures.base import run_jobs
+from tests.fixtures.reports import PASSPHRASE
+
+pytestmark = pytest.mark.django_db(transaction=True)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def test_a_head_approves_signs_and_records_the_work(live_server, page, head, submitted, tmp_path):
+    page.on("dialog", lambda dialog: dialog.accept())
+    log_in(page, live_server.url, "head", then="/reports")
+    page.get_by_role("link", name="Bjørkelia").click()
+    page.get_by_label("A1 Repair").check()
+    press(page, "Approve and read the report")
+    expect(page.get_by_text("needs a written reason")).to_be_visible()
+    shoot(page, "approve")
+    page.get_by_label("A2 Renew").check()
+    press(page, "Approve and read the report")
+    expect(page.get_by_text("Writing the report")).to_be_visible()
+    run_jobs()
+
+    page.get_by_label("New passphrase").fill(PASSPHRASE)
+    page.get_by_label("The passphrase again").fill(PASSPHRASE)
+    press(page, "Create the key")
+    page.get_by_label("Your passphrase").fill("not this one")
+    press(page, "Sign")
+    expect(page.get_by_text("does not unlock")).to_be_visible()
+    expect(page.get_by_label("Your passphrase")).to_have_value("")
+    shown = page.request.get(live_server.url + page.locator("iframe").get_attribute("src")).body()
+    shoot(page, "sign")
+    page.get_by_label("Your passphrase").fill(PASSPHRASE)
+    page.get_by_role("button", name="Sign", exact=True).dblclick()
+    expect(page.locator("h1")).to_contain_text("Signed")
+    shoot(page, "signed")
+    (file := tmp_path / "report.pdf").write_bytes(Report.objects.get().signed.read())
+    assert file.read_bytes().startswith(shown)
+
+    page.get_by_role("link", name=str(WorkOrder.objects.get())).click()
+    page.get_by_label("Pole Bjørkelia-0").check()
+    page.get_by_label("New material: pole").select_option("salt")
+    shoot(page, "work-order")
+    press(page, "Only what is ticked is done")
+    expect(page.get_by_text("Climbing ban")).to_have_count(0)
+    press(page, "Everything is done")
+    expect(page.locator("h1")).to_contain_text("Completed")
+    assert Component.objects.standing().filter(material="salt").count() == 1
+    assert not Component.objects.standing().filter(installed_year=1960).exists()
+
+    page.goto(f"{live_server.url}/verify")
+    page.get_by_label("Report (PDF)").set_input_files(file)
+    press(page, "Verify")
+    expect(page.get_by_text("Valid: the whole document is signed")).to_be_visible()
+    shoot(page, "verify")
+
+
+def test_an_urgent_finding_is_ordered_on_a_narrow_screen_in_bokmal(live_server, page, head, finding):
+    head.is_admin = True
+    head.save()
+    page.set_viewport_size({"width": 390, "height": 800})
+    log_in(page, live_server.url, "head", then=f"/work-orders/new?finding={finding.pk}")
+    press(page, "Norsk")
+    shoot(page, "new-order-narrow")
+    press(page, "Bestill arbeidet")
+    expect(page.locator("h1")).to_contain_text("Arbeidsordre")
+    for path in (
+        WorkOrder.objects.get().get_absolute_url(),
+        "/work-orders",
+        "/signing-key",
+        "/settings/signing",
+    ):
+        page.goto(live_server.url + path)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        shoot(page, f"narrow{path.replace('/', '-')}")
