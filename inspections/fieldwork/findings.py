@@ -119,9 +119,7 @@ def _other_causes(pole_ids: Collection[int]) -> dict[Place, uuid.UUID]:
     recorded = Observation.objects.filter(
         _BESIDE_COMPONENTS, pole__in=pole_ids, status=Observation.Status.ACCEPTED
     )
-    current: list[Any] = corrections.current(
-        recorded.select_related("survey").order_by("survey__date", "survey")
-    )
+    current: list[Any] = corrections.current(recorded.order_by("survey__date", "survey"))
     last_graded = {(o.pole_id, o.checkpoint): o.survey_id for o in current if o.grade}
     return {
         (o.pole_id, o.checkpoint): o.pk

@@ -14,7 +14,7 @@ _GRADES = [("", "–"), *((grade, str(grade)) for grade in range(1, 6))]
 
 
 class _Scheduling(forms.Form):
-    inspectors = forms.ModelMultipleChoiceField(
+    inspectors: "forms.ModelMultipleChoiceField[User]" = forms.ModelMultipleChoiceField(
         None, label=_("Inspectors"), widget=forms.CheckboxSelectMultiple
     )
     date = DateField(label=_("Survey date"), help_text=_("Gives each component its age when graded."))
@@ -33,9 +33,9 @@ class AssignForm(_Scheduling):
 class ChangeForm(_Scheduling):
     version = forms.IntegerField(widget=forms.HiddenInput)
 
-    def __init__(self, user: User, survey: Survey, *arguments: Any) -> None:
+    def __init__(self, user: User, survey: Survey, data: Any) -> None:
         initial = {name: getattr(survey, name) for name in ("date", "due_date", "version")}
-        super().__init__(*arguments, initial=initial | {"inspectors": list(survey.inspectors.all())})
+        super().__init__(data, initial=initial | {"inspectors": list(survey.inspectors.all())})
         choices = User.objects.filter(
             Q(pk__in=active_inspectors_of(user)) | Q(pk__in=survey.inspectors.all())
         )
@@ -80,7 +80,7 @@ class ResolveForm(forms.Form):
 
 
 class EnrolForm(forms.Form):
-    inspector = forms.ModelChoiceField(None, label=_("Inspector"))
+    inspector: "forms.ModelChoiceField[User]" = forms.ModelChoiceField(None, label=_("Inspector"))
 
     def __init__(self, user: User, *arguments: Any) -> None:
         super().__init__(*arguments)

@@ -73,7 +73,7 @@ def written(row: Row) -> Item:
         "supersedes": row["supersedes"] and str(uuid.UUID(row["supersedes"])),
         "observed_at": row["observed_at"].replace(" ", "T") + "+00:00",
     }
-    return {key: value for key, value in item.items() if value not in (None, "")} | row["details"]
+    return {key: value for key, value in item.items() if value not in (None, "")} | dict(row["details"])
 
 
 def _observation(item: Item, row: Row) -> None:

@@ -9,7 +9,7 @@ from inspections.base.models import Event
 from inspections.fieldwork import conditions
 from inspections.fieldwork.models import Doubt
 from inspections.register import parameters
-from inspections.register.models import Component
+from inspections.register.models import Component, Pole
 from reliability.lifetime import predicted_grade
 
 # A grade is far from the one that its age predicts when they are this many steps apart.
@@ -26,7 +26,7 @@ def _examine(changes: list[Event]) -> None:
         pole for event in changes for pole in event.data.get("poles", ()) if event.kind == "grades.changed"
     }
     lines = {e.line_id for e in changes if e.kind == "register.changed" or "poles" not in e.data}
-    changed = Component.objects.filter(Q(pole__in=poles) | Q(pole__line__in=lines))
+    changed = Component.objects.filter(pole__in=Pole.objects.filter(Q(pk__in=poles) | Q(line__in=lines)))
     # An import is history, which nobody can go out and look at again.
     graded = list(
         changed.standing()

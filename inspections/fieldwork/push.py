@@ -80,7 +80,8 @@ def _store(
     stored = items.stored(Observation.objects.filter(pk__in=[row["id"] for row in valid]))
     known = {row["id"]: row for row in stored}
 
-    results, new, kept = [], [], []
+    results, new = [], []
+    kept: list[Row] = []
     tablet_id, now = tablet.pk if tablet else None, bulk.stamp(timezone.now())
     for item, entry in zip(sent, read, strict=True):
         if isinstance(entry, Result):

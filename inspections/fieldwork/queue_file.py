@@ -52,7 +52,7 @@ def _read(file: IO[bytes]) -> dict[str, Any]:
             "too_large", _("The file is larger than the limit of 500 MB."), field="file", status=413
         )
     try:
-        queue = None if too_deep(raw) else json.loads(raw)
+        queue: Any = None if too_deep(raw) else json.loads(raw)
     except ValueError:
         queue = None
     match queue:

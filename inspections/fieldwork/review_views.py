@@ -143,6 +143,7 @@ def _finding(request: HttpRequest, finding: Finding, form: django_forms.Form | N
     context = {
         "finding": finding,
         "plans": plans(user_of(request)),
+        "orders": user_of(request).is_engineer or user_of(request).is_head,
         "graded": graded,
         "observations": corrections.current(here),
         "pictures": gallery.of(recent),

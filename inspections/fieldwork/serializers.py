@@ -58,8 +58,8 @@ class StoredItemSerializer(serializers.ModelSerializer[Observation]):
     class Meta:
         model = Observation
         fields = read_only_fields = [
-            "id", "type", "survey", "pole", "checkpoint", "grade", "answer", "remark", "details", "supersedes",
-            "observed_at", "received_at", "status", "inspector",
+            "id", "type", "survey", "pole", "checkpoint", "grade", "answer", "remark", "details",
+            "supersedes", "observed_at", "received_at", "status", "inspector",
         ]  # fmt: skip
 
 

@@ -40,7 +40,7 @@ def settle(by: User, kind: str, ids: Sequence[str], action: str, given: Given) -
     chosen = waiting.filter(pk__in=wanted)
     pole = {Observation: "pole__", KeptItem: "survey__"}.get(waiting.model, "component__pole__")
     lines = {line for pair in chosen.values_list("survey__line", f"{pole}line") for line in pair}
-    lines |= set(surveys_of(by).filter(pk=given.get("assignment")).values_list("line", flat=True))
+    lines |= set(surveys_of(by).filter(pk=given.get("assignment", 0)).values_list("line", flat=True))
     lock_lines(lines - {None})
     named = ["pole"] if waiting.model is Observation else []  # the audit log names an item by its pole
     rows = list(chosen.select_for_update(of=["self"]).select_related("survey", *named).order_by("pk"))

@@ -99,9 +99,8 @@ def test_fifty_tablets_push_a_days_work_at_once(department, tmp_path):
         f"\n{connection.vendor}: {GRADES / first:,.0f} grades a second just after the start, with none stored"
     )
     print(f"{GRADES / little:,.0f} a second with about {2 * GRADES:,} stored")
-    print(
-        f"{GRADES / much:,.0f} a second with about {(ROUNDS - 2) * GRADES:,} stored: {much / little:.2f} times the time"
-    )
+    print(f"{GRADES / much:,.0f} a second with about {(ROUNDS - 2) * GRADES:,} stored")
+    print(f"With ten times the data it takes {much / little:.2f} times as long")
     print(f"bulk_create: {GRADES / min(bare):,.0f} a second; the push has {min(bare) / little:.0%} of that")
     assert much / little <= 1.5
     if connection.vendor == "postgresql":
