@@ -36,7 +36,7 @@ State = Import.State
 def upload(
     by: User,
     kind: str,
-    file: "UploadedFile[Any]",
+    file: UploadedFile,
     crs: str = "",
     department: str = "",
     mapping: Mapping[str, str] | None = None,

@@ -33,6 +33,7 @@ _MONTH_NAMED = re.compile(r"(\d\d?)[-.\s]+([^\W\d]{3})[^\W\d]*[-.,\s]+(\d{4})")
 _MONTHS = "jan feb mar apr may|mai jun jul aug sep oct|okt nov dec|des"
 _GRADE = re.compile(r"([1-5])(?:[.,]0+)?(?:\s*[-–—:=.)]?\s*\(?[^\W\d]\D*)?")
 _FOLDED = str.maketrans({"æ": "ae", "ø": "o", "ß": "ss"})
+_PLAIN_SPACE = str.maketrans("\r\u00a0\u202f", "\n  ", "\u200b\ufeff")
 _EXCEL_EPOCH = dt.datetime.fromisoformat("1899-12-30")
 
 
@@ -63,7 +64,7 @@ def text(cell: Any) -> str:
         raise ValueError(_("%s holds a control character.") % quoted(cell))
     if _GARBLED.search(cell):
         raise ValueError(_("%s has garbled letters. Export the file again, as UTF-8.") % quoted(cell))
-    return unicodedata.normalize("NFC", cell).replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", cell).replace("\r\n", "\n").translate(_PLAIN_SPACE)
 
 
 def name(cell: Any) -> str:
@@ -146,6 +147,7 @@ def date(cell: Any) -> dt.date:
 
 def moment(cell: Any) -> dt.datetime:
     """A date with a time, which is midnight if the cell has none. Naive unless the cell has an offset."""
+    found: dt.datetime | None
     if isinstance(cell, dt.date):
         found = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
     else:
@@ -205,8 +207,10 @@ def choice(words: Mapping[T, Iterable[str]]) -> Parser[T]:
 
 def yes_no(cell: Any) -> bool:
     word = text(cell).lower()
-    if word in ("yes", "y", "ja", "j", "true", "t", "sann", "x", "1", "1.0", "1,0"):
+    if _PLAIN.fullmatch(word):
+        word = text(float(word.replace(",", ".")))
+    if word in ("yes", "y", "ja", "j", "true", "t", "sann", "x", "1"):
         return True
-    if word in ("no", "n", "nei", "false", "f", "usann", "0", "0.0", "0,0"):
+    if word in ("no", "n", "nei", "false", "f", "usann", "0"):
         return False
     raise ValueError(_("%s is neither yes nor no.") % quoted(cell))

@@ -13,7 +13,7 @@ from inspections.tables.sources import Shape
 
 Point = tuple[float, float]  # longitude, latitude
 
-pyproj.network.set_network_enabled(False)
+pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
 _CODE = re.compile(r"(?:.*EPSG(?:\.xml#|[:/ ](?:[\d.]*[:/])?)?)?\s*(\d{4,6})", re.IGNORECASE)
 _WKT = re.compile(r"(PROJ|GEOG|COMPD_|COMPOUND)(CS|CRS)\[")
 # Norway keeps zone 33 for the whole country, 16 degrees beyond the zone's own edge.

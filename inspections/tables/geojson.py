@@ -49,7 +49,7 @@ def properties(feature: Any, number: int) -> dict[str, Any]:
 
 
 def _flat(values: Mapping[str, Any], prefix: str, depth: int) -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in values.items():
         if isinstance(value, dict) and depth:
             flat |= _flat(value, f"{prefix}{name}.", depth - 1)

@@ -21,9 +21,10 @@ _BOMS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
-# Æ, Ø and Å as DOS and old Macs store them, where Windows-1252 has signs that no word holds.
 _OTHER_CODE_PAGE = re.compile(
-    rb"[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\x86\x8c\x9b\xbe\xbf]|[\x86\x8c\x9b\xaf][a-z]"
+    rb"[\x81\x8d\x8f\x90\x9d]"  # not in Windows-1252
+    rb"|[A-Za-z][\x86\x8c\x9b\xbe\xbf]|[\x86\x8c\x9b\xaf][a-z]"  # æ, ø and å from DOS or an old Mac
+    rb"|[\xa1-\xff]{4}"  # a word in another script
 )
 
 

@@ -72,9 +72,7 @@ COLUMNS = [
     Column("outage_minutes", cells.number, _outage_in("min", "minutes", "minutter"), fallbacks=["minutter"]),
     Column("outage_hours", cells.number, _outage_in("h", "hours", "t", "timer"), fallbacks=["timer"]),
     Column("duration", _duration, _OUTAGE),
-    Column(
-        "remark", cells.text, ["comment", "description", "anmerkning", "merknad", "kommentar", "beskrivelse"]
-    ),
+    Column("remark", cells.text, fallbacks=[*grades.REMARK, "beskrivelse", "description"]),
 ]
 
 

@@ -42,6 +42,7 @@ _OTHERS = {
     "position_profile": ["plassering profil", "plassering iht linjeprofil"],
     checklists.REMARK: ["anmerkning", "merknad"],
 }
+REMARK = ["anmerkning", "merknad", "kommentar", "remarks", "comment"]
 _NUMBERED = re.compile(r"^(.*?[-–—:]\s*)?\d+\W*")  # Fornyelse - 02 Faseline
 
 COLUMNS = [
@@ -62,7 +63,7 @@ COLUMNS = [
         "grade", cells.name, ["alvorlighetsgrad", "karakter", "tilstandskarakter", "tilstand", "severity"]
     ),
     Column("answer", cells.yes_no, ["svar"]),
-    Column("remark", cells.text, ["remarks", "comment", "anmerkning", "merknad", "kommentar"]),
+    Column("remark", cells.text, fallbacks=REMARK),
     Column("flags", cells.name),
     Column("active", cells.yes_no, ["aktiv"]),
     Column("object_type", cells.name, ["komponenttype"]),

@@ -74,14 +74,19 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
 
     if "line" not in table.places and "name" in table.places:
         table.places["line"] = table.places["name"]
-    items, repeats, network = {}, Repeats(table, context.outcome, "line"), Network(context.crs)
+    items: dict[int, dict[str, Any]] = {}
+    repeats, network = Repeats(table, context.outcome, "line"), Network(context.crs)
     for row in table.rows(skip=is_no_line):
         item = {name: value for name, value in row.items() if value is not None and name != "drawn"}
         item["nis_id"] = item.pop("line")
-        if row.shape and row["drawn"] is not False:
-            item["geometry"] = drawing(table, row, context, network)
-        if repeats.is_first(row.number, item["nis_id"], item):
-            items[row.number] = item
+        paths = drawing(table, row, context, network) if row["drawn"] is not False else None
+        first, _digest = repeats.seen.get(item["nis_id"], (None, 0))
+        if paths and first and item == {n: v for n, v in items[first].items() if n != "geometry"}:
+            spans = items[first].setdefault("geometry", [])
+            spans += [path for path in paths if path not in spans]
+            context.outcome.note(_("The row is one more span of a line that is already listed."), row.number)
+        elif repeats.is_first(row.number, item["nis_id"], item):
+            items[row.number] = item | ({"geometry": paths} if paths else {})
     # Whole, since a parent may be anywhere in the file. It is cut up when it is stored.
     order = parents_first(items)
     yield from chunked("lines", ((row, items[row]) for row in order), size=len(items))

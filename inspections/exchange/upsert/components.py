@@ -78,8 +78,10 @@ class Histories:
             replaced = max(c.removed_on.year for c in ours if c.removed_on)
             if year is None or year < replaced or year == ours[-1].installed_year:
                 return None, year not in (None, old.installed_year) or material not in (None, old.material)
-            if year <= replaced + 1 and material != old.material and material == ours[-1].material:
-                material, stale = None, True  # the NIS has the new year, but still the old material
+            if year <= replaced + 1:  # the same replacement, perhaps entered after New Year
+                year = replaced
+                if material != old.material and material == ours[-1].material:
+                    material, stale = None, True  # the NIS has the new year, but still the old material
 
         standing, gone, undone = old, None, []
         while year and earlier and earlier[-1].removal == _REPORTED and year <= earlier[-1].installed_year:
@@ -124,7 +126,7 @@ class Histories:
 
 def _referred_to(ids: list[int]) -> bool:
     try:
-        Collector(connection.alias).collect(Component.objects.filter(pk__in=ids))
+        Collector(connection.alias).collect(list(Component.objects.filter(pk__in=ids)))
     except ProtectedError:
         return True
     return False

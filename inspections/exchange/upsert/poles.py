@@ -172,7 +172,8 @@ class _Plan:
         return self.lines[nis_id]
 
     def _facts(self, values: Item) -> dict[str, Facts]:
-        assumed, facts = values.get("assumed") or (), {}
+        assumed = values.get("assumed") or ()
+        facts: dict[str, Facts] = {}
         for kind, field in YEARS.items():
             source = field if values.get(field) else "year_built"
             results.check_year(values, source, self.this_year)

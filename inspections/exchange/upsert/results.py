@@ -31,7 +31,7 @@ def refused(refusal: Refusal) -> Result:
 
 def checked(item: Item, parsers: Mapping[str, Callable[[Any], Any]], seen: set[str]) -> dict[str, Any]:
     """The item with clean values. None stays None. Its ID is added to ``seen``."""
-    values = {}
+    values: dict[str, Any] = {}
     for field, value in item.items():
         try:
             if field not in parsers:

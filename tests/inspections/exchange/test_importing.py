@@ -152,3 +152,13 @@ def test_the_fault_log_keeps_twins_and_says_what_needs_attention(load, line, out
     assert counts(load("faults", text)) == (0, 0, 4, 0)
     with pytest.raises(TableError, match="has no unit"):
         load("faults", text.replace("01:30", "90"))
+
+
+def test_a_line_that_is_drawn_span_by_span_becomes_one_line(load):
+    spans = [[[8, 58], [8.1, 58]], [[8.1, 58], [8.2, 58.1]]]
+    features = [
+        {"properties": {"linje": "A"}, "geometry": {"type": "LineString", "coordinates": s}} for s in spans
+    ]
+    assert load("lines", json.dumps({"features": features})).created == 1
+    line = Line.objects.get(courses.within(8.15, 58.05, 9, 59))
+    assert line.course.drawn == spans

@@ -115,7 +115,7 @@ def test_a_stale_value_never_undoes_a_replacement_made_here():
     put(**POLE, pole_material="salt")
     day = datetime.date(2024, 6, 1)
     replacing.replace(None, [Component.objects.get(kind="pole").pk], day, "planned")
-    for stale in ({"year_built": 1960}, {"pole_year": 2023}, {}, {"pole_year": 2024}):
+    for stale in ({"year_built": 1960}, {"pole_year": 2023}, {}, {"pole_year": 2024}, {"pole_year": 2025}):
         assert put(pole_material="salt", **stale)[:2] == ("unchanged", "stale")
     assert history() == [(1960, "salt", day, None), (2024, "creosote", None, None)]
 

@@ -16,6 +16,7 @@ COLUMNS = [
 ]
 CLEAN = "pole,place,cost\n007,Blåbærøya,1350000.5\n008,Ås,2\n"
 ROWS = [{"pole": "007", "place": "Blåbærøya", "cost": 1350000.5}, {"pole": "008", "place": "Ås", "cost": 2}]
+LONG = "x" * 30_000
 
 
 @pytest.fixture
@@ -88,6 +89,12 @@ def test_every_error_is_named_at_once_with_its_file_row_and_column(rows):
         ('pole,cost,place\n1,1,"a\n2,2,b\n3,3,c\n', "never closed"),
         (CLEAN.encode() + "9,Ås,1\n".encode("cp1252"), "not wholly UTF-8"),
         (CLEAN.encode("cp850"), "not wholly UTF-8"),
+        ("pole,place\n1,Никель\n".encode("cp1251"), "not wholly UTF-8"),
+        (workbook(*((row, 0, LONG) for row in range(20_000))), "limit of 500 MB"),
+        (
+            zipped(**{"xl/workbook.xml": "", "xl/s.xml": f'<row>{"<c/>" * 99}</row><row r="999999">'}),
+            "20 million",
+        ),
         (CLEAN.encode().decode("cp1252"), "garbled"),
         ("pole,place\n1,a\0b\n", "control character"),
         (b"\xd0\xcf\x11\xe0 old", "Save it as XLSX"),
