@@ -120,7 +120,7 @@ def _other_method(
 
 
 def _failure_mode(case: Case, mode: FailureMode) -> dict[str, Any]:
-    selection = select_tasks(mode, _usual_lifetime(case, mode))
+    selection = select_tasks(mode, usual_lifetime(case, mode))
     return {
         "kind": mode.kind,
         "failure_mode": mode.failure_mode,
@@ -133,7 +133,7 @@ def _failure_mode(case: Case, mode: FailureMode) -> dict[str, Any]:
     }
 
 
-def _usual_lifetime(case: Case, mode: FailureMode) -> Weibull | None:
+def usual_lifetime(case: Case, mode: FailureMode) -> Weibull | None:
     """The model of the line's most common material of that kind."""
     models: Counter[Weibull] = Counter()
     for component in case.components:

@@ -54,6 +54,9 @@ class _Wording(string.Formatter):
             case "figure":
                 text = f"{value:.3g}" if value < 1000 else f"{value:.0f}"
                 return text.replace(".", ",") if self.language == "nb" else text
+            case "every":
+                phrase = word("every_year" if value == 1 else "every_n_years", self.language)
+                return phrase.format(self.format_field(value, "figure"))
             case "percent":
                 return f"{number(100 * value, 0 if value >= 0.1 else 1, self.language)} %"
             case "word":

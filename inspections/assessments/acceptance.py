@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from inspections.base.tags import sentence, word
 from reliability import advice, risk
-from reliability.assessment import _usual_lifetime
+from reliability.assessment import usual_lifetime
 from reliability.case import Case, FailureMode
 from reliability.sentences import say
 from reliability.tasks import Selection, select_tasks
@@ -50,7 +50,7 @@ def judge(case: Case, today: datetime.date) -> Acceptance:
 
 def selections(case: Case, modes: Sequence[FailureMode]) -> list[Selection]:
     """What the RCM logic makes of each row, as the calculation will."""
-    usual = {kind: _usual_lifetime(case, mode) for kind, mode in {m.kind: m for m in modes}.items()}
+    usual = {kind: usual_lifetime(case, mode) for kind, mode in {m.kind: m for m in modes}.items()}
     return [select_tasks(mode, usual[mode.kind]) for mode in modes]
 
 

@@ -55,7 +55,7 @@ def test_an_engineer_takes_a_line_from_its_grades_to_submission(page, live_serve
     page.get_by_label("Inspection: Feasible?").select_option("True")
     for label, typed in (("Cost", "400"), ("Interval", "5"), ("Failures prevented", "80,5")):
         page.get_by_label(f"Inspection: {label}").fill(typed)
-    expect(page.locator("#outcome")).to_contain_text("Inspection is chosen, at an interval of 5 years.")
+    expect(page.locator("#outcome")).to_contain_text("Inspection is chosen, every 5 years.")
     shoot(page, "assessment-failure-mode")
     press(page, "Save")
     follow(page, "Describe the circumstances")

@@ -130,7 +130,7 @@ def test_a_hazop_row_gets_its_class_and_task_at_once(engineer, assessment):
     assert "Say whether it is feasible" in form.refused(typed | {"task-2-cost": "500"}).text
     typed |= {"task-2-feasible": "True", "task-2-cost": "500"}
     # τ = 2 × 0.01 / 0.02, and it prevents 99 % of 0.02 × 90,000.
-    verdict = "Function test at an interval of 1 years pays: it costs 500 NOK a year and saves 1,782 NOK."
+    verdict = "Function test every year pays: it costs 500 NOK a year and saves 1,782 NOK."
     assert verdict in form.send(typed, **PREVIEW).content.decode()
     form.save(typed)
     assert case(assessment).failure_modes[0].tasks == (Task("function_test", 500),)

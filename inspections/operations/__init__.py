@@ -1,0 +1,1 @@
+"""Running an installation: health, metrics, housekeeping, backup and restore."""
