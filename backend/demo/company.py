@@ -1,6 +1,5 @@
 """The demo's invented people and its line."""
 
-import csv
 import secrets
 from pathlib import Path
 
@@ -86,11 +85,6 @@ def grades() -> list[tuple[str, str, int, str]]:
     with importing.table_of("grades", FOLDER / "skrastadvarden-grades.csv") as table:
         answers = list(read_answers(table, Context()))
     return [(row["pole"], point, grade, remark) for row, (point, grade, _, remark, _) in answers if grade]
-
-
-def rows(name: str, delimiter: str) -> list[dict[str, str]]:
-    with (FOLDER / name).open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file, delimiter=delimiter))
 
 
 def secret() -> str:

@@ -21,7 +21,6 @@ from inspections.reports import authority
 from inspections.reports.models import Report
 
 SURVEYED = datetime.date(2015, 4, 17)
-_CHECKPOINTS = {"02": "conductor", "03": "insulator", "04": "pole", "05": "crossarm", "06": "foundation"}
 _REPAIR = {"year": 0, "replace": [{"from_grade": 4}], "investment": 300_000, "economic_life": 20}
 _RENEW = {"year": 0, "replace": [{}], "investment": 1_350_000, "economic_life": 35}
 _ALTERNATIVES = [
@@ -68,7 +67,7 @@ def play(url: str, while_waiting: Callable[[], None]) -> tuple[dict[str, Any], d
         "url": url,
         "logins": logins,
         "device_token": tablet_token,
-        "api_key": credentials.issue_gis_key(None, "Demo GIS", Scope.values)[1],
+        "api_key": credentials.issue_gis_key(None, "Demo GIS", [Scope.GIS_READ, Scope.GIS_WRITE])[1],
         "report": str(path),
         "ca": str(authority.publish()),
     }
@@ -82,17 +81,16 @@ def _survey(tablet: Client, line: Line, users: dict[str, User]) -> None:
     poles = dict(line.poles.values_list("nis_id", "id"))
     items = [
         {
-            "id": str(uuid.uuid5(uuid.NAMESPACE_OID, f"demo {row['Objektnummer']} {checkpoint}")),
+            "id": str(uuid.uuid5(uuid.NAMESPACE_OID, f"demo {pole} {checkpoint}")),
             "type": "observation",
             "assignment": survey.pk,
-            "pole": poles[row["Objektnummer"]],
+            "pole": poles[pole],
             "checkpoint": checkpoint,
-            "grade": int(row["Alvorlighetsgrad"][0]),
-            "remark": row["Anmerkning"],
+            "grade": grade,
+            "remark": remark,
             "observed_at": f"{SURVEYED}T12:00:00+02:00",
         }
-        for row in company.rows("skrastadvarden-grades.csv", ";")
-        if (checkpoint := _CHECKPOINTS.get(row["Kontrollpunkt"].split()[2]))
+        for pole, checkpoint, grade, remark in company.grades()
     ]
     results = tablet.post("sync/push", sent_at=timezone.now().isoformat(), items=items)["results"]
     if refused := [result for result in results if result["status"] not in ("accepted", "duplicate")]:
