@@ -11,14 +11,16 @@ from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
 
-from backend import home
+from backend import environment, home
 
+_held: list[object] = []  # for as long as this process lives
 _MIGRATION_LOCK = 0x53544F4C
 
 
 def start_django() -> None:
     """Load the apps and the Celery app. Touches neither the home nor the database."""
     os.environ["DJANGO_SETTINGS_MODULE"] = "backend.settings"
+    environment.check()
     django.setup()
     import_module("backend.celery")
 
@@ -32,6 +34,7 @@ def start_translations() -> None:
 def open_database() -> None:
     """Start Django with a database that is ready, making the home and the tables on first use."""
     home.path().mkdir(mode=0o700, parents=True, exist_ok=True)
+    _held.append(home.hold(alone=False))
     # Two commands that start together must not both make a secret, or both migrate.
     with (home.path() / "setup.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)

@@ -1,10 +1,12 @@
 """The Celery app. Jobs live in the database, so its messages only say that there is work to do."""
 
-from celery import Celery
+from celery import Celery, signals
 from django.conf import settings
 
 app = Celery("stolpe", set_as_current=True)
 app.set_default()
+# With a receiver here, Celery leaves logging as Django has set it up.
+signals.setup_logging.connect(lambda **arguments: None, weak=False)
 app.conf.update(
     broker_url=settings.CELERY_BROKER_URL,
     broker_connection_retry_on_startup=True,
@@ -19,6 +21,5 @@ app.conf.update(
     task_acks_late=True,
     worker_cancel_long_running_tasks_on_connection_loss=False,
     worker_enable_remote_control=False,
-    worker_hijack_root_logger=False,
     worker_redirect_stdouts=False,
 )

@@ -4,6 +4,7 @@ import sys
 from importlib import import_module
 
 import click
+from django.core.exceptions import ImproperlyConfigured
 from django.db import OperationalError
 
 from inspections.base.errors import Refusal
@@ -22,6 +23,8 @@ COMMANDS = {
     "rates": "toolbox",
     "fit": "toolbox",
     "availability": "toolbox",
+    "backup": "backups",
+    "restore": "backups",
     "manage": "manage",
 }
 
@@ -48,6 +51,8 @@ def main() -> None:
         stolpe(prog_name="stolpe")
     except Refusal as refusal:
         sys.exit(f"Error: {refusal}")
+    except ImproperlyConfigured as error:
+        sys.exit(f"Error: {error}")
     except OperationalError as error:
         sys.exit(f"Error: the database cannot be used: {str(error).strip().splitlines()[0]}")
     except OSError as error:

@@ -1,12 +1,16 @@
 """The folder that holds an installation's state."""
 
+import fcntl
 import hashlib
 import os
 import secrets
 import tempfile
 from pathlib import Path
+from typing import IO
 
 import platformdirs
+
+from inspections.base.errors import Refusal
 
 
 def path() -> Path:
@@ -27,6 +31,17 @@ def create() -> None:
     path().mkdir(mode=0o700, parents=True, exist_ok=True)
     if not secret_key():
         write_private(path() / "secret-key", secrets.token_urlsafe(50))
+
+
+def hold(alone: bool) -> IO[str]:
+    """Mark the home as in use until the returned file is closed. Only a restore needs it ``alone``."""
+    lock = (path() / "use.lock").open("w")
+    try:
+        fcntl.flock(lock, (fcntl.LOCK_EX if alone else fcntl.LOCK_SH) | fcntl.LOCK_NB)
+    except BlockingIOError:
+        busy = "Stolpe is running from {}. Stop it first." if alone else "A restore into {} is under way."
+        raise Refusal("home_in_use", busy.format(path())) from None
+    return lock
 
 
 def write_private(target: Path, text: str) -> None:

@@ -18,6 +18,10 @@ _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
 def listen(host: str, port: int) -> socket.socket:
+    if host not in ("127.0.0.1", "::1", "localhost") and not os.environ.get("STOLPE_URL"):
+        raise click.ClickException(
+            "To serve other machines, set STOLPE_URL to the address that people will use."
+        )
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, port), family=family, backlog=1024)

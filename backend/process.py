@@ -4,6 +4,7 @@ import os
 import socket
 import sys
 import warnings
+from typing import Any
 
 from backend import boot
 
@@ -13,10 +14,15 @@ MAX_REQUEST_BYTES = 510 * 2**20
 
 def web(descriptor: str) -> None:
     import waitress
+    from django.conf import settings
     from django.core.wsgi import get_wsgi_application
     from django.urls import get_resolver
 
     get_resolver().check()  # imports every view now, so that the first request is not slow
+    proxy: dict[str, Any] = {
+        "trusted_proxy": settings.STOLPE_PROXY,
+        "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"},
+    }
     waitress.serve(
         get_wsgi_application(),
         sockets=[socket.socket(fileno=int(descriptor))],
@@ -25,6 +31,7 @@ def web(descriptor: str) -> None:
         connection_limit=500,
         asyncore_use_poll=True,
         max_request_body_size=MAX_REQUEST_BYTES,
+        **(proxy if settings.STOLPE_PROXY else {}),
     )
 
 

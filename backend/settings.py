@@ -27,6 +27,7 @@ APPS = [
     "planning",
     "exchange",
     "gis",
+    "operations",
     "office",
 ]
 
@@ -34,6 +35,8 @@ STOLPE_HOME = home.path()
 # The address that people use, where it is not this machine's loopback.
 STOLPE_URL = os.environ.get("STOLPE_URL", "").rstrip("/")
 STOLPE_MAP_TILES = os.environ.get("STOLPE_MAP_TILES", "")
+# The TLS proxy's address, whose X-Forwarded-For and X-Forwarded-Proto are believed. "*" is any.
+STOLPE_PROXY = os.environ.get("STOLPE_PROXY", "127.0.0.1") if STOLPE_URL else ""
 # A running job that gives no sign of life for this long is taken to have crashed.
 STOLPE_JOB_LEASE_SECONDS = float(os.environ.get("STOLPE_JOB_LEASE_SECONDS", 60))
 
@@ -41,8 +44,12 @@ SECRET_KEY = home.secret_key()
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [urlsplit(STOLPE_URL).hostname])]
 CSRF_TRUSTED_ORIGINS = [STOLPE_URL] if STOLPE_URL else []
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = STOLPE_URL.startswith("https:")
-X_FRAME_OPTIONS = "SAMEORIGIN"  # a report is shown in a frame before it is signed
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = STOLPE_URL.startswith("https:")
+SECURE_REDIRECT_EXEMPT = [r"^(healthz|readyz)$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+# With no STOLPE_URL only loopback is served, where there is no TLS to insist on.
+SILENCED_SYSTEM_CHECKS = [] if STOLPE_URL else [f"security.W{number:03}" for number in (4, 8, 12, 16)]
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 ROOT_URLCONF = "backend.urls"
 APPEND_SLASH = False
@@ -60,6 +67,7 @@ INSTALLED_APPS = [
     "drf_spectacular",
 ]
 MIDDLEWARE = [
+    "inspections.base.middleware.request_log",
     "django.middleware.security.SecurityMiddleware",
     "inspections.base.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -92,6 +100,9 @@ FORM_RENDERER = "inspections.base.forms.Renderer"
 DATABASES: dict[str, Any]
 if os.environ.get("DATABASE_URL"):
     DATABASES = {"default": dj_database_url.config(conn_max_age=600, conn_health_checks=True)}
+    DATABASES["default"]["OPTIONS"] = {"connect_timeout": 5, "application_name": "stolpe"} | DATABASES[
+        "default"
+    ].get("OPTIONS", {})
 else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": STOLPE_HOME / "stolpe.sqlite3"}}
 if "sqlite" in DATABASES["default"]["ENGINE"]:
@@ -105,10 +116,19 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-STORAGES = {
+STORAGES: dict[str, dict[str, Any]] = {
     "default": {"BACKEND": "inspections.base.files.DurableStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+if os.environ.get("STOLPE_S3_BUCKET"):
+    STORAGES["default"] = {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": {
+            "bucket_name": os.environ["STOLPE_S3_BUCKET"],
+            "endpoint_url": os.environ.get("STOLPE_S3_ENDPOINT") or None,
+            "max_memory_size": 32 * 2**20,
+        },
+    }
 MEDIA_ROOT = STOLPE_HOME / "files"
 STATIC_URL = "/static/"
 # Static files are served from the installed package, so there is no collect step.
@@ -175,7 +195,14 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"console": {"class": "logging.StreamHandler"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "formatters": {"json": {"()": "backend.logs.JsonFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "inspections": {"level": os.environ.get("STOLPE_LOG_LEVEL", "WARNING").upper()},
+        "django": {"level": "ERROR", "handlers": []},
+        # It would log what was typed as the username, which now and then is a password.
+        "axes": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
 }

@@ -14,6 +14,7 @@ class Role(models.TextChoices):
 class Scope(models.TextChoices):
     GIS_READ = "gis:read", _("Read the register, grades and decisions")
     GIS_WRITE = "gis:write", _("Write the register and the fault log")
+    METRICS = "metrics:read", _("Read the metrics, for monitoring")
 
 
 class Department(models.Model):

@@ -1,14 +1,39 @@
+import errno
+import logging
+import time
 from collections.abc import Callable
 from urllib.parse import urlsplit
 
 from django.conf import settings
+from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
 
 from inspections.base import views
 from inspections.base.errors import Refusal
 
+logger = logging.getLogger(__name__)
 Handler = Callable[[HttpRequest], HttpResponse]
+
+
+def request_log(get_response: Handler) -> Handler:
+    """One line for each request. The query string stays out, since it may hold a one-time code."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        start = time.perf_counter()
+        response = get_response(request)
+        facts = {
+            "method": request.method,
+            "path": request.path,
+            "status": response.status_code,
+            "ms": round(1000 * (time.perf_counter() - start)),
+            "client": request.META.get("REMOTE_ADDR"),
+        }
+        logger.info("request", extra={"facts": facts})
+        return response
+
+    return middleware
 
 
 def content_security_policy(get_response: Handler) -> Handler:
@@ -32,4 +57,9 @@ class RefusalMiddleware(MiddlewareMixin):
     """Shows a refusal that no form has caught as a page of its own."""
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        full = isinstance(exception, OSError) and exception.errno in (errno.ENOSPC, errno.EDQUOT)
+        if full or isinstance(exception, OperationalError | InterfaceError):
+            logger.error("The database or the disk failed a request.", exc_info=exception)
+            message = _("The database is unavailable or the disk is full. Try again shortly.")
+            exception = Refusal("unavailable", message, status=503)
         return views.refused(request, exception) if isinstance(exception, Refusal) else None

@@ -39,6 +39,7 @@ def execute(run: jobs.Run) -> None:
     try:
         jobs.JOBS[run.job.kind][0](run, **run.job.arguments)
         run.finish()
+        logger.info("job done", extra={"facts": {"job": run.job.pk, "kind": run.job.kind}})
     except jobs.LeaseLost:
         logger.warning("Job %s was taken over by another worker.", run.job)
     except Refusal as refusal:

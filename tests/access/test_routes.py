@@ -46,7 +46,7 @@ def test_a_route_lets_in_only_those_it_should(route, request, line, inspector):
     for name in route.needs:
         value(name)
     url = reverse(route.name, args=[a[1:] if a.startswith("=") else value(a).pk for a in route.arguments])
-    for_programs = url.startswith(("/api/", "/ogc"))
+    for_programs = url.startswith(("/api/", "/ogc", "/metrics"))
     clients = {"nobody": Client(), "tablet": api_as(inspector, "tablet")}
     clients |= {"gis_read": api_with_scopes("gis:read"), "gis_write": api_with_scopes("gis:write")}
     for name in ("admin", "engineer", "head", "inspector", "outsider"):

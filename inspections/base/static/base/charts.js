@@ -65,6 +65,7 @@ export function drawChart(element) {
     {
       width: element.clientWidth,
       height: 260,
+      legend: { markers: { width: 0, fill: (_chart, index) => drawn[index - 1]?.stroke } },
       cursor: { drag: { x: false }, y: false },
       scales: {
         x: { time: false, range: (_chart, min, max) => [min - half, max + half] },
