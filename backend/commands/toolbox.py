@@ -19,7 +19,7 @@ _file = click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 _AMOUNT = cells.between(cells.number, 0)
 _METHODS = ("preb", "oreda", "two-stage-gamma", "two-stage-lognormal", "preb-on-demand")
 _RATE_COLUMNS = [
-    Column("unit", cells.identifier, ["enhet"], required=True),
+    Column("unit", diagram_files.row_name, ["enhet"], required=True),
     Column("failures", cells.between(cells.whole, 0), ["faults", "feil", "antall feil"], required=True),
     Column("exposure", _AMOUNT, ["demands", "eksponering", "driftstid"], required=True),
     Column("group", cells.identifier, ["gruppe"]),
@@ -190,7 +190,7 @@ def _print_rates(result: dict[str, Any]) -> None:
         notes = [
             *notes,
             f"Integrated over {bounds}. Wider bounds change the generic mean by "
-            f"{effect['generic_mean']:+.1%}, its 95 % point by {effect['generic_p95']:+.1%}, "
-            f"and a unit's mean by up to {effect['unit_mean']:+.1%}.",
+            f"{effect['generic_mean']:+z.1%}, its 95 % point by {effect['generic_p95']:+z.1%}, "
+            f"and a unit's mean by up to {effect['unit_mean']:+z.1%}.",
         ]
     output.print_points("Notes", notes)

@@ -37,7 +37,7 @@ def latest() -> Analysis | None:
 
 def newest_job() -> Job | None:
     newest = Analysis.objects.defer("result").select_related("job").first()
-    return newest and newest.job
+    return newest.job if newest else None
 
 
 def is_behind(analysis: Analysis) -> bool:

@@ -62,6 +62,6 @@ def struck_at_random() -> set[int]:
     for pk, removed, at, nature in faults.values_list(
         "component", "component__removed_on", "started_at", "cause__nature"
     ):
-        if (removed - timezone.localdate(at)).days <= _REPAIR_DAYS:
+        if removed and (removed - timezone.localdate(at)).days <= _REPAIR_DAYS:
             last[nature].add(pk)
     return last[Cause.Nature.RANDOM] - last[Cause.Nature.WEAR_OUT]

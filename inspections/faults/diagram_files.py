@@ -23,8 +23,18 @@ _TYPES = {
 _AMOUNT = cells.between(cells.number, 0, 1e12)
 _FIGURES = ("mttf", "repair", "waiting", "test_interval")
 _OF_THE_WHOLE = ("cost_per_hour", "cost_per_failure", "mission_hours")
+_SUMS = ("total", "totals", "totalt", "sum", "ialt", "grandtotal")
+
+
+def row_name(cell: Any) -> str:
+    """A spreadsheet's row of sums would otherwise pass for one more unit or block."""
+    if cells.key(name := cells.identifier(cell)) in _SUMS:
+        raise ValueError(_("This looks like a row of sums. Remove it, or give it another name."))
+    return name
+
+
 COLUMNS = [
-    Column("block", cells.identifier, ["name", "blokk", "navn"], required=True),
+    Column("block", row_name, ["name", "blokk", "navn"], required=True),
     Column("in", cells.identifier, ["parent", "group", "inngår i", "gruppe"]),
     Column("type", cells.choice(_TYPES)),
     Column("k", cells.between(cells.whole, 1, MAX_PLACES)),
@@ -35,6 +45,7 @@ COLUMNS = [
     Column("cost_per_hour", _AMOUNT, ["kostnad per time"]),
     Column("cost_per_failure", _AMOUNT, ["kostnad per feil"]),
     Column("mission_hours", _AMOUNT, ["driftstid"]),
+    Column("remark", aliases=["remarks", "note", "notes", "comment", "comments", "merknad", "kommentar"]),
 ]
 
 
@@ -73,7 +84,11 @@ def _from_rows(table: Table, rows: list[Row]) -> dict[str, Any]:
     found: dict[str, Any] = {"blocks": {}}
     groups: dict[str, Row] = {}
     members: dict[str | None, list[Row]] = defaultdict(list)
+    spellings: dict[str, str] = {}
     for row in rows:
+        # Taken for two blocks, one that is meant to be shared would look like redundancy.
+        if spellings.setdefault(row["block"].casefold(), row["block"]) != row["block"]:
+            table.refuse(row.number, "block", _("Another row has this name with other capitals."))
         members[row["in"]].append(row)
         if row["type"] not in (None, "block") and groups.setdefault(row["block"], row) is not row:
             table.refuse(row.number, "block", _("Two groups have this name."))

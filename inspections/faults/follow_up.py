@@ -62,7 +62,8 @@ def _endings() -> dict[tuple[int, str], list[Ending]]:
     for pk, pole, kind, removed, removal, retired in gone.values_list(
         "pk", "pole", "kind", "removed_on", "removal", "pole__retired_on"
     ):
-        found[pole, kind].append((removed or retired, removal in cohorts.WORN_OUT and pk not in struck))
+        if day := removed or retired:
+            found[pole, kind].append((day, removal in cohorts.WORN_OUT and pk not in struck))
     wear_outs = Fault.objects.filter(cause__nature=Cause.Nature.WEAR_OUT, component__isnull=False)
     for pole, kind, at in wear_outs.values_list("component__pole", "kind", "started_at"):
         found[pole, kind].append((timezone.localdate(at), True))

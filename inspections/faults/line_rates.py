@@ -76,7 +76,8 @@ def _km_years(lines: Sequence[Line], period: Period) -> Floats:
     lengths = np.array([line.length_km or measured.get(line.pk, 0) for line in lines], float)
     built = np.array([(line.year_built or 0) + 0.5 for line in lines])
     retired = np.array([as_year(line.retired_on) if line.retired_on else end for line in lines])
-    return np.round(lengths * np.maximum(np.minimum(retired, end) - np.maximum(built, start), 0), 9)
+    years = np.maximum(np.minimum(retired, end) - np.maximum(built, start), 0)
+    return np.asarray(np.round(lengths * years, 9))
 
 
 def _counts(lines: Sequence[Line], exposure: Floats, period: Period) -> tuple[Floats, dict[str, Any]]:

@@ -6,9 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
+from django.db import transaction
 from django.utils import timezone
 
-from inspections.faults.models import Fault
+from inspections.faults.models import Coverage, Fault
 from inspections.register.models import Component, Line, Pole
 
 T = TypeVar("T")
@@ -63,7 +64,12 @@ def place_again() -> None:
     faults = list(Fault.objects.exclude(line__isnull=False, pole_nis_id="").order_by())
     before = [(fault.line_id, fault.component_id) for fault in faults]
     place(faults)
-    for fault, old in zip(faults, before, strict=True):
-        if fault.line_id and (fault.line_id, fault.component_id) != old:
-            unedited = Fault.objects.filter(pk=fault.pk, version=fault.version)
-            unedited.update(line=fault.line_id, component=fault.component_id)
+    moved = [
+        f for f, old in zip(faults, before, strict=True) if f.line_id and (f.line_id, f.component_id) != old
+    ]
+    for part in chunks(moved, 500):
+        with transaction.atomic():
+            Coverage.objects.select_for_update().get_or_create(id=1)  # in turn with imports
+            for fault in part:
+                unedited = Fault.objects.filter(pk=fault.pk, version=fault.version)
+                unedited.update(line=fault.line_id, component=fault.component_id)

@@ -125,7 +125,7 @@ def cens_rates(
 def _mean_cost(function: CostFunction, hours: Weibull) -> float:
     total, start = 0.0, 0.0
     for segment in function.segments:
-        end = math.inf if segment.until is None else (segment.until / hours.scale) ** hours.shape
+        end = math.inf if segment.until is None else min(segment.until / hours.scale, 1e9) ** hours.shape
         chance = math.exp(-start) - math.exp(-end)
         part_of_mean = special.gammainc(1 + 1 / hours.shape, end) - special.gammainc(
             1 + 1 / hours.shape, start

@@ -122,7 +122,7 @@ def fit_weibull(
         gradient = gradient + precision @ (point - centre)
     if not (np.linalg.eigvalsh(information) > 1e-4).all():
         raise TooLittleData("too little data: the records do not determine both shape and scale")
-    covariance = np.linalg.inv(information)
+    covariance = np.asarray(np.linalg.inv(information), float)
     if gradient @ covariance @ gradient > 1e-4:
         raise DataError("the fit did not converge; check that the prior is in the unit of the ages")
     return Fit(math.exp(point[0]), math.exp(point[1] + top), covariance, failures, float(count.sum()), prior)
@@ -139,7 +139,7 @@ def kaplan_meier(time: ArrayLike, event: ArrayLike = 1, entry: ArrayLike = 0, co
 
     at_risk = before(entry) - before(time)
     lost = np.bincount(which, failed[failed > 0], times.size)
-    return Steps(times, np.cumprod(np.maximum(1 - lost / at_risk, 0)), at_risk)
+    return Steps(times, np.maximum(1 - lost / at_risk, 0).cumprod(dtype=float), at_risk)
 
 
 def _most_likely(logs: Floats, signed: Floats, failures: float, failure_logs: float) -> Floats:

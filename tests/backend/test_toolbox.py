@@ -98,6 +98,9 @@ def test_a_workbook_can_repeat_a_block(tmp_path):
     [
         ("rates", "unit,failures,exposure\na,1,5\nb,1,0\n", "row 3: exposure must be above 0"),
         ("rates", "unit,failures,exposure\na,1,5\na,1,6\n", "Row 2 has the same unit"),
+        ("rates", "unit,failures,exposure\na,1,5\nTotal,1,5\n", "row 3, column unit: This looks like"),
+        ("availability", "block,mttf,repair\na,9,1\nI alt,9,1\n", "a row of sums"),
+        ("availability", "block,mttf,repair,Remarks\na,9,1,old\nA,9,1,\n", "row 3, column block: Another"),
         ("fit", "time,event,entry\n5,1,0\n5,1,9\n", "row 3: entry is after time"),
         ("availability", "block,mttf,repair\na,9,1\na,8,1\n", "row 3, column block: Another row"),
         ("availability", "block,mttf,repair,waitng\na,9,1,4\n", "waitng: The heading is not one of"),

@@ -112,6 +112,14 @@ def adopt(request: HttpRequest, pk: int) -> HttpResponse:
             )
             text = _("Adopted in version %d of the parameters. Calculations use it from now on.")
             messages.success(request, text % version.version)
+            if form.cleaned_data["proposal"].startswith("lifetime.") and version.data["outage"]["share"]:
+                messages.warning(
+                    request,
+                    _(
+                        "The outage shares in use were set for the old lifetimes. "
+                        "Analyse again, and look at the reality check."
+                    ),
+                )
     for errors in form.errors.values():
         messages.error(request, " ".join(map(str, errors)))
     return _back(request)

@@ -21,9 +21,9 @@ from inspections.register.permissions import lines_of
 def line_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     line = get_object_or_404(lines_of(user), pk=pk)
-    stored = Loads.objects.filter(line=line).values("own", "other").first() or {}
+    stored = Loads.objects.filter(line=line).first() or Loads(own={}, other={})
     initial = {
-        f"{side}.{group}": kw for side in ("own", "other") for group, kw in dict(stored).get(side, {}).items()
+        f"{side}.{group}": kw for side in ("own", "other") for group, kw in getattr(stored, side).items()
     }
     form, worked_out = (
         forms.LoadsForm(request.POST or None, initial=initial | {"version": line.version}),

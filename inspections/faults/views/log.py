@@ -40,7 +40,13 @@ def _by_year(years: list[dict[str, Any]], **labels: str) -> dict[str, Any]:
         {"label": label, "values": [row[key] for row in years], "type": "bars", "colour": (index + 1) % 3}
         for index, (key, label) in enumerate(labels.items())
     ]
-    return {"x": [int(row["name"]) for row in years], "xWhole": True, "stacked": True, "series": series}
+    return {
+        "x": [int(row["name"]) for row in years],
+        "xLabel": _("Year"),
+        "xWhole": True,
+        "stacked": True,
+        "series": series,
+    }
 
 
 @page(*OFFICE)
