@@ -102,7 +102,8 @@ class Tablet:
     def choose_file(self, button, content, name="bjørn (1)%+.jpg"):
         with self.page.expect_file_chooser() as chooser:
             button.tap()
-        chooser.value.set_files({"name": name, "mimeType": "image/jpeg", "buffer": content})
+        is_bytes = isinstance(content, bytes)
+        chooser.value.set_files({"name": name, "mimeType": "image/jpeg", "buffer": content} if is_bytes else content)
 
     def photograph(self, checkpoint, content, count=1):
         self.choose_file(self.row(checkpoint).locator(".square").first, content)
@@ -139,6 +140,7 @@ class Tablet:
         return self.page.evaluate(
             """[...document.querySelectorAll("a, button, input, textarea")]
                 .map((element) => [element.outerHTML, element.getBoundingClientRect()])
-                .filter(([, box]) => box.width && (box.width < 48 || box.height < 48 || box.right > innerWidth))
+                .filter(([, box]) => box.width)
+                .filter(([, box]) => box.width < 48 || box.height < 48 || box.right > innerWidth)
                 .map(([html]) => html)"""
         )

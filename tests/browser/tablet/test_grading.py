@@ -156,3 +156,16 @@ def test_two_tabs_see_each_others_taps_and_correct_them(app, survey, pole):
     app.sync()
     expect(other.status).to_contain_text("All sent")
     assert (Observation.objects.count(), standing().get().grade) == (2, 2)
+
+
+def test_a_bouncing_glove_gives_no_grade_on_what_comes_into_its_place(app, survey, pole):
+    app.open(survey, pole)
+    app.row("pole").locator(".name").tap()
+    reachable = app.page.locator("dialog footer button").evaluate(
+        """(close) => {
+            close.click();
+            return getComputedStyle(document.querySelector(".answer")).pointerEvents;
+        }"""
+    )
+    assert reachable == "none"
+    app.answer("pole", 3)

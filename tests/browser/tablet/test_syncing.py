@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from inspections.accounts.models import Credential
 from inspections.base import events
-from inspections.fieldwork import surveys
+from inspections.fieldwork import photos, surveys
 from inspections.fieldwork.models import Attachment, Condition, Doubt, Finding, Observation, Photo
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import jpeg
@@ -72,12 +72,13 @@ def test_a_long_queue_goes_in_batches_that_shrink_for_a_strict_proxy(app, survey
     assert Observation.objects.count() == 450
 
 
-def test_a_bad_photo_holds_up_neither_grades_nor_other_photos(app, survey, pole):
+def test_a_bad_photo_holds_up_neither_grades_nor_other_photos(app, survey, pole, tmp_path):
     app.network.meddle = lambda path, body: body == jpeg(1) and (500, "text/html", b"")
     grade_with_a_photo(app, survey, pole)
     app.photograph("pole", b"not a picture", count=2)
     app.photograph("pole", jpeg(2), count=3)
-    app.choose_file(app.row("pole").get_by_label("Take photo"), bytes(25 * 2**20 + 1))
+    (huge := tmp_path / "huge.jpg").write_bytes(bytes(photos.MAX_BYTES + 1))
+    app.choose_file(app.row("pole").get_by_label("Take photo"), huge)
     expect(app.page.locator("dialog.alarm")).to_contain_text("over 25 MB")
     app.tap("Understood")
     app.sync()

@@ -2,11 +2,12 @@
 import { announce } from "./store.js";
 
 export const device = { offlineReady: false, updateReady: false, persistent: false, freeBytes: undefined };
+const RETRY_MS = 15_000;
 let registration, updating;
 
 function look() {
-  device.offlineReady = Boolean(navigator.serviceWorker.controller);
-  device.updateReady ||= Boolean(registration?.waiting && device.offlineReady);
+  device.offlineReady = Boolean(navigator.serviceWorker.controller ?? registration?.active);
+  device.updateReady ||= Boolean(registration?.waiting && registration.active);
   announce();
 }
 
@@ -26,10 +27,12 @@ export async function install() {
 
 export function watchWorker() {
   if (!navigator.serviceWorker) return;
+  let controlled = Boolean(navigator.serviceWorker.controller);
+  setInterval(() => device.offlineReady || install(), RETRY_MS);
   navigator.serviceWorker.oncontrollerchange = () => {
     if (updating) return location.reload();
     // Where another tab took the update, this one has all its files in memory and can wait for a tap.
-    device.updateReady = device.offlineReady;
+    [device.updateReady, controlled] = [controlled, true];
     look();
   };
   look();

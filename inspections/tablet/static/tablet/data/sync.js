@@ -9,7 +9,7 @@ const AFTER_TAP_MS = 4000; // time to put a slip of the glove right before it al
 const RETRY_MS = 15_000;
 const IDLE_MS = 120_000;
 
-export const lanes = { items: {}, photos: {} };
+export const lanes = { items: { wait: 0 }, photos: { wait: 0 } };
 let timer;
 
 /** Runs `work` in one tab at a time. A call that comes meanwhile makes it run once more. */
@@ -23,14 +23,14 @@ async function run(name, work) {
     lane.wanted = false;
     try {
       await navigator.locks.request(`stolpe-${name}`, () => refresh().then(work));
-      lane.failure = undefined;
+      Object.assign(lane, { failure: undefined, wait: 0 });
     } catch (error) {
-      lane.failure = error;
+      Object.assign(lane, { failure: error, wait: Math.min(lane.wait + RETRY_MS, IDLE_MS) });
     }
   }
   lane.busy = false;
   announce();
-  if (lane.failure) syncSoon(RETRY_MS);
+  if (lane.failure) syncSoon(lane.wait);
 }
 
 async function exchange() {

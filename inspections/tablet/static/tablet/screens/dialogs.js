@@ -12,6 +12,7 @@ export function dialog(classes, content, onEscape) {
       changes.removeEventListener("change", redraw);
       element.close();
       element.remove();
+      document.getElementById("app").animate({ pointerEvents: ["none", "none"] }, 300); // as `settle` in app.css
       resolve(result);
     }
     // Escape, and Android's back gesture.

@@ -39,6 +39,7 @@ export function enrolScreen(code) {
     title: t("enrol_title"),
     back: inspector && "#/",
     layout: ".narrow",
+    enrolling: true,
     body: [
       h("p", {}, t("enrol_text")),
       inspector && h("p.notice", {}, t("enrolled_as", { name: inspector.name }), waiting > 0 && ` ${t("queue_stays", { n: waiting })}`),

@@ -1,4 +1,4 @@
-// What surrounds every screen. A screen is {title, subtitle?, back?, banner?, layout?, body, footer?}.
+// What surrounds every screen. A screen is {title, subtitle?, back?, banner?, layout?, body, footer?, enrolling?}.
 import { device, update } from "../data/device.js";
 import { setting } from "../data/store.js";
 import { button, h, icon } from "../dom.js";
@@ -15,18 +15,18 @@ function statusButton() {
   return h(`a.button.status.${tone}`, { href: "#/status" }, h("span", {}, h("b", {}, text), h("small", {}, trouble || connection())));
 }
 
-const notices = () => [
-  setting("locked") && h("p.notice.bar", {}, t("locked"), h("a.button", { href: "#/enrol" }, t("enrol_again"))),
+const notices = (enrolling) => [
+  setting("locked") && !enrolling && h("p.notice.bar", {}, t("locked"), h("a.button", { href: "#/enrol" }, t("enrol_again"))),
   device.updateReady && h("p.notice.bar", {}, t("update_ready"), button(".primary", update, {}, t("update"))),
 ];
 
-export function frame(key, { title, subtitle, back, banner, layout = "", body, footer }) {
+export function frame(key, { title, subtitle, back, banner, layout = "", body, footer, enrolling }) {
   return h("div.screen", { "data-key": key },
     h("header", {},
       back && h("a.button.square", { href: back, "aria-label": t("back") }, icon("back")),
       h("div", {}, h("h1", {}, title), h("small", {}, subtitle)),
       setting("inspector") && statusButton()),
-    h("div", {}, footer ? banner : notices()),
+    h("div", {}, footer ? banner : notices(enrolling)),
     h(`main${layout}`, {}, body),
     footer && h("footer", {}, footer));
 }

@@ -15,13 +15,14 @@ function create(element, job) {
   const map = L.map(element, { preferCanvas: true, attributionControl: false, zoomControl: false, maxZoom: 20, zoomSnap: 0.25, zoomAnimation: false });
   L.control.zoom({ zoomInTitle: t("zoom_in"), zoomOutTitle: t("zoom_out") }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
-  const view = { element, map, job, layer: L.layerGroup().addTo(map), me: L.circleMarker([0, 0], { radius: 9, color: "#fff", fillColor: "#0b57d0", fillOpacity: 1 }) };
+  const view = { element, map, job, layer: L.layerGroup().addTo(map), me: L.circleMarker([0, 0], { radius: 8, color: "#fff", fillColor: "#0b57d0", fillOpacity: 1 }) };
   const placed = () => polesOf(view.job).filter(isPlaced);
   if (views.has(job.id)) map.setView(...views.get(job.id));
   else map.fitBounds(placed().map(point), { paddingTopLeft: [80, 30], paddingBottomRight: [110, 40], maxZoom: 18 });
   map.on("moveend", () => {
     views.set(job.id, [map.getCenter(), map.getZoom()]);
     paint(view);
+    view.me.bringToFront();
   });
   // A glove need not hit the dot: the closest pole within reach opens.
   map.on("click", ({ containerPoint }) => {
@@ -41,14 +42,16 @@ function paint(view) {
   layer.clearLayers();
   L.polyline(poles.map(point), { color: "#44525c", weight: 2, interactive: false }).addTo(layer);
   const inView = poles.filter((site) => bounds.contains(point(site)));
-  const radius = inView.length > 60 ? 5 : 10;
-  for (const site of inView) {
-    const ring = isBanned(job, site) ? { color: "#b3261e", weight: 5 } : { color: "#000", weight: radius / 5 };
+  const spots = inView.map((site) => map.latLngToContainerPoint(point(site)));
+  const spans = spots.slice(1).map((spot, i) => spot.distanceTo(spots[i])).sort((a, b) => a - b);
+  const radius = Math.min(Math.max((spans[spans.length >> 1] ?? Infinity) / 2, 4), 12);
+  for (const [i, site] of inView.entries()) {
+    const ring = isBanned(job, site) ? { color: "#b3261e", weight: 5, radius: radius + 3 } : { color: "#000", weight: radius / 5 };
     const dot = L.circleMarker(point(site), { radius, ...ring, fillColor: FILLS[stateOf(job, site.id)], fillOpacity: 1, interactive: false }).addTo(layer);
-    const at = map.latLngToContainerPoint(point(site));
+    const at = spots[i];
     if (labels.some(({ x, y }) => Math.abs(x - at.x) < LABEL_PX.x && Math.abs(y - at.y) < LABEL_PX.y)) continue;
     labels.push(at);
-    dot.bindTooltip(h("span", {}, site.nis_id), { permanent: true, direction: "right", offset: [4, 10], opacity: 1 });
+    dot.bindTooltip(h("span", {}, site.nis_id), { permanent: true, direction: "right", offset: [radius - 4, 8], opacity: 1 });
   }
 }
 

@@ -35,7 +35,8 @@ function describe({ item, name }) {
   if (!item) return `${t("photo")} ${name}`;
   if (item.type !== "observation") return t(item.type);
   if (item.checkpoint === "remark") return t("pole_note");
-  return `${labelOf(records("checklist").at(-1)?.data.checkpoints, item.checkpoint)}: ${shown(item.grade ?? item.answer)}`;
+  const answer = `${labelOf(records("checklist").at(-1)?.data.checkpoints, item.checkpoint)}: ${shown(item.grade ?? item.answer)}`;
+  return [answer, item.photos && t("n_photos", { n: item.photos.length }), item.remark].filter(Boolean).join(" · ");
 }
 
 function list(rows, more) {

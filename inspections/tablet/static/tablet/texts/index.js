@@ -14,7 +14,7 @@ export function t(key, values = {}) {
 export const has = (key) => key in en;
 
 /** A text of the checklist, which comes in both languages. */
-export const said = (label) => label?.[language()] ?? label?.en ?? "";
+export const said = (label) => (label?.[language()] ?? label?.en ?? "").replace(/^./, (first) => first.toUpperCase());
 
 export const day = (date) => new Date(`${date}T12:00`).toLocaleDateString(locale(), { dateStyle: "medium" });
 export const moment = (time) => new Date(time).toLocaleString(locale(), { dateStyle: "medium", timeStyle: "short" });
