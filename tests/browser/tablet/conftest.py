@@ -7,8 +7,7 @@ from tests.browser.tablet.driving import DEVICE, Network, Tablet
 def field_network(transactional_db):
     network = Network()
     yield network
-    network.shutdown()
-    network.server_close()
+    network.close()
 
 
 @pytest.fixture

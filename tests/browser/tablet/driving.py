@@ -35,9 +35,27 @@ class Network(socketserver.ThreadingMixIn, WSGIServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url, self.down, self.meddle = f"http://localhost:{self.server_port}", False, None
-        self.site, self.headers = WSGIHandler(), []
+        self.site, self.headers, self.closing = WSGIHandler(), [], threading.Event()
         self.set_app(self.pass_on)
         threading.Thread(target=self.serve_forever, args=[0.05], daemon=True).start()
+
+    def swallow(self, part):
+        """Leave the next request whose path has this in it unanswered. The event says that it has come."""
+        come = threading.Event()
+
+        def hang(path, body):
+            if part in path and not come.is_set():
+                come.set()
+                self.closing.wait()
+                return 504, "text/html", b""
+
+        self.meddle = hang
+        return come
+
+    def close(self):
+        self.closing.set()
+        self.shutdown()
+        self.server_close()
 
     def pass_on(self, environ, start_response):
         body = environ["wsgi.input"].read(int(environ.get("CONTENT_LENGTH") or 0))
@@ -103,7 +121,9 @@ class Tablet:
         with self.page.expect_file_chooser() as chooser:
             button.tap()
         is_bytes = isinstance(content, bytes)
-        chooser.value.set_files({"name": name, "mimeType": "image/jpeg", "buffer": content} if is_bytes else content)
+        chooser.value.set_files(
+            {"name": name, "mimeType": "image/jpeg", "buffer": content} if is_bytes else content
+        )
 
     def photograph(self, checkpoint, content, count=1):
         self.choose_file(self.row(checkpoint).locator(".square").first, content)

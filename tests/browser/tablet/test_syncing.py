@@ -12,6 +12,8 @@ from inspections.fieldwork.models import Attachment, Condition, Doubt, Finding, 
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import jpeg
 from tests.fixtures.accounts import make_user
+from tests.fixtures.fieldwork import make_survey
+from tests.stack import wait_until
 
 DAY = 24 * 3600
 
@@ -46,13 +48,14 @@ def test_only_the_servers_own_answer_takes_something_off_the_queue(app, survey, 
 def test_a_request_that_is_never_answered_is_given_up_and_tried_again(app, survey, pole):
     app.page.clock.install()
     app.open(survey, pole)
-    app.page.route("**/sync/push", lambda route: None, times=1)
-    with app.page.expect_request("**/sync/push"):
-        app.answer("pole", 4)
-        app.page.clock.run_for(5000)
-    app.page.clock.run_for(61_000)
+    app.page.reload()
+    swallowed = app.network.swallow("push")
+    app.answer("pole", 4)
+    app.module("data/sync.js", "m.syncNow()")
+    wait_until(swallowed.is_set, "the push")
+    app.page.clock.fast_forward(61_000)
     expect(app.status).to_contain_text("No contact")
-    app.page.clock.run_for(16_000)
+    app.page.clock.fast_forward(16_000)
     expect(app.status).to_contain_text("All sent")
     assert Observation.objects.count() == 1
 
@@ -85,13 +88,14 @@ def test_a_bad_photo_holds_up_neither_grades_nor_other_photos(app, survey, pole,
     assert (Observation.objects.count(), Photo.objects.count()) == (4, 1)
     expect(app.status).to_have_text("Unsent: 1 photo1 not accepted")
 
-    app.page.route("**/photos/*", lambda route: None)  # an upload that hangs
-    with app.page.expect_request("**/photos/*"):
-        app.module("data/sync.js", "m.syncNow()")
+    swallowed = app.network.swallow("photos")
+    app.module("data/sync.js", "m.syncNow()")
+    wait_until(swallowed.is_set, "the upload")
     app.answer("crossarm", 2)
-    with app.page.expect_response("**/sync/push"):
-        app.module("data/sync.js", "m.syncNow()")
+    app.module("data/sync.js", "m.syncNow()")
+    expect(app.status).to_contain_text("Unsent: 1 photo")
     assert Observation.objects.filter(checkpoint="crossarm").exists()
+    assert app.module("data/sync.js", "m.lanes.photos.busy")
 
 
 def test_work_for_a_closed_assignment_is_sent_and_shown_as_held(app, survey, pole):
@@ -161,3 +165,11 @@ def test_a_colleague_who_takes_over_the_tablet_does_not_take_over_its_queue(
     app.sync()
     assert list(Observation.objects.values_list("status", "inspector")) == [("accepted", inspector.pk)] * 2
     assert Photo.objects.get().uploaded_by == inspector
+
+
+def test_a_cursor_that_the_server_cannot_read_does_not_stop_the_tablet_for_good(app, line, inspector):
+    app.module("data/store.js", "m.remember('cursor', 'from another release')")
+    make_survey(line, inspector)
+    app.sync()
+    app.sync()
+    expect(app.page.locator(".card")).to_have_count(2)

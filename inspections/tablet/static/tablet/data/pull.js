@@ -29,6 +29,8 @@ export async function pull() {
     try {
       ({ data, time } = await ask("GET", `sync/pull?${new URLSearchParams({ cursor })}`, { token }));
     } catch (error) {
+      // Starting afresh hides whether the server was restored, so everything is sent again to be sure.
+      if (error.code === "invalid_cursor") await store(() => [...sendAgain(), ["settings", "cursor"]]);
       if (error.status === 401 && error.code && !setting("locked")) await store(() => [["settings", "locked", true]]);
       throw error;
     }

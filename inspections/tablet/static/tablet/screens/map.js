@@ -46,7 +46,7 @@ function paint(view) {
   const spans = spots.slice(1).map((spot, i) => spot.distanceTo(spots[i])).sort((a, b) => a - b);
   const radius = Math.min(Math.max((spans[spans.length >> 1] ?? Infinity) / 2, 4), 12);
   for (const [i, site] of inView.entries()) {
-    const ring = isBanned(job, site) ? { color: "#b3261e", weight: 5, radius: radius + 3 } : { color: "#000", weight: radius / 5 };
+    const ring = isBanned(job, site) ? { color: "#b3261e", weight: 5, radius: radius + 3 } : { color: "#000", weight: radius > 4 ? 2 : 0.4 };
     const dot = L.circleMarker(point(site), { radius, ...ring, fillColor: FILLS[stateOf(job, site.id)], fillOpacity: 1, interactive: false }).addTo(layer);
     const at = spots[i];
     if (labels.some(({ x, y }) => Math.abs(x - at.x) < LABEL_PX.x && Math.abs(y - at.y) < LABEL_PX.y)) continue;
