@@ -1,7 +1,7 @@
 // The installed app: its service worker, its updates and its storage.
 import { announce } from "./store.js";
 
-export const device = { offlineReady: false, updateReady: false, persistent: false, freeBytes: undefined };
+export const device = { offlineReady: false, updateReady: false, persistent: false };
 const RETRY_MS = 15_000;
 let registration, updating;
 
@@ -45,8 +45,6 @@ export function update() {
 }
 
 export async function protectStorage() {
-  const { quota, usage } = (await navigator.storage?.estimate?.()) ?? {};
-  device.freeBytes = quota && quota - usage;
   device.persistent = Boolean(await navigator.storage?.persist?.());
   announce();
 }

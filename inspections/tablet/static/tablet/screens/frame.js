@@ -5,12 +5,10 @@ import { button, h, icon } from "../dom.js";
 import { t } from "../texts/index.js";
 import { connection, queueSummary, unseenProblems } from "./status.js";
 
-const LOW_BYTES = 100e6;
-
 // What a sync finds is shown here, where it cannot move a grade's button from under a finger.
 function statusButton() {
   const [{ waiting, text }, n] = [queueSummary(), unseenProblems().length];
-  const trouble = n ? t("n_objections", { n }) : setting("locked") ? t("not_enrolled") : device.freeBytes < LOW_BYTES && t("low_space");
+  const trouble = n ? t("n_objections", { n }) : setting("locked") && t("not_enrolled");
   const tone = trouble ? "danger" : waiting ? "started" : "done";
   return h(`a.button.status.${tone}`, { href: "#/status" }, h("span", {}, h("b", {}, text), h("small", {}, trouble || connection())));
 }

@@ -83,7 +83,7 @@ export function statusScreen(back) {
         h("h2", {}, t("this_tablet")),
         languages(),
         h(`p.notice${device.persistent ? ".good" : ""}`, {}, t(device.persistent ? "persistent" : "not_persistent")),
-        h("p", {}, device.freeBytes >= 0 && `${t("room", { size: megabytes(device.freeBytes) })} `, t("version", { version: document.documentElement.dataset.version })),
+        h("p", {}, t("version", { version: document.documentElement.dataset.version })),
         h("div.wrap", {},
           h("a.button", { href: "#/enrol" }, t("enrol_again")),
           sentPhotos().length > 0 && button("", freeSpace, {}, t("free_space", { size: total(sentPhotos()) })))),
