@@ -46,6 +46,7 @@ FIELD_NAMES = {
     "answer": _("Yes or no"),
     "remark": _("Remark"),
     "flags": _("Flags"),
+    "survey": _("Number of the survey in Stolpe"),
     "active": _("Active"),
     "object_type": _("Type of object"),
     "started_at": _("Date and time"),

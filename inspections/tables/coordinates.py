@@ -65,7 +65,10 @@ def same(one: str, other: str) -> bool:
 
 @functools.lru_cache(maxsize=32)
 def _transformer(name: str) -> pyproj.Transformer:
-    return pyproj.Transformer.from_crs(system(name).to_2d(), "OGC:CRS84", always_xy=True)
+    try:
+        return pyproj.Transformer.from_crs(system(name).to_2d(), "OGC:CRS84", always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise ValueError(_("%s cannot be turned into longitude and latitude.") % quoted(name)) from None
 
 
 @functools.lru_cache(maxsize=32)

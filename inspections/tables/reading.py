@@ -100,7 +100,8 @@ class Table:
     def refuse(self, row: int | None, column: str, cause: object) -> None:
         self.problem_count += 1
         if len(self.problems) < problems.MAX_PROBLEMS:
-            self.problems.append(Problem(self.name, row, self.heading(column), str(cause)))
+            printable = "".join(filter(str.isprintable, str(cause)))  # a library's words may quote the file
+            self.problems.append(Problem(self.name, row, self.heading(column), printable))
 
     def lacks(self, column: str) -> None:
         found = ", ".join(quoted(heading) for heading in self.headings[:30] if heading)

@@ -65,6 +65,7 @@ COLUMNS = [
     Column("answer", cells.yes_no, ["svar"]),
     Column("remark", cells.text, fallbacks=REMARK),
     Column("flags", cells.name),
+    Column("survey", cells.name),  # its number, in an export from Stolpe
     Column("active", cells.yes_no, ["aktiv"]),
     Column("object_type", cells.name, ["komponenttype"]),
 ]
@@ -142,7 +143,9 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
             else:
                 context.outcome.skip(row.number, _("Skipped: %s is not a pole.") % quoted(row["object_type"]))
             continue
-        if any(_same_survey(day, row["date"]) for day in register.before_moving.get(pole, ())):
+        if (row["survey"], line, row["date"]) in register.kept_here:
+            context.outcome.skip(row.number, _("Skipped: the survey is in Stolpe already. Correct it there."))
+        elif any(_same_survey(day, row["date"]) for day in register.before_moving.get(pole, ())):
             context.outcome.skip(row.number, _("Skipped: imported before the pole moved to another line."))
         else:
             by_line[line].append((row["date"], row.number, [pole, *answer]))
@@ -178,8 +181,11 @@ class _Register:
             if nis_id.startswith("0") and nis_id.isdigit():
                 self.padded[nis_id.lstrip("0")].append(nis_id)
         self.surveys: dict[int, list[datetime.date]] = defaultdict(list)
-        for line, day in Survey.objects.filter(imported=True).values_list("line", "date_in_file"):
+        self.kept_here = set()  # from tablets, or with a corrected date: a file would make a twin of these
+        for pk, line, date, day in Survey.objects.values_list("pk", "line", "date", "date_in_file"):
             self.surveys[line] += [day] if day else []
+            if date != day:
+                self.kept_here.add((str(pk), line, date))
         moved = Observation.objects.filter(survey__imported=True, pole__former_lines=F("survey__line"))
         moved = moved.exclude(pole__line=F("survey__line"))
         self.before_moving: dict[int, list[datetime.date]] = defaultdict(list)

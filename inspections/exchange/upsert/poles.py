@@ -139,6 +139,7 @@ class _Plan:
             note = ("retired", _("The pole is retired, and stays so unless “retired” is given as no."))
         if line is not was_on:
             changes["line"] = (was_on.nis_id, line.nis_id)
+            note = ("moved", _("The pole moves to another line, with its history."))
         for kind, given in facts.items():
             change, stale = self.histories.change(pole.pk, kind, given)
             if change:

@@ -12,7 +12,7 @@ from inspections.base.models import Event
 from inspections.exchange import exporting
 from inspections.exchange.sources import COLLECTIONS
 from inspections.fieldwork import replacing, standing
-from inspections.fieldwork.models import Finding
+from inspections.fieldwork.models import Finding, Survey
 from inspections.register import parameters
 from inspections.register.models import Component, Line, Pole
 from inspections.work.models import Item, WorkOrder
@@ -68,6 +68,11 @@ def test_an_export_of_poles_makes_the_same_poles_in_another_register(load, endin
     load("poles", content)
     assert [feature[1:] for feature in features("poles")] == before
     assert before[0][0]["assumed"] == "year_built crossarm_material insulator_material conductor_material"
+
+
+def test_exported_grades_from_a_tablet_make_no_second_survey(network, load):
+    Survey.objects.update(imported=False, date_in_file=None)
+    assert (load("grades", exported("grades", "csv")).skipped, Survey.objects.count()) == (120, 1)
 
 
 def test_a_poles_export_begins_with_the_sample_files_columns(network):

@@ -88,7 +88,7 @@ def test_queries_and_audit_rows_do_not_grow_with_the_poles(django_assert_max_num
 def test_a_moved_pole_keeps_its_grades_and_remembers_its_line():
     put(**POLE)
     grade(4, datetime.date(2015, 4, 17))
-    put(line="B")
+    assert put(line="B")[:2] == ("updated", "moved")
     pole = Pole.objects.get()
     assert (pole.line.nis_id, pole.former_lines.get().nis_id, history()[0][3]) == ("B", "A", 4)
     assert Line.objects.get(courses.within(7, 58, 9, 59)) == pole.line
