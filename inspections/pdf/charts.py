@@ -8,6 +8,7 @@ from reportlab.lib.colors import Color
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from inspections.pdf import style
+from inspections.pdf.style import shortened
 
 _ROW, _LEGEND_ROW, SIZE = 19, 13, 8
 
@@ -115,10 +116,3 @@ def _bar(left: float, right: float, y: float, colour: Color) -> Rect:
 
 def label(x: float, y: float, content: str, anchor: str = "start", font: str = style.FONT) -> String:
     return String(x, y, content, fontName=font, fontSize=SIZE, fillColor=style.INK, textAnchor=anchor)
-
-
-def shortened(content: str, width: float) -> str:
-    content = style.one_line(content)
-    while stringWidth(content, style.FONT, SIZE) > width:
-        content = content[:-2] + "…"
-    return content

@@ -20,6 +20,7 @@ _EXCLUSIONS = ("leaves_grade_5", "red_cell")
 
 def front_page(result: Result, filing: Filing | None) -> Story:
     chosen = filing.alternative if filing else result["recommendation"]["alternative"]
+    followed = chosen == result["recommendation"]["alternative"]
     kicker = f"{_('Renewal report')} {filing.number}" if filing else _("Renewal report, unsigned")
     story = [
         text(kicker, style.LABEL),
@@ -28,13 +29,14 @@ def front_page(result: Result, filing: Filing | None) -> Story:
     ]
     story.append(style.box(_verdict(result, filing), style.WASH))
     story += [
-        text(_("Main reasons"), style.SUBHEADING),
-        *_first(_main_reasons(result), len(result["recommendation"]["reasons"])),
+        text(_("Main reasons") if followed else _("Main reasons for the recommendation"), style.SUBHEADING),
+        *_first(_main_reasons(result, followed), len(result["recommendation"]["reasons"])),
     ]
     if warnings := phrases.warnings(result, filing):
+        foremost = phrases.warnings(result, filing, one_of_a_kind=True)[:_MOST_POINTS]
         story.append(
             style.box(
-                [text(_("Warnings"), style.SUBHEADING), *_first(warnings[:_MOST_POINTS], len(warnings))],
+                [text(_("Warnings"), style.SUBHEADING), *_first(foremost, len(warnings))],
                 style.RISK["yellow"],
             )
         )
@@ -134,9 +136,11 @@ def _verdict(result: Result, filing: Filing | None) -> Story:
     return story
 
 
-def _main_reasons(result: Result) -> list[str]:
+def _main_reasons(result: Result, followed: bool) -> list[str]:
     """Among many alternatives, why each is ruled out must not crowd out why one is recommended."""
     reasons = result["recommendation"]["statements"]["reasons"]
+    if not followed:  # the recommendation's next survey would contradict the decision's
+        reasons = [reason for reason in reasons if not reason["code"].startswith("survey_")]
     exclusions = [i for i, reason in enumerate(reasons) if reason["code"] in _EXCLUSIONS]
     others = [i for i, reason in enumerate(reasons) if reason["code"] not in _EXCLUSIONS]
     # The first say which is cheapest, and the last which is preferred, what it saves and when to survey.

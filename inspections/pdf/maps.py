@@ -9,7 +9,8 @@ from reportlab.graphics.shapes import Circle, Drawing, Line, Polygon, PolyLine, 
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from inspections.pdf import style
-from inspections.pdf.charts import SIZE, label, shortened
+from inspections.pdf.charts import SIZE, label
+from inspections.pdf.style import shortened
 
 _METRES_A_DEGREE = 111_195
 _LEGEND, _EDGE = 18, 34

@@ -39,7 +39,7 @@ def left_out(result: Result, shown: int) -> style.Story:
     return [style.text(note, style.NOTE)] if shown < counts["all"] else []
 
 
-def warnings(result: Result, filing: Filing | None) -> list[str]:
+def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False) -> list[str]:
     """What is lacking in the data, and then the engine's own warnings."""
     components = result["case"]["components"]
     counts = [
@@ -60,7 +60,10 @@ def warnings(result: Result, filing: Filing | None) -> list[str]:
     lacking = [words % {"count": style.number(count), "all": total} for count, words in counts if count]
     if "share" not in result["case"]["outage"] and not result["recommendation"]["provisional"]:
         lacking.append(_("The outage share is not calibrated: every wear-out is taken to interrupt supply."))
-    return lacking + worded(result["recommendation"]["statements"]["warnings"], result)
+    own = result["recommendation"]["statements"]["warnings"]
+    codes = [statement["code"] for statement in own]
+    firsts = [own[codes.index(code)] for code in dict.fromkeys(codes)]
+    return lacking + worded(firsts if one_of_a_kind else own, result)
 
 
 def categories() -> dict[str, str]:

@@ -7,9 +7,9 @@ from reportlab.graphics.shapes import Drawing, Group, Rect
 from reportlab.lib import colors
 
 from inspections.pdf import phrases, style
-from inspections.pdf.charts import label, shortened
+from inspections.pdf.charts import label
 from inspections.pdf.phrases import Result
-from inspections.pdf.style import Story, figure, number, text
+from inspections.pdf.style import Story, figure, number, shortened, text
 from reliability.case import Cell, Risk
 from reliability.risk import colour
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 from xml.sax.saxutils import escape
 
 from django.utils.translation import get_language
@@ -67,7 +67,7 @@ NARROW_LABEL = ParagraphStyle("narrow label", LABEL, fontSize=7, alignment=TA_CE
 MARK = ParagraphStyle("mark", CELL, alignment=TA_CENTER)
 LIGHT_MARK = ParagraphStyle("light mark", MARK, fontName=BOLD, textColor=colors.white)
 
-Flowable = platypus.Flowable
+Flowable: TypeAlias = platypus.Flowable
 Story = list[Flowable]
 
 # Control characters, and those that reorder the text around them.
@@ -82,6 +82,13 @@ def one_line(content: object, most: int = 200) -> str:
     """For where there is room for no more than ``most`` characters."""
     line = re.sub(r"[\n\t ]+", " ", _printable(content)).strip()
     return line if len(line) <= most else f"{line[: most - 1]}…"
+
+
+def shortened(content: str, width: float, size: float = 8) -> str:
+    content = one_line(content)
+    while pdfmetrics.stringWidth(content, FONT, size) > width:
+        content = content[:-2] + "…"
+    return content
 
 
 def room(height: float = 130) -> Story:
@@ -150,7 +157,10 @@ def grid(
         *commands,
     ]
     return platypus.Table(
-        cells, [WIDTH * w / sum(widths) for w in widths], style=style, **({"splitInRow": 1} | options)
+        cells,
+        [WIDTH * w / sum(widths) for w in widths],
+        style=style,
+        **({"splitInRow": 1, "hAlign": "LEFT"} | options),
     )
 
 
@@ -181,7 +191,7 @@ def document(story: Story, title: str) -> bytes:
     def foot(canvas: Canvas, template: Any) -> None:
         canvas.setFont(FONT, 7.5)
         canvas.setFillColor(MUTED)
-        canvas.drawString(MARGIN, 28, one_line(title, 90))
+        canvas.drawString(MARGIN, 28, shortened(title, WIDTH - 60, 7.5))
         canvas.drawRightString(A4[0] - MARGIN, 28, _("Page %d") % template.page)
 
     output = io.BytesIO()

@@ -16,7 +16,7 @@ _MOST_BYTES = 2**16
 
 class Server(TimeStamper):
     def __init__(self, url: str, roots: container.Certificates) -> None:
-        super().__init__()
+        TimeStamper.__init__(self)
         self.url, self.roots = url, roots
 
     async def async_timestamp(self, message_digest: bytes, md_algorithm: str) -> cms.ContentInfo:

@@ -26,7 +26,9 @@ _PHOTO_PIXELS = 640
 def filing(report: Report, progress: Callable[[float], None] = lambda done: None) -> Filing:
     assessment, line, calculation = report.assessment, report.assessment.line, report.calculation
     frozen = dict(zip(calculation.component_ids, calculation.case["components"], strict=True))
-    components = list(Component.objects.filter(pk__in=frozen).select_related("pole"))
+    components = list(
+        Component.objects.filter(pk__in=frozen).select_related("pole").order_by("pole__sequence", "id")
+    )
     labels = {c.pole_id: frozen[c.pk]["label"] for c in components}
     counting = set(
         Condition.objects.filter(component__in=frozen).values_list(
@@ -91,7 +93,7 @@ def _observations(counting: set[tuple[int, int, str]]) -> list[Observation]:
 def _remarks(observations: list[Observation], labels: Mapping[int, str]) -> dict[str, list[Remark]]:
     found = defaultdict(list)
     for o in observations:
-        if o.remark and o.pole_id in labels:
+        if o.remark and o.pole_id and o.pole_id in labels:
             about = o.checkpoint if o.checkpoint in KINDS else _checkpoint_name(o)
             found[labels[o.pole_id]].append(Remark(about, o.remark))
     return found
@@ -108,7 +110,7 @@ def _pictures(
     progress: Callable[[float], None],
 ) -> list[Picture]:
     """At least one entry for each component of grade 4 or 5, the worst first."""
-    worst = sorted((p for p, g in grades.items() if g >= 4), key=lambda p: (-grades[p], labels[p[0]], p[1]))
+    worst = sorted((p for p, g in grades.items() if g >= 4), key=lambda p: -grades[p])
     theirs = [o.pk for o in observations if grades.get((o.pole_id or 0, o.checkpoint), 0) >= 4]
     taken = defaultdict(list)
     for entry in gallery.of(Observation.objects.filter(pk__in=theirs)):

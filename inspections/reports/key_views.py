@@ -20,7 +20,7 @@ from inspections.reports.models import Authority, SigningKey, SigningSettings
 def signing_key(request: HttpRequest) -> HttpResponse:
     user, loading = user_of(request), "load" in request.POST
     create = forms.NewKeyForm(None if loading else request.POST or None)
-    load = forms.LoadKeyForm(*((request.POST, request.FILES) if loading else ()), auto_id="load_%s")
+    load = forms.LoadKeyForm(request.POST if loading else None, request.FILES or None, auto_id="load_%s")
     if (form := load if loading else create).is_valid():
         with showing_refusals(form):
             data = form.cleaned_data

@@ -152,7 +152,7 @@ class Report(models.Model):
     @property
     def chosen(self) -> dict[str, Any]:
         """The alternative as the case has it."""
-        return next(a for a in self.calculation.case["alternatives"] if a["id"] == self.alternative)
+        return dict(next(a for a in self.calculation.case["alternatives"] if a["id"] == self.alternative))
 
     @property
     def superseded_by(self) -> "Report | None":

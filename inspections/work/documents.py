@@ -46,7 +46,7 @@ def spreadsheet(order: WorkOrder) -> bytes:
     rows = (
         [*_place(site.pole), _("yes") if site.climbing_ban else _("no"), *(_row(order, item) if item else ())]
         for site in sites(order, _listed(order))
-        for item in list(filter(None, site.by_kind)) or [None]
+        for item in [item for item in site.by_kind if item] or site.by_kind[:1]
     )
     about = [*_facts(order), (_("Description"), order.description)]
     return xlsx_bytes(

@@ -20,7 +20,7 @@ class WorkOrder(models.Model):
     state = models.CharField(max_length=10, choices=State, default=State.OPEN)
     due_date = models.DateField(_("due date"))
     description = models.TextField(_("description"), blank=True)
-    components = models.ManyToManyField(
+    components: "models.ManyToManyField[Component, Item]" = models.ManyToManyField(
         Component, through="Item", through_fields=("order", "component"), related_name="work_orders"
     )
     finding = models.ForeignKey(Finding, models.PROTECT, null=True, related_name="work_orders")

@@ -65,6 +65,7 @@ def test_page_one_stands_alone_and_the_rest_follows_in_order(head, engineer, ins
         "material is assumed for 1 of 15", "Digitally signed by Head",
     ):  # fmt: skip
         assert expected in front
+    assert "Years to the next survey: 1." in front and "due in 5 years" not in front
     text = " ".join(rest)
     for expected in (
         "Map", "Grades by pole", f"Bjørkelia-0 * – – 5 – – Pole: {HOSTILE}", "Pole: Rot at the foot",
