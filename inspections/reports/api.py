@@ -87,10 +87,10 @@ class Verify(APIView):
     allow = {"POST": OFFICE}
     parser_classes = [parsers.MultiPartParser]
 
-    @extend_schema(request=serializers.UploadSerializer, responses=serializers.VerdictSerializer)
+    @extend_schema(request=serializers.PdfUploadSerializer, responses=serializers.VerdictSerializer)
     def post(self, request: Request) -> Response:
         """Check a PDF's signatures, and recompute its figures if that is quick. Nothing is stored."""
-        file = validated(serializers.UploadSerializer, request.data)["file"]
+        file = validated(serializers.PdfUploadSerializer, request.data)["file"]
         verdict, filed = checking.verify(user_of(request), file)
         return Response(verdict.as_json() | {"report": filed and ReportSerializer(filed).data})
 

@@ -84,7 +84,7 @@ class ReportSerializer(serializers.ModelSerializer[Report]):
         ]  # fmt: skip
 
 
-class UploadSerializer(serializers.Serializer[Any]):
+class PdfUploadSerializer(serializers.Serializer[Any]):
     file = serializers.FileField()
 
 
