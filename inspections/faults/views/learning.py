@@ -28,14 +28,16 @@ def method_names() -> dict[str, str]:
 
 @page(*OFFICE)
 def rates(request: HttpRequest) -> HttpResponse:
-    context, found = _analysed(), rates_of(user_of(request)).select_related("line")
+    context, found = _analysed(), rates_of(user_of(request))
     if text := search_text(request):
         found = found.filter(Q(line__name__icontains=text) | Q(line__nis_id__icontains=text))
-    shown, names = Paginator(found, 50).get_page(request.GET.get("page")), method_names()
+    # Sorting ids alone keeps a late page as quick as the first.
+    shown = Paginator(found.values_list("pk", flat=True), 50).get_page(request.GET.get("page"))
+    on_page, names = found.filter(pk__in=list(shown)).select_related("line"), method_names()
     generic = {row["method"]: row for row in (context["result"].get("rates") or {}).get("methods", ())}
     context |= {
         "rates": shown,
-        "rows": [(rate, [rate.estimates.get(method) for method in names]) for rate in shown],
+        "rows": [(rate, [rate.estimates.get(method) for method in names]) for rate in on_page],
         "methods": [(name, generic.get(method)) for method, name in names.items()],
         "q": text,
     }
