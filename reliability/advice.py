@@ -57,7 +57,9 @@ def reasons(case: Case, standings: Sequence[Standing], choice: Choice) -> Iterat
 
 def next_survey(case: Case, alternative: Alternative, standing: Standing) -> int | None:
     """Years until the next survey. None where the alternative has no surveys."""
-    return 1 if standing.grade_4 else timeline.operations(case, alternative)[0].survey_interval or None
+    if standing.grade_4 or standing.grade_5:
+        return 1
+    return timeline.operations(case, alternative)[0].survey_interval or None
 
 
 def provisional(case: Case, value: float, alternative: str) -> Statement:
@@ -96,6 +98,10 @@ def doubtful_inputs(case: Case, price: costs.Prices) -> Iterator[Statement]:
                 each = {"planned": step.investment / count, "failure": float(failing) / count}
                 yield say("failure_is_cheaper", name=_name(alternative), **each)
                 break
+    shares = case.outage.share or {}
+    whole = [kind for kind in shares if shares[kind] == 1 and any(c.kind == kind for c in case.components)]
+    if whole and min(shares.values()) < 1:
+        yield say("share_partly_set", kinds=whole)
     if not case.risk.exposure_recorded:
         yield say("no_exposure")
     if ungraded := [c for c in case.components if c.exposed and c.grade is None]:

@@ -61,6 +61,8 @@ class _Wording(string.Formatter):
                 return f"{number(100 * value, 0 if value >= 0.1 else 1, self.language)} %"
             case "word":
                 return word(value, self.language)
+            case "words":
+                return ", ".join(word(key, self.language) for key in value)
             case "Word":
                 return word(value, self.language).capitalize()
             case "components":

@@ -133,11 +133,12 @@ def test_a_postgresql_restart_gives_a_clear_refusal_and_then_carries_on(stolpe):
 def test_a_full_disk_acknowledges_nothing_that_it_cannot_keep(stolpe):
     if not stolpe.small_disk:
         pytest.skip("needs the right to mount a small file system")
-    items, photo, (_, job) = stolpe.items(5000), new_photo(), stolpe.calculate(iterations=200_000)
+    photo, (_, job) = new_photo(), stolpe.calculate(iterations=200_000)
     with stolpe.disk_full():
         assert stolpe.put_photo(photo) == 503
         # The database may have room left inside its own files.
-        assert any(stolpe.push(items := stolpe.items(5000)) != 200 for _ in range(10))
+        batches = (stolpe.items(5000) for _ in range(10))
+        items = next(batch for batch in batches if stolpe.push(batch) != 200)
     if stolpe.postgresql and stolpe.postgresql.process.poll() is not None:
         stolpe.postgresql.start()
     wait_until(lambda: stolpe.push(items) == 200, "the push to go through")

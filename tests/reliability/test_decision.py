@@ -104,6 +104,7 @@ def test_each_warning_appears_with_its_cause_and_not_without():
     assert "failure_is_cheaper" in codes(
         assessed(line, [step({}, investment=160_000)], outage=NO_OUTAGES), "warnings"
     )
+    assert codes(assessed(line, outage={"share": {"insulator": 0.1}}), "warnings") == ["share_partly_set"]
     assert "no_exposure" in codes(assessed([pole(3)]), "warnings")
 
 
@@ -156,3 +157,7 @@ def test_the_recommendation_changes_at_the_stated_factor_on_theta():
 def test_a_statement_can_be_worded_in_bokmal():
     statement = assess(parse_case(example()), iterations=1)["recommendation"]["statements"]["reasons"][1]
     assert sentence(statement, "NOK", "nb").endswith("som kan godtas: 1\xa0129\xa0648 NOK.")
+
+
+def test_an_alternative_that_leaves_a_grade_5_would_be_surveyed_in_a_year():
+    assert [a["next_survey_years"] for a in assessed([pole(5)], RENEW)["alternatives"]] == [1, 5]

@@ -22,10 +22,12 @@ async function followJob(element) {
   setTimeout(followJob, 700, element);
 }
 
-// Marks the link whose address is the longest start of this page's.
+// Marks the link whose address is the longest start of this page's. `data-also` lists more addresses.
 function markCurrent(nav) {
   const here = `${location.pathname}/`;
-  const links = [...nav.querySelectorAll("a")].filter((a) => here.startsWith(`${a.pathname}/`));
+  const links = [...nav.querySelectorAll("a")].filter((a) =>
+    [a.pathname, ...(a.dataset.also?.split(" ") ?? [])].some((path) => here.startsWith(`${path}/`)),
+  );
   links.sort((a, b) => b.pathname.length - a.pathname.length)[0]?.setAttribute("aria-current", "page");
 }
 
