@@ -41,7 +41,7 @@ def save_line(by: User, line: Line, version: int | None = None) -> None:
     if (
         moved
         and line.engineer
-        and not engineers().filter(pk=line.engineer_id, departments=line.department_id).exists()
+        and not engineers().filter(pk=line.engineer.pk, departments=line.department_id).exists()
     ):
         raise Refusal(
             "invalid", _("The line's engineer must be an engineer in its department."), field="engineer"

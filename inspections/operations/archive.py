@@ -73,7 +73,7 @@ def checked(archive: zipfile.ZipFile) -> Manifest:
             if ".." in PurePosixPath(member).parts or "//" in member:
                 raise ValueError(f"{member} is not a name that Stolpe writes")
             with archive.open(member) as content:
-                if hashlib.file_digest(content, "sha256").hexdigest() != manifest.sha256[member]:  # type: ignore[arg-type]
+                if hashlib.file_digest(content, "sha256").hexdigest() != manifest.sha256[member]:  # type: ignore[call-overload]
                     raise ValueError(f"{member} has been changed")
     except (
         zipfile.BadZipFile,

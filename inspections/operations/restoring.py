@@ -46,6 +46,8 @@ def restore(source: Path, overwrite: bool, progress: Callable[[float], None]) ->
             MigrationExecutor(connection).migrate(_newest(manifest.nodes()))
             tables = manifest.tables()
             with transaction.atomic():
+                if is_postgresql():  # the migrations, in this same transaction, have made some immediate
+                    connection.cursor().execute("SET CONSTRAINTS ALL DEFERRED")
                 for done, model in enumerate(tables.values()):
                     progress(0.5 + done / len(tables) / 2)
                     _load(archive, model, manifest.columns[model._meta.db_table])
