@@ -10,7 +10,7 @@ from reliability.defaults import METHODS
 from reliability.sentences import number, word
 
 
-@click.command()
+@click.command(cls=output.Command)
 @click.argument("case", type=click.Path(path_type=Path))
 @click.option("--method", type=click.Choice(METHODS), help="Default: the case's own, else conditional.")
 @click.option("--iterations", type=int, help="Histories to simulate. Default: the case's own, else 10,000.")

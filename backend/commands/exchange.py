@@ -1,4 +1,5 @@
 import dataclasses
+import sys
 import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -23,7 +24,7 @@ def _mapping(context: click.Context, option: click.Parameter, pairs: tuple[str, 
     return {field.strip(): heading.strip() for field, heading in (pair.split("=", 1) for pair in pairs)}
 
 
-@click.command("import")
+@click.command("import", cls=output.Command)
 @click.argument("kind", type=click.Choice(_KINDS))
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--crs", default="", metavar="EPSG", help="The coordinate system, if the file names none.")
@@ -62,10 +63,8 @@ def import_file(
             ):
                 tally = importing.check(kind, table, context, staged, show)
         except TableError as error:
-            if as_json:
-                problems = [problem._asdict() for problem in error.problems]
-                output.print_json(error.as_json() | {"problems": problems, "problem_count": error.total})
-            raise click.ClickException(f"nothing was stored.\n{error}") from None
+            error.message = f"nothing was stored.\n{error}"
+            raise
         if not dry_run:
             tally = Outcome()
             with output.progress("Storing") as show:
@@ -74,7 +73,7 @@ def import_file(
                     show(fraction)
     _report(kind, table, context.outcome.plus(tally), dry_run, as_json)
     if tally.refused:
-        raise click.ClickException(f"the register changed meanwhile, so {tally.refused} rows were refused.")
+        sys.exit(f"Error: the register changed meanwhile, so {tally.refused} rows were refused.")
 
 
 def _report(kind: str, table: "Table", outcome: "Outcome", dry_run: bool, as_json: bool) -> None:
@@ -100,7 +99,7 @@ def _where(count: int, rows: list[int]) -> str:
     return f" ({count:,} rows: {', '.join(map(str, rows))}{' …' if count > len(rows) else ''})"
 
 
-@click.command()
+@click.command(cls=output.Command)
 @click.argument("kind", type=click.Choice([*_KINDS, "findings", "work-orders"]))
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @click.option("--norwegian", is_flag=True, help="CSV for Norwegian Excel: semicolons and decimal commas.")

@@ -5,11 +5,57 @@ import json
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 import click
+from django.core.exceptions import ImproperlyConfigured
+from django.db import OperationalError
+
+from inspections.base.errors import Refusal
+from inspections.tables.problems import TableError
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON alone on standard output.")
+
+
+class _Misuse(click.ClickException):
+    """The cause alone, without click's three lines on usage."""
+
+    exit_code = 2
+
+
+class Command(click.Command):
+    """With ``--json``, a refusal is printed as JSON too, so that a script always has something to parse."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _refusing("--json" in args):
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with _refusing(ctx.params.get("as_json", False)):
+            return super().invoke(ctx)
+
+
+@contextlib.contextmanager
+def _refusing(as_json: bool) -> Iterator[None]:
+    try:
+        yield
+    except (Refusal, click.ClickException, OSError, ImproperlyConfigured, OperationalError) as error:
+        if as_json:
+            print_json(_as_json(error))
+        if isinstance(error, click.UsageError):
+            raise _Misuse(error.format_message()) from None
+        raise
+
+
+def _as_json(error: Exception) -> Mapping[str, object]:
+    if isinstance(error, TableError):
+        problems = [problem._asdict() for problem in error.problems]
+        return {**error.as_json(), "problems": problems, "problem_count": error.total}
+    if isinstance(error, click.ClickException):
+        code = "usage" if isinstance(error, click.UsageError) else "invalid"
+        return {"code": code, "message": error.format_message()}
+    return error.as_json() if isinstance(error, Refusal) else {"code": "unavailable", "message": str(error)}
 
 
 def print_json(value: object) -> None:

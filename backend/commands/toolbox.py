@@ -32,7 +32,7 @@ _FIT_COLUMNS = [
 ]
 
 
-@click.command()
+@click.command(cls=output.Command)
 @_file
 @click.option("--method", type=click.Choice(_METHODS), default="preb", show_default=True)
 @click.option("--delta", type=float, help="For PREB: 0 optimistic, 0.5 (the default), or 1 conservative.")
@@ -77,7 +77,7 @@ def rates(file: Path, method: str, delta: float | None, as_json: bool) -> None:
     (output.print_json if as_json else _print_rates)(result)
 
 
-@click.command()
+@click.command(cls=output.Command)
 @_file
 @click.option("--prior", type=(float, float), metavar="SHAPE SCALE", help="A model to start from.")
 @output.json_option
@@ -111,7 +111,7 @@ def fit(file: Path, prior: tuple[float, float] | None, as_json: bool) -> None:
     output.print_points("Notes", notes)
 
 
-@click.command()
+@click.command(cls=output.Command)
 @_file
 @click.option("--svg", type=click.Path(dir_okay=False, path_type=Path), help="Also draw the diagram.")
 @output.json_option

@@ -16,7 +16,7 @@ from inspections.exchange.readers.chunks import Chunk, Context, chunked
 from inspections.exchange.upsert.lines import Departments, upsert_lines
 from inspections.exchange.upsert.poles import upsert_poles
 from inspections.exchange.upsert.results import Result
-from inspections.tables import coordinates
+from inspections.tables import cells, coordinates
 from inspections.tables.reading import Table
 
 READERS: dict[str, Any] = {"lines": lines, "poles": poles, "grades": grades, "faults": faults}
@@ -35,8 +35,11 @@ def check_options(by: User | None, crs: str, department: str) -> None:
             coordinates.system(crs)
     except ValueError as error:
         raise Refusal("unknown_crs", error, field="crs") from None
-    if department:
-        Departments(by).find(department)
+    if department.strip():
+        try:
+            Departments(by).find(cells.name(department))
+        except ValueError as error:
+            raise Refusal("invalid", error, field="department") from None
 
 
 def table_of(kind: str, path: Path, name: str = "", mapping: Mapping[str, str] | None = None) -> Table:

@@ -29,7 +29,7 @@ _TIME = (
 )
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)" + _TIME)
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])\s?(\d\d?)\2\s?(\d{4})" + _TIME)
-_MONTH_NAMED = re.compile(r"(\d\d?)[-.\s]+([^\W\d]{3})[^\W\d]*[-.,\s]+(\d{4})")
+_MONTH_NAMED = re.compile(r"(\d\d?)[-.\s]+([^\W\d]{3})[^\W\d]*[-.,\s]+(\d{4})" + _TIME)
 _MONTHS = "jan feb mar apr may|mai jun jul aug sep oct|okt nov dec|des"
 _GRADE = re.compile(r"([1-5])(?:[.,]0+)?(?:\s*[-–—:=.)]?\s*\(?[^\W\d]\D*)?")
 _FOLDED = str.maketrans({"æ": "ae", "ø": "o", "ß": "ss"})
@@ -141,6 +141,11 @@ def year(cell: Any) -> int:
     return between(whole, 1880, 2100)(cell)
 
 
+def year_if_known(cell: Any) -> int | None:
+    """Registers write a year that nobody knows as 0 or as a word."""
+    return None if text(cell).lower() in ("0", "0.0", "ukjent", "unknown") else year(cell)
+
+
 def date(cell: Any) -> dt.date:
     return moment(cell).date()
 
@@ -172,7 +177,7 @@ def _written_moment(cell: str) -> dt.datetime | None:
             d, m = m, d
     elif match := _MONTH_NAMED.fullmatch(cell):
         months = (i for i, names in enumerate(_MONTHS.split(), 1) if match[2].lower() in names.split("|"))
-        d, m, y = int(match[1]), next(months, 0), int(match[3])
+        d, m, y, time = int(match[1]), next(months, 0), int(match[3]), match.groups()[3:]
     elif re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", cell):  # Excel's count of days; 2015 is a year, not a day
         return _EXCEL_EPOCH + dt.timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
     else:

@@ -18,6 +18,13 @@ _CODE = re.compile(r"(?:.*EPSG(?:\.xml#|[:/ ](?:[\d.]*[:/])?)?)?\s*(\d{4,6})", r
 _WKT = re.compile(r"(PROJ|GEOG|COMPD_|COMPOUND)(CS|CRS)\[")
 # Norway keeps zone 33 for the whole country, 16 degrees beyond the zone's own edge.
 _MARGIN = (20, 8)
+# Norway's own codes for EUREF89, which GDAL writes for 5972 and 5973 but pyproj's register lacks.
+_AS_ETRS89 = {
+    10874: 4937,
+    10875: 4258,
+    **{10982 + zone: 3012 + zone for zone in range(30, 38)},  # UTM, north first
+    **{10990 + zone: 25800 + zone for zone in range(30, 38)},  # UTM
+}
 
 
 @functools.lru_cache(maxsize=32)
@@ -27,10 +34,10 @@ def system(name: str) -> pyproj.CRS:
         found = None
         if name.upper().endswith(("CRS84", "CRS84H", "WGS84", "WGS 84")):
             found = pyproj.CRS("OGC:CRS84")
-        elif _WKT.match(name) and not re.search("EXTENSION|PARAMETERFILE|PROJ[ -]|\\+", name):
+        elif _WKT.match(name) and not re.search("EXTENSION|PARAMETERFILE|PROJ[ -]|=", name):
             found = pyproj.CRS.from_wkt(name)
         elif code := _CODE.fullmatch(name.strip()[:200]):
-            found = pyproj.CRS.from_epsg(code[1])
+            found = pyproj.CRS.from_epsg(_AS_ETRS89.get(int(code[1]), code[1]))
         if found is not None and (found.is_geographic or found.is_projected):
             return found
     except pyproj.exceptions.CRSError:

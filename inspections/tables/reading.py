@@ -14,7 +14,6 @@ So store nothing until the block has ended.
 """
 
 import itertools
-import re
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -23,14 +22,13 @@ from typing import Any, Self
 
 from django.utils.translation import gettext as _
 
-from inspections.tables import cells, formats, problems
+from inspections.tables import cells, decimals, formats, problems
 from inspections.tables.problems import Problem, TableError, Unreadable, quoted
 from inspections.tables.sources import Record, Shape, Sheet
 
 _TOP = 50  # the headings are among this many rows
 _SPACES = " \t\r\n\x1a\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\u2060\u3000\ufeff"
 _NOTHING = frozenset(["-", "–", "—", "NULL", "null", "Null", "<Null>", "N/A", "n/a", "NA", "None", "\\N"])
-_DECIMAL = re.compile(r"-?(?:[\d\s]+([.,])(?:\d{1,2}|\d{4,})|(?:0|\d[\d\s]{3,})([.,])\d{3})")
 
 
 @dataclass(frozen=True)
@@ -177,7 +175,9 @@ class Table:
         self._match()
         self._blank = dict.fromkeys(column.name for column in self.columns)
         top = list(itertools.islice(self.records(), 1000))
-        self._decimal_mark = _decimal_mark(top, self._sheet.delimiter)
+        read = [(c.parse, self.places[c.name]) for c in self.columns if c.name in self.places]
+        found = ((r.cells[place], parse) for r in top for parse, place in read if place < len(r.cells))
+        self._decimal_mark = decimals.mark(found, self._sheet.delimiter)
         # Some programs leave out a row's last empty cells. Where no other row does, one is cut short.
         short = sum(len(record.cells) < len(self.headings) for record in top)
         self._least_width = len(self.headings) if self._sheet.delimiter and short <= 1 < len(top) else 0
@@ -257,12 +257,3 @@ def _is_text(column: Column) -> bool:
 
 def _heading(cell: Any) -> str:
     return " ".join("".join(c for c in str(cell)[:200] if c.isprintable() or c.isspace()).split())
-
-
-def _decimal_mark(top: list[Record], delimiter: str) -> str:
-    """What the file's other numbers show, or else what goes with its delimiter. Empty if it is in doubt."""
-    texts = (cell for record in top for cell in record.cells if isinstance(cell, str))
-    marks = {match[1] or match[2] for text in texts if (match := _DECIMAL.fullmatch(text))}
-    if len(marks) == 1:
-        return marks.pop()
-    return "." if delimiter == "," else "," if delimiter == ";" and not marks else ""

@@ -45,4 +45,5 @@ def test_a_bad_case_gives_one_line_with_its_file_place_and_cause(stolpe, tmp_pat
     (tmp_path / "bad.json").write_text(json.dumps(data))
     done = stolpe("assess", "bad.json", "--json", cwd=tmp_path)
     message = "Error: bad.json: components[2].grade: 7 is out of range; the limits are 1 to 5\n"
-    assert (done.returncode, done.stdout, done.stderr) == (1, "", message)
+    assert (done.returncode, done.stderr) == (1, message)
+    assert json.loads(done.stdout) == {"code": "invalid", "message": message.removeprefix("Error: ").strip()}

@@ -112,3 +112,20 @@ def test_a_workbook_can_repeat_a_block(tmp_path):
 )
 def test_a_wrong_table_is_refused_with_the_row_and_the_cause(saved, command, text, message):
     assert message in run(command, saved(text))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "cause"),
+    [
+        (["rates", "missing.csv"], "unavailable", "No such file"),
+        (["fit", PUMPS], "invalid_file", "no such column"),
+        (["rates", PUMPS, "--delta", 7], "invalid", "delta must be from 0 to 1"),
+        (["rates", PUMPS, "--method", "guess"], "usage", "'guess' is not one of"),
+        (["import", "poles", "missing.csv"], "usage", "does not exist"),
+    ],
+)
+def test_a_refusal_is_json_too(arguments, code, cause):
+    result = CliRunner().invoke(stolpe, [*map(str, arguments), "--json"])
+    printed = json.loads(result.stdout)
+    assert result.exit_code and printed["code"] == code and cause in printed["message"]
+    assert ("problems" in printed) == (code == "invalid_file") and result.stderr.count("\n") <= 1

@@ -14,9 +14,11 @@ from inspections.accounts.models import User
 from inspections.base.errors import Refusal
 from inspections.exchange.readers import grades, lines, poles
 from inspections.exchange.readers.chunks import SIZE, Chunk, Context, Repeats
+from inspections.exchange.readers.spellings import Spellings
 from inspections.exchange.upsert.results import Result
 from inspections.faults import log
 from inspections.faults.models import Fault
+from inspections.register.models import Line, Pole
 from inspections.tables import cells
 from inspections.tables.problems import quoted
 from inspections.tables.reading import Column, Row, Table
@@ -32,7 +34,10 @@ def _clock(cell: Any) -> datetime.timedelta:
 
 
 def _time_of_day(cell: Any) -> datetime.timedelta:
-    return _clock(cell.replace(".", ":") if isinstance(cell, str) else cell)
+    since_midnight = _clock(cell.replace(".", ":") if isinstance(cell, str) else cell)
+    if since_midnight > datetime.timedelta(hours=24):
+        raise ValueError(_("%s is not a time of day.") % quoted(cell))
+    return since_midnight
 
 
 def _duration(cell: Any) -> float:
@@ -80,7 +85,19 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
     if "cause" not in table.places:
         table.lacks("cause")
     records, repeats = [], Repeats(table, context.outcome, "source_id")
+    sources = Spellings(Fault.objects.exclude(source_id="").values_list("source_id", flat=True).iterator())
+    register = {
+        "line": Spellings(Line.objects.values_list("nis_id", flat=True)),
+        "pole": Spellings(Pole.objects.order_by().values_list("nis_id", flat=True).iterator()),
+    }
+    # A fault may be known by its content, so a spelling that the log already has must stay.
+    logged = {name: set(Fault.objects.values_list(f"{name}_nis_id", flat=True)) for name in register}
     for row in table:
+        sources.refuse_twin(table, row.number, "source_id", row["source_id"])
+        row.update({name: ids.meant(row[name]) for name, ids in register.items() if row[name] not in logged[name]})
+        if row["component"] and grades.checkpoint(row["component"]) not in KINDS:
+            message = _("%s is none of the five kinds of component. The fault still counts for its line.")
+            context.outcome.note(message % quoted(row["component"]), row.number)
         try:
             record = log.checked(_record(row))
         except Refusal as refusal:

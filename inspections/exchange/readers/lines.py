@@ -7,7 +7,9 @@ from django.utils.translation import gettext as _
 
 from inspections.exchange.readers.chunks import Chunk, Context, Repeats, chunked
 from inspections.exchange.readers.network import Network, far_away
+from inspections.exchange.readers.spellings import Spellings
 from inspections.exchange.upsert.lines import FIGURES, parents_first
+from inspections.register.models import Line
 from inspections.tables import cells, coordinates
 from inspections.tables.reading import Column, Row, Table
 from inspections.tables.sources import Record
@@ -59,8 +61,11 @@ COLUMNS = [
     ),
     Column("station", cells.name, STATION),
     Column("feeder", cells.name, FEEDER),
-    Column("municipality", cells.name, ["kommune", "kommunenavn"]),
-    *(Column(name, parse, _FIGURE_NAMES[name]) for name, parse in FIGURES.items()),
+    Column("municipality", cells.name, ["kommune", "kommunenavn"], fallbacks=["municipali"]),
+    *(
+        Column(name, parse, _FIGURE_NAMES[name], fallbacks=[name[:10]])  # as a Shapefile cuts it
+        for name, parse in (FIGURES | {"year_built": cells.year_if_known}).items()
+    ),
     Column("retired", cells.yes_no, RETIRED),
     Column("drawn", cells.yes_no),  # "no" in an export where the geometry only follows the poles
 ]
@@ -76,7 +81,9 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
         table.places["line"] = table.places["name"]
     items: dict[int, dict[str, Any]] = {}
     repeats, network = Repeats(table, context.outcome, "line"), Network(context.crs)
+    spellings = Spellings(Line.objects.values_list("nis_id", flat=True))
     for row in table.rows(skip=is_no_line):
+        spellings.refuse_twin(table, row.number, "line", row["line"])
         item = {name: value for name, value in row.items() if value is not None and name != "drawn"}
         item["nis_id"] = item.pop("line")
         paths = drawing(table, row, context, network) if row["drawn"] is not False else None

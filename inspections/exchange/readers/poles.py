@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from inspections.exchange.readers import lines, tying
 from inspections.exchange.readers.chunks import Chunk, Context, Repeats, chunked
 from inspections.exchange.readers.network import Network, far_away
+from inspections.exchange.readers.spellings import Spellings
 from inspections.exchange.upsert import materials
 from inspections.exchange.upsert.lines import Departments
 from inspections.exchange.upsert.poles import FIELDS, MATERIALS, YEARS
@@ -83,13 +84,13 @@ COLUMNS = [
     ),
     Column("crs", cells.name, ["epsg", "srid", "koordinatsystem"]),
     Column("wkt", _wkt, ["geometry", "geometri", "wkt_geom"]),
-    Column("year_built", cells.year, lines.YEAR),
+    Column("year_built", cells.year_if_known, lines.YEAR),
     *itertools.starmap(_material_column, MATERIALS.items()),
     Column("exposed", cells.yes_no, ["utsatt", "eksponert", "ferdsel", "utsatt sted"]),
     *(
         Column(
             name,
-            cells.year,
+            cells.year_if_known,
             [form.format(p) for p in _PARTS[kind] for form in ("{}år", "byggeår {}")],
             fallbacks=[name[:10]],
         )
@@ -129,6 +130,7 @@ class _Reader:
         self.lines: set[str] = set()
         self.drawings: dict[str, Entry] = {}
         self.loose: list[Entry] = []
+        self.spellings = Spellings(Line.objects.values_list("nis_id", flat=True))
         padded = Pole.objects.filter(nis_id__startswith="0").values_list("line__nis_id", "nis_id")
         self.padded = {(line, nis_id.lstrip("0")): nis_id for line, nis_id in padded.iterator()}
 
@@ -187,11 +189,13 @@ class _Reader:
         if not (nis_id := row["line"] or row["pole"] or row["name"]):
             self.table.refuse(row.number, "line", _("A drawn line needs an ID."))
         elif paths := lines.drawing(self.table, row, self.context, self.network):
+            self.spellings.refuse_twin(self.table, row.number, "line", nis_id)
             item = {"nis_id": nis_id, "geometry": []} | {n: row[n] for n in ("name", "year_built") if row[n]}
             self.drawings.setdefault(nis_id, (row.number, item))[1]["geometry"] += paths  # one span at a time
 
     def _item(self, row: Row) -> dict[str, Any] | None:
         item = {name: value for name, value in row.items() if value is not None and name in FIELDS}
+        self.spellings.refuse_twin(self.table, row.number, "line", row["line"])
         if (nis_id := row["pole"]) is None:
             self.table.refuse(row.number, "pole", _("An ID is needed."))
             return None

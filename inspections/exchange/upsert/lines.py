@@ -95,7 +95,7 @@ class Departments:
         self.ids = {department.pk for department in own}
         self.named = {department.name.casefold(): department for department in own}
         first = own[0].name if len(own) == 1 or (own and not self.free) else DEFAULT_DEPARTMENT
-        self.default_name = default or first
+        self.default_name = " ".join(default.split()) or first
 
     def find(self, name: str | None) -> Department:
         name = name or self.default_name

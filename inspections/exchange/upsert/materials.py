@@ -8,7 +8,7 @@ from inspections.tables.cells import key
 
 _NAMES = {
     "copper": "kobber kopper cu",
-    "acsr": "feal stålaluminium steelaluminium",
+    "acsr": "feal feral stålaluminium steelaluminium",
     "steel": "stål fe jern galvanisertstål varmforsinketstål galvanisedsteel galvanizedsteel",
     "porcelain": "porselen keramisk ceramic",
     "composite": "kompositt polymer silikon silicone",
@@ -37,6 +37,8 @@ def material(kind: str, name: str, modelled: Collection[str]) -> str | None:
     found = next((known[start] for start in starts if start in known), None)
     if found in modelled:
         return found
+    if (kind, found) == ("conductor", "aluminium") and "acsr" in modelled:
+        return "acsr"  # the default model is that of both FeAl and Al
     if (kind, found) == ("pole", "wood"):
         return None  # it is the treatment that sets a wooden pole's model
     raise KeyError(name)

@@ -146,7 +146,7 @@ def test_the_fault_log_keeps_twins_and_says_what_needs_attention(load, line, out
         load("faults", text, by=outsider)
     assert places(error) == [(2, "Linje"), (3, "Linje"), (4, "Linje")]
     outcome = load("faults", text)
-    assert (counts(outcome), [note["rows"] for note in outcome.notes]) == ((4, 0, 0, 0), [[4], [5]])
+    assert (counts(outcome), [note["rows"] for note in outcome.notes]) == ((4, 0, 0, 0), [[4], [4], [5]])
     at = datetime.datetime(2015, 4, 17, 8, 30, tzinfo=datetime.UTC)
     assert Fault.objects.filter(started_at=at, line=line, kind="insulator", outage_minutes=90).count() == 2
     assert counts(load("faults", text)) == (0, 0, 4, 0)
@@ -162,3 +162,53 @@ def test_a_line_that_is_drawn_span_by_span_becomes_one_line(load):
     assert load("lines", json.dumps({"features": features})).created == 1
     line = Line.objects.get(courses.within(8.15, 58.05, 9, 59))
     assert line.course.drawn == spans
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [("poles", "line,pole\n42,1"), ("poles", "line,pole\nåsen,B"), ("lines", "line,loss_kwh\n42,5")],
+)
+def test_a_line_that_has_lost_its_zeros_or_case_does_not_become_a_twin(load, kind, text):
+    load("poles", "line,pole\n0042,001\nÅsen,B")
+    with pytest.raises(TableError, match="only in case or leading zeros") as error:
+        load(kind, text)
+    assert places(error) == [(2, "line")] and Line.objects.count() == 2
+
+
+def test_a_fault_log_that_has_been_through_excel_is_not_counted_twice(load):
+    load("poles", "line,pole\n0042,001")
+    headings = "id;Linje;Mastenr;Dato;Årsak\n"
+    load("faults", headings + "007;0042;001;1.1.2015;vind\n;0042;001;2.1.2015;vind")
+    assert counts(load("faults", headings + ";42;1;2.1.2015;vind")) == (0, 0, 1, 0)
+    with pytest.raises(TableError, match="stored “007”"):
+        load("faults", headings + "7;42;1;1.1.2015;vind")
+
+
+def test_faults_that_came_before_their_line_are_still_known_after_it(load):
+    text = "Linje;Dato;Årsak\n42;1.1.2015;vind"
+    load("faults", text)
+    load("lines", "line,name\n0042,Åsen")
+    assert load("faults", text).created == 0
+
+
+def test_an_impossible_time_of_day_does_not_move_a_fault_to_the_next_day(load):
+    with pytest.raises(TableError, match="not a time of day"):
+        load("faults", "Dato;Kl;Årsak\n17.04.2015;25:30;vind")
+
+
+def test_a_fault_on_something_else_than_a_line_is_pointed_out(load):
+    outcome = load("faults", "Dato;Anleggsdel;Årsak\n17.04.2015;Kabel;vind\n18.04.2015;Stolpe;vind")
+    assert [note["rows"] for note in outcome.notes if "five kinds" in note["message"]] == [[2]]
+
+
+def test_a_year_that_nobody_knows_is_assumed_and_aluminium_takes_the_model_of_acsr(load):
+    load("poles", "Linje;Mastenr;Byggeår;Linetype\nL;1;0;Al 50\nL;2;Ukjent;Feral 25", department=" ")
+    conductors = Component.objects.filter(kind="conductor")
+    assert list(conductors.values_list("material", "year_assumed")) == [("acsr", True)] * 2
+    assert Line.objects.get().department.name == "Standard"
+
+
+def test_a_lines_figures_are_found_under_headings_that_a_shapefile_has_cut(load):
+    load("lines", "line,cens_own_p,cens_other,switching_,municipali\nL,1,2,3,Søgne")
+    figures = "cens_own_per_hour", "cens_other_per_hour", "switching_minutes", "municipality"
+    assert Line.objects.values_list(*figures).get() == (1, 2, 3, "Søgne")

@@ -33,7 +33,16 @@ def written_by_gdal(folder, ending, crs, position, **options):
     return path
 
 
-@pytest.mark.parametrize(("crs", "position"), [("EPSG:25832", UTM), ("EPSG:4326", (8, 58.25))])
+@pytest.mark.parametrize(
+    ("crs", "position"),
+    [
+        ("EPSG:25832", UTM),
+        ("EPSG:5972", UTM),
+        ("EPSG:11014", UTM),
+        ("EPSG:4326", (8, 58.25)),
+        ("EPSG:10875", (8, 58.25)),
+    ],
+)
 @pytest.mark.parametrize(
     ("ending", "options"),
     [("geojson", {}), ("gpkg", {}), ("shp", {}), ("shp", {"encoding": "cp1252"}), ("gml", {}),

@@ -85,6 +85,9 @@ def test_every_error_is_named_at_once_with_its_file_row_and_column(rows):
         ("pole,Mastenummer\n1,2\n", "Several columns"),
         ('pole,cost\n1,"1,350"\n', "two ways"),
         ("pole;cost\n1;1.350\n", "two ways"),
+        ("pole;cost;place;version\n1.2;1.350;12.30;2.0\n", "two ways"),
+        ("pole;cost\n1;8,000\n2;1,350,000\n", "two ways"),
+        ("pole,cost\n1,8.000\n2,1.350.000\n", "two ways"),
         ("pole,cost\n1.12E+11,1\n", "spreadsheet has altered"),
         ('pole,cost,place\n1,1,"a\n2,2,b\n3,3,c\n', "never closed"),
         (CLEAN.encode() + "9,Ås,1\n".encode("cp1252"), "not wholly UTF-8"),
@@ -184,3 +187,11 @@ def test_written_text_stays_text_and_reads_back(rows, form):
         writing.write_csv(file, sheet, norwegian=form == "norwegian")
         assert (b"1;'=1+1;-1,125" if form == "norwegian" else b"1,'=1+1,-1.125") in file.getvalue()
     assert [(row["place"], row["cost"]) for row in rows(file.getvalue())] == [(t, -1.125) for t in TEXTS]
+
+
+def test_an_id_with_a_point_does_not_unsettle_decimal_commas(rows):
+    assert rows("pole;cost\n1.2;1,125\n")[0]["cost"] == 1.125
+
+
+def test_a_month_by_name_may_have_a_time():
+    assert cells.moment("17 Jan 2014 03:20").isoformat() == "2014-01-17T03:20:00"
