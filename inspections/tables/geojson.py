@@ -15,10 +15,12 @@ from inspections.tables.sources import Record, Shape, Sheet
 FEATURE_ID = "@id"  # the heading of a feature's own ID
 _MAX_FEATURE = 16 * 2**20
 _SPACE = re.compile(r"[\s\x1e\ufeff]*")
+_FEATURE = re.compile(rb'"type"\s*:\s*"Feature"')
 _DECODER = json.JSONDecoder()
 
 
 def sheet(path: Path) -> Sheet:
+    sources.check_features(path, _FEATURE)
     encoding, count = sources.encoding_of(path), 0
     members: dict[str, Any] = {}
     headings: dict[str, Any] = {}

@@ -15,6 +15,7 @@ from inspections.tables.sources import Record, Shape, Sheet
 
 LAYER = "@layer"  # the heading of a feature's type, or of its layer in a file that has several
 _MEMBERS = ("featureMember", "featureMembers", "member")
+_MEMBER_END = re.compile(rb"</(?:\w+:)?(?:featureMember|member)>")
 _TYPES = {"Point": "Point", "MultiPoint": "MultiPoint"}
 _TYPES |= dict.fromkeys(["LineString", "Curve", "MultiCurve", "MultiLineString"], "MultiLineString")
 _TYPES |= dict.fromkeys(["Polygon", "Surface", "MultiSurface", "MultiPolygon"], "Polygon")
@@ -22,6 +23,7 @@ _PARTS = ("Point", "LineString", "LineStringSegment")
 
 
 def sheet(path: Path) -> Sheet:
+    sources.check_features(path, _MEMBER_END)
     headings: dict[str, Any] = {}
     count = 0
     for count, (values, _shape) in enumerate(_features(path), 1):

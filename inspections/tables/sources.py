@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from inspections.tables.problems import Unreadable, check_size
+from inspections.tables import problems
+from inspections.tables.problems import Unreadable, check_rows, check_size
 
 BLOCK = 2**20
 _BOMS = {
@@ -77,6 +78,17 @@ def encoding_of(path: Path) -> str:
                 row += block.count(b"\n")
             return "cp1252"
     return "utf-8"
+
+
+def check_features(path: Path, mark: re.Pattern[bytes]) -> None:
+    """Refuses too many features in seconds, where parsing up to the limit would take minutes."""
+    if path.stat().st_size > 10 * problems.MAX_ROWS:
+        count, tail = 0, b""
+        with path.open("rb") as file:
+            while block := file.read(BLOCK):
+                count += len(mark.findall(tail + block)) - len(mark.findall(tail))
+                tail = block[-100:]  # a mark may lie across two blocks
+                check_rows(count)
 
 
 def unknown_format() -> str:

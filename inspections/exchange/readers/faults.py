@@ -94,7 +94,9 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
     logged = {name: set(Fault.objects.values_list(f"{name}_nis_id", flat=True)) for name in register}
     for row in table:
         sources.refuse_twin(table, row.number, "source_id", row["source_id"])
-        row.update({name: ids.meant(row[name]) for name, ids in register.items() if row[name] not in logged[name]})
+        row.update(
+            {name: ids.meant(row[name]) for name, ids in register.items() if row[name] not in logged[name]}
+        )
         if row["component"] and grades.checkpoint(row["component"]) not in KINDS:
             message = _("%s is none of the five kinds of component. The fault still counts for its line.")
             context.outcome.note(message % quoted(row["component"]), row.number)

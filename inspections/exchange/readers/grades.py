@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, Min
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -19,7 +19,7 @@ from inspections.exchange.upsert.results import Result
 from inspections.fieldwork import checklists, importing
 from inspections.fieldwork.items import MAX_REMARK
 from inspections.fieldwork.models import Observation, Survey
-from inspections.register.models import Pole
+from inspections.register.models import Component, Pole
 from inspections.register.permissions import lines_of
 from inspections.tables import cells
 from inspections.tables.problems import quoted
@@ -150,6 +150,7 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
         else:
             by_line[line].append((row["date"], row.number, [pole, *answer]))
 
+    _note_too_early([entry for entries in by_line.values() for entry in entries], context)
     chunk = Chunk("grades", [], [])
     for line, entries in by_line.items():
         first = None
@@ -165,6 +166,17 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
             chunk.items[-1][2].append(answer)
     if chunk.rows:
         yield chunk
+
+
+def _note_too_early(entries: list[tuple[datetime.date, int, list[Any]]], context: Context) -> None:
+    """Such a grade is stored but tied to no component, which would otherwise pass unnoticed."""
+    earliest = min((entry[0].year for entry in entries), default=datetime.MAXYEAR)
+    installed = Component.objects.values_list("pole", "kind").annotate(first=Min("installed_year"))
+    later = {(pole, kind): year for pole, kind, year in installed.filter(first__gt=earliest).iterator()}
+    message = _("The grade is older than the component in the register, so it does not count.")
+    for day, number, (pole, kind, *_answer) in entries:
+        if day.year < later.get((pole, kind), 0):
+            context.outcome.note(message, number)
 
 
 def _same_survey(first: datetime.date, day: datetime.date) -> bool:

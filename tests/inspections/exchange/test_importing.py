@@ -212,3 +212,10 @@ def test_a_lines_figures_are_found_under_headings_that_a_shapefile_has_cut(load)
     load("lines", "line,cens_own_p,cens_other,switching_,municipali\nL,1,2,3,Søgne")
     figures = "cens_own_per_hour", "cens_other_per_hour", "switching_minutes", "municipality"
     assert Line.objects.values_list(*figures).get() == (1, 2, 3, "Søgne")
+
+
+def test_a_grade_from_before_the_component_stood_is_said_not_to_count(load):
+    load("poles", "line,pole,year_built,pole_year\nL,1,1960,2018")
+    outcome = load("grades", "pole,date,checkpoint,grade\n1,2015-04-17,crossarm,3\n1,2015-04-17,pole,5")
+    assert [note["rows"] for note in outcome.notes if "does not count" in note["message"]] == [[3]]
+    assert Condition.objects.get().grade == 3

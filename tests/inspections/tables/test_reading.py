@@ -195,3 +195,16 @@ def test_an_id_with_a_point_does_not_unsettle_decimal_commas(rows):
 
 def test_a_month_by_name_may_have_a_time():
     assert cells.moment("17 Jan 2014 03:20").isoformat() == "2014-01-17T03:20:00"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '{"features": [broken' + '{"type": "Feature"},' * 4,
+        "<c><broken</c>" + "<gml:featureMember></gml:featureMember>" * 4,
+    ],
+)
+def test_too_many_features_are_refused_before_any_is_parsed(rows, monkeypatch, content):
+    monkeypatch.setattr(problems, "MAX_ROWS", 3)
+    with pytest.raises(TableError, match="limit of 5 million rows"):
+        rows(content)
