@@ -27,6 +27,7 @@ APPS = [
     "planning",
     "exchange",
     "gis",
+    "ogc",
     "operations",
     "office",
 ]

@@ -7,7 +7,7 @@ from backend import boot, home
 from backend.commands import output
 
 
-@click.command()
+@click.command(cls=output.Command)
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 def backup(file: Path) -> None:
     """Write a consistent copy of the database, files and keys to FILE. Stolpe may be running."""
@@ -26,7 +26,7 @@ def backup(file: Path) -> None:
         )
 
 
-@click.command()
+@click.command(cls=output.Command)
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--overwrite", is_flag=True, help="Replace a database that holds data. That data is lost.")
 def restore(file: Path, overwrite: bool) -> None:

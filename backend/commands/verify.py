@@ -7,7 +7,7 @@ from backend import boot, home
 from backend.commands import output
 
 
-@click.command()
+@click.command(cls=output.Command)
 @click.argument("pdf", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option(
     "--trust",

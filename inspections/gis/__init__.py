@@ -1,1 +1,1 @@
-"""The live link with the GIS/NIS: the bulk API, the pull, OGC API - Features, the feed and webhooks."""
+"""The live link with the GIS/NIS: the bulk API, the scheduled pull, the change feed and webhooks."""

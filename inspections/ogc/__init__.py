@@ -1,0 +1,1 @@
+"""OGC API - Features at /ogc/, for QGIS and other GIS clients."""
