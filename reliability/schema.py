@@ -50,6 +50,8 @@ def not_one_of(what: str, value: object, known: Collection[Any]) -> str:
 def _read(hint: Any, value: object, place: str) -> Any:
     origin, args = _parts(hint)
     if origin is Annotated:
+        if isinstance(value, list) and _parts(args[0])[0] is tuple:
+            _bounded(value, args[1], place)  # before any of a list that is too long is read
         return _bounded(_read(args[0], value, place), args[1], place)
     if origin in (Union, UnionType):
         return None if value is None else _read(next(a for a in args if a is not NoneType), value, place)
