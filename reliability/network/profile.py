@@ -1,0 +1,224 @@
+"""A line's expected costs, laid out so that any timing of its work is priced by a few look-ups.
+
+Expected costs add up over components. So the exact solver runs once for what stands today and once for
+what replaces it, and a schedule only says when the one gives way to the other.
+"""
+
+import dataclasses
+import enum
+import functools
+import itertools
+import json
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reliability import costs, renewal, timeline
+from reliability.case import Alternative, Case, Component, Weibull
+from reliability.defaults import MAX_YEARS, MODELLED_KINDS, Kind
+from reliability.lifetime import Floats, Life, life_of
+
+# Every option is compared over the same years, and the latest work still has 40 of them to pay back in.
+HORIZON = MAX_YEARS
+LAST_YEAR = 60
+MAX_PLAN_YEARS = 30
+
+Years = Any  # a year, or an array of them; the horizon means never
+Fixed = Mapping[int, Sequence[int]]  # by a group's place: the years in which it is replaced in any case
+
+
+class Need(enum.IntEnum):
+    NONE = 0
+    GRADE_4 = 1
+    EXPOSED_4 = 2
+    GRADE_5 = 3
+    EXPOSED_5 = 4
+
+    @classmethod
+    def of(cls, component: Component) -> "Need":
+        return cls(
+            {4: cls.GRADE_4, 5: cls.GRADE_5}[g] + component.exposed if (g := component.grade or 0) > 3 else 0
+        )
+
+
+class Prices(NamedTuple):
+    replace: Mapping[Kind, float]
+    renewal: float  # of the whole line
+    repair_life: float
+    renewal_life: float
+
+
+class Group(NamedTuple):
+    """Components that every schedule treats alike.
+
+    The arrays are running sums from year 0, with a row for today's components and one for new ones.
+    """
+
+    need: int
+    orders: tuple[int, ...]  # the work orders that want them replaced
+    price: float
+    costs: Floats  # of wear-outs, discounted
+    outages: Floats
+
+
+@dataclass(frozen=True)
+class Profile:
+    horizon: int
+    real_factor: float
+    discount_rate: float
+    renewal_price: float
+    repair_life: float
+    renewal_life: float
+    running: float  # losses, inspections and random faults, which no replacement changes
+    random_faults: float  # a year
+    groups: tuple[Group, ...]
+
+    @property
+    def mandated(self) -> bool:
+        return any(group.need >= Need.EXPOSED_4 for group in self.groups)
+
+    def repairable(self, fixed: Fixed) -> list[Group]:
+        return [group for i, group in enumerate(self.groups) if group.need and i not in fixed]
+
+    def repair_price(self, fixed: Fixed) -> float:
+        return round(sum(group.price for group in self.repairable(fixed)))
+
+    def total(self, repair: Years, renew: Years, fixed: Fixed | None = None) -> Floats:
+        """The expected total with grades 4 and 5 replaced in one year and the line in another.
+
+        The two broadcast. A repair that is not before the renewal is not made. What ``fixed`` replaces
+        is left out of the repair, and its price out of the total.
+        """
+        fixed, factors = fixed or {}, _powers(self.real_factor, self.horizon)
+        total = self.running + self.worth(self.renewal_price, renew, self.renewal_life)
+        total = total + (repair < renew) * self.worth(self.repair_price(fixed), repair, self.repair_life)
+        for i, group in enumerate(self.groups):
+            years = _replacements(group, fixed.get(i), repair, renew)
+            total = total + _sum(group.costs, factors, years, self.horizon)
+        return np.asarray(total)
+
+    def outages(self, repair: int, renew: int, fixed: Fixed, years: int) -> Floats:
+        """The expected outages in each of the first ``years``."""
+        ends, factors = np.arange(years + 1), _powers(1.0, self.horizon)
+        so_far = self.random_faults * ends
+        for i, group in enumerate(self.groups):
+            replaced = [np.minimum(y, ends) for y in _replacements(group, fixed.get(i), repair, renew)]
+            so_far = so_far + _sum(group.outages, factors, replaced, ends)
+        return np.diff(so_far)
+
+    def worth(self, price: float, year: Years, life: float) -> Any:
+        """An investment today, less what is left of it at the horizon."""
+        return price * _investment_factors(self.real_factor, self.discount_rate, life, self.horizon)[year]
+
+    def to_bytes(self) -> bytes:
+        head = json.dumps(vars(self) | {"groups": [group[:3] for group in self.groups]})
+        arrays = (np.hstack(group[3:]).astype("<f8").tobytes() for group in self.groups)
+        return b"".join([head.encode(), b"\n", *arrays])
+
+    @classmethod
+    def from_bytes(cls, stored: bytes) -> "Profile":
+        head, _, body = stored.partition(b"\n")
+        data = json.loads(head)
+        arrays, split = np.frombuffer(body, "<f8").reshape(len(data["groups"]), 2, -1), data["horizon"] + 1
+        groups = tuple(
+            Group(need, tuple(orders), price, array[:, :split], array[:, split:])
+            for (need, orders, price), array in zip(data["groups"], arrays, strict=True)
+        )
+        return cls(**data | {"groups": groups})
+
+
+def profile(
+    case: Case, prices: Prices, orders: Sequence[tuple[int, ...]] | None = None, horizon: int = HORIZON
+) -> Profile:
+    """``orders`` has, for each of the case's components, the work orders that want it replaced."""
+    case = left_alone(case, horizon)
+    price, discount = costs.prices(case), costs.discount_factors(case.economy)
+    each, shares = costs.wear_out_cost(case, price)[0, :, 0], costs.outage_shares(case)
+    members: dict[tuple[int, tuple[int, ...]], list[Component]] = defaultdict(list)
+    for component, wanted_by in zip(case.components, orders or [()] * len(case.components), strict=True):
+        members[Need.of(component), wanted_by].append(component)
+
+    groups = []
+    for (need, wanted_by), components in sorted(members.items()):
+        wear = np.array([wear_outs(case, components), _wear_outs_when_new(case, components)])
+        groups.append(
+            Group(
+                need=int(need),
+                orders=wanted_by,
+                price=sum(prices.replace[c.kind] * c.count for c in components),
+                costs=_running(each @ wear * discount),
+                outages=_running((shares @ wear)[:, :MAX_PLAN_YEARS]),
+            )
+        )
+    return Profile(
+        horizon=horizon,
+        real_factor=float(discount[0]),
+        discount_rate=case.economy.discount_rate,
+        renewal_price=prices.renewal,
+        repair_life=prices.repair_life,
+        renewal_life=prices.renewal_life,
+        running=costs.price_failures(case, price, np.zeros((1, len(MODELLED_KINDS), horizon)))[0].total,
+        random_faults=float(price.random_faults[0, 0]),
+        groups=tuple(groups),
+    )
+
+
+def left_alone(case: Case, horizon: int) -> Case:
+    economy = dataclasses.replace(case.economy, horizon_years=horizon)
+    return dataclasses.replace(case, economy=economy, alternatives=(Alternative("leave", ()),))
+
+
+def wear_outs(case: Case, components: Sequence[Component], life_factor: float = 1.0) -> Floats:
+    """Expected wear-outs (kind × year) with no planned work, and every θ multiplied by ``life_factor``."""
+    found = np.zeros((len(MODELLED_KINDS), case.economy.horizon_years))
+    for component in components:
+        if component.kind != "foundation" and (life := life_of(case, component)):
+            one = _solved(life, timeline.successor(case, component.kind), life_factor, found.shape[1])
+            found[MODELLED_KINDS.index(component.kind)] += component.count * one
+    return found
+
+
+def _wear_outs_when_new(case: Case, components: Sequence[Component]) -> Floats:
+    found = np.zeros((len(MODELLED_KINDS), case.economy.horizon_years))
+    for row, kind in enumerate(MODELLED_KINDS):
+        if count := sum(c.count for c in components if c.kind == kind):
+            found[row] = count * renewal.new_failures_by_year(timeline.successor(case, kind), found.shape[1])
+    return found
+
+
+# A network has a few thousand different lives, however many lines it has.
+@functools.lru_cache(maxsize=50_000)
+def _solved(life: Life, successor: Weibull, factor: float, years: int) -> Floats:
+    scaled = life._replace(scale=life.scale * factor)
+    return np.asarray(
+        renewal.failures_by_year([scaled], Weibull(successor.shape, successor.scale * factor), years)[0]
+    )
+
+
+def _replacements(group: Group, fixed: Sequence[int] | None, repair: Years, renew: Years) -> list[Years]:
+    before = sorted(fixed) if fixed else [repair] if group.need else []
+    return [*(np.minimum(year, renew) for year in before), renew]
+
+
+def _sum(running: Floats, factors: Floats, years: Sequence[Years], end: Years) -> Any:
+    """Today's components until the first of ``years``, and new ones from each of them to the next."""
+    spells = itertools.pairwise([*years, end])
+    return running[0, years[0]] + sum(factors[start] * running[1, stop - start] for start, stop in spells)
+
+
+def _running(yearly: Floats) -> Floats:
+    return np.hstack([np.zeros((len(yearly), 1)), yearly.cumsum(axis=1)])
+
+
+@functools.lru_cache(maxsize=16)
+def _powers(factor: float, horizon: int) -> Floats:
+    return np.asarray(factor ** np.arange(horizon + 1.0))
+
+
+@functools.lru_cache(maxsize=16)
+def _investment_factors(real_factor: float, rate: float, life: float, horizon: int) -> Floats:
+    used = np.array([costs.annuity(min(life, horizon - year), rate) for year in range(horizon + 1)])
+    return np.asarray(_powers(real_factor, horizon) * used / costs.annuity(life, rate))
