@@ -23,6 +23,7 @@ COMMANDS = {
     "rates": "toolbox",
     "fit": "toolbox",
     "availability": "toolbox",
+    "plan": "plan",
     "backup": "backups",
     "restore": "backups",
     "manage": "manage",

@@ -15,7 +15,8 @@ from backend.supervisor import Supervisor
     "--port", type=click.IntRange(0, 65535), help="Default: 8000, or any free port if that is taken."
 )
 @click.option("--exit", "then_exit", is_flag=True, help="Stop when the report is signed.")
-def demo(port: int | None, then_exit: bool) -> None:
+@click.option("--network", "with_network", is_flag=True, help="Add an invented network of 42,500 poles.")
+def demo(port: int | None, then_exit: bool, with_network: bool) -> None:
     """Take a sample line from a tablet's grades to a signed report, and keep serving."""
     if not os.environ.get("STOLPE_HOME"):
         # In a home of its own it also keeps away from the servers of a real installation.
@@ -27,7 +28,7 @@ def demo(port: int | None, then_exit: bool) -> None:
     os.environ.pop("STOLPE_URL", None)
     click.echo(f"Starting the demo in {home.path()} ...")
     boot.open_database()
-    from backend.demo import company, story
+    from backend.demo import company, network, story
 
     with launcher.sole_server():
         company.claim_database()
@@ -36,6 +37,9 @@ def demo(port: int | None, then_exit: bool) -> None:
         listener = _listen(port)
         with Supervisor(launcher.everything(listener)) as supervisor:
             facts, result = story.play(launcher.address(listener), supervisor.check)
+            if with_network:
+                # After the story, so that the invented fault log has no part in Skråstadvarden's result.
+                network.add(company.department(), supervisor.check)
             click.echo()
             assess.print_costs(result)
             assess.print_recommendation(result)

@@ -1,0 +1,72 @@
+import contextlib
+import ctypes
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from backend import boot
+from backend.commands import output
+from reliability.network.profile import MAX_PLAN_YEARS
+
+_FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
+
+
+@click.command()
+@click.option(
+    "--budget",
+    "budgets",
+    type=float,
+    multiple=True,
+    required=True,
+    help="A year, in today's prices. Repeat it for budgets that differ; the last holds for the rest.",
+)
+@click.option("--years", type=click.IntRange(1, MAX_PLAN_YEARS), default=10, show_default=True)
+@click.option("--pdf", type=_FILE, help="Also write the plan to this PDF.")
+@click.option("--xlsx", type=_FILE, help="Also write the plan to this spreadsheet.")
+@output.json_option
+def plan(budgets: tuple[float, ...], years: int, pdf: Path | None, xlsx: Path | None, as_json: bool) -> None:
+    """Choose the lines, actions and years that cost least in all, within a yearly budget."""
+    if len(budgets) > years:
+        raise click.UsageError("There are more budgets than years.")
+    boot.open_database()
+    from inspections.planning import documents, permissions, plans, serializers, wording
+
+    with output.progress("Planning") as progress, _silenced():
+        made = plans.make_now([*budgets, *budgets[-1:] * (years - len(budgets))], progress)
+    entries, warnings = permissions.entries_of(None, made), wording.warnings(made)
+    for path, document in ((pdf, documents.pdf), (xlsx, documents.spreadsheet)):
+        if path:
+            path.write_bytes(document(made, entries))
+    if as_json:
+        work = serializers.PlanEntrySerializer(entries, many=True).data
+        about = {"id": made.pk, "parameters": made.parameters_id, "warnings": warnings}
+        output.print_json(about | (made.result or {}) | {"entries": work})
+    else:
+        click.secho(f"Network plan {made}", bold=True)
+        for label, value in wording.figures(made):
+            click.echo(f"{label}: {value}")
+        for table in wording.tables(made):
+            click.secho(f"\n{table.title}", bold=True)
+            output.print_table([table.headings, *table.shown])
+        click.echo(f"\nEach line's work is at {made.get_absolute_url()}, and in --xlsx, --pdf and --json.\n")
+    # Last, so that they are what is left on the screen.
+    for warning in warnings:
+        click.secho(f"Warning: {warning['message']}", fg="red", bold=True, err=as_json)
+
+
+@contextlib.contextmanager
+def _silenced() -> Iterator[None]:
+    """The solver's C++ prints a stray line now and then, whatever its options say."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    with Path(os.devnull).open("w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)

@@ -1,0 +1,139 @@
+"""A plan as a PDF and as a spreadsheet."""
+
+import math
+from collections.abc import Sequence
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from reportlab.graphics.shapes import Circle, Drawing, Rect
+
+from inspections.pdf import charts, style
+from inspections.planning import wording
+from inspections.planning.models import Entry, Plan
+from inspections.tables.writing import Sheet, xlsx_bytes
+
+MOST_IN_PDF = 600
+_MAP_HEIGHT = 300
+
+
+def pdf(plan: Plan, entries: QuerySet[Entry]) -> bytes:
+    title, result = f"{_('Network plan')} {plan}", plan.result or {}
+    story: style.Story = [style.text(title, style.TITLE)]
+    for warning in wording.warnings(plan):
+        grave = warning["code"] in ("no_outage_share", "shortfall")
+        text = style.text(warning["message"], style.SUBHEADING if grave else style.BODY)
+        story.append(style.box([text], style.RISK["red" if grave else "yellow"]))
+    story.append(style.facts(_facts(plan)))
+    for table in wording.tables(plan):
+        first = 0.5 if len(table.headings) > 5 else 1.7
+        widths = [first, *[1] * (len(table.headings) - 1)]
+        rows = style.table([table.headings, *table.shown], widths)
+        story += style.section(table.title, rows, style.text(table.note, style.NOTE))
+    if len(curve := result["curve"]) > 1:
+        budgets = [style.number(point["budget"]) for point in curve]
+        most = max(point["total"] for point in curve)
+        for name, values in (
+            (_("Expected total below that of the dearest level"), [most - point["total"] for point in curve]),
+            (_("Outages in the plan's years"), [point["outages"] for point in curve]),
+        ):
+            story += [*style.room(190), charts.stacked_bars(budgets, [(name, values)], style.SERIES[2:])]
+    story += _map(entries, result["years"][0]["year"]) + _work(entries)
+    return style.document(story, title)
+
+
+def spreadsheet(plan: Plan, entries: QuerySet[Entry]) -> bytes:
+    warnings = [(_("Warning"), warning["message"]) for warning in wording.warnings(plan)]
+    tables = wording.tables(plan)
+    about = [*warnings, *_facts(plan), *((table.title, table.note) for table in tables)]
+    headings = [
+        _("Year"), _("Line"), _("NIS ID"), _("Municipality"), _("Work"), _("Basis"), _("Spend"), _("Saving"),
+        _("Cost of waiting a year"), _("Remarks"),
+    ]  # fmt: skip
+    rows = (
+        [
+            *(
+                e.year,
+                e.line.name,
+                e.line.nis_id,
+                e.line.municipality,
+                wording.work(e),
+                e.get_basis_display(),
+            ),
+            *(None if amount is None else round(amount) for amount in (e.spend, e.saving, e.waiting_cost)),
+            "; ".join(e.remarks),
+        ]
+        for e in entries.iterator(2000)
+    )
+    years, rules, levels = tables
+    for row, point in zip(levels.rows, (plan.result or {})["curve"], strict=True):
+        row[0] = point["budget"]
+    return xlsx_bytes(
+        [
+            Sheet(_("Network plan"), [_("Network plan"), str(plan)], about),
+            Sheet(_("Work"), headings, rows),
+            *(Sheet(t.title, t.headings, map(_rounded, t.rows)) for t in (years, rules, levels)),
+        ]
+    )
+
+
+def _rounded(row: Sequence[object]) -> list[object]:
+    return [round(value, 1) if isinstance(value, float) else value for value in row]
+
+
+def _facts(plan: Plan) -> list[tuple[str, object]]:
+    return [
+        *wording.figures(plan),
+        (_("Departments"), ", ".join(department.name for department in plan.departments.all())),
+        (
+            _("Made"),
+            ", ".join(map(str, filter(None, [timezone.localdate(plan.created_at), plan.created_by]))),
+        ),
+        (_("Parameters"), _("Version %d") % plan.parameters_id),
+    ]
+
+
+def _work(entries: QuerySet[Entry]) -> style.Story:
+    rows: list[list[object]] = [
+        [
+            e.year or "–",
+            e.line.name,
+            wording.work(e),
+            "\n".join([e.get_basis_display(), *e.remarks]),
+            style.number(e.spend),
+            style.number(e.waiting_cost),
+        ]
+        for e in entries[:MOST_IN_PDF]
+    ]
+    if not rows:
+        return []
+    headings = [_("Year"), _("Line"), _("Work"), _("Basis"), _("Spend"), _("Cost of waiting a year")]
+    story = style.section(_("Work"), style.table([headings, *rows], (0.5, 2, 1.8, 2.2, 1, 1), 4))
+    if (more := entries.count() - len(rows)) > 0:
+        story.append(style.text(_("The spreadsheet has the other %d rows.") % more, style.NOTE))
+    return story
+
+
+def _map(entries: QuerySet[Entry], now: int) -> style.Story:
+    """A dot for each line with work, in the colour of its first year. North is up."""
+    placed = entries.filter(line__course__isnull=False, year__isnull=False).order_by("-year")
+    years = {
+        (x, y): year for x, y, year in placed.values_list("line__course__west", "line__course__south", "year")
+    }
+    if not years:
+        return []
+    narrowing = math.cos(math.radians(next(iter(years))[1]))
+    xs, ys = [x * narrowing for x, _y in years], [y for _x, y in years]
+    middle = (max(xs) + min(xs)) / 2, (max(ys) + min(ys)) / 2
+    scale = min(
+        (style.WIDTH - 20) / max(max(xs) - min(xs), 0.01), (_MAP_HEIGHT - 40) / max(max(ys) - min(ys), 0.01)
+    )
+    drawing = Drawing(style.WIDTH, _MAP_HEIGHT)
+    drawing.add(Rect(0, 18, style.WIDTH, _MAP_HEIGHT - 18, fillColor=None, strokeColor=style.RULE))
+    for year, x, y in sorted(zip(years.values(), xs, ys, strict=True), reverse=True):
+        place = style.WIDTH / 2 + scale * (x - middle[0]), _MAP_HEIGHT / 2 + 9 + scale * (y - middle[1])
+        drawing.add(Circle(*place, 2.2, fillColor=style.GRADES[wording.urgency(year, now)], strokeColor=None))
+    for i, (grade, name) in enumerate(wording.legend(now)):
+        drawing.add(Circle(5 + 75 * i, 7, 4, fillColor=style.GRADES[grade], strokeColor=None))
+        drawing.add(charts.label(12 + 75 * i, 4, name))
+    return [style.text(_("Where the work is"), style.HEADING), drawing]

@@ -1,0 +1,55 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from inspections.base.editing import version_field
+from inspections.base.forms import NumberField, WholeNumberField
+from inspections.planning import triggers
+from inspections.planning.models import Pin, Triggers
+from inspections.planning.plans import MAX_BUDGET
+from reliability.network.profile import MAX_PLAN_YEARS
+
+
+class PlanForm(forms.Form):
+    budget = NumberField(
+        label=_("Budget a year"), min_value=0, max_value=MAX_BUDGET, help_text=_("In today's prices.")
+    )
+    years = WholeNumberField(label=_("Years"), min_value=1, max_value=MAX_PLAN_YEARS, initial=10)
+    first_budgets = forms.CharField(
+        label=_("Other budgets for the first years"),
+        required=False,
+        help_text=_("Optional. From this year on, with semicolons between: 5 000 000; 20 000 000"),
+    )
+
+    def clean_first_budgets(self) -> list[float]:
+        typed = self.cleaned_data["first_budgets"].strip("; ")
+        return [self.fields["budget"].clean(part) for part in typed.split(";")] if typed else []
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if not self.errors:
+            first, rest = data["first_budgets"], data["years"] - len(data["first_budgets"])
+            if rest < 0:
+                self.add_error("first_budgets", _("There are more budgets than years."))
+            data["budgets"] = first + [data["budget"]] * rest
+        return data
+
+
+class PinForm(forms.Form):
+    action = forms.ChoiceField(label=_("Action"), choices=Pin.Action.choices)
+    year = forms.IntegerField(label=_("Year"), required=False, help_text=_("Not needed for an exclusion."))
+    reason = forms.CharField(label=_("Reason"), widget=forms.Textarea(attrs={"rows": 2}))
+    version = version_field()
+
+
+class TriggersForm(forms.ModelForm[Triggers]):
+    version = version_field()
+
+    class Meta:
+        model = Triggers
+        fields = triggers.FIELDS
+        field_classes = dict.fromkeys(triggers.LIMITS, NumberField) | {"rest_months": WholeNumberField}
+        help_texts = {
+            "rest_months": _("So soon after a survey, only an overdue one proposes the line again.")
+        }

@@ -1,0 +1,91 @@
+"""The pages about plans."""
+
+from django.core.paginator import Paginator
+from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from inspections.accounts.access import OFFICE, page, user_of
+from inspections.base.forms import showing_refusals
+from inspections.planning import charts, forms, plans, wording
+from inspections.planning.models import Entry, Plan
+from inspections.planning.permissions import PLANNERS, entries_of, plans_of
+from inspections.planning.views import PAGE_SIZE, section
+from inspections.register.models import Line
+from inspections.summaries import maps
+
+
+@page(*OFFICE)
+def plan_list(request: HttpRequest) -> HttpResponse:
+    return _show_list(request, forms.PlanForm())
+
+
+@page(*PLANNERS)
+@require_POST
+def new(request: HttpRequest) -> HttpResponse:
+    form = forms.PlanForm(request.POST)
+    if form.is_valid():
+        with showing_refusals(form):
+            return redirect(plans.request(user_of(request), form.cleaned_data["budgets"]))
+    return _show_list(request, form)
+
+
+@page(*OFFICE)
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = _find(request, pk)
+    if not plan.result:
+        return section(request, "plan", plan=plan)
+    entries, tables = _entries(request, plan), wording.tables(plan)
+    shown = Paginator(entries, PAGE_SIZE).get_page(request.GET.get("page"))
+    return section(
+        request,
+        "plan",
+        plan=plan,
+        warnings=wording.warnings(plan),
+        figures=wording.figures(plan),
+        tables=dict(zip(("years", "rules", "levels"), tables, strict=True)),
+        charts=charts.plan(plan.result),
+        page=shown,
+        bases=Entry.Basis.choices,
+        bounds=maps.bounds(Line.objects.filter(pk__in=entries.values("line"))),
+        map_url=f"{plan.get_absolute_url()}/map?{request.GET.urlencode()}",
+        legend=wording.legend(plan.result["years"][0]["year"]),
+    )
+
+
+@page(*OFFICE)
+def plan_map(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = _find(request, pk)
+    entries, now = _entries(request, plan), plan.result["years"][0]["year"] if plan.result else 0
+    first = entries.filter(line=OuterRef("pk")).order_by(F("year").asc(nulls_last=True)).values("year")[:1]
+    lines = Line.objects.filter(pk__in=entries.values("line")).annotate(first=Subquery(first))
+    features, _poles = maps.line_features(
+        lines, maps.view_of(request), "first", lambda year: {"grade": wording.urgency(year, now)}
+    )
+    return maps.response(features)
+
+
+def _find(request: HttpRequest, pk: int) -> Plan:
+    return get_object_or_404(
+        plans_of(user_of(request)).select_related("job", "parameters", "created_by"), pk=pk
+    )
+
+
+def _entries(request: HttpRequest, plan: Plan) -> QuerySet[Entry]:
+    entries, year, basis = (
+        entries_of(user_of(request), plan),
+        request.GET.get("year"),
+        request.GET.get("basis"),
+    )
+    years = {str(row["year"]): row["year"] for row in (plan.result or {}).get("years", ())} | {"none": None}
+    if year in years:
+        entries = entries.filter(year=years[year])
+    return entries.filter(basis=basis) if basis in Entry.Basis.values else entries
+
+
+def _show_list(request: HttpRequest, form: forms.PlanForm) -> HttpResponse:
+    found = plans_of(user_of(request)).select_related("job", "created_by")
+    shown = Paginator(found, 20).get_page(request.GET.get("page"))
+    rows = [(plan, sum(plan.budgets)) for plan in shown]
+    return section(request, "plans", form=form, page=shown, rows=rows, warnings=wording.share_warnings())

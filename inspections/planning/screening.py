@@ -1,0 +1,192 @@
+"""Screening lines: each becomes the case that its own assessment would have, and is solved exactly."""
+
+import dataclasses
+import datetime
+import functools
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from django.db.models import Q
+from django.utils import timezone, translation
+
+from inspections.assessments import alternatives, cases
+from inspections.base.errors import Refusal
+from inspections.faults.prefill import random_fault_rates
+from inspections.fieldwork import standing
+from inspections.fieldwork.models import Observation
+from inspections.fieldwork.standing import Standing
+from inspections.planning import overview
+from inspections.planning.models import Screening, Workings
+from inspections.register import parameters
+from inspections.register.models import Line, Parameters
+from inspections.work.models import Item
+from reliability.case import Case, Rule
+from reliability.defaults import KINDS
+from reliability.lifetime import predicted_grade
+from reliability.network import screening, wave
+from reliability.network.profile import HORIZON, Prices, Profile, profile
+from reliability.score import score
+
+# A survey this long before the day it is due counts as that survey.
+_EARLY = datetime.timedelta(days=90)
+_predicted_grade = functools.lru_cache(maxsize=4096)(predicted_grade)
+
+Orders = dict[int, tuple[int, ...]]  # by component
+
+
+class Screened(NamedTuple):
+    screening: Screening
+    workings: Workings
+
+
+def evaluate(line_ids: Collection[int]) -> list[Screened]:
+    """Unsaved figures for those of the lines that stand and have poles. Only reads."""
+    version, today = parameters.current(), timezone.localdate()
+    company, components = parameters.company(version), standing.by_line(line_ids)
+    rates, orders, unwanted = random_fault_rates(line_ids), _orders(line_ids), _unwanted(components)
+    found = []
+    for line in Line.objects.filter(pk__in=list(components), retired_on=None).order_by():
+        rows = components[line.pk]
+        own_rates = (
+            line.random_faults_per_km_year,
+            rates.get(line.pk),
+            company.operation.random_faults_per_km_year,
+        )
+        surveyed_on = max((row.graded_on for row in rows if row.graded_on), default=None)
+        grades = Counter((row.kind, row.grade) for row in rows)
+        row = Screening(
+            line=line,
+            parameters=version,
+            as_of=today,
+            age=sum(max(today.year - row.installed_year, 0) for row in rows) / len(rows),
+            score=score(((*key, count) for key, count in grades.items()), company.weights),
+            grade_5=sum(grades[kind, 5] for kind in KINDS),
+            unwanted=unwanted[line.pk],
+            fault_rate=next(rate for rate in own_rates if rate is not None),
+            surveyed_on=surveyed_on,
+            survey_due=_survey_due(line, surveyed_on, company.operation.survey_interval),
+        )
+        length = cases.length_km(line, rows)
+        workings = Workings(screening=row, stock=overview.stock(line, rows, length))
+        try:
+            with translation.override("en"):
+                case, wanted_by = _case(row, rows, length, version, orders)
+        except Refusal as refusal:
+            row.problem = refusal.message
+        else:
+            costs = company.unit_costs
+            renewal = alternatives.estimate([Rule()], rows, length, costs)["investment"]
+            solved = profile(
+                case, Prices(costs.replace, renewal, costs.repair_life, costs.renewal_life), wanted_by
+            )
+            _conclude(row, case, solved)
+            workings.profile, workings.wave = solved.to_bytes(), wave.moments(case).astype("<f8").tobytes()
+        found.append(Screened(row, workings))
+    return found
+
+
+def profile_of(row: Screening) -> Profile | None:
+    stored = row.workings.profile
+    return Profile.from_bytes(bytes(stored)) if stored else None
+
+
+def options(row: Screening) -> list[dict[str, Any]]:
+    """Each action in its best calendar year."""
+    solved = profile_of(row)
+    return [
+        option._asdict() | {"year": None if option.year is None else row.as_of.year + option.year}
+        for option in (screening.options(solved) if solved else ())
+    ]
+
+
+def assessment_inputs(row: Screening) -> dict[str, Any]:
+    """The inputs with which an assessment of the line gives the screening's figures."""
+    listed = [
+        {
+            "id": f"A{number}",
+            "name": str(Screening.Action(option["action"]).label),
+            "steps": screening.steps(option["action"], option["year"] and option["year"] - row.as_of.year),
+        }
+        for number, option in enumerate(options(row))
+    ]
+    return {"economy": {"horizon_years": HORIZON}, "alternatives": listed}
+
+
+def _case(
+    row: Screening, components: Sequence[Standing], length: float, version: Parameters, orders: Orders
+) -> tuple[Case, list[tuple[int, ...]]]:
+    """With components that are alike as one entry, since checking a case costs more than solving it."""
+    alike: dict[tuple[Any, ...], list[Standing]] = defaultdict(list)
+    for c in components:
+        exposed = bool(c.exposed) and (c.grade or 0) > 3
+        alike[
+            orders.get(c.id, ()), c.kind, c.material, c.installed_year, c.grade, c.graded_on, exposed
+        ].append(c)
+    inputs = {"length_km": length, "operation": {"random_faults_per_km_year": row.fault_rate}}
+    # A survey may be dated next year. Its grades count all the same, as of today.
+    samples = [
+        same[0]._replace(graded_on=same[0].graded_on and min(same[0].graded_on, row.as_of))
+        for same in alike.values()
+    ]
+    case = cases.build(row.line, samples, version, row.as_of, inputs)
+    counted = tuple(
+        dataclasses.replace(component, count=len(same))
+        for component, same in zip(case.components, alike.values(), strict=True)
+    )
+    return dataclasses.replace(case, components=counted), [key[0] for key in alike]
+
+
+def _conclude(row: Screening, case: Case, solved: Profile) -> None:
+    found = screening.options(solved)
+    best, now = screening.best(found), row.as_of.year
+    row.action, row.investment, row.total = best.action, best.investment, best.total
+    row.saving, row.waiting_cost, row.mandated = (
+        found[0].total - best.total,
+        best.waiting_cost,
+        solved.mandated,
+    )
+    row.year = None if best.year is None else now + best.year
+    row.first_year = now if best.action == "staged" else row.year
+    likely = [
+        (c.kind, c.grade or _predicted_grade(case.models[c.kind][c.material], c.age, case.bands), c.count)
+        if c.kind != "foundation" and c.material
+        else (c.kind, c.grade, c.count)
+        for c in case.components
+    ]
+    row.likely_score = score(likely, case.weights) or 1
+
+
+def _survey_due(line: Line, surveyed_on: datetime.date | None, interval: int) -> datetime.date | None:
+    if line.next_survey and not (surveyed_on and surveyed_on + _EARLY >= line.next_survey):
+        return line.next_survey
+    return surveyed_on + datetime.timedelta(round(365.25 * interval)) if surveyed_on and interval else None
+
+
+def _orders(line_ids: Collection[int]) -> Orders:
+    items = Item.objects.filter(component__pole__line__in=line_ids, state__in=Item.PENDING)
+    found: Orders = {}
+    for component, order in items.order_by("order_id").values_list("component", "order"):
+        found[component] = (*found.get(component, ()), order)
+    return found
+
+
+def _unwanted(components: dict[int, list[Standing]]) -> Counter[int]:
+    """By line: what is flagged as an unwanted component by the survey that counts for it, uncorrected."""
+    graded = [c for rows in components.values() for c in rows if c.survey_id]
+    lines = {(c.survey_id, c.pole_id, str(c.kind)): c.line_id for c in graded}
+    # Clamps and splices are no component of their own, and go with the conductor.
+    rows = list(
+        Observation.objects.filter(
+            Q(details__has_key="flags") | Q(supersedes__isnull=False),
+            survey__in={c.survey_id for c in graded},
+            status=Observation.Status.ACCEPTED,
+        ).values_list("id", "supersedes", "details", "survey", "pole", "checkpoint")
+    )
+    corrected = {row[1] for row in rows}
+    flagged = {
+        (survey, pole, checkpoint if checkpoint in KINDS else "conductor")
+        for pk, _supersedes, details, survey, pole, checkpoint in rows
+        if "unwanted_component" in details.get("flags", ()) and pk not in corrected
+    }
+    return Counter(lines[place] for place in flagged if place in lines)

@@ -1,0 +1,148 @@
+"""A plan in words and tables, the same for the page, the documents, the API and the command."""
+
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from inspections.base.tags import number, percent, word
+from inspections.planning.models import Entry, Plan
+from inspections.register import parameters
+from inspections.register.models import Parameters
+from reliability.defaults import MODELLED_KINDS
+
+Notice = dict[str, str]  # a code and a message
+
+
+class Table(NamedTuple):
+    """The first column names the row. The others are figures."""
+
+    title: str
+    note: str
+    headings: list[str]
+    rows: list[list[Any]]
+
+    @property
+    def shown(self) -> list[list[str]]:
+        return [[str(row[0]), *(number(v, int(0 < abs(v) < 100)) for v in row[1:])] for row in self.rows]
+
+
+def share_warnings(version: Parameters | None = None) -> list[Notice]:
+    share = parameters.company(version).outage.share or {}
+    if not (missing := [word(kind) for kind in MODELLED_KINDS if kind not in share]):
+        return []
+    message = _(
+        "No outage share is adopted for: %s. Every such wear-out is taken to interrupt supply, which is very "
+        "pessimistic and makes renewal look better than it is. Adopt a share from the fault log before you "
+        "rely on these figures."
+    )
+    return [{"code": "no_outage_share", "message": message % ", ".join(missing)}]
+
+
+def warnings(plan: Plan) -> list[Notice]:
+    if not (result := plan.result):
+        return []
+    counts, short = result["counts"], [year for year in result["years"] if year["shortfall"]]
+    found = {}
+    if short:
+        found["shortfall"] = _(
+            "The budget does not cover the approved and mandated work. %(first)s is missing in %(year)d and "
+            "rolls forward, worst first. %(last)s is still missing when the plan ends."
+        ) % {
+            "first": money(plan, short[0]["shortfall"]),
+            "year": short[0]["year"],
+            "last": money(plan, result["years"][-1]["shortfall"]),
+        }
+    if not counts["lines"]:
+        found["no_lines"] = _("There are no lines to plan. Import lines and poles first.")
+    counted = {
+        "refused_pins": _(
+            "Pins that could not be followed: %d. Those lines are planned as if they had none."
+        ),
+        "excluded_with_mandated_work": _("Excluded lines whose mandated work stays in the plan: %d."),
+        "not_screened": _("Lines that could not be screened, and are left out with any work they need: %d."),
+        "unsurveyed": _("Lines with work that rests on their age alone: %d. Survey them before deciding."),
+    }
+    found |= {code: text % counts[code] for code, text in counted.items() if counts[code]}
+    if result["timed_out"]:
+        found["timed_out"] = _(
+            "The solver ran out of time. The plan keeps every budget, but may miss %s of the best saving."
+        ) % percent(result["gap"], 2)
+    return share_warnings(plan.parameters) + [{"code": c, "message": text} for c, text in found.items()]
+
+
+def money(plan: Plan, amount: float) -> str:
+    return f"{number(amount)}\N{NO-BREAK SPACE}{(plan.result or {})['currency']}"
+
+
+def figures(plan: Plan) -> list[tuple[str, str]]:
+    result = plan.result or {}
+    return [
+        (_("Spend"), money(plan, sum(year["spend"] for year in result["years"]))),
+        (_("Saving of the chosen work"), money(plan, result["saving"])),
+        (
+            _("Lines with work"),
+            f"{number(result['counts']['with_work'])} / {number(result['counts']['lines'])}",
+        ),
+        (_("Optimality gap"), percent(result["gap"], 2)),
+    ]
+
+
+def tables(plan: Plan) -> list[Table]:
+    """The years, the comparison with simple rules, and the other budget levels."""
+    result, bases = plan.result or {}, Entry.Basis.values
+    rules = {
+        "plan": _("This plan"),
+        "oldest_first": _("Oldest first"),
+        "worst_score_first": _("Worst score first"),
+        "committed_only": _("Only approved, mandated and pinned work"),
+    }
+    outcome = [_("Spend"), _("Expected total"), _("Outages in the plan's years")]
+    return [
+        Table(
+            _("Year by year"),
+            _("In today's prices, with each investment in full in its year."),
+            [_("Year"), _("Budget"), *map(str, Entry.Basis.labels), _("Spend"), _("Shortfall"), _("Outages")],
+            [
+                [y[key] for key in ("year", "budget", *bases, "spend", "shortfall", "outages")]
+                for y in result["years"]
+            ],
+        ),
+        Table(
+            _("Against simple rules"),
+            _(
+                "The rules have the same budgets and committed work, and also take only work that pays. They "
+                "differ in which lines go first. Totals and savings are present values over 100 years. "
+                "The gap is the part of the greatest possible saving that the plan may be missing."
+            ),
+            [_("Rule"), *outcome, _("Saving")],
+            [
+                [rules[r["rule"]], r["spend"], r["total"], r["outages"], r["saving"]]
+                for r in result["comparison"]
+            ],
+        ),
+        Table(
+            _("At other budgets"),
+            _("The best plan with the budgets scaled. Mandated work is for safety, and may raise the total."),
+            [_("Mean budget a year"), *outcome, _("Shortfall at the end")],
+            [
+                [number(p["budget"]), p["spend"], p["total"], p["outages"], p["shortfall"]]
+                for p in result["curve"]
+            ],
+        ),
+    ]
+
+
+def work(entry: Entry) -> str:
+    return (
+        f"{entry.get_work_display()} W-{entry.order_id}" if entry.order_id else str(entry.get_work_display())
+    )
+
+
+def urgency(year: float | None, now: int) -> int:
+    """The grade whose colour a year has on a map; 0 for no year."""
+    return 0 if year is None else 5 - sum(year - now > limit for limit in (0.5, 2.5, 5.5, 15.5))
+
+
+def legend(now: int) -> list[tuple[int, str]]:
+    spans = [f"{now + first}–{now + last}" for first, last in ((1, 2), (3, 5), (6, 15))]
+    return list(zip((5, 4, 3, 2, 1), [str(now), *spans, f"{now + 16}–"], strict=True))

@@ -1,0 +1,96 @@
+"""The demo's invented network, and ``stolpe plan``."""
+
+import json
+import subprocess
+import sys
+from collections import Counter
+
+import pytest
+import shapely
+from django.db import transaction
+from django.db.models import F, Sum
+
+from backend.demo import fault_log, layout, network
+from inspections.faults.models import Fault
+from inspections.fieldwork import conditions
+from inspections.fieldwork.models import Condition, Finding, Observation
+from inspections.planning import plans
+from inspections.register.models import Component, Line, Pole
+from tests.fixtures.base import run_jobs
+from tests.fixtures.planning import use_own_database
+from tests.stack import Stack, clean_environment
+
+
+def test_a_tenth_of_the_network_is_like_the_real_one_and_its_plan_beats_the_rules(department):
+    network.build(department, scale=0.1)
+    poles = Component.objects.filter(kind="pole")
+    assert (Line.objects.count(), Pole.objects.count(), Component.objects.count()) == (200, 4250, 21_250)
+    assert Line.objects.aggregate(km=Sum("length_km"))["km"] == pytest.approx(385.3, rel=0.01)
+    decades = Counter(year // 10 * 10 for year in poles.values_list("installed_year", flat=True))
+    assert all(abs(decades[decade] - count / 10) < 60 for decade, count in network.BY_DECADE.items())
+    assert Component.objects.filter(material="acsr").count() / 4250 == pytest.approx(0.82, abs=0.07)
+    assert poles.filter(year_assumed=True).count() / 4250 == pytest.approx(0.1, abs=0.05)
+    assert not Line.objects.exclude(name__endswith="(invented)").exists()
+    assert Line.objects.filter(parent__feeder=F("feeder"), parent__station=F("station")).count() == 175
+    assert shapely.contains_xy(layout.LAND, list(Pole.objects.values_list("longitude", "latitude"))).all()
+    assert (
+        Fault.objects.filter(line__year_built__lt=F("year"), year__range=(2001, 2014)).count()
+        == Fault.objects.count()
+        == 216
+    )
+    assert Fault.objects.filter(cause__name="vegetasjon").count() == 100
+
+    assert 0.3 < Condition.objects.count() / 21_250 < 0.6
+    assert Observation.objects.count() == len(conditions.history(Pole.objects.values("pk")))
+    assert Finding.objects.count() == Condition.objects.filter(grade=5).count() > 0
+
+    run_jobs()
+    result = plans.make_now([3_000_000] * 5).result
+    savings = {row["rule"]: row["saving"] for row in result["comparison"]}
+    assert all(2_500_000 < year["spend"] <= 3_000_000 for year in result["years"])
+    assert result["gap"] <= 0.01
+    assert savings["plan"] > max(savings["oldest_first"], savings["worst_score_first"]) > 0
+
+
+def test_building_is_seeded_and_safe_to_interrupt_and_to_repeat(department, monkeypatch):
+    def built():
+        network.build(department, scale=0.01)
+        return list(Pole.objects.order_by("nis_id").values_list("nis_id", "latitude", "line__name"))
+
+    with transaction.atomic():
+        first = built()
+        transaction.set_rollback(True)
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(fault_log, "invent", lambda *arguments: 1 / 0)
+        built()
+    assert not Line.objects.exists()
+    assert built() == built() == first
+
+
+@pytest.mark.django_db(transaction=True)
+def test_the_command_screens_and_plans_with_no_server(graded_line, tmp_path):
+    with Stack(tmp_path, services=False) as stack:
+        use_own_database(stack)
+        files = ["--pdf", tmp_path / "plan.pdf", "--xlsx", tmp_path / "plan.xlsx"]
+        done = stack.run("plan", "--budget", 20_000, "--budget", 500_000, "--years", 3, "--json", *files)
+        refused = stack.run("plan", "--budget", "nan")
+    result = json.loads(done.stdout)
+    assert [year["budget"] for year in result["years"]] == [20_000, 500_000, 500_000]
+    assert [year["spend"] for year in result["years"]] == [*(e["spend"] for e in result["entries"]), 0]
+    assert (result["gap"], result["warnings"][0]["code"]) == (0, "no_outage_share")
+    assert done.stderr.startswith("Warning: No outage share is adopted")
+    assert [path.read_bytes()[:2] for path in files[1::2]] == [b"%P", b"PK"]
+    assert (refused.returncode, refused.stderr) == (
+        1,
+        "Error: A budget must be from 0 to 1 000 000 000 000.\n",
+    )
+
+
+def test_what_the_solver_prints_stays_off_standard_output(tmp_path):
+    code = (
+        "import ctypes; from backend.commands import plan\n"
+        "with plan._silenced(): ctypes.CDLL(None).puts(b'chatter')\n"
+        "print('kept')"
+    )
+    done = subprocess.run([sys.executable, "-c", code], env=clean_environment(tmp_path), capture_output=True)
+    assert done.stdout == b"kept\n"

@@ -1,0 +1,195 @@
+"""The demo's invented network, with real Celery workers. Each test can be run alone, with -k."""
+
+import contextlib
+import multiprocessing
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import psutil
+import pytest
+from django.core.management import call_command
+from django.db import connection
+from django.utils import timezone
+
+from backend.demo import network
+from inspections.assessments import alternatives, cases, workflows
+from inspections.base.models import Job
+from inspections.faults import analysis
+from inspections.faults.prefill import random_fault_rates
+from inspections.fieldwork import standing
+from inspections.planning import plans, rounds
+from inspections.planning.models import Plan, Screening, Watch
+from inspections.register import parameters
+from inspections.register.models import Line, Pole
+from inspections.summaries import refreshing
+from reliability import simulate
+from reliability.defaults import KINDS, MODELLED_KINDS
+from tests.benchmarks.measuring import fastest
+from tests.fixtures.base import run_jobs
+from tests.fixtures.fieldwork import make_survey, observation, push
+from tests.fixtures.planning import screen, use_own_database
+from tests.servers import Redis
+from tests.stack import Stack, wait_until
+
+pytestmark = pytest.mark.django_db(transaction=True)
+BUDGET, YEARS = 30_000_000, 10
+
+
+def prepare(department, scale):
+    """Built and analysed, and not yet screened."""
+    began = time.perf_counter()
+    network.build(department, scale)
+    run_jobs()
+    refreshing.catch_up()
+    rounds.notice()
+    print(f"\n{Pole.objects.count():,} poles built and analysed in {time.perf_counter() - began:.0f} s")
+
+
+@contextlib.contextmanager
+def screening_by(workers, home):
+    """Fresh workers screen every line. Yields, once they have begun, a function that waits for the end."""
+    rounds.outdate(Line.objects.all())
+    running = Job.objects.filter(kind=rounds.SCREEN, state="running")
+    with Redis() as redis, Stack(home, services=False, REDIS_URL=redis.url) as stack:
+        use_own_database(stack)
+        launcher = psutil.Process(stack.start("worker", "--concurrency", workers).pid)
+        stack.start("beat")
+        wait_until(running.exists, "the first chunk")
+        began = time.perf_counter()
+
+        def finish():
+            """The seconds that it took, and the most megabytes that one worker has held."""
+            wait_until(lambda: not Watch.objects.exclude(job=None).exists(), "the screening", 3600)
+            seconds = time.perf_counter() - began
+            assert not Watch.objects.filter(rounds.STALE).exists()
+            wait_until(lambda: not Job.objects.filter(state__in=["queued", "running"]).exists(), "the sums")
+            return seconds, max(map(peak_megabytes, launcher.children(recursive=True)))
+
+        yield finish
+
+
+def peak_megabytes(process):
+    with Path(f"/proc/{process.pid}/status").open() as status:
+        return next(int(line.split()[1]) for line in status if "VmHWM" in line) / 1024
+
+
+def screened_by(workers, home):
+    with screening_by(workers, home) as finish:
+        seconds, megabytes = finish()
+    print(f"Screening by {workers}: {seconds:.1f} s, and at most {megabytes:.0f} MB a worker")
+    return seconds, megabytes
+
+
+def planned(budget):
+    seconds, made = fastest(lambda: plans.make_now([budget] * YEARS), 1)
+    savings = ", ".join(f"{row['rule']} {row['saving'] / 1e6:.1f}" for row in made.result["comparison"][:3])
+    print(f"{budget:,} a year: {seconds:.1f} s, gap {made.result['gap']:.2%}; millions saved: {savings}")
+    assert all(year["spend"] <= budget for year in made.result["years"])
+    assert made.result["gap"] <= 0.01
+    return seconds
+
+
+def test_two_workers_screen_the_network_in_30_seconds(department, tmp_path):
+    prepare(department, 1)
+    (one, _), (two, _) = screened_by(1, tmp_path), screened_by(2, tmp_path)
+    print(f"Two workers are {one / two:.2f} times as fast as one")
+    assert two < 30
+    assert one / two >= 1.7
+
+
+def test_the_plan_takes_30_seconds_and_is_within_one_percent_of_its_bound(department):
+    prepare(department, 1)
+    screen()
+    seconds = [planned(budget) for budget in (10_000_000, BUDGET, 100_000_000)]
+    shares = {row["kind"]: row["share"]["mean"] for row in analysis.latest().result["reality"]["kinds"]}
+    for share in (dict.fromkeys(MODELLED_KINDS, 0.5), shares):
+        print(f"With outage shares {share}:")
+        parameters.change(None, {"outage": {"share": share}})
+        screen()
+        seconds.append(planned(BUDGET))
+    assert max(seconds) < 30
+
+
+def simulate_lines(ids):
+    """As each line's own assessment would: do nothing, repair and renew, at the company's horizon."""
+    version, rates, components = parameters.current(), random_fault_rates(ids), standing.by_line(ids)
+    histories = 0
+    for line in Line.objects.filter(pk__in=ids):
+        inputs = {
+            "alternatives": alternatives.unpriced(),
+            "operation": {"random_faults_per_km_year": rates[line.pk]},
+        }
+        case = cases.build(line, components[line.pk], version, timezone.localdate(), inputs)
+        histories += len(simulate(case, iterations=10_000).savings("A2"))
+    return histories
+
+
+def test_10000_histories_for_every_line_take_two_minutes(department):
+    """Run it with OPENBLAS_NUM_THREADS=1, as the workers are."""
+    prepare(department, 1)
+    ids = list(Line.objects.values_list("pk", flat=True))
+    connection.close()
+    with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as pool:
+        chunks = [ids[first : first + 50] for first in range(0, len(ids), 50)]
+        seconds, histories = fastest(lambda: sum(pool.map(simulate_lines, chunks)), 1)
+    print(f"{histories:,} histories of three alternatives, on two processes: {seconds:.0f} s")
+    assert (histories, seconds < 120) == (10_000 * network.LINES, True)
+
+
+def test_a_network_run_holds_up_neither_a_push_nor_an_assessment(
+    department, engineer, inspector, tablet, line, tmp_path
+):
+    prepare(department, 1)
+    survey, assessment = make_survey(line, inspector), workflows.create(engineer, line, {})
+    pushes = []
+    with screening_by(2, tmp_path) as finish:
+        job = workflows.calculate(engineer, assessment).job
+        waiting = Job.objects.filter(pk=job.pk).exclude(state="done")
+        # This process has no broker, so the job waits up to 3 s for the sweep to find it.
+        while waiting.exists() or len(pushes) < 10:
+            items = [observation(survey, pole, 3, kind) for pole in line.poles.all() for kind in KINDS]
+            pushes.append(fastest(lambda items=items: push(tablet, *items), 1)[0])
+            time.sleep(0.1)
+        left = Watch.objects.filter(rounds.STALE).count()
+        finish()
+    job.refresh_from_db()
+    seconds = (job.finished_at - job.created_at).total_seconds()
+    print(f"{left} lines to go: the assessment took {seconds:.1f} s, the slowest push {max(pushes):.2f} s")
+    assert left > 1
+    assert max(pushes) < 1
+
+
+def test_ten_times_the_network_takes_twelve_times_as_long_and_its_pages_stay_quick(
+    client, head, department, tmp_path
+):
+    prepare(department, 1)
+    once, _ = screened_by(2, tmp_path)
+    call_command("flush", interactive=False)
+    department.save()
+    head.save()
+    head.departments.add(department)
+    prepare(department, 10)
+    tenfold, megabytes = screened_by(2, tmp_path)
+    print(f"Ten times the network takes {tenfold / once:.1f} times as long")
+    screen()
+    planned(10 * BUDGET)
+
+    client.force_login(head)
+    plan, line = Plan.objects.get().get_absolute_url(), Screening.objects.first().pk
+    close, county = "bbox=7.8,58.2,7.85,58.22", "bbox=6.5,58,9.2,59.6"
+    timings = {}
+    for path in (
+        "/", "/lines", "/lines?order=score&page=300", "/lines?q=heia", f"/lines/map?{county}",
+        f"/lines/map?{close}", "/lines/map?bbox=7.5,58.1,8.2,58.45", "/faults", "/surveys", "/findings",
+        "/network", "/network/lines", "/network/lines?order=year&page=300", "/network/lines?q=heia",
+        f"/network/lines/{line}", f"/network/map?{county}", f"/network/map?{close}", "/network/proposals",
+        "/network/proposals?page=200", "/network/plans", plan, f"{plan}/map?{county}", f"{plan}/map?{close}",
+        "/api/v1/network", "/api/v1/network/lines", "/api/v1/network/proposals",
+    ):  # fmt: skip
+        timings[path], response = fastest(lambda path=path: client.get(path))
+        print(f"{path}: {1000 * timings[path]:.0f} ms")
+        assert response.status_code == 200
+    assert {path: seconds for path, seconds in timings.items() if seconds > 0.3} == {}
+    assert tenfold / once <= 12
+    assert megabytes < 1000
