@@ -14,7 +14,7 @@ from reliability.network.profile import MAX_PLAN_YEARS
 _FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
 
 
-@click.command()
+@click.command(cls=output.Command)
 @click.option(
     "--budget",
     "budgets",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from inspections.faults import causes, log
+from inspections.faults import causes, coverage, log
 from inspections.register.models import Line
 from reliability.defaults import RANDOM_FAULT_OUTAGE, WEAR_OUT_OUTAGE
 
@@ -55,3 +55,4 @@ def invent(lines: Sequence[Line], scale: float, rng: np.random.Generator) -> Non
                 )
             )
     log.store(None, records)
+    coverage.state(None, log_from=FIRST, log_to=LAST)

@@ -140,7 +140,7 @@ class PlanDetail(APIView):
 
 
 class PlanEntries(generics.ListAPIView[Entry]):
-    """The plan's work: first what got no money, and then by year."""
+    """The plan's work: committed work with no money, then each year's, then what is postponed."""
 
     allow = {"GET": OFFICE}
     queryset = Entry.objects.none()

@@ -32,12 +32,12 @@ def pdf(plan: Plan, entries: QuerySet[Entry]) -> bytes:
         story += style.section(table.title, rows, style.text(table.note, style.NOTE))
     if len(curve := result["curve"]) > 1:
         budgets = [style.number(point["budget"]) for point in curve]
-        most = max(point["total"] for point in curve)
         for name, values in (
-            (_("Expected total below that of the dearest level"), [most - point["total"] for point in curve]),
+            (_("Expected total"), [point["total"] for point in curve]),
             (_("Outages in the plan's years"), [point["outages"] for point in curve]),
         ):
-            story += [*style.room(190), charts.stacked_bars(budgets, [(name, values)], style.SERIES[2:])]
+            series = [(_("%s, by the mean budget a year") % name, values)]
+            story += [*style.room(190), charts.stacked_bars(budgets, series, style.SERIES[2:])]
     story += _map(entries, result["years"][0]["year"]) + _work(entries)
     return style.document(story, title)
 
@@ -94,6 +94,7 @@ def _facts(plan: Plan) -> list[tuple[str, object]]:
 
 
 def _work(entries: QuerySet[Entry]) -> style.Story:
+    listed = entries.exclude(note=Entry.Note.POSTPONED)[:MOST_IN_PDF]
     rows: list[list[object]] = [
         [
             e.year or "–",
@@ -103,12 +104,11 @@ def _work(entries: QuerySet[Entry]) -> style.Story:
             style.number(e.spend),
             style.number(e.waiting_cost),
         ]
-        for e in entries[:MOST_IN_PDF]
+        for e in listed
     ]
-    if not rows:
-        return []
     headings = [_("Year"), _("Line"), _("Work"), _("Basis"), _("Spend"), _("Cost of waiting a year")]
-    story = style.section(_("Work"), style.table([headings, *rows], (0.5, 2, 1.8, 2.2, 1, 1), 4))
+    story = style.section(_("Work"), style.table([headings, *rows], (0.5, 2.3, 2, 1.9, 1, 1), 4))
+    story.append(style.text(_("The cost of waiting counts money only, and not safety."), style.NOTE))
     if (more := entries.count() - len(rows)) > 0:
         story.append(style.text(_("The spreadsheet has the other %d rows.") % more, style.NOTE))
     return story

@@ -165,12 +165,13 @@ class Entry(models.Model):
         APPROVED = "approved", _("Approved")
         MANDATED = "mandated", _("Mandated")
         PINNED = "pinned", _("Pinned")
-        CHOSEN = "chosen", _("Pays for itself")
+        CHOSEN = "chosen", _("Chosen")
 
     class Note(models.TextChoices):
         BEGUN = "begun", _("Begun; the rest rolls forward")
         ROLLED = "rolled", _("Rolled forward")
         UNFUNDED = "unfunded", _("No money in any year")
+        POSTPONED = "postponed", _("Would pay, but other work goes first")
         COVERS = "covers", _("Covers the mandated work")
         PIN_UNFUNDED = "pin_unfunded", _("The pin does not fit in that year's budget")
         PIN_DECIDED = "pin_decided", _("A signed decision goes before the pin")

@@ -92,7 +92,7 @@ def _work_out(lines: QuerySet[Line], budgets: Sequence[float], progress: Progres
     progress(0.7)
     surveyed = {row["line"] for row in rows if row["surveyed_on"]}
     excluded = {line.id for line in candidates if line.excluded}
-    work = sorted(plan.work(), key=_listing_order)
+    work = sorted([*plan.work(), *plan.postponed()], key=_listing_order)
     by_basis: Counter[tuple[int | None, str]] = Counter()
     for item in work:
         by_basis[item.year, item.basis] += round(item.spend)
@@ -120,6 +120,7 @@ def _work_out(lines: QuerySet[Line], budgets: Sequence[float], progress: Progres
             "unsurveyed": len(
                 {item.line for item in work if item.year is not None and not item.order} - surveyed
             ),
+            "postponed": len({item.line for item in work if item.note == "postponed"}),
             "excluded": len(excluded),
             "excluded_with_mandated_work": len({i.line for i in work if i.basis == "mandated"} & excluded),
             "refused_pins": len(plan.refused_pins),
@@ -181,7 +182,7 @@ def _candidates(
 
 
 def _listing_order(item: planning.Work) -> tuple[Any, ...]:
-    """What got no money first, since it needs an answer. Then by year, and the most pressing first."""
-    year = -1 if item.year is None else item.year
+    """Committed and pinned work with no money first, since it needs an answer. Postponed work last."""
+    year = math.inf if item.note == "postponed" else -1 if item.year is None else item.year
     kind = Entry.Basis.values.index(item.basis), item.work != "grade_5"
     return year, *kind, -(item.waiting_cost or 0), item.line

@@ -124,10 +124,13 @@ def _case(
             orders.get(c.id, ()), c.kind, c.material, c.installed_year, c.grade, c.graded_on, exposed
         ].append(c)
     inputs = {"length_km": length, "operation": {"random_faults_per_km_year": row.fault_rate}}
-    # A survey may be dated next year. Its grades count all the same, as of today.
+    # A survey or a component may be dated next year. That must not keep the line's grades out of a plan.
     samples = [
-        same[0]._replace(graded_on=same[0].graded_on and min(same[0].graded_on, row.as_of))
-        for same in alike.values()
+        c._replace(
+            installed_year=min(c.installed_year, row.as_of.year),
+            graded_on=c.graded_on and min(c.graded_on, row.as_of),
+        )
+        for c, *_others in alike.values()
     ]
     case = cases.build(row.line, samples, version, row.as_of, inputs)
     counted = tuple(

@@ -45,13 +45,11 @@ def warnings(plan: Plan) -> list[Notice]:
     found = {}
     if short:
         found["shortfall"] = _(
-            "The budget does not cover the approved and mandated work. %(first)s is missing in %(year)d and "
-            "rolls forward, worst first. %(last)s is still missing when the plan ends."
-        ) % {
-            "first": money(plan, short[0]["shortfall"]),
-            "year": short[0]["year"],
-            "last": money(plan, result["years"][-1]["shortfall"]),
-        }
+            "The budget does not cover the approved and mandated work. %(amount)s is missing in %(year)d and "
+            "rolls forward, worst first."
+        ) % {"amount": money(plan, short[0]["shortfall"]), "year": short[0]["year"]}
+        if last := result["years"][-1]["shortfall"]:
+            found["shortfall"] += " " + _("%s is still missing when the plan ends.") % money(plan, last)
     if not counts["lines"]:
         found["no_lines"] = _("There are no lines to plan. Import lines and poles first.")
     counted = {
@@ -71,7 +69,7 @@ def warnings(plan: Plan) -> list[Notice]:
 
 
 def money(plan: Plan, amount: float) -> str:
-    return f"{number(amount)}\N{NO-BREAK SPACE}{(plan.result or {})['currency']}"
+    return f"{number(amount)} {(plan.result or {})['currency']}"
 
 
 def figures(plan: Plan) -> list[tuple[str, str]]:
@@ -83,6 +81,7 @@ def figures(plan: Plan) -> list[tuple[str, str]]:
             _("Lines with work"),
             f"{number(result['counts']['with_work'])} / {number(result['counts']['lines'])}",
         ),
+        (_("Lines postponed"), number(result["counts"]["postponed"])),
         (_("Optimality gap"), percent(result["gap"], 2)),
     ]
 

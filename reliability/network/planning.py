@@ -124,6 +124,14 @@ class Plan:
             yield from self._committed(menu, schedule)
             yield from self._optional(menu, schedule, "pinned" if place in self.pinned else "chosen")
 
+    def postponed(self) -> Iterator[Work]:
+        """What would pay within the plan's years and got no money, as it would be in its best year."""
+        for place, (menu, schedule) in enumerate(zip(self.menus, self.schedules, strict=True)):
+            if place not in self.pinned and schedule == menu.default and menu.choices:
+                best = min((choice for choice, _spend in menu.choices), key=lambda choice: choice.total)
+                for work in self._optional(menu, best, "chosen") if best.total < schedule.total else ():
+                    yield work._replace(year=None, note="postponed")
+
     def _committed(self, menu: Menu, schedule: Schedule) -> Iterator[Work]:
         for c in menu.commitments:
             if c.due >= self.years or (c.done < self.years and covers(schedule.renew, c)):

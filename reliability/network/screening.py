@@ -50,7 +50,7 @@ def options(line: Profile) -> list[Option]:
         investment, a_year_later = {
             "repair": (repair_price, (year + 1, never)),
             "renew": (line.renewal_price, (never, year + 1)),
-            "staged": (repair_price + line.renewal_price, (1, year)),
+            "staged": (repair_price + line.renewal_price, (1, max(year, 2))),
         }[action]
         waiting_cost = float(line.total(*a_year_later) - totals[year])
         found.append(Option(action, year, investment, float(totals[year]), True, waiting_cost))

@@ -193,3 +193,17 @@ def test_ten_times_the_network_takes_twelve_times_as_long_and_its_pages_stay_qui
     assert {path: seconds for path, seconds in timings.items() if seconds > 0.3} == {}
     assert tenfold / once <= 12
     assert megabytes < 1000
+
+
+def test_the_demo_with_its_network_is_ready_in_two_minutes_and_can_be_repeated(tmp_path):
+    with Stack(tmp_path) as stack:
+        timings = []
+        for _ in range(2):
+            seconds, done = fastest(lambda: stack.run("demo", "--network", "--exit", "--port", 0), 1)
+            assert done.returncode == 0, done.stderr
+            timings.append(seconds)
+        current = "print(Screening.objects.filter(line__watch__screened=F('line__watch__changes')).count())"
+        counted = stack.run("manage", "shell", "-v0", "-c", f"from django.db.models import F; {current}")
+    print(f"\nThe demo with its network: {timings[0]:.0f} s, and {timings[1]:.0f} s the second time")
+    assert int(counted.stdout) == network.LINES + 1
+    assert timings[0] < 120

@@ -29,7 +29,7 @@ HOSTILE = '=1+1 <b>&"Čáhppes'
 
 def rows(plan):
     now = timezone.localdate().year
-    return [(e.work, e.year and e.year - now, e.spend) for e in plan.entries.all()]
+    return [(e.work, e.year and e.year - now, e.spend) for e in plan.entries.exclude(note="postponed")]
 
 
 def codes(plan):
@@ -94,8 +94,8 @@ def test_a_shortfall_is_shown(client, head, graded_line):
     made = make_plan(head, 5000, 5000)
     assert rows(made) == [("grade_5", None, 10_000), ("grade_5", 0, 5000), ("grade_5", 1, 5000)]
     assert [year["shortfall"] for year in made.result["years"]] == [15_000, 10_000]
-    assert "10,000\N{NO-BREAK SPACE}NOK is still missing" in client.get(made.get_absolute_url()).text
-    assert len(client.get(f"{made.get_absolute_url()}?year=none").context["page"]) == 1
+    assert "10,000 NOK is still missing" in client.get(made.get_absolute_url()).text
+    assert len(client.get(f"{made.get_absolute_url()}?year=none&basis=mandated").context["page"]) == 1
 
 
 def test_a_findings_order_is_not_counted_again_as_mandated_work(head, work_order, dear_renewal):
@@ -129,6 +129,9 @@ def test_an_unsurveyed_line_is_never_mandated_however_old(head, department):
         ("chosen", ["By age alone: survey it first"])
     ]
     assert "unsurveyed" in codes(rich)
+    postponed, chosen = poor.entries.get(), rich.entries.get()
+    assert (postponed.note, postponed.year, poor.result["counts"]["postponed"]) == ("postponed", None, 1)
+    assert (postponed.saving, postponed.waiting_cost) == (chosen.saving, chosen.waiting_cost)
 
 
 def test_an_exclusion_is_audited_and_does_not_hide_mandated_work(head, graded_line):
@@ -153,7 +156,7 @@ def test_a_pin_is_followed_or_its_obstacle_named(head, line):
         ("pinned", Pin.objects.get().year)
     ]
     tight = make_plan(head, 0, 100)
-    assert (tight.entries.get().note, "refused_pins" in codes(tight)) == ("pin_unfunded", True)
+    assert (tight.entries.get(basis="pinned").note, "refused_pins" in codes(tight)) == ("pin_unfunded", True)
 
 
 @pytest.mark.parametrize(

@@ -190,6 +190,7 @@ def test_a_line_that_cannot_be_screened_says_why_and_stops_no_other(line, depart
 def test_a_grade_5_from_a_survey_dated_next_year_is_mandated(line):
     grade_all(line, lambda sequence, kind: 5)
     line.surveys.update(date=timezone.localdate() + datetime.timedelta(366))
+    Component.objects.filter(kind="insulator").update(installed_year=timezone.localdate().year + 1)
     screen()
     assert Screening.objects.get().mandated
 
