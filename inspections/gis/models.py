@@ -1,0 +1,132 @@
+import uuid
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from inspections.base.models import Job
+from inspections.register.models import Pole
+
+
+class Source(models.Model):
+    """An OGC API - Features service that lines and poles are pulled from."""
+
+    class Authentication(models.TextChoices):
+        NONE = "none", _("None")
+        BEARER = "bearer", _("Bearer token")
+        BASIC = "basic", _("Username and password")
+        API_KEY = "api_key", _("Key in the X-API-Key header")
+
+    name = models.CharField(_("name"), max_length=200)
+    url = models.CharField(_("address"), max_length=1000)
+    authentication = models.CharField(
+        _("authentication"), max_length=10, choices=Authentication, default=Authentication.NONE
+    )
+    sealed_credential = models.TextField(blank=True)
+    lines_collection = models.CharField(_("collection of lines"), max_length=200, blank=True)
+    poles_collection = models.CharField(_("collection of poles"), max_length=200, blank=True)
+    # The source's property for each of Stolpe's fields, where the names differ.
+    line_fields = models.JSONField(default=dict, blank=True)
+    pole_fields = models.JSONField(default=dict, blank=True)
+    interval_minutes = models.PositiveIntegerField(
+        _("minutes between pulls"), default=1440, validators=[MinValueValidator(5), MaxValueValidator(44640)]
+    )
+    enabled = models.BooleanField(_("pull on schedule"), default=True)
+    language = models.CharField(max_length=5, default="en")  # of its pulls' messages
+    version = models.PositiveIntegerField(default=1)
+
+    audit_hidden = ("sealed_credential",)
+
+    class Meta:
+        ordering = ["name", "id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return f"/settings/gis/sources/{self.pk}"
+
+
+class Pull(models.Model):
+    """One run. Its job says whether it is waiting, running, done or failed."""
+
+    source = models.ForeignKey(Source, models.CASCADE, related_name="pulls")
+    job = models.OneToOneField(Job, models.CASCADE, related_name="+")
+    counts = models.JSONField(default=dict)  # by "lines" and "poles", then by status
+    problems = models.JSONField(default=list)  # the first refused items
+    notes = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["-id"]
+
+
+class Origin(models.Model):
+    """The source that last listed a pole, and the only one that can retire it by leaving it out."""
+
+    class State(models.TextChoices):
+        LISTED = "listed"
+        WAITING = "waiting"  # missing, until a person decides
+        KEPT = "kept"  # missing, and a person declined to retire it
+        RETIRED = "retired"  # for being missing, so it comes back if it is listed again
+
+    pole = models.OneToOneField(Pole, models.CASCADE, primary_key=True, related_name="+")
+    source = models.ForeignKey(Source, models.CASCADE, related_name="origins")
+    state = models.CharField(max_length=10, choices=State, default=State.LISTED)
+
+
+class Webhook(models.Model):
+    class Type(models.TextChoices):
+        FINDING = "finding.raised", _("An urgent finding is raised")
+        SURVEY = "survey.finished", _("A survey is finished")
+        REPORT = "report.signed", _("A report is signed")
+        WORK = "work.completed", _("Work is completed, in whole or in part")
+
+    name = models.CharField(_("name"), max_length=200)
+    url = models.CharField(_("address"), max_length=1000)
+    types = models.JSONField(default=list)
+    enabled = models.BooleanField(_("active"), default=True)
+    sealed_secret = models.TextField()
+    # A receiver that gave no answer is left alone until then, however much waits for it.
+    resting_until = models.DateTimeField(default=timezone.now)
+    language = models.CharField(max_length=5, default="en")  # of its deliveries' errors
+    version = models.PositiveIntegerField(default=1)
+
+    audit_hidden = ("sealed_secret",)
+
+    class Meta:
+        ordering = ["name", "id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return f"/settings/gis/webhooks/{self.pk}"
+
+
+class Delivery(models.Model):
+    """A row of the outbox. Its body is fixed when it is made, so every attempt sends the same."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting", _("Waiting")
+        DELIVERED = "delivered", _("Delivered")
+        FAILED = "failed", _("Failed")
+
+    webhook = models.ForeignKey(Webhook, models.CASCADE, related_name="deliveries")
+    message_id = models.UUIDField(default=uuid.uuid4, unique=True)
+    position = models.BigIntegerField(null=True)  # the event's; none for a test
+    type = models.CharField(max_length=60)
+    body = models.TextField()
+    state = models.CharField(max_length=10, choices=State, default=State.WAITING)
+    attempts = models.PositiveIntegerField(default=0)
+    error = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    due_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["state", "due_at"])]
+        constraints = [models.UniqueConstraint(fields=["webhook", "position"], name="one_delivery_an_event")]
+
+    def __str__(self) -> str:
+        return f"{self.type} {self.message_id}"

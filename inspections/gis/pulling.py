@@ -1,0 +1,113 @@
+"""One pull. Pages are stored as they come; only an answer that is known to be whole retires anything."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from inspections.base import jobs
+from inspections.base.errors import Refusal
+from inspections.gis import fetching, retiring, sources
+from inspections.gis.loading import Loader, id_of
+from inspections.gis.mapping import Mapper
+from inspections.gis.models import Pull
+from inspections.tables.problems import quoted
+
+MAX_PROBLEMS = 100
+
+
+def pull(run: jobs.Run, record: Pull) -> None:
+    source = record.source
+    if source.pulls.filter(pk__gt=record.pk).exists():
+        raise Refusal("superseded", _("A later pull has taken this one's place."))
+    record.counts, record.problems, record.notes = {}, [], []
+    if source.lines_collection:
+        lines = _Reading(run, record, "lines")
+        lines.store([item for page in lines.pages() for item in page])  # a parent may be on any page
+        record.notes += lines.notes()
+    if source.poles_collection:
+        poles = _Reading(run, record, "poles")
+        for page in poles.pages():
+            poles.store(page)
+        record.notes += poles.notes()
+        if doubt := poles.doubt():
+            record.notes.append(_("No pole was retired: %s") % doubt)
+        else:
+            retiring.follow(record, poles.loader.seen, bool(poles.matched), poles.step)
+    with run.finishing():
+        record.save()
+
+
+class _Reading:
+    def __init__(self, run: jobs.Run, record: Pull, kind: str) -> None:
+        self.run, self.record, self.source, self.kind = run, record, record.source, kind
+        self.loader = Loader(None, kind)
+        self.mapper = Mapper(kind, self.source.line_fields if kind == "lines" else self.source.pole_fields)
+        self.counts = record.counts[kind] = Counter[str]()
+        self.matched: set[int] = set()
+        self.received = self.nameless = self.far = 0
+
+    @contextlib.contextmanager
+    def step(self) -> Iterator[None]:
+        with self.run.step():
+            if sources.lock(self.source) != self.source.version:
+                raise Refusal("changed_meanwhile", _("The source's settings were changed during the pull."))
+            yield
+
+    def pages(self) -> Iterator[list[Any]]:
+        for page in fetching.pages(self.source, self.kind):
+            self.received += len(page.features)
+            if page.matched is not None:
+                self.matched.add(page.matched)
+                if self.kind == "poles":
+                    self.run.progress(min(self.received / max(page.matched, 1), 1))
+            yield [self.mapper.item(feature, page) for feature in page.features]
+
+    def store(self, items: list[Any]) -> None:
+        ids = list(map(id_of, items))
+        self.nameless += ids.count(None)
+        if self.kind == "poles":
+            back = retiring.retired_by(self.source, ids)
+            items = [
+                {"retired": False} | item if i in back else item for i, item in zip(ids, items, strict=True)
+            ]
+        taken, refused = [], []
+        for nis_id, result in zip(ids, self.loader.load(items, self.step), strict=True):
+            self.counts[result.status] += 1
+            self.far += result.code == "far_away"
+            (refused if result.status == "refused" else taken).append(nis_id)
+            if result.status == "refused" and len(self.record.problems) < MAX_PROBLEMS:
+                problem = {"kind": self.kind, "nis_id": nis_id, "field": result.field}
+                self.record.problems.append(problem | {"message": result.message})
+        with self.step():
+            if self.kind == "poles":
+                retiring.note_listed(self.source, taken, refused)
+            self.record.save()
+        self.loader.pace.let_others_write()
+
+    def notes(self) -> list[str]:
+        notes = []
+        if self.received:
+            notes += [_("No feature has the property %s.") % quoted(n) for n in sorted(self.mapper.unseen)]
+        if self.far:
+            notes.append(_("Positions far from the rest of the network: %d.") % self.far)
+        if self.kind == "lines" and self.received < max(self.matched, default=0):
+            message = _("The source counted %(matched)d lines, but sent %(sent)d.")
+            notes.append(message % {"matched": max(self.matched), "sent": self.received})
+        return notes
+
+    def doubt(self) -> str:
+        """Why a pole that was not listed may still be there."""
+        sent = len(self.loader.seen)
+        if not self.received:
+            return _("the answer was empty.")
+        if self.nameless:
+            return _("some features have no ID, and they may be the missing poles.")
+        if len(self.matched) > 1:
+            return _("the source's count changed between pages.")
+        if self.matched and sent != max(self.matched):
+            message = _("the source counted %(matched)d poles, but sent %(sent)d different ones.")
+            return message % {"matched": max(self.matched), "sent": sent}
+        return ""

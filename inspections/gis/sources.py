@@ -1,0 +1,117 @@
+"""Setting up sources, and starting their pulls."""
+
+from datetime import timedelta
+from urllib.parse import urlsplit
+
+from django.db import transaction
+from django.db.models import Max
+from django.utils import timezone
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from inspections.accounts.models import User
+from inspections.base import audit, jobs
+from inspections.base.errors import Refusal
+from inspections.base.models import Job
+from inspections.gis import calling, mapping, sealing
+from inspections.gis.models import Pull, Source
+
+KEPT_PULLS = 200
+
+
+@transaction.atomic
+def save(by: User | None, source: Source, credential: str = "", version: int | None = None) -> None:
+    """An empty ``credential`` keeps the stored one."""
+    _check(source)
+    stored = Source.objects.select_for_update().filter(pk=source.pk).first() if source.pk else None
+    same_place = stored is not None and (calling.origin(stored.url), stored.authentication) == (
+        calling.origin(source.url),
+        source.authentication,
+    )
+    if source.authentication == Source.Authentication.NONE:
+        if credential:
+            raise Refusal("invalid", _("Choose how the credential is sent."), field="authentication")
+        source.sealed_credential = ""
+    elif credential:
+        source.sealed_credential = sealing.seal(_checked(credential, source.authentication))
+    elif stored and same_place:
+        source.sealed_credential = stored.sealed_credential
+    else:
+        # Or whoever may edit the address could have the stored credential sent to themselves.
+        message = _(
+            "Give the credential. A stored one is not used with a new host or kind of authentication."
+        )
+        raise Refusal("required", message, field="credential")
+    source.language = get_language()[:2]
+    audit.save(by, source, version=version)
+    if stored and _identity(stored) != _identity(source):
+        source.origins.all().delete()  # what another collection leaves out is not missing
+
+
+@transaction.atomic
+def delete(by: User | None, source: Source) -> None:
+    """Its poles stay as they are."""
+    lock_idle(source)
+    audit.record(by, "deleted", source, {"url": source.url})
+    source.delete()
+
+
+@transaction.atomic
+def start(by: User | None, source: Source) -> Pull:
+    """Queue a pull, unless one is on its way."""
+    lock(source)
+    if pending := _pending(source):
+        return pending
+    old = list(source.pulls.values_list("job", flat=True)[KEPT_PULLS - 1 :])
+    Job.objects.filter(pk__in=old).delete()
+    return Pull.objects.create(source=source, job=jobs.enqueue("gis.pull", by))
+
+
+def start_due() -> None:
+    for source in Source.objects.filter(enabled=True).annotate(last=Max("pulls__job__created_at")):
+        if not source.last or source.last + timedelta(minutes=source.interval_minutes) <= timezone.now():
+            start(None, source)
+
+
+def lock(source: Source) -> int:
+    """Hold the source until the transaction ends. Returns its stored version."""
+    rows = Source.objects.select_for_update(no_key=True).filter(pk=source.pk)
+    if (version := rows.values_list("version", flat=True).first()) is None:
+        raise Refusal("not_found", _("The source has been deleted."), status=404)
+    return version
+
+
+def lock_idle(source: Source) -> None:
+    lock(source)
+    if _pending(source):
+        raise Refusal("pulling", _("A pull is under way. Try again when it has ended."), status=409)
+
+
+def _pending(source: Source) -> Pull | None:
+    return source.pulls.filter(job__state__in=[Job.State.QUEUED, Job.State.RUNNING]).first()
+
+
+def _identity(source: Source) -> tuple[str, ...]:
+    return source.url.rstrip("/"), source.poles_collection, source.pole_fields.get("nis_id", "nis_id")
+
+
+def _check(source: Source) -> None:
+    calling.check_address(source.url)
+    if "?" in source.url or "#" in source.url or "/collections/" in f"{urlsplit(source.url).path}/":
+        message = _("Give the service's own address, up to but without /collections, and with no ? or #.")
+        raise Refusal("invalid_address", message, field="url")
+    if not source.lines_collection and not source.poles_collection:
+        raise Refusal(
+            "required", _("Name a collection of lines, of poles, or both."), field="poles_collection"
+        )
+    mapping.check("lines", source.line_fields, "line_fields")
+    mapping.check("poles", source.pole_fields, "pole_fields")
+
+
+def _checked(credential: str, authentication: str) -> str:
+    basic = authentication == Source.Authentication.BASIC
+    if not credential.isprintable() or not (basic or credential.isascii()):
+        raise Refusal("invalid", _("The credential has characters that cannot be sent."), field="credential")
+    if basic and ":" not in credential:
+        raise Refusal("invalid", _("Write it as username:password."), field="credential")
+    return credential

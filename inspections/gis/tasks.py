@@ -1,0 +1,22 @@
+from django.utils import translation
+
+from inspections.base import jobs
+from inspections.gis import delivering, pulling, sources, webhooks
+from inspections.gis.models import Pull
+
+
+@jobs.job("gis.pull", queue="bulk")
+def pull(run: jobs.Run) -> None:
+    if record := Pull.objects.filter(job=run.job).select_related("source").first():
+        with translation.override(record.source.language):
+            pulling.pull(run, record)
+
+
+@jobs.job("gis.deliver", queue="bulk")
+def deliver(run: jobs.Run) -> None:
+    delivering.deliver()
+
+
+jobs.recurring("gis.pulls", seconds=15)(sources.start_due)
+jobs.recurring("gis.webhooks", seconds=3)(delivering.start_due)
+jobs.recurring("gis.expire", seconds=3600)(webhooks.expire)

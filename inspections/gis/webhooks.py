@@ -1,0 +1,84 @@
+"""Setting up webhooks, and filling their outbox. ``delivering`` empties it."""
+
+import base64
+import json
+import secrets
+import uuid
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from inspections.accounts.models import User
+from inspections.base import audit, events
+from inspections.base.errors import Refusal
+from inspections.base.models import Event
+from inspections.gis import calling, feed, sealing
+from inspections.gis.models import Delivery, Webhook
+
+KEPT = timedelta(days=90)
+
+
+def save(by: User | None, webhook: Webhook, version: int | None = None) -> str:
+    """Returns a new webhook's secret, which is never shown again."""
+    calling.check_address(webhook.url)
+    webhook.types = [name for name in Webhook.Type.values if name in webhook.types]
+    if not webhook.types:
+        raise Refusal("required", _("Choose at least one kind of event."), field="types")
+    fill()  # what has already happened goes by the old settings, so no history is replayed
+    secret = "" if webhook.pk else f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
+    if secret:
+        webhook.sealed_secret = sealing.seal(secret)
+    webhook.language = get_language()[:2]
+    audit.save(by, webhook, version=version)
+    return secret
+
+
+@transaction.atomic
+def delete(by: User | None, webhook: Webhook) -> None:
+    audit.record(by, "deleted", webhook, {"url": webhook.url})
+    webhook.delete()
+
+
+def fill() -> None:
+    events.consume("webhooks", Webhook.Type.values, _queue)
+
+
+@transaction.atomic
+def ping(by: User | None, webhook: Webhook) -> Delivery:
+    _wake(webhook)
+    at = timezone.localtime().isoformat(timespec="seconds")
+    body = json.dumps({"id": str(uuid.uuid4()), "type": "ping", "at": at, "line": None, "data": {}})
+    audit.record(by, "tested", webhook)
+    return webhook.deliveries.create(type="ping", body=body)
+
+
+@transaction.atomic
+def resend(by: User | None, webhook: Webhook) -> int:
+    """Send again, at once and with their old IDs, all that have failed or wait for another try."""
+    _wake(webhook)
+    troubled = webhook.deliveries.exclude(state=Delivery.State.DELIVERED).exclude(error="")
+    count = troubled.update(state=Delivery.State.WAITING, attempts=0, due_at=timezone.now())
+    audit.record(by, "resent", webhook, None, {"deliveries": count})
+    return count
+
+
+def expire() -> None:
+    Delivery.objects.filter(state=Delivery.State.DELIVERED, due_at__lt=timezone.now() - KEPT).delete()
+
+
+def _wake(webhook: Webhook) -> None:
+    if not Webhook.objects.filter(pk=webhook.pk, enabled=True).update(resting_until=timezone.now()):
+        raise Refusal("inactive", _("The webhook is not active."), status=409)
+
+
+def _queue(found: list[Event]) -> None:
+    if active := list(Webhook.objects.filter(enabled=True).select_for_update(no_key=True).order_by("pk")):
+        Delivery.objects.bulk_create(
+            Delivery(webhook=webhook, position=event.position, type=event.kind, body=json.dumps(change))
+            for event, change in zip(found, feed.describe(found), strict=True)
+            for webhook in active
+            if event.kind in webhook.types
+        )
