@@ -84,7 +84,7 @@ def describe(found: Sequence[Event]) -> list[dict[str, Any]]:
 
 
 def _by_id(rows: QuerySet[Any], ids: set[int], *fields: str) -> dict[Any, Any]:
-    listed, found = sorted(ids), {}
+    listed, found = sorted(ids), dict[Any, Any]()
     for start in range(0, len(listed), 5000):
         batch = rows.filter(pk__in=listed[start : start + 5000]).order_by().values_list("pk", *fields)
         found |= {pk: values for pk, *values in batch}

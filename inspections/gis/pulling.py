@@ -73,7 +73,7 @@ class _Reading:
             items = [
                 {"retired": False} | item if i in back else item for i, item in zip(ids, items, strict=True)
             ]
-        taken, refused = [], []
+        taken, refused = list[str | None](), list[str | None]()
         for nis_id, result in zip(ids, self.loader.load(items, self.step), strict=True):
             self.counts[result.status] += 1
             self.far += result.code == "far_away"
