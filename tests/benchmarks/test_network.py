@@ -143,6 +143,7 @@ def test_a_network_run_holds_up_neither_a_push_nor_an_assessment(
     prepare(department, 1)
     survey, assessment = make_survey(line, inspector), workflows.create(engineer, line, {})
     pushes = []
+    push(tablet, observation(survey, line.poles.first()))  # the first request loads every view
     with screening_by(2, tmp_path) as finish:
         job = workflows.calculate(engineer, assessment).job
         waiting = Job.objects.filter(pk=job.pk).exclude(state="done")

@@ -12,7 +12,7 @@ from inspections.planning import pins, plans, wording
 from inspections.planning.models import Pin, Plan
 from inspections.register import parameters
 from inspections.register.models import Line
-from inspections.summaries import refreshing
+from inspections.summaries import maps, refreshing
 from inspections.work import completing, ordering
 from inspections.work.models import WorkOrder
 from reliability.defaults import MODELLED_KINDS
@@ -241,6 +241,17 @@ def test_a_time_limit_is_reported(head, department, monkeypatch):
     made = make_plan(head, 700_000, 700_000)
     assert "timed_out" in codes(made)
     assert all(0 < year["spend"] <= 700_000 for year in made.result["years"])
+
+
+@pytest.mark.parametrize(("most", "shape"), [(1, "MultiLineString"), (0, "Point")])
+def test_a_map_colours_lines_and_clusters_by_their_first_year(client, head, plan, monkeypatch, most, shape):
+    refreshing.catch_up()
+    client.force_login(head)
+    monkeypatch.setattr(maps, "MOST_LINES", most)
+    url, second = f"{plan.get_absolute_url()}/map", timezone.localdate().year + 1
+    for path, grade in (("/network/map", 5), (url, 5), (f"{url}?year={second}", 4)):
+        (feature,) = client.get(path).json()["features"]
+        assert (feature["geometry"]["type"], feature["properties"]["grade"]) == (shape, grade)
 
 
 def test_a_stale_row_is_shown_as_stale(client, head, screened):
