@@ -37,9 +37,8 @@ def pages(source: Source, kind: str) -> Iterator[Page]:
     collection = quote(getattr(source, f"{kind}_collection"), safe=":")
     url: str | None = f"{source.url.rstrip('/')}/collections/{collection}/items?limit={PAGE_SIZE}"
     visited, size, deadline = set[str](), 0, time.monotonic() + MAX_HOURS * 3600
+    previous: list[Any] = []
     while url:
-        if url in visited:
-            raise _failure(_("The source's links to the next page go in a circle."))
         visited.add(url)
         url, answer = _get(source, url)
         size += len(answer.body)
@@ -52,6 +51,10 @@ def pages(source: Source, kind: str) -> Iterator[Page]:
         yield _page(body, answer.headers.get("Content-Crs", "").strip("<> "))
         following = _next(body.get("links"))
         url = _within(source, url, following) if following else None
+        # A server that ignores its own offset gives the same page under ever new links.
+        if url in visited or (url and previous and body["features"] == previous):
+            raise _failure(_("The source's links to the next page go in a circle."))
+        previous = body["features"]
 
 
 def _get(source: Source, url: str) -> tuple[str, calling.Answer]:
@@ -114,7 +117,7 @@ def _page(body: dict[str, Any], declared: str) -> Page:
     member = body.get("crs")
     if isinstance(member, dict) and isinstance(member.get("properties"), dict):
         member = member["properties"].get("name")
-    crs = declared or str(member or "")
+    crs = "".join(filter(str.isprintable, declared or str(member or "")))
     matched = body.get("numberMatched")
     return Page(
         body["features"],

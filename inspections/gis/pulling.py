@@ -69,7 +69,7 @@ class _Reading:
         ids = list(map(id_of, items))
         self.nameless += ids.count(None)
         if self.kind == "poles":
-            back = retiring.retired_by(self.source, ids)
+            back = retiring.retired_as_missing(ids)
             items = [
                 {"retired": False} | item if i in back else item for i, item in zip(ids, items, strict=True)
             ]

@@ -24,8 +24,9 @@ MOST_POLES, MOST_SHARE = 25, 0.1
 Ids = Sequence[str | None]
 
 
-def retired_by(source: Source, ids: Ids) -> set[str]:
-    retired = source.origins.filter(state=Origin.State.RETIRED, pole__nis_id__in=ids)
+def retired_as_missing(ids: Ids) -> set[str]:
+    """By any source, since a pole may move from one to another."""
+    retired = Origin.objects.filter(state=Origin.State.RETIRED, pole__nis_id__in=ids)
     return set(retired.values_list("pole__nis_id", flat=True))
 
 

@@ -14,7 +14,7 @@ from inspections.base import audit, jobs
 from inspections.base.errors import Refusal
 from inspections.base.models import Job
 from inspections.gis import calling, mapping, sealing
-from inspections.gis.models import Pull, Source
+from inspections.gis.models import Origin, Pull, Source
 
 KEPT_PULLS = 200
 
@@ -45,7 +45,8 @@ def save(by: User | None, source: Source, credential: str = "", version: int | N
     source.language = get_language()[:2]
     audit.save(by, source, version=version)
     if stored and _identity(stored) != _identity(source):
-        source.origins.all().delete()  # what another collection leaves out is not missing
+        # What another collection leaves out is not missing.
+        source.origins.exclude(state=Origin.State.RETIRED).delete()
 
 
 @transaction.atomic

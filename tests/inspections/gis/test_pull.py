@@ -84,6 +84,45 @@ def test_a_pull_that_breaks_off_says_why_and_retires_nothing(pulled, service, mo
     assert not retired() and not retiring.waiting(pulled)
 
 
+def test_the_same_page_under_new_links_is_a_circle(source, service):
+    links = ([{"rel": "next", "href": f"?page={n}"}] for n in range(9))
+    service.script = [(200, {"features": [feature(1)], "links": each}, {}) for each in links]
+    assert "in a circle" in pull(source).job.error and len(service.requests) == 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "header", "sent"), [("basic", "Authorization", "Basic YTpi"), ("api_key", "X-API-Key", "a:b")]
+)
+def test_each_kind_of_credential_goes_in_its_header(source, service, kind, header, sent):
+    source.authentication = kind
+    sources.save(None, source, "a:b")
+    pull(source)
+    assert service.requests[0].headers[header] == sent
+
+
+def test_a_pole_that_moves_to_another_source_comes_back(pulled, service):
+    service.lines = [service.poles.pop()]
+    pull(pulled)
+    assert retired() == ["029"]
+    sources.save(None, other := Source(**service.settings() | {"poles_collection": "north"}), CREDENTIAL)
+    pull(other)
+    pull(pulled)
+    assert not retired()
+
+
+def test_new_settings_stop_a_pull_that_began_with_the_old(source, service, monkeypatch):
+    pages = fetching.pages
+
+    def interrupted(*arguments):
+        for page in pages(*arguments):
+            yield page
+            Source.objects.update(version=2)
+
+    monkeypatch.setattr(fetching, "pages", interrupted)
+    assert "changed during the pull" in pull(source).job.error
+    assert Pole.objects.count() == service.size
+
+
 def test_endless_pages_are_cut_off(source, service, monkeypatch):
     monkeypatch.setattr(fetching, "MAX_PAGES", 2)
     assert "limit of 2 pages" in pull(source).job.error
