@@ -1,0 +1,147 @@
+"""The collections, and how each is filtered in the database."""
+
+import datetime
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import shapely
+from django.db.models import Max, Q
+from django.utils import timezone
+
+from inspections.exchange.sources import COLLECTIONS
+from inspections.exchange.sources.features import Collection
+from inspections.ogc.systems import Box
+from inspections.register import courses
+from inspections.register.models import Component, Line
+from inspections.reports.models import Report
+from inspections.work.models import Item
+from reliability.defaults import KINDS, MODELLED_KINDS
+
+Filter = str | Callable[[Any], Q]  # a path in the model, or a function of the wanted value
+Period = tuple[datetime.datetime, datetime.datetime]
+
+
+class Layer(NamedTuple):
+    title: str
+    description: str
+    source: Collection
+    filters: Mapping[str, Filter]
+    # As the standard asks, a feature with no position matches every box, and one with no time every period.
+    in_box: Callable[[Box], Q]
+    in_period: Callable[[Period], Q] = lambda period: Q()
+
+
+def _at(box: Box, pole: str = "") -> Q:
+    west, south, east, north = box
+    return Q(**{f"{pole}longitude__range": (west, east), f"{pole}latitude__range": (south, north)})
+
+
+def _lines_in(box: Box) -> Q:
+    """A line's own box may meet this one where the line does not, so those on the edge are looked at."""
+    west, south, east, north = box
+    inside = Q(
+        course__west__gte=west, course__east__lte=east, course__south__gte=south, course__north__lte=north
+    )
+    on_edge = list(Line.objects.filter(courses.within(*box) & ~inside).values_list("pk", flat=True))
+    area = shapely.box(*box).buffer(1e-9)
+    crossing = [
+        pk
+        for pk, shape in courses.geometries(on_edge).items()
+        if area.intersects(shapely.geometry.shape(shape))
+    ]
+    return inside | Q(pk__in=crossing) | Q(course=None)
+
+
+def _orders_in(box: Box) -> Q:
+    placed = Item.objects.filter(component__pole__latitude__isnull=False)
+    nowhere = ~Q(pk__in=placed.values("order")) & Q(finding__pole__latitude=None)
+    return (
+        Q(pk__in=placed.filter(_at(box, "component__pole__")).values("order"))
+        | _at(box, "finding__pole__")
+        | nowhere
+    )
+
+
+def _standing(owner: str, **wanted: Any) -> Q:
+    """Poles or lines that have such a component."""
+    return Q(pk__in=Component.objects.standing().filter(**wanted).values(owner))
+
+
+def _of_kind(kind: str, field: str) -> Filter:
+    return lambda value: _standing("pole", kind=kind, **{field: value})
+
+
+def _worst(owner: str) -> Filter:
+    return lambda grade: (
+        _standing(owner, condition__grade=grade) & ~_standing(owner, condition__grade__gt=grade)
+    )
+
+
+def _decided(line: str) -> Filter:
+    latest = (
+        Report.objects.filter(state=Report.State.SIGNED)
+        .order_by()
+        .values("assessment__line")
+        .annotate(last=Max("pk"))
+    )
+    reports = Report.objects.filter(pk__in=latest.values("last"))
+    return lambda chosen: Q(**{f"{line}__in": reports.filter(alternative=chosen).values("assessment__line")})
+
+
+def _finding_state(state: str) -> Q:
+    return Q(resolved_at__isnull=state == "open") if state in ("open", "resolved") else Q(pk=None)
+
+
+def _due(period: Period) -> Q:
+    return Q(due_date__range=[timezone.localdate(moment) for moment in period])
+
+
+LAYERS = {
+    "poles": Layer(
+        "Poles",
+        "Standing poles, with their grades, five-year failure probability, remaining life and decision.",
+        COLLECTIONS["poles"],
+        {
+            "pole": "nis_id",
+            "line": "line__nis_id",
+            "exposed": "exposed",
+            "year_built": _of_kind("pole", "installed_year"),
+        }
+        | {f"{kind}_material": _of_kind(kind, "material") for kind in MODELLED_KINDS}
+        | {f"{kind}_grade": _of_kind(kind, "condition__grade") for kind in KINDS}
+        | {"worst_grade": _worst("pole"), "decision": _decided("line")},
+        lambda box: _at(box) | Q(latitude=None),
+    ),
+    "lines": Layer(
+        "Lines",
+        "Lines, with their counts of each grade, five-year failure probability, remaining life and decision.",
+        COLLECTIONS["lines"],
+        {name: name for name in ("name", "station", "feeder", "municipality", "year_built")}
+        | {"line": "nis_id", "department": "department__name", "parent": "parent__nis_id"}
+        | {"retired": lambda retired: Q(retired_on__isnull=not retired)}
+        | {"worst_grade": _worst("pole__line"), "decision": _decided("pk")},
+        _lines_in,
+    ),
+    "findings": Layer(
+        "Urgent findings",
+        "Grades of 5 and urgent defects. datetime matches the time for which one was open.",
+        COLLECTIONS["findings"],
+        {
+            "line": "pole__line__nis_id",
+            "pole": "pole__nis_id",
+            "checkpoint": "checkpoint",
+            "exposed": "pole__exposed",
+        }
+        | {"grade": "observation__grade", "resolution": "resolution", "state": _finding_state},
+        lambda box: _at(box, "pole__") | Q(pole__latitude=None),
+        lambda period: Q(raised_at__lte=period[1]) & (Q(resolved_at=None) | Q(resolved_at__gte=period[0])),
+    ),
+    "work-orders": Layer(
+        "Work orders",
+        "Work orders, at the poles that they concern. datetime matches the due date.",
+        COLLECTIONS["work-orders"],
+        {"line": "line__nis_id", "state": "state", "report": "report_id", "finding": "finding"},
+        _orders_in,
+        _due,
+    ),
+}
