@@ -80,3 +80,18 @@ def test_offline_a_line_shows_its_map_what_remains_the_last_grades_the_ban_and_t
     expect(app.page.locator(".guide").nth(3)).to_contain_text("woodpecker")
     app.page.locator(".guide").nth(3).tap()
     app.shows("pole", 4)
+
+
+def test_leaving_the_map_just_after_turning_the_tablet_is_no_error(app, survey):
+    app.open(survey)
+    expect(app.page.locator(".map canvas")).to_be_visible()
+    app.page.evaluate(
+        """async () => {
+            document.querySelector(".map").style.width = "300px";
+            dispatchEvent(new Event("resize"));
+            await new Promise(requestAnimationFrame);
+            location.hash = "#/status";
+            await new Promise((done) => setTimeout(done, 400));
+        }"""
+    )
+    assert app.errors == []

@@ -58,7 +58,8 @@ function paint(view) {
 /** Brings the map up to date after the screen is drawn, or lets it go. */
 export function showMap(job) {
   const element = document.querySelector(".map");
-  if (shown && shown.element !== element) shown = void shown.map.remove();
+  // Leaflet fires "moveend" 200 ms after a resize, even on a map that has been removed since.
+  if (shown && shown.element !== element) shown = void shown.map.off("moveend").remove();
   if (!element) return;
   shown ??= create(element, job);
   shown.job = job;
