@@ -1,10 +1,9 @@
-"""From a submitted assessment to a completed work order, as a head does it."""
+"""The turns in approving and ordering that the whole way does not take."""
 
 import pytest
 from playwright.sync_api import expect
 
 from inspections.register.models import Component
-from inspections.reports.models import Report
 from inspections.work.models import WorkOrder
 from tests.browser.conftest import log_in, shoot
 from tests.fixtures.base import run_jobs
@@ -17,7 +16,7 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
-def test_a_head_approves_signs_and_records_the_work(live_server, page, head, submitted, tmp_path):
+def test_a_head_is_refused_twice_signs_and_records_a_part_of_the_work(live_server, page, head, submitted):
     page.on("dialog", lambda dialog: dialog.accept())
     log_in(page, live_server.url, "head", then="/reports")
     page.get_by_role("link", name="Bjørkelia").click()
@@ -37,14 +36,11 @@ def test_a_head_approves_signs_and_records_the_work(live_server, page, head, sub
     press(page, "Sign")
     expect(page.get_by_text("does not unlock")).to_be_visible()
     expect(page.get_by_label("Your passphrase")).to_have_value("")
-    shown = page.request.get(live_server.url + page.locator("iframe").get_attribute("src")).body()
     shoot(page, "sign")
     page.get_by_label("Your passphrase").fill(PASSPHRASE)
-    page.get_by_role("button", name="Sign", exact=True).dblclick()
+    press(page, "Sign")
     expect(page.locator("h1")).to_contain_text("Signed")
     shoot(page, "signed")
-    (file := tmp_path / "report.pdf").write_bytes(Report.objects.get().signed.read())
-    assert file.read_bytes().startswith(shown)
 
     page.get_by_role("link", name=str(WorkOrder.objects.get())).click()
     page.get_by_label("Pole Bjørkelia-0").check()
@@ -52,16 +48,7 @@ def test_a_head_approves_signs_and_records_the_work(live_server, page, head, sub
     shoot(page, "work-order")
     press(page, "Only what is ticked is done")
     expect(page.get_by_text("Climbing ban")).to_have_count(0)
-    press(page, "Everything is done")
-    expect(page.locator("h1")).to_contain_text("Completed")
     assert Component.objects.standing().filter(material="salt").count() == 1
-    assert not Component.objects.standing().filter(installed_year=1960).exists()
-
-    page.goto(f"{live_server.url}/verify")
-    page.get_by_label("Report (PDF)").set_input_files(file)
-    press(page, "Verify")
-    expect(page.get_by_text("Valid: the whole document is signed")).to_be_visible()
-    shoot(page, "verify")
 
 
 def test_an_urgent_finding_is_ordered_on_a_narrow_screen_in_bokmal(live_server, page, head, finding):

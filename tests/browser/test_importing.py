@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.browser.conftest import log_in, shoot
-from tests.stack import Stack
+from tests.fixtures.base import run_jobs
 
 FILE = (
     "Master på Åsen\n\nLinje;Nr;Øst;Nord;Byggeår;Stolpemateriale;Eier\n"
@@ -9,36 +9,39 @@ FILE = (
 )
 
 
-def test_an_engineer_maps_previews_imports_and_exports_a_file(page, tmp_path):
-    with Stack(tmp_path / "home") as stack:
-        _, demo = stack.demo()
-        log_in(page, demo["url"], **demo["logins"]["engineer"], then="/exchange")
-        file = {"name": "åsen.csv", "mimeType": "text/csv", "buffer": FILE.encode("cp1252")}
-        page.set_input_files("[name=file]", file)
-        page.click("text=Check the file")
-        expect(page.locator("#problems")).to_contain_text("no such column")
-        expect(page.locator("td", has_text="<b>Oss</b>")).to_be_visible()
-        shoot(page, "import-invalid")
+def test_an_engineer_maps_previews_imports_and_exports_a_file(page, live_server, engineer):
+    def press(name):
+        with page.expect_navigation():
+            page.get_by_role("button", name=name, exact=True).click()
+        run_jobs()
 
-        page.get_by_label("Pole ID").select_option("Nr")
-        page.click("text=Check again")
-        expect(page.locator("#problems")).to_contain_text("name its coordinate system")
-        page.get_by_label("Coordinate system").fill("25832")
-        page.click("text=Check again")
-        expect(page.locator("#created")).to_have_text("2")
-        shoot(page, "import-ready")
+    log_in(page, live_server.url, "engineer", then="/exchange")
+    file = {"name": "åsen.csv", "mimeType": "text/csv", "buffer": FILE.encode("cp1252")}
+    page.set_input_files("[name=file]", file)
+    press("Check the file")
+    expect(page.locator("#problems")).to_contain_text("no such column")
+    expect(page.locator("td", has_text="<b>Oss</b>")).to_be_visible()
+    shoot(page, "import-invalid")
 
-        page.get_by_role("button", name="Import", exact=True).click()
-        expect(page.locator(".notice.success")).to_contain_text("The file is imported.")
-        page.click(".crumbs a")
-        page.get_by_label("Format").select_option("csv")
-        with page.expect_download() as download:
-            page.click("text=Download")
-        assert "Åsen,007,0,58.25,7.9999999,1954,creosote" in download.value.path().read_text("utf-8")
-        shoot(page, "exchange")
+    page.get_by_label("Pole ID").select_option("Nr")
+    press("Check again")
+    expect(page.locator("#problems")).to_contain_text("name its coordinate system")
+    page.get_by_label("Coordinate system").fill("25832")
+    press("Check again")
+    expect(page.locator("#created")).to_have_text("2")
+    shoot(page, "import-ready")
 
-        page.set_viewport_size({"width": 390, "height": 800})
-        page.click("text=åsen.csv")
-        page.click("button[value=nb]")
-        expect(page.locator(".notice.success")).to_contain_text("Filen er importert.")
-        shoot(page, "import-narrow")
+    press("Import")
+    expect(page.locator(".notice.success")).to_contain_text("The file is imported.")
+    page.click(".crumbs a")
+    page.get_by_label("Format").select_option("csv")
+    with page.expect_download() as download:
+        page.click("text=Download")
+    assert "Åsen,007,0,58.25,7.9999999,1954,creosote" in download.value.path().read_text("utf-8")
+    shoot(page, "exchange")
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.click("text=åsen.csv")
+    page.click("button[value=nb]")
+    expect(page.locator(".notice.success")).to_contain_text("Filen er importert.")
+    shoot(page, "import-narrow")
