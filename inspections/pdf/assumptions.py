@@ -34,7 +34,7 @@ def assumptions(result: Result, filing: Filing | None) -> Story:
         text(
             _(
                 "The exact case is attached to this PDF as case.json, and its result as result.json. "
-                "`stolpe verify` recomputes it."
+                "The command “stolpe verify” recomputes it."
             ),
             style.NOTE,
         ),

@@ -108,6 +108,10 @@ def _verdict(result: Result, filing: Filing | None) -> Story:
         text((_("Decision: %s") if filing else _("Recommendation: %s")) % phrases.name(chosen), style.LEAD),
         text(_("Investment now: %(now)s. Expected cost over %(years)d years: %(total)s.") % figures),
     ]
+    if steps:
+        story.append(
+            text(_("The cost is discounted, and credits the value that is left at the end."), style.NOTE)
+        )
     if later := [step for step in steps if step["year"]]:
         planned = {
             "sum": phrases.money(sum(s["investment"] for s in later), result),

@@ -1,6 +1,7 @@
 """What the contractor gets: the work that is left, with positions, new materials and climbing bans."""
 
 from collections import Counter
+from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -10,7 +11,7 @@ from inspections.pdf import maps, style
 from inspections.register.models import Pole
 from inspections.tables.writing import Sheet, xlsx_bytes
 from inspections.work.models import Item, WorkOrder
-from inspections.work.sites import Site, climbing_bans, sites
+from inspections.work.sites import Site, climbing_bans, dangers, sites
 
 
 def pdf(order: WorkOrder) -> bytes:
@@ -28,6 +29,10 @@ def pdf(order: WorkOrder) -> bytes:
     if banned := ", ".join(pole.nis_id for pole in climbing_bans(order)):
         warning = [style.text(_("Climbing ban"), style.LEAD), style.text(_("Do not climb: %s") % banned)]
         story.append(style.box(list(warning), style.RISK["red"]))
+    if urgent := _dangers(order):
+        rows: list[list[object]] = [[*row[:3], style.one_line(str(row[3]), 400)] for row in urgent]
+        story.append(style.text(_("Urgent findings on the line"), style.SUBHEADING))
+        story.append(style.table([_danger_headings(), *rows], (1.3, 1.6, 0.8, 3.7), 4))
     counts = Counter((i.component.kind, _new_material(order, i)) for site in found for i in site.items)
     if counts:
         totals = [[style.capital(kind), new or "–", count] for (kind, new), count in sorted(counts.items())]
@@ -53,9 +58,21 @@ def spreadsheet(order: WorkOrder) -> bytes:
         [
             Sheet(_("Components"), headings, rows),
             Sheet(_("Climbing bans"), place, map(_place, climbing_bans(order))),
+            Sheet(_("Urgent findings"), _danger_headings(), _dangers(order)),
             Sheet(_("Work order"), [_("Work order"), str(order)], about),
         ]
     )
+
+
+def _danger_headings() -> list[Any]:
+    return [_("Pole ID"), _("Component"), _("Grade"), _("Remark")]
+
+
+def _dangers(order: WorkOrder) -> list[list[object]]:
+    return [
+        [f.pole.nis_id, f.observation.checkpoint_label, f.observation.grade or "–", f.observation.remark]
+        for f in dangers(order)
+    ]
 
 
 def _listed(order: WorkOrder) -> QuerySet[Item]:

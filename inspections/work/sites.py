@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from django.db.models import Q, QuerySet
 
+from inspections.fieldwork.models import Finding
 from inspections.register.models import Component, Pole
 from inspections.work.models import Item, WorkOrder
 from reliability.defaults import KINDS
@@ -39,3 +40,10 @@ def climbing_bans(order: WorkOrder) -> QuerySet[Pole]:
     damaged = Component.objects.standing().filter(kind="pole", condition__grade=5)
     near = Q(pole__line=order.line_id) | Q(pole__in=order.items.values("component__pole"))
     return Pole.objects.filter(pk__in=damaged.filter(near).values("pole"))
+
+
+def dangers(order: WorkOrder) -> QuerySet[Finding]:
+    """The open urgent findings on the line. A rusted stay is no climbing ban, but the crew must know."""
+    near = Q(pole__line=order.line_id) | Q(pole__in=order.items.values("component__pole"))
+    found = Finding.objects.filter(near, resolved_at=None, pole__retired_on=None)
+    return found.select_related("pole", "observation").order_by("pole__sequence", "pk")

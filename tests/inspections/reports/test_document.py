@@ -1,11 +1,13 @@
+import datetime
 import os
 import subprocess
 from pathlib import Path
 
 import pytest
+from django.utils import timezone
 
 from inspections.assessments import workflows as assessing
-from inspections.fieldwork.models import Condition
+from inspections.fieldwork.models import Condition, Survey
 from inspections.register.models import Component, Line, Pole
 from inspections.reports import filing, workflows
 from reliability.defaults import KINDS
@@ -133,3 +135,15 @@ def test_500_poles_and_50_alternatives_are_all_there(
     assert all(f"Long-{i} " in text for i in range(500)) and all(f"A{i} Way {i} " in text for i in range(50))
     assert "a report holds 7 photos" in text
     assert len(rest) < 30
+
+
+def test_page_one_explains_its_cost_and_warns_of_ages_from_another_year(head, engineer, graded_line):
+    as_of = timezone.localdate() - datetime.timedelta(366)
+    Survey.objects.update(date=as_of)
+    assessment = assessing.create(engineer, graded_line, INPUTS, as_of=as_of)
+    assessing.calculate(engineer, assessment)
+    run_jobs()
+    assessing.submit(engineer, assessment)
+    front = pages(approve(head, assessment, "A2").signed.read())[0]
+    assert f"Ages are as of {as_of}" in front
+    assert "credits the value that is left" in front
