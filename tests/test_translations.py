@@ -46,3 +46,13 @@ def test_the_engine_has_the_same_sentences_in_both_languages():
         assert {p.split("}")[0] for p in text.split("{")[1:]} == {
             p.split("}")[0] for p in bokmal["sentences"][code].split("{")[1:]
         }
+
+
+def test_no_app_shadows_the_bokmal_of_another():
+    """Django merges the catalogues, so a text that needs two translations needs a context."""
+    found = {}
+    for path in ROOT.glob(f"inspections/*/{CATALOGUE}"):
+        for text, bokmal in texts(polib.pofile(path)).items():
+            found.setdefault(text, {})[str(bokmal)] = path.parents[3].name
+    assert found
+    assert {text: apps for text, apps in found.items() if len(apps) > 1} == {}

@@ -7,6 +7,7 @@ pages = [
     path("assessments", views.listing, name="assessments"),
     path("lines/<int:pk>/assess", views.start, name="assessment_start"),
     path("assessments/<int:pk>", views.current_step, name="assessment"),
+    path("assessments/<int:pk>/out-of-date", views.out_of_date, name="assessment_out_of_date"),
     path("assessments/<int:pk>/condition", views.step_1, name="assessment_condition"),
     path("assessments/<int:pk>/risk", views.step_2, name="assessment_risk"),
     path(

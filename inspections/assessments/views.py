@@ -45,6 +45,12 @@ def listing(request: HttpRequest) -> HttpResponse:
     return render(request, "assessments/list.html", context | {"filtered": any(wanted.values())})
 
 
+@page(*OFFICE)
+def out_of_date(request: HttpRequest, pk: int) -> HttpResponse:
+    """A list's mark for one row. Finding out takes the whole line, so the list does not wait for it."""
+    return render(request, "assessments/out_of_date.html", {"changes": Basis(find(request, pk)).changes})
+
+
 @page(ENGINEER)
 @require_POST
 def start(request: HttpRequest, pk: int) -> HttpResponse:

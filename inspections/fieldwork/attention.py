@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.apps import apps
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from inspections.accounts.models import User
@@ -17,6 +18,19 @@ REPORTS = (Type.REGISTER_REPORT, Type.UNLISTED_POLE, Type.NOT_INSPECTED)
 def open_findings(user: User) -> QuerySet[Finding]:
     waiting = findings_of(user).filter(resolved_at=None, pole__retired_on=None)
     return waiting.select_related("line", "pole", "component", "observation")
+
+
+def with_orders(findings: QuerySet[Finding]) -> QuerySet[Finding]:
+    """Adds ``order_id`` and ``order_due``, of the open work order that deals with each finding, if any."""
+    # By name, since work orders come later in the order of imports.
+    orders = apps.get_model("work", "WorkOrder").objects.filter(
+        Q(finding=OuterRef("pk")) | Q(items__component=OuterRef("component"), items__state="ordered"),
+        line=OuterRef("line"),
+        state="open",
+    )
+    return findings.annotate(
+        order_id=Subquery(orders.values("pk")[:1]), order_due=Subquery(orders.values("due_date")[:1])
+    )
 
 
 def overdue_surveys(user: User) -> QuerySet[Survey]:

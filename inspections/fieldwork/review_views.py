@@ -104,6 +104,7 @@ def _review(request: HttpRequest, kind: str, refused: Any = None, ids: Any = ())
 def finding_list(request: HttpRequest) -> HttpResponse:
     user, resolved = user_of(request), request.GET.get("state") == "resolved"
     found = findings_of(user).exclude(resolved_at=None) if resolved else attention.open_findings(user)
+    found = attention.with_orders(found)
     shown = Paginator(found.select_related("line", "pole", "observation"), 50).get_page(
         request.GET.get("page")
     )
@@ -112,13 +113,13 @@ def finding_list(request: HttpRequest) -> HttpResponse:
 
 @page(*OFFICE)
 def finding_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    return _finding(request, get_object_or_404(findings_of(user_of(request)), pk=pk))
+    return _finding(request, get_object_or_404(attention.with_orders(findings_of(user_of(request))), pk=pk))
 
 
 @page(*PLANNERS)
 def finding_settle(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
-    finding = get_object_or_404(findings_of(user), pk=pk)
+    finding = get_object_or_404(attention.with_orders(findings_of(user)), pk=pk)
     form = (forms.RegradeForm if "grade" in request.POST else forms.ResolveForm)(posted(request))
     if form.is_valid():
         with showing_refusals(form):

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from inspections.accounts.access import ENGINEER, OFFICE, page, user_of
-from inspections.fieldwork import gallery, standing
+from inspections.fieldwork import attention, gallery, standing
 from inspections.fieldwork.models import Observation
 from inspections.office import editing
 from inspections.register import parameters
@@ -33,6 +33,7 @@ def pole(request: HttpRequest, pk: int) -> HttpResponse:
         "pole": found,
         "components": [(row, _figures(row.life(company, year))) for row in components],
         "climbing_ban": any(row.kind == "pole" and row.grade == 5 for row in components),
+        "findings": attention.open_findings(user_of(request)).filter(pole=found),
         "former": found.components.exclude(pk__in=[row.id for row in components]).order_by("-removed_on"),
         "observations": _observations(found),
         "pictures": gallery.of_poles([pk]),

@@ -3,7 +3,7 @@
 import datetime
 from typing import Any, NamedTuple
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -39,7 +39,10 @@ def start(request: HttpRequest) -> HttpResponse:
     if not me.in_office:
         return redirect("/field/")
     lists: dict[str, QuerySet[Any]] = {
-        "findings": fieldwork.open_findings(me),
+        # Those that nobody has ordered work for must not be the ones that are left off the page.
+        "findings": fieldwork.with_orders(fieldwork.open_findings(me)).order_by(
+            F("order_due").asc(nulls_first=True), "-pk"
+        ),
         "to_approve": awaiting_decision(me),
         "late_orders": late_orders(me),
         "overdue": fieldwork.overdue_surveys(me),

@@ -5,6 +5,7 @@ ROUTES = [
     Route("assessments", "GET", OFFICE, outsider=True, needs=ONE),
     Route("assessment_start", "POST", "engineer", ("line",)),
     Route("assessment", "GET", OFFICE, ONE),
+    Route("assessment_out_of_date", "GET", OFFICE, ONE),
     Route("assessment_condition", "GET", OFFICE, ONE),
     Route("assessment_risk", "GET", OFFICE, ONE),
     Route("assessment_alternative", "GET", OFFICE, NEW_ROW),

@@ -220,3 +220,12 @@ def test_queries_do_not_grow_with_poles_or_rows(engineer, department, submitted)
     grade_all(line, lambda n, kind: 1 + n % 5)
     assert counts(submit_new(engineer, line)) == few
     assert Assessment.objects.count() == 2
+
+
+def test_the_lists_mark_an_assessment_once_it_is_out_of_date(head, submitted):
+    client, mark = browser_of(head), f"{submitted.get_absolute_url()}/out-of-date"
+    for url in ("/", "/assessments", "/reports"):
+        assert f'hx-get="{mark}"' in client.get(url).text
+    assert client.get(mark).text.strip() == ""
+    grade_all(submitted.line, lambda n, kind: 1)
+    assert "Out of date" in client.get(mark).text
