@@ -8,6 +8,7 @@ from django.db.models import Count, F
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
@@ -31,7 +32,7 @@ def users(request: HttpRequest) -> HttpResponse:
 
 @page(ADMIN)
 def user(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    edited = User() if pk is None else get_object_or_404(people.everyone(), pk=pk)
+    edited = User(language=get_language()) if pk is None else get_object_or_404(people.everyone(), pk=pk)
     title = _("New user") if pk is None else str(edited)
     form = UserForm(request.POST or None, instance=edited, initial={"version": edited.version})
     if form.is_valid():

@@ -36,6 +36,7 @@ def pdf(order: WorkOrder) -> bytes:
     counts = Counter((i.component.kind, _new_material(order, i)) for site in found for i in site.items)
     if counts:
         totals = [[style.capital(kind), new or "–", count] for (kind, new), count in sorted(counts.items())]
+        story.append(style.text(_("Components"), style.SUBHEADING))
         story.append(style.table([[_("Component"), _("New material"), _("Count")], *totals], (2, 2, 1), 2))
     if found:
         story += [*_map(order, found), style.text(_("Poles"), style.HEADING), _table(found)]

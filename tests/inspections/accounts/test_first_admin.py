@@ -18,3 +18,10 @@ def test_the_printed_link_makes_the_first_admin_once(client, db):
     assert first_admin.invitation() is None
     User.objects.update(is_active=False)
     assert client.post(link, FORM | {"username": "ola"}).status_code == 403
+
+
+def test_new_users_get_their_mail_in_the_language_that_the_admin_works_in(client, db):
+    client.post(first_admin.invitation(), FORM)
+    for language in ("nb", "en"):
+        page = client.get("/settings/users/new", headers={"Accept-Language": language})
+        assert page.context["form"]["language"].value() == language

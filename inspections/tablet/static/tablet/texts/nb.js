@@ -28,7 +28,7 @@ export default {
   enrol_text: "Skriv inn engangskoden fra kontoret, eller skann QR-koden med kameraet på nettbrettet.",
   enrol_title: "Registrer nettbrettet",
   enrolled_as: "Nettbrettet er registrert på {name}.",
-  exposed: "Utsatt",
+  exposed: "Folk ferdes her",
   find_pole: "Finn mast",
   finish: "Avslutt",
   finish_all: "Ingen master gjenstår.",
