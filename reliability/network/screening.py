@@ -65,7 +65,7 @@ def best(found: list[Option]) -> Option:
 def steps(action: str, year: int | None) -> list[dict[str, Any]]:
     """The option as the steps of an alternative, without their prices."""
     repair: dict[str, Any] = {"year": year, "replace": [{"from_grade": 4}]}
-    renew = repair | {"replace": [{}]}
+    renew: dict[str, Any] = repair | {"replace": [{}]}
     found: dict[str, list[dict[str, Any]]]
     found = {"leave": [], "repair": [repair], "renew": [renew], "staged": [repair | {"year": 0}, renew]}
     return found[action]
