@@ -12,7 +12,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import F, Max, Min, QuerySet
 
-from inspections.base.database import let_others_write
+from inspections.base.database import Pace
 from inspections.base.models import Consumer, Event, Installation
 
 
@@ -47,7 +47,7 @@ def between(after: int, up_to: int) -> QuerySet[Event]:
 
 def consume(name: str, kinds: Sequence[str], handle: Callable[[list[Event]], None], batch: int = 500) -> None:
     """Hand new events to ``handle`` exactly once: it runs in the transaction that moves the cursor."""
-    last = head().last_position
+    last, pace = head().last_position, Pace()
     while Consumer.objects.get_or_create(name=name)[0].position < last:
         with transaction.atomic():
             consumer = Consumer.objects.select_for_update().get(name=name)
@@ -57,8 +57,7 @@ def consume(name: str, kinds: Sequence[str], handle: Callable[[list[Event]], Non
             reached = (found[-1].position or 0) if len(found) == batch else last
             consumer.position = max(consumer.position, reached)
             consumer.save()
-        if len(found) == batch:
-            let_others_write()
+        pace.let_others_write()
 
 
 def backlog(name: str, kinds: Sequence[str], at_most: int) -> int:

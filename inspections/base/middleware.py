@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.db import InterfaceError, OperationalError
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
@@ -55,6 +55,12 @@ def content_security_policy(get_response: Handler) -> Handler:
 
 class RefusalMiddleware(MiddlewareMixin):
     """Shows a refusal that no form has caught as a page of its own."""
+
+    def process_view(
+        self, request: HttpRequest, view: object, args: object, named: dict[str, object]
+    ) -> None:
+        if any(isinstance(value, int) and value >= 2**63 for value in named.values()):
+            raise Http404  # no row has such an id, and SQLite cannot even be asked for it
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         full = isinstance(exception, OSError) and exception.errno in (errno.ENOSPC, errno.EDQUOT)

@@ -72,7 +72,10 @@ class Export(FileView):
 
     @extend_schema(
         parameters=[OpenApiParameter("kind", str, "path", enum=list(COLLECTIONS)), ExportQuerySerializer],
-        responses={(200, media_type): OpenApiTypes.BINARY for media_type in exporting.FORMATS.values()},
+        responses={
+            (200, media): OpenApiTypes.OBJECT if media.endswith("json") else OpenApiTypes.BINARY
+            for media in exporting.FORMATS.values()
+        },
     )
     def get(self, request: Request, kind: str) -> FileResponse:
         """All that you may see of one kind, as a file."""

@@ -1,14 +1,12 @@
 """Importing a file: it is checked whole into a staging file, which is then stored a chunk at a time."""
 
 import json
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 
-from django.db import connection
-
 from inspections.accounts.models import User
+from inspections.base.database import Pace
 from inspections.base.errors import Refusal
 from inspections.exchange.outcome import Outcome
 from inspections.exchange.readers import faults, grades, lines, poles
@@ -86,17 +84,3 @@ def store(chunk: Chunk, context: Context, tally: Outcome) -> None:
 def _count(tally: Outcome, chunk: Chunk, results: list[Result]) -> None:
     if chunk.step != "drawn lines":  # a file of poles counts poles
         tally.count(zip(chunk.rows, results, strict=True))
-
-
-class Pace:
-    """SQLite has one writer and no queue: a waiting tablet tries every 0.1 s, so needs a longer gap."""
-
-    WORK, GAP = 0.4, 0.11
-
-    def __init__(self) -> None:
-        self.since = time.monotonic()
-
-    def let_others_write(self) -> None:
-        if connection.vendor == "sqlite" and time.monotonic() - self.since > self.WORK:
-            time.sleep(self.GAP)
-            self.since = time.monotonic()

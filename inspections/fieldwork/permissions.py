@@ -1,8 +1,9 @@
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from inspections.accounts.access import ADMIN, ENGINEER
 from inspections.accounts.models import Credential, User
 from inspections.fieldwork.models import Attachment, Finding, KeptItem, Survey
+from inspections.register.models import Pole
 from inspections.register.permissions import sees
 
 # Those who assign, settle and enrol. A department head reads it all.
@@ -18,7 +19,8 @@ def surveys_of(user: User) -> QuerySet[Survey]:
 
 
 def findings_of(user: User) -> QuerySet[Finding]:
-    return Finding.objects.filter(sees(user, "pole__line"))
+    # As a join, SQLite would start from the department and walk all its poles.
+    return Finding.objects.filter(Exists(Pole.objects.filter(sees(user), pk=OuterRef("pole"))))
 
 
 def inspectors_of(user: User) -> QuerySet[User]:

@@ -7,8 +7,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
+from inspections.base.database import Pace
 from inspections.base.errors import Refusal
-from inspections.exchange.importing import Pace, check_options
+from inspections.exchange.importing import check_options
 from inspections.exchange.readers.network import Network, far_away
 from inspections.exchange.upsert import results
 from inspections.exchange.upsert.lines import parents_first, upsert_lines

@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
 from inspections.base import audit
+from inspections.base.database import Pace
 from inspections.base.errors import Refusal
-from inspections.exchange.importing import Pace
 from inspections.exchange.upsert.poles import upsert_poles
 from inspections.gis import sources
 from inspections.gis.models import Origin, Pull, Source

@@ -1,5 +1,5 @@
 from inspections.base import jobs
-from inspections.base.database import let_others_write
+from inspections.base.database import Pace
 from inspections.summaries import refreshing
 from inspections.summaries.models import Summary
 
@@ -15,8 +15,9 @@ def catch_up(run: jobs.Run) -> None:
 def score_again(run: jobs.Run) -> None:
     """The weights may have changed."""
     scored = list(Summary.objects.exclude(worst=None).values_list("pk", flat=True))
+    pace = Pace()
     for first in range(0, len(scored), 100):
         run.progress(first / len(scored))
         with run.step():
             refreshing.refresh(scored[first : first + 100])
-        let_others_write()
+        pace.let_others_write()

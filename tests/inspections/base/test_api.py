@@ -26,3 +26,7 @@ def test_every_error_has_a_code_and_a_message_and_names_its_field(engineer):
         "message": "line: A valid integer is required.",
         "field": "line",
     }
+
+
+def test_an_id_too_large_for_the_database_is_not_found(engineer):
+    assert api_as(engineer).get(f"/api/v1/network/lines/{2**70}").status_code == 404
