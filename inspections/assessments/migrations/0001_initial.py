@@ -31,14 +31,17 @@ class Migration(migrations.Migration):
                             ("draft", "Draft"),
                             ("submitted", "Awaiting approval"),
                             ("approved", "Approved"),
+                            ("ended", "No work needed"),
                         ],
                         default="draft",
                         max_length=10,
                     ),
                 ),
                 ("inputs", models.JSONField(default=dict)),
+                ("context", models.JSONField(default=dict)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("submitted_at", models.DateTimeField(null=True)),
+                ("next_survey", models.DateField(null=True, verbose_name="next survey")),
                 ("version", models.PositiveIntegerField(default=1)),
                 ("authors", models.ManyToManyField(related_name="assessments", to=settings.AUTH_USER_MODEL)),
                 (
@@ -112,13 +115,64 @@ class Migration(migrations.Migration):
                 to="assessments.calculation",
             ),
         ),
+        migrations.CreateModel(
+            name="Comment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "action",
+                    models.CharField(
+                        choices=[
+                            ("submitted", "Submitted"),
+                            ("withdrawn", "Withdrawn"),
+                            ("sent_back", "Sent back"),
+                            ("ended", "Ended with a new survey date"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("text", models.TextField(blank=True)),
+                ("at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "assessment",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="comments",
+                        to="assessments.assessment",
+                    ),
+                ),
+                (
+                    "by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
         migrations.AddConstraint(
             model_name="assessment",
             constraint=models.CheckConstraint(
                 condition=models.Q(
-                    ("calculation", None), ("state__in", ["submitted", "approved"]), _negated=True
+                    ("calculation", None), ("state__in", ["submitted", "approved", "ended"]), _negated=True
                 ),
                 name="decided_on_a_calculation",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="assessment",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("next_survey", None), ("state", "ended"), _negated=True),
+                name="ended_with_a_survey_date",
             ),
         ),
     ]

@@ -1,8 +1,7 @@
-import uuid
-
 import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
+import uuid
 from django.db import migrations, models
 
 
@@ -11,7 +10,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("base", "0001_initial"),
-        ("register", "0002_alter_component_removal_course"),
+        ("register", "0001_initial"),
     ]
 
     operations = [

@@ -10,7 +10,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("accounts", "0001_initial"),
         ("base", "0001_initial"),
-        ("register", "0002_alter_component_removal_course"),
+        ("register", "0001_initial"),
         ("work", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
@@ -304,7 +304,7 @@ class Migration(migrations.Migration):
                             ("approved", "Approved"),
                             ("mandated", "Mandated"),
                             ("pinned", "Pinned"),
-                            ("chosen", "Pays for itself"),
+                            ("chosen", "Chosen"),
                         ],
                         max_length=10,
                     ),
@@ -321,6 +321,7 @@ class Migration(migrations.Migration):
                             ("begun", "Begun; the rest rolls forward"),
                             ("rolled", "Rolled forward"),
                             ("unfunded", "No money in any year"),
+                            ("postponed", "Would pay, but other work goes first"),
                             ("covers", "Covers the mandated work"),
                             ("pin_unfunded", "The pin does not fit in that year's budget"),
                             ("pin_decided", "A signed decision goes before the pin"),

@@ -179,6 +179,7 @@ class Migration(migrations.Migration):
                             ("failed", "Failed"),
                             ("forced", "Replaced for its condition"),
                             ("planned", "Replaced in a planned renewal"),
+                            ("reported", "Replaced, according to the NIS"),
                         ],
                         max_length=10,
                     ),
@@ -192,6 +193,33 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="Course",
+            fields=[
+                (
+                    "line",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="course",
+                        serialize=False,
+                        to="register.line",
+                    ),
+                ),
+                ("drawn", models.JSONField(null=True)),
+                ("west", models.FloatField()),
+                ("south", models.FloatField()),
+                ("east", models.FloatField()),
+                ("north", models.FloatField()),
+            ],
+            options={
+                "indexes": [
+                    models.Index(
+                        fields=["south", "north", "west", "east"], name="register_co_south_26f256_idx"
+                    )
+                ],
+            },
         ),
         migrations.AddIndex(
             model_name="pole",

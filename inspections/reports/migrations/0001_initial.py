@@ -29,6 +29,24 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="SigningSettings",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("timestamp_url", models.CharField(blank=True, max_length=500)),
+                ("version", models.PositiveIntegerField(default=1)),
+            ],
+            options={
+                "constraints": [
+                    models.CheckConstraint(condition=models.Q(("id", 1)), name="one_signing_setup")
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="Report",
             fields=[
                 (
@@ -108,6 +126,11 @@ class Migration(migrations.Migration):
                         fields=("assessment",),
                         name="one_live_report",
                     ),
+                    models.UniqueConstraint(
+                        condition=models.Q(("state", "signed")),
+                        fields=("supersedes",),
+                        name="superseded_once",
+                    ),
                     models.CheckConstraint(
                         condition=models.Q(
                             models.Q(
@@ -141,6 +164,8 @@ class Migration(migrations.Migration):
                 ("expires_at", models.DateTimeField()),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("replaced_at", models.DateTimeField(null=True)),
+                ("tries", models.PositiveSmallIntegerField(default=0)),
+                ("tried_at", models.DateTimeField(null=True)),
                 (
                     "user",
                     models.ForeignKey(

@@ -6,7 +6,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("register", "0002_alter_component_removal_course"),
+        ("register", "0001_initial"),
     ]
 
     operations = [
