@@ -1,0 +1,45 @@
+"""A program written against a release keeps working. tests/backend/test_backups.py does the same for data."""
+
+import copy
+import json
+
+import pytest
+from drf_spectacular.generators import SchemaGenerator
+
+from tests.compatibility import breaks
+from tests.tools import ROOT
+
+# After adding to the API: ./run manage spectacular --format openapi-json --file tests/data/openapi.json
+RELEASED = json.loads((ROOT / "tests" / "data" / "openapi.json").read_text("utf-8"))
+
+
+@pytest.fixture(scope="module")
+def today():
+    return json.loads(json.dumps(SchemaGenerator().get_schema(public=True), default=str))
+
+
+def test_the_api_breaks_nothing_that_was_released(today):
+    assert list(breaks(RELEASED, today)) == []
+
+
+def test_the_kept_schema_has_every_route_of_today(today):
+    assert today["paths"].keys() == RELEASED["paths"].keys()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda paths, _: paths.pop("/api/v1/sync/push"), "POST /api/v1/sync/push is gone"),
+        (lambda _, types: types["Line"]["properties"].pop("name"), "200.name is gone"),
+        (lambda _, types: types["Line"]["properties"]["id"].update(type="string"), "id changed its type"),
+        (lambda _, types: types["Line"]["properties"]["name"].update(nullable=True), "may be null"),
+        (lambda _, types: types["DecisionRequest"]["required"].append("reason"), "reason is now required"),
+        (lambda _, types: types["DecisionRequest"]["properties"]["reason"].update(maxLength=9), "tighter"),
+        (lambda _, types: types["DecisionRequest"]["properties"]["language"].update(enum=["en"]), "fewer"),
+        (lambda paths, _: paths["/api/v1/lines"]["get"]["parameters"].clear(), "parameters.limit is gone"),
+    ],
+)
+def test_each_kind_of_break_is_noticed(change, message):
+    changed = copy.deepcopy(RELEASED)
+    change(changed["paths"], changed["components"]["schemas"])
+    assert any(message in found for found in breaks(RELEASED, changed))
