@@ -11,6 +11,8 @@ from django.utils.translation import gettext as _
 from inspections.tables import sources
 from inspections.tables.problems import Unreadable, check_columns, check_rows
 from inspections.tables.sources import Record, Shape, Sheet
+from reliability.defaults import MAX_JSON_DEPTH
+from reliability.jsontext import too_deep
 
 FEATURE_ID = "@id"  # the heading of a feature's own ID
 _MAX_FEATURE = 16 * 2**20
@@ -92,6 +94,10 @@ def _features(path: Path, encoding: str, members: dict[str, Any]) -> Iterator[An
                 raise Unreadable(_("This JSON is not a GeoJSON feature collection."))
 
 
+def _too_deep() -> Unreadable:
+    return Unreadable(_("The JSON is nested deeper than the limit of %d levels.") % MAX_JSON_DEPTH)
+
+
 class _Stream:
     def __init__(self, file: TextIO) -> None:
         self.file, self.text, self.at, self.line = file, "", 0, 1
@@ -130,12 +136,17 @@ class _Stream:
         while True:
             try:
                 value, end = _DECODER.raw_decode(self.text, self.at)
-            except (ValueError, RecursionError) as error:
+            except RecursionError:
+                raise _too_deep() from None
+            except ValueError as error:
                 if len(self.text) - self.at > _MAX_FEATURE or not self.more():
                     raise self.broken(getattr(error, "pos", self.at)) from None
             else:
                 if end < len(self.text) - 8 or not self.more():  # a number may go on in the next block
-                    self.at = end
+                    written, self.at = self.text[self.at : end], end
+                    many = written.count("[") + written.count("{") > MAX_JSON_DEPTH
+                    if many and too_deep(written.encode()):
+                        raise _too_deep()
                     return value
 
     def broken(self, at: int) -> Unreadable:

@@ -208,3 +208,10 @@ def test_too_many_features_are_refused_before_any_is_parsed(rows, monkeypatch, c
     monkeypatch.setattr(problems, "MAX_ROWS", 3)
     with pytest.raises(TableError, match="limit of 5 million rows"):
         rows(content)
+
+
+@pytest.mark.parametrize("depth", [40, 100_000])
+def test_geojson_that_is_nested_too_deep_is_refused_by_the_limits_name(rows, depth):
+    feature = '{"type": "Feature", "properties": {"pole": ' + "[" * depth + "]" * depth + "}}"
+    with pytest.raises(TableError, match="limit of 32 levels"):
+        rows('{"type": "FeatureCollection", "features": [' + feature + "]}")
