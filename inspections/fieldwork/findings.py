@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
-from inspections.base import audit, jobs
+from inspections.base import audit, events, jobs
 from inspections.base.errors import Refusal
 from inspections.base.models import Event
 from inspections.fieldwork import bulk, corrections
@@ -55,7 +55,9 @@ def follow(pole_ids: Collection[int]) -> None:
         elif causes.pop((pole, checkpoint), None) is None:
             ended[Finding.Resolution.CORRECTED].append(pk)
     for resolution, ids in ended.items():
-        Finding.objects.filter(pk__in=ids).update(resolved_at=timezone.now(), resolution=resolution)
+        found = Finding.objects.filter(pk__in=ids)
+        found.update(resolved_at=timezone.now(), resolution=resolution)
+        _announce_resolved(found)
     if causes:
         _raise(causes, lines, components)
 
@@ -85,6 +87,7 @@ def resolve(by: User, finding: Finding, note: str) -> None:
     mark_handled([(finding.pole_id, finding.checkpoint)])
     finding.resolved_at, finding.resolution, finding.note = timezone.now(), Finding.Resolution.HANDLED, note
     audit.save(by, finding, "resolved")
+    _announce_resolved([finding])
 
 
 def has_grade_5(finding: Finding) -> bool:
@@ -101,6 +104,11 @@ def mark_handled(places: Iterable[Place]) -> None:
     )
     for checkpoint, ids in poles.items():
         waiting.filter(pole__in=ids, checkpoint=checkpoint).update(handled_at=timezone.now())
+
+
+def _announce_resolved(findings: Iterable[Finding]) -> None:
+    told = [(f.line_id, {"finding": f.pk, "resolution": f.resolution}) for f in findings]
+    events.record_many("finding.resolved", told)
 
 
 def _grades_of_5(worst: set[tuple[int, int, str]]) -> dict[Place, uuid.UUID]:

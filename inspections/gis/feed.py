@@ -22,6 +22,7 @@ TYPES = {
     "grades.changed": ("poles",),
     "parameters.changed": ("version",),
     "finding.raised": ("finding",),
+    "finding.resolved": ("finding", "resolution"),
     "survey.finished": ("survey",),
     "report.signed": ("report", "alternative"),
     "work.ordered": ("work_order",),

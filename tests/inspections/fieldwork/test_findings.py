@@ -83,6 +83,7 @@ def test_an_urgent_defect_stays_until_it_is_made_safe_and_a_new_one_is_raised_an
     office = api_as(engineer)
     assert office.post(url, {"note": "Felled"}).json()["resolution"] == "handled"
     assert office.post(url, {"note": "Again"}).status_code == 409
+    assert Event.objects.get(kind="finding.resolved").data["resolution"] == "handled"
     push(tablet, item(survey, "defect", pole, remark="Paint"))
     assert office.get("/api/v1/findings?state=open").json()["count"] == 0
     push(tablet, item(survey, "defect", pole, remark="Another tree", urgent=True))

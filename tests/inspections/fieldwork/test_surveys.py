@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from inspections.accounts.models import Credential
 from inspections.base.models import AuditRecord
-from inspections.fieldwork import attention, enrolment, importing, replacing, settling, surveys
+from inspections.fieldwork import attention, enrolment, importing, queue_file, replacing, settling, surveys
 from inspections.fieldwork.importing import Answer
 from inspections.fieldwork.models import Condition, Enrolment, Finding, Observation, Photo, Survey
 from tests.fixtures.accounts import api_as, bearer, make_user
@@ -132,6 +132,12 @@ def test_a_queue_file_that_is_broken_or_anothers_stores_nothing(engineer, outsid
     inspector.departments.add(outsider.departments.get())
     assert api_as(outsider).post(url, queue).json()["rejected"] == 2
     assert not Observation.objects.exists()
+
+
+def test_a_queue_file_past_the_limit_stores_nothing(engineer, queue, monkeypatch):
+    monkeypatch.setattr(queue_file, "MAX_BYTES", 100)
+    response = api_as(engineer).post("/api/v1/surveys/import-queue", queue)
+    assert (response.status_code, Observation.objects.count()) == (413, 0)
 
 
 def test_importing_the_same_answers_again_changes_nothing_even_after_the_office_has(

@@ -27,6 +27,7 @@ def test_the_feed_tells_the_story_of_a_finding_in_nis_ids(nis, engineer, survey,
     data = {change["type"]: change["data"] for change in found}
     assert data.keys() <= feed.TYPES.keys()
     assert data["finding.raised"] == {"finding": finding.pk, "pole": "Bjørkelia-0", "checkpoint": "pole"}
+    assert data["finding.resolved"] == data["finding.raised"] | {"resolution": "replaced"}
     assert data["survey.finished"] == {"survey": survey.pk}
     assert data["work.completed"] == {"work_order": work_order.pk, "state": "completed"}
     assert "Bjørkelia-0" in data["grades.changed"]["poles"]
