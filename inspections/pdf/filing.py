@@ -40,6 +40,9 @@ class Filing:
     # How many components have a year, or a material, that the register only assumes.
     assumed_years: int = 0
     assumed_materials: int = 0
+    # How many have several grades in one survey, and how many stand where nobody has recorded the exposure.
+    disputed_grades: int = 0
+    unknown_exposure: int = 0
     # The engineer's texts, each with its heading.
     context: list[tuple[str, str]] = field(default_factory=list)
     # By the label that a pole's components have in the case.

@@ -33,7 +33,7 @@ def front_page(result: Result, filing: Filing | None) -> Story:
         *_first(_main_reasons(result, followed), len(result["recommendation"]["reasons"])),
     ]
     if warnings := phrases.warnings(result, filing):
-        foremost = phrases.warnings(result, filing, one_of_a_kind=True)[:_MOST_POINTS]
+        foremost = phrases.warnings(result, filing, one_of_a_kind=True)
         story.append(
             style.box(
                 [text(_("Warnings"), style.SUBHEADING), *_first(foremost, len(warnings))],

@@ -55,6 +55,17 @@ def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False)
             filing.assumed_materials if filing else 0,
             _("The material is assumed for %(count)s of %(all)s components."),
         ),
+        (
+            filing.disputed_grades if filing else 0,
+            _("The grade is disputed for %(count)s of %(all)s components. The worst one counts."),
+        ),
+        (
+            filing.unknown_exposure if filing else 0,
+            _(
+                "Nobody has recorded whether people pass beneath %(count)s of %(all)s components, so the "
+                "safety risk may be understated."
+            ),
+        ),
     ]
     total = style.number(sum(c["count"] for c in components))
     lacking = [words % {"count": style.number(count), "all": total} for count, words in counts if count]

@@ -59,6 +59,8 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         nis_id=line.nis_id,
         assumed_years=sum(c.year_assumed for c in components),
         assumed_materials=sum(c.material_assumed for c in components),
+        disputed_grades=Condition.objects.filter(component__in=frozen, disputed=True).count(),
+        unknown_exposure=sum(c.pole.exposed is None for c in components),
         context=[
             *((str(heading), assessment.context.get(key, "")) for key, heading in CONTEXT.items()),
             (_("The engineer's comment"), submission.text if submission else ""),

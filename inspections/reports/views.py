@@ -10,6 +10,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
 from inspections.accounts.access import HEAD, OFFICE, page, user_of
+from inspections.assessments import condition
 from inspections.assessments import workflows as assessing
 from inspections.assessments.basis import Basis
 from inspections.assessments.models import CONTEXT, Assessment
@@ -45,11 +46,13 @@ def approve(request: HttpRequest, pk: int) -> HttpResponse:
         with showing_refusals(form):
             return redirect(workflows.decide(user, assessment, **form.cleaned_data))
         form.data = {**request.POST.dict(), "version": assessment.version}  # which the page now shows
+    basis = Basis(assessment)
     context = {
         "assessment": assessment,
         "form": form,
         "back": back,
-        "changes": Basis(assessment).changes,
+        "changes": basis.changes,
+        "gaps": [] if basis.changes else condition.gaps(basis.case, condition.parts(basis)),
         "texts": [
             (label, assessment.context[key]) for key, label in CONTEXT.items() if key in assessment.context
         ],

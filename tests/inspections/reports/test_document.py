@@ -106,6 +106,25 @@ def test_the_longest_texts_neither_break_the_report_nor_spill_page_one(
     assert "Main reasons" in found[0] and "Map" in found[1] and "Limits of the method" in " ".join(found)
 
 
+def test_the_head_and_page_one_are_told_of_every_gap_in_the_data(
+    client, head, engineer, line, survey, tablet, pole
+):
+    Component.objects.filter(kind="pole").update(year_assumed=True, material_assumed=True)
+    line.poles.exclude(pk=pole.pk).update(exposed=None)
+    push(tablet, observation(survey, pole, 4), observation(survey, pole, 2))
+    assessment = submit_new(engineer, line)
+    client.force_login(head)
+    page = client.get(f"/assessments/{assessment.pk}/approve").text
+    for title in ("No grade", "Disputed grade", "Assumed year", "Assumed material", "Exposure not recorded"):
+        assert title in page
+    front = pages(keep(approve(head, assessment, "A2", reason="Old").signed.read(), "gaps"))[0]
+    for warning in (
+        "missing for 14 of 15", "year installed is assumed for 3", "material is assumed for 3",
+        "disputed for 1 of 15", "pass beneath 10 of 15", "outage share",
+    ):  # fmt: skip
+        assert warning in front
+
+
 def test_500_poles_and_50_alternatives_are_all_there(
     head, engineer, department, inspector, tablet, monkeypatch
 ):
