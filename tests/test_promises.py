@@ -22,8 +22,9 @@ def test_the_api_breaks_nothing_that_was_released(today):
     assert list(breaks(RELEASED, today)) == []
 
 
-def test_the_kept_schema_has_every_route_of_today(today):
-    assert today["paths"].keys() == RELEASED["paths"].keys()
+def test_the_kept_schema_is_todays_whichever_the_database(today):
+    """A serializer that takes an integer field from a model also takes the database's range."""
+    assert today == RELEASED
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,7 @@ class AssessmentEndSerializer(AssessmentSubmissionSerializer):
 
 class CalculationSerializer(serializers.ModelSerializer[Calculation]):
     job = JobSerializer(read_only=True, allow_null=True)
+    parameters = serializers.IntegerField(source="parameters_id", read_only=True)
 
     class Meta:
         model = Calculation

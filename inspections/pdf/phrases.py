@@ -42,6 +42,8 @@ def left_out(result: Result, shown: int) -> style.Story:
 def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False) -> list[str]:
     """What is lacking in the data, and then the engine's own warnings."""
     components = result["case"]["components"]
+    own = result["recommendation"]["statements"]["warnings"]
+    codes = [statement["code"] for statement in own]
     counts = [
         (
             sum(c["count"] for c in components if not c.get("grade")),
@@ -60,7 +62,7 @@ def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False)
             _("The grade is disputed for %(count)s of %(all)s components. The worst one counts."),
         ),
         (
-            filing.unknown_exposure if filing else 0,
+            filing.unknown_exposure if filing and "no_exposure" not in codes else 0,
             _(
                 "Nobody has recorded whether people pass beneath %(count)s of %(all)s components, so the "
                 "safety risk may be understated."
@@ -73,8 +75,6 @@ def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False)
         lacking.append(_("Ages are as of %s, over a year before the decision.") % filing.as_of)
     if "share" not in result["case"]["outage"] and not result["recommendation"]["provisional"]:
         lacking.append(_("The outage share is not calibrated: every wear-out is taken to interrupt supply."))
-    own = result["recommendation"]["statements"]["warnings"]
-    codes = [statement["code"] for statement in own]
     firsts = [own[codes.index(code)] for code in dict.fromkeys(codes)]
     return lacking + worded(firsts if one_of_a_kind else own, result)
 

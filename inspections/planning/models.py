@@ -171,7 +171,7 @@ class Entry(models.Model):
         BEGUN = "begun", _("Begun; the rest rolls forward")
         ROLLED = "rolled", _("Rolled forward")
         UNFUNDED = "unfunded", _("No money in any year")
-        POSTPONED = "postponed", _("Would pay, but other work goes first")
+        POSTPONED = "postponed", _("Would pay, but does not fit the budgets")
         COVERS = "covers", _("Covers the mandated work")
         PIN_UNFUNDED = "pin_unfunded", _("The pin does not fit in that year's budget")
         PIN_DECIDED = "pin_decided", _("A signed decision goes before the pin")

@@ -57,6 +57,7 @@ class NetworkSerializer(Serializer[Any]):
 
 
 class PinSerializer(serializers.ModelSerializer[Pin]):
+    year = IntegerField(required=False, allow_null=True)
     version = VersionField()
 
     class Meta:
@@ -66,6 +67,7 @@ class PinSerializer(serializers.ModelSerializer[Pin]):
 
 class ScreeningSerializer(serializers.ModelSerializer[Screening]):
     name = CharField(source="line.name", read_only=True)
+    parameters = IntegerField(source="parameters_id", read_only=True)
     stale = BooleanField(source="line.watch.stale", read_only=True)
     pin = PinSerializer(source="line.pin", read_only=True, allow_null=True)
     action = CharField(
@@ -198,6 +200,7 @@ class PlanResultSerializer(Serializer[Any]):
 class PlanSerializer(serializers.ModelSerializer[Plan]):
     budgets = ListField(child=FloatField(), read_only=True)
     job = JobSerializer(read_only=True, allow_null=True)
+    parameters = IntegerField(source="parameters_id", read_only=True, allow_null=True)
     warnings = serializers.SerializerMethodField()
     result = PlanResultSerializer(read_only=True, allow_null=True)
 

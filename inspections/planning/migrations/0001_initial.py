@@ -321,7 +321,7 @@ class Migration(migrations.Migration):
                             ("begun", "Begun; the rest rolls forward"),
                             ("rolled", "Rolled forward"),
                             ("unfunded", "No money in any year"),
-                            ("postponed", "Would pay, but other work goes first"),
+                            ("postponed", "Would pay, but does not fit the budgets"),
                             ("covers", "Covers the mandated work"),
                             ("pin_unfunded", "The pin does not fit in that year's budget"),
                             ("pin_decided", "A signed decision goes before the pin"),

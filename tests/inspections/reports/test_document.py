@@ -125,6 +125,12 @@ def test_the_head_and_page_one_are_told_of_every_gap_in_the_data(
         assert warning in front
 
 
+def test_page_one_says_only_once_that_no_exposure_is_recorded(head, engineer, graded_line):
+    Pole.objects.update(exposed=None)
+    front = pages(approve(head, submit_new(engineer, graded_line), "A2", reason="Old").signed.read())[0]
+    assert front.count("may be understated") == 1
+
+
 def test_500_poles_and_50_alternatives_are_all_there(
     head, engineer, department, inspector, tablet, monkeypatch
 ):
