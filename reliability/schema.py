@@ -56,7 +56,9 @@ def _read(hint: Any, value: object, place: str) -> Any:
     if origin in (Union, UnionType):
         return None if value is None else _read(next(a for a in args if a is not NoneType), value, place)
     if origin is Literal:
-        if isinstance(value, bool) or value not in args:
+        if isinstance(args[0], int):
+            _scalar(int, value, place)  # so that "1" is refused for being text
+        if value not in args:
             raise CaseError(place, not_one_of("value", value, args))
         return args[args.index(value)]
     if origin is tuple:

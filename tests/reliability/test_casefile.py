@@ -51,6 +51,8 @@ def changed(path, value):
         ("outage.share", {"stay": 1}, 'outage.share: unknown value "stay"'),
         ("new_materials.pole", GONE, "new_materials.pole: is missing"),
         ("format", 2, "format: unknown value 2"),
+        ("format", "1", 'format: must be a number, not "1"'),
+        ("format", True, "format: must be a number, not true"),
         ("alternatives", [], "alternatives: has 0 entries"),
         (
             "alternatives",
