@@ -21,6 +21,10 @@ from inspections.reports import authority
 from inspections.reports.models import Report
 
 SURVEYED = datetime.date(2015, 4, 17)
+_INVENTED = (
+    "A demo. The line's grade totals, year and materials are real. Its positions and IDs, which pole has "
+    "which grade, and the people are invented."
+)
 _REPAIR = {"year": 0, "replace": [{"from_grade": 4}], "investment": 300_000, "economic_life": 20}
 _RENEW = {"year": 0, "replace": [{}], "investment": 1_350_000, "economic_life": 35}
 _ALTERNATIVES = [
@@ -38,7 +42,7 @@ def play(url: str, while_waiting: Callable[[], None]) -> tuple[dict[str, Any], d
     """Returns what goes in demo.json, and the assessment's result."""
     users, logins = company.people()
     line = company.line(users["engineer"])
-    click.echo(f"1. The register holds {line}: {line.poles.count()} poles.")
+    click.echo(f"1. The register holds {line}: {line.poles.count()} poles, at invented positions.")
     tablet_token = credentials.issue(None, users["inspector"], Credential.Kind.TABLET, "Demo tablet")[1]
     keys = {
         r: credentials.issue(None, users[r], Credential.Kind.PERSONAL, "Demo script")
@@ -106,7 +110,7 @@ def _assess(engineer: Client, line: Line) -> dict[str, Any]:
     )
     engineer.wait_for(engineer.post(f"{path}/calculate")["job"])
     click.echo(f"3. A worker has run the simulation and the RCM decision, as of {SURVEYED.year}.")
-    return dict(engineer.post(f"{path}/submit"))
+    return dict(engineer.post(f"{path}/submit", comment=_INVENTED))
 
 
 def _approve(head: Client, assessment: dict[str, Any], passphrase: str) -> None:

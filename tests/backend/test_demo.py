@@ -8,6 +8,7 @@ import pytest
 from pyhanko.pdf_utils.reader import PdfFileReader
 
 import reliability
+from tests.documents import pages
 from tests.reliability.cases import example
 from tests.stack import Stack, http, interrupt
 from tests.tools import need
@@ -31,6 +32,10 @@ def test_the_demo_prints_the_decision_and_how_to_get_in(demo):
     ):
         assert wanted in output
     assert "Traceback" not in output
+
+
+def test_the_demos_report_says_what_is_invented(demo):
+    assert "the people are invented" in " ".join(pages(Path(demo.facts["report"]).read_bytes()))
 
 
 def test_the_demos_costs_equal_those_of_the_case_file(demo):
