@@ -44,10 +44,15 @@ def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False)
     components = result["case"]["components"]
     own = result["recommendation"]["statements"]["warnings"]
     codes = [statement["code"] for statement in own]
+    interval = result["case"]["operation"]["survey_interval"]
     counts = [
         (
             sum(c["count"] for c in components if not c.get("grade")),
             _("Grades are missing for %(count)s of %(all)s components. They are judged by age alone."),
+        ),
+        (
+            sum(c["count"] for c in components if c.get("grade") and 0 < interval < c["graded_years_ago"]),
+            _("The grade is older than the survey interval for %(count)s of %(all)s components."),
         ),
         (
             filing.assumed_years if filing else 0,

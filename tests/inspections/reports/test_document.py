@@ -125,6 +125,22 @@ def test_the_head_and_page_one_are_told_of_every_gap_in_the_data(
         assert warning in front
 
 
+@pytest.mark.parametrize(
+    ("interval", "years_ago", "old"), [(5, 5, False), (5, 6, True), (10, 6, False), (0, 6, False)]
+)
+def test_the_head_and_page_one_are_told_of_grades_older_than_the_survey_interval(
+    client, head, engineer, line, inspector, tablet, pole, interval, years_ago, old
+):
+    surveyed = datetime.date(timezone.localdate().year - years_ago, 1, 1)
+    survey = make_survey(line, inspector, date=surveyed)
+    push(tablet, observation(survey, pole, 2), observation(survey, pole, 3, "crossarm"))
+    assessment = submit_new(engineer, line, INPUTS | {"operation": {"survey_interval": interval}})
+    client.force_login(head)
+    assert ("Old grade" in client.get(f"/assessments/{assessment.pk}/approve").text) is old
+    front = pages(keep(approve(head, assessment, "A2", reason="Old").signed.read(), f"old-{old}"))[0]
+    assert ("older than the survey interval for 2 of 15" in front) is old
+
+
 def test_page_one_says_only_once_that_no_exposure_is_recorded(head, engineer, graded_line):
     Pole.objects.update(exposed=None)
     front = pages(approve(head, submit_new(engineer, graded_line), "A2", reason="Old").signed.read())[0]
