@@ -1,8 +1,11 @@
 """What must hold for the project as a whole."""
 
 import io
+import re
 
 from django.core.management import call_command
+
+from tests.tools import ROOT
 
 
 def test_the_migrations_match_the_models(db):
@@ -15,3 +18,9 @@ def test_the_openapi_schema_is_valid_and_has_no_gaps():
     output = io.StringIO()
     call_command("spectacular", validate=True, fail_on_warn=True, stdout=output)
     assert "/api/v1/sync/push" in output.getvalue()
+
+
+def test_pages_leave_the_form_of_a_date_to_the_language():
+    templates = list((ROOT / "inspections").glob("*/templates/*/*.html"))
+    own = [path.name for path in templates if re.search(r'\|date:"(?!\w+_FORMAT")', path.read_text())]
+    assert templates and not own

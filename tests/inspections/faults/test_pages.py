@@ -45,6 +45,15 @@ def test_a_fault_is_entered_once_and_a_slip_keeps_what_was_typed(office, pole, c
     assert (Fault.objects.get().component, Fault.objects.get().outage_minutes) == (component, 12.5)
 
 
+@pytest.mark.parametrize(("language", "date"), [("en", "2015-04-17"), ("nb", "17.04.2015")])
+def test_a_faults_date_is_written_as_in_the_users_language(office, pole, language, date):
+    typed = {"date": date, "cause": "aldring", "outage_minutes": "12", "pole_nis_id": pole.nis_id}
+    office.post("/faults/log/new", typed | {"version": 1})
+    office.cookies["django_language"] = language
+    assert f">{date} " in office.get("/faults/log").text
+    assert f"<dd>{date} " in office.get(Fault.objects.get().get_absolute_url()).text
+
+
 def test_a_cause_is_added_and_classed(office, cause):
     office.post("/faults/causes/class", {"name": "vind", "nature": "wear_out", "version": 1})
     office.post("/faults/causes/class", {"name": " Hakkespett", "nature": "random"})
