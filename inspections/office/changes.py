@@ -23,4 +23,9 @@ def _leaves(value: Any, place: str) -> Iterator[tuple[str, Any]]:
         for index, inner in enumerate(value):
             yield from _leaves(inner, f"{place}[{index}]")
     elif value not in (None, "", []):
-        yield place, ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+        yield place, ", ".join(map(_text, value)) if isinstance(value, list) else _text(value)
+
+
+def _text(value: Any) -> str:
+    """20 and 20.0 read the same, so that saving a form unchanged shows as no change."""
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
