@@ -24,11 +24,27 @@ def launch_options():
     return {"executable_path": need("chromium", "chromium-browser", "google-chrome"), "args": QUIET}
 
 
+def go(control):
+    """Clicks, and waits for the whole next page. A bare click returns before its scripts have come."""
+    control.wait_for()  # so that a page that first reloads itself does not pass for the next one
+    control.page.wait_for_load_state()
+    with control.page.expect_navigation():
+        control.click()
+
+
+def press(page, name):
+    go(page.get_by_role("button", name=name, exact=True).first)
+
+
+def follow(page, name):
+    go(page.locator("main").get_by_role("link", name=name).first)
+
+
 def log_in(page, url, username, password=PASSWORD, then="/"):
     page.goto(f"{url}/login?next={then}")
     page.fill("[name=username]", username)
     page.fill("[name=password]", password)
-    page.click("main button")
+    go(page.locator("main button"))
 
 
 def shoot(page, name):

@@ -4,20 +4,12 @@ import pytest
 from playwright.sync_api import expect
 
 from inspections.assessments import workflows
-from tests.browser.conftest import log_in, shoot
+from tests.browser.conftest import follow, go, log_in, press, shoot
 from tests.fixtures.assessments import grade_all
 from tests.fixtures.base import run_jobs
 from tests.fixtures.register import make_line
 
 pytestmark = pytest.mark.django_db(transaction=True)
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name).first.click()
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def test_an_engineer_takes_a_line_from_its_grades_to_submission(page, live_server, engineer, department):
@@ -50,7 +42,7 @@ def test_an_engineer_takes_a_line_from_its_grades_to_submission(page, live_serve
     page.check("[value=lightning]")
     shoot(page, "assessment-library")
     press(page, "Add the ticked rows")
-    page.get_by_role("link", name="Rot", exact=True).click()
+    go(page.get_by_role("link", name="Rot", exact=True))
     expect(page.locator("#outcome")).to_contain_text("Redesign required")
     page.get_by_label("Inspection: Feasible?").select_option("True")
     for label, typed in (("Cost", "400"), ("Interval", "5"), ("Failures prevented", "80,5")):

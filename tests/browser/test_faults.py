@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from inspections.faults import log
 from inspections.register import parameters
 from inspections.register.models import Line
-from tests.browser.conftest import log_in, shoot
+from tests.browser.conftest import go, log_in, press, shoot
 from tests.fixtures.base import run_jobs
 from tests.fixtures.faults import record, simulate_network
 from tests.tools import ROOT
@@ -18,12 +18,9 @@ def test_an_engineer_checks_the_models_prices_a_line_and_compares_designs(
     page, live_server, engineer, department, diagram
 ):
     def tab(name):
-        page.locator(".tabs").get_by_role("link", name=name).click()
+        go(page.locator(".tabs").get_by_role("link", name=name))
         expect(page.locator(".tabs [aria-current]")).to_have_text(name)
         shoot(page, f"faults-{name}")
-
-    def press(name):
-        page.get_by_role("button", name=name, exact=True).first.click()
 
     simulate_network(department, lines=12, poles=60, scale=95, share=0.2)
     log.store(None, [record(cause="<b>drone</b>", kind="conductor")] * 25)
@@ -33,16 +30,16 @@ def test_an_engineer_checks_the_models_prices_a_line_and_compares_designs(
     shoot(page, "faults")
     tab("Causes")
     expect(page.locator("tbody tr").first).to_contain_text("<b>drone</b>")
-    press("Class as random")
+    press(page, "Class as random")
     tab("Fault log")
     tab("Spares")
     expect(page.get_by_text("Does not fit", exact=True)).to_be_visible()
 
     tab("Reality check")
-    press("Analyse now")
+    press(page, "Analyse now")
     expect(page.locator("progress")).to_be_visible()
     run_jobs()
-    press("Adopt")
+    press(page, "Adopt")
     expect(page.get_by_text("Adopted in version 2")).to_be_visible()
     assert 0 < parameters.company().outage.share["pole"] < 0.2
     shoot(page, "faults-adopted")
@@ -52,11 +49,11 @@ def test_an_engineer_checks_the_models_prices_a_line_and_compares_designs(
     tab("Cost functions")
 
     tab("Fault rates")
-    page.get_by_role("link", name="Line 3", exact=True).click()
+    go(page.get_by_role("link", name="Line 3", exact=True))
     page.get_by_label("Household: Others").fill("1 000")
-    press("Work out")
+    press(page, "Work out")
     shoot(page, "faults-line")
-    press("Save on the line")
+    press(page, "Save on the line")
     expect(page.get_by_text("saved on the line")).to_be_visible()
     assert Line.objects.get(name="Line 3").cens_other_per_hour == 22_560
 
@@ -64,17 +61,17 @@ def test_an_engineer_checks_the_models_prices_a_line_and_compares_designs(
     page.get_by_label("Name").fill("Single feed")
     page.get_by_label("File").set_input_files(ROOT / "examples/single-feed.csv")
     shoot(page, "faults-new-diagram")
-    press("Save")
+    press(page, "Save")
     expect(page.locator(".diagram svg")).to_be_visible()
     tab("Block diagrams")
     for box in page.get_by_role("checkbox").all():
         box.check()
-    press("Compare")
+    press(page, "Compare")
     expect(page.locator(".diagram svg")).to_have_count(2)
     shoot(page, "faults-compared")
 
     page.set_viewport_size({"width": 390, "height": 800})
-    press("Norsk")
+    press(page, "Norsk")
     expect(page.get_by_role("heading", name="Sammenligning av løsninger")).to_be_visible()
     for path in ("reality", "rates", "lifetimes", f"lines/{Line.objects.first().pk}"):
         page.goto(f"{live_server.url}/faults/{path}")

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from inspections.fieldwork import attention
-from tests.browser.conftest import log_in, shoot
+from tests.browser.conftest import follow, log_in, press, shoot
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import push_one_of_everything
 
@@ -11,37 +11,29 @@ from tests.fixtures.fieldwork import push_one_of_everything
 def test_an_engineer_assigns_a_line_and_settles_all_that_comes_back(
     page, live_server, engineer, inspector, tablet, line
 ):
-    def press(name):
-        with page.expect_navigation():
-            page.get_by_role("button", name=name).first.click()
-
-    def follow(name):
-        page.locator("main").get_by_role("link", name=name).first.click()
-        page.wait_for_load_state()
-
     log_in(page, live_server.url, "engineer", then="/surveys")
-    follow("Assign a line")
-    follow(line.name)
+    follow(page, "Assign a line")
+    follow(page, line.name)
     page.get_by_label("Inspector", exact=True).check()
     shoot(page, "fieldwork-assign")
-    press("Assign")
-    follow("Surveys")
-    follow("Tablets")
+    press(page, "Assign")
+    follow(page, "Surveys")
+    follow(page, "Tablets")
     page.get_by_label("Inspector").select_option(label="Inspector")
-    press("Make a code")
+    press(page, "Make a code")
     assert page.get_by_alt_text("QR code").evaluate("image => image.decode().then(() => image.naturalWidth)")
     shoot(page, "fieldwork-tablets")
 
     survey = push_one_of_everything(tablet, inspector, line)
     run_jobs()
-    follow("Surveys")
+    follow(page, "Surveys")
     shoot(page, "fieldwork-surveys")
     page.goto(live_server.url + survey.get_absolute_url())
     expect(page.get_by_text("The photo has not arrived")).to_be_visible()
     shoot(page, "fieldwork-survey")
-    follow("Open urgent findings: 2")
+    follow(page, "Open urgent findings: 2")
     shoot(page, "fieldwork-findings")
-    follow(f"{line.name}-0")
+    follow(page, f"{line.name}-0")
     assert (
         page.get_by_alt_text("Photo").evaluate("image => image.decode().then(() => image.naturalWidth)") == 64
     )
@@ -56,18 +48,18 @@ def test_an_engineer_assigns_a_line_and_settles_all_that_comes_back(
         ("Held", None, None, ["Release the ticked"]),
         ("Reports from the field", None, None, ["Dismiss", "Dismiss", "Noted"]),
     ]:
-        follow(kind)
+        follow(page, kind)
         shoot(page, f"fieldwork-{kind.split()[0].lower()}")
         if field:
             page.get_by_label(field, exact=True).select_option(value)
         for button in buttons:
-            press(button)
+            press(page, button)
         expect(page.get_by_text("Nothing of this kind is waiting.")).to_be_visible()
     assert attention.review_count(engineer) == 0
 
     page.set_viewport_size({"width": 390, "height": 800})
     page.goto(live_server.url + survey.get_absolute_url())
-    press("Norsk")
+    press(page, "Norsk")
     expect(page.get_by_text("Master besøkt")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     shoot(page, "fieldwork-survey-narrow")

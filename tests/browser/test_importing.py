@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.conftest import log_in, shoot
+from tests.browser.conftest import go, log_in, press, shoot
 from tests.fixtures.base import run_jobs
 
 FILE = (
@@ -10,30 +10,29 @@ FILE = (
 
 
 def test_an_engineer_maps_previews_imports_and_exports_a_file(page, live_server, engineer):
-    def press(name):
-        with page.expect_navigation():
-            page.get_by_role("button", name=name, exact=True).click()
+    def submit(name):
+        press(page, name)
         run_jobs()
 
     log_in(page, live_server.url, "engineer", then="/exchange")
     file = {"name": "åsen.csv", "mimeType": "text/csv", "buffer": FILE.encode("cp1252")}
     page.set_input_files("[name=file]", file)
-    press("Check the file")
+    submit("Check the file")
     expect(page.locator("#problems")).to_contain_text("no such column")
     expect(page.locator("td", has_text="<b>Oss</b>")).to_be_visible()
     shoot(page, "import-invalid")
 
     page.get_by_label("Pole ID").select_option("Nr")
-    press("Check again")
+    submit("Check again")
     expect(page.locator("#problems")).to_contain_text("name its coordinate system")
     page.get_by_label("Coordinate system").fill("25832")
-    press("Check again")
+    submit("Check again")
     expect(page.locator("#created")).to_have_text("2")
     shoot(page, "import-ready")
 
-    press("Import")
+    submit("Import")
     expect(page.locator(".notice.success")).to_contain_text("The file is imported.")
-    page.click(".crumbs a")
+    go(page.locator(".crumbs a"))
     page.get_by_label("Format").select_option("csv")
     with page.expect_download() as download:
         page.click("text=Download")
@@ -41,7 +40,7 @@ def test_an_engineer_maps_previews_imports_and_exports_a_file(page, live_server,
     shoot(page, "exchange")
 
     page.set_viewport_size({"width": 390, "height": 800})
-    page.click("text=åsen.csv")
-    page.click("button[value=nb]")
+    go(page.get_by_text("åsen.csv"))
+    go(page.locator("button[value=nb]"))
     expect(page.locator(".notice.success")).to_contain_text("Filen er importert.")
     shoot(page, "import-narrow")

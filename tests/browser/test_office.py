@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from inspections.register import parameters
 from inspections.register.models import Line
-from tests.browser.conftest import log_in, shoot
+from tests.browser.conftest import go, log_in, shoot
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 
@@ -13,17 +13,17 @@ def test_an_engineer_goes_from_the_start_page_to_a_components_curve(
     log_in(page, live_server.url, "engineer")
     expect(page.get_by_role("link", name="Urgent findings")).to_be_visible()
     shoot(page, "today")
-    page.get_by_role("link", name="Lines").click()
+    go(page.get_by_role("link", name="Lines"))
     expect(page.locator(".map")).to_have_attribute("data-features", "4")
     shoot(page, "lines")
-    page.get_by_role("link", name="Bjørkelia").click()
+    go(page.get_by_role("link", name="Bjørkelia"))
     expect(page.locator(".map")).to_have_attribute("data-features", "4")
     shoot(page, "line")
-    page.get_by_role("link", name="Bjørkelia-0", exact=True).click()
+    go(page.get_by_role("link", name="Bjørkelia-0", exact=True))
     expect(page.get_by_text("Climbing ban")).to_be_visible()
     shoot(page, "pole")
-    page.get_by_role("button", name="Norsk").click()
-    page.get_by_role("link", name="Stolpe", exact=True).last.click()
+    go(page.get_by_role("button", name="Norsk"))
+    go(page.get_by_role("link", name="Stolpe", exact=True).last)
     expect(page.locator(".chart .u-legend")).to_contain_text("Etter karakteren")
     shoot(page, "component")
 
@@ -41,10 +41,10 @@ def test_a_name_on_the_map_stays_text(page, live_server, line):
 def test_an_admin_changes_a_price_and_finds_it_in_the_log(page, live_server, admin):
     log_in(page, live_server.url, "admin", then="/settings")
     shoot(page, "settings")
-    page.get_by_role("link", name="Prices").click()
+    go(page.get_by_role("link", name="Prices"))
     page.get_by_label("Renewal per km").fill("1 350 000")
     shoot(page, "prices")
-    page.get_by_role("button", name="Save as a new version").click()
+    go(page.get_by_role("button", name="Save as a new version"))
     expect(page.get_by_role("status")).to_contain_text("version 2")
     assert parameters.company().unit_costs.renew_per_km == 1_350_000
     page.goto(f"{live_server.url}/settings/audit")

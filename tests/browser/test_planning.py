@@ -4,7 +4,7 @@ from backend.demo import network
 from inspections.assessments.models import Assessment
 from inspections.planning.models import Pin
 from inspections.summaries import refreshing
-from tests.browser.conftest import log_in, shoot
+from tests.browser.conftest import go, log_in, shoot
 from tests.fixtures.base import run_jobs
 from tests.fixtures.planning import screen
 
@@ -17,39 +17,39 @@ def test_an_engineer_goes_from_the_overview_to_a_plan_with_a_pin(page, live_serv
     expect(page.get_by_role("alert")).to_contain_text("No outage share is adopted")
     expect(page.locator(".chart canvas")).to_have_count(2)
     shoot(page, "network")
-    page.get_by_role("link", name="Proposed surveys").click()
+    go(page.get_by_role("link", name="Proposed surveys"))
     shoot(page, "network-proposals")
-    page.get_by_role("link", name="Screening").click()
+    go(page.get_by_role("link", name="Screening"))
     expect(page.locator(".map")).to_have_attribute("data-features", "60")
     shoot(page, "network-lines")
 
-    page.locator("tbody a").first.click()
+    go(page.locator("tbody a").first)
     line_url = page.url
     page.get_by_label("Reason").fill("With the road works")
-    page.get_by_role("button", name="Save").click()
+    go(page.get_by_role("button", name="Save"))
     expect(page.get_by_role("status")).to_contain_text("Saved")
     shoot(page, "network-line")
 
-    page.get_by_role("link", name="Plans").click()
+    go(page.get_by_role("link", name="Plans"))
     page.get_by_label("Budget a year").fill("2 000 000")
     page.get_by_label("Other budgets").fill("20 000 000")
     shoot(page, "plans")
-    page.get_by_role("button", name="Make the plan").click()
+    go(page.get_by_role("button", name="Make the plan"))
     expect(page.locator("progress")).to_be_visible()
     run_jobs()
     expect(page.get_by_text("Optimality gap")).to_be_visible()
     expect(page.locator(".chart canvas")).to_have_count(3)
     shoot(page, "plan")
     page.get_by_label("Basis").select_option("pinned")
-    page.get_by_role("button", name="Show").click()
+    go(page.get_by_role("button", name="Show"))
     expect(page.locator(".map")).to_have_attribute("data-features", "1")
     expect(page.get_by_role("link", name=Pin.objects.get().line.name)).to_be_visible()
 
     page.set_viewport_size({"width": 400, "height": 800})
-    page.get_by_role("button", name="Norsk").click()
+    go(page.get_by_role("button", name="Norsk"))
     expect(page.get_by_role("alert")).to_contain_text("avbruddsandel")
     shoot(page, "plan-narrow")
     page.goto(line_url)
-    page.get_by_role("button", name="Vurder disse alternativene").click()
-    page.wait_for_url("**/assessments/**")
+    go(page.get_by_role("button", name="Vurder disse alternativene"))
+    assert "/assessments/" in page.url
     assert Assessment.objects.get().inputs["economy"] == {"horizon_years": 100}

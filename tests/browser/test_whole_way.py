@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 from playwright.sync_api import expect
 
-from tests.browser.conftest import log_in, shoot
+from tests.browser.conftest import follow, go, log_in, press, shoot
 from tests.browser.tablet.driving import DEVICE, Tablet, jpeg
 from tests.fixtures.accounts import PASSWORD
 from tests.fixtures.reports import PASSPHRASE
@@ -15,14 +15,6 @@ LINE = "Čáhcevárri <b>&"
 POLES = "line,pole,latitude,longitude,year_built,pole_material,exposed\n" + "".join(
     f"{LINE},P{n},58.2,8.00{n},1960,creosote,yes\n" for n in (1, 2)
 )
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def follow(page, name):
-    page.locator("main").get_by_role("link", name=name).first.click()
 
 
 def become(page, url, role):
@@ -127,12 +119,12 @@ def test_a_new_company_gets_from_an_assignment_to_a_completed_work_order(page, b
         page.goto(url)
         expect(page.locator(".urgent")).to_contain_text(f"{LINE}, P1")
         shoot(page, "way-today")
-        page.locator("section", has_text="Finished surveys to close").get_by_text(LINE).click()
+        go(page.locator("section", has_text="Finished surveys to close").get_by_text(LINE))
         press(page, "Close")
         assess(page, url)
 
         become(page, url, "head")
-        page.locator("section", has_text="To approve and sign").get_by_text(LINE).click()
+        go(page.locator("section", has_text="To approve and sign").get_by_text(LINE))
         shoot(page, "way-approve")
         press(page, "Approve and read the report")
         page.get_by_label("New passphrase").fill(PASSPHRASE)
@@ -141,7 +133,7 @@ def test_a_new_company_gets_from_an_assignment_to_a_completed_work_order(page, b
         sign(page, url, tmp_path / "report.pdf")
         first = page.url
 
-        page.locator("main a[href^='/work-orders/']").click()
+        go(page.locator("main a[href^='/work-orders/']"))
         expect(page.get_by_text("Climbing ban").first).to_be_visible()
         shoot(page, "way-work-order")
         press(page, "Everything is done")
@@ -152,7 +144,7 @@ def test_a_new_company_gets_from_an_assignment_to_a_completed_work_order(page, b
         become(page, url, "engineer")
         assess(page, url)
         become(page, url, "head")
-        page.locator("section", has_text="To approve and sign").get_by_text(LINE).click()
+        go(page.locator("section", has_text="To approve and sign").get_by_text(LINE))
         press(page, "Approve and read the report")
         sign(page, url, tmp_path / "second.pdf")
         page.goto(first)
