@@ -8,11 +8,18 @@ function loadScript(path) {
   return loadScript[src];
 }
 
+// A reload would cancel a click whose page is still on its way. A download or a stopped click brings no
+// new page, so the wait has an end.
+let holdUntil = 0;
+const holdReload = () => (holdUntil = Date.now() + 10_000);
+
 async function followJob(element) {
+  addEventListener("beforeunload", holdReload);
   try {
     const response = await fetch(element.dataset.job);
     const job = await response.json();
-    if (!response.ok || job.state === "done" || job.state === "failed") return location.replace(location.pathname + location.search);
+    const ended = !response.ok || job.state === "done" || job.state === "failed";
+    if (ended && Date.now() >= holdUntil) return location.replace(location.pathname + location.search);
     const bar = element.querySelector("progress");
     if (job.progress) bar.value = job.progress;
     else bar.removeAttribute("value");
