@@ -170,4 +170,4 @@ class End(APIView):
 
 
 def find(request: Request, pk: int) -> Assessment:
-    return get_object_or_404(assessments_of(user_of(request)), pk=pk)
+    return get_object_or_404(assessments_of(user_of(request)).select_related("calculation__job"), pk=pk)

@@ -159,7 +159,8 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def find(request: HttpRequest, pk: int) -> Assessment:
-    return get_object_or_404(assessments_of(user_of(request)).select_related("line"), pk=pk)
+    found = assessments_of(user_of(request)).select_related("line", "calculation__job")
+    return get_object_or_404(found, pk=pk)
 
 
 def show(request: HttpRequest, basis: Basis, name: str, step: int, context: dict[str, Any]) -> HttpResponse:

@@ -40,7 +40,7 @@ def _overview(request: HttpRequest, form: UploadForm) -> HttpResponse:
 
 @page(*IMPORTERS)
 def show_import(request: HttpRequest, pk: int) -> HttpResponse:
-    upload = get_object_or_404(imports_of(user_of(request)), pk=pk)
+    upload = get_object_or_404(imports_of(user_of(request)).select_related("job"), pk=pk)
     form = MappingForm(upload, upload.created_by, request.POST or None)
     if request.method == "POST" and form.is_valid():
         with showing_refusals(form):

@@ -36,6 +36,7 @@ def latest() -> Analysis | None:
 
 
 def newest_job() -> Job | None:
+    """Ask before ``latest``, or a job that ends in between shows as done beside the older result."""
     newest = Analysis.objects.defer("result").select_related("job").first()
     return newest.job if newest else None
 

@@ -173,7 +173,7 @@ class PlanSpreadsheet(FileView):
 
 
 def _find(request: Request, pk: int) -> Plan:
-    return get_object_or_404(plans_of(user_of(request)), pk=pk)
+    return get_object_or_404(plans_of(user_of(request)).select_related("job"), pk=pk)
 
 
 def _finished(request: Request, pk: int) -> Plan:

@@ -156,4 +156,4 @@ class Sign(APIView):
 
 
 def _find(request: Request, pk: int) -> Report:
-    return get_object_or_404(reports_of(user_of(request)), pk=pk)
+    return get_object_or_404(reports_of(user_of(request)).select_related("job"), pk=pk)

@@ -23,7 +23,7 @@ class LatestAnalysis(APIView):
     @extend_schema(responses=serializers.FaultAnalysisSerializer)
     def get(self, request: Request) -> Response:
         """The latest analysis of the whole company's log and register, and what it proposes."""
-        latest, job = analysis.latest() or Analysis(), analysis.newest_job()
+        job, latest = analysis.newest_job(), analysis.latest() or Analysis()
         if job and job.error and not jobs_of(user_of(request)).filter(pk=job.pk).exists():
             job.error = ""
         found: dict[str, Any] = {

@@ -134,7 +134,7 @@ def _back(request: HttpRequest) -> HttpResponse:
 
 def _analysed() -> dict[str, Any]:
     """The latest result, with today's state of each proposal in the row that it belongs to."""
-    latest = analysis.latest()
+    job, latest = analysis.newest_job(), analysis.latest()
     result = (latest and latest.result) or {}
     if latest:
         states = proposals.listed(latest, parameters.current().data)
@@ -149,6 +149,6 @@ def _analysed() -> dict[str, Any]:
     return {
         "analysis": latest,
         "result": result,
-        "job": analysis.newest_job(),
+        "job": job,
         "behind": latest and analysis.is_behind(latest),
     }
