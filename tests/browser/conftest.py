@@ -33,7 +33,7 @@ def go(control):
 
 
 def press(page, name):
-    go(page.get_by_role("button", name=name, exact=True).first)
+    go(page.get_by_role("button", name=name, exact=True))
 
 
 def follow(page, name):

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from inspections.register.models import Component
 from inspections.work.models import WorkOrder
-from tests.browser.conftest import follow, log_in, press, shoot
+from tests.browser.conftest import go, log_in, press, shoot
 from tests.fixtures.base import run_jobs
 from tests.fixtures.reports import PASSPHRASE
 
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.django_db(transaction=True)
 def test_a_head_is_refused_twice_signs_and_records_a_part_of_the_work(live_server, page, head, submitted):
     page.on("dialog", lambda dialog: dialog.accept())
     log_in(page, live_server.url, "head", then="/reports")
-    follow(page, "Bjørkelia")
+    go(page.get_by_role("link", name="Bjørkelia"))
     page.get_by_label("A1 Repair").check()
     press(page, "Approve and read the report")
     expect(page.get_by_text("needs a written reason")).to_be_visible()
@@ -38,7 +38,7 @@ def test_a_head_is_refused_twice_signs_and_records_a_part_of_the_work(live_serve
     expect(page.locator("h1")).to_contain_text("Signed")
     shoot(page, "signed")
 
-    follow(page, str(WorkOrder.objects.get()))
+    go(page.get_by_role("link", name=str(WorkOrder.objects.get())))
     page.get_by_label("Pole Bjørkelia-0").check()
     page.get_by_label("New material: pole").select_option("salt")
     shoot(page, "work-order")

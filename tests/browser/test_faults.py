@@ -30,7 +30,7 @@ def test_an_engineer_checks_the_models_prices_a_line_and_compares_designs(
     shoot(page, "faults")
     tab("Causes")
     expect(page.locator("tbody tr").first).to_contain_text("<b>drone</b>")
-    press(page, "Class as random")
+    go(page.get_by_role("button", name="Class as random", exact=True).first)
     tab("Fault log")
     tab("Spares")
     expect(page.get_by_text("Does not fit", exact=True)).to_be_visible()
@@ -39,7 +39,7 @@ def test_an_engineer_checks_the_models_prices_a_line_and_compares_designs(
     press(page, "Analyse now")
     expect(page.locator("progress")).to_be_visible()
     run_jobs()
-    press(page, "Adopt")
+    go(page.get_by_role("button", name="Adopt", exact=True).first)
     expect(page.get_by_text("Adopted in version 2")).to_be_visible()
     assert 0 < parameters.company().outage.share["pole"] < 0.2
     shoot(page, "faults-adopted")

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from inspections.fieldwork import attention
-from tests.browser.conftest import follow, log_in, press, shoot
+from tests.browser.conftest import follow, go, log_in, press, shoot
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import push_one_of_everything
 
@@ -53,7 +53,7 @@ def test_an_engineer_assigns_a_line_and_settles_all_that_comes_back(
         if field:
             page.get_by_label(field, exact=True).select_option(value)
         for button in buttons:
-            press(page, button)
+            go(page.get_by_role("button", name=button, exact=True).first)
         expect(page.get_by_text("Nothing of this kind is waiting.")).to_be_visible()
     assert attention.review_count(engineer) == 0
 
