@@ -68,7 +68,8 @@ class AssessmentDetail(APIView):
 
     @extend_schema(responses=AssessmentSerializer)
     def get(self, request: Request, pk: int) -> Response:
-        return Response(AssessmentSerializer(find(request, pk)).data)
+        found = assessments_of(user_of(request)).select_related("calculation__job")
+        return Response(AssessmentSerializer(get_object_or_404(found, pk=pk)).data)
 
     @extend_schema(request=AssessmentChangeSerializer, responses=AssessmentSerializer)
     def patch(self, request: Request, pk: int) -> Response:
@@ -170,4 +171,4 @@ class End(APIView):
 
 
 def find(request: Request, pk: int) -> Assessment:
-    return get_object_or_404(assessments_of(user_of(request)).select_related("calculation__job"), pk=pk)
+    return get_object_or_404(assessments_of(user_of(request)), pk=pk)

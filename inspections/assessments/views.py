@@ -108,7 +108,7 @@ def step_2(request: HttpRequest, pk: int) -> HttpResponse:
 
 @page(*OFFICE)
 def step_3(request: HttpRequest, pk: int) -> HttpResponse:
-    basis = Basis(find(request, pk))
+    basis = Basis(find(request, pk, "calculation__job"))
     calculation, context = basis.assessment.calculation, {}
     if calculation and calculation.result:
         context = charts.of(calculation.result, calculation.component_ids) | {"result": calculation.result}
@@ -158,9 +158,8 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     return _decision(request, find(request, pk), form)
 
 
-def find(request: HttpRequest, pk: int) -> Assessment:
-    found = assessments_of(user_of(request)).select_related("line", "calculation__job")
-    return get_object_or_404(found, pk=pk)
+def find(request: HttpRequest, pk: int, *related: str) -> Assessment:
+    return get_object_or_404(assessments_of(user_of(request)).select_related("line", *related), pk=pk)
 
 
 def show(request: HttpRequest, basis: Basis, name: str, step: int, context: dict[str, Any]) -> HttpResponse:

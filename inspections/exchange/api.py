@@ -27,7 +27,7 @@ class _Imports(generics.GenericAPIView[Import]):
     serializer_class = ImportSerializer
 
     def get_queryset(self) -> QuerySet[Import]:
-        return imports_of(user_of(self.request)).select_related("job")
+        return imports_of(user_of(self.request))
 
 
 class ImportList(_Imports, generics.ListAPIView[Import]):

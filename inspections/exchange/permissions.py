@@ -13,4 +13,5 @@ def may_import(user: User) -> bool:
 
 def imports_of(user: User) -> QuerySet[Import]:
     """A file may hold any department's lines, so only whoever uploaded it and admins see it."""
-    return Import.objects.all() if user.is_admin else Import.objects.filter(created_by=user)
+    imports = Import.objects.select_related("job")
+    return imports if user.is_admin else imports.filter(created_by=user)

@@ -29,7 +29,7 @@ def new_import(request: HttpRequest) -> HttpResponse:
 
 def _overview(request: HttpRequest, form: UploadForm) -> HttpResponse:
     user = user_of(request)
-    imports = imports_of(user).select_related("created_by", "job").defer("problems", "sample", "headings")
+    imports = imports_of(user).select_related("created_by").defer("problems", "sample", "headings")
     context = {
         "form": form if may_import(user) else None,
         "export_form": ExportForm(auto_id="export_%s"),
@@ -40,7 +40,7 @@ def _overview(request: HttpRequest, form: UploadForm) -> HttpResponse:
 
 @page(*IMPORTERS)
 def show_import(request: HttpRequest, pk: int) -> HttpResponse:
-    upload = get_object_or_404(imports_of(user_of(request)).select_related("job"), pk=pk)
+    upload = get_object_or_404(imports_of(user_of(request)), pk=pk)
     form = MappingForm(upload, upload.created_by, request.POST or None)
     if request.method == "POST" and form.is_valid():
         with showing_refusals(form):

@@ -118,11 +118,7 @@ class PlanList(generics.ListAPIView[Plan]):
     serializer_class = serializers.PlanSerializer
 
     def get_queryset(self) -> QuerySet[Plan]:
-        return (
-            plans_of(user_of(self.request))
-            .select_related("job", "parameters")
-            .prefetch_related("departments")
-        )
+        return plans_of(user_of(self.request)).select_related("parameters").prefetch_related("departments")
 
     @extend_schema(request=serializers.PlanRequestSerializer, responses={202: serializers.PlanSerializer})
     def post(self, request: Request) -> Response:
@@ -173,7 +169,7 @@ class PlanSpreadsheet(FileView):
 
 
 def _find(request: Request, pk: int) -> Plan:
-    return get_object_or_404(plans_of(user_of(request)).select_related("job"), pk=pk)
+    return get_object_or_404(plans_of(user_of(request)), pk=pk)
 
 
 def _finished(request: Request, pk: int) -> Plan:

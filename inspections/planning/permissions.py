@@ -20,7 +20,8 @@ def screenings_of(user: User) -> QuerySet[Screening]:
 
 def plans_of(user: User) -> QuerySet[Plan]:
     """A plan's sums tell of all its departments, so it takes all of them to see it."""
-    return Plan.objects.exclude(departments__in=Department.objects.exclude(pk__in=departments_of(user)))
+    others = Department.objects.exclude(pk__in=departments_of(user))
+    return Plan.objects.exclude(departments__in=others).select_related("job")
 
 
 def entries_of(user: User | None, plan: Plan) -> QuerySet[Entry]:

@@ -67,9 +67,7 @@ def plan_map(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _find(request: HttpRequest, pk: int) -> Plan:
-    return get_object_or_404(
-        plans_of(user_of(request)).select_related("job", "parameters", "created_by"), pk=pk
-    )
+    return get_object_or_404(plans_of(user_of(request)).select_related("parameters", "created_by"), pk=pk)
 
 
 def _entries(request: HttpRequest, plan: Plan) -> QuerySet[Entry]:
@@ -85,7 +83,7 @@ def _entries(request: HttpRequest, plan: Plan) -> QuerySet[Entry]:
 
 
 def _show_list(request: HttpRequest, form: forms.PlanForm) -> HttpResponse:
-    found = plans_of(user_of(request)).select_related("job", "created_by")
+    found = plans_of(user_of(request)).select_related("created_by")
     shown = Paginator(found, 20).get_page(request.GET.get("page"))
     rows = [(plan, sum(plan.budgets)) for plan in shown]
     return section(request, "plans", form=form, page=shown, rows=rows, warnings=wording.share_warnings())

@@ -110,7 +110,7 @@ class ReportList(generics.ListAPIView[Report]):
 
     def get_queryset(self) -> QuerySet[Report]:
         found = reports_of(user_of(self.request))
-        return found.select_related("assessment", "job").prefetch_related("successors")
+        return found.select_related("assessment").prefetch_related("successors")
 
 
 class Decide(APIView):
@@ -156,4 +156,4 @@ class Sign(APIView):
 
 
 def _find(request: Request, pk: int) -> Report:
-    return get_object_or_404(reports_of(user_of(request)).select_related("job"), pk=pk)
+    return get_object_or_404(reports_of(user_of(request)), pk=pk)

@@ -9,7 +9,7 @@ from inspections.reports.models import Report
 
 
 def reports_of(user: User) -> QuerySet[Report]:
-    return Report.objects.filter(sees(user, "assessment__line"))
+    return Report.objects.filter(sees(user, "assessment__line")).select_related("job")
 
 
 def check_may_approve(user: User, assessment: Assessment) -> None:

@@ -97,7 +97,7 @@ def report_list(request: HttpRequest) -> HttpResponse:
 @sensitive_post_parameters()
 def report_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
-    report = get_object_or_404(reports_of(user).select_related("job"), pk=pk)
+    report = get_object_or_404(reports_of(user), pk=pk)
     making_key = "create_key" in request.POST and user == report.approver
     key_form = forms.NewKeyForm(request.POST if making_key else None)
     form = forms.SignForm(
