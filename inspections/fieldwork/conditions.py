@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from django.db.models import Q, TextField
 from django.db.models.functions import Cast
 
-from inspections.fieldwork import bulk, findings
+from inspections.fieldwork import bulk
 from inspections.fieldwork.corrections import uncorrected
+from inspections.fieldwork.findings import dangers
 from inspections.fieldwork.models import Condition, Observation, Survey
 from inspections.register.models import Component
 from reliability.defaults import KINDS
@@ -44,7 +45,7 @@ def settle(pole_ids: Collection[int]) -> None:
     if gone := stored.keys() - wanted.keys():
         Condition.objects.filter(pk__in=gone).delete()
     _save({pk: verdict for pk, verdict in wanted.items() if verdict != stored.get(pk)})
-    findings.follow(pole_ids)
+    dangers.follow(pole_ids)
 
 
 def settle_new(pole_ids: Collection[int], survey_ids: Collection[int]) -> set[int]:

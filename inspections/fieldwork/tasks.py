@@ -1,15 +1,16 @@
 from django.core.mail import get_connection
 
 from inspections.base import jobs
-from inspections.fieldwork import notifying, photos, plausibility
-from inspections.fieldwork.findings import follow_register
+from inspections.fieldwork import photos, plausibility
+from inspections.fieldwork.findings import mail
+from inspections.fieldwork.findings.dangers import follow_register
 from inspections.fieldwork.models import Photo
 
 
 @jobs.job("fieldwork.notify")
 def notify(run: jobs.Run, findings: list[int]) -> None:
     # Sent before the job is marked done: after a crash, a second e-mail is better than none.
-    get_connection().send_messages(notifying.messages(findings))
+    get_connection().send_messages(mail.messages(findings))
     run.finish()
 
 

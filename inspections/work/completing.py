@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 from inspections.accounts.models import User
 from inspections.base import audit, events
 from inspections.base.errors import Refusal
-from inspections.fieldwork import findings, replacing
+from inspections.fieldwork import replacements
+from inspections.fieldwork.findings import dangers
 from inspections.fieldwork.models import Condition, Finding
 from inspections.register import parameters
 from inspections.register.models import Component, Line
@@ -42,7 +43,7 @@ def complete(
         (Component.Removal.PLANNED, [item for item in done if item.component_id not in forced]),
     ):
         ids = [item.component_id for item in items]
-        new = replacing.replace(by, ids, date, removal, materials) if ids else []
+        new = replacements.replace(by, ids, date, removal, materials) if ids else []
         by_place = {(component.pole_id, component.kind): component for component in new}
         for item in items:
             item.replacement = by_place[item.component.pole_id, item.component.kind]
@@ -102,8 +103,8 @@ def _forced(order: WorkOrder, done: Sequence[Item]) -> set[int]:
 def _resolve_finding(by: User, order: WorkOrder) -> None:
     """A defect is made safe by its order. A grade 5 is resolved only by replacing its component."""
     finding = Finding.objects.filter(pk=order.finding_id or 0, resolved_at=None).first()
-    if finding and not findings.has_grade_5(finding):
-        findings.resolve(by, finding, _("Work order %s is completed.") % order)
+    if finding and not dangers.has_grade_5(finding):
+        dangers.resolve(by, finding, _("Work order %s is completed.") % order)
 
 
 def _change_operation(by: User, order: WorkOrder) -> None:

@@ -10,7 +10,7 @@ from django.core.handlers.wsgi import WSGIHandler
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
-from inspections.fieldwork import enrolment
+from inspections.fieldwork.sync import enrolment
 from reliability.defaults import KINDS
 from tests.browser.conftest import PATIENCE_MS
 

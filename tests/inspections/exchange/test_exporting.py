@@ -11,7 +11,7 @@ from pyogrio import raw
 from inspections.base.models import Event
 from inspections.exchange import exporting
 from inspections.exchange.sources import COLLECTIONS
-from inspections.fieldwork import replacing, standing
+from inspections.fieldwork import replacements, standing
 from inspections.fieldwork.models import Finding, Survey
 from inspections.register import parameters
 from inspections.register.models import Component, Line, Pole
@@ -29,7 +29,7 @@ def network(load, engineer, line):
     load("lines", "line,parent,loss_kwh,station\n'=Ås,Skråstadvarden,1.125,Øya\n")
     load("faults", "start,pole,component,cause,outage_minutes\n2015-04-17 10:30,0011200,pole,aldring,1.125\n")
     old = Component.objects.get(pole__nis_id="0011201", kind="pole")
-    replacing.replace(None, [old.pk], datetime.date(2020, 6, 1), "planned")
+    replacements.replace(None, [old.pk], datetime.date(2020, 6, 1), "planned")
     finding = Finding.objects.earliest("pk")
     order = WorkOrder.objects.create(
         line=finding.line, finding=finding, due_date="2030-01-01", created_by=engineer

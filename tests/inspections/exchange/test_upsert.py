@@ -7,7 +7,8 @@ from django.test.utils import CaptureQueriesContext
 from inspections.base.models import AuditRecord, Event
 from inspections.exchange.upsert.lines import upsert_lines
 from inspections.exchange.upsert.poles import upsert_poles
-from inspections.fieldwork import importing, replacing
+from inspections.fieldwork import replacements
+from inspections.fieldwork.surveys import importing
 from inspections.register import courses
 from inspections.register.models import Component, Line, Pole
 
@@ -114,7 +115,7 @@ def test_an_assumed_value_follows_the_line_until_a_real_one_comes():
 def test_a_stale_value_never_undoes_a_replacement_made_here():
     put(**POLE, pole_material="salt")
     day = datetime.date(2024, 6, 1)
-    replacing.replace(None, [Component.objects.get(kind="pole").pk], day, "planned")
+    replacements.replace(None, [Component.objects.get(kind="pole").pk], day, "planned")
     for stale in ({"year_built": 1960}, {"pole_year": 2023}, {}, {"pole_year": 2024}, {"pole_year": 2025}):
         assert put(pole_material="salt", **stale)[:2] == ("unchanged", "stale")
     assert history() == [(1960, "salt", day, None), (2024, "creosote", None, None)]

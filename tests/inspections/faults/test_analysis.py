@@ -11,7 +11,7 @@ from inspections.base.models import Job
 from inspections.faults import analysis, causes, coverage, log, proposals
 from inspections.faults.models import Analysis, LineRate
 from inspections.faults.prefill import random_fault_rates
-from inspections.fieldwork.replacing import replace
+from inspections.fieldwork.replacements import replace
 from inspections.register import geometry, parameters
 from inspections.register.models import Component, Line
 from reliability import toolbox

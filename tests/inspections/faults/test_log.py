@@ -6,7 +6,7 @@ from inspections.base.errors import Refusal
 from inspections.base.models import AuditRecord
 from inspections.faults import log, placing
 from inspections.faults.models import Cause, Fault
-from inspections.fieldwork.replacing import replace
+from inspections.fieldwork.replacements import replace
 from tests.fixtures.faults import record
 from tests.fixtures.register import make_line
 

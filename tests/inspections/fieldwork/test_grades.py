@@ -5,7 +5,7 @@ import pytest
 from django.db import transaction
 from django.utils import timezone
 
-from inspections.fieldwork import replacing
+from inspections.fieldwork import replacements
 from inspections.fieldwork.models import Condition, KeptItem, Observation
 from tests.fixtures.accounts import api_as
 from tests.fixtures.fieldwork import make_survey, observation, push
@@ -44,6 +44,6 @@ def test_the_grade_that_counts_does_not_depend_on_the_order_of_arrival(tablet, i
 
 
 def test_a_late_upload_never_lands_on_a_replacement(tablet, survey, pole, component):
-    replacing.replace(None, [component.pk], datetime.date(2024, 8, 1), "forced")
+    replacements.replace(None, [component.pk], datetime.date(2024, 8, 1), "forced")
     push(tablet, observation(survey, pole, 5))
     assert Condition.objects.get().component == component

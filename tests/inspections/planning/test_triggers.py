@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from inspections.base.models import AuditRecord
-from inspections.fieldwork import replacing, surveys
+from inspections.fieldwork import replacements, surveys
 from inspections.fieldwork.models import Survey
 from inspections.planning import triggers
 from inspections.planning.models import Screening
@@ -70,7 +70,7 @@ def test_an_unwanted_component_counts_until_it_is_corrected_or_replaced(head, li
     surveys.reopen(None, survey)
     push(tablet, observation(survey, line.poles.first(), 2, "conductor", supersedes=flagged[0]["id"]))
     last = line.poles.last().components.get(kind="conductor")
-    replacing.replace(head, [last.pk], timezone.localdate(), "planned", {"conductor": "bll"})
+    replacements.replace(head, [last.pk], timezone.localdate(), "planned", {"conductor": "bll"})
     screen()
     assert Screening.objects.get().unwanted == 1
 

@@ -2,7 +2,7 @@ import datetime
 
 import pytest
 
-from inspections.fieldwork import replacing
+from inspections.fieldwork import replacements
 from inspections.register import parameters
 from inspections.summaries import maps, refreshing
 from inspections.summaries.models import Summary
@@ -25,7 +25,7 @@ def test_a_summary_follows_grades_replacements_and_weights(graded_line, componen
         datetime.date(2024, 6, 1),
     )
     assert first.score == pytest.approx(3 + 0.35 * 2 / 3 + 0.3 / 3)
-    replacing.replace(None, [component.pk], datetime.date(2025, 1, 1), "forced")
+    replacements.replace(None, [component.pk], datetime.date(2025, 1, 1), "forced")
     assert (summary().worst, summary().graded_share) == (4, 14 / 15)
     parameters.change(admin, {"weights": {"conductor": 0}})
     assert summary().score == pytest.approx(3)

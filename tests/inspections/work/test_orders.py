@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 
 from inspections.base.errors import Refusal
 from inspections.base.models import Event
-from inspections.fieldwork import replacing
+from inspections.fieldwork import replacements
 from inspections.fieldwork.models import Finding
 from inspections.register.models import Component, Line, Pole
 from inspections.reports import consequences
@@ -112,7 +112,7 @@ def test_completing_in_parts_replaces_each_once_and_keeps_its_history(
     assert (Line.objects.get().loss_kwh, Finding.objects.get().resolution) == (None, "replaced")
 
     failed = Component.objects.get(pole__sequence=2, kind="insulator")
-    replacing.replace(engineer, [failed.pk], today, "failed")
+    replacements.replace(engineer, [failed.pk], today, "failed")
     answer = api.post(url, {"date": str(today)}).json()
     assert (answer["state"], Line.objects.get().loss_kwh) == ("completed", 700)
     assert [i["component"] for i in answer["items"] if i["state"] != "replaced"] == [failed.pk]

@@ -1,0 +1,1 @@
+"""What waits for an engineer, and what can be done with it."""

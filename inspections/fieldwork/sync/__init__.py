@@ -1,0 +1,1 @@
+"""Tablets: enrolling them, what they send and what they fetch. docs/sync.md is the contract."""
