@@ -2,13 +2,14 @@ import { here, isPlaced, nearest } from "../data/gps.js";
 import { newItem } from "../data/recording.js";
 import { announce } from "../data/store.js";
 import { gradesAt, isBanned, isFinished, isLeft, itemsAt, polesOf, stateOf } from "../data/survey.js";
-import { button, h, icon } from "../dom.js";
-import { distance, t } from "../texts/index.js";
+import { button, h } from "../dom.js";
+import { t } from "../texts/index.js";
 import { agree, record } from "./dialogs.js";
 import { openForm } from "./form.js";
-import { centreOnMe } from "./map.js";
+import { chart } from "./map.js";
 import { chips, poleLink, progress, SIGNS } from "./parts.js";
 import { reports } from "./reports.js";
+import { tooRough, wayTo } from "./whereabouts.js";
 
 let filter = {};
 
@@ -39,6 +40,7 @@ export function lineScreen(job) {
   if (filter.job !== job.id) filter = { job: job.id, text: "", left: false };
   const poles = polesOf(job);
   const [closest, first] = [nearest(poles), poles.find((site) => isLeft(job, site.id))];
+  const near = closest && !tooRough(closest.pole) && closest.pole;
   const matches = (site) => site.nis_id.toLowerCase().includes(filter.text.trim().toLowerCase());
   const listed = poles.filter((site) => matches(site) && (!filter.left || isLeft(job, site.id)));
   const search = { type: "search", placeholder: t("find_pole"), "aria-label": t("find_pole"), value: filter.text };
@@ -50,9 +52,7 @@ export function lineScreen(job) {
     back: "#/",
     layout: ".line",
     body: [
-      poles.some(isPlaced) &&
-        h("div.chart", {}, h("div.map", { "data-own": true }),
-          button(".square", centreOnMe, { disabled: !here(), "aria-label": t("show_me") }, icon("place"))),
+      poles.some(isPlaced) && chart(),
       h("div.list", {},
         progress(job),
         h("div.tools", {},
@@ -61,7 +61,7 @@ export function lineScreen(job) {
         h("div.scroll", {}, h("nav", {}, listed.map((site) => row(job, site))), !listed.length && h("p", {}, t("no_poles")), reports(job))),
     ],
     footer: [
-      shortcut(".primary", closest?.pole, t("nearest_pole"), closest ? `${closest.pole.nis_id} · ${distance(closest.metres)}` : t(here() ? "no_positions" : "no_gps")),
+      shortcut(".primary", near, t("nearest_pole"), near ? `${near.nis_id} · ${wayTo(near)}` : t(closest ? "too_rough" : here() ? "no_positions" : "no_gps")),
       shortcut("", first, t("first_remaining"), first?.nis_id),
       button("", () => openForm({ form: "unlisted_pole", assignment: job.id }, { position: here() }), {}, t("unlisted_pole")),
       button(first ? "" : ".primary", () => finish(job), { disabled: isFinished(job) }, t(isFinished(job) ? "finished" : "finish")),

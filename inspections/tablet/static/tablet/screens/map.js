@@ -1,9 +1,10 @@
 // The line on a plain ground, with no tiles. Only the poles in view are drawn, and names only where they fit.
 import { here, isPlaced, point } from "../data/gps.js";
 import { isBanned, polesOf, stateOf } from "../data/survey.js";
-import { h } from "../dom.js";
+import { button, h, icon } from "../dom.js";
 import { t } from "../texts/index.js";
 import { poleLink } from "./parts.js";
+import { fixQuality } from "./whereabouts.js";
 
 const FILLS = { done: "#1f7a4d", skipped: "#555", started: "#f5d547", remaining: "#fff" };
 const REACH_PX = 32;
@@ -68,4 +69,8 @@ export function showMap(job) {
   else shown.me.remove();
 }
 
-export const centreOnMe = () => shown?.map.setView(point(here()), Math.max(shown.map.getZoom(), 16));
+const centreOnMe = () => shown?.map.setView(point(here()), Math.max(shown.map.getZoom(), 16));
+
+export const chart = () =>
+  h("div.chart", {}, h("div.map", { "data-own": true }), h("small.fix", {}, fixQuality()),
+    button(".square", centreOnMe, { disabled: !here(), "aria-label": t("show_me") }, icon("place")));

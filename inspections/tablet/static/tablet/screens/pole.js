@@ -1,14 +1,14 @@
-import { metresTo, nearest } from "../data/gps.js";
 import { copyGrades } from "../data/recording.js";
-import { answers, checklistOf, copyable, gradesAt, isBanned, isMine, passedKey, pole, polesOf, previousPole, stateOf } from "../data/survey.js";
+import { answers, checklistOf, copyable, gradesAt, isBanned, isMine, passedKey, pole, previousPole, stateOf } from "../data/survey.js";
 import { button, h, icon } from "../dom.js";
-import { distance, t } from "../texts/index.js";
+import { t } from "../texts/index.js";
 import { checkpointRow, openNote, takePhoto } from "./checkpoint.js";
 import { keep, record } from "./dialogs.js";
 import { openForm } from "./form.js";
 import { badge, chips, lineLink, poleLink } from "./parts.js";
 import { thumbnail } from "./photos.js";
 import { reports } from "./reports.js";
+import { whereabouts, wrongPole } from "./whereabouts.js";
 
 function sameAsPrevious(job, site) {
   const from = previousPole(job, site.id);
@@ -25,11 +25,9 @@ function nothingToReport(job, site, onward) {
 }
 
 /** Grades given to the wrong pole are hard to find later, so the GPS gets a say. It never moves the rows. */
-function whereabouts(job, site) {
-  const [metres, closest] = [metresTo(site), nearest(polesOf(job))];
-  if (metres === undefined) return "";
-  const elsewhere = metres > 50 && closest.metres < metres / 2 && closest.metres < 50;
-  return h(elsewhere ? "strong.warning" : "span", {}, t("away", { distance: distance(metres) }), elsewhere && ` ${t("you_are_at", { name: closest.pole.nis_id })}`);
+function wrongPoleWarning(job, site) {
+  const name = wrongPole(job, site);
+  return name && h("strong.warning", {}, t("you_are_at", { name }));
 }
 
 function poleNotes(job, site) {
@@ -51,7 +49,7 @@ export function poleScreen(job, site) {
     back: lineLink(job),
     banner: h(`p.facts${banned ? ".danger" : ""}`, {},
       banned && h("strong.ban", { role: "alert" }, icon("ban"), t("climbing_ban")),
-      badge(state), site.exposed && h("strong", {}, t("exposed")), whereabouts(job, site)),
+      badge(state), site.exposed && h("strong", {}, t("exposed")), wrongPoleWarning(job, site), whereabouts(site)),
     body: [
       h("div", {}, rows(true)),
       h("div.actions", {},
