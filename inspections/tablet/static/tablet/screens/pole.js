@@ -24,6 +24,12 @@ function nothingToReport(job, site, onward) {
   return button(".same.primary", pass, { disabled: stateOf(job, site.id) === "done" }, t("nothing_to_report"));
 }
 
+/** Grades given to the wrong pole are hard to find later, so the GPS gets a say. It never moves the rows. */
+function wrongPoleWarning(job, site) {
+  const name = wrongPole(job, site);
+  return name && h("strong.warning", {}, t("you_are_at", { name }));
+}
+
 function poleNotes(job, site) {
   return answers(job, site.id, "remark").map((item) =>
     h("div.wrap", {}, (item.photos ?? []).map((hash) => thumbnail(hash)), h("p", {}, item.remark, !isMine(item) && ` (${item.inspector})`)));
