@@ -12,12 +12,14 @@ from typing import IO, Any
 import numpy as np
 import shapely
 from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import QuerySet
 from django.http import FileResponse
 from django.utils import timezone
 
 from inspections.accounts.models import User
 from inspections.exchange.sources import COLLECTIONS
 from inspections.exchange.sources.features import Collection, Feature
+from inspections.register import factors
 from inspections.tables import writing
 
 FORMATS = {
@@ -47,6 +49,8 @@ def export(
 ) -> int:
     """Write what the user may see, and return the number of rows. ``norwegian`` applies to CSV."""
     collection, counter = COLLECTIONS[kind], itertools.count()
+    if kind in ("lines", "poles"):
+        collection = _with_factors(collection, collection.visible(user))
     features = (
         f for f, _ in zip(collection.features(collection.visible(user), progress), counter, strict=False)
     )
@@ -60,6 +64,22 @@ def export(
     else:
         _write_geopackage(file, kind, collection, features)
     return next(counter)
+
+
+def _with_factors(collection: Collection, rows: QuerySet[Any]) -> Collection:
+    """A column for each factor that these rows have."""
+    headings = {name: factors.PREFIX + name for name in factors.names(rows)}
+
+    def load(ids: list[Any]) -> Iterator[Feature]:
+        own = dict(rows.model.objects.filter(pk__in=ids).values_list("pk", "factors"))
+        for feature in collection.load(ids):
+            feature.properties.update(
+                {heading: own[feature.id].get(name) for name, heading in headings.items()}
+            )
+            yield feature
+
+    types = {**collection.types, **dict.fromkeys(headings.values(), str)}
+    return collection._replace(types=types, load=load) if headings else collection
 
 
 def download(user: User, kind: str, ending: str, norwegian: bool = False) -> FileResponse:

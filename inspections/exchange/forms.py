@@ -9,6 +9,7 @@ from inspections.exchange import importing
 from inspections.exchange.labels import FIELD_NAMES
 from inspections.exchange.models import Import
 from inspections.exchange.upsert.lines import Departments
+from inspections.register import factors
 
 
 class UploadForm(forms.Form):
@@ -38,6 +39,23 @@ class MappingForm(forms.Form):
                 label=_("Department of new lines"), choices=[(name, name) for name in names], initial=default
             )
         self.options = list(self.fields)
+        self.factors = {own: name for name, own in upload.columns.items() if factors.name_in(name)}
+        if self.options and upload.headings:
+            read = set(upload.columns.values()) - self.factors.keys()
+            spare = [
+                name
+                for name in dict.fromkeys(upload.headings)
+                if name and name[0] != "@" and name not in read
+            ]
+            if spare:
+                self.fields["factors"] = forms.MultipleChoiceField(
+                    label=_("The company's own factors"),
+                    help_text=_("Columns that may explain ageing, such as coast or soil."),
+                    choices=[(name, name) for name in spare],
+                    required=False,
+                    initial=list(self.factors),
+                    widget=forms.CheckboxSelectMultiple,
+                )
         headings = [("", "–"), *((name, name) for name in dict.fromkeys(upload.headings) if name)]
         for column in importing.READERS[upload.kind].COLUMNS if upload.headings else ():
             self.fields[f"column_{column.name}"] = forms.ChoiceField(
@@ -51,13 +69,19 @@ class MappingForm(forms.Form):
         """The fields that a file seldom has are folded away."""
         groups: dict[str, list[forms.BoundField]] = {"main": [], "other": []}
         for field in self:
-            groups["main" if field.name in self.options or field.value() else "other"].append(field)
+            groups["main" if not field.name.startswith("column_") or field.value() else "other"].append(field)
         return groups
 
     def chosen(self) -> dict[str, Any]:
         values = dict(self.cleaned_data)
         options = {name: values.pop(name) for name in self.options}
-        return options | {"mapping": {name.removeprefix("column_"): value for name, value in values.items()}}
+        ticked = values.pop("factors", ())
+        mapping = {name.removeprefix("column_"): value for name, value in values.items()}
+        mapping |= {own: "" for own in self.upload.headings if factors.name_in(own)}
+        for own in ticked:
+            mapping.pop(own, None)
+            mapping[self.factors.get(own) or factors.PREFIX + (factors.name_in(own) or own)] = own
+        return options | {"mapping": mapping}
 
 
 class ExportForm(forms.Form):

@@ -9,7 +9,7 @@ from inspections.accounts.models import User
 from inspections.base.database import Pace
 from inspections.base.errors import Refusal
 from inspections.exchange.outcome import Outcome
-from inspections.exchange.readers import faults, grades, lines, poles
+from inspections.exchange.readers import factors, faults, grades, lines, poles
 from inspections.exchange.readers.chunks import Chunk, Context, chunked
 from inspections.exchange.upsert.lines import Departments, upsert_lines
 from inspections.exchange.upsert.poles import upsert_poles
@@ -41,6 +41,8 @@ def check_options(by: User | None, crs: str, department: str) -> None:
 
 
 def table_of(kind: str, path: Path, name: str = "", mapping: Mapping[str, str] | None = None) -> Table:
+    if kind in ("lines", "poles"):
+        return Table(path, READERS[kind].COLUMNS, name, mapping, factors.column)
     return Table(path, READERS[kind].COLUMNS, name, mapping)
 
 

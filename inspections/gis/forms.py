@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from inspections.base.editing import version_field
 from inspections.base.forms import WholeNumberField
-from inspections.gis.mapping import FIELDS
+from inspections.gis.mapping import listed
 from inspections.gis.models import Source, Webhook
 from inspections.tables.problems import quoted
 
@@ -20,7 +20,7 @@ class MappingField(forms.CharField):
             label=label,
             required=False,
             max_length=5000,
-            help_text=format_lazy("{} {}.", how, ", ".join(FIELDS[kind])),
+            help_text=format_lazy("{} {}.", how, listed(kind)),
             widget=forms.Textarea(attrs={"rows": 4, "spellcheck": "false"}),
         )
 

@@ -9,23 +9,29 @@ from inspections.base.errors import Refusal
 from inspections.exchange.upsert import lines, poles
 from inspections.gis.fetching import Page
 from inspections.gis.loading import Item
+from inspections.register import factors
 from inspections.tables import cells, geojson
 from inspections.tables.problems import Unreadable, quoted
 from inspections.tables.sources import Shape
 
-_POSITION = ("geometry", "latitude", "longitude")  # it comes from the feature's geometry
+# The position comes from the feature's geometry, and each factor is a field of its own.
+_APART = ("geometry", "latitude", "longitude", "factors")
 _YEARS = {"year_built", *poles.YEARS.values()}
 FIELDS = {
-    "lines": [name for name in lines.FIELDS if name not in _POSITION],
-    "poles": [name for name in poles.FIELDS if name not in _POSITION],
+    "lines": [name for name in lines.FIELDS if name not in _APART],
+    "poles": [name for name in poles.FIELDS if name not in _APART],
 }
+
+
+def listed(kind: str) -> str:
+    return ", ".join([*FIELDS[kind], f"{factors.PREFIX}…"])
 
 
 def check(kind: str, mapping: Mapping[str, str], field: str) -> None:
     for name in mapping:
-        if name not in FIELDS[kind]:
+        if name not in FIELDS[kind] and not factors.name_in(name):
             message = _("Stolpe has no field %(name)s. It has: %(known)s.")
-            names = {"name": quoted(name), "known": ", ".join(FIELDS[kind])}
+            names = {"name": quoted(name), "known": listed(kind)}
             raise Refusal("unknown_field", message % names, field=field)
 
 
@@ -34,6 +40,7 @@ class Mapper:
 
     def __init__(self, kind: str, mapping: Mapping[str, str]) -> None:
         self.names = {name: mapping.get(name, name) for name in FIELDS[kind]}
+        self.factors = {own: theirs for name, theirs in mapping.items() if (own := factors.name_in(name))}
         self.unseen = set(filter(None, mapping.values()))
 
     def item(self, feature: Any, page: Page) -> Item | None:
@@ -49,6 +56,10 @@ class Mapper:
             value = value.strip() if isinstance(value, str) else value
             if value not in (None, "") and not (name in _YEARS and _unknown_year(value)):
                 item[name] = value
+        named = {own: theirs for theirs in values if (own := factors.name_in(theirs))} | self.factors
+        cells_of = {own: values.get(theirs) for own, theirs in named.items() if theirs}
+        if given := {own: cell for own, cell in cells_of.items() if cell is not None and str(cell).strip()}:
+            item["factors"] = given
         if isinstance(geometry := feature.get("geometry"), dict):
             numbers = geometry.get("coordinates")
             item["geometry"] = Shape(

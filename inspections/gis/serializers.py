@@ -32,6 +32,12 @@ POLE = _object(
     object=("geometry",),
 )
 POLE["properties"]["assumed"] = {"type": "array", "items": {"type": "string"}, "nullable": True}
+LINE["properties"]["factors"] = POLE["properties"]["factors"] = {
+    "type": "object",
+    "additionalProperties": {"type": "string", "nullable": True},
+    "nullable": True,
+    "description": "The company's own factors, by name. Null removes one; those left out stay.",
+}
 
 
 class _Items(serializers.Field[Any, Any, Any, Any]):

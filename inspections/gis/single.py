@@ -64,7 +64,7 @@ def write(
 
 def _line(line: Line) -> Item:
     drawn = Course.objects.filter(line=line).values_list("drawn", flat=True).first()
-    return {name: getattr(line, name) for name in ("nis_id", "name", *TEXTS, *FIGURES)} | {
+    return {name: getattr(line, name) for name in ("nis_id", "name", *TEXTS, *FIGURES, "factors")} | {
         "department": line.department.name,
         "parent": line.parent.nis_id if line.parent else None,
         "retired": line.retired_on is not None,
@@ -73,7 +73,7 @@ def _line(line: Line) -> Item:
 
 
 def _pole(pole: Pole) -> Item:
-    own = ("nis_id", "sequence", "longitude", "latitude", "exposed")
+    own = ("nis_id", "sequence", "longitude", "latitude", "exposed", "factors")
     item: dict[str, Any] = {name: getattr(pole, name) for name in own}
     assumed = []
     for part in pole.components.filter(removed_on=None).order_by("kind"):

@@ -7,12 +7,15 @@ from inspections.register.permissions import lines_of
 
 
 class LineSerializer(serializers.ModelSerializer[Line]):
+    factors = serializers.DictField(child=serializers.CharField(), read_only=True)
+
     class Meta:
         model = Line
         fields = read_only_fields = [
             "id", "nis_id", "name", "department", "engineer", "parent", "station", "feeder", "municipality",
             "year_built", "length_km", "loss_kwh", "cens_own_per_hour", "cens_other_per_hour",
             "switching_minutes", "random_faults_per_km_year", "next_survey", "retired_on", "version",
+            "factors",
         ]  # fmt: skip
 
 

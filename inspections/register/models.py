@@ -39,6 +39,7 @@ class Line(models.Model):
     cens_other_per_hour = models.FloatField(_("CENS an hour, others until switched"), null=True, blank=True)
     switching_minutes = models.FloatField(_("switching time (minutes)"), null=True, blank=True)
     random_faults_per_km_year = models.FloatField(_("random faults per km and year"), null=True, blank=True)
+    factors = models.JSONField(_("factors"), default=dict, db_default={}, blank=True)  # see ``factors``
     next_survey = models.DateField(_("next survey"), null=True, blank=True)
     retired_on = models.DateField(null=True, blank=True)
     version = models.PositiveIntegerField(default=1)
@@ -79,6 +80,7 @@ class Pole(models.Model):
     longitude = models.FloatField(_("longitude"), null=True, blank=True)
     # Whether people pass beneath it. Null where nobody has recorded that.
     exposed = models.BooleanField(_("exposed"), null=True, blank=True)
+    factors = models.JSONField(_("factors"), default=dict, db_default={}, blank=True)
     retired_on = models.DateField(null=True, blank=True)
     version = models.PositiveIntegerField(default=1)
 
@@ -96,6 +98,10 @@ class Pole(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/poles/{self.pk}"
+
+    @property
+    def all_factors(self) -> dict[str, str]:
+        return {**self.line.factors, **self.factors}
 
 
 class ComponentQuerySet(models.QuerySet["Component"]):

@@ -55,12 +55,20 @@ def read(path: Path, columns: Sequence[Column], name: str = "") -> list[Row]:
 
 
 class Table:
-    """``name`` is the file's name in messages. ``mapping`` gives a column its heading, or none with ""."""
+    """``name`` is the file's name in messages. ``mapping`` gives a column its heading, or none with "".
+
+    ``more`` may make a further column of a heading, or of a name in the mapping.
+    """
 
     def __init__(
-        self, path: Path, columns: Sequence[Column], name: str = "", mapping: Mapping[str, str] | None = None
+        self,
+        path: Path,
+        columns: Sequence[Column],
+        name: str = "",
+        mapping: Mapping[str, str] | None = None,
+        more: Callable[[str], Column | None] = lambda heading: None,
     ) -> None:
-        self.path, self.columns, self.name = path, columns, name or path.name
+        self.path, self.columns, self.name, self._more = path, columns, name or path.name, more
         self.mapping = dict(mapping or {})
         self.headings: list[str] = []
         self.places: dict[str, int] = {}  # where each column that the file has is among the headings
@@ -172,6 +180,7 @@ class Table:
                     copy.write(block)
         self._find_headings(formats.sheets(path, scratch))
         problems.check_columns(len(self.headings))
+        self._add_columns()
         self._match()
         self._blank = dict.fromkeys(column.name for column in self.columns)
         top = list(itertools.islice(self.records(), 1000))
@@ -217,6 +226,11 @@ class Table:
         while self.headings and not self.headings[-1]:
             self.headings.pop()
         self._header_cells = [heading or None for heading in self.headings]
+
+    def _add_columns(self) -> None:
+        made = {name: column for name in (*self.headings, *self.mapping) if (column := self._more(name))}
+        self.columns = [*self.columns, *{column.name: column for column in made.values()}.values()]
+        self.mapping = {made[name].name if name in made else name: own for name, own in self.mapping.items()}
 
     def _match(self) -> None:
         keys = [cells.key(heading) for heading in self.headings]

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from inspections.exchange.readers import factors
 from inspections.exchange.readers.chunks import Chunk, Context, Repeats, chunked
 from inspections.exchange.readers.network import Network, far_away
 from inspections.exchange.readers.spellings import Spellings
@@ -84,7 +85,8 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
     spellings = Spellings(Line.objects.values_list("nis_id", flat=True))
     for row in table.rows(skip=is_no_line):
         spellings.refuse_twin(table, row.number, "line", row["line"])
-        item = {name: value for name, value in row.items() if value is not None and name != "drawn"}
+        item: dict[str, Any] = factors.taken_from(row)
+        item |= {name: value for name, value in row.items() if value is not None and name != "drawn"}
         item["nis_id"] = item.pop("line")
         paths = drawing(table, row, context, network) if row["drawn"] is not False else None
         first, _digest = repeats.seen.get(item["nis_id"], (None, 0))

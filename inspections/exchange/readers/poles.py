@@ -8,7 +8,7 @@ from typing import Any
 import shapely
 from django.utils.translation import gettext as _
 
-from inspections.exchange.readers import lines, tying
+from inspections.exchange.readers import factors, lines, tying
 from inspections.exchange.readers.chunks import Chunk, Context, Repeats, chunked
 from inspections.exchange.readers.network import Network, far_away
 from inspections.exchange.readers.spellings import Spellings
@@ -191,6 +191,7 @@ class _Reader:
         elif paths := lines.drawing(self.table, row, self.context, self.network):
             self.spellings.refuse_twin(self.table, row.number, "line", nis_id)
             item = {"nis_id": nis_id, "geometry": []} | {n: row[n] for n in ("name", "year_built") if row[n]}
+            item |= factors.taken_from(row)
             self.drawings.setdefault(nis_id, (row.number, item))[1]["geometry"] += paths  # one span at a time
 
     def _item(self, row: Row) -> dict[str, Any] | None:
@@ -222,7 +223,7 @@ class _Reader:
             except KeyError:
                 message = _("There is no model for poles of %s, so that material is left out.")
                 self.outcome.note(message % quoted(row["material"]), row.number)
-        return item | {"nis_id": nis_id}
+        return item | factors.taken_from(row) | {"nis_id": nis_id}
 
     def _position(self, row: Row) -> coordinates.Point | None:
         crs = row["crs"] or self.context.crs or None

@@ -14,7 +14,7 @@ from inspections.base.errors import Refusal
 from inspections.base.models import AuditRecord
 from inspections.exchange.upsert import components, results
 from inspections.exchange.upsert.results import Item, Result
-from inspections.register import courses
+from inspections.register import courses, factors
 from inspections.register.locking import lock_lines, lock_register
 from inspections.register.models import Course, Line
 from inspections.tables import cells, coordinates
@@ -37,6 +37,7 @@ FIELDS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("name", "department", *TEXTS), results.name),
     **FIGURES,
     "retired": cells.yes_no,
+    "factors": factors.changes,
     "geometry": lambda parts: [
         [list(point) for point in part] for part in coordinates.paths(Shape("MultiLineString", parts), None)
     ],
@@ -137,6 +138,7 @@ class _Plan:
         wanted = {name: values[name] for name in FIGURES if name in values}
         wanted |= {name: values[name] or "" for name in TEXTS if name in values}
         wanted |= {"name": values.get("name") or line.name} | results.retirement(line, values)
+        wanted |= factors.changed(line.factors, values)
         changes = results.differences(line, wanted)
         if "parent" in values and (parent := values["parent"] or None) != self.parents.get(nis_id):
             self._check_parent(nis_id, parent)
@@ -181,7 +183,7 @@ class _Plan:
             line.version += line.nis_id not in new
             if "parent" in changes:
                 line.parent = self.lines.get(changes["parent"][1])
-        fields = ["name", "department", "parent", *TEXTS, *FIGURES, "retired_on", "version"]
+        fields = ["name", "department", "parent", *TEXTS, *FIGURES, "factors", "retired_on", "version"]
         results.save_all(Line, [line for line in lines if line.nis_id not in new or line.parent_id], fields)
         drawings = {
             line.pk: self.drawn[line.nis_id] for line, changes in self.changes if "geometry" in changes

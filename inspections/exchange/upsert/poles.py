@@ -18,7 +18,7 @@ from inspections.exchange.upsert import components, materials, results
 from inspections.exchange.upsert.components import Facts, Stored
 from inspections.exchange.upsert.lines import Departments
 from inspections.exchange.upsert.results import Item, Result
-from inspections.register import courses, parameters
+from inspections.register import courses, factors, parameters
 from inspections.register.locking import lock_lines, lock_register
 from inspections.register.models import Line, Pole
 from inspections.tables import cells
@@ -52,6 +52,7 @@ FIELDS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(YEARS.values(), cells.year),
     **dict.fromkeys(MATERIALS.values(), results.name),  # in English or Norwegian
     "assumed": assumed_fields,
+    "factors": factors.changes,
 }
 
 
@@ -113,6 +114,7 @@ class _Plan:
         wanted = {name: values[name] for name in _OWN if name in values}
         if len({("absent" if n not in values else values[n] is None) for n in ("latitude", "longitude")}) > 1:
             raise Refusal("invalid", _("A position needs both latitude and longitude."), field="latitude")
+        wanted |= factors.changed(pole.factors if pole else {}, values)
         line = self._line(values["line"]) if values.get("line") else was_on
         if line is None:
             raise Refusal("required", _("A new pole needs a line."), field="line")
@@ -204,7 +206,8 @@ class _Plan:
         self.departments.save(new_lines)
         Line.objects.bulk_create(new_lines)
         Pole.objects.bulk_create(pole for pole, _facts in self.created)
-        results.save_all(Pole, [entry[0] for entry in self.updated], [*_OWN, "line", "retired_on", "version"])
+        fields = [*_OWN, "factors", "line", "retired_on", "version"]
+        results.save_all(Pole, [entry[0] for entry in self.updated], fields)
         new = [self._component(pole, *entry) for pole, facts in self.created for entry in facts.items()]
         components.store(self.component_changes, new)
         former = Pole.former_lines.through
