@@ -1,4 +1,7 @@
-"""The shape of a case, format 1. docs/case-file.md describes each key."""
+"""The shape of a case, format 1. docs/case-file.md describes each key.
+
+A key that only the managed method reads is None until it is given, and so is left out of other cases.
+"""
 
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
@@ -19,6 +22,10 @@ Growth = Annotated[float, Between(-0.2, 0.5)]
 Shape = Annotated[float, Between(0.3, 30)]
 Minutes = Annotated[float, Between(0, 1e6)]
 FaultRate = Annotated[float, Between(0, 100)]
+Count = Annotated[int, Between(1, defaults.MAX_COMPONENTS)]
+WornGrade = Annotated[int, Between(2, 5)]
+Spread = Annotated[float, Between(0, 3)]
+FailureFactor = Annotated[float, Between(0, 100)]
 
 Dimension = Literal["security_of_supply", "quality_of_supply", "reputation"]
 TaskType = Literal["service", "inspection", "function_test", "overhaul", "replacement"]
@@ -31,7 +38,15 @@ class Weibull:
     """R(t) = exp(−(t/scale)^shape), t in years."""
 
     shape: Shape
-    scale: Annotated[float, Between(1, 1e6)]
+    scale: Annotated[float, Between(1, defaults.MAX_SCALE)]
+
+
+@dataclass(frozen=True)
+class Ageing:
+    """The Weibull hazards of leaving grades 1 to 4, in the component's age."""
+
+    shape: Shape
+    scales: Annotated[tuple[Annotated[float, Between(0, defaults.MAX_SCALE)], ...], Between(4, 4)]
 
 
 @dataclass(frozen=True)
@@ -72,6 +87,7 @@ class Operation:
     patrol_interval: Interval
     survey_interval: Interval
     random_faults_per_km_year: FaultRate = 0.0
+    replace_from_grade: WornGrade | None = None
 
 
 @dataclass(frozen=True)
@@ -83,6 +99,7 @@ class OperationChange:
     patrol_interval: Interval | None = None
     survey_interval: Interval | None = None
     random_faults_per_km_year: FaultRate | None = None
+    replace_from_grade: WornGrade | None = None
 
 
 @dataclass(frozen=True)
@@ -91,20 +108,58 @@ class Component:
     material: Name | None = None
     age: Age | None = None
     grade: Level | None = None
-    count: Annotated[int, Between(1, defaults.MAX_COMPONENTS)] = 1
+    count: Count = 1
     graded_years_ago: Age = 0.0
     exposed: bool = False
     label: Annotated[str, Between(0, 200)] = ""
+    # Put up in the place of another, so it neither has nor tells of the line's pace.
+    replacement: bool | None = None
+
+
+@dataclass(frozen=True)
+class Removed:
+    """The last grade of a component that is gone. It still tells of the line's pace."""
+
+    kind: ModelledKind
+    material: Name
+    age: Age  # when it was graded
+    grade: Level
+    count: Count = 1
+
+
+@dataclass(frozen=True)
+class Upkeep:
+    """How a line ages, and how it is looked after."""
+
+    prices: dict[ModelledKind, Amount] = field(default_factory=dict)
+    visit_cost: Amount = 0.0
+    survey_finds: Chance = defaults.SURVEY_FINDS
+    patrol_finds: Chance = defaults.PATROL_FINDS
+    failure_factor: dict[ModelledKind, FailureFactor] = field(default_factory=dict)
+    line_spread: Spread | dict[ModelledKind, Spread] = defaults.LINE_SPREAD
+    ageing: dict[ModelledKind, dict[Name, Ageing]] = field(default_factory=dict)
+    removed: Annotated[tuple[Removed, ...], Between(0, defaults.MAX_COMPONENTS)] = ()
+    # The figures that are only defaults. Left out, it is those that the file leaves out.
+    assumed: Annotated[tuple[Name, ...], Between(0, 100)] | None = None
+
+    def spread(self, kind: ModelledKind) -> float:
+        own = self.line_spread
+        return own.get(kind, defaults.LINE_SPREAD) if isinstance(own, dict) else own
 
 
 @dataclass(frozen=True)
 class Rule:
     kind: Kind | None = None
     from_grade: Level | None = None
+    exposed: bool | None = None
 
-    def matches(self, kind: Kind, grade: int | None) -> bool:
+    def matches(self, kind: Kind, grade: int | None, exposed: bool | None = False) -> bool:
         """An ungraded component is matched only by a rule that asks for no grade."""
-        return self.kind in (None, kind) and (self.from_grade or 0) <= (grade or 0)
+        return (
+            self.kind in (None, kind)
+            and (self.from_grade or 0) <= (grade or 0)
+            and self.exposed in (None, bool(exposed))
+        )
 
 
 @dataclass(frozen=True)
@@ -114,9 +169,12 @@ class Step:
     investment: Amount
     economic_life: Annotated[float, Between(1, 200)]
     operation: OperationChange = OperationChange()
+    underground: bool | None = None
+    # Where the investment comes from unit prices, so that it moves with them in the sensitivity.
+    priced_by: Literal["component", "length"] | None = None
 
-    def replaces(self, kind: Kind, grade: int | None) -> bool:
-        return any(rule.matches(kind, grade) for rule in self.replace)
+    def replaces(self, kind: Kind, grade: int | None, exposed: bool | None = False) -> bool:
+        return bool(self.underground) or any(rule.matches(kind, grade, exposed) for rule in self.replace)
 
 
 @dataclass(frozen=True)
@@ -125,8 +183,16 @@ class Alternative:
     steps: Annotated[tuple[Step, ...], Between(0, 200)]
     name: Annotated[str, Between(0, 200)] = ""
 
-    def replaces_now(self, component: Component) -> bool:
-        return any(s.year == 0 and s.replaces(component.kind, component.grade) for s in self.steps)
+    def replaces_now(self, c: Component) -> bool:
+        return any(s.year == 0 and s.replaces(c.kind, c.grade, c.exposed) for s in self.steps)
+
+    def replacement_years(self, kind: Kind, grade: int | None, exposed: bool) -> tuple[int, ...]:
+        return tuple(sorted({step.year for step in self.steps if step.replaces(kind, grade, exposed)}))
+
+    @property
+    def underground_from(self) -> int | None:
+        """The year at whose end the line becomes a cable."""
+        return next((step.year for step in self.steps if step.underground), None)
 
 
 @dataclass(frozen=True)
@@ -215,3 +281,4 @@ class Case:
     risk: Risk = field(default_factory=Risk)
     failure_modes: Annotated[tuple[FailureMode, ...], Between(0, 500)] = ()
     run: Run = Run()
+    upkeep: Upkeep | None = None

@@ -36,6 +36,28 @@ BAND_YEARS = 5.0
 # A component that is worse than its model and younger than this is treated as this old.
 YOUNG_AGE = 20.0
 
+# The managed method. The shape and the spread fit the 180 grades of the study's two lines, and the failure
+# factors its fault log. The chances of finding are guesses, and the prices placeholders.
+AGEING_SHAPE = 3.0
+LINE_SPREAD = 0.5
+FAILURE_FACTORS: dict[ModelledKind, float] = {
+    "conductor": 0.0084,
+    "insulator": 0.020,
+    "pole": 0.00073,
+    "crossarm": 0.00079,
+}
+PRICES: dict[ModelledKind, float] = {
+    "conductor": 18_000,
+    "insulator": 10_000,
+    "pole": 20_000,
+    "crossarm": 12_000,
+}
+SURVEY_FINDS, PATROL_FINDS = 0.9, 0.5
+# The share of grades that follow no ageing: lightning, woodpeckers and slips.
+STRAY_GRADES = 0.01
+# Renewal pays now for savings far ahead, so a shorter horizon can turn the answer.
+SHORT_HORIZON = 60
+
 SCORE_WEIGHTS: dict[Kind, float] = {
     "conductor": 0.30,
     "insulator": 0.10,
@@ -50,6 +72,7 @@ SEED = 1
 MAX_COMPONENTS = 50_000
 MAX_ALTERNATIVES = 50
 MAX_YEARS = 100
+MAX_SCALE = 1e6  # years, and as good as never
 MAX_ITERATIONS = 1_000_000
 MAX_WORK = 10**11  # components × alternatives × years × iterations
 MAX_SIMULATED_FAILURES = 5 * 10**9  # expected failures, over all alternatives and histories
