@@ -9,7 +9,6 @@ from inspections.accounts.models import User
 from inspections.base import events, jobs
 from inspections.base.models import Event, Job
 from inspections.faults import (
-    cohorts,
     coverage,
     follow_up,
     lifetimes,
@@ -17,6 +16,7 @@ from inspections.faults import (
     placing,
     proposals,
     reality,
+    service,
 )
 from inspections.faults.models import Analysis, Coverage, Fault, LineRate
 from inspections.register import parameters
@@ -80,20 +80,24 @@ def run(attempt: jobs.Run) -> None:
     attempt.progress(0.1)
     rates, rows = line_rates.estimate(period)
     attempt.progress(0.5)
-    components = cohorts.cohorts()
+    components, watched = service.read(), coverage.watched()
+    served = reality.served(period, components.spells)
     attempt.progress(0.7)
     result = {
         "log_from": period and period.first.isoformat(),
         "log_to": period and period.last.isoformat(),
         "outside_period": Fault.objects.count() - (period.faults().count() if period else 0),
         "replacements_from": since and since.isoformat(),
+        "watched_from": watched and watched.first.isoformat(),
+        "watched_to": watched and watched.last.isoformat(),
+        "untied": sum(watched.first <= day <= watched.last for _, day in components.untied) if watched else 0,
         "rates": rates,
-        "reality": reality.check(period, components, company),
-        "grades": follow_up.by_grade(company),
-        "lifetimes": lifetimes.of_components(since, components, company),
+        "reality": reality.check(period, served, company),
+        **follow_up.by_grade(watched, components.spells, company),
+        "lifetimes": lifetimes.of_components(watched, components.spells, company),
         "outage_times": lifetimes.of_outages(company),
     }
-    proposals.attach(result, version.data)
+    proposals.attach(result, version, served)
     with attempt.finishing():
         Coverage.objects.select_for_update().get_or_create(id=1)  # two analyses that end together take turns
         own.update(result=result, parameters=version, made_at=timezone.now())

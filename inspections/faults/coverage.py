@@ -16,6 +16,8 @@ from inspections.faults.models import Coverage, Fault
 from inspections.register.models import Component
 
 DAY = datetime.timedelta(1)
+WORN_OUT = (Component.Removal.FAILED, Component.Removal.FORCED)
+_LONGEST_STEP = 2  # years from one record of a wear-out to the next, for the records to count as unbroken
 
 
 class Period(NamedTuple):
@@ -62,6 +64,30 @@ def replacements_from() -> datetime.date | None:
         return given
     first: datetime.date | None = Component.objects.aggregate(day=Min("removed_on"))["day"]
     return first and first.replace(month=1, day=1)
+
+
+def watched() -> Period | None:
+    """When a wear-out would have been recorded, in the log or as the reason for a replacement.
+
+    Where no end is stated, the log's years are drawn out over such replacements in the years next to them.
+    """
+    given, log, today = stated(), log_period(), timezone.localdate()
+    years = [day.year for day in Component.objects.filter(removal__in=WORN_OUT).dates("removed_on", "year")]
+    if log:
+        first, last = log.first.year, log.last.year
+        for year in years:
+            last = year if last < year <= last + _LONGEST_STEP else last
+        for year in reversed(years):
+            first = year if first - _LONGEST_STEP <= year < first else first
+        start = max(
+            given.log_from or datetime.date(first, 1, 1), given.replacements_from or datetime.date.min
+        )
+        end = given.log_to or min(datetime.date(last, 12, 31), today)
+    elif years:
+        start, end = given.replacements_from or datetime.date(years[0], 1, 1), given.log_to or today
+    else:
+        return None
+    return Period(start, end) if start <= end else None
 
 
 @transaction.atomic

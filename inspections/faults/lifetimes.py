@@ -1,14 +1,14 @@
 """Weibull fits: lifetimes from the register's replacements, and outage times from the log."""
 
-import datetime
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from inspections.faults.cohorts import Cohort
-from inspections.faults.coverage import as_year
+from inspections.faults.coverage import DAY, Period, as_year
 from inspections.faults.models import Fault
+from inspections.faults.service import Spell
 from inspections.register import parameters
 from inspections.register.models import Parameters
 from inspections.register.parameters import Company
@@ -23,32 +23,36 @@ ENOUGH_FAILURES = 30  # with fewer the fit starts from the default model
 _SHORTEST_LIFE = 0.1  # years; for one that failed before the middle of the year it was installed
 
 
-def of_components(
-    since: datetime.date | None, cohorts: Counter[Cohort], company: Company
-) -> list[dict[str, Any]]:
-    """A row for each material in the register, watched from ``since``.
+def of_components(watched: Period | None, spells: Sequence[Spell], company: Company) -> list[dict[str, Any]]:
+    """A row for each material in the register.
 
     A planned renewal ends the watch and is no failure. A component with an assumed year is left out,
     failed or not, since a made-up age would bend the shape.
     """
-    start = as_year(since) if since else np.inf
-    records: dict[tuple[str, str], list[tuple[float, bool, float, int]]] = defaultdict(list)
-    left_out: Counter[tuple[str, str]] = Counter()
-    for cohort, count in cohorts.items():
-        own = records[cohort.kind, cohort.material]
-        if cohort.year_assumed:
-            left_out[cohort.kind, cohort.material] += count
-        elif cohort.ended > start:
-            entry = max(start - cohort.born, 0)
-            age = cohort.ended - cohort.born
-            own.append((age if age > entry else entry + _SHORTEST_LIFE, cohort.worn_out, entry, count))
+    start, end = watched.years if watched else (np.inf, np.inf)
+    records: dict[tuple[str, str], Counter[tuple[float, bool, float]]] = defaultdict(Counter)
+    left_out, in_time = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
+    for spell in spells:
+        key = spell.kind, spell.material
+        own, worn = records[key], as_year(min(spell.worn) + DAY) if spell.worn else np.inf
+        if spell.year_assumed:
+            left_out[key] += spell.count
+        elif start < (ended := min(spell.ended(end), worn)) and spell.year < end:
+            entry, age = max(start - spell.born, 0), ended - spell.born
+            own[age if age > entry else entry + _SHORTEST_LIFE, worn <= end, entry] += spell.count
+            in_time[key] += spell.count * (worn <= end and spell.forced)
     return [
-        {"kind": kind, "material": material, "left_out": left_out[kind, material]}
-        | _fitted(np.array(records[kind, material], float).reshape(-1, 4), model, _prior(kind, material))
+        {"kind": kind, "material": material}
+        | {"left_out": left_out[kind, material], "found_in_time": in_time[kind, material]}
+        | _fitted(_table(records[kind, material]), model, starting_model(kind, material))
         for kind in MODELLED_KINDS
         for material, model in sorted(company.models[kind].items())
         if (kind, material) in records
     ]
+
+
+def _table(records: Counter[tuple[float, bool, float]]) -> Floats:
+    return np.array([(*record, count) for record, count in records.items() if count], float).reshape(-1, 4)
 
 
 def of_outages(company: Company) -> list[dict[str, Any]]:
@@ -76,7 +80,7 @@ def of_outages(company: Company) -> list[dict[str, Any]]:
     return rows
 
 
-def _prior(kind: ModelledKind, material: str) -> Weibull:
+def starting_model(kind: ModelledKind, material: str) -> Weibull:
     """Never an adopted fit, or the same failures would count once more with every adoption."""
     if material in defaults.MODELS[kind]:
         return Weibull(*defaults.MODELS[kind][material])

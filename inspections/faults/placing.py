@@ -42,9 +42,13 @@ def place(faults: Sequence[Fault]) -> None:
     succession: dict[tuple[str, str], list[tuple[datetime.date, int, int]]] = defaultdict(list)
     for names in chunks(list({fault.pole_nis_id for fault in faults} - {""})):
         poles.update(Pole.objects.filter(nis_id__in=names).values_list("nis_id", "line"))
-        for pole, kind, removed, pk, year, assumed in Component.objects.filter(
+        for pole, kind, removed, removal, pk, year, assumed in Component.objects.filter(
             pole__nis_id__in=names
-        ).values_list("pole__nis_id", "kind", "removed_on", "pk", "installed_year", "year_assumed"):
+        ).values_list(
+            "pole__nis_id", "kind", "removed_on", "removal", "pk", "installed_year", "year_assumed"
+        ):
+            if removed and removal == Component.Removal.REPORTED:  # the NIS gave only the year
+                removed = removed.replace(month=12, day=31)
             succession[pole, kind].append((removed or datetime.date.max, pk, 0 if assumed else year))
 
     for fault in faults:

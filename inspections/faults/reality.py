@@ -1,73 +1,100 @@
 """The reality check: wear-outs that the models predict for the logged years, beside those logged."""
 
+import datetime
 from collections import Counter, defaultdict
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
-import numpy as np
-from django.db.models import Count
+from django.db.models import Count, QuerySet
 
-from inspections.faults.cohorts import Cohort
 from inspections.faults.coverage import Period
-from inspections.faults.models import Cause
+from inspections.faults.models import Cause, Fault
+from inspections.faults.service import Spell
 from inspections.register.parameters import Company
 from reliability import toolbox
-from reliability.defaults import MODELLED_KINDS, ModelledKind
+from reliability.case import Band, Weibull
+from reliability.defaults import MODELLED_KINDS
+from reliability.lifetime import life_after_grade
 
 # With fewer, even an empty log cannot tell a share of 1 from a much smaller one.
 MIN_PREDICTED = 5
 
 
-def check(period: Period | None, cohorts: Counter[Cohort], company: Company) -> dict[str, Any] | None:
+class Served(NamedTuple):
+    """Service within a period, from and to an age."""
+
+    material: str
+    first: float
+    last: float
+    assumed: bool
+    grade: int | None
+    graded_at: int
+
+
+def outages(period: Period) -> QuerySet[Fault]:
+    """The wear-outs that interrupted supply."""
+    return period.faults().filter(cause__nature=Cause.Nature.WEAR_OUT).exclude(outage_minutes=0)
+
+
+def served(period: Period | None, spells: Sequence[Spell]) -> dict[str, Counter[Served]]:
+    found: dict[str, Counter[Served]] = defaultdict(Counter)
+    if period:
+        start, end = period.years
+        for spell in spells:
+            first, last = max(start - spell.born, 0), spell.ended(end) - spell.born
+            if last > first:
+                graded_at = max((spell.graded_on or datetime.date.min).year - spell.year, 0)
+                assumed = spell.year_assumed or spell.inferred
+                key = Served(spell.material, first, last, assumed, spell.grade, graded_at)
+                found[spell.kind][key] += spell.count
+    return found
+
+
+def check(
+    period: Period | None, service: Mapping[str, Counter[Served]], company: Company
+) -> dict[str, Any] | None:
     if period is None:
         return None
-    wear_outs = period.faults().filter(cause__nature=Cause.Nature.WEAR_OUT).exclude(outage_minutes=0)
-    logged: dict[str, int] = dict(wear_outs.values_list("kind").annotate(Count("id")))
+    logged: dict[str, int] = dict(outages(period).values_list("kind").annotate(Count("id")))
     rows = []
     for kind in MODELLED_KINDS:
-        known, assumed = _predicted(kind, period, cohorts, company)
-        row = {
+        own, models = service[kind], company.models[kind]
+        with_grades = predicted(own, models, company.bands)
+        rows.append({
             "kind": kind,
-            "predicted": known + assumed,
-            "on_assumptions": assumed,
+            "predicted": predicted(own, models),
+            "on_assumptions": predicted({key: count for key, count in own.items() if key.assumed}, models),
+            "with_grades": with_grades,
             "logged": logged.get(kind, 0),
-        }
-        share = (
-            toolbox.outage_share(logged.get(kind, 0), known + assumed)
-            if known + assumed >= MIN_PREDICTED
-            else None
-        )
-        rows.append(
-            row | {"share": share and share.as_json(), "current": (company.outage.share or {}).get(kind)}
-        )
+            "share": share(logged.get(kind, 0), with_grades),
+            "current": (company.outage.share or {}).get(kind),
+        })  # fmt: skip
     return {
         "kinds": rows,
         "of_other_parts": sum(n for kind, n in logged.items() if kind not in MODELLED_KINDS),
     }
 
 
-def _predicted(kind: ModelledKind, period: Period, cohorts: Counter[Cohort], company: Company) -> list[float]:
-    """Wear-outs of components whose year is known, and of those that rest on an assumption.
+def share(logged: int, expected: float) -> dict[str, float] | None:
+    """It is adopted as it is shown, so it is rounded here."""
+    if expected < MIN_PREDICTED:
+        return None
+    found = toolbox.outage_share(logged, expected)
+    return found.as_json() | {"mean": float(f"{found.mean:.3g}")}
 
-    The register may lack what stood on a pole before a component that is younger than its line. The log
-    has that one's faults all the same, so it is assumed: of the same material, and as old as the line.
+
+def predicted(
+    service: Mapping[Served, int], models: Mapping[str, Weibull], bands: Sequence[Band] = ()
+) -> float:
+    """With ``bands``, each grade moves its component's θ as it does in a forecast.
+
+    A share must be of that figure. A grade outweighs the model, so a share of what age alone predicts
+    would be applied to quite another number of wear-outs.
     """
-    start, end = period.years
-    own = {cohort: count for cohort, count in cohorts.items() if cohort.kind == kind}
-    recorded: Counter[tuple[int | None, int | None]] = Counter()
-    for cohort, count in own.items():
-        recorded[cohort.replaced_in, cohort.line_built] += count
-    spells = defaultdict(list)
-    for cohort, count in own.items():
-        spells[cohort.material, cohort.year_assumed].append((cohort.born, cohort.ended, count))
-        if cohort.line_built and cohort.line_built < cohort.year and not cohort.year_assumed:
-            matched = min(recorded[cohort.year, cohort.line_built], count)
-            recorded[cohort.year, cohort.line_built] -= matched
-            spells[cohort.material, True].append((cohort.line_built + 0.5, cohort.born, count - matched))
-
-    totals = [0.0, 0.0]
-    for (material, assumed), rows in spells.items():
-        born, ended, counts = np.array(rows).T
-        first = np.maximum(start - born, 0)
-        last = np.maximum(np.minimum(ended, end) - born, first)
-        totals[assumed] += toolbox.expected_wear_outs(company.models[kind][material], first, last, counts)
-    return totals
+    total = 0.0
+    for (material, first, last, _, grade, graded_at), count in service.items():
+        shape, scale, age, _ = life_after_grade(models[material], graded_at, grade if bands else None, bands)
+        total += count * (
+            ((last + age - graded_at) / scale) ** shape - ((first + age - graded_at) / scale) ** shape
+        )
+    return total

@@ -114,14 +114,6 @@ def adopt(request: HttpRequest, pk: int) -> HttpResponse:
             )
             text = _("Adopted in version %d of the parameters. Calculations use it from now on.")
             messages.success(request, text % version.version)
-            if form.cleaned_data["proposal"].startswith("lifetime.") and version.data["outage"]["share"]:
-                messages.warning(
-                    request,
-                    _(
-                        "The outage shares in use were set for the old lifetimes. "
-                        "Analyse again, and look at the reality check."
-                    ),
-                )
     for errors in form.errors.values():
         messages.error(request, " ".join(map(str, errors)))
     return _back(request)
@@ -144,8 +136,10 @@ def _analysed() -> dict[str, Any]:
             *(result["reality"] or {}).get("kinds", ()),
         ):
             row["proposal"] = states.get(row.get("proposal"))
-        for key in ("log_from", "log_to", "replacements_from"):
-            result[key] = result[key] and datetime.date.fromisoformat(result[key])
+        for row, watched in zip(result["grades"], result.get("grades_watched", ()), strict=False):
+            row |= watched
+        for key in ("log_from", "log_to", "watched_from", "watched_to"):
+            result[key] = result.get(key) and datetime.date.fromisoformat(result[key])
     return {
         "analysis": latest,
         "result": result,
