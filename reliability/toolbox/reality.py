@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reliability.case import Weibull
-from reliability.toolbox.checking import TooLittleData, column, require, scalars
+from reliability.toolbox.checking import DataError, TooLittleData, column, require, scalars
 from reliability.toolbox.rates import Estimate, gamma_table
 
 
@@ -29,3 +29,16 @@ def outage_share(logged: float, predicted: float) -> Estimate:
     if expected < 1e-9:
         raise TooLittleData("too little data: no wear-outs are predicted")
     return Estimate(*np.minimum(gamma_table(np.array([count + 0.5]), expected)[0, :4], 1).tolist())
+
+
+def failure_factor(logged: float, hazard: float, default: float) -> Estimate:
+    """The factor f that brings the grades' hazards down to a log, by gamma–Poisson.
+
+    ``hazard`` is summed over the service that the log covers, before f, under the ageing that f will be used
+    with. The prior is exponential about ``default``, so it weighs as much as one logged wear-out.
+    """
+    count, exposure = scalars("the wear-outs and the hazard", logged, hazard)
+    (mean,) = scalars("the default", default, positive=True)
+    if count and not exposure:
+        raise DataError("wear-outs are logged, but the hazard is 0")
+    return Estimate(*gamma_table(np.array([count + 1]), exposure + 1 / mean)[0].tolist())

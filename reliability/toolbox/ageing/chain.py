@@ -1,0 +1,136 @@
+"""The likelihood of a unit's recorded grades at a given pace, by the forward–backward algorithm.
+
+A unit's figures are a row of ``FIGURES`` numbers: ln k, the four log rates on the clock (age / pivot)^k,
+the root of the odds-like measure of misgrading, and the spread of ln z between lines. The last two count
+only by their squares, so that "none" is an ordinary optimum and no boundary.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from reliability.defaults import BAND_YEARS, STRAY_GRADES
+from reliability.lifetime import Floats
+from reliability.toolbox.ageing import tables
+from reliability.toolbox.ageing.grades import Grades, Ints, distinct
+
+SHAPE, RATES, MISGRADING, SPREAD, FIGURES = 0, slice(1, 5), 5, 6, 7
+# Half of the slips go each way. One that would leave the scale stays where it is.
+_SLIPS = (np.eye(5, k=1) + np.eye(5, k=-1) - np.diag([1, 2, 2, 2, 1])) / 2
+_TINY = 1e-100
+_LOOK_UPS = 4000  # at a time, so that the work stays in the processor's cache
+
+
+def misgrading(root: float) -> float:
+    """The chance of a slip, which stays under a half."""
+    return root**2 / (1 + 2 * root**2)
+
+
+class Histories(NamedTuple):
+    """Units with equally many grades, sorted by cell. ``count`` of them share each row.
+
+    Each begins at the first of its ``ages``, and has a grade at each of the others. In the plain model it
+    begins at its first grade, ``given``; otherwise five years before that, at any grade but 5.
+    """
+
+    cell: Ints
+    count: Ints
+    ages: Floats
+    grades: Ints
+    given: Ints
+
+    def parts(self, wanted: np.ndarray, nodes: int) -> Iterator["Histories"]:
+        """The rows of the wanted cells, a few at a time."""
+        rows = np.flatnonzero(wanted[self.cell])
+        size = max(_LOOK_UPS // (nodes * self.grades.shape[1]), 20)
+        for start in range(0, rows.size, size):
+            yield Histories(*(values[rows[start : start + size]] for values in self))  # type: ignore[arg-type]
+
+
+def histories(grades: Grades, cell: Ints, plain: bool) -> list[Histories]:
+    """``cell`` puts each unit in a group that shares its figures and its line."""
+    firsts, found = grades.firsts, []
+    lengths = np.diff(firsts, append=len(grades))
+    for length in np.unique(lengths[lengths > plain]):
+        units = np.flatnonzero(lengths == length)
+        rows = firsts[units, None] + np.arange(length)
+        kept, which = distinct(cell[units], *grades.age[rows].T, *grades.grade[rows].T)
+        ages, recorded = grades.age[rows[kept]], grades.grade[rows[kept]]
+        if not plain:
+            ages = np.column_stack([np.maximum(ages[:, 0] - BAND_YEARS, 0), ages])
+        found.append(
+            Histories(cell[units[kept]], np.bincount(which), ages, recorded[:, int(plain) :], recorded[:, 0])
+        )
+    return found
+
+
+class _Step(NamedTuple):
+    before: Floats  # the chances of the true grade, given the grades recorded until then
+    matrices: Floats
+    after: Floats
+    seen: Floats  # the chance of the recorded grade, for each true one
+    chance: Floats  # of the recorded grade
+
+
+class Chain:
+    """``figures`` has a row for each material. ``pace`` is ln z, for each history and each of its nodes."""
+
+    def __init__(self, figures: Floats, pivot: float, plain: bool) -> None:
+        self.shapes, self.pivot, self.plain = np.exp(figures[:, SHAPE]), pivot, plain
+        self.transitions = np.array([tables.transitions(rates) for rates in figures[:, RATES]])
+        self.survivors = None if plain else np.array([tables.survivors(t) for t in self.transitions])
+        root, strays = figures[0, MISGRADING], 0 if plain else STRAY_GRADES
+        self.recording = (1 - strays) * (np.eye(5) + misgrading(root) * _SLIPS) + strays / 5
+        self.recording_slope = (1 - strays) * _SLIPS * 2 * root / (1 + 2 * root**2) ** 2
+
+    def scores(self, part: Histories, material: Ints, pace: Floats) -> tuple[Floats, Floats]:
+        """The log-likelihood [history, node], and its derivatives in all figures but the spread."""
+        start, steps, by_shape = self._forward(part, material, pace)
+        recorded = part.grades.repeat(pace.shape[1], axis=0)
+        total, scores, behind = np.zeros(pace.size), np.zeros((pace.size, SPREAD)), np.ones((pace.size, 5))
+
+        def add(by_rates: Floats, index: int) -> None:
+            scores[:, RATES] += by_rates
+            scores[:, SHAPE] += by_rates @ np.ones(4) * by_shape[:, index]
+
+        for index, step in reversed(list(enumerate(steps))):
+            total += np.log(step.chance)
+            behind /= step.chance[:, None]
+            slope = self.recording_slope.take(recorded[:, index], axis=0)
+            scores[:, MISGRADING] += np.einsum("ng,ng,ng->n", step.after, slope, behind)
+            ahead = (step.matrices.reshape(-1, 25, 5) @ (step.seen * behind)[:, :, None]).reshape(-1, 5, 5)
+            add((ahead[:, 1:] @ step.before[:, :, None])[:, :, 0], index + 1)
+            behind = np.clip(ahead[:, 0], 0, 1 / _TINY)
+        add((start[:, 1:] @ behind[:, :, None])[:, :, 0], 0)
+        return total.reshape(pace.shape), scores.reshape(*pace.shape, SPREAD)
+
+    def last_grade(self, part: Histories, material: Ints, pace: Floats) -> Floats:
+        """[history, node, grade]: the chances of the last recorded grade, given those before it."""
+        _, steps, _ = self._forward(part, material, pace)
+        return (np.maximum(steps[-1].after, 0) @ self.recording).reshape(*pace.shape, 5)
+
+    def _forward(self, part: Histories, material: Ints, pace: Floats) -> tuple[Floats, list[_Step], Floats]:
+        """Also gives the derivative of each log clock in ln k."""
+        nodes = pace.shape[1]
+        logs = self.shapes[material, None] * np.log(np.maximum(part.ages / self.pivot, _TINY))
+        readings = np.exp(np.minimum(logs, 200))
+        clocks = np.maximum(np.diff(readings, prepend=0), _TINY)
+        by_shape = (np.diff(readings * logs, prepend=0) / clocks).repeat(nodes, axis=0)
+        log_clocks = np.log(clocks).repeat(nodes, axis=0) + pace.reshape(-1, 1)
+        material, recorded = material.repeat(nodes), part.grades.repeat(nodes, axis=0)
+        if self.survivors is None:
+            start = np.zeros((pace.size, 5, 5))
+            start[np.arange(pace.size), 0, part.given.repeat(nodes)] = 1
+        else:
+            start = tables.look_up(self.survivors, material, log_clocks[:, 0])
+        before, steps = start[:, 0], []
+        for index in range(recorded.shape[1]):
+            matrices = tables.look_up(self.transitions, material, log_clocks[:, index + 1])
+            after = (before[:, None] @ matrices[:, 0])[:, 0]
+            seen = self.recording.take(recorded[:, index], axis=0)
+            joint = np.maximum(after, _TINY) * seen
+            chance = joint @ np.ones(5)
+            steps.append(_Step(before, matrices, after, seen, chance))
+            before = joint / chance[:, None]
+        return start, steps, by_shape

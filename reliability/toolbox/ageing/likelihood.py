@@ -1,0 +1,198 @@
+"""The likelihood of all the grades, with each line's pace integrated out by adaptive quadrature.
+
+Units of one class on one line make a cell. The work for each unit ends in sums over cells, so the number of
+effects costs little.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse, special
+
+from reliability.lifetime import Floats
+from reliability.toolbox.ageing.chain import FIGURES, RATES, SPREAD, Chain, histories
+from reliability.toolbox.ageing.design import Design
+from reliability.toolbox.ageing.grades import Grades, Ints, distinct
+
+_NODES = 7
+_NUDGE = 1e-6
+
+
+class Paces(NamedTuple):
+    """What a line's grades say of its ln z, as a factor exp(pull · ln z − sharpness · (ln z)² / 2)."""
+
+    pull: Floats
+    sharpness: Floats
+
+    def posterior(self, spread: float) -> tuple[Floats, Floats]:
+        """The mean and the deviation of ln z / spread."""
+        precision = 1 + spread**2 * self.sharpness
+        return spread * self.pull / precision, precision**-0.5
+
+
+class State(NamedTuple):
+    """The likelihood at a point. ``nodes`` are values of ln z / spread, with posterior ``weights``."""
+
+    point: Floats
+    value: float
+    gradient: Floats
+    rough_information: Floats  # positive, cheap, and close to the true one near the optimum
+    paces: Paces
+    drift: sparse.csr_array  # how each line's pull falls as the point moves
+    nodes: Floats
+    weights: Floats
+    scores: Floats
+
+
+class Cells:
+    """Grades laid out for a design. With ``each_unit``, every unit is a cell."""
+
+    def __init__(self, grades: Grades, design: Design, each_unit: bool = False) -> None:
+        self.design = design
+        classes, materials, effects = design.classes(grades)
+        varied = (None, SPREAD) in design.places
+        lines = grades.line.codes[grades.firsts] * varied
+        kept, cell = (np.arange(lines.size),) * 2 if each_unit else distinct(lines, classes)
+        self.histories = histories(grades, cell, design.plain)
+        self.line, self.lines = lines[kept], len(grades.line.values) if varied else 1
+        self.material, self.effects = materials[classes[kept]], effects[classes[kept]]
+        self.loadings = np.array([design.of_material(m) for m in range(len(design.materials))])
+        self.nodes, weights = special.roots_hermitenorm(_NODES if varied else 1)
+        self.weights = weights / weights.sum()
+
+    def figures(self, point: Floats) -> Floats:
+        return np.asarray(self.design.base + self.loadings @ point)
+
+    def chain(self, figures: Floats) -> Chain:
+        return Chain(figures, self.design.pivot, self.design.plain)
+
+    def pace(self, point: Floats, spread: float, nodes: Floats) -> Floats:
+        """ln z for each cell, at its line's nodes."""
+        return np.asarray((self.effects @ point)[:, None] + spread * nodes[self.line])
+
+    def last_grade(self, figures: Floats, pace: Floats) -> Floats:
+        """[unit, node, grade], where every unit is a cell."""
+        chain, chances = self.chain(figures), np.zeros((*pace.shape, 5))
+        for group in self.histories:
+            for part in group.parts(np.ones(len(pace), bool), pace.shape[1]):
+                chances[part.cell] = chain.last_grade(part, self.material[part.cell], pace[part.cell])
+        return chances
+
+
+class Likelihood(Cells):
+    def __init__(self, grades: Grades, design: Design) -> None:
+        super().__init__(grades, design)
+        cells = np.arange(self.line.size)
+        self._by_line = sparse.csr_array((np.ones(cells.size), (self.line, cells)), (self.lines, cells.size))
+        own = sparse.csr_array(self.loadings.reshape(-1, self.loadings.shape[2]))
+        own = own[(self.material[:, None] * FIGURES + np.arange(FIGURES)).ravel()]
+        steps = np.zeros((FIGURES, 1))
+        steps[RATES] = 1
+        self._jacobian = sparse.csr_array(
+            own + sparse.kron(self.effects, steps)
+        )  # [cell × figure, parameter]
+
+    def at(self, point: Floats, near: State | None = None, figures: Floats | None = None) -> State:
+        """``near`` tells where to look for the lines' paces. ``figures`` stand in for the materials' own."""
+        figures = self.figures(point) if figures is None else figures
+        chain, spread = self.chain(figures), figures[0, SPREAD]
+        paces = Paces(np.zeros(self.lines), np.zeros(self.lines))
+        if near:
+            paces = Paces(near.paces.pull - near.drift @ (point - near.point), near.paces.sharpness)
+        values, scores, outer = self._blank()
+        stale, (centre, width) = np.ones(self.lines, bool), paces.posterior(spread)
+        for rounds_left in range(11, -1, -1):
+            nodes = centre[:, None] + width[:, None] * self.nodes
+            self._sum(chain, self.pace(point, spread, nodes), stale[self.line], values, scores, outer)
+            if self.nodes.size == 1:
+                break
+            paces = self._paces(scores, spread * centre, spread * width)
+            better, narrower = paces.posterior(spread)
+            stale = (abs(better - centre) > 0.4 * narrower) | (abs(np.log(narrower / width)) > 0.15)
+            if not (stale.any() and rounds_left):
+                break
+            reach = 1 / max(abs(spread), 1e-9)  # far from its peak a line's likelihood is nothing like normal
+            centre = np.where(stale, centre + np.clip(better - centre, -reach, reach), centre)
+            width = np.where(stale, narrower, width)
+        logs = self._by_line @ values + np.log(self.weights * width[:, None]) + (self.nodes**2 - nodes**2) / 2
+        peak = logs.max(axis=1, keepdims=True)
+        weights = np.exp(logs - peak)
+        totals = weights.sum(axis=1, keepdims=True)
+        weights /= totals
+        scores = self._with_spread(scores, nodes)
+        gradient = np.einsum("cq,cqf->cf", weights[self.line], scores).ravel() @ self._jacobian
+        value = float((peak + np.log(totals)).sum())
+        rough, drift = self._rough(outer, spread)
+        return State(point, value, gradient, rough, paces, drift, nodes, weights, scores)
+
+    def information(self, state: State) -> Floats:
+        """Minus the Hessian, by Louis's formula (1982): the mean curvature less the scores' variance."""
+        figures, weights = self.figures(state.point), state.weights[self.line]
+        pace = self.pace(state.point, figures[0, SPREAD], state.nodes)
+        curvature = np.zeros((self.line.size, FIGURES, FIGURES))
+        for figure in np.flatnonzero(self.design.loadings[:SPREAD].any(axis=1)):
+            values, scores, _ = self._blank()
+            nudged = self.chain(figures + _NUDGE * np.eye(FIGURES)[figure])
+            self._sum(nudged, pace, np.ones(self.line.size, bool), values, scores, None)
+            change = (state.scores - self._with_spread(scores, state.nodes)) / _NUDGE
+            curvature[:, figure] = np.einsum("cq,cqf->cf", weights, change)
+            if figure in range(FIGURES)[RATES]:
+                curvature[:, SPREAD] += np.einsum("cq,cqf->cf", weights * state.nodes[self.line], change)
+        information = self._spread_out(curvature)
+        mean = np.einsum("cq,cqf->cf", weights, state.scores)
+        for node in range(self.nodes.size):
+            apart = self._of_lines((state.scores[:, node] - mean) * np.sqrt(weights[:, node, None]))
+            information -= (apart.T @ apart).toarray()
+        return (information + information.T) / 2
+
+    def _blank(self) -> tuple[Floats, Floats, Floats]:
+        cells, nodes = self.line.size, self.nodes.size
+        return np.zeros((cells, nodes)), np.zeros((cells, nodes, SPREAD)), np.zeros((cells, FIGURES, FIGURES))
+
+    def _sum(
+        self, chain: Chain, pace: Floats, wanted: Ints, values: Floats, scores: Floats, outer: Floats | None
+    ) -> None:
+        """Fills in the wanted cells. ``outer`` gets the products of the units' scores at the middle node."""
+        values[wanted], scores[wanted] = 0, 0
+        if outer is not None:
+            outer[wanted] = 0
+        for group in self.histories:
+            for part in group.parts(wanted, self.nodes.size):
+                value, score = chain.scores(part, self.material[part.cell], pace[part.cell])
+                starts = np.flatnonzero(np.diff(part.cell, prepend=-1))
+                cells, count = part.cell[starts], part.count[:, None]
+                values[cells] += np.add.reduceat(value * count, starts)
+                scores[cells] += np.add.reduceat(score * count[:, None], starts)
+                if outer is not None:
+                    middle = score[:, self.nodes.size // 2]
+                    products = (middle * count)[:, :, None] * middle[:, None]
+                    outer[cells, :SPREAD, :SPREAD] += np.add.reduceat(products, starts)
+
+    def _paces(self, scores: Floats, centre: Floats, width: Floats) -> Paces:
+        """The straight line that best fits the log-likelihood's slopes at the nodes."""
+        slopes = self._by_line @ scores[:, :, RATES].sum(axis=2)
+        fall = -slopes @ (self.weights * self.nodes)
+        sharpness = np.maximum(fall * width / np.maximum(width**2, 1e-18), 0)
+        return Paces(slopes @ self.weights + sharpness * centre, sharpness)
+
+    def _rough(self, outer: Floats, spread: float) -> tuple[Floats, sparse.csr_array]:
+        """The products of the scores, less what a line's own pace could explain."""
+        with_pace = outer[:, RATES].sum(axis=1)
+        drift, sharpness = self._of_lines(with_pace), self._by_line @ with_pace[:, RATES].sum(axis=1)
+        explained = sparse.diags_array(spread**2 / (1 + spread**2 * sharpness))
+        rough = self._spread_out(outer) - (drift.T @ explained @ drift).toarray()
+        on_spread = 2 * (spread**2 + 0.01) * ((sharpness / (1 + spread**2 * sharpness)) ** 2).sum()
+        return rough + np.diag(on_spread * self.design.loadings[SPREAD]), drift
+
+    def _with_spread(self, scores: Floats, nodes: Floats) -> Floats:
+        return np.dstack([scores, scores[:, :, RATES].sum(axis=2) * nodes[self.line]])
+
+    def _of_lines(self, by_figure: Floats) -> sparse.csr_array:
+        """From [cell, figure] to [line, parameter]."""
+        places = (self.line.repeat(FIGURES), np.arange(by_figure.size))
+        return sparse.csr_array((by_figure.ravel(), places), (self.lines, by_figure.size)) @ self._jacobian
+
+    def _spread_out(self, blocks: Floats) -> Floats:
+        """From [cell, figure, figure] to [parameter, parameter]."""
+        diagonal = sparse.bsr_array((blocks, np.arange(len(blocks)), np.arange(len(blocks) + 1))).tocsr()
+        return np.asarray((self._jacobian.T @ (diagonal @ self._jacobian)).toarray())
