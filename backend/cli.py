@@ -24,6 +24,7 @@ COMMANDS = {
     "fit": "toolbox",
     "availability": "toolbox",
     "plan": "plan",
+    "basemap": "basemap",
     "backup": "backups",
     "restore": "backups",
     "manage": "manage",

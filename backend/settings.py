@@ -17,6 +17,7 @@ APPS = [
     "base",
     "accounts",
     "register",
+    "basemaps",
     "fieldwork",
     "summaries",
     "tablet",

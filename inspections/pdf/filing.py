@@ -1,4 +1,5 @@
 import datetime
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,6 +16,12 @@ class Picture(NamedTuple):
     sha256: str
     jpeg: bytes | None
     absence: str = ""  # why there is no picture, in words
+
+
+class Backdrop(NamedTuple):
+    # From (west, south, east, north) in degrees and a size in pixels, to a JPEG or None.
+    draw: Callable[[tuple[float, float, float, float], tuple[int, int]], bytes | None]
+    credit: str
 
 
 @dataclass(frozen=True)
@@ -49,3 +56,4 @@ class Filing:
     positions: dict[str, tuple[float, float]] = field(default_factory=dict)
     remarks: dict[str, list[Remark]] = field(default_factory=dict)
     pictures: list[Picture] = field(default_factory=list)
+    backdrop: Backdrop | None = None

@@ -32,7 +32,11 @@ def line_map(result: Result, filing: Filing) -> Story:
     )
     if unplaced := len(poles) - len(marks):
         note += " " + _("Poles with no position: %d.") % unplaced
-    drawing = maps.line_map(marks, 280 if len(marks) <= 60 else 380)
+    height, backdrop = 280 if len(marks) <= 60 else 380, filing.backdrop
+    ground = backdrop.draw(*maps.frame(marks, height)) if backdrop else None
+    if ground and backdrop and backdrop.credit:
+        note += " " + _("Base map: %s") % backdrop.credit
+    drawing = maps.line_map(marks, height, ground)
     return [text(_("Map"), style.HEADING), drawing, text(note, style.NOTE)]
 
 

@@ -12,6 +12,7 @@ from PIL import Image, ImageOps
 from inspections.accounts.models import User
 from inspections.assessments.models import CONTEXT, Comment
 from inspections.base import files
+from inspections.basemaps import printing
 from inspections.fieldwork import checklists, corrections, gallery
 from inspections.fieldwork.models import Condition, Observation, Photo, Survey
 from inspections.pdf.filing import Filing, Picture, Remark
@@ -72,6 +73,7 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         },
         remarks=_remarks(observations, labels),
         pictures=_pictures(observations, grades, labels, progress),
+        backdrop=printing.backdrop(),
     )
 
 

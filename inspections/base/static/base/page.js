@@ -41,6 +41,12 @@ function markCurrent(nav) {
 const behaviours = {
   "[data-job]": followJob,
   "[data-mark-current]": markCurrent,
+  // The server would cut the upload off with no page to show. The field's help text names the limit.
+  "[data-max-bytes]": (input) =>
+    input.addEventListener("change", () => {
+      const help = document.getElementById(`${input.id}_helptext`).textContent;
+      input.setCustomValidity(input.files[0]?.size > input.dataset.maxBytes ? help : "");
+    }),
   "[data-chart]": async (element) => {
     await loadScript("vendor/uplot/uPlot.iife.min.js");
     (await import("./charts.js")).drawChart(element);

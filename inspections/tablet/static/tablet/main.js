@@ -3,6 +3,7 @@ import { follow } from "./data/gps.js";
 import { changes, refresh, setting } from "./data/store.js";
 import { assignment, checklistOf, pole } from "./data/survey.js";
 import { syncNow } from "./data/sync.js";
+import { watchCorridors } from "./data/tiles.js";
 import { draw, h } from "./dom.js";
 import { enrolScreen } from "./screens/enrol.js";
 import { reopenDrafts } from "./screens/form.js";
@@ -73,6 +74,7 @@ async function start() {
   addEventListener("online", wake);
   document.addEventListener("visibilitychange", () => (document.hidden ? follow(false) : refresh().then(wake)));
   watchWorker();
+  watchCorridors();
   render();
   wake();
   reopenDrafts();

@@ -3,6 +3,7 @@ import { setting } from "../data/store.js";
 import { assignments, checklistOf, isFinished } from "../data/survey.js";
 import { h } from "../dom.js";
 import { day, t } from "../texts/index.js";
+import { mapNotice } from "./ground.js";
 import { lineLink, progress } from "./parts.js";
 
 const card = (job) =>
@@ -20,6 +21,7 @@ export function homeScreen() {
     body: [
       h(`p.notice${ready ? ".good" : ""}`, {}, t(ready ? "offline_ready" : "offline_not_ready")),
       h("div.cards", {}, jobs.map(card)),
+      mapNotice(),
       synced && !jobs.length && h("p", {}, t("no_assignments")),
     ],
   };

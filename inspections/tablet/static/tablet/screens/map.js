@@ -1,8 +1,10 @@
-// The line on a plain ground, with no tiles. Only the poles in view are drawn, and names only where they fit.
-import { here, isPlaced, point } from "../data/gps.js";
+// The line, on the company's base map if it has one. Only the poles in view are drawn, and names only where they fit.
+import { here, isPlaced, lastFix, point } from "../data/gps.js";
 import { isBanned, polesOf, stateOf } from "../data/survey.js";
+import { baseMap } from "../data/tiles.js";
 import { button, h, icon } from "../dom.js";
 import { t } from "../texts/index.js";
+import { groundLayer } from "./ground.js";
 import { poleLink } from "./parts.js";
 import { fixQuality } from "./whereabouts.js";
 
@@ -17,6 +19,7 @@ function create(element, job) {
   L.control.zoom({ zoomInTitle: t("zoom_in"), zoomOutTitle: t("zoom_out") }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
   const view = { element, map, job, layer: L.layerGroup().addTo(map), me: L.circleMarker([0, 0], { radius: 8, color: "#fff", fillColor: "#0b57d0", fillOpacity: 1 }) };
+  view.doubt = L.circle([0, 0], { radius: 1, color: "#0b57d0", weight: 1, fillOpacity: 0.1, interactive: false });
   const placed = () => polesOf(view.job).filter(isPlaced);
   if (views.has(job.id)) map.setView(...views.get(job.id));
   else map.fitBounds(placed().map(point), { paddingTopLeft: [80, 30], paddingBottomRight: [110, 40], maxZoom: 18 });
@@ -41,7 +44,7 @@ function paint(view) {
   if (painted === view.painted) return;
   view.painted = painted;
   layer.clearLayers();
-  L.polyline(poles.map(point), { color: "#44525c", weight: 2, interactive: false }).addTo(layer);
+  L.polyline(poles.map(point), { color: "#0b1419", weight: 3, interactive: false }).addTo(layer);
   const inView = poles.filter((site) => bounds.contains(point(site)));
   const spots = inView.map((site) => map.latLngToContainerPoint(point(site)));
   const spans = spots.slice(1).map((spot, i) => spot.distanceTo(spots[i])).sort((a, b) => a - b);
@@ -65,12 +68,28 @@ export function showMap(job) {
   shown ??= create(element, job);
   shown.job = job;
   paint(shown);
-  if (here()) shown.me.setLatLng(point(here())).addTo(shown.map).bringToFront();
-  else shown.me.remove();
+  showGround(shown);
+  showMe(shown);
+}
+
+function showGround(view) {
+  if (view.groundKey === baseMap.about?.key) return;
+  view.ground?.remove();
+  view.groundKey = baseMap.about?.key;
+  view.ground = baseMap.about && groundLayer(baseMap.about).addTo(view.map);
+}
+
+/** A blue dot inside the circle of its error. It turns grey when the fix grows old. */
+function showMe({ map, me, doubt }) {
+  const fix = lastFix();
+  if (!fix) return [me, doubt].forEach((shape) => shape.remove());
+  doubt.setLatLng(point(fix)).setRadius(fix.accuracy).addTo(map);
+  me.setLatLng(point(fix)).setStyle({ fillColor: here() ? "#0b57d0" : "#65727b" }).addTo(map).bringToFront();
 }
 
 const centreOnMe = () => shown?.map.setView(point(here()), Math.max(shown.map.getZoom(), 16));
 
 export const chart = () =>
   h("div.chart", {}, h("div.map", { "data-own": true }), h("small.fix", {}, fixQuality()),
+    baseMap.about?.credit && h("small.credit", {}, baseMap.about.credit),
     button(".square", centreOnMe, { disabled: !here(), "aria-label": t("show_me") }, icon("place")));
