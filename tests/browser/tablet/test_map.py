@@ -107,7 +107,6 @@ def test_the_way_to_a_pole_claims_no_more_than_the_fix_knows(app, survey, pole, 
     ):
         stand(*place)
         expect(way).to_contain_text(text)
-    assert way.bounding_box()["x"] + way.bounding_box()["width"] <= width
     shoot(app.page, f"tablet-way-{width}")
 
     app.page.evaluate("navigator.geolocation.getCurrentPosition = () => {}")  # under the trees

@@ -3,7 +3,7 @@ import { dropRecords, pull } from "./pull.js";
 import { pushItems, pushPhotos } from "./push.js";
 import { sendAgain, unsent } from "./queue.js";
 import { ask, Failure } from "./server.js";
-import { announce, refresh, setting, write } from "./store.js";
+import { announce, changes, refresh, setting, write } from "./store.js";
 
 const AFTER_TAP_MS = 4000; // time to put a slip of the glove right before it alerts anyone
 const RETRY_MS = 15_000;
@@ -37,6 +37,7 @@ async function exchange() {
   const failure = await pushItems().catch((error) => error);
   try {
     await pull();
+    changes.dispatchEvent(new Event("pulled"));
     if (failure) throw failure;
     await pushItems(); // what a reset has put back in the queue
   } finally {

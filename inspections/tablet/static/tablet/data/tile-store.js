@@ -24,6 +24,8 @@ export async function factsOf(name) {
   return headers && { key: headers.get("Map-Key"), bytes: Number(headers.get("Map-Bytes")) };
 }
 
+export const countTiles = async () => ((await caches.has(NAME)) ? (await (await open()).keys()).length : 0);
+
 /** Deletes every tile but those named. Resolves to how many went. */
 export async function dropTiles(but = new Set()) {
   if (!(await caches.has(NAME))) return 0;

@@ -4,7 +4,7 @@ import { tokenOf, unsent } from "./queue.js";
 import { ask } from "./server.js";
 import { announce, changes, setting } from "./store.js";
 import { assignments, polesOf } from "./survey.js";
-import { dropTiles, factsOf, gaveWayLately, keepAbout, keepTile, keptAbout } from "./tile-store.js";
+import { countTiles, dropTiles, factsOf, gaveWayLately, keepAbout, keepTile, keptAbout } from "./tile-store.js";
 
 // `reserve` is left free for grades and photos.
 export const limits = { tiles: 12_000, bytes: 200e6, reserve: 300e6 };
@@ -13,7 +13,7 @@ const AT_ONCE = 3;
 
 /** `about` is the server's description. `state` is "coming", "kept", "partly" or "no_room". */
 export const baseMap = { about: undefined, state: undefined, done: 0, total: 0, bytes: 0 };
-let settled; // what was last kept whole
+let settled; // the wanted tiles and the number kept, when there was last nothing more to fetch
 
 function tell(news) {
   Object.assign(baseMap, news);
@@ -37,12 +37,13 @@ async function spareRoom() {
 
 /** Goes through the tiles from the most useful down, and fetches those that are missing or of an older map. */
 async function fill(key, names, online) {
+  const queued = unsent("items").length;
   let [bytes, state] = [0, "kept"];
   for (let done = 0; done < names.length; done += AT_ONCE) {
     const batch = names.slice(done, done + AT_ONCE);
     const had = await Promise.all(batch.map(factsOf));
     if (state === "kept" && had.some((facts) => facts?.key !== key)) {
-      if (!online || unsent("items").length) state = "partly"; // grades have the network first
+      if (!online || unsent("items").length > queued) state = "partly"; // new grades have the network first
       else if ((await spareRoom()) <= 0) state = "no_room";
       else {
         if (baseMap.state !== "coming" || done % 30 === 0) tell({ state: "coming", done, total: names.length });
@@ -79,28 +80,22 @@ async function keepCorridors(online) {
   if (online) await askForMap().catch(() => (online = false));
   const { about } = baseMap;
   const names = about ? corridor(assignments().map(polesOf), about, limits.tiles) : [];
-  const wanted = `${about?.key} ${names}`;
-  if (wanted === settled && !gaveWayLately()) return;
+  const standing = async () => `${about?.key} ${names} ${await countTiles()}`;
+  if ((await standing()) === settled) return;
   await dropTiles(new Set(names));
   const { full, ...outcome } = await fill(about?.key, names, online);
-  settled = full ? wanted : undefined;
+  settled = full ? await standing() : undefined;
   tell({ ...outcome, total: names.length });
 }
 
-/** Looks over what is kept now, and again after every sync. */
-export async function watchCorridors() {
-  let [synced, waiting] = [setting("synced"), false];
-  const run = (online) =>
-    navigator.locks.request("stolpe-map", () => {
-      waiting = false;
-      return keepCorridors(online).catch(() => tell({ state: "partly" }));
-    });
-  const described = keptAbout().then((about) => tell({ about: about ?? undefined }), () => {});
-  navigator.locks.request("stolpe-map", () => described);
-  run(false);
-  changes.addEventListener("change", ({ detail }) => {
-    if (waiting || (setting("synced") === synced && !detail.includes("records"))) return;
-    [synced, waiting] = [setting("synced"), true];
-    run(true);
+/** Looks over what is kept now, and again after every pull. */
+export function watchCorridors() {
+  let waiting;
+  const inTurn = (work) => navigator.locks.request("stolpe-map", () => work().catch(() => tell({ state: "partly" })));
+  keptAbout().then((about) => tell({ about: about ?? undefined }), () => {}).then(() => inTurn(() => keepCorridors(false)));
+  changes.addEventListener("pulled", () => {
+    if (!waiting) inTurn(() => ((waiting = false), keepCorridors(true)));
+    waiting = true;
   });
+  changes.addEventListener("change", () => gaveWayLately() && Object.assign(baseMap, { state: "no_room", bytes: 0 }));
 }
