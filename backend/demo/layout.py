@@ -26,6 +26,7 @@ LAND = shapely.Polygon([
     (8.30, 58.25), (8.55, 58.38), (8.76, 58.50), (8.90, 58.63), (9.10, 58.77), (9.08, 58.93), (8.25, 58.92),
     (7.80, 59.15), (7.50, 59.55), (7.10, 59.50), (6.95, 59.00), (6.60, 58.75),
 ])  # fmt: skip
+_COAST, _COAST_DEGREES = shapely.LineString(LAND.exterior.coords[:11]), 0.06
 _KM_A_DEGREE = 111.195
 _FEEDERS_A_STATION, _LINES_A_FEEDER, _IN_THE_TRUNK = 5, 8, 4
 _CENTRES = np.array(list(MUNICIPALITIES.values()))[:, ::-1]
@@ -77,6 +78,10 @@ def routes(sizes: list[int], span_km: float, rng: np.random.Generator) -> Iterat
             points=feeder[-1][0],
             length_km=round(float(spans.sum()), 3),
         )
+
+
+def on_coast(route: Route) -> bool:
+    return bool(_COAST.distance(shapely.Point(route.points.mean(axis=0))) < _COAST_DEGREES)
 
 
 def _site(centre: Floats, first: bool, rng: np.random.Generator) -> Floats:

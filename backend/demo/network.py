@@ -3,32 +3,22 @@
 Every line, position, grade, load and single fault is drawn at random, from a fixed seed.
 """
 
-import datetime
-import itertools
 import time
-import uuid
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import click
 import numpy as np
 from django.db import transaction
-from django.utils import timezone
 
 from backend.commands import output
-from backend.demo import fault_log, layout
+from backend.demo import fault_log, layout, poles
 from inspections.accounts.models import Department
-from inspections.base import events
 from inspections.base.models import Job
 from inspections.faults import analysis
-from inspections.fieldwork import bulk, checklists, conditions
-from inspections.fieldwork.models import Observation, Survey
 from inspections.planning import rounds
 from inspections.planning.models import Round
-from inspections.register import courses
-from inspections.register.models import Component, Line, Pole
+from inspections.register.models import Line
 from inspections.summaries import refreshing
-from reliability.defaults import KINDS
 
 POLES, LINES, KM = 42_500, 2_000, 3_853
 BY_DECADE = dict(
@@ -36,23 +26,6 @@ BY_DECADE = dict(
 )
 PREFIX = "INVENTED-"
 LAST_BUILT = 2014
-_SURVEYED, _YEAR_ASSUMED, _EXPOSED = 0.45, 0.1, 0.12
-# The shares of each material, for lines built before each year.
-_MATERIALS: dict[str, dict[int, dict[str, float]]] = {
-    "conductor": {
-        1960: {"acsr": 0.56, "copper": 0.36, "steel": 0.08},
-        1990: {"acsr": 0.96, "copper": 0.04},
-        2100: {"acsr": 0.67, "blx": 0.25, "bll": 0.08},
-    },
-    "insulator": {
-        1970: {"porcelain": 1},
-        2000: {"porcelain": 0.6, "glass": 0.4},
-        2100: {"glass": 0.5, "composite": 0.5},
-    },
-    "pole": {1960: {"creosote": 1}, 1990: {"creosote": 0.88, "salt": 0.12}, 2100: {"creosote": 1}},
-    "crossarm": {1985: {"steel": 0.7, "wood": 0.3}, 2100: {"steel": 0.4, "wood": 0.2, "aluminium": 0.4}},
-    "foundation": {2100: {"": 1}},
-}  # fmt: skip
 _NAMES = (
     ("Furu", "Bjørke", "Eike", "Stor", "Svart", "Grøn", "Ravne", "Elg", "Kvern", "Sol", "Myr", "Øy"),
     ("heia", "lia", "dalen", "åsen", "vatn", "moen", "fjell", "tjønn", "bekk", "støl", "neset"),
@@ -95,9 +68,9 @@ def build(
     if Line.objects.filter(nis_id__startswith=PREFIX).exists():
         return
     rng = np.random.default_rng(seed)
-    count, poles = max(round(LINES * scale), 1), round(POLES * scale)
+    count, total = max(round(LINES * scale), 1), round(POLES * scale)
     weights = rng.lognormal(0, 0.65, count)
-    sizes = 3 + rng.multinomial(poles - 3 * count, weights / weights.sum())
+    sizes = 3 + rng.multinomial(total - 3 * count, weights / weights.sum())
     routes = list(layout.routes(sizes.tolist(), KM / POLES, rng))
     lines = Line.objects.bulk_create(
         _line(place, route, year, department, rng)
@@ -109,10 +82,11 @@ def build(
     for line, parent in branches:
         line.parent = lines[parent]
     Line.objects.bulk_update([line for line, _parent in branches], ["parent"], batch_size=_BATCH)
+    people, failures = poles.inspectors(), []
     for first in range(0, count, _BATCH):
         progress(first / count)
-        _raise_poles(lines[first : first + _BATCH], routes[first : first + _BATCH], rng)
-    fault_log.invent(lines, scale, rng)
+        failures += poles.put_up(lines[first : first + _BATCH], routes[first : first + _BATCH], people, rng)
+    fault_log.invent(lines, failures, scale, rng)
     analysis.request(None)
 
 
@@ -136,6 +110,7 @@ def _line(
         station=route.station,
         feeder=route.feeder,
         municipality=route.municipality,
+        factors={"coast": "yes" if layout.on_coast(route) else "no"},
         year_built=year,
         length_km=route.length_km,
         loss_kwh=round(700 * load * route.length_km),
@@ -143,83 +118,3 @@ def _line(
         cens_other_per_hour=round(35_000 * rng.lognormal(0, 0.6)),
         switching_minutes=float(rng.choice([30, 45, 60, 60, 90])),
     )
-
-
-def _raise_poles(lines: Sequence[Line], routes: Sequence[layout.Route], rng: np.random.Generator) -> None:
-    """As ``register.poles.add_poles`` does, in a tenth of the time."""
-    sites = [
-        {
-            "nis_id": f"{line.nis_id}-{i + 1}",
-            "line_id": line.pk,
-            "sequence": i + 1,
-            "longitude": longitude,
-            "latitude": latitude,
-            "exposed": rng.random() < _EXPOSED,
-            "version": 1,
-        }
-        for line, route in zip(lines, routes, strict=True)
-        for i, (longitude, latitude) in enumerate(route.points.tolist())
-    ]
-    stored = sorted(bulk.insert(Pole, sites, "RETURNING line_id, sequence, id"))
-    poles = {line: [row[2] for row in rows] for line, rows in itertools.groupby(stored, lambda row: row[0])}
-    components, observations = [], []
-    for line in lines:
-        materials = {kind: _material(kind, line.year_built or 0, rng) for kind in KINDS}
-        common = {"installed_year": line.year_built, "material_assumed": False, "removal": ""}
-        common["year_assumed"] = rng.random() < _YEAR_ASSUMED
-        components += [
-            {"pole_id": pole, "kind": kind, "material": material, **common}
-            for pole in poles[line.pk]
-            for kind, material in materials.items()
-        ]
-        if rng.random() < _SURVEYED:
-            observations += _survey(line, poles[line.pk], materials["conductor"], rng)
-    bulk.insert(Component, components)
-    bulk.insert(Observation, observations)
-    conditions.settle({row["pole_id"] for row in observations})
-    courses.refresh(poles.keys())
-    events.record_many("register.changed", ((line, {}) for line in poles))
-
-
-def _material(kind: str, year: int, rng: np.random.Generator) -> str:
-    shares = next(shares for before, shares in _MATERIALS[kind].items() if year < before)
-    return str(rng.choice(list(shares), p=list(shares.values())))
-
-
-def _survey(
-    line: Line, poles: Sequence[int], conductor: str, rng: np.random.Generator
-) -> list[dict[str, Any]]:
-    """Grades that worsen with age, with some lines in a harsher climate than others."""
-    day = timezone.localdate() - datetime.timedelta(int(rng.integers(30, 2400)))
-    survey = Survey.objects.create(
-        line=line,
-        date=day,
-        date_in_file=day,
-        imported=True,
-        state="closed",
-        checklist_version=checklists.latest(),
-    )
-    wear = (day.year - (line.year_built or 0)) / 33 + rng.normal(0, 0.25)
-    grades = 1 + np.digitize(wear + rng.normal(0, 0.45, (len(poles), len(KINDS))), [0.9, 1.7, 2.65, 3.4])
-    common = {
-        "type": "observation",
-        "survey_id": survey.pk,
-        "remark": "",
-        "status": "accepted",
-        "held_because": "",
-    }
-    common["observed_at"] = common["received_at"] = f"{day} 11:00:00"
-    flags = {"conductor": {"flags": ["unwanted_component"]}} if conductor == "steel" else {}
-    first = int(rng.integers(2**63)) << 64
-    return [
-        {
-            "id": uuid.UUID(int=first + pole * len(KINDS) + i, version=4).hex,
-            "pole_id": pole,
-            "checkpoint": kind,
-            "grade": grade,
-            "details": flags.get(kind, {}),
-            **common,
-        }
-        for pole, own in zip(poles, grades.tolist(), strict=True)
-        for i, (kind, grade) in enumerate(zip(KINDS, own, strict=True))
-    ]

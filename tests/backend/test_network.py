@@ -9,6 +9,7 @@ import pytest
 import shapely
 from django.db import transaction
 from django.db.models import F, Sum
+from django.utils import timezone
 
 from backend.demo import fault_log, layout, network
 from inspections.faults.models import Fault
@@ -23,26 +24,32 @@ from tests.stack import Stack, clean_environment
 
 def test_a_tenth_of_the_network_is_like_the_real_one_and_its_plan_beats_the_rules(department):
     network.build(department, scale=0.1)
-    poles = Component.objects.filter(kind="pole")
-    assert (Line.objects.count(), Pole.objects.count(), Component.objects.count()) == (200, 4250, 21_250)
+    standing, year = Component.objects.standing(), timezone.localdate().year
+    poles = Component.objects.filter(kind="pole", installed_year=F("pole__line__year_built"))
+    assert (Line.objects.count(), Pole.objects.count(), standing.count()) == (200, 4250, 21_250)
     assert Line.objects.aggregate(km=Sum("length_km"))["km"] == pytest.approx(385.3, rel=0.01)
     decades = Counter(year // 10 * 10 for year in poles.values_list("installed_year", flat=True))
     assert all(abs(decades[decade] - count / 10) < 60 for decade, count in network.BY_DECADE.items())
-    assert Component.objects.filter(material="acsr").count() / 4250 == pytest.approx(0.82, abs=0.07)
+    assert standing.filter(material="acsr").count() / 4250 == pytest.approx(0.82, abs=0.07)
     assert poles.filter(year_assumed=True).count() / 4250 == pytest.approx(0.1, abs=0.05)
     assert not Line.objects.exclude(name__endswith="(invented)").exists()
     assert Line.objects.filter(parent__feeder=F("feeder"), parent__station=F("station")).count() == 175
     assert shapely.contains_xy(layout.LAND, list(Pole.objects.values_list("longitude", "latitude"))).all()
     assert (
-        Fault.objects.filter(line__year_built__lt=F("year"), year__range=(2001, 2014)).count()
+        Fault.objects.filter(line__year_built__lt=F("year"), year__range=(year - 14, year - 1)).count()
         == Fault.objects.count()
-        == 216
+        == pytest.approx(216, abs=20)
     )
+    failed = Component.objects.filter(removal="failed")
+    assert failed.count() == Fault.objects.filter(cause__nature="wear_out", component__in=failed).count() > 10
     assert Fault.objects.filter(cause__name="vegetasjon").count() == 100
 
     assert 0.3 < Condition.objects.count() / 21_250 < 0.6
-    assert Observation.objects.count() == len(conditions.history(Pole.objects.values("pk")))
-    assert Finding.objects.count() == Condition.objects.filter(grade=5).count() > 0
+    verdicts = Counter(map(len, conditions.history(Pole.objects.values("pk")).values()))
+    assert Observation.objects.count() == verdicts[1] + 2 * verdicts[2] < 2.05 * verdicts[2]
+    assert Finding.objects.count() == standing.filter(condition__grade=5).count() > 0
+    forced = Component.objects.filter(removal="forced", condition__survey__date__year=F("removed_on__year"))
+    assert set(forced.values_list("condition__grade", flat=True)) == {5}
 
     run_jobs()
     result = plans.make_now([3_000_000] * 5).result
