@@ -1,6 +1,7 @@
 """A tablet in Chromium, and a network between it and the real application that a test can spoil."""
 
 import io
+import random
 import re
 import socketserver
 import threading
@@ -16,6 +17,8 @@ from tests.browser.conftest import PATIENCE_MS
 
 PORTRAIT, LANDSCAPE = {"width": 800, "height": 1280}, {"width": 1280, "height": 800}
 DEVICE = {"viewport": PORTRAIT, "has_touch": True, "locale": "en-GB", "permissions": ["geolocation"]}
+IDLE = """while (m.lanes.items.busy || m.lanes.photos.busy) await new Promise((done) => setTimeout(done, 10));
+    await new Promise(requestAnimationFrame);"""
 
 
 class Handler(WSGIRequestHandler):
@@ -36,6 +39,7 @@ class Network(socketserver.ThreadingMixIn, WSGIServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url, self.down, self.meddle = f"http://localhost:{self.server_port}", False, None
         self.site, self.headers, self.closing = WSGIHandler(), [], threading.Event()
+        self.uploads = []  # the size of each photo that has been put
         self.set_app(self.pass_on)
         threading.Thread(target=self.serve_forever, args=[0.05], daemon=True).start()
 
@@ -59,6 +63,8 @@ class Network(socketserver.ThreadingMixIn, WSGIServer):
 
     def pass_on(self, environ, start_response):
         body = environ["wsgi.input"].read(int(environ.get("CONTENT_LENGTH") or 0))
+        if environ["REQUEST_METHOD"] == "PUT":
+            self.uploads.append(len(body))
         if answer := self.meddle and self.meddle(environ["PATH_INFO"], body):
             start_response(f"{answer[0]} Meddled", [("Content-Type", answer[1])])
             return [answer[2]]
@@ -71,6 +77,14 @@ def jpeg(number):
     image, file = Image.new("RGB", (640, 480), (150, 190, 230)), io.BytesIO()
     ImageDraw.Draw(image).rectangle((200 + 8 * number, 40, 240 + 8 * number, 480), (90, 60, 30))
     image.save(file, "JPEG")
+    return file.getvalue()
+
+
+def noise(width, height, **options):
+    """A JPEG that compresses as badly as a forest."""
+    size = (width // 4, height // 4)
+    grain = Image.frombytes("RGB", size, random.Random(width).randbytes(size[0] * size[1] * 3))
+    grain.resize((width, height)).save(file := io.BytesIO(), "JPEG", quality=95, **options)
     return file.getvalue()
 
 
@@ -139,10 +153,8 @@ class Tablet:
         return self.page.evaluate(f"import({path}).then(async (m) => {expression})")
 
     def sync(self):
-        """What the app does by itself a little later. Returns when it has had its answers."""
-        busy = "m.lanes.items.busy || m.lanes.photos.busy"
-        wait = f"while ({busy}) await new Promise((done) => setTimeout(done, 10));"
-        self.module("data/sync.js", f"{{ m.syncNow(); {wait} await new Promise(requestAnimationFrame); }}")
+        """As by "Sync now". Returns when the app has had its answers."""
+        self.module("data/sync.js", f"{{ await m.syncNow(); {IDLE} }}")
 
     def queue_defects(self, survey, pole, count):
         """More than there is time to tap in."""
@@ -152,6 +164,20 @@ class Tablet:
             "data/recording.js", f"{{ window.plan = () => Array({count}).fill().flatMap(() => {item}) }}"
         )
         self.module("data/store.js", "m.write(plan)")
+
+    def stop_the_undo_clock(self):
+        """So that the ten seconds in which a 5 can be undone end only when the returned function says so."""
+        self.page.evaluate(
+            """() => {
+                const [real, stopped] = [setTimeout, (window.stopped = [])];
+                window.setTimeout = (call, ms) => (ms === 10_000 ? stopped.push(call) : real(call, ms));
+            }"""
+        )
+        return lambda: self.page.evaluate("Promise.all(stopped.map((call) => call()))")
+
+    def sync_by_itself(self):
+        """As a little after a tap. Unlike ``sync``, it hurries nothing that is waiting."""
+        self.module("data/sync.js", f"{{ m.syncSoon(0); await new Promise((d) => setTimeout(d)); {IDLE} }}")
 
     def kept(self, store):
         return self.module("data/store.js", f"m.kept.{store}.size")

@@ -95,3 +95,23 @@ def test_leaving_the_map_just_after_turning_the_tablet_is_no_error(app, survey):
         }"""
     )
     assert app.errors == []
+
+
+@pytest.mark.parametrize("language", ["en", "nb"])
+def test_the_wrong_pole_warning_is_whole_on_a_phone_and_moves_no_row(app, survey, line, language):
+    first, _, third = line.poles.all()
+    app.module("data/store.js", f"m.remember('language', '{language}')")
+    app.page.set_viewport_size(SIZES["phone"])
+    app.context.set_geolocation({"latitude": first.latitude, "longitude": first.longitude, "accuracy": 4})
+    app.open(survey, first)
+    before = app.row("conductor").bounding_box()
+    app.context.set_geolocation({"latitude": third.latitude, "longitude": third.longitude, "accuracy": 4})
+    app.answer("conductor", 5)
+    app.answer("pole", 5)
+    app.page.locator("main").evaluate("(main) => main.scrollTo(0, 0)")
+    warning = app.page.locator(".facts .warning")
+    expect(warning).to_contain_text(third.nis_id)
+    for part in (warning, app.page.locator(".ban"), app.page.locator(".whereabouts")):
+        expect(part).to_be_in_viewport(ratio=1)
+    assert app.row("conductor").bounding_box() == before
+    shoot(app.page, f"tablet-wrong-pole-{language}")

@@ -1,8 +1,9 @@
 import { install, protectStorage, watchWorker } from "./data/device.js";
 import { follow } from "./data/gps.js";
+import { queueFives } from "./data/slips.js";
 import { changes, refresh, setting } from "./data/store.js";
 import { assignment, checklistOf, pole } from "./data/survey.js";
-import { syncNow } from "./data/sync.js";
+import { syncAfresh, syncIfCheap } from "./data/sync.js";
 import { watchCorridors } from "./data/tiles.js";
 import { draw, h } from "./dom.js";
 import { enrolScreen } from "./screens/enrol.js";
@@ -52,8 +53,14 @@ function navigated({ oldURL }) {
   [...app.querySelectorAll("a.pole")].find((link) => link.href === oldURL)?.scrollIntoView({ block: "center" });
 }
 
+function sleep() {
+  follow(false);
+  queueFives(); // there may be no later
+}
+
 function wake() {
-  syncNow();
+  renderSoon();
+  syncAfresh();
   install();
   protectStorage();
 }
@@ -72,7 +79,8 @@ async function start() {
   changes.addEventListener("change", renderSoon);
   addEventListener("hashchange", navigated);
   addEventListener("online", wake);
-  document.addEventListener("visibilitychange", () => (document.hidden ? follow(false) : refresh().then(wake)));
+  document.addEventListener("visibilitychange", () => (document.hidden ? sleep() : wake()));
+  navigator.connection?.addEventListener("change", syncIfCheap);
   watchWorker();
   watchCorridors();
   render();

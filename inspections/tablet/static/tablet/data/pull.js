@@ -1,6 +1,7 @@
+import { handOver } from "./dangers.js";
 import { expire, forgetFormerOwners, sendAgain, tokenOf } from "./queue.js";
 import { ask, Failure } from "./server.js";
-import { kept, setting, write } from "./store.js";
+import { kept, setting, write, writeAnswer } from "./store.js";
 import { assignments, records } from "./survey.js";
 
 export const dropRecords = () => [...kept.records.keys()].map((key) => ["records", key]);
@@ -22,7 +23,8 @@ function prune() {
 export async function pull() {
   const token = tokenOf(setting("inspector"));
   // The tablet can be enrolled again while an answer is on its way.
-  const store = (plan) => write(() => (token === tokenOf(setting("inspector")) ? plan() : []));
+  const store = (plan) => writeAnswer(() => (token === tokenOf(setting("inspector")) ? plan() : []));
+  const handedOver = handOver();
   let cursor = setting("cursor") ?? "";
   let [fromNothing, reset, pending, data, time] = [!cursor, false, []];
   do {
@@ -48,5 +50,6 @@ export async function pull() {
     ]);
     pending = [];
   } while (data.more);
-  await store(() => [...prune(), ...expire(time), ...forgetFormerOwners(), ["settings", "synced", time], ["settings", "locked"]]);
+  await store(() => [...prune(), ...(reset ? [] : handedOver()), ...forgetFormerOwners(), ["settings", "synced", time], ["settings", "locked"]]);
+  await write(() => expire(time));
 }

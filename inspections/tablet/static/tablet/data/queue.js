@@ -7,6 +7,13 @@ const rows = (store) => [...kept[store]].map(([key, entry]) => ({ store, key, ..
 export const unsent = (store) => rows(store).filter((row) => row.unsent).sort((a, b) => a.order - b.order);
 export const amend = (store, key, change) => (kept[store].has(key) ? [[store, key, { ...kept[store].get(key), ...change }]] : []);
 
+export function answered(store, key, { status, code, message }, time) {
+  // "duplicate" says only that nothing changed, so an item that was held is still held.
+  const earlier = status === "duplicate" && kept[store].get(key)?.answer;
+  const answer = earlier?.status === "held" ? earlier : { status, code, message };
+  return amend(store, key, { unsent: false, answer, answeredAt: time, pulled: false });
+}
+
 /** Each inspector's work goes with their own credential, also after a colleague has taken over the tablet. */
 export const tokenOf = (owner) => setting("accounts")[owner.id].token;
 export const owners = () => Object.values(setting("accounts") ?? {}).map((account) => account.inspector);
@@ -25,8 +32,9 @@ export const sendAgain = () =>
     .filter((row) => row.answer)
     .flatMap((row) => amend(row.store, row.key, { unsent: true }));
 
-const dropPhoto = ({ key }) => [["photos", key], ["bytes", key]];
+export const dropPhoto = ({ key }) => [["photos", key], ["bytes", key]];
 export const sentPhotos = () => rows("photos").filter((row) => !row.unsent && isStored(row));
+export const sizeOf = (photos) => photos.reduce((sum, { size }) => sum + size, 0);
 export const dropSentPhotos = () => sentPhotos().flatMap(dropPhoto);
 
 /** Drops what the server answered for over 30 days ago. Both times are the server's: a tablet's can be years off. */

@@ -1,9 +1,9 @@
 // Turns what the inspector does into edits for `write`. An item never changes: a new one supersedes it.
 import { here } from "./gps.js";
-import { kept, setting } from "./store.js";
-import { answers, copyable, pole } from "./survey.js";
+import { canUndo, holdBack, queueFives } from "./slips.js";
+import { kept, revision, setting } from "./store.js";
+import { answers, copyable, itemById, pole } from "./survey.js";
 
-export const MAX_PHOTO_BYTES = 25 * 1024 * 1024;
 const ANSWER = ["grade", "answer", "flags", "remark", "photos"];
 
 const isEmpty = (value) => value === undefined || value === null || value.length === 0;
@@ -28,7 +28,7 @@ export function newItem(job, fields) {
   const [owner, place] = [setting("inspector"), placeOf(job, item.pole)];
   const photos = (item.photos ?? []).filter((hash) => kept.photos.has(hash) && !kept.photos.get(hash).answer);
   return [
-    ["items", item.id, { item, owner, order: setting("revision"), place, unsent: true }],
+    ["items", item.id, { item, owner, order: revision(), place, unsent: true }],
     ...photos.map((hash) => ["photos", hash, { ...kept.photos.get(hash), place, unsent: true }]),
   ];
 }
@@ -36,13 +36,23 @@ export function newItem(job, fields) {
 function revise(job, poleId, checkpoint, earlier, change) {
   const answer = answerOf({ ...earlier, ...change });
   if (JSON.stringify(answer) === JSON.stringify(answerOf(earlier))) return [];
-  return newItem(job, { type: "observation", pole: poleId, checkpoint, supersedes: earlier?.id, ...answer });
+  const id = crypto.randomUUID();
+  if (answer.grade === 5 && earlier?.grade !== 5) holdBack(id);
+  else if (canUndo(earlier)) queueFives([earlier.id]); // a 5 that gets a photo or a note is no slip
+  return newItem(job, { id, type: "observation", pole: poleId, checkpoint, supersedes: earlier?.id, ...answer });
 }
+
+/** Takes back the 5s at a checkpoint that are not queued yet, as if they had never been given. */
+export const undo = (job, poleId, checkpoint) => answers(job, poleId, checkpoint).filter(canUndo).map(({ id }) => ["items", id]);
 
 /** Sets a grade or a check. Each standing answer that differs is superseded, and keeps its photos and remark. */
 export function answer(job, poleId, checkpoint, value) {
   const standing = answers(job, poleId, checkpoint);
-  return (standing.length ? standing : [undefined]).flatMap((earlier) => revise(job, poleId, checkpoint, earlier, value));
+  const isSlip = (earlier) => canUndo(earlier) && value.grade !== 5;
+  return (standing.length ? standing : [undefined]).flatMap((earlier) =>
+    isSlip(earlier)
+      ? [["items", earlier.id], ...revise(job, poleId, checkpoint, itemById(earlier.supersedes), value)]
+      : revise(job, poleId, checkpoint, earlier, value));
 }
 
 /** Changes the flags, remark or photos. `change` is given the standing answer. */
@@ -58,14 +68,4 @@ export const copyGrades = (job, fromId, toId) =>
 export function attach(job, poleId, checkpoint, { hash, edits }) {
   const noted = annotate(job, poleId, checkpoint, ({ photos }) => ({ photos: [...new Set([...(photos ?? []), hash])] }));
   return [...edits({ place: placeOf(job, poleId), unsent: true }), ...noted];
-}
-
-/** A photo's hash, and the edits that keep it. It joins the queue once an item names it. */
-export async function readPhoto(file) {
-  const bytes = await file.arrayBuffer();
-  const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes));
-  const hash = [...digest].map((byte) => byte.toString(16).padStart(2, "0")).join("");
-  const photo = { name: storable(file.name), type: file.type, size: file.size, owner: setting("inspector") };
-  const edits = (more) => (kept.photos.has(hash) ? [] : [["photos", hash, { ...photo, ...more }], ["bytes", hash, bytes]]);
-  return { hash, edits };
 }

@@ -1,14 +1,15 @@
-// Everything the tablet keeps. `kept` mirrors the database, and changes only after a write is on disk.
+// Everything the tablet keeps. `kept` mirrors the database, and the inspector's work enters it only once it is on disk.
 //
 // Every later release must open this database, perhaps with weeks of unsent work in it. So a change of
 // format is a new step at the end of UPGRADES, and no step is ever edited. Version 1:
 //   settings  accounts {inspector id: {token, inspector}}, inspector, cursor, locked, language, synced, tablet,
-//             revision, "draft:…" (an open form), "passed:ASSIGNMENT:POLE" (on a patrol)
+//             revision, fullPhotos, wifiOnly, photoLimit, "draft:…" (an open form), "passed:ASSIGNMENT:POLE" (on a patrol)
 //   records   "TYPE:ID" → {type, id, data}, as pulled
-//   items     id → {item, owner, order, place, unsent, answer?, answeredAt?, seen?}
+//   items     id → {item, owner, order, place, unsent, answer?, answeredAt?, seen?, pulled?}
 //   photos    SHA-256 → {name, type, size, owner, place?, unsent?, answer?, answeredAt?, seen?}
 //   bytes     SHA-256 → ArrayBuffer
 import { openDB } from "../vendor/idb/idb.js";
+import { giveWay } from "./tile-store.js";
 
 const UPGRADES = [
   (db) => ["settings", "records", "items", "photos", "bytes"].forEach((name) => db.createObjectStore(name)),
@@ -20,8 +21,21 @@ export const setting = (key) => kept.settings.get(key);
 export const changes = new EventTarget();
 export const announce = (...stores) => changes.dispatchEvent(new CustomEvent("change", { detail: stores }));
 
+/** A function that gives `build`'s result, which is built again after the items or the records have changed. */
+export function derived(build) {
+  let result;
+  changes.addEventListener("change", ({ detail }) => {
+    if (detail.includes("items") || detail.includes("records")) result = undefined;
+  });
+  return () => (result ??= build());
+}
+
 const otherTabs = new BroadcastChannel("stolpe");
+const unstored = new Map(); // the server's answers for which there was no room
 let connection;
+
+export const isFull = (error) => error?.name === "QuotaExceededError";
+export const lacksRoom = () => unstored.size > 0;
 
 function database() {
   const forget = () => (connection = undefined);
@@ -34,65 +48,111 @@ function database() {
   return connection;
 }
 
-async function catchUp() {
-  const transaction = (await database()).transaction(MIRRORED);
-  if ((await transaction.objectStore("settings").get("revision")) === setting("revision")) return;
+/** A browser can close the connection without a word, in sleep or while the camera is open. So `work` gets a second try. */
+async function using(work) {
+  try {
+    return await work(await database());
+  } catch (error) {
+    if (isFull(error)) throw error;
+    connection?.then((db) => db.close(), () => {});
+    connection = undefined;
+    return work(await database());
+  }
+}
+
+function mirror(edits) {
+  for (const [name, key, value] of edits) {
+    if (value === undefined) kept[name]?.delete(key);
+    else kept[name]?.set(key, value);
+  }
+}
+
+async function catchUp(db) {
+  const transaction = db.transaction(MIRRORED);
+  transaction.done.catch(() => {}); // the reads report it
+  const stored = await transaction.objectStore("settings").get("revision");
+  if (stored !== undefined && stored === setting("revision")) return;
   const read = async (name) => {
     const store = transaction.objectStore(name);
     const [keys, values] = await Promise.all([store.getAllKeys(), store.getAll()]);
     return [name, new Map(keys.map((key, i) => [key, values[i]]))];
   };
   Object.assign(kept, Object.fromEntries(await Promise.all(MIRRORED.map(read))));
+  if (stored !== undefined) unstored.clear(); // another tab has found room
+  mirror(unstored.values());
   announce(...MIRRORED);
 }
 
-/** Reads what another tab has written. */
-export const refresh = () => navigator.locks.request("stolpe-write", catchUp);
+/** Calls `work` between writes. */
+export const alone = (work) => navigator.locks.request("stolpe-write", work);
+
+/** Reads what another tab has written, and calls `work` before any tab writes again. */
+export const refresh = (work) => alone(() => using(catchUp).then(work));
 otherTabs.onmessage = () => document.hidden || refresh();
 
-async function commit(edits, stores) {
-  const transaction = (await database()).transaction(stores, "readwrite", { durability: "strict" });
-  try {
-    for (const [name, key, value] of edits) {
-      const store = transaction.objectStore(name);
-      (value === undefined ? store.delete(key) : store.put(value, key)).catch(() => {}); // `done` reports it
+/** Rises with each write. After a deletion on a full tablet it starts anew, at a number that no tab has seen. */
+export const revision = () =>
+  setting("revision") ?? [...kept.items.values()].reduce((most, { order }) => Math.max(most, order), 0) + 1 + Math.random();
+
+const storesOf = (edits) => [...new Set(edits.map(([name]) => name))];
+
+async function commit(edits) {
+  await using(async (db) => {
+    const transaction = db.transaction(storesOf(edits), "readwrite", { durability: "strict" });
+    try {
+      for (const [name, key, value] of edits) {
+        const store = transaction.objectStore(name);
+        (value === undefined ? store.delete(key) : store.put(value, key)).catch(() => {}); // `done` reports it
+      }
+    } catch (error) {
+      transaction.done.catch(() => {});
+      transaction.abort();
+      throw error;
     }
+    await transaction.done;
+  });
+  for (const [name, key] of edits) unstored.delete(`${name} ${key}`);
+  mirror(edits);
+  otherTabs.postMessage("changed");
+  announce(...storesOf(edits));
+}
+
+async function store(edits) {
+  try {
+    await commit([...edits, ["settings", "revision", revision() + 1]]);
   } catch (error) {
-    transaction.done.catch(() => {});
-    transaction.abort();
-    throw error;
+    if (!isFull(error)) throw error;
+    // A full tablet takes only a transaction that adds nothing, not even a revision. With none, every tab reads anew.
+    if (edits.every(([, , value]) => value === undefined)) return commit([...edits, ["settings", "revision"]]);
+    if (!(await giveWay())) throw error;
+    await commit([...edits, ["settings", "revision", revision() + 1]]);
   }
-  await transaction.done;
 }
 
 /**
  * Stores all of the edits that `plan` returns, or none. An edit is [store, key, value]; no value deletes.
  * Plans run one at a time across tabs, so each sees the result of the tap before it.
  */
-export function write(plan) {
-  return navigator.locks.request("stolpe-write", async () => {
+export const write = (plan) =>
+  refresh(async () => {
+    const edits = plan();
+    if (edits.length) await store(edits);
+  });
+
+/** `write`, for what the server can say again. On a full tablet it stays in memory until there is room, so sync goes on. */
+export const writeAnswer = (plan) =>
+  refresh(async () => {
+    const edits = plan();
     try {
-      await catchUp();
-      const planned = plan();
-      if (!planned.length) return;
-      const edits = [...planned, ["settings", "revision", (setting("revision") ?? 0) + 1]];
-      const stores = [...new Set(edits.map(([name]) => name))];
-      await commit(edits, stores);
-      for (const [name, key, value] of edits) {
-        if (value === undefined) kept[name]?.delete(key);
-        else kept[name]?.set(key, value);
-      }
-      otherTabs.postMessage("changed");
-      announce(...stores);
+      if (edits.length) await store([...unstored.values(), ...edits]);
     } catch (error) {
-      // Safari can drop the connection without a word while the camera is open. The next write gets a new one.
-      connection?.then((db) => db.close(), () => {});
-      connection = undefined;
-      throw error;
+      if (!isFull(error)) throw error;
+      for (const edit of edits) unstored.set(`${edit[0]} ${edit[1]}`, edit);
+      mirror(edits);
+      announce(...storesOf(edits));
     }
   });
-}
 
 export const remember = (key, value) => write(() => [["settings", key, value]]);
-export const bytesOf = async (hash) => (await database()).get("bytes", hash);
+export const bytesOf = (key) => using((db) => db.get("bytes", key));
 export const drafts = () => [...kept.settings].filter(([key]) => key.startsWith("draft:")).map(([, draft]) => draft);

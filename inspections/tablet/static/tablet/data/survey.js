@@ -1,5 +1,6 @@
 // What stands on each pole: the server's items and this tablet's own, less those that are superseded.
-import { changes, kept, setting } from "./store.js";
+import { isEndangered } from "./dangers.js";
+import { derived, kept, setting } from "./store.js";
 
 const record = (type, id) => kept.records.get(`${type}:${id}`);
 export const records = (type) => [...kept.records.values()].filter((entry) => entry.type === type);
@@ -13,30 +14,31 @@ export const polesOf = (job) => job.poles.map(pole).filter(Boolean);
 export const checklistOf = (job) => (record("checklist", job.checklist_version) ?? records("checklist").at(-1))?.data;
 export const requiredOf = (job) => checklistOf(job).checkpoints.filter((checkpoint) => checkpoint.required);
 
-let index;
-changes.addEventListener("change", ({ detail }) => {
-  if (detail.includes("items") || detail.includes("records")) index = undefined;
-});
-
-function build() {
+const everything = derived(() => {
   const all = new Map(records("observation").map(({ id, data }) => [id, data]));
   for (const [id, entry] of kept.items) {
     const refused = ["rejected", "conflict"].includes(entry.answer?.status);
     if (!refused) all.set(id, { ...entry.item, inspector: entry.owner.name, owner: entry.owner.id, order: entry.order });
   }
-  const superseded = new Set([...all.values()].map((item) => item.supersedes));
+  return all;
+});
+export const itemById = (id) => everything().get(id);
+
+const standing = derived(() => {
+  const all = [...everything().values()];
+  const superseded = new Set(all.map((item) => item.supersedes));
   const byPole = new Map();
-  for (const item of all.values()) {
+  for (const item of all) {
     if (superseded.has(item.id)) continue;
     const key = `${item.assignment}:${item.pole ?? ""}`;
     if (!byPole.has(key)) byPole.set(key, []);
     byPole.get(key).push(item);
   }
   return byPole;
-}
+});
 
 /** A pole's standing items, or with no pole those of the line itself. */
-export const itemsAt = (job, poleId) => (index ??= build()).get(`${job.id}:${poleId ?? ""}`) ?? [];
+export const itemsAt = (job, poleId) => standing().get(`${job.id}:${poleId ?? ""}`) ?? [];
 
 export function isMine(item) {
   const me = setting("inspector");
@@ -70,9 +72,6 @@ export const isLeft = (job, poleId) => ["started", "remaining"].includes(stateOf
 // Once the server has a finish, its word decides: the office can open an assignment again.
 export const isFinished = (job) => job.finished || itemsAt(job).some((item) => item.type === "finish" && !record("observation", item.id));
 
-/** The server bans climbing a pole of grade 5. That must show at once, with or without coverage. */
-export const isBanned = (job, site) => site.climbing_ban || answers(job, site.id, "pole")[0]?.grade === 5;
-
 /** The pole graded last on this tablet, whichever way one walks; or else the one before it on the line. */
 export function previousPole(job, poleId) {
   let best = { order: 0, pole: job.poles[job.poles.indexOf(poleId) - 1] };
@@ -83,9 +82,9 @@ export function previousPole(job, poleId) {
   return pole(best.pole);
 }
 
-/** What "same as previous pole" would fill in. A 5 alerts an engineer, so it always takes a tap of its own. */
+/** What "same as previous pole" would fill in. It neither gives a 5 nor grades what has had one: those take a tap of their own. */
 export function copyable(job, fromId, toId) {
   return requiredOf(job)
     .map(({ key }) => ({ checkpoint: key, grade: answers(job, fromId, key)[0]?.grade }))
-    .filter(({ checkpoint, grade }) => grade < 5 && !answers(job, toId, checkpoint).length);
+    .filter(({ checkpoint, grade }) => grade < 5 && !answers(job, toId, checkpoint).length && !isEndangered(pole(toId), checkpoint));
 }

@@ -1,11 +1,13 @@
 // Decides when to talk to the server. Photos have a lane of their own, so grades never wait for them.
+import { duePhotos, forgetLimit, mustWait, pushPhotos } from "./photos/sending.js";
 import { dropRecords, pull } from "./pull.js";
-import { pushItems, pushPhotos } from "./push.js";
-import { sendAgain, unsent } from "./queue.js";
+import { pushItems } from "./push.js";
+import { sendAgain } from "./queue.js";
 import { ask, Failure } from "./server.js";
+import { queueFives } from "./slips.js";
 import { announce, changes, refresh, setting, write } from "./store.js";
 
-const AFTER_TAP_MS = 4000; // time to put a slip of the glove right before it alerts anyone
+const AFTER_TAP_MS = 4000; // so that a pole's taps go together
 const RETRY_MS = 15_000;
 const IDLE_MS = 120_000;
 
@@ -19,19 +21,23 @@ async function run(name, work) {
   if (lane.busy) return;
   lane.busy = true;
   announce();
-  while (lane.wanted) {
+  while (lane.wanted && !lane.resting) {
     lane.wanted = false;
     try {
       await navigator.locks.request(`stolpe-${name}`, () => refresh().then(work));
       Object.assign(lane, { failure: undefined, wait: 0 });
     } catch (error) {
       Object.assign(lane, { failure: error, wait: Math.min(lane.wait + RETRY_MS, IDLE_MS) });
+      // A tap may try the grades again, but not megabytes of photos.
+      if (name === "photos") lane.resting = setTimeout(() => (endRest(), sync()), lane.wait);
+      else syncSoon(lane.wait);
     }
   }
   lane.busy = false;
   announce();
-  if (lane.failure) syncSoon(lane.wait);
 }
+
+const endRest = () => (lanes.photos.resting = clearTimeout(lanes.photos.resting));
 
 async function exchange() {
   const failure = await pushItems().catch((error) => error);
@@ -41,19 +47,39 @@ async function exchange() {
     if (failure) throw failure;
     await pushItems(); // what a reset has put back in the queue
   } finally {
-    if (unsent("photos").length) run("photos", pushPhotos);
+    if (duePhotos().length) run("photos", pushPhotos);
     else lanes.photos.failure = undefined;
   }
 }
 
-export function syncNow() {
+function sync() {
   syncSoon(IDLE_MS);
   if (setting("inspector")) run("items", exchange);
 }
+changes.addEventListener("queued", sync);
 
 export function syncSoon(delay = AFTER_TAP_MS) {
   clearTimeout(timer);
-  timer = setTimeout(syncNow, delay);
+  timer = setTimeout(sync, delay);
+}
+
+/** For when what failed may work now: the app has woken, or the network has come. */
+export function syncAfresh() {
+  endRest();
+  lanes.photos.wait = 0;
+  sync();
+}
+
+/** For when the network changes, which browsers also say of its speed. */
+export function syncIfCheap() {
+  announce();
+  if (setting("wifiOnly") && !mustWait() && duePhotos().length) sync();
+}
+
+/** What the inspector asks for by hand: no 5 waits any longer, and a proxy gets a new try. */
+export async function syncNow() {
+  await Promise.allSettled([queueFives(), forgetLimit()]);
+  syncAfresh();
 }
 
 export async function enrol(code, name) {
@@ -70,5 +96,5 @@ export async function enrol(code, name) {
     ["settings", "cursor"],
     ["settings", "locked"],
   ]);
-  syncNow();
+  syncAfresh();
 }

@@ -1,4 +1,5 @@
 // One row of a pole's checklist: a grade or a yes/no check, with its guide, camera and note.
+import { isEndangered } from "../data/dangers.js";
 import { answer, attach } from "../data/recording.js";
 import { answers, checklistOf, isMine } from "../data/survey.js";
 import { button, h, icon } from "../dom.js";
@@ -42,14 +43,14 @@ export function openNote(job, site, key) {
 }
 
 /** What stands beside the answers: who gave them, flags and remarks. */
-function notes(checklist, standing) {
+function notes(checklist, standing, endangered) {
   const differ = new Set(standing.map(valueOf)).size > 1;
   const parts = standing.flatMap((item) => [
     (differ || !isMine(item)) && `${item.inspector}: ${shown(valueOf(item))}`,
     ...(item.flags ?? []).map((flag) => `⚑ ${labelOf(checklist.flags, flag)}`),
     item.remark,
   ]);
-  const lead = differ ? t("disagreement") : standing[0]?.grade === 5 && t("five_alerts");
+  const lead = differ ? t("disagreement") : standing[0]?.grade === 5 ? t("five_alerts") : endangered && t("five_stays");
   return h("p.notes", {}, lead && h("strong", {}, lead, " "), [...new Set(parts.filter(Boolean))].join(" · "));
 }
 
@@ -76,5 +77,5 @@ export function checkpointRow(job, site, checkpoint) {
     button(".square", () => takePhoto(job, site, key), { disabled: !counting, "aria-label": t("take_photo") },
       icon("camera"), photos > 0 && h("span.count", {}, String(photos))),
     button(".square", () => openNote(job, site, key), { disabled: !counting, "aria-label": t("note") }, icon("note")),
-    notes(checklist, standing));
+    notes(checklist, standing, isEndangered(site, key)));
 }

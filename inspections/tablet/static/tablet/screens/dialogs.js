@@ -1,7 +1,8 @@
-import { changes, write } from "../data/store.js";
+import { dropSentPhotos, sentPhotos, sizeOf } from "../data/queue.js";
+import { changes, isFull, write } from "../data/store.js";
 import { syncSoon } from "../data/sync.js";
 import { button, draw, h } from "../dom.js";
-import { t } from "../texts/index.js";
+import { megabytes, t } from "../texts/index.js";
 
 /** Shows `content(close)` above the screen, and keeps it up to date. Resolves to what `close` is given. */
 export function dialog(classes, content, onEscape) {
@@ -9,6 +10,7 @@ export function dialog(classes, content, onEscape) {
     const element = document.body.appendChild(h(`dialog${classes}`, {}));
     const redraw = () => draw(element, content(close));
     function close(result) {
+      if (!element.isConnected) return;
       changes.removeEventListener("change", redraw);
       element.close();
       element.remove();
@@ -30,10 +32,19 @@ export const agree = (title, text, yes) =>
     sheet(title, h("p", {}, text), button("", () => close(false), {}, t("go_back")), button(".primary", () => close(true), {}, yes)),
   );
 
-export function alarm(title, text) {
+export function alarm(title, text, remedy) {
   if (document.querySelector("dialog.alarm")) return;
   navigator.vibrate?.([200, 100, 200, 100, 200]);
-  dialog(".alarm", (close) => sheet(title, h("p", { role: "alert" }, text), button(".primary", close, {}, t("understood"))));
+  dialog(".alarm", (close) => sheet(title, h("p", { role: "alert" }, text), remedy?.(close), button(".primary", close, {}, t("understood"))));
+}
+
+/** The button that removes the photos that the server has, if there are any. */
+export function freeUp(before) {
+  async function free() {
+    before?.();
+    if (await agree(t("free_space_title"), t("free_space_text"), t("remove")) && await keep(dropSentPhotos)) syncSoon();
+  }
+  return sentPhotos().length > 0 && button("", free, {}, t("free_space", { size: megabytes(sizeOf(sentPhotos())) }));
 }
 
 /** `write`, with a failure that cannot be missed. Resolves to whether it was stored. */
@@ -42,7 +53,8 @@ export async function keep(plan) {
     await write(plan);
     return true;
   } catch (error) {
-    alarm(t("not_saved"), error?.name === "QuotaExceededError" ? t("storage_full") : t("storage_failed", { error }));
+    if (isFull(error)) alarm(t("not_saved"), t("storage_full"), freeUp);
+    else alarm(t("not_saved"), t("storage_failed", { error }));
     return false;
   }
 }

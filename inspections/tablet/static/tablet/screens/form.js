@@ -1,6 +1,7 @@
 // A form above the screen. Every key and tap in it is stored as a draft, which comes back after a restart.
+// A draft that is open in two tabs is one draft: each shows what the other enters, and closes when the other saves.
 import { storable } from "../data/recording.js";
-import { announce, drafts, setting } from "../data/store.js";
+import { announce, changes, drafts, setting } from "../data/store.js";
 import { assignment, checklistOf, pole } from "../data/survey.js";
 import { button, h, icon } from "../dom.js";
 import { t } from "../texts/index.js";
@@ -20,34 +21,48 @@ export function openForm(about, initial = {}) {
 }
 
 export async function reopenDrafts() {
-  for (const draft of drafts()) await show(draft);
+  for (const { key } of drafts()) if (setting(key)) await show(setting(key));
 }
 
 function show(draft) {
   const [form, values] = [FORMS[draft.about.form], { ...draft.values }];
   const context = { ...draft, values, set };
-  const stored = (change) => ["settings", draft.key, { ...draft, values: { ...values, ...change } }];
-  let complaint, saving;
+  const writer = crypto.randomUUID();
+  let [complaint, saving, isOver, dismiss] = [];
+  let [seen, begun, edition] = [setting(draft.key), draft.values, 0];
+  const store = (change) => (isOver ? [] : [["settings", draft.key, { ...draft, writer, values: { ...values, ...change } }]]);
+
+  function followOtherTabs() {
+    const [before, now] = [seen, (seen = setting(draft.key))];
+    if (before && !now) {
+      isOver = true;
+      dismiss();
+    } else if (now && now.writer !== writer && JSON.stringify(now) !== JSON.stringify(before)) {
+      for (const name in values) delete values[name];
+      Object.assign(values, now.values);
+      [begun, edition] = [now.values, edition + 1]; // a new key, since typed text outlives a redrawing
+    }
+  }
 
   function set(change) {
     if (saving) return; // or the draft would come back after it was saved
     Object.assign(values, change);
     complaint = undefined;
-    keep(() => [stored()]);
+    keep(store);
   }
 
   async function addPhoto({ hash, edits }) {
     const photos = [...new Set([...values.photos, hash])];
-    if (await keep(() => [...edits(), stored({ photos })])) values.photos = photos;
+    if (await keep(() => (isOver ? [] : [...edits(), ...store({ photos })]))) values.photos = photos;
     announce();
   }
 
   async function save(close) {
-    const tidy = { ...context, values: { ...values, remark: storable(values.remark) } };
-    if ((complaint = form.complaint?.(tidy))) return announce();
+    const tidy = () => ({ ...context, values: { ...values, remark: storable(values.remark) } });
+    if ((complaint = form.complaint?.(tidy()))) return announce();
     if (saving) return; // a double tap
     saving = true;
-    if (await record(() => [...form.edits(tidy), ["settings", draft.key]])) close();
+    if (await record(() => (isOver ? [] : [...form.edits(tidy()), ["settings", draft.key]]))) close();
     saving = false;
   }
 
@@ -63,7 +78,7 @@ function show(draft) {
   const body = () => [
     h("div.fields", {}, form.fields?.(context)),
     h("label", {}, t(form.remark ?? "remark"),
-      h("textarea", { rows: 3, maxlength: 4000, oninput: (event) => set({ remark: event.target.value }) }, draft.values.remark)),
+      h("textarea", { rows: 3, maxlength: 4000, oninput: (event) => set({ remark: event.target.value }) }, begun.remark)),
     h("div.wrap", {},
       button("", pick("camera"), {}, icon("camera"), t("take_photo")),
       button("", pick("gallery"), {}, t("choose_photo")),
@@ -72,10 +87,11 @@ function show(draft) {
   const content = (close) =>
     sheet(
       [form.title(context), draft.site?.nis_id].filter(Boolean).join(" · "),
-      body(),
+      h("div", { "data-key": edition }, body()),
       complaint && h("p.complaint", { role: "alert" }, complaint),
       button("", () => cancel(close), {}, t("cancel")),
       button(".primary", () => save(close), {}, t("save")),
     );
-  return dialog(".wide", content, cancel);
+  changes.addEventListener("change", followOtherTabs);
+  return dialog(".wide", (close) => content((dismiss = close)), cancel).finally(() => changes.removeEventListener("change", followOtherTabs));
 }

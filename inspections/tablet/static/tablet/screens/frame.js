@@ -1,6 +1,6 @@
 // What surrounds every screen. A screen is {title, subtitle?, back?, banner?, layout?, body, footer?, enrolling?}.
 import { device, update } from "../data/device.js";
-import { setting } from "../data/store.js";
+import { lacksRoom, setting } from "../data/store.js";
 import { button, h, icon } from "../dom.js";
 import { t } from "../texts/index.js";
 import { connection, queueSummary, unseenProblems } from "./status.js";
@@ -8,7 +8,7 @@ import { connection, queueSummary, unseenProblems } from "./status.js";
 // What a sync finds is shown here, where it cannot move a grade's button from under a finger.
 function statusButton() {
   const [{ waiting, text }, n] = [queueSummary(), unseenProblems().length];
-  const trouble = n ? t("n_objections", { n }) : setting("locked") && t("not_enrolled");
+  const trouble = n ? t("n_objections", { n }) : setting("locked") ? t("not_enrolled") : lacksRoom() && t("full");
   const tone = trouble ? "danger" : waiting ? "started" : "done";
   return h(`a.button.status.${tone}`, { href: "#/status" }, h("span", {}, h("b", {}, text), h("small", {}, trouble || connection())));
 }

@@ -1,7 +1,8 @@
+import { isBanned } from "../data/dangers.js";
 import { here, isPlaced, nearest } from "../data/gps.js";
 import { newItem } from "../data/recording.js";
 import { announce } from "../data/store.js";
-import { gradesAt, isBanned, isFinished, isLeft, itemsAt, polesOf, stateOf } from "../data/survey.js";
+import { gradesAt, isFinished, isLeft, itemsAt, polesOf, stateOf } from "../data/survey.js";
 import { button, h } from "../dom.js";
 import { t } from "../texts/index.js";
 import { agree, record } from "./dialogs.js";
@@ -31,7 +32,7 @@ function row(job, site) {
   return h("a.pole", { href: poleLink(job, site), "data-state": state },
     h(`span.sign.${state}`, { role: "img", "aria-label": t(state) }, SIGNS[state]),
     h("strong", {}, site.nis_id),
-    isBanned(job, site) && h("span.badge.danger", {}, t("climbing_ban")),
+    isBanned(site) && h("span.badge.danger", {}, t("climbing_ban")),
     defects > 0 && h("span.badge.started", {}, t("n_defects", { n: defects })),
     state === "skipped" ? t("skipped") : grades && chips(grades));
 }

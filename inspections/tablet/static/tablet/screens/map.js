@@ -1,6 +1,7 @@
 // The line, on the company's base map if it has one. Only the poles in view are drawn, and names only where they fit.
+import { isBanned } from "../data/dangers.js";
 import { here, isPlaced, lastFix, point } from "../data/gps.js";
-import { isBanned, polesOf, stateOf } from "../data/survey.js";
+import { polesOf, stateOf } from "../data/survey.js";
 import { baseMap } from "../data/tiles.js";
 import { button, h, icon } from "../dom.js";
 import { t } from "../texts/index.js";
@@ -40,7 +41,7 @@ function create(element, job) {
 function paint(view) {
   const { map, job, layer } = view;
   const [poles, bounds, labels] = [polesOf(job).filter(isPlaced), map.getBounds().pad(0.1), []];
-  const painted = JSON.stringify([bounds, poles.map((site) => [stateOf(job, site.id), isBanned(job, site), site.latitude, site.longitude])]);
+  const painted = JSON.stringify([bounds, poles.map((site) => [stateOf(job, site.id), isBanned(site), site.latitude, site.longitude])]);
   if (painted === view.painted) return;
   view.painted = painted;
   layer.clearLayers();
@@ -50,7 +51,7 @@ function paint(view) {
   const spans = spots.slice(1).map((spot, i) => spot.distanceTo(spots[i])).sort((a, b) => a - b);
   const radius = Math.min(Math.max((spans[spans.length >> 1] ?? Infinity) / 2, 4), 12);
   for (const [i, site] of inView.entries()) {
-    const ring = isBanned(job, site) ? { color: "#b3261e", weight: 5, radius: radius + 3 } : { color: "#000", weight: radius > 4 ? 2 : 0.4 };
+    const ring = isBanned(site) ? { color: "#b3261e", weight: 5, radius: radius + 3 } : { color: "#000", weight: radius > 4 ? 2 : 0.4 };
     const dot = L.circleMarker(point(site), { radius, ...ring, fillColor: FILLS[stateOf(job, site.id)], fillOpacity: 1, interactive: false }).addTo(layer);
     const at = spots[i];
     if (labels.some(({ x, y }) => Math.abs(x - at.x) < LABEL_PX.x && Math.abs(y - at.y) < LABEL_PX.y)) continue;

@@ -1,4 +1,4 @@
-import { MAX_PHOTO_BYTES, readPhoto } from "../data/recording.js";
+import { MAX_PHOTO_BYTES, readPhoto, scaledDown } from "../data/photos/reading.js";
 import { announce, bytesOf, kept } from "../data/store.js";
 import { button, h } from "../dom.js";
 import { t } from "../texts/index.js";
@@ -12,7 +12,8 @@ export function pickPhotos(source, had, use) {
   input.onchange = async () => {
     const files = [...input.files];
     input.value = "";
-    for (const [i, file] of files.entries()) {
+    for (const [i, taken] of files.entries()) {
+      const file = await scaledDown(taken);
       const refuse = (text) => alarm(t("not_saved"), text);
       if (had + i >= MAX_PHOTOS) refuse(t("too_many_photos", { n: MAX_PHOTOS }));
       else if (file.size > MAX_PHOTO_BYTES) refuse(t("photo_too_large", { name: file.name }));

@@ -1,14 +1,14 @@
 import { copyGrades } from "../data/recording.js";
-import { answers, checklistOf, copyable, gradesAt, isBanned, isMine, passedKey, pole, previousPole, stateOf } from "../data/survey.js";
+import { answers, checklistOf, copyable, gradesAt, isMine, passedKey, pole, previousPole, stateOf } from "../data/survey.js";
 import { button, h, icon } from "../dom.js";
 import { t } from "../texts/index.js";
+import { banner } from "./banner.js";
 import { checkpointRow, openNote, takePhoto } from "./checkpoint.js";
 import { keep, record } from "./dialogs.js";
 import { openForm } from "./form.js";
-import { badge, chips, lineLink, poleLink } from "./parts.js";
+import { chips, lineLink, poleLink } from "./parts.js";
 import { thumbnail } from "./photos.js";
 import { reports } from "./reports.js";
-import { whereabouts, wrongPole } from "./whereabouts.js";
 
 function sameAsPrevious(job, site) {
   const from = previousPole(job, site.id);
@@ -24,12 +24,6 @@ function nothingToReport(job, site, onward) {
   return button(".same.primary", pass, { disabled: stateOf(job, site.id) === "done" }, t("nothing_to_report"));
 }
 
-/** Grades given to the wrong pole are hard to find later, so the GPS gets a say. It never moves the rows. */
-function wrongPoleWarning(job, site) {
-  const name = wrongPole(job, site);
-  return name && h("strong.warning", {}, t("you_are_at", { name }));
-}
-
 function poleNotes(job, site) {
   return answers(job, site.id, "remark").map((item) =>
     h("div.wrap", {}, (item.photos ?? []).map((hash) => thumbnail(hash)), h("p", {}, item.remark, !isMine(item) && ` (${item.inspector})`)));
@@ -38,7 +32,6 @@ function poleNotes(job, site) {
 export function poleScreen(job, site) {
   const [isPatrol, at, state] = [job.kind === "patrol", job.poles.indexOf(site.id), stateOf(job, site.id)];
   const [before, after] = [pole(job.poles[at - 1]), pole(job.poles[at + 1])];
-  const banned = isBanned(job, site);
   const onward = after ? poleLink(job, after) : lineLink(job);
   const rows = (required) =>
     !isPatrol && checklistOf(job).checkpoints.filter((c) => Boolean(c.required) === required).map((c) => checkpointRow(job, site, c));
@@ -47,9 +40,7 @@ export function poleScreen(job, site) {
     title: site.nis_id,
     subtitle: `${job.line.name} · ${t("pole_of", { n: at + 1, total: job.poles.length })}`,
     back: lineLink(job),
-    banner: h(`p.facts${banned ? ".danger" : ""}`, {},
-      banned && h("strong.ban", { role: "alert" }, icon("ban"), t("climbing_ban")),
-      badge(state), site.exposed && h("strong", {}, t("exposed")), wrongPoleWarning(job, site), whereabouts(site)),
+    banner: banner(job, site),
     body: [
       h("div", {}, rows(true)),
       h("div.actions", {},

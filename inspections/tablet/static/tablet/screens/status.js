@@ -1,20 +1,20 @@
 // What is unsent, what the server objected to, and the tablet's own settings.
 import { device } from "../data/device.js";
-import { amend, dropSentPhotos, problems, sentPhotos, unsent } from "../data/queue.js";
+import { sendOverAnyNetwork, tellsNetwork, tooLargeForProxy, waitingForWifi } from "../data/photos/sending.js";
+import { amend, problems, sizeOf, unsent } from "../data/queue.js";
 import { queueFiles, saveQueueFile } from "../data/queue-file.js";
 import { Failure } from "../data/server.js";
-import { setting } from "../data/store.js";
+import { lacksRoom, setting } from "../data/store.js";
 import { records } from "../data/survey.js";
-import { lanes, syncNow } from "../data/sync.js";
+import { lanes, syncNow, syncSoon } from "../data/sync.js";
 import { button, h } from "../dom.js";
 import { has, megabytes, moment, t } from "../texts/index.js";
 import { shown } from "./checkpoint.js";
-import { agree, alarm, keep } from "./dialogs.js";
+import { alarm, freeUp, keep } from "./dialogs.js";
 import { labelOf } from "./forms.js";
 import { languages } from "./parts.js";
 
 const LISTED = 50;
-const total = (photos) => megabytes(photos.reduce((sum, { size }) => sum + size, 0));
 export const unseenProblems = () => problems().filter((row) => !row.seen);
 
 export function queueSummary() {
@@ -25,7 +25,10 @@ export function queueSummary() {
 
 export function connection() {
   const failure = lanes.items.failure ?? lanes.photos.failure;
-  if (!failure) return lanes.items.busy || lanes.photos.busy ? t("syncing") : "";
+  if (!failure) {
+    if (lanes.items.busy || lanes.photos.busy) return t("syncing");
+    return tooLargeForProxy().length ? t("proxy_refuses") : waitingForWifi().length ? t("waits_for_wifi") : "";
+  }
   if (!(failure instanceof Failure)) return t("cannot_store");
   if (failure.status === 401) return t(setting("locked") ? "not_enrolled" : "former_locked");
   return t(failure.status ? "server_trouble" : "no_contact");
@@ -60,9 +63,28 @@ function fileButtons() {
   return files.map((file) => button("", save(file), {}, t("save_file"), files.length > 1 && ` (${file.owner.name} ${file.number})`));
 }
 
-async function freeSpace() {
-  if (await agree(t("free_space_title"), t("free_space_text"), t("remove"))) await keep(dropSentPhotos);
+/** Why photos are left when the rest has gone, and a way to send them all the same. */
+function photosLeft() {
+  const reason = (photos, why, text, action) =>
+    photos.length > 0 && h("div.notice.wrap", {},
+      h("span", {}, t(why, { n: photos.length, size: megabytes(sizeOf(photos)) })),
+      button("", action, {}, t(text)));
+  return [
+    reason(tooLargeForProxy(), "proxy_text", "try_again", syncNow),
+    reason(waitingForWifi(), "wifi_text", "send_anyway", () => (sendOverAnyNetwork(), syncNow())),
+  ];
 }
+
+function toggle(key, text, on = Boolean(setting(key))) {
+  const flip = async () => (await keep(() => [["settings", key, !setting(key)]])) && syncSoon();
+  return button(".choice", flip, { "aria-pressed": on }, t(text));
+}
+
+const photoSettings = () =>
+  h("section.card", {},
+    h("h2", {}, t("photos")),
+    h("div.wrap", {}, toggle("fullPhotos", "scale_down", !setting("fullPhotos")), tellsNetwork() && toggle("wifiOnly", "wifi_only"), freeUp()),
+    h("p", {}, t("scale_text"), " ", t(tellsNetwork() ? "wifi_only_text" : "wifi_unknown")));
 
 export function statusScreen(back) {
   const [{ waiting, text }, synced, failure] = [queueSummary(), setting("synced"), lanes.items.failure ?? lanes.photos.failure];
@@ -72,21 +94,22 @@ export function statusScreen(back) {
     back,
     layout: ".narrow",
     body: [
+      lacksRoom() && h("p.notice", {}, t("full_text")),
       objections(),
       h("section.card", {},
         h("h2", {}, text),
         h("div.wrap", {}, button(".primary", syncNow, {}, t("sync_now")), fileButtons()),
         h("p", {}, synced ? t("last_synced", { time: moment(synced) }) : t("never_synced"), " ", h("strong", {}, connection()), " ", failure?.message),
+        photosLeft(),
         waiting && h("p", {}, t("queue_text")),
         list([...unsent("items").reverse(), ...unsent("photos")])),
+      photoSettings(),
       h("section.card", {},
         h("h2", {}, t("this_tablet")),
         languages(),
         h(`p.notice${device.persistent ? ".good" : ""}`, {}, t(device.persistent ? "persistent" : "not_persistent")),
         h("p", {}, t("version", { version: document.documentElement.dataset.version })),
-        h("div.wrap", {},
-          h("a.button", { href: "#/enrol" }, t("enrol_again")),
-          sentPhotos().length > 0 && button("", freeSpace, {}, t("free_space", { size: total(sentPhotos()) })))),
+        h("a.button", { href: "#/enrol" }, t("enrol_again"))),
     ],
   };
 }
