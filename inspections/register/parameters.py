@@ -14,6 +14,7 @@ from inspections.accounts.models import User
 from inspections.base import audit, events
 from inspections.base.errors import Refusal
 from inspections.base.models import Installation
+from inspections.register.learned import SiteEffects, Source
 from inspections.register.models import Component, Parameters
 from reliability import casefile, defaults
 from reliability.case import Amount, Band, Chance, Economy, Name, Operation, Outage, Risk, Weibull
@@ -73,6 +74,8 @@ class Company:
     weights: dict[Kind, Chance] = field(default_factory=defaults.SCORE_WEIGHTS.copy)
     risk: Risk = field(default_factory=Risk)
     unit_costs: UnitCosts = field(default_factory=UnitCosts)
+    site_effects: SiteEffects | None = None
+    learned: dict[ModelledKind, Source] | None = None
 
 
 def current() -> Parameters:
