@@ -1,7 +1,7 @@
 """Weibull models from moments, from experts, and from censored and truncated records."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -11,16 +11,18 @@ from scipy import optimize, special
 from reliability.case import Weibull
 from reliability.lifetime import Floats
 from reliability.toolbox.checking import DataError, TooLittleData, column, require, scalars
+from reliability.toolbox.posterior import Posterior
 
-# How far a prior model is trusted: the standard deviations of log shape and log scale about it.
-PRIOR_SPREAD = np.array([0.25, 0.5])
 _SHAPES = (0.02, 200.0)
 _Z90 = float(special.ndtri(0.95))
 
 
 @dataclass(frozen=True)
 class Fit:
-    """``covariance`` is that of log shape and log scale. Bounds are two-sided, at 90 %."""
+    """``covariance`` is that of log shape and log scale. Bounds are two-sided, at 90 %.
+
+    ``conflict`` says that the records contradict the prior.
+    """
 
     shape: float
     scale: float
@@ -28,14 +30,16 @@ class Fit:
     failures: float
     records: float
     prior: Weibull | None
+    conflict: bool
+    _posterior: Posterior = field(repr=False, compare=False)
 
     @property
     def shape_bounds(self) -> tuple[float, float]:
-        return _around(self.shape, self.covariance[0, 0])
+        return self._posterior.shape_bounds
 
     @property
     def scale_bounds(self) -> tuple[float, float]:
-        return _around(self.scale, self.covariance[1, 1])
+        return self._posterior.scale_bounds
 
     def survival(self, ages: ArrayLike) -> tuple[Floats, Floats, Floats]:
         """R at these ages, with its lower and upper bound, by the delta method on log H."""
@@ -83,49 +87,14 @@ def fit_weibull(
     last seen whole (0). It stands for ``count`` items. The scale is in the unit of the ages.
     """
     time, failed, entry, count = _records(time, event, entry, count)
-    top, late = math.log(time.max()), entry > 0
-    # Σ count·(H(time) − H(entry)) is one signed sum over both kinds of age.
-    logs = np.log(np.concatenate([time, entry[late]])) - top
-    signed = np.concatenate([count, -count[late]])
-    failures, failure_logs = float(failed.sum()), float(failed @ logs[: time.size])
-
-    def derivatives(point: Floats) -> tuple[float, Floats, Floats]:
-        """The negative log-likelihood in log shape and log scale, with its gradient and Hessian."""
-        shape = math.exp(point[0])
-        z = shape * (logs - point[1])
-        terms = signed * np.exp(np.minimum(z, 200))
-        s0, s1, s2 = terms.sum(), terms @ z, (terms * z) @ z
-        at_failures = shape * (failure_logs - failures * point[1])
-        cross = shape * (failures - s0 - s1)
-        return (
-            s0 - at_failures - failures * point[0],
-            np.array([s1 - at_failures - failures, shape * (failures - s0)]),
-            np.array([[s1 + s2 - at_failures, cross], [cross, shape**2 * s0]]),
-        )
-
-    if prior is None:
-        point, precision = _most_likely(logs, signed, failures, failure_logs), np.zeros((2, 2))
-    else:
-        centre = np.log(scalars("the prior", prior.shape, prior.scale, positive=True)) - [0, top]
-        precision = np.diag(PRIOR_SPREAD**-2)
-        point = optimize.minimize(
-            lambda x: derivatives(x)[0] + (x - centre) @ precision @ (x - centre) / 2,
-            centre,
-            jac=lambda x: derivatives(x)[1] + precision @ (x - centre),
-            hess=lambda x: derivatives(x)[2] + precision,
-            method="trust-exact",
-            options={"max_trust_radius": 2, "maxiter": 1000},
-        ).x
-    _, gradient, information = derivatives(point)
-    information = information + precision
     if prior is not None:
-        gradient = gradient + precision @ (point - centre)
-    if not (np.linalg.eigvalsh(information) > 1e-4).all():
-        raise TooLittleData("too little data: the records do not determine both shape and scale")
-    covariance = np.asarray(np.linalg.inv(information), float)
-    if gradient @ covariance @ gradient > 1e-4:
-        raise DataError("the fit did not converge; check that the prior is in the unit of the ages")
-    return Fit(math.exp(point[0]), math.exp(point[1] + top), covariance, failures, float(count.sum()), prior)
+        scalars("the prior", prior.shape, prior.scale, positive=True)
+        if not _SHAPES[0] <= prior.shape <= _SHAPES[1]:
+            raise DataError(f"the prior's shape must be from {_SHAPES[0]:g} to {_SHAPES[1]:g}")
+    posterior = Posterior(time, failed, entry, count, prior)
+    shape, scale, covariance = _most_likely(time, failed, entry, count) if prior is None else posterior.mode()
+    tally = float(failed.sum()), float(count.sum())
+    return Fit(shape, scale, covariance, *tally, prior, posterior.conflict(), posterior)
 
 
 def kaplan_meier(time: ArrayLike, event: ArrayLike = 1, entry: ArrayLike = 0, count: ArrayLike = 1) -> Steps:
@@ -142,8 +111,13 @@ def kaplan_meier(time: ArrayLike, event: ArrayLike = 1, entry: ArrayLike = 0, co
     return Steps(times, np.maximum(1 - lost / at_risk, 0).cumprod(dtype=float), at_risk)
 
 
-def _most_likely(logs: Floats, signed: Floats, failures: float, failure_logs: float) -> Floats:
+def _most_likely(time: Floats, failed: Floats, entry: Floats, count: Floats) -> tuple[float, float, Floats]:
     """The scale has a closed form, and what is left is concave in the shape: one root, if any."""
+    top, late = math.log(time.max()), entry > 0
+    # Σ count·(H(time) − H(entry)) is one signed sum over both kinds of age.
+    logs = np.log(np.concatenate([time, entry[late]])) - top
+    signed = np.concatenate([count, -count[late]])
+    failures, failure_logs = float(failed.sum()), float(failed @ logs[: time.size])
     if failures < 2:
         some = "only one failure" if failures else "no failures"
         raise TooLittleData(f"too little data: with {some}, a fit needs a prior model to start from")
@@ -162,7 +136,14 @@ def _most_likely(logs: Floats, signed: Floats, failures: float, failure_logs: fl
             "too little data: the ages at failure do not determine a shape; give a prior model"
         )
     shape = optimize.brentq(score, low, high, xtol=1e-12)
-    return np.array([math.log(shape), math.log(signed @ np.exp(shape * logs) / failures) / shape])
+    log_scale = math.log(signed @ np.exp(shape * logs) / failures) / shape
+    z = shape * (logs - log_scale)
+    moments = signed * np.exp(z) * z
+    cross = -shape * moments.sum()
+    information = np.array([[failures + moments @ z, cross], [cross, shape**2 * failures]])
+    if not (np.linalg.eigvalsh(information) > 1e-4).all():
+        raise TooLittleData("too little data: the records do not determine both shape and scale")
+    return shape, math.exp(log_scale + top), np.asarray(np.linalg.inv(information), float)
 
 
 def _records(
@@ -181,8 +162,3 @@ def _records(
     if not keep.any():
         raise TooLittleData("too little data: no record was watched for any time")
     return ages[keep], (events * counts)[keep], entries[keep], counts[keep]
-
-
-def _around(value: float, log_variance: float) -> tuple[float, float]:
-    factor = math.exp(_Z90 * math.sqrt(log_variance))
-    return value / factor, value * factor
