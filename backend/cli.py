@@ -23,6 +23,7 @@ COMMANDS = {
     "rates": "toolbox",
     "fit": "toolbox",
     "availability": "toolbox",
+    "ageing": "ageing",
     "plan": "plan",
     "basemap": "basemap",
     "backup": "backups",

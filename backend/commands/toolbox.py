@@ -1,39 +1,34 @@
 """The toolbox on files, with no server or database."""
 
-import contextlib
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
-from django import conf
 
-from backend import boot
-from backend.commands import output
+from backend.commands import output, toolbox_files
 from inspections.faults import diagram_files
 from inspections.tables import cells
-from inspections.tables.reading import Column, Table
+from inspections.tables.reading import Column
 from reliability import toolbox
 
-_file = click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 _AMOUNT = cells.between(cells.number, 0)
 _METHODS = ("preb", "oreda", "two-stage-gamma", "two-stage-lognormal", "preb-on-demand")
 _RATE_COLUMNS = [
     Column("unit", diagram_files.row_name, ["enhet"], required=True),
     Column("failures", cells.between(cells.whole, 0), ["faults", "feil", "antall feil"], required=True),
     Column("exposure", _AMOUNT, ["demands", "eksponering", "driftstid"], required=True),
-    Column("group", cells.identifier, ["gruppe"]),
 ]
+_GROUP = Column("group", cells.identifier, ["gruppe"])
 _FIT_COLUMNS = [
     Column("time", _AMOUNT, ["tid"], required=True, fallbacks=["age", "alder"]),
     Column("event", cells.yes_no, ["failed", "hendelse", "svikt"], required=True),
     Column("entry", _AMOUNT, ["entry age", "startalder"]),
-    Column("count", cells.between(cells.whole, 0), ["antall"]),
+    Column("count", cells.between(cells.whole, 0), ["antall", "frequency", "freq", "frekvens"]),
 ]
 
 
 @click.command(cls=output.Command)
-@_file
+@toolbox_files.argument
 @click.option("--method", type=click.Choice(_METHODS), default="preb", show_default=True)
 @click.option("--delta", type=float, help="For PREB: 0 optimistic, 0.5 (the default), or 1 conservative.")
 @output.json_option
@@ -41,9 +36,10 @@ def rates(file: Path, method: str, delta: float | None, as_json: bool) -> None:
     """Estimate failure rates from a table of unit, failures and exposure."""
     if delta is not None and not method.startswith("preb"):
         raise click.UsageError("--delta belongs to the PREB methods.")
-    data, rows = _read(file, _RATE_COLUMNS, unique="unit")
+    columns = [*_RATE_COLUMNS, _GROUP] if method in ("preb", "oreda") else _RATE_COLUMNS
+    data, rows, notes = toolbox_files.read(file, columns, unique="unit")
     counts = data["failures"], data["exposure"]
-    with _explained(file, rows):
+    with toolbox_files.explained(file, rows):
         if method.startswith("preb"):
             preb = toolbox.preb if method == "preb" else toolbox.preb_on_demand
             found = preb(*counts, 0.5 if delta is None else delta)
@@ -57,13 +53,13 @@ def rates(file: Path, method: str, delta: float | None, as_json: bool) -> None:
             "units": [
                 {"unit": name} | e.as_json() for name, e in zip(data["unit"], found.units, strict=True)
             ],
-            "notes": list(found.notes),
+            "notes": [*notes, *found.notes],
         }
         if found.bounds:
             result |= {"bounds": found.bounds, "bounds_effect": toolbox.bounds_effect(found)}
     members: dict[str, list[int]] = {}
-    for index, group in enumerate(data["group"]):
-        if group and method in ("preb", "oreda"):
+    for index, group in enumerate(data.get("group", ())):
+        if group:
             members.setdefault(group, []).append(index)
     if members:
         result["groups"] = [
@@ -78,26 +74,28 @@ def rates(file: Path, method: str, delta: float | None, as_json: bool) -> None:
 
 
 @click.command(cls=output.Command)
-@_file
+@toolbox_files.argument
 @click.option("--prior", type=(float, float), metavar="SHAPE SCALE", help="A model to start from.")
 @output.json_option
 def fit(file: Path, prior: tuple[float, float] | None, as_json: bool) -> None:
     """Fit a Weibull model to a table of time, event and entry."""
-    data, rows = _read(file, _FIT_COLUMNS)
+    data, rows, notes = toolbox_files.read(file, _FIT_COLUMNS)
     entry = [age or 0 for age in data["entry"]]
     count = [1 if number is None else number for number in data["count"]]
-    with _explained(file, rows):
+    with toolbox_files.explained(file, rows):
         found = toolbox.fit_weibull(
             data["time"], data["event"], entry, count, prior and toolbox.Weibull(*prior)
         )
-    notes = []
     if not any(entry):
         notes.append("No record has an entry, so all are taken to have been watched from new.")
-    if prior or found.failures < 10:
+    if found.conflict:
         notes.append(
-            "The fit leans on the prior." if prior else "With under ten failures the bounds are rough."
+            "Warning: the prior and the data conflict, and the fit follows the data. Check that the prior is "
+            "in the unit of the ages, and that both mean the same by a failure."
         )
-    keys = ("shape", "scale", "shape_bounds", "scale_bounds")
+    if found.failures < 10:
+        notes.append("With under ten failures the fit " + ("leans on the prior." if prior else "is rough."))
+    keys = ("shape", "scale", "shape_bounds", "scale_bounds", "conflict")
     tally = {"records": round(found.records), "failures": round(found.failures), "notes": notes}
     if as_json:
         output.print_json({key: getattr(found, key) for key in keys} | tally)
@@ -112,13 +110,13 @@ def fit(file: Path, prior: tuple[float, float] | None, as_json: bool) -> None:
 
 
 @click.command(cls=output.Command)
-@_file
+@toolbox_files.argument
 @click.option("--svg", type=click.Path(dir_okay=False, path_type=Path), help="Also draw the diagram.")
 @output.json_option
 def availability(file: Path, svg: Path | None, as_json: bool) -> None:
     """Work out a block diagram, from JSON or a spreadsheet."""
-    _start()
-    with _explained(file):
+    toolbox_files.start()
+    with toolbox_files.explained(file):
         diagram = toolbox.parse_diagram(diagram_files.read(file))
         found = toolbox.availability(diagram)
     if svg:
@@ -142,36 +140,6 @@ def availability(file: Path, svg: Path | None, as_json: bool) -> None:
         for b in found.blocks
     )
     output.print_table([["Block", "Contribution", "Birnbaum", "Unavailability"], *blocks])
-
-
-def _start() -> None:
-    if not conf.settings.configured:
-        boot.start_translations()  # the table reader's messages go through Django
-
-
-def _read(file: Path, columns: Sequence[Column], unique: str = "") -> tuple[dict[str, list[Any]], list[int]]:
-    """The values by column, and each row's number in the file."""
-    _start()
-    data: dict[str, list[Any]] = {column.name: [] for column in columns}
-    numbers: list[int] = []
-    first: dict[str, int] = {}
-    with Table(file, columns) as table:
-        for row in table:
-            if unique and first.setdefault(row[unique], row.number) != row.number:
-                table.refuse(row.number, unique, f"Row {first[row[unique]]} has the same {unique}.")
-            numbers.append(row.number)
-            for name, value in row.items():
-                data[name].append(value)
-    return data, numbers
-
-
-@contextlib.contextmanager
-def _explained(file: Path, rows: Sequence[int] = ()) -> Iterator[None]:
-    try:
-        yield
-    except toolbox.DataError as error:
-        row = "" if error.index is None else f", row {rows[error.index]}"
-        raise click.ClickException(f"{file.name}{row}: {error.cause}") from None
 
 
 def _print_rates(result: dict[str, Any]) -> None:

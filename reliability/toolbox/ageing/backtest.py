@@ -60,6 +60,9 @@ def backtest_ageing(
 ) -> Backtest:
     """Fits without the last year, and predicts its grade for each unit that was graded before.
 
+    Like an assessment, it goes by the unit's latest grade, its age and its line's pace. The unit's earlier
+    grades would pass a repair that nobody recorded off as a slip.
+
     ``held_out`` chooses other rows, with a truth value for each. A unit's rows after one that is held out
     are held out too, and only its first is predicted.
     """
@@ -73,8 +76,8 @@ def backtest_ageing(
         fit = fit_ageing(past, defaults, shape=shape, plain=plain, progress=progress)
     except TooLittleData as error:
         raise TooLittleData(f"for the backtest, without the last survey, there is {error.cause}") from None
-    known = ~hidden & np.isin(grades.unit, grades.unit[asked])
-    known[asked] = True
+    known = np.zeros(len(grades), bool)
+    known[asked - 1] = known[asked] = True
     cells = Cells(grades.only(known), fit.design, each_unit=True)
     before, after = grades.grade[asked - 1], grades.grade[asked]
     chances = _predicted(cells, fit.state, cells.figures(fit.state.point))

@@ -9,7 +9,7 @@ SHAPE, SCALES, SPREAD, MISGRADING, COAST = 2.4, np.array([24.0, 36.0, 48.0, 58.0
 
 def surveyed(
     rng, lines=60, poles=25, surveys=2, *, shape=SHAPE, scales=SCALES, spread=SPREAD, misgrading=MISGRADING,
-    coast=COAST, strays=0.01, gamma=None, exact_ages=False,
+    coast=COAST, strays=0.01, gamma=None, exact_ages=False, by_truth=2005,
 ):  # fmt: skip
     """Columns for ``Grades``. Lines are 3 to 70 years old in 2010, and are graded from then every five years.
 
@@ -31,12 +31,12 @@ def surveyed(
     unit, steps, rows = np.arange(line.size), lives(pace), []
     for year in range(1940, 2010 + 5 * surveys, 5):
         grade = 1 + (steps <= (year - born)[:, None]).sum(axis=1)
+        slip = (rng.random(line.size) < misgrading) * rng.choice([-1, 1], line.size)
+        stray = rng.random(line.size) < strays
+        recorded = np.where(stray, rng.integers(1, 6, line.size), np.clip(grade + slip, 1, 5))
         if year >= 2010:
-            slip = (rng.random(line.size) < misgrading) * rng.choice([-1, 1], line.size)
-            stray = rng.random(line.size) < strays
-            recorded = np.where(stray, rng.integers(1, 6, line.size), np.clip(grade + slip, 1, 5))
             rows.append((unit.copy(), year - born, recorded, line, np.full(line.size, year), on_coast))
-        worn = grade == 5
+        worn = ((grade if year <= by_truth else recorded) == 5) & (born < year)
         unit[worn] += line.size
         born[worn], steps[worn] = year, lives(pace[worn])
     *columns, on_coast = map(np.concatenate, zip(*rows, strict=True))

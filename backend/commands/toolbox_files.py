@@ -1,0 +1,56 @@
+"""Reading a table for a toolbox command, and tying the toolbox's errors to its rows."""
+
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+from django import conf
+
+from backend import boot
+from inspections.tables.reading import Column, Table
+from reliability import toolbox
+
+argument = click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+
+
+class Read(NamedTuple):
+    """The values by column, each row's number in the file, and a note on any columns that were left."""
+
+    data: dict[str, list[Any]]
+    rows: list[int]
+    notes: list[str]
+
+
+def start() -> None:
+    if not conf.settings.configured:
+        boot.start_translations()  # the table reader's messages go through Django
+
+
+def read(
+    file: Path, columns: Sequence[Column], unique: str = "", mapping: Mapping[str, str] | None = None
+) -> Read:
+    start()
+    data: dict[str, list[Any]] = {column.name: [] for column in columns}
+    numbers: list[int] = []
+    first: dict[str, int] = {}
+    with Table(file, columns, mapping=mapping) as table:
+        for row in table:
+            if unique and first.setdefault(row[unique], row.number) != row.number:
+                table.refuse(row.number, unique, f"Row {first[row[unique]]} has the same {unique}.")
+            numbers.append(row.number)
+            for name, value in row.items():
+                data[name].append(value)
+    left = [name for place, name in enumerate(table.headings) if name and place not in table.places.values()]
+    note = f"Columns that were not read: {', '.join(left)}. This command reads {', '.join(data)}."
+    return Read(data, numbers, [note] if left else [])
+
+
+@contextlib.contextmanager
+def explained(file: Path, rows: Sequence[int] = ()) -> Iterator[None]:
+    try:
+        yield
+    except toolbox.DataError as error:
+        row = "" if error.index is None else f", row {rows[error.index]}"
+        raise click.ClickException(f"{file.name}{row}: {error.cause}") from None
