@@ -2,6 +2,8 @@
 
 import contextlib
 import fcntl
+import functools
+import gc
 import os
 from collections.abc import Iterator
 from importlib import import_module
@@ -17,12 +19,39 @@ _held: list[object] = []  # for as long as this process lives
 _MIGRATION_LOCK = 0x53544F4C
 
 
+@functools.cache
 def start_django() -> None:
     """Load the apps and the Celery app. Touches neither the home nor the database."""
     os.environ["DJANGO_SETTINGS_MODULE"] = "backend.settings"
     environment.check()
-    django.setup()
-    import_module("backend.celery")
+    with _importing():
+        django.setup()
+        import_module("backend.celery")
+
+
+@functools.cache
+def load_everything() -> None:
+    """Import what a server's parts use, once, so that they share it and no first request is slow."""
+    from django.urls import get_resolver
+
+    start_django()
+    with _importing():
+        get_resolver().check()
+        for name in ("waitress", "celery.apps.worker", "celery.concurrency.prefork", "kombu.transport.redis"):
+            import_module(name)
+    os.environ["CELERY_SKIP_CHECKS"] = "1"  # Django's, which the tests run
+    vars(import_module("celery.platforms"))["_setproctitle"] = None  # the launcher names the processes
+
+
+@contextlib.contextmanager
+def _importing() -> Iterator[None]:
+    """Modules live for good. Searching them for garbage takes time, and unshares a forked process's memory."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def start_translations() -> None:

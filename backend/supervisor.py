@@ -3,33 +3,37 @@
 import contextlib
 import ctypes
 import logging
+import multiprocessing
 import os
 import signal
-import subprocess
 import sys
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from multiprocessing.process import BaseProcess
 from types import FrameType
 from typing import Self
 
 import click
+from django.db import connections
+from setproctitle import setproctitle
 
 logger = logging.getLogger(__name__)
 
 _GRACE_SECONDS = 5
+_PAUSE_SECONDS = 15
 _PR_SET_PDEATHSIG = 1
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_LIBC = ctypes.CDLL(None)
+# A forked part starts at once, and shares the launcher's memory. macOS's libraries do not survive a fork.
+_Process = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn").Process  # type: ignore[attr-defined]
 
 
 @dataclass
 class Part:
-    name: str
-    command: Sequence[str]
-    descriptors: Sequence[int] = ()
-    env: dict[str, str] = field(default_factory=dict)
-    stop_last: bool = False
+    name: str  # `ps` shows it after "stolpe"
+    run: Callable[[], None]
+    # Makes it a service to the other parts: they start once it is up, stop before it, and outlive it.
+    is_up: Callable[[], bool] | None = None
 
 
 class Supervisor:
@@ -37,15 +41,18 @@ class Supervisor:
 
     def __init__(self, parts: Sequence[Part]) -> None:
         self.parts = parts
-        self.running: dict[int, subprocess.Popen[bytes]] = {}
-        self.deaths: list[tuple[int, float]] = []
+        self.running: dict[int, BaseProcess] = {}
+        self.due: dict[int, float] = {}
+        self.failures: list[tuple[int, float]] = []
 
     def __enter__(self) -> Self:
         for number in _STOP_SIGNALS:
             signal.signal(number, _interrupt)
         try:
-            for index in range(len(self.parts)):
+            for index, part in enumerate(self.parts):
                 self._start(index)
+                if part.is_up:
+                    _wait(part.is_up, time.monotonic() + _GRACE_SECONDS)
         except BaseException:
             self.__exit__()
             raise
@@ -55,19 +62,25 @@ class Supervisor:
         for number in _STOP_SIGNALS:
             signal.signal(number, signal.SIG_IGN)  # a second Ctrl-C must not cut the clean-up short
         for last in (False, True):
-            _stop([process for i, process in self.running.items() if self.parts[i].stop_last == last])
+            _stop([process for i, process in self.running.items() if bool(self.parts[i].is_up) == last])
 
     def check(self) -> None:
-        """Restart what has died. Gives up on a part that keeps dying."""
-        for index, process in self.running.items():
-            if process.poll() is None:
+        """Restart what has died. Gives up on a part that keeps failing, unless the others can do without."""
+        now = time.monotonic()
+        for index, process in list(self.running.items()):
+            if process.exitcode is None:
                 continue
-            _stop([process])
-            name, now = self.parts[index].name, time.monotonic()
-            self.deaths = [(i, at) for i, at in self.deaths if at > now - 60] + [(index, now)]
-            if sum(i == index for i, _ in self.deaths) > 5:
-                raise click.ClickException(f"The {name} keeps stopping (exit status {process.returncode}).")
-            logger.warning("The %s stopped with exit status %s; starting it again.", name, process.returncode)
+            _stop([self.running.pop(index)])
+            part, status = self.parts[index], process.exitcode
+            if status != -signal.SIGKILL:  # which came from outside, and says nothing about the part
+                self.failures = [(i, at) for i, at in self.failures if at > now - 60] + [(index, now)]
+            failing = sum(i == index for i, _ in self.failures) > 5
+            if failing and not part.is_up:
+                raise click.ClickException(f"The {part.name} process keeps stopping (exit status {status}).")
+            logger.warning("The %s process stopped with exit status %s; starting it again.", part.name, status)
+            self.due[index] = now + (_PAUSE_SECONDS if failing else 0)
+        for index in [index for index, at in self.due.items() if at <= now]:
+            del self.due[index]
             self._start(index)
 
     def run_forever(self) -> None:
@@ -77,36 +90,46 @@ class Supervisor:
                 time.sleep(0.5)
 
     def _start(self, index: int) -> None:
-        part = self.parts[index]
-        self.running[index] = subprocess.Popen(
-            part.command,
-            stdin=subprocess.DEVNULL,
-            stdout=sys.stderr,
-            env=os.environ | part.env,
-            pass_fds=part.descriptors,
-            # Its own group: Ctrl-C reaches only the launcher, which stops the parts in order.
-            process_group=0,
-            preexec_fn=_die_with_parent,
-        )
+        connections.close_all()  # two processes on one connection would corrupt it
+        # A stop signal waits until the child is on record, and has handlers of its own.
+        signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
+        try:
+            process = _Process(target=_become, args=[self.parts[index]])
+            process.start()
+            self.running[index] = process
+        finally:
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:
     raise KeyboardInterrupt
 
 
-def _die_with_parent() -> None:
-    signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # it may log to the terminal from the background
+def _become(part: Part) -> None:
+    os.setpgid(0, 0)  # Ctrl-C reaches only the launcher, which stops the parts in order
     if sys.platform == "linux":
-        _LIBC.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # it may log to the terminal from the background
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
+    os.dup2(2, 1)
+    setproctitle(f"stolpe {part.name}")
+    part.run()
 
 
-def _stop(processes: Sequence[subprocess.Popen[bytes]]) -> None:
+def _wait(condition: Callable[[], bool], deadline: float) -> None:
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.02)
+
+
+def _stop(processes: Sequence[BaseProcess]) -> None:
     for process in processes:
         process.terminate()
-    deadline = time.monotonic() + _GRACE_SECONDS
+    _wait(lambda: not any(process.is_alive() for process in processes), time.monotonic() + _GRACE_SECONDS)
     for process in processes:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            process.wait(max(deadline - time.monotonic(), 0))
+        assert process.pid
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
+        process.kill()
+        process.join()

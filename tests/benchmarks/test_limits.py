@@ -34,7 +34,7 @@ def peak(process):
 def server(tmp_path_factory):
     with Stack(tmp_path_factory.mktemp("limits")) as stack:
         launcher, facts = stack.demo()
-        (web,) = (p for p in psutil.Process(launcher.pid).children() if "web" in p.cmdline())
+        (web,) = (p for p in psutil.Process(launcher.pid).children() if "stolpe web" in " ".join(p.cmdline()))
         yield web, facts
 
 

@@ -4,7 +4,6 @@ import contextlib
 import hashlib
 import io
 import os
-import shutil
 import sqlite3
 import subprocess
 import tempfile
@@ -108,7 +107,6 @@ class Installation(contextlib.ExitStack):
         try:
             (broker,) = self.processes("valkey-server")
             broker.kill()
-            shutil.rmtree(self.stack.home / "broker" / "appendonlydir")
             yield
         finally:
             launcher.resume()

@@ -42,7 +42,7 @@ def kill(processes):
 
 
 def test_killing_the_web_process_in_a_push_stores_none_of_it_and_the_resend_stores_all(stolpe):
-    items, web = stolpe.items(5000), stolpe.processes("process web")
+    items, web = stolpe.items(5000), stolpe.processes("stolpe web")
     before = stolpe.sql("SELECT count(*) FROM fieldwork_observation")[0][0]
     with ThreadPoolExecutor() as threads:
         answer = threads.submit(stolpe.push, items)
@@ -78,7 +78,7 @@ def test_a_worker_killed_in_a_simulation_and_in_a_report_ends_each_job_once(stol
         "passphrase": stolpe.facts["logins"]["head"]["passphrase"],
     }
     with ThreadPoolExecutor() as threads:  # and the web process as it stores the signature
-        web = stolpe.processes("process web")
+        web = stolpe.processes("stolpe web")
         answer = threads.submit(stolpe.head.post, f"{address}/sign", json=signature)
         stolpe.freeze_when(web, lambda: answer.done() or stolpe.is_writing())
         kill(web)
