@@ -77,7 +77,9 @@ class Supervisor:
             failing = sum(i == index for i, _ in self.failures) > 5
             if failing and not part.is_up:
                 raise click.ClickException(f"The {part.name} process keeps stopping (exit status {status}).")
-            logger.warning("The %s process stopped with exit status %s; starting it again.", part.name, status)
+            logger.warning(
+                "The %s process stopped with exit status %s; starting it again.", part.name, status
+            )
             self.due[index] = now + (_PAUSE_SECONDS if failing else 0)
         for index in [index for index, at in self.due.items() if at <= now]:
             del self.due[index]
