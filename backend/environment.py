@@ -32,6 +32,7 @@ _RULES: dict[str, tuple[Callable[[str], object], str]] = {
         "an address with no path, such as https://stolpe.example.com",
     ),
     "STOLPE_SMTP_URL": (_url("smtp", "smtps", bare=True), "an address such as smtp://user:password@host:587"),
+    "STOLPE_ACKNOWLEDGE_HOURS": (lambda value: 0 < float(value) <= 720, "a number of hours, at most 720"),
     "STOLPE_SECRET_KEY": (lambda value: len(value) >= 50, "at least 50 random characters"),
     "STOLPE_TIME_ZONE": (zoneinfo.ZoneInfo, "a time zone such as Europe/Oslo"),
     "STOLPE_LOG_LEVEL": (

@@ -52,8 +52,9 @@ def worker(queue: str, concurrency: str) -> None:
 
 def beat() -> None:
     from backend.celery import app
-    from inspections.base import jobs
+    from inspections.base import jobs, runner
 
+    runner.start_watches()
     app.conf.beat_schedule = jobs.beat_schedule()
     # What is due is read from the database, so the scheduler needs no file of its own.
     app.Beat(scheduler="celery.beat:Scheduler", loglevel="WARNING", quiet=True).run()

@@ -146,6 +146,7 @@ EMAIL_USE_SSL = _mail.scheme == "smtps"
 EMAIL_USE_TLS = bool(EMAIL_HOST_USER) and not EMAIL_USE_SSL
 EMAIL_PORT = _mail.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
 EMAIL_TIMEOUT = 20
+STOLPE_ACKNOWLEDGE_HOURS = float(os.environ.get("STOLPE_ACKNOWLEDGE_HOURS") or 4)
 DEFAULT_FROM_EMAIL = os.environ.get(
     "STOLPE_MAIL_FROM", f"stolpe@{ALLOWED_HOSTS[-1] if STOLPE_URL else 'localhost'}"
 )

@@ -27,6 +27,7 @@ F = TypeVar("F", bound=Callable[..., None])
 # By kind: the function and its queue. By name: the function and the seconds between its calls.
 JOBS: dict[str, tuple[Callable[..., None], str]] = {}
 RECURRING: dict[str, tuple[Callable[[], None], float]] = {}
+WATCHES: dict[str, tuple[Callable[[], None], float]] = {}
 
 
 class LeaseLost(Exception):
@@ -83,6 +84,16 @@ def recurring(name: str, seconds: float) -> Callable[[F], F]:
 
     def declare(function: F) -> F:
         RECURRING[name] = (function, seconds)
+        return function
+
+    return declare
+
+
+def watch(name: str, seconds: float) -> Callable[[F], F]:
+    """As ``recurring``, but in a thread of the scheduler's own: it waits for no worker and no broker."""
+
+    def declare(function: F) -> F:
+        WATCHES[name] = (function, seconds)
         return function
 
     return declare

@@ -5,7 +5,7 @@ import logging
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import timedelta
 
 from django.conf import settings
@@ -62,6 +62,22 @@ def sweep() -> None:
         _try_again(silent, f"The worker stopped in the middle of this job {MAX_ATTEMPTS} times.", timedelta())
     for queue in due().values_list("queue", flat=True).distinct():
         jobs.wake(queue)
+
+
+def start_watches() -> None:
+    for name, arguments in jobs.WATCHES.items():
+        threading.Thread(target=_watch, args=arguments, name=name, daemon=True).start()
+
+
+def _watch(function: Callable[[], None], seconds: float) -> None:
+    while True:
+        try:
+            function()
+        except Exception:
+            logger.exception("The %s watch failed, and will try again.", threading.current_thread().name)
+            connection.close()
+            time.sleep(5)
+        time.sleep(seconds)
 
 
 @contextlib.contextmanager

@@ -48,20 +48,17 @@ def settle(pole_ids: Collection[int]) -> None:
     dangers.follow(pole_ids)
 
 
-def settle_new(pole_ids: Collection[int], survey_ids: Collection[int]) -> set[int]:
+def settle_new(pole_ids: Collection[int], survey_ids: Collection[int]) -> None:
     """As ``settle``, where these surveys have only gained observations, so that no other need be read.
 
-    It leaves the findings to the caller, and returns the poles where a grade 5 came or went.
+    It leaves the findings to the caller.
     """
-    changed, urgent, stored = {}, set(), _stored(pole_ids)
+    changed, stored = {}, _stored(pole_ids)
     for pk, found in history(pole_ids, Q(survey__in=survey_ids)).items():
         new, old = found[-1], stored.get(pk)
         if old is None or (new[:2] >= old[:2] and new != old):
             changed[pk] = new
-            if new.grade == 5 or (old and old.grade == 5):
-                urgent.add(pk)
     _save(changed)
-    return set(Component.objects.filter(pk__in=urgent).values_list("pole", flat=True))
 
 
 def history(pole_ids: Collection[int], only: Q = Q()) -> dict[int, list[Verdict]]:  # noqa: B008

@@ -38,7 +38,7 @@ def read(item: Any) -> Row:
         "id": _uuid(item, "id"),
         "type": kind,
         "survey_id": _whole(item, "assignment", 1, MAX_ID),
-        "pole_id": None if kind in ("unlisted_pole", "finish") else _whole(item, "pole", 1, MAX_ID),
+        "pole_id": _pole(item, kind),
         "checkpoint": "",
         "grade": None,
         "answer": None,
@@ -51,6 +51,23 @@ def read(item: Any) -> Row:
         raise _invalid("supersedes", "the ID of another item")
     _TYPES[kind](item, row)
     return row
+
+
+def mended(item: Item, received_at: datetime.datetime) -> Row:
+    """As ``read``, but what needs no judgement is put right or left out."""
+    remark = UNSTORABLE.sub("\N{REPLACEMENT CHARACTER}", str(item.get("remark") or ""))
+    spare = dict.fromkeys(("flags", "photos", "position", "supersedes", "checklist_version")) | {
+        "id": uuid.uuid4().hex,
+        "observed_at": received_at.isoformat(),
+        "remark": remark[:MAX_REMARK],
+    }
+    while True:
+        try:
+            return read(item)
+        except Refusal as refusal:
+            if refusal.field is None or refusal.field not in spare:
+                raise
+            item = item | {refusal.field: spare.pop(refusal.field)}
 
 
 def stored(observations: QuerySet[Observation], *more: str) -> list[Row]:
@@ -74,6 +91,12 @@ def written(row: Row) -> Item:
         "observed_at": row["observed_at"].replace(" ", "T") + "+00:00",
     }
     return {key: value for key, value in item.items() if value not in (None, "")} | dict(row["details"])
+
+
+def _pole(item: Item, kind: str) -> int | None:
+    if kind in ("unlisted_pole", "finish") or (kind == "withdrawal" and item.get("pole") is None):
+        return None
+    return _whole(item, "pole", 1, MAX_ID)
 
 
 def _observation(item: Item, row: Row) -> None:
@@ -126,6 +149,11 @@ def _not_inspected(item: Item, row: Row) -> None:
         raise _invalid("remark", "the reason why the pole was not inspected")
 
 
+def _withdrawal(item: Item, row: Row) -> None:
+    if row["supersedes"] is None:
+        raise _invalid("supersedes", "the ID of the item that is withdrawn")
+
+
 _TYPES: dict[str, Callable[[Item, Row], None]] = {
     "observation": _observation,
     "defect": _defect,
@@ -133,6 +161,8 @@ _TYPES: dict[str, Callable[[Item, Row], None]] = {
     "unlisted_pole": _unlisted_pole,
     "not_inspected": _not_inspected,
     "finish": lambda item, row: None,
+    "nothing_to_report": lambda item, row: None,
+    "withdrawal": _withdrawal,
 }
 
 

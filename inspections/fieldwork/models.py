@@ -33,6 +33,8 @@ class Survey(models.Model):
     inspectors = models.ManyToManyField(User, related_name="surveys", verbose_name=_("inspectors"))
     # Taken off the assignment. What their tablets still hold is kept for an engineer.
     former_inspectors = models.ManyToManyField(User, related_name="former_surveys")
+    # Those who have finished their part. The survey is finished when all its inspectors have.
+    finished_by = models.ManyToManyField(User, related_name="finished_surveys")
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     version = models.PositiveIntegerField(default=1)
 
@@ -62,11 +64,14 @@ class Observation(models.Model):
         UNLISTED_POLE = "unlisted_pole", _("Unlisted pole")
         NOT_INSPECTED = "not_inspected", _("Could not inspect")
         FINISH = "finish", _("Finished")
+        NOTHING_TO_REPORT = "nothing_to_report", _("Nothing to report")
+        WITHDRAWAL = "withdrawal", _("Withdrawal")
 
     class Status(models.TextChoices):
         ACCEPTED = "accepted", _("Accepted")
         HELD = "held", _("Held")
         DISMISSED = "dismissed", _("Dismissed")
+        WITHDRAWN = "withdrawn", _("Withdrawn")  # an entry, and the withdrawal that took it back
 
     id = models.UUIDField(primary_key=True)  # made on the tablet
     type = models.CharField(max_length=20, choices=Type, default=Type.OBSERVATION)
@@ -87,6 +92,8 @@ class Observation(models.Model):
     held_because = models.CharField(max_length=40, blank=True)
     # When the office dealt with what it reports.
     handled_at = models.DateTimeField(null=True)
+    # Only for a grade that was given far from its pole. See ``review.distances``.
+    metres_away = models.PositiveIntegerField(null=True)
     inspector = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
     tablet = models.ForeignKey(Credential, models.PROTECT, null=True, related_name="+", db_index=False)
     received_at = models.DateTimeField(default=timezone.now)
@@ -105,6 +112,8 @@ class Observation(models.Model):
             models.Index(
                 fields=["survey"], condition=Q(handled_at=None) & ~Q(type="observation"), name="open_reports"
             ),
+            models.Index(fields=["survey"], condition=Q(type="withdrawal"), name="withdrawals"),
+            models.Index(fields=["survey"], condition=Q(metres_away__isnull=False), name="far_grades"),
         ]
 
     def __str__(self) -> str:
@@ -133,9 +142,16 @@ class KeptItem(models.Model):
     tablet = models.ForeignKey(Credential, models.PROTECT, null=True, related_name="+")
     received_at = models.DateTimeField(default=timezone.now)
     handled_at = models.DateTimeField(null=True)
+    # It seems to be a grade 5 or an urgent defect. Where its pole is known, a held copy carries the finding.
+    dangerous = models.BooleanField(default=False, db_default=False)
+    stand_in = models.OneToOneField(Observation, models.PROTECT, null=True, related_name="stands_in_for")
 
     def __str__(self) -> str:
         return f"{self.status} {self.code}"
+
+    @property
+    def review_list(self) -> str:
+        return "conflicts" if self.status == "conflict" else "rejected"
 
 
 class Condition(models.Model):
@@ -181,13 +197,35 @@ class Finding(models.Model):
         REMOVED = "removed", _("The pole was removed")
         HANDLED = "handled", _("Made safe")
 
+    class Suggestion(models.TextChoices):
+        """Why the danger may be over. Where its reports differ, the first of these is given."""
+
+        REMOVED = "removed", _("The register says that the pole is gone")
+        REPLACED = "replaced", _("The register says that the component has been replaced")
+        OUTRANKED = "outranked", _("A later survey gave a better grade")
+        DISMISSED = "dismissed", _("The office dismissed or moved the entry")
+        WITHDRAWN = "withdrawn", _("The entry was withdrawn")
+        CORRECTED = "corrected", _("The entry was corrected")
+
     line = models.ForeignKey(Line, models.PROTECT, related_name="findings")
     pole = models.ForeignKey(Pole, models.PROTECT, related_name="findings")
     checkpoint = models.CharField(max_length=40, blank=True)
     component = models.ForeignKey(Component, models.PROTECT, null=True, related_name="findings")
+    reports = models.ManyToManyField(Observation, related_name="reported_in")
+    # The one of its reports that lists show.
     observation = models.ForeignKey(Observation, models.PROTECT, related_name="findings")
+    climbing_ban = models.BooleanField(default=False)  # in force while the finding is open
+    unconfirmed = models.BooleanField(default=False)  # it rests on held items alone
+    # On a resolved finding, the one that was confirmed.
+    suggestion = models.CharField(max_length=10, choices=Suggestion, blank=True)
     raised_at = models.DateTimeField(default=timezone.now)
+    # When a report last brought news. That counts up the version, and calls for a new acknowledgement.
+    reported_at = models.DateTimeField(default=timezone.now)
+    version = models.PositiveIntegerField(default=1)
+    acknowledged_at = models.DateTimeField(null=True)
+    acknowledged_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
     resolved_at = models.DateTimeField(null=True)
+    resolved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
     resolution = models.CharField(max_length=10, choices=Resolution, blank=True)
     note = models.TextField(blank=True)
 
@@ -204,6 +242,28 @@ class Finding(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/findings/{self.pk}"
+
+    @property
+    def as_seen(self) -> str:
+        """What a page sends back, so that a report which arrives meanwhile is not ended unseen."""
+        return f"{self.pk}:{self.version}"
+
+    @property
+    def bans_climbing(self) -> bool:
+        return self.climbing_ban and self.resolved_at is None
+
+
+class Notice(models.Model):
+    """That one person is to be told of one danger by e-mail, and how that went. See ``findings.mail``."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    finding = models.ForeignKey(Finding, models.PROTECT, null=True, related_name="notices")
+    kept = models.ForeignKey(KeptItem, models.PROTECT, null=True, related_name="notices")
+    escalation = models.BooleanField(default=False)  # it says that nobody has acknowledged the danger
+    due_at = models.DateTimeField(null=True, db_index=True)  # null once it is sent or given up
+    attempts = models.PositiveIntegerField(default=0)
+    sent_at = models.DateTimeField(null=True)
+    error = models.TextField(blank=True)
 
 
 class Photo(models.Model):

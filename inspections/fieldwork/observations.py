@@ -1,4 +1,4 @@
-"""Adding observations, whoever they come from, and all that follows from an accepted one."""
+"""Adding observations, whoever they come from, and all that follows from one."""
 
 import uuid
 from collections import defaultdict
@@ -8,12 +8,16 @@ from typing import Any
 from django.utils import timezone
 
 from inspections.base import events
-from inspections.fieldwork import bulk, conditions
+from inspections.fieldwork import bulk, conditions, corrections
 from inspections.fieldwork.findings import dangers
 from inspections.fieldwork.items import Row
 from inspections.fieldwork.models import Attachment, Observation, Survey
+from inspections.fieldwork.review import distances
+from inspections.fieldwork.sync import finishes
 from inspections.register.models import Pole
 from reliability.defaults import KINDS
+
+Type, Status = Observation.Type, Observation.Status
 
 
 def append(rows: Sequence[Row], inspector_id: int | None, tablet_id: int | None = None) -> None:
@@ -31,30 +35,55 @@ def append(rows: Sequence[Row], inspector_id: int | None, tablet_id: int | None 
             for photo in r["details"].get("photos", ())
         ],
     )
-    take_effect([row for row in rows if "held_because" not in row])
+    distances.flag(rows)
+    take_effect(rows)
 
 
-def take_effect(accepted: Sequence[Row]) -> None:
-    graded, urgent, finished = set(), set(), set()
-    touched: dict[int, set[int]] = defaultdict(set)
-    for row in accepted:
-        touched[row["survey_id"]].add(row["pole_id"])
-        if row["grade"] and row["checkpoint"] in KINDS:
-            graded.add(row["pole_id"])
-        elif row["grade"] or row["type"] == Observation.Type.DEFECT:
-            urgent.add(row["pole_id"])
-        elif row["type"] == Observation.Type.FINISH:
-            finished.add(row["survey_id"])
+def take_effect(rows: Sequence[Row]) -> None:
+    """For rows that have just been stored or released. A held one can only raise a finding."""
+    if not rows:
+        return
+    graded, finished = set(), []
+    touched: dict[int, set[int | None]] = defaultdict(set)
+    for row in rows:
+        if "held_because" not in row:
+            touched[row["survey_id"]].add(row["pole_id"])
+            if row["grade"] and row["checkpoint"] in KINDS:
+                graded.add(row["pole_id"])
+            elif row["type"] == Type.FINISH:
+                finished.append(row["id"])
+    gone = _withdraw({(row["survey_id"], row["pole_id"]) for row in rows})
+    for o in gone:
+        touched[o.survey_id].add(o.pole_id)
+    ungraded = {o.pole_id for o in gone if o.pole_id and o.grade and o.checkpoint in KINDS}
     if graded:
-        urgent |= conditions.settle_new(graded, touched.keys())
-        announce_grades(graded)
-    dangers.follow(urgent)
+        conditions.settle_new(graded, touched.keys())
+    if ungraded:
+        conditions.settle(ungraded)
+    if graded or ungraded:
+        announce_grades(graded | ungraded)
+    dangers.follow_items(rows)
     lines = dict(Survey.objects.filter(pk__in=touched).values_list("pk", "line"))
     events.record_many(
         "items.accepted",
         ((lines[pk], {"survey": pk, "poles": sorted(filter(None, poles))}) for pk, poles in touched.items()),
     )
-    mark_finished(finished)
+    finishes.follow(finished, [o for o in gone if o.type == Type.FINISH])
+
+
+def _withdraw(visits: set[tuple[int, int | None]]) -> list[Observation]:
+    """Mark and return what has been withdrawn in these (survey, pole), whichever of the two came first."""
+    of_surveys = Observation.objects.filter(survey__in={survey for survey, _pole in visits})
+    in_force = of_surveys.filter(type=Type.WITHDRAWAL, status__in=[Status.ACCEPTED, Status.WITHDRAWN])
+    withdrawals = [o for o in in_force if (o.survey_id, o.pole_id) in visits]
+    if not withdrawals:
+        return []
+    poles, entries = {o.pole_id for o in withdrawals}, of_surveys.exclude(type=Type.WITHDRAWAL)
+    around = [*entries.filter(pole__in=poles - {None}), *(entries.filter(pole=None) if None in poles else ())]
+    ids = corrections.withdrawn(around + withdrawals)
+    gone = [o for o in around if o.pk in ids and o.status in (Status.ACCEPTED, Status.HELD)]
+    Observation.objects.filter(pk__in=[o.pk for o in gone + withdrawals]).update(status=Status.WITHDRAWN)
+    return gone
 
 
 def announce_grades(pole_ids: set[int]) -> None:
@@ -62,12 +91,6 @@ def announce_grades(pole_ids: set[int]) -> None:
     for pole, line in Pole.objects.filter(pk__in=pole_ids).order_by("pk").values_list("pk", "line"):
         by_line[line].append(pole)
     events.record_many("grades.changed", ((line, {"poles": poles}) for line, poles in by_line.items()))
-
-
-def mark_finished(survey_ids: set[int]) -> None:
-    if lines := dict(Survey.objects.filter(pk__in=survey_ids, finished_at=None).values_list("pk", "line")):
-        Survey.objects.filter(pk__in=lines).update(finished_at=timezone.now())
-        events.record_many("survey.finished", ((line, {"survey": pk}) for pk, line in lines.items()))
 
 
 def new_row(like: Mapping[str, Any], **changes: Any) -> Row:

@@ -47,9 +47,15 @@ def kept_items_of(user: User) -> QuerySet[KeptItem]:
     )
 
 
-def may_see_photo(user: User, sha256: str, in_office: bool) -> bool:
-    """The office sees its lines' photos, and an inspector those of their open assignments."""
-    allowed = Q(observation__survey__in=user.surveys.filter(state=Survey.State.OPEN))
+def may_see_photo(user: User, sha256: str, in_office: bool, original: bool) -> bool:
+    """The office sees its lines' photos, and an inspector those of their open assignments.
+
+    Of earlier visits to those poles, an inspector sees the smaller pictures.
+    """
+    assigned = user.surveys.filter(state=Survey.State.OPEN)
+    allowed = Q(observation__survey__in=assigned)
+    if not original:
+        allowed |= Q(observation__pole__line__in=assigned.values("line"))
     if in_office:
         allowed |= Q(observation__survey__in=surveys_of(user)) | sees(user, "observation__pole__line")
     return Attachment.objects.filter(allowed, sha256=sha256).exists()

@@ -1,4 +1,4 @@
-"""Replacing components in the register."""
+"""Replacing components in the register, as work that is recorded as done."""
 
 import datetime
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ from inspections.accounts.models import User
 from inspections.base import audit, events
 from inspections.base.models import AuditRecord
 from inspections.fieldwork import conditions
-from inspections.fieldwork.findings import dangers
+from inspections.fieldwork.findings import defects, ending
 from inspections.register import parameters
 from inspections.register.locking import lock_lines
 from inspections.register.models import Component, Line
@@ -35,8 +35,10 @@ def replace(
         Component(pole=c.pole, kind=c.kind, material=new_materials.get(c.kind, ""), installed_year=on.year)
         for c in old
     )
-    dangers.mark_handled((c.pole_id, c.kind) for c in old)
     conditions.settle({c.pole_id for c in old})
+    places = {(c.pole_id, c.kind) for c in old}
+    ending.after_replacement(by, places)
+    defects.replaced(places, on)
     AuditRecord.objects.bulk_create(
         audit.entry(by, "replaced", gone, _facts(gone), _facts(successor) | {"on": on, "removal": removal})
         for gone, successor in zip(old, new, strict=True)

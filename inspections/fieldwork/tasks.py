@@ -1,17 +1,17 @@
-from django.core.mail import get_connection
+from django.db.models import Q
 
 from inspections.base import jobs
 from inspections.fieldwork import photos, plausibility
-from inspections.fieldwork.findings import mail
-from inspections.fieldwork.findings.dangers import follow_register
+from inspections.fieldwork.findings import mail, upgrade
 from inspections.fieldwork.models import Photo
 
 
 @jobs.job("fieldwork.notify")
 def notify(run: jobs.Run, findings: list[int]) -> None:
-    # Sent before the job is marked done: after a crash, a second e-mail is better than none.
-    get_connection().send_messages(mail.messages(findings))
-    run.finish()
+    """Only a job that the first release queued names any ``findings``."""
+    with run.step():
+        mail.alert_untold(Q(pk__in=findings))
+    mail.send_due()
 
 
 @jobs.job("fieldwork.thumbnails", queue="bulk")
@@ -22,4 +22,5 @@ def thumbnails(run: jobs.Run, photo: str) -> None:
 
 
 jobs.recurring("plausibility", seconds=15)(plausibility.catch_up)
-jobs.recurring("findings", seconds=60)(follow_register)
+jobs.watch("mail", seconds=1)(mail.send_due)
+jobs.job("fieldwork.raise_lost", queue="bulk")(upgrade.raise_lost)

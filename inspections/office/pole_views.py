@@ -13,7 +13,9 @@ from django.views.decorators.http import require_POST
 
 from inspections.accounts.access import ENGINEER, OFFICE, page, user_of
 from inspections.fieldwork import attention, gallery, standing
+from inspections.fieldwork.findings import bans
 from inspections.fieldwork.models import Observation
+from inspections.fieldwork.surveys import visits
 from inspections.office import editing
 from inspections.register import parameters
 from inspections.register.models import Component, Pole
@@ -32,7 +34,7 @@ def pole(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "pole": found,
         "components": [(row, _figures(row.life(company, year))) for row in components],
-        "climbing_ban": any(row.kind == "pole" and row.grade == 5 for row in components),
+        "climbing_ban": bool(bans.among([pk])),
         "findings": attention.open_findings(user_of(request)).filter(pole=found),
         "former": found.components.exclude(pk__in=[row.id for row in components]).order_by("-removed_on"),
         "observations": _observations(found),
@@ -112,6 +114,7 @@ def _standing(site: Pole) -> list[standing.Standing]:
 def _observations(site: Pole) -> QuerySet[Observation]:
     accepted = site.observations.filter(status=Observation.Status.ACCEPTED)
     current = accepted.exclude(pk__in=accepted.exclude(supersedes=None).values("supersedes"))
+    current = current.exclude(visits.inspected_after_all(same_survey=True))
     return current.select_related("survey", "inspector").order_by("-survey__date", "checkpoint")
 
 

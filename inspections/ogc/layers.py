@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from inspections.exchange.sources import COLLECTIONS
 from inspections.exchange.sources.features import Collection
+from inspections.fieldwork.findings import bans
 from inspections.ogc.systems import Box
 from inspections.register import courses
 from inspections.register.models import Component, Line
@@ -88,6 +89,11 @@ def _decided(line: str) -> Filter:
     return lambda chosen: Q(**{f"{line}__in": reports.filter(alternative=chosen).values("assessment__line")})
 
 
+def _banned(banned: bool) -> Q:
+    poles = Q(pk__in=bans.in_force().values("pole"))
+    return poles if banned else ~poles
+
+
 def _finding_state(state: str) -> Q:
     return Q(resolved_at__isnull=state == "open") if state in ("open", "resolved") else Q(pk=None)
 
@@ -109,7 +115,7 @@ LAYERS = {
         }
         | {f"{kind}_material": _of_kind(kind, "material") for kind in MODELLED_KINDS}
         | {f"{kind}_grade": _of_kind(kind, "condition__grade") for kind in KINDS}
-        | {"worst_grade": _worst("pole"), "decision": _decided("line")},
+        | {"worst_grade": _worst("pole"), "decision": _decided("line"), "climbing_ban": _banned},
         lambda box: _at(box) | Q(latitude=None),
     ),
     "lines": Layer(

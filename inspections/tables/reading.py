@@ -38,6 +38,9 @@ class Column:
     aliases: Sequence[str] = ()  # other headings; case, accents, spaces and punctuation do not count
     required: bool = False  # the file must have the column, and every row a value
     fallbacks: Sequence[str] = ()  # vaguer headings, best first, taken only if the file has no other
+    verbatim: Sequence[
+        str
+    ] = ()  # as fallbacks, but only as spelled: written otherwise they mean other things
 
 
 class Row(dict[str, Any]):
@@ -263,6 +266,9 @@ class Table:
                     exact = [i for i in found if self.headings[i].lower() == fallback]
                     if exact or not (fallback.startswith("@") or self.headings[found[0]].startswith("@")):
                         self.places[column.name] = (exact or found)[0]
+            for heading in column.verbatim:
+                if heading in self.headings and self.headings.index(heading) in find(heading):
+                    self.places.setdefault(column.name, self.headings.index(heading))
 
 
 def _is_text(column: Column) -> bool:

@@ -11,7 +11,7 @@ from inspections.accounts.models import User
 from inspections.base import audit, events
 from inspections.base.errors import Refusal
 from inspections.fieldwork import replacements
-from inspections.fieldwork.findings import dangers
+from inspections.fieldwork.findings import ending
 from inspections.fieldwork.models import Condition, Finding
 from inspections.register import parameters
 from inspections.register.models import Component, Line
@@ -54,7 +54,10 @@ def complete(
         ordering.close(order, WorkOrder.State.COMPLETED, max([date, *filter(None, latest)]))
         audit.save(by, order, "completed")
         _change_operation(by, order)
-        _resolve_finding(by, order)
+        if order.finding_id:
+            ending.after_order(
+                by, order.finding_id, order.created_at, _("Work order %s is completed.") % order
+            )
     else:
         order.version += 1
         order.save(update_fields=["version"])
@@ -98,13 +101,6 @@ def _forced(order: WorkOrder, done: Sequence[Item]) -> set[int]:
         *Condition.objects.filter(component__in=ordered, grade__gte=4).values_list("pk", flat=True),
         *Finding.objects.filter(component__in=ordered, resolved_at=None).values_list("component", flat=True),
     }
-
-
-def _resolve_finding(by: User, order: WorkOrder) -> None:
-    """A defect is made safe by its order. A grade 5 is resolved only by replacing its component."""
-    finding = Finding.objects.filter(pk=order.finding_id or 0, resolved_at=None).first()
-    if finding and not dangers.has_grade_5(finding):
-        dangers.resolve(by, finding, _("Work order %s is completed.") % order)
 
 
 def _change_operation(by: User, order: WorkOrder) -> None:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from inspections.accounts.models import User
 from inspections.base import audit, events
 from inspections.base.errors import Refusal
+from inspections.fieldwork.findings import ending
 from inspections.fieldwork.models import Finding
 from inspections.register import parameters
 from inspections.register.locking import lock_lines
@@ -53,7 +54,7 @@ def order_for_finding(
         return existing
     if finding.resolved_at:
         raise Refusal("finding_resolved", _("The finding is already resolved."), field="finding", status=409)
-    wanted = Q(pk=finding.component_id) if kinds is None else Q(kind__in=kinds)
+    wanted = Q(kind__in=[finding.checkpoint] if kinds is None else kinds)
     ids = list(finding.pole.components.filter(wanted, removed_on=None).values_list("pk", flat=True))
     description = description.strip() or finding.observation.remark
     if not ids and not description:
@@ -67,6 +68,7 @@ def order_for_finding(
         created_by=by,
     )
     place(by, order, ids)
+    ending.acknowledge(by, {finding.pk: None})
     return order
 
 

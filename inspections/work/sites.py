@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 from django.db.models import Q, QuerySet
 
+from inspections.fieldwork.findings import bans
 from inspections.fieldwork.models import Finding
-from inspections.register.models import Component, Pole
+from inspections.register.models import Pole
 from inspections.work.models import Item, WorkOrder
 from reliability.defaults import KINDS
 
@@ -36,14 +37,13 @@ def sites(order: WorkOrder, items: QuerySet[Item]) -> list[Site]:
 
 
 def climbing_bans(order: WorkOrder) -> QuerySet[Pole]:
-    """The poles that have grade 5 today, on the whole line: a crew also climbs those beside its work."""
-    damaged = Component.objects.standing().filter(kind="pole", condition__grade=5)
+    """Those in force today, on the whole line: a crew also climbs those beside its work."""
     near = Q(pole__line=order.line_id) | Q(pole__in=order.items.values("component__pole"))
-    return Pole.objects.filter(pk__in=damaged.filter(near).values("pole"))
+    return Pole.objects.filter(pk__in=bans.in_force().filter(near).values("pole"))
 
 
 def dangers(order: WorkOrder) -> QuerySet[Finding]:
     """The open urgent findings on the line. A rusted stay is no climbing ban, but the crew must know."""
     near = Q(pole__line=order.line_id) | Q(pole__in=order.items.values("component__pole"))
-    found = Finding.objects.filter(near, resolved_at=None, pole__retired_on=None)
+    found = Finding.objects.filter(near, resolved_at=None)
     return found.select_related("pole", "observation").order_by("pole__sequence", "pk")

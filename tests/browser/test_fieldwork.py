@@ -2,10 +2,11 @@
 
 from playwright.sync_api import expect
 
-from inspections.fieldwork import attention
+from inspections.fieldwork import attention, surveys
+from inspections.fieldwork.models import Finding
 from tests.browser.conftest import follow, go, log_in, press, shoot
 from tests.fixtures.base import run_jobs
-from tests.fixtures.fieldwork import push_one_of_everything
+from tests.fixtures.fieldwork import item, make_survey, observation, push, push_one_of_everything
 
 
 def test_an_engineer_assigns_a_line_and_settles_all_that_comes_back(
@@ -43,10 +44,10 @@ def test_an_engineer_assigns_a_line_and_settles_all_that_comes_back(
     for kind, field, value, buttons in [
         ("Disagreements", "The right grade", "3", ["Use this grade"]),
         ("Conflicts", None, None, ["Use the one sent later"]),
+        ("Reports from the field", None, None, ["Dismiss", "Dismiss", "Noted"]),
         ("Rejected", "Grade", "4", ["Correct and store"]),
         ("Implausible grades", None, None, ["The grade is right"]),
         ("Held", None, None, ["Release the ticked"]),
-        ("Reports from the field", None, None, ["Dismiss", "Dismiss", "Noted"]),
     ]:
         follow(page, kind)
         shoot(page, f"fieldwork-{kind.split()[0].lower()}")
@@ -55,6 +56,13 @@ def test_an_engineer_assigns_a_line_and_settles_all_that_comes_back(
         for button in buttons:
             go(page.get_by_role("button", name=button, exact=True).first)
         expect(page.get_by_text("Nothing of this kind is waiting.")).to_be_visible()
+    follow(page, "Far from the pole")
+    page.get_by_label("Tick all").check()
+    page.get_by_label("The right pole's NIS ID").fill(f"{line.name}-2")
+    shoot(page, "fieldwork-far")
+    press(page, "Move the ticked")
+    follow(page, "Open defects")
+    shoot(page, "fieldwork-defects")
     assert attention.review_count(engineer) == 0
 
     page.set_viewport_size({"width": 390, "height": 800})
@@ -63,3 +71,47 @@ def test_an_engineer_assigns_a_line_and_settles_all_that_comes_back(
     expect(page.get_by_text("Master besøkt")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     shoot(page, "fieldwork-survey-narrow")
+
+
+def test_an_engineer_acknowledges_dangers_and_confirms_one_and_then_many_as_over(
+    page, live_server, engineer, head, inspector, tablet, line, survey, settings
+):
+    settings.EMAIL_HOST = "127.0.0.1"  # the tests' backend keeps the mail in memory
+    first, second, third = line.poles.all()
+    fives = [observation(survey, pole, 5, remark="Hollow at the foot") for pole in (first, second, third)]
+    push(tablet, *fives)
+    surveys.close(None, closed := make_survey(line, inspector))
+    push(tablet, item(closed, "defect", first, urgent=True, remark="A birch lies on the conductors"))
+    run_jobs()
+    push(
+        tablet,
+        observation(survey, first, 2, supersedes=fives[0]["id"]),
+        *(
+            item(survey, "withdrawal", pole, supersedes=fives[pole.sequence]["id"])
+            for pole in (second, third)
+        ),
+    )
+    log_in(page, live_server.url, "engineer", then="/")
+    shoot(page, "dangers-start")
+    page.goto(f"{live_server.url}/findings")
+    shoot(page, "dangers-open")
+    follow(page, f"{line.name}-0")
+    expect(page.get_by_text("Treat the danger as real meanwhile.")).to_be_visible()
+    shoot(page, "dangers-unconfirmed")
+    press(page, "Acknowledge")
+    page.goto(live_server.url + first.findings.get(checkpoint="pole").get_absolute_url())
+    shoot(page, "dangers-may-be-over")
+    press(page, "Confirm that it is over")
+    expect(page.get_by_text("Engineer: The entry was corrected.")).to_be_visible()
+
+    page.goto(f"{live_server.url}/findings")
+    follow(page, "May be over (2)")
+    page.get_by_label("Tick all").check()
+    shoot(page, "dangers-over")
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    shoot(page, "dangers-over-narrow")
+    press(page, "Confirm that the ticked are over")
+    expect(page.get_by_text("Confirmed as over: 2.")).to_be_visible()
+    assert Finding.objects.filter(resolved_by=engineer).count() == 3
+    assert attention.open_findings(engineer).get().acknowledged_by == engineer

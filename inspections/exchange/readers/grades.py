@@ -18,7 +18,7 @@ from inspections.exchange.readers.chunks import SIZE, Chunk, Context
 from inspections.exchange.upsert.results import Result
 from inspections.fieldwork import checklists
 from inspections.fieldwork.items import MAX_REMARK
-from inspections.fieldwork.models import Observation, Survey
+from inspections.fieldwork.models import Finding, Observation, Survey
 from inspections.fieldwork.surveys import importing
 from inspections.register.models import Component, Pole
 from inspections.register.permissions import lines_of
@@ -151,7 +151,8 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
         else:
             by_line[line].append((row["date"], row.number, [pole, *answer]))
 
-    _note_too_early([entry for entries in by_line.values() for entry in entries], context)
+    for note in (_note_dangers, _note_too_early):
+        note([entry for entries in by_line.values() for entry in entries], context)
     chunk = Chunk("grades", [], [])
     for line, entries in by_line.items():
         first = None
@@ -167,6 +168,21 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
             chunk.items[-1][2].append(answer)
     if chunk.rows:
         yield chunk
+
+
+def _note_dangers(entries: list[tuple[datetime.date, int, list[Any]]], context: Context) -> None:
+    still_open = set(Finding.objects.filter(resolved_at=None).values_list("pole", "checkpoint"))
+    imported = Observation.objects.filter(grade=5, survey__imported=True)
+    known = defaultdict(list)
+    for pole, kind, day in imported.values_list("pole", "checkpoint", "survey__date_in_file"):
+        known[pole, kind] += [day] if day else []
+    raises = _("A grade 5 raises an urgent finding, however old it is. On a pole it is a climbing ban.")
+    stays = _("A better grade ends no urgent finding. It stays until an engineer confirms that it is over.")
+    for day, number, (pole, kind, grade, *_answer) in entries:
+        if grade == 5 and not any(_same_survey(first, day) for first in known.get((pole, kind), ())):
+            context.outcome.note(raises, number)
+        elif grade and grade < 5 and (pole, kind) in still_open:
+            context.outcome.note(stays, number)
 
 
 def _note_too_early(entries: list[tuple[datetime.date, int, list[Any]]], context: Context) -> None:

@@ -27,8 +27,8 @@ YEAR = [
     "årstall",
     "montert",
     "installasjonsår",
-    "start_date",
 ]
+OSM_YEAR = ["start_date"]  # OpenStreetMap's tag. A "Start Date" may as well be a tenant's
 RETIRED = ["removed", "fjernet", "revet", "nedlagt", "utgått"]
 OWN_ID = ["nis_id", "objektnummer", "objektnr", "objekt id", "komponentident", "id", "@id"]
 DRAWINGS = ("LineString", "MultiLineString")
@@ -64,7 +64,14 @@ COLUMNS = [
     Column("feeder", cells.name, FEEDER),
     Column("municipality", cells.name, ["kommune", "kommunenavn"], fallbacks=["municipali"]),
     *(
-        Column(name, parse, _FIGURE_NAMES[name], fallbacks=[name[:10]])  # as a Shapefile cuts it
+        # A Shapefile cuts a heading at ten letters.
+        Column(
+            name,
+            parse,
+            _FIGURE_NAMES[name],
+            fallbacks=[name[:10]],
+            verbatim=OSM_YEAR if name == "year_built" else (),
+        )
         for name, parse in (FIGURES | {"year_built": cells.year_if_known}).items()
     ),
     Column("retired", cells.yes_no, RETIRED),

@@ -84,7 +84,7 @@ COLUMNS = [
     ),
     Column("crs", cells.name, ["epsg", "srid", "koordinatsystem"]),
     Column("wkt", _wkt, ["geometry", "geometri", "wkt_geom"]),
-    Column("year_built", cells.year_if_known, lines.YEAR),
+    Column("year_built", cells.year_if_known, lines.YEAR, verbatim=lines.OSM_YEAR),
     *itertools.starmap(_material_column, MATERIALS.items()),
     Column("exposed", cells.yes_no, ["utsatt", "eksponert", "ferdsel", "utsatt sted"]),
     *(

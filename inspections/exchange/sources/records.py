@@ -103,6 +103,9 @@ _FINDING: Fields = {
     "raised_at": (datetime, "raised_at"),
     "resolved_at": (datetime, "resolved_at"),
     "resolution": (str, "resolution"),
+    "climbing_ban": (bool, "climbing_ban"),
+    "unconfirmed": (bool, "unconfirmed"),
+    "suggestion": (str, "suggestion"),
 }
 
 
@@ -111,6 +114,7 @@ def _findings(ids: list[int]) -> Iterator[Feature]:
     order_of = dict(orders.order_by("pk").values_list("finding", "pk"))
     for feature in _plain(Finding, _FINDING, "pole")(ids):
         state = "resolved" if feature.properties["resolved_at"] else "open"
+        feature.properties["climbing_ban"] &= state == "open"
         feature.properties.update(state=state, work_order=order_of.get(int(feature.id)))
         yield feature
 

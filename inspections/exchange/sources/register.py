@@ -13,6 +13,7 @@ from inspections.accounts.models import User
 from inspections.exchange.sources.features import Collection, Feature, point
 from inspections.exchange.upsert.lines import FIGURES, TEXTS
 from inspections.exchange.upsert.poles import MATERIALS, YEARS
+from inspections.fieldwork.findings import bans
 from inspections.fieldwork.standing import Standing
 from inspections.register import courses, parameters
 from inspections.register.models import Component, Line, Pole
@@ -103,6 +104,7 @@ def _poles(ids: list[int]) -> Iterator[Feature]:
         parts[part.pole][part.kind] = part
     ordered = Item.objects.filter(component__pole__in=ids, state=Item.State.ORDERED)
     due = dict(ordered.values_list("component__pole").annotate(Min("order__due_date")))
+    banned = bans.among(ids)
     outlook, decided = _Outlook(), decisions(pole["line"] for pole in poles)
     for pole in poles:
         here = parts[pole["pk"]]
@@ -110,7 +112,7 @@ def _poles(ids: list[int]) -> Iterator[Feature]:
         values |= {f"{kind}_grade": part.grade for kind, part in here.items()}
         values |= outlook.of([] if pole["retired_on"] else list(here.values()))
         values |= {"line": pole["line__nis_id"], "pole": pole["nis_id"], "retired": bool(pole["retired_on"])}
-        values["replace_by"] = due.get(pole["pk"])
+        values |= {"replace_by": due.get(pole["pk"]), "climbing_ban": pole["pk"] in banned}
         properties = {name: values.get(name) for name in POLES.types}
         yield Feature(pole["pk"], properties, point(pole["longitude"], pole["latitude"]))
 
@@ -165,7 +167,7 @@ POLES = Collection(
     | {f"{kind}_grade": int for kind in KINDS}
     | _OUTLOOK
     | _DECISION
-    | {"replace_by": datetime.date},
+    | {"replace_by": datetime.date, "climbing_ban": bool},
     "Point",
     _visible_poles,
     _poles,

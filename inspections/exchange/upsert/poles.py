@@ -18,6 +18,9 @@ from inspections.exchange.upsert import components, materials, results
 from inspections.exchange.upsert.components import Facts, Stored
 from inspections.exchange.upsert.lines import Departments
 from inspections.exchange.upsert.results import Item, Result
+from inspections.fieldwork.findings import dangers
+from inspections.fieldwork.models import Finding
+from inspections.fieldwork.review import distances
 from inspections.register import courses, factors, parameters
 from inspections.register.locking import lock_lines, lock_register
 from inspections.register.models import Line, Pole
@@ -101,6 +104,10 @@ class _Plan:
         self.last = {self.line_by_id[line].nis_id: last for line, last in ends}
         new_materials = {str(kind): name for kind, name in self.company.new_materials.items()}
         self.histories = components.Histories([pole.pk for pole in self.poles.values()], new_materials)
+        dangerous = Finding.objects.filter(pole__in=[p.pk for p in self.poles.values()], resolved_at=None)
+        self.dangers: dict[int, set[str]] = defaultdict(set)  # by pole: the checkpoints of its open findings
+        for pole_id, checkpoint in dangerous.values_list("pole", "checkpoint"):
+            self.dangers[pole_id].add(checkpoint)
         self.created: list[tuple[Pole, dict[str, Facts]]] = []
         self.updated: list[tuple[Pole, Line, dict[str, tuple[Any, Any]]]] = []  # with its line before
         self.component_changes: list[components.Change] = []
@@ -161,12 +168,21 @@ class _Plan:
                 note = ("stale", _("A year or material from before a replacement was passed over."))
         if not changes:
             return Result("unchanged", *note)
+        if self._bears_on_a_danger(pole, changes):
+            stays = _(
+                "The pole has an urgent finding, which stays open until an engineer confirms that it is over."
+            )
+            note = (note[0] or "finding_stays", f"{note[1]} {stays}".strip())
         for name, value in wanted.items():
             setattr(pole, name, value)
         pole.line = line
         pole.version += 1
         self.updated.append((pole, was_on, changes))
         return Result("updated", *note)
+
+    def _bears_on_a_danger(self, pole: Pole, changes: Item) -> bool:
+        retired = "retired_on" in changes and not pole.retired_on
+        return any(retired or f"{kind}_installed_year" in changes for kind in self.dangers.get(pole.pk, ()))
 
     def _line(self, nis_id: str) -> Line:
         if nis_id not in self.lines:
@@ -210,6 +226,12 @@ class _Plan:
         results.save_all(Pole, [entry[0] for entry in self.updated], fields)
         new = [self._component(pole, *entry) for pole, facts in self.created for entry in facts.items()]
         components.store(self.component_changes, new)
+        dangers.follow(
+            [p.pk for p, _line, changes in self.updated if changes.keys() & {"line", "retired_on"}]
+        )
+        distances.measure_again(
+            [p.pk for p, _line, changes in self.updated if changes.keys() & {"latitude", "longitude"}]
+        )
         former = Pole.former_lines.through
         moves = (
             former(pole_id=p.pk, line_id=was_on.pk)

@@ -1,166 +1,134 @@
-"""Urgent findings. One is open for as long as its cause stands, and a pole's checkpoint has at most one."""
+"""The rule: every report of danger reaches a person, and only a person, or work recorded as done, ends it.
+
+A report is a grade 5 or an urgent defect, whether or not it counts. ``follow`` gives each a finding, and
+has people told. It never ends one: what a correction, an import or the NIS says becomes the finding's
+``suggestion``. Only ``ending`` ends findings.
+"""
 
 import uuid
 from collections import defaultdict
-from collections.abc import Collection, Iterable
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterable, Sequence
 
-from django.conf import settings
-from django.db import transaction
-from django.db.models import F, Q
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
-from inspections.accounts.models import User
-from inspections.base import audit, events, jobs
-from inspections.base.errors import Refusal
+from inspections.base import events
 from inspections.base.models import Event
-from inspections.fieldwork import bulk, corrections
+from inspections.fieldwork import bulk
+from inspections.fieldwork.findings import mail
+from inspections.fieldwork.findings.evidence import Entry, Evidence, Place, is_danger
+from inspections.fieldwork.items import Row
 from inspections.fieldwork.models import Finding, Observation
-from inspections.register.locking import lock_lines
-from inspections.register.models import Component
-from reliability.defaults import KINDS
 
-Place = tuple[int, str]  # a pole and a checkpoint
-# What can be urgent without being a component's grade: defects, and the grades of clamps and splices.
-_BESIDE_COMPONENTS = Q(type=Observation.Type.DEFECT) | (Q(grade__isnull=False) & ~Q(checkpoint__in=KINDS))
+Link = Finding.reports.through
+_KEPT_UP = (
+    "line_id", "component_id", "observation_id", "climbing_ban", "unconfirmed", "suggestion", "reported_at",
+    "version", "acknowledged_at", "acknowledged_by_id",
+)  # fmt: skip
 
 
-class _Cause(NamedTuple):
-    id: uuid.UUID
-    supersedes: uuid.UUID | None
+def follow_items(rows: Sequence[Row]) -> None:
+    """As ``follow``, after these items have come, without reading the poles where no danger is known."""
+    known = Finding.objects.filter(pole__in={row["pole_id"] for row in rows} - {None}).order_by()
+    reported = {row["pole_id"] for row in rows if is_danger(row["grade"], row["details"])}
+    follow(reported | set(known.values_list("pole", flat=True)))
 
 
 def follow(pole_ids: Collection[int]) -> None:
-    """Raise and resolve these poles' findings. The caller has locked their lines and settled their grades."""
-    if not pole_ids:
+    """Bring these poles' findings up to date. The caller has locked their lines and settled their grades."""
+    if not pole_ids or not (known := Evidence(pole_ids)).poles:
         return
-    standing = Component.objects.standing().filter(pole__in=pole_ids)
-    components, lines, worst = {}, {}, set()
-    for pk, pole, kind, line, grade, survey in standing.values_list(
-        "pk", "pole", "kind", "pole__line", "condition__grade", "condition__survey"
-    ):
-        components[pole, kind], lines[pole] = pk, line
-        if grade == 5:
-            worst.add((survey, pole, kind))
-    causes = _other_causes(lines.keys()) | _grades_of_5(worst)
+    stored = Finding.objects.filter(pole__in=known.poles).in_bulk()
+    still_open = {(f.pole_id, f.checkpoint): f for f in stored.values() if f.resolved_at is None}
+    links = Link.objects.filter(finding__pole__in=known.poles).order_by("finding_id")
+    latest = {report: stored[finding] for report, finding in links.values_list("observation", "finding")}
 
-    ended = defaultdict(list)
-    waiting = Finding.objects.filter(pole__in=pole_ids, resolved_at=None)
-    for pk, pole, checkpoint, component in waiting.values_list("pk", "pole", "checkpoint", "component"):
-        if pole not in lines:
-            ended[Finding.Resolution.REMOVED].append(pk)
-        elif component != components.get((pole, checkpoint)):
-            ended[Finding.Resolution.REPLACED].append(pk)
-        elif causes.pop((pole, checkpoint), None) is None:
-            ended[Finding.Resolution.CORRECTED].append(pk)
-    for resolution, ids in ended.items():
-        found = Finding.objects.filter(pk__in=ids)
-        found.update(resolved_at=timezone.now(), resolution=resolution)
-        _announce_resolved(found)
-    if causes:
-        _raise(causes, lines, components)
+    raised, changed, told, joined = [], [], [], []
+    for place, reports in sorted(known.reports.items()):
+        finding = still_open.get(place)
+        had = [r for r in reports if finding and latest.get(r.id) == finding]
+        new = [r for r in reports if _lacks_a_finding(r, latest.get(r.id), known)]
+        if not (had or new):
+            continue
+        finding = finding or Finding(pole_id=place[0], checkpoint=place[1])
+        before = _state(finding)
+        if any(_is_news(report, had, finding) for report in new):
+            _renew(finding, place, known)
+            told.append(finding)
+        _describe(finding, had + new, known)
+        joined += [(finding, report.id) for report in new]
+        if finding.pk is None:
+            raised.append(finding)
+        elif new or _state(finding) != before:
+            changed.append(finding)
+
+    _insert(raised)
+    Finding.objects.bulk_create(changed, update_conflicts=True, unique_fields=["id"], update_fields=_KEPT_UP)
+    bulk.insert(Link, [{"finding_id": f.pk, "observation_id": report.hex} for f, report in joined])
+    tell_tablets((f.line_id, f.pole_id) for f in raised + changed)
+    mail.alert(told)
 
 
-def follow_register() -> None:
-    """Catch up with poles that the register has retired or moved; it cannot call this app itself."""
-    stale = Finding.objects.filter(
-        Q(pole__retired_on__isnull=False) | ~Q(line=F("pole__line")), resolved_at=None
+def tell_tablets(poles: Iterable[tuple[int, int]]) -> None:
+    """That the findings or defects of these (line, pole) have changed."""
+    by_line = defaultdict(set)
+    for line, pole in poles:
+        by_line[line].add(pole)
+    events.record_many("dangers.changed", ((line, {"poles": sorted(ids)}) for line, ids in by_line.items()))
+
+
+def _lacks_a_finding(report: Entry, last: Finding | None, known: Evidence) -> bool:
+    """An ended report comes back if it is the grade that counts, or if what ended it proves untrue."""
+    if last is None or last.resolved_at is None:
+        return last is None
+    return known.counts(report) or bool(last.suggestion and not known.against(report, last.component_id))
+
+
+def _is_news(report: Entry, earlier: list[Entry], finding: Finding) -> bool:
+    """A report is no news if it only repeats one that stood, as when a photo is added."""
+    if finding.suggestion:
+        return not any(other.supersedes == report.id for other in earlier)
+    return not any(
+        other.supersedes == report.id
+        or (report.grade and other.grade and other.survey_id == report.survey_id)
+        or (report.supersedes == other.id and report.remark == other.remark)
+        for other in earlier
     )
-    for pole, line in set(stale.values_list("pole", "pole__line")):
-        with transaction.atomic():
-            lock_lines([line])
-            Finding.objects.filter(pole=pole, resolved_at=None).update(line=line)
-            follow([pole])
 
 
-@transaction.atomic
-def resolve(by: User, finding: Finding, note: str) -> None:
-    """Record that a defect has been made safe. A component's grade 5 cannot be waved away."""
-    lock_lines([finding.pole.line_id])
-    finding.refresh_from_db()
-    if finding.resolved_at:
-        raise Refusal("already_settled", _("This has already been settled."), status=409)
-    if has_grade_5(finding):
-        message = _("The component has grade 5. Replace it, or correct its grade.")
-        raise Refusal("grade_5_stands", message, status=409)
-    mark_handled([(finding.pole_id, finding.checkpoint)])
-    finding.resolved_at, finding.resolution, finding.note = timezone.now(), Finding.Resolution.HANDLED, note
-    audit.save(by, finding, "resolved")
-    _announce_resolved([finding])
+def _renew(finding: Finding, place: Place, known: Evidence) -> None:
+    finding.component_id = known.standing[place].id if place in known.standing else None
+    if finding.pk:
+        finding.reported_at, finding.version = timezone.now(), finding.version + 1
+        finding.acknowledged_at = finding.acknowledged_by = None
 
 
-def has_grade_5(finding: Finding) -> bool:
-    return Component.objects.filter(findings=finding, condition__grade=5).exists()
+def _describe(finding: Finding, reports: list[Entry], known: Evidence) -> None:
+    against: dict[uuid.UUID, str] = {r.id: known.against(r, finding.component_id) for r in reports}
+    standing = [report for report in reports if not against[report.id]]
+    reasons = [] if standing else [s for s in Finding.Suggestion.values if s in against.values()]
+    finding.suggestion = reasons[0] if reasons else ""
+    finding.line_id = known.lines[finding.pole_id]
+    finding.climbing_ban = finding.checkpoint == "pole" and any(report.grade for report in reports)
+    shown = standing or [report for report in reports if against[report.id] == finding.suggestion]
+    unchecked = (Observation.Status.HELD, Observation.Status.DISMISSED)
+    finding.unconfirmed = all(report.status in unchecked for report in shown)
+    finding.observation_id = min(shown, key=lambda r: (not r.grade, r.status in unchecked)).id
 
 
-def mark_handled(places: Iterable[Place]) -> None:
-    """The defects recorded at these places so far are no longer causes."""
-    poles = defaultdict(list)
-    for pole, checkpoint in places:
-        poles[checkpoint].append(pole)
-    waiting = Observation.objects.filter(
-        _BESIDE_COMPONENTS, status=Observation.Status.ACCEPTED, handled_at=None
-    )
-    for checkpoint, ids in poles.items():
-        waiting.filter(pole__in=ids, checkpoint=checkpoint).update(handled_at=timezone.now())
-
-
-def _announce_resolved(findings: Iterable[Finding]) -> None:
-    told = [(f.line_id, {"finding": f.pk, "resolution": f.resolution}) for f in findings]
-    events.record_many("finding.resolved", told)
-
-
-def _grades_of_5(worst: set[tuple[int, int, str]]) -> dict[Place, uuid.UUID]:
-    surveys, poles = {key[0] for key in worst}, {key[1] for key in worst}
-    graded = Observation.objects.filter(
-        survey__in=surveys, pole__in=poles, grade=5, status=Observation.Status.ACCEPTED
-    )
-    found = defaultdict(list)
-    rows: Any = graded.values_list("survey", "pole", "checkpoint", "id", "supersedes")
-    for survey, pole, kind, *cause in rows:
-        found[survey, pole, kind].append(_Cause(*cause))
-    return {key[1:]: corrections.uncorrected(found[key])[0].id for key in worst}
-
-
-def _other_causes(pole_ids: Collection[int]) -> dict[Place, uuid.UUID]:
-    recorded = Observation.objects.filter(
-        _BESIDE_COMPONENTS, pole__in=pole_ids, status=Observation.Status.ACCEPTED
-    )
-    current: list[Any] = corrections.current(recorded.order_by("survey__date", "survey"))
-    last_graded = {(o.pole_id, o.checkpoint): o.survey_id for o in current if o.grade}
-    return {
-        (o.pole_id, o.checkpoint): o.pk
-        for o in current
-        if o.handled_at is None
-        and (
-            o.details.get("urgent") or (o.grade == 5 and last_graded[o.pole_id, o.checkpoint] == o.survey_id)
-        )
-    }
-
-
-def _raise(causes: dict[Place, uuid.UUID], lines: dict[int, int], components: dict[Place, int]) -> None:
+def _insert(findings: list[Finding]) -> None:
+    """In two statements however many they are, since a push waits for it."""
     now = bulk.stamp(timezone.now())
     rows = [
-        {
-            "line_id": lines[pole],
-            "pole_id": pole,
-            "checkpoint": checkpoint,
-            "component_id": components.get((pole, checkpoint)),
-            "observation_id": cause.hex,
-            "raised_at": now,
-            "resolution": "",
-            "note": "",
-        }
-        for (pole, checkpoint), cause in sorted(causes.items())
+        {name: getattr(f, name) for name in (*_KEPT_UP, "pole_id", "checkpoint", "resolution", "note")}
+        | {"observation_id": f.observation_id.hex, "raised_at": now, "reported_at": now}
+        for f in findings
     ]
-    raised = bulk.insert(Finding, rows, "RETURNING id, line_id")
-    bulk.insert(
-        Event,
-        [
-            {"kind": "finding.raised", "line_id": line, "data": {"finding": pk}, "at": now}
-            for pk, line in raised
-        ],
-    )
-    if settings.EMAIL_HOST:
-        jobs.enqueue("fieldwork.notify", findings=[pk for pk, _line in raised])
+    ids = {row[1:]: row[0] for row in bulk.insert(Finding, rows, "RETURNING id, pole_id, checkpoint")}
+    for f in findings:
+        f.pk = ids[f.pole_id, f.checkpoint]
+    raised = {"kind": "finding.raised", "at": now}
+    bulk.insert(Event, [raised | {"line_id": f.line_id, "data": {"finding": f.pk}} for f in findings])
+
+
+def _state(finding: Finding) -> list[object]:
+    return [getattr(finding, name) for name in _KEPT_UP]

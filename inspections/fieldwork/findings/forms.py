@@ -6,3 +6,4 @@ from inspections.fieldwork import items
 
 class ResolveForm(forms.Form):
     note = forms.CharField(label=_("What was done"), max_length=items.MAX_REMARK)
+    version = forms.IntegerField(required=False, widget=forms.HiddenInput)

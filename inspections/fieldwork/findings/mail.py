@@ -1,49 +1,117 @@
-"""Telling engineers of urgent findings by e-mail."""
+"""Who is told of a danger by e-mail, and when. ``letters`` has the words.
 
-from collections import defaultdict
-from collections.abc import Sequence
+A notice is a row, written with its cause. The scheduler sends those that are due, each person's apart.
+"""
+
+import datetime
+import functools
+import logging
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
 
 from django.conf import settings
-from django.core.mail import EmailMessage
-from django.utils import translation
-from django.utils.translation import gettext as _
+from django.db import transaction
+from django.db.models import F, Q
+from django.utils import timezone
 
 from inspections.accounts.models import User
-from inspections.fieldwork import checklists
-from inspections.fieldwork.models import Finding
+from inspections.base import jobs
+from inspections.fieldwork.findings import letters
+from inspections.fieldwork.models import Finding, KeptItem, Notice
 from inspections.register.models import Line
 
+logger = logging.getLogger(__name__)
+# The pause doubles from the first to the longest, so the last attempt comes after two days.
+FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS, MAX_ATTEMPTS = 5, 600, 300
+# Longer than a mail server can stall. If the sender dies meanwhile, a second e-mail is better than none.
+_LEASE = datetime.timedelta(minutes=3)
 
-def messages(finding_ids: Sequence[int]) -> list[EmailMessage]:
-    """One for each line and recipient, in the recipient's language."""
-    by_line = defaultdict(list)
-    found = Finding.objects.filter(pk__in=finding_ids).select_related("line__engineer", "pole", "observation")
-    for finding in found.order_by("pole__sequence", "pk"):
-        by_line[finding.line].append(finding)
+
+def alert(findings: Sequence[Finding]) -> None:
+    if not (findings and settings.EMAIL_HOST):
+        return
+    lines, people = Line.objects.in_bulk({f.line_id for f in findings}), functools.cache(_people)
+    notices = Notice.objects.bulk_create(
+        notice
+        for finding in findings
+        for line in [lines[finding.line_id]]
+        for notice in _notices(*people((line.department_id,), line.engineer_id), finding=finding)
+    )
+    if notices:  # a worker tries as well, in case the scheduler is down
+        jobs.enqueue("fieldwork.notify", findings=[])
+
+
+def alert_unplaced(kept: KeptItem) -> None:
+    """For a report of danger that cannot be tied to a pole, and so can have no finding."""
+    if not settings.EMAIL_HOST:
+        return
+    if kept.survey:
+        people = _people([kept.survey.line.department_id], kept.survey.line.engineer_id)
+    else:
+        people = _people([d.pk for d in kept.inspector.departments.all()] if kept.inspector else [], None)
+    Notice.objects.bulk_create(_notices(*people, kept=kept))
+    jobs.enqueue("fieldwork.notify", findings=[])
+
+
+def alert_untold(findings: Q) -> None:
+    """For findings from before there were notices."""
+    alert(list(Finding.objects.filter(findings, resolved_at=None, acknowledged_at=None, notices=None)))
+
+
+def call_off_escalation(findings: Iterable[Finding]) -> None:
+    Notice.objects.filter(finding__in=[f.pk for f in findings], escalation=True, sent_at=None).delete()
+
+
+def send_due() -> None:
+    """One e-mail for each person, on a connection of its own, so that no failure touches another's."""
+    if not settings.EMAIL_HOST:
+        return
+    due = Notice.objects.filter(due_at__lte=timezone.now())
+    for user, escalation in sorted(set(due.values_list("user", "escalation"))):
+        with transaction.atomic():
+            theirs = due.filter(user=user, escalation=escalation).order_by("pk")
+            claimed = Notice.objects.filter(
+                pk__in=list(theirs.select_for_update().values_list("pk", flat=True))
+            )
+            claimed.filter(
+                Q(finding__resolved_at__isnull=False)
+                | Q(kept__handled_at__isnull=False)
+                | Q(user__is_active=False)
+            ).delete()
+            claimed.update(due_at=timezone.now() + _LEASE, attempts=F("attempts") + 1)
+        related = ("user", "finding__line", "finding__pole", "finding__observation", "kept__inspector")
+        if notices := list(claimed.select_related(*related)):
+            claimed.update(**_send(notices))
+
+
+def _send(notices: list[Notice]) -> dict[str, Any]:
+    try:
+        if not letters.compose(notices).send():
+            raise ValueError("The user has no address.")
+    except (OSError, ValueError) as error:  # smtplib's errors are OSErrors
+        attempts = min(notice.attempts for notice in notices)
+        logger.warning("E-mail to %s failed (attempt %d): %s", notices[0].user.username, attempts, error)
+        pause = datetime.timedelta(
+            seconds=min(FIRST_PAUSE_SECONDS * 2 ** (attempts - 1), LONGEST_PAUSE_SECONDS)
+        )
+        again = timezone.now() + pause if attempts < MAX_ATTEMPTS else None
+        return {"due_at": again, "error": str(error).replace("\0", "")[:500]}
+    return {"due_at": None, "sent_at": timezone.now(), "error": ""}
+
+
+def _people(departments: Collection[int], engineer_id: int | None) -> tuple[list[User], list[User]]:
+    """Those who are told at once, and those who are told if nobody acknowledges."""
+    reachable = User.objects.filter(is_active=True, is_system=False).exclude(email="")
+    members = reachable.filter(departments__in=departments).distinct()
+    heads = list(members.filter(is_head=True) or reachable.filter(is_admin=True))
+    own = members.filter(pk=engineer_id or 0) or reachable.filter(pk=engineer_id or 0, is_admin=True)
+    return list(own or members.filter(is_engineer=True) or heads), heads
+
+
+def _notices(first: list[User], heads: list[User], **about: Any) -> list[Notice]:
+    now = timezone.now()
+    later = now + datetime.timedelta(hours=settings.STOLPE_ACKNOWLEDGE_HOURS)
     return [
-        _message(user, line, findings) for line, findings in by_line.items() for user in _recipients(line)
+        *(Notice(user=user, due_at=now, **about) for user in first),
+        *(Notice(user=user, due_at=later, escalation=True, **about) for user in heads),
     ]
-
-
-def _recipients(line: Line) -> list[User]:
-    """The line's engineer, or its department's engineers where it has none who can be reached."""
-    if line.engineer and line.engineer.is_active and line.engineer.email:
-        return [line.engineer]
-    engineers = User.objects.filter(departments=line.department_id, is_engineer=True, is_active=True)
-    return list(engineers.exclude(email=""))
-
-
-def _message(user: User, line: Line, findings: list[Finding]) -> EmailMessage:
-    with translation.override(user.language):
-        subject, paragraphs = _("Urgent finding on %s") % " ".join(line.name.split()), []
-        for finding in findings:
-            what = _("Grade 5") if finding.observation.grade else _("Urgent defect")
-            parts = [
-                ", ".join(filter(None, [finding.pole.nis_id, checklists.label(finding.checkpoint)]))
-                + f": {what}",
-                _("Climbing ban") if finding.observation.grade and finding.checkpoint == "pole" else "",
-                finding.observation.remark,
-                settings.STOLPE_URL and settings.STOLPE_URL + finding.get_absolute_url(),
-            ]
-            paragraphs.append("\n".join(filter(None, parts)))
-    return EmailMessage(subject, "\n\n".join([subject, *paragraphs]) + "\n", to=[user.email])

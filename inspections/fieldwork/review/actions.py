@@ -15,16 +15,15 @@ from inspections.base import audit
 from inspections.base.errors import Refusal
 from inspections.base.models import AuditRecord
 from inspections.fieldwork import attention, corrections, items, observations
+from inspections.fieldwork.findings import dangers, ending
 from inspections.fieldwork.models import Condition, Doubt, KeptItem, Observation
 from inspections.fieldwork.permissions import surveys_of
-from inspections.fieldwork.review import register_reports
+from inspections.fieldwork.review import register_reports, undoing
 from inspections.fieldwork.sync import push
 from inspections.register.locking import lock_lines
 from inspections.register.models import Component, Pole
 
 Given = dict[str, Any]
-# A rejected item is still worth having without these.
-_DISPENSABLE = ("flags", "photos", "position", "supersedes", "checklist_version")
 
 
 @transaction.atomic
@@ -40,7 +39,7 @@ def settle(by: User, kind: str, ids: Sequence[str], action: str, given: Given) -
     if not wanted or any(isinstance(pk, int) and not 0 < pk <= items.MAX_ID for pk in wanted):
         raise Refusal("invalid", _("Choose at least one entry of this list."), field="ids")
     chosen = waiting.filter(pk__in=wanted)
-    pole = {Observation: "pole__", KeptItem: "survey__"}.get(waiting.model, "component__pole__")
+    pole = {Observation: "pole__", KeptItem: "stand_in__pole__"}.get(waiting.model, "component__pole__")
     lines = {line for pair in chosen.values_list("survey__line", f"{pole}line") for line in pair}
     lines |= set(surveys_of(by).filter(pk=given.get("assignment", 0)).values_list("line", flat=True))
     lock_lines(lines - {None})
@@ -94,6 +93,8 @@ def _correct(by: User, component: Component, grade: int, remark: str, version: i
         defaults={"expected": grade, "handled_at": timezone.now()},
     )
     audit.record(by, "regraded", component, {"grade": counting.grade}, {"grade": grade, "remark": remark})
+    if counting.grade == 5:
+        ending.after_regrade(by, (component.pole_id, component.kind), remark)
 
 
 def _regrade(by: User, rows: list[Condition | Doubt], given: Given) -> None:
@@ -121,8 +122,22 @@ def _release(by: User, rows: list[Observation], given: Given) -> None:
     observations.take_effect(items.stored(Observation.objects.filter(pk__in=[row.pk for row in rows])))
 
 
-def _dismiss_held(by: User, rows: list[Observation], given: Given) -> None:
-    _mark(by, rows, "dismissed", status=Observation.Status.DISMISSED)
+def _withdraw(by: User, rows: list[Observation], given: Given) -> None:
+    undoing.withdraw(by, rows, given.get("remark", ""))
+
+
+def _move(by: User, rows: list[Observation], given: Given) -> None:
+    undoing.move(by, rows, given.get("pole"))
+
+
+def _put_right(by: User, rows: list[Observation], given: Given) -> None:
+    _mark(by, rows, "put right", handled_at=timezone.now())
+    dangers.tell_tablets((o.pole.line_id, o.pole.pk) for o in rows if o.pole)
+
+
+def _close_kept(by: User, rows: list[KeptItem], given: Given, action: str = "dismissed") -> None:
+    _mark(by, rows, action, handled_at=timezone.now())
+    undoing.withdraw(by, list(Observation.objects.filter(stands_in_for__in=rows)))
 
 
 def _accept(by: User, rows: list[KeptItem], given: Given) -> None:
@@ -132,7 +147,7 @@ def _accept(by: User, rows: list[KeptItem], given: Given) -> None:
     }
     for kept in rows:
         sent = json.loads(kept.payload)
-        row = _repaired((sent if isinstance(sent, dict) else {}) | fixes, kept)
+        row = items.mended((sent if isinstance(sent, dict) else {}) | fixes, kept.received_at)
         survey = surveys_of(by).filter(pk=row["survey_id"]).first()
         if survey is None:
             raise Refusal("unknown_assignment", _("There is no survey with this number."), field="assignment")
@@ -148,24 +163,7 @@ def _accept(by: User, rows: list[KeptItem], given: Given) -> None:
             row |= {"id": uuid.uuid4().hex, "supersedes": row["id"]} if stored else {}
             observations.append([row], kept.inspector_id, kept.tablet_id)
         audit.record(by, "stored", kept, None, items.written(row))
-    _mark(by, rows, "accepted", handled_at=timezone.now())
-
-
-def _repaired(item: items.Item, kept: KeptItem) -> items.Row:
-    """Mend what needs no judgement. The item as it came stays in ``kept``."""
-    remark = items.UNSTORABLE.sub("\N{REPLACEMENT CHARACTER}", str(item.get("remark") or ""))
-    spare = dict.fromkeys(_DISPENSABLE) | {
-        "id": uuid.uuid4().hex,
-        "observed_at": kept.received_at.isoformat(),
-        "remark": remark[: items.MAX_REMARK],
-    }
-    while True:
-        try:
-            return items.read(item)
-        except Refusal as refusal:
-            if refusal.field is None or refusal.field not in spare:
-                raise
-            item[refusal.field] = spare.pop(refusal.field)
+    _close_kept(by, rows, given, "accepted")
 
 
 def _apply(by: User, rows: list[Observation], given: Given) -> None:
@@ -176,9 +174,11 @@ def _apply(by: User, rows: list[Observation], given: Given) -> None:
 
 ACTIONS: dict[str, dict[str, Callable[[User, list[Any], Given], None]]] = {
     "disagreements": {"regrade": _regrade},
-    "conflicts": {"accept": _accept, "dismiss": _handled("dismissed")},
-    "held": {"accept": _release, "dismiss": _dismiss_held},
-    "rejected": {"accept": _accept, "dismiss": _handled("dismissed")},
+    "conflicts": {"accept": _accept, "dismiss": _close_kept},
+    "held": {"accept": _release, "dismiss": _withdraw, "move": _move},
+    "rejected": {"accept": _accept, "dismiss": _close_kept},
     "implausible": {"accept": _handled("confirmed"), "regrade": _regrade},
+    "far": {"accept": _handled("confirmed"), "dismiss": _withdraw, "move": _move},
     "reports": {"accept": _apply, "dismiss": _handled("dismissed")},
+    "defects": {"accept": _put_right},
 }

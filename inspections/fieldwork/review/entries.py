@@ -26,7 +26,9 @@ KINDS = {
     "held": gettext_lazy("Held"),
     "rejected": gettext_lazy("Rejected"),
     "implausible": gettext_lazy("Implausible grades"),
+    "far": gettext_lazy("Far from the pole"),
     "reports": gettext_lazy("Reports from the field"),
+    "defects": gettext_lazy("Open defects"),
 }
 
 
@@ -51,7 +53,9 @@ def waiting(user: User, kind: str) -> QuerySet[Any]:
         return found.select_related("pole", "inspector").order_by(
             "survey", "pole__sequence", "checkpoint", "pk"
         )
-    return found.select_related("inspector" if found.model is KeptItem else "component__pole").order_by("pk")
+    if found.model is KeptItem:
+        return found.select_related("inspector").order_by("-dangerous", "pk")
+    return found.select_related("component__pole").order_by("pk")
 
 
 def described(user: User, rows: Sequence[Any]) -> list[Entry]:
@@ -137,13 +141,19 @@ def _items(user: User, rows: Sequence[Observation]) -> list[Entry]:
     return [
         Entry(
             str(o.pk),
-            o.held_because if held else o.type,
-            str(push.REASONS[o.held_because]) if held else o.get_type_display(),
+            *_why_listed(o),
             o.survey,
             o.pole,
             [o],
             registered=registered.get((o.pole_id, o.checkpoint, o.details.get("field"))),
         )
         for o in rows
-        for held in [o.status == Observation.Status.HELD]
     ]
+
+
+def _why_listed(o: Observation) -> tuple[str, str]:
+    if o.status == Observation.Status.HELD:
+        return o.held_because, str(push.REASONS[o.held_because])
+    if o.metres_away:
+        return "far", _("Given %d m from the pole.") % o.metres_away
+    return o.type, o.get_type_display()

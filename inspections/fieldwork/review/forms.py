@@ -31,3 +31,7 @@ class RejectedForm(forms.Form):
 
 class UnlistedPoleForm(forms.Form):
     nis_id = forms.CharField(label=_("The pole's NIS ID"), max_length=200)
+
+
+class MoveForm(forms.Form):
+    pole = forms.CharField(max_length=200, error_messages={"required": _("Say which pole they belong to.")})

@@ -8,6 +8,7 @@ from inspections.base import audit, events
 from inspections.base.errors import Refusal
 from inspections.fieldwork import conditions
 from inspections.fieldwork.models import Observation
+from inspections.fieldwork.review import distances
 from inspections.register import geometry, parameters
 from inspections.register.models import Pole
 from inspections.register.poles import NewPole, add_poles
@@ -24,6 +25,7 @@ def apply(by: User, report: Observation, nis_id: str) -> None:
     if report.details["field"] == "position":
         pole.latitude, pole.longitude = (report.details["position"][key] for key in ("latitude", "longitude"))
         audit.save(by, pole)
+        distances.measure_again([pole.pk])
     else:
         _correct_component(by, report, pole)
     events.record("register.changed", pole.line_id)

@@ -26,7 +26,7 @@ class ReviewEntrySerializer(serializers.Serializer[Any]):
 
 class SettleSerializer(serializers.Serializer[Any]):
     ids = serializers.ListField(child=serializers.CharField(max_length=40), min_length=1, max_length=5000)
-    action = serializers.ChoiceField(["accept", "dismiss", "regrade"])
+    action = serializers.ChoiceField(["accept", "dismiss", "regrade", "move"])
     grade = serializers.IntegerField(min_value=1, max_value=5, required=False)
     remark = serializers.CharField(max_length=items.MAX_REMARK, required=False)
     version = id_field(required=False, help_text="The entry's, to refuse if another grade has arrived since.")

@@ -37,14 +37,23 @@ def review_settle(request: HttpRequest, kind: str) -> HttpResponse:
     # Only the action that has fields needs them filled in.
     asks = action == "regrade" or (action == "accept" and (kind == "rejected" or "nis_id" in request.POST))
     form = (_FORMS.get(kind, django_forms.Form) if asks else django_forms.Form)(request.POST)
+    if action == "move":
+        form = forms.MoveForm(request.POST)
     if form.is_valid():
         with showing_refusals(form):
+            over = attention.open_findings(user_of(request)).exclude(suggestion="")
+            before = over.count()
             actions.settle(user_of(request), kind, ids, action, _with_pole_id(form.cleaned_data))
             messages.success(request, _("Settled."))
+            if over.count() > before:
+                messages.warning(
+                    request, _("An urgent finding stays open until you confirm that it is over.")
+                )
             return back
     return _review(request, kind, form, ids)
 
 
+_IN_TABLES = ("held", "far", "defects")
 _FORMS: dict[str, type[django_forms.Form]] = {
     "disagreements": forms.RegradeForm,
     "implausible": forms.RegradeForm,
@@ -67,7 +76,7 @@ def _review(request: HttpRequest, kind: str, refused: Any = None, ids: Any = ())
     counts = {key: waiting.count() for key, waiting in attention.to_review(user).items()}
     if kind not in counts:
         kind = next((key for key in entries.KINDS if counts[key]), "disagreements")
-    shown = Paginator(entries.waiting(user, kind), 300 if kind == "held" else 25).get_page(
+    shown = Paginator(entries.waiting(user, kind), 300 if kind in _IN_TABLES else 25).get_page(
         request.GET.get("page")
     )
     listed = entries.described(user, list(shown))
@@ -89,4 +98,12 @@ def _review(request: HttpRequest, kind: str, refused: Any = None, ids: Any = ())
         rows.append((entry, form, [p for o in entry.observations for p in pictures.get(o.pk, ())]))
     kinds = [(key, label, counts[key]) for key, label in entries.KINDS.items()]
     errors = [error for found in refused.errors.values() for error in found] if refused else []
-    return section(request, "review", kind=kind, kinds=kinds, page=shown, rows=rows, errors=errors)
+    context = {"kind": kind, "kinds": kinds, "page": shown, "rows": rows, "errors": errors}
+    return section(
+        request,
+        "review",
+        **context,
+        in_table=kind in _IN_TABLES,
+        ticked=ids,
+        typed=request.POST.get("pole", ""),
+    )

@@ -86,7 +86,11 @@ class SurveyItems(generics.ListAPIView[Observation]):
 
     def get_queryset(self) -> QuerySet[Observation]:
         survey = get_object_or_404(surveys_of(user_of(self.request)), pk=self.kwargs["pk"])
-        return survey.observations.select_related("inspector").order_by("received_at", "pk")
+        return (
+            survey.observations.filter(stands_in_for=None)
+            .select_related("inspector")
+            .order_by("received_at", "pk")
+        )
 
     def paginate_queryset(self, queryset: Any) -> list[Any]:
         shown: list[Any] = list(super().paginate_queryset(queryset) or ())

@@ -12,6 +12,7 @@ from inspections.base import audit, events
 from inspections.base.errors import Refusal
 from inspections.fieldwork import checklists, conditions, observations
 from inspections.fieldwork.models import Observation, Survey
+from inspections.fieldwork.sync import finishes
 from inspections.register.locking import lock_lines
 from inspections.register.models import Line, Pole
 
@@ -55,6 +56,7 @@ def change(
     if inspectors is not None and not survey.imported and _staff(by, survey, inspectors):
         survey.version = seen + 1
         survey.save(update_fields=["version"])
+        finishes.count(survey)
     if moved:
         poles = set(Pole.objects.filter(observations__survey=survey).values_list("pk", flat=True))
         conditions.settle(poles)
@@ -67,8 +69,7 @@ def close(by: User | None, survey: Survey) -> None:
     """It leaves the tablets, and whatever they still send is held."""
     _set_state(by, survey, Survey.State.CLOSED, "closed")
     if survey.observations.filter(status=Observation.Status.ACCEPTED).exists():
-        observations.mark_finished({survey.pk})
-        survey.refresh_from_db()
+        finishes.mark_finished(survey)
 
 
 @transaction.atomic
@@ -86,6 +87,7 @@ def _set_state(by: User | None, survey: Survey, state: str, action: str) -> None
         survey.state = state
         if state == Survey.State.OPEN:
             survey.finished_at = None
+            survey.finished_by.clear()
         audit.save(by, survey, action)
         events.record("survey.changed", survey.line_id, survey=survey.pk)
 

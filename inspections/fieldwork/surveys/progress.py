@@ -9,6 +9,7 @@ from django.db.models.functions import Coalesce
 
 from inspections.fieldwork import checklists, corrections
 from inspections.fieldwork.models import Attachment, Observation, Photo, Survey
+from inspections.fieldwork.surveys import visits
 from inspections.register.models import Pole
 from reliability.defaults import KINDS
 
@@ -18,6 +19,7 @@ class PoleRow(NamedTuple):
     grades: list[list[int]]  # for each graded checkpoint; several where inspectors disagree
     passed: int  # checks answered yes
     notes: list[Observation]  # whatever says more than a grade or a yes
+    withdrawn: list[Observation]
 
 
 def counted(surveys: QuerySet[Survey]) -> QuerySet[Survey]:
@@ -31,7 +33,7 @@ def counted(surveys: QuerySet[Survey]) -> QuerySet[Survey]:
         return Coalesce(Subquery(rows.annotate(count=Count("*")).values("count")), 0)
 
     annotated = surveys.annotate(pole_count=count(poles), visited_count=count(poles.filter(Exists(seen))))
-    return annotated.select_related("line").prefetch_related("inspectors")
+    return annotated.select_related("line").prefetch_related("inspectors", "finished_by")
 
 
 def figures(survey: Survey) -> dict[str, int]:
@@ -42,7 +44,7 @@ def figures(survey: Survey) -> dict[str, int]:
         "complete": graded.annotate(kinds=Count("checkpoint", distinct=True))
         .filter(kinds=len(KINDS))
         .count(),
-        "held": survey.observations.filter(status=Observation.Status.HELD).count(),
+        "held": survey.observations.filter(status=Observation.Status.HELD, stands_in_for=None).count(),
         "photos": attached.count(),
         "missing_photos": attached.filter(~Exists(Photo.objects.filter(pk=OuterRef("sha256")))).count(),
     }
@@ -56,26 +58,47 @@ def poles_of(survey: Survey) -> QuerySet[Pole]:
 
 
 def graded_checkpoints(survey: Survey) -> list[str]:
+    if survey.kind == Survey.Kind.PATROL and not survey.observations.filter(grade__isnull=False).exists():
+        return []
     return [key for key, kind in checklists.types(survey.checklist_version).items() if kind == "grade"]
 
 
 def rows(survey: Survey, poles: Sequence[Pole]) -> list[PoleRow]:
-    accepted = survey.observations.filter(pole__in=poles, status=Observation.Status.ACCEPTED)
+    here = (
+        survey.observations.filter(pole__in=poles).select_related("inspector").order_by("type", "checkpoint")
+    )
+    accepted = here.filter(status=Observation.Status.ACCEPTED)
+    # One that a later survey has ended still explains this survey's gaps.
+    ended = set(accepted.filter(visits.inspected_after_all(same_survey=True)).values_list("pk", flat=True))
+    withdrawn = defaultdict(list)
+    for o in corrections.current(here.filter(status=Observation.Status.WITHDRAWN).exclude(type="withdrawal")):
+        withdrawn[o.pole_id].append(o)
     by_pole, columns = defaultdict(list), graded_checkpoints(survey)
-    for o in corrections.current(accepted.select_related("inspector").order_by("type", "checkpoint")):
-        by_pole[o.pole_id].append(o)
+    for o in corrections.current(accepted):
+        if o.pk not in ended:
+            by_pole[o.pole_id].append(o)
     return [
         PoleRow(
             pole,
             [sorted({o.grade for o in said if o.checkpoint == key and o.grade}) for key in columns],
             len({o.checkpoint for o in said if o.answer}),
-            [o for o in said if _says_more(o, columns)],
+            _notes(said, columns),
+            withdrawn[pole.pk],
         )
         for pole in poles
         for said in [by_pole[pole.pk]]
     ]
 
 
+def _notes(said: list[Observation], columns: list[str]) -> list[Observation]:
+    """A defect outweighs "nothing to report"."""
+    outweighed = Observation.Type.NOTHING_TO_REPORT if any(o.type == "defect" for o in said) else None
+    return [o for o in said if o.type != outweighed and _says_more(o, columns)]
+
+
 def _says_more(o: Observation, columns: list[str]) -> bool:
     plain = o.answer or o.checkpoint in (*columns, checklists.REMARK)
-    return bool(o.type != Observation.Type.OBSERVATION or o.remark or "flags" in o.details or not plain)
+    far = o.metres_away and not o.handled_at
+    return bool(
+        far or o.type != Observation.Type.OBSERVATION or o.remark or "flags" in o.details or not plain
+    )

@@ -8,6 +8,7 @@ from inspections.fieldwork.serializers import PersonSerializer, StoredItemSerial
 
 class SurveySerializer(serializers.ModelSerializer[Survey]):
     inspectors = PersonSerializer(many=True, read_only=True)
+    finished_by = PersonSerializer(many=True, read_only=True)
     pole_count = serializers.IntegerField(read_only=True)
     visited_count = serializers.IntegerField(read_only=True)
 
@@ -15,7 +16,7 @@ class SurveySerializer(serializers.ModelSerializer[Survey]):
         model = Survey
         fields = read_only_fields = [
             "id", "line", "kind", "date", "due_date", "state", "imported", "finished_at", "checklist_version",
-            "inspectors", "pole_count", "visited_count", "version",
+            "inspectors", "finished_by", "pole_count", "visited_count", "version",
         ]  # fmt: skip
 
 

@@ -75,7 +75,7 @@ def survey_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "survey": survey,
         "plans": plans(user),
         "figures": progress.figures(survey),
-        "findings": attention.open_findings(user).filter(observation__survey=survey).count(),
+        "findings": attention.open_findings(user).filter(reports__survey=survey).distinct().count(),
         "columns": [checklists.label(key) for key in progress.graded_checkpoints(survey)],
         "page": shown,
         "rows": progress.rows(survey, poles),

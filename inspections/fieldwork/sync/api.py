@@ -108,6 +108,26 @@ class Pull(APIView):
         return Response(changes, headers={"Cache-Control": "no-store"})
 
 
+class PhotoQuestionSerializer(serializers.Serializer[Any]):
+    photos = serializers.ListField(child=serializers.RegexField("^[0-9a-fA-F]{64}$"), max_length=1000)
+
+
+class PhotoAnswerSerializer(serializers.Serializer[Any]):
+    stored = serializers.ListField(child=serializers.CharField())
+
+
+class StoredPhotos(APIView):
+    allow = {"POST": [TABLET]}
+    takes_revoked_tablets = True
+
+    @extend_schema(request=PhotoQuestionSerializer, responses=PhotoAnswerSerializer)
+    def post(self, request: Request) -> Response:
+        """Which of these photos the server has, so that they need not be sent again."""
+        asked = validated(PhotoQuestionSerializer, request.data)["photos"]
+        stored = set(Photo.objects.filter(pk__in=[h.lower() for h in asked]).values_list("pk", flat=True))
+        return Response({"stored": [sha256 for sha256 in asked if sha256.lower() in stored]})
+
+
 class StoredPhotoSerializer(serializers.Serializer[Any]):
     sha256 = serializers.CharField()
 
@@ -139,9 +159,8 @@ class PhotoFile(FileView):
         if size not in _SIZES:
             raise Refusal("invalid", f"size must be one of {', '.join(_SIZES)}.", field="size")
         photo = get_object_or_404(Photo, pk=sha256)
-        if not may_see_photo(user_of(request), sha256, TABLET not in grants(request)) or not getattr(
-            photo, size
-        ):
+        allowed = may_see_photo(user_of(request), sha256, TABLET not in grants(request), size == "original")
+        if not allowed or not getattr(photo, size):
             raise Http404
         content_type = photo.content_type if size == "original" else "image/jpeg"
         return FileResponse(

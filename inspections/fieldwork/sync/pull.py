@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
@@ -19,6 +19,7 @@ from inspections.base import events
 from inspections.base.errors import Refusal
 from inspections.fieldwork import checklists, conditions, items
 from inspections.fieldwork.models import Observation, Survey
+from inspections.fieldwork.sync import pole_history
 from inspections.register.models import Component, Pole
 
 PAGE = 1000
@@ -51,7 +52,7 @@ class Cursor(NamedTuple):
 
 @dataclass
 class _Changed:
-    open: dict[int, Survey]
+    open: dict[int, Any]  # surveys, with whether this inspector ``has_finished``
     assignments: set[int] = field(default_factory=set)
     lines: set[int] = field(default_factory=set)  # all their poles
     poles: set[int] = field(default_factory=set)
@@ -92,8 +93,9 @@ def pull(inspector: User, text: str) -> dict[str, Any]:
 
 
 def _changed(inspector: User, cursor: Cursor) -> _Changed:
-    current = inspector.surveys.filter(state=Survey.State.OPEN).select_related("line")
-    changed = _Changed({survey.pk: survey for survey in current})
+    finished = Exists(inspector.finished_surveys.filter(pk=OuterRef("pk")))
+    current = inspector.surveys.filter(state=Survey.State.OPEN).annotate(has_finished=finished)
+    changed = _Changed({survey.pk: survey for survey in current.select_related("line")})
     on_line = defaultdict(set)
     for survey in changed.open.values():
         on_line[survey.line_id].add(survey.pk)
@@ -109,16 +111,18 @@ def _changed(inspector: User, cursor: Cursor) -> _Changed:
             edited.add(data["survey"])
         if line is None or line not in on_line:
             continue
-        if kind == "grades.changed" and "poles" in data:
+        if kind in ("grades.changed", "dangers.changed") and "poles" in data:
             changed.poles.update(data["poles"])
         elif kind in ("grades.changed", "register.changed", "survey.changed"):
             changed.lines.add(line)
             changed.assignments |= on_line[line]
-        elif kind == "survey.finished":
+        elif kind == "inspector.finished":
             changed.assignments |= on_line[line]
         elif kind == "items.accepted" and data["survey"] in changed.open:
             changed.visited_surveys.add(data["survey"])
             changed.visited_poles.update(data["poles"])
+        elif kind == "items.accepted":
+            changed.poles.update(data["poles"])
     changed.assignments |= set(ever.filter(pk__in=edited).values_list("pk", flat=True))
     changed.surveys = edited & changed.open.keys()
     return changed
@@ -138,7 +142,7 @@ def _assignments(changed: _Changed, after: int, limit: int) -> Iterator[tuple[in
             "due_date": survey.due_date,
             "checklist_version": survey.checklist_version,
             "poles": poles[survey.line_id],
-            "finished": survey.finished_at is not None,
+            "finished": survey.has_finished,
         }
         yield pk, _change("assignment", pk, data)
 
@@ -153,10 +157,10 @@ def _poles(changed: _Changed, after: int, limit: int) -> Iterator[tuple[int, Cha
     ids = [pole.pk for pole in poles]
     earlier = conditions.history(ids, ~Q(survey__in=changed.open))
     components: dict[int, dict[str, Any]] = defaultdict(dict)
-    banned = set()
+    history = pole_history.of(ids, changed.open.keys())
     standing = Component.objects.filter(pole__in=ids, removed_on=None)
-    for pk, pole_id, kind, material, year, grade in standing.values_list(
-        "pk", "pole", "kind", "material", "installed_year", "condition__grade"
+    for pk, pole_id, kind, material, year in standing.values_list(
+        "pk", "pole", "kind", "material", "installed_year"
     ):
         last = earlier[pk][-1] if pk in earlier else None
         components[pole_id][kind] = {
@@ -165,20 +169,21 @@ def _poles(changed: _Changed, after: int, limit: int) -> Iterator[tuple[int, Cha
             "last_grade": last and last.grade,
             "last_graded_on": last and last.date,
         }
-        if (kind, grade) == ("pole", 5):
-            banned.add(pole_id)
     for pole in poles:
         data = {
             name: getattr(pole, name) for name in ("nis_id", "sequence", "latitude", "longitude", "exposed")
         }
-        data |= {"line": pole.line_id, "climbing_ban": pole.pk in banned, "components": components[pole.pk]}
+        data |= {"line": pole.line_id, "components": components[pole.pk], **history[pole.pk]}
         yield pole.pk, _change("pole", pole.pk, None if pole.retired_on else data)
 
 
 def _observations(changed: _Changed, after: int, limit: int) -> Iterator[tuple[int, Change]]:
     visited = Q(survey__in=changed.visited_surveys) & (Q(pole__in=changed.visited_poles) | Q(pole=None))
     wanted = Observation.objects.filter(
-        Q(survey__in=changed.surveys) | visited, status=Observation.Status.ACCEPTED
+        Q(survey__in=changed.surveys) | visited,
+        # A tablet needs the whole chain to see what a withdrawal has taken back.
+        status__in=[Observation.Status.ACCEPTED, Observation.Status.WITHDRAWN],
+        stands_in_for=None,
     )
     if after:
         wanted = wanted.filter(pk__gt=uuid.UUID(int=after))

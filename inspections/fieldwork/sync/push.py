@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy
 from inspections.accounts.models import Credential, User
 from inspections.base.errors import Refusal
 from inspections.fieldwork import bulk, items, observations
+from inspections.fieldwork.findings import stand_ins
 from inspections.fieldwork.items import Row
 from inspections.fieldwork.models import KeptItem, Observation, Survey
 from inspections.register.locking import lock_lines
@@ -75,8 +76,8 @@ def _store(
     read: list[Row | Result],
 ) -> list[Result]:
     valid = [entry for entry in read if isinstance(entry, dict)]
-    named = surveys.filter(pk__in={_assignment(item) for item in sent} - {None})
-    judge = _Judge(inspector, tablet, named, {row["pole_id"] for row in valid} - {None})
+    named = surveys.filter(pk__in={_number(item, "assignment") for item in sent} - {None})
+    judge = _Judge(inspector, tablet, named, {_number(item, "pole") for item in sent} - {None})
     stored = items.stored(Observation.objects.filter(pk__in=[row["id"] for row in valid]))
     known = {row["id"]: row for row in stored}
 
@@ -92,7 +93,7 @@ def _store(
             known[entry["id"]] = entry
             new.append(entry | {"held_because": result.code} if result.code else entry)
         if result.status in ("rejected", "conflict"):
-            payload, survey = json.dumps(item, sort_keys=True), _assignment(item)
+            payload, survey = json.dumps(item, sort_keys=True), _number(item, "assignment")
             kept.append(
                 result._asdict()
                 | {
@@ -109,19 +110,23 @@ def _store(
         results.append(result)
 
     observations.append(new, inspector.pk, tablet_id)
-    bulk.insert(KeptItem, sorted(kept, key=lambda row: row["digest"]), "ON CONFLICT DO NOTHING")
+    kept.sort(key=lambda row: row["digest"])
+    first_seen = [pk for (pk,) in bulk.insert(KeptItem, kept, "ON CONFLICT DO NOTHING RETURNING id")]
+    stand_ins.raise_for(KeptItem.objects.filter(pk__in=first_seen).select_related("survey"))
     return results
 
 
 class _Judge:
     """Locks the lines of the inspector's assignments, and then says what becomes of a well-formed item."""
 
-    def __init__(self, inspector: User, tablet: Credential | None, named: QuerySet[Survey], poles: set[int]):
+    def __init__(self, inspector: User, tablet: Credential | None, named: QuerySet[Survey], poles: set[Any]):
         theirs = {"survey": OuterRef("pk"), "user": inspector}
         own = named.annotate(assigned=Exists(Survey.inspectors.through.objects.filter(**theirs))).filter(
             Q(assigned=True) | Exists(Survey.former_inspectors.through.objects.filter(**theirs))
         )
-        lock_lines(own.values_list("line", flat=True))
+        # An item for a pole that has moved is held, but may raise a finding on the pole's new line.
+        moved = Pole.former_lines.through.objects.filter(line__in=own.values("line"), pole__in=poles)
+        lock_lines(own.order_by().values_list("line", flat=True).union(moved.values_list("pole__line")))
         self.revoked = tablet is not None and not tablet.in_force
         self.surveys = {row[0]: row[1:] for row in own.values_list("pk", "line", "state", "assigned")}
         self.lines, self.retired, self.former_lines = {}, set(), set()
@@ -155,7 +160,7 @@ def _because(status: str, code: str) -> Result:
     return Result(status, code, str(REASONS[code]))
 
 
-def _assignment(item: Any) -> int | None:
+def _number(item: Any, key: str) -> int | None:
     """Even an item that is rejected for something else tells whose review page it belongs on."""
-    value = item.get("assignment") if isinstance(item, dict) else None
+    value = item.get(key) if isinstance(item, dict) else None
     return value if type(value) is int and 0 < value <= items.MAX_ID else None

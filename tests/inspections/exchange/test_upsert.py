@@ -141,15 +141,15 @@ def test_another_year_is_a_replacement_or_a_correction(graded, year, expected):
     assert len(history("conductor")) == 1
 
 
-def test_a_mistyped_year_that_the_nis_takes_back_brings_the_grade_and_the_finding_back():
+def test_a_mistyped_year_that_the_nis_takes_back_brings_the_grade_back_and_never_ends_the_finding():
     put(**POLE)
     grade(5, datetime.date(2015, 4, 17))
     put(year_built=2020)
     waiting = Pole.objects.get().findings.filter(resolved_at=None)
-    assert not waiting.exists()
+    assert waiting.get().suggestion == "replaced"
     assert put(year_built=1960).code == "replacement_undone"
     assert history() == [(1960, "creosote", None, 5)]
-    assert waiting.exists()
+    assert waiting.get().suggestion == ""
 
 
 def test_a_pole_is_retired_and_brought_back_only_when_that_is_said():

@@ -47,6 +47,8 @@ const behaviours = {
       const help = document.getElementById(`${input.id}_helptext`).textContent;
       input.setCustomValidity(input.files[0]?.size > input.dataset.maxBytes ? help : "");
     }),
+  "[data-tick-all]": (all) =>
+    all.addEventListener("change", () => all.form.querySelectorAll("tbody [type=checkbox]").forEach((box) => (box.checked = all.checked))),
   "[data-chart]": async (element) => {
     await loadScript("vendor/uplot/uPlot.iife.min.js");
     (await import("./charts.js")).drawChart(element);

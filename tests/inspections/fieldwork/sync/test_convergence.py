@@ -86,7 +86,9 @@ def test_several_tablets_always_end_with_the_same_grades(line, department, compo
             pulled = deliver(chance, tablets, made)
             assert (Observation.objects.count(), KeptItem.objects.count()) == (len(made), 0)
             assert counting() == expected
-            assert set(Finding.objects.filter(resolved_at=None).values_list("pole", "checkpoint")) == {
+            places = Finding.objects.filter(resolved_at=None).values_list("pole", "checkpoint")
+            assert set(places) == {(sent["pole"], sent["checkpoint"]) for sent in made if sent["grade"] == 5}
+            assert set(places.filter(suggestion="")) >= {
                 key[:2] for key, (grade, _) in expected.items() if grade == 5 and not key[2]
             }
             assert pulled == 3 * [pull(tablets[0])[0]]

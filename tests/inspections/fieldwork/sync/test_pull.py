@@ -59,7 +59,7 @@ def test_an_old_line_assigned_after_the_first_sync_brings_its_poles_and_last_gra
 
     push(tablet, observation(survey, pole, 4))
     data = pull(tablet, cursor)[0]["pole", pole.pk]
-    assert not data["climbing_ban"]
+    assert data["climbing_ban"] and data["findings"][0]["seems_over"]
     assert data["components"]["pole"] == {
         "material": "creosote", "installed_year": 1960, "last_grade": 5, "last_graded_on": "2019-05-01"
     }  # fmt: skip
@@ -86,7 +86,7 @@ def test_colleagues_see_each_others_items_as_they_were_pushed(tablet, inspector,
     assert set(push(api_as(other, "tablet"), *sent)) == {"accepted"}
     found, _ = pull(tablet, cursor)
     assert of_type(found, "observation") == {entry["id"]: entry | {"inspector": "Other"} for entry in sent}
-    assert found["assignment", survey.pk]["finished"]
+    assert not found["assignment", survey.pk]["finished"]
     assert set(push(tablet, *sent)) == {"duplicate"}
 
 

@@ -151,12 +151,19 @@ def test_what_the_office_changed_meanwhile_holds_an_item_until_it_is_released(
         line.poles.update(line=make_line("Other", department))
     sent = observation(survey, pole, 5)
     assert results(tablet, sent) + results(tablet, sent) == [("held", code), ("duplicate", "")]
-    assert not Condition.objects.exists() and not Finding.objects.exists()
+    assert not Condition.objects.exists()
+    assert Finding.objects.values_list("unconfirmed", "climbing_ban", "resolved_at").get() == (
+        True,
+        True,
+        None,
+    )
 
     api_as(engineer).post("/api/v1/review/held", {"ids": [sent["id"]], "action": "accept"})
     pole.refresh_from_db()
     assert Condition.objects.get().grade == 5
-    assert [f.line for f in Finding.objects.all()] == ([] if code == "pole_removed" else [pole.line])
+    assert [(f.line, f.unconfirmed, f.resolved_at) for f in Finding.objects.all()] == [
+        (pole.line, False, None)
+    ]
     assert Event.objects.get(kind="grades.changed").line_id == pole.line_id
 
 
@@ -195,4 +202,4 @@ def test_the_queries_of_a_push_do_not_grow_with_its_size(tablet, inspector, depa
         with CaptureQueriesContext(connection) as queries:
             assert push(tablet, *sent).count("accepted") == 6 * size
         counts.append(len(queries))
-    assert counts[1] == counts[2] == 27  # the first also notes that the tablet is in use
+    assert counts[1] == counts[2] == 32  # the first also notes that the tablet is in use
