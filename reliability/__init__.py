@@ -5,7 +5,7 @@ The names in ``__all__`` are the public interface. docs/method.md defines what t
 
 from reliability.assessment import assess
 from reliability.casefile import load_case, parse_case
-from reliability.exact import expected
+from reliability.methods import expected
 from reliability.schema import CaseError
 from reliability.simulation import simulate
 

@@ -1,29 +1,31 @@
 """Explains a choice: each step of the decision as a sentence, and what should make a reader careful."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from reliability import costs, timeline
+from reliability import costs
 from reliability.case import Alternative, Case, Component
 from reliability.choice import Choice
 from reliability.defaults import MODELLED_KINDS
+from reliability.lifetime import Floats
 from reliability.risk import Standing
 from reliability.sentences import Statement, say
-from reliability.simulation import Simulation
 
 _NAMED_AT_MOST = 12
 
 
 def reasons(case: Case, standings: Sequence[Standing], choice: Choice) -> Iterator[Statement]:
-    names = [_name(alternative) for alternative in case.alternatives]
+    names = [label(alternative) for alternative in case.alternatives]
     totals = [cost.total for cost in choice.costs]
     for name, standing in zip(names, standings, strict=True):
         if standing.grade_5:
             yield say("leaves_grade_5", name=name, count=standing.grade_5)
         for dimension in standing.red:
             yield say("red_cell", name=name, dimension=dimension, **vars(standing.cells[dimension]))
+        if standing.neglects:
+            yield say("neglects", name=name)
     if choice.chosen is None:
         yield _way_out(names, standings, totals)
         return
@@ -59,46 +61,39 @@ def next_survey(case: Case, alternative: Alternative, standing: Standing) -> int
     """Years until the next survey. None where the alternative has no surveys."""
     if standing.grade_4 or standing.grade_5:
         return 1
-    return timeline.operations(case, alternative)[0].survey_interval or None
+    return costs.operation_now(case, alternative).survey_interval or None
 
 
-def provisional(case: Case, value: float, alternative: str) -> Statement:
-    instead = next(candidate for candidate in case.alternatives if candidate.id == alternative)
-    return say("provisional", share=value, name=_name(instead))
-
-
-def close_call(case: Case, choice: Choice, simulation: Simulation) -> Iterator[Statement]:
+def close_call(case: Case, choice: Choice, totals: Callable[[str], Floats]) -> Iterator[Statement]:
     if choice.chosen is not None and choice.runner_up is not None:
         chosen, rival = case.alternatives[choice.chosen], case.alternatives[choice.runner_up]
-        share = float(np.mean(simulation.totals(rival.id) < simulation.totals(chosen.id)))
+        share = float(np.mean(totals(rival.id) < totals(chosen.id)))
         if share > 1 / 3:
-            yield say("close_call", name=_name(rival), share=share)
-
-
-def disagreement(case: Case, choice: Choice, other: Choice, method: str) -> Iterator[Statement]:
-    if other.chosen is not None and other.chosen != choice.chosen:
-        yield say("methods_disagree", method=method, name=_name(case.alternatives[other.chosen]))
+            yield say("close_call", name=label(rival), share=share)
 
 
 def doubtful_inputs(case: Case, price: costs.Prices) -> Iterator[Statement]:
     # What a failure would cost if nothing were done: the baseline's prices.
     failure_costs = costs.wear_out_cost(case, price)[0]
-    counts: Counter[tuple[int, int | None]] = Counter()
+    counts: Counter[tuple[int, int | None, bool]] = Counter()
     for component in case.components:
         if component.kind != "foundation":
-            counts[MODELLED_KINDS.index(component.kind), component.grade] += component.count
+            counts[MODELLED_KINDS.index(component.kind), component.grade, component.exposed] += (
+                component.count
+            )
     for a, alternative in enumerate(case.alternatives):
-        if any(done[a].sum() < done[0].sum() for done in (price.surveys, price.visits)):
-            yield say("inspects_less", name=_name(alternative))
+        fewer = any(done[a].sum() < done[0].sum() for done in (price.surveys, price.visits))
+        if fewer and alternative.underground_from is None:
+            yield say("inspects_less", name=label(alternative))
         for step in alternative.steps:
             year = min(step.year, case.economy.horizon_years - 1)
-            replaced = [(k, n) for (k, grade), n in counts.items() if step.replaces(MODELLED_KINDS[k], grade)]
+            replaced = [(k, n) for (k, g, at), n in counts.items() if step.replaces(MODELLED_KINDS[k], g, at)]
             count, failing = sum(n for _, n in replaced), sum(n * failure_costs[k, year] for k, n in replaced)
             if count and failing < step.investment:
                 each = {"planned": step.investment / count, "failure": float(failing) / count}
-                yield say("failure_is_cheaper", name=_name(alternative), **each)
+                yield say("failure_is_cheaper", name=label(alternative), **each)
                 break
-    shares = case.outage.share or {}
+    shares = dict(zip(MODELLED_KINDS, price.outage_shares, strict=True))
     whole = [kind for kind in shares if shares[kind] == 1 and any(c.kind == kind for c in case.components)]
     if whole and min(shares.values()) < 1:
         yield say("share_partly_set", kinds=whole)
@@ -129,5 +124,9 @@ def _listed(components: Sequence[Component]) -> list[dict[str, object]]:
     return [{"kind": k, "grade": g, "label": label, "count": n} for (k, g, label), n in counts.items()]
 
 
-def _name(alternative: Alternative) -> str:
+def label_of(case: Case, alternative_id: str) -> str:
+    return label(next(alternative for alternative in case.alternatives if alternative.id == alternative_id))
+
+
+def label(alternative: Alternative) -> str:
     return f"{alternative.id} ({alternative.name})" if alternative.name else alternative.id

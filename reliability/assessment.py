@@ -1,21 +1,21 @@
 """The whole assessment of one line: costs, their spread, risk, and the explained recommendation."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from reliability import advice, costs, exact, risk, timeline
+from reliability import advice, costs
 from reliability.case import Case, FailureMode, Weibull
-from reliability.casefile import resolved, with_run, worksheet_refusal
-from reliability.choice import Choice, choose
-from reliability.contributions import contributions
+from reliability.casefile import resolved
 from reliability.first_failure import first_failure
 from reliability.lifetime import Floats
+from reliability.method import Trial
+from reliability.methods import decided, with_run
 from reliability.score import case_score
 from reliability.sensitivity import sensitivity
-from reliability.sentences import Statement, say, sentence
+from reliability.sentences import say, sentence
 from reliability.simulation import simulate
 from reliability.tasks import select_tasks
 
@@ -36,10 +36,9 @@ def assess(
     """
     case = with_run(case, method, iterations, seed)
     simulation = simulate(case, progress=progress)
-    cohorts, price = timeline.cohorts(case), costs.prices(case)
-    wear = exact.wear_outs(case, cohorts)
-    standings = [risk.standing(case, alternative) for alternative in case.alternatives]
-    choice = choose(case, standings, price, wear)
+    trial = decided(case)
+    standings, choice, ranking = trial.standings, trial.choice, sensitivity(trial)
+    findings = trial.method.findings(trial, {row["parameter"]: row for row in ranking})
 
     alternatives: list[dict[str, Any]] = []
     for a, (alternative, standing) in enumerate(zip(case.alternatives, standings, strict=True)):
@@ -53,7 +52,7 @@ def assess(
             "next_survey_years": advice.next_survey(case, alternative, standing),
             "expected": choice.costs[a].summary(),
             "failures_by_year": choice.costs[a].failures_by_year.tolist(),
-            "first_failure": first_failure(case, cohorts, price, a),
+            "first_failure": first_failure(trial, a),
             "simulated": _spread(totals) | {"failures": float(simulation.failures_by_year[a].sum())},
         }
         if a:
@@ -64,28 +63,22 @@ def assess(
                 "histogram": _histogram(savings),
             }
             row["irr"] = costs.irr(case, choice.costs, a)
-        alternatives.append(row)
-    if case.run.method == "worksheet":
-        static = costs.price_failures(case, price, exact.wear_outs(case, cohorts, static=True).total)
-        for a, row in enumerate(alternatives):
-            row["static"] = static[a].summary() | {"irr": costs.irr(case, static, a)}
+        alternatives.append(row | findings.alternatives.get(a, {}))
 
-    ranking = sensitivity(case, cohorts, standings, price, wear)
-    changes = next(row["changes"] for row in ranking if row["parameter"] == "outage_share")
-    provisional = case.outage.share is None and bool(changes)
     modes = [_failure_mode(case, mode) for mode in case.failure_modes]
-    reasons = list(advice.reasons(case, standings, choice))
+    reasons = [*advice.reasons(case, standings, choice), *findings.reasons]
     warnings = [
-        *([advice.provisional(case, **changes[0])] if provisional else []),
-        *advice.close_call(case, choice, simulation),
-        *_other_method(case, standings, price, choice),
+        *findings.provisional,
+        *advice.close_call(case, choice, simulation.totals),
+        *findings.warnings,
         *(
             say("mode_needs_redesign", mode=mode["failure_mode"], kind=mode["kind"])
             for mode in modes
             if mode["outcome"] == "redesign"
         ),
-        *advice.doubtful_inputs(case, price),
+        *advice.doubtful_inputs(case, trial.price),
     ]
+    reasons, warnings = (list(map(trial.method.said, part)) for part in (reasons, warnings))
     chosen = None if choice.chosen is None else alternatives[choice.chosen]
     return {
         "name": case.name,
@@ -95,28 +88,32 @@ def assess(
         "alternatives": alternatives,
         "recommendation": {
             "alternative": chosen and chosen["id"],
-            "provisional": provisional,
+            "provisional": bool(findings.provisional),
             "reasons": [sentence(statement, case.currency) for statement in reasons],
             "warnings": [sentence(statement, case.currency) for statement in warnings],
             "next_survey_years": chosen and chosen["next_survey_years"],
-            "changes_at_outage_share": changes[0]["value"] if changes else None,
+            "changes_at_outage_share": None,
+            **findings.recommendation,
             "statements": {"reasons": reasons, "warnings": warnings},
         },
         "sensitivity": ranking,
-        "components": contributions(case, price),
+        "components": _components(trial),
         "failure_modes": modes,
+        **findings.line,
         "case": resolved(case),
     }
 
 
-def _other_method(
-    case: Case, standings: Sequence[risk.Standing], price: costs.Prices, choice: Choice
-) -> list[Statement]:
-    if worksheet_refusal(case):
-        return []
-    other = with_run(case, "worksheet" if case.run.method == "conditional" else "conditional")
-    theirs = choose(other, standings, price, exact.wear_outs(other, timeline.cohorts(other)))
-    return list(advice.disagreement(case, choice, theirs, other.run.method))
+def _components(trial: Trial) -> list[dict[str, Any]]:
+    """A row for each entry of ``components``, in order. ``cost`` and ``share`` cover its whole count."""
+    case, nothing = trial.case, dict.fromkeys(("theta", "five_year_failure", "remaining_life"))
+    rows = [
+        {"label": c.label, "kind": c.kind, "material": c.material, "grade": c.grade, "count": c.count}
+        | {**nothing, "failures": 0.0, "cost": 0.0, **figures}
+        for c, figures in zip(case.components, trial.method.contributions(case, trial.price), strict=True)
+    ]
+    total = sum(row["cost"] for row in rows)
+    return [row | {"share": row["cost"] / total if total else 0.0} for row in rows]
 
 
 def _failure_mode(case: Case, mode: FailureMode) -> dict[str, Any]:

@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from reliability import defaults, jsontext
-from reliability.case import Band, Case, Risk, Run, Weibull
+from reliability.case import Band, Case, Risk, Weibull
 from reliability.defaults import MODELLED_KINDS, ModelledKind
-from reliability.schema import CaseError, not_one_of, read
+from reliability.managed import upkeep
+from reliability.schema import CaseError, read, unknown
+from reliability.sentences import say
 
 Models = dict[ModelledKind, dict[str, Weibull]]
 
@@ -22,9 +24,9 @@ def load_case(path: str | os.PathLike[str]) -> Case:
         with Path(path).open("rb") as file:
             raw = file.read(defaults.MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise CaseError("", f"cannot read the file: {error.strerror}") from None
+        raise CaseError("", say("unreadable", detail=error.strerror)) from None
     if len(raw) > defaults.MAX_FILE_BYTES:
-        raise CaseError("", f"the file is larger than the limit of {defaults.MAX_FILE_BYTES // 2**20} MB")
+        raise CaseError("", say("file_too_large", limit=defaults.MAX_FILE_BYTES // 2**20))
     return parse_case(jsontext.decode(raw))
 
 
@@ -49,6 +51,8 @@ def parse_case(data: Mapping[str, Any]) -> Case:
     _check_tasks(case)
     check_bands(case.bands)
     check_risk(case.risk)
+    if case.upkeep:
+        case = dataclasses.replace(case, upkeep=upkeep.checked(case.upkeep, case.models, data["upkeep"]))
     return case
 
 
@@ -65,82 +69,49 @@ def with_default_models(models: Models) -> Models:
     }
 
 
-def with_run(
-    case: Case, method: str | None = None, iterations: int | None = None, seed: int | None = None
-) -> Case:
-    """The case with the given run settings over its own, checked against the method and the limits."""
-    given = {"method": method, "iterations": iterations, "seed": seed, "engine": defaults.ENGINE_VERSION}
-    run = read(Run, vars(case.run) | {key: value for key, value in given.items() if value is not None})
-    if run.method == "worksheet" and (refusal := worksheet_refusal(case)):
-        raise refusal
-    return dataclasses.replace(case, run=run)
-
-
 def check_work(case: Case) -> None:
     components = sum(component.count for component in case.components)
     work = components * len(case.alternatives) * case.economy.horizon_years * case.run.iterations
     if work > defaults.MAX_WORK:
-        raise CaseError(
-            "iterations",
-            f"components × alternatives × years × iterations is {work:,}, past the limit of "
-            f"{defaults.MAX_WORK:,}; use at most {defaults.MAX_WORK * case.run.iterations // work:,}",
-        )
-
-
-def worksheet_refusal(case: Case) -> CaseError | None:
-    """Why the worksheet method cannot run this case, if it cannot."""
-    cannot = "the worksheet method does not take {}; use the conditional method"
-    if case.outage.share and min(case.outage.share.values()) < 1:
-        return CaseError("outage.share", cannot.format("an outage share"))
-    if case.operation.random_faults_per_km_year:
-        return CaseError("operation.random_faults_per_km_year", cannot.format("random faults"))
-    for a, alternative in enumerate(case.alternatives):
-        for s, step in enumerate(alternative.steps):
-            place = f"alternatives[{a}].steps[{s}]"
-            if step.year > 0:
-                return CaseError(f"{place}.year", cannot.format("steps after year 0"))
-            if step.operation.random_faults_per_km_year:
-                return CaseError(
-                    f"{place}.operation.random_faults_per_km_year", cannot.format("random faults")
-                )
-    return None
+        most = defaults.MAX_WORK * case.run.iterations // work
+        raise CaseError("iterations", say("too_much_work", work=work, limit=defaults.MAX_WORK, most=most))
 
 
 def check_bands(bands: Sequence[Band]) -> None:
     for i, band in enumerate(bands):
         if band.low > band.high or band.low == 1 or band.high == 0:
-            raise CaseError(f"bands[{i}]", "needs low ≤ high, with low below 1 and high above 0")
+            raise CaseError(f"bands[{i}]", say("band_reversed"))
     for i, (better, worse) in enumerate(itertools.pairwise(bands), start=1):
         if worse.high > better.low:
-            raise CaseError(f"bands[{i}].high", f"is above the better grade's low of {better.low:g}")
+            raise CaseError(f"bands[{i}].high", say("bands_overlap", low=better.low))
 
 
 def check_risk(risk: Risk) -> None:
     if risk.red_from <= risk.green_up_to:
-        raise CaseError("risk.red_from", f"must be above green_up_to, which is {risk.green_up_to}")
+        raise CaseError("risk.red_from", say("red_within_green", green=risk.green_up_to))
 
 
 def _check_components(case: Case) -> None:
     total = sum(component.count for component in case.components)
     if total > defaults.MAX_COMPONENTS:
-        raise CaseError("components", f"count {total:,} in all; the limit is {defaults.MAX_COMPONENTS:,}")
+        raise CaseError("components", say("too_many_components", total=total, limit=defaults.MAX_COMPONENTS))
     for kind, material in case.new_materials.items():
         if material not in case.models[kind]:
-            raise CaseError(f"new_materials.{kind}", not_one_of("material", material, case.models[kind]))
+            raise CaseError(f"new_materials.{kind}", unknown("material", material, case.models[kind]))
     for i, component in enumerate(case.components):
         place = f"components[{i}]"
         if component.age is not None and component.graded_years_ago > component.age:
-            raise CaseError(f"{place}.graded_years_ago", f"is more than the age of {component.age:g} years")
+            raise CaseError(f"{place}.graded_years_ago", say("graded_before_built", age=component.age))
         if component.kind == "foundation":
             continue
         for key in ("material", "age"):
             if getattr(component, key) is None:
-                raise CaseError(f"{place}.{key}", "is missing")
+                raise CaseError(f"{place}.{key}", say("missing"))
         if component.material not in case.models[component.kind]:
-            cause = not_one_of(f"{component.kind} material", component.material, case.models[component.kind])
+            cause = unknown(f"{component.kind}_material", component.material, case.models[component.kind])
             raise CaseError(f"{place}.material", cause)
         if component.kind not in case.new_materials:
-            raise CaseError(f"new_materials.{component.kind}", "is missing")
+            raise CaseError(f"new_materials.{component.kind}", say("missing"))
 
 
 def _check_alternatives(case: Case) -> None:
@@ -148,16 +119,16 @@ def _check_alternatives(case: Case) -> None:
     horizon = case.economy.horizon_years
     for a, alternative in enumerate(case.alternatives):
         if alternative.id in ids[:a]:
-            raise CaseError(f"alternatives[{a}].id", f'"{alternative.id}" is used twice')
+            raise CaseError(f"alternatives[{a}].id", say("repeated_id", id=alternative.id))
         for s, step in enumerate(alternative.steps):
             place = f"alternatives[{a}].steps[{s}].year"
             if step.year > horizon:
-                raise CaseError(place, f"{step.year} is past the horizon of {horizon} years")
+                raise CaseError(place, say("past_the_horizon", year=step.year, horizon=horizon))
             if s and step.year < alternative.steps[s - 1].year:
-                raise CaseError(place, f"{step.year} is before the step above it; steps go in year order")
+                raise CaseError(place, say("steps_out_of_order", year=step.year))
     for key in case.risk.cells:
         if key not in ids:
-            raise CaseError("risk.cells", not_one_of("alternative", key, ids))
+            raise CaseError("risk.cells", unknown("alternative", key, ids))
 
 
 def _check_tasks(case: Case) -> None:
@@ -167,4 +138,4 @@ def _check_tasks(case: Case) -> None:
             if task.feasible and task.type not in ("function_test", "replacement"):
                 for key in ("interval_years", "effectiveness"):
                     if getattr(task, key) is None:
-                        raise CaseError(f"failure_modes[{m}].tasks[{t}].{key}", "is missing")
+                        raise CaseError(f"failure_modes[{m}].tasks[{t}].{key}", say("missing"))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from reliability import costs
 from reliability.case import Case
-from reliability.exact import WearOuts
+from reliability.lifetime import Floats
 from reliability.risk import Standing
 
 
@@ -24,15 +24,17 @@ class Choice(NamedTuple):
     chosen: int | None
     ranking: list[int]  # the admissible ones, cheapest first
     safer: list[Safer]
-    costs: list[costs.Costs]
+    costs: Sequence[costs.Costs]
 
     @property
     def runner_up(self) -> int | None:
         return next((index for index in self.ranking if index != self.chosen), None)
 
 
-def choose(case: Case, standings: Sequence[Standing], price: costs.Prices, wear: WearOuts) -> Choice:
-    found = costs.price_failures(case, price, wear.total)
+def choose(
+    case: Case, standings: Sequence[Standing], found: Sequence[costs.Costs], failures: Floats
+) -> Choice:
+    """``failures`` are those at exposed components (alternative × year)."""
     # Rounded, so that equal alternatives keep the case's order whatever the rounding errors.
     ranking = sorted(
         (i for i, s in enumerate(standings) if s.admissible), key=lambda i: round(found[i].total, 4)
@@ -41,7 +43,7 @@ def choose(case: Case, standings: Sequence[Standing], price: costs.Prices, wear:
         return Choice(None, ranking, [], found)
     cheapest, safer = ranking[0], []
     if standings[cheapest].safety == "yellow":
-        exposed = wear.exposed @ costs.discount_factors(case.economy)
+        exposed = failures @ costs.discount_factors(case.economy)
         value = case.risk.exposed_failure_value
         for index in ranking[1:]:
             if standings[index].cells["safety"].likelihood < standings[cheapest].cells["safety"].likelihood:

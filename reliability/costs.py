@@ -1,21 +1,24 @@
 """Prices by year, and the cost of a given number of failures. Amounts are in today's prices."""
 
+import dataclasses
+import functools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize
 
-from reliability.case import Alternative, Case, Economy, Step
+from reliability.case import Alternative, Case, Economy, Operation, Step
 from reliability.defaults import MODELLED_KINDS
 from reliability.lifetime import Floats, weibull_mean
-from reliability.timeline import operations
 
 
 @dataclass(frozen=True)
 class Prices:
-    """Each array has a row for each alternative and a column for each of years 1 to N."""
+    """An array has a row for each alternative and a column for each of years 1 to N, or goes by kind."""
 
     losses: Floats
     inspections: Floats
@@ -24,6 +27,8 @@ class Prices:
     random_faults: Floats  # expected number
     surveys: NDArray[np.bool_]
     visits: NDArray[np.bool_]  # a survey or a patrol
+    outage_shares: Floats  # by kind: the wear-outs that interrupt supply
+    replacement: Floats  # by kind: what a wear-out pays for its new component, beside its material
 
 
 @dataclass(frozen=True)
@@ -53,10 +58,7 @@ class Costs:
 
 def prices(case: Case) -> Prices:
     economy, year = case.economy, np.arange(1, case.economy.horizon_years + 1)
-    yearly = [operations(case, alternative) for alternative in case.alternatives]
-
-    def column(name: str) -> Floats:
-        return np.array([[getattr(operation, name) for operation in row] for row in yearly], dtype=float)
+    column = functools.partial(yearly, case)
 
     def due(interval: Floats) -> NDArray[np.bool_]:
         return np.asarray((interval > 0) & (year % np.maximum(interval, 1) == 0))
@@ -71,13 +73,42 @@ def prices(case: Case) -> Prices:
         random_faults=column("random_faults_per_km_year") * case.length_km,
         surveys=surveys,
         visits=surveys | patrols,
+        outage_shares=outage_shares(case),
+        replacement=np.zeros(len(MODELLED_KINDS)),
     )
+
+
+def yearly(case: Case, figure: str) -> Floats:
+    """A figure of operation (alternative × year). A step's change lasts until another changes it."""
+    found = np.full(
+        (len(case.alternatives), case.economy.horizon_years), getattr(case.operation, figure), float
+    )
+    for row, alternative in zip(found, case.alternatives, strict=True):
+        for step in alternative.steps:
+            if (value := getattr(step.operation, figure)) is not None:
+                row[step.year :] = value
+    return found
+
+
+def operation_now(case: Case, alternative: Alternative) -> Operation:
+    """The operation in force once the steps of year 0 are done."""
+    changes = [vars(step.operation) for step in alternative.steps if step.year == 0]
+    given: dict[str, Any] = {
+        k: value for change in changes for k, value in change.items() if value is not None
+    }
+    return dataclasses.replace(case.operation, **given)
+
+
+def fixed_costs(case: Case, price: Prices) -> Floats:
+    """What each alternative costs in every history: losses, inspections and investment."""
+    investments = [investment(alternative, case.economy) for alternative in case.alternatives]
+    return np.asarray((price.losses + price.inspections) @ discount_factors(case.economy) + investments)
 
 
 def price_failures(case: Case, price: Prices, wear_outs: Floats) -> list[Costs]:
     """Each alternative's costs, given its wear-outs (alternative × kind × year)."""
     economy, discount = case.economy, discount_factors(case.economy)
-    interrupting = outage_shares(case) @ wear_outs
+    interrupting = price.outage_shares @ wear_outs
     outages = interrupting + price.random_faults
     failures = wear_outs.sum(axis=1) + price.random_faults
     random_hours = weibull_mean(case.outage.random_shape, case.outage.random_scale_minutes) / 60
@@ -102,7 +133,8 @@ def wear_out_cost(case: Case, price: Prices) -> Floats:
     """The mean cost of one wear-out (alternative × kind × year), before discounting."""
     hourly = price.cens_per_hour + case.economy.repair_per_hour
     outage = mean_outage_hours(case) * hourly + price.cens_per_outage
-    return np.asarray(case.economy.material_per_failure + outage_shares(case)[:, None] * outage[:, None, :])
+    each = case.economy.material_per_failure + price.replacement[:, None]
+    return np.asarray(each + price.outage_shares[:, None] * outage[:, None, :])
 
 
 def outage_shares(case: Case) -> Floats:
@@ -125,7 +157,7 @@ def investment(alternative: Alternative, economy: Economy) -> float:
     return math.fsum(_used_up(s, economy) * _real_factor(economy) ** s.year for s in alternative.steps)
 
 
-def irr(case: Case, costs: list[Costs], index: int) -> float | None:
+def irr(case: Case, costs: Sequence[Costs], index: int) -> float | None:
     """The highest rate at which an alternative's nominal savings repay its steps.
 
     None where no rate does, and where every high rate does because the savings come first.

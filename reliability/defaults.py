@@ -7,7 +7,7 @@ ENGINE_VERSION = "1.0"
 
 Kind = Literal["conductor", "insulator", "pole", "crossarm", "foundation"]
 ModelledKind = Literal["conductor", "insulator", "pole", "crossarm"]
-Method = Literal["conditional", "worksheet"]
+Method = Literal["conditional", "worksheet", "managed"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 MODELLED_KINDS: tuple[ModelledKind, ...] = get_args(ModelledKind)
 METHODS: tuple[Method, ...] = get_args(Method)

@@ -1,35 +1,21 @@
 """The time to a line's first failure of any kind. Exact: the components' hazards add up."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy import optimize
 
-from reliability import costs, timeline
-from reliability.case import Case
-from reliability.lifetime import hazard_within
+from reliability.method import Trial
 
 
-def first_failure(
-    case: Case, cohorts: Sequence[timeline.Cohort], price: costs.Prices, index: int
-) -> dict[str, Any]:
+def first_failure(trial: Trial, index: int) -> dict[str, Any]:
     """For one alternative: the 5, 50 and 95 % points in years, None past the horizon, and the chance
     of at least one failure by the end of each year."""
-    horizon = case.economy.horizon_years
-    rows = [
-        (tenure.start, tenure.ends[index] - tenure.start, count, *life)
-        for cohort in cohorts
-        for tenure in timeline.tenures(cohort, horizon)
-        if tenure.ends[index] > tenure.start
-        for life, count in tenure.lives.items()
-    ]
-    start, span, count, *life = np.array(rows, dtype=float).reshape(-1, 7).T
-    random_faults = np.concatenate([[0.0], price.random_faults[index].cumsum()])
+    horizon, wear = trial.case.economy.horizon_years, trial.method.hazard(trial, index)
+    random_faults = np.concatenate([[0.0], trial.price.random_faults[index].cumsum()])
 
     def chance(time: float) -> float:
-        wear = count @ hazard_within(np.clip(time - start, 0, span), *life)
-        return float(-np.expm1(-wear - np.interp(time, np.arange(horizon + 1), random_faults)))
+        return float(-np.expm1(-wear(time) - np.interp(time, np.arange(horizon + 1), random_faults)))
 
     def point(level: float) -> float | None:
         if chance(horizon) < level:

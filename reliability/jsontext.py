@@ -8,6 +8,7 @@ import numpy as np
 
 from reliability.defaults import MAX_JSON_DEPTH
 from reliability.schema import CaseError
+from reliability.sentences import say
 
 _ESCAPE = re.compile(rb"\\.", re.DOTALL)
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
@@ -20,17 +21,18 @@ def decode(raw: bytes) -> Any:
         text = raw.decode(json.detect_encoding(raw))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise CaseError(f"line {line}", "is not UTF-8 or UTF-16 text; save the file as UTF-8") from None
+        raise CaseError(f"line {line}", say("not_unicode", line=line)) from None
     if too_deep(text.encode()):
-        raise CaseError("", f"the JSON is nested deeper than the limit of {MAX_JSON_DEPTH} levels")
+        raise CaseError("", say("too_deep", limit=MAX_JSON_DEPTH))
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise CaseError(f"line {error.lineno}, column {error.colno}", f"broken JSON: {error.msg}") from None
+        cause = say("broken_json", detail=error.msg, line=error.lineno, column=error.colno)
+        raise CaseError(f"line {error.lineno}, column {error.colno}", cause) from None
     except CaseError:
         raise
     except ValueError:
-        raise CaseError("", "broken JSON: a number has too many digits") from None
+        raise CaseError("", say("too_many_digits")) from None
 
 
 def too_deep(utf8: bytes) -> bool:
@@ -52,6 +54,6 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
         if key in found:
-            raise CaseError("", f"the key {json.dumps(key[:60])} stands twice in one object")
+            raise CaseError("", say("repeated_key", key=json.dumps(key[:60])))
         found[key] = value
     return found

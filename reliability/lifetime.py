@@ -68,14 +68,14 @@ def life_after_grade(
     method: Method = "conditional",
 ) -> Life:
     """Move θ just far enough to put the component in its grade's band. The shape never changes."""
-    m, standing = model.shape, method == "conditional"
+    m, standing = model.shape, method != "worksheet"
     unchanged = Life(m, model.scale, age, standing)
     if grade is None:
         return unchanged
     band, graded_at = bands[grade - 1], age - graded_years_ago
     least, most = -math.log(band.high), -math.log(band.low) if band.low else math.inf
 
-    if method == "worksheet":
+    if not standing:
         hazard = min(max((graded_at / model.scale) ** m, least), most)
         if math.exp(-hazard) == 1:
             return unchanged

@@ -20,10 +20,12 @@ class Standing:
     grade_4: int
     # What it would also have to replace to be admissible. None where no replacement would do.
     must_replace: list[Component] | None
+    # It surveys or patrols less than the baseline, under a method that cannot price that.
+    neglects: bool = False
 
     @property
     def admissible(self) -> bool:
-        return not self.red and not self.grade_5
+        return not (self.red or self.grade_5 or self.neglects)
 
     def matrix(self, risk: Risk) -> dict[str, dict[str, Any]]:
         return {name: vars(cell) | {"colour": colour(cell, risk)} for name, cell in self.cells.items()}

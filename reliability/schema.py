@@ -10,20 +10,37 @@ from collections.abc import Collection
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
+from reliability.sentences import Statement, say, sentence
+
 T = TypeVar("T")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
 
 
 class CaseError(ValueError):
-    """A case that cannot be used. ``place`` is where in it, such as ``components[3].grade``."""
+    """A case that cannot be used. ``place`` is where in it, such as ``components[3].grade``.
 
-    def __init__(self, place: str, cause: str) -> None:
+    ``code`` is stable and for programs. ``cause`` is in English, and ``worded`` gives either language.
+    """
+
+    def __init__(self, place: str, cause: Statement | str) -> None:
         super().__init__(place, cause)
         self.place = place
-        self.cause = cause
+        self.statement = say("invalid", text=cause) if isinstance(cause, str) else cause
+        self.code: str = self.statement["code"]
+        self.cause = sentence(self.statement)
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.cause}" if self.place else self.cause
+        return self.worded("en")
+
+    def worded(self, language: str) -> str:
+        place = self.place
+        if "line" in self.statement:
+            place = sentence(
+                self.statement | {"code": "at_column" if "column" in self.statement else "at_line"},
+                language=language,
+            )
+        cause = sentence(self.statement, language=language)
+        return f"{place}: {cause}" if place else cause
 
 
 @dataclasses.dataclass(frozen=True)
@@ -39,12 +56,16 @@ def read(cls: type[T], value: object, place: str = "") -> T:
     return cast(T, _read(cls, value, place))
 
 
-def not_one_of(what: str, value: object, known: Collection[Any]) -> str:
+def unknown(what: str, value: object, known: Collection[Any]) -> Statement:
     """The cause for a value outside a fixed set, with the nearest match where there is one."""
     names = [str(name) for name in known]
     close = difflib.get_close_matches(str(value)[:80].lower(), names, n=1)
-    hint = f'did you mean "{close[0]}"? Known' if close else "known"
-    return f"unknown {what} {_shown(value)}; {hint}: {', '.join(names)}"
+    values = {"what": f"unknown_{what}", "value": _shown(value), "known": ", ".join(names)}
+    return say("misspelt", **values, nearest=close[0]) if close else say("unknown", **values)
+
+
+def not_one_of(what: str, value: object, known: Collection[Any], language: str = "en") -> str:
+    return sentence(unknown(what, value, known), language=language)
 
 
 def _read(hint: Any, value: object, place: str) -> Any:
@@ -54,20 +75,23 @@ def _read(hint: Any, value: object, place: str) -> Any:
             _bounded(value, args[1], place)  # before any of a list that is too long is read
         return _bounded(_read(args[0], value, place), args[1], place)
     if origin in (Union, UnionType):
-        return None if value is None else _read(next(a for a in args if a is not NoneType), value, place)
+        if value is None and NoneType in args:
+            return None
+        by_key = (a for a in args if _parts(a)[0] is dict and isinstance(value, dict))
+        return _read(next(by_key, args[0]), value, place)
     if origin is Literal:
         if isinstance(args[0], int):
             _scalar(int, value, place)  # so that "1" is refused for being text
         if value not in args:
-            raise CaseError(place, not_one_of("value", value, args))
+            raise CaseError(place, unknown("value", value, args))
         return args[args.index(value)]
     if origin is tuple:
         if not isinstance(value, list | tuple):
-            raise CaseError(place, f"must be a list, not {_shown(value)}")
+            raise CaseError(place, say("not_a_list", value=_shown(value)))
         return tuple(_read(args[0], item, f"{place}[{i}]") for i, item in enumerate(value))
     if origin is dict or dataclasses.is_dataclass(hint):
         if not isinstance(value, dict):
-            raise CaseError(place, f"must be an object, not {_shown(value)}")
+            raise CaseError(place, say("not_an_object", value=_shown(value)))
         if origin is dict:
             return {_read(args[0], k, place): _read(args[1], v, _join(place, k)) for k, v in value.items()}
         return _record(hint, value, place)
@@ -78,41 +102,40 @@ def _record(cls: Any, value: dict[str, Any], place: str) -> Any:
     hints, required = _fields(cls)
     for key in value:
         if key not in hints:
-            raise CaseError(_join(place, key), not_one_of("key", key, hints))
+            raise CaseError(_join(place, key), unknown("key", key, hints))
     for key in required:
         if key not in value:
-            raise CaseError(_join(place, key), "is missing")
+            raise CaseError(_join(place, key), say("missing"))
     return cls(**{key: _read(hints[key], item, _join(place, key)) for key, item in value.items()})
 
 
 def _scalar(hint: type, value: object, place: str) -> object:
     if hint is bool:
         if not isinstance(value, bool):
-            raise CaseError(place, f"must be true or false, not {_shown(value)}")
+            raise CaseError(place, say("not_a_flag", value=_shown(value)))
         return value
     if hint is str:
         if not isinstance(value, str):
-            raise CaseError(place, f"must be text, not {_shown(value)}")
+            raise CaseError(place, say("not_text", value=_shown(value)))
         if _UNPRINTABLE.search(value):
-            raise CaseError(place, "holds a control character or a lone surrogate")
+            raise CaseError(place, say("unprintable"))
         return value
     if isinstance(value, bool) or not isinstance(value, int | float):
-        raise CaseError(place, f"must be a number, not {_shown(value)}")
+        raise CaseError(place, say("not_a_number", value=_shown(value)))
     if not abs(value) < 1e300:
-        raise CaseError(place, f"must be a finite number, not {_shown(value)}")
+        raise CaseError(place, say("not_finite", value=_shown(value)))
     if hint is int and value != math.floor(value):
-        raise CaseError(place, f"must be a whole number, not {value}")
+        raise CaseError(place, say("not_whole", value=value))
     return hint(value)
 
 
 def _bounded(value: Any, bounds: Between, place: str) -> Any:
-    allowed = f"{bounds.low:,.15g} to {bounds.high:,.15g}"
     if isinstance(value, int | float):
         if not bounds.low <= value <= bounds.high:
-            raise CaseError(place, f"{value:,.15g} is out of range; the limits are {allowed}")
+            raise CaseError(place, say("out_of_range", value=value, **vars(bounds)))
     elif not bounds.low <= len(value) <= bounds.high:
-        unit = "characters" if isinstance(value, str) else "entries"
-        raise CaseError(place, f"has {len(value):,} {unit}; the limits are {allowed}")
+        code = "text_length" if isinstance(value, str) else "list_length"
+        raise CaseError(place, say(code, length=len(value), **vars(bounds)))
     return value
 
 
@@ -135,6 +158,6 @@ def _join(place: str, key: str) -> str:
 
 def _shown(value: object) -> str:
     if isinstance(value, dict | list):
-        return "an object" if isinstance(value, dict) else "a list"
+        return "an_object" if isinstance(value, dict) else "a_list"
     text = _UNPRINTABLE.sub("?", json.dumps(value, ensure_ascii=False, default=repr))
     return text if len(text) <= 60 else text[:57] + "..."

@@ -5,6 +5,7 @@ reader's language. A code that has been released must stay in the tables under w
 """
 
 import functools
+import math
 import string
 import tomllib
 from collections.abc import Mapping
@@ -20,11 +21,12 @@ def say(code: str, **values: Any) -> Statement:
 
 
 def sentence(statement: Mapping[str, Any], currency: str = "NOK", language: str = "en") -> str:
-    sentences, code = table(language)["sentences"], statement["code"]
+    code = statement["code"]
+    sentences = table(language)["sentences" if code in table(language)["sentences"] else "errors"]
     template = (
         sentences.get(f"{code}_one", sentences[code]) if statement.get("count") == 1 else sentences[code]
     )
-    return _Wording(currency, language).vformat(template, (), statement)
+    return _Wording(currency, language, statement.get("rough", False)).vformat(template, (), statement)
 
 
 def word(key: str, language: str = "en") -> str:
@@ -37,6 +39,12 @@ def number(value: float, decimals: int = 0, language: str = "en") -> str:
     return text.replace(",", "\N{NO-BREAK SPACE}").replace(".", ",") if language == "nb" else text
 
 
+def rough(value: float) -> float:
+    """A forecast, to the digits that it can bear: three from 100,000 up, and two below."""
+    digits = 3 if abs(value) >= 1e5 else 2
+    return round(value, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0.0
+
+
 @functools.cache
 def table(language: str) -> dict[str, Any]:
     name = language if language in LANGUAGES else "en"
@@ -44,13 +52,18 @@ def table(language: str) -> dict[str, Any]:
 
 
 class _Wording(string.Formatter):
-    def __init__(self, currency: str, language: str) -> None:
-        self.currency, self.language = currency, language
+    def __init__(self, currency: str, language: str, rounds: bool) -> None:
+        self.currency, self.language, self.rounds = currency, language, rounds
 
     def format_field(self, value: Any, format_spec: str) -> str:
         match format_spec:
             case "money":
-                return f"{number(value, 0, self.language)} {self.currency}"
+                return f"{number(rough(value) if self.rounds else value, 0, self.language)} {self.currency}"
+            case "whole":
+                return number(value, 0, self.language)
+            case "exact":
+                text = f"{value:,.15g}"
+                return text.replace(",", " ").replace(".", ",") if self.language == "nb" else text
             case "figure":
                 text = f"{value:.3g}" if value < 1000 else f"{value:.0f}"
                 return text.replace(".", ",") if self.language == "nb" else text
@@ -61,6 +74,8 @@ class _Wording(string.Formatter):
                 return f"{number(100 * value, 0 if value >= 0.1 else 1, self.language)} %"
             case "word":
                 return word(value, self.language)
+            case "what":
+                return word(value, self.language).replace("unknown_", "unknown ")
             case "words":
                 return ", ".join(word(key, self.language) for key in value)
             case "Word":

@@ -42,10 +42,11 @@ def test_the_engine_has_the_same_sentences_in_both_languages():
     assert {part: set(keys) for part, keys in english.items()} == {
         part: set(keys) for part, keys in bokmal.items()
     }
-    for code, text in english["sentences"].items():
-        assert {p.split("}")[0] for p in text.split("{")[1:]} == {
-            p.split("}")[0] for p in bokmal["sentences"][code].split("{")[1:]
-        }
+    for part in ("sentences", "errors"):
+        for code, text in english[part].items():
+            # The JSON parser's own words are English, so bokmål says what to look for instead.
+            fields = {p.split("}")[0] for p in text.split("{")[1:] if code != "broken_json"}
+            assert fields == {p.split("}")[0] for p in bokmal[part][code].split("{")[1:]}
 
 
 def test_no_app_shadows_the_bokmal_of_another():

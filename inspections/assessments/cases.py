@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 import reliability
@@ -14,8 +15,8 @@ from inspections.fieldwork.standing import Standing
 from inspections.register import geometry
 from inspections.register.models import Line, Parameters
 from inspections.register.parameters import company, merged
-from reliability import casefile
 from reliability.case import Amount, Case
+from reliability.methods import with_run
 from reliability.schema import not_one_of, read
 
 # The parts of a case that an engineer may set. Models, bands and risk limits are the company's.
@@ -80,7 +81,7 @@ def build(
         if "alternatives" in data:
             costs = company(parameters).unit_costs
             data["alternatives"] = alternatives.priced(data["alternatives"], components, length, costs)
-        return casefile.with_run(reliability.parse_case(data))
+        return with_run(reliability.parse_case(data))
     except reliability.CaseError as error:
         raise Refusal("invalid_case", _explained(error), field=f"inputs.{error.place}") from None
 
@@ -106,7 +107,9 @@ def _component(row: Standing, year: int) -> dict[str, Any]:
 
 def _check(components: Sequence[Standing], as_of: datetime.date, inputs: Mapping[str, Any]) -> None:
     for key in inputs.keys() - INPUT_KEYS:
-        raise Refusal("invalid_case", f"inputs: {not_one_of('key', key, INPUT_KEYS)}", field="inputs")
+        raise Refusal(
+            "invalid_case", f"inputs: {not_one_of('key', key, INPUT_KEYS, get_language())}", field="inputs"
+        )
     if (isinstance(risk := inputs.get("risk", {}), dict) and risk.keys() - {"cells"}) or risk is None:
         message = _("An assessment sets only the risk cells. The risk limits are the company's.")
         raise Refusal("invalid_case", message, field="inputs.risk")
@@ -122,11 +125,11 @@ def _check(components: Sequence[Standing], as_of: datetime.date, inputs: Mapping
 
 def _explained(error: reliability.CaseError) -> str:
     """The engine names a place in the case. What a form can cause is said in the reader's words."""
-    if "worksheet method" in error.cause:
+    if error.code == "worksheet_refuses":
         return _(
             "The worksheet method takes no outage share, no random faults and no steps after year 0. "
             "Choose the conditional method, or take them out."
         )
-    if "past the horizon" in error.cause:
+    if error.code == "past_the_horizon":
         return _("An alternative has a step past the horizon. Move the step, or lengthen the horizon.")
-    return str(error)
+    return error.worded(get_language())

@@ -16,10 +16,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reliability import costs, renewal, timeline
+from reliability import costs, renewal
 from reliability.case import Alternative, Case, Component, Weibull
 from reliability.defaults import MAX_YEARS, MODELLED_KINDS, Kind
 from reliability.lifetime import Floats, Life, life_of
+from reliability.run_to_failure import timeline
 
 # Every option is compared over the same years, and the latest work still has 40 of them to pay back in.
 HORIZON = MAX_YEARS

@@ -69,6 +69,7 @@ def test_a_bad_case_is_refused_with_its_place_and_cause(path, value, message):
     with pytest.raises(CaseError) as refusal:
         parse_case(changed(path, value))
     assert str(refusal.value).startswith(message)
+    assert refusal.value.code != "invalid" and refusal.value.worded("nb") != str(refusal.value)
 
 
 @pytest.mark.parametrize(

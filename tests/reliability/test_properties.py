@@ -94,6 +94,7 @@ def test_models_at_the_limits_agree_with_their_simulation(model, method):
         components,
         models={"pole": {"creosote": {"shape": model[0], "scale": model[1]}}},
         economy={"horizon_years": 10},
+        upkeep={"failure_factor": {"pole": 100}},  # or too few would fail under the managed method to count
     )
     result = assess(parse_case(data), method=method, iterations=20_000)
     json.dumps(result, allow_nan=False)

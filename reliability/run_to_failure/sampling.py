@@ -8,12 +8,9 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reliability.lifetime import Life
-
-Singles = NDArray[np.float32]
-Indices = NDArray[np.intp]
+from reliability.outages import Indices, Singles
 
 
 def failure_cells(
@@ -35,13 +32,6 @@ def failure_cells(
         again = rng.choice(len(row), rng.binomial(len(row), chance), replace=False, shuffle=False)
         time = time[again] + _times_within(rng, successor, span, chance, len(again))
         row, time = row[again][time < span], time[time < span]
-
-
-def outage_hours(rng: np.random.Generator, shape: float, scale_minutes: float, size: int) -> Singles:
-    hours = rng.standard_exponential(size, dtype=np.float32)
-    hours **= 1 / shape
-    hours *= scale_minutes / 60
-    return hours
 
 
 def _binomial(rng: np.random.Generator, count: int, chance: float, size: int) -> Indices:

@@ -1,4 +1,4 @@
-"""Expected failures and costs, computed without sampling."""
+"""Expected wear-outs, computed without sampling."""
 
 import math
 from collections.abc import Sequence
@@ -6,33 +6,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliability import costs, renewal, timeline
+from reliability import costs, renewal
 from reliability.case import Case, Weibull
-from reliability.casefile import with_run
 from reliability.defaults import MODELLED_KINDS
 from reliability.lifetime import Floats, Life
+from reliability.run_to_failure import timeline
 
 
 class WearOuts(NamedTuple):
     total: Floats  # alternative × kind × year
     exposed: Floats  # alternative × year
+    cohorts: Sequence[timeline.Cohort]
 
-
-def expected(case: Case, *, method: str | None = None) -> dict[str, costs.Costs]:
-    """Each alternative's expected costs, by its id. ``method`` defaults to the case's own."""
-    case = with_run(case, method)
-    found = costs.price_failures(case, costs.prices(case), wear_outs(case, timeline.cohorts(case)).total)
-    return {alternative.id: cost for alternative, cost in zip(case.alternatives, found, strict=True)}
+    def priced(self, case: Case, price: costs.Prices) -> list[costs.Costs]:
+        return costs.price_failures(case, price, self.total)
 
 
 def wear_outs(
-    case: Case, cohorts: Sequence[timeline.Cohort], *, life_factor: float = 1.0, static: bool = False
+    case: Case,
+    cohorts: Sequence[timeline.Cohort],
+    renews: bool,
+    life_factor: float = 1.0,
+    static: bool = False,
 ) -> WearOuts:
     """Expected wear-outs with every θ multiplied by ``life_factor``.
 
     ``static`` instead puts each component's one failure at its mean remaining life.
     """
-    horizon, renews = case.economy.horizon_years, case.run.method == "conditional"
+    horizon = case.economy.horizon_years
     total = np.zeros((len(case.alternatives), len(MODELLED_KINDS), horizon))
     exposed = np.zeros((len(case.alternatives), horizon))
     for cohort in cohorts:
@@ -52,7 +53,7 @@ def wear_outs(
                     : end - tenure.start
                 ]
                 exposed[a, tenure.start : end] += of_exposed[: end - tenure.start]
-    return WearOuts(total, exposed)
+    return WearOuts(total, exposed, cohorts)
 
 
 def _at_mean_life(lives: Sequence[Life], horizon: int) -> Floats:

@@ -2,23 +2,18 @@
 
 from typing import Any
 
-from reliability import costs, renewal, timeline
+from reliability import costs, renewal
 from reliability.case import Case
 from reliability.defaults import BAND_YEARS, MODELLED_KINDS
 from reliability.lifetime import life_of
+from reliability.run_to_failure import timeline
 
 
-def contributions(case: Case, price: costs.Prices) -> list[dict[str, Any]]:
-    """A row for each entry of ``components``, in order. ``cost`` and ``share`` cover its whole count."""
-    horizon, renews = case.economy.horizon_years, case.run.method == "conditional"
+def contributions(case: Case, price: costs.Prices, renews: bool) -> list[dict[str, Any]]:
+    horizon = case.economy.horizon_years
     unit_costs = costs.wear_out_cost(case, price)[0] * costs.discount_factors(case.economy)
     lives = [life_of(case, component) for component in case.components]
-    rows: list[dict[str, Any]] = [
-        {"label": c.label, "kind": c.kind, "material": c.material, "grade": c.grade, "count": c.count}
-        | dict.fromkeys(("theta", "five_year_failure", "remaining_life"))
-        | {"failures": 0.0, "cost": 0.0}
-        for c in case.components
-    ]
+    rows: list[dict[str, Any]] = [{} for _ in case.components]
     for kind, unit_cost in zip(MODELLED_KINDS, unit_costs, strict=True):
         members = [(i, life) for i, life in enumerate(lives) if life and case.components[i].kind == kind]
         if not members:
@@ -30,7 +25,7 @@ def contributions(case: Case, price: costs.Prices) -> list[dict[str, Any]]:
         for i, life in members:
             component = case.components[i]
             failures = kept_by_life[life] * component.count
-            for year in timeline.replacement_years(case.alternatives[0], kind, component.grade):
+            for year in case.alternatives[0].replacement_years(kind, component.grade, component.exposed):
                 failures[year:] = new[: horizon - year] * component.count
             rows[i].update(
                 theta=life.scale,
@@ -39,5 +34,4 @@ def contributions(case: Case, price: costs.Prices) -> list[dict[str, Any]]:
                 failures=float(failures.sum()),
                 cost=float(failures @ unit_cost),
             )
-    total = sum(row["cost"] for row in rows)
-    return [row | {"share": row["cost"] / total if total else 0.0} for row in rows]
+    return rows

@@ -3,14 +3,13 @@
 The exact solver, the simulation and the time to first failure all read the same timeline.
 """
 
-import dataclasses
 import itertools
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from reliability.case import Alternative, Case, Operation, Weibull
+from reliability.case import Case, Weibull
 from reliability.defaults import Kind, ModelledKind
 from reliability.lifetime import Life, life_of
 
@@ -43,15 +42,15 @@ class Tenure(NamedTuple):
 
 
 def cohorts(case: Case) -> list[Cohort]:
-    schedules: dict[tuple[Kind, int | None], Schedule] = {}
+    schedules: dict[tuple[Kind, int | None, bool], Schedule] = {}
     found: dict[tuple[ModelledKind, Schedule], Cohort] = {}
     for component in case.components:
         kind, life = component.kind, life_of(case, component)
         if kind == "foundation" or life is None:
             continue
-        key = (kind, component.grade)
+        key = (kind, component.grade, component.exposed)
         if key not in schedules:
-            schedules[key] = tuple(replacement_years(a, *key) for a in case.alternatives)
+            schedules[key] = tuple(a.replacement_years(*key) for a in case.alternatives)
         schedule = schedules[key]
         if (kind, schedule) not in found:
             found[kind, schedule] = Cohort(kind, schedule, successor(case, kind), Counter(), Counter())
@@ -72,20 +71,5 @@ def tenures(cohort: Cohort, horizon: int) -> Iterator[Tenure]:
         yield Tenure(lives, exposed, start, tuple(span.get(start, start) for span in spans), False)
 
 
-def replacement_years(alternative: Alternative, kind: Kind, grade: int | None) -> tuple[int, ...]:
-    return tuple(sorted({step.year for step in alternative.steps if step.replaces(kind, grade)}))
-
-
 def successor(case: Case, kind: ModelledKind) -> Weibull:
     return case.models[kind][case.new_materials[kind]]
-
-
-def operations(case: Case, alternative: Alternative) -> list[Operation]:
-    """The operation in force in each of years 1 to N. A step's changes last until another changes them."""
-    horizon = case.economy.horizon_years
-    yearly, current = [case.operation] * horizon, case.operation
-    for step in alternative.steps:
-        changes = {key: value for key, value in vars(step.operation).items() if value is not None}
-        current = dataclasses.replace(current, **changes)
-        yearly[step.year :] = [current] * (horizon - step.year)
-    return yearly

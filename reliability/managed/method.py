@@ -1,0 +1,114 @@
+import dataclasses
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from reliability import costs, risk
+from reliability.case import Alternative, Case
+from reliability.choice import Choice
+from reliability.defaults import BAND_YEARS, MODELLED_KINDS
+from reliability.lifetime import Floats
+from reliability.managed import exact, figures, findings, places, simulation, tables, upkeep
+from reliability.managed.pace import scales_at
+from reliability.managed.tables import FAILED, FOUND
+from reliability.method import Findings, Input, Method, Progress, Trial
+from reliability.sentences import Statement
+
+
+class Managed(Method):
+    def prepared(self, case: Case) -> Case:
+        return upkeep.filled(case)
+
+    def prices(self, case: Case) -> costs.Prices:
+        """The failure factors count outages, so the outage share plays no part."""
+        each = np.array([upkeep.upkeep_of(case).prices[kind] for kind in MODELLED_KINDS], float)
+        return dataclasses.replace(costs.prices(case), outage_shares=np.ones_like(each), replacement=each)
+
+    def standing(self, case: Case, alternative: Alternative) -> risk.Standing:
+        """The fault log describes a network that is looked after, so the model cannot price neglect."""
+        pair = dataclasses.replace(case, alternatives=(case.alternatives[0], alternative))
+        survey, patrol = (costs.yearly(pair, f"{name}_interval").astype(int) for name in ("survey", "patrol"))
+        # A survey is as good as a patrol.
+        often = np.array([_often(survey), _often(survey) + _often(patrol) - _often(np.lcm(survey, patrol))])
+        found = risk.standing(case, alternative)
+        if (often[:, 1] < often[:, 0] - 1e-9)[:, : alternative.underground_from].any():
+            return dataclasses.replace(found, neglects=True, must_replace=None)
+        return found
+
+    def said(self, statement: Statement) -> Statement:
+        return statement | {"rough": True}
+
+    def forecast(self, case: Case, price: costs.Prices) -> exact.Forecast:
+        return exact.forecast(case, price)
+
+    def draw(
+        self, case: Case, price: costs.Prices, rng: np.random.Generator, progress: Progress
+    ) -> tuple[Any, Floats]:
+        return simulation.draw(case, price, rng, progress)
+
+    def hazard(self, trial: Trial, alternative: int) -> Callable[[float], float]:
+        alone = _only(trial.case, alternative)
+        (hazards,) = exact.first_failure_hazards(alone, self.prices(alone), exact.pace_of(alone))
+        return lambda time: float(np.interp(time, np.arange(len(hazards)), hazards))
+
+    def contributions(self, case: Case, price: costs.Prices) -> list[dict[str, Any]]:
+        """``cost`` has a place's failures and prices. A visit is shared, and so is no place's."""
+        case, pace = _only(case, 0), exact.pace_of(case)
+        price, discount = self.prices(case), costs.discount_factors(case.economy)
+        counts, failure_costs = (
+            tables.counted_places(case, pace),
+            costs.wear_out_cost(case, price)[0] * discount,
+        )
+        amounts, rows, prospects = {}, {}, places.prospects(list(counts))
+        for block in tables.blocks(case, price, counts):
+            (futures,), kind = exact.futures(case, block), MODELLED_KINDS.index(block.kind)
+            for place, future, own in zip(block.places, futures[:, 1:], block.own[0], strict=True):
+                failed, found = future[:, FAILED], future[:, FOUND]
+                cost = failed @ failure_costs[kind] + price.replacement[kind] * found @ discount
+                amounts[place] = {"failures": failed.sum(), "replacements": found.sum(), "cost": cost}
+                rows[place] = prospects[place]._asdict() | {
+                    "theta": scales_at(place.ageing, place.pace)[3],
+                    "five_year_failure": float(own[: int(BAND_YEARS) + 1, FAILED].sum()),
+                    "remaining_life": prospects[place].years_to_grade_5,
+                }
+        return [
+            rows[place] | {key: float(each * c.count) for key, each in amounts[place].items()}
+            if (place := places.place_of(c, upkeep.upkeep_of(case), pace))
+            else {}
+            for c in case.components
+        ]
+
+    def inputs(self, trial: Trial) -> list[Input]:
+        def theta(factor: float) -> Choice:
+            return trial.choice_with(
+                forecast=exact.forecast(figures.with_scales(trial.case, factor), trial.price)
+            )
+
+        def pace(factor: float) -> Choice:
+            return trial.choice_with(forecast=exact.forecast(trial.case, trial.price, factor))
+
+        def figure(name: str) -> Callable[[float], Choice]:
+            return functools.partial(figures.choice_with, trial, name)
+
+        return [
+            Input("theta", theta, 1.0, (0.9, 1.1), (0.5, 2), costly=True),
+            Input("piecemeal_prices", figure("prices"), 1.0, (0.5, 2), (0, findings.DEAREST)),
+            Input("visit_cost", figure("visit_cost"), 1.0, (0.5, 2), (0, findings.DEAREST)),
+            Input("pace", pace, 1.0, (2 / 3, 1.5), (0.2, 5), costly=True),
+            Input("failure_factors", figure("failure_factor"), 1.0, (0.5, 2), (0.1, 10), costly=True),
+        ]
+
+    def findings(self, trial: Trial, sensitivity: dict[str, dict[str, Any]]) -> Findings:
+        assert isinstance(trial.forecast, exact.Forecast)
+        return findings.findings(trial, trial.forecast, sensitivity["piecemeal_prices"]["changes"])
+
+
+def _only(case: Case, alternative: int) -> Case:
+    return dataclasses.replace(case, alternatives=(case.alternatives[alternative],))
+
+
+def _often(interval: Any) -> Floats:
+    """Times a year. An interval of 0 means never."""
+    return np.asarray((interval > 0) / np.maximum(interval, 1))

@@ -1,0 +1,61 @@
+"""A line's own pace of ageing, from its grades. Soil, salt and batch make lines differ."""
+
+import functools
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from reliability.case import Ageing, Component, Upkeep
+from reliability.defaults import MODELLED_KINDS, STRAY_GRADES, ModelledKind
+from reliability.lifetime import Floats
+from reliability.managed.ageing import rates_of, standing
+
+_DEVIATIONS = np.linspace(-4, 4, 81)
+_STRAY = STRAY_GRADES / 5
+
+
+class Pace(NamedTuple):
+    z: float
+    graded: int
+    strays: int  # grades that ageing at this pace does not explain
+
+
+def paces(components: Sequence[Component], upkeep: Upkeep) -> dict[ModelledKind, Pace]:
+    """For each kind that stands on the line."""
+    grades: dict[str, Counter[tuple[str, float, int]]] = {c.kind: Counter() for c in components}
+    for c in components:
+        if c.grade and c.material and c.age is not None and not c.replacement:
+            grades[c.kind][c.material, c.age - c.graded_years_ago, c.grade] += c.count
+    for gone in upkeep.removed:
+        grades.get(gone.kind, Counter())[gone.material, gone.age, gone.grade] += gone.count
+    kinds = (kind for kind in MODELLED_KINDS if kind in grades)
+    return {kind: _pace(grades[kind], upkeep.ageing[kind], upkeep.spread(kind)) for kind in kinds}
+
+
+def scales_at(ageing: Ageing, z: float) -> list[float]:
+    """θ′: the scales that give the same ageing at a pace of 1."""
+    return [scale * z ** (-1 / ageing.shape) for scale in ageing.scales]
+
+
+def _pace(grades: Counter[tuple[str, float, int]], ageing: Mapping[str, Ageing], spread: float) -> Pace:
+    """The posterior mean of ln z, on a grid."""
+    if not grades:
+        return Pace(1.0, 0, 0)
+    explained = np.array(
+        [_explained(ageing[material], age, spread)[:, grade - 1] for material, age, grade in grades]
+    )
+    counts = np.array(list(grades.values()))
+    log_weights = counts @ np.log(explained + _STRAY) - _DEVIATIONS**2 / 2
+    mean = float(np.average(_DEVIATIONS, weights=np.exp(log_weights - log_weights.max())))
+    nearest = explained[:, np.abs(_DEVIATIONS - mean).argmin()]
+    return Pace(math.exp(spread * mean), grades.total(), int(counts[nearest < _STRAY].sum()))
+
+
+@functools.lru_cache(maxsize=8192)
+def _explained(ageing: Ageing, age: float, spread: float) -> Floats:
+    """The chance of each grade by ageing, at each pace of the grid."""
+    rates = np.exp(spread * _DEVIATIONS)[:, None] * rates_of(ageing)
+    return (1 - STRAY_GRADES) * standing(rates, ageing.shape, age)

@@ -1,0 +1,155 @@
+"""What becomes of one component, year by year, until it is first replaced. The solver adds up these tables,
+and the simulation draws from them.
+
+A table's last two axes are the years from 0 to the horizon, and the quantities named below. A *policy* is
+the chance of being found and replaced, by year and grade.
+"""
+
+import functools
+import itertools
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy import linalg
+
+from reliability import costs
+from reliability.case import Ageing, Case
+from reliability.defaults import ModelledKind
+from reliability.lifetime import Floats
+from reliability.managed import ageing, places
+from reliability.managed.places import Place
+from reliability.managed.upkeep import upkeep_of
+
+# The chance of failing in the year, of being found in it, and of standing at each grade at its end.
+FAILED, FOUND, GRADES = 0, 1, slice(2, 7)
+_ROWS = 2000  # places × policies at a time, which bounds the memory
+
+
+class New:
+    """Components of one kind under one policy, with a row for each year at whose end one is put up."""
+
+    def __init__(self, own: Floats) -> None:
+        self.own = own
+        self._put_up: dict[int, Floats] = {}
+
+    def after(self, put_up: Floats) -> Floats:
+        """The table of a place, with every successor, from its chance of getting one in each year."""
+        return (put_up @ self._generations @ self.own.reshape(len(self.own), -1)).reshape(
+            -1, *self.own.shape[1:]
+        )
+
+    def put_up_in(self, year: int) -> Floats:
+        if year not in self._put_up:
+            self._put_up[year] = self.after(np.eye(1, len(self.own), year))[0]
+        return self._put_up[year]
+
+    @functools.cached_property
+    def first_failure(self) -> Floats:
+        """The chance that the place has its first failure in each year."""
+        return _renewals(self.own[..., FOUND]) @ self.own[..., FAILED]
+
+    @functools.cached_property
+    def _generations(self) -> Floats:
+        return _renewals(self.own[..., FAILED] + self.own[..., FOUND])
+
+
+class Block(NamedTuple):
+    """Places of one kind and exposure."""
+
+    kind: ModelledKind
+    exposed: bool
+    places: list[Place]
+    counts: NDArray[np.int64]
+    policy: list[int]  # of each alternative
+    own: Floats  # policy × place
+    new: list[New]  # by policy
+
+
+def counted_places(case: Case, pace: Mapping[ModelledKind, float]) -> Counter[Place]:
+    counts: Counter[Place] = Counter()
+    for component in case.components:
+        if place := places.place_of(component, upkeep_of(case), pace):
+            counts[place] += component.count
+    return counts
+
+
+def blocks(case: Case, price: costs.Prices, counts: Mapping[Place, int]) -> Iterator[Block]:
+    upkeep, years = upkeep_of(case), case.economy.horizon_years
+    policies, policy = _policies(case, price)
+    hazards = ageing.hazards(case.bands)
+    failing = {kind: -np.expm1(-factor * hazards) for kind, factor in upkeep.failure_factor.items()}
+    every, size = sorted(counts, key=lambda place: place[:2]), max(_ROWS // len(policies), 1)
+    for start in range(0, len(every), size):
+        some = every[start : start + size]
+        own = _follow(
+            np.repeat(places.grades_today(some)[:, None], len(policies), axis=1),
+            places.yearly_transitions(some, years),
+            np.array([failing[place.kind] for place in some]),
+            policies[:, [int(place.exposed) for place in some]].transpose(2, 1, 0, 3),
+        ).transpose(2, 1, 0, 3)
+        first = 0
+        for (kind, exposed), alike in itertools.groupby(some, key=lambda place: place[:2]):
+            members, successor = list(alike), upkeep.ageing[kind][case.new_materials[kind]]
+            new = [_new(successor, failing[kind].tobytes(), p[int(exposed)].tobytes()) for p in policies]
+            rows, first = slice(first, first + len(members)), first + len(members)
+            yield Block(
+                kind, exposed, members, np.array([counts[p] for p in members]), policy, own[:, rows], new
+            )
+
+
+def _policies(case: Case, price: costs.Prices) -> tuple[Floats, list[int]]:
+    """The different ones (policy × exposure × year × grade), and which of them each alternative has."""
+    upkeep, grades = upkeep_of(case), np.arange(1, 6)
+    lowest = np.minimum(costs.yearly(case, "replace_from_grade")[:, None], [[5], [4]])
+    patrol = price.visits[:, None, :, None] * (grades == 5) * upkeep.patrol_finds
+    found = np.where(
+        price.surveys[:, None, :, None], (grades >= lowest[..., None]) * upkeep.survey_finds, patrol
+    )
+    distinct = {own.tobytes(): own for own in found}
+    return np.array(list(distinct.values())), [list(distinct).index(own.tobytes()) for own in found]
+
+
+@functools.lru_cache(maxsize=100)
+def _new(successor: Ageing, failing: bytes, policy: bytes) -> New:
+    finds = np.frombuffer(policy).reshape(-1, 5)
+    years = len(finds)
+    ages = np.arange(years, dtype=float)[:, None]
+    # By age, with a variant for each year of birth, since that decides at which ages the surveys come.
+    by_age = _follow(
+        np.tile(np.eye(5)[0], (1, years + 1, 1)),
+        ageing.between(ageing.rates_of(successor), successor.shape, ages, ages + 1),
+        np.frombuffer(failing)[None],
+        sliding_window_view(np.pad(finds, ((0, years), (0, 0))), years + 1, axis=0).transpose(0, 2, 1)[
+            :, None
+        ],
+    )[:, 0]
+    own, (born, year) = np.zeros_like(by_age), np.triu_indices(years + 1)
+    own[born, year] = by_age[year - born, born]
+    return New(own)
+
+
+def _follow(start: Floats, transitions: Floats, failing: Floats, finds: Floats) -> Floats:
+    """Year × place × variant × quantity. The variants of a place differ only in what is found.
+
+    Takes place × variant × grade, year × place × grade × grade, place × grade, and year × place × variant ×
+    grade.
+    """
+    moves, missed = transitions * (1 - failing)[:, :, None], 1 - finds
+    grades, aged = np.empty((len(moves) + 1, *start.shape)), np.empty((len(moves), *start.shape))
+    grades[0] = start
+    for year, move in enumerate(moves):
+        np.multiply(np.matmul(grades[year], move, out=aged[year]), missed[year], out=grades[year + 1])
+    table = np.zeros((*grades.shape[:-1], 7))
+    table[1:, ..., FAILED] = (grades[:-1] @ failing[:, :, None])[..., 0]
+    table[1:, ..., FOUND] = np.einsum("...g,...g", aged, finds)
+    table[..., GRADES] = grades
+    return table
+
+
+def _renewals(replaced: Floats) -> Floats:
+    """The renewal equation: given a new component in one year, the chance of a new one in each."""
+    return np.asarray(linalg.lapack.dtrtri(np.eye(len(replaced)) - replaced)[0])

@@ -1,0 +1,90 @@
+"""A case's upkeep with its defaults filled in, and the names of the figures that can be only assumed."""
+
+import dataclasses
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from reliability import defaults
+from reliability.case import Case, Upkeep, Weibull
+from reliability.defaults import MODELLED_KINDS, ModelledKind
+from reliability.managed.ageing import default_ageing
+from reliability.schema import CaseError, unknown
+
+# Each of these names its four kinds at once, and "prices.pole" one of them.
+BY_KIND = ("prices", "failure_factor", "ageing")
+SINGLE = ("visit_cost", "survey_finds", "patrol_finds", "line_spread")
+# A file must give these, but the office may know that they are defaults.
+ELSEWHERE = (
+    "renewal_price",
+    *(f"economy.{key}" for key in ("discount_rate", "inflation", "load_growth", "energy_price")),
+    *(
+        f"economy.{key}"
+        for key in ("repair_per_hour", "material_per_failure", "patrol_per_km", "survey_per_km")
+    ),
+    *(f"operation.{key}" for key in ("loss_kwh", "cens_own_per_hour", "cens_other_per_hour")),
+    *(f"operation.{key}" for key in ("switching_minutes", "random_faults_per_km_year")),
+)
+FIGURES = (*BY_KIND, *(f"{name}.{kind}" for name in BY_KIND for kind in MODELLED_KINDS), *SINGLE, *ELSEWHERE)
+
+
+def checked(
+    upkeep: Upkeep, models: Mapping[ModelledKind, Mapping[str, Weibull]], given: Mapping[str, Any]
+) -> Upkeep:
+    """``given`` is what the file says, before the defaults."""
+    materials = [(f"ageing.{kind}", kind, name) for kind, names in upkeep.ageing.items() for name in names]
+    materials += [(f"removed[{i}].material", c.kind, c.material) for i, c in enumerate(upkeep.removed)]
+    for place, kind, material in materials:
+        if material not in models[kind]:
+            raise CaseError(f"upkeep.{place}", unknown(f"{kind}_material", material, models[kind]))
+    for i, name in enumerate(upkeep.assumed or ()):
+        if name not in FIGURES:
+            raise CaseError(f"upkeep.assumed[{i}]", unknown("figure", name, FIGURES))
+    return upkeep if upkeep.assumed is not None else dataclasses.replace(upkeep, assumed=left_out(given))
+
+
+def left_out(given: Mapping[str, Any]) -> tuple[str, ...]:
+    missing = [
+        f"{name}.{kind}" for name in BY_KIND for kind in MODELLED_KINDS if kind not in given.get(name, ())
+    ]
+    return shortened([*missing, *(name for name in SINGLE if name not in given)])
+
+
+def shortened(names: Collection[str]) -> tuple[str, ...]:
+    """In a fixed order, with one name for all four kinds of a figure."""
+    whole = {name for name in BY_KIND if len(kinds_of(name, names)) == len(MODELLED_KINDS)}
+    return tuple(n for n in FIGURES if n in whole or (n in names and n.partition(".")[0] not in whole))
+
+
+def kinds_of(name: str, names: Collection[str]) -> list[ModelledKind]:
+    return [kind for kind in MODELLED_KINDS if name in names or f"{name}.{kind}" in names]
+
+
+def filled(case: Case) -> Case:
+    """With every figure that the method reads, and the ageing of just the materials that the case uses."""
+    upkeep = case.upkeep or Upkeep(assumed=left_out({}))
+    used = {(c.kind, c.material) for c in case.components} | {(c.kind, c.material) for c in upkeep.removed}
+    ageing = {
+        kind: {
+            name: upkeep.ageing.get(kind, {}).get(name) or default_ageing(model, case.bands)
+            for name, model in case.models[kind].items()
+            if (kind, name) in used or case.new_materials.get(kind) == name
+        }
+        for kind in MODELLED_KINDS
+    }
+    return dataclasses.replace(
+        case,
+        operation=dataclasses.replace(
+            case.operation, replace_from_grade=case.operation.replace_from_grade or 5
+        ),
+        upkeep=dataclasses.replace(
+            upkeep,
+            prices=defaults.PRICES | upkeep.prices,
+            failure_factor=defaults.FAILURE_FACTORS | upkeep.failure_factor,
+            ageing=ageing,
+        ),
+    )
+
+
+def upkeep_of(case: Case) -> Upkeep:
+    assert case.upkeep, "the case has not been through with_run"
+    return case.upkeep

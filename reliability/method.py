@@ -1,0 +1,106 @@
+"""What a method of calculation supplies. Prices, the choice, its explanation and the result are shared."""
+
+import abc
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from reliability import costs, risk
+from reliability.case import Alternative, Case
+from reliability.choice import Choice, choose
+from reliability.lifetime import Floats
+from reliability.sentences import Statement
+
+Progress = Callable[[float], None]
+
+
+class Forecast(Protocol):
+    """What is expected to happen on a line, before it is priced."""
+
+    @property
+    def exposed(self) -> Floats:
+        """Failures at exposed components (alternative × year)."""
+
+    def priced(self, case: Case, price: costs.Prices) -> Sequence[costs.Costs]: ...
+
+
+class Input(NamedTuple):
+    """An uncertain input, for the sensitivity."""
+
+    name: str
+    vary: Callable[[float], Choice]
+    value: float
+    tried: tuple[float, float]  # the values that rank it
+    ends: tuple[float, float]  # of the search for a value that changes the recommendation
+    costly: bool = False  # each value takes a new forecast, so the search is coarser
+
+
+@dataclass
+class Findings:
+    """What a method adds to the result that all methods share."""
+
+    provisional: list[Statement] = field(default_factory=list)
+    reasons: list[Statement] = field(default_factory=list)
+    warnings: list[Statement] = field(default_factory=list)
+    line: dict[str, Any] = field(default_factory=dict)
+    recommendation: dict[str, Any] = field(default_factory=dict)
+    alternatives: dict[int, dict[str, Any]] = field(default_factory=dict)
+
+
+class Method(abc.ABC):
+    def prepared(self, case: Case) -> Case:
+        """The case with the method's own defaults filled in. Raises CaseError for one that it cannot run."""
+        return case
+
+    def prices(self, case: Case) -> costs.Prices:
+        return costs.prices(case)
+
+    def standing(self, case: Case, alternative: Alternative) -> risk.Standing:
+        return risk.standing(case, alternative)
+
+    def said(self, statement: Statement) -> Statement:
+        return statement
+
+    @abc.abstractmethod
+    def forecast(self, case: Case, price: costs.Prices) -> Forecast: ...
+
+    @abc.abstractmethod
+    def draw(
+        self, case: Case, price: costs.Prices, rng: np.random.Generator, progress: Progress
+    ) -> tuple[Any, Floats]:
+        """The discounted cost of what happens by chance (alternative × history), and the sum of failures
+        over the histories (alternative × year)."""
+
+    @abc.abstractmethod
+    def hazard(self, trial: "Trial", alternative: int) -> Callable[[float], float]:
+        """The cumulative hazard of the first wear-out, by the time from now."""
+
+    @abc.abstractmethod
+    def contributions(self, case: Case, price: costs.Prices) -> list[dict[str, Any]]:
+        """For each entry of ``components``: its figures under the baseline. Empty for a foundation."""
+
+    @abc.abstractmethod
+    def inputs(self, trial: "Trial") -> list[Input]:
+        """Those of the sensitivity that are the method's own."""
+
+    @abc.abstractmethod
+    def findings(self, trial: "Trial", sensitivity: dict[str, dict[str, Any]]) -> Findings: ...
+
+
+class Trial:
+    """A case that is solved and decided, so that it can be decided again with something changed."""
+
+    def __init__(self, method: Method, case: Case) -> None:
+        self.method, self.case = method, case
+        self.price = method.prices(case)
+        self.forecast = method.forecast(case, self.price)
+        self.standings = [method.standing(case, alternative) for alternative in case.alternatives]
+        self.choice = self.choice_with()
+
+    def choice_with(
+        self, case: Case | None = None, price: costs.Prices | None = None, forecast: Forecast | None = None
+    ) -> Choice:
+        case, forecast = case or self.case, forecast or self.forecast
+        return choose(case, self.standings, forecast.priced(case, price or self.price), forecast.exposed)

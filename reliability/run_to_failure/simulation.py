@@ -1,0 +1,129 @@
+"""Draws the cost of failures.
+
+Failures are counted into cells, one for each history and year, and priced for all alternatives with one
+matrix product. Alternatives that share components therefore share their draws.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from reliability import costs, defaults, outages
+from reliability.case import Case
+from reliability.lifetime import Floats, Life, weibull_mean
+from reliability.method import Progress
+from reliability.outages import Indices, Singles
+from reliability.run_to_failure import sampling, timeline
+
+# Cells or failures in one batch of histories. Small enough to stay in the processor's cache.
+_BATCH = 2**17
+_MIN_HISTORIES = 250
+
+
+def draw(lines: Sequence["Line"], rng: np.random.Generator, progress: Progress) -> tuple[Singles, Floats]:
+    """For the alternatives of all the lines, one line after the other."""
+    histories, alternatives = lines[0].case.run.iterations, sum(len(line.per_hour) for line in lines)
+    outages.check_events(sum(line.failures_a_history for line in lines), histories)
+    failure_costs = np.empty((alternatives, histories), dtype=np.float32)
+    failures = np.zeros((alternatives, lines[0].horizon))
+    size = min(line.batch_size for line in lines)
+    for first in range(0, histories, size):
+        batches = [line.draw(rng, min(size, histories - first)) for line in lines]
+        failure_costs[:, first : first + size] = np.vstack([cost for cost, _ in batches])
+        failures += np.vstack([count for _, count in batches])
+        progress(min(first + size, histories) / histories)
+    return failure_costs, failures
+
+
+class Line:
+    """A case laid out for drawing."""
+
+    def __init__(self, case: Case, renews: bool) -> None:
+        self.case, self.horizon = case, case.economy.horizon_years
+        self.renews = renews
+        price, discount = costs.prices(case), costs.discount_factors(case.economy)
+        self.per_failure = case.economy.material_per_failure * discount
+        self.per_outage = price.cens_per_outage * discount
+        self.per_hour = (price.cens_per_hour + case.economy.repair_per_hour) * discount
+        self.random_faults = price.random_faults
+
+        # Groups that stand in the same years of the same alternatives are counted together.
+        self.pools: dict[tuple[int, tuple[int, ...], float], list[tuple[Life, int, Life | None]]]
+        self.pools = defaultdict(list)
+        shares = dict(zip(defaults.MODELLED_KINDS, price.outage_shares, strict=True))
+        largest = self.failures_a_history = float(self.random_faults.max()) * self.horizon
+        for cohort in timeline.cohorts(case):
+            new = Life(cohort.successor.shape, cohort.successor.scale, 0.0)
+            for tenure in timeline.tenures(cohort, self.horizon):
+                span = max(tenure.ends) - tenure.start
+                if not span:
+                    continue
+                generations = 1 + self.renews * span / weibull_mean(new.shape, new.scale)
+                for life, count in tenure.lives.items():
+                    pool = self.pools[tenure.start, tenure.ends, float(shares[cohort.kind])]
+                    pool.append((life, count, new if self.renews else None))
+                    failures = count * life.failure_probability(span) * generations
+                    self.failures_a_history += failures
+                    largest = max(largest, failures)
+        # Many small groups gain from long batches; a huge one must have short ones to fit in memory.
+        cached = max(int(_BATCH / max(largest, self.horizon)), _MIN_HISTORIES)
+        self.batch_size = max(min(cached, int(16 * _BATCH / (largest + 1))), 1)
+
+    def draw(self, rng: np.random.Generator, histories: int) -> tuple[Floats, Floats]:
+        """Failure costs (alternative × history) and the sum of failures (alternative × year)."""
+        cost = np.zeros((len(self.per_hour), histories))
+        count = np.zeros((len(self.per_hour), self.horizon))
+        # The worksheet draws one outage time a year, for all of that year's failures.
+        yearly_hours = None if self.renews else self._hours(rng, histories * self.horizon)
+        for years, felt, (failures, cuts, hours) in self._events(rng, histories):
+            if yearly_hours is not None:
+                hours = cuts * yearly_hours.reshape(histories, -1)[:, years]
+            per_failure, per_outage = felt * self.per_failure[years], felt * self.per_outage[:, years]
+            cost += per_failure @ failures.T + per_outage @ cuts.T
+            cost += (felt * self.per_hour[:, years]) @ hours.T
+            count[:, years] += felt * failures.sum(axis=0)
+        return cost, count
+
+    def _events(self, rng: np.random.Generator, histories: int) -> Iterator[tuple[slice, Floats, Floats]]:
+        """For each source: its years, which alternatives feel it in each, and its tally."""
+        for (start, ends, share), groups in self.pools.items():
+            span = max(ends) - start
+            tally = np.zeros((3, histories * span))
+            drawn = (c for g in groups for c in sampling.failure_cells(rng, *g, span, histories))
+            for cells in _joined(drawn):
+                cuts = cells if share == 1 else cells[rng.random(len(cells), dtype=np.float32) < share]
+                _count(tally, cells, cuts, self._hours(rng, len(cuts)) if self.renews else None)
+            felt = np.arange(start, start + span) < np.array(ends)[:, None]
+            yield slice(start, start + span), felt.astype(float), tally.reshape(3, histories, span)
+
+        for feel, cells, hours in outages.random_faults(rng, self.case.outage, self.random_faults, histories):
+            tally = np.zeros((3, histories * self.horizon))
+            _count(tally, cells, cells, hours)
+            yield slice(None), feel.astype(float), tally.reshape(3, histories, -1)
+
+    def _hours(self, rng: np.random.Generator, size: int) -> Singles:
+        return outages.outage_hours(rng, self.case.outage.shape, self.case.outage.scale_minutes, size)
+
+
+def _count(tally: Floats, failures: Indices, cuts: Indices, hours: Singles | None) -> None:
+    """Add to the tally's three rows: failures, outages and outage hours in each cell."""
+    counted = np.bincount(failures, minlength=tally.shape[1])
+    tally[0] += counted
+    tally[1] += counted if cuts is failures else np.bincount(cuts, minlength=tally.shape[1])
+    if hours is not None:
+        tally[2] += np.bincount(cuts, hours, minlength=tally.shape[1])
+
+
+def _joined(arrays: Iterator[Indices]) -> Iterator[Indices]:
+    """The arrays joined into pieces of about a batch, since each count passes over every cell."""
+    waiting: list[Indices] = []
+    size = 0
+    for array in arrays:
+        if size > 2 * _BATCH:
+            yield np.concatenate(waiting)
+            waiting, size = [], 0
+        waiting.append(array)
+        size += len(array)
+    if waiting:
+        yield np.concatenate(waiting)
