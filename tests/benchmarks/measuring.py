@@ -7,13 +7,13 @@ import time
 from tests.tools import ROOT
 
 
-def fastest(function, repeats=5):
+def fastest(function, repeats=5, clock=time.perf_counter):
     """The shortest of several timings, in seconds, and the last result."""
     timings = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         result = function()
-        timings.append(time.perf_counter() - start)
+        timings.append(clock() - start)
     return min(timings), result
 
 
