@@ -11,6 +11,7 @@ from django.core.handlers.wsgi import WSGIHandler
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
+from inspections.fieldwork.models import Condition, Observation
 from inspections.fieldwork.sync import enrolment
 from reliability.defaults import KINDS
 from tests.browser.conftest import PATIENCE_MS
@@ -86,6 +87,21 @@ def noise(width, height, **options):
     grain = Image.frombytes("RGB", size, random.Random(width).randbytes(size[0] * size[1] * 3))
     grain.resize((width, height)).save(file := io.BytesIO(), "JPEG", quality=95, **options)
     return file.getvalue()
+
+
+def counting(pole):
+    return dict(Condition.objects.filter(component__pole=pole).values_list("component__kind", "grade"))
+
+
+def standing(**wanted):
+    superseded = Observation.objects.exclude(supersedes=None).values("supersedes")
+    return Observation.objects.filter(status="accepted", **wanted).exclude(pk__in=superseded)
+
+
+def stand_at(app, pole):
+    app.context.set_geolocation(
+        {"latitude": pole.latitude, "longitude": pole.longitude + 1e-4, "accuracy": 4}
+    )
 
 
 class Tablet:

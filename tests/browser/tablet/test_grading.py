@@ -3,18 +3,9 @@ from playwright.sync_api import expect
 from inspections.fieldwork import surveys
 from inspections.fieldwork.models import Condition, Observation, Photo
 from reliability.defaults import KINDS
-from tests.browser.tablet.driving import jpeg
+from tests.browser.tablet.driving import counting, jpeg, standing
 from tests.fixtures.accounts import api_as, make_user
 from tests.fixtures.fieldwork import observation, push
-
-
-def counting(pole):
-    return dict(Condition.objects.filter(component__pole=pole).values_list("component__kind", "grade"))
-
-
-def standing(**wanted):
-    superseded = Observation.objects.exclude(supersedes=None).values("supersedes")
-    return Observation.objects.filter(**wanted).exclude(pk__in=superseded)
 
 
 def test_a_pole_takes_six_taps_and_one_like_the_last_takes_two(app, survey, line):

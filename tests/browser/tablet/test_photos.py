@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from inspections.fieldwork.models import Photo
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import jpeg, noise
-from tests.fixtures.fieldwork import sha256
+from tests.fixtures.fieldwork import put_photo, sha256
 
 ON_ITS_SIDE = Image.Exif()
 ON_ITS_SIDE[0x0112] = 6
@@ -108,3 +108,16 @@ def test_a_tap_does_not_send_again_a_photo_that_has_just_failed(app, survey, pol
         app.sync_by_itself()
     assert len(app.network.uploads) == 1
     expect(app.status).to_contain_text("Unsent: 1 photo")
+
+
+def test_a_photo_that_the_server_has_is_not_sent_again(app, survey, pole, inspector, tablet):
+    put_photo(tablet, jpeg(1))
+    app.open(survey, pole)
+    app.answer("pole", 4)
+    app.photograph("pole", jpeg(1))
+    app.photograph("pole", jpeg(2), count=2)
+    app.sync()
+    app.enrol(inspector)  # which puts all that was sent back in the queue
+    app.sync()
+    expect(app.status).to_have_text("All sent")
+    assert (app.network.uploads, Photo.objects.count()) == ([len(jpeg(2))], 2)

@@ -1,17 +1,8 @@
-import datetime
-
 from playwright.sync_api import expect
 
 from inspections.fieldwork import surveys
-from inspections.fieldwork.models import Finding, KeptItem, Observation, Photo
-from tests.browser.conftest import shoot
-from tests.browser.tablet.driving import jpeg
-
-
-def stand_at(app, pole):
-    app.context.set_geolocation(
-        {"latitude": pole.latitude, "longitude": pole.longitude + 1e-4, "accuracy": 4}
-    )
+from inspections.fieldwork.models import KeptItem, Observation
+from tests.browser.tablet.driving import stand_at
 
 
 def test_checks_and_every_kind_of_report_are_accepted_by_the_server(app, survey, line):
@@ -67,29 +58,3 @@ def test_checks_and_every_kind_of_report_are_accepted_by_the_server(app, survey,
     surveys.reopen(None, survey)
     app.sync()
     expect(app.page.locator(".card")).not_to_contain_text("Finished")
-
-
-def test_a_patrol_records_defects_which_can_be_corrected(app, line, inspector):
-    patrol = surveys.assign(None, line, [inspector], datetime.date(2030, 1, 1), kind="patrol")
-    app.sync()
-    app.open(patrol, line.poles.first())
-    app.tap("Nothing to report")
-    expect(app.page.locator("h1")).to_have_text("Bjørkelia-1")
-    app.tap("Defect")
-    app.tap("Conductor")
-    app.page.fill("textarea", "Tree on the line")
-    app.choose_file(app.page.get_by_role("button", name="Choose photo"), jpeg(1))
-    expect(app.page.locator("dialog .thumbnail img")).to_be_visible()
-    shoot(app.page, "tablet-defect")
-    app.save()
-    app.page.get_by_label("Correct").tap()
-    app.tap("Urgent")
-    app.save()
-    expect(app.page.locator(".report")).to_contain_text("Defect · Urgent · Conductor")
-    shoot(app.page, "tablet-patrol")
-    app.sync()
-    urgent = Finding.objects.get().observation
-    assert (urgent.remark, urgent.details["photos"]) == ("Tree on the line", [Photo.objects.get().pk])
-    assert Observation.objects.get(pk=urgent.supersedes).type == "defect"
-    app.open(patrol)
-    expect(app.page.locator(".progress")).to_have_text("2 of 3 done")

@@ -1,5 +1,6 @@
 import { install, protectStorage, watchWorker } from "./data/device.js";
 import { follow } from "./data/gps.js";
+import { watchSmallPhotos } from "./data/photos/fetching.js";
 import { queueFives } from "./data/slips.js";
 import { changes, refresh, setting } from "./data/store.js";
 import { assignment, checklistOf, pole } from "./data/survey.js";
@@ -83,6 +84,7 @@ async function start() {
   navigator.connection?.addEventListener("change", syncIfCheap);
   watchWorker();
   watchCorridors();
+  watchSmallPhotos();
   render();
   wake();
   reopenDrafts();

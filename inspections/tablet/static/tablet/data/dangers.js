@@ -17,4 +17,7 @@ export function handOver() {
 export const isBanned = (site) => site.climbing_ban || ownFives().has(`${site.id} pole`);
 
 /** Whether a 5 has been given to this component, and no person has ended it. */
-export const isEndangered = (site, checkpoint) => (checkpoint === "pole" && isBanned(site)) || ownFives().has(`${site.id} ${checkpoint}`);
+export const isEndangered = (site, checkpoint) =>
+  (checkpoint === "pole" && site.climbing_ban) ||
+  ownFives().has(`${site.id} ${checkpoint}`) ||
+  (site.findings ?? []).some((finding) => finding.checkpoint === checkpoint && finding.reports.some(({ grade }) => grade === 5));

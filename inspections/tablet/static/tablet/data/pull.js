@@ -16,8 +16,7 @@ function prune() {
     ...records("pole").filter(({ id }) => !poles.has(id)),
     ...records("observation").filter(({ data }) => !jobs.has(data.assignment)),
   ];
-  const marks = [...kept.settings.keys()].filter((key) => key.startsWith("passed:") && !jobs.has(Number(key.split(":")[1])));
-  return [...stale.map(({ type, id }) => ["records", `${type}:${id}`]), ...marks.map((key) => ["settings", key])];
+  return stale.map(({ type, id }) => ["records", `${type}:${id}`]);
 }
 
 export async function pull() {

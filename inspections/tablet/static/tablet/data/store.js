@@ -3,12 +3,13 @@
 // Every later release must open this database, perhaps with weeks of unsent work in it. So a change of
 // format is a new step at the end of UPGRADES, and no step is ever edited. Version 1:
 //   settings  accounts {inspector id: {token, inspector}}, inspector, cursor, locked, language, synced, tablet,
-//             revision, fullPhotos, wifiOnly, photoLimit, "draft:…" (an open form), "passed:ASSIGNMENT:POLE" (on a patrol)
+//             revision, fullPhotos, wifiOnly, photoLimit, "draft:…" (an open form), "passed:ASSIGNMENT:POLE" (see patrol.js)
 //   records   "TYPE:ID" → {type, id, data}, as pulled
 //   items     id → {item, owner, order, place, unsent, answer?, answeredAt?, seen?, pulled?}
 //   photos    SHA-256 → {name, type, size, owner, place?, unsent?, answer?, answeredAt?, seen?}
 //   bytes     SHA-256 → ArrayBuffer
 import { openDB } from "../vendor/idb/idb.js";
+import { dropSmall } from "./photos/small-store.js";
 import { giveWay } from "./tile-store.js";
 
 const UPGRADES = [
@@ -124,8 +125,9 @@ async function store(edits) {
     if (!isFull(error)) throw error;
     // A full tablet takes only a transaction that adds nothing, not even a revision. With none, every tab reads anew.
     if (edits.every(([, , value]) => value === undefined)) return commit([...edits, ["settings", "revision"]]);
-    if (!(await giveWay())) throw error;
-    await commit([...edits, ["settings", "revision", revision() + 1]]);
+    // What can be fetched again makes room: first the map, and then the small photos.
+    if (!(await giveWay()) && !(await dropSmall().catch(() => false))) throw error;
+    await store(edits);
   }
 }
 
@@ -139,7 +141,7 @@ export const write = (plan) =>
     if (edits.length) await store(edits);
   });
 
-/** `write`, for what the server can say again. On a full tablet it stays in memory until there is room, so sync goes on. */
+/** `write`, for what can be had again, such as the server's answers. On a full tablet it stays in memory until there is room, so sync goes on. */
 export const writeAnswer = (plan) =>
   refresh(async () => {
     const edits = plan();

@@ -1,4 +1,4 @@
-// What stands on each pole: the server's items and this tablet's own, less those that are superseded.
+// What stands on each pole: the server's items and this tablet's own, less those that are corrected or withdrawn.
 import { isEndangered } from "./dangers.js";
 import { derived, kept, setting } from "./store.js";
 
@@ -8,8 +8,8 @@ const flat = (entry) => entry && { ...entry.data, id: entry.id };
 
 export const assignment = (id) => flat(record("assignment", id));
 export const pole = (id) => flat(record("pole", id));
-export const assignments = () =>
-  records("assignment").map(flat).sort((a, b) => String(a.due_date).localeCompare(b.due_date) || a.id - b.id);
+export const assignments = derived(() =>
+  records("assignment").map(flat).sort((a, b) => String(a.due_date).localeCompare(b.due_date) || a.id - b.id));
 export const polesOf = (job) => job.poles.map(pole).filter(Boolean);
 export const checklistOf = (job) => (record("checklist", job.checklist_version) ?? records("checklist").at(-1))?.data;
 export const requiredOf = (job) => checklistOf(job).checkpoints.filter((checkpoint) => checkpoint.required);
@@ -29,7 +29,7 @@ const standing = derived(() => {
   const superseded = new Set(all.map((item) => item.supersedes));
   const byPole = new Map();
   for (const item of all) {
-    if (superseded.has(item.id)) continue;
+    if (superseded.has(item.id) || item.type === "withdrawal") continue;
     const key = `${item.assignment}:${item.pole ?? ""}`;
     if (!byPole.has(key)) byPole.set(key, []);
     byPole.get(key).push(item);
@@ -54,23 +54,34 @@ export function answers(job, poleId, checkpoint) {
 }
 
 export const gradesAt = (job, poleId) => requiredOf(job).map(({ key }) => answers(job, poleId, key)[0]?.grade);
-export const passedKey = (job, poleId) => `passed:${job.id}:${poleId}`;
+const timeOf = (item) => Date.parse(item.observed_at);
+export const isGraded = (job, poleId) => job.kind !== "patrol" && gradesAt(job, poleId).every(Boolean);
+const isVisit = (job, item) => (job.kind === "patrol" ? ["defect", "nothing_to_report"].includes(item.type) : Boolean(item.grade));
+
+/** Whether this is a "could not inspect" that a later visit, or a full set of grades, has ended. */
+export const isOvertaken = (job, item) =>
+  item.type === "not_inspected" &&
+  (isGraded(job, item.pole) || itemsAt(job, item.pole).some((other) => isVisit(job, other) && timeOf(other) > timeOf(item)));
 
 /** "done", "skipped", "started" or "remaining". */
 export function stateOf(job, poleId) {
   const items = itemsAt(job, poleId);
-  const has = (type) => items.some((item) => item.type === type);
-  if (job.kind === "patrol") {
-    if (has("defect") || setting(passedKey(job, poleId))) return "done";
-  } else if (items.length && gradesAt(job, poleId).every(Boolean)) return "done";
-  if (has("not_inspected")) return "skipped";
-  return items.length ? "started" : "remaining";
+  if (!items.length) return "remaining";
+  if (items.some((item) => item.type === "not_inspected" && !isOvertaken(job, item))) return "skipped";
+  return (job.kind === "patrol" ? items.some((item) => isVisit(job, item)) : isGraded(job, poleId)) ? "done" : "started";
 }
 
 export const isLeft = (job, poleId) => ["started", "remaining"].includes(stateOf(job, poleId));
 
-// Once the server has a finish, its word decides: the office can open an assignment again.
-export const isFinished = (job) => job.finished || itemsAt(job).some((item) => item.type === "finish" && !record("observation", item.id));
+export const ownFinishes = (job) => itemsAt(job).filter((item) => item.type === "finish" && isMine(item));
+
+/** Whether this inspector has finished. Once the server has their last word, it decides: the office can reopen. */
+export function isFinished(job) {
+  const isNews = (id) => !record("observation", id) && kept.items.get(id).answer?.status !== "held";
+  if (ownFinishes(job).some(({ id }) => isNews(id))) return true;
+  const takesBack = (item) => item.assignment === job.id && itemById(item.supersedes)?.type === "finish" && isMine(item);
+  return job.finished && ![...everything().values()].some((item) => takesBack(item) && isNews(item.id));
+}
 
 /** The pole graded last on this tablet, whichever way one walks; or else the one before it on the line. */
 export function previousPole(job, poleId) {

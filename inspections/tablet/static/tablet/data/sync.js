@@ -1,11 +1,12 @@
 // Decides when to talk to the server. Photos have a lane of their own, so grades never wait for them.
+import { adoptMarks } from "./patrol.js";
 import { duePhotos, forgetLimit, mustWait, pushPhotos } from "./photos/sending.js";
 import { dropRecords, pull } from "./pull.js";
 import { pushItems } from "./push.js";
 import { sendAgain } from "./queue.js";
 import { ask, Failure } from "./server.js";
 import { queueFives } from "./slips.js";
-import { announce, changes, refresh, setting, write } from "./store.js";
+import { announce, changes, refresh, setting, write, writeAnswer } from "./store.js";
 
 const AFTER_TAP_MS = 4000; // so that a pole's taps go together
 const RETRY_MS = 15_000;
@@ -40,6 +41,7 @@ async function run(name, work) {
 const endRest = () => (lanes.photos.resting = clearTimeout(lanes.photos.resting));
 
 async function exchange() {
+  await writeAnswer(adoptMarks);
   const failure = await pushItems().catch((error) => error);
   try {
     await pull();

@@ -1,5 +1,6 @@
 // What stays in sight above a pole's rows. Its height is fixed, so that nothing in it moves a grade's button.
 import { isBanned } from "../data/dangers.js";
+import { knownAt, openAt } from "../data/history.js";
 import { undo } from "../data/recording.js";
 import { canUndo } from "../data/slips.js";
 import { checklistOf, itemsAt, stateOf } from "../data/survey.js";
@@ -17,12 +18,18 @@ function undoButton(job, site) {
     h("span", {}, t("undo_five"), h("small", {}, labelOf(checklistOf(job).checkpoints, five.checkpoint))));
 }
 
+function historyButton(job, site) {
+  const [open, show] = [openAt(job, site), () => document.querySelector(".history").scrollIntoView()];
+  const isKnown = open > 0 || knownAt(job, site).remarks.length > 0;
+  return isKnown && button(`.known${open ? ".started" : ""}`, show, {}, open ? t("n_open", { n: open }) : t("earlier"));
+}
+
 export function banner(job, site) {
   const [banned, name] = [isBanned(site), wrongPole(job, site)];
   return h(`div.facts${banned ? ".danger" : ""}`, {},
     h("p.state", {},
       banned && h("strong.ban", { role: "alert" }, icon("ban"), t("climbing_ban")),
-      badge(stateOf(job, site.id)), site.exposed && h("strong.exposed", {}, t("exposed")), undoButton(job, site)),
+      badge(stateOf(job, site.id)), site.exposed && h("strong.exposed", {}, t("exposed")), historyButton(job, site), undoButton(job, site)),
     // Grades given to the wrong pole are hard to find later, so the GPS gets a say.
     h("p.way", {}, whereabouts(site), name && h("strong.warning", {}, t("you_are_at", { name }))));
 }

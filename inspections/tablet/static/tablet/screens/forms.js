@@ -48,15 +48,49 @@ const note = {
     }),
 };
 
+// Each with its component, if it has one, and whether it is urgent until the inspector says otherwise.
+const DEFECTS = {
+  defect_tree: ["conductor", true],
+  defect_down: ["conductor", true],
+  defect_vegetation: [],
+  defect_strands: ["conductor"],
+  defect_insulator: ["insulator"],
+  defect_crossarm: ["crossarm"],
+  defect_leaning: ["pole"],
+  defect_rot: ["pole"],
+  defect_woodpecker: ["pole"],
+  defect_stay: ["foundation"],
+  defect_earthing: [],
+  defect_sign: [],
+};
+
+/** What was picked from a list, and then what was typed. */
+const worded = (picked, remark) => [picked && t(picked), remark].filter(Boolean).join(". ").slice(0, 4000);
+
+function commonDefects({ values, set }) {
+  function pick(key) {
+    const common = values.common === key ? undefined : key;
+    const [checkpoint, isUrgent] = DEFECTS[common] ?? [];
+    const [given, wasUrgent] = DEFECTS[values.common] ?? [];
+    // What the inspector has chosen by hand stays.
+    set({ common, checkpoint: checkpoint ?? (given ? undefined : values.checkpoint), urgent: isUrgent || (wasUrgent ? undefined : values.urgent) });
+  }
+  return h("div.common", {}, choices(t("common_defects"), Object.keys(DEFECTS).map((key) => [key, t(key)]), (key) => values.common === key, pick));
+}
+
 const defect = {
   title: () => t("defect"),
   remark: "describe_defect",
   fields: (form) => [
-    oneOf(form, "checkpoint", t("component"), options(graded(form.checklist))),
     oneOf(form, "urgent", t("urgency"), [[true, t("urgent_alerts")]]),
+    commonDefects(form),
+    oneOf(form, "checkpoint", t("component"), options(graded(form.checklist))),
   ],
-  complaint: ({ values }) => !values.remark && t("need_description"),
-  edits: (form) => item(form, { checkpoint: form.values.checkpoint, urgent: form.values.urgent }),
+  complaint: ({ values }) => !values.common && !values.remark && t("need_description"),
+  edits(form) {
+    const { common, remark, checkpoint, urgent } = form.values;
+    return item(form, { checkpoint, urgent, remark: worded(common, remark) });
+  },
 };
 
 const register_report = {
@@ -96,7 +130,7 @@ const unlisted_pole = {
 };
 
 const REASONS = ["reason_access", "reason_ground", "reason_weather", "reason_animals", "reason_missing"];
-const reasonOf = ({ reason, remark }) => [reason && t(reason), remark].filter(Boolean).join(". ").slice(0, 4000);
+const reasonOf = ({ reason, remark }) => worded(reason, remark);
 
 const not_inspected = {
   title: () => t("not_inspected"),

@@ -1,4 +1,5 @@
 import { device } from "../data/device.js";
+import { smallPhotos } from "../data/photos/fetching.js";
 import { setting } from "../data/store.js";
 import { assignments, checklistOf, isFinished } from "../data/survey.js";
 import { h } from "../dom.js";
@@ -21,6 +22,7 @@ export function homeScreen() {
     body: [
       h(`p.notice${ready ? ".good" : ""}`, {}, t(ready ? "offline_ready" : "offline_not_ready")),
       h("div.cards", {}, jobs.map(card)),
+      smallPhotos.left > 0 && h("p.notice", {}, t("small_left", { n: smallPhotos.left })),
       mapNotice(),
       synced && !jobs.length && h("p", {}, t("no_assignments")),
     ],

@@ -1,8 +1,10 @@
 import { isBanned } from "../data/dangers.js";
 import { here, isPlaced, nearest } from "../data/gps.js";
+import { openAt } from "../data/history.js";
 import { newItem } from "../data/recording.js";
 import { announce } from "../data/store.js";
-import { gradesAt, isFinished, isLeft, itemsAt, polesOf, stateOf } from "../data/survey.js";
+import { gradesAt, isFinished, isLeft, itemsAt, ownFinishes, polesOf, stateOf } from "../data/survey.js";
+import { withdraw } from "../data/withdrawing.js";
 import { button, h } from "../dom.js";
 import { t } from "../texts/index.js";
 import { agree, record } from "./dialogs.js";
@@ -25,15 +27,21 @@ async function finish(job) {
   if (await record(() => (isFinished(job) ? [] : newItem(job, { type: "finish" })))) location.hash = "#/";
 }
 
+async function resume(job) {
+  if (await agree(t("finished"), t("resume_text"), t("resume_yes"))) record(() => ownFinishes(job).flatMap((item) => withdraw(job, item)));
+}
+
 function row(job, site) {
   const state = stateOf(job, site.id);
   const defects = itemsAt(job, site.id).filter((item) => item.type === "defect").length;
+  const open = openAt(job, site);
   const grades = state !== "remaining" && job.kind !== "patrol" && gradesAt(job, site.id);
   return h("a.pole", { href: poleLink(job, site), "data-state": state },
     h(`span.sign.${state}`, { role: "img", "aria-label": t(state) }, SIGNS[state]),
     h("strong", {}, site.nis_id),
     isBanned(site) && h("span.badge.danger", {}, t("climbing_ban")),
     defects > 0 && h("span.badge.started", {}, t("n_defects", { n: defects })),
+    !defects && !isBanned(site) && open > 0 && h("span.badge.started", {}, t("n_open", { n: open })),
     state === "skipped" ? t("skipped") : grades && chips(grades));
 }
 
@@ -65,7 +73,7 @@ export function lineScreen(job) {
       shortcut(".primary", near, t("nearest_pole"), near ? `${near.nis_id} · ${wayTo(near)}` : t(closest ? "too_rough" : here() ? "no_positions" : "no_gps")),
       shortcut("", first, t("first_remaining"), first?.nis_id),
       button("", () => openForm({ form: "unlisted_pole", assignment: job.id }, { position: here() }), {}, t("unlisted_pole")),
-      button(first ? "" : ".primary", () => finish(job), { disabled: isFinished(job) }, t(isFinished(job) ? "finished" : "finish")),
+      button(first ? "" : ".primary", () => (isFinished(job) ? resume(job) : finish(job)), { disabled: isFinished(job) && !ownFinishes(job).length }, t(isFinished(job) ? "finished" : "finish")),
     ],
   };
 }

@@ -1,4 +1,6 @@
+import { fetchPhoto } from "../data/photos/fetching.js";
 import { MAX_PHOTO_BYTES, readPhoto, scaledDown } from "../data/photos/reading.js";
+import { readSmall, smallOnes } from "../data/photos/small-store.js";
 import { announce, bytesOf, kept } from "../data/store.js";
 import { button, h } from "../dom.js";
 import { t } from "../texts/index.js";
@@ -32,27 +34,33 @@ async function shrink(hash) {
   const bitmap = await createImageBitmap(await blobOf(hash), { resizeWidth: 200 });
   const canvas = h("canvas", { width: bitmap.width, height: bitmap.height });
   canvas.getContext("2d").drawImage(bitmap, 0, 0);
-  thumbnails.set(hash, canvas.toDataURL("image/jpeg"));
-  announce();
+  return canvas.toDataURL("image/jpeg");
 }
 
+/** The tablet's own photo. Or else its small copy, and the server's larger one if that comes. */
 async function enlarge(hash, remove) {
-  const src = thumbnails.get(hash) && kept.photos.has(hash) && URL.createObjectURL(await blobOf(hash));
-  await dialog(".wide", (close) =>
-    sheet(
+  const isOwn = kept.photos.has(hash);
+  let large;
+  const show = (blob) => blob && ((large = URL.createObjectURL(blob)), announce());
+  const coming = (isOwn ? blobOf(hash) : fetchPhoto(hash, "preview")).then(show, () => {});
+  await dialog(".wide", (close) => {
+    const src = (!isOwn || thumbnails.get(hash)) && (large ?? thumbnails.get(hash));
+    return sheet(
       t("photo"),
-      src ? h("img.whole", { src, alt: t("photo") }) : h("p", {}, t(kept.photos.has(hash) ? "no_preview" : "photo_elsewhere")),
+      src ? h("img.whole", { src, alt: t("photo") }) : h("p", {}, t(isOwn ? "no_preview" : "photo_elsewhere")),
       remove && button("", () => close(remove(hash)), {}, t("remove")),
       button(".primary", close, {}, t("close")),
-    ),
-  );
-  if (src) URL.revokeObjectURL(src);
+    );
+  });
+  await coming;
+  if (large) URL.revokeObjectURL(large);
 }
 
 export function thumbnail(hash, remove) {
-  if (kept.photos.has(hash) && !thumbnails.has(hash)) {
+  if ((kept.photos.has(hash) || smallOnes.has(hash)) && !thumbnails.has(hash)) {
     thumbnails.set(hash, undefined);
-    shrink(hash).catch(() => {}); // not every browser can show HEIC
+    const made = kept.photos.has(hash) ? shrink(hash) : readSmall(hash).then(URL.createObjectURL);
+    made.then((src) => (thumbnails.set(hash, src), announce()), () => {}); // not every browser can show HEIC
   }
   const src = thumbnails.get(hash);
   return button(".thumbnail", () => enlarge(hash, remove), {}, src ? h("img", { src, alt: t("photo") }) : t("photo"));

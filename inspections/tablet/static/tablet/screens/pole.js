@@ -1,11 +1,16 @@
+import { isEndangered } from "../data/dangers.js";
+import { ahead, heading, pass } from "../data/patrol.js";
 import { copyGrades } from "../data/recording.js";
-import { answers, checklistOf, copyable, gradesAt, isMine, passedKey, pole, previousPole, stateOf } from "../data/survey.js";
+import { answers, checklistOf, copyable, gradesAt, isGraded, isMine, pole, previousPole, requiredOf, stateOf } from "../data/survey.js";
+import { ownEntries } from "../data/withdrawing.js";
 import { button, h, icon } from "../dom.js";
 import { t } from "../texts/index.js";
 import { banner } from "./banner.js";
 import { checkpointRow, openNote, takePhoto } from "./checkpoint.js";
-import { keep, record } from "./dialogs.js";
+import { record } from "./dialogs.js";
 import { openForm } from "./form.js";
+import { history } from "./history.js";
+import { openMistakes } from "./mistakes.js";
 import { chips, lineLink, poleLink } from "./parts.js";
 import { thumbnail } from "./photos.js";
 import { reports } from "./reports.js";
@@ -13,15 +18,20 @@ import { reports } from "./reports.js";
 function sameAsPrevious(job, site) {
   const from = previousPole(job, site.id);
   const grades = from ? gradesAt(job, from.id) : [];
+  const isSpared = requiredOf(job).some(({ key }) => isEndangered(site, key) && !answers(job, site.id, key).length);
   const disabled = !from || !copyable(job, from.id, site.id).length;
   return button(".same", () => record(() => copyGrades(job, from.id, site.id)), { disabled },
     h("span", {}, t("same_as_previous"),
-      grades.some(Boolean) && h("small", {}, from.nis_id, chips(grades), grades.includes(5) && t("five_not_copied"))));
+      grades.some(Boolean) && h("small", {}, from.nis_id, chips(grades), grades.includes(5) ? t("five_not_copied") : isSpared && t("five_not_covered"))));
 }
 
-function nothingToReport(job, site, onward) {
-  const pass = async () => (await keep(() => [["settings", passedKey(job, site.id), true]])) && (location.hash = onward);
-  return button(".same.primary", pass, { disabled: stateOf(job, site.id) === "done" }, t("nothing_to_report"));
+function nothingToReport(job, site) {
+  const [next, isDone] = [ahead(job, site.id), () => stateOf(job, site.id) === "done"];
+  async function walkOn() {
+    if (await record(() => (isDone() ? [] : pass(job, site.id)))) location.hash = next ? poleLink(job, next) : lineLink(job);
+  }
+  return button(".same.primary", walkOn, { disabled: isDone() },
+    h("span", {}, t("nothing_to_report"), next && !isDone() && h("small", {}, t("then", { name: next.nis_id }))));
 }
 
 function poleNotes(job, site) {
@@ -32,10 +42,10 @@ function poleNotes(job, site) {
 export function poleScreen(job, site) {
   const [isPatrol, at, state] = [job.kind === "patrol", job.poles.indexOf(site.id), stateOf(job, site.id)];
   const [before, after] = [pole(job.poles[at - 1]), pole(job.poles[at + 1])];
-  const onward = after ? poleLink(job, after) : lineLink(job);
+  const step = (way, to) => [`a.button.step${["done", "skipped"].includes(state) && heading(job, site.id) === way ? ".primary" : ""}`, { href: to ? poleLink(job, to) : lineLink(job) }];
   const rows = (required) =>
     !isPatrol && checklistOf(job).checkpoints.filter((c) => Boolean(c.required) === required).map((c) => checkpointRow(job, site, c));
-  const report = (form, classes = "") => button(classes, () => openForm({ form, assignment: job.id, pole: site.id }), {}, t(form));
+  const report = (form, classes = "", disabled = false) => button(classes, () => openForm({ form, assignment: job.id, pole: site.id }), { disabled }, t(form));
   return {
     title: site.nis_id,
     subtitle: `${job.line.name} · ${t("pole_of", { n: at + 1, total: job.poles.length })}`,
@@ -48,16 +58,18 @@ export function poleScreen(job, site) {
         button("", () => takePhoto(job, site, "remark"), {}, icon("camera"), t("pole_photo")),
         button("", () => openNote(job, site, "remark"), {}, icon("note"), t("remark")),
         report("register_report"),
-        report("not_inspected")),
+        report("not_inspected", "", isGraded(job, site.id)),
+        button("", () => openMistakes(job, site.id), { disabled: !ownEntries(job, site.id).length }, icon("undo"), t("mistakes"))),
       h("div", {}, poleNotes(job, site)),
       reports(job, site.id),
+      history(job, site),
       !isPatrol && h("h2", {}, t("optional")),
       h("div", {}, rows(false)),
     ],
     footer: [
-      h("a.button.step", { href: before ? poleLink(job, before) : lineLink(job) }, icon("back"), h("span", {}, t(before ? "previous" : "to_line"))),
-      isPatrol ? nothingToReport(job, site, onward) : sameAsPrevious(job, site),
-      h(`a.button.step${["done", "skipped"].includes(state) ? ".primary" : ""}`, { href: onward }, h("span", {}, t(after ? "next" : "to_line")), icon("on")),
+      h(...step(-1, before), icon("back"), h("span", {}, t(before ? "previous" : "to_line"))),
+      isPatrol ? nothingToReport(job, site) : sameAsPrevious(job, site),
+      h(...step(1, after), h("span", {}, t(after ? "next" : "to_line")), icon("on")),
     ],
   };
 }

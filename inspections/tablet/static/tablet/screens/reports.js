@@ -1,9 +1,11 @@
-// Defects and other reports that have been made, each of which can be corrected.
-import { checklistOf, isMine, itemsAt } from "../data/survey.js";
+// Defects and other reports that have been made, each of which can be corrected or withdrawn.
+import { checklistOf, isMine, isOvertaken, itemsAt } from "../data/survey.js";
 import { button, h, icon } from "../dom.js";
 import { t } from "../texts/index.js";
+import { heading } from "./entries.js";
 import { openForm } from "./form.js";
-import { FORMS, labelOf } from "./forms.js";
+import { FORMS } from "./forms.js";
+import { openMistakes } from "./mistakes.js";
 import { thumbnail } from "./photos.js";
 
 function correct(item) {
@@ -13,18 +15,16 @@ function correct(item) {
   openForm({ form: item.type, assignment: item.assignment, pole: item.pole ?? undefined, supersedes: item.id }, values);
 }
 
-function report(checklist, item) {
-  const value = item.field === "material" ? labelOf(checklist.materials[item.checkpoint], item.value) : item.value;
-  const facts = [item.urgent && t("urgent"), item.field && t(item.field), item.checkpoint && labelOf(checklist.checkpoints, item.checkpoint), value];
-  return h("li.report", {},
+const report = (job, item) =>
+  h("li.report", {},
     h("div", {},
-      h("strong", {}, [t(item.type), ...facts].filter(Boolean).join(" · ")),
+      h("strong", {}, heading(checklistOf(job), item)),
       h("p", {}, item.remark, !isMine(item) && ` (${item.inspector})`)),
     (item.photos ?? []).map((hash) => thumbnail(hash)),
-    button(".square", () => correct(item), { "aria-label": t("correct") }, icon("note")));
-}
+    button(".square", () => correct(item), { "aria-label": t("correct") }, icon("note")),
+    isMine(item) && button(".square", () => openMistakes(job, item.pole, item), { "aria-label": t("withdraw") }, icon("undo")));
 
 export function reports(job, poleId) {
-  const made = itemsAt(job, poleId).filter((item) => item.type in FORMS);
-  return h("ul.reports", {}, made.map((item) => report(checklistOf(job), item)));
+  const made = itemsAt(job, poleId).filter((item) => item.type in FORMS && !isOvertaken(job, item));
+  return h("ul.reports", {}, made.map((item) => report(job, item)));
 }

@@ -9,9 +9,8 @@ import { records } from "../data/survey.js";
 import { lanes, syncNow, syncSoon } from "../data/sync.js";
 import { button, h } from "../dom.js";
 import { has, megabytes, moment, t } from "../texts/index.js";
-import { shown } from "./checkpoint.js";
 import { alarm, freeUp, keep } from "./dialogs.js";
-import { labelOf } from "./forms.js";
+import { describe } from "./entries.js";
 import { languages } from "./parts.js";
 
 const LISTED = 50;
@@ -34,17 +33,11 @@ export function connection() {
   return t(failure.status ? "server_trouble" : "no_contact");
 }
 
-function describe({ item, name }) {
-  if (!item) return `${t("photo")} ${name}`;
-  if (item.type !== "observation") return t(item.type);
-  if (item.checkpoint === "remark") return t("pole_note");
-  const answer = `${labelOf(records("checklist").at(-1)?.data.checkpoints, item.checkpoint)}: ${shown(item.grade ?? item.answer)}`;
-  return [answer, item.photos && t("n_photos", { n: item.photos.length }), item.remark].filter(Boolean).join(" · ");
-}
+const summary = ({ item, name }) => (item ? describe(records("checklist").at(-1)?.data, item) : `${t("photo")} ${name}`);
 
 function list(rows, more) {
   const entry = (row) =>
-    h("li", {}, h("strong", {}, row.place), ` · ${describe(row)}`, row.owner.id !== setting("inspector").id && ` (${row.owner.name})`, more?.(row));
+    h("li", {}, h("strong", {}, row.place), ` · ${summary(row)}`, row.owner.id !== setting("inspector").id && ` (${row.owner.name})`, more?.(row));
   return h("ul.entries", {}, rows.slice(0, LISTED).map(entry), rows.length > LISTED && h("li", {}, t("n_more", { n: rows.length - LISTED })));
 }
 

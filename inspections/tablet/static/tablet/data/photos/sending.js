@@ -1,10 +1,11 @@
 // Sends the photos, one at a time. None leaves the queue until the server has said that it has that very photo.
 import { isDanger } from "../dangers.js";
-import { answered, dropPhoto, tokenOf, unsent } from "../queue.js";
+import { answered, dropPhoto, ownedBy, owners, tokenOf, unsent } from "../queue.js";
 import { ask, Failure } from "../server.js";
 import { bytesOf, kept, setting, write, writeAnswer } from "../store.js";
 
 const FINAL_ERRORS = ["too_large", "not_a_photo"];
+const ASKED = 200;
 const LIMIT_LASTS_MS = 24 * 3600 * 1000;
 const failures = new Map();
 const insisted = new Set(); // to be sent over any network
@@ -48,10 +49,28 @@ async function pushPhoto({ key, name, owner, size }) {
   }
 }
 
+/** Takes off the queue what the server has already: after a restore, a new enrolment, or an answer that was lost. */
+async function skipStored() {
+  for (const owner of owners()) {
+    const hashes = duePhotos().filter(ownedBy(owner)).map(({ key }) => key);
+    for (let i = 0; i < hashes.length; i += ASKED) {
+      const photos = hashes.slice(i, i + ASKED);
+      try {
+        const { data, time } = await ask("POST", "sync/photos", { token: tokenOf(owner), json: { photos } });
+        const stored = photos.filter((hash) => Array.isArray(data.stored) && data.stored.includes(hash));
+        await writeAnswer(() => stored.flatMap((hash) => answered("photos", hash, { status: "duplicate" }, time)));
+      } catch (error) {
+        if (!(error.status < 500)) throw error; // a refusal of the question must not stop the photos
+      }
+    }
+  }
+}
+
 /** A photo that fails goes to the back, so that it cannot hold up the others. */
 export async function pushPhotos() {
   const tries = (row) => failures.get(row.key) ?? 0;
   let failure, silences = 0;
+  await skipStored();
   for (const row of duePhotos().sort((a, b) => tries(a) - tries(b))) {
     if (!duePhotos().some(({ key }) => key === row.key)) continue; // the Wi-Fi has gone, or a proxy has said no
     try {

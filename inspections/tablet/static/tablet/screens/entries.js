@@ -1,0 +1,18 @@
+// An entry in words.
+import { t } from "../texts/index.js";
+import { shown } from "./checkpoint.js";
+import { labelOf } from "./forms.js";
+
+/** What kind of entry it is, and what it says apart from its remark and photos. */
+export function heading(checklist, item) {
+  const about = item.checkpoint && labelOf(checklist?.checkpoints, item.checkpoint);
+  if (item.type === "observation") {
+    const value = item.grade ?? item.answer;
+    return item.checkpoint === "remark" ? t("pole_note") : value === undefined || value === null ? about : `${about}: ${shown(value)}`;
+  }
+  const value = item.field === "material" ? labelOf(checklist?.materials[item.checkpoint], item.value) : item.value;
+  return [t(item.type), item.urgent && t("urgent"), item.field && t(item.field), about, value].filter(Boolean).join(" · ");
+}
+
+export const describe = (checklist, item) =>
+  [heading(checklist, item), item.photos?.length && t("n_photos", { n: item.photos.length }), item.remark].filter(Boolean).join(" · ");

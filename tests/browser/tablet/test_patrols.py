@@ -1,0 +1,75 @@
+import datetime
+
+import pytest
+from playwright.sync_api import expect
+
+from inspections.fieldwork import surveys
+from inspections.fieldwork.models import Finding, Observation, Photo, Survey
+from inspections.fieldwork.surveys import progress
+from tests.browser.conftest import shoot
+from tests.browser.tablet.driving import jpeg
+from tests.fixtures.register import make_line
+
+
+@pytest.fixture
+def patrol(app, department, inspector):
+    line = make_line("Myra", department, poles=5)
+    made = surveys.assign(None, line, [inspector], datetime.date(2030, 1, 1), kind="patrol")
+    app.sync()
+    return made
+
+
+@pytest.mark.parametrize("walks", [[[0, 1, 2, 3, 4]], [[4, 3, 2, 1, 0]], [[3, 4], [2, 1, 0]]], ids=str)
+def test_nothing_to_report_follows_the_walk_and_reaches_the_office(app, patrol, walks):
+    poles = list(patrol.line.poles.all())
+    for walk in walks:
+        app.open(patrol, poles[walk[0]])
+        for number in walk:
+            expect(app.page.locator("h1")).to_have_text(poles[number].nis_id)
+            app.tap("Nothing to report")
+        expect(app.page.locator("h1")).to_have_text("Myra")
+    expect(app.page.locator(".progress")).to_have_text("5 of 5 done")
+    app.sync()
+    assert progress.counted(Survey.objects.filter(pk=patrol.pk)).get().visited_count == 5
+
+
+def test_a_common_defect_takes_three_taps_and_no_typing(app, patrol):
+    first, second = patrol.line.poles.all()[:2]
+    app.open(patrol, first)
+    app.tap("Defect")
+    app.tap("Tree on the line")
+    app.save()
+    app.open(patrol, second)
+    for text in ("Defect", "Conductor down", "Woodpecker holes"):
+        app.tap(text)
+    app.page.fill("textarea", "Three, at the top")
+    app.save()
+    app.sync()
+    assert {(o.pole, o.checkpoint, o.remark, "urgent" in o.details) for o in Observation.objects.all()} == {
+        (first, "conductor", "Tree on the line", True),
+        (second, "pole", "Woodpecker holes. Three, at the top", False),
+    }
+
+
+def test_a_patrol_records_defects_which_can_be_corrected(app, patrol):
+    app.open(patrol, patrol.line.poles.first())
+    app.tap("Nothing to report")
+    expect(app.page.locator("h1")).to_have_text("Myra-1")
+    app.tap("Defect")
+    app.page.get_by_role("button", name="Conductor", exact=True).tap()
+    app.page.fill("textarea", "Tree on the line")
+    app.choose_file(app.page.get_by_role("button", name="Choose photo"), jpeg(1))
+    expect(app.page.locator("dialog .thumbnail img")).to_be_visible()
+    shoot(app.page, "tablet-defect")
+    app.save()
+    app.page.get_by_label("Correct").tap()
+    app.tap("Urgent")
+    app.save()
+    expect(app.page.locator(".report")).to_contain_text("Defect · Urgent · Conductor")
+    shoot(app.page, "tablet-patrol")
+    app.sync()
+    urgent = Finding.objects.get().observation
+    assert (urgent.remark, urgent.details["photos"]) == ("Tree on the line", [Photo.objects.get().pk])
+    assert Observation.objects.get(pk=urgent.supersedes).type == "defect"
+    app.open(patrol)
+    expect(app.page.locator(".progress")).to_have_text("2 of 5 done")
