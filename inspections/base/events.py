@@ -45,6 +45,11 @@ def between(after: int, up_to: int) -> QuerySet[Event]:
     return Event.objects.filter(position__gt=after, position__lte=up_to).order_by("position")
 
 
+def happened(kinds: Sequence[str], after: int) -> bool:
+    found = Event.objects.filter(kind__in=kinds)
+    return found.filter(position=None).exists() or found.filter(position__gt=after).exists()
+
+
 def consume(name: str, kinds: Sequence[str], handle: Callable[[list[Event]], None], batch: int = 500) -> None:
     """Hand new events to ``handle`` exactly once: it runs in the transaction that moves the cursor."""
     last, pace = head().last_position, Pace()

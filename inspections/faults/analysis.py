@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from inspections.accounts.models import User
 from inspections.base import events, jobs
-from inspections.base.models import Event, Job
+from inspections.base.models import Job
 from inspections.faults import (
     coverage,
     follow_up,
@@ -43,7 +43,7 @@ def newest_job() -> Job | None:
 
 def is_behind(analysis: Analysis) -> bool:
     """Whether the log or the parameters have changed since."""
-    return _happened(next(iter(_PATIENCE)), analysis.position)
+    return events.happened(next(iter(_PATIENCE)), analysis.position)
 
 
 @transaction.atomic
@@ -64,7 +64,8 @@ def request_if_due() -> None:
     else:
         age = timezone.now() - (newest.made_at or (newest.job.created_at if newest.job else timezone.now()))
         changed = (
-            age >= patience and _happened(kinds, newest.position) for kinds, patience in _PATIENCE.items()
+            age >= patience and events.happened(kinds, newest.position)
+            for kinds, patience in _PATIENCE.items()
         )
         due = not (newest.job and newest.job.pending) and any(changed)
     if due:
@@ -106,8 +107,3 @@ def run(attempt: jobs.Run) -> None:
             LineRate.objects.bulk_create(rows, batch_size=2000)
             events.record("faults.analysed")
         Analysis.objects.filter(pk__in=list(Analysis.objects.values_list("pk", flat=True)[KEPT:])).delete()
-
-
-def _happened(kinds: tuple[str, ...], after: int) -> bool:
-    found = Event.objects.filter(kind__in=kinds)
-    return found.filter(position=None).exists() or found.filter(position__gt=after).exists()

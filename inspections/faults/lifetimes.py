@@ -19,7 +19,7 @@ from reliability.lifetime import Floats, weibull_mean
 from reliability.toolbox.fitting import Fit
 
 MIN_FAILURES = 5  # with fewer there is too little data
-ENOUGH_FAILURES = 30  # with fewer the fit starts from the default model
+_THIN = 30  # with fewer, the page says that the fit leans on the default model, which is always its prior
 _SHORTEST_LIFE = 0.1  # years; for one that failed before the middle of the year it was installed
 
 
@@ -123,22 +123,21 @@ def _fitted(records: Floats, current: Weibull, prior: Weibull, reach: float = 1.
     bounds = {
         "shape_bounds": fit.shape_bounds,
         "scale_bounds": fit.scale_bounds,
-        "used_prior": fit.prior is not None,
+        "used_prior": failures < _THIN,
+        "conflict": fit.conflict,
     }
     return row | {"fit": _model(shown) | bounds, "curves": listed}
 
 
 def _fit(records: Floats, prior: Weibull) -> Fit | None:
-    """The first fit that succeeds with a model that a case can hold."""
+    """None unless it gives a model that a case can hold."""
     time, event, entry, count = records.T
-    for start in (None, prior) if event @ count >= ENOUGH_FAILURES else (prior,):
-        try:
-            fit = toolbox.fit_weibull(time, event, entry, count, start)
-            schema.read(Weibull, {"shape": fit.shape, "scale": fit.scale})
-        except (toolbox.DataError, CaseError):
-            continue
-        return fit
-    return None
+    try:
+        fit = toolbox.fit_weibull(time, event, entry, count, prior)
+        schema.read(Weibull, {"shape": fit.shape, "scale": fit.scale})
+    except (toolbox.DataError, CaseError):
+        return None
+    return fit
 
 
 def _model(model: Weibull) -> dict[str, Any]:

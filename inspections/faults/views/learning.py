@@ -82,8 +82,7 @@ def _fits(request: HttpRequest, part: str, x_label: str, y_label: str) -> HttpRe
                 "percent": True,
                 "series": series,
             }
-    limits = {"least": lifetimes.MIN_FAILURES, "enough": lifetimes.ENOUGH_FAILURES}
-    return render(request, f"faults/{part}.html", context | limits | {"rows": rows})
+    return render(request, f"faults/{part}.html", context | {"least": lifetimes.MIN_FAILURES, "rows": rows})
 
 
 @page(*OFFICE)
