@@ -4,6 +4,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from inspections.accounts.models import Credential, User
+from inspections.base.mail import Outgoing
 from inspections.fieldwork import checklists
 from inspections.register.models import Component, Line, Pole
 
@@ -253,17 +254,13 @@ class Finding(models.Model):
         return self.climbing_ban and self.resolved_at is None
 
 
-class Notice(models.Model):
+class Notice(Outgoing):
     """That one person is to be told of one danger by e-mail, and how that went. See ``findings.mail``."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
     finding = models.ForeignKey(Finding, models.PROTECT, null=True, related_name="notices")
     kept = models.ForeignKey(KeptItem, models.PROTECT, null=True, related_name="notices")
     escalation = models.BooleanField(default=False)  # it says that nobody has acknowledged the danger
-    due_at = models.DateTimeField(null=True, db_index=True)  # null once it is sent or given up
-    attempts = models.PositiveIntegerField(default=0)
-    sent_at = models.DateTimeField(null=True)
-    error = models.TextField(blank=True)
 
 
 class Photo(models.Model):

@@ -5,26 +5,18 @@ A notice is a row, written with its cause. The scheduler sends those that are du
 
 import datetime
 import functools
-import logging
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from django.conf import settings
-from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import Q
 from django.utils import timezone
 
 from inspections.accounts.models import User
-from inspections.base import jobs
+from inspections.base import jobs, mail
 from inspections.fieldwork.findings import letters
 from inspections.fieldwork.models import Finding, KeptItem, Notice
 from inspections.register.models import Line
-
-logger = logging.getLogger(__name__)
-# The pause doubles from the first to the longest, so the last attempt comes after two days.
-FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS, MAX_ATTEMPTS = 5, 600, 300
-# Longer than a mail server can stall. If the sender dies meanwhile, a second e-mail is better than none.
-_LEASE = datetime.timedelta(minutes=3)
 
 
 def alert(findings: Sequence[Finding]) -> None:
@@ -67,36 +59,15 @@ def send_due() -> None:
     if not settings.EMAIL_HOST:
         return
     due = Notice.objects.filter(due_at__lte=timezone.now())
+    moot = (
+        Q(finding__resolved_at__isnull=False) | Q(kept__handled_at__isnull=False) | Q(user__is_active=False)
+    )
+    related = ("user", "finding__line", "finding__pole", "finding__observation", "kept__inspector")
     for user, escalation in sorted(set(due.values_list("user", "escalation"))):
-        with transaction.atomic():
-            theirs = due.filter(user=user, escalation=escalation).order_by("pk")
-            claimed = Notice.objects.filter(
-                pk__in=list(theirs.select_for_update().values_list("pk", flat=True))
-            )
-            claimed.filter(
-                Q(finding__resolved_at__isnull=False)
-                | Q(kept__handled_at__isnull=False)
-                | Q(user__is_active=False)
-            ).delete()
-            claimed.update(due_at=timezone.now() + _LEASE, attempts=F("attempts") + 1)
-        related = ("user", "finding__line", "finding__pole", "finding__observation", "kept__inspector")
-        if notices := list(claimed.select_related(*related)):
-            claimed.update(**_send(notices))
-
-
-def _send(notices: list[Notice]) -> dict[str, Any]:
-    try:
-        if not letters.compose(notices).send():
-            raise ValueError("The user has no address.")
-    except (OSError, ValueError) as error:  # smtplib's errors are OSErrors
-        attempts = min(notice.attempts for notice in notices)
-        logger.warning("E-mail to %s failed (attempt %d): %s", notices[0].user.username, attempts, error)
-        pause = datetime.timedelta(
-            seconds=min(FIRST_PAUSE_SECONDS * 2 ** (attempts - 1), LONGEST_PAUSE_SECONDS)
+        due.filter(moot, user=user, escalation=escalation).delete()
+        mail.send(
+            Notice.objects.filter(user=user, escalation=escalation).select_related(*related), letters.compose
         )
-        again = timezone.now() + pause if attempts < MAX_ATTEMPTS else None
-        return {"due_at": again, "error": str(error).replace("\0", "")[:500]}
-    return {"due_at": None, "sent_at": timezone.now(), "error": ""}
 
 
 def _people(departments: Collection[int], engineer_id: int | None) -> tuple[list[User], list[User]]:
