@@ -6,6 +6,7 @@ import zoneinfo
 from collections.abc import Callable
 from urllib.parse import urlsplit
 
+from backend import sign_in
 from inspections.base.errors import Refusal
 
 
@@ -34,6 +35,17 @@ _RULES: dict[str, tuple[Callable[[str], object], str]] = {
     "STOLPE_SMTP_URL": (_url("smtp", "smtps", bare=True), "an address such as smtp://user:password@host:587"),
     "STOLPE_ACKNOWLEDGE_HOURS": (lambda value: 0 < float(value) <= 720, "a number of hours, at most 720"),
     "STOLPE_SECRET_KEY": (lambda value: len(value) >= 50, "at least 50 random characters"),
+    "STOLPE_OIDC_ISSUER": (
+        sign_in.is_complete,
+        "an https address, set with STOLPE_OIDC_CLIENT_ID, STOLPE_OIDC_CLIENT_SECRET and STOLPE_OIDC_GROUPS",
+    ),
+    "STOLPE_OIDC_GROUPS": (
+        sign_in.groups,
+        'JSON such as {"grid-heads": {"roles": ["head"], "departments": ["South"]}}, with roles among admin, '
+        "engineer, head and inspector",
+    ),
+    "STOLPE_SECOND_FACTOR": (lambda value: value in ("optional", "required"), "optional or required"),
+    "STOLPE_SECOND_PERSON": (lambda value: value in ("on", "off"), "on or off"),
     "STOLPE_TIME_ZONE": (zoneinfo.ZoneInfo, "a time zone such as Europe/Oslo"),
     "STOLPE_LOG_LEVEL": (
         lambda value: value.upper() in ("INFO", "WARNING", "ERROR"),

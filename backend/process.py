@@ -18,12 +18,14 @@ def web(descriptor: str) -> None:
     from django.core.wsgi import get_wsgi_application
     from django.urls import get_resolver
 
+    from backend import gate
+
     get_resolver().check()  # imports every view now, so that the first request is not slow
     proxy: dict[str, Any] = {
         "trusted_proxy": settings.STOLPE_PROXY,
         "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"},
     }
-    waitress.serve(
+    server = waitress.create_server(
         get_wsgi_application(),
         sockets=[socket.socket(fileno=int(descriptor))],
         threads=8,
@@ -33,6 +35,8 @@ def web(descriptor: str) -> None:
         max_request_body_size=MAX_REQUEST_BYTES,
         **(proxy if settings.STOLPE_PROXY else {}),
     )
+    server.channel_class = gate.Channel  # type: ignore[union-attr]
+    server.run()
 
 
 def worker(queue: str, concurrency: str) -> None:

@@ -8,7 +8,7 @@ from urllib.parse import unquote, urlsplit
 import dj_database_url
 import django_stubs_ext
 
-from backend import home
+from backend import home, sign_in
 
 django_stubs_ext.monkeypatch()
 
@@ -65,6 +65,8 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.forms",
     "axes",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
     "rest_framework",
     "drf_spectacular",
 ]
@@ -158,13 +160,23 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
 LOGIN_URL = "login"
-LOGIN_REDIRECT_URL = "/"
-LOGOUT_REDIRECT_URL = "login"
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = 0.25
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
 AXES_RESET_ON_SUCCESS = True
+AXES_USERNAME_CALLABLE = "inspections.accounts.sign_in.logins.counted_as"
+PASSWORD_RESET_TIMEOUT = 3600
+OTP_TOTP_ISSUER = "Stolpe"
+# See docs/sign-in.md and docs/signatures.md.
+STOLPE_SECOND_FACTOR_REQUIRED = os.environ.get("STOLPE_SECOND_FACTOR") == "required"
+STOLPE_SECOND_PERSON = os.environ.get("STOLPE_SECOND_PERSON") != "off"
+STOLPE_OIDC_ISSUER = os.environ.get("STOLPE_OIDC_ISSUER", "").rstrip("/")
+STOLPE_OIDC_CLIENT_ID = os.environ.get("STOLPE_OIDC_CLIENT_ID", "")
+STOLPE_OIDC_CLIENT_SECRET = os.environ.get("STOLPE_OIDC_CLIENT_SECRET", "")
+STOLPE_OIDC_SCOPES = os.environ.get("STOLPE_OIDC_SCOPES") or "profile email"
+STOLPE_OIDC_GROUPS_CLAIM = os.environ.get("STOLPE_OIDC_GROUPS_CLAIM") or "groups"
+STOLPE_OIDC_GROUPS = sign_in.groups(os.environ.get("STOLPE_OIDC_GROUPS", ""))
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("nb", "Norsk bokmål")]

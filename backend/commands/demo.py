@@ -1,5 +1,6 @@
 import json
 import os
+import shlex
 import socket
 from typing import Any
 
@@ -59,7 +60,8 @@ def _listen(port: int | None) -> socket.socket:
 
 
 def _print_access(facts: dict[str, Any], then_exit: bool) -> None:
-    click.echo(f"\nSigned report: {facts['report']}\nCheck it with: stolpe verify REPORT\n")
+    check = shlex.join(["stolpe", "verify", facts["report"], "--trust", facts["ca"]])
+    click.echo(f"\nSigned report: {facts['report']}\nCheck it with: {check}\n")
     rows = [
         [login["username"], login["password"], login.get("passphrase", "")]
         for login in facts["logins"].values()

@@ -18,6 +18,7 @@ from inspections.fieldwork import surveys
 from inspections.fieldwork.models import Survey
 from inspections.register.models import Line
 from inspections.reports import authority
+from inspections.reports.keys import confirm as confirm_key
 from inspections.reports.models import Report
 
 SURVEYED = datetime.date(2015, 4, 17)
@@ -50,7 +51,8 @@ def play(url: str, while_waiting: Callable[[], None]) -> tuple[dict[str, Any], d
     }
     engineer, head = (Client(url, token, while_waiting) for _, token in keys.values())
     passphrase = logins["head"]["passphrase"] = company.secret()
-    head.post("signing-key", passphrase=passphrase)
+    if head.post("signing-key", passphrase=passphrase)["waiting"]:  # an earlier demo's passphrase is gone
+        confirm_key(users["admin"], users["head"].signing_keys.get(waiting=True))
 
     signed = Report.objects.filter(assessment__line=line, state=Report.State.SIGNED).order_by("id")
     if signed.exists():

@@ -1,6 +1,10 @@
 from datetime import timedelta
 from typing import Any
 
+from django.conf import settings
+from django.contrib.auth import get_user
+from django.contrib.sessions.backends.db import SessionStore
+from django.http import HttpRequest, parse_cookie
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
@@ -22,6 +26,8 @@ class BearerAuthentication(BaseAuthentication):
         credential = Credential.objects.select_related("user").filter(digest=digest(token.strip())).first()
         if credential is None:
             raise AuthenticationFailed(_("The token is not known."), "unknown_token")
+        if credential.expired and not credential.revoked_at:
+            raise AuthenticationFailed(_("The token has expired."), "expired_token")
         lenient = getattr((request.parser_context or {}).get("view"), "takes_revoked_tablets", False)
         if not credential.in_force and not (lenient and credential.kind == Credential.Kind.TABLET):
             raise AuthenticationFailed(_("The token has been revoked."), "revoked_token")
@@ -32,6 +38,19 @@ class BearerAuthentication(BaseAuthentication):
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"
+
+
+def is_known(authorization: str, cookies: str) -> bool:
+    """Whether these two headers hold a credential that some route takes."""
+    scheme, _space, token = authorization.partition(" ")
+    if scheme.lower() == "bearer":
+        found = Credential.objects.select_related("user").filter(digest=digest(token.strip())).first()
+        return found is not None and (found.in_force or found.kind == Credential.Kind.TABLET)
+    request = HttpRequest()
+    request.session = SessionStore(
+        parse_cookie(cookies).get(settings.SESSION_COOKIE_NAME, "").replace("\0", "")
+    )
+    return get_user(request).is_authenticated
 
 
 class BearerScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]

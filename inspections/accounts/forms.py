@@ -1,9 +1,13 @@
+import datetime
+
 from django import forms
 from django.contrib.auth.forms import BaseUserCreationForm
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from inspections.accounts.models import Department, Scope, User
 from inspections.base.editing import version_field
+from inspections.base.forms import DateField
 
 USER_FIELDS = [
     "name", "username", "email", "language", "departments",
@@ -26,7 +30,10 @@ class UserForm(forms.ModelForm[User]):
         required=False,
         strip=False,
         widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
-        help_text=_("Leave it empty to change nothing. An inspector who only uses a tablet needs none."),
+        help_text=_(
+            "Leave it empty to change nothing. A new one ends the user's sessions and personal keys. An "
+            "inspector who only uses a tablet needs none."
+        ),
     )
     version = version_field()
 
@@ -39,7 +46,10 @@ class UserForm(forms.ModelForm[User]):
             "is_engineer": _("Assigns surveys, reviews grades and assesses lines."),
             "is_head": _("Approves and signs for their departments."),
             "is_inspector": _("Grades poles on a tablet."),
-            "is_active": _("An inactive user cannot log in, and what their tablet sends is held for review."),
+            "is_active": _(
+                "An inactive user cannot log in, loses their personal keys for good, and what their tablet "
+                "sends is held for review."
+            ),
         }
 
 
@@ -60,6 +70,9 @@ class DepartmentForm(forms.ModelForm[Department]):
 
 class KeyForm(forms.Form):
     name = forms.CharField(label=_("What the key is for"), max_length=200)
+    expires_at = DateField(
+        label=_("Works through"), required=False, help_text=_("Leave it empty for no end.")
+    )
     scopes = forms.MultipleChoiceField(
         label=_("As a GIS key, it may"),
         choices=Scope.choices,
@@ -69,3 +82,12 @@ class KeyForm(forms.Form):
             "A GIS key works in every department. Tick nothing for a personal key, which acts as you."
         ),
     )
+
+    def clean_expires_at(self) -> datetime.datetime | None:
+        day = self.cleaned_data["expires_at"]
+        last = day and min(day, datetime.date(9000, 1, 1))
+        return (
+            datetime.datetime.combine(last, datetime.time(23, 59, 59), timezone.get_current_timezone())
+            if last
+            else None
+        )

@@ -1,7 +1,12 @@
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
+
+from inspections.base.mail import Outgoing
+from inspections.pdf.certificates import identity
 
 
 class Role(models.TextChoices):
@@ -46,6 +51,8 @@ class User(AbstractBaseUser):
     is_head = models.BooleanField(Role.HEAD.label, default=False)
     is_inspector = models.BooleanField(Role.INSPECTOR.label, default=False)
     is_system = models.BooleanField(default=False)
+    subject = models.TextField(null=True, unique=True)  # the company login's issuer, a space, and its `sub`
+    logins_ended = models.PositiveIntegerField(default=0)  # each step ends every session
     version = models.PositiveIntegerField(default=1)
 
     objects = BaseUserManager["User"]()
@@ -57,6 +64,20 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name or self.username
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        # At 0 it is Django's own, so that sessions from before the count go on.
+        value = f"{self.password} {self.logins_ended}" if self.logins_ended else self.password
+        salt = "django.contrib.auth.models.AbstractBaseUser.get_session_auth_hash"
+        return salted_hmac(salt, value, secret=secret, algorithm="sha256").hexdigest()
+
+    @property
+    def identity(self) -> str:
+        return identity(str(self), self.username, self.pk)
+
+    @property
+    def has_company_login(self) -> bool:
+        return bool(self.subject and self.subject.startswith(f"{settings.STOLPE_OIDC_ISSUER} "))
 
     @property
     def roles(self) -> list[Role]:
@@ -87,6 +108,7 @@ class Credential(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     last_used_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)
+    expires_at = models.DateTimeField(null=True)
 
     audit_hidden = ("digest",)
 
@@ -97,5 +119,73 @@ class Credential(models.Model):
         return self.name
 
     @property
+    def expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()
+
+    @property
     def in_force(self) -> bool:
-        return self.revoked_at is None and self.user.is_active
+        has_role = self.kind != self.Kind.TABLET or self.user.is_inspector
+        return self.revoked_at is None and not self.expired and self.user.is_active and has_role
+
+
+class HeadRequest(models.Model):
+    """An admin's wish to be head of some departments, which waits for a second person."""
+
+    user = models.OneToOneField(User, models.PROTECT, related_name="head_request")
+    departments = models.ManyToManyField(Department, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    @property
+    def names(self) -> str:
+        return ", ".join(map(str, self.departments.all()))
+
+
+class Reset(models.Model):
+    """That someone changed another's password, address or second factor."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+
+
+class ResetLetter(Outgoing):
+    """The latest time that a link to reset the user's password was asked for."""
+
+    user = models.OneToOneField(User, models.PROTECT, related_name="+")
+    site = models.TextField()  # what the link begins with
+    asked_at = models.DateTimeField(default=timezone.now)
+
+
+class Notice(Outgoing):
+    """That one person is told of a change in who can sign. See ``notices``."""
+
+    class Kind(models.TextChoices):
+        HEAD = "head", _("%(who)s was made head of %(departments)s by %(by)s.")
+        HEAD_WAITS = (
+            "head_waits",
+            _("%(who)s asks to be head of %(departments)s. A second person must confirm it."),
+        )
+        RENAMED = "renamed", _("The head %(was)s was renamed %(who)s by %(by)s.")
+        RESET = "reset", _("The password, address or second factor of %(who)s was changed by %(by)s.")
+        KEY = "key", _("%(who)s has a new signing key.")
+        KEY_WAITS = (
+            "key_waits",
+            _("%(who)s has made a signing key without the old passphrase. A second person must confirm it."),
+        )
+        KEY_CONFIRMED = "key_confirmed", _("The new signing key of %(who)s was confirmed by %(by)s.")
+        KEY_REVOKED = "key_revoked", _("A signing key of %(who)s was revoked by %(by)s.")
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    kind = models.CharField(max_length=20)
+    facts = models.JSONField()
+    created_at = models.DateTimeField(default=timezone.now)
+    seen_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        facts = self.facts
+        return str(self.Kind(self.kind).label) % {
+            "who": identity(*facts["who"]),
+            "by": identity(*facts["by"]) if facts["by"] else _("the company login"),
+            "departments": ", ".join(facts["departments"]) or "–",
+            "was": facts["was"],
+        }

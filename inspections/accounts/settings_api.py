@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from inspections.accounts import credentials, people
 from inspections.accounts.access import ADMIN, OFFICE, READERS, user_of
 from inspections.accounts.forms import USER_FIELDS
-from inspections.accounts.models import Credential, Department, Scope, User
+from inspections.accounts.models import Credential, Department, HeadRequest, Scope, User
 from inspections.accounts.permissions import keys_of
 from inspections.base.api import PatchView, VersionField, validated
 
@@ -19,10 +19,17 @@ from inspections.base.api import PatchView, VersionField, validated
 class UserSerializer(serializers.ModelSerializer[User]):
     password = serializers.CharField(write_only=True, required=False, max_length=1000, trim_whitespace=False)
     version = VersionField()
+    head_role_waits = serializers.SerializerMethodField(
+        help_text="A head's role or department that admins give themselves waits for a second person."
+    )
+    has_company_login = serializers.BooleanField(read_only=True)
 
     class Meta:
         model = User
-        fields = ["id", *USER_FIELDS, "password", "version"]
+        fields = ["id", *USER_FIELDS, "password", "version", "head_role_waits", "has_company_login"]
+
+    def get_head_role_waits(self, user: User) -> bool:
+        return user.is_admin and HeadRequest.objects.filter(user=user).exists()
 
     def create(self, validated_data: dict[str, Any]) -> User:
         return self.update(User(), validated_data)
@@ -64,7 +71,7 @@ class KeySerializer(serializers.ModelSerializer[Credential]):
     class Meta:
         model = Credential
         read_only_fields = ["id", "kind", "user", "created_at", "last_used_at", "revoked_at"]
-        fields = ["name", "scopes", *read_only_fields]
+        fields = ["name", "scopes", "expires_at", *read_only_fields]
 
 
 class NewKeySerializer(KeySerializer):
@@ -119,7 +126,10 @@ class KeyList(_Keys, generics.ListAPIView[Credential]):
     def post(self, request: Request) -> Response:
         """Make a personal key, or as an admin a GIS key."""
         data = validated(KeySerializer, request.data)
-        key, token = credentials.issue_key(user_of(request), data["name"], list(set(data["scopes"])))
+        using = request.auth if isinstance(request.auth, Credential) else None
+        key, token = credentials.issue_key(
+            user_of(request), data["name"], list(set(data["scopes"])), data.get("expires_at"), using
+        )
         return Response({**KeySerializer(key).data, "token": token}, 201)
 
 

@@ -16,8 +16,9 @@ from django.views.decorators.http import require_POST
 from inspections.accounts import credentials, people
 from inspections.accounts.access import ADMIN, INSPECTOR, OFFICE, page, user_of
 from inspections.accounts.forms import DepartmentForm, KeyForm, ProfileForm, UserForm
-from inspections.accounts.models import Department, User
+from inspections.accounts.models import Department, HeadRequest, User
 from inspections.accounts.permissions import keys_of
+from inspections.accounts.sign_in import company, provider, second_factor
 from inspections.base.editing import showing_conflicts
 from inspections.base.forms import showing_refusals
 
@@ -27,6 +28,7 @@ def users(request: HttpRequest) -> HttpResponse:
     listed = Paginator(people.everyone().order_by("-is_active", "name", "pk"), 100)
     departments = Department.objects.annotate(people=Count("members")).order_by("name")
     context = {"page": listed.get_page(request.GET.get("page")), "departments": departments}
+    context |= {"with_codes": second_factor.users_with_one(), "unknown": company.unknown_departments()}
     return render(request, "accounts/users.html", context)
 
 
@@ -35,14 +37,25 @@ def user(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     edited = User(language=get_language()) if pk is None else get_object_or_404(people.everyone(), pk=pk)
     title = _("New user") if pk is None else str(edited)
     form = UserForm(request.POST or None, instance=edited, initial={"version": edited.version})
+    intro = ""
+    if edited.has_company_login:
+        del form.fields["password"]
+        intro = _("Each company login sets this user's name, address, roles and departments anew.")
     if form.is_valid():
         with showing_conflicts(form):
             data = form.cleaned_data
-            people.save_user(user_of(request), edited, data["departments"], data["password"], data["version"])
+            people.save_user(
+                user_of(request), edited, data["departments"], data.get("password", ""), data["version"]
+            )
             if edited == request.user:
                 update_session_auth_hash(request, edited)
+                if HeadRequest.objects.filter(user=edited).exists():
+                    messages.warning(
+                        request,
+                        _("Your role as head waits for another admin, or a head of the department."),
+                    )
             return _saved(request, "users" if edited != request.user or edited.is_admin else "account")
-    return _edit_page(request, title, form)
+    return _edit_page(request, title, form, intro)
 
 
 @page(ADMIN)
@@ -64,8 +77,14 @@ def keys(request: HttpRequest) -> HttpResponse:
     form = KeyForm(request.POST or None)
     if not me.is_admin:
         del form.fields["scopes"]
+    if me.has_company_login:
+        form.fields["expires_at"].help_text = _(
+            "With the company login, a personal key lasts at most 90 days."
+        )
     if form.is_valid():
-        token = credentials.issue_key(me, form.cleaned_data["name"], form.cleaned_data.get("scopes", ()))[1]
+        with showing_refusals(form):
+            data = form.cleaned_data
+            token = credentials.issue_key(me, data["name"], data.get("scopes", ()), data["expires_at"])[1]
     listed = Paginator(keys_of(me).order_by(F("revoked_at").desc(nulls_first=True), "-id"), 50)
     context = {"form": form, "token": token, "page": listed.get_page(request.GET.get("page"))}
     return render(request, "accounts/keys.html", context)
@@ -88,10 +107,13 @@ def account(request: HttpRequest) -> HttpResponse:
     for form in (profile, password):
         if form.is_valid():
             with showing_refusals(form):
-                people.save_user(me, me, password=form.cleaned_data.get("new_password1", ""))
+                people.save_user(
+                    me, me, password=form.cleaned_data.get("new_password1", ""), knew_password=True
+                )
                 update_session_auth_hash(request, me)
                 return _saved(request, "account")
-    return render(request, "accounts/account.html", {"profile": profile, "password": password})
+    context = {"profile": profile, "password": password, "company": provider.is_offered()}
+    return render(request, "accounts/account.html", context | {"has_code": second_factor.is_on(me)})
 
 
 def _saved(request: HttpRequest, then: str) -> HttpResponse:
@@ -99,9 +121,12 @@ def _saved(request: HttpRequest, then: str) -> HttpResponse:
     return redirect(then)
 
 
-def _edit_page(request: HttpRequest, title: str, form: UserForm | DepartmentForm) -> HttpResponse:
+def _edit_page(
+    request: HttpRequest, title: str, form: UserForm | DepartmentForm, intro: str = ""
+) -> HttpResponse:
     context = {
         "title": title,
+        "intro": intro,
         "form": form,
         "back": reverse("users"),
         "back_label": _("Users and departments"),

@@ -1,18 +1,27 @@
-from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path
 
 from inspections.accounts import api as endpoints
 from inspections.accounts import settings_api, settings_views, views
+from inspections.accounts.sign_in import company_views, second_factor_views
+from inspections.accounts.sign_in import views as sign_in
 
 pages = [
-    path("login", LoginView.as_view(template_name="accounts/login.html"), name="login"),
-    path("logout", LogoutView.as_view(), name="logout"),
+    path("login", sign_in.login, name="login"),
+    path("login/code", second_factor_views.code, name="login_code"),
+    path("login/company", company_views.start, name="company_login"),
+    path("login/company/return", company_views.come_back, name="company_return"),
+    path("login/forgotten", sign_in.forgotten, name="password_forgotten"),
+    path("login/reset", sign_in.reset, name="password_reset"),
+    path("logout", sign_in.logout, name="logout"),
     path("setup", views.setup, name="setup"),
     path("jobs/<int:pk>/retry", views.retry_job, name="job_retry"),
     path("account", settings_views.account, name="account"),
+    path("account/second-factor", second_factor_views.own, name="second_factor"),
+    path("account/company-login", company_views.connect, name="company_connect"),
     path("settings/users", settings_views.users, name="users"),
     path("settings/users/new", settings_views.user, name="user_new"),
     path("settings/users/<int:pk>", settings_views.user, name="user"),
+    path("settings/users/<int:pk>/second-factor", second_factor_views.remove, name="second_factor_remove"),
     path("settings/departments/new", settings_views.department, name="department_new"),
     path("settings/departments/<int:pk>", settings_views.department, name="department"),
     path("settings/keys", settings_views.keys, name="keys"),

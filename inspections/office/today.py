@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
+from inspections.accounts import notices
 from inspections.accounts.access import INSPECTOR, OFFICE, page, user_of
 from inspections.accounts.models import User
 from inspections.assessments.models import Assessment
@@ -18,7 +19,7 @@ from inspections.fieldwork.models import Survey
 from inspections.fieldwork.permissions import surveys_of
 from inspections.register.models import Line
 from inspections.register.permissions import lines_of
-from inspections.reports.attention import awaiting_decision
+from inspections.reports.attention import awaiting_decision, to_confirm
 from inspections.work.attention import late_orders
 
 _SHOWN = 6
@@ -44,6 +45,7 @@ def start(request: HttpRequest) -> HttpResponse:
             F("order_due").asc(nulls_first=True), "-pk"
         ),
         "to_approve": awaiting_decision(me),
+        "signing_news": notices.unread(me),
         "late_orders": late_orders(me),
         "overdue": fieldwork.overdue_surveys(me),
         "finished": surveys_of(me)
@@ -55,6 +57,7 @@ def start(request: HttpRequest) -> HttpResponse:
     }
     waiting = {name: Waiting(list(found[:_SHOWN]), found.count()) for name, found in lists.items()}
     counts = {"to_review": fieldwork.review_count(me), "failed_jobs": _failed_jobs(me)}
+    counts["to_confirm"] = to_confirm(me)
     context = {
         "all_clear": not any([*waiting.values(), *counts.values()]),
         "has_lines": lines_of(me).exists(),

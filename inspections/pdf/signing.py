@@ -19,6 +19,7 @@ from reportlab import platypus
 from reportlab.pdfgen.canvas import Canvas
 
 from inspections.pdf import container, style, timestamps
+from inspections.pdf.certificates import common_name, holder
 
 # On page one: left, bottom, right, top.
 SIGNATURE_BOX = (style.MARGIN, style.MARGIN, int(style.MARGIN + style.WIDTH), style.MARGIN + 58)
@@ -63,11 +64,6 @@ def sign(
     return output.getvalue()
 
 
-def common_name(name: asn1_x509.Name) -> str:
-    found = name.native.get("common_name") or name.human_friendly
-    return ", ".join(found) if isinstance(found, list) else str(found)
-
-
 def _appearance(certificate: asn1_x509.Certificate) -> bytes:
     """Drawn by reportlab, since pyHanko's own stamps cannot use a font that has the Sami letters."""
     left, bottom, right, top = SIGNATURE_BOX
@@ -77,7 +73,7 @@ def _appearance(certificate: asn1_x509.Certificate) -> bytes:
     canvas.roundRect(1, 1, width - 2, height - 2, 4)
     details = {"time": f"{timezone.localtime():%Y-%m-%d %H:%M %Z}", "issuer": common_name(certificate.issuer)}
     story: style.Story = [
-        style.text(_("Digitally signed by %s") % common_name(certificate.subject), style.LEAD),
+        style.text(_("Digitally signed by %s") % holder(certificate), style.LEAD),
         style.text(_("%(time)s. Certificate issued by %(issuer)s.") % details, style.NOTE),
     ]
     platypus.Frame(4, 0, width - 8, height - 5).addFromList(

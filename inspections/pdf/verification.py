@@ -3,6 +3,7 @@
 import asyncio
 import dataclasses
 import datetime
+import hashlib
 import io
 import logging
 from collections.abc import Sequence
@@ -10,18 +11,19 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from asn1crypto import pem, x509
 from django.utils.translation import gettext as _
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signature
 from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
 from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko_certvalidator import CertificateValidator, ValidationContext, errors
+from pyhanko_certvalidator.path import ValidationPath
 
-from inspections.base.errors import Refusal
 from inspections.pdf import container
+from inspections.pdf.certificates import account, common_name, identity, key_hash, may_sign
+from inspections.pdf.certificates import certificates as certificates
 from inspections.pdf.recalculation import Recalculation, recalculate
-from inspections.pdf.signing import common_name
+from inspections.pdf.roots import Roots
 
 MAX_PDF_BYTES = 200 * 2**20
 _MOST_SIGNATURES = 10
@@ -41,10 +43,15 @@ class Signature:
     whole_document: bool
     trusted: bool
     untrusted_issuer: str  # of the signer's certificate, or else of the timestamp server's
+    username: str = ""
+    account: int | None = None  # None where the certificate names no account
+    for_signing: bool = True
+    revoked_since: str = ""  # empty where no revocation touches this signature
 
     @property
     def description(self) -> str:
-        signed = _("Signed by %(signer)s at %(signed_at)s, with a certificate from %(issuer)s.") % vars(self)
+        facts = vars(self) | {"signer": identity(self.signer, self.username, self.account)}
+        signed = _("Signed by %(signer)s at %(signed_at)s, with a certificate from %(issuer)s.") % facts
         if self.timestamped_by:
             return signed + " " + _("The time is vouched for by %s.") % self.timestamped_by
         return signed + " " + _("The time is from the clock of the server that signed.")
@@ -52,7 +59,7 @@ class Signature:
 
 @dataclass(frozen=True)
 class Verdict:
-    code: str  # valid, unreadable, unsigned, altered, appended or untrusted
+    code: str  # valid, unreadable, unsigned, altered, appended, revoked or untrusted
     message: str
     signatures: Sequence[Signature] = ()
     recalculation: Recalculation | None = None
@@ -65,22 +72,7 @@ class Verdict:
         return {"valid": self.valid} | dataclasses.asdict(self)
 
 
-def certificates(raw: bytes, name: str) -> list[x509.Certificate]:
-    """Those in a PEM or DER file."""
-    try:
-        blocks = (
-            [der for kind, _headers, der in pem.unarmor(raw, True) if kind == "CERTIFICATE"]
-            if pem.detect(raw)
-            else [raw]
-        )
-        if found := [c for c in map(x509.Certificate.load, blocks) if c.native]:
-            return found
-    except Exception:  # a foreign file can fail anywhere in the parser, in any way
-        pass
-    raise Refusal("not_a_certificate", _("%s holds no certificate in PEM or DER form.") % name)
-
-
-def verify(pdf: bytes, roots: container.Certificates, seconds: float | None = None) -> Verdict:
+def verify(pdf: bytes, roots: Roots | container.Certificates, seconds: float | None = None) -> Verdict:
     """The verdict on the signatures, with the figures recomputed within ``seconds`` if it is unchanged."""
     verdict = check_signatures(pdf, roots)
     if verdict.code in ("unreadable", "altered", "appended"):
@@ -88,8 +80,12 @@ def verify(pdf: bytes, roots: container.Certificates, seconds: float | None = No
     return dataclasses.replace(verdict, recalculation=recalculate(PdfFileReader(io.BytesIO(pdf)), seconds))
 
 
-def check_signatures(pdf: bytes, roots: container.Certificates) -> Verdict:
-    """Valid only if every signature is intact and trusted, and the last one covers every byte."""
+def check_signatures(pdf: bytes, roots: Roots | container.Certificates) -> Verdict:
+    """Valid only if every signature is intact and trusted, and the last one covers every byte.
+
+    Bare certificates serve as roots for signers and for timestamps.
+    """
+    roots = roots if isinstance(roots, Roots) else Roots(roots, roots)
     if len(pdf) > MAX_PDF_BYTES:
         return Verdict("unreadable", _("Not valid: the file is larger than the limit of 200 MB."))
     try:
@@ -105,6 +101,15 @@ def check_signatures(pdf: bytes, roots: container.Certificates) -> Verdict:
         return Verdict("altered", _("Not valid: the file has been changed since it was signed."), signatures)
     if not signatures[-1].whole_document:
         return Verdict("appended", _("Not valid: something has been added since it was signed."), signatures)
+    if dates := [signature.revoked_since for signature in signatures if signature.revoked_since]:
+        message = _(
+            "Not valid: the document is unchanged, but its key or authority is revoked as of %s, and it is "
+            "not among the reports that were filed before then."
+        )
+        return Verdict("revoked", message % dates[0], signatures)
+    if not all(signature.for_signing for signature in signatures):
+        message = _("Not valid: the document is unchanged, but its certificate is not issued for signing.")
+        return Verdict("untrusted", message, signatures)
     if strangers := [signature.untrusted_issuer for signature in signatures if not signature.trusted]:
         message = _(
             "Not valid: the document is unchanged, but its certificate from “%s” is not trusted here."
@@ -113,29 +118,30 @@ def check_signatures(pdf: bytes, roots: container.Certificates) -> Verdict:
     return Verdict("valid", _("Valid: the whole document is signed, and unchanged."), signatures)
 
 
-def is_trusted(chain: container.Certificates, roots: container.Certificates) -> bool:
+def is_trusted(chain: container.Certificates, roots: Roots) -> bool:
     """Whether a signature made now with the first certificate of ``chain`` would be trusted."""
-    context = _context(roots, datetime.datetime.now(datetime.UTC))
+    context = _context(roots.signers, datetime.datetime.now(datetime.UTC))
     validator = CertificateValidator(chain[0], chain[1:], context)
     try:
         # In a thread of its own, since the caller's may already run an event loop.
         with ThreadPoolExecutor(1) as pool:
-            pool.submit(asyncio.run, validator.async_validate_path()).result()
+            path = pool.submit(asyncio.run, validator.async_validate_path()).result()
     except (errors.PathError, errors.ValidationError, ValueError):
         return False
-    return True
+    return may_sign(chain[0]) and not _revoked_since(path, roots)
 
 
-def may_sign(certificate: x509.Certificate) -> bool:
-    usage = certificate.key_usage_value
-    return usage is None or not usage.native.isdisjoint({"digital_signature", "non_repudiation"})
+def _revoked_since(path: ValidationPath | None, roots: Roots, sha256: str = "") -> str:
+    """The date of a revocation along the path that does not honour the file with that hash."""
+    keys = {key_hash(certificate) for certificate in path.iter_certs(include_root=True)} if path else ()
+    return min((r.since for r in roots.revoked if r.key in keys and sha256 not in r.honoured), default="")
 
 
 def _context(roots: container.Certificates, moment: datetime.datetime) -> ValidationContext:
     return ValidationContext(trust_roots=list(roots), moment=moment, allow_fetching=False)
 
 
-def _check(pdf: bytes, embedded: EmbeddedPdfSignature, roots: container.Certificates) -> Signature:
+def _check(pdf: bytes, embedded: EmbeddedPdfSignature, roots: Roots) -> Signature:
     # Certificates are judged as of the signing, so that a report outlives its key.
     token = container.timestamp(embedded)
     moment = (
@@ -143,12 +149,18 @@ def _check(pdf: bytes, embedded: EmbeddedPdfSignature, roots: container.Certific
         if token
         else embedded.self_reported_timestamp or datetime.datetime.now(datetime.UTC)
     )
-    context = _context(roots, moment)
     status = validate_pdf_signature(
-        embedded, context, context, key_usage_settings=KeyUsageConstraints(key_usage=set())
+        embedded,
+        _context(roots.signers, moment),
+        _context(roots.timestamps, moment),
+        key_usage_settings=KeyUsageConstraints(key_usage=set()),
     )
     stamp = status.timestamp_validity
-    trusted = status.bottom_line and may_sign(status.signing_cert)
+    as_signed = memoryview(pdf)[: embedded.byte_range[2] + embedded.byte_range[3]]  # without later signatures
+    revoked_since = _revoked_since(status.validation_path, roots, hashlib.sha256(as_signed).hexdigest())
+    for_signing = may_sign(status.signing_cert)
+    trusted = status.bottom_line and for_signing and not revoked_since
+    username, number = account(status.signing_cert)
     doubted = stamp if stamp and status.trusted and not stamp.trusted else status
     return Signature(
         signer=common_name(status.signing_cert.subject),
@@ -159,8 +171,12 @@ def _check(pdf: bytes, embedded: EmbeddedPdfSignature, roots: container.Certific
         intact=all(part.intact and part.valid for part in (status, stamp) if part)
         and container.is_in_form(pdf, embedded)
         # Without their roots, the certificates that came along cannot be told from altered ones.
-        and (not trusted or container.carries_only_vouched(embedded, roots)),
+        and (not trusted or container.carries_only_vouched(embedded, roots.all)),
         whole_document=status.coverage == SignatureCoverageLevel.ENTIRE_FILE,
         trusted=trusted,
         untrusted_issuer="" if trusted else common_name(doubted.signing_cert.issuer),
+        username=username,
+        account=number,
+        for_signing=for_signing,
+        revoked_since=revoked_since,
     )

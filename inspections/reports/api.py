@@ -1,6 +1,6 @@
 import django_filters
 from django.db.models import QuerySet
-from django.http import FileResponse, Http404
+from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
@@ -9,78 +9,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from inspections.accounts.access import ADMIN, HEAD, OFFICE, user_of
+from inspections.accounts.access import HEAD, OFFICE, user_of
 from inspections.assessments.permissions import assessments_of
 from inspections.base.api import FileView, validated
 from inspections.base.errors import Refusal
-from inspections.reports import checking, keys, serializers, trust, workflows
-from inspections.reports.models import Authority, Report, SigningSettings
+from inspections.reports import checking, serializers, workflows
+from inspections.reports.models import Report
 from inspections.reports.permissions import reports_of
 from inspections.reports.serializers import (
-    AuthoritySerializer,
     DecisionSerializer,
     ReportSerializer,
     SignatureSerializer,
-    SigningKeySerializer,
-    SigningSettingsSerializer,
 )
-
-
-class OwnSigningKey(APIView):
-    allow = {"GET": [HEAD], "POST": [HEAD]}
-
-    @extend_schema(responses=SigningKeySerializer)
-    def get(self, request: Request) -> Response:
-        if not (key := keys.current(user_of(request))):
-            raise Http404
-        return Response(SigningKeySerializer(key).data)
-
-    @extend_schema(request=serializers.NewKeySerializer, responses={201: SigningKeySerializer})
-    def post(self, request: Request) -> Response:
-        """Create your signing key or load one, in place of any earlier one."""
-        user, data = user_of(request), validated(serializers.NewKeySerializer, request.data)
-        if "pkcs12" in data:
-            key = keys.load(user, data["passphrase"], data["pkcs12"], data.get("pkcs12_password", ""))
-        else:
-            key = keys.create(user, data["passphrase"])
-        return Response(SigningKeySerializer(key).data, 201)
-
-
-class AuthorityList(generics.ListAPIView[Authority]):
-    """The certificate authorities that signatures and timestamps are checked against."""
-
-    allow = {"GET": OFFICE, "POST": [ADMIN]}
-    queryset = Authority.objects.order_by("id")
-    serializer_class = AuthoritySerializer
-
-    @extend_schema(responses={201: AuthoritySerializer})
-    def post(self, request: Request) -> Response:
-        """Trust one more."""
-        content = validated(AuthoritySerializer, request.data)["certificate"].encode()
-        return Response(AuthoritySerializer(trust.add(user_of(request), content)).data, 201)
-
-
-class AuthorityDetail(APIView):
-    allow = {"DELETE": [ADMIN]}
-
-    @extend_schema(responses={204: None})
-    def delete(self, request: Request, pk: int) -> Response:
-        """Stop trusting it. Reports that rest on it no longer verify here."""
-        trust.remove(user_of(request), get_object_or_404(Authority, pk=pk))
-        return Response(status=204)
-
-
-class Settings(APIView):
-    allow = {"GET": [ADMIN], "PUT": [ADMIN]}
-
-    @extend_schema(responses=SigningSettingsSerializer)
-    def get(self, request: Request) -> Response:
-        return Response(SigningSettingsSerializer(SigningSettings.get()).data)
-
-    @extend_schema(request=SigningSettingsSerializer, responses=SigningSettingsSerializer)
-    def put(self, request: Request) -> Response:
-        data = validated(SigningSettingsSerializer, request.data)
-        return Response(SigningSettingsSerializer(trust.set_timestamp_server(user_of(request), **data)).data)
 
 
 class Verify(APIView):

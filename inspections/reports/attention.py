@@ -2,8 +2,10 @@
 
 from django.db.models import QuerySet
 
+from inspections.accounts import second_person
 from inspections.accounts.models import User
 from inspections.assessments.models import Assessment
+from inspections.reports.permissions import waiting_keys_of
 
 
 def awaiting_decision(user: User) -> QuerySet[Assessment]:
@@ -14,3 +16,12 @@ def awaiting_decision(user: User) -> QuerySet[Assessment]:
         state=Assessment.State.SUBMITTED, line__department__in=user.departments.all()
     )
     return submitted.exclude(authors=user).select_related("line").order_by("submitted_at")
+
+
+def to_confirm(user: User) -> int:
+    """How many keys and roles wait for the user as their second person. See /heads."""
+    if not (user.is_admin or user.is_head):
+        return 0
+    return sum(
+        found.exclude(user=user).count() for found in (waiting_keys_of(user), second_person.requests_of(user))
+    )

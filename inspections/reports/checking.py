@@ -1,19 +1,23 @@
 """Verifying a file that someone has uploaded."""
 
 import hashlib
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from inspections.accounts.models import User
-from inspections.pdf import verification
 from inspections.reports import trust
 from inspections.reports.models import Report
 from inspections.reports.permissions import reports_of
 
+if TYPE_CHECKING:
+    from inspections.pdf.verification import Verdict
+
 RECOMPUTE_SECONDS = 20.0
 
 
-def verify(user: User, file: IO[bytes]) -> tuple[verification.Verdict, Report | None]:
+def verify(user: User, file: IO[bytes]) -> tuple["Verdict", Report | None]:
     """The verdict, and the report that is filed here with exactly these bytes, if the user may see it."""
+    from inspections.pdf import verification  # pyHanko is large, and most processes never need it
+
     content = file.read(verification.MAX_PDF_BYTES + 1)
     # A stored file is named by its hash.
     filed = reports_of(user).filter(signed__endswith=f"/{hashlib.sha256(content).hexdigest()}.pdf").first()

@@ -7,6 +7,8 @@ from django import forms
 from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
+from inspections.accounts import second_person
+from inspections.base.forms import DateField
 from inspections.pdf import phrases
 from inspections.reports.keys import MIN_PASSPHRASE
 
@@ -76,15 +78,48 @@ class NewKeyForm(forms.Form):
         return ""
 
 
-class LoadKeyForm(NewKeyForm):
+class ReplaceKeyForm(NewKeyForm):
+    old_passphrase = _secret(_("Your present passphrase"), "off", required=False)
+
+    field_order = ["old_passphrase"]
+
+    def __init__(self, has_key: bool, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        if not has_key:
+            del self.fields["old_passphrase"]
+        elif second_person.is_needed():
+            text = _(
+                "If it is forgotten, leave it empty. Another head or an admin must then confirm the key."
+            )
+            self.fields["old_passphrase"].help_text = text
+
+
+class LoadKeyForm(ReplaceKeyForm):
     pkcs12 = forms.FileField(label=_("PKCS#12 file"), widget=forms.FileInput({"accept": ".p12,.pfx"}))
     password = _secret(_("The file's password"), "off", required=False)
 
-    field_order = ["pkcs12", "password"]
+    field_order = ["pkcs12", "password", "old_passphrase"]
 
 
 class AuthorityForm(forms.Form):
     certificate = forms.FileField(label=_("Certificate (PEM or DER)"))
+    purpose = forms.ChoiceField(
+        label=_("Trust it for"),
+        choices=[("signers", _("Signers")), ("timestamps", _("Timestamps")), ("both", _("Both"))],
+        initial="signers",
+        required=False,
+        widget=forms.RadioSelect,
+    )
+
+
+class RevokeForm(forms.Form):
+    since = DateField(
+        label=_("In the wrong hands since"),
+        required=False,
+        help_text=_(
+            "What it signed from that day on is no longer valid. Leave it empty to keep every filed report."
+        ),
+    )
 
 
 class TimestampForm(forms.Form):

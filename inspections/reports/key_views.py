@@ -1,8 +1,13 @@
 """The pages for a head's signing key and the admin's signing settings."""
 
+import datetime
+
 from django.contrib import messages
+from django.db.models import F
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
@@ -10,8 +15,9 @@ from django.views.decorators.http import require_POST
 
 from inspections.accounts.access import ADMIN, HEAD, OFFICE, page, user_of
 from inspections.base.forms import showing_refusals
-from inspections.reports import authority, forms, keys, trust
-from inspections.reports.models import Authority, SigningKey, SigningSettings
+from inspections.reports import authority, forms, keys, revocation, trust
+from inspections.reports.models import Authority, SigningSettings
+from inspections.reports.permissions import reports_of, revocable_by
 
 
 @page(HEAD)
@@ -19,22 +25,55 @@ from inspections.reports.models import Authority, SigningKey, SigningSettings
 @sensitive_post_parameters()
 def signing_key(request: HttpRequest) -> HttpResponse:
     user, loading = user_of(request), "load" in request.POST
-    create = forms.NewKeyForm(None if loading else request.POST or None)
-    load = forms.LoadKeyForm(request.POST if loading else None, request.FILES or None, auto_id="load_%s")
+    key = keys.current(user)
+    create = forms.ReplaceKeyForm(bool(key), None if loading else request.POST or None)
+    load = forms.LoadKeyForm(
+        bool(key), request.POST if loading else None, request.FILES or None, auto_id="load_%s"
+    )
     if (form := load if loading else create).is_valid():
         with showing_refusals(form):
-            data = form.cleaned_data
+            data, old = form.cleaned_data, form.cleaned_data.get("old_passphrase", "")
             if loading:
-                keys.load(
-                    user, data["passphrase"], data["pkcs12"].read(trust.MAX_FILE_BYTES + 1), data["password"]
-                )
+                content = data["pkcs12"].read(trust.MAX_FILE_BYTES + 1)
+                stored = keys.load(user, data["passphrase"], content, data["password"], old)
             else:
-                keys.create(user, data["passphrase"])
-            messages.success(request, _("Your signing key is stored."))
+                stored = keys.create(user, data["passphrase"], old)
+            if not stored.waiting:
+                messages.success(request, _("Your signing key is stored."))
             return redirect("signing_key")
-    key = keys.current(user)
     context = {"create": create, "load": load, "key": key, "trusted": key and trust.is_trusted(key)}
-    return render(request, "reports/key.html", context)
+    return render(request, "reports/key.html", context | {"waiting": keys.waiting(user)})
+
+
+@page(ADMIN, HEAD)
+def revoke_key(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    key = get_object_or_404(revocable_by(user), pk=pk)
+    back = reverse("signing_settings" if user.is_admin else "signing_key")
+    form = forms.RevokeForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with showing_refusals(form):
+            day = form.cleaned_data["since"]
+            since = day and datetime.datetime.combine(day, datetime.time(), timezone.get_current_timezone())
+            revocation.revoke_key(user, key, since)
+            messages.success(request, _("The key is revoked. Give auditors the new ca.pem."))
+            return redirect(back)
+    signed = revocation.signed_with(key) & reports_of(user)
+    context = {
+        "form": form,
+        "key": key,
+        "back": back,
+        "reports": signed.select_related("assessment__line")[:50],
+    }
+    return render(request, "reports/revoke.html", context)
+
+
+@page(ADMIN)
+@require_POST
+def replace_authority(request: HttpRequest) -> HttpResponse:
+    revocation.replace_authority(user_of(request))
+    messages.success(request, _("The authority is replaced. Give auditors the new ca.pem."))
+    return redirect("signing_settings")
 
 
 @page(ADMIN)
@@ -47,18 +86,20 @@ def signing_settings(request: HttpRequest) -> HttpResponse:
     if (form := add if adding else server).is_valid():
         with showing_refusals(form):
             if adding:
-                trust.add(user, form.cleaned_data["certificate"].read(trust.MAX_FILE_BYTES + 1))
+                content = form.cleaned_data["certificate"].read(trust.MAX_FILE_BYTES + 1)
+                purpose = form.cleaned_data["purpose"] or "signers"
+                trust.add(user, content, purpose != "timestamps", purpose != "signers")
             else:
                 trust.set_timestamp_server(user, **form.cleaned_data)
             messages.success(request, _("Saved."))
             return redirect("signing_settings")
-    in_use = SigningKey.objects.filter(replaced_at=None, user__is_active=True).select_related("user")
+    listed = revocable_by(user).order_by(F("replaced_at").desc(nulls_first=True), "user__name")
     roots = trust.roots()
     context = {
         "add": add,
         "server": server,
         "authorities": Authority.objects.order_by("id"),
-        "keys": [(key, trust.is_trusted(key, roots)) for key in in_use.order_by("user__name")],
+        "keys": [(key, trust.is_trusted(key, roots)) for key in listed.select_related("user")],
     }
     return render(request, "reports/settings.html", context)
 

@@ -3,84 +3,137 @@
 import datetime
 import math
 
-from asn1crypto import x509 as asn1_x509
 from cryptography import x509
-from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.asymmetric.types import PrivateKeyTypes
-from cryptography.hazmat.primitives.serialization import Encoding, pkcs12
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_variables
 
-from inspections.accounts.models import User
+from inspections.accounts import notices, second_person
+from inspections.accounts.models import Notice, User
 from inspections.base import audit
 from inspections.base.errors import Refusal
-from inspections.pdf import verification
-from inspections.reports import authority, locks
-from inspections.reports.models import SigningKey
-from inspections.reports.trust import MAX_FILE_BYTES
+from inspections.reports import authority, key_files, locks
+from inspections.reports.models import Authority, SigningKey
 
 MIN_PASSPHRASE = 12
 MOST_TRIES = 5
 PAUSE = datetime.timedelta(minutes=15)
-_CURVES = (ec.SECP256R1, ec.SECP384R1, ec.SECP521R1)
 
 
 def current(user: User) -> SigningKey | None:
-    return user.signing_keys.filter(replaced_at=None).first()
+    return _in_use(user).first()
+
+
+def waiting(user: User) -> SigningKey | None:
+    return user.signing_keys.filter(waiting=True).first()
 
 
 @sensitive_variables()
-def create(user: User, passphrase: str) -> SigningKey:
-    """A new P-256 key in place of the user's old one. What the old one signed still verifies."""
+def create(user: User, passphrase: str, old_passphrase: str = "") -> SigningKey:
+    """A new P-256 key in place of the user's old one. What the old one signed still verifies.
+
+    Without the ``old_passphrase``, any key but the user's first waits for a second person.
+    """
     _check_passphrase(passphrase)
     key = ec.generate_private_key(ec.SECP256R1())
-    return _store(user, key, authority.certify(str(user), key), passphrase)
+    return _store(user, key, None, passphrase, old_passphrase)
 
 
 @sensitive_variables()
-def load(user: User, passphrase: str, content: bytes, password: str = "") -> SigningKey:
-    """The key in a PKCS#12 file, in place of the user's old one. Its issuer does not become trusted."""
+def load(
+    user: User, passphrase: str, content: bytes, password: str = "", old_passphrase: str = ""
+) -> SigningKey:
+    """As ``create``, with the key in a PKCS#12 file. Its issuer does not become trusted."""
     _check_passphrase(passphrase)
-    if len(content) > MAX_FILE_BYTES:
-        raise _unusable(_("The file is larger than the limit of 100 kB."))
-    try:
-        key, own, others = pkcs12.load_key_and_certificates(content, password.encode() or None)
-    except Exception:  # a foreign file can fail anywhere in the parser, in any way
-        raise _unusable(_("This is not a PKCS#12 file, or its password is wrong.")) from None
-    if key is None or own is None or own.public_key() != key.public_key():
-        raise _unusable(_("The file must hold a private key and its certificate."))
-    if not (
-        (isinstance(key, rsa.RSAPrivateKey) and key.key_size >= 2048)
-        or (isinstance(key, ec.EllipticCurvePrivateKey) and isinstance(key.curve, _CURVES))
-    ):
-        raise _unusable(_("The key must be RSA of at least 2048 bits, or EC on P-256, P-384 or P-521."))
-    if not own.not_valid_before_utc <= timezone.now() < own.not_valid_after_utc:
-        dates = {"start": own.not_valid_before_utc.date(), "end": own.not_valid_after_utc.date()}
-        raise _unusable(_("The certificate is valid only from %(start)s to %(end)s.") % dates)
-    if not verification.may_sign(asn1_x509.Certificate.load(own.public_bytes(Encoding.DER))):
-        raise _unusable(_("The certificate is not issued for signing."))
-    return _store(user, key, [own, *(other for other in dict.fromkeys(others) if other != own)], passphrase)
+    key, chain = key_files.read(content, password)
+    return _store(user, key, chain, passphrase, old_passphrase)
 
 
 @sensitive_variables()
-def unlock(user: User, passphrase: str) -> tuple[PrivateKeyTypes, list[x509.Certificate]]:
+def unlock(user: User, passphrase: str) -> tuple[PrivateKeyTypes, SigningKey]:
     """Call it outside any transaction, so that a refusal does not roll back the count of tries."""
-    stored = _count_try(user)
-    key = locks.unlock(stored.locked_key, passphrase)
-    if key is None:
-        audit.record(user, "wrong_passphrase", stored)
-        raise Refusal("wrong_passphrase", _("That passphrase does not unlock your key."), field="passphrase")
-    SigningKey.objects.filter(pk=stored.pk).update(tries=0)
-    return key, x509.load_pem_x509_certificates(stored.certificates.encode())
+    key, stored = _open(user, _in_use(user).filter(expires_at__gt=timezone.now()), passphrase, "passphrase")
+    renew_certificate(stored)
+    return key, stored
+
+
+def renew_certificate(stored: SigningKey) -> None:
+    """Keep a certificate of our own true to its account, and under an authority that is in use."""
+    own, *issuers = x509.load_pem_x509_certificates(stored.certificates.encode())
+    issuer = Authority.objects.filter(certificate=authority.pem(issuers)).first()
+    if issuer and issuer.is_own and (issuer.replaced_at or own.subject != authority.subject(stored.user)):
+        before = stored.facts
+        stored.certificates = authority.pem(
+            authority.certify(stored.user, own.public_key(), stored.expires_at)
+        )
+        stored.save(update_fields=["certificates"])
+        del stored.facts
+        said = ({"holder": facts.holder, "issuer": facts.issuer} for facts in (before, stored.facts))
+        audit.record(None, "certified", stored, *said)
 
 
 @transaction.atomic
-def _count_try(user: User) -> SigningKey:
+def confirm(by: User, stored: SigningKey) -> None:
+    """As the second person, put a waiting key in the place of the old one."""
+    stored = _still_waiting(stored)
+    earlier = stored.user.signing_keys.filter(waiting=False).order_by("id").last()
+    second_person.check(by, stored.user, stored.user.departments.all(), earlier and earlier.created_at)
+    _end(_in_use(stored.user))
+    stored.waiting, stored.created_at = False, timezone.now()
+    audit.save(by, stored, "confirmed")
+    notices.tell_heads(Notice.Kind.KEY_CONFIRMED, stored.user, by)
+
+
+@transaction.atomic
+def decline(by: User, stored: SigningKey) -> None:
+    stored = _still_waiting(stored)
+    audit.record(by, "declined", stored)
+    stored.delete()
+
+
+def lock_keys_of(user: User) -> None:
+    User.objects.select_for_update(no_key=True).get(pk=user.pk)
+
+
+def _still_waiting(stored: SigningKey) -> SigningKey:
+    lock_keys_of(stored.user)
+    if found := SigningKey.objects.filter(pk=stored.pk, waiting=True).first():
+        return found
+    raise second_person.settled()
+
+
+def _in_use(user: User) -> QuerySet[SigningKey]:
+    return user.signing_keys.filter(replaced_at=None, waiting=False)
+
+
+def _end(found: QuerySet[SigningKey]) -> None:
+    found.update(replaced_at=timezone.now(), locked_key="")
+
+
+@sensitive_variables()
+def _open(
+    user: User, among: QuerySet[SigningKey], passphrase: str, field: str
+) -> tuple[PrivateKeyTypes, SigningKey]:
+    stored = _count_try(user, among)
+    key = locks.unlock(stored.locked_key, passphrase)
+    if key is None:
+        audit.record(user, "wrong_passphrase", stored)
+        raise Refusal("wrong_passphrase", _("That passphrase does not unlock your key."), field=field)
+    SigningKey.objects.filter(pk=stored.pk).update(tries=0)
+    return key, stored
+
+
+@transaction.atomic
+def _count_try(user: User, among: QuerySet[SigningKey]) -> SigningKey:
     """A try counts before it is judged, so that guesses sent side by side are limited too."""
     now = timezone.now()
-    stored = user.signing_keys.select_for_update().filter(replaced_at=None, expires_at__gt=now).first()
+    stored = among.select_for_update().first()
+    if stored is None and waiting(user):
+        raise Refusal("key_waits", _("Your new key waits for a second person to confirm it."), status=409)
     if stored is None:
         raise Refusal("no_signing_key", _("You have no valid signing key. Create one first."), status=409)
     wait = (stored.tried_at + PAUSE - now).total_seconds() if stored.tried_at else 0
@@ -93,7 +146,18 @@ def _count_try(user: User) -> SigningKey:
 
 
 @sensitive_variables()
-def _store(user: User, key: PrivateKeyTypes, chain: list[x509.Certificate], passphrase: str) -> SigningKey:
+def _store(
+    user: User,
+    key: PrivateKeyTypes,
+    chain: list[x509.Certificate] | None,
+    passphrase: str,
+    old_passphrase: str,
+) -> SigningKey:
+    """With no ``chain``, the installation's own authority certifies the key."""
+    proven = None
+    if old_passphrase and current(user):
+        proven = _open(user, _in_use(user), old_passphrase, "old_passphrase")[1]
+    chain = chain or authority.certify(user, key.public_key())
     stored = SigningKey(
         user=user,
         certificates=authority.pem(chain),
@@ -101,9 +165,13 @@ def _store(user: User, key: PrivateKeyTypes, chain: list[x509.Certificate], pass
         expires_at=chain[0].not_valid_after_utc,
     )
     with transaction.atomic():
-        User.objects.select_for_update(no_key=True).get(pk=user.pk)
-        user.signing_keys.filter(replaced_at=None).update(replaced_at=timezone.now(), locked_key="")
+        lock_keys_of(user)
+        user.signing_keys.filter(waiting=True).delete()
+        vouched_for = (proven and proven == current(user)) or not user.signing_keys.exists()
+        stored.waiting = second_person.is_needed() and not vouched_for
+        _end(_in_use(user).filter(expires_at__lte=timezone.now()) if stored.waiting else _in_use(user))
         audit.save(user, stored)
+        notices.tell_heads(Notice.Kind.KEY_WAITS if stored.waiting else Notice.Kind.KEY, user, user)
     return stored
 
 
@@ -112,7 +180,3 @@ def _check_passphrase(passphrase: str) -> None:
     if len(passphrase) < MIN_PASSPHRASE:
         message = _("The passphrase needs at least %d characters.") % MIN_PASSPHRASE
         raise Refusal("weak_passphrase", message, field="passphrase")
-
-
-def _unusable(message: str) -> Refusal:
-    return Refusal("unusable_key", message, field="pkcs12")

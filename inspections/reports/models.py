@@ -10,8 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from inspections.accounts.models import User
 from inspections.assessments.models import Assessment, Calculation
 from inspections.base.models import Job
-from inspections.pdf import verification
-from inspections.pdf.signing import common_name
+from inspections.pdf import certificates
 from inspections.work.models import WorkOrder
 
 
@@ -20,12 +19,20 @@ class CertificateFacts(NamedTuple):
     issuer: str
     sha256: str
     expires_at: datetime.datetime
+    holder: str  # the subject, with the account where it names one
+    key_hash: str
 
     @classmethod
     def of(cls, pem: str) -> "CertificateFacts":
-        first = verification.certificates(pem.encode(), "")[0]
-        names = (common_name(first.subject), common_name(first.issuer))
-        return cls(*names, first.sha256.hex(), first.not_valid_after)
+        first = certificates.certificates(pem.encode(), "")[0]
+        return cls(
+            subject=certificates.common_name(first.subject),
+            issuer=certificates.common_name(first.issuer),
+            sha256=first.sha256.hex(),
+            expires_at=first.not_valid_after,
+            holder=certificates.holder(first),
+            key_hash=certificates.key_hash(first),
+        )
 
 
 class SigningSettings(models.Model):
@@ -53,9 +60,12 @@ class Authority(models.Model):
     """A certificate authority that reports are checked against. The own ones are kept for good."""
 
     certificate = models.TextField()  # PEM
-    # The installation's own has a key, locked with the installation's secret.
+    # The installation's own has a key, locked with the installation's secret, until it is replaced.
     locked_key = models.TextField(blank=True)
+    for_signers = models.BooleanField(default=True)
+    for_timestamps = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)
+    replaced_at = models.DateTimeField(null=True)
 
     audit_hidden = ("locked_key",)
 
@@ -68,7 +78,7 @@ class Authority(models.Model):
 
     @property
     def is_own(self) -> bool:
-        return bool(self.locked_key)
+        return bool(self.locked_key or self.replaced_at)
 
 
 class SigningKey(models.Model):
@@ -79,7 +89,9 @@ class SigningKey(models.Model):
     locked_key = models.TextField(blank=True)  # erased when the key is replaced
     expires_at = models.DateTimeField()
     created_at = models.DateTimeField(default=timezone.now)
-    replaced_at = models.DateTimeField(null=True)
+    replaced_at = models.DateTimeField(null=True)  # or revoked
+    revoked_since = models.DateTimeField(null=True)
+    waiting = models.BooleanField(default=False)  # for a second person; until then it signs nothing
     # Tries at the passphrase since the last right one.
     tries = models.PositiveSmallIntegerField(default=0)
     tried_at = models.DateTimeField(null=True)
@@ -88,7 +100,11 @@ class SigningKey(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["user"], condition=Q(replaced_at=None), name="one_key_in_use")
+            models.UniqueConstraint(
+                fields=["user", "waiting"],
+                condition=Q(replaced_at=None),
+                name="one_key_in_use_and_one_waiting",
+            )
         ]
 
     def __str__(self) -> str:
@@ -101,6 +117,14 @@ class SigningKey(models.Model):
     @property
     def expired(self) -> bool:
         return self.expires_at <= timezone.now()
+
+
+class Revocation(models.Model):
+    """A head's or an authority's key that is no longer believed. See ``pdf.roots.Revoked``."""
+
+    key_hash = models.CharField(max_length=64)
+    since = models.DateTimeField()
+    honoured = models.JSONField()
 
 
 class Report(models.Model):
@@ -125,6 +149,7 @@ class Report(models.Model):
     draft_sha256 = models.CharField(max_length=64, blank=True)
     signed = models.FileField(blank=True)
     signed_at = models.DateTimeField(null=True)
+    revoked_at = models.DateTimeField(null=True)  # when its key was revoked as of a time before the signing
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:

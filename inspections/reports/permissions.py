@@ -1,15 +1,28 @@
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from inspections.accounts import second_person
 from inspections.accounts.models import User
 from inspections.assessments.models import Assessment
 from inspections.base.errors import Refusal
 from inspections.register.permissions import is_head_of, sees
-from inspections.reports.models import Report
+from inspections.reports.models import Report, SigningKey
 
 
 def reports_of(user: User) -> QuerySet[Report]:
     return Report.objects.filter(sees(user, "assessment__line")).select_related("job")
+
+
+def revocable_by(user: User) -> QuerySet[SigningKey]:
+    keys = SigningKey.objects.filter(waiting=False)
+    return keys if user.is_admin else keys.filter(user=user)
+
+
+def waiting_keys_of(user: User) -> QuerySet[SigningKey]:
+    """Those that the user may decline, and unless they are their own confirm."""
+    return SigningKey.objects.filter(waiting=True, user__in=second_person.overseen_by(user)).select_related(
+        "user"
+    )
 
 
 def check_may_approve(user: User, assessment: Assessment) -> None:

@@ -26,6 +26,13 @@ class SignatureSerializer(PassphraseSerializer):
 
 
 class NewKeySerializer(PassphraseSerializer):
+    old_passphrase = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=1000,
+        trim_whitespace=False,
+        help_text="Without it, a key that replaces another waits for a second person.",
+    )
     pkcs12 = serializers.CharField(
         required=False, max_length=200_000, help_text="A PKCS#12 file in base64. Without it a key is made."
     )
@@ -47,10 +54,19 @@ class SigningKeySerializer(serializers.ModelSerializer[SigningKey]):
 
     class Meta:
         model = SigningKey
-        fields = read_only_fields = ["certificates", "subject", "issuer", "expires_at", "trusted"]
+        fields = read_only_fields = [
+            "id", "user", "certificates", "subject", "issuer", "expires_at", "trusted", "waiting",
+            "replaced_at", "revoked_since",
+        ]  # fmt: skip
 
     def get_trusted(self, key: SigningKey) -> bool:
         return trust.is_trusted(key)
+
+
+class RevokeSerializer(serializers.Serializer[Any]):
+    since = serializers.DateTimeField(
+        required=False, help_text="What the key signed from then on is no longer valid. Default: now."
+    )
 
 
 class AuthoritySerializer(serializers.ModelSerializer[Authority]):
@@ -59,10 +75,13 @@ class AuthoritySerializer(serializers.ModelSerializer[Authority]):
     sha256 = serializers.CharField(source="facts.sha256", read_only=True)
     expires_at = serializers.DateTimeField(source="facts.expires_at", read_only=True)
     own = serializers.BooleanField(source="is_own", read_only=True)
+    for_signers = serializers.BooleanField(required=False)
+    for_timestamps = serializers.BooleanField(required=False, help_text="With neither given, it serves both.")
 
     class Meta:
         model = Authority
-        fields = ["id", "certificate", "subject", "sha256", "expires_at", "own"]
+        read_only_fields = ["id", "subject", "sha256", "expires_at", "own", "replaced_at"]
+        fields = ["certificate", "for_signers", "for_timestamps", *read_only_fields]
 
 
 class SigningSettingsSerializer(serializers.Serializer[Any]):
@@ -80,7 +99,7 @@ class ReportSerializer(serializers.ModelSerializer[Report]):
         model = Report
         fields = read_only_fields = [
             "id", "line", "assessment", "approver", "alternative", "reason", "language", "state",
-            "supersedes", "superseded_by", "job", "draft_sha256", "signed_at",
+            "supersedes", "superseded_by", "job", "draft_sha256", "signed_at", "revoked_at",
         ]  # fmt: skip
 
 
@@ -97,6 +116,12 @@ class CheckedSignatureSerializer(serializers.Serializer[Any]):
     whole_document = serializers.BooleanField()
     trusted = serializers.BooleanField()
     untrusted_issuer = serializers.CharField()
+    username = serializers.CharField(allow_blank=True)
+    account = serializers.IntegerField(
+        allow_null=True, help_text="The user's id, where the certificate has it."
+    )
+    for_signing = serializers.BooleanField()
+    revoked_since = serializers.CharField(allow_blank=True)
 
 
 class RecalculationSerializer(serializers.Serializer[Any]):
@@ -106,7 +131,9 @@ class RecalculationSerializer(serializers.Serializer[Any]):
 
 class VerdictSerializer(serializers.Serializer[Any]):
     valid = serializers.BooleanField()
-    code = serializers.CharField(help_text="valid, unreadable, unsigned, altered, appended or untrusted.")
+    code = serializers.CharField(
+        help_text="valid, unreadable, unsigned, altered, appended, revoked or untrusted."
+    )
     message = serializers.CharField()
     signatures = CheckedSignatureSerializer(many=True)
     recalculation = RecalculationSerializer(allow_null=True)

@@ -2,7 +2,7 @@
 
 from urllib.parse import urlsplit
 
-from asn1crypto import pem, x509
+from asn1crypto import pem
 from django.core.exceptions import ValidationError
 from django.core.validators import URLValidator
 from django.db import transaction
@@ -11,31 +11,38 @@ from django.utils.translation import gettext as _
 from inspections.accounts.models import User
 from inspections.base import audit
 from inspections.base.errors import Refusal
-from inspections.pdf import verification
+from inspections.pdf.certificates import certificates
+from inspections.pdf.roots import Roots, read
 from inspections.reports import authority
 from inspections.reports.models import Authority, SigningKey, SigningSettings
 
 MAX_FILE_BYTES = 100_000
 
 
-def roots() -> list[x509.Certificate]:
+def roots() -> Roots:
     text = authority.trusted()
-    return verification.certificates(text.encode(), "ca.pem") if text else []
+    return read(text.encode(), "ca.pem") if "CERTIFICATE" in text else Roots()
 
 
-def is_trusted(key: SigningKey, known: list[x509.Certificate] | None = None) -> bool:
-    """``known`` saves looking up the roots again."""
-    chain = verification.certificates(key.certificates.encode(), "")
-    return verification.is_trusted(chain, known or roots())
+def is_trusted(key: SigningKey, known: Roots | None = None) -> bool:
+    """Whether it can sign now. ``known`` saves looking up the roots again."""
+    from inspections.pdf import verification  # pyHanko is large, and most processes never need it
+
+    chain = certificates(key.certificates.encode(), "")
+    return not (key.waiting or key.replaced_at) and verification.is_trusted(chain, known or roots())
 
 
 @transaction.atomic
-def add(by: User, content: bytes) -> Authority:
-    """Trust one certificate, in PEM or DER. One at a time, so that none comes along unseen."""
+def add(by: User, content: bytes, for_signers: bool = True, for_timestamps: bool = True) -> Authority:
+    """Trust one certificate, in PEM or DER, or change what it serves. One at a time, so none comes unseen."""
+    if not (for_signers or for_timestamps):
+        raise Refusal(
+            "no_purpose", _("Trust it for signers, for timestamps or for both."), field="for_signers"
+        )
     if len(content) > MAX_FILE_BYTES:
         raise Refusal("too_large", _("The file is larger than the limit of 100 kB."), field="certificate")
     try:
-        first, *more = verification.certificates(content, _("The file"))
+        first, *more = certificates(content, _("The file"))
     except Refusal as refusal:
         raise Refusal(refusal.code, refusal.message, field="certificate") from None
     if more:
@@ -44,6 +51,8 @@ def add(by: User, content: bytes) -> Authority:
     SigningSettings.locked()  # two admins take turns
     text = pem.armor("CERTIFICATE", first.dump()).decode()
     stored = Authority.objects.filter(certificate=text).first() or Authority(certificate=text)
+    if not stored.is_own:
+        stored.for_signers, stored.for_timestamps = for_signers, for_timestamps
     audit.save(by, stored)
     transaction.on_commit(authority.publish)
     return stored
@@ -52,7 +61,8 @@ def add(by: User, content: bytes) -> Authority:
 @transaction.atomic
 def remove(by: User, stored: Authority) -> None:
     if stored.is_own:
-        raise Refusal("own_authority", _("The installation's own authority cannot be removed."), status=409)
+        message = _("The installation's own authority cannot be removed, only replaced.")
+        raise Refusal("own_authority", message, status=409)
     audit.record(by, "removed", stored, {"certificate": stored.certificate})
     stored.delete()
     transaction.on_commit(authority.publish)

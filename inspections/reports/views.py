@@ -104,8 +104,8 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
         None if making_key else request.POST or None, initial={"sha256": report.draft_sha256}
     )
     if key_form.is_valid():
-        keys.create(user, key_form.cleaned_data["passphrase"])
-        messages.success(request, _("Your signing key is ready."))
+        if not keys.create(user, key_form.cleaned_data["passphrase"]).waiting:
+            messages.success(request, _("Your signing key is ready."))
         return redirect(report)
     if form.is_valid():
         with showing_refusals(form):
@@ -117,6 +117,7 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
             workflows.check_signable(report)
         except Refusal as refusal:
             context["obstacle"] = refusal.message
+        context["waiting"] = keys.waiting(user)
         if user == report.approver and (key := keys.current(user)) and not key.expired:
             context |= {"key": key, "trusted": trust.is_trusted(key)}
     return render(request, "reports/report.html", context)

@@ -14,10 +14,9 @@ from inspections.assessments import workflows as assessing
 from inspections.assessments.models import Assessment, Calculation
 from inspections.base import audit, events, files, jobs
 from inspections.base.errors import Refusal
-from inspections.pdf import signing, verification
 from inspections.register.locking import lock_lines
-from inspections.reports import consequences, keys, trust
-from inspections.reports.models import Report, SigningSettings
+from inspections.reports import consequences, keys, revocation, trust
+from inspections.reports.models import Report, SigningKey, SigningSettings
 from inspections.reports.permissions import check_may_approve
 
 
@@ -70,11 +69,11 @@ def sign(by: User, report: Report, sha256: str, passphrase: str) -> None:
         message = _("This is not the document that you were shown.")
         raise Refusal("other_document", message, field="sha256", status=409)
     # The slow part comes before the transaction. Its file counts only once the row names it.
-    key, chain = keys.unlock(by, passphrase)
+    key, stored = keys.unlock(by, passphrase)
     report.refresh_from_db()
     if report.state == Report.State.SIGNED:
         return
-    signed = files.put("reports", _signed(draft, key, chain, report.language), ".pdf")
+    signed = files.put("reports", _signed(draft, key, stored, report.language), ".pdf")
     with transaction.atomic():
         lock_lines([report.assessment.line_id])  # no grade slips in between the check and the approval
         # Nor does a new decision, which takes this lock before it withdraws the report.
@@ -84,6 +83,7 @@ def sign(by: User, report: Report, sha256: str, passphrase: str) -> None:
             return
         report.assessment = assessment
         check_signable(report)
+        revocation.check_still_in_use(stored)
         report.state, report.signed, report.signed_at = Report.State.SIGNED, signed, timezone.now()
         audit.save(by, report, "signed")
         assessment.state = Assessment.State.APPROVED
@@ -102,11 +102,15 @@ def check_signable(report: Report) -> None:
 
 
 @sensitive_variables()
-def _signed(draft: bytes, key: PrivateKeyTypes, chain: list[x509.Certificate], language: str) -> bytes:
+def _signed(draft: bytes, key: PrivateKeyTypes, stored: SigningKey, language: str) -> bytes:
     """A signed report never changes, so one that would not verify must never be filed."""
-    roots = trust.roots()
-    signed = signing.sign(draft, key, chain, language, roots, SigningSettings.get().timestamp_url)
+    from inspections.pdf import signing, verification  # pyHanko is large, and most processes never need it
+
+    roots, chain = trust.roots(), x509.load_pem_x509_certificates(stored.certificates.encode())
+    signed = signing.sign(draft, key, chain, language, roots.all, SigningSettings.get().timestamp_url)
     verdict = verification.check_signatures(signed, roots)
+    if verdict.code == "untrusted" and not verdict.signatures[0].for_signing:
+        raise Refusal("untrusted", _("The certificate is not issued for signing."), status=409)
     if verdict.code == "untrusted":
         message = _(
             "Nothing was signed, since certificates from “%s” are not trusted here. An admin can add it."

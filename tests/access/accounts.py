@@ -2,6 +2,14 @@ from tests.access.table import EVERYONE, OFFICE, PEOPLE, READERS, Route
 
 ROUTES = [
     Route("login", "GET", EVERYONE, outsider=True),
+    Route("login_code", "POST", EVERYONE, outsider=True),
+    Route("company_login", "GET", EVERYONE, outsider=True),
+    Route("company_return", "GET", EVERYONE, outsider=True),
+    Route("password_forgotten", "POST", EVERYONE, outsider=True),
+    Route("password_reset", "POST", ""),
+    Route("second_factor", "POST", PEOPLE, outsider=True),
+    Route("company_connect", "POST", PEOPLE, outsider=True),
+    Route("second_factor_remove", "POST", "admin", ("engineer",)),
     Route("logout", "POST", EVERYONE, outsider=True),
     Route("set_language", "POST", EVERYONE, outsider=True),
     Route("setup", "GET", ""),

@@ -47,7 +47,7 @@ def enrol(code: str, name: str, address: str) -> tuple[User, str]:
     with transaction.atomic():
         usable = Enrolment.objects.filter(digest=_digest(code), tablet=None, expires_at__gt=timezone.now())
         enrolment = usable.select_for_update().first()
-        if enrolment is None or not enrolment.inspector.is_active:
+        if enrolment is None or not (enrolment.inspector.is_active and enrolment.inspector.is_inspector):
             cache.set(failures, cache.get(failures, 0) + 1, 60)
             message = _("The code is wrong, used or too old. Ask the office for a new one.")
             raise Refusal("invalid_code", message, field="code")

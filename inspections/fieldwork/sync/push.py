@@ -25,7 +25,7 @@ REASONS = {
     "id_reused": gettext_lazy("This ID is stored with other content. Both are kept."),
     "unknown_assignment": gettext_lazy("The assignment is not one of this inspector's."),
     "unknown_pole": gettext_lazy("The pole is not on the assignment's line."),
-    "device_revoked": gettext_lazy("The tablet has been revoked."),
+    "device_revoked": gettext_lazy("The tablet has been revoked, or its user is no longer an inspector."),
     "assignment_closed": gettext_lazy("The assignment has been closed."),
     "assignment_withdrawn": gettext_lazy("The inspector has been taken off the assignment."),
     "pole_removed": gettext_lazy("The pole has been removed from the register."),

@@ -3,6 +3,7 @@ import re
 from inspections.accounts.models import Credential, User
 from inspections.base.models import AuditRecord
 from tests.fixtures.accounts import PASSWORD, api_as, bearer
+from tests.fixtures.fieldwork import observation, picture, push, put_photo
 
 
 def test_an_admin_adds_a_user_who_can_log_in_and_the_log_holds_no_password(client, admin, department):
@@ -73,3 +74,16 @@ def test_logins_are_rate_limited(client, engineer):
     ]
     assert statuses == [200, 200, 200, 200, 429]
     assert client.post("/login", {"username": "engineer", "password": PASSWORD}).status_code == 429
+
+
+def test_a_tablet_whose_inspector_loses_the_role_stops_pulling_and_what_it_pushes_is_held(
+    admin, inspector, tablet, survey, pole
+):
+    api, url = api_as(admin), f"/api/v1/users/{inspector.pk}"
+    api.patch(url, {"is_inspector": False, "is_engineer": True})
+    assert tablet.get("/api/v1/sync/pull").status_code == 401
+    assert push(tablet, observation(survey, pole)) == ["held"]
+    assert put_photo(tablet, picture()).status_code == 201
+    api.patch(url, {"is_inspector": True})
+    assert tablet.get("/api/v1/sync/pull").status_code == 200
+    assert push(tablet, observation(survey, pole)) == ["accepted"]

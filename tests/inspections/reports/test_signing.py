@@ -46,7 +46,7 @@ def test_a_company_certificate_signs_only_once_an_admin_trusts_its_authority(
     file = Issuer("Company people", root).pkcs12(key(), usage=usage)
     before = authority.trusted()
     client.force_login(head)
-    sent = {"load": "", "pkcs12": upload(file), "password": FILE_PASSWORD}
+    sent = {"load": "", "pkcs12": upload(file), "password": FILE_PASSWORD, "old_passphrase": PASSPHRASE}
     page = client.post("/signing-key", sent | {"passphrase": PASSPHRASE, "again": PASSPHRASE}, follow=True)
     assert "“Company people”, which is not trusted here" in page.text
     assert "which is not trusted here" in client.get(report.get_absolute_url()).text
@@ -147,7 +147,7 @@ def test_a_report_outlives_its_key(head, report, monkeypatch):
         patch.setattr(authority, "KEY_LIFE", datetime.timedelta(1))
         patch.setattr(timezone, "now", lambda: then)
         patch.setattr("pyhanko.sign.signers.pdf_signer.datetime", type("Clock", (), {"now": lambda tz: then}))
-        keys.create(head, PASSPHRASE)
+        keys.create(head, PASSPHRASE, PASSPHRASE)
         sign(head, report)
     with pytest.raises(Refusal, match="no valid signing key"):
         keys.unlock(head, PASSPHRASE)
