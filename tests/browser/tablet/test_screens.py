@@ -7,7 +7,8 @@ from inspections.fieldwork import surveys
 from reliability.defaults import KINDS
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import LANDSCAPE, PORTRAIT, jpeg
-from tests.fixtures.fieldwork import make_survey, observation, push
+from tests.fixtures.base import run_jobs
+from tests.fixtures.fieldwork import item, make_survey, observation, push, put_photo, sha256
 from tests.fixtures.register import make_line
 
 SIZES = {"portrait": PORTRAIT, "landscape": LANDSCAPE, "phone": {"width": 390, "height": 800}}
@@ -19,7 +20,15 @@ def long_survey(app, department, inspector, tablet):
     line = make_line("Skogvika", department, poles=30)
     poles, earlier = list(line.poles.all()), make_survey(line, inspector, date=datetime.date(2019, 6, 1))
     push(tablet, *(observation(earlier, p, 3, kind) for p in poles for kind in KINDS))
-    push(tablet, observation(earlier, poles[4], 5))
+    put_photo(tablet, jpeg(2))
+    seen = {"observed_at": "2019-06-03T10:00:00Z", "photos": [sha256(jpeg(2))]}
+    push(
+        tablet,
+        observation(earlier, poles[4], 5, remark="Hollow at the foot, on the north side", **seen),
+        item(earlier, "defect", poles[4], remark="Slack stay", checkpoint="foundation"),
+        item(earlier, "observation", poles[4], checkpoint="remark", remark="Key at the farm", **seen),
+    )
+    run_jobs()
     surveys.close(None, earlier)
     survey = make_survey(line, inspector)
     push(tablet, *(observation(survey, p, 2 + (p.pk + len(k)) % 3, k) for p in poles[:4] for k in KINDS))
@@ -42,7 +51,9 @@ def test_every_target_is_at_least_48_px_whichever_way_the_tablet_is_held(app, lo
     expect(app.page.locator("html")).to_have_attribute("lang", "en" if language == "English" else "nb")
     app.open(long_survey, long_survey.line.poles.all()[4])
     app.answer("conductor", 2)
+    app.stop_the_undo_clock()
     app.answer("pole", 5)
+    look("undo")
     app.photograph("pole", jpeg(1))
     look("pole")
     for size in (PORTRAIT, LANDSCAPE, {"width": 1024, "height": 700}):
@@ -50,8 +61,16 @@ def test_every_target_is_at_least_48_px_whichever_way_the_tablet_is_held(app, lo
         app.page.locator("main").evaluate("(main) => main.scrollTo(0, 0)")
         for kind in KINDS:
             expect(app.button(kind, 5)).to_be_in_viewport(ratio=1)
-    for screen, opener in {"guide": ".name", "note": ".square >> nth=1"}.items():
-        app.row("pole").locator(opener).tap()
+    app.page.locator(".known").tap()
+    look("history")
+    for screen, taps in {
+        "guide": ["[data-checkpoint=pole] .name"],
+        "note": ["[data-checkpoint=pole] .square >> nth=1"],
+        "defect": [".actions button >> nth=0"],
+        "mistakes": [".actions button >> nth=-1", ".picks button >> nth=1"],
+    }.items():
+        for control in taps:
+            app.page.locator(control).tap()
         look(screen)
         app.page.keyboard.press("Escape")
         expect(app.page.locator("dialog")).to_have_count(0)
