@@ -18,6 +18,7 @@ APPS = [
     "accounts",
     "register",
     "basemaps",
+    "measurements",
     "fieldwork",
     "summaries",
     "tablet",

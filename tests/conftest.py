@@ -7,6 +7,7 @@ from django.utils import translation
 from hypothesis import HealthCheck, settings
 
 import backend.celery  # noqa: F401
+from inspections.measurements import versions
 from inspections.reports import locks
 
 pytest.register_assert_rewrite("tests.fixtures")
@@ -52,3 +53,9 @@ def pytest_runtest_makereport():
 def _quick_locks_and_english(monkeypatch):
     monkeypatch.setattr(locks, "COST", 4)
     translation.activate("en")
+
+
+@pytest.fixture(autouse=True)
+def _no_remembered_checklists():
+    """A version never changes, except by a test's rollback."""
+    versions.get.cache_clear()

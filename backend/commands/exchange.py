@@ -100,7 +100,7 @@ def _where(count: int, rows: list[int]) -> str:
 
 
 @click.command(cls=output.Command)
-@click.argument("kind", type=click.Choice([*_KINDS, "findings", "work-orders"]))
+@click.argument("kind", type=click.Choice([*_KINDS, "measurements", "findings", "work-orders"]))
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @click.option("--norwegian", is_flag=True, help="CSV for Norwegian Excel: semicolons and decimal commas.")
 def export(kind: str, file: Path, norwegian: bool) -> None:

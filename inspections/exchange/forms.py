@@ -87,7 +87,12 @@ class MappingForm(forms.Form):
 class ExportForm(forms.Form):
     kind = forms.ChoiceField(
         label=_("What"),
-        choices=[*Import.Kind.choices, ("findings", _("Urgent findings")), ("work-orders", _("Work orders"))],
+        choices=[
+            *Import.Kind.choices,
+            ("measurements", _("Measurements")),
+            ("findings", _("Urgent findings")),
+            ("work-orders", _("Work orders")),
+        ],
     )
     format = forms.ChoiceField(
         label=_("Format"),

@@ -1,46 +1,48 @@
-"""What a survey asks. Each version is a file in ``checklist_versions``, and keeps its keys for ever."""
+"""What a survey asks: the standard checklist, which keeps its keys for ever, and what the company adds."""
 
 import functools
 import tomllib
 from pathlib import Path
 from typing import Any
 
+from django.db.models import Q
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from inspections.measurements import versions, wood
 from inspections.register import parameters
 from reliability import sentences
 
-FOLDER = Path(__file__).parent / "checklist_versions"
 REMARK = "remark"  # a checkpoint of every version, for what is said of the pole as a whole
+# The items that say more than the standard checklist asks.
+MEASURED = Q(checkpoint=wood.KEY) | Q(checkpoint__startswith=versions.PREFIX)
+
+latest = versions.latest
 
 
 @functools.cache
-def versions() -> dict[int, dict[str, Any]]:
-    found = {int(file.stem): tomllib.loads(file.read_text("utf-8")) for file in FOLDER.glob("*.toml")}
-    return dict(sorted(found.items()))
-
-
-def latest() -> int:
-    return max(versions())
+def standard() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("checklist.toml").read_text("utf-8"))
 
 
 @functools.cache
-def types(version: int | None = None) -> dict[str, str]:
-    """Each checkpoint's type, "grade" or "check", in one version or else in any."""
-    return {point["key"]: point["type"] for point in _entries("checkpoints", version)}
+def types() -> dict[str, str]:
+    """Each standard checkpoint's type, "grade" or "check"."""
+    return {point["key"]: point["type"] for point in standard()["checkpoints"]}
 
 
 @functools.cache
-def flags(version: int | None = None) -> frozenset[str]:
-    return frozenset(flag["key"] for flag in _entries("flags", version))
+def flags() -> frozenset[str]:
+    return frozenset(flag["key"] for flag in standard()["flags"])
 
 
-def label(key: str) -> str:
+def label(key: str, version: int | None = None) -> str:
     """The name of a checkpoint or a flag, in the reader's language."""
-    return _labels("nb" if get_language() == "nb" else "en").get(key) or (
-        _("Remark") if key == REMARK else key
-    )
+    if name := _labels("nb" if get_language() == "nb" else "en").get(key):
+        return name
+    if question := versions.question(key, version):
+        return question.label
+    return {REMARK: _("Remark"), wood.KEY: str(wood.NAME)}.get(key, key)
 
 
 def for_tablet(version: int) -> dict[str, Any]:
@@ -50,13 +52,11 @@ def for_tablet(version: int) -> dict[str, Any]:
         ]
         for kind, keys in parameters.company().models.items()
     }
-    return {"version": version, **versions()[version], "materials": materials}
+    own = versions.for_tablet(version)
+    checkpoints = standard()["checkpoints"] + own["checkpoints"]
+    return {"version": version, **standard(), **own, "checkpoints": checkpoints, "materials": materials}
 
 
 @functools.cache
 def _labels(language: str) -> dict[str, str]:
-    return {e["key"]: e["label"][language] for part in ("checkpoints", "flags") for e in _entries(part, None)}
-
-
-def _entries(part: str, version: int | None) -> list[dict[str, Any]]:
-    return [entry for number, data in versions().items() if version in (None, number) for entry in data[part]]
+    return {e["key"]: e["label"][language] for part in ("checkpoints", "flags") for e in standard()[part]}

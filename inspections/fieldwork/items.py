@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from inspections.base.errors import Refusal
 from inspections.fieldwork import bulk, checklists
 from inspections.fieldwork.models import Observation
+from inspections.measurements import answers, versions, wood
 from reliability.defaults import KINDS
 
 # An observation's columns, as ``bulk.insert`` takes them.
@@ -100,21 +101,27 @@ def _pole(item: Item, kind: str) -> int | None:
 
 
 def _observation(item: Item, row: Row) -> None:
-    version = row["details"].get("checklist_version")
-    types = checklists.types(version)
-    kind = types.get(checkpoint) if isinstance(checkpoint := item.get("checkpoint"), str) else None
+    types, checkpoint = checklists.types(), item.get("checkpoint")
+    name = checkpoint if isinstance(checkpoint, str) else ""
+    question = versions.question(name, row["details"].get("checklist_version"))
+    kind = question.type if question else types.get(name)
     if kind == "grade":
         row["grade"] = _whole(item, "grade", 1, 5)
     elif kind == "check":
         row["answer"] = _yes_or_no(item, "answer")
+    elif question:
+        row["details"]["value"] = answers.read_value(question, item.get("value"))
+    elif checkpoint == wood.KEY:
+        row["details"]["legs"] = answers.read_legs(item.get("legs"))
     elif checkpoint != checklists.REMARK:
-        raise _invalid("checkpoint", f"one of {', '.join(types)} or {checklists.REMARK}")
+        standard = ", ".join([*types, wood.KEY, checklists.REMARK])
+        raise _invalid("checkpoint", f"one of {standard}, or a question of the checklist's version")
     row["checkpoint"] = checkpoint
     for key in ("grade", "answer"):
         if row[key] is None and item.get(key) is not None:
             raise _invalid(key, f"left out for {checkpoint}")
     if (flags := item.get("flags")) not in (None, []):
-        known = checklists.flags(version)
+        known = checklists.flags()
         if not isinstance(flags, list) or not all(isinstance(f, str) and f in known for f in flags):
             raise _invalid("flags", f"a list of {' and '.join(sorted(known))}")
         row["details"]["flags"] = sorted(set(flags))
@@ -169,8 +176,8 @@ _TYPES: dict[str, Callable[[Item, Row], None]] = {
 def _details(item: Item) -> dict[str, Any]:
     details: dict[str, Any] = {}
     if (version := item.get("checklist_version")) is not None:
-        if type(version) is not int or version not in checklists.versions():
-            raise _invalid("checklist_version", f"one of {', '.join(map(str, checklists.versions()))}")
+        if type(version) is not int or not versions.exists(version):
+            raise _invalid("checklist_version", f"a whole number from 1 to {versions.latest()}")
         details["checklist_version"] = version
     if (photos := item.get("photos")) not in (None, []):
         few = isinstance(photos, list) and len(photos) <= MAX_PHOTOS

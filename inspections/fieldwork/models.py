@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from inspections.accounts.models import Credential, User
 from inspections.base.mail import Outgoing
 from inspections.fieldwork import checklists
+from inspections.measurements import answers, versions
 from inspections.register.models import Component, Line, Pole
 
 
@@ -82,7 +83,7 @@ class Observation(models.Model):
     grade = models.PositiveSmallIntegerField(null=True)
     answer = models.BooleanField(null=True)
     remark = models.TextField(blank=True)
-    # The item's other fields, where it has them: flags, photos, position, urgent, field, value and
+    # The item's other fields, where it has them: flags, photos, position, urgent, field, value, legs and
     # checklist_version.
     details = models.JSONField(default=dict)
     # Not a foreign key: a correction may arrive before what it corrects.
@@ -122,7 +123,26 @@ class Observation(models.Model):
 
     @property
     def checkpoint_label(self) -> str:
-        return checklists.label(self.checkpoint)
+        return checklists.label(self.checkpoint, self.details.get("checklist_version"))
+
+    @property
+    def question(self) -> versions.Question | None:
+        """The company's own, if that is what it answers."""
+        return versions.question(self.checkpoint, self.details.get("checklist_version"))
+
+    @property
+    def value_in_words(self) -> str:
+        question = self.question if "value" in self.details else None
+        return answers.in_words(question, self.details["value"]) if question else ""
+
+    @property
+    def wood(self) -> answers.Wood | None:
+        if "legs" not in self.details:
+            return None
+        # Judged by the limits that the inspector saw.
+        return answers.wood_of(
+            self.details["legs"], self.details.get("checklist_version") or self.survey.checklist_version
+        )
 
     @property
     def flag_labels(self) -> list[str]:

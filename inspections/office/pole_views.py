@@ -16,6 +16,7 @@ from inspections.fieldwork import attention, gallery, standing
 from inspections.fieldwork.findings import bans
 from inspections.fieldwork.models import Observation
 from inspections.fieldwork.surveys import visits
+from inspections.measurements import wood
 from inspections.office import editing
 from inspections.register import parameters
 from inspections.register.models import Component, Pole
@@ -62,7 +63,9 @@ def component(request: HttpRequest, pk: int) -> HttpResponse:
         "succession": found.pole.components.filter(kind=found.kind).order_by(
             F("removed_on").desc(nulls_first=True)
         ),
-        "observations": _observations(found.pole).filter(checkpoint=found.kind),
+        "observations": _observations(found.pole).filter(
+            checkpoint__in=["pole", wood.KEY] if found.kind == "pole" else [found.kind]
+        ),
         "pictures": gallery.of_poles([found.pole_id], found.kind),
     }
     company, year = parameters.company(), timezone.localdate().year

@@ -18,6 +18,17 @@ class Picture(NamedTuple):
     absence: str = ""  # why there is no picture, in words
 
 
+class Leg(NamedTuple):
+    pole: str
+    number: int
+    circumference_cm: float
+    shell_mm: float
+    percent: int  # of the bending strength
+    suggested: int
+    by_default: bool  # by Stolpe's limits, not the company's
+    given: int  # the pole's grade in the calculation; 0 is none
+
+
 class Backdrop(NamedTuple):
     # From (west, south, east, north) in degrees and a size in pixels, to a JPEG or None.
     draw: Callable[[tuple[float, float, float, float], tuple[int, int]], bytes | None]
@@ -57,3 +68,6 @@ class Filing:
     remarks: dict[str, list[Remark]] = field(default_factory=dict)
     pictures: list[Picture] = field(default_factory=list)
     backdrop: Backdrop | None = None
+    legs: list[Leg] = field(default_factory=list)
+    # To the company's own questions: the pole, the question and the answer.
+    answers: list[tuple[str, str, str]] = field(default_factory=list)

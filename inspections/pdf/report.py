@@ -12,6 +12,7 @@ from inspections.pdf import findings, poles, risks, style
 from inspections.pdf.assumptions import assumptions
 from inspections.pdf.filing import Filing
 from inspections.pdf.front import front_page
+from inspections.pdf.measurements import measurements
 from inspections.pdf.phrases import Result
 
 CASE_FILE, RESULT_FILE = "case.json", "result.json"
@@ -24,7 +25,7 @@ def render(result: Result, filing: Filing | None = None) -> bytes:
         *front_page(result, filing),
         *(poles.line_map(result, filing) if filing else []),
         *findings.condition(result),
-        *([*poles.grades(result, filing), *poles.photos(filing)] if filing else []),
+        *([*poles.grades(result, filing), *measurements(filing), *poles.photos(filing)] if filing else []),
         *risks.risk(result, chosen),
         *risks.failure_modes(result),
         *findings.alternatives(result),

@@ -13,10 +13,11 @@ from inspections.accounts.models import User
 from inspections.assessments.models import CONTEXT, Comment
 from inspections.base import files
 from inspections.basemaps import printing
-from inspections.fieldwork import checklists, corrections, gallery
+from inspections.fieldwork import corrections, gallery
 from inspections.fieldwork.models import Condition, Observation, Photo, Survey
 from inspections.pdf.filing import Filing, Picture, Remark
 from inspections.register.models import Component
+from inspections.reports import measurements
 from inspections.reports.models import Report
 from reliability.defaults import KINDS
 
@@ -73,6 +74,8 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         },
         remarks=_remarks(observations, labels),
         pictures=_pictures(observations, grades, labels, progress),
+        legs=measurements.legs(observations, labels, grades, counting),
+        answers=measurements.answers(observations, labels),
         backdrop=printing.backdrop(),
     )
 
@@ -104,7 +107,7 @@ def _remarks(observations: list[Observation], labels: Mapping[int, str]) -> dict
 
 
 def _checkpoint_name(observation: Observation) -> str:
-    return checklists.label(observation.checkpoint) or str(observation.get_type_display())
+    return observation.checkpoint_label or str(observation.get_type_display())
 
 
 def _pictures(

@@ -80,7 +80,7 @@ def checkpoint(written: str) -> str | None:
 @functools.cache
 def _checkpoints() -> dict[str, str]:
     known = {name: key for key, names in (PARTS | _OTHERS).items() for name in (key, *names)}
-    for point in checklists.versions()[checklists.latest()]["checkpoints"]:
+    for point in checklists.standard()["checkpoints"]:
         known |= dict.fromkeys([point["key"], *point["label"].values()], point["key"])
     return {cells.key(name): key for name, key in known.items()}
 

@@ -4,13 +4,14 @@
 fixed number of queries for each chunk. ``types`` lists the properties; every feature has all of them.
 """
 
-from inspections.exchange.sources import records, register
+from inspections.exchange.sources import measurements, records, register
 from inspections.exchange.sources.features import Collection
 
 COLLECTIONS: dict[str, Collection] = {
     "poles": register.POLES,
     "lines": register.LINES,
     "grades": records.GRADES,
+    "measurements": measurements.MEASUREMENTS,
     "faults": records.FAULTS,
     "findings": records.FINDINGS,
     "work-orders": records.WORK_ORDERS,

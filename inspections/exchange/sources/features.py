@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ Geometry = dict[str, Any] | None  # as in GeoJSON, in longitude and latitude
 
 
 class Feature(NamedTuple):
-    id: int | str
+    id: int | str  # its row's key, or KEY/PART where a row gives several
     properties: dict[str, Any]
     geometry: Geometry
 
@@ -27,8 +28,10 @@ class Collection(NamedTuple):
         keys = list(rows.values_list("pk", flat=True))
         for start in range(0, len(keys), self.chunk):
             part = keys[start : start + self.chunk]
-            found = {str(feature.id): feature for feature in self.load(part)}
-            yield from (found[str(key)] for key in part if str(key) in found)
+            found = defaultdict(list)
+            for feature in self.load(part):
+                found[str(feature.id).partition("/")[0]].append(feature)
+            yield from (feature for key in part for feature in found[str(key)])
             if progress:
                 progress((start + len(part)) / len(keys))
 

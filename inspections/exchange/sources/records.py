@@ -10,7 +10,7 @@ from django.db.models import Model, Q, QuerySet
 from inspections.accounts.models import User
 from inspections.exchange.sources.features import Collection, Feature, point
 from inspections.faults.models import Fault
-from inspections.fieldwork import corrections
+from inspections.fieldwork import checklists, corrections
 from inspections.fieldwork.models import Finding, Observation
 from inspections.register.permissions import sees
 from inspections.work.models import Item, WorkOrder
@@ -65,7 +65,7 @@ def _grades(ids: list[Any]) -> Iterator[Feature]:
 
 
 def _visible_grades(user: User | None) -> QuerySet[Observation]:
-    rows = Observation.objects.filter(_ACCEPTED, _seen(user, "survey__line"))
+    rows = Observation.objects.filter(_ACCEPTED, ~checklists.MEASURED, _seen(user, "survey__line"))
     return rows.order_by(
         "survey__line__nis_id", "survey__date", "pole__sequence", "pole_id", "checkpoint", "grade"
     )

@@ -1,12 +1,18 @@
 """The base map on a tablet, and the way to a pole."""
 
+import io
+
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from inspections.basemaps import loading
 from inspections.fieldwork import surveys
 from tests.browser.conftest import shoot
-from tests.fixtures.basemaps import BLUE, GREEN, geopackage, mbtiles
+from tests.browser.tablet.driving import jpeg
+from tests.browser.tablet.test_storage import small_app  # noqa: F401
+from tests.fixtures.basemaps import BLUE, GREEN, geopackage, mbtiles, run_sql
 
 KEPT = """caches.open("stolpe-map").then((cache) => cache.keys())
     .then((keys) => keys.map(({ url }) => url.split("/field/map/")[1]).filter(Boolean))"""
@@ -15,6 +21,10 @@ PAINTED = """([r, g, b]) => [...document.querySelectorAll(".leaflet-tile")].some
     const near = (i, value) => Math.abs(data[i] - value) < 9;
     return data.some((_, i) => i % 4 === 0 && near(i, r) && near(i + 1, g) && near(i + 2, b));
 })"""
+
+# Chromium goes by the room that it last saw, until a write needs more than that.
+TOO_MUCH = """(await m.openDB("stolpe"))
+    .put("bytes", new Uint8Array(5e6).map(() => Math.random() * 256), "x").catch((error) => error.name)"""
 
 
 def says(app, text):
@@ -84,6 +94,27 @@ def test_no_tile_is_fetched_into_the_room_that_is_kept_for_grades(app, tmp_path)
     assert app.page.evaluate(KEPT) == []
 
 
+def test_on_a_full_tablet_the_map_goes_and_the_work_is_stored(small_app, survey, pole, tmp_path):  # noqa: F811
+    app = small_app
+    app.module("data/tiles.js", "{ m.limits.reserve = 0 }")
+    noise, random = io.BytesIO(), np.random.default_rng(1)
+    Image.fromarray(random.integers(0, 256, (256, 256), "uint8")).save(noise, "PNG")
+    load(app, run_sql(mbtiles(tmp_path / "map"), f"UPDATE tiles SET tile_data = x'{noise.getvalue().hex()}'"))
+    quota = {
+        "origin": app.network.url,
+        "quotaSize": app.page.evaluate("navigator.storage.estimate()")["usage"],
+    }
+    app.context.new_cdp_session(app.page).send("Storage.overrideQuotaForOrigin", quota)
+    assert app.module("vendor/idb/idb.js", TOO_MUCH) == "QuotaExceededError"
+    app.coverage(False)
+    app.open(survey, pole)
+    app.answer("pole", 4)
+    app.photograph("pole", jpeg(1))
+    assert app.page.evaluate(KEPT) == []
+    app.open()
+    says(app, "Grades and photos come first")
+
+
 @pytest.mark.parametrize("width", [800, 390])
 def test_the_way_to_a_pole_claims_no_more_than_the_fix_knows(app, survey, pole, width):
     def stand(north, east, accuracy):
@@ -107,6 +138,7 @@ def test_the_way_to_a_pole_claims_no_more_than_the_fix_knows(app, survey, pole, 
     ):
         stand(*place)
         expect(way).to_contain_text(text)
+    assert way.bounding_box()["x"] + way.bounding_box()["width"] <= width
     shoot(app.page, f"tablet-way-{width}")
 
     app.page.evaluate("navigator.geolocation.getCurrentPosition = () => {}")  # under the trees

@@ -11,13 +11,14 @@ from pyogrio import raw
 from inspections.base.models import Event
 from inspections.exchange import exporting
 from inspections.exchange.sources import COLLECTIONS
-from inspections.fieldwork import replacements, standing
+from inspections.fieldwork import items, observations, replacements, standing
 from inspections.fieldwork.models import Finding, Survey
 from inspections.register import parameters
 from inspections.register.models import Component, Line, Pole
 from inspections.work.models import Item, WorkOrder
 from tests.fixtures.accounts import api_as
 from tests.fixtures.exchange import SAMPLE_GRADES, SAMPLE_POLES, import_path
+from tests.fixtures.measurements import legs, measurement
 from tests.fixtures.register import make_line
 
 
@@ -30,6 +31,8 @@ def network(load, engineer, line):
     load("faults", "start,pole,component,cause,outage_minutes\n2015-04-17 10:30,0011200,pole,aldring,1.125\n")
     old = Component.objects.get(pole__nis_id="0011201", kind="pole")
     replacements.replace(None, [old.pk], datetime.date(2020, 6, 1), "planned")
+    measured = measurement(Survey.objects.get(), old.pole, legs=legs((80, 40), (75, 60)))
+    observations.append([items.read(measured)], None)
     finding = Finding.objects.earliest("pk")
     order = WorkOrder.objects.create(
         line=finding.line, finding=finding, due_date="2030-01-01", created_by=engineer
@@ -103,7 +106,8 @@ def test_gdal_reads_every_export_with_every_key(network, kind, tmp_path, outside
     for ending in ("gpkg", "geojson"):
         (path := tmp_path / f"export.{ending}").write_bytes(exported(kind, ending))
         meta, _, shapes, _ = raw.read(path)
-        own_id = ["id"] if (kind, ending) == ("grades", "geojson") else []  # GDAL makes a field of a UUID
+        has_uuid = kind in ("grades", "measurements") and ending == "geojson"  # which GDAL makes a field of
+        own_id = ["id"] if has_uuid else []
         assert list(meta["fields"]) == [*own_id, *COLLECTIONS[kind].types]
         assert len(shapes) == len(features(kind)) and any(shapes)
     assert json.loads(exported(kind, "geojson", outsider))["features"] == []

@@ -10,11 +10,11 @@ from django.utils import timezone
 
 from inspections.accounts import credentials
 from inspections.base.models import Event
-from inspections.fieldwork import checklists, surveys
+from inspections.fieldwork import surveys
 from inspections.fieldwork.models import Condition, Finding, KeptItem, Observation
 from reliability.defaults import KINDS
 from tests.fixtures.accounts import api_as, make_user
-from tests.fixtures.fieldwork import item, make_survey, observation, pull, push
+from tests.fixtures.fieldwork import item, make_survey, observation, push
 from tests.fixtures.register import make_line
 
 
@@ -165,16 +165,6 @@ def test_what_the_office_changed_meanwhile_holds_an_item_until_it_is_released(
         (pole.line, False, None)
     ]
     assert Event.objects.get(kind="grades.changed").line_id == pole.line_id
-
-
-def test_answers_to_an_old_checklist_are_still_accepted(tablet, inspector, survey, line, pole, monkeypatch):
-    old = checklists.versions()[1]
-    new = old | {"checkpoints": [p for p in old["checkpoints"] if p["key"] != "clamps"]}
-    monkeypatch.setattr(checklists, "versions", lambda: {1: old, 2: new})
-    later = make_survey(line, inspector)
-    assert later.checklist_version == 2 and {("checklist", 1), ("checklist", 2)} <= pull(tablet)[0].keys()
-    answers = [observation(later, pole, 3, "clamps", checklist_version=version) for version in (1, 2)]
-    assert results(tablet, *answers) == [("accepted", ""), ("rejected", "invalid_checkpoint")]
 
 
 def test_a_survey_is_finished_once_and_still_takes_items(tablet, survey, pole):

@@ -13,7 +13,7 @@ const GRADES = [1, 2, 3, 4, 5];
 const valueOf = (item) => item.grade ?? item.answer;
 export const shown = (value) => (typeof value === "boolean" ? t(value ? "yes" : "no") : String(value));
 
-async function choose(job, site, checkpoint, value) {
+export async function choose(job, site, checkpoint, value) {
   const theirs = answers(job, site.id, checkpoint.key).find((item) => !isMine(item) && valueOf(item) !== value);
   if (theirs) {
     const text = t("overrule_text", { name: theirs.inspector, theirs: shown(valueOf(theirs)), yours: shown(value) });

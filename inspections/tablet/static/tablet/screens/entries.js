@@ -2,12 +2,13 @@
 import { t } from "../texts/index.js";
 import { shown } from "./checkpoint.js";
 import { labelOf } from "./forms.js";
+import { measured, nameOf } from "./measuring.js";
 
 /** What kind of entry it is, and what it says apart from its remark and photos. */
 export function heading(checklist, item) {
-  const about = item.checkpoint && labelOf(checklist?.checkpoints, item.checkpoint);
+  const about = item.checkpoint && nameOf(item.checkpoint);
   if (item.type === "observation") {
-    const value = item.grade ?? item.answer;
+    const value = item.grade ?? item.answer ?? measured(item);
     return item.checkpoint === "remark" ? t("pole_note") : value === undefined || value === null ? about : `${about}: ${shown(value)}`;
   }
   const value = item.field === "material" ? labelOf(checklist?.materials[item.checkpoint], item.value) : item.value;

@@ -3,6 +3,7 @@ import { here } from "../data/gps.js";
 import { annotate, newItem } from "../data/recording.js";
 import { button, h, icon } from "../dom.js";
 import { distance, said, t } from "../texts/index.js";
+import { MEASURING } from "./measuring.js";
 
 const EARLIEST_YEAR = 1880;
 
@@ -139,4 +140,4 @@ const not_inspected = {
   edits: (form) => item(form, { remark: reasonOf(form.values) }),
 };
 
-export const FORMS = { note, defect, register_report, unlisted_pole, not_inspected };
+export const FORMS = { note, defect, register_report, unlisted_pole, not_inspected, ...MEASURING };

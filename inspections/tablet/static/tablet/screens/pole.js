@@ -10,6 +10,7 @@ import { checkpointRow, openNote, takePhoto } from "./checkpoint.js";
 import { record } from "./dialogs.js";
 import { openForm } from "./form.js";
 import { history } from "./history.js";
+import { questionRows, woodRows } from "./measurements.js";
 import { openMistakes } from "./mistakes.js";
 import { chips, lineLink, poleLink } from "./parts.js";
 import { thumbnail } from "./photos.js";
@@ -64,7 +65,9 @@ export function poleScreen(job, site) {
       reports(job, site.id),
       history(job, site),
       !isPatrol && h("h2", {}, t("optional")),
+      !isPatrol && woodRows(job, site),
       h("div", {}, rows(false)),
+      !isPatrol && questionRows(job, site),
     ],
     footer: [
       h(...step(-1, before), icon("back"), h("span", {}, t(before ? "previous" : "to_line"))),

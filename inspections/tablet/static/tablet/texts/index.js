@@ -21,3 +21,4 @@ export const moment = (time) => new Date(time).toLocaleString(locale(), { dateSt
 export const megabytes = (bytes) => `${Math.ceil(bytes / 1e6).toLocaleString(locale())} MB`;
 export const distance = (metres) =>
   metres < 1000 ? `${Math.round(metres)} m` : `${(metres / 1000).toLocaleString(locale(), { maximumFractionDigits: 1 })} km`;
+export const figure = (value) => value.toLocaleString(locale(), { useGrouping: false, maximumFractionDigits: 13 });

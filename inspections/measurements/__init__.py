@@ -1,0 +1,1 @@
+"""What a survey asks beyond the standard checklist: the wood of a pole, and the company's own questions."""

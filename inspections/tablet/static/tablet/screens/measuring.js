@@ -1,0 +1,100 @@
+// The forms for a wood pole's legs, and for the company's own numbers and pick-lists. They hold what was typed.
+import { newItem } from "../data/recording.js";
+import { records } from "../data/survey.js";
+import { percentLeft, radiusOf, suggestedGrade } from "../data/wood.js";
+import { button, h } from "../dom.js";
+import { figure, said, t } from "../texts/index.js";
+
+const LARGEST = 1e12;
+
+/** Takes a decimal comma too. NaN for anything but a plain number. */
+function number(typed = "") {
+  const text = typed.trim().replace(",", ".").replace("−", "-");
+  return /^-?(\d+\.?\d*|\.\d+)$/.test(text) ? Number(text) : NaN;
+}
+
+const field = (label, value, change, more) =>
+  h("label", {}, label, h("input", { inputmode: "decimal", autocomplete: "off", maxlength: 14, value, oninput: (event) => change(event.target.value), ...more }));
+
+const observation = ({ job, about, values: { remark, photos } }, measured) =>
+  newItem(job, { type: "observation", pole: about.pole, checkpoint: about.checkpoint, supersedes: about.supersedes, remark, photos, ...measured });
+
+function legOf({ circumference, shell, solid }) {
+  const leg = { circumference_cm: number(circumference) };
+  return { ...leg, shell_mm: solid ? Math.ceil(radiusOf(leg)) : number(shell) };
+}
+
+function fault(leg, i, { circumference_cm: [least, most] }) {
+  if (!(leg.circumference_cm >= least && leg.circumference_cm <= most)) return t("need_circumference", { n: i + 1, least, most });
+  const radius = Math.ceil(radiusOf(leg));
+  return !(leg.shell_mm >= 0 && leg.shell_mm <= radius) && t("need_shell", { n: i + 1, most: radius });
+}
+
+/** A checkpoint or a question, from the newest of the tablet's checklists that has it. */
+const own = (key) =>
+  records("checklist").sort((a, b) => b.id - a.id).flatMap(({ data }) => [...data.checkpoints, ...(data.questions ?? [])]).find((entry) => entry.key === key);
+
+/** The name of any checkpoint, whichever version asked it. */
+export const nameOf = (key) => (key === "wood" ? t("wood") : said(own(key)?.label) || key);
+
+/** What an observation measured, in words. Undefined for a grade or a check. */
+export function measured({ checkpoint, legs, value }) {
+  if (legs) return t("strength_left", { percent: legs.map(percentLeft).join(" % / ") });
+  return typeof value === "number" ? `${figure(value)} ${own(checkpoint)?.unit ?? ""}`.trim() : value;
+}
+
+export function suggestion(legs, { limits, default_limits }) {
+  const grade = suggestedGrade(legs, limits);
+  return h("p.suggestion", {}, h(`span.chip.grade-${grade}`, { "aria-hidden": true }, String(grade)),
+    h("span", {}, h("strong", {}, t("suggests", { grade })), " ", t(default_limits ? "default_limits" : "company_limits")));
+}
+
+const wood = {
+  title: () => t("wood"),
+  fields({ checklist: { wood: rules }, values, set }) {
+    const legs = values.legs.map(legOf);
+    const row = (typed, i) => {
+      const change = (name) => (value) => set({ legs: values.legs.map((leg, n) => (n === i ? { ...leg, [name]: value } : leg)) });
+      return h("fieldset.leg", {},
+        h("legend", {}, t("leg", { n: i + 1 }), !fault(legs[i], i, rules) && `: ${t("strength_left", { percent: percentLeft(legs[i]) })}`),
+        field(t("circumference"), typed.circumference, change("circumference")),
+        field(t("shell"), typed.shell, change("shell"), { disabled: Boolean(typed.solid) }),
+        button(".choice", () => change("solid")(!typed.solid), { "aria-pressed": Boolean(typed.solid) }, t("leg_solid")));
+    };
+    return [
+      h("p", {}, t("wood_help")),
+      h("div", {}, values.legs.map(row)),
+      h("div.wrap", {},
+        button("", () => set({ legs: [...values.legs, {}] }), { disabled: legs.length >= rules.most_legs }, t("add_leg")),
+        legs.length > 1 && button("", () => set({ legs: values.legs.slice(0, -1) }), {}, t("remove_leg", { n: legs.length }))),
+      !legs.some((leg, i) => fault(leg, i, rules)) && suggestion(legs, rules),
+    ];
+  },
+  complaint: ({ checklist, values }) => values.legs.map((typed, i) => fault(legOf(typed), i, checklist.wood)).find(Boolean),
+  edits: (form) => observation(form, { legs: form.values.legs.map(legOf) }),
+};
+
+const asked = ({ checklist, about }) => checklist.questions.find(({ key }) => key === about.checkpoint);
+const valueOf = (form) => (asked(form).type === "number" ? number(form.values.value) : form.values.value);
+const rangeOf = ({ least, most }) => [least !== null && `≥ ${figure(least)}`, most !== null && `≤ ${figure(most)}`].filter(Boolean).join(", ");
+
+const question = {
+  title: (form) => said(asked(form).label),
+  fields(form) {
+    const [{ values, set }, { type, unit, least, options }] = [form, asked(form)];
+    const choose = (value) => set({ value });
+    if (type === "choice") return h("div.wrap", {}, options.map((text) => button(".choice", () => choose(text), { "aria-pressed": values.value === text }, text)));
+    const hint = [unit, rangeOf(asked(form))].filter(Boolean).join(", ");
+    // A keypad for decimals may have no minus.
+    return field(t("value") + (hint && ` (${hint})`), values.value, choose, least !== null && least >= 0 ? {} : { inputmode: "text" });
+  },
+  complaint(form) {
+    const [{ type, least, most }, value] = [asked(form), valueOf(form)];
+    if (type === "choice") return !value && t("need_option");
+    if (!(Math.abs(value) <= LARGEST)) return t("need_number");
+    return (value < (least ?? value) || value > (most ?? value)) && t("need_range", { range: rangeOf(asked(form)) });
+  },
+  edits: (form) => observation(form, { value: valueOf(form) }),
+};
+
+export const MEASURING = { wood, question };
