@@ -82,7 +82,7 @@ def build(
     for line, parent in branches:
         line.parent = lines[parent]
     Line.objects.bulk_update([line for line, _parent in branches], ["parent"], batch_size=_BATCH)
-    people, failures = poles.inspectors(), []
+    people, failures = poles.inspectors(department), []
     for first in range(0, count, _BATCH):
         progress(first / count)
         failures += poles.put_up(lines[first : first + _BATCH], routes[first : first + _BATCH], people, rng)

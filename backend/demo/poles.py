@@ -10,9 +10,10 @@ import numpy as np
 from django.utils import timezone
 
 from backend.demo import history, layout
-from inspections.accounts.models import User
+from inspections.accounts.models import Department, User
 from inspections.base import events
 from inspections.fieldwork import bulk, checklists, conditions
+from inspections.fieldwork.findings import ending
 from inspections.fieldwork.models import Observation, Survey
 from inspections.register import courses, parameters
 from inspections.register.models import Component, Line, Pole
@@ -52,16 +53,18 @@ class _Site(NamedTuple):
     soil: str
 
 
-def inspectors() -> list[User]:
+def inspectors(department: Department) -> list[User]:
     """They only have their names on grades, and cannot log in."""
     fields = {"is_inspector": True, "is_active": False, "password": "!"}
-    return [
+    people = [
         User.objects.get_or_create(
             username=f"invented-{letter.lower()}",
             defaults=fields | {"name": f"Inspector {letter} (invented)"},
         )[0]
         for letter in history.INSPECTORS
     ]
+    department.members.add(*people)
+    return people
 
 
 def put_up(
@@ -105,6 +108,7 @@ def put_up(
     bulk.insert(Component, components)
     bulk.insert(Observation, observations)
     conditions.settle({row["pole_id"] for row in observations})
+    ending.after_replacement(None, {(row["pole_id"], row["kind"]) for row in components if row["removal"]})
     courses.refresh([line.pk for line in lines])
     events.record_many("register.changed", ((line.pk, {}) for line in lines))
     return failures
