@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import cast
 
 import click
 
@@ -22,7 +23,7 @@ def basemap(file: Path, credit: str, layer: str, as_json: bool) -> None:
         facts = ("name", "credit", "tiles", "size", "bounds", "max_zoom")
         output.print_json({name: getattr(base, name) for name in facts})
     else:
-        west, south, east, north = base.detail_bounds or ()
+        west, south, east, north = cast(list[float], base.detail_bounds)
         click.echo(
             f"Loaded {base.tiles:,} tiles ({base.size / 2**20:,.1f} MB), down to zoom level {base.max_zoom}. "
             f"They cover latitudes {south:.2f} to {north:.2f} and longitudes {west:.2f} to {east:.2f}."

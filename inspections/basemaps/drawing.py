@@ -3,6 +3,7 @@
 import itertools
 import math
 import zipfile
+from typing import cast
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -36,7 +37,7 @@ def draw(base: BaseMap, crs: str, box: Box, size: tuple[int, int]) -> Image.Imag
     """What the map shows of a box in Web Mercator or in degrees; transparent where it shows nothing."""
     across, down = (box[2] - box[0]) / size[0], (box[3] - box[1]) / size[1]
     # Far from the map its own projection may give nonsense, so only the part within its bounds is drawn.
-    west, south, east, north = base.bounds or ()
+    west, south, east, north = cast(Box, base.bounds)
     (left, right), (bottom, top) = grids.transformer(grids.DEGREES, crs).transform(
         [west, east], [south, north]
     )

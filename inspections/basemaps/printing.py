@@ -25,6 +25,10 @@ def backdrop() -> Backdrop | None:
             logger.error("A report was drawn without the base map. %s", refusal)
             return None
         paper = Image.new("RGBA", size, "white")
-        return image and pictures.encoded(Image.blend(Image.alpha_composite(paper, image), paper, _VEIL))
+        return (
+            pictures.encoded(Image.blend(Image.alpha_composite(paper, image), paper, _VEIL))
+            if image
+            else None
+        )
 
     return Backdrop(draw, base.credit)

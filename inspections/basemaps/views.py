@@ -1,3 +1,5 @@
+from typing import cast
+
 import pyproj
 from django import forms
 from django.db.models import Count, Q
@@ -9,6 +11,7 @@ from django.views.decorators.http import require_POST
 from inspections.accounts.access import ADMIN, page, user_of
 from inspections.base.forms import showing_refusals
 from inspections.basemaps import loading
+from inspections.basemaps.grids import Box
 from inspections.basemaps.models import BaseMap
 from inspections.register.models import Pole
 
@@ -40,7 +43,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     found = {base.state: base for base in BaseMap.objects.select_related("job")}
     context = {"form": form, **found}
     if base := found.get(BaseMap.State.IN_USE):
-        west, south, east, north = base.detail_bounds or ()
+        west, south, east, north = cast(Box, base.detail_bounds)
         inside = Q(longitude__range=(west, east), latitude__range=(south, north))
         placed = Pole.objects.filter(retired_on=None).exclude(latitude=None)
         context |= {

@@ -71,9 +71,8 @@ async function fill(key, names, online) {
 async function askForMap() {
   const { data } = await ask("GET", "basemap", { token: tokenOf(setting("inspector")) });
   if (!("map" in data)) throw new Error("No answer");
-  if (data.map?.key === baseMap.about?.key) return;
-  tell({ about: data.map ?? undefined });
-  await keepAbout(data.map);
+  if (data.map?.key !== baseMap.about?.key) tell({ about: data.map ?? undefined });
+  if (data.map?.key !== (await keptAbout())?.key) await keepAbout(data.map);
 }
 
 async function keepCorridors(online) {
