@@ -25,7 +25,7 @@ def tell_heads(
     told = Q(is_head=True, departments__in=where) | Q(pk=about.pk)
     if kind in (Notice.Kind.HEAD_WAITS, Notice.Kind.KEY_WAITS):
         told |= Q(is_admin=True)
-    facts = {
+    facts: dict[str, object] = {
         "who": [about.name, about.username, about.pk],
         "by": by and [by.name, by.username, by.pk],
         "departments": sorted(map(str, where)),
@@ -35,7 +35,7 @@ def tell_heads(
         Notice(
             user=user,
             kind=kind,
-            facts=facts,
+            facts=facts | {"to": user.email},
             due_at=timezone.now() if settings.EMAIL_HOST and user.email else None,
         )
         for user in User.objects.filter(told, is_active=True).distinct()
@@ -56,7 +56,7 @@ def send_due() -> None:
 
 
 def _letter(notices: list[Notice]) -> EmailMessage:
-    user = notices[0].user
+    user, addresses = notices[0].user, sorted({notice.facts["to"] for notice in notices})
     with translation.override(user.language):
         paragraphs = [
             *map(str, notices),
@@ -64,4 +64,4 @@ def _letter(notices: list[Notice]) -> EmailMessage:
             settings.STOLPE_URL and settings.STOLPE_URL + reverse("heads"),
         ]
         subject = _("Stolpe: a change in who can sign")
-    return EmailMessage(subject, "\n\n".join(filter(None, paragraphs)) + "\n", to=[user.email])
+    return EmailMessage(subject, "\n\n".join(filter(None, paragraphs)) + "\n", to=addresses)

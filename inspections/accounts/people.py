@@ -52,11 +52,11 @@ def save_user(
         check_not_last_admin(user)
     if stored and by == user and second_person.is_needed():
         departments = _hold_back_role(user, stored, departments)
+    if stored and by != user and (password or user.email != stored.email):
+        note_reset(by, stored)  # before the change, so that it is the old address that is told
     store(by, user, departments, version)
     if stored and ((password and not knew_password) or (stored.is_active and not user.is_active)):
         end_access(by, user)
-    if stored and by != user and (password or user.email != stored.email):
-        note_reset(by, user)
 
 
 def store(

@@ -27,8 +27,12 @@ from inspections.base.forms import showing_refusals
 def users(request: HttpRequest) -> HttpResponse:
     listed = Paginator(people.everyone().order_by("-is_active", "name", "pk"), 100)
     departments = Department.objects.annotate(people=Count("members")).order_by("name")
-    context = {"page": listed.get_page(request.GET.get("page")), "departments": departments}
-    context |= {"with_codes": second_factor.users_with_one(), "unknown": company.unknown_departments()}
+    context = {
+        "page": listed.get_page(request.GET.get("page")),
+        "departments": departments,
+        "with_codes": second_factor.users_with_one(),
+        "unknown": company.unknown_departments(),
+    }
     return render(request, "accounts/users.html", context)
 
 

@@ -120,6 +120,8 @@ class RevokeForm(forms.Form):
             "What it signed from that day on is no longer valid. Leave it empty to keep every filed report."
         ),
     )
+    # The day whose consequences have been shown.
+    shown = forms.CharField(required=False, widget=forms.HiddenInput)
 
 
 class TimestampForm(forms.Form):

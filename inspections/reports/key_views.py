@@ -19,6 +19,8 @@ from inspections.reports import authority, forms, keys, revocation, trust
 from inspections.reports.models import Authority, SigningSettings
 from inspections.reports.permissions import reports_of, revocable_by
 
+_EARLIEST = datetime.date(2000, 1, 1)  # a database cannot convert the year 1 to UTC
+
 
 @page(HEAD)
 @never_cache
@@ -51,20 +53,25 @@ def revoke_key(request: HttpRequest, pk: int) -> HttpResponse:
     key = get_object_or_404(revocable_by(user), pk=pk)
     back = reverse("signing_settings" if user.is_admin else "signing_key")
     form = forms.RevokeForm(request.POST if request.method == "POST" else None)
+    if not user.is_admin:
+        del form.fields["since"]
+    signed, doomed = revocation.signed_with(key) & reports_of(user), 0
     if form.is_valid():
-        with showing_refusals(form):
-            day = form.cleaned_data["since"]
-            since = day and datetime.datetime.combine(day, datetime.time(), timezone.get_current_timezone())
-            revocation.revoke_key(user, key, since)
-            messages.success(request, _("The key is revoked. Give auditors the new ca.pem."))
-            return redirect(back)
-    signed = revocation.signed_with(key) & reports_of(user)
-    context = {
-        "form": form,
-        "key": key,
-        "back": back,
-        "reports": signed.select_related("assessment__line")[:50],
-    }
+        day = form.cleaned_data.get("since")
+        since = day and datetime.datetime.combine(
+            max(day, _EARLIEST), datetime.time(), timezone.get_current_timezone()
+        )
+        if day and form.cleaned_data["shown"] != str(day):
+            doomed = signed.filter(signed_at__gte=since, revoked_at=None).count()
+        if doomed:
+            form.data = {**request.POST.dict(), "shown": str(day)}
+        else:
+            with showing_refusals(form):
+                revocation.revoke_key(user, key, since)
+                messages.success(request, _("The key is revoked. Give auditors the new ca.pem."))
+                return redirect(back)
+    latest = signed.select_related("assessment__line")[:50]
+    context = {"form": form, "key": key, "back": back, "reports": latest, "doomed": doomed}
     return render(request, "reports/revoke.html", context)
 
 

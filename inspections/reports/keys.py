@@ -40,7 +40,7 @@ def create(user: User, passphrase: str, old_passphrase: str = "") -> SigningKey:
     """
     _check_passphrase(passphrase)
     key = ec.generate_private_key(ec.SECP256R1())
-    return _store(user, key, None, passphrase, old_passphrase)
+    return _store(user, key, authority.certify(user, key.public_key()), passphrase, old_passphrase)
 
 
 @sensitive_variables()
@@ -81,7 +81,9 @@ def confirm(by: User, stored: SigningKey) -> None:
     """As the second person, put a waiting key in the place of the old one."""
     stored = _still_waiting(stored)
     earlier = stored.user.signing_keys.filter(waiting=False).order_by("id").last()
-    second_person.check(by, stored.user, stored.user.departments.all(), earlier and earlier.created_at)
+    second_person.check(
+        by, stored.user, stored.user.departments.all(), earlier.created_at if earlier else None
+    )
     _end(_in_use(stored.user))
     stored.waiting, stored.created_at = False, timezone.now()
     audit.save(by, stored, "confirmed")
@@ -149,15 +151,13 @@ def _count_try(user: User, among: QuerySet[SigningKey]) -> SigningKey:
 def _store(
     user: User,
     key: PrivateKeyTypes,
-    chain: list[x509.Certificate] | None,
+    chain: list[x509.Certificate],
     passphrase: str,
     old_passphrase: str,
 ) -> SigningKey:
-    """With no ``chain``, the installation's own authority certifies the key."""
     proven = None
     if old_passphrase and current(user):
         proven = _open(user, _in_use(user), old_passphrase, "old_passphrase")[1]
-    chain = chain or authority.certify(user, key.public_key())
     stored = SigningKey(
         user=user,
         certificates=authority.pem(chain),

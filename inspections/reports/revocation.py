@@ -19,6 +19,10 @@ from inspections.reports.models import Authority, Report, Revocation, SigningKey
 @transaction.atomic
 def revoke_key(by: User, key: SigningKey, since: datetime.datetime | None = None) -> None:
     """Of what the key has signed, only the reports filed here before ``since`` stay valid."""
+    if since and not by.is_admin:  # or a stolen login could undo all that its head has decided
+        raise Refusal(
+            "permission_denied", _("Only an admin can revoke what has been filed."), field="since", status=403
+        )
     SigningSettings.locked()
     now = timezone.now()
     if since and since > now:
@@ -27,7 +31,7 @@ def revoke_key(by: User, key: SigningKey, since: datetime.datetime | None = None
     honoured = []
     # A company's key may have been loaded more than once.
     for stored in [k for k in SigningKey.objects.order_by("id") if k.facts.key_hash == key.facts.key_hash]:
-        if since:
+        if since and not stored.waiting:
             signed_with(stored).filter(signed_at__gte=cut, revoked_at=None).update(revoked_at=now)
         honoured += _hashes(Report.objects.filter(approver=stored.user_id, revoked_at=None))
         stored.revoked_since = min(cut, stored.revoked_since or cut)

@@ -65,7 +65,7 @@ class SigningKeySerializer(serializers.ModelSerializer[SigningKey]):
 
 class RevokeSerializer(serializers.Serializer[Any]):
     since = serializers.DateTimeField(
-        required=False, help_text="What the key signed from then on is no longer valid. Default: now."
+        required=False, help_text="For admins: what the key signed from then on is no longer valid."
     )
 
 

@@ -34,6 +34,11 @@ def test_the_demo_prints_the_decision_and_how_to_get_in(demo):
     assert "Traceback" not in output
 
 
+def test_the_web_server_takes_no_large_body_from_a_stranger(demo):
+    answer = http().post(f"{demo.facts['url']}/login", data=b"0" * 2**20)
+    assert (answer.status_code, answer.json()["code"]) == (401, "not_authenticated")
+
+
 def test_the_demos_report_says_what_is_invented(demo):
     assert "the people are invented" in " ".join(pages(Path(demo.facts["report"]).read_bytes()))
 

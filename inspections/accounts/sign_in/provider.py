@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import threading
 from collections.abc import Iterator
 from typing import Any, cast
 
@@ -14,6 +15,8 @@ from inspections.base.errors import Refusal
 
 logger = logging.getLogger(__name__)
 PATIENCE_SECONDS = 10
+# A provider that hangs must leave web threads for the tablets.
+_turns = threading.BoundedSemaphore(3)
 
 
 def is_offered() -> bool:
@@ -36,7 +39,8 @@ def claims_of(request: HttpRequest) -> dict[str, Any]:
         }
         token = client.authorize_access_token(request, claims_options=expected)
         claims = dict(token["userinfo"])  # the ID token's, with its signature, time and nonce checked
-        if settings.STOLPE_OIDC_GROUPS_CLAIM in claims or "userinfo_endpoint" not in client.server_metadata:
+        enough = {settings.STOLPE_OIDC_GROUPS_CLAIM, "name"} <= claims.keys()
+        if enough or "userinfo_endpoint" not in client.server_metadata:
             return claims
         more = client.userinfo(token=token)
         if more["sub"] != claims["sub"]:
@@ -72,7 +76,12 @@ def _client() -> Any:
 @contextlib.contextmanager
 def _explained() -> Iterator[None]:
     try:
-        yield
+        if not _turns.acquire(timeout=1):
+            raise TimeoutError("Other logins are still waiting for the provider.")
+        try:
+            yield
+        finally:
+            _turns.release()
     except Exception as error:  # a foreign answer can fail anywhere in the library, in any way
         logger.warning("The company login failed: %s: %.300s", type(error).__name__, error)
         messages = {

@@ -2,6 +2,7 @@
 
 import base64
 import math
+from typing import Any
 
 from django.conf import settings
 from django.db import transaction
@@ -62,7 +63,8 @@ def check(user: User, code: str) -> str:
     model, kind = (TOTPDevice, "code") if len(code) == 6 else (StaticDevice, "recovery code")
     with transaction.atomic():  # which a refusal must not roll back
         device = model.objects.select_for_update().filter(user=user, confirmed=True).first()
-        allowed, why = device.verify_is_allowed() if device else (True, None)
+        why: Any
+        allowed, why = device.verify_is_allowed() if device else (True, {})
         if device and allowed and device.verify_token(code):
             return kind
     if not allowed:

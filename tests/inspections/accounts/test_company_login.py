@@ -15,6 +15,7 @@ from joserfc import jwk, jwt
 from backend import environment
 from inspections.accounts import notices
 from inspections.accounts.models import Credential, User
+from inspections.accounts.sign_in import provider as talking
 from inspections.base.errors import Refusal
 from tests.fixtures.accounts import PASSWORD, api_as
 from tests.stack import http
@@ -145,7 +146,11 @@ def test_an_id_token_must_be_the_providers_for_this_client_and_this_login(
         "iat": int(time.time()),
         "exp": time.time() + 600,
     }
-    claims |= {"nonce": parse_qs(urlsplit(there).query)["nonce"][0], "groups": "grid-heads"} | fault
+    claims |= {
+        "nonce": parse_qs(urlsplit(there).query)["nonce"][0],
+        "groups": "grid-heads",
+        "name": "A",
+    } | fault
     token = jwt.encode({"alg": "ES256", "kid": "1"}, claims, other if "key" in fault else own)
     served = {
         "jwks": {"keys": [own.as_dict(private=False)]},
@@ -157,6 +162,28 @@ def test_an_id_token_must_be_the_providers_for_this_client_and_this_login(
     )
     client.get(answer_of(there, sub="1"))
     assert is_in(client) == (not fault)
+
+
+def test_groups_that_the_id_token_lacks_are_asked_for_but_never_guessed(provider, db, monkeypatch):
+    parse, left_out = DjangoOAuth2App.parse_id_token, {}
+    monkeypatch.setattr(
+        DjangoOAuth2App,
+        "parse_id_token",
+        lambda *given, **named: {k: v for k, v in parse(*given, **named).items() if k != "groups"} | left_out,
+    )
+    provider.knows("1", "grid-heads")
+    assert is_in(log_in())
+    monkeypatch.setattr(DjangoOAuth2App, "userinfo", lambda *_, **__: {"sub": "2", "groups": ["grid-heads"]})
+    assert "answer is not valid" in log_in().page.text
+    monkeypatch.setattr(DjangoOAuth2App, "userinfo", lambda *_, **__: {"sub": "1"})
+    left_out["_claim_names"] = {"groups": "elsewhere"}
+    assert "too many groups" in log_in().page.text and User.objects.get().is_head
+
+
+def test_logins_that_wait_for_the_provider_take_only_a_few_web_threads(provider, client, db):
+    with talking._turns, talking._turns, talking._turns:
+        assert client.get("/login/company").url == "/login"
+    assert client.get("/login/company").url.startswith(provider.url)
 
 
 def test_a_provider_that_fails_leaves_the_passwords_working(provider, client, engineer, settings, caplog):

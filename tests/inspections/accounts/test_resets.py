@@ -138,6 +138,12 @@ def test_a_head_is_told_by_e_mail_in_their_own_language(admin, head, engineer, m
     assert f"Engineer (engineer, konto {engineer.pk}) ble gjort til avdelingsleder" in letter.body
 
 
+def test_a_head_whose_address_an_admin_changes_is_told_at_the_old_one(admin, head, mails):
+    api_as(admin).patch(f"/api/v1/users/{head.pk}", {"email": admin.email})
+    tasks.send_mail()
+    assert [mail.to for mail in mails] == [["head@example.com"]]
+
+
 def test_a_key_expires_and_makes_no_key_that_outlasts_it(client, admin):
     client.force_login(admin)
     today = timezone.localdate()

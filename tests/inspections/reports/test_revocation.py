@@ -63,7 +63,11 @@ def test_a_key_that_was_in_the_wrong_hands_loses_the_reports_since_then(client, 
     url, today = f"/signing-keys/{key.pk}/revoke", timezone.localdate()
     assert str(signed_report) in client.get(url).text
     assert "a time to come" in client.post(url, {"since": today + datetime.timedelta(2)}).text
-    client.post(url, {"since": today - datetime.timedelta(1)})
+    asked = client.post(url, {"since": "0001-01-01"})
+    assert "invalid for good: 1." in asked.text and offline(pdf) == "valid"
+    by_head = api_as(head).post(f"/api/v1{url}", {"since": "2020-01-01T00:00Z"})
+    assert by_head.status_code == 403 and offline(pdf) == "valid"
+    client.post(url, {field.name: field.value() for field in asked.context["form"]})
     assert offline(pdf) == "revoked"
     assert "This signature is not valid" in client.get(signed_report.get_absolute_url()).text
     revocation.replace_authority(admin)
