@@ -195,14 +195,18 @@ class Tablet:
         """As a little after a tap. Unlike ``sync``, it hurries nothing that is waiting."""
         self.module("data/sync.js", f"{{ m.syncSoon(0); await new Promise((d) => setTimeout(d)); {IDLE} }}")
 
+    def wait_for_small_photos(self):
+        self.page.evaluate("navigator.locks.request('stolpe-small-photos', () => {})")
+
     def kept(self, store):
         return self.module("data/store.js", f"m.kept.{store}.size")
 
     def small_targets(self):
         return self.page.evaluate(
             """[...document.querySelectorAll("a, button, input, textarea")]
-                .map((element) => [element.outerHTML, element.getBoundingClientRect()])
+                .map((element) => [element, element.getBoundingClientRect()])
                 .filter(([, box]) => box.width)
-                .filter(([, box]) => box.width < 48 || box.height < 48 || box.right > innerWidth)
-                .map(([html]) => html)"""
+                .filter(([element, box]) => box.width < 48 || box.height < 48 || box.right > innerWidth ||
+                    (element.matches("button:not(.square)") && element.scrollWidth > element.clientWidth))
+                .map(([element]) => element.outerHTML)"""
         )

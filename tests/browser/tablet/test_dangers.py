@@ -116,5 +116,5 @@ def test_offline_a_pole_shows_its_open_findings_and_defects_earlier_remarks_and_
     for assignment in (survey, patrol):
         surveys.close(None, assignment)
     app.sync()
-    app.module("data/store.js", "navigator.locks.request('stolpe-small-photos', () => {})")
+    app.wait_for_small_photos()
     assert app.page.evaluate("caches.open('stolpe-photos').then((cache) => cache.keys())") == []

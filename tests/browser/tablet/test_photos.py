@@ -4,7 +4,7 @@ import time
 from PIL import Image
 from playwright.sync_api import expect
 
-from inspections.fieldwork.models import Photo
+from inspections.fieldwork.models import Observation, Photo
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import jpeg, noise
 from tests.fixtures.fieldwork import put_photo, sha256
@@ -121,3 +121,21 @@ def test_a_photo_that_the_server_has_is_not_sent_again(app, survey, pole, inspec
     app.sync()
     expect(app.status).to_have_text("All sent")
     assert (app.network.uploads, Photo.objects.count()) == ([len(jpeg(2))], 2)
+
+
+def test_a_form_that_is_saved_while_its_photo_is_being_scaled_waits_for_it(app, survey, pole):
+    app.open(survey, pole)
+    app.tap("Defect")
+    app.tap("Rot")
+    app.page.evaluate(
+        """() => {
+            const [decode, later] = [createImageBitmap, new Promise((resolve) => (window.goOn = resolve))];
+            window.createImageBitmap = (...given) => later.then(() => decode(...given));
+        }"""
+    )
+    app.choose_file(app.page.get_by_role("button", name="Choose photo"), noise(1600, 1200))
+    app.tap("Save")
+    app.page.evaluate("goOn()")
+    expect(app.page.locator("dialog")).to_have_count(0)
+    app.sync()
+    assert Observation.objects.get().details["photos"] == [Photo.objects.get().pk]

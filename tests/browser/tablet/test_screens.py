@@ -34,6 +34,7 @@ def long_survey(app, department, inspector, tablet):
     push(tablet, *(observation(survey, p, 2 + (p.pk + len(k)) % 3, k) for p in poles[:4] for k in KINDS))
     app.context.set_geolocation({"latitude": 58.20203, "longitude": 8.0041, "accuracy": 5})
     app.sync()
+    app.wait_for_small_photos()
     app.coverage(False)
     return survey
 

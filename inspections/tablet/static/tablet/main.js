@@ -61,7 +61,7 @@ function sleep() {
 
 function wake() {
   renderSoon();
-  syncAfresh();
+  refresh().catch(() => {}).then(syncAfresh); // the sync reports a failure
   install();
   protectStorage();
 }

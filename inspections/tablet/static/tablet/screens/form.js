@@ -7,7 +7,7 @@ import { button, h, icon } from "../dom.js";
 import { t } from "../texts/index.js";
 import { agree, dialog, keep, record, sheet } from "./dialogs.js";
 import { FORMS } from "./forms.js";
-import { pickPhotos, thumbnail } from "./photos.js";
+import { photosKept, pickPhotos, thumbnail } from "./photos.js";
 
 /** `about` is {form, assignment, pole?, checkpoint?, supersedes?}; `initial` is what it begins with. */
 export function openForm(about, initial = {}) {
@@ -58,6 +58,7 @@ function show(draft) {
   }
 
   async function save(close) {
+    await photosKept();
     const tidy = () => ({ ...context, values: { ...values, remark: storable(values.remark) } });
     if ((complaint = form.complaint?.(tidy()))) return announce();
     if (saving) return; // a double tap

@@ -8,10 +8,15 @@ import { alarm, dialog, sheet } from "./dialogs.js";
 
 export const MAX_PHOTOS = 50;
 
+let reading;
+
+/** Scaling takes a moment, in which a quick finger can reach Save. */
+export const photosKept = () => reading;
+
 /** Opens "camera" or "gallery", and calls `use` with each photo as `readPhoto` gives it. */
 export function pickPhotos(source, had, use) {
   const input = document.getElementById(source);
-  input.onchange = async () => {
+  async function read() {
     const files = [...input.files];
     input.value = "";
     for (const [i, taken] of files.entries()) {
@@ -22,7 +27,8 @@ export function pickPhotos(source, had, use) {
       else if (!file.size) refuse(t("photo_unreadable", { name: file.name }));
       else await readPhoto(file).then(use, () => refuse(t("photo_unreadable", { name: file.name })));
     }
-  };
+  }
+  input.onchange = () => (reading = Promise.all([reading, read()]));
   input.click();
 }
 

@@ -19,11 +19,12 @@ import { reports } from "./reports.js";
 function sameAsPrevious(job, site) {
   const from = previousPole(job, site.id);
   const grades = from ? gradesAt(job, from.id) : [];
-  const isSpared = requiredOf(job).some(({ key }) => isEndangered(site, key) && !answers(job, site.id, key).length);
+  const spared = requiredOf(job).map(({ key }) => isEndangered(site, key) && !answers(job, site.id, key).length);
   const disabled = !from || !copyable(job, from.id, site.id).length;
   return button(".same", () => record(() => copyGrades(job, from.id, site.id)), { disabled },
     h("span", {}, t("same_as_previous"),
-      grades.some(Boolean) && h("small", {}, from.nis_id, chips(grades), grades.includes(5) ? t("five_not_copied") : isSpared && t("five_not_covered"))));
+      grades.some(Boolean) && h("small", {}, from.nis_id, chips(grades.map((grade, i) => (spared[i] ? undefined : grade))),
+        grades.includes(5) ? t("five_not_copied") : spared.includes(true) && t("five_not_covered"))));
 }
 
 function nothingToReport(job, site) {

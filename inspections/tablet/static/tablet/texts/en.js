@@ -123,7 +123,7 @@ export default {
   next: "Next",
   no: "No",
   no_assignments: "You have no open assignments. New ones arrive by themselves when there is a network.",
-  no_contact: "No contact with the server",
+  no_contact: "No contact",
   no_gps: "No GPS position",
   no_poles: "No poles to show.",
   no_positions: "The poles have no positions",
