@@ -127,6 +127,7 @@ def test_a_draft_that_is_open_in_two_tabs_is_stored_once(app, survey, pole, is_t
     expect(other.page.locator("textarea")).to_have_value("Loose")
     other.page.fill("textarea", "Loose stay")
     expect(app.page.locator("textarea")).to_have_value("Loose stay")
+    other.sync()
     other.page.evaluate("(hidden) => Object.defineProperty(document, 'hidden', {value: hidden})", not is_told)
     app.save()
     if not is_told:
