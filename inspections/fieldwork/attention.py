@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.apps import apps
-from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from inspections.accounts.models import User
@@ -16,6 +16,8 @@ from inspections.register.permissions import sees
 
 Type, Status = Observation.Type, Observation.Status
 REPORTS = (Type.REGISTER_REPORT, Type.UNLISTED_POLE, Type.NOT_INSPECTED)
+# To order by, so that findings which only wait for a confirmation never crowd out the others.
+SEEMS_OVER = ExpressionWrapper(~Q(suggestion=""), BooleanField())
 
 
 def open_findings(user: User) -> QuerySet[Finding]:

@@ -42,7 +42,7 @@ def start(request: HttpRequest) -> HttpResponse:
     lists: dict[str, QuerySet[Any]] = {
         # Those that nobody has ordered work for must not be the ones that are left off the page.
         "findings": fieldwork.with_orders(fieldwork.open_findings(me)).order_by(
-            F("order_due").asc(nulls_first=True), "-pk"
+            fieldwork.SEEMS_OVER, F("order_due").asc(nulls_first=True), "-pk"
         ),
         "to_approve": awaiting_decision(me),
         "signing_news": notices.unread(me),

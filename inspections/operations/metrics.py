@@ -11,7 +11,7 @@ from prometheus_client.registry import Collector
 from inspections.accounts.models import Credential
 from inspections.base import jobs, runner
 from inspections.base.models import Event, Job
-from inspections.fieldwork.models import Attachment, Finding, KeptItem, Observation, Photo, Survey
+from inspections.fieldwork.models import Attachment, Finding, KeptItem, Notice, Observation, Photo, Survey
 
 
 class Figures(Collector):
@@ -56,7 +56,8 @@ def _sync() -> Iterator[Metric]:
         ~Exists(Photo.objects.filter(pk=OuterRef("sha256"))), observation__survey__state="open"
     )
     to_review = (
-        Observation.objects.filter(status="held").count() + KeptItem.objects.filter(handled_at=None).count()
+        Observation.objects.filter(status="held", stands_in_for=None).count()
+        + KeptItem.objects.filter(handled_at=None).count()
     )
     yield GaugeMetricFamily(
         "stolpe_missing_photos", "Photos that open surveys name, but that have not arrived.", absent.count()
@@ -66,6 +67,12 @@ def _sync() -> Iterator[Metric]:
         "stolpe_open_findings",
         "Urgent findings that are not resolved.",
         Finding.objects.filter(resolved_at=None).count(),
+    )
+    unsent = Notice.objects.filter(sent_at=None, finding__resolved_at=None, kept__handled_at=None)
+    yield GaugeMetricFamily(
+        "stolpe_unsent_alerts",
+        "Alerts about open dangers that the mail server has not taken.",
+        unsent.exclude(error="").count(),
     )
 
 

@@ -56,6 +56,11 @@ class Evidence:
         )
         accepted = corrections.current(e for e in entries if e.status == Status.ACCEPTED)
         self._grades = _by_place(e for e in accepted if e.grade)
+        # A correction may be made at a desk, so a survey looked when it gave its first grade.
+        self._looked: dict[tuple[int, int, str], datetime.datetime] = {}
+        for e in (e for e in entries if e.grade and e.status == Status.ACCEPTED):
+            visit, seen = (e.survey_id, e.pole_id, e.checkpoint), seen_at(e)
+            self._looked[visit] = min(self._looked.get(visit, seen), seen)
         # A held correction says nothing of an accepted report, but it is as good as a held one.
         with_held = [e for e in entries if e.status != Status.DISMISSED]
         self._uncorrected = {e.id for e in accepted}
@@ -128,7 +133,9 @@ class Evidence:
         """By a survey that ranks higher, and that did look after the report was made."""
         rank = report.survey__date, report.survey_id
         return report.grade == 5 and any(
-            e.grade < 5 and (e.survey__date, e.survey_id) > rank and seen_at(e) >= seen_at(report)
+            e.grade < 5
+            and (e.survey__date, e.survey_id) > rank
+            and self._looked[e.survey_id, e.pole_id, e.checkpoint] >= seen_at(report)
             for e in self._grades[report.pole_id, report.checkpoint]
         )
 

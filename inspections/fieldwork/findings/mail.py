@@ -65,9 +65,8 @@ def send_due() -> None:
     related = ("user", "finding__line", "finding__pole", "finding__observation", "kept__inspector")
     for user, escalation in sorted(set(due.values_list("user", "escalation"))):
         due.filter(moot, user=user, escalation=escalation).delete()
-        mail.send(
-            Notice.objects.filter(user=user, escalation=escalation).select_related(*related), letters.compose
-        )
+        theirs = Notice.objects.filter(user=user, escalation=escalation).select_related(*related)
+        mail.send(theirs.prefetch_related("finding__reports"), letters.compose)
 
 
 def _people(departments: Collection[int], engineer_id: int | None) -> tuple[list[User], list[User]]:

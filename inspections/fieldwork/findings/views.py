@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 
 from django import forms as django_forms
+from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db import transaction
@@ -33,8 +34,8 @@ def finding_list(request: HttpRequest) -> HttpResponse:
     user, state = user_of(request), request.GET.get("state", "")
     waiting = attention.open_findings(user)
     lists = {
-        "": waiting,
-        "unacknowledged": waiting.filter(acknowledged_at=None),
+        "": waiting.order_by(attention.SEEMS_OVER, "-pk"),
+        "unacknowledged": waiting.filter(acknowledged_at=None).order_by(attention.SEEMS_OVER, "-pk"),
         "over": waiting.exclude(suggestion=""),
         "resolved": findings_of(user).exclude(resolved_at=None),
     }
@@ -45,7 +46,9 @@ def finding_list(request: HttpRequest) -> HttpResponse:
     )
     totals = {name: lists[name].count() for name in ("unacknowledged", "over")}
     ticks = state == "unacknowledged" or (state == "over" and plans(user))
-    return section(request, "findings", page=shown, state=state, totals=totals, ticks=ticks)
+    return section(
+        request, "findings", page=shown, state=state, totals=totals, ticks=ticks, mails=settings.EMAIL_HOST
+    )
 
 
 @page(*OFFICE)

@@ -1,29 +1,37 @@
 import email
 import email.policy
-import socketserver
-import threading
 
 import pytest
+from aiosmtpd.controller import Controller
+
+from tests.servers import free_port
+
+
+class Mailbox(list):
+    """What a real mail server on loopback has taken. ``refusals`` gives an address the server's answer."""
+
+    def __init__(self):
+        self.refusals = {}
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address not in self.refusals:
+            envelope.rcpt_tos.append(address)
+        return self.refusals.get(address, "250 OK")
+
+    async def handle_DATA(self, server, session, envelope):
+        self.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+        return "250 OK"
+
+    def readers(self):
+        return sorted(message["To"].partition("@")[0] for message in self)
 
 
 @pytest.fixture
 def mailbox(settings):
-    """What a mail server on loopback receives."""
-    received = []
-
-    class Session(socketserver.StreamRequestHandler):
-        def handle(self):
-            self.wfile.write(b"220 ready\r\n")
-            for command in self.rfile:
-                if command.upper().startswith(b"DATA"):
-                    self.wfile.write(b"354 go on\r\n")
-                    text = b"".join(iter(self.rfile.readline, b".\r\n"))
-                    received.append(email.message_from_bytes(text, policy=email.policy.default))
-                self.wfile.write(b"250 ok\r\n")
-
-    with socketserver.TCPServer(("127.0.0.1", 0), Session) as server:
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
-        settings.EMAIL_HOST, settings.EMAIL_PORT = server.server_address
-        yield received
-        server.shutdown()
+    received = Mailbox()
+    server = Controller(received, "127.0.0.1", free_port(), server_hostname="localhost", ready_timeout=60)
+    server.start()
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT = server.hostname, server.port
+    yield received
+    server.stop()
