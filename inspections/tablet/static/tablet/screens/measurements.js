@@ -19,7 +19,7 @@ function row(job, site, form, checkpoint, name, ...more) {
   const entry = (item) =>
     button(".measure", () => open(item), {},
       h("span", {}, h("strong", {}, name),
-        h("small", {}, item ? [measured(item), item.remark, !isMine(item) && item.inspector].filter(Boolean).join(" · ") : t("not_measured"))),
+        h("small", {}, item ? [measured(item), item.photos?.length && t("n_photos", { n: item.photos.length }), item.remark, !isMine(item) && item.inspector].filter(Boolean).join(" · ") : t("not_measured"))),
       icon("note"));
   return h("section.measurement", { "data-checkpoint": checkpoint }, (standing.length ? standing : [undefined]).map(entry), more);
 }
