@@ -177,7 +177,8 @@ class Tablet:
         job = f"{{id: {survey.pk}, line: {{name: 'Line'}}}}"
         item = f"m.newItem({job}, {{type: 'defect', pole: {pole.pk}, remark: 'Rot'}})"
         self.module(
-            "data/recording.js", f"{{ window.plan = () => Array({count}).fill().flatMap(() => {item}) }}"
+            "data/entries/recording.js",
+            f"{{ window.plan = () => Array({count}).fill().flatMap(() => {item}) }}",
         )
         self.module("data/store.js", "m.write(plan)")
 

@@ -82,21 +82,21 @@ def test_a_new_map_takes_over_only_as_its_tiles_arrive(app, survey, tmp_path):
 
 
 def test_within_its_limits_the_coarse_levels_come_first(app, tmp_path):
-    app.module("data/tiles.js", "{ m.limits.bytes = 9000 }")
+    app.module("data/map/tiles.js", "{ m.limits.bytes = 9000 }")
     load(app, mbtiles(tmp_path / "map", range(8, 16)), "no room for all")
     zooms = {int(name.split("/")[0]) for name in app.page.evaluate(KEPT)}
     assert min(zooms) == 8 and max(zooms) < 11
 
 
 def test_no_tile_is_fetched_into_the_room_that_is_kept_for_grades(app, tmp_path):
-    app.module("data/tiles.js", "{ m.limits.reserve = (await navigator.storage.estimate()).quota }")
+    app.module("data/map/tiles.js", "{ m.limits.reserve = (await navigator.storage.estimate()).quota }")
     load(app, mbtiles(tmp_path / "map"), "no room for all")
     assert app.page.evaluate(KEPT) == []
 
 
 def test_on_a_full_tablet_the_map_goes_and_the_work_is_stored(small_app, survey, pole, tmp_path):  # noqa: F811
     app = small_app
-    app.module("data/tiles.js", "{ m.limits.reserve = 0 }")
+    app.module("data/map/tiles.js", "{ m.limits.reserve = 0 }")
     noise, random = io.BytesIO(), np.random.default_rng(1)
     Image.fromarray(random.integers(0, 256, (256, 256), "uint8")).save(noise, "PNG")
     load(app, run_sql(mbtiles(tmp_path / "map"), f"UPDATE tiles SET tile_data = x'{noise.getvalue().hex()}'"))
@@ -144,4 +144,4 @@ def test_the_way_to_a_pole_claims_no_more_than_the_fix_knows(app, survey, pole, 
     app.page.evaluate("navigator.geolocation.getCurrentPosition = () => {}")  # under the trees
     app.page.clock.fast_forward("03:05")
     expect(way).to_contain_text("500 m NW (307°)GPS ± 5 m, 3 min ago")
-    assert app.module("data/gps.js", "m.here()") is None, "too old to be stored with a grade"
+    assert app.module("data/map/gps.js", "m.here()") is None, "too old to be stored with a grade"

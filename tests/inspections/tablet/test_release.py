@@ -39,7 +39,7 @@ def test_the_version_follows_the_content_of_the_files(tmp_path, monkeypatch):
     before = release.current().version
     monkeypatch.setattr(release, "APP", shutil.copytree(release.APP, tmp_path / "app"))
     assert release.current.__wrapped__().version == before
-    with (release.APP / "data" / "push.js").open("a") as file:
+    with (release.APP / "data" / "sync" / "push.js").open("a") as file:
         file.write("\n")
     assert release.current.__wrapped__().version != before
 

@@ -1,19 +1,19 @@
 import { install, protectStorage, watchWorker } from "./data/device.js";
-import { follow } from "./data/gps.js";
+import { queueFives } from "./data/entries/slips.js";
+import { assignment, checklistOf, pole } from "./data/entries/survey.js";
+import { follow } from "./data/map/gps.js";
+import { watchCorridors } from "./data/map/tiles.js";
 import { watchSmallPhotos } from "./data/photos/fetching.js";
-import { queueFives } from "./data/slips.js";
 import { changes, refresh, setting } from "./data/store.js";
-import { assignment, checklistOf, pole } from "./data/survey.js";
 import { syncAfresh, syncIfCheap } from "./data/sync.js";
-import { watchCorridors } from "./data/tiles.js";
 import { draw, h } from "./dom.js";
 import { enrolScreen } from "./screens/enrol.js";
-import { reopenDrafts } from "./screens/form.js";
+import { reopenDrafts } from "./screens/forms/form.js";
 import { frame } from "./screens/frame.js";
 import { homeScreen } from "./screens/home.js";
-import { lineScreen } from "./screens/line.js";
-import { showMap } from "./screens/map.js";
-import { poleScreen } from "./screens/pole.js";
+import { lineScreen } from "./screens/line/line.js";
+import { showMap } from "./screens/line/map.js";
+import { poleScreen } from "./screens/pole/pole.js";
 import { statusScreen } from "./screens/status.js";
 import { language, t } from "./texts/index.js";
 

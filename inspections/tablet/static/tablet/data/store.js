@@ -3,14 +3,14 @@
 // Every later release must open this database, perhaps with weeks of unsent work in it. So a change of
 // format is a new step at the end of UPGRADES, and no step is ever edited. Version 1:
 //   settings  accounts {inspector id: {token, inspector}}, inspector, cursor, locked, language, synced, tablet,
-//             revision, fullPhotos, wifiOnly, photoLimit, "draft:…" (an open form), "passed:ASSIGNMENT:POLE" (see patrol.js)
+//             revision, fullPhotos, wifiOnly, photoLimit, "draft:…" (an open form), "passed:ASSIGNMENT:POLE" (see entries/patrol.js)
 //   records   "TYPE:ID" → {type, id, data}, as pulled
 //   items     id → {item, owner, order, place, unsent, answer?, answeredAt?, seen?, pulled?}
 //   photos    SHA-256 → {name, type, size, owner, place?, unsent?, answer?, answeredAt?, seen?}
 //   bytes     SHA-256 → ArrayBuffer
 import { openDB } from "../vendor/idb/idb.js";
+import { giveWay } from "./map/tile-store.js";
 import { dropSmall } from "./photos/small-store.js";
-import { giveWay } from "./tile-store.js";
 
 const UPGRADES = [
   (db) => ["settings", "records", "items", "photos", "bytes"].forEach((name) => db.createObjectStore(name)),

@@ -1,12 +1,12 @@
 // Decides when to talk to the server. Photos have a lane of their own, so grades never wait for them.
-import { adoptMarks } from "./patrol.js";
+import { adoptMarks } from "./entries/patrol.js";
+import { queueFives } from "./entries/slips.js";
 import { duePhotos, forgetLimit, mustWait, pushPhotos } from "./photos/sending.js";
-import { dropRecords, pull } from "./pull.js";
-import { pushItems } from "./push.js";
-import { sendAgain } from "./queue.js";
-import { ask, Failure } from "./server.js";
-import { queueFives } from "./slips.js";
 import { announce, changes, refresh, setting, write, writeAnswer } from "./store.js";
+import { dropRecords, pull } from "./sync/pull.js";
+import { pushItems } from "./sync/push.js";
+import { sendAgain } from "./sync/queue.js";
+import { ask, Failure } from "./sync/server.js";
 
 const AFTER_TAP_MS = 4000; // so that a pole's taps go together
 const RETRY_MS = 15_000;

@@ -1,6 +1,6 @@
-import { dropSentPhotos, sentPhotos, sizeOf } from "../data/queue.js";
 import { changes, isFull, write } from "../data/store.js";
 import { syncSoon } from "../data/sync.js";
+import { dropSentPhotos, sentPhotos, sizeOf } from "../data/sync/queue.js";
 import { button, draw, h } from "../dom.js";
 import { megabytes, t } from "../texts/index.js";
 

@@ -1,9 +1,9 @@
 import { protectStorage } from "../data/device.js";
-import { unsent } from "../data/queue.js";
-import { storable } from "../data/recording.js";
-import { Failure } from "../data/server.js";
+import { storable } from "../data/entries/recording.js";
 import { announce, setting } from "../data/store.js";
 import { enrol } from "../data/sync.js";
+import { unsent } from "../data/sync/queue.js";
+import { Failure } from "../data/sync/server.js";
 import { h } from "../dom.js";
 import { t } from "../texts/index.js";
 import { languages } from "./parts.js";

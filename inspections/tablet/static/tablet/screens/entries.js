@@ -1,8 +1,8 @@
 // An entry in words.
 import { t } from "../texts/index.js";
-import { shown } from "./checkpoint.js";
-import { labelOf } from "./forms.js";
-import { measured, nameOf } from "./measuring.js";
+import { labelOf } from "./forms/forms.js";
+import { measured, nameOf } from "./forms/measuring.js";
+import { shown } from "./pole/checkpoint.js";
 
 /** What kind of entry it is, and what it says apart from its remark and photos. */
 export function heading(checklist, item) {

@@ -1,10 +1,10 @@
 import { device } from "../data/device.js";
+import { assignments, checklistOf, isFinished } from "../data/entries/survey.js";
 import { smallPhotos } from "../data/photos/fetching.js";
 import { setting } from "../data/store.js";
-import { assignments, checklistOf, isFinished } from "../data/survey.js";
 import { h } from "../dom.js";
 import { day, t } from "../texts/index.js";
-import { mapNotice } from "./ground.js";
+import { mapNotice } from "./line/ground.js";
 import { lineLink, progress } from "./parts.js";
 
 const card = (job) =>

@@ -1,4 +1,4 @@
-import { stateOf } from "../data/survey.js";
+import { stateOf } from "../data/entries/survey.js";
 import { button, h } from "../dom.js";
 import { language, t } from "../texts/index.js";
 import { keep } from "./dialogs.js";

@@ -1,12 +1,12 @@
 // What is unsent, what the server objected to, and the tablet's own settings.
 import { device } from "../data/device.js";
+import { records } from "../data/entries/survey.js";
 import { sendOverAnyNetwork, tellsNetwork, tooLargeForProxy, waitingForWifi } from "../data/photos/sending.js";
-import { amend, problems, sizeOf, unsent } from "../data/queue.js";
-import { queueFiles, saveQueueFile } from "../data/queue-file.js";
-import { Failure } from "../data/server.js";
 import { lacksRoom, setting } from "../data/store.js";
-import { records } from "../data/survey.js";
 import { lanes, syncNow, syncSoon } from "../data/sync.js";
+import { amend, problems, sizeOf, unsent } from "../data/sync/queue.js";
+import { queueFiles, saveQueueFile } from "../data/sync/queue-file.js";
+import { Failure } from "../data/sync/server.js";
 import { button, h } from "../dom.js";
 import { has, megabytes, moment, t } from "../texts/index.js";
 import { alarm, freeUp, keep } from "./dialogs.js";

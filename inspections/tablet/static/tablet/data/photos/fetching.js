@@ -1,8 +1,8 @@
 // Keeps a small copy of every photo that the poles of the open assignments show.
-import { tokenOf } from "../queue.js";
+import { records } from "../entries/survey.js";
+import { gaveWayLately } from "../map/tile-store.js";
 import { announce, changes, kept, setting } from "../store.js";
-import { records } from "../survey.js";
-import { gaveWayLately } from "../tile-store.js";
+import { tokenOf } from "../sync/queue.js";
 import { mustWait } from "./sending.js";
 import { dropSmall, keepSmall, listSmall, smallOnes } from "./small-store.js";
 

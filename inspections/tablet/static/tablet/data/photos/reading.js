@@ -1,5 +1,5 @@
 // From the camera's file to the bytes that are kept and sent.
-import { storable } from "../recording.js";
+import { storable } from "../entries/recording.js";
 import { kept, setting } from "../store.js";
 
 export const MAX_PHOTO_BYTES = 25 * 1024 * 1024;

@@ -1,8 +1,8 @@
 // Sends the photos, one at a time. None leaves the queue until the server has said that it has that very photo.
-import { isDanger } from "../dangers.js";
-import { answered, dropPhoto, ownedBy, owners, tokenOf, unsent } from "../queue.js";
-import { ask, Failure } from "../server.js";
+import { isDanger } from "../entries/dangers.js";
 import { bytesOf, kept, setting, write, writeAnswer } from "../store.js";
+import { answered, dropPhoto, ownedBy, owners, tokenOf, unsent } from "../sync/queue.js";
+import { ask, Failure } from "../sync/server.js";
 
 const FINAL_ERRORS = ["too_large", "not_a_photo"];
 const ASKED = 200;

@@ -1,20 +1,20 @@
-import { isEndangered } from "../data/dangers.js";
-import { ahead, heading, pass } from "../data/patrol.js";
-import { copyGrades } from "../data/recording.js";
-import { answers, checklistOf, copyable, gradesAt, isGraded, isMine, pole, previousPole, requiredOf, stateOf } from "../data/survey.js";
-import { ownEntries } from "../data/withdrawing.js";
-import { button, h, icon } from "../dom.js";
-import { t } from "../texts/index.js";
+import { isEndangered } from "../../data/entries/dangers.js";
+import { ahead, heading, pass } from "../../data/entries/patrol.js";
+import { copyGrades } from "../../data/entries/recording.js";
+import { answers, checklistOf, copyable, gradesAt, isGraded, isMine, pole, previousPole, requiredOf, stateOf } from "../../data/entries/survey.js";
+import { ownEntries } from "../../data/entries/withdrawing.js";
+import { button, h, icon } from "../../dom.js";
+import { t } from "../../texts/index.js";
+import { record } from "../dialogs.js";
+import { openForm } from "../forms/form.js";
+import { openMistakes } from "../forms/mistakes.js";
+import { reports } from "../forms/reports.js";
+import { chips, lineLink, poleLink } from "../parts.js";
+import { thumbnail } from "../photos.js";
 import { banner } from "./banner.js";
 import { checkpointRow, openNote, takePhoto } from "./checkpoint.js";
-import { record } from "./dialogs.js";
-import { openForm } from "./form.js";
 import { history } from "./history.js";
 import { questionRows, woodRows } from "./measurements.js";
-import { openMistakes } from "./mistakes.js";
-import { chips, lineLink, poleLink } from "./parts.js";
-import { thumbnail } from "./photos.js";
-import { reports } from "./reports.js";
 
 function sameAsPrevious(job, site) {
   const from = previousPole(job, site.id);

@@ -1,6 +1,6 @@
 // What stands on each pole: the server's items and this tablet's own, less those that are corrected or withdrawn.
+import { derived, kept, setting } from "../store.js";
 import { isEndangered } from "./dangers.js";
-import { derived, kept, setting } from "./store.js";
 
 const record = (type, id) => kept.records.get(`${type}:${id}`);
 export const records = (type) => [...kept.records.values()].filter((entry) => entry.type === type);

@@ -1,6 +1,6 @@
 // What must be known before anyone climbs. The tablet can raise a ban, but only the server can end one.
-import { amend } from "./queue.js";
-import { derived, kept } from "./store.js";
+import { derived, kept } from "../store.js";
+import { amend } from "../sync/queue.js";
 
 export const isDanger = (item) => item.grade === 5 || Boolean(item.urgent);
 

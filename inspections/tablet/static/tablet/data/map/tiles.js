@@ -1,9 +1,9 @@
 // Keeps the base map along the open assignments, within limits, and lets go of the rest.
+import { assignments, polesOf } from "../entries/survey.js";
+import { announce, changes, setting } from "../store.js";
+import { tokenOf, unsent } from "../sync/queue.js";
+import { ask } from "../sync/server.js";
 import { corridor } from "./corridor.js";
-import { tokenOf, unsent } from "./queue.js";
-import { ask } from "./server.js";
-import { announce, changes, setting } from "./store.js";
-import { assignments, polesOf } from "./survey.js";
 import { countTiles, dropTiles, factsOf, gaveWayLately, keepAbout, keepTile, keptAbout } from "./tile-store.js";
 
 // `reserve` is left free for grades and photos.

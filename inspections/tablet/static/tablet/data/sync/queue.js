@@ -1,5 +1,5 @@
 // What waits to be sent, what the server has said about the rest, and how long that is kept.
-import { drafts, kept, setting } from "./store.js";
+import { drafts, kept, setting } from "../store.js";
 
 const KEEP_MS = 30 * 24 * 3600 * 1000;
 

@@ -1,7 +1,7 @@
 // Turns what the inspector does into edits for `write`. An item never changes: a new one supersedes it.
-import { here } from "./gps.js";
+import { here } from "../map/gps.js";
+import { kept, revision, setting } from "../store.js";
 import { canUndo, holdBack, queueFives } from "./slips.js";
-import { kept, revision, setting } from "./store.js";
 import { answers, copyable, itemById, pole } from "./survey.js";
 
 const ANSWER = ["grade", "answer", "flags", "remark", "photos"];

@@ -1,13 +1,13 @@
 // A form above the screen. Every key and tap in it is stored as a draft, which comes back after a restart.
 // A draft that is open in two tabs is one draft: each shows what the other enters, and closes when the other saves.
-import { storable } from "../data/recording.js";
-import { announce, changes, drafts, setting } from "../data/store.js";
-import { assignment, checklistOf, pole } from "../data/survey.js";
-import { button, h, icon } from "../dom.js";
-import { t } from "../texts/index.js";
-import { agree, dialog, keep, record, sheet } from "./dialogs.js";
+import { storable } from "../../data/entries/recording.js";
+import { assignment, checklistOf, pole } from "../../data/entries/survey.js";
+import { announce, changes, drafts, setting } from "../../data/store.js";
+import { button, h, icon } from "../../dom.js";
+import { t } from "../../texts/index.js";
+import { agree, dialog, keep, record, sheet } from "../dialogs.js";
+import { photosKept, pickPhotos, thumbnail } from "../photos.js";
 import { FORMS } from "./forms.js";
-import { photosKept, pickPhotos, thumbnail } from "./photos.js";
 
 /** `about` is {form, assignment, pole?, checkpoint?, supersedes?}; `initial` is what it begins with. */
 export function openForm(about, initial = {}) {

@@ -1,12 +1,12 @@
 // The line, on the company's base map if it has one. Only the poles in view are drawn, and names only where they fit.
-import { isBanned } from "../data/dangers.js";
-import { here, isPlaced, lastFix, point } from "../data/gps.js";
-import { polesOf, stateOf } from "../data/survey.js";
-import { baseMap } from "../data/tiles.js";
-import { button, h, icon } from "../dom.js";
-import { t } from "../texts/index.js";
+import { isBanned } from "../../data/entries/dangers.js";
+import { polesOf, stateOf } from "../../data/entries/survey.js";
+import { here, isPlaced, lastFix, point } from "../../data/map/gps.js";
+import { baseMap } from "../../data/map/tiles.js";
+import { button, h, icon } from "../../dom.js";
+import { t } from "../../texts/index.js";
+import { poleLink } from "../parts.js";
 import { groundLayer } from "./ground.js";
-import { poleLink } from "./parts.js";
 import { fixQuality } from "./whereabouts.js";
 
 const FILLS = { done: "#1f7a4d", skipped: "#555", started: "#f5d547", remaining: "#fff" };

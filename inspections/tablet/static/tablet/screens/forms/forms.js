@@ -1,8 +1,8 @@
 // Each form's own fields, what it insists on, and the items it makes. All have a remark and photos.
-import { here } from "../data/gps.js";
-import { annotate, newItem } from "../data/recording.js";
-import { button, h, icon } from "../dom.js";
-import { distance, said, t } from "../texts/index.js";
+import { annotate, newItem } from "../../data/entries/recording.js";
+import { here } from "../../data/map/gps.js";
+import { button, h, icon } from "../../dom.js";
+import { distance, said, t } from "../../texts/index.js";
 import { MEASURING } from "./measuring.js";
 
 const EARLIEST_YEAR = 1880;

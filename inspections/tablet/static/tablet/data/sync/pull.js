@@ -1,8 +1,8 @@
-import { handOver } from "./dangers.js";
+import { handOver } from "../entries/dangers.js";
+import { assignments, records } from "../entries/survey.js";
+import { kept, setting, write, writeAnswer } from "../store.js";
 import { expire, forgetFormerOwners, sendAgain, tokenOf } from "./queue.js";
 import { ask, Failure } from "./server.js";
-import { kept, setting, write, writeAnswer } from "./store.js";
-import { assignments, records } from "./survey.js";
 
 export const dropRecords = () => [...kept.records.keys()].map((key) => ["records", key]);
 

@@ -1,8 +1,8 @@
 // Sends the queue. Nothing leaves it until the server has answered for that very item.
+import { heldBack } from "../entries/slips.js";
+import { refresh, writeAnswer } from "../store.js";
 import { answered, ownedBy, owners, tokenOf, unsent } from "./queue.js";
 import { ask, Failure } from "./server.js";
-import { heldBack } from "./slips.js";
-import { refresh, writeAnswer } from "./store.js";
 
 // Far under the server's limits even with the longest remarks, and small enough for a moment of coverage.
 const BATCH = 200;

@@ -1,11 +1,11 @@
 // A pole's rows for what is measured or picked. All are optional, and none of them sets a grade by itself.
-import { answers, checklistOf, isMine } from "../data/survey.js";
-import { radiusOf, suggestedGrade } from "../data/wood.js";
-import { button, h, icon } from "../dom.js";
-import { figure, said, t } from "../texts/index.js";
+import { answers, checklistOf, isMine } from "../../data/entries/survey.js";
+import { radiusOf, suggestedGrade } from "../../data/entries/wood.js";
+import { button, h, icon } from "../../dom.js";
+import { figure, said, t } from "../../texts/index.js";
+import { openForm } from "../forms/form.js";
+import { measured, suggestion } from "../forms/measuring.js";
 import { choose } from "./checkpoint.js";
-import { openForm } from "./form.js";
-import { measured, suggestion } from "./measuring.js";
 
 const typedLeg = (leg) => ({ circumference: figure(leg.circumference_cm), ...(leg.shell_mm >= radiusOf(leg) ? { solid: true } : { shell: figure(leg.shell_mm) }) });
 

@@ -1,4 +1,4 @@
-import { announce } from "./store.js";
+import { announce } from "../store.js";
 
 const FRESH_MS = 60_000;
 const KEPT_MS = 30 * 60_000;

@@ -1,12 +1,12 @@
 // Defects and other reports that have been made, each of which can be corrected or withdrawn.
-import { checklistOf, isMine, isOvertaken, itemsAt } from "../data/survey.js";
-import { button, h, icon } from "../dom.js";
-import { t } from "../texts/index.js";
-import { heading } from "./entries.js";
+import { checklistOf, isMine, isOvertaken, itemsAt } from "../../data/entries/survey.js";
+import { button, h, icon } from "../../dom.js";
+import { t } from "../../texts/index.js";
+import { heading } from "../entries.js";
+import { thumbnail } from "../photos.js";
 import { openForm } from "./form.js";
 import { FORMS } from "./forms.js";
 import { openMistakes } from "./mistakes.js";
-import { thumbnail } from "./photos.js";
 
 function correct(item) {
   const { remark, photos, checkpoint, urgent, field, position, value } = item;

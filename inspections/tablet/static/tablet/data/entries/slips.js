@@ -2,7 +2,7 @@
 //
 // It is on disk from the first, like any item. Only the wait is in memory, with a lock that shows it to other tabs.
 // So if the app is killed, the wait ends and the 5 is sent.
-import { alone, announce, changes } from "./store.js";
+import { alone, announce, changes } from "../store.js";
 
 const GRACE_MS = 10_000;
 const LOCK = "stolpe-slip ";

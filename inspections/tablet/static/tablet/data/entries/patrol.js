@@ -1,6 +1,6 @@
 // Walking a line, in either direction.
+import { kept } from "../store.js";
 import { newItem } from "./recording.js";
-import { kept } from "./store.js";
 import { assignment, isLeft, isMine, itemsAt, pole } from "./survey.js";
 
 /** 1 along the line and -1 against it: away from the pole last recorded, or else towards what remains. */

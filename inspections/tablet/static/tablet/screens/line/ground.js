@@ -1,8 +1,8 @@
 // The base map under a line, and what the start screen says of it.
-import { keptTile } from "../data/tile-store.js";
-import { baseMap, fetchTile } from "../data/tiles.js";
-import { h } from "../dom.js";
-import { megabytes, t } from "../texts/index.js";
+import { keptTile } from "../../data/map/tile-store.js";
+import { baseMap, fetchTile } from "../../data/map/tiles.js";
+import { h } from "../../dom.js";
+import { megabytes, t } from "../../texts/index.js";
 
 const SIZE = 256;
 const LEVELS_UP = 7;

@@ -1,8 +1,8 @@
 // The way to a pole, in words that claim no more than the GPS knows.
-import { bearingTo, here, isPlaced, lastFix, metresTo, nearest } from "../data/gps.js";
-import { polesOf } from "../data/survey.js";
-import { h } from "../dom.js";
-import { distance, t } from "../texts/index.js";
+import { polesOf } from "../../data/entries/survey.js";
+import { bearingTo, here, isPlaced, lastFix, metresTo, nearest } from "../../data/map/gps.js";
+import { h } from "../../dom.js";
+import { distance, t } from "../../texts/index.js";
 
 const ROUGH_M = 50; // about half a span: a worse fix cannot tell one pole from the next
 

@@ -1,9 +1,9 @@
 // The forms for a wood pole's legs, and for the company's own numbers and pick-lists. They hold what was typed.
-import { newItem } from "../data/recording.js";
-import { records } from "../data/survey.js";
-import { percentLeft, radiusOf, suggestedGrade } from "../data/wood.js";
-import { button, h } from "../dom.js";
-import { figure, said, t } from "../texts/index.js";
+import { newItem } from "../../data/entries/recording.js";
+import { records } from "../../data/entries/survey.js";
+import { percentLeft, radiusOf, suggestedGrade } from "../../data/entries/wood.js";
+import { button, h } from "../../dom.js";
+import { figure, said, t } from "../../texts/index.js";
 
 const LARGEST = 1e12;
 

@@ -1,15 +1,15 @@
 // Withdrawing entries, and moving them to the right pole.
-import { isDanger } from "../data/dangers.js";
-import { metresTo } from "../data/gps.js";
-import { canUndo } from "../data/slips.js";
-import { announce } from "../data/store.js";
-import { checklistOf, itemsAt, pole, polesOf, stateOf } from "../data/survey.js";
-import { move, ownEntries, withdraw } from "../data/withdrawing.js";
-import { button, h } from "../dom.js";
-import { distance, t } from "../texts/index.js";
-import { agree, dialog, record, sheet } from "./dialogs.js";
-import { describe } from "./entries.js";
-import { badge, poleLink } from "./parts.js";
+import { isDanger } from "../../data/entries/dangers.js";
+import { canUndo } from "../../data/entries/slips.js";
+import { checklistOf, itemsAt, pole, polesOf, stateOf } from "../../data/entries/survey.js";
+import { move, ownEntries, withdraw } from "../../data/entries/withdrawing.js";
+import { metresTo } from "../../data/map/gps.js";
+import { announce } from "../../data/store.js";
+import { button, h } from "../../dom.js";
+import { distance, t } from "../../texts/index.js";
+import { agree, dialog, record, sheet } from "../dialogs.js";
+import { describe } from "../entries.js";
+import { badge, poleLink } from "../parts.js";
 
 const OFFERED = 6;
 

@@ -1,6 +1,6 @@
 // The queue as files that the office can import. They hold no credential. The format is in docs/sync.md.
+import { bytesOf } from "../store.js";
 import { ownedBy, owners, unsent } from "./queue.js";
-import { bytesOf } from "./store.js";
 
 // Well under the office's limit for an import, and little enough for a tablet's memory.
 const PHOTO_BYTES_A_FILE = 60_000_000;

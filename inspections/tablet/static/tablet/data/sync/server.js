@@ -1,4 +1,4 @@
-import { language } from "../texts/index.js";
+import { language } from "../../texts/index.js";
 
 const PATIENCE_MS = 60_000;
 const SLOWEST_BYTES_PER_MS = 8; // 64 kbit/s

@@ -1,13 +1,13 @@
 // One row of a pole's checklist: a grade or a yes/no check, with its guide, camera and note.
-import { isEndangered } from "../data/dangers.js";
-import { answer, attach } from "../data/recording.js";
-import { answers, checklistOf, isMine } from "../data/survey.js";
-import { button, h, icon } from "../dom.js";
-import { said, t } from "../texts/index.js";
-import { agree, dialog, record, sheet } from "./dialogs.js";
-import { openForm } from "./form.js";
-import { labelOf } from "./forms.js";
-import { pickPhotos } from "./photos.js";
+import { isEndangered } from "../../data/entries/dangers.js";
+import { answer, attach } from "../../data/entries/recording.js";
+import { answers, checklistOf, isMine } from "../../data/entries/survey.js";
+import { button, h, icon } from "../../dom.js";
+import { said, t } from "../../texts/index.js";
+import { agree, dialog, record, sheet } from "../dialogs.js";
+import { openForm } from "../forms/form.js";
+import { labelOf } from "../forms/forms.js";
+import { pickPhotos } from "../photos.js";
 
 const GRADES = [1, 2, 3, 4, 5];
 const valueOf = (item) => item.grade ?? item.answer;

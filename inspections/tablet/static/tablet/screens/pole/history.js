@@ -1,10 +1,10 @@
-import { knownAt } from "../data/history.js";
-import { checklistOf } from "../data/survey.js";
-import { h } from "../dom.js";
-import { day, t } from "../texts/index.js";
-import { heading } from "./entries.js";
-import { labelOf } from "./forms.js";
-import { thumbnail } from "./photos.js";
+import { knownAt } from "../../data/entries/history.js";
+import { checklistOf } from "../../data/entries/survey.js";
+import { h } from "../../dom.js";
+import { day, t } from "../../texts/index.js";
+import { heading } from "../entries.js";
+import { labelOf } from "../forms/forms.js";
+import { thumbnail } from "../photos.js";
 
 export function history(job, site) {
   const [checklist, { findings, defects, remarks }] = [checklistOf(job), knownAt(job, site)];

@@ -1,15 +1,15 @@
 // What stays in sight above a pole's rows. Its height is fixed, so that nothing in it moves a grade's button.
-import { isBanned } from "../data/dangers.js";
-import { knownAt, openAt } from "../data/history.js";
-import { undo } from "../data/recording.js";
-import { canUndo } from "../data/slips.js";
-import { checklistOf, itemsAt, stateOf } from "../data/survey.js";
-import { button, h, icon } from "../dom.js";
-import { t } from "../texts/index.js";
-import { keep } from "./dialogs.js";
-import { labelOf } from "./forms.js";
-import { badge } from "./parts.js";
-import { whereabouts, wrongPole } from "./whereabouts.js";
+import { isBanned } from "../../data/entries/dangers.js";
+import { knownAt, openAt } from "../../data/entries/history.js";
+import { undo } from "../../data/entries/recording.js";
+import { canUndo } from "../../data/entries/slips.js";
+import { checklistOf, itemsAt, stateOf } from "../../data/entries/survey.js";
+import { button, h, icon } from "../../dom.js";
+import { t } from "../../texts/index.js";
+import { keep } from "../dialogs.js";
+import { labelOf } from "../forms/forms.js";
+import { whereabouts, wrongPole } from "../line/whereabouts.js";
+import { badge } from "../parts.js";
 
 // Here, and not among the rows: a tap meant for something else must never take back a 5.
 function undoButton(job, site) {
