@@ -1,5 +1,6 @@
 """Fitting the ageing to a table of grades, with no server or database."""
 
+import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -71,17 +72,27 @@ def _grades(data: dict[str, list[Any]], factors: Sequence[str], notes: list[str]
             raise toolbox.DataError(f"the {name} is missing, and other rows have one", data[name].index(None))
         return data[name]
 
+    for name in {"line", *factors}:
+        data[name] = _one_spelling(data[name])
     units, line = data["unit"], None if "line" in factors else given("line")
     if len(set(zip(data["line"], units, strict=True))) > len(set(units)):
         units = list(zip(data["line"], units, strict=True))
         notes.append("Some units have the same name on several lines, and are taken to be different units.")
-    values = {}
+    values = {name: data[name] for name in factors}
     for name in factors:
-        spellings: dict[str, str] = {}
-        values[name] = [value and spellings.setdefault(value.casefold(), value) for value in data[name]]
         if len(set(zip(units, values[name], strict=True))) > len(set(units)):
             notes.append(f"Some units have more than one value of {name}. The latest counts.")
     return toolbox.Grades(units, data["age"], data["grade"], line, given("year"), factors=values)
+
+
+def _one_spelling(names: list[str | None]) -> list[str | None]:
+    """“Ja”, “ja” and “ja.” become whichever comes first."""
+    first: dict[str, str] = {}
+    spelling = {
+        name: name and first.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        for name in dict.fromkeys(names)
+    }
+    return [spelling[name] for name in names]
 
 
 def _about_the_rows(grades: toolbox.Grades) -> Iterator[str]:
@@ -103,6 +114,8 @@ def _about_the_rows(grades: toolbox.Grades) -> Iterator[str]:
 def _about_the_fit(fit: AgeingFit, plain: bool) -> Iterator[str]:
     if fit.thin:
         yield "The data are thin: the bounds on the shape or an early scale differ by a factor of over 1.5."
+    if fit.misgrading > 0.3:
+        yield "So much misgrading suggests that the model does not describe these grades. Check the ages."
     if not plain and not fit.repeats:
         yield "No unit was graded twice, so the misgrading rests on the form of the model alone."
     if not plain and fit.bounds["line_spread"] is None:
@@ -122,7 +135,7 @@ def _print_fit(fit: AgeingFit, plain: bool) -> None:
     click.echo(f"{fit.repeats:,} of them graded more than once.\n")
     table = [["", "Estimate", "5 %", "95 %"], row("Shape", fit.shape, bounds["shape"], ".3f")]
     for grade, (scale, around) in enumerate(zip(fit.scales, bounds["scales"], strict=True), 1):
-        unit = "years" if scale else "not reached"
+        unit = "years" if scale else "not determined"
         table.append(row(f"Scale, grade {grade} to {grade + 1} ({unit})", scale, around, ",.3f"))
     if bounds["line_spread"]:
         table.append(row("Spread of ln z between lines", fit.line_spread, bounds["line_spread"], ".3f"))

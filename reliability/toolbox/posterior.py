@@ -21,7 +21,7 @@ from reliability.lifetime import Floats
 SHAPE_DEVIATION, COUNT_WIDTH = 1.25, 2.0
 _LOG_SHAPES = (math.log(0.02), math.log(200))
 _LEVELS = (0.05, 0.95)
-_POINTS, _DEPTH = 201, 14.0
+_POINTS, _DEPTH = 101, 12.0
 # A conflict is both unlikely by chance and large enough to matter.
 _UNLIKELY, _OTHER_SHAPE, _OTHER_COUNT = 0.01, math.log(1.25), math.log(2)
 
@@ -48,6 +48,7 @@ class Posterior:
     def __init__(self, time: Floats, failed: Floats, entry: Floats, count: Floats, prior: Weibull | None):
         self._time, self._failed, self._entry, self._count, self._prior = time, failed, entry, count, prior
         self._failures, self._top = float(failed.sum()), math.log(time.max())
+        self._exposures: dict[float, float] = {}
 
     def mode(self) -> tuple[float, float, Floats]:
         """The shape, the scale, and the covariance of their logarithms."""
@@ -125,8 +126,11 @@ class Posterior:
 
     def _log_exposure(self, log_shape: float) -> float:
         """ln Λ for a scale equal to the longest time."""
-        shape, (times, entries, _) = math.exp(log_shape), self._logs
-        return math.log(-self._count @ (np.exp(shape * times) * np.expm1(shape * entries)))
+        if log_shape not in self._exposures:
+            shape, (times, entries, _) = math.exp(log_shape), self._logs
+            total = -self._count @ (np.exp(shape * times) * np.expm1(shape * entries))
+            self._exposures[log_shape] = math.log(total)
+        return self._exposures[log_shape]
 
     def _by_ages(self, log_shape: float) -> float:
         return (
@@ -142,9 +146,9 @@ class Posterior:
 
 def _margin(density: Callable[[float], float], low: float, high: float) -> _Margin:
     """A grid over the part of the range where a log density is near its peak."""
-    coarse = np.linspace(low, high, 41)
+    coarse = np.linspace(low, high, 21)
     best = int(np.argmax([density(point) for point in coarse]))
-    around = coarse[max(best - 1, 0)], coarse[min(best + 1, 40)]
+    around = coarse[max(best - 1, 0)], coarse[min(best + 1, 20)]
     mode = optimize.minimize_scalar(lambda x: -density(x), bounds=around, options={"xatol": 1e-9}).x
     peak = density(mode)
 

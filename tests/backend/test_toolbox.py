@@ -10,27 +10,10 @@ from pytest import approx
 from relife import datasets
 
 from backend.cli import stolpe
-from inspections.base.errors import Refusal
+from tests.backend.commands import run
 from tests.tools import ROOT
 
 PUMPS = ROOT / "tests/data/pumps.csv"
-
-
-def run(*arguments):
-    result = CliRunner().invoke(stolpe, [str(argument) for argument in arguments])
-    if isinstance(result.exception, Refusal):
-        return f"Error: {result.exception}"
-    assert result.exception is None or isinstance(result.exception, SystemExit), result.exception
-    return json.loads(result.stdout) if "--json" in arguments and not result.exit_code else result.output
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(text, name="table.csv"):
-        (tmp_path / name).write_text(text, "utf-8")
-        return tmp_path / name
-
-    return save
 
 
 def test_rates_runs_as_a_process_that_makes_no_home(tmp_path):
@@ -70,6 +53,24 @@ def test_fit_takes_a_prior_where_data_is_thin(saved):
     table = saved("time,event\n20,0\n25,0\n")
     assert "too little data" in run("fit", table)
     assert run("fit", table, "--prior", 4.65, 73.83, "--json")["scale"] == approx(73.83, rel=0.03)
+
+
+def test_fit_follows_29_failures_that_contradict_the_prior_and_warns():
+    """The invented log was drawn with a scale of 3,086."""
+    arguments = "fit", ROOT / "tests/data/thin29.csv", "--prior", 4.65, 73.83
+    result = run(*arguments, "--json")
+    assert result["scale_bounds"][0] < 3086 < result["scale_bounds"][1] and result["conflict"]
+    assert result["scale"] == approx(run(*arguments[:2], "--json")["scale"], rel=0.15)
+    assert "the prior and the data conflict" in run(*arguments)
+
+
+def test_a_frequency_is_a_count_and_a_column_that_is_left_is_named(saved):
+    rows = "31,1,1\n38,1,1\n44,1,1\n47,1,1\n52,1,1\n55,1,1\n60,0,500\n"
+    assert run("fit", saved(f"time,event,frequency\n{rows}"), "--json")["scale"] == approx(242.9, abs=0.05)
+    assert "not read: poles." in run("fit", saved(f"time,event,poles\n{rows}"))
+    table = saved("unit,failures,exposure,group,km\na,1,5,x,2\nb,3,6,x,4\n")
+    assert "not read: km." in run("rates", table, "--json")["notes"][0]
+    assert "not read: group, km." in run("rates", table, "--method", "preb-on-demand")
 
 
 def test_the_examples_show_what_a_second_feed_is_worth(tmp_path):

@@ -1,7 +1,7 @@
 """The likelihood of a unit's recorded grades at a given pace, by the forward–backward algorithm.
 
 A unit's figures are a row of ``FIGURES`` numbers: ln k, the four log rates on the clock (age / pivot)^k,
-the root of the odds-like measure of misgrading, and the spread of ln z between lines. The last two count
+a root that gives the chance of misgrading, and the spread of ln z between lines. The last two count
 only by their squares, so that "none" is an ordinary optimum and no boundary.
 """
 
@@ -30,8 +30,8 @@ def misgrading(root: float) -> float:
 class Histories(NamedTuple):
     """Units with equally many grades, sorted by cell. ``count`` of them share each row.
 
-    Each begins at the first of its ``ages``, and has a grade at each of the others. In the plain model it
-    begins at its first grade, ``given``; otherwise five years before that, at any grade but 5.
+    Each begins at the first of its ``ages``, and has a grade at each of the others. That is five years before
+    its first grade, at any grade but 5. In the plain model each step is a history, and begins at ``given``.
     """
 
     cell: Ints
@@ -52,16 +52,17 @@ def histories(grades: Grades, cell: Ints, plain: bool) -> list[Histories]:
     """``cell`` puts each unit in a group that shares its figures and its line."""
     firsts, found = grades.firsts, []
     lengths = np.diff(firsts, append=len(grades))
-    for length in np.unique(lengths[lengths > plain]):
-        units = np.flatnonzero(lengths == length)
-        rows = firsts[units, None] + np.arange(length)
-        kept, which = distinct(cell[units], *grades.age[rows].T, *grades.grade[rows].T)
+    cell = cell.repeat(lengths)
+    if plain:
+        firsts, lengths = grades.later - 1, np.full(grades.later.size, 2)
+    for length in np.unique(lengths):
+        rows = firsts[lengths == length, None] + np.arange(length)
+        kept, which = distinct(cell[rows[:, 0]], *grades.age[rows].T, *grades.grade[rows].T)
         ages, recorded = grades.age[rows[kept]], grades.grade[rows[kept]]
         if not plain:
             ages = np.column_stack([np.maximum(ages[:, 0] - BAND_YEARS, 0), ages])
-        found.append(
-            Histories(cell[units[kept]], np.bincount(which), ages, recorded[:, int(plain) :], recorded[:, 0])
-        )
+        steps = recorded[:, 1:] if plain else recorded
+        found.append(Histories(cell[rows[kept, 0]], np.bincount(which), ages, steps, recorded[:, 0]))
     return found
 
 
@@ -74,12 +75,15 @@ class _Step(NamedTuple):
 
 
 class Chain:
-    """``figures`` has a row for each material. ``pace`` is ln z, for each history and each of its nodes."""
+    """``figures`` has a row for each material. ``pace`` is ln z, for each history and each of its nodes.
 
-    def __init__(self, figures: Floats, pivot: float, plain: bool) -> None:
+    No clock that is asked for has a logarithm above ``reach``.
+    """
+
+    def __init__(self, figures: Floats, pivot: float, plain: bool, reach: float) -> None:
         self.shapes, self.pivot, self.plain = np.exp(figures[:, SHAPE]), pivot, plain
-        self.transitions = np.array([tables.transitions(rates) for rates in figures[:, RATES]])
-        self.survivors = None if plain else np.array([tables.survivors(t) for t in self.transitions])
+        self.transitions = tables.transitions(figures[:, RATES], reach)
+        self.survivors = None if plain else tables.survivors(self.transitions)
         root, strays = figures[0, MISGRADING], 0 if plain else STRAY_GRADES
         self.recording = (1 - strays) * (np.eye(5) + misgrading(root) * _SLIPS) + strays / 5
         self.recording_slope = (1 - strays) * _SLIPS * 2 * root / (1 + 2 * root**2) ** 2

@@ -15,6 +15,7 @@ from reliability.toolbox.checking import DataError
 _GRADES = np.arange(1, 6)
 _BAND_YEARS = 10
 _MATTERS, _UNLIKELY = 0.1, 0.05  # in grades; and for all inspectors together
+_FEWEST_LINES = 3  # a line can be further out than a normal pace allows for
 _ROWS = 100_000  # at a time
 
 
@@ -107,7 +108,8 @@ def compare_inspectors(fit: AgeingFit, grades: Grades, inspector: Labels) -> lis
         offset, error = against(code, usual)
         margin, tally = float(special.ndtri(0.95)) * error, count[own == code]
         figures = int(tally.sum()), tally.size, offset, offset - margin, offset + margin
-        found.append(Leaning(who.values[code], *figures, bool(strength(code, usual) > limit)))
+        differs = tally.size >= _FEWEST_LINES and strength(code, usual) > limit
+        found.append(Leaning(who.values[code], *figures, bool(differs)))
     return sorted(found, key=lambda leaning: -leaning.offset)
 
 

@@ -63,8 +63,8 @@ class Grades:
             + ", and give a replacement a name of its own",
         )
         latest = self.row[np.flatnonzero(np.diff(self.unit, append=-1))][self.unit]
-        self.line = coded("line", [0] * size if line is None else line, size).at(latest)
-        self.material = coded(MATERIAL, [""] * size if material is None else material, size, "").at(latest)
+        self.line = coded("line", line, size).at(latest)
+        self.material = coded(MATERIAL, material, size, "").at(latest)
         self.factors = {name: coded(name, of, size, "").at(latest) for name, of in (factors or {}).items()}
         if material is not None and MATERIAL in self.factors:
             raise DataError("a factor cannot be called material when the materials are given")
@@ -108,19 +108,23 @@ class Grades:
         return alone
 
 
-def coded(name: str, labels: Labels, size: int, blank: str | None = None) -> Coded:
-    """None becomes ``blank``, and is refused where there is none."""
-    places: dict[Hashable, int] = {}
+def coded(name: str, labels: Labels | None, size: int, blank: str | None = None) -> Coded:
+    """A label that is None or NaN becomes ``blank``, and is refused where there is none."""
+    if labels is None:
+        return Coded(np.zeros(size, np.intp), [""])
     try:
-        listed = labels.tolist() if isinstance(labels, np.ndarray) else labels
-        filled = (blank if label is None or label != label else label for label in listed)  # None or NaN
-        codes = np.fromiter((places.setdefault(label, len(places)) for label in filled), np.intp)
+        listed = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
+        places = dict.fromkeys(listed, 0)
     except TypeError:
         raise DataError(f"{name} must be a list of names or numbers") from None
+    values: dict[Hashable, int] = {}
+    for label in places:
+        places[label] = values.setdefault(blank if label is None or label != label else label, len(values))
+    codes = np.fromiter(map(places.__getitem__, listed), np.intp, len(listed))
     if codes.size != size:
         raise DataError(f"{name} must be a list of {size} values")
-    require(codes != places.get(None, -1), f"{name} is missing")
-    return Coded(codes, list(places))
+    require(codes != values.get(None, -1), f"{name} is missing")
+    return Coded(codes, list(values))
 
 
 def distinct(*columns: np.ndarray) -> tuple[Ints, Ints]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse, special
 
 from reliability.lifetime import Floats
-from reliability.toolbox.ageing.chain import FIGURES, RATES, SPREAD, Chain, histories
+from reliability.toolbox.ageing.chain import FIGURES, RATES, SHAPE, SPREAD, Chain, histories
 from reliability.toolbox.ageing.design import Design
 from reliability.toolbox.ageing.grades import Grades, Ints, distinct
 
@@ -36,19 +36,18 @@ class State(NamedTuple):
     point: Floats
     value: float
     gradient: Floats
-    rough_information: Floats  # positive, cheap, and close to the true one near the optimum
     paces: Paces
-    drift: sparse.csr_array  # how each line's pull falls as the point moves
     nodes: Floats
     weights: Floats
-    scores: Floats
+    scores: Floats  # [cell, node, figure]
+    outer: Floats  # [cell, figure, figure]: the products of its units' scores at the middle node
 
 
 class Cells:
     """Grades laid out for a design. With ``each_unit``, every unit is a cell."""
 
     def __init__(self, grades: Grades, design: Design, each_unit: bool = False) -> None:
-        self.design = design
+        self.design, self._oldest = design, np.log(max(grades.age.max(), 1e-9) / design.pivot)
         classes, materials, effects = design.classes(grades)
         varied = (None, SPREAD) in design.places
         lines = grades.line.codes[grades.firsts] * varied
@@ -63,8 +62,10 @@ class Cells:
     def figures(self, point: Floats) -> Floats:
         return np.asarray(self.design.base + self.loadings @ point)
 
-    def chain(self, figures: Floats) -> Chain:
-        return Chain(figures, self.design.pivot, self.design.plain)
+    def chain(self, figures: Floats, fastest: float = np.inf) -> Chain:
+        """``fastest`` is the highest ln z, where that is known."""
+        reach = (np.exp(figures[:, SHAPE]) * self._oldest).max() + fastest
+        return Chain(figures, self.design.pivot, self.design.plain, reach)
 
     def pace(self, point: Floats, spread: float, nodes: Floats) -> Floats:
         """ln z for each cell, at its line's nodes."""
@@ -72,7 +73,7 @@ class Cells:
 
     def last_grade(self, figures: Floats, pace: Floats) -> Floats:
         """[unit, node, grade], where every unit is a cell."""
-        chain, chances = self.chain(figures), np.zeros((*pace.shape, 5))
+        chain, chances = self.chain(figures, pace.max()), np.zeros((*pace.shape, 5))
         for group in self.histories:
             for part in group.parts(np.ones(len(pace), bool), pace.shape[1]):
                 chances[part.cell] = chain.last_grade(part, self.material[part.cell], pace[part.cell])
@@ -95,16 +96,19 @@ class Likelihood(Cells):
     def at(self, point: Floats, near: State | None = None, figures: Floats | None = None) -> State:
         """``near`` tells where to look for the lines' paces. ``figures`` stand in for the materials' own."""
         figures = self.figures(point) if figures is None else figures
-        chain, spread = self.chain(figures), figures[0, SPREAD]
+        spread, integrated = figures[0, SPREAD], self.nodes.size > 1
+        chain = self.chain(figures, np.inf if integrated else (self.effects @ point).max())
         paces = Paces(np.zeros(self.lines), np.zeros(self.lines))
-        if near:
-            paces = Paces(near.paces.pull - near.drift @ (point - near.point), near.paces.sharpness)
+        if near and integrated:
+            moved = (self._jacobian @ (point - near.point)).reshape(-1, FIGURES)
+            explained = self._by_line @ np.einsum("crf,cf->c", near.outer[:, RATES], moved)
+            paces = Paces(near.paces.pull - explained, near.paces.sharpness)
         values, scores, outer = self._blank()
         stale, (centre, width) = np.ones(self.lines, bool), paces.posterior(spread)
         for rounds_left in range(11, -1, -1):
             nodes = centre[:, None] + width[:, None] * self.nodes
             self._sum(chain, self.pace(point, spread, nodes), stale[self.line], values, scores, outer)
-            if self.nodes.size == 1:
+            if not integrated:
                 break
             paces = self._paces(scores, spread * centre, spread * width)
             better, narrower = paces.posterior(spread)
@@ -122,8 +126,7 @@ class Likelihood(Cells):
         scores = self._with_spread(scores, nodes)
         gradient = np.einsum("cq,cqf->cf", weights[self.line], scores).ravel() @ self._jacobian
         value = float((peak + np.log(totals)).sum())
-        rough, drift = self._rough(outer, spread)
-        return State(point, value, gradient, rough, paces, drift, nodes, weights, scores)
+        return State(point, value, gradient, paces, nodes, weights, scores, outer)
 
     def information(self, state: State) -> Floats:
         """Minus the Hessian, by Louis's formula (1982): the mean curvature less the scores' variance."""
@@ -132,7 +135,7 @@ class Likelihood(Cells):
         curvature = np.zeros((self.line.size, FIGURES, FIGURES))
         for figure in np.flatnonzero(self.design.loadings[:SPREAD].any(axis=1)):
             values, scores, _ = self._blank()
-            nudged = self.chain(figures + _NUDGE * np.eye(FIGURES)[figure])
+            nudged = self.chain(figures + _NUDGE * np.eye(FIGURES)[figure], pace.max())
             self._sum(nudged, pace, np.ones(self.line.size, bool), values, scores, None)
             change = (state.scores - self._with_spread(scores, state.nodes)) / _NUDGE
             curvature[:, figure] = np.einsum("cq,cqf->cf", weights, change)
@@ -140,10 +143,29 @@ class Likelihood(Cells):
                 curvature[:, SPREAD] += np.einsum("cq,cqf->cf", weights * state.nodes[self.line], change)
         information = self._spread_out(curvature)
         mean = np.einsum("cq,cqf->cf", weights, state.scores)
-        for node in range(self.nodes.size):
+        for node in range(self.nodes.size) if self.nodes.size > 1 else ():
             apart = self._of_lines((state.scores[:, node] - mean) * np.sqrt(weights[:, node, None]))
             information -= (apart.T @ apart).toarray()
         return (information + information.T) / 2
+
+    def rough_information(self, state: State) -> Floats:
+        """The products of the scores, less what a line's own pace could explain. Cheap, and positive."""
+        rough, variance = self._spread_out(state.outer), self.figures(state.point)[0, SPREAD] ** 2
+        if self.nodes.size == 1:
+            return rough
+        with_pace = state.outer[:, RATES].sum(axis=1)
+        shared, sharpness = self._of_lines(with_pace), self._by_line @ with_pace[:, RATES].sum(axis=1)
+        rough -= (shared.T @ sparse.diags_array(variance / (1 + variance * sharpness)) @ shared).toarray()
+        on_spread = 2 * (variance + 0.01) * ((sharpness / (1 + variance * sharpness)) ** 2).sum()
+        return rough + np.diag(on_spread * self.design.loadings[SPREAD])
+
+    def owed_to_lines(self, state: State) -> Floats:
+        """Roughly, the part of the estimates' covariance that the spread between lines adds."""
+        if self.nodes.size == 1:
+            return np.zeros((state.point.size, state.point.size))
+        prior, others = np.diag(self.design.precision), 1 - self.design.loadings[SPREAD]
+        with_lines, without = self.rough_information(state) + prior, self._spread_out(state.outer) + prior
+        return np.asarray((np.linalg.inv(with_lines) - np.linalg.inv(without)) * np.outer(others, others))
 
     def _blank(self) -> tuple[Floats, Floats, Floats]:
         cells, nodes = self.line.size, self.nodes.size
@@ -152,7 +174,7 @@ class Likelihood(Cells):
     def _sum(
         self, chain: Chain, pace: Floats, wanted: Ints, values: Floats, scores: Floats, outer: Floats | None
     ) -> None:
-        """Fills in the wanted cells. ``outer`` gets the products of the units' scores at the middle node."""
+        """Fills in the wanted cells."""
         values[wanted], scores[wanted] = 0, 0
         if outer is not None:
             outer[wanted] = 0
@@ -174,15 +196,6 @@ class Likelihood(Cells):
         fall = -slopes @ (self.weights * self.nodes)
         sharpness = np.maximum(fall * width / np.maximum(width**2, 1e-18), 0)
         return Paces(slopes @ self.weights + sharpness * centre, sharpness)
-
-    def _rough(self, outer: Floats, spread: float) -> tuple[Floats, sparse.csr_array]:
-        """The products of the scores, less what a line's own pace could explain."""
-        with_pace = outer[:, RATES].sum(axis=1)
-        drift, sharpness = self._of_lines(with_pace), self._by_line @ with_pace[:, RATES].sum(axis=1)
-        explained = sparse.diags_array(spread**2 / (1 + spread**2 * sharpness))
-        rough = self._spread_out(outer) - (drift.T @ explained @ drift).toarray()
-        on_spread = 2 * (spread**2 + 0.01) * ((sharpness / (1 + spread**2 * sharpness)) ** 2).sum()
-        return rough + np.diag(on_spread * self.design.loadings[SPREAD]), drift
 
     def _with_spread(self, scores: Floats, nodes: Floats) -> Floats:
         return np.dstack([scores, scores[:, :, RATES].sum(axis=2) * nodes[self.line]])

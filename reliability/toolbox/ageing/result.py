@@ -30,15 +30,20 @@ class AgeingFit:
     With them, both are for the company's average, and a material's effect is against its own default.
     """
 
-    def __init__(self, grades: Grades, design: Design, state: State, covariance: Floats) -> None:
+    def __init__(
+        self, grades: Grades, design: Design, state: State, covariance: Floats, by_lines: Floats
+    ) -> None:
         self.design, self.state, self.covariance = design, state, covariance
         self.log_likelihood = state.value
         self.units, self.lines = grades.firsts.size, int(np.count_nonzero(np.bincount(grades.line.codes)))
         self.repeats = int((np.diff(grades.firsts, append=len(grades)) > 1).sum())
-        # A spread that was estimated from a few lines is itself uncertain, and too low.
+        # A spread that was estimated from a few lines is too low, and uncertain: Student's t allows for both.
         few = (None, SPREAD) in design.places and not design.shrunk
         free = max(self.lines - 1 - self._effects_of_lines(grades), 1) if few else 0
-        self._quantile = special.stdtrit(free, 0.95) * math.sqrt(self.lines / free) if few else _Z90
+        student, short = (
+            (float(special.stdtrit(free, 0.95)), math.sqrt(self.lines / free)) if few else (_Z90, 1)
+        )
+        self._widened = covariance + ((student * short / _Z90) ** 2 - 1) * by_lines
         average = sum((design.average_effect(name) for name in design.shares), np.zeros(state.point.size))
         self._loadings = np.array([design.of_material(m) for m in range(len(design.materials))])
         self._loadings[:, RATES] += average
@@ -55,14 +60,15 @@ class AgeingFit:
             for log, error, unreached in zip(logs[1:], errors[1:], never, strict=True)
         )
         self.bounds["scales"] = [s and b for s, b in zip(self.scales, self.bounds["scales"], strict=True)]
-        self.line_spread, self.bounds["line_spread"] = self._root(SPREAD, self._quantile)
+        self.line_spread, around = self._root(SPREAD, student)
+        self.bounds["line_spread"] = around and (around[0] * short, around[1] * short)
         root, around = self._root(MISGRADING, _Z90)
         self.misgrading = misgrading(root)
         self.bounds["misgrading"] = around and tuple(map(misgrading, around))
         self.effects, self.bounds["effects"] = self._effects()
 
         reached = np.array([True, *(scale is not None for scale in self.scales[:3])])
-        self.thin = bool((2 * self._quantile * errors[:4][reached] > _THIN).any())
+        self.thin = bool((2 * _Z90 * errors[:4][reached] > _THIN).any())
         before = np.sqrt(slopes**2 @ (1 / design.precision))
         self.learned = float(np.clip(1 - np.mean(errors[before > 0] / before[before > 0]), 0, 1))
         self.conflict_p, self.conflict = self._against_defaults() if design.shrunk else (None, False)
@@ -101,11 +107,11 @@ class AgeingFit:
         return logs, np.vstack([loadings[SHAPE], slopes])
 
     def _error(self, slopes: Floats) -> Floats:
-        return np.asarray(np.sqrt(np.maximum((slopes @ self.covariance * slopes).sum(axis=-1), 0)))
+        return np.asarray(np.sqrt(np.maximum((slopes @ self._widened * slopes).sum(axis=-1), 0)))
 
     def _bounds(self, logs: Floats, slopes: Floats) -> dict[str, Any]:
         found = [
-            (_scale(log - self._quantile * error), _scale(log + self._quantile * error))
+            (_scale(log - _Z90 * error), _scale(log + _Z90 * error))
             if error and (self.design.shrunk or error * weight < _OPEN)
             else None
             for log, error, weight in zip(
@@ -121,7 +127,7 @@ class AgeingFit:
         value, error = abs(float(self.state.point[place])), math.sqrt(self.covariance[place, place])
         knee = 2 * quantile * error
         middle, margin = math.asinh(value / knee), quantile * error / math.hypot(value, knee)
-        return value, (max(knee * math.sinh(middle - margin), 0), knee * math.sinh(middle + margin))
+        return value, (max(knee * math.sinh(middle - margin), 0.0), knee * math.sinh(middle + margin))
 
     def _effects(self) -> tuple[dict[str, dict[Any, float]], dict[str, dict[Any, Bounds]]]:
         design, weights = self.design, {}
@@ -136,7 +142,7 @@ class AgeingFit:
 
         def around(own: Floats) -> Bounds:
             middle, error = float(own @ self.state.point), float(self._error(own))
-            margin = float(self._quantile * error)
+            margin = float(_Z90 * error)
             return (middle - margin, middle + margin) if error < _OPEN else None
 
         return (

@@ -29,7 +29,7 @@ def most_likely(likelihood: Likelihood, progress: Callable[[float], object]) -> 
         return float(state.value - design.precision @ (state.point - design.centre) ** 2 / 2)
 
     state, looks, far = likelihood.at(design.start), 0, True
-    curvature = state.rough_information + prior
+    curvature = likelihood.rough_information(state) + prior
     for _ in range(_ROUNDS):
         radius = 1.0
         for _ in range(_STEPS):
@@ -43,7 +43,7 @@ def most_likely(likelihood: Likelihood, progress: Callable[[float], object]) -> 
             bend = slope(state) - slope(trial)
             far = far and gain > 5 and abs(step).max() > 0.1
             if far:
-                curvature = trial.rough_information + prior
+                curvature = likelihood.rough_information(trial) + prior
             elif bend @ step > 0 and (better or abs(step).max() < 0.2):
                 along = curvature @ step
                 curvature += np.outer(bend, bend) / (bend @ step) - np.outer(along, along) / (along @ step)

@@ -2,7 +2,7 @@
 
 A fit needs them at millions of clocks for each set of rates, so it interpolates. The clocks double along
 the table, which lets each matrix be the square of an earlier one: exact also where two rates are equal.
-Along the second axis of a table stand the value, then its derivatives in the four log rates.
+Along the third axis of a table stand the value, then its derivatives in the four log rates.
 """
 
 import numpy as np
@@ -17,10 +17,42 @@ _TERMS = 14
 _STEPS = np.arange(4)
 
 
-def transitions(log_rates: Floats) -> Floats:
-    """[clock, 5, from, to]: Taylor's series where the clock is short, and squaring from there."""
-    rates = np.exp(np.clip(log_rates, NEVER, AT_ONCE))
-    fastest = rates.max()
+def transitions(log_rates: Floats, reach: float = np.inf) -> Floats:
+    """[material, clock, 5, from, to], as far as the log clock ``reach``."""
+    size = int(np.searchsorted(_CLOCKS, np.exp(min(reach, 50)))) + 3
+    tables = np.empty((len(log_rates), min(max(size, 4), _CLOCKS.size), 5, 5, 5))
+    for table, rates in zip(tables, np.exp(np.clip(log_rates, NEVER, AT_ONCE)), strict=True):
+        _fill(table, rates)
+    return tables
+
+
+def survivors(tables: Floats) -> Floats:
+    """[material, clock, 5, grade]: from new, given that it is not grade 5. Where that underflows, grade 4."""
+    left = tables[..., 0, :] * [1, 1, 1, 1, 0]
+    left[left[..., 0, :].sum(axis=-1) < 1e-290] = np.outer([1, 0, 0, 0, 0], [0, 0, 0, 1, 0])
+    left /= left[..., :1, :].sum(axis=-1, keepdims=True)
+    left[..., 1:, :] -= left[..., :1, :] * left[..., 1:, :].sum(axis=-1, keepdims=True)
+    return left
+
+
+def look_up(tables: Floats, material: np.ndarray, log_clock: Floats) -> Floats:
+    """From each point's own table, by a cubic in the log of the clock."""
+    size = tables.shape[1]
+    place = np.clip((log_clock / np.log(2) - _LOWEST) * _PER_OCTAVE, 1, size - 3)
+    left = place.astype(np.int32)
+    t = place - left
+    inner, outer = t * (t - 1) / 6, (t + 1) * (t - 2) / 2
+    weights = np.column_stack([inner * (2 - t), outer * (t - 1), -outer * t, inner * (t + 1)])
+    nodes = (left + material.astype(np.int32) * size)[:, None] + np.arange(-1, 3, dtype=np.int32)
+    flat = tables.reshape(len(tables) * size, -1)
+    starts = np.arange(0, nodes.size + 1, 4, dtype=np.int32)
+    blend = sparse.csr_array((weights.ravel(), nodes.ravel(), starts), shape=(t.size, len(flat)))
+    return np.asarray(blend @ flat).reshape(t.size, *tables.shape[2:])
+
+
+def _fill(table: Floats, rates: Floats) -> None:
+    """Taylor's series where the clock is short, and squaring from there."""
+    fastest, size = rates.max(), len(table)
     generator = np.zeros((5, 5, 5))
     generator[_STEPS + 1, _STEPS, _STEPS + 1] = rates / fastest
     generator[_STEPS + 1, _STEPS, _STEPS] = -rates / fastest
@@ -29,37 +61,12 @@ def transitions(log_rates: Floats) -> Floats:
     terms[0, 0] = np.eye(5)
     for n in range(1, _TERMS):
         terms[n] = _product(terms[n - 1], generator) / n
-    short = int(np.searchsorted(_CLOCKS, 0.25 / fastest))
-    table = np.empty((_CLOCKS.size, 5, 5, 5))
+    short = int(np.searchsorted(_CLOCKS[:size], 0.25 / fastest))
     powers = np.vander(_CLOCKS[:short] * fastest, _TERMS, increasing=True)
-    table[:short] = (powers @ terms.reshape(_TERMS, -1)).reshape(-1, 5, 5, 5)
-    for start in range(short, _CLOCKS.size, _PER_OCTAVE):
-        half = table[start - _PER_OCTAVE : min(start, _CLOCKS.size - _PER_OCTAVE)]
+    np.matmul(powers, terms.reshape(_TERMS, -1), out=table[:short].reshape(short, -1))
+    for start in range(short, size, _PER_OCTAVE):
+        half = table[start - _PER_OCTAVE : min(start, size - _PER_OCTAVE)]
         table[start : start + _PER_OCTAVE] = _product(half, half)
-    return table
-
-
-def survivors(table: Floats) -> Floats:
-    """[clock, 5, grade]: from new, given that it is not grade 5. Where that underflows, grade 4."""
-    left = table[:, :, 0] * [1, 1, 1, 1, 0]
-    left[left[:, 0].sum(axis=1) < 1e-290] = np.outer([1, 0, 0, 0, 0], [0, 0, 0, 1, 0])
-    left /= left[:, :1].sum(axis=2, keepdims=True)
-    left[:, 1:] -= left[:, :1] * left[:, 1:].sum(axis=2, keepdims=True)
-    return left
-
-
-def look_up(tables: Floats, which: np.ndarray, log_clock: Floats) -> Floats:
-    """From each point's table among ``tables``, by a cubic in the log of the clock."""
-    place = np.clip((log_clock / np.log(2) - _LOWEST) * _PER_OCTAVE, 1, _CLOCKS.size - 3)
-    left = place.astype(np.int32)
-    t = place - left
-    inner, outer = t * (t - 1) / 6, (t + 1) * (t - 2) / 2
-    weights = np.column_stack([inner * (2 - t), outer * (t - 1), -outer * t, inner * (t + 1)])
-    nodes = (left + which.astype(np.int32) * _CLOCKS.size)[:, None] + np.arange(-1, 3, dtype=np.int32)
-    flat = tables.reshape(len(tables) * _CLOCKS.size, -1)
-    starts = np.arange(0, nodes.size + 1, 4, dtype=np.int32)
-    blend = sparse.csr_array((weights.ravel(), nodes.ravel(), starts), shape=(t.size, len(flat)))
-    return np.asarray(blend @ flat).reshape(t.size, *tables.shape[2:])
 
 
 def _product(a: Floats, b: Floats) -> Floats:

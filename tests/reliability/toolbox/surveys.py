@@ -9,11 +9,13 @@ SHAPE, SCALES, SPREAD, MISGRADING, COAST = 2.4, np.array([24.0, 36.0, 48.0, 58.0
 
 def surveyed(
     rng, lines=60, poles=25, surveys=2, *, shape=SHAPE, scales=SCALES, spread=SPREAD, misgrading=MISGRADING,
-    coast=COAST, strays=0.01, gamma=None, exact_ages=False, by_truth=2005,
+    coast=COAST, strays=0.01, gamma=None, exact_ages=False, by_truth=2005, ahead=0,
 ):  # fmt: skip
     """Columns for ``Grades``. Lines are 3 to 70 years old in 2010, and are graded from then every five years.
 
-    They have always been looked at every five years, and a pole at grade 5 is then replaced by a new unit.
+    They have always been looked at every five years, and a pole at grade 5 is then replaced by a new unit:
+    by its true grade until the year ``by_truth``, and then by the recorded one. ``ahead`` adds a survey that
+    many years after the last, with no replacements on the way.
     With ``gamma`` (a shape and four means), the years in each grade are gamma distributed instead.
     """
     line = np.arange(lines).repeat(poles)
@@ -29,7 +31,8 @@ def surveyed(
         return (clocks.cumsum(axis=1) / pace[:, None]) ** (1 / shape)
 
     unit, steps, rows = np.arange(line.size), lives(pace), []
-    for year in range(1940, 2010 + 5 * surveys, 5):
+    last = 2005 + 5 * surveys
+    for year in [*range(1940, last + 1, 5), *([last + ahead] if ahead else [])]:
         grade = 1 + (steps <= (year - born)[:, None]).sum(axis=1)
         slip = (rng.random(line.size) < misgrading) * rng.choice([-1, 1], line.size)
         stray = rng.random(line.size) < strays
@@ -58,3 +61,11 @@ def against_the_truth(fit):
         ("misgrading", MISGRADING, fit.misgrading, bounds["misgrading"]),
         ("coast", COAST, fit.effects["coast"]["yes"], bounds["effects"]["coast"]["yes"]),
     ]
+
+
+def study(rng, networks, *sizes, **options):
+    """For each figure, the median estimate over the truth, and how often the bounds held the truth."""
+    fits = [against_the_truth(toolbox.fit_ageing(network(rng, *sizes, **options))) for _ in range(networks)]
+    ratios = [[(estimate or np.inf) / truth for _, truth, estimate, _ in fit] for fit in fits]
+    held = [[bool(b and b[0] <= truth <= b[1]) for _, truth, _, b in fit] for fit in fits]
+    return np.median(ratios, axis=0), np.mean(held, axis=0)

@@ -6,8 +6,7 @@ from scipy import stats
 
 from reliability import toolbox
 from reliability.toolbox import Weibull
-
-CREOSOTE = Weibull(4.65, 73.83)
+from tests.reliability.toolbox.logs import CREOSOTE, coverage, thin_log
 
 
 def network(rng, poles, model=CREOSOTE, years=14):
@@ -61,6 +60,38 @@ def test_a_prior_holds_thin_data_and_yields_to_rich_data():
     assert (thin.shape, thin.scale) == approx((4.65, 73.83), rel=0.03)
     assert (rich.shape, rich.scale) == approx((3, 110), rel=0.04)
     assert toolbox.fit_weibull([70], 0, 56, 400_000, CREOSOTE).scale > 300
+
+
+@pytest.mark.parametrize("shape", [2, 4.65])
+def test_the_bounds_of_six_failures_hold_whether_or_not_the_priors_shape_is_right(shape):
+    assert coverage(np.random.default_rng(5), 150, shape, 6) == approx([0.9, 0.9], abs=0.06)  # 2.5 s.e.
+
+
+def test_the_prior_fades_with_no_cliff_and_a_conflict_is_named():
+    scale, (time, event, entry, count) = thin_log(np.random.default_rng(6), 2, 40)
+    turn, fits = np.append(np.random.default_rng(1).permutation(int(event.sum())), np.zeros(56)), []
+    for failures in (29, 30):
+        dropped = turn >= failures
+        fits.append(toolbox.fit_weibull(time, event, entry, count * ~dropped, CREOSOTE))
+    alone = toolbox.fit_weibull(time, event, entry, count * ~dropped)
+    assert [fit.failures for fit in fits] == [29, 30] and all(fit.conflict for fit in fits)
+    assert [fits[0].scale, alone.scale] == approx([fits[1].scale] * 2, rel=0.25)
+    assert fits[0].scale_bounds[0] < scale < fits[0].scale_bounds[1] and not alone.conflict
+
+
+def test_a_prior_that_is_right_is_in_no_conflict_but_one_in_another_unit_is():
+    time, event, entry = network(np.random.default_rng(7), 300)
+    assert not toolbox.fit_weibull(time, event, entry, prior=CREOSOTE).conflict
+    in_hours = toolbox.fit_weibull(time * 8760, event, entry * 8760, prior=CREOSOTE)
+    assert in_hours.conflict and in_hours.scale == approx(73.83 * 8760, rel=0.1)
+
+
+def test_the_failure_factor_goes_from_its_default_to_the_log():
+    assert toolbox.failure_factor(0, 0, 0.02).mean == approx(0.02)
+    found = toolbox.failure_factor(99, 9950, 0.02)
+    assert (found.mean, found.p95) == approx((0.01, stats.chi2.ppf(0.95, 200) / 20_000))
+    with pytest.raises(toolbox.DataError, match="the hazard is 0"):
+        toolbox.failure_factor(3, 0, 0.02)
 
 
 def test_only_failures_give_the_ordinary_fit_and_counts_stand_for_rows():
