@@ -60,7 +60,8 @@ class Pyramid:
 
     def _copy(self, level: Level, tiles: Iterable[Tile]) -> None:
         """A column of packs at a time. It waits on disk, since it can be as long as the country."""
-        number, found = len(self.levels), set()
+        number = len(self.levels)
+        found: set[Place] = set()
         for _column, strip in itertools.groupby(tiles, lambda tile: level.pack_of(tile[0])[0]):
             with tempfile.TemporaryFile() as spool:
                 index: dict[Place, dict[Place, tuple[int, int]]] = defaultdict(dict)

@@ -19,8 +19,8 @@ def legs(
         if (o.survey_id, pole, "pole") in counting and (wood := o.wood):
             limits, given = wood.version.limits, grades.get((pole, "pole"), 0)
             for number, leg in enumerate(wood.legs, 1):
-                judged = (leg.percent, leg.suggested_grade(limits), not wood.version.own_limits)
-                found.append(Leg(labels[pole], number, *leg, *judged, given))
+                figures = (leg.circumference_cm, leg.shell_mm, leg.percent, leg.suggested_grade(limits))
+                found.append(Leg(labels[pole], number, *figures, not wood.version.own_limits, given))
     return found
 
 

@@ -11,7 +11,6 @@ from inspections.basemaps import loading
 from inspections.fieldwork import surveys
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import jpeg
-from tests.browser.tablet.test_storage import small_app  # noqa: F401
 from tests.fixtures.basemaps import BLUE, GREEN, geopackage, mbtiles, run_sql
 
 KEPT = """caches.open("stolpe-map").then((cache) => cache.keys())
@@ -94,7 +93,7 @@ def test_no_tile_is_fetched_into_the_room_that_is_kept_for_grades(app, tmp_path)
     assert app.page.evaluate(KEPT) == []
 
 
-def test_on_a_full_tablet_the_map_goes_and_the_work_is_stored(small_app, survey, pole, tmp_path):  # noqa: F811
+def test_on_a_full_tablet_the_map_goes_and_the_work_is_stored(small_app, survey, pole, tmp_path):
     app = small_app
     app.module("data/map/tiles.js", "{ m.limits.reserve = 0 }")
     noise, random = io.BytesIO(), np.random.default_rng(1)
