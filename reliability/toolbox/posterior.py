@@ -35,7 +35,7 @@ class _Margin(NamedTuple):
 
     @property
     def cumulative(self) -> Floats:
-        return self.weights.cumsum() - self.weights / 2
+        return np.asarray(self.weights.cumsum() - self.weights / 2)
 
     @property
     def variance(self) -> float:

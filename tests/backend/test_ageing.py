@@ -18,7 +18,7 @@ def survey(saved):
     coast[-1] = "ja."
     number = rows["unit"] % 20 + rows["unit"] // 1800 * 100
     cells = zip(number, rows["line"], rows["year"], rows["age"], rows["grade"], coast, strict=True)
-    lines = "".join(";".join(map(str, row)).replace(".", ",") + ";\n" for row in cells)
+    lines = "".join(";".join(map(str, row)).replace(".0", ",0") + ";\n" for row in cells)
     return saved(f"Enhet;Linje;År;Alder;Karakter;Kyst;Merknad\n{lines}")
 
 

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from reliability.case import Ageing
 from reliability.defaults import LINE_SPREAD
 from reliability.lifetime import Floats
+from reliability.toolbox.ageing.cells import Cells
 from reliability.toolbox.ageing.chain import MISGRADING, SPREAD
 from reliability.toolbox.ageing.fitting import fit_ageing
 from reliability.toolbox.ageing.grades import Grades, Ints
-from reliability.toolbox.ageing.likelihood import Cells, Likelihood, State
+from reliability.toolbox.ageing.likelihood import Likelihood, State
 from reliability.toolbox.ageing.result import AgeingFit
 from reliability.toolbox.checking import DataError, TooLittleData, column
 

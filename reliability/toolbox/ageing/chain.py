@@ -28,14 +28,14 @@ def misgrading(root: float) -> float:
 
 
 class Histories(NamedTuple):
-    """Units with equally many grades, sorted by cell. ``count`` of them share each row.
+    """Units with equally many grades, sorted by cell. ``copies`` of them share each row.
 
     Each begins at the first of its ``ages``, and has a grade at each of the others. That is five years before
     its first grade, at any grade but 5. In the plain model each step is a history, and begins at ``given``.
     """
 
     cell: Ints
-    count: Ints
+    copies: Ints
     ages: Floats
     grades: Ints
     given: Ints

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse, special
 
 from reliability.lifetime import Floats
+from reliability.toolbox.ageing.cells import Cells
 from reliability.toolbox.ageing.chain import SPREAD
 from reliability.toolbox.ageing.grades import Grades, Labels, coded, distinct
-from reliability.toolbox.ageing.likelihood import Cells
 from reliability.toolbox.ageing.result import AgeingFit
 from reliability.toolbox.checking import DataError
 

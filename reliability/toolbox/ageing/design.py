@@ -39,8 +39,8 @@ class Design:
         self._priors: list[tuple[float, float, float]] = []
         firsts = grades.firsts
         self.shares = {name: _shares(factor.at(firsts)) for name, factor in self._factors(grades).items()}
-        self.material_shares = np.bincount(self._material(grades)[firsts], None, len(self.materials))
-        self.material_shares = self.material_shares / firsts.size
+        units = np.bincount(self._material(grades)[firsts], minlength=len(self.materials))
+        self.material_shares: Floats = units / firsts.size
         self.base = np.zeros((len(self.materials), FIGURES))
         if defaults is None:
             self._from_nothing(grades, shape)

@@ -93,9 +93,8 @@ class Grades:
     def only(self, keep: NDArray[np.bool_]) -> Self:
         """Some of the rows, with the same codes."""
         part, rows = copy.copy(self), np.flatnonzero(keep)
-        part.row, part.unit, part.age, part.grade = (
-            values[rows] for values in (self.row, self.unit, self.age, self.grade)
-        )
+        part.row, part.unit = self.row[rows], self.unit[rows]
+        part.age, part.grade = self.age[rows], self.grade[rows]
         part.year = None if self.year is None else self.year[rows]
         part.line, part.material = self.line.at(rows), self.material.at(rows)
         part.factors = {name: factor.at(rows) for name, factor in self.factors.items()}

@@ -1,20 +1,16 @@
-"""The likelihood of all the grades, with each line's pace integrated out by adaptive quadrature.
-
-Units of one class on one line make a cell. The work for each unit ends in sums over cells, so the number of
-effects costs little.
-"""
+"""The likelihood of all the grades, with each line's pace integrated out by adaptive quadrature."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse, special
+from scipy import sparse
 
 from reliability.lifetime import Floats
-from reliability.toolbox.ageing.chain import FIGURES, RATES, SHAPE, SPREAD, Chain, histories
+from reliability.toolbox.ageing.cells import Cells
+from reliability.toolbox.ageing.chain import FIGURES, RATES, SPREAD, Chain
 from reliability.toolbox.ageing.design import Design
-from reliability.toolbox.ageing.grades import Grades, Ints, distinct
+from reliability.toolbox.ageing.grades import Grades, Ints
 
-_NODES = 7
 _NUDGE = 1e-6
 
 
@@ -41,43 +37,6 @@ class State(NamedTuple):
     weights: Floats
     scores: Floats  # [cell, node, figure]
     outer: Floats  # [cell, figure, figure]: the products of its units' scores at the middle node
-
-
-class Cells:
-    """Grades laid out for a design. With ``each_unit``, every unit is a cell."""
-
-    def __init__(self, grades: Grades, design: Design, each_unit: bool = False) -> None:
-        self.design, self._oldest = design, np.log(max(grades.age.max(), 1e-9) / design.pivot)
-        classes, materials, effects = design.classes(grades)
-        varied = (None, SPREAD) in design.places
-        lines = grades.line.codes[grades.firsts] * varied
-        kept, cell = (np.arange(lines.size),) * 2 if each_unit else distinct(lines, classes)
-        self.histories = histories(grades, cell, design.plain)
-        self.line, self.lines = lines[kept], len(grades.line.values) if varied else 1
-        self.material, self.effects = materials[classes[kept]], effects[classes[kept]]
-        self.loadings = np.array([design.of_material(m) for m in range(len(design.materials))])
-        self.nodes, weights = special.roots_hermitenorm(_NODES if varied else 1)
-        self.weights = weights / weights.sum()
-
-    def figures(self, point: Floats) -> Floats:
-        return np.asarray(self.design.base + self.loadings @ point)
-
-    def chain(self, figures: Floats, fastest: float = np.inf) -> Chain:
-        """``fastest`` is the highest ln z, where that is known."""
-        reach = (np.exp(figures[:, SHAPE]) * self._oldest).max() + fastest
-        return Chain(figures, self.design.pivot, self.design.plain, reach)
-
-    def pace(self, point: Floats, spread: float, nodes: Floats) -> Floats:
-        """ln z for each cell, at its line's nodes."""
-        return np.asarray((self.effects @ point)[:, None] + spread * nodes[self.line])
-
-    def last_grade(self, figures: Floats, pace: Floats) -> Floats:
-        """[unit, node, grade], where every unit is a cell."""
-        chain, chances = self.chain(figures, pace.max()), np.zeros((*pace.shape, 5))
-        for group in self.histories:
-            for part in group.parts(np.ones(len(pace), bool), pace.shape[1]):
-                chances[part.cell] = chain.last_grade(part, self.material[part.cell], pace[part.cell])
-        return chances
 
 
 class Likelihood(Cells):
@@ -157,7 +116,7 @@ class Likelihood(Cells):
         shared, sharpness = self._of_lines(with_pace), self._by_line @ with_pace[:, RATES].sum(axis=1)
         rough -= (shared.T @ sparse.diags_array(variance / (1 + variance * sharpness)) @ shared).toarray()
         on_spread = 2 * (variance + 0.01) * ((sharpness / (1 + variance * sharpness)) ** 2).sum()
-        return rough + np.diag(on_spread * self.design.loadings[SPREAD])
+        return np.asarray(rough + np.diag(on_spread * self.design.loadings[SPREAD]))
 
     def owed_to_lines(self, state: State) -> Floats:
         """Roughly, the part of the estimates' covariance that the spread between lines adds."""
@@ -182,7 +141,7 @@ class Likelihood(Cells):
             for part in group.parts(wanted, self.nodes.size):
                 value, score = chain.scores(part, self.material[part.cell], pace[part.cell])
                 starts = np.flatnonzero(np.diff(part.cell, prepend=-1))
-                cells, count = part.cell[starts], part.count[:, None]
+                cells, count = part.cell[starts], part.copies[:, None]
                 values[cells] += np.add.reduceat(value * count, starts)
                 scores[cells] += np.add.reduceat(score * count[:, None], starts)
                 if outer is not None:

@@ -71,7 +71,10 @@ class AgeingFit:
         self.thin = bool((2 * _Z90 * errors[:4][reached] > _THIN).any())
         before = np.sqrt(slopes**2 @ (1 / design.precision))
         self.learned = float(np.clip(1 - np.mean(errors[before > 0] / before[before > 0]), 0, 1))
-        self.conflict_p, self.conflict = self._against_defaults() if design.shrunk else (None, False)
+        self.conflict_p: float | None = None
+        self.conflict = False
+        if design.shrunk:
+            self.conflict_p, self.conflict = self._against_defaults()
 
     def ageing(self, material: str = "", factors: Mapping[str, object] | None = None) -> Ageing:
         """A material's model, with the effects of these factors' values folded into the scales."""

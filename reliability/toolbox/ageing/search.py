@@ -23,7 +23,7 @@ def most_likely(likelihood: Likelihood, progress: Callable[[float], object]) -> 
     close_enough, noise = (2e-3, 1e-3 * likelihood.lines) if integrated else (1e-8, 1e-7)
 
     def slope(state: State) -> Floats:
-        return state.gradient - design.precision * (state.point - design.centre)
+        return np.asarray(state.gradient - design.precision * (state.point - design.centre))
 
     def height(state: State) -> float:
         return float(state.value - design.precision @ (state.point - design.centre) ** 2 / 2)

@@ -1,0 +1,52 @@
+"""Grades laid out for a design.
+
+Units of one class on one line make a cell. The work for each unit ends in sums over cells, so the number of
+effects costs little.
+"""
+
+import numpy as np
+from scipy import special
+
+from reliability.lifetime import Floats
+from reliability.toolbox.ageing.chain import SHAPE, SPREAD, Chain, histories
+from reliability.toolbox.ageing.design import Design
+from reliability.toolbox.ageing.grades import Grades, distinct
+
+_NODES = 7  # of Gauss–Hermite quadrature, for each line
+
+
+class Cells:
+    """With ``each_unit``, every unit is a cell."""
+
+    def __init__(self, grades: Grades, design: Design, each_unit: bool = False) -> None:
+        self.design, self._oldest = design, np.log(max(grades.age.max(), 1e-9) / design.pivot)
+        classes, materials, effects = design.classes(grades)
+        varied = (None, SPREAD) in design.places
+        lines = grades.line.codes[grades.firsts] * varied
+        kept, cell = (np.arange(lines.size),) * 2 if each_unit else distinct(lines, classes)
+        self.histories = histories(grades, cell, design.plain)
+        self.line, self.lines = lines[kept], len(grades.line.values) if varied else 1
+        self.material, self.effects = materials[classes[kept]], effects[classes[kept]]
+        self.loadings = np.array([design.of_material(m) for m in range(len(design.materials))])
+        self.nodes, weights = special.roots_hermitenorm(_NODES if varied else 1)
+        self.weights = weights / weights.sum()
+
+    def figures(self, point: Floats) -> Floats:
+        return np.asarray(self.design.base + self.loadings @ point)
+
+    def chain(self, figures: Floats, fastest: float = np.inf) -> Chain:
+        """``fastest`` is the highest ln z, where that is known."""
+        reach = (np.exp(figures[:, SHAPE]) * self._oldest).max() + fastest
+        return Chain(figures, self.design.pivot, self.design.plain, reach)
+
+    def pace(self, point: Floats, spread: float, nodes: Floats) -> Floats:
+        """ln z for each cell, at its line's nodes."""
+        return np.asarray((self.effects @ point)[:, None] + spread * nodes[self.line])
+
+    def last_grade(self, figures: Floats, pace: Floats) -> Floats:
+        """[unit, node, grade], where every unit is a cell."""
+        chain, chances = self.chain(figures, pace.max()), np.zeros((*pace.shape, 5))
+        for group in self.histories:
+            for part in group.parts(np.ones(len(pace), bool), pace.shape[1]):
+                chances[part.cell] = chain.last_grade(part, self.material[part.cell], pace[part.cell])
+        return chances
