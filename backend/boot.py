@@ -1,5 +1,6 @@
 """Gets Django ready for a command or a process."""
 
+import atexit
 import contextlib
 import fcntl
 import functools
@@ -45,7 +46,7 @@ def load_everything() -> None:
 
 @contextlib.contextmanager
 def _importing() -> Iterator[None]:
-    """Modules live for good. Searching them for garbage takes time, and unshares a forked process's memory."""
+    """Modules live for good. Searching them for garbage takes time, and unshares a fork's memory."""
     gc.disable()
     try:
         yield
@@ -63,6 +64,7 @@ def start_translations() -> None:
 def open_database() -> None:
     """Start Django with a database that is ready, making the home and the tables on first use."""
     home.path().mkdir(mode=0o700, parents=True, exist_ok=True)
+    atexit.register(home.hand_back)
     _held.append(home.hold(alone=False))
     # Two commands that start together must not both make a secret, or both migrate.
     with (home.path() / "setup.lock").open("w") as lock:
@@ -71,16 +73,18 @@ def open_database() -> None:
         start_django()
         with _alone_across_hosts():
             _migrate()
+            from inspections.operations import copies
             from inspections.reports import authority
 
+            copies.keep_quiet()
             authority.publish()
 
 
 def _migrate() -> None:
-    from django.db.migrations.executor import MigrationExecutor
+    from inspections.operations import schema
 
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    schema.refuse_newer(applied := schema.applied())
+    if len(applied) < len(schema.loader().graph.nodes):
         call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 

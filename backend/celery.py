@@ -16,6 +16,8 @@ app.conf.update(
     task_publish_retry=False,
     task_default_queue="default",
     task_ignore_result=True,
+    task_soft_time_limit=settings.STOLPE_JOB_LIMIT_SECONDS,
+    task_time_limit=settings.STOLPE_JOB_LIMIT_SECONDS + 5,  # for one that does not stop when told
     worker_prefetch_multiplier=1,
     # Acknowledged late, a busy process reserves no message that an idle one could take.
     task_acks_late=True,

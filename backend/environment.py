@@ -52,6 +52,7 @@ _RULES: dict[str, tuple[Callable[[str], object], str]] = {
         "INFO, WARNING or ERROR",
     ),
     "STOLPE_JOB_LEASE_SECONDS": (lambda value: float(value) >= 1, "a number of seconds, at least 1"),
+    "STOLPE_JOB_LIMIT_SECONDS": (lambda value: 1 <= float(value) < 1e7, "a number of seconds, at least 1"),
     "STOLPE_S3_BUCKET": (
         lambda value: importlib.util.find_spec("storages"),
         "used with the s3 extra: pip install '.[s3]'",

@@ -1,9 +1,11 @@
 """The folder that holds an installation's state."""
 
+import contextlib
 import fcntl
 import hashlib
 import os
 import secrets
+import stat
 import tempfile
 from pathlib import Path
 from typing import IO
@@ -51,6 +53,25 @@ def write_private(target: Path, text: str) -> None:
         file.flush()
         os.fsync(file.fileno())
     Path(file.name).replace(target)
+
+
+def hand_back(*paths: Path) -> None:
+    """Give the home's owner what root has made there, or in these paths, so that the service can read it."""
+    if os.geteuid() != 0 or not path().is_dir() or (owner := path().stat()).st_uid == 0:
+        return
+
+    def give(name: str | Path, folder: int | None = None) -> None:
+        with contextlib.suppress(FileNotFoundError):
+            found = os.lstat(name, dir_fd=folder)
+            # A link that the owner has laid must not win them a file elsewhere.
+            if found.st_uid == 0 and (stat.S_ISDIR(found.st_mode) or found.st_nlink == 1):
+                os.chown(name, owner.st_uid, owner.st_gid, dir_fd=folder, follow_symlinks=False)
+
+    for top in (path(), *(p for p in paths if p.exists() and p.parent.stat().st_uid == owner.st_uid)):
+        give(top)
+        for _, folders, files, descriptor in os.fwalk(top) if top.is_dir() else ():
+            for name in (*folders, *files):
+                give(name, descriptor)
 
 
 def broker_socket(home: Path) -> Path:

@@ -38,12 +38,12 @@ def address(listener: socket.socket) -> str:
 
 def web(listener: socket.socket, processes: int = 1) -> list[Part]:
     """Web processes that take turns on one socket."""
-    return [_python("web", partial(_web, listener))] * processes
+    return [_python("web", partial(process.web, listener))] * processes
 
 
 def workers(queues: tuple[str, ...] = QUEUES, concurrency: int = 2) -> list[Part]:
     """A worker for each queue, so that network runs and imports never hold up a single assessment."""
-    return [_python(f"worker {q}", partial(process.worker, q, str(concurrency))) for q in queues]
+    return [_python(f"worker {q}", partial(process.worker, q, concurrency)) for q in queues]
 
 
 def beat() -> list[Part]:
@@ -101,10 +101,6 @@ def sole_server() -> Iterator[None]:
 def _answers(path: Path) -> bool:
     with socket.socket(socket.AF_UNIX) as probe:
         return probe.connect_ex(str(path)) == 0
-
-
-def _web(listener: socket.socket) -> None:
-    process.web(str(listener.detach()))
 
 
 def _python(name: str, run: Callable[[], None]) -> Part:

@@ -1,34 +1,33 @@
-"""The child processes that the launcher starts: ``python -m backend.process PART ARGS``."""
+"""What each of the launcher's child processes runs."""
 
 import os
 import socket
-import sys
 import warnings
 from typing import Any
 
-from backend import boot
+from django.conf import settings
+
+from backend import stalls
 
 # The largest import, with room for its form.
 MAX_REQUEST_BYTES = 510 * 2**20
 
 
-def web(descriptor: str) -> None:
+def web(listener: socket.socket) -> None:
     import waitress
-    from django.conf import settings
     from django.core.wsgi import get_wsgi_application
-    from django.urls import get_resolver
 
     from backend import gate
 
-    get_resolver().check()  # imports every view now, so that the first request is not slow
+    stalls.limit_waiting(lock_seconds=10, idle_seconds=120)
     proxy: dict[str, Any] = {
         "trusted_proxy": settings.STOLPE_PROXY,
         "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"},
     }
     server = waitress.create_server(
         get_wsgi_application(),
-        sockets=[socket.socket(fileno=int(descriptor))],
-        threads=8,
+        sockets=[listener],
+        _dispatcher=stalls.Lanes(),  # type: ignore[arg-type]
         ident="Stolpe",
         connection_limit=500,
         asyncore_use_poll=True,
@@ -39,7 +38,7 @@ def web(descriptor: str) -> None:
     server.run()
 
 
-def worker(queue: str, concurrency: str) -> None:
+def worker(queue: str, concurrency: int) -> None:
     from celery.apps import worker as celery_worker
     from celery.exceptions import SecurityWarning
 
@@ -51,19 +50,16 @@ def worker(queue: str, concurrency: str) -> None:
     if queue == "bulk":
         os.nice(10)
     options = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=WARNING"]
-    app.worker_main(["--quiet", "worker", "-Q", queue, "-c", concurrency, "-n", f"{queue}@%h", *options])
+    stalls.limit_waiting(lock_seconds=60, idle_seconds=600)
+    app.worker_main(["--quiet", "worker", "-Q", queue, f"-c{concurrency}", "-n", f"{queue}@%h", *options])
 
 
 def beat() -> None:
     from backend.celery import app
     from inspections.base import jobs, runner
 
+    stalls.limit_waiting(lock_seconds=10, idle_seconds=600)
     runner.start_watches()
     app.conf.beat_schedule = jobs.beat_schedule()
     # What is due is read from the database, so the scheduler needs no file of its own.
     app.Beat(scheduler="celery.beat:Scheduler", loglevel="WARNING", quiet=True).run()
-
-
-if __name__ == "__main__":
-    boot.start_django()
-    globals()[sys.argv[1]](*sys.argv[2:])

@@ -41,7 +41,8 @@ STOLPE_MAP_TILES = os.environ.get("STOLPE_MAP_TILES", "")
 # The TLS proxy's address, whose X-Forwarded-For and X-Forwarded-Proto are believed. "*" is any.
 STOLPE_PROXY = os.environ.get("STOLPE_PROXY", "127.0.0.1") if STOLPE_URL else ""
 # A running job that gives no sign of life for this long is taken to have crashed.
-STOLPE_JOB_LEASE_SECONDS = float(os.environ.get("STOLPE_JOB_LEASE_SECONDS", 60))
+STOLPE_JOB_LEASE_SECONDS = float(os.environ.get("STOLPE_JOB_LEASE_SECONDS") or 60)
+STOLPE_JOB_LIMIT_SECONDS = float(os.environ.get("STOLPE_JOB_LIMIT_SECONDS") or 3600)
 
 SECRET_KEY = home.secret_key()
 DEBUG = False
@@ -150,8 +151,8 @@ EMAIL_USE_TLS = bool(EMAIL_HOST_USER) and not EMAIL_USE_SSL
 EMAIL_PORT = _mail.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
 EMAIL_TIMEOUT = 20
 STOLPE_ACKNOWLEDGE_HOURS = float(os.environ.get("STOLPE_ACKNOWLEDGE_HOURS") or 4)
-DEFAULT_FROM_EMAIL = os.environ.get(
-    "STOLPE_MAIL_FROM", f"stolpe@{ALLOWED_HOSTS[-1] if STOLPE_URL else 'localhost'}"
+DEFAULT_FROM_EMAIL = (
+    os.environ.get("STOLPE_MAIL_FROM") or f"stolpe@{urlsplit(STOLPE_URL).hostname or 'localhost'}"
 )
 
 AUTH_USER_MODEL = "accounts.User"
@@ -183,7 +184,7 @@ LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("nb", "Norsk bokmål")]
 LOCALE_PATHS = [Path(__file__).parent.parent / "inspections" / name / "locale" for name in ("pdf", "tables")]
 FORMAT_MODULE_PATH = "backend.formats"
-TIME_ZONE = os.environ.get("STOLPE_TIME_ZONE", "Europe/Oslo")
+TIME_ZONE = os.environ.get("STOLPE_TIME_ZONE") or "Europe/Oslo"
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -215,7 +216,7 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        "inspections": {"level": os.environ.get("STOLPE_LOG_LEVEL", "WARNING").upper()},
+        "inspections": {"level": (os.environ.get("STOLPE_LOG_LEVEL") or "WARNING").upper()},
         "django": {"level": "ERROR", "handlers": []},
         # It would log what was typed as the username, which now and then is a password.
         "axes": {"level": "ERROR"},

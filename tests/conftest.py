@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from hypothesis import HealthCheck, settings
 import backend.celery  # noqa: F401
 from inspections.measurements import versions
 from inspections.reports import locks
+from tests import migrated
 
 pytest.register_assert_rewrite("tests.fixtures")
 pytest_plugins = [
@@ -31,6 +33,10 @@ def pytest_configure(config):
         config.addinivalue_line("markers", f"{name}: runs only on this database")
 
 
+def pytest_collection_finish():
+    gc.freeze()  # what is imported by now lives for good, and need not be searched for garbage
+
+
 def pytest_collection_modifyitems(config, items):
     (other,) = set(DATABASES) - {connection.vendor}
     theirs = [item for item in items if item.get_closest_marker(other)]
@@ -47,6 +53,19 @@ def pytest_runtest_makereport():
     if NO_SKIPS and report.skipped:
         report.outcome, report.longrepr = "failed", f"No test may be skipped here: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session")
+def django_db_keepdb():
+    """On SQLite, start from a database that is migrated."""
+    if connection.vendor == "sqlite":
+        migrated.copy_to(connection.settings_dict["TEST"]["NAME"])
+    return connection.vendor == "sqlite"
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings():
+    """Each process has a database of its own already: see settings.py."""
 
 
 @pytest.fixture(autouse=True)

@@ -6,6 +6,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import tempfile
 from pathlib import Path
 
 import psycopg
@@ -24,6 +25,33 @@ def free_port():
 def listening(port):
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextlib.contextmanager
+def small_disk(megabytes):
+    """A folder, and whether it could be made a file system of its own. Only then may it be filled."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
+        mount = ["mount", "-t", "tmpfs", "-o", f"size={megabytes}m,mode=755", "tmpfs", folder]
+        mounted = IS_ROOT and subprocess.run(mount, capture_output=True).returncode == 0
+        if mounted:
+            stack.callback(subprocess.run, ["umount", "--lazy", folder], check=True)
+        Path(folder).chmod(0o755)
+        yield Path(folder), mounted
+
+
+@contextlib.contextmanager
+def filled(disk, leaving=0):
+    assert disk.is_mount()
+    ballast = disk / "ballast"
+    with ballast.open("wb", buffering=0) as file:
+        with contextlib.suppress(OSError):
+            while file.write(bytes(2**20)):
+                pass
+        file.truncate(file.tell() - leaving)
+    try:
+        yield
+    finally:
+        ballast.unlink()
 
 
 class Server(contextlib.AbstractContextManager):
@@ -66,7 +94,7 @@ class Redis(Server):
 class PostgreSQL(Server):
     """``stop`` is an immediate shutdown, from which the next start must recover."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, tls=False):
         installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
         initdb, port = Path(need(*map(str, installed[-1:]), "initdb")).resolve(), free_port()
         folder.mkdir()
@@ -89,6 +117,12 @@ class PostgreSQL(Server):
         subprocess.run(setup, check=True, capture_output=True, **options)
         self.url = f"postgres://postgres@127.0.0.1:{port}/postgres"
         command = [initdb.parent / "postgres", "-D", folder, "-h", "127.0.0.1", "-p", port, "-k", ""]
+        if tls:
+            make = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -keyout server.key -out server.crt"
+            subprocess.run(
+                [need("openssl"), *make.split()], check=True, capture_output=True, **options | {"cwd": folder}
+            )
+            command += ["-l"]
         super().__init__(command, port, signal.SIGQUIT, **options)
 
     def ready(self):

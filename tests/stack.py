@@ -4,6 +4,7 @@ import contextlib
 import fcntl
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -17,7 +18,10 @@ import psutil
 import psycopg
 import requests
 
+from tests import migrated
 from tests.tools import ROOT
+
+_WITH_DATABASE = ("demo", "serve", "web", "manage", "import", "export", "plan", "basemap")
 
 
 def clean_environment(home, **extra):
@@ -37,10 +41,14 @@ def wait_until(condition, what, seconds=180):
 
 
 class Stack(contextlib.ExitStack):
-    """One installation. With ``services`` it uses the servers in DATABASE_URL and REDIS_URL, where set."""
+    """One installation. With ``services`` it uses the servers in DATABASE_URL and REDIS_URL, where set.
 
-    def __init__(self, home, services=True, **env):
+    Unless ``from_nothing``, a command that would make a SQLite database finds one that is migrated.
+    """
+
+    def __init__(self, home, services=True, from_nothing=False, **env):
         super().__init__()
+        self.from_nothing = from_nothing
         self.home, self.env = Path(home), clean_environment(home)
         if services and os.environ.get("DATABASE_URL", "").startswith("postgres"):
             self.env["DATABASE_URL"] = self.enter_context(_own_database(os.environ["DATABASE_URL"]))
@@ -50,7 +58,7 @@ class Stack(contextlib.ExitStack):
 
     def run(self, *arguments, **options):
         return subprocess.run(
-            _command(arguments), env=self.env, capture_output=True, text=True, timeout=600, **options
+            self._command(arguments), env=self.env, capture_output=True, text=True, timeout=600, **options
         )
 
     def start(self, *arguments):
@@ -58,11 +66,24 @@ class Stack(contextlib.ExitStack):
         log = Path(self.enter_context(tempfile.TemporaryDirectory())) / "output"
         with log.open("w") as file:
             process = subprocess.Popen(
-                _command(arguments), env=self.env, stdout=file, stderr=file, start_new_session=True
+                self._command(arguments), env=self.env, stdout=file, stderr=file, start_new_session=True
             )
         process.log = log
         self.callback(interrupt, process)
         return process
+
+    def shell(self, script):
+        """Run Python with the models at hand. Returns what it prints."""
+        done = self.run("manage", "shell", "-v0", "-c", script)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def serve(self):
+        """Start everything. Returns its process and its address."""
+        process = self.start("serve", "--port", "0")
+        wait_until(lambda: "Ctrl-C" in process.log.read_text() or process.poll() is not None, "serve")
+        assert process.poll() is None, process.log.read_text()
+        return process, re.search(r"is at (\S+)", process.log.read_text())[1]
 
     def demo(self, *options):
         """Start the demo and wait until it is ready. Returns its process and its demo.json."""
@@ -72,6 +93,13 @@ class Stack(contextlib.ExitStack):
         wait_until(lambda: ready.exists() or process.poll() is not None, "the demo", 600)
         assert ready.exists(), process.log.read_text()
         return process, json.loads(ready.read_text())
+
+    def _command(self, arguments):
+        database = self.home / "stolpe.sqlite3"
+        makes_one = arguments[0] in _WITH_DATABASE and "DATABASE_URL" not in self.env
+        if makes_one and not self.from_nothing and not database.exists():
+            migrated.copy_to(database)
+        return [sys.executable, "-m", "backend", *map(str, arguments)]
 
 
 def interrupt(process):
@@ -90,10 +118,6 @@ def http(token=None):
     if token:
         session.headers["Authorization"] = f"Bearer {token}"
     return session
-
-
-def _command(arguments):
-    return [sys.executable, "-m", "backend", *map(str, arguments)]
 
 
 @contextlib.contextmanager

@@ -28,10 +28,11 @@ F = TypeVar("F", bound=Callable[..., None])
 JOBS: dict[str, tuple[Callable[..., None], str]] = {}
 RECURRING: dict[str, tuple[Callable[[], None], float]] = {}
 WATCHES: dict[str, tuple[Callable[[], None], float]] = {}
+PENDING = (Job.State.QUEUED, Job.State.RUNNING)
 
 
 class LeaseLost(Exception):
-    """This attempt was given up for dead, and another owns the job."""
+    """The job was cancelled, or this attempt was given up for dead."""
 
 
 @dataclass
@@ -40,8 +41,11 @@ class Run:
 
     job: Job
     fraction: float = 0.0
+    lost: bool = False
 
     def progress(self, fraction: float) -> None:
+        if self.lost:
+            raise LeaseLost
         self.fraction = fraction
 
     def owned(self) -> QuerySet[Job]:
@@ -121,18 +125,30 @@ def enqueue(kind: str, user: AbstractBaseUser | None = None, /, **arguments: Any
 
 def enqueue_once(kind: str) -> Job:
     """Queue a job with no arguments, unless one of its kind is already waiting or running."""
-    pending = Job.objects.filter(kind=kind, state__in=[Job.State.QUEUED, Job.State.RUNNING])
+    pending = Job.objects.filter(kind=kind, state__in=PENDING)
     return pending.first() or enqueue(kind)
 
 
 @transaction.atomic
 def retry(user: AbstractBaseUser | None, failed: Job) -> None:
     fresh = {"state": Job.State.QUEUED, "attempts": 0, "progress": 0, "error": "", "finished_at": None}
-    if not Job.objects.filter(pk=failed.pk, state=Job.State.FAILED).update(**fresh, due_at=timezone.now()):
+    fresh |= {"cancelled": False, "due_at": timezone.now()}
+    if not Job.objects.filter(pk=failed.pk, state=Job.State.FAILED).update(**fresh):
         raise Refusal("not_failed", _("Only a job that has failed can be tried again."), status=409)
     audit.record(user, "retried", failed, {"error": failed.error})
     failed.refresh_from_db()
     transaction.on_commit(lambda: wake(failed.queue))
+
+
+@transaction.atomic
+def cancel(user: AbstractBaseUser | None, pending: Job) -> None:
+    """From here on the job stores nothing, and its worker soon stops. ``retry`` starts it again."""
+    error = _("Cancelled by %s.") % (user or "Stolpe")
+    ended = {"state": Job.State.FAILED, "cancelled": True, "lease": None, "finished_at": timezone.now()}
+    if not Job.objects.filter(pk=pending.pk, state__in=PENDING).update(**ended, error=error):
+        raise Refusal("ended", _("The job has already ended."), status=409)
+    audit.record(user, "cancelled", pending)
+    pending.refresh_from_db()
 
 
 def wake(queue: str) -> None:

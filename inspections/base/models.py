@@ -13,6 +13,11 @@ class Installation(models.Model):
     epoch = models.UUIDField(default=uuid.uuid4)
     last_position = models.BigIntegerField(default=0)
     demo = models.BooleanField(default=False)
+    copy = models.BooleanField(default=False)  # restored for tests, from another installation's backup
+    # Internal events up to this position may be gone, so an older cursor must start over.
+    pruned_position = models.BigIntegerField(default=0)
+    scheduled_at = models.DateTimeField(null=True)  # the scheduler's last sign of life
+    backed_up_at = models.DateTimeField(null=True)
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_installation")]
@@ -76,8 +81,11 @@ class Job(models.Model):
     # Names the attempt that owns the job, so that one given up for dead cannot finish it as well.
     lease = models.UUIDField(null=True)
     error = models.TextField(blank=True)
+    # Its state is then "failed", since programs wait for a job to be either that or done.
+    cancelled = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)
     due_at = models.DateTimeField(default=timezone.now)
+    started_at = models.DateTimeField(null=True)
     heartbeat_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
 

@@ -2,14 +2,23 @@
 
 import contextlib
 import logging
+import os
 import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 
+from celery.exceptions import SoftTimeLimitExceeded
 from django.conf import settings
-from django.db import DatabaseError, InterfaceError, OperationalError, close_old_connections, connection
+from django.db import (
+    DatabaseError,
+    InterfaceError,
+    OperationalError,
+    close_old_connections,
+    connection,
+    transaction,
+)
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
@@ -19,6 +28,8 @@ from inspections.base.models import Job
 
 logger = logging.getLogger(__name__)
 MAX_ATTEMPTS = 3
+# How long a job that must stop has to do so, before its process is ended. Celery starts another.
+GRACE_SECONDS = 5
 
 
 def due() -> QuerySet[Job]:
@@ -30,7 +41,11 @@ def claim(queue: str) -> jobs.Run | None:
     while found := due().filter(queue=queue).order_by("id").first():
         found.lease = uuid.uuid4()
         taken = {"state": Job.State.RUNNING, "lease": found.lease, "heartbeat_at": timezone.now()}
-        if due().filter(pk=found.pk).update(**taken, attempts=F("attempts") + 1, progress=0):
+        if (
+            due()
+            .filter(pk=found.pk)
+            .update(**taken, attempts=F("attempts") + 1, progress=0, started_at=timezone.now())
+        ):
             return jobs.Run(found)
     return None
 
@@ -41,7 +56,10 @@ def execute(run: jobs.Run) -> None:
         run.finish()
         logger.info("job done", extra={"facts": {"job": run.job.pk, "kind": run.job.kind}})
     except jobs.LeaseLost:
-        logger.warning("Job %s was taken over by another worker.", run.job)
+        logger.warning("Job %s was cancelled, or taken over by another worker.", run.job)
+    except SoftTimeLimitExceeded:
+        connection.close()  # it may have come in the middle of a query
+        _fail(run.owned(), _too_long())
     except Refusal as refusal:
         _fail(run.owned(), refusal.message)
     except (OperationalError, InterfaceError, OSError) as error:
@@ -55,11 +73,19 @@ def execute(run: jobs.Run) -> None:
 
 
 def sweep() -> None:
-    """Queue again what a dead worker held, and wake a worker for every queue that has work."""
+    """End or queue again what a dead worker held, and wake a worker for every queue that has work."""
     limit = timezone.now() - timedelta(seconds=settings.STOLPE_JOB_LEASE_SECONDS)
     silent = Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__lt=limit)
     if silent.exists():
-        _try_again(silent, f"The worker stopped in the middle of this job {MAX_ATTEMPTS} times.", timedelta())
+        with transaction.atomic():
+            # A job whose row is locked is inside a step, and must not hold up the others.
+            free = list(silent.select_for_update(skip_locked=True).values_list("pk", flat=True))
+            silent = silent.filter(pk__in=free)
+            # One that was alive until its time was up would only run into the limit again.
+            late = F("started_at") + timedelta(seconds=settings.STOLPE_JOB_LIMIT_SECONDS)
+            _fail(silent.filter(heartbeat_at__gte=late), _too_long())
+            last_words = f"The worker stopped in the middle of this job {MAX_ATTEMPTS} times."
+            _try_again(silent, last_words, timedelta())
     for queue in due().values_list("queue", flat=True).distinct():
         jobs.wake(queue)
 
@@ -82,19 +108,26 @@ def _watch(function: Callable[[], None], seconds: float) -> None:
 
 @contextlib.contextmanager
 def heartbeat(run: jobs.Run) -> Iterator[None]:
-    """Store signs of life, and the progress, from a thread of their own while the job works."""
+    """Store signs of life and the progress, and stop a cancelled job, from a thread of their own."""
     stop = threading.Event()
+    # Once the job is done it keeps its lease, and may go on to tidy up.
+    leased = Job.objects.filter(pk=run.job.pk, lease=run.job.lease)
+    every = min(settings.STOLPE_JOB_LEASE_SECONDS / 6, GRACE_SECONDS / 2)
 
     def beat() -> None:
         stored, at = 0.0, time.monotonic()
-        while not stop.wait(0.5):
-            if run.fraction != stored or time.monotonic() - at > settings.STOLPE_JOB_LEASE_SECONDS / 6:
+        while not run.lost and not stop.wait(0.5):
+            if run.fraction != stored or time.monotonic() - at > every:
                 stored, at = run.fraction, time.monotonic()
                 try:
-                    run.owned().update(heartbeat_at=timezone.now(), progress=stored)
+                    if not run.owned().update(heartbeat_at=timezone.now(), progress=stored):
+                        run.lost = not leased.exists()
                 except (DatabaseError, InterfaceError):
                     connection.close()
         connection.close()
+        if not stop.wait(GRACE_SECONDS):
+            logger.warning("Job %s does not stop, so its process is ended.", run.job)
+            os._exit(1)
 
     thread = threading.Thread(target=beat, daemon=True)
     thread.start()
@@ -108,6 +141,11 @@ def heartbeat(run: jobs.Run) -> Iterator[None]:
 def _try_again(interrupted: QuerySet[Job], last_words: str, pause: timedelta) -> None:
     _fail(interrupted.filter(attempts__gte=MAX_ATTEMPTS), last_words)
     interrupted.update(state=Job.State.QUEUED, lease=None, due_at=timezone.now() + pause)
+
+
+def _too_long() -> str:
+    limit = f"{settings.STOLPE_JOB_LIMIT_SECONDS:g} seconds (STOLPE_JOB_LIMIT_SECONDS)"
+    return f"The job was stopped at its time limit of {limit}."
 
 
 def _fail(failed: QuerySet[Job], message: str) -> None:

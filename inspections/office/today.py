@@ -78,4 +78,5 @@ def due_for_survey(lines: QuerySet[Line]) -> QuerySet[Line]:
 
 def _failed_jobs(user: User) -> int:
     since = timezone.now() - datetime.timedelta(days=7)
-    return Job.objects.filter(state=Job.State.FAILED, finished_at__gt=since).count() if user.is_admin else 0
+    failed = Job.objects.filter(state=Job.State.FAILED, cancelled=False, finished_at__gt=since)
+    return failed.count() if user.is_admin else 0

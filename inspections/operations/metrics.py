@@ -1,23 +1,38 @@
 """Prometheus metrics. They are read from the database, so every web process gives the same answer."""
 
+import math
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from django.db.models import Count, Exists, Min, OuterRef
+from django.db.models import Count, Exists, Min, OuterRef, Q
 from django.utils import timezone
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from inspections.accounts.models import Credential
 from inspections.base import jobs, runner
-from inspections.base.models import Event, Job
+from inspections.base.models import Consumer, Event, Installation, Job
 from inspections.fieldwork.models import Attachment, Finding, KeptItem, Notice, Observation, Photo, Survey
+from inspections.operations import readiness
 
 
 class Figures(Collector):
     def collect(self) -> Iterator[Metric]:
+        yield from _installation()
         yield from _jobs()
         yield from _sync()
+
+
+def _installation() -> Iterator[Metric]:
+    own = Installation.get()
+    for name, text, moment in (
+        ("scheduler", "The time since the scheduler's last sign of life.", own.scheduled_at),
+        ("backup", "The time since the last complete backup.", own.backed_up_at),
+    ):
+        yield GaugeMetricFamily(f"stolpe_{name}_age_seconds", text, _since(moment) if moment else math.inf)
+    yield GaugeMetricFamily(
+        "stolpe_disk_free_bytes", "Room on this host's fullest disk.", readiness.free_bytes()
+    )
 
 
 def _jobs() -> Iterator[Metric]:
@@ -33,10 +48,12 @@ def _jobs() -> Iterator[Metric]:
     yield GaugeMetricFamily(
         "stolpe_failed_jobs",
         "Failed jobs that nobody has retried.",
-        Job.objects.filter(state="failed").count(),
+        Job.objects.filter(state="failed", cancelled=False).count(),
     )
-    # The scheduler's readers place every event within seconds, so an old one with no position shows a halt.
-    unread = Event.objects.filter(position=None).aggregate(oldest=Min("at"))["oldest"]
+    # A tablet's pull gives events their positions too, but only the scheduler moves every consumer on.
+    slowest = Consumer.objects.aggregate(slowest=Min("position"))["slowest"] or 0
+    behind = Event.objects.filter(Q(position=None) | Q(position__gt=slowest))
+    unread = behind.aggregate(oldest=Min("at"))["oldest"]
     yield GaugeMetricFamily(
         "stolpe_event_age_seconds", "How long the oldest unread change has waited.", _since(unread)
     )

@@ -21,12 +21,12 @@ _BATCH = 100
 _SIMPLIFY_DEGREES = 1e-4
 
 
-def keep_up() -> None:
+def keep_up(scheduled: bool = False) -> None:
     """Deal with a few changes at once, and leave many to a job. Quick enough to call before a page."""
     waiting = events.backlog(_READER, _KINDS, _BATCH + 1)
     if waiting > _BATCH:
         jobs.enqueue_once("summaries.catch_up")
-    elif waiting:
+    elif waiting or scheduled:  # which also moves the cursor past events of other kinds
         catch_up()
 
 

@@ -3,7 +3,7 @@ from inspections.base.database import Pace
 from inspections.summaries import refreshing
 from inspections.summaries.models import Summary
 
-jobs.recurring("summaries", seconds=5)(refreshing.keep_up)
+jobs.recurring("summaries", seconds=5)(lambda: refreshing.keep_up(scheduled=True))
 
 
 @jobs.job("summaries.catch_up", queue="bulk")

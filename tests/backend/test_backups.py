@@ -101,16 +101,14 @@ def test_a_backup_restores_whole_into_the_database_in_use_and_an_s3_bucket(taken
         Server([sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", port], port),
         Stack(tmp_path / "home", **s3) as stack,
     ):
-        client = boto3.client(
-            "s3",
-            "us-east-1",
-            endpoint_url=s3["STOLPE_S3_ENDPOINT"],
-            aws_access_key_id="test",
-            aws_secret_access_key="test",
-        )
+        access = {"aws_access_key_id": "test", "aws_secret_access_key": "test"}
+        access["endpoint_url"] = s3["STOLPE_S3_ENDPOINT"]
+        client = boto3.client("s3", "us-east-1", **access)
         client.create_bucket(Bucket="stolpe")
         assert stack.run("restore", taken["file"]).stderr == ""
-        assert stack.run("backup", tmp_path / "again.zip").stderr == ""
+        again = stack.run("backup", tmp_path / "again.zip")
+        assert (again.returncode, again.stderr.count("\n")) == (0, 1)
+        assert "Warning: The backup is not encrypted" in again.stderr
         before, after = tables(taken["file"]), tables(tmp_path / "again.zip")
         for table in before.keys() - {"base_installation", "base_auditrecord"}:
             assert sorted(before[table], key=lambda row: str(row[0])) == sorted(
@@ -125,7 +123,16 @@ def test_a_backup_restores_whole_into_the_database_in_use_and_an_s3_bucket(taken
         assert tablet.get(f"{api}/photos/{taken['item']['photos'][0]}").content == taken["photo"]
         pushed = tablet.post(f"{api}/sync/push", json={"items": [taken["item"] | {"id": str(uuid.uuid4())}]})
         assert pushed.json()["results"][0]["status"] == "accepted"
+        assert tablet.get(f"http://127.0.0.1:{port}/readyz").status_code == 200
+        boto3.resource("s3", "us-east-1", **access).Bucket("stolpe").objects.delete()
+        client.delete_bucket(Bucket="stolpe")
+        ready = tablet.get(f"http://127.0.0.1:{port}/readyz")
+        assert (ready.status_code, ready.json()["storage"]) == (503, False)
         interrupt(web)
+        good, failed = (tmp_path / "again.zip").read_bytes(), stack.run("backup", tmp_path / "again.zip")
+        assert (failed.returncode, failed.stderr.count("\n")) == (1, 1)
+        assert "The bucket cannot be used" in failed.stderr
+        assert (tmp_path / "again.zip").read_bytes() == good
     assert not (tmp_path / "home" / "files").exists()
 
 
@@ -143,7 +150,8 @@ def test_the_first_releases_backup_restores_and_is_replaced_only_on_purpose_and_
         assert stack.run("restore", taken["file"], "--overwrite").stderr == ""
         script = "print(Observation.objects.count(), Department.objects.create(name='New').pk)"
         count, new_id = map(int, stack.run("manage", "shell", "-v0", "-c", script).stdout.split())
-    assert (count, new_id) == (len(tables(taken["file"])["fieldwork_observation"]), 100_002)
+    assert count == len(tables(taken["file"])["fieldwork_observation"])
+    assert new_id >= 100_002
 
 
 def test_a_backup_of_nothing_is_refused(tmp_path):

@@ -16,7 +16,7 @@ from tests.tools import need
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    with Stack(tmp_path_factory.mktemp("demo") / ("a long path " * 9)) as stack:
+    with Stack(tmp_path_factory.mktemp("demo") / ("a long path " * 9), from_nothing=True) as stack:
         stack.process, stack.facts = stack.demo()
         yield stack
 

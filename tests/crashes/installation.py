@@ -5,18 +5,15 @@ import hashlib
 import io
 import os
 import sqlite3
-import subprocess
-import tempfile
 import time
 import uuid
-from pathlib import Path
 
 import psutil
 import psycopg
 import requests
 from PIL import Image
 
-from tests.servers import IS_ROOT, PostgreSQL, Redis
+from tests.servers import PostgreSQL, Redis, small_disk
 from tests.stack import Stack, http, wait_until
 
 _PERSONAL_KEYS = """
@@ -27,15 +24,9 @@ for name in ("engineer", "head"):
 
 
 class Installation(contextlib.ExitStack):
-    def __init__(self, on_postgresql):
+    def __init__(self, on_postgresql, megabytes=256):
         super().__init__()
-        self.disk = Path(self.enter_context(tempfile.TemporaryDirectory()))
-        # A small file system of its own, which can be filled.
-        mount = ["mount", "-t", "tmpfs", "-o", "size=256m,mode=755", "tmpfs", self.disk]
-        self.small_disk = IS_ROOT and subprocess.run(mount, capture_output=True).returncode == 0
-        if self.small_disk:
-            self.callback(subprocess.run, ["umount", "--lazy", self.disk], check=True)
-        self.disk.chmod(0o755)
+        self.disk, self.small_disk = self.enter_context(small_disk(megabytes))
         self.postgresql = self.redis = None
         self.on_postgresql, self.acknowledged, self.photos = on_postgresql, set(), {}
 
@@ -75,12 +66,12 @@ class Installation(contextlib.ExitStack):
         return False
 
     def processes(self, *words):
-        family = psutil.Process(self.launcher.pid).children(recursive=True)
-        return [
-            p
-            for p in family
-            if p.status() != psutil.STATUS_ZOMBIE and all(w in " ".join(p.cmdline()) for w in words)
-        ]
+        found = []
+        for process in psutil.Process(self.launcher.pid).children(recursive=True):
+            with contextlib.suppress(psutil.NoSuchProcess):  # as a zombie is, too
+                if all(word in " ".join(process.cmdline()) for word in words):
+                    found.append(process)
+        return found
 
     def freeze_when(self, processes, condition):
         """Let the processes run a few milliseconds at a time, and leave them frozen once it holds."""
@@ -111,16 +102,8 @@ class Installation(contextlib.ExitStack):
         finally:
             launcher.resume()
 
-    @contextlib.contextmanager
-    def disk_full(self):
-        ballast = self.disk / "ballast"
-        with ballast.open("wb", buffering=0) as file, contextlib.suppress(OSError):
-            while file.write(bytes(2**20)):
-                pass
-        try:
-            yield
-        finally:
-            ballast.unlink()
+    def probes(self):
+        return [http().get(f"{self.facts['url']}/{probe}").status_code for probe in ("healthz", "readyz")]
 
     def items(self, count):
         """Remarks and grades that leave the line's condition as it is."""

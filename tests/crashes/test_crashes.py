@@ -1,14 +1,19 @@
 """kill -9, a restart and a full disk, at the worst moment. On PostgreSQL where DATABASE_URL names one."""
 
+import contextlib
 import hashlib
-from concurrent.futures import ThreadPoolExecutor
+import json
+import os
+from concurrent.futures import ThreadPoolExecutor, as_completed
 
 import pytest
 from django.db import connection
 
 from inspections.pdf.verification import certificates, verify
 from tests.crashes.installation import Installation, new_photo
-from tests.stack import wait_until
+from tests.servers import filled
+from tests.stack import Stack, http, wait_until
+from tests.upgrade import released
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +39,17 @@ def pool(stolpe):
     return wait_until(
         lambda: [p for p in stolpe.processes("worker default") if p.ppid() != stolpe.launcher.pid], "a worker"
     )
+
+
+@contextlib.contextmanager
+def hanging(photo):
+    """Whoever opens the photo waits for ever. Yields its hash."""
+    content = photo.read_bytes()
+    photo.unlink()
+    os.mkfifo(photo)
+    yield photo.stem
+    photo.unlink()
+    photo.write_bytes(content)
 
 
 def kill(processes):
@@ -121,10 +137,7 @@ def test_a_postgresql_restart_gives_a_clear_refusal_and_then_carries_on(stolpe):
     items, (_, job) = stolpe.items(20), stolpe.calculate(iterations=300_000)
     wait_until(lambda: stolpe.job(job)[0] == "running", "the job")
     stolpe.postgresql.stop()
-    probes = [
-        stolpe.tablet.get(f"{stolpe.facts['url']}/{probe}").status_code for probe in ("healthz", "readyz")
-    ]
-    assert (stolpe.push(items), probes) == (503, [200, 503])
+    assert (stolpe.push(items), stolpe.probes()) == (503, [200, 503])
     stolpe.postgresql.start()
     assert stolpe.push(items) == 200
     assert stolpe.ending(job)[0] == "done"
@@ -134,7 +147,8 @@ def test_a_full_disk_acknowledges_nothing_that_it_cannot_keep(stolpe):
     if not stolpe.small_disk:
         pytest.skip("needs the right to mount a small file system")
     photo, (_, job) = new_photo(), stolpe.calculate(iterations=200_000)
-    with stolpe.disk_full():
+    with filled(stolpe.disk):
+        assert stolpe.probes() == [200, 503]
         assert stolpe.put_photo(photo) == 503
         # The database may have room left inside its own files.
         batches = (stolpe.items(5000) for _ in range(10))
@@ -147,3 +161,49 @@ def test_a_full_disk_acknowledges_nothing_that_it_cannot_keep(stolpe):
         stolpe.engineer.post(f"{stolpe.api}/jobs/{job}/retry")
     assert stolpe.ending(job)[0] == "done"
     assert not list(stolpe.stack.home.rglob(".partial-*"))
+
+
+def test_a_cancelled_job_that_hangs_loses_its_process_and_can_be_run_again(stolpe):
+    _, job = stolpe.calculate()
+    assert stolpe.ending(job) == ("done", 1)
+    workers = set(pool(stolpe))
+    with hanging(
+        stolpe.stack.home / "files" / stolpe.sql("SELECT original FROM fieldwork_photo")[0][0]
+    ) as photo:
+        # The engineer's own job, as one that reads this photo.
+        kind = f"kind = 'fieldwork.thumbnails', arguments = '{json.dumps({'photo': photo})}'"
+        with stolpe.connect() as database:
+            database.execute(f"UPDATE base_job SET state = 'queued', {kind} WHERE id = {job}")
+            database.commit()
+        wait_until(lambda: stolpe.job(job)[0] == "running", "the job")
+        assert stolpe.engineer.post(f"{stolpe.api}/jobs/{job}/cancel").json()["state"] == "failed"
+        wait_until(lambda: set(pool(stolpe)) - workers, "another process in its place")
+    assert stolpe.engineer.post(f"{stolpe.api}/jobs/{job}/retry").ok
+    assert stolpe.ending(job) == ("done", 1)
+
+
+def test_a_job_that_hangs_is_stopped_at_its_time_limit(tmp_path):
+    with Stack(tmp_path, STOLPE_JOB_LIMIT_SECONDS="2") as stack:
+        admin = http(released.unpack(stack)["keys"]["admin"])
+        with hanging(next(tmp_path.glob("files/photos/*/*"))) as photo:
+            enqueue = f"jobs.enqueue('fieldwork.thumbnails', photo={photo!r})"
+            job = stack.shell(f"from inspections.base import jobs; print({enqueue}.pk)")
+            address = f"{stack.serve()[1]}/api/v1/jobs/{int(job)}"
+            assert "time limit of 2 seconds" in wait_until(
+                lambda: admin.get(address).json()["error"], "the limit"
+            )
+
+
+@pytest.mark.postgresql
+def test_a_stalled_lock_holds_up_only_the_writes_that_need_it_and_those_not_for_long(stolpe):
+    waiting = "SELECT 1 FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND query LIKE '%register_line%'"
+    batches = [stolpe.items(1) for _ in range(9)]
+    with stolpe.connect() as stalled, ThreadPoolExecutor(len(batches)) as threads, stalled.transaction():
+        stalled.execute("SELECT 1 FROM register_line FOR UPDATE")
+        pushes = [threads.submit(stolpe.push, batch) for batch in batches]
+        wait_until(lambda: len(stolpe.sql(waiting)) >= 8, "every thread for writes to wait")
+        web = stolpe.processes("stolpe web")
+        assert (stolpe.probes(), stolpe.engineer.get(f"{stolpe.api}/lines").status_code) == ([200, 200], 200)
+        assert next(as_completed(pushes)).result() == 503
+    assert [stolpe.push(batch) for batch in batches] == [200] * 9
+    assert stolpe.processes("stolpe web") == web

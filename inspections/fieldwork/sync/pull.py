@@ -68,6 +68,7 @@ def pull(inspector: User, text: str) -> dict[str, Any]:
     cursor = Cursor.parse(text) if text else start
     # A cursor from the future means that an old copy of the database was put back by hand.
     reset = cursor[:2] != start[:2] or max(cursor.after, cursor.up_to) > head.last_position
+    reset |= _NOTHING < cursor.after < head.pruned_position
     if reset:
         cursor = start
     if cursor.up_to == _NOTHING:

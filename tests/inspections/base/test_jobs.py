@@ -7,6 +7,7 @@ from inspections.base import events, jobs, runner
 from inspections.base.errors import Refusal
 from inspections.base.models import Event, Job
 from tests.fixtures.base import run_jobs
+from tests.stack import wait_until
 
 
 @pytest.fixture
@@ -61,3 +62,39 @@ def test_a_refusal_is_the_jobs_error_and_nothing_of_its_result_is_kept(queue):
     run_jobs(allow_failures=True)
     assert list(Job.objects.values_list("state", "error")) == [("failed", "Not like that.")]
     assert not Event.objects.exists()
+
+
+def test_a_cancelled_job_stores_nothing_and_can_be_started_again(queue, engineer):
+    waiting, running = queue(store), queue(store)
+    jobs.cancel(engineer, waiting)
+    attempt = runner.claim("default")
+    jobs.cancel(engineer, running)
+    runner.execute(attempt)
+    assert (attempt.job, runner.claim("default"), Event.objects.count()) == (running, None, 0)
+    assert set(Job.objects.values_list("state", "error")) == {("failed", "Cancelled by Engineer.")}
+    jobs.retry(engineer, running)
+    run_jobs()
+    with pytest.raises(Refusal, match="already ended"):
+        jobs.cancel(engineer, running)
+    assert (Event.objects.count(), Job.objects.filter(cancelled=True).get()) == (1, waiting)
+
+
+def test_a_job_that_was_killed_at_its_time_limit_is_not_started_again(queue):
+    job = queue(store)
+    runner.claim("default")
+    Job.objects.update(started_at=timezone.now() - timedelta(hours=2, seconds=3))
+    let_the_lease_run_out()
+    job.refresh_from_db()
+    assert (job.state, job.attempts) == ("failed", 1)
+    assert "time limit of 3600 seconds" in job.error
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_running_job_that_is_cancelled_stops_at_its_next_report_of_progress(queue):
+    def endless(run):
+        jobs.cancel(None, run.job)
+        wait_until(lambda: run.progress(0.5), "the job to be stopped")
+
+    queue(endless)
+    with runner.heartbeat(run := runner.claim("default")), pytest.raises(jobs.LeaseLost):
+        endless(run)

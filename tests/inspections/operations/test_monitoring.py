@@ -1,28 +1,39 @@
+import hashlib
+import io
 import json
 import logging
+import math
 from datetime import timedelta
 
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
 from backend.logs import JsonFormatter
 from inspections.accounts import credentials
 from inspections.accounts.models import Credential
-from inspections.base.models import Job
+from inspections.base import events
+from inspections.base.models import Event, Installation, Job
+from inspections.fieldwork import photos
+from inspections.operations import tasks
+from tests.crashes.installation import new_photo
 from tests.fixtures.accounts import api_with_scopes
+
+
+def figures():
+    text = api_with_scopes("metrics:read").get("/metrics", HTTP_ACCEPT="text/plain").text
+    families = text_string_to_metric_families(text)
+    return {(s.name, *s.labels.values()): s.value for family in families for s in family.samples}
 
 
 def test_the_metrics_show_queue_age_sync_lag_and_failed_jobs(tablet, survey):
     now = timezone.now()
     Job.objects.create(kind="late", queue="bulk", due_at=now - timedelta(minutes=10))
     Job.objects.create(kind="broken", queue="default", state="failed")
+    Job.objects.create(kind="unwanted", queue="default", state="failed", cancelled=True)
     Credential.objects.update(last_used_at=now - timedelta(days=2))
-    text = api_with_scopes("metrics:read").get("/metrics", HTTP_ACCEPT="text/plain").text
-    found = {
-        (s.name, *s.labels.values()): s.value
-        for family in text_string_to_metric_families(text)
-        for s in family.samples
-    }
+    found = figures()
     assert (
         found["stolpe_queue_age_seconds", "bulk"] // 600,
         found["stolpe_queue_age_seconds", "default"],
@@ -46,3 +57,32 @@ def test_pages_carry_a_policy_that_allows_no_other_host_and_no_inline_script(cli
     assert policy.startswith("default-src 'self';")
     assert "unsafe" not in policy
     assert "http" not in policy
+
+
+def test_a_dead_scheduler_shows_though_tablets_pull(tablet, survey):
+    assert figures()["stolpe_scheduler_age_seconds",] == math.inf
+    tasks.pulse()
+    events.consume("a reader", [], print)
+    alive = figures()
+    assert (alive["stolpe_scheduler_age_seconds",] < 600, alive["stolpe_event_age_seconds",]) == (True, 0)
+    then = timezone.now() - timedelta(hours=1)
+    Installation.objects.update(scheduled_at=then)
+    Event.objects.create(kind="register.changed", at=then)
+    assert tablet.get("/api/v1/sync/pull").status_code == 200
+    assert min(figures()[f"stolpe_{name}_age_seconds",] for name in ("scheduler", "event")) >= 3600
+
+
+def test_readiness_names_the_part_that_fails(client, inspector, settings, tmp_path):
+    def failing():
+        response = client.get("/readyz")
+        return response.status_code, [name for name, works in response.json().items() if not works]
+
+    assert failing() == (200, [])
+    photos.receive(inspector, hashlib.sha256(photo := new_photo()).hexdigest(), io.BytesIO(photo))
+    settings.MEDIA_ROOT = tmp_path / "not mounted"
+    assert failing() == (200, ["files"])
+    (tmp_path / "file").touch()
+    settings.MEDIA_ROOT = tmp_path / "file"
+    assert failing() == (503, ["storage", "files"])
+    MigrationRecorder(connection).record_applied("base", "9999_from_a_newer_stolpe")
+    assert failing() == (503, ["database", "storage", "files"])

@@ -1,10 +1,10 @@
-"""The backup file, format 1: a ZIP with manifest.json, tables/NAME.jsonl and files/NAME.
+"""The backup file: a ZIP with manifest.json, tables/NAME.jsonl and files/NAME, perhaps encrypted as a whole.
 
 Rows are JSON arrays, so the same file restores into SQLite and PostgreSQL. The manifest names the
-migrations that the tables follow, and has each member's SHA-256.
+migrations that the tables follow, and has each member's SHA-256. Format 1 holds every stored file.
+Format 2 leaves most of them on a ``shelf``, and lists those in the manifest.
 """
 
-import hashlib
 import json
 import zipfile
 import zlib
@@ -13,12 +13,13 @@ from pathlib import PurePosixPath
 
 from django.apps.registry import Apps
 from django.db import connection
-from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 
 from inspections.base.errors import Refusal
+from inspections.operations import schema
+from inspections.operations.backups import stored
 
-FORMAT = 1
+FORMATS = (1, 2)
 MANIFEST = "manifest.json"
 _LEFT_OUT = ("sessions",)  # everyone logs in again
 
@@ -32,24 +33,31 @@ class Manifest:
     sha256: dict[str, str] = field(default_factory=dict)  # by member
     rows: int = 0
     missing: list[str] = field(default_factory=list)  # named by the database, but not in the storage
-    format: int = FORMAT
+    format: int = 1
+    # Format 2 only.
+    shelf: str = ""  # its folder, from the backup's own
+    shelf_key: str = ""
+    shelved: dict[str, str] = field(default_factory=dict)  # each file's SHA-256
+
+    def as_json(self) -> str:
+        fields = {k: v for k, v in vars(self).items() if self.format > 1 or not k.startswith("shel")}
+        return json.dumps(fields, indent=1)
 
     @property
-    def files(self) -> list[str]:
-        return [member for member in self.sha256 if member.startswith("files/")]
+    def files(self) -> dict[str, str]:
+        """Every stored file's SHA-256, by its name."""
+        inside = {m.removeprefix("files/"): h for m, h in self.sha256.items() if m.startswith("files/")}
+        return inside | self.shelved
 
     def nodes(self) -> list[tuple[str, str]]:
         """Its migrations, provided that this Stolpe has them all."""
         nodes = [(app, name) for app, name in self.migrations]
-        if unknown := set(nodes) - MigrationLoader(None).graph.nodes.keys():
-            raise Refusal(
-                "too_new", f"The data is from a newer Stolpe ({'.'.join(min(unknown))}). Upgrade first."
-            )
+        schema.refuse_newer(nodes)
         return nodes
 
     def tables(self) -> dict[str, type[Model]]:
         """The models as they were when the backup was made."""
-        apps: Apps = MigrationLoader(None).project_state(self.nodes()).apps
+        apps: Apps = schema.loader().project_state(self.nodes()).apps
         models = apps.get_models(include_auto_created=True)
         return {
             m._meta.db_table: m for m in models if m._meta.app_label not in _LEFT_OUT and not m._meta.proxy
@@ -64,16 +72,17 @@ def checked(archive: zipfile.ZipFile) -> Manifest:
     """Read every byte, and refuse a backup that is not whole."""
     try:
         data = json.loads(archive.read(MANIFEST))
-        if data["format"] != FORMAT:
+        if data["format"] not in FORMATS:
             raise Refusal(
                 "too_new", f"The backup has format {data['format']}, from a newer Stolpe. Upgrade first."
             )
         manifest = Manifest(**data)
-        for member in [*(f"tables/{table}.jsonl" for table in manifest.tables()), *manifest.files]:
-            if ".." in PurePosixPath(member).parts or "//" in member:
-                raise ValueError(f"{member} is not a name that Stolpe writes")
+        for name in [*manifest.files, *manifest.missing]:
+            if ".." in PurePosixPath(name).parts or "//" in f"/{name}":
+                raise ValueError(f"{name} is not a name that Stolpe writes")
+        for member in {*(f"tables/{table}.jsonl" for table in manifest.tables()), *manifest.sha256}:
             with archive.open(member) as content:
-                if hashlib.file_digest(content, "sha256").hexdigest() != manifest.sha256[member]:  # type: ignore[call-overload]
+                if stored.digest(content) != manifest.sha256[member]:
                     raise ValueError(f"{member} has been changed")
     except (
         zipfile.BadZipFile,

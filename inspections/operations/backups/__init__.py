@@ -1,0 +1,1 @@
+"""Backup and restore: ``writing`` and ``restoring`` are the ways in."""

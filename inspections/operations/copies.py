@@ -1,0 +1,30 @@
+"""A restored copy for tests or training, which can neither sign nor speak for the original."""
+
+import os
+
+from django.conf import settings
+from django.db import transaction
+
+from inspections.base import jobs
+from inspections.base.models import Installation, Job
+from inspections.gis.models import Delivery, Source, Webhook
+from inspections.reports import revocation
+
+
+@transaction.atomic
+def become_one() -> None:
+    """The secret key must already be the copy's own."""
+    Installation.objects.filter(pk=Installation.get().pk).update(copy=True)
+    revocation.become_copy()
+    Source.objects.update(enabled=False)
+    Webhook.objects.update(enabled=False)
+    Delivery.objects.filter(state=Delivery.State.WAITING).delete()
+    for pull in Job.objects.filter(kind="gis.pull", state__in=jobs.PENDING):
+        jobs.cancel(None, pull)
+
+
+def keep_quiet() -> None:
+    """A copy sends no mail, even where it was given the original's settings."""
+    if Installation.objects.filter(copy=True).exists():
+        settings.EMAIL_HOST, settings.EMAIL_BACKEND = "", "django.core.mail.backends.dummy.EmailBackend"
+        os.environ.pop("STOLPE_SMTP_URL", None)  # for the processes that this one starts
