@@ -9,8 +9,8 @@ COPY backend backend
 COPY inspections inspections
 COPY reliability reliability
 RUN pip install --no-cache-dir --no-deps . \
-    && useradd --system --uid 10001 stolpe \
-    && install -d -o stolpe -m 700 /var/lib/stolpe
+    && useradd --system --uid 10001 --home-dir /var/lib/stolpe stolpe \
+    && install -d -o stolpe -m 700 /var/lib/stolpe /var/lib/stolpe-backups
 
 USER stolpe
 WORKDIR /var/lib/stolpe

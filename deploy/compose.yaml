@@ -2,9 +2,15 @@
 # docs/operations.md has the rest.
 name: stolpe
 
-x-stolpe: &stolpe
-  build: { context: .., dockerfile: deploy/Dockerfile }
+x-service: &service
   restart: unless-stopped
+  logging:
+    driver: json-file
+    options: { max-size: 20m, max-file: "5" }
+
+x-stolpe: &stolpe
+  <<: *service
+  build: { context: .., dockerfile: deploy/Dockerfile }
   init: true
   environment:
     STOLPE_URL: https://${STOLPE_HOST:?Set STOLPE_HOST in deploy/.env}
@@ -12,8 +18,23 @@ x-stolpe: &stolpe
     STOLPE_PROXY: "*"
     DATABASE_URL: postgres://stolpe:${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in deploy/.env}@postgres/stolpe
     REDIS_URL: redis://redis:6379/0
+    STOLPE_LOG_LEVEL: ${STOLPE_LOG_LEVEL:-INFO}
     STOLPE_SMTP_URL: ${STOLPE_SMTP_URL:-}
+    STOLPE_MAIL_FROM: ${STOLPE_MAIL_FROM:-}
+    STOLPE_ACKNOWLEDGE_HOURS: ${STOLPE_ACKNOWLEDGE_HOURS:-}
     STOLPE_MAP_TILES: ${STOLPE_MAP_TILES:-}
+    STOLPE_TIME_ZONE: ${STOLPE_TIME_ZONE:-}
+    STOLPE_JOB_LEASE_SECONDS: ${STOLPE_JOB_LEASE_SECONDS:-}
+    STOLPE_JOB_LIMIT_SECONDS: ${STOLPE_JOB_LIMIT_SECONDS:-}
+    STOLPE_OIDC_ISSUER: ${STOLPE_OIDC_ISSUER:-}
+    STOLPE_OIDC_CLIENT_ID: ${STOLPE_OIDC_CLIENT_ID:-}
+    STOLPE_OIDC_CLIENT_SECRET: ${STOLPE_OIDC_CLIENT_SECRET:-}
+    STOLPE_OIDC_GROUPS: ${STOLPE_OIDC_GROUPS:-}
+    STOLPE_OIDC_GROUPS_CLAIM: ${STOLPE_OIDC_GROUPS_CLAIM:-}
+    STOLPE_OIDC_SCOPES: ${STOLPE_OIDC_SCOPES:-}
+    STOLPE_SECOND_FACTOR: ${STOLPE_SECOND_FACTOR:-}
+    STOLPE_SECOND_PERSON: ${STOLPE_SECOND_PERSON:-}
+    STOLPE_BACKUP_RECIPIENT: ${STOLPE_BACKUP_RECIPIENT:-}
   volumes: ["home:/var/lib/stolpe"]
   depends_on:
     postgres: { condition: service_healthy }
@@ -35,9 +56,22 @@ services:
     <<: *stolpe
     command: [beat]
 
+  # At 01:00 UTC: one backup for each day of the week, and one copy of each photo.
+  backup:
+    <<: *stolpe
+    volumes: ["home:/var/lib/stolpe", "backups:/var/lib/stolpe-backups"]
+    working_dir: /var/lib/stolpe-backups
+    entrypoint: [sh, -c]
+    command:
+      - |
+        key=$$STOLPE_BACKUP_RECIPIENT
+        while sleep $$((86400 - ($$(date +%s) - 3600) % 86400)); do
+          stolpe backup day-$$(date +%u).zip$${key:+.age} --files files $${key:+--recipient "$$key"}
+        done
+
   postgres:
     image: postgres:17
-    restart: unless-stopped
+    <<: *service
     environment:
       POSTGRES_USER: stolpe
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in deploy/.env}
@@ -49,12 +83,12 @@ services:
   # Jobs live in PostgreSQL, so Redis has nothing to keep.
   redis:
     image: redis:7.2
-    restart: unless-stopped
+    <<: *service
     command: [redis-server, --save, ""]
 
   proxy:
     image: caddy:2
-    restart: unless-stopped
+    <<: *service
     environment:
       STOLPE_HOST: ${STOLPE_HOST:?Set STOLPE_HOST in deploy/.env}
       STOLPE_UPSTREAM: web:8000
@@ -65,5 +99,6 @@ services:
 
 volumes:
   home:
+  backups:
   postgres:
   caddy:

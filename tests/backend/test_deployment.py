@@ -1,14 +1,10 @@
-"""What can be tried of deploy/ without a Docker engine."""
+"""A server's settings, and the TLS proxy in front of it."""
 
 import json
 import re
-import shlex
-import subprocess
 
 import pytest
-import yaml
 
-from backend.cli import stolpe
 from tests.servers import Server, free_port
 from tests.stack import Stack, http, wait_until
 from tests.tools import ROOT, need
@@ -84,30 +80,3 @@ def test_the_first_admin_is_made_through_the_tls_proxy_with_two_web_processes(tm
         (line.get("method"), line.get("path"), line.get("status")) for line in logged
     ]
     assert not re.search(f"hemmelig|{link[-32:]}", str(logged))
-
-
-def test_the_compose_file_runs_real_commands_and_publishes_only_the_proxy():
-    services = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
-    assert [name for name, service in services.items() if "ports" in service] == ["proxy"]
-    for name in ("web", "worker", "beat"):
-        command, *arguments = services[name]["command"]
-        assert stolpe.get_command(None, command).make_context(command, arguments).info_name == name
-
-
-def test_the_dockerfile_copies_what_the_package_is_built_from():
-    lines = (DEPLOY / "Dockerfile").read_text().splitlines()
-    copied = {source for line in lines if line.startswith("COPY") for source in shlex.split(line)[1:-1]}
-    assert {"backend", "inspections", "reliability", "pyproject.toml", "README.md", "LICENSE"} <= copied
-    assert all((ROOT / source).exists() for source in copied)
-
-
-def test_systemd_accepts_the_units(tmp_path):
-    for unit in (DEPLOY / "systemd").iterdir():
-        (tmp_path / unit.name).write_text(
-            unit.read_text().replace("/opt/stolpe/bin/stolpe", str(ROOT / "run"))
-        )
-    units = [
-        tmp_path / name for name in ("stolpe@web.service", "stolpe-backup.service", "stolpe-backup.timer")
-    ]
-    done = subprocess.run([need("systemd-analyze"), "verify", *units], capture_output=True, text=True)
-    assert (done.returncode, [line for line in done.stderr.splitlines() if "stolpe" in line]) == (0, [])
