@@ -15,7 +15,7 @@ from inspections.base import events
 from inspections.base.models import Event
 from inspections.fieldwork import bulk
 from inspections.fieldwork.findings import mail
-from inspections.fieldwork.findings.evidence import Entry, Evidence, Place, is_danger
+from inspections.fieldwork.findings.evidence import Entry, Evidence, Place, is_danger, places_reported
 from inspections.fieldwork.items import Row
 from inspections.fieldwork.models import Finding, Observation
 
@@ -27,24 +27,36 @@ _KEPT_UP = (
 
 
 def follow_items(rows: Sequence[Row]) -> None:
-    """As ``follow``, after these items have come, without reading the poles where no danger is known."""
-    known = Finding.objects.filter(pole__in={row["pole_id"] for row in rows} - {None}).order_by()
-    reported = {row["pole_id"] for row in rows if is_danger(row["grade"], row["details"])}
-    follow(reported | set(known.values_list("pole", flat=True)))
+    """As ``follow``, after these items have come. A push waits, so it reads only what they can change."""
+    places = {(row["pole_id"], row["checkpoint"]) for row in rows if is_danger(row["grade"], row["details"])}
+    graded = {(row["pole_id"], row["checkpoint"]) for row in rows if row["grade"]}
+    revised = {row["pole_id"] for row in rows if row["supersedes"]}
+    known = Finding.objects.filter(pole__in={pole for pole, _at in graded} | revised - {None}).order_by()
+    for pole, checkpoint, suggestion, resolution in known.values_list(
+        "pole", "checkpoint", "suggestion", "resolution"
+    ):
+        if pole in revised or ((pole, checkpoint) in graded and not (suggestion or resolution)):
+            places.add((pole, checkpoint))
+    _follow(places)
 
 
 def follow(pole_ids: Collection[int]) -> None:
     """Bring these poles' findings up to date. The caller has locked their lines and settled their grades."""
-    if not pole_ids or not (known := Evidence(pole_ids)).poles:
+    _follow(places_reported(pole_ids))
+
+
+def _follow(places: set[Place]) -> None:
+    if not places:
         return
+    known = Evidence(places)
     stored = Finding.objects.filter(pole__in=known.poles).in_bulk()
     still_open = {(f.pole_id, f.checkpoint): f for f in stored.values() if f.resolved_at is None}
     links = Link.objects.filter(finding__pole__in=known.poles).order_by("finding_id")
     latest = {report: stored[finding] for report, finding in links.values_list("observation", "finding")}
 
     raised, changed, told, joined = [], [], [], []
-    for place, reports in sorted(known.reports.items()):
-        finding = still_open.get(place)
+    for place in sorted(places):
+        finding, reports = still_open.get(place), known.reports[place]
         had = [r for r in reports if finding and latest.get(r.id) == finding]
         new = [r for r in reports if _lacks_a_finding(r, latest.get(r.id), known)]
         if not (had or new):

@@ -38,14 +38,16 @@ def seen_at(entry: Entry) -> datetime.datetime:
     return entry.observed_at if plausible else entry.received_at  # type: ignore[no-any-return]
 
 
+def places_reported(pole_ids: Collection[int]) -> set[Place]:
+    return set(Observation.objects.filter(DANGER, pole__in=pole_ids).values_list("pole", "checkpoint"))
+
+
 class Evidence:
-    def __init__(self, pole_ids: Collection[int]) -> None:
-        recorded = Observation.objects.filter(pole__in=pole_ids)
-        places = set(recorded.filter(DANGER).values_list("pole", "checkpoint"))
+    def __init__(self, places: Collection[Place]) -> None:
         self.poles = {pole for pole, _checkpoint in places}
-        bearing = Q(checkpoint__in={place[1] for place in places}) | Q(
-            type__in=[Type.DEFECT, Type.WITHDRAWAL]
-        )
+        bearing = Q(type__in=[Type.DEFECT, Type.WITHDRAWAL])
+        for checkpoint in {place[1] for place in places}:
+            bearing |= Q(checkpoint=checkpoint, pole__in=[pole for pole, at in places if at == checkpoint])
         entries: list[Entry] = list(
             Observation.objects.filter(bearing, pole__in=self.poles)
             .order_by("received_at", "observed_at", "pk")
@@ -56,11 +58,11 @@ class Evidence:
         )
         accepted = corrections.current(e for e in entries if e.status == Status.ACCEPTED)
         self._grades = _by_place(e for e in accepted if e.grade)
-        # A correction may be made at a desk, so a survey looked when it gave its first grade.
+        # When each survey last looked. A correction does not say, since it may be made at a desk.
         self._looked: dict[tuple[int, int, str], datetime.datetime] = {}
-        for e in (e for e in entries if e.grade and e.status == Status.ACCEPTED):
+        for e in (e for e in entries if e.grade and e.status == Status.ACCEPTED and not e.supersedes):
             visit, seen = (e.survey_id, e.pole_id, e.checkpoint), seen_at(e)
-            self._looked[visit] = min(self._looked.get(visit, seen), seen)
+            self._looked[visit] = max(self._looked.get(visit, seen), seen)
         # A held correction says nothing of an accepted report, but it is as good as a held one.
         with_held = [e for e in entries if e.status != Status.DISMISSED]
         self._uncorrected = {e.id for e in accepted}
@@ -135,7 +137,8 @@ class Evidence:
         return report.grade == 5 and any(
             e.grade < 5
             and (e.survey__date, e.survey_id) > rank
-            and self._looked[e.survey_id, e.pole_id, e.checkpoint] >= seen_at(report)
+            and (looked := self._looked.get((e.survey_id, e.pole_id, e.checkpoint)))
+            and looked >= seen_at(report)
             for e in self._grades[report.pole_id, report.checkpoint]
         )
 
