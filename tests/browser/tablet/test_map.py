@@ -128,7 +128,8 @@ def test_the_way_to_a_pole_claims_no_more_than_the_fix_knows(app, survey, pole, 
     expect(app.page.get_by_role("button", name="Nearest pole Position too rough")).to_be_disabled()
     app.open(survey, pole)
     expect(way).to_contain_text("Position too roughGPS ± 2.5 km")
-    stand(111, 117, 2500)  # at the third pole, as far as that says anything
+    stand(111, 117, 2400)  # at the third pole, as far as that says anything
+    expect(way).to_contain_text("± 2.4 km")
     expect(app.page.locator(".facts")).not_to_contain_text("You seem")
     for place, text in (
         ((0, 0, 6), "Within 6 m"),
