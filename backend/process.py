@@ -14,8 +14,9 @@ MAX_REQUEST_BYTES = 510 * 2**20
 
 
 def web(listener: socket.socket) -> None:
-    import waitress
+
     from django.core.wsgi import get_wsgi_application
+    from waitress.server import create_server
 
     from backend import gate
 
@@ -24,7 +25,7 @@ def web(listener: socket.socket) -> None:
         "trusted_proxy": settings.STOLPE_PROXY,
         "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"},
     }
-    server = waitress.create_server(
+    server = create_server(
         get_wsgi_application(),
         sockets=[listener],
         _dispatcher=stalls.Lanes(),  # type: ignore[arg-type]

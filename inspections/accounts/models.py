@@ -73,7 +73,9 @@ class User(AbstractBaseUser):
 
     @property
     def identity(self) -> str:
-        return identity(str(self), self.username, self.pk)
+        """Short enough for a report's table, so that no long name can push the number out of sight."""
+        name, username = (text if len(text) <= 42 else f"{text[:41]}…" for text in (str(self), self.username))
+        return identity(name, username, self.pk)
 
     @property
     def has_company_login(self) -> bool:

@@ -1,5 +1,7 @@
 """A signature names the account, and nobody gives themselves a head's role or key unseen."""
 
+import re
+
 import pytest
 from cryptography import x509
 
@@ -11,7 +13,7 @@ from inspections.reports import authority, keys, trust
 from inspections.reports.models import SigningKey
 from tests.documents import pages, pdfsig
 from tests.fixtures.accounts import api_as, make_user
-from tests.fixtures.reports import PASSPHRASE, approve, sign
+from tests.fixtures.reports import PASSPHRASE, approve, decide, sign
 
 NEW = "another passphrase"
 
@@ -70,6 +72,12 @@ def test_a_key_from_before_identities_or_a_new_name_is_certified_anew_when_it_si
     assert (signature.signer, signature.username, signature.account) == ("Head", shown or username, head.pk)
     renewed = keys.current(head)
     assert (renewed.facts.key_hash, renewed.expires_at) == (old.facts.key_hash, old.expires_at)
+
+
+def test_no_long_name_pushes_the_account_off_the_report(head, submitted):
+    head.name, head.username = "Kari " * 40, "k" * 150
+    head.save()
+    assert re.search(rf"account\s+{head.pk}\)", pages(decide(head, submitted).draft.read())[0])
 
 
 def test_only_a_departments_heads_are_told_of_its_new_heads_and_of_changes_to_them(
