@@ -170,6 +170,7 @@ AXES_RESET_ON_SUCCESS = True
 AXES_USERNAME_CALLABLE = "inspections.accounts.sign_in.logins.counted_as"
 PASSWORD_RESET_TIMEOUT = 3600
 OTP_TOTP_ISSUER = "Stolpe"
+OTP_TOTP_SYNC = False  # telephones keep time, and a code typed late is no sign that a clock drifts
 # See docs/sign-in.md and docs/signatures.md.
 STOLPE_SECOND_FACTOR_REQUIRED = os.environ.get("STOLPE_SECOND_FACTOR") == "required"
 STOLPE_SECOND_PERSON = os.environ.get("STOLPE_SECOND_PERSON") != "off"
