@@ -107,7 +107,7 @@ def assess(
 def _components(trial: Trial) -> list[dict[str, Any]]:
     """A row for each entry of ``components``, in order. ``cost`` and ``share`` cover its whole count."""
     case, nothing = trial.case, dict.fromkeys(("theta", "five_year_failure", "remaining_life"))
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"label": c.label, "kind": c.kind, "material": c.material, "grade": c.grade, "count": c.count}
         | {**nothing, "failures": 0.0, "cost": 0.0, **figures}
         for c, figures in zip(case.components, trial.method.contributions(case, trial.price), strict=True)

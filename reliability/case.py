@@ -282,3 +282,8 @@ class Case:
     failure_modes: Annotated[tuple[FailureMode, ...], Between(0, 500)] = ()
     run: Run = Run()
     upkeep: Upkeep | None = None
+
+    @property
+    def looked_after(self) -> bool:
+        """Whether its method lets surveys and patrols prevent failures."""
+        return self.run.method == "managed"

@@ -45,6 +45,14 @@ def rough(value: float) -> float:
     return round(value, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0.0
 
 
+def about(value: float, language: str = "en") -> str:
+    """An expected count or amount, as ``rough`` has it, with at most two decimals."""
+    rounded = rough(value)
+    return number(
+        rounded, 0 if abs(rounded) >= 10 or abs(rounded) < 0.005 else 1 if abs(rounded) >= 1 else 2, language
+    )
+
+
 @functools.cache
 def table(language: str) -> dict[str, Any]:
     name = language if language in LANGUAGES else "en"

@@ -1,3 +1,4 @@
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -6,8 +7,9 @@ import click
 import reliability
 from backend import boot
 from backend.commands import output
+from reliability import showing
 from reliability.defaults import METHODS
-from reliability.sentences import number, word
+from reliability.sentences import about, number, sentence, word
 
 
 @click.command(cls=output.Command)
@@ -41,6 +43,8 @@ def assess(
     _print_sensitivity(result)
     _print_components(result)
     print_recommendation(result)
+    if "study_reading" in result:
+        click.echo("\n" + textwrap.fill(sentence(result["study_reading"]["statement"]), 100))
     if pdf:
         click.echo(f"\nUnsigned report: {pdf}")
 
@@ -52,6 +56,10 @@ def print_costs(result: dict[str, Any]) -> None:
         f"Expected cost in {result['currency']} over {years} years, discounted. Method: {result['method']}; "
         f"{result['iterations']:,} histories; seed {result['seed']}.\n"
     )
+
+    def money(value: float) -> str:
+        return number(showing.amount(value, result))
+
     labels = {
         "losses": "Losses",
         "cens": "CENS",
@@ -59,19 +67,22 @@ def print_costs(result: dict[str, Any]) -> None:
         "investment": "Investment",
         "total": "Total",
     }
-    rows = [[label, *(number(a["expected"][key]) for a in alternatives)] for key, label in labels.items()]
+    rows = [[label, *(money(a["expected"][key]) for a in alternatives)] for key, label in labels.items()]
     others = alternatives[1:]
     if others:
         rows += [
-            ["Saving", "", *(number(a["saving"]["expected"]) for a in others)],
-            ["  5 % point", "", *(number(a["saving"]["p5"]) for a in others)],
-            ["  95 % point", "", *(number(a["saving"]["p95"]) for a in others)],
+            ["Saving", "", *(money(a["saving"]["expected"]) for a in others)],
+            ["  5 % point", "", *(money(a["saving"]["p5"]) for a in others)],
+            ["  95 % point", "", *(money(a["saving"]["p95"]) for a in others)],
             ["  Chance of a loss", "", *(_percent(a["saving"]["p_negative"]) for a in others)],
             ["IRR", "", *(_percent(a["irr"]) for a in others)],
         ]
     if result["method"] == "worksheet":
         rows.append(["Static total", *(number(a["static"]["total"]) for a in alternatives)])
         rows.append(["Static IRR", "", *(_percent(a["static"]["irr"], 2) for a in others)])
+    if "pace" in result:
+        counts = {"replacements": "Replacements found", "danger_years": "Years at grade 5"}
+        rows += [[label, *(about(a["expected"][key]) for a in alternatives)] for key, label in counts.items()]
     medians = (a["first_failure"]["p50"] for a in alternatives)
     rows += [
         ["Failures", *(number(a["expected"]["failures"], 1) for a in alternatives)],
@@ -100,13 +111,14 @@ def _print_sensitivity(result: dict[str, Any]) -> None:
         shown = _percent if row["parameter"] in ("discount_rate", "outage_share") else _factor
         changes = "; ".join(f"to {c['alternative']} at {shown(c['value'])}" for c in row["changes"])
         tried = f"{shown(row['low']['value'])} to {shown(row['high']['value'])}"
-        rows.append([word(row["parameter"]), changes or "no", tried, number(row["swing"])])
+        rows.append(
+            [word(row["parameter"]), changes or "no", tried, number(showing.amount(row["swing"], result))]
+        )
     click.echo()
     output.print_table(rows, text_columns=3)
 
 
 def _print_components(result: dict[str, Any]) -> None:
-    costliest = [c for c in sorted(result["components"], key=lambda c: -c["cost"])[:5] if c["cost"]]
     rows = [
         [
             f"{c['kind']} {c['label']}",
@@ -115,11 +127,11 @@ def _print_components(result: dict[str, Any]) -> None:
             number(c["theta"], 1),
             _percent(c["share"]),
         ]
-        for c in costliest
+        for c in showing.costliest(result["components"], 5)
     ]
     if rows:
         click.echo()
-        output.print_table([["Costliest components", "Grade", "Count", "θ", "Share of wear-out cost"], *rows])
+        output.print_table([["Costliest components", "Grade", "Count", "θ", "Share of their cost"], *rows])
 
 
 def _percent(fraction: float | None, decimals: int = 1) -> str:

@@ -61,6 +61,7 @@ def line(engineer: User) -> Line:
         "cens_own_per_hour": 505,
         "cens_other_per_hour": 41_500,
         "switching_minutes": 60,
+        "random_faults_per_km_year": 0.035,
     }
     facts = {
         "name": LINE,

@@ -26,17 +26,6 @@ _INVENTED = (
     "A demo. The line's grade totals, year and materials are real. Its positions and IDs, which pole has "
     "which grade, and the people are invented."
 )
-_REPAIR = {"year": 0, "replace": [{"from_grade": 4}], "investment": 300_000, "economic_life": 20}
-_RENEW = {"year": 0, "replace": [{}], "investment": 1_350_000, "economic_life": 35}
-_ALTERNATIVES = [
-    {"id": "A0", "name": "Do nothing", "steps": []},
-    {
-        "id": "A1",
-        "name": "Replace grades 4 and 5",
-        "steps": [_REPAIR | {"operation": {"patrol_interval": 0, "survey_interval": 1}}],
-    },
-    {"id": "A2", "name": "Renew the line", "steps": [_RENEW | {"operation": {"loss_kwh": 700}}]},
-]
 
 
 def play(url: str, while_waiting: Callable[[], None]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -106,10 +95,7 @@ def _survey(tablet: Client, line: Line, users: dict[str, User]) -> None:
 
 
 def _assess(engineer: Client, line: Line) -> dict[str, Any]:
-    inputs = {"alternatives": _ALTERNATIVES}
-    path = (
-        f"assessments/{engineer.post('assessments', line=line.pk, as_of=str(SURVEYED), inputs=inputs)['id']}"
-    )
+    path = f"assessments/{engineer.post('assessments', line=line.pk, as_of=str(SURVEYED))['id']}"
     engineer.wait_for(engineer.post(f"{path}/calculate")["job"])
     click.echo(f"3. A worker has run the simulation and the RCM decision, as of {SURVEYED.year}.")
     return dict(engineer.post(f"{path}/submit", comment=_INVENTED))

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from inspections.assessments import fields, labels
 from inspections.base.tags import word
-from reliability.case import Dimension, OperationChange, Step
+from reliability.case import Case, Dimension, OperationChange, Step
 from reliability.defaults import KINDS
 
 DIMENSIONS = get_args(Dimension)
@@ -28,15 +28,21 @@ class StepForm(forms.Form):
         Step, "economic_life", _("Economic life, years"), help_text=_("Leave it empty for the company's.")
     )
 
-    def __init__(self, *arguments: Any, horizon: int, needs_price: bool, **options: Any) -> None:
+    def __init__(self, *arguments: Any, case: Case, needs_price: bool, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self.horizon, self.needs_price = horizon, needs_price
+        self.horizon, self.needs_price = case.economy.horizon_years, needs_price
+        self.operation = labels.operation(case.looked_after)
         # By the lowest grade that is replaced, where 0 takes the ungraded too.
         extents: list[tuple[Any, Any]] = [("", _("None")), (0, _("All")), (5, _("Grade 5"))]
         extents += [(grade, _("From grade %d") % grade) for grade in (4, 3, 2, 1)]
         for kind in KINDS:
             self.fields[kind] = fields.choice(capfirst(word(kind)), extents, coerce=int)
-        for key, label in labels.OPERATION.items():
+        self.fields["exposed"] = fields.choice(_("Also, where people pass beneath"), extents, coerce=int)
+        if case.looked_after:
+            self.fields["underground"] = forms.BooleanField(
+                label=_("It puts the line underground"), required=False
+            )
+        for key, label in self.operation.items():
             self.fields[key] = fields.figure(OperationChange, key, label)
 
     def clean(self) -> None:
@@ -44,30 +50,33 @@ class StepForm(forms.Form):
         if values.get("year", 0) > self.horizon:
             self.add_error("year", _("The horizon is %d years.") % self.horizon)
         if not self.errors and values["investment"] is None:
-            replaces = any(values[kind] is not None for kind in KINDS)
-            if self.needs_price or not replaces:
+            replaces = any(values[kind] is not None for kind in (*KINDS, "exposed"))
+            if self.needs_price or values.get("underground") or not replaces:
                 self.add_error("investment", _("The unit costs give no price for this. Enter one, or 0."))
 
     def parts(self) -> dict[str, list[forms.BoundField]]:
         names = {
             "price": ("year", "investment", "economic_life"),
-            "replace": KINDS,
-            "operation": labels.OPERATION,
+            "replace": [key for key in (*KINDS, "exposed", "underground") if key in self.fields],
+            "operation": self.operation,
         }
         return {part: [self[name] for name in keys] for part, keys in names.items()}
 
     def changes_operation(self) -> bool:
-        return any(self[key].value() not in (None, "") for key in labels.OPERATION)
+        return any(self[key].value() not in (None, "") for key in self.operation)
 
     def step(self) -> dict[str, Any]:
         values = self.cleaned_data
         rules = [{"kind": k, "from_grade": values[k] or None} for k in KINDS if values[k] is not None]
         if len({values[kind] for kind in KINDS}) == 1:
             rules = [rule | {"kind": None} for rule in rules[:1]]
+        if values["exposed"] is not None:
+            rules.append({"exposed": True, "from_grade": values["exposed"] or None})
         return fields.given(
             {key: values[key] for key in ("year", "investment", "economic_life")}
+            | {"underground": values.get("underground") or None}
             | {"replace": [fields.given(rule) for rule in rules]}
-            | {"operation": fields.given({key: values[key] for key in labels.OPERATION}) or None}
+            | {"operation": fields.given({key: values[key] for key in self.operation}) or None}
         )
 
 
@@ -84,7 +93,7 @@ class AlternativeForm(forms.Form):
         data: Any,
         content: Mapping[str, Any],
         cells: Mapping[str, Any],
-        horizon: int,
+        case: Case,
         needs_price: bool = False,
     ) -> None:
         """``needs_price`` is for work that looks like a renewal to the unit costs, but is not one."""
@@ -92,7 +101,7 @@ class AlternativeForm(forms.Form):
         self.steps = Steps(
             data,
             initial=None if data else [_initial(step) for step in content["steps"]],
-            form_kwargs={"horizon": horizon, "needs_price": needs_price},
+            form_kwargs={"case": case, "needs_price": needs_price},
             prefix="step",
         )
         for dimension in DIMENSIONS:
@@ -129,15 +138,9 @@ class AlternativeForm(forms.Form):
 
 
 def _initial(step: Mapping[str, Any]) -> dict[str, Any]:
-    extents = {
-        kind: min(
-            (
-                int(rule.get("from_grade") or 0)
-                for rule in step["replace"]
-                if rule.get("kind") in (None, kind)
-            ),
-            default=None,
-        )
-        for kind in KINDS
-    }
+    def extent(kind: str | None, exposed: bool | None) -> int | None:
+        rules = (r for r in step["replace"] if r.get("kind") in (None, kind) and r.get("exposed") == exposed)
+        return min((int(rule.get("from_grade") or 0) for rule in rules), default=None)
+
+    extents = {kind: extent(kind, None) for kind in KINDS} | {"exposed": extent(None, True)}
     return {**step, **extents, **step.get("operation", {})}

@@ -1,28 +1,61 @@
-"""The alternatives that a line starts with, and their prices from the company's unit costs. No queries."""
+"""The alternatives that a line starts with, and templates for more. No queries.
 
-from collections.abc import Sequence
+They have no prices, so that these follow the grades. A standard alternative always has the same ID.
+"""
+
+import dataclasses
+from collections.abc import Callable
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from inspections.fieldwork.standing import Standing
-from inspections.register.parameters import UnitCosts
-from reliability.case import Rule
-from reliability.defaults import KINDS
-from reliability.schema import read
+import reliability
+from reliability import costs, risk
+from reliability.case import Alternative, Case
+from reliability.network.profile import LAST_YEAR
 
 Alternatives = list[dict[str, Any]]
+Build = Callable[[Alternatives], Case]
 REPAIR = [{"from_grade": 4}]
 EVERYTHING: list[dict[str, Any]] = [{}]
 
 
-def prefilled(components: Sequence[Standing], length_km: float, costs: UnitCosts) -> Alternatives:
-    """A0 do nothing, A1 repair and A2 renew, as a case's ``alternatives``, at today's grades and prices."""
-    return list(priced(unpriced(), components, length_km, costs))
+def names() -> dict[str, str]:
+    return {
+        "A0": _("No work now"),
+        "A1": _("Replace grades 4 and 5 now"),
+        "A2": _("Renew the line now"),
+        "A3": _("Replace grades 4 and 5 now and at each survey"),
+        "A4": _("Only what is mandated"),
+        "A5": _("Mandated work now, and renewal in the best year"),
+    }
+
+
+def standard(case: Case, build: Build) -> Alternatives:
+    """For the line of ``case``. ``build`` makes its case with other alternatives."""
+    if not case.looked_after:
+        return unpriced()
+    mandated = [{"year": 0, "replace": rules}] if (rules := _mandated(case)) else []
+    repair, renewal = {"year": 0, "replace": REPAIR}, {"year": 0, "replace": EVERYTHING}
+    policy = {"operation": {"replace_from_grade": min(case.operation.replace_from_grade or 5, 4)}}
+    steps = [[], [repair], [renewal], [repair | policy], mandated, [*mandated, renewal]]
+    named = names() | ({} if mandated else {"A5": _("Renewal in the best year")})
+    listed: Alternatives = [
+        {"id": key, "name": name, "steps": own} for (key, name), own in zip(named.items(), steps, strict=True)
+    ]
+    priced = build(listed)
+    *now, later = priced.alternatives
+    different: dict[object, dict[str, Any]] = {}
+    for content, alternative in zip(listed, now, strict=False):
+        # A renewal has a price of its own, even where a repair replaces just as much.
+        different.setdefault((_outcome(priced, alternative), content["id"] == "A2"), content)
+    if (year := _best_year(priced, later)) is None:
+        return list(different.values())
+    return [*different.values(), listed[-1] | {"steps": [*mandated, renewal | {"year": year}]}]
 
 
 def unpriced() -> Alternatives:
-    """The same three as an assessment stores them: with no prices, so that these follow the grades."""
+    """The three of the methods that run to failure."""
     return [
         {"id": "A0", "name": _("Do nothing"), "steps": []},
         {"id": "A1", "name": _("Replace grades 4 and 5"), "steps": [{"year": 0, "replace": REPAIR}]},
@@ -30,12 +63,15 @@ def unpriced() -> Alternatives:
     ]
 
 
-def templates(horizon_years: int) -> dict[str, dict[str, Any]]:
+def templates(case: Case) -> dict[str, dict[str, Any]]:
     """Starting points for further alternatives. A step whose ``investment`` is None needs one entered."""
-    later = max(min(10, horizon_years // 2), 1)
+    later = max(min(10, case.economy.horizon_years // 2), 1)
     repair = {"year": 0, "replace": REPAIR}
     switch = {"year": 0, "replace": [], "investment": None, "economic_life": 20}
-    cable = {"year": 0, "replace": EVERYTHING, "investment": None, "economic_life": 40}
+    cable: dict[str, Any] = {"year": 0, "replace": EVERYTHING, "investment": None, "economic_life": 40}
+    cable["operation"] = {"random_faults_per_km_year": 0, "patrol_interval": 0}
+    if case.looked_after:
+        cable |= {"underground": True, "operation": cable["operation"] | {"survey_interval": 0}}
     return {
         "staged": {
             "name": _("Repair now, renew later"),
@@ -45,52 +81,29 @@ def templates(horizon_years: int) -> dict[str, dict[str, Any]]:
             "name": _("Repair, and fit a remote switch"),
             "steps": [repair, switch | {"operation": {"switching_minutes": 5}}],
         },
-        "cable": {
-            "name": _("Replace with cable"),
-            "steps": [cable | {"operation": {"random_faults_per_km_year": 0, "patrol_interval": 0}}],
-        },
+        "cable": {"name": _("Replace with cable"), "steps": [cable]},
     }
 
 
-def estimate(
-    rules: Sequence[Rule], components: Sequence[Standing], length_km: float, costs: UnitCosts
-) -> dict[str, float]:
-    """A step's ``investment`` and ``economic_life``.
-
-    A whole new line is priced by the kilometre, and anything less by the component. So is a line of
-    unknown length, whose renewal would otherwise be free.
-    """
-    whole = all(any(rule.matches(kind, None) for rule in rules) for kind in KINDS)
-    if whole and length_km:
-        price = costs.renew_per_km * length_km
-    else:
-        price = sum(
-            costs.replace[c.kind] for c in components if any(r.matches(c.kind, c.grade) for r in rules)
-        )
-    return {"investment": round(price), "economic_life": costs.renewal_life if whole else costs.repair_life}
+def _mandated(case: Case) -> list[dict[str, Any]]:
+    """The rules that make a line admissible: grade 5, and whatever is red where people pass beneath."""
+    needed = risk.standing(case, Alternative("", ())).must_replace or []
+    if not needed:
+        return []
+    red_from = case.risk.red_from - case.risk.safety_consequence
+    # An ungraded component can be red by its age only under stricter limits than the default.
+    exposed = {"exposed": True} | ({"from_grade": red_from} if all(c.grade for c in needed) else {})
+    return [{"from_grade": 5}, exposed] if red_from < 5 else [{"from_grade": 5}]
 
 
-def priced(alternatives: Any, components: Sequence[Standing], length_km: float, costs: UnitCosts) -> Any:
-    """``alternatives`` with the prices and lives that their steps leave out.
-
-    They are not checked yet, so whatever has the wrong shape is passed on for the engine to name.
-    """
-
-    def step(content: Any, place: str) -> Any:
-        if not _has_list(content, "replace") or content.keys() >= {"investment", "economic_life"}:
-            return content
-        rules = {read(Rule, rule, f"{place}.replace[{i}]") for i, rule in enumerate(content["replace"])}
-        return estimate(list(rules), components, length_km, costs) | content
-
-    def alternative(content: Any, place: str) -> Any:
-        if not _has_list(content, "steps"):
-            return content
-        return content | {"steps": [step(s, f"{place}.steps[{i}]") for i, s in enumerate(content["steps"])]}
-
-    if not isinstance(alternatives, list):
-        return alternatives
-    return [alternative(content, f"alternatives[{i}]") for i, content in enumerate(alternatives)]
+def _outcome(case: Case, alternative: Alternative) -> object:
+    return tuple(map(alternative.replaces_now, case.components)), costs.operation_now(case, alternative)
 
 
-def _has_list(content: Any, key: str) -> bool:
-    return isinstance(content, dict) and isinstance(content.get(key), list)
+def _best_year(case: Case, staged: Alternative) -> int | None:
+    """The cheapest year, after this one, for the last of its steps."""
+    *first, renewal = staged.steps
+    years = range(1, min(LAST_YEAR, case.economy.horizon_years - 1) + 1)
+    tried = tuple(Alternative(str(year), (*first, dataclasses.replace(renewal, year=year))) for year in years)
+    totals = reliability.expected(dataclasses.replace(case, alternatives=tried)) if tried else {}
+    return min(years, key=lambda year: totals[str(year)].total, default=None)

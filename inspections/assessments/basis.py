@@ -1,16 +1,19 @@
 """What an assessment rests on: the line as it stands, or once it is finished, the line as it stood."""
 
+from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import reliability
-from inspections.assessments import cases, changes
+from inspections.assessments import assumed, cases, changes
 from inspections.assessments.models import Assessment
 from inspections.base.errors import Refusal
-from inspections.fieldwork import standing
+from inspections.fieldwork import ageing, standing
 from inspections.register import parameters
 from inspections.register.models import Parameters
 from reliability import casefile
 from reliability.case import Case
+from reliability.managed.upkeep import ELSEWHERE
 
 
 class Basis:
@@ -33,8 +36,40 @@ class Basis:
         """Raises Refusal where the line has changed so that the inputs no longer fit it."""
         if self._frozen:
             return reliability.parse_case(self._frozen.case)
+        return self.case_with(self.assessment.inputs)
+
+    def case_with(self, inputs: Mapping[str, Any]) -> Case:
         a = self.assessment
-        return cases.build(a.line, self.standing, self.parameters, a.as_of, a.inputs)
+        return cases.build(a.line, self.standing, self.parameters, a.as_of, inputs, self._background)
+
+    @cached_property
+    def _background(self) -> ageing.Background:
+        line = self.assessment.line_id
+        return ageing.backgrounds([line], parameters.company(self.parameters))[line]
+
+    @cached_property
+    def line_figures(self) -> dict[str, float]:
+        """The figures of operation that the line has, or had, of its own."""
+        if not self._frozen:
+            return cases.line_figures(self.assessment.line)
+        # They may have changed since, so they are read from the case that was decided on.
+        company, assumed_then = (
+            self.parameters.data["operation"],
+            self._frozen.case.get("upkeep", {}).get("assumed"),
+        )
+        defaults = (
+            parameters.defaults_in(self.parameters) & set(ELSEWHERE) if assumed_then is not None else set()
+        )
+        return {
+            key: value
+            for key, value in self._frozen.case["operation"].items()
+            if value != company.get(key, value) or f"operation.{key}" in defaults - set(assumed_then or ())
+        }
+
+    @cached_property
+    def assumed(self) -> set[str]:
+        """The paths of the figures that are only Stolpe's defaults."""
+        return assumed.paths(self.parameters, self.line_figures, self.assessment.inputs)
 
     @property
     def component_ids(self) -> list[int]:

@@ -20,11 +20,16 @@ def between(old: Resolved, old_ids: Sequence[int], new: Resolved, new_ids: Seque
     found = list(_components(old["components"], old_ids, new["components"], new_ids))
     # Judged by what the calculated case uses: what makes today's use more is a change of its own.
     before, after = _used(old, old), _used(new, old)
+    if old["run"]["method"] != new["run"]["method"]:
+        return [_from_to(_("Method"), *(str(labels.METHODS[case["run"]["method"]]) for case in (old, new)))]
     for key in before:
-        if before[key] == after[key] or key == "components":
+        if before[key] == after.get(key) or key == "components":
             continue
         if key in ("economy", "operation"):
             found += _figures(before[key], after[key])
+        elif key == "upkeep":
+            own = (part for part, value in before[key].items() if value != after.get(key, {}).get(part))
+            found += [_("Changed: %s.") % labels.UPKEEP[part] for part in own]
         elif key == "alternatives":
             found += _alternatives(before[key], after[key])
         else:
@@ -39,8 +44,8 @@ def _used(case: Resolved, user: Resolved) -> dict[str, Any]:
     materials = {(c["kind"], c.get("material")) for c in components if c["kind"] in kinds}
     materials |= {(kind, user["new_materials"][kind]) for kind in kinds}
     exposed = [c for c in components if c["exposed"]]
-    # An exposed component with no grade is given one by all five bands.
-    guessed = any("grade" not in c for c in exposed)
+    # An exposed component with no grade is given one by all five bands. With an upkeep, any can reach any.
+    guessed = any("grade" not in c for c in exposed) or "upkeep" in user
     grades = {c.get("grade") for c in components if c["kind"] in kinds}
     operations = [user["operation"], *(s["operation"] for a in user["alternatives"] for s in a["steps"])]
 
@@ -92,7 +97,7 @@ def _components(
 
 def _figures(before: Resolved, after: Resolved) -> Iterator[str]:
     for key, value in before.items():
-        if value != after[key]:
+        if value != after.get(key, value):
             show = (PercentField if key in labels.PERCENTAGES else NumberField)().prepare_value
             yield _from_to((labels.ECONOMY | labels.OPERATION).get(key, key), show(value), show(after[key]))
 

@@ -1,6 +1,5 @@
 """Step 3: a result as charts. Horizontal bars are drawn in the templates, from percentages made here."""
 
-import heapq
 import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,9 +9,11 @@ from django.utils.translation import gettext as _
 from inspections.assessments import labels
 from inspections.assessments.templatetags.assessing import alternative_name
 from inspections.base.tags import number, percent
+from reliability import showing
+from reliability.managed.upkeep import kinds_of
 
 Result = Mapping[str, Any]
-_COSTLIEST = 10
+_COSTLIEST, _POLES_NAMED = 10, 8
 
 
 def of(result: Result, component_ids: Sequence[int]) -> dict[str, Any]:
@@ -26,6 +27,41 @@ def of(result: Result, component_ids: Sequence[int]) -> dict[str, Any]:
         | {"percent": True},
         "sensitivity": _tornado(result),
         "costliest": _costliest(result["components"], component_ids),
+    }
+
+
+def forecast(result: Result, case: Result) -> dict[str, Any] | None:
+    """None under a method that does not follow the grades."""
+    if "pace" not in result:
+        return None
+    rows, chosen = result["alternatives"], result["recommendation"]["alternative"]
+    so_far = [list(itertools.accumulate(row["replacements_by_year"])) for row in rows]
+    defaults = kinds_of("ageing", case["upkeep"]["assumed"])
+    return {
+        "grades": [(row, _grades(row)) for row in sorted(rows, key=lambda row: row["id"] != chosen)],
+        "replacements": _by_year(rows, so_far, _("Replacements")),
+        "ageing": [
+            row
+            | {"pace": result["pace"][row["kind"]], "default": row["kind"] in defaults}
+            | {"steps": list(zip(row["scales"], row["scales_after"], strict=True))}
+            for row in result["ageing"]
+        ],
+    }
+
+
+def _grades(row: Result) -> dict[str, Any]:
+    by_grade = list(enumerate(zip(*row["grades_by_year"], strict=True), 1))
+    return {
+        "x": list(range(len(row["grades_by_year"]))),
+        "xLabel": _("Year"),
+        "yLabel": _("Components"),
+        "xWhole": True,
+        "stacked": True,
+        "series": [
+            {"label": _("Grade %d") % grade, "type": "bars", "colour": f"grade-{grade}"}
+            | {"values": [round(count, 1) for count in counts]}
+            for grade, counts in reversed(by_grade)
+        ],
     }
 
 
@@ -130,7 +166,10 @@ def _tornado(result: Result) -> dict[str, Any]:
 
 
 def _costliest(components: Sequence[Result], ids: Sequence[int]) -> list[dict[str, Any]]:
-    top = heapq.nlargest(_COSTLIEST, zip(components, ids, strict=True), key=lambda pair: pair[0]["cost"])
+    top = showing.costliest(components, _COSTLIEST)
     return [
-        {**row, "id": pk, "bar": _bar(0, row["cost"], 0, top[0][0]["cost"])} for row, pk in top if row["cost"]
+        row
+        | {"poles": [(ids[i], components[i]["label"]) for i in row["members"][:_POLES_NAMED]]}
+        | {"more": len(row["members"][_POLES_NAMED:]), "bar": _bar(0, row["cost"], 0, top[0]["cost"])}
+        for row in top
     ]

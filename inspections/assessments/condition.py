@@ -11,6 +11,9 @@ from inspections.register.models import Component
 from reliability import case as engine
 from reliability.defaults import BAND_YEARS, KINDS
 from reliability.lifetime import life_of
+from reliability.managed import places
+from reliability.managed.exact import pace_of
+from reliability.managed.upkeep import upkeep_of
 from reliability.score import case_score, score
 
 _POLES_NAMED = 12
@@ -112,7 +115,19 @@ def gaps(case: engine.Case, found: Sequence[Part]) -> list[dict[str, Any]]:
 
 
 def weak_spots(case: engine.Case, found: Sequence[Part]) -> list[tuple[Part, float | None]]:
-    """Grades 4 and 5, the worst and the exposed first, each with its chance of failing within five years."""
-    weak = [(part, life_of(case, part.entry)) for part in found if (part.entry.grade or 0) >= 4]
-    weak.sort(key=lambda pair: (pair[0].entry.grade, pair[0].entry.exposed), reverse=True)
-    return [(part, life.failure_probability(BAND_YEARS) if life else None) for part, life in weak]
+    """Grades 4 and 5, the worst and the exposed first, each with its chance of failing within five years.
+
+    On a line that is looked after, it is the chance of being at grade 5 by then.
+    """
+    weak = [part for part in found if (part.entry.grade or 0) >= 4]
+    weak.sort(key=lambda part: (part.entry.grade, part.entry.exposed), reverse=True)
+    if not case.looked_after:
+        lives = (life_of(case, part.entry) for part in weak)
+        return [
+            (part, life.failure_probability(BAND_YEARS) if life else None)
+            for part, life in zip(weak, lives, strict=True)
+        ]
+    pace = pace_of(case)
+    own = [places.place_of(part.entry, upkeep_of(case), pace) for part in weak]
+    ahead = places.prospects([place for place in own if place])
+    return [(part, ahead[p].grade_5_within_5_years if p else None) for part, p in zip(weak, own, strict=True)]

@@ -29,6 +29,7 @@ from inspections.register.parameters import merged
 from reliability import CaseError, costs, fmeca
 from reliability.case import FailureMode
 from reliability.defaults import MODELLED_KINDS
+from reliability.methods import method_of
 from reliability.schema import read
 from reliability.score import case_score
 
@@ -76,12 +77,12 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
 @page(*OFFICE)
 def alternative(request: HttpRequest, pk: int, key: str) -> HttpResponse:
     data, basis = _posted(request), Basis(find(request, pk))
-    assessment, horizon = basis.assessment, basis.case.economy.horizon_years
+    assessment, case = basis.assessment, basis.case
     keys, template = rows.alternative_keys(assessment), request.GET.get("template", "")
     index = keys.index(key) if key in keys else len(keys)
-    blank = alternatives.templates(horizon).get(template, {"steps": []})
+    blank = alternatives.templates(case).get(template, {"steps": []})
     content = [*rows.alternatives(assessment), blank][index]
-    form = AlternativeForm(data, content, rows.cells(assessment, content), horizon, template == "cable")
+    form = AlternativeForm(data, content, rows.cells(assessment, content), case, template == "cable")
 
     def patch() -> dict[str, Any]:
         return rows.with_alternative(assessment, index, form.content(), form.cells())
@@ -105,7 +106,13 @@ def alternative(request: HttpRequest, pk: int, key: str) -> HttpResponse:
                 stored = rows.alternative_keys(find(request, pk))[index : index + 1] or [NEW]
                 return redirect(reverse("assessment_alternative", args=[pk, stored[0]]) + "?more#new-step")
             return _back(pk, "alternatives")
-    more = {"form": form, "content": content, "key": key if key in keys else NEW, "template": template}
+    more = {
+        "form": form,
+        "content": content,
+        "key": key if key in keys else NEW,
+        "template": template,
+        "case": case,
+    }
     more |= {"removable": key in keys[1:]} | (preview(basis) if key in keys else {})
     return show(request, basis, "alternative", 2, more)
 
@@ -135,7 +142,7 @@ def failure_mode(request: HttpRequest, pk: int, key: str) -> HttpResponse:
             _change(request, assessment, assessment.version, inputs=patch)
             return _back(pk, "modes")
     typical = zip(
-        MODELLED_KINDS, costs.wear_out_cost(case, costs.prices(case))[0, :, 0].tolist(), strict=True
+        MODELLED_KINDS, costs.wear_out_cost(case, method_of(case).prices(case))[0, :, 0].tolist(), strict=True
     )
     more = {"form": form, "key": key if key in keys else NEW, "typical": list(typical), "case": case}
     more |= {"removable": key in keys} | (preview(case.failure_modes[index]) if key in keys else {})
@@ -184,8 +191,10 @@ def _preview(
     """What the form would give if it were saved. Stores nothing."""
     try:
         found = outcome() if form.is_valid() else {}
-    except (Refusal, CaseError) as error:
-        found = {"refusal": str(error)}
+    except Refusal as refusal:
+        found = {"refusal": refusal.message}
+    except CaseError as error:
+        found = {"refusal": error.worded(get_language())}
     return render(request, f"assessments/{name}.html", found)
 
 

@@ -8,17 +8,19 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from inspections.assessments import cases, fields, labels
+from inspections.assessments import assumed, cases, fields, labels
 from inspections.assessments.basis import Basis
 from inspections.base.editing import version_field
-from inspections.base.forms import DateField, PercentField
+from inspections.base.forms import DateField, NumberField, PercentField
 from inspections.base.tags import word
-from reliability import casefile
-from reliability.case import Case, Economy, Operation, Outage, Run
-from reliability.defaults import MODELLED_KINDS
+from inspections.register import parameters
+from inspections.register.models import Parameters
+from reliability.case import Case, Economy, Operation, Outage, Run, Upkeep
+from reliability.casefile import Models
+from reliability.defaults import MAX_YEARS, MODELLED_KINDS
 
 Path = tuple[str, ...]
-METHODS = {"conditional": gettext_lazy("Conditional"), "worksheet": gettext_lazy("Worksheet (the study's)")}
+Group = tuple[str, str, dict[Path, forms.Field]]
 
 
 class Row(NamedTuple):
@@ -34,7 +36,9 @@ class FiguresForm(forms.Form):
     def __init__(self, data: Any, basis: Basis) -> None:
         assessment, self.basis = basis.assessment, basis
         super().__init__(data, initial={"version": assessment.version, "as_of": assessment.as_of})
-        self.layout = list(_layout(basis.parameters.data["models"]))
+        company = parameters.company(basis.parameters)
+        self.looked_after = cases.method_of(company, assessment.inputs) == "managed"
+        self.layout = list(_layout(company.models, self.looked_after))
         for _title, _note, group in self.layout:
             for path, field in group.items():
                 field.widget.attrs["aria-label"] = field.label
@@ -53,22 +57,35 @@ class FiguresForm(forms.Form):
         return patch
 
     def groups(self) -> list[tuple[str, str, list[Row]]]:
-        line, company = self.basis.assessment.line, self.basis.parameters.data
-        if self.basis.assessment.finished:
-            # The line's figures may have changed since, so they are read from the case that was decided on.
-            used = casefile.resolved(self.basis.case)
-            own = {
-                key: value for key, value in used["operation"].items() if value != company["operation"][key]
-            }
-            of_line = {"length_km": used["length_km"], "operation": own}
-        else:
-            length = round(cases.length_km(line, self.basis.standing), 3)
-            of_line = {"length_km": length, "operation": cases.line_figures(line)}
-        standard = {"run": vars(Run()), "outage": {"share": dict.fromkeys(MODELLED_KINDS, 1)}}
-        sources = [(_("The line's"), of_line), (_("The company's"), company), (_("Default"), standard)]
+        basis, company = self.basis, parameters.whole(self.basis.parameters)
+        length = (
+            basis.case.length_km
+            if basis.assessment.finished
+            else cases.length_km(basis.assessment.line, basis.standing)
+        )
+        of_line = {"length_km": round(length, 3), "operation": basis.line_figures}
+        company["upkeep"]["prices"], run = company["unit_costs"]["replace"], {"method": company["method"]}
+        if company["method"] != parameters.company(Parameters.objects.earliest("version")).method:
+            company["run"] = run  # someone has switched
+        standard = {
+            "run": vars(Run()) | run,
+            "outage": {"share": dict.fromkeys(MODELLED_KINDS, 1)},
+            "operation": {"replace_from_grade": 5},
+        }
+        of_method = {"economy": {"horizon_years": MAX_YEARS}} if self.looked_after else {}
+        default, defaults = _("Stolpe's default"), parameters.defaults_in(basis.parameters)
+        sources = [
+            (_("The line's"), of_line),
+            (_("The method's"), of_method),
+            (_("The company's"), company),
+            (default, standard),
+        ]
 
         def row(path: Path, field: forms.Field) -> Row:
-            source, value = next((s, _at(d, path)) for s, d in sources if _at(d, path) is not None)
+            source, origin = next((s, d) for s, d in sources if _at(d, path) is not None)
+            if origin is company and assumed.in_the_parameters(".".join(path)) in defaults:
+                source = default
+            value = _at(origin, path)
             shown = dict(getattr(field, "choices", ())).get(value) or field.prepare_value(value)
             if isinstance(shown, int):
                 shown = f"{shown:,}".replace(",", " ")
@@ -77,13 +94,16 @@ class FiguresForm(forms.Form):
         return [(title, note, [row(*item) for item in group.items()]) for title, note, group in self.layout]
 
 
-def _layout(models: dict[str, Any]) -> Iterator[tuple[str, str, dict[Path, forms.Field]]]:
+def _layout(models: Models, looked_after: bool) -> Iterator[Group]:
     empty = [("", "–")]
     yield (
         _("The line in operation"),
         _("An interval of 0 means never."),
         {("length_km",): fields.figure(Case, "length_km", labels.PARTS["length_km"])}
-        | {("operation", k): fields.figure(Operation, k, label) for k, label in labels.OPERATION.items()},
+        | {
+            ("operation", k): fields.figure(Operation, k, label)
+            for k, label in labels.operation(looked_after).items()
+        },
     )
     yield (
         _("Economy"),
@@ -93,16 +113,7 @@ def _layout(models: dict[str, Any]) -> Iterator[tuple[str, str, dict[Path, forms
             for key, label in labels.ECONOMY.items()
         },
     )
-    yield (
-        _("Outage share, percent"),
-        _("How many of the wear-outs interrupt supply. While none is set, a result may be provisional."),
-        {
-            ("outage", "share", kind): PercentField(
-                label=capfirst(word(kind)), required=False, min_value=0, max_value=100
-            )
-            for kind in MODELLED_KINDS
-        },
-    )
+    yield _upkeep() if looked_after else _shares()
     times = {
         "scale_minutes": _("After a wear-out: scale, minutes"),
         "shape": _("After a wear-out: shape"),
@@ -126,11 +137,46 @@ def _layout(models: dict[str, Any]) -> Iterator[tuple[str, str, dict[Path, forms
     )
     yield (
         _("Method"),
-        _("The worksheet method repeats the study's spreadsheet, to check against known results."),
+        _(
+            "Managed models a line that is looked after. Conditional lets everything run to failure. "
+            "The worksheet method repeats the study's spreadsheet."
+        ),
         {
-            ("run", "method"): fields.choice(_("Method"), [*empty, *METHODS.items()]),
+            ("run", "method"): fields.choice(_("Method"), [*empty, *labels.METHODS.items()]),
             ("run", "iterations"): fields.figure(Run, "iterations", _("Simulated histories")),
             ("run", "seed"): fields.figure(Run, "seed", _("Seed")),
+        },
+    )
+
+
+def _upkeep() -> Group:
+    shares = ("survey_finds", "patrol_finds")
+    return (
+        _("Piecemeal replacement"),
+        _(
+            "A visit is the crew, the machines and the notified outage. "
+            "It is paid once in a year with any replacement."
+        ),
+        {
+            ("upkeep", "prices", kind): NumberField(label=capfirst(word(kind)), required=False, min_value=0)
+            for kind in MODELLED_KINDS
+        }
+        | {
+            ("upkeep", k): fields.figure(Upkeep, k, labels.UPKEEP[k], k in shares)
+            for k in ("visit_cost", *shares)
+        },
+    )
+
+
+def _shares() -> Group:
+    return (
+        _("Outage share, percent"),
+        _("How many of the wear-outs interrupt supply. While none is set, a result may be provisional."),
+        {
+            ("outage", "share", kind): PercentField(
+                label=capfirst(word(kind)), required=False, min_value=0, max_value=100
+            )
+            for kind in MODELLED_KINDS
         },
     )
 

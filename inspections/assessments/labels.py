@@ -1,5 +1,7 @@
 """What a case's figures are called."""
 
+from typing import Any
+
 from django.utils.translation import gettext_lazy as _
 
 OPERATION = {
@@ -10,6 +12,23 @@ OPERATION = {
     "random_faults_per_km_year": _("Random faults per km and year"),
     "patrol_interval": _("Patrol interval, years"),
     "survey_interval": _("Survey interval, years"),
+    "replace_from_grade": _("Replace from grade, at a survey"),
+}
+UPKEEP = {
+    "visit_cost": _("Cost of a visit"),
+    "survey_finds": _("Found by a survey, percent"),
+    "patrol_finds": _("Found by a patrol, percent"),
+    "prices": _("Piecemeal prices"),
+    "failure_factor": _("Failure factors"),
+    "line_spread": _("Spread between lines"),
+    "ageing": _("Ageing"),
+    "removed": _("The grades of removed components"),
+    "assumed": _("Which figures are Stolpe's defaults"),
+}
+METHODS = {
+    "managed": _("Managed"),
+    "conditional": _("Conditional"),
+    "worksheet": _("Worksheet (the study's)"),
 }
 ECONOMY = {
     "horizon_years": _("Horizon, years"),
@@ -42,3 +61,8 @@ CATEGORIES = {
     "maintenance": _("Maintenance"),
     "losses": _("Losses"),
 }
+
+
+def operation(looked_after: bool) -> dict[str, Any]:
+    """Those that the method reads."""
+    return {key: label for key, label in OPERATION.items() if looked_after or key != "replace_from_grade"}

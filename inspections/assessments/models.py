@@ -28,6 +28,8 @@ class Assessment(models.Model):
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
     # What the engineer adds to the line's and the company's figures: see cases.INPUT_KEYS.
     inputs = models.JSONField(default=dict)
+    # Until the engineer touches them, its alternatives are the standard ones for today's grades and figures.
+    standard_alternatives = models.BooleanField(default=False)
     # The engineer's texts, by the keys of CONTEXT. The report prints them; the calculation does not use them.
     context = models.JSONField(default=dict)
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -92,3 +94,12 @@ class Comment(models.Model):
 
     class Meta:
         ordering = ["id"]
+
+
+class MethodComparison(models.Model):
+    """What a switch to the other method would do to the advice, with one version of the parameters."""
+
+    parameters = models.OneToOneField(Parameters, models.PROTECT, related_name="+")
+    job = models.OneToOneField(Job, models.PROTECT, related_name="+")
+    # For each line: its ID, and comparing.Advice before and after.
+    lines = models.JSONField(null=True)

@@ -8,21 +8,25 @@ from django.utils.translation import gettext as _
 
 from inspections.assessments import acceptance, labels, rows
 from inspections.assessments.basis import Basis
+from inspections.assessments.pricing import renews
 from inspections.base.forms import NumberField
 from inspections.base.tags import sentence, word
 from reliability import risk
 from reliability.case import Case, Cell, Dimension, FailureMode, Step
 from reliability.defaults import KINDS
+from reliability.methods import method_of
 from reliability.score import case_score
 
 
 def alternative(basis: Basis, index: int) -> dict[str, Any]:
     case, stored = basis.case, rows.alternatives(basis.assessment)[index]
     content = case.alternatives[index]
-    standing = risk.standing(case, content)
+    standing = method_of(case).standing(case, content)
     obstacles = [_("The risk to %s is red.") % word(dimension) for dimension in standing.red]
     if standing.grade_5:
         obstacles.append(_("Components of grade 5 left standing: %d.") % standing.grade_5)
+    if standing.neglects:
+        obstacles.append(_("It surveys or patrols less often than the first alternative."))
     return {
         "id": content.id,
         "name": content.name,
@@ -37,6 +41,7 @@ def alternative(basis: Basis, index: int) -> dict[str, Any]:
                 "investment": step.investment,
                 "economic_life": step.economic_life,
                 "from_unit_costs": "investment" not in given,
+                "default_prices": "investment" not in given and _rests_on_defaults(basis, step),
             }
             for step, given in zip(content.steps, stored["steps"], strict=True)
         ],
@@ -79,13 +84,23 @@ def failure_modes(case: Case, modes: Sequence[FailureMode]) -> list[dict[str, An
     ]
 
 
+def _replaced(case: Case, step: Step) -> Counter[str]:
+    return Counter(c.kind for c in case.components if step.replaces(c.kind, c.grade, c.exposed))
+
+
+def _rests_on_defaults(basis: Basis, step: Step) -> bool:
+    """Whether any of the unit costs in its price is only Stolpe's default."""
+    if renews(step.replace) and basis.case.length_km:
+        return "unit_costs.renew_per_km" in basis.assumed
+    used = [f"unit_costs.replace.{kind}" for kind in _replaced(basis.case, step)]
+    return not basis.assumed.isdisjoint([*used, *(["upkeep.visit_cost"] if used and step.priced_by else [])])
+
+
 def _work(case: Case, step: Step) -> str:
-    graded = Counter((component.kind, component.grade) for component in case.components)
-    counts: Counter[str] = Counter()
-    for (kind, grade), count in graded.items():
-        if step.replaces(kind, grade):
-            counts[kind] += count
-    if counts.total() == len(case.components):
+    counts = _replaced(case, step)
+    if step.underground:
+        replaces = _("Puts the line underground.")
+    elif counts.total() == len(case.components):
         replaces = _("Replaces everything.")
     elif counts:
         replaces = _("Replaces %s.") % ", ".join(f"{counts[k]}\xa0×\xa0{word(k)}" for k in KINDS if counts[k])

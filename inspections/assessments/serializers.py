@@ -21,7 +21,7 @@ class NewAssessmentSerializer(serializers.Serializer[Any]):
     line = serializers.IntegerField()
     as_of = serializers.DateField(required=False, help_text="Its year gives the ages. Default: today.")
     inputs = serializers.DictField(
-        default=dict, help_text=f"{_INPUTS} With no alternatives, it gets do nothing, repair and renew."
+        default=dict, help_text=f"{_INPUTS} With no alternatives, it gets the standard ones."
     )
 
 

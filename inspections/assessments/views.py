@@ -97,7 +97,7 @@ def step_2(request: HttpRequest, pk: int) -> HttpResponse:
         "case": case,
         "score": case_score(case),
         "alternatives": placed,
-        "templates": templates(case.economy.horizon_years),
+        "templates": templates(case),
         "matrices": outlook.matrices(case, placed),
         "modes": [row | {"key": key, "guide_word": GUIDE_WORDS.get(row["guide_word"])} for row, key in modes],
         "texts": [(label, assessment.context.get(key)) for key, label in CONTEXT.items()],
@@ -112,6 +112,7 @@ def step_3(request: HttpRequest, pk: int) -> HttpResponse:
     calculation, context = basis.assessment.calculation, {}
     if calculation and calculation.result:
         context = charts.of(calculation.result, calculation.component_ids) | {"result": calculation.result}
+        context["forecast"] = charts.forecast(calculation.result, calculation.case)
     return show(request, basis, "calculation", 3, context | {"calculation": calculation})
 
 

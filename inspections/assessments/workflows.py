@@ -7,15 +7,17 @@ from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
-from inspections.assessments import acceptance, alternatives
+from inspections.assessments import acceptance, alternatives, cases
 from inspections.assessments.basis import Basis
 from inspections.assessments.models import CONTEXT, Assessment, Calculation, Comment
 from inspections.assessments.permissions import check_department
 from inspections.base import audit, events, jobs
 from inspections.base.errors import Refusal
+from inspections.base.tags import sentence
 from inspections.faults.prefill import random_fault_rates
 from inspections.register.locking import lock_lines
 from inspections.register.models import Line
@@ -26,13 +28,12 @@ from reliability.case import Case
 from reliability.schema import not_one_of
 
 MAX_TEXT = 4000
-MAX_FAULT_RATE = 100  # the most that a case takes
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
 
 
 @transaction.atomic
 def start(by: User, line: Line) -> Assessment:
-    """The line's draft, or a new one with do nothing, repair and renew."""
+    """The line's draft, or a new one with the standard alternatives."""
     check_department(by, line)
     lock_lines([line.pk])  # a double click makes one
     return line.assessments.filter(state=Assessment.State.DRAFT).first() or create(by, line, {})
@@ -40,23 +41,24 @@ def start(by: User, line: Line) -> Assessment:
 
 @transaction.atomic
 def create(by: User, line: Line, inputs: Mapping[str, Any], as_of: datetime.date | None = None) -> Assessment:
-    """Inputs with no ``alternatives`` get do nothing, repair and renew.
+    """Inputs with no ``alternatives`` get the standard ones.
 
     Where neither they nor the line have a rate of random faults, they get the fault log's.
     """
     check_department(by, line)
     if line.retired_on:
         raise Refusal("line_retired", _("The line is retired."), field="line", status=409)
-    inputs = {"alternatives": alternatives.unpriced(), **inputs}
-    assessment = Assessment(line=line, as_of=as_of or timezone.localdate(), inputs=inputs, created_by=by)
-    case = _checked_case(assessment)
-    rate, key = random_fault_rates([line.pk]).get(line.pk), "random_faults_per_km_year"
-    unset = getattr(line, key) is None and key not in inputs.get("operation", {})
-    if rate is not None and unset and case.run.method != "worksheet":
+    assessment = Assessment(
+        line=line, as_of=as_of or timezone.localdate(), inputs=dict(inputs), created_by=by
+    )
+    assessment.standard_alternatives = "alternatives" not in inputs
+    if _checked_case(assessment).run.method != "worksheet":
         # Copied, since the log's rate moves with every analysis and must not put a result out of date.
-        assessment.inputs = inputs | {
-            "operation": inputs.get("operation", {}) | {key: float(f"{min(rate, MAX_FAULT_RATE):.3g}")}
-        }
+        logged = cases.with_logged_rate(line, assessment.inputs, random_fault_rates([line.pk]).get(line.pk))
+        if logged != assessment.inputs:
+            assessment.inputs = logged
+            _checked_case(assessment)
+    assessment.standard_alternatives &= "risk" not in inputs
     audit.save(by, assessment)
     assessment.authors.add(by)
     return assessment
@@ -75,11 +77,12 @@ def change(
     _take(by, assessment, version)
     for key, text in (context or {}).items():
         if key not in CONTEXT:
-            raise Refusal("invalid", not_one_of("key", key, CONTEXT), field="context")
+            raise Refusal("invalid", not_one_of("key", key, CONTEXT, get_language()), field="context")
         assessment.context = merged(assessment.context, {key: checked_text(text, f"context.{key}") or None})
     if inputs or as_of:
         assessment.inputs = merged(assessment.inputs, inputs or {})
         assessment.as_of = as_of or assessment.as_of
+        assessment.standard_alternatives &= not {"alternatives", "risk"} & set(inputs or {})
         _checked_case(assessment)
     before = assessment.version
     audit.save(by, assessment)
@@ -94,13 +97,18 @@ def calculate(by: User, assessment: Assessment) -> Calculation:
     basis, last = Basis(assessment), assessment.calculation
     if last and last.job and last.job.pending and not basis.changes:
         return last
+    if assessment.standard_alternatives:
+        _renew_alternatives(basis)
+        basis = Basis(assessment)
     try:
         casefile.check_work(basis.case)
     except CaseError as error:
-        message = _("The calculation is too large: %s") % error.cause
+        message = _("The calculation is too large: %s") % sentence(error.statement)
         raise Refusal("invalid_case", message, field="inputs.run.iterations") from None
     calculation = _freeze(basis)
-    calculation.job = jobs.enqueue("assessments.calculate", by, calculation=calculation.pk)
+    calculation.job = jobs.enqueue(
+        "assessments.calculate", by, calculation=calculation.pk, language=get_language()
+    )
     calculation.save(update_fields=["job"])
     assessment.calculation = calculation
     audit.save(by, assessment, "calculated")
@@ -222,8 +230,22 @@ def _freeze(basis: Basis) -> Calculation:
     )
 
 
+def _renew_alternatives(basis: Basis) -> None:
+    """Their best year, and which of them coincide, depend on the grades and the figures."""
+    rest = {key: value for key, value in basis.assessment.inputs.items() if key != "risk"}
+
+    def build(listed: alternatives.Alternatives) -> Case:
+        return basis.case_with(rest | {"alternatives": listed})
+
+    listed = alternatives.standard(build([{"id": "A0", "steps": []}]), build)
+    basis.assessment.inputs = basis.assessment.inputs | {"alternatives": listed}
+
+
 def _checked_case(assessment: Assessment) -> Case:
-    case = Basis(assessment).case
+    basis = Basis(assessment)
+    if assessment.standard_alternatives:
+        _renew_alternatives(basis)
+    case = basis.case
     # A key whose value is null never reaches the engine's checks, yet the database must take it.
     if _UNPRINTABLE.search("".join(_keys(assessment.inputs))):
         raise Refusal("invalid_case", _("A key holds a control character."), field="inputs")

@@ -24,6 +24,12 @@ def number(value: float | None, decimals: int = 0) -> str:
 
 
 @register.filter
+def about(value: float | None) -> str:
+    """A forecast, to the digits that it can bear."""
+    return sentences.about(value, get_language()) if isinstance(value, int | float) else "–"
+
+
+@register.filter
 def percent(fraction: float | None, decimals: int = 0) -> str:
     if not isinstance(fraction, int | float):
         return "–"

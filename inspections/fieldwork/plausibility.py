@@ -1,6 +1,7 @@
 """Grades that the model finds implausible. They are looked for after a push, which must stay quick."""
 
 import functools
+from typing import Any
 
 from django.db.models import Q
 
@@ -10,9 +11,11 @@ from inspections.fieldwork import conditions
 from inspections.fieldwork.models import Doubt
 from inspections.register import parameters
 from inspections.register.models import Component, Pole
+from reliability.case import Upkeep
 from reliability.lifetime import predicted_grade
+from reliability.managed import pace
 
-# A grade is far from the one that its age predicts when they are this many steps apart.
+# Where components run to failure, a grade is far from the one that its age predicts at this many steps.
 FAR = 3
 _predicted = functools.lru_cache(maxsize=4096)(predicted_grade)
 
@@ -34,7 +37,6 @@ def _examine(changes: list[Event]) -> None:
         .values_list("pk", "pole", "kind", "material", "installed_year")
     )
     history, company = conditions.history({row[1] for row in graded}), parameters.company()
-    models = {(str(kind), key): m for kind, by_key in company.models.items() for key, m in by_key.items()}
     wanted: set[tuple[int, int, int, str, int]] = set()
     for pk, _pole, kind, material, year in graded:
         if pk not in history:
@@ -42,10 +44,10 @@ def _examine(changes: list[Event]) -> None:
         *earlier, last = history[pk]
         if earlier and last.grade < earlier[-1].grade:
             wanted.add((pk, last.survey_id, last.grade, Doubt.Reason.IMPROVED.value, earlier[-1].grade))
-        elif model := models.get((kind, material)):
-            expected = _predicted(model, last.date.year - year, company.bands)
-            if abs(last.grade - expected) >= FAR:
-                wanted.add((pk, last.survey_id, last.grade, Doubt.Reason.AGE.value, expected))
+        elif kind != "foundation" and (
+            expected := _instead(company, kind, material, last.date.year - year, last.grade)
+        ):
+            wanted.add((pk, last.survey_id, last.grade, Doubt.Reason.AGE.value, expected))
 
     columns = ("component_id", "survey_id", "grade", "reason", "expected")
     waiting = Doubt.objects.filter(component__in=changed, handled_at=None).values_list("pk", *columns)
@@ -53,3 +55,14 @@ def _examine(changes: list[Event]) -> None:
     Doubt.objects.bulk_create(
         (Doubt(**dict(zip(columns, row, strict=True))) for row in sorted(wanted)), ignore_conflicts=True
     )
+
+
+def _instead(company: parameters.Company, kind: Any, material: str, age: int, grade: int) -> int | None:
+    """The grade that its age predicts by the company's method, where the given one is far from that."""
+    if not company.looked_after:
+        expected = _predicted(company.models[kind][material], age, company.bands)
+        return expected if abs(grade - expected) >= FAR else None
+    model = company.ageing(kind, material), age, Upkeep(line_spread=company.upkeep.line_spread).spread(kind)
+    expected = int(pace.grades_at(*model).argmax()) + 1
+    # A step either way is within what inspectors differ by.
+    return expected if abs(grade - expected) > 1 and pace.is_stray(*model, grade) else None

@@ -21,6 +21,7 @@ from inspections.register import parameters
 from inspections.register.models import Line
 from inspections.register.permissions import lines_of
 from inspections.summaries import maps, refreshing
+from inspections.work import offers
 from reliability.defaults import KINDS
 from reliability.score import score
 
@@ -67,6 +68,7 @@ def line(request: HttpRequest, pk: int) -> HttpResponse:
         "page": listed,
         "has_map": any(row.latitude is not None for row in components),
         "findings": attention.open_findings(me).filter(pole__line=found)[:10],
+        "offered": offers.on_line(found).count() if found.replace_from_grade else 0,
         "branches": lines_of(me).filter(parent=found),
         "retired": found.poles.exclude(retired_on=None)[:100],
         "pictures": pictures[:_MOST_PHOTOS],

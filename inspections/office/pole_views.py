@@ -2,13 +2,11 @@
 
 from typing import Any
 
-import numpy as np
 from django import forms
 from django.db.models import F, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from inspections.accounts.access import ENGINEER, OFFICE, page, user_of
@@ -17,14 +15,11 @@ from inspections.fieldwork.findings import bans
 from inspections.fieldwork.models import Observation
 from inspections.fieldwork.surveys import visits
 from inspections.measurements import wood
-from inspections.office import editing
+from inspections.office import editing, prospects
 from inspections.register import parameters
 from inspections.register.models import Component, Pole
 from inspections.register.permissions import sees
-from reliability.defaults import BAND_YEARS, KINDS
-from reliability.lifetime import Life
-
-_YEARS_DRAWN = 50
+from reliability.defaults import KINDS
 
 
 @page(*OFFICE)
@@ -34,7 +29,8 @@ def pole(request: HttpRequest, pk: int) -> HttpResponse:
     components = sorted(_standing(found), key=lambda row: KINDS.index(row.kind))
     context = {
         "pole": found,
-        "components": [(row, _figures(row.life(company, year))) for row in components],
+        "components": prospects.of_components(components, company, year),
+        "looked_after": company.looked_after,
         "climbing_ban": bool(bans.among([pk])),
         "findings": attention.open_findings(user_of(request)).filter(pole=found),
         "former": found.components.exclude(pk__in=[row.id for row in components]).order_by("-removed_on"),
@@ -68,41 +64,14 @@ def component(request: HttpRequest, pk: int) -> HttpResponse:
         ),
         "pictures": gallery.of_poles([found.pole_id], found.kind),
     }
-    company, year = parameters.company(), timezone.localdate().year
-    if (
-        row
-        and (after := row.life(company, year))
-        and (before := row._replace(grade=None).life(company, year))
-    ):
-        ahead = np.arange(_YEARS_DRAWN + 1)
-        series = [
-            {
-                "label": _("From its age alone"),
-                "values": before.survival(ahead).round(5).tolist(),
-                "dashed": True,
-            }
-        ]
-        if row.grade:
-            series.append(
-                {
-                    "label": _("After its grade"),
-                    "values": after.survival(ahead).round(5).tolist(),
-                    "colour": 2,
-                }
-            )
-        context |= {
-            "before": _figures(before),
-            "after": _figures(after),
-            "unchanged": after == before,
-            "band": row.grade and company.bands[row.grade - 1],
-            "curve": {
-                "x": (ahead + year).tolist(),
-                "xWhole": True,
-                "xLabel": _("Year"),
-                "percent": True,
-                "series": series,
-            },
-        }
+    version = parameters.current()
+    if row:
+        company, defaults = parameters.company(version), parameters.defaults_in(version)
+        model = (
+            f"upkeep.ageing.{row.kind}" if company.looked_after else f"models.{row.kind}.{row.material}.scale"
+        )
+        context |= prospects.of_component(row, company, timezone.localdate().year)
+        context["default_model"] = model in defaults
     return render(request, "office/component.html", context)
 
 
@@ -119,14 +88,3 @@ def _observations(site: Pole) -> QuerySet[Observation]:
     current = accepted.exclude(pk__in=accepted.exclude(supersedes=None).values("supersedes"))
     current = current.exclude(visits.inspected_after_all(same_survey=True))
     return current.select_related("survey", "inspector").order_by("-survey__date", "checkpoint")
-
-
-def _figures(life: Life | None) -> dict[str, float]:
-    if life is None:
-        return {}
-    return {
-        "shape": life.shape,
-        "theta": life.scale,
-        "failure": life.failure_probability(BAND_YEARS),
-        "left": life.mean(),
-    }

@@ -28,6 +28,11 @@ def sections() -> dict[str, Section]:
             _("Weibull shape and scale for each material, outage times and the outage share."),
             _models,
         ),
+        "upkeep": Section(
+            _("Upkeep"),
+            _("For the managed method: what surveys and patrols find, and how often a worn component fails."),
+            _upkeep,
+        ),
         "grading": Section(
             _("Bands and weights"),
             _("The reliability that each grade stands for, and each kind's part in a line's score."),
@@ -58,6 +63,8 @@ def _models(company: Company) -> dict[str, Fields]:
             group[f"{place}/shape"] = _shape(_("%s: shape m") % name)
             group[f"{place}/scale"] = NumberField(label=_("%s: scale θ (years)") % name, min_value=1)
     unset = _("Empty: not set, so every wear-out interrupts supply.")
+    if company.looked_after:
+        unset = _("The managed method does not use it.")
     return groups | {
         _("Outage times"): {
             "outage/shape": _shape(_("After a wear-out: shape m")),
@@ -68,6 +75,25 @@ def _models(company: Company) -> dict[str, Fields]:
         _("Outage share: wear-outs that interrupt supply"): {
             f"outage/share/{kind}": _share(_name(kind), required=False, help_text=unset)
             for kind in MODELLED_KINDS
+        },
+    }
+
+
+def _upkeep(company: Company) -> dict[str, Fields]:
+    spreads = company.upkeep.line_spread
+    by_kind = {f"upkeep/line_spread/{k}": _name(k) for k in spreads} if isinstance(spreads, dict) else {}
+    return {
+        _("The chance of finding a worn component"): {
+            "upkeep/survey_finds": _share(_("At a survey")),
+            "upkeep/patrol_finds": _share(_("On a patrol, for grade 5")),
+        },
+        _("Failure factors, which bring the bands down to what is logged"): {
+            f"upkeep/failure_factor/{kind}": NumberField(label=_name(kind), min_value=0, max_value=100)
+            for kind in MODELLED_KINDS
+        },
+        _("How much lines differ in their pace of ageing"): {
+            place: NumberField(label=label, min_value=0, max_value=3)
+            for place, label in (by_kind or {"upkeep/line_spread": _("Deviation of ln z")}).items()
         },
     }
 
@@ -86,7 +112,12 @@ def _prices(company: Company) -> dict[str, Fields]:
     return {
         _("Economy"): {
             "currency": forms.CharField(label=_("Currency"), max_length=10),
-            "economy/horizon_years": WholeNumberField(label=_("Horizon (years)"), min_value=1, max_value=100),
+            "economy/horizon_years": WholeNumberField(
+                label=_("Horizon (years)"),
+                min_value=1,
+                max_value=100,
+                help_text=_("The managed method uses 100 years.") if company.looked_after else "",
+            ),
             "economy/discount_rate": _share(_("Discount rate")),
             "economy/inflation": PercentField(label=_("Inflation") + " (%)", min_value=-20, max_value=50),
             "economy/load_growth": PercentField(label=_("Load growth") + " (%)", min_value=-20, max_value=50),
@@ -101,10 +132,13 @@ def _prices(company: Company) -> dict[str, Fields]:
         _("Planned replacement of one component"): {
             f"unit_costs/replace/{kind}": _amount(_name(kind)) for kind in KINDS
         }
+        | ({"upkeep/visit_cost": _amount(_("A visit: crew, machines and notified outage"))})
         | {"unit_costs/repair_life": _life(_("Economic life of a repair (years)"))},
         _("Renewal"): {
             "unit_costs/renew_per_km": _amount(_("Renewal per km")),
             "unit_costs/renewal_life": _life(_("Economic life of a renewal (years)")),
+            "renewal/loss_kwh": _multiple(_("Losses afterwards, of those before")),
+            "renewal/random_faults_per_km_year": _multiple(_("Random faults afterwards, of those before")),
         },
         _("New components are made of"): {
             f"new_materials/{kind}": _material(company, kind) for kind in MODELLED_KINDS
@@ -149,6 +183,13 @@ def _defaults(company: Company) -> dict[str, Fields]:
                 label=_("Survey interval, years"), min_value=0, max_value=100
             ),
             "operation/random_faults_per_km_year": _amount(_("Random faults per km and year")),
+            "operation/replace_from_grade": WholeNumberField(
+                label=_("Replace from grade, at a survey"),
+                min_value=2,
+                max_value=5,
+                required=False,
+                help_text=_("Empty: 5. A line with a signed policy keeps its own grade and intervals."),
+            ),
         },
         _("Assumed for poles that are imported without it"): {
             "assumed_year": WholeNumberField(label=_("Year built"), min_value=1880, max_value=2100),
@@ -164,6 +205,10 @@ def _name(key: str) -> str:
 
 def _amount(label: str) -> forms.Field:
     return NumberField(label=label, min_value=0)
+
+
+def _multiple(label: str) -> forms.Field:
+    return PercentField(label=f"{label} (%)", min_value=0, max_value=1000)
 
 
 def _life(label: str) -> forms.Field:

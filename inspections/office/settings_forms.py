@@ -12,31 +12,43 @@ from inspections.office.sections import Section
 from inspections.register import parameters
 from inspections.register.models import Kind, Parameters
 
+_DEFAULT = _("Stolpe's default")
+
 
 class SectionForm(forms.Form):
     note = forms.CharField(label=_("Why it is changed"), required=False, max_length=1000)
+    own = forms.BooleanField(
+        label=_("The figures on this page are the company's own, also those that are left as they were"),
+        required=False,
+    )
     version = version_field()
 
     def __init__(self, data: QueryDict | None, section: Section, stored: Parameters, editable: bool) -> None:
         super().__init__(data, initial={"version": stored.version})
-        self.stored, self.layout = stored, section.groups(parameters.company(stored))
+        self.stored, self.layout = parameters.whole(stored), section.groups(parameters.company(stored))
+        self.defaults: list[str] = []
         for group in self.layout.values():
             for place, field in group.items():
-                holder, key = _holder(copy.deepcopy(stored.data), place)
+                holder, key = _holder(copy.deepcopy(self.stored), place)
                 field.initial, field.disabled = holder.get(key), not editable
                 self.fields[place] = field
+                if (path := place.replace("/", ".")) in parameters.defaults_in(stored):
+                    self.defaults.append(path)
+                    field.help_text = ". ".join(filter(None, [str(_DEFAULT), str(field.help_text)]))
 
     def groups(self) -> Iterator[tuple[str, list[forms.BoundField]]]:
         return ((heading, [self[place] for place in group]) for heading, group in self.layout.items())
 
     def changes(self) -> dict[str, Any]:
         """The stored data with what was typed over it. An untouched figure keeps its every digit."""
-        data: dict[str, Any] = copy.deepcopy(self.stored.data)
-        for place in set(self.changed_data) - {"note", "version"}:
+        data: dict[str, Any] = copy.deepcopy(self.stored)
+        for place in set(self.changed_data) - {"note", "own", "version"}:
             field, value = self.fields[place], self.cleaned_data[place]
             if field.prepare_value(value) != field.prepare_value(field.initial):
                 holder, key = _holder(data, place)
                 holder[key] = value
+        if self.cleaned_data["own"]:
+            data["entered"] += self.defaults
         return data
 
 

@@ -65,7 +65,9 @@ def versions(request: HttpRequest) -> HttpResponse:
     parameters.current()
     listed = Paginator(Parameters.objects.select_related("created_by"), 20).get_page(request.GET.get("page"))
     earlier = Parameters.objects.in_bulk([row.version - 1 for row in listed])
-    rows = [(row, differences(earlier.get(row.version - 1, row).data, row.data)) for row in listed]
+    rows = [
+        (row, differences(*map(parameters.whole, (earlier.get(row.version - 1, row), row)))) for row in listed
+    ]
     return render(request, "office/versions.html", {"page": listed, "rows": rows})
 
 

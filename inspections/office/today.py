@@ -17,9 +17,11 @@ from inspections.base.models import Job
 from inspections.fieldwork import attention as fieldwork
 from inspections.fieldwork.models import Survey
 from inspections.fieldwork.permissions import surveys_of
+from inspections.register import parameters
 from inspections.register.models import Line
 from inspections.register.permissions import lines_of
 from inspections.reports.attention import awaiting_decision, to_confirm
+from inspections.work import offers
 from inspections.work.attention import late_orders
 
 _SHOWN = 6
@@ -54,12 +56,14 @@ def start(request: HttpRequest) -> HttpResponse:
         .select_related("line"),
         "due": due_for_survey(lines_of(me)).order_by("next_survey", "pk"),
         "drafts": assessments_of(me).filter(authors=me, state=Assessment.State.DRAFT).select_related("line"),
+        "offers": offers.by_line(me),
     }
     waiting = {name: Waiting(list(found[:_SHOWN]), found.count()) for name, found in lists.items()}
     counts = {"to_review": fieldwork.review_count(me), "failed_jobs": _failed_jobs(me)}
     counts["to_confirm"] = to_confirm(me)
     context = {
         "all_clear": not any([*waiting.values(), *counts.values()]),
+        "could_switch": me.is_admin and not parameters.company().looked_after,
         "has_lines": lines_of(me).exists(),
     }
     return render(request, "office/today.html", waiting | counts | context)

@@ -1,7 +1,15 @@
 from django.urls import path
 
 from inspections.office import api as endpoints
-from inspections.office import line_list, line_views, pole_views, settings_api, settings_views, today
+from inspections.office import (
+    line_list,
+    line_views,
+    method_views,
+    pole_views,
+    settings_api,
+    settings_views,
+    today,
+)
 
 pages = [
     path("", today.start, name="start"),
@@ -15,6 +23,7 @@ pages = [
     path("components/<int:pk>", pole_views.component, name="component"),
     path("settings", settings_views.index, name="settings"),
     path("settings/figures/<slug:name>", settings_views.section, name="settings_section"),
+    path("settings/method", method_views.method, name="settings_method"),
     path("settings/materials/new", settings_views.new_material, name="material_new"),
     path("settings/versions", settings_views.versions, name="parameter_versions"),
     path("settings/audit", settings_views.audit_log, name="audit_log"),

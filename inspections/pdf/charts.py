@@ -1,9 +1,10 @@
 """Charts for documents."""
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 
-from reportlab.graphics.shapes import Drawing, Line, PolyLine, Rect, String
+from reportlab.graphics.shapes import Drawing, Line, Polygon, PolyLine, Rect, String
 from reportlab.lib.colors import Color
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
@@ -14,9 +15,12 @@ _ROW, _LEGEND_ROW, SIZE = 19, 13, 8
 
 
 def stacked_bars(
-    labels: Sequence[str], series: Sequence[tuple[str, Sequence[float]]], colours: Sequence[Color]
+    labels: Sequence[str],
+    series: Sequence[tuple[str, Sequence[float]]],
+    colours: Sequence[Color],
+    ends: Sequence[str] = (),
 ) -> Drawing:
-    """A horizontal bar for each label, made of each series' part, with its total at the end."""
+    """A horizontal bar for each label, made of each series' part, with ``ends`` or its total at the end."""
     totals = [sum(parts) for parts in zip(*(values for _, values in series), strict=True)]
     drawing, x = _rows(labels, 0, max(totals), [name for name, _ in series], colours)
     for row, total in enumerate(totals):
@@ -24,7 +28,7 @@ def stacked_bars(
         for (_, values), colour in zip(series, colours, strict=False):
             drawing.add(_bar(x(left), x(left + values[row]), y, colour))
             left += values[row]
-        drawing.add(label(x(total) + 4, y - 3, style.number(total)))
+        drawing.add(label(x(total) + 4, y - 3, ends[row] if ends else style.number(total)))
     return drawing
 
 
@@ -45,25 +49,50 @@ def lines(
     show: Callable[[float], str] = style.figure,
 ) -> Drawing:
     """A line for each series over whole-numbered ``xs``, from zero up."""
-    left, bottom, height = 50, 16, 115
     colours = [style.SERIES[i % len(style.SERIES)] for i in range(len(series))]
-    drawing = _with_legend(bottom + height + 8, [name for name, _ in series], colours)
-    levels = _ticks(0, max(max(values) for _, values in series))
+    highest = max(max(values) for _, values in series)
+    drawing, path = _axes(xs, highest, [name for name, _ in series], colours, show)
+    for (_, values), colour in zip(series, colours, strict=True):
+        points = path(values)
+        points += [points[-2] + 1, points[-1]]  # so that a single year shows
+        drawing.add(PolyLine(points, strokeColor=colour, strokeWidth=1.6))
+    return drawing
+
+
+def areas(series: Sequence[tuple[str, Sequence[float]]], colours: Sequence[Color]) -> Drawing:
+    """The series piled up over the years from 0, the first at the bottom."""
+    by_year = [list(itertools.accumulate(parts)) for parts in zip(*(v for _, v in series), strict=True)]
+    highest, names = max(pile[-1] for pile in by_year), [name for name, _ in series]
+    drawing, path = _axes(range(len(by_year)), highest, names, colours, style.figure)
+    floor = path([0] * len(by_year))
+    for tops, colour in reversed(list(zip(zip(*by_year, strict=True), colours, strict=True))):
+        drawing.add(Polygon([*floor[:2], *path(tops), *floor[-2:]], fillColor=colour, strokeColor=None))
+    return drawing
+
+
+def _axes(
+    xs: Sequence[float],
+    highest: float,
+    names: Sequence[str],
+    colours: Sequence[Color],
+    show: Callable[[float], str],
+) -> tuple[Drawing, Callable[[Sequence[float]], list[float]]]:
+    """An empty chart, and a function that gives the coordinates of a series in it."""
+    left, bottom, height = 50, 16, 115
+    drawing, levels = _with_legend(bottom + height + 8, names, colours), _ticks(0, highest)
     across = (style.WIDTH - left - 12) / max(xs[-1] - xs[0], 1)
     for level in levels:
         y = bottom + height * level / levels[-1]
         drawing.add(Line(left, y, style.WIDTH, y, strokeColor=style.RULE, strokeWidth=0.4))
         drawing.add(label(left - 5, y - 3, show(level), "end"))
-    for x in xs[:: math.ceil(len(xs) / 20)]:
+    for x in xs[:: math.ceil(len(xs) / 21)]:
         drawing.add(label(left + (x - xs[0]) * across, 4, f"{x:.0f}", "middle"))
-    for (_, values), colour in zip(series, colours, strict=True):
-        path = [
-            (left + (x - xs[0]) * across, bottom + height * v / levels[-1])
-            for x, v in zip(xs, values, strict=True)
-        ]
-        path.append((path[-1][0] + 1, path[-1][1]))  # so that a single year shows
-        drawing.add(PolyLine([c for point in path for c in point], strokeColor=colour, strokeWidth=1.6))
-    return drawing
+
+    def path(values: Sequence[float]) -> list[float]:
+        points = zip(xs, values, strict=True)
+        return [c for x, v in points for c in (left + (x - xs[0]) * across, bottom + height * v / levels[-1])]
+
+    return drawing, path
 
 
 def _rows(

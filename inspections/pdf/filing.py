@@ -61,6 +61,8 @@ class Filing:
     # How many have several grades in one survey, and how many stand where nobody has recorded the exposure.
     disputed_grades: int = 0
     unknown_exposure: int = 0
+    # The paths of the figures that nobody in the company has entered, as its parameters name them.
+    defaults: frozenset[str] = frozenset()
     # The engineer's texts, each with its heading.
     context: list[tuple[str, str]] = field(default_factory=list)
     # By the label that a pole's components have in the case.

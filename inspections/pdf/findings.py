@@ -6,8 +6,10 @@ from django.utils.translation import gettext as _
 
 from inspections.pdf import charts, phrases, style
 from inspections.pdf.filing import Filing
+from inspections.pdf.forecast import forecast
 from inspections.pdf.phrases import Result
 from inspections.pdf.style import Story, number, percent, text
+from reliability import showing
 from reliability.defaults import KINDS
 
 _MOST_IN_A_CHART = 12
@@ -25,13 +27,22 @@ def condition(result: Result) -> Story:
         text(_("Condition"), style.HEADING),
         style.table([head, *rows], (2, 1, 1, 1, 1, 1, 1.2), extra=colours),
     ]
-    if costliest := [c for c in sorted(result["components"], key=lambda c: -c["cost"])[:10] if c["cost"]]:
+    if costliest := showing.costliest(result["components"], 10):
+        # Where components are followed through the grades, few of them get as far as to fail.
+        labels = (
+            {
+                "years_to_grade_5": _("Mean years to grade 5"),
+                "grade_5_within_5_years": _("Grade 5 within 5 years"),
+            }
+            if "pace" in result
+            else {"theta": _("θ, years"), "five_year_failure": _("Fails within 5 years")}
+        )
+        years, chance = labels
         head = [
             _("Component"),
             _("Grade"),
             _("Count"),
-            _("θ, years"),
-            _("Fails within 5 years"),
+            *labels.values(),
             _("Share of cost"),
         ]
         rows = [
@@ -39,14 +50,14 @@ def condition(result: Result) -> Story:
                 f"{style.capital(c['kind'])} {c['label']} ({style.word(c['material'])})",
                 c["grade"] or "–",
                 c["count"],
-                number(c["theta"], 1),
-                percent(c["five_year_failure"]),
+                number(c[years], int(years == "theta")),
+                percent(c[chance]),
                 percent(c["share"], 1),
             ]
             for c in costliest
         ]
         story.append(text(_("The largest shares of the baseline's wear-out cost"), style.SUBHEADING))
-        story.append(style.table([head, *rows], (3.2, 0.9, 0.8, 1, 1.7, 1.4)))
+        story.append(style.table([head, *rows], (3, 0.9, 0.8, 1.3, 1.6, 1.4)))
     return story
 
 
@@ -55,17 +66,34 @@ def alternatives(result: Result) -> Story:
     for alternative in result["case"]["alternatives"]:
         name = phrases.name(alternative)
         rows += [
-            [name, phrases.step(s), s["year"], number(s["investment"]), style.figure(s["economic_life"])]
+            [
+                name,
+                phrases.step(s),
+                s["year"],
+                phrases.marked(number(s["investment"]), _from_defaults(s, result)),
+                style.figure(s["economic_life"]),
+            ]
             for s in alternative["steps"]
         ] or [[name, _("No planned work."), "–", "–", "–"]]
     return style.section(_("Alternatives"), style.table(rows, (2.2, 4, 0.6, 1.3, 1.3), 2))
+
+
+def _from_defaults(step: Result, result: Result) -> bool:
+    """Whether the step is priced by unit costs, and any of those is only assumed."""
+    names = {"length": ("renewal_price",), "component": ("prices", "visit_cost")}.get(
+        step.get("priced_by", ""), ()
+    )
+    assumed = result["case"].get("upkeep", {}).get("assumed", ())
+    return bool(step["investment"]) and any(name.startswith(names) for name in assumed)
 
 
 def costs(result: Result, chosen: str | None) -> Story:
     every, (baseline, *others) = result["alternatives"], result["alternatives"]
     labels = phrases.categories() | {"total": _("Total")}
     rows = [[result["currency"], *labels.values()]]
-    rows += [[phrases.name(a), *(number(a["expected"][key]) for key in labels)] for a in every]
+    rows += [
+        [phrases.name(a), *(phrases.amount(a["expected"][key], result) for key in labels)] for a in every
+    ]
     story = style.section(_("Costs and savings"), style.table(rows, (2.4, 1, 1, 1.1, 1, 1)))
     if others:
         rows = [
@@ -83,7 +111,7 @@ def costs(result: Result, chosen: str | None) -> Story:
             rows.append(
                 [
                     phrases.name(a),
-                    *(number(saving[k]) for k in ("expected", "p5", "p95")),
+                    *(phrases.amount(saving[k], result) for k in ("expected", "p5", "p95")),
                     percent(saving["p_negative"], 1),
                     irr,
                 ]
@@ -134,7 +162,13 @@ def failures(result: Result, chosen: str | None) -> Story:
             ]
         )
     heading = text(_("Expected failures by year"), style.HEADING)
-    return [heading, chart, *phrases.left_out(result, len(charted)), style.table(rows, (2.2, 1.2, 1.5, 1.6))]
+    return [
+        *(forecast(result, chosen) if "pace" in result else []),
+        heading,
+        chart,
+        *phrases.left_out(result, len(charted)),
+        style.table(rows, (2.2, 1.2, 1.5, 1.6)),
+    ]
 
 
 def sensitivity(result: Result) -> Story:
@@ -158,7 +192,7 @@ def sensitivity(result: Result) -> Story:
                 used,
                 f"{low} – {high}",
                 "; ".join(to) or _("no"),
-                number(row["swing"]),
+                phrases.amount(row["swing"], result),
             ]
         )
     note = _(
@@ -180,6 +214,11 @@ def reasoning(result: Result, filing: Filing | None) -> Story:
     ]
     if warnings := phrases.warnings(result, filing):
         story += [text(_("Warnings"), style.SUBHEADING), *style.points(warnings)]
+    if "study_reading" in result:
+        story += [
+            text(_("The study's reading"), style.SUBHEADING),
+            *map(text, phrases.worded([result["study_reading"]["statement"]], result)),
+        ]
     for heading, content in [*filing.context, (_("The approver's reason"), filing.reason)] if filing else ():
         if content:
             story += [text(heading, style.SUBHEADING), text(content)]

@@ -12,10 +12,12 @@ from inspections.pdf.filing import Filing
 from inspections.pdf.phrases import Result
 from inspections.pdf.signing import SIGNATURE_BOX
 from inspections.pdf.style import Story, text
+from reliability import showing
 
 _MOST_POINTS = 6
 _MOST_BARS = 6
-_EXCLUSIONS = ("leaves_grade_5", "red_cell")
+_EXCLUSIONS = ("leaves_grade_5", "red_cell", "neglects")
+_TURNS = ("turns_above", "turns_above_twice", "turns_below", "never_turns")
 
 
 def front_page(result: Result, filing: Filing | None) -> Story:
@@ -28,10 +30,17 @@ def front_page(result: Result, filing: Filing | None) -> Story:
         style.facts([(name, style.one_line(value, 120)) for name, value in _facts(result, filing)]),
     ]
     story.append(style.box(_verdict(result, filing), style.WASH))
+    reasons = result["recommendation"]["statements"]["reasons"]
+    turns = phrases.worded([reason for reason in reasons if reason["code"] in _TURNS], result)
     story += [
         text(_("Main reasons") if followed else _("Main reasons for the recommendation"), style.SUBHEADING),
-        *_first(_main_reasons(result, followed), len(result["recommendation"]["reasons"])),
+        *_first(_main_reasons(result, followed), len(reasons) - len(turns)),
     ]
+    if turns:
+        story += [
+            text(_("Where the answer turns"), style.SUBHEADING),
+            text(style.one_line(" ".join(turns), 900)),
+        ]
     if warnings := phrases.warnings(result, filing):
         foremost = phrases.warnings(result, filing, one_of_a_kind=True)
         story.append(
@@ -56,9 +65,10 @@ def cost_chart(result: Result, alternatives: Sequence[Result]) -> Story:
         (label, [a["expected"][key] for a in alternatives]) for key, label in phrases.categories().items()
     ]
     colours = [style.SERIES[i] for i in (2, 1, 0, 4)]
+    ends = [phrases.amount(a["expected"]["total"], result) for a in alternatives]
     return [
         text(heading, style.SUBHEADING),
-        charts.stacked_bars(list(map(phrases.name, alternatives)), series, colours),
+        charts.stacked_bars(list(map(phrases.name, alternatives)), series, colours, ends),
     ]
 
 
@@ -101,13 +111,22 @@ def _verdict(result: Result, filing: Filing | None) -> Story:
     chosen, steps = result["alternatives"][index], result["case"]["alternatives"][index]["steps"]
     figures = {
         "now": phrases.money(sum(step["investment"] for step in steps if step["year"] == 0), result),
-        "total": phrases.money(chosen["expected"]["total"], result),
+        "total": phrases.money(showing.amount(chosen["expected"]["total"], result), result),
         "years": result["case"]["economy"]["horizon_years"],
     }
     story: Story = [
         text((_("Decision: %s") if filing else _("Recommendation: %s")) % phrases.name(chosen), style.LEAD),
         text(_("Investment now: %(now)s. Expected cost over %(years)d years: %(total)s.") % figures),
     ]
+    if "danger_years" in chosen["expected"]:
+        counts = {
+            key: style.about(chosen["expected"][key]) for key in ("replacements", "failures", "danger_years")
+        }
+        ahead = _(
+            "In that time, expect about %(replacements)s replacements and %(failures)s outages, and "
+            "components to stand at grade 5 for %(danger_years)s years in all."
+        )
+        story.append(text(ahead % counts))
     if steps:
         story.append(
             text(_("The cost is discounted, and credits the value that is left at the end."), style.NOTE)
@@ -142,7 +161,7 @@ def _verdict(result: Result, filing: Filing | None) -> Story:
 
 def _main_reasons(result: Result, followed: bool) -> list[str]:
     """Among many alternatives, why each is ruled out must not crowd out why one is recommended."""
-    reasons = result["recommendation"]["statements"]["reasons"]
+    reasons = [r for r in result["recommendation"]["statements"]["reasons"] if r["code"] not in _TURNS]
     if not followed:  # the recommendation's next survey would contradict the decision's
         reasons = [reason for reason in reasons if not reason["code"].startswith("survey_")]
     exclusions = [i for i, reason in enumerate(reasons) if reason["code"] in _EXCLUSIONS]

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from inspections.pdf import style
 from inspections.pdf.filing import Filing
-from reliability import sentences
+from reliability import sentences, showing
 
 Result = Mapping[str, Any]
 
@@ -17,8 +17,17 @@ def name(alternative: Mapping[str, Any]) -> str:
     return f"{alternative['id']} {alternative['name']}".strip()
 
 
-def money(amount: float, result: Result) -> str:
-    return f"{style.number(amount)}\N{NO-BREAK SPACE}{result['currency']}"
+def amount(value: float, result: Result) -> str:
+    """An expected amount."""
+    return style.number(showing.amount(value, result))
+
+
+def marked(content: str, default: bool) -> str:
+    return _("%s (Stolpe's default)") % content if default else content
+
+
+def money(value: float, result: Result) -> str:
+    return f"{style.number(value)}\N{NO-BREAK SPACE}{result['currency']}"
 
 
 def worded(statements: Sequence[Mapping[str, Any]], result: Result) -> list[str]:
@@ -78,8 +87,10 @@ def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False)
     lacking = [words % {"count": style.number(count), "all": total} for count, words in counts if count]
     if filing and (filing.decided_on - filing.as_of).days > 365:
         lacking.append(_("Ages are as of %s, over a year before the decision.") % filing.as_of)
-    if "share" not in result["case"]["outage"] and not result["recommendation"]["provisional"]:
+    uses_share = any(row["parameter"] == "outage_share" for row in result["sensitivity"])
+    if uses_share and "share" not in result["case"]["outage"] and not result["recommendation"]["provisional"]:
         lacking.append(_("The outage share is not calibrated: every wear-out is taken to interrupt supply."))
+    codes = [code.removesuffix("_together") for code in codes]
     firsts = [own[codes.index(code)] for code in dict.fromkeys(codes)]
     return lacking + worded(firsts if one_of_a_kind else own, result)
 
@@ -102,6 +113,7 @@ def operation_labels() -> dict[str, str]:
         "patrol_interval": _("Patrol interval, years"),
         "survey_interval": _("Survey interval, years"),
         "random_faults_per_km_year": _("Random faults per km and year"),
+        "replace_from_grade": _("Replace from grade, at a survey"),
     }
 
 
@@ -111,10 +123,17 @@ def step(content: Mapping[str, Any]) -> str:
     for rule in content["replace"]:
         what = style.word(rule["kind"]) if "kind" in rule else _("every component")
         graded = _("%(what)s from grade %(grade)d") % {"what": what, "grade": rule.get("from_grade", 0)}
-        rules.append(graded if "from_grade" in rule else what)
+        what = graded if "from_grade" in rule else what
+        where = {
+            None: "%s",
+            True: _("%s where people pass beneath"),
+            False: _("%s where nobody passes beneath"),
+        }
+        rules.append(where[rule.get("exposed")] % what)
     changes = [
         f"{label}: {style.figure(content['operation'][key])}."
         for key, label in operation_labels().items()
         if key in content["operation"]
     ]
-    return " ".join([_("Replaces %s.") % ", ".join(rules) if rules else _("Replaces nothing."), *changes])
+    work = _("Replaces %s.") % ", ".join(rules) if rules else _("Replaces nothing.")
+    return " ".join([_("Puts the line underground.") if content.get("underground") else work, *changes])

@@ -168,6 +168,11 @@ def number(value: float | None, decimals: int = 0) -> str:
     return "–" if value is None else sentences.number(value, decimals, get_language())
 
 
+def about(value: float) -> str:
+    """A forecast, to the digits that it can bear."""
+    return sentences.about(value, get_language())
+
+
 def figure(value: float) -> str:
     """A figure with the decimals that it has, as for an input."""
     return number(value, len(f"{value:.6f}".rstrip("0").partition(".")[2]))

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from django.db.models import Q
 from django.utils import timezone, translation
 
-from inspections.assessments import alternatives, cases
+from inspections.assessments import cases
+from inspections.assessments.pricing import Pricing
 from inspections.base.errors import Refusal
 from inspections.faults.prefill import random_fault_rates
 from inspections.fieldwork import standing
@@ -76,7 +77,7 @@ def evaluate(line_ids: Collection[int]) -> list[Screened]:
             row.problem = refusal.message
         else:
             costs = company.unit_costs
-            renewal = alternatives.estimate([Rule()], rows, length, costs)["investment"]
+            renewal = Pricing(rows, length, costs).estimate([Rule()])["investment"]
             solved = profile(
                 case, Prices(costs.replace, renewal, costs.repair_life, costs.renewal_life), wanted_by
             )
@@ -110,7 +111,7 @@ def assessment_inputs(row: Screening) -> dict[str, Any]:
         }
         for number, option in enumerate(options(row))
     ]
-    return {"economy": {"horizon_years": HORIZON}, "alternatives": listed}
+    return {"economy": {"horizon_years": HORIZON}, "alternatives": listed, "run": {"method": "conditional"}}
 
 
 def _case(
@@ -123,7 +124,8 @@ def _case(
         alike[
             orders.get(c.id, ()), c.kind, c.material, c.installed_year, c.grade, c.graded_on, exposed
         ].append(c)
-    inputs = {"length_km": length, "operation": {"random_faults_per_km_year": row.fault_rate}}
+    inputs: dict[str, Any] = {"length_km": length, "operation": {"random_faults_per_km_year": row.fault_rate}}
+    inputs["run"] = {"method": "conditional"}
     # A survey or a component may be dated next year. That must not keep the line's grades out of a plan.
     samples = [
         c._replace(
@@ -161,6 +163,7 @@ def _conclude(row: Screening, case: Case, solved: Profile) -> None:
 
 
 def _survey_due(line: Line, surveyed_on: datetime.date | None, interval: int) -> datetime.date | None:
+    interval = interval if line.survey_interval is None else line.survey_interval
     if line.next_survey and not (surveyed_on and surveyed_on + _EARLY >= line.next_survey):
         return line.next_survey
     return surveyed_on + datetime.timedelta(round(365.25 * interval)) if surveyed_on and interval else None

@@ -2,7 +2,7 @@ from django.db.models import QuerySet
 from rest_framework import generics, serializers
 
 from inspections.accounts.access import READERS, user_of
-from inspections.register.models import Line
+from inspections.register.models import POLICY, Line
 from inspections.register.permissions import lines_of
 
 
@@ -15,7 +15,7 @@ class LineSerializer(serializers.ModelSerializer[Line]):
             "id", "nis_id", "name", "department", "engineer", "parent", "station", "feeder", "municipality",
             "year_built", "length_km", "loss_kwh", "cens_own_per_hour", "cens_other_per_hour",
             "switching_minutes", "random_faults_per_km_year", "next_survey", "retired_on", "version",
-            "factors",
+            "factors", *POLICY,
         ]  # fmt: skip
 
 

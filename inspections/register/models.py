@@ -14,6 +14,9 @@ class Kind(models.TextChoices):
     FOUNDATION = "foundation", _("Foundation")
 
 
+POLICY = ("replace_from_grade", "survey_interval", "patrol_interval")
+
+
 class Line(models.Model):
     """An overhead line. A figure that is null takes the company's default. A branch has a ``parent``."""
 
@@ -40,6 +43,10 @@ class Line(models.Model):
     switching_minutes = models.FloatField(_("switching time (minutes)"), null=True, blank=True)
     random_faults_per_km_year = models.FloatField(_("random faults per km and year"), null=True, blank=True)
     factors = models.JSONField(_("factors"), default=dict, db_default={}, blank=True)  # see ``factors``
+    # The policy of its signed decision.
+    replace_from_grade = models.PositiveSmallIntegerField(_("replace from grade"), null=True, blank=True)
+    survey_interval = models.PositiveSmallIntegerField(_("survey interval (years)"), null=True, blank=True)
+    patrol_interval = models.PositiveSmallIntegerField(_("patrol interval (years)"), null=True, blank=True)
     next_survey = models.DateField(_("next survey"), null=True, blank=True)
     retired_on = models.DateField(null=True, blank=True)
     version = models.PositiveIntegerField(default=1)

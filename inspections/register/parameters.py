@@ -5,23 +5,43 @@ import functools
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from django.db import transaction
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
 from inspections.base import audit, events
 from inspections.base.errors import Refusal
 from inspections.base.models import Installation
+from inspections.register import provenance
 from inspections.register.learned import SiteEffects, Source
 from inspections.register.models import Component, Parameters
 from reliability import casefile, defaults
-from reliability.case import Amount, Band, Chance, Economy, Name, Operation, Outage, Risk, Weibull
+from reliability.case import (
+    Ageing,
+    Amount,
+    Band,
+    Chance,
+    Economy,
+    FailureFactor,
+    Name,
+    Operation,
+    Outage,
+    Risk,
+    Spread,
+    Upkeep,
+    Weibull,
+)
 from reliability.defaults import Kind, ModelledKind
-from reliability.schema import Between, CaseError, not_one_of, read
+from reliability.managed import upkeep
+from reliability.managed.ageing import default_ageing
+from reliability.schema import Between, CaseError, read, unknown
+from reliability.sentences import say
 
 Life = Annotated[float, Between(1, 200)]
+Factor = Annotated[float, Between(0, 10)]
 
 
 @dataclass(frozen=True)
@@ -43,9 +63,31 @@ class UnitCosts:
 
 
 @dataclass(frozen=True)
+class CompanyUpkeep:
+    """For the managed method. Its prices are the unit costs."""
+
+    visit_cost: Amount = 50_000
+    survey_finds: Chance = defaults.SURVEY_FINDS
+    patrol_finds: Chance = defaults.PATROL_FINDS
+    failure_factor: dict[ModelledKind, FailureFactor] = field(default_factory=dict)
+    line_spread: Spread | dict[ModelledKind, Spread] = defaults.LINE_SPREAD
+    ageing: dict[ModelledKind, dict[Name, Ageing]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Renewal:
+    """What a whole new line has, as a multiple of what the old one had."""
+
+    loss_kwh: Factor = 1
+    random_faults_per_km_year: Factor = 1
+
+
+@dataclass(frozen=True)
 class Company:
     """The parts that a case also has are shaped as they are there."""
 
+    # Parameters that name no method are from before there was a choice. A new installation names "managed".
+    method: Literal["conditional", "managed"] = "conditional"
     currency: Annotated[str, Between(1, 10)] = "NOK"
     economy: Economy = Economy(20, 0.0656, 0.02, 0.01, 0.5, 1000, 15_000, 1300, 2600)
     outage: Outage = Outage(*defaults.WEAR_OUT_OUTAGE)
@@ -76,15 +118,42 @@ class Company:
     unit_costs: UnitCosts = field(default_factory=UnitCosts)
     site_effects: SiteEffects | None = None
     learned: dict[ModelledKind, Source] | None = None
+    upkeep: CompanyUpkeep = field(default_factory=CompanyUpkeep)
+    renewal: Renewal = Renewal()
+    # The paths of figures that the company has made its own, though they equal the starting values.
+    entered: Annotated[tuple[Name, ...], Between(0, 1000)] = ()
+
+    @property
+    def looked_after(self) -> bool:
+        return self.method == "managed"
+
+    def ageing(self, kind: ModelledKind, material: str) -> Ageing:
+        own = self.upkeep.ageing.get(kind, {}).get(material)
+        return own or default_ageing(self.models[kind][material], self.bands)
 
 
 def current() -> Parameters:
-    return (
-        Parameters.objects.first()
-        or (
-            Parameters.objects.get_or_create(version=1, defaults={"data": casefile.resolved(_checked({}))})[0]
-        )
-    )
+    return Parameters.objects.first() or _first()
+
+
+def _first() -> Parameters:
+    data = casefile.resolved(_checked({"method": "managed"}))
+    return Parameters.objects.get_or_create(version=1, defaults={"data": data})[0]
+
+
+def whole(parameters: Parameters) -> dict[str, Any]:
+    """A version's data, with the starting values of the figures that are newer than it."""
+    return casefile.resolved(company(parameters))
+
+
+def defaults_in(parameters: Parameters) -> frozenset[str]:
+    """The paths of the figures that nobody in the company has entered."""
+    return _defaults(json.dumps(parameters.data))
+
+
+def proposed(changes: Mapping[str, Any]) -> Parameters:
+    """What ``change`` would store, unsaved."""
+    return Parameters(data=casefile.resolved(_checked(merged(whole(current()), changes))))
 
 
 def company(parameters: Parameters | None = None) -> Company:
@@ -101,18 +170,22 @@ def change(
     old = current()
     audit.check_version(old, version)
     try:
-        values = _checked(merged(old.data, changes))
+        values = _checked(merged(before := whole(old), changes))
     except CaseError as error:
-        raise Refusal("invalid", str(error), field=error.place) from None
+        raise Refusal("invalid", error.worded(get_language()), field=error.place) from None
     _check_nothing_dropped(company(old), values)
     data = casefile.resolved(values)
-    differing = [key for key in data if data[key] != old.data.get(key)]
+    # A figure that is changed back to its starting value is still one that the company has entered.
+    start = casefile.resolved(_checked({}))
+    at_start = provenance.untouched(data, start)
+    data["entered"] = sorted(
+        (at_start - provenance.untouched(before, start)) | (at_start & set(values.entered))
+    )
+    differing = [key for key in data if data[key] != before.get(key)]
     if not differing:
         return old
     new = Parameters.objects.create(version=old.version + 1, data=data, note=note, created_by=user)
-    audit.record(
-        user, "changed", new, {k: old.data.get(k) for k in differing}, {k: data[k] for k in differing}
-    )
+    audit.record(user, "changed", new, {k: before.get(k) for k in differing}, {k: data[k] for k in differing})
     events.record("parameters.changed", version=new.version)
     return new
 
@@ -135,12 +208,22 @@ def _parsed(text: str) -> Company:
     return _checked(json.loads(text))
 
 
+@functools.lru_cache(maxsize=8)
+def _defaults(text: str) -> frozenset[str]:
+    values = _parsed(text)
+    untouched = provenance.untouched(casefile.resolved(values), casefile.resolved(_checked({})))
+    return frozenset(untouched - set(values.entered))
+
+
 def _checked(data: Mapping[str, Any]) -> Company:
     values, start = read(Company, data), Company()
     values = dataclasses.replace(
         values,
         models=casefile.with_default_models(values.models),
         weights=start.weights | values.weights,
+        upkeep=dataclasses.replace(
+            values.upkeep, failure_factor=defaults.FAILURE_FACTORS | values.upkeep.failure_factor
+        ),
         new_materials=start.new_materials | values.new_materials,
         assumed_materials=start.assumed_materials | values.assumed_materials,
         unit_costs=dataclasses.replace(
@@ -148,13 +231,14 @@ def _checked(data: Mapping[str, Any]) -> Company:
         ),
     )
     casefile.check_bands(values.bands)
+    upkeep.checked(Upkeep(ageing=values.upkeep.ageing), values.models, {})
     casefile.check_risk(values.risk)
     if values.risk.cells or values.risk.exposure_recorded is not None:
-        raise CaseError("risk", "cells and exposure_recorded belong to an assessment, not to the company")
+        raise CaseError("risk", say("not_the_companys"))
     for name in ("new_materials", "assumed_materials"):
         for kind, material in getattr(values, name).items():
             if material not in values.models[kind]:
-                raise CaseError(f"{name}.{kind}", not_one_of("material", material, values.models[kind]))
+                raise CaseError(f"{name}.{kind}", unknown("material", material, values.models[kind]))
     return values
 
 

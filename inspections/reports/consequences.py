@@ -1,4 +1,4 @@
-"""What a signed decision sets going: its work orders, and the line's next survey."""
+"""What a signed decision sets going: its work orders, and the line's policy and next survey."""
 
 import datetime
 from collections.abc import Mapping
@@ -7,9 +7,10 @@ from typing import Any
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from inspections.assessments.pricing import renews
 from inspections.base import audit, events
 from inspections.pdf import phrases
-from inspections.register.models import Line
+from inspections.register.models import POLICY, Line
 from inspections.reports.models import Report
 from inspections.work import ordering
 from inspections.work.models import WorkOrder
@@ -30,8 +31,25 @@ def carry_out(report: Report) -> None:
     result = report.calculation.result or {}
     years = next(a["next_survey_years"] for a in result["alternatives"] if a["id"] == report.alternative)
     line.next_survey = _years_after(today, years) if years else None
+    for name, value in _policy(report).items():
+        setattr(line, name, value)
     audit.save(report.approver, line)
     events.record("register.changed", line.pk)
+
+
+def _policy(report: Report) -> dict[str, int]:
+    """What holds from the day of signing. Only the managed method weighs a policy."""
+    operation = report.calculation.case["operation"]
+    if report.calculation.case["run"]["method"] != "managed":
+        return {}
+    for step in report.chosen["steps"]:
+        operation = operation if _waits_for_its_work(step) else operation | step["operation"]
+    return {name: operation[name] for name in POLICY}
+
+
+def _waits_for_its_work(step: Mapping[str, Any]) -> bool:
+    """The policy for a new line, or a cable, must not be applied to the old line that still stands."""
+    return bool(step["year"] or step.get("underground")) or renews([Rule(**rule) for rule in step["replace"]])
 
 
 def _order(report: Report, line: Line, step: Mapping[str, Any], today: datetime.date) -> None:
@@ -39,10 +57,13 @@ def _order(report: Report, line: Line, step: Mapping[str, Any], today: datetime.
     grades = {
         pk: component.get("grade")
         for pk, component in zip(report.calculation.component_ids, case["components"], strict=True)
-        if any(rule.matches(component["kind"], component.get("grade")) for rule in rules)
+        if step.get("underground")
+        or any(r.matches(component["kind"], component.get("grade"), component["exposed"]) for r in rules)
     }
-    # Patrol and survey intervals are not among a line's figures.
-    operation = {name: value for name, value in step["operation"].items() if hasattr(Line, name)}
+    with_policy = _policy(report) and _waits_for_its_work(step)
+    operation = {
+        name: value for name, value in step["operation"].items() if with_policy or name not in POLICY
+    }
     if not (grades or operation or step["investment"]):
         return
     soon = today + (URGENT_WITHIN if 5 in grades.values() else DUE_WITHIN)

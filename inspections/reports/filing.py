@@ -10,6 +10,8 @@ from django.utils.translation import gettext as _
 from PIL import Image, ImageOps
 
 from inspections.accounts.models import User
+from inspections.assessments import assumed
+from inspections.assessments.basis import Basis
 from inspections.assessments.models import CONTEXT, Comment
 from inspections.base import files
 from inspections.basemaps import printing
@@ -63,6 +65,7 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         assumed_materials=sum(c.material_assumed for c in components),
         disputed_grades=Condition.objects.filter(component__in=frozen, disputed=True).count(),
         unknown_exposure=sum(c.pole.exposed is None for c in components),
+        defaults=frozenset(assumed.with_wholes(Basis(assessment).assumed, calculation.parameters)),
         context=[
             *((str(heading), assessment.context.get(key, "")) for key, heading in CONTEXT.items()),
             (_("The engineer's comment"), submission.text if submission else ""),

@@ -13,8 +13,9 @@ from rest_framework.views import APIView
 from inspections.accounts.access import OFFICE, READERS, user_of
 from inspections.base.api import FileView, validated
 from inspections.fieldwork.permissions import findings_of
+from inspections.register.permissions import lines_of
 from inspections.tables.writing import XLSX_TYPE
-from inspections.work import completing, documents, ordering, serializers
+from inspections.work import completing, documents, offers, ordering, serializers
 from inspections.work.models import WorkOrder
 from inspections.work.permissions import MANAGERS, orders_of
 from inspections.work.serializers import WorkOrderDetailSerializer as Detail
@@ -43,6 +44,26 @@ class WorkOrderList(generics.ListAPIView[WorkOrder]):
         data = validated(serializers.FindingOrderSerializer, request.data)
         finding = get_object_or_404(findings_of(user_of(request)), pk=data.pop("finding"))
         return Response(Detail(ordering.order_for_finding(user_of(request), finding, **data)).data, 201)
+
+
+class Offer(APIView):
+    allow = {"GET": READERS, "POST": MANAGERS}
+
+    @extend_schema(responses=serializers.OfferSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """The components that the line's signed policy says to replace, and that no order has yet."""
+        line = get_object_or_404(lines_of(user_of(request)), pk=pk)
+        ids = offers.on_line(line).values_list("pk", flat=True)
+        return Response(
+            serializers.OfferSerializer({"components": ids, "due_date": offers.usual_due_date(line)}).data
+        )
+
+    @extend_schema(request=serializers.OfferSerializer, responses={201: Detail})
+    def post(self, request: Request, pk: int) -> Response:
+        """Order them, as one visit."""
+        line = get_object_or_404(lines_of(user_of(request)), pk=pk)
+        made = offers.order(user_of(request), line, **validated(serializers.OfferSerializer, request.data))
+        return Response(Detail(made).data, 201)
 
 
 class WorkOrderDetail(APIView):

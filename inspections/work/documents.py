@@ -88,7 +88,7 @@ def _facts(order: WorkOrder) -> list[tuple[str, object]]:
         (_("Due"), order.due_date),
         (_("State"), str(order.get_state_display())),
         (_("Ordered by"), f"{order.created_by}, {timezone.localdate(order.created_at)}"),
-        (_("Basis"), _("Urgent finding") if order.finding_id else _("Report R-%d") % order.report_id),
+        (_("Basis"), _basis(order)),
         (_("Municipality"), line.municipality),
         (_("Printed"), timezone.localdate()),
     ]
@@ -138,3 +138,9 @@ def _table(found: list[Site]) -> style.Flowable:
         if site.climbing_ban:
             colours.append(("BACKGROUND", (0, r), (-1, r), style.RISK["red"]))
     return style.table(rows, (1.3, 1.6, 3.4, 1.1), 4, colours)
+
+
+def _basis(order: WorkOrder) -> str:
+    if order.finding_id:
+        return _("Urgent finding")
+    return _("Report R-%d") % order.report_id if order.report_id else _("The line's policy")

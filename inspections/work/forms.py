@@ -16,21 +16,24 @@ def _text(label: Any, required: bool) -> forms.CharField:
     )
 
 
-class FindingOrderForm(forms.Form):
+class OrderForm(forms.Form):
+    due_date = DateField(label=_("Due"))
+    description = _text(_("Description for the contractor"), False)
+
+
+class FindingOrderForm(OrderForm):
+    field_order = ["kinds"]
     kinds = forms.MultipleChoiceField(
         label=_("Replace"), choices=Kind.choices, required=False, widget=forms.CheckboxSelectMultiple
     )
-    due_date = DateField(label=_("Due"))
-    description = _text(_("Description for the contractor"), False)
 
 
 class _Versioned(forms.Form):
     version = forms.IntegerField(widget=forms.HiddenInput)
 
 
-class ChangeForm(_Versioned):
-    due_date = DateField(label=_("Due"))
-    description = _text(_("Description for the contractor"), False)
+class ChangeForm(_Versioned, OrderForm):
+    pass
 
 
 class CancelForm(_Versioned):

@@ -9,7 +9,7 @@ from inspections.register.models import Component, Line
 
 
 class WorkOrder(models.Model):
-    """One step of a signed decision, or the answer to an urgent finding."""
+    """One step of a signed decision, what a signed policy calls for, or the answer to an urgent finding."""
 
     class State(models.TextChoices):
         OPEN = "open", _("Open")

@@ -62,7 +62,7 @@ def order_for_finding(
     order = WorkOrder(
         line_id=finding.pole.line_id,
         finding=finding,
-        due_date=_checked(due_date or timezone.localdate() + URGENT_WITHIN),
+        due_date=checked_due_date(due_date or timezone.localdate() + URGENT_WITHIN),
         description=description,
         new_materials=parameters.company().new_materials,
         created_by=by,
@@ -82,7 +82,7 @@ def change(
 ) -> None:
     lock_open(order, version)
     if due_date and due_date != order.due_date:
-        order.due_date = _checked(due_date)
+        order.due_date = checked_due_date(due_date)
     if description is not None:
         order.description = description.strip()
     audit.save(by, order)
@@ -132,7 +132,7 @@ def share_out(order: WorkOrder) -> None:
     Item.objects.filter(pk__in=winners.values()).update(state=Item.State.ORDERED)
 
 
-def _checked(due_date: datetime.date) -> datetime.date:
+def checked_due_date(due_date: datetime.date) -> datetime.date:
     today = timezone.localdate()
     if not today <= due_date <= today + _LATEST:
         raise Refusal("invalid", _("The due date must be from today to 100 years ahead."), field="due_date")

@@ -53,6 +53,14 @@ class FindingOrderSerializer(serializers.Serializer[Any]):
     description = serializers.CharField(max_length=4000, allow_blank=True, required=False)
 
 
+class OfferSerializer(serializers.Serializer[Any]):
+    components = serializers.ListField(child=serializers.IntegerField(), read_only=True)
+    due_date = serializers.DateField(
+        required=False, help_text="By default in a year, or a week with a grade 5."
+    )
+    description = serializers.CharField(max_length=4000, allow_blank=True, required=False, write_only=True)
+
+
 class WorkOrderChangeSerializer(serializers.Serializer[Any]):
     due_date = serializers.DateField(required=False)
     description = serializers.CharField(max_length=4000, allow_blank=True, required=False)

@@ -6,6 +6,7 @@ from inspections.work import views
 pages = [
     path("work-orders", views.order_list, name="work_orders"),
     path("work-orders/new", views.new_order, name="work_order_new"),
+    path("lines/<int:pk>/offer", views.offer, name="work_offer"),
     path("work-orders/<int:pk>", views.order_page, name="work_order"),
     path("work-orders/<int:pk>/complete", views.complete, name="work_order_complete"),
     path("work-orders/<int:pk>/change", views.change, name="work_order_change"),
@@ -13,6 +14,7 @@ pages = [
 ]
 api = [
     path("work-orders", endpoints.WorkOrderList.as_view(), name="work_orders"),
+    path("lines/<int:pk>/offer", endpoints.Offer.as_view(), name="work_offer"),
     path("work-orders/<int:pk>", endpoints.WorkOrderDetail.as_view(), name="work_order"),
     path("work-orders/<int:pk>/complete", endpoints.Complete.as_view(), name="work_order_complete"),
     path("work-orders/<int:pk>/cancel", endpoints.Cancel.as_view(), name="work_order_cancel"),

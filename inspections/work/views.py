@@ -10,10 +10,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from inspections.accounts.access import OFFICE, page, user_of
+from inspections.base.errors import Refusal
 from inspections.base.forms import search_text, showing_refusals
 from inspections.fieldwork.permissions import findings_of
 from inspections.register.models import Kind
-from inspections.work import completing, forms, ordering, sites
+from inspections.register.permissions import lines_of
+from inspections.work import completing, forms, offers, ordering, sites
 from inspections.work.attention import late_orders
 from inspections.work.models import Item, WorkOrder
 from inspections.work.permissions import MANAGERS, may_manage, orders_of
@@ -37,7 +39,25 @@ def order_list(request: HttpRequest) -> HttpResponse:
         done=Count("items", filter=Q(items__state=Item.State.REPLACED)),
     ).order_by(*(("due_date", "id") if state in ("open", "late") else ("-id",)))
     shown = Paginator(orders, 50).get_page(request.GET.get("page"))
-    return render(request, "work/list.html", {"page": shown, "states": states, "state": state, "q": text})
+    offered = list(offers.by_line(user))
+    context = {"page": shown, "states": states, "state": state, "q": text}
+    return render(request, "work/list.html", context | {"offers": offered[:50], "total": len(offered)})
+
+
+@page(*OFFICE)
+def offer(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    line, editable = get_object_or_404(lines_of(user), pk=pk), may_manage(user)
+    if request.method == "POST" and not editable:
+        raise Refusal("permission_denied", _("Your role does not allow this."), status=403)
+    form = forms.OrderForm(request.POST or None, initial={"due_date": offers.usual_due_date(line)})
+    if form.is_valid():
+        with showing_refusals(form):
+            return redirect(offers.order(user, line, **form.cleaned_data))
+    shown = Paginator(offers.on_line(line), POLES_A_PAGE).get_page(request.GET.get("page"))
+    return render(
+        request, "work/offer.html", {"line": line, "form": form, "page": shown, "editable": editable}
+    )
 
 
 @page(*OFFICE)

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from reliability import advice
 from reliability.case import Ageing, Alternative, Case, Step
@@ -15,6 +15,7 @@ from reliability.method import Trial
 from reliability.sensitivity import turning_point
 from reliability.sentences import Statement, say
 
+Part = TypeVar("Part", bound=Any)
 _IN_THE_FORECAST = ("failure_factor", "ageing", "survey_finds", "patrol_finds", "line_spread")
 # The most that a case allows, for the figures that a doubling can take past it.
 _HIGHEST = {"survey_finds": 1, "patrol_finds": 1, "line_spread": 3, "economy.discount_rate": 1}
@@ -114,7 +115,7 @@ def _scaled(case: Case, name: str, factor: float, kinds: Collection[ModelledKind
     return replace(case, alternatives=tuple(alternatives))
 
 
-def _times(part: Any, key: str, factor: float) -> Any:
+def _times(part: Part, key: str, factor: float) -> Part:
     return part if getattr(part, key) is None else replace(part, **{key: getattr(part, key) * factor})
 
 

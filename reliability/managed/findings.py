@@ -32,6 +32,7 @@ def findings(trial: Trial, forecast: exact.Forecast, prices_turn: list[dict[str,
         reasons=[*_safer(trial, found), *_turns(trial, prices_turn)],
         warnings=[*warnings, *(say("cable_does_not_age", name=advice.label(a)) for a in cables)],
         line={
+            "rough": True,
             "pace": {kind: own.z for kind, own in pace.items()},
             "ageing": [
                 {"kind": kind, "material": material, "graded": own.graded, "shape": ageing.shape}

@@ -73,12 +73,8 @@ class Managed(Method):
                     "five_year_failure": float(own[: int(BAND_YEARS) + 1, FAILED].sum()),
                     "remaining_life": prospects[place].years_to_grade_5,
                 }
-        return [
-            rows[place] | {key: float(each * c.count) for key, each in amounts[place].items()}
-            if (place := places.place_of(c, upkeep.upkeep_of(case), pace))
-            else {}
-            for c in case.components
-        ]
+        each = ((places.place_of(c, upkeep.upkeep_of(case), pace), c.count) for c in case.components)
+        return [rows[p] | {key: float(n * v) for key, v in amounts[p].items()} if p else {} for p, n in each]
 
     def inputs(self, trial: Trial) -> list[Input]:
         def theta(factor: float) -> Choice:

@@ -59,3 +59,15 @@ def _explained(ageing: Ageing, age: float, spread: float) -> Floats:
     """The chance of each grade by ageing, at each pace of the grid."""
     rates = np.exp(spread * _DEVIATIONS)[:, None] * rates_of(ageing)
     return (1 - STRAY_GRADES) * standing(rates, ageing.shape, age)
+
+
+@functools.lru_cache(maxsize=8192)
+def grades_at(ageing: Ageing, age: float, spread: float) -> Floats:
+    """The chance of each grade at an age, on a line whose pace is not known."""
+    return np.asarray(np.average(_explained(ageing, age, spread), 0, np.exp(-(_DEVIATIONS**2) / 2))) + _STRAY
+
+
+def is_stray(ageing: Ageing, age: float, spread: float, grade: int) -> bool:
+    """Whether lightning, woodpeckers and slips explain so good or bad a grade better than ageing does."""
+    by_ageing = grades_at(ageing, age, spread) - _STRAY
+    return bool(min(by_ageing[:grade].sum(), by_ageing[grade - 1 :].sum()) < _STRAY)

@@ -65,7 +65,8 @@ def grades_ahead(places: Sequence[Place], years: Floats) -> Floats:
 
 
 def prospects(places: Sequence[Place]) -> dict[Place, Prospect]:
-    found, wanted = {}, list(dict.fromkeys(places))
+    found: dict[Place, Prospect] = {}
+    wanted = list(dict.fromkeys(places))
     for first in range(0, len(wanted), _AT_A_TIME):
         some = wanted[first : first + _AT_A_TIME]
         distinct, which = _distinct(some)

@@ -167,7 +167,8 @@ class _Tally:
 def _tenures(case: Case, block: Block) -> Iterator[tuple[bool, Indices, Limits]]:
     """Today's components, then those that any alternative puts up in one year: whether they are today's,
     a row of their table for each, and who has them for how long."""
-    alike, never = defaultdict(list), 2 * case.economy.horizon_years
+    alike: dict[tuple[tuple[tuple[int | None, int], ...], ...], list[int]] = defaultdict(list)
+    never = 2 * case.economy.horizon_years
     for grade in dict.fromkeys(place.grade for place in block.places):
         spells = tuple(tuple(_spells(a, block, grade, never)) for a in case.alternatives)
         alike[spells] += [row for row, place in enumerate(block.places) if place.grade == grade]

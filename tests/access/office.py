@@ -15,6 +15,8 @@ ROUTES = [
     Route("settings", "GET", OFFICE, outsider=True),
     Route("settings_section", "GET", OFFICE, ("=prices",), outsider=True),
     Route("settings_section", "POST", "admin", ("=prices",)),
+    Route("settings_method", "GET", "admin"),
+    Route("settings_method", "POST", "admin"),
     Route("material_new", "POST", "admin"),
     Route("parameter_versions", "GET", OFFICE, outsider=True),
     Route("audit_log", "GET", "admin"),

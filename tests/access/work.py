@@ -6,6 +6,10 @@ ORDER = ("work_order",)
 ROUTES = [
     Route("work_orders", "GET", OFFICE, outsider=True, needs=ORDER),
     Route("work_order_new", "GET", MANAGERS, outsider=True),
+    Route("work_offer", "GET", OFFICE, ("line",)),
+    Route("work_offer", "POST", MANAGERS, ("line",)),
+    Route("api:work_offer", "GET", READERS, ("line",)),
+    Route("api:work_offer", "POST", MANAGERS, ("line",)),
     Route("work_order", "GET", OFFICE, ORDER),
     Route("work_order_complete", "POST", MANAGERS, ORDER),
     Route("work_order_change", "POST", MANAGERS, ORDER),

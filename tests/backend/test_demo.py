@@ -24,8 +24,9 @@ def demo(tmp_path_factory):
 def test_the_demo_prints_the_decision_and_how_to_get_in(demo):
     output = demo.process.log.read_text()
     for wanted in (
-        "Recommendation: A2",
-        "1,241,488",
+        "Recommendation: A3",
+        "Method: managed",
+        "1,510,000",
         demo.facts["report"],
         demo.facts["url"],
         demo.facts["logins"]["head"]["password"],
@@ -47,7 +48,12 @@ def test_the_demos_costs_equal_those_of_the_case_file(demo):
     with Path(demo.facts["report"]).open("rb") as file:
         attached = PdfFileReader(file).root["/Names"]["/EmbeddedFiles"]["/Names"]
         result = json.loads(attached[attached.index("result.json") + 1]["/EF"]["/F"].data)
-    wanted = reliability.expected(reliability.parse_case(example()))
+        attached_case = attached[attached.index("case.json") + 1]["/EF"]["/F"].data
+    case = example("managed/skrastadvarden")
+    # The demo's work is priced by the unit costs, which take in the foundations and the visit.
+    case["alternatives"] = json.loads(attached_case)["alternatives"]
+    assert [a["steps"][0]["investment"] for a in case["alternatives"][1:3]] == [438_000, 1_342_000]
+    wanted = reliability.expected(reliability.parse_case(case))
     assert {a["id"]: a["expected"] for a in result["alternatives"]} == {
         k: pytest.approx(c.summary()) for k, c in wanted.items()
     }
@@ -88,7 +94,7 @@ def test_one_demo_runs_at_a_time_and_ctrl_c_leaves_nothing_so_that_the_next_work
     assert demo.process.returncode == 0
     again = demo.run("demo", "--exit", "--port", 0)
     assert (again.returncode, again.stderr) == (0, "")
-    assert "Recommendation: A2" in again.stdout
+    assert "Recommendation: A3" in again.stdout
 
 
 def test_the_demo_refuses_a_database_with_real_data(tmp_path):

@@ -5,6 +5,7 @@ from django import template
 from django.utils.translation import gettext as _
 
 from inspections.base.tags import number
+from reliability import showing
 
 register = template.Library()
 
@@ -15,6 +16,11 @@ def alternative_name(alternative: Mapping[str, Any]) -> str:
 
 
 @register.filter
+def amount(value: float | None, result: Mapping[str, Any]) -> str:
+    return number(showing.amount(value, result) if isinstance(value, int | float) else None)
+
+
+@register.filter
 def headline(result: Mapping[str, Any]) -> str:
     """A result in one plain sentence."""
     rows = result["alternatives"]
@@ -22,7 +28,7 @@ def headline(result: Mapping[str, Any]) -> str:
     if chosen is None:
         return _("None of the alternatives is admissible, so none can be recommended.")
     saving = rows[0]["expected"]["total"] - chosen["expected"]["total"]
-    amount = chosen["expected"]["total"] if chosen is rows[0] else abs(saving)
+    value = chosen["expected"]["total"] if chosen is rows[0] else abs(saving)
     if chosen is rows[0]:
         text = _("“%(name)s” is recommended, at an expected cost of %(amount)s over %(years)d years.")
     elif saving >= 0:
@@ -43,7 +49,7 @@ def headline(result: Mapping[str, Any]) -> str:
     return text % {
         "name": chosen["name"] or chosen["id"],
         "baseline": rows[0]["name"] or rows[0]["id"],
-        "amount": f"{number(amount)}\N{NO-BREAK SPACE}{result['currency']}",
+        "amount": f"{amount(value, result)}\N{NO-BREAK SPACE}{result['currency']}",
         "years": len(chosen["failures_by_year"]),
     }
 

@@ -13,6 +13,7 @@ from inspections.accounts.models import User
 from inspections.exchange.sources.features import Collection, Feature, point
 from inspections.exchange.upsert.lines import FIGURES, TEXTS
 from inspections.exchange.upsert.poles import MATERIALS, YEARS
+from inspections.fieldwork import ageing
 from inspections.fieldwork.findings import bans
 from inspections.fieldwork.standing import Standing
 from inspections.register import courses, parameters
@@ -28,12 +29,17 @@ _OUTLOOK = {
     "failure_probability_5y": float,  # that at least one component wears out
     "remaining_life": float,  # the shortest mean, in years
 }
+_AGEING = {
+    "years_to_grade_5": float,  # the shortest mean
+    "grade_5_within_5_years": float,  # the chance, for at least one component
+}
 _DECISION = {"decision": str, "decision_name": str, "decided_on": datetime.date, "report": int}
 _MATERIALS = {kind: MATERIALS[kind] for kind in ("pole", "crossarm", "insulator", "conductor")}
 _OTHER_YEARS = {kind: name for kind, name in YEARS.items() if kind != "pole"}
 
 
 class _Part(NamedTuple):
+    id: int
     line: int
     pole: int
     kind: str
@@ -48,17 +54,22 @@ class _Part(NamedTuple):
 class _Outlook:
     """Most components share their age and grade with many others, so each life is worked out once."""
 
-    def __init__(self) -> None:
+    def __init__(self, line_ids: set[int], wanted: Iterable[_Part]) -> None:
         self.company, self.year = parameters.company(), timezone.localdate().year
+        placed = ageing.on_lines(line_ids, self.company, self.year)
+        self.ahead = ageing.prospects({part.id: placed[part.id] for part in wanted if part.id in placed})
         self.known: dict[tuple[Any, ...], tuple[float, float]] = {}
 
     def of(self, parts: list[_Part]) -> dict[str, Any]:
         lives = [self._life(part) for part in parts if part.kind != "foundation"]
+        ahead = [self.ahead[part.id] for part in parts if part.id in self.ahead]
         return {
             "worst_grade": max((part.grade for part in parts if part.grade), default=None),
             "graded_on": max((part.graded_on for part in parts if part.graded_on), default=None),
             "failure_probability_5y": round(1 - math.prod(1 - p for p, _ in lives), 6) if lives else None,
             "remaining_life": round(min(mean for _, mean in lives), 1) if lives else None,
+            "years_to_grade_5": round(min(years for years, _ in ahead), 1) if ahead else None,
+            "grade_5_within_5_years": round(1 - math.prod(1 - p for _, p in ahead), 6) if ahead else None,
         }
 
     def _life(self, part: _Part) -> tuple[float, float]:
@@ -72,7 +83,7 @@ class _Outlook:
 
 def _parts(which: Q) -> Iterator[_Part]:
     rows = Component.objects.filter(which, removed_on=None).values_list(
-        "pole__line", "pole", "kind", "material", "material_assumed", "installed_year", "year_assumed",
+        "id", "pole__line", "pole", "kind", "material", "material_assumed", "installed_year", "year_assumed",
         "condition__grade", "condition__survey__date",
     )  # fmt: skip
     return map(_Part._make, rows)
@@ -105,7 +116,9 @@ def _poles(ids: list[int]) -> Iterator[Feature]:
     ordered = Item.objects.filter(component__pole__in=ids, state=Item.State.ORDERED)
     due = dict(ordered.values_list("component__pole").annotate(Min("order__due_date")))
     banned = bans.among(ids)
-    outlook, decided = _Outlook(), decisions(pole["line"] for pole in poles)
+    lines = {pole["line"] for pole in poles}
+    outlook = _Outlook(lines, (part for here in parts.values() for part in here.values()))
+    decided = decisions(lines)
     for pole in poles:
         here = parts[pole["pk"]]
         values = {name: pole[name] for name in own} | _years_and_materials(here) | decided[pole["line"]]
@@ -133,7 +146,8 @@ def _lines(ids: list[int]) -> Iterator[Feature]:
     parts: dict[int, list[_Part]] = defaultdict(list)
     for part in _parts(Q(pole__line__in=ids, pole__retired_on=None)):
         parts[part.line].append(part)
-    outlook, decided, geometries = _Outlook(), decisions(ids), courses.geometries(ids)
+    outlook = _Outlook(set(ids), (part for here in parts.values() for part in here))
+    decided, geometries = decisions(ids), courses.geometries(ids)
     named = {"line": "nis_id", "department": "department__name", "parent": "parent__nis_id"}
     named |= {name: name for name in ("name", *TEXTS, *FIGURES, "next_survey")}
     lines: Any = Line.objects.filter(pk__in=ids).values("pk", "retired_on", "course__drawn", *named.values())
@@ -167,7 +181,8 @@ POLES = Collection(
     | {f"{kind}_grade": int for kind in KINDS}
     | _OUTLOOK
     | _DECISION
-    | {"replace_by": datetime.date, "climbing_ban": bool},
+    | {"replace_by": datetime.date, "climbing_ban": bool}
+    | _AGEING,
     "Point",
     _visible_poles,
     _poles,
@@ -178,7 +193,8 @@ LINES = Collection(
     | {"year_built": int, "retired": bool, "drawn": bool, "next_survey": datetime.date, "poles": int}
     | {f"grade_{grade}": int for grade in range(1, 6)}
     | _OUTLOOK
-    | _DECISION,
+    | _DECISION
+    | _AGEING,
     "MultiLineString",
     _visible_lines,
     _lines,

@@ -24,7 +24,7 @@ class Form(HTMLParser):
         elif tag == "option" and ("selected" in given or self.inside[1] not in self.values):
             self.values[self.inside[1]] = given["value"]
         elif tag == "input" and (given["type"] not in ("checkbox", "radio") or "checked" in given):
-            self.values[given["name"]] = given.get("value", "")
+            self.values[given["name"]] = given.get("value", "on" if given["type"] == "checkbox" else "")
 
     def handle_data(self, data):
         if self.inside and self.inside[0] == "textarea":

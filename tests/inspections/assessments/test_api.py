@@ -9,6 +9,7 @@ from tests.fixtures.base import run_jobs
 from tests.inspections.assessments.pages import stored
 
 
+@pytest.mark.usefixtures("conditional")
 def test_the_api_goes_the_same_way_as_the_pages(engineer, head, graded_line):
     api = api_as(engineer)
     url = f"/api/v1/assessments/{api.post('/api/v1/assessments', {'line': graded_line.pk}).json()['id']}"

@@ -26,6 +26,7 @@ def mode(user, assessment, index):
     return open_form(user, assessment, f"failure-modes/{rows.mode_keys(stored(assessment))[index]}")
 
 
+@pytest.mark.usefixtures("conditional")
 def test_figures_take_typed_numbers_and_an_emptied_one_is_inherited_again(colleague, assessment):
     typed = {
         "economy-discount_rate": "6,25",
@@ -42,14 +43,15 @@ def test_figures_take_typed_numbers_and_an_emptied_one_is_inherited_again(collea
     assert (case(assessment).economy.discount_rate, case(assessment).outage.share) == (0.0656, None)
 
 
+@pytest.mark.usefixtures("conditional")
 def test_the_figures_say_whose_they_are(head, assessment, line):
     line.cens_own_per_hour = 1505
     line.save()
     groups = open_form(head, assessment, "figures").response.context["form"].groups()
     shown = {row.field.name: (row.inherited, row.source) for *_, group in groups for row in group}
     assert shown["operation-cens_own_per_hour"] == ("1 505", "The line's")
-    assert shown["economy-discount_rate"] == ("6.56", "The company's")
-    assert shown["run-method"] == ("Conditional", "Default")
+    assert shown["economy-discount_rate"] == ("6.56", "Stolpe's default")
+    assert shown["run-method"] == ("Conditional", "Stolpe's default")
 
 
 @pytest.mark.parametrize(
@@ -60,6 +62,7 @@ def test_the_figures_say_whose_they_are(head, assessment, line):
         ({"as_of": "2001-01-01"}, "cannot be assessed as of 2001"),
     ],
 )
+@pytest.mark.usefixtures("conditional")
 def test_refused_figures_are_explained_and_kept(engineer, assessment, typed, said):
     again = open_form(engineer, assessment, "figures").refused(typed | {"economy-inflation": "2,5"})
     assert said in again.text
@@ -82,6 +85,7 @@ def test_saving_forms_untouched_changes_no_figure(engineer, colleague, assessmen
     assert case(assessment) == before
 
 
+@pytest.mark.usefixtures("conditional")
 def test_an_alternative_takes_any_number_of_steps_in_year_order(engineer, assessment):
     form = open_form(engineer, assessment, "alternatives/new?template=staged")
     third = {"step-2-year": "5", "step-2-pole": "3", "step-2-crossarm": "0", "step-2-loss_kwh": "700"}
@@ -109,6 +113,7 @@ def test_an_alternative_takes_any_number_of_steps_in_year_order(engineer, assess
         ("staged", {"name": "bell \a"}, "no control characters"),
     ],
 )
+@pytest.mark.usefixtures("conditional")
 def test_an_incomplete_alternative_is_refused_every_time(engineer, assessment, template, typed, said):
     again = open_form(engineer, assessment, f"alternatives/new?template={template}").refused(typed)
     assert said in again.text

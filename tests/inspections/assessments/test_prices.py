@@ -4,6 +4,7 @@ import pytest
 
 from inspections.assessments import alternatives, workflows
 from inspections.assessments.basis import Basis
+from inspections.assessments.pricing import Pricing
 from inspections.faults.models import LineRate
 from inspections.fieldwork import standing
 from inspections.register import parameters
@@ -12,6 +13,8 @@ from reliability import defaults
 from tests.fixtures.assessments import INPUTS
 from tests.fixtures.fieldwork import observation, push
 from tests.inspections.assessments.pages import read
+
+pytestmark = pytest.mark.usefixtures("conditional")
 
 
 def prices(assessment):
@@ -30,7 +33,7 @@ def test_the_pure_prefill_gives_an_assessments_case(engineer, graded_line, djang
     case = Basis(workflows.start(engineer, graded_line)).case
     components, costs = standing.on_line(graded_line.pk), parameters.company().unit_costs
     with django_assert_num_queries(0):
-        prefilled = alternatives.prefilled(components, case.length_km, costs)
+        prefilled = Pricing(components, case.length_km, costs).priced(alternatives.unpriced())
     assert prefilled[1]["steps"][0]["investment"] == 38_000
     assert Basis(workflows.create(engineer, graded_line, {"alternatives": prefilled})).case == case
 

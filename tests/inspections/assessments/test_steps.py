@@ -114,7 +114,7 @@ def test_the_charts_hold_the_results_own_figures():
     totals = [row["expected"]["total"] for row in result["alternatives"]]
     assert widths == pytest.approx([100 * total / max(totals) for total in totals], abs=0.03)
     costs = [row["cost"] for row in result["components"]]
-    assert [costs[row["id"]] for row in drawn["costliest"]] == sorted(costs, reverse=True)[:10]
+    assert [costs[row["poles"][0][0]] for row in drawn["costliest"]] == sorted(costs, reverse=True)[:10]
 
 
 def test_the_sentence_on_top_is_honest_about_a_dearer_choice():
@@ -140,6 +140,7 @@ def test_unusual_cases_show_in_both_languages(engineer, graded_line, inputs, sai
         assert "Vurdering av Bjørkelia" in client.get(f"/assessments/{assessment.pk}/{step}").content.decode()
 
 
+@pytest.mark.usefixtures("conditional")
 def test_a_draft_that_no_longer_fits_says_why_and_can_be_mended(admin, engineer, assessment):
     open_form(engineer, assessment, "alternatives/new?template=staged").save()
     parameters.change(admin, {"economy": {"horizon_years": 5}})

@@ -96,6 +96,7 @@ def test_spares_show_a_storm(api, line):
     assert api.get("/api/v1/faults/spares?target=nan").status_code == 400
 
 
+@pytest.mark.usefixtures("conditional")
 def test_a_lines_coming_year_costs_what_the_engine_gives_for_one_year(api, graded_line):
     line, free = (
         graded_line,

@@ -52,6 +52,7 @@ def test_lines_are_found_by_name_pole_and_state(page, graded_line, department, q
     assert list(page.get(f"/lines?{query}").context["page"]) == [graded_line]
 
 
+@pytest.mark.usefixtures("conditional")
 def test_a_components_page_shows_its_survival_before_and_after_its_grade(
     page, line, inspector, tablet, pole, component
 ):

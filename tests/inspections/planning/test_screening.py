@@ -30,6 +30,7 @@ def stale():
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.usefixtures("conditional")
 def test_a_lines_screening_equals_its_own_assessment(seed, engineer, department):
     chance = random.Random(seed)
     changes = {

@@ -30,6 +30,7 @@ def keep(pdf, name):
     return pdf
 
 
+@pytest.mark.usefixtures("conditional")
 def test_page_one_stands_alone_and_the_rest_follows_in_order(head, engineer, inspector, line, survey, tablet):
     Line.objects.update(name=SAMI, station="Guovdageaidnu", feeder=HOSTILE)
     Component.objects.filter(kind="pole").update(year_assumed=True, installed_year=1955)
@@ -106,6 +107,7 @@ def test_the_longest_texts_neither_break_the_report_nor_spill_page_one(
     assert "Main reasons" in found[0] and "Map" in found[1] and "Limits of the method" in " ".join(found)
 
 
+@pytest.mark.usefixtures("conditional")
 def test_the_head_and_page_one_are_told_of_every_gap_in_the_data(
     client, head, engineer, line, survey, tablet, pole
 ):

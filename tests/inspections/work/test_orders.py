@@ -58,6 +58,7 @@ def renewal(head, engineer, graded_line):
     return order
 
 
+@pytest.mark.usefixtures("conditional")
 def test_each_step_with_work_gets_an_order_due_in_its_year(head, engineer, graded_line):
     steps = [
         step(0, [{"from_grade": 5}]),

@@ -1,0 +1,56 @@
+"""The page that says what a switch of method would change, and makes it."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from inspections.accounts.access import ADMIN, page, user_of
+from inspections.assessments import alternatives, switching
+from inspections.base.editing import version_field
+from inspections.register import parameters
+from inspections.register.models import Line
+
+
+class _SwitchForm(forms.Form):
+    version = version_field()
+
+
+@page(ADMIN)
+def method(request: HttpRequest) -> HttpResponse:
+    version, form = parameters.current(), _SwitchForm(request.POST)
+    if "compare" in request.POST:
+        switching.compare(user_of(request))
+    elif "switch" in request.POST and form.is_valid():
+        changes = {"method": switching.other_method(version)}
+        saved = parameters.change(user_of(request), changes, version=form.cleaned_data["version"])
+        messages.success(request, _("Saved as version %d. Stored results are unchanged.") % saved.version)
+    if request.method == "POST":
+        return redirect("settings_method")
+    comparison = switching.latest()
+    context: dict[str, Any] = {
+        "company": parameters.company(version),
+        "version": version.pk,
+        "outdated": switching.outdated_by_a_switch(),
+        "comparison": comparison,
+    }
+    if comparison and comparison.lines is not None:
+        context |= _compared(request, switching.summary(comparison))
+    return render(request, "office/method.html", context)
+
+
+def _compared(request: HttpRequest, summary: dict[str, Any]) -> dict[str, Any]:
+    names: dict[Any, str] = {**alternatives.names(), None: _("No admissible alternative")}
+    shown = Paginator(summary["changed"], 50).get_page(request.GET.get("page"))
+    lines = Line.objects.in_bulk([line for line, *_advice in shown])
+    counts = ((name, [side[key] for side in summary["advised"]]) for key, name in names.items())
+    return {
+        "summary": summary,
+        "advised": [(name, both) for name, both in counts if any(both)],
+        "page": shown,
+        "changed": [(lines[pk], names[was.alternative], names[now.alternative]) for pk, was, now in shown],
+    }
