@@ -11,6 +11,7 @@ import boto3
 import pytest
 
 from tests.crashes.installation import new_photo
+from tests.fixtures.basemaps import mbtiles, web_pixel
 from tests.servers import Server, free_port, listening
 from tests.stack import Stack, http, interrupt, wait_until
 from tests.tools import ROOT
@@ -38,6 +39,13 @@ def verify_its_report(stack, folder):
     assert (verdict["valid"], verdict["recalculation"]["agrees"]) == (True, True)
 
 
+def first_tile(tablet, api):
+    x, y = (int(pixel / 256) for pixel in web_pixel(15))
+    answer = tablet.get(f"{api}/basemap/{tablet.get(f'{api}/basemap').json()['map']['key']}/15/{x}/{y}")
+    assert answer.status_code == 200
+    return answer.content
+
+
 @pytest.fixture(scope="module")
 def taken(tmp_path_factory):
     """A backup of a demo on SQLite, taken while a tablet keeps pushing pairs of grades."""
@@ -45,6 +53,9 @@ def taken(tmp_path_factory):
     with Stack(folder / "home", services=False) as stack:
         _, facts = stack.demo()
         tablet, api, photo = http(facts["device_token"]), f"{facts['url']}/api/v1", new_photo()
+        loaded = stack.run("basemap", mbtiles(folder / "invented.mbtiles"), "--json")
+        assert json.loads(loaded.stdout)["tiles"] == 9
+        tile = first_tile(tablet, api)
         pulled = tablet.get(f"{api}/sync/pull").json()
         (survey,) = (change for change in pulled["changes"] if change["type"] == "assignment")
         item = {
@@ -79,6 +90,7 @@ def taken(tmp_path_factory):
         "cursor": pulled["cursor"],
         "item": item,
         "photo": photo,
+        "tile": tile,
     }
 
 
@@ -121,6 +133,12 @@ def test_a_backup_restores_whole_into_the_database_in_use_and_an_s3_bucket(taken
         wait_until(lambda: listening(port), "the web server")
         assert tablet.get(f"{api}/sync/pull", params={"cursor": taken["cursor"]}).json()["reset"] is True
         assert tablet.get(f"{api}/photos/{taken['item']['photos'][0]}").content == taken["photo"]
+        assert first_tile(tablet, api) == taken["tile"]
+
+        assert stack.run("basemap", mbtiles(tmp_path / "new.mbtiles", colour=(9, 9, 9))).stderr == ""
+        assert first_tile(tablet, api) != taken["tile"]
+        stored = client.list_objects_v2(Bucket="stolpe", Prefix="basemaps/", Delimiter="/")
+        assert len(stored["CommonPrefixes"]) == 1, "the old map is cleared away"
         pushed = tablet.post(f"{api}/sync/push", json={"items": [taken["item"] | {"id": str(uuid.uuid4())}]})
         assert pushed.json()["results"][0]["status"] == "accepted"
         assert tablet.get(f"http://127.0.0.1:{port}/readyz").status_code == 200
