@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import click
+from django.apps import apps
 from django.db import connections
 
 from backend import boot, home
@@ -132,7 +133,8 @@ def _tidily(*made: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        connections.close_all()
+        if apps.ready:  # not yet, where a restore was refused because Stolpe is running
+            connections.close_all()
         home.hand_back(*made)
 
 
