@@ -17,7 +17,11 @@ Indices = NDArray[np.intp]
 
 def outage_hours(rng: np.random.Generator, shape: float, scale_minutes: float, size: int) -> Singles:
     hours = rng.standard_exponential(size, dtype=np.float32)
-    hours **= 1 / shape
+    # Without AVX-512, a power takes twice as long as a logarithm and an exponential.
+    with np.errstate(divide="ignore"):
+        np.log(hours, out=hours)
+    hours *= 1 / shape
+    np.exp(hours, out=hours)
     hours *= scale_minutes / 60
     return hours
 
@@ -30,6 +34,8 @@ def random_faults(
     It is cut into layers at every rate that occurs, and an alternative feels the layers up to its own. For
     each layer: who feels it in each year, its faults as ``history * years + (year - 1)``, and their hours.
     """
+    if not rates.any():
+        return
     levels, size = np.union1d(rates, [0.0]), histories * rates.shape[1]
     for level, rate in zip(levels[1:], np.diff(levels), strict=True):
         cells = rng.integers(0, size, rng.poisson(rate * size))

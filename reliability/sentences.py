@@ -26,7 +26,7 @@ def sentence(statement: Mapping[str, Any], currency: str = "NOK", language: str 
     template = (
         sentences.get(f"{code}_one", sentences[code]) if statement.get("count") == 1 else sentences[code]
     )
-    return _Wording(currency, language, statement.get("rough", False)).vformat(template, (), statement)
+    return _Wording(currency, language, statement).vformat(template, (), statement)
 
 
 def word(key: str, language: str = "en") -> str:
@@ -60,17 +60,19 @@ def table(language: str) -> dict[str, Any]:
 
 
 class _Wording(string.Formatter):
-    def __init__(self, currency: str, language: str, rounds: bool) -> None:
-        self.currency, self.language, self.rounds = currency, language, rounds
+    def __init__(self, currency: str, language: str, statement: Mapping[str, Any]) -> None:
+        self.currency, self.language, self.statement = currency, language, statement
 
     def format_field(self, value: Any, format_spec: str) -> str:
         match format_spec:
             case "money":
-                return f"{number(rough(value) if self.rounds else value, 0, self.language)} {self.currency}"
+                shown = rough(value) if self.statement.get("rough") else value
+                return f"{number(shown, 0, self.language)} {self.currency}"
             case "whole":
                 return number(value, 0, self.language)
-            case "exact":
-                text = f"{value:,.15g}"
+            case "exact" | "given":
+                share = format_spec == "given" and self.statement.get("share")
+                text = f"{100 * value:,.12g}\N{NO-BREAK SPACE}%" if share else f"{value:,.15g}"
                 return text.replace(",", " ").replace(".", ",") if self.language == "nb" else text
             case "figure":
                 text = f"{value:.3g}" if value < 1000 else f"{value:.0f}"

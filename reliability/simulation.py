@@ -46,6 +46,9 @@ def simulate(
     """
     case = with_run(case, method, iterations, seed)
     check_work(case)
+    # Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise every batch hands
+    # its arrays back to the system, and mapping them anew takes a third of the time.
+    np.empty(2**24, np.uint8)
     price, rng = method_of(case).prices(case), np.random.default_rng(case.run.seed)
     by_chance, failures = method_of(case).draw(case, price, rng, progress or (lambda done: None))
     ids = tuple(alternative.id for alternative in case.alternatives)

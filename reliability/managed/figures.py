@@ -17,6 +17,13 @@ from reliability.sentences import Statement, say
 
 Part = TypeVar("Part", bound=Any)
 _IN_THE_FORECAST = ("failure_factor", "ageing", "survey_finds", "patrol_finds", "line_spread")
+_SHARES = (
+    "survey_finds",
+    "patrol_finds",
+    "economy.discount_rate",
+    "economy.inflation",
+    "economy.load_growth",
+)
 # The most that a case allows, for the figures that a doubling can take past it.
 _HIGHEST = {"survey_finds": 1, "patrol_finds": 1, "line_spread": 3, "economy.discount_rate": 1}
 
@@ -67,7 +74,13 @@ def _turns(trial: Trial, name: str, kinds: list[ModelledKind]) -> Iterator[State
             if used is None:
                 yield say("assumed_turns_together", **values)
             else:
-                yield say("assumed_turns", **values, used=used, value=float(f"{used * turn[0]:.3g}"))
+                yield say(
+                    "assumed_turns",
+                    **values,
+                    share=name in _SHARES,
+                    used=used,
+                    value=float(f"{used * turn[0]:.3g}"),
+                )
 
 
 def _value(case: Case, name: str, kinds: list[ModelledKind]) -> float | None:

@@ -4,13 +4,17 @@ Most components outlive the horizon, so each group's number of failures is drawn
 failures are given a time. Times are float32, which halves the cost and is exact to minutes.
 """
 
+import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from reliability.lifetime import Life
 from reliability.outages import Indices, Singles
+
+_CELLS = 2048
+_EDGES = np.minimum(np.arange(_CELLS + 1) / _CELLS, 1 - 2**-24).astype(np.float32)
 
 
 def failure_cells(
@@ -22,16 +26,27 @@ def failure_cells(
     """
     chance = life.failure_probability(span)
     row = np.repeat(np.arange(histories) * span, _binomial(rng, count, chance, histories))
-    time = _times_within(rng, life, span, chance, len(row))
-    chance = successor.failure_probability(span) if successor else 0.0
-    while len(row):
-        yield row + np.clip(time, 0, span - 1).astype(np.intp)
-        if successor is None:
-            return
+    if not len(row):
+        return
+    draws = rng.random(len(row), dtype=np.float32)
+    times = functools.partial(_times_within, life, span, chance)
+    cells = _years(times, draws, span)
+    cells += row
+    yield cells
+    if successor is None:
+        return
+    chance, time = successor.failure_probability(span), None
+    while True:
         # Only a successor that fails within a whole span can fail within what is left of it.
         again = rng.choice(len(row), rng.binomial(len(row), chance), replace=False, shuffle=False)
-        time = time[again] + _times_within(rng, successor, span, chance, len(again))
+        if not len(again):
+            return
+        time = times(draws[again]) if time is None else time[again]
+        time += _times_within(successor, span, chance, rng.random(len(again), dtype=np.float32))
         row, time = row[again][time < span], time[time < span]
+        if not len(row):
+            return
+        yield row + _whole(time, span)
 
 
 def _binomial(rng: np.random.Generator, count: int, chance: float, size: int) -> Indices:
@@ -41,12 +56,26 @@ def _binomial(rng: np.random.Generator, count: int, chance: float, size: int) ->
     return np.asarray((rng.random((count, size), dtype=np.float32) < chance).sum(axis=0))
 
 
-def _times_within(rng: np.random.Generator, life: Life, span: int, chance: float, size: int) -> Singles:
+def _years(times: Callable[[Singles], Singles], draws: Singles, span: int) -> Indices:
+    """The whole years before each draw's failure. Most are looked up, since logarithms and powers are slow
+    without AVX-512."""
+    if len(draws) < 4 * _CELLS:
+        return _whole(times(draws), span)
+    edges = _whole(times(_EDGES), span)
+    table = np.where(edges[:-1] == edges[1:], edges[:-1], -1)
+    years = table.take((draws * _CELLS).astype(np.intp))
+    between = np.flatnonzero(years < 0)
+    years[between] = _whole(times(draws[between]), span)
+    return years
+
+
+def _whole(times: Singles, span: int) -> Indices:
+    return np.clip(times, 0, span - 1).astype(np.intp)
+
+
+def _times_within(life: Life, span: int, chance: float, uniform: Singles) -> Singles:
     """Failure times given that they fall within ``span``, by inverting the cumulative hazard."""
-    draws = rng.random(size, dtype=np.float32)
-    if not size:
-        return draws
-    draws *= -chance
+    draws = uniform * np.float32(-chance)
     np.log1p(draws, out=draws)  # minus the hazard that is spent before the failure
     # Hazards are taken as fractions of the one at the end, which keeps them inside float32's range.
     end = life.age + span

@@ -6,6 +6,7 @@ matrix product. Alternatives that share components therefore share their draws.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -80,43 +81,57 @@ class Line:
             if yearly_hours is not None:
                 hours = cuts * yearly_hours.reshape(histories, -1)[:, years]
             per_failure, per_outage = felt * self.per_failure[years], felt * self.per_outage[:, years]
-            cost += per_failure @ failures.T + per_outage @ cuts.T
+            if cuts is failures:
+                cost += (per_failure + per_outage) @ failures.T
+            else:
+                cost += per_failure @ failures.T + per_outage @ cuts.T
             cost += (felt * self.per_hour[:, years]) @ hours.T
-            count[:, years] += felt * failures.sum(axis=0)
+            count[:, years] += felt * (np.ones(histories) @ failures)
         return cost, count
 
-    def _events(self, rng: np.random.Generator, histories: int) -> Iterator[tuple[slice, Floats, Floats]]:
+    def _events(self, rng: np.random.Generator, histories: int) -> Iterator[tuple[slice, Floats, "_Tally"]]:
         """For each source: its years, which alternatives feel it in each, and its tally."""
         for (start, ends, share), groups in self.pools.items():
             span = max(ends) - start
-            tally = np.zeros((3, histories * span))
+            tally = _Tally.empty(histories, span, share == 1)
             drawn = (c for g in groups for c in sampling.failure_cells(rng, *g, span, histories))
             for cells in _joined(drawn):
                 cuts = cells if share == 1 else cells[rng.random(len(cells), dtype=np.float32) < share]
-                _count(tally, cells, cuts, self._hours(rng, len(cuts)) if self.renews else None)
+                tally.add(cells, cuts, self._hours(rng, len(cuts)) if self.renews else None)
             felt = np.arange(start, start + span) < np.array(ends)[:, None]
-            yield slice(start, start + span), felt.astype(float), tally.reshape(3, histories, span)
+            yield slice(start, start + span), felt.astype(float), tally
 
         for feel, cells, hours in outages.random_faults(rng, self.case.outage, self.random_faults, histories):
-            tally = np.zeros((3, histories * self.horizon))
-            _count(tally, cells, cells, hours)
-            yield slice(None), feel.astype(float), tally.reshape(3, histories, -1)
+            tally = _Tally.empty(histories, self.horizon, True)
+            tally.add(cells, cells, hours)
+            yield slice(None), feel.astype(float), tally
 
     def _hours(self, rng: np.random.Generator, size: int) -> Singles:
         return outages.outage_hours(rng, self.case.outage.shape, self.case.outage.scale_minutes, size)
 
 
-def _count(tally: Floats, failures: Indices, cuts: Indices, hours: Singles | None) -> None:
-    """Add to the tally's three rows: failures, outages and outage hours in each cell."""
-    counted = np.bincount(failures, minlength=tally.shape[1])
-    tally[0] += counted
-    tally[1] += counted if cuts is failures else np.bincount(cuts, minlength=tally.shape[1])
-    if hours is not None:
-        tally[2] += np.bincount(cuts, hours, minlength=tally.shape[1])
+class _Tally(NamedTuple):
+    """By history and year. Where every failure cuts supply, the first two are one array."""
+
+    failures: Floats
+    cuts: Floats
+    hours: Floats
+
+    @classmethod
+    def empty(cls, histories: int, years: int, all_cut: bool) -> "_Tally":
+        failures = np.zeros((histories, years))
+        return cls(failures, failures if all_cut else np.zeros_like(failures), np.zeros_like(failures))
+
+    def add(self, failures: Indices, cuts: Indices, hours: Singles | None) -> None:
+        np.add.at(self.failures.ravel(), failures, 1.0)
+        if self.cuts is not self.failures:
+            np.add.at(self.cuts.ravel(), cuts, 1.0)
+        if hours is not None:
+            np.add.at(self.hours.ravel(), cuts, hours.astype(float))
 
 
 def _joined(arrays: Iterator[Indices]) -> Iterator[Indices]:
-    """The arrays joined into pieces of about a batch, since each count passes over every cell."""
+    """The arrays joined into pieces of about a batch, so that small groups share the cost of each call."""
     waiting: list[Indices] = []
     size = 0
     for array in arrays:

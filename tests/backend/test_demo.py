@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -26,7 +27,7 @@ def test_the_demo_prints_the_decision_and_how_to_get_in(demo):
     for wanted in (
         "Recommendation: A3",
         "Method: managed",
-        "1,510,000",
+        "1,520,000",
         demo.facts["report"],
         demo.facts["url"],
         demo.facts["logins"]["head"]["password"],
@@ -50,8 +51,13 @@ def test_the_demos_costs_equal_those_of_the_case_file(demo):
         result = json.loads(attached[attached.index("result.json") + 1]["/EF"]["/F"].data)
         attached_case = attached[attached.index("case.json") + 1]["/EF"]["/F"].data
     case = example("managed/skrastadvarden")
-    # The demo's work is priced by the unit costs, which take in the foundations and the visit.
-    case["alternatives"] = json.loads(attached_case)["alternatives"]
+    # The demo's work is priced by the unit costs, which take in the foundations and the visit, and its
+    # register says which poles people pass beneath.
+    given = json.loads(attached_case)
+    counts = Counter((c["kind"], c["grade"]) for c in given["components"] if c["kind"] != "foundation")
+    assert counts == {(c["kind"], c["grade"]): c["count"] for c in case["components"]}
+    case["alternatives"] = given["alternatives"]
+    case["components"] = given["components"]
     assert [a["steps"][0]["investment"] for a in case["alternatives"][1:3]] == [438_000, 1_342_000]
     wanted = reliability.expected(reliability.parse_case(case))
     assert {a["id"]: a["expected"] for a in result["alternatives"]} == {

@@ -6,19 +6,18 @@ from relife.stochastic_processes import RenewalProcess
 
 from reliability import expected, parse_case, simulate
 from tests.benchmarks.measuring import fastest, peak_megabytes
-from tests.reliability.cases import case_data, pole
+from tests.reliability.cases import case_data, example, pole
+from tests.reliability.managed.plain import plain_simulation
 
 COMPONENTS, HISTORIES, BATCH = 80, 10_000, 50
 CASE = case_data([pole(age=61)] * COMPONENTS, models={"pole": {"creosote": {"shape": 5, "scale": 75}}})
 
 
 def relife_failures():
-    """Each sample is one component's history, so a batch is 50 histories of the whole line."""
+    """relife's fastest call: 50 histories of the whole line at a time."""
     process, rng = RenewalProcess(Weibull(5, 1 / 75)), np.random.default_rng(1)
-    batches = (
-        sample_process(process, BATCH * COMPONENTS, (0, 20), a0=61.0, seed=rng)
-        for _ in range(HISTORIES // BATCH)
-    )
+    ages = np.full(COMPONENTS, 61.0)
+    batches = (sample_process(process, BATCH, (0, 20), a0=ages, seed=rng) for _ in range(HISTORIES // BATCH))
     return sum(np.count_nonzero(batch.events) for batch in batches) / HISTORIES
 
 
@@ -39,10 +38,20 @@ def test_simulate_is_thirty_times_as_fast_as_relife():
     assert theirs / ours >= 30
 
 
-def test_a_million_histories_stay_under_500_mb():
-    code = "import reliability as r; r.assess(r.load_case('examples/skrastadvarden.json'), iterations=10**6)"
+def test_managed_is_twenty_times_as_fast_as_stepping_through_the_years():
+    case = parse_case(example("managed/skrastadvarden"))
+    theirs, plain = fastest(lambda: plain_simulation(case, HISTORIES), 1)
+    ours, simulation = fastest(lambda: simulate(case, iterations=HISTORIES))
+    print(f"\nsimulate {ours * 1000:.0f} ms, year by year {theirs:.1f} s: {theirs / ours:.0f} times as fast")
+    for name, (totals, _first) in plain.items():
+        assert simulation.totals(name).mean() == pytest.approx(totals.mean(), rel=0.005)
+        assert simulation.totals(name).std() == pytest.approx(totals.std(), rel=0.05)
+    assert theirs / ours >= 20
+
+
+@pytest.mark.parametrize("name", ["skrastadvarden", "managed/skrastadvarden"])
+def test_a_million_histories_stay_under_500_mb(name):
+    code = f"import reliability as r; r.assess(r.load_case('examples/{name}.json'), iterations=10**6)"
     seconds, megabytes = fastest(lambda: peak_megabytes(code), 1)
-    print(
-        f"\na million histories of Skråstadvarden's three alternatives: {seconds:.1f} s, {megabytes:.0f} MB"
-    )
+    print(f"\na million histories of {name}: {seconds:.1f} s, {megabytes:.0f} MB")
     assert megabytes < 500

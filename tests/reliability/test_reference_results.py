@@ -96,3 +96,13 @@ def test_recommendations(name, chosen, provisional, baseline_admissible):
         provisional,
     )
     assert result["alternatives"][0]["admissible"] is baseline_admissible
+
+
+@pytest.mark.parametrize(("name", "method"), RUNS)
+def test_a_case_that_names_no_method_gives_what_the_first_release_gave(name, method):
+    """The same seed still draws the same histories, but for rounding."""
+    released = json.loads((ROOT / "tests" / "data" / "released-results.json").read_text())[f"{name} {method}"]
+    result = assess(parse_case(example(name)), method=None if method == "conditional" else method)
+    assert result["recommendation"]["reasons"] == released["reasons"]
+    assert [a["simulated"]["sd"] for a in result["alternatives"]] == pytest.approx(released["sd"], rel=1e-4)
+    assert not {"upkeep", "replace_from_grade"} & {*result["case"], *result["case"]["operation"]}

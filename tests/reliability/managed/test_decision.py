@@ -65,6 +65,7 @@ def test_an_assumed_figure_that_can_turn_it_makes_it_provisional_until_it_is_ent
     assert "visit_cost" not in skrastadvarden["case"]["upkeep"]["assumed"]
     (turn,), data = said(skrastadvarden, "assumed_turns"), example("managed/skrastadvarden")
     assert (turn["figure"], turn["used"]) == ("figure.survey_finds", 0.9)
+    assert "default of 90\N{NO-BREAK SPACE}% is used" in sentence(turn)
     near = [data | {"upkeep": data["upkeep"] | {"survey_finds": turn["value"] + d}} for d in (0.01, -0.01)]
     assert list(map(chosen, near)) == ["A3", "A1"]
     data["upkeep"] |= {"survey_finds": 0.9, "prices": skrastadvarden["case"]["upkeep"]["prices"]}
