@@ -27,6 +27,7 @@ APPS = [
     "assessments",
     "reports",
     "planning",
+    "learning",
     "exchange",
     "gis",
     "ogc",

@@ -3,15 +3,19 @@
 from collections import Counter
 from typing import Any
 
+import numpy as np
 from django.utils import timezone
 
 from inspections.faults.prefill import random_fault_rates
-from inspections.fieldwork import standing
+from inspections.fieldwork import ageing, standing
+from inspections.fieldwork.standing import Standing
 from inspections.register import geometry, parameters
 from inspections.register.models import Line
 from inspections.register.parameters import Company
-from reliability.defaults import MODELLED_KINDS
+from reliability.defaults import MODELLED_KINDS, ModelledKind
 from reliability.lifetime import weibull_mean
+from reliability.managed.ageing import hazards
+from reliability.managed.places import grades_today
 from reliability.toolbox.blocks import HOURS_A_YEAR
 
 
@@ -21,17 +25,15 @@ def figure(line: Line, company: Company, name: str) -> float:
     return float(getattr(company.operation, name) if own is None else own)
 
 
-def of_line(line: Line) -> dict[str, Any]:
+def of_line(line: Line, looked_after: bool = False) -> dict[str, Any]:
     """Costed as an assessment costs failures, in today's prices. Each component fails at most once."""
     company, components, year = parameters.company(), standing.on_line(line.pk), timezone.localdate().year
     outage, economy = company.outage, company.economy
-    wear_outs = dict.fromkeys(MODELLED_KINDS, 0.0)
-    alike = {(c.kind, c.material, c.installed_year, c.grade, c.graded_on): c for c in components}
-    for key, count in Counter(
-        (c.kind, c.material, c.installed_year, c.grade, c.graded_on) for c in components
-    ).items():
-        if key[0] != "foundation" and (life := alike[key].life(company, year)):
-            wear_outs[key[0]] += count * life.failure_probability(1)
+    if looked_after:
+        wear_outs, shares = _by_grade(line, components, company, year), dict.fromkeys(MODELLED_KINDS, 1.0)
+    else:
+        wear_outs, shares = _by_lifetime(components, company, year), outage.share or {}
+    prices = {str(kind): price for kind, price in company.unit_costs.replace.items() if looked_after}
 
     length = line.length_km
     if length is None:
@@ -46,11 +48,15 @@ def of_line(line: Line) -> dict[str, Any]:
     def row(name: str, failures: float, share: float, shape: float, minutes: float) -> dict[str, Any]:
         outages = failures * share
         hours = outages * weibull_mean(shape, minutes) / 60
-        cost = hours * hourly + outages * switching + failures * economy.material_per_failure
+        cost = (
+            hours * hourly
+            + outages * switching
+            + failures * (economy.material_per_failure + prices.get(name, 0))
+        )
         return {"source": name, "failures": failures, "outages": outages, "hours": hours, "cost": cost}
 
     rows = [
-        row(kind, failures, (outage.share or {}).get(kind, 1), outage.shape, outage.scale_minutes)
+        row(kind, failures, shares.get(kind, 1), outage.shape, outage.scale_minutes)
         for kind, failures in wear_outs.items()
     ]
     rows.append(row("random", rate * length, 1, outage.random_shape, outage.random_scale_minutes))
@@ -61,6 +67,30 @@ def of_line(line: Line) -> dict[str, Any]:
         "length_km": length,
         "random_rate": rate,
         "random_rate_from": source,
-        "kinds_without_share": [kind for kind in MODELLED_KINDS if kind not in (outage.share or {})],
+        "kinds_without_share": [kind for kind in MODELLED_KINDS if kind not in shares],
         "currency": company.currency,
     }
+
+
+def _by_lifetime(components: list[Standing], company: Company, year: int) -> dict[ModelledKind, float]:
+    wear_outs = dict.fromkeys(MODELLED_KINDS, 0.0)
+    keys = [(c.kind, c.material, c.installed_year, c.grade, c.graded_on) for c in components]
+    alike = dict(zip(keys, components, strict=True))
+    for key, count in Counter(keys).items():
+        if key[0] != "foundation" and (life := alike[key].life(company, year)):
+            wear_outs[key[0]] += count * life.failure_probability(1)
+    return wear_outs
+
+
+def _by_grade(
+    line: Line, components: list[Standing], company: Company, year: int
+) -> dict[ModelledKind, float]:
+    wear_outs, background = (
+        dict.fromkeys(MODELLED_KINDS, 0.0),
+        ageing.backgrounds([line.pk], company)[line.pk],
+    )
+    if alike := Counter(ageing.placed(components, company, background, year).values()):
+        for (place, count), grades in zip(alike.items(), grades_today(list(alike)), strict=True):
+            chances = -np.expm1(-company.upkeep.failure_factor[place.kind] * hazards(company.bands))
+            wear_outs[place.kind] += count * float(grades @ chances)
+    return wear_outs

@@ -179,6 +179,9 @@ class LineOutlookSerializer(Plain):
     random_rate = s.FloatField()
     random_rate_from = s.ChoiceField(["line", "log", "company"])
     kinds_without_share = s.ListField(child=s.CharField())
+    managed = s.DictField(
+        allow_null=True, help_text="The fields above by the managed method, where it is the company's."
+    )
     rate = LineRateSerializer(allow_null=True)
     loads = s.DictField(allow_null=True, help_text="`own` and `other`, as last saved.")
 

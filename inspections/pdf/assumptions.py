@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from inspections.pdf import phrases, style
 from inspections.pdf.filing import Filing
 from inspections.pdf.phrases import Result
+from inspections.pdf.provenance import provenance
 from inspections.pdf.style import Story, figure, number, percent, text
 from reliability.defaults import KINDS, MODELLED_KINDS
 from reliability.managed.upkeep import kinds_of
@@ -31,6 +32,7 @@ def assumptions(result: Result, filing: Filing | None) -> Story:
         style.table(_ages(case), (1, 2, 1, 1), 2),
         text(_("Lifetime models"), style.SUBHEADING),
         style.table(_ageing(case, assumed) if upkept else _models(case, assumed), (1, 3, 0.8, 1.6), 2),
+        *provenance(result, filing),
         text(_("Limits of the method"), style.SUBHEADING),
         *style.points(_limits_of_the_method(upkept)),
         text(

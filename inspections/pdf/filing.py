@@ -1,7 +1,7 @@
 import datetime
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Remark(NamedTuple):
@@ -63,6 +63,8 @@ class Filing:
     unknown_exposure: int = 0
     # The paths of the figures that nobody in the company has entered, as its parameters name them.
     defaults: frozenset[str] = frozenset()
+    # By kind: what its ageing and failure factor were learned from.
+    learned: dict[str, dict[str, Any]] = field(default_factory=dict)
     # The engineer's texts, each with its heading.
     context: list[tuple[str, str]] = field(default_factory=list)
     # By the label that a pole's components have in the case.

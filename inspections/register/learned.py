@@ -48,6 +48,7 @@ class Source:
     thin: bool = False
     backtest: Backtest | None = None
     outages: Whole | None = None  # that the failure factor rests on
+    few_outages: bool = False
     log_from: Whole | None = None
     log_to: Whole | None = None
     # In the log's last years, by a fit that had not seen them.
@@ -61,6 +62,27 @@ def digest(data: Mapping[str, Any], kind: str) -> str:
     parts = (upkeep.get("ageing"), upkeep.get("failure_factor"), data.get("site_effects"))
     figures = json.loads(json.dumps([(part or {}).get(kind) or None for part in parts]), parse_int=float)
     return hashlib.sha256(json.dumps(figures, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def in_force(data: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """By kind: the ``Source`` of the figures that the parameters' data still hold as they were learned."""
+    sources = data.get("learned", {})
+    return {kind: source for kind, source in sources.items() if source["figures"] == digest(data, kind)}
+
+
+def behind(case: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The sources of a stored case that was made with these parameters, each with its line's ``pace``."""
+    found = {}
+    for kind, source in in_force(data).items():
+        fitted = data["upkeep"].get("ageing", {}).get(kind, {})
+        used = case.get("upkeep", {}).get("ageing", {}).get(kind, {})
+        paces = (
+            (fitted[name]["scales"][1] / own["scales"][1]) ** own["shape"]
+            for name, own in used.items()
+            if name in fitted and own["scales"][1]
+        )
+        found[kind] = source | {"pace": next(paces, 1)}
+    return found
 
 
 def sites(line_ids: Collection[int]) -> dict[int, list[tuple[dict[str, str], int]]]:

@@ -18,6 +18,7 @@ from inspections.basemaps import printing
 from inspections.fieldwork import corrections, gallery
 from inspections.fieldwork.models import Condition, Observation, Photo, Survey
 from inspections.pdf.filing import Filing, Picture, Remark
+from inspections.register import learned
 from inspections.register.models import Component
 from inspections.reports import measurements
 from inspections.reports.models import Report
@@ -60,6 +61,7 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         alternative=report.alternative,
         reason=report.reason,
         parameters_version=calculation.parameters_id,
+        learned=learned.behind(calculation.case, calculation.parameters.data),
         nis_id=line.nis_id,
         assumed_years=sum(c.year_assumed for c in components),
         assumed_materials=sum(c.material_assumed for c in components),

@@ -16,6 +16,7 @@ from inspections.base.api import FileView, validated
 from inspections.faults import cens, diagrams, outlook, serializers
 from inspections.faults.models import Diagram, LineRate, Loads
 from inspections.faults.permissions import EDITORS
+from inspections.register import parameters
 from inspections.register.permissions import lines_of
 
 
@@ -30,7 +31,10 @@ class LineOutlook(APIView):
             "rate": LineRate.objects.filter(line=line).first(),
             "loads": Loads.objects.filter(line=line).values("own", "other").first(),
         }
-        return Response(serializers.LineOutlookSerializer(outlook.of_line(line) | stored).data)
+        managed = outlook.of_line(line, looked_after=True) if parameters.company().looked_after else None
+        return Response(
+            serializers.LineOutlookSerializer(outlook.of_line(line) | stored | {"managed": managed}).data
+        )
 
 
 @extend_schema(request=serializers.LoadsSerializer, responses=serializers.CensRatesSerializer)

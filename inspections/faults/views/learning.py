@@ -143,5 +143,6 @@ def _analysed() -> dict[str, Any]:
         "analysis": latest,
         "result": result,
         "job": job,
+        "looked_after": parameters.company().looked_after,
         "behind": latest and analysis.is_behind(latest),
     }

@@ -46,7 +46,7 @@ def line_page(request: HttpRequest, pk: int) -> HttpResponse:
         "line": line,
         "rate": rate,
         "estimates": rate and [(name, rate.estimates.get(method)) for method, name in method_names().items()],
-        "outlook": outlook.of_line(line),
+        "outlook": outlook.of_line(line, company.looked_after),
         "faults": line.faults.select_related("cause", "line")[:10],
         "form": form,
         "worked_out": worked_out,

@@ -3,7 +3,8 @@ from django.utils import timezone
 from pytest import approx
 
 import reliability
-from inspections.assessments import cases
+from inspections.assessments import cases, workflows
+from inspections.assessments.basis import Basis
 from inspections.base.models import Event
 from inspections.faults import log
 from inspections.faults.models import Fault, LineRate
@@ -117,6 +118,16 @@ def test_a_lines_coming_year_costs_what_the_engine_gives_for_one_year(api, grade
         "log",
         approx(engine.outages_by_year[0], rel=1e-3),
     )
+
+
+def test_under_managed_the_coming_year_has_the_engines_outages(api, graded_line, engineer, client):
+    case = Basis(workflows.create(engineer, graded_line, {"alternatives": [{"id": "A0", "steps": []}]})).case
+    (engine,) = reliability.expected(case).values()
+    found = api.get(f"/api/v1/lines/{graded_line.pk}/availability").json()
+    assert found["managed"]["outages"] == approx(engine.outages_by_year[0], rel=1e-6)
+    assert found["outages"] > 10 * found["managed"]["outages"]
+    client.force_login(engineer)
+    assert client.get(f"/faults/lines/{graded_line.pk}").context["outlook"] == found["managed"]
 
 
 def test_loads_become_a_lines_cens_rates_only_when_saved(api, line):

@@ -1,0 +1,1 @@
+"""Learning the ageing from the company's grades, proving it, and adopting it."""

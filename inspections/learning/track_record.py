@@ -1,0 +1,97 @@
+"""The kinds' tests taken together, and what they say in a word."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, Literal
+
+Verdict = Literal["holds", "fails", "thin", "untested"]
+FACTOR = 1.5  # between a prediction and a count that bear each other out
+ENOUGH = 20  # predicted or counted, for that factor to mean something
+_CHANCE = 2.5  # standard deviations of a count
+_LEANS = 0.1  # of a grade
+
+
+def of(kinds: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """``learned`` is the verdict on the fit, and ``defaults`` that on Stolpe's defaults."""
+    tests = {"grades": _grades([row["backtest"] for row in kinds if row["backtest"]])}
+    tests["outages"] = _outages(
+        [row["outages"]["held_out"] for row in kinds if row["outages"] and row["outages"]["held_out"]]
+    )
+    overall = {
+        whose: _overall([test["verdicts"][whose] if test else "untested" for test in tests.values()])
+        for whose in ("learned", "defaults")
+    }
+    return tests | {"verdicts": overall, "failing": [row["kind"] for row in kinds if _fails(row)]}
+
+
+def _fails(row: dict[str, Any]) -> bool:
+    """Whether the fit fails a test for this kind alone, which the sums may hide."""
+    held_out = row["outages"] and row["outages"]["held_out"]
+    tests = _grades([row["backtest"]] if row["backtest"] else []), _outages([held_out] if held_out else [])
+    return any(test["verdicts"]["learned"] == "fails" for test in tests if test)
+
+
+def judged(predicted: float, counted: float) -> Verdict:
+    """A gap that chance could explain fails nothing, and a small count proves nothing."""
+    near = predicted <= FACTOR * counted and counted <= FACTOR * predicted
+    if not near and abs(math.sqrt(predicted) - math.sqrt(counted)) > _CHANCE / 2:
+        return "fails"
+    return "holds" if near and max(predicted, counted) >= ENOUGH else "thin"
+
+
+def _grades(tests: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
+    if not tests:
+        return None
+    units = sum(test["units"] for test in tests)
+    scores = {
+        name: sum(test[name] * test["units"] for test in tests) / units
+        for name in ("rps", "rps_unchanged", "rps_defaults")
+    }
+    bad = {
+        name: sum(test["new_bad"][name] for test in tests) for name in ("predicted", "observed", "defaults")
+    }
+
+    def verdict(score: str, predicted: str) -> Verdict:
+        found = judged(bad[predicted], bad["observed"])
+        return "fails" if found == "holds" and scores[score] >= scores["rps_unchanged"] else found
+
+    verdicts = {"learned": verdict("rps", "predicted"), "defaults": verdict("rps_defaults", "defaults")}
+    return scores | {"units": units, "new_bad": bad, "verdicts": verdicts}
+
+
+def _outages(tests: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
+    if not tests:
+        return None
+    sums = {name: sum(test[name] for test in tests) for name in ("logged", "predicted", "defaults")}
+    learned, defaults = (judged(sums[name], sums["logged"]) for name in ("predicted", "defaults"))
+    return sums | {"verdicts": {"learned": learned, "defaults": defaults}}
+
+
+def _overall(verdicts: Sequence[str]) -> str:
+    if "fails" in verdicts:
+        return "fails"
+    if "holds" in verdicts:
+        return "holds" if set(verdicts) == {"holds"} else "partly"
+    return "thin" if "thin" in verdicts else "untested"
+
+
+def inspectors(kinds: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Over all kinds. One visit grades them all, so their errors are not taken to cancel."""
+    by_person = defaultdict(list)
+    for row in kinds:
+        for leaning in row.get("inspectors", ()):
+            by_person[leaning["inspector"]].append(leaning)
+    found = []
+    for person, own in by_person.items():
+        grades = sum(leaning["grades"] for leaning in own)
+        offset, low, high = (
+            sum(e[name] * e["grades"] for e in own) / grades for name in ("offset", "low", "high")
+        )
+        differs = abs(offset) >= _LEANS and low * high > 0 and any(leaning["differs"] for leaning in own)
+        found.append(
+            {"inspector": person, "grades": grades, "lines": max(leaning["lines"] for leaning in own)}
+            | {"offset": offset, "margin": (high - low) / 2, "differs": differs}
+            | {"thin": not differs and high - low > 4 * _LEANS}
+        )
+    return sorted(found, key=lambda row: -row["offset"])

@@ -1,0 +1,91 @@
+"""What a report's ageing and failure factors were learned from, and how they did when they were tested."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from inspections.pdf import style
+from inspections.pdf.filing import Filing
+from inspections.pdf.phrases import Result
+from inspections.pdf.style import Story, number, text
+from reliability.defaults import MODELLED_KINDS
+from reliability.managed.upkeep import kinds_of
+
+Source = Mapping[str, Any]
+
+
+def provenance(result: Result, filing: Filing | None) -> Story:
+    """Only the managed method learns from grades."""
+    if result["method"] != "managed":
+        return []
+    case, sources = result["case"], filing.learned if filing else {}
+    defaults = {name: kinds_of(name, case["upkeep"]["assumed"]) for name in ("ageing", "failure_factor")}
+    story = [text(_("What the model was learned from"), style.SUBHEADING)]
+    if not sources and all(len(kinds) == len(MODELLED_KINDS) for kinds in defaults.values()):
+        words = _(
+            "Nothing of the company's own. The ageing and the failure factors are Stolpe's defaults, "
+            "which rest on experts' estimates, 180 grades and another network's fault log. "
+            "No backtest stands behind them."
+        )
+        return [*story, text(words)]
+    rows = [[_("Kind"), _("Learned from"), _("Its backtest")]]
+    for kind in (kind for kind in MODELLED_KINDS if any(c["kind"] == kind for c in case["components"])):
+        source = sources.get(kind, {})
+        origin = (
+            _ageing(source, kind in defaults["ageing"]),
+            _factor(source, kind in defaults["failure_factor"]),
+        )
+        rows.append([style.capital(kind), " ".join(origin), " ".join(_tests(source)) or _("Not tested.")])
+    story.append(style.table(rows, (1, 3, 3.4), 3))
+    if numbers := sorted({source["study"] for source in sources.values()}):
+        note = _(
+            "From study %s of the company's grades and fault log. For a backtest, the fit did not see "
+            "each line's latest survey or the log's last years. "
+            "The error is the ranked probability score, where 0 is perfect."
+        )
+        story.append(text(note % ", ".join(map(str, numbers)), style.NOTE))
+    return story
+
+
+def _ageing(source: Source, default: bool) -> str:
+    if not source.get("grades"):
+        return _("Ageing: Stolpe's default.") if default else _("Ageing: entered by hand.")
+    counts = {"grades": number(source["grades"]), "lines": number(source["lines"])}
+    years = _years(source["first_year"], source["last_year"])
+    said = [
+        _("Ageing: grades %(grades)s, lines %(lines)s, surveyed %(years)s.") % (counts | {"years": years})
+    ]
+    if source["thin"]:
+        said.append(_("That is thin data, so it leans on the defaults."))
+    if abs(source["pace"] - 1) >= 0.005:
+        said.append(_("This line's factors multiply the pace by %s.") % number(source["pace"], 2))
+    return " ".join(said)
+
+
+def _factor(source: Source, default: bool) -> str:
+    if "outages" not in source:
+        return _("Failure factor: Stolpe's default.") if default else _("Failure factor: entered by hand.")
+    facts = {"count": number(source["outages"]), "years": _years(source["log_from"], source["log_to"])}
+    said = _("Failure factor: outages from wear in %(years)s: %(count)s.") % facts
+    return f"{said} {_('That is thin data, so it leans on the defaults.')}" if source["few_outages"] else said
+
+
+def _tests(source: Source) -> list[str]:
+    said = []
+    if test := source.get("backtest"):
+        figures = {name: number(test[name]) for name in ("predicted", "observed")}
+        figures |= {name: number(test[name], 3) for name in ("rps", "rps_unchanged")}
+        words = _(
+            "New grades 4 and 5: %(predicted)s predicted, %(observed)s given. "
+            "Error %(rps)s, against %(rps_unchanged)s for “the grade stays”."
+        )
+        said.append(words % figures)
+    if "outages_logged" in source:
+        counts = {name: number(source[f"outages_{name}"]) for name in ("predicted", "logged")}
+        said.append(_("Outages: %(predicted)s predicted, %(logged)s logged.") % counts)
+    return said
+
+
+def _years(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}–{last}"

@@ -1,0 +1,45 @@
+"""Learning from the demo's whole network, and its forecast of outages in years that the fit never saw."""
+
+import time
+
+from backend.demo import network
+from inspections.faults import coverage, outlook, reality
+from inspections.learning import adoption
+from inspections.register.models import Line
+from tests.fixtures.base import run_jobs
+from tests.fixtures.learning import studied
+
+HELD_OUT = 4
+
+
+def timed(label, function):
+    cpu = time.process_time()
+    result = function()
+    print(f"{label}: {time.process_time() - cpu:.0f} s of CPU")
+    return result
+
+
+def wear_outs_next_year():
+    """As each line's own page has them."""
+    return sum(
+        row["outages"] for line in Line.objects.all() for row in outlook.of_line(line, True)["sources"][:4]
+    )
+
+
+def test_after_adopting_the_outages_are_within_a_factor_of_the_years_held_out(department, engineer):
+    print()
+    timed("Building", lambda: (network.build(department), run_jobs()))
+    whole = coverage.log_period()
+    coverage.state(None, log_to=whole.last.replace(year=whole.last.year - HELD_OUT))
+    logged = reality.outages(whole).filter(year__gt=whole.last.year - HELD_OUT).count() / HELD_OUT
+    before, study = wear_outs_next_year(), timed("The study", studied)
+    print(study.result["track_record"])
+    compared = adoption.compare(engineer, study)
+    timed("The comparison", run_jobs)
+    adoption.adopt(engineer, study)
+    after = wear_outs_next_year()
+    compared.refresh_from_db()
+    print(f"Advice changes on {len(compared.result['changes'])} of {compared.result['lines']} lines")
+    print(f"Outages from wear a year: {logged:.1f} logged, {before:.1f} by the defaults, {after:.1f} learned")
+    assert 1 / 1.5 < after / logged < 1.5
+    assert study.result["track_record"]["verdicts"]["learned"] == "holds"
