@@ -71,7 +71,7 @@ def _danger_headings() -> list[Any]:
 
 def _dangers(order: WorkOrder) -> list[list[object]]:
     return [
-        [f.pole.nis_id, f.observation.checkpoint_label, f.observation.grade or "–", f.observation.remark]
+        [f.pole.nis_id, f.observation.checkpoint_label, f.observation.grade or "–", "\n".join(f.remarks)]
         for f in dangers(order)
     ]
 

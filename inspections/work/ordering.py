@@ -56,7 +56,7 @@ def order_for_finding(
         raise Refusal("finding_resolved", _("The finding is already resolved."), field="finding", status=409)
     wanted = Q(kind__in=[finding.checkpoint] if kinds is None else kinds)
     ids = list(finding.pole.components.filter(wanted, removed_on=None).values_list("pk", flat=True))
-    description = description.strip() or finding.observation.remark
+    description = description.strip() or "\n".join(finding.remarks)
     if not ids and not description:
         raise Refusal("no_work", _("Choose what to replace, or describe the work."), field="description")
     order = WorkOrder(

@@ -46,4 +46,8 @@ def dangers(order: WorkOrder) -> QuerySet[Finding]:
     """The open urgent findings on the line. A rusted stay is no climbing ban, but the crew must know."""
     near = Q(pole__line=order.line_id) | Q(pole__in=order.items.values("component__pole"))
     found = Finding.objects.filter(near, resolved_at=None)
-    return found.select_related("pole", "observation").order_by("pole__sequence", "pk")
+    return (
+        found.select_related("pole", "observation")
+        .prefetch_related("reports")
+        .order_by("pole__sequence", "pk")
+    )

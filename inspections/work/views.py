@@ -78,7 +78,7 @@ def new_order(request: HttpRequest) -> HttpResponse:
     initial = {
         "kinds": [finding.component.kind] if finding.component else [],
         "due_date": timezone.localdate() + ordering.URGENT_WITHIN,
-        "description": finding.observation.remark,
+        "description": "\n".join(finding.remarks),
     }
     form = forms.FindingOrderForm(request.POST or None, initial=initial)
     if form.is_valid():

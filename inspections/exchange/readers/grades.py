@@ -173,7 +173,7 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
 def _note_dangers(entries: list[tuple[datetime.date, int, list[Any]]], context: Context) -> None:
     still_open = set(Finding.objects.filter(resolved_at=None).values_list("pole", "checkpoint"))
     imported = Observation.objects.filter(grade=5, survey__imported=True)
-    known = defaultdict(list)
+    known: dict[tuple[int, str], list[datetime.date]] = defaultdict(list)
     for pole, kind, day in imported.values_list("pole", "checkpoint", "survey__date_in_file"):
         known[pole, kind] += [day] if day else []
     raises = _("A grade 5 raises an urgent finding, however old it is. On a pole it is a climbing ban.")

@@ -54,7 +54,8 @@ def _follow(places: set[Place]) -> None:
     links = Link.objects.filter(finding__pole__in=known.poles).order_by("finding_id")
     latest = {report: stored[finding] for report, finding in links.values_list("observation", "finding")}
 
-    raised, changed, told, joined = [], [], [], []
+    raised: list[Finding] = []
+    changed, told, joined = [], [], []
     for place in sorted(places):
         finding, reports = still_open.get(place), known.reports[place]
         had = [r for r in reports if finding and latest.get(r.id) == finding]

@@ -7,7 +7,7 @@ from django.core.mail import EmailMessage
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from inspections.fieldwork import checklists, corrections
+from inspections.fieldwork import checklists
 from inspections.fieldwork.models import Finding, KeptItem, Notice
 
 MOST_LISTED, MOST_REMARKS = 100, 5
@@ -48,16 +48,10 @@ def _finding(finding: Finding) -> str:
         f"{place}: {_('Grade 5') if finding.observation.grade else _('Urgent defect')}",
         _("Climbing ban") if finding.climbing_ban else "",
         _("Unconfirmed: the entry waits for review.") if finding.unconfirmed else "",
-        *_remarks(finding),
+        *finding.remarks[:MOST_REMARKS],
         finding.suggestion and f"{_('May be over')}: {finding.get_suggestion_display()}",
         settings.STOLPE_URL and settings.STOLPE_URL + finding.get_absolute_url(),
     )
-
-
-def _remarks(finding: Finding) -> list[str]:
-    """The newest first: it may be the reason for this e-mail."""
-    reports = sorted(corrections.current(finding.reports.all()), key=lambda o: o.received_at, reverse=True)
-    return list(dict.fromkeys(o.remark for o in reports if o.remark))[:MOST_REMARKS]
 
 
 def _unplaced(kept: KeptItem) -> str:

@@ -6,6 +6,7 @@ first release closed by itself gets no reports, so the job raises them again.
 
 import datetime
 from collections import defaultdict
+from typing import Any
 
 from django.db import migrations
 from django.db.models import F, Q
@@ -16,7 +17,7 @@ SOON = datetime.timedelta(minutes=1)
 ENDED_BY = {"handled": "resolved", "replaced": "replaced", "corrected": "regraded"}
 
 
-def tie_reports(apps, schema_editor):
+def tie_reports(apps: Any, schema_editor: Any) -> None:
     Finding, Observation = (apps.get_model("fieldwork", name) for name in ("Finding", "Observation"))
     Finding.objects.update(reported_at=F("raised_at"))
     users = dict(apps.get_model("accounts", "User").objects.values_list("username", "pk"))
@@ -46,7 +47,7 @@ def tie_reports(apps, schema_editor):
         apps.get_model("base", "Job").objects.create(kind="fieldwork.raise_lost", queue="bulk")
 
 
-def ending(apps, finding):
+def ending(apps: Any, finding: Any) -> Any:
     about = (
         ("finding", finding.pk) if finding.resolution == "handled" else ("component", finding.component_id)
     )
@@ -57,7 +58,7 @@ def ending(apps, finding):
     return records.filter(action=ENDED_BY.get(finding.resolution, ""), at__range=period).first()
 
 
-def ended_with(finding, report):
+def ended_with(finding: Any, report: Any) -> Any:
     if report.received_at > finding.resolved_at:
         return False
     if finding.resolution == "handled":
@@ -67,7 +68,7 @@ def ended_with(finding, report):
     return True
 
 
-def tell_tablets(apps, schema_editor):
+def tell_tablets(apps: Any, schema_editor: Any) -> None:
     """Each inspector's finish becomes their own, and the tablets fetch their assignments and poles again."""
     for survey in apps.get_model("fieldwork", "Survey").objects.filter(imported=False):
         if survey.finished_at:

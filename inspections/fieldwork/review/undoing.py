@@ -28,7 +28,7 @@ def withdraw(by: User, entries: Sequence[Observation], remark: str = "") -> None
     )
     chosen = Observation.objects.filter(pk__in=[o.pk for o in entries])
     chosen.filter(status=Status.HELD).update(status=Status.DISMISSED)
-    blank = {"type": "withdrawal", "checkpoint": "", "grade": None, "answer": None, "details": {}}
+    blank: items.Row = {"type": "withdrawal", "checkpoint": "", "grade": None, "answer": None, "details": {}}
     counting = items.stored(chosen.filter(status=Status.ACCEPTED))
     observations.append(
         [observations.new_row(row, **blank, remark=remark, supersedes=row["id"]) for row in counting], by.pk

@@ -42,3 +42,15 @@ def test_dangers_that_are_no_climbing_ban_reach_the_crew_and_the_poles_page(
     for pole in (second, third):
         link = Finding.objects.get(pole=pole).get_absolute_url()
         assert f'href="{link}"' in browser_of(head).get(pole.get_absolute_url()).text
+
+
+def test_the_crew_is_told_of_every_defect_in_a_finding(tablet, survey, pole, engineer):
+    for remark in ("A tree", "A broken stay"):
+        push(tablet, item(survey, "defect", pole, remark=remark, urgent=True))
+    order = ordering.order_for_finding(engineer, Finding.objects.get())
+    book = CalamineWorkbook.from_filelike(io.BytesIO(documents.spreadsheet(order)))
+    assert (
+        order.description
+        == book.get_sheet_by_name("Urgent findings").to_python()[-1][-1]
+        == "A broken stay\nA tree"
+    )

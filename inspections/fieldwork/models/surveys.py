@@ -1,10 +1,11 @@
+"""Surveys, what is recorded in them, and the grades that count."""
+
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from inspections.accounts.models import Credential, User
-from inspections.base.mail import Outgoing
 from inspections.fieldwork import checklists
 from inspections.measurements import answers, versions
 from inspections.register.models import Component, Line, Pole
@@ -149,32 +150,6 @@ class Observation(models.Model):
         return [checklists.label(flag) for flag in self.details.get("flags", ())]
 
 
-class KeptItem(models.Model):
-    """A pushed item that was rejected or in conflict, kept as it came for an engineer."""
-
-    status = models.CharField(max_length=10)
-    code = models.CharField(max_length=40)
-    message = models.TextField()
-    payload = models.TextField()  # JSON in ASCII, which holds a NUL or a lone surrogate safely
-    digest = models.CharField(max_length=64, unique=True)
-    # Null where the item names none of its inspector's assignments.
-    survey = models.ForeignKey(Survey, models.PROTECT, null=True, related_name="kept_items")
-    inspector = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    tablet = models.ForeignKey(Credential, models.PROTECT, null=True, related_name="+")
-    received_at = models.DateTimeField(default=timezone.now)
-    handled_at = models.DateTimeField(null=True)
-    # It seems to be a grade 5 or an urgent defect. Where its pole is known, a held copy carries the finding.
-    dangerous = models.BooleanField(default=False, db_default=False)
-    stand_in = models.OneToOneField(Observation, models.PROTECT, null=True, related_name="stands_in_for")
-
-    def __str__(self) -> str:
-        return f"{self.status} {self.code}"
-
-    @property
-    def review_list(self) -> str:
-        return "conflicts" if self.status == "conflict" else "rejected"
-
-
 class Condition(models.Model):
     """The grade that counts for a component. Derived from the observations by ``conditions.settle``."""
 
@@ -186,133 +161,3 @@ class Condition(models.Model):
 
     class Meta:
         indexes = [models.Index(fields=["survey"], condition=Q(disputed=True), name="disputed_conditions")]
-
-
-class Doubt(models.Model):
-    """A counting grade that the model finds implausible. It counts all the same. See ``plausibility``."""
-
-    class Reason(models.TextChoices):
-        AGE = "age", _("Far from what its age predicts")
-        IMPROVED = "improved", _("Better than last time, with no replacement")
-
-    component = models.ForeignKey(Component, models.CASCADE, related_name="+", db_index=False)
-    survey = models.ForeignKey(Survey, models.PROTECT, related_name="doubts")
-    grade = models.PositiveSmallIntegerField()
-    reason = models.CharField(max_length=10, choices=Reason)
-    expected = models.PositiveSmallIntegerField()  # by its age, or the last survey's grade
-    handled_at = models.DateTimeField(null=True)
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["component", "survey", "grade"], name="doubted_once")]
-
-    def __str__(self) -> str:
-        return str(self.component)
-
-
-class Finding(models.Model):
-    """Something urgent: a grade 5, or a defect that its inspector marked as urgent. See ``findings``."""
-
-    class Resolution(models.TextChoices):
-        REPLACED = "replaced", _("The component was replaced")
-        CORRECTED = "corrected", _("A correction or a later survey took it back")
-        REMOVED = "removed", _("The pole was removed")
-        HANDLED = "handled", _("Made safe")
-
-    class Suggestion(models.TextChoices):
-        """Why the danger may be over. Where its reports differ, the first of these is given."""
-
-        REMOVED = "removed", _("The register says that the pole is gone")
-        REPLACED = "replaced", _("The register says that the component has been replaced")
-        OUTRANKED = "outranked", _("A later survey gave a better grade")
-        DISMISSED = "dismissed", _("The office dismissed or moved the entry")
-        WITHDRAWN = "withdrawn", _("The entry was withdrawn")
-        CORRECTED = "corrected", _("The entry was corrected")
-
-    line = models.ForeignKey(Line, models.PROTECT, related_name="findings")
-    pole = models.ForeignKey(Pole, models.PROTECT, related_name="findings")
-    checkpoint = models.CharField(max_length=40, blank=True)
-    component = models.ForeignKey(Component, models.PROTECT, null=True, related_name="findings")
-    reports = models.ManyToManyField(Observation, related_name="reported_in")
-    # The one of its reports that lists show.
-    observation = models.ForeignKey(Observation, models.PROTECT, related_name="findings")
-    climbing_ban = models.BooleanField(default=False)  # in force while the finding is open
-    unconfirmed = models.BooleanField(default=False)  # it rests on held items alone
-    # On a resolved finding, the one that was confirmed.
-    suggestion = models.CharField(max_length=10, choices=Suggestion, blank=True)
-    raised_at = models.DateTimeField(default=timezone.now)
-    # When a report last brought news. That counts up the version, and calls for a new acknowledgement.
-    reported_at = models.DateTimeField(default=timezone.now)
-    version = models.PositiveIntegerField(default=1)
-    acknowledged_at = models.DateTimeField(null=True)
-    acknowledged_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
-    resolved_at = models.DateTimeField(null=True)
-    resolved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
-    resolution = models.CharField(max_length=10, choices=Resolution, blank=True)
-    note = models.TextField(blank=True)
-
-    class Meta:
-        ordering = ["-id"]
-        constraints = [
-            models.UniqueConstraint(
-                fields=["pole", "checkpoint"], condition=Q(resolved_at=None), name="one_open_finding"
-            )
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.pole} {self.checkpoint}".strip()
-
-    def get_absolute_url(self) -> str:
-        return f"/findings/{self.pk}"
-
-    @property
-    def as_seen(self) -> str:
-        """What a page sends back, so that a report which arrives meanwhile is not ended unseen."""
-        return f"{self.pk}:{self.version}"
-
-    @property
-    def bans_climbing(self) -> bool:
-        return self.climbing_ban and self.resolved_at is None
-
-
-class Notice(Outgoing):
-    """That one person is to be told of one danger by e-mail, and how that went. See ``findings.mail``."""
-
-    user = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
-    finding = models.ForeignKey(Finding, models.PROTECT, null=True, related_name="notices")
-    kept = models.ForeignKey(KeptItem, models.PROTECT, null=True, related_name="notices")
-    escalation = models.BooleanField(default=False)  # it says that nobody has acknowledged the danger
-
-
-class Photo(models.Model):
-    """An uploaded picture. The last three fields stay empty until a job has read it."""
-
-    sha256 = models.CharField(max_length=64, primary_key=True)
-    name = models.CharField(max_length=200, blank=True)
-    content_type = models.CharField(max_length=20)
-    uploaded_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    received_at = models.DateTimeField(default=timezone.now)
-    original = models.FileField(max_length=200)
-    preview = models.FileField(max_length=200, blank=True)  # an upright JPEG of at most 1,600 px
-    thumbnail = models.FileField(max_length=200, blank=True)
-    damaged = models.BooleanField(default=False)
-
-
-class Attachment(models.Model):
-    """An item's claim to a photo, which may arrive before it, after it or never."""
-
-    observation = models.ForeignKey(Observation, models.PROTECT, related_name="attachments")
-    sha256 = models.CharField(max_length=64, db_index=True)
-
-
-class Enrolment(models.Model):
-    """A one-time code that a tablet trades for its credential. Only its hash is stored."""
-
-    inspector = models.ForeignKey(User, models.PROTECT, related_name="+")
-    digest = models.CharField(max_length=64, unique=True)
-    expires_at = models.DateTimeField()
-    tablet = models.OneToOneField(Credential, models.PROTECT, null=True, related_name="+")
-
-    audit_hidden = ("digest",)
-
-    def __str__(self) -> str:
-        return str(self.inspector)
