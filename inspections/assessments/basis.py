@@ -53,6 +53,7 @@ class Basis:
         if not self._frozen:
             return cases.line_figures(self.assessment.line)
         # They may have changed since, so they are read from the case that was decided on.
+        # Only the grade to replace from can be missing among the company's, and is then 5.
         company, assumed_then = (
             self.parameters.data["operation"],
             self._frozen.case.get("upkeep", {}).get("assumed"),
@@ -63,7 +64,7 @@ class Basis:
         return {
             key: value
             for key, value in self._frozen.case["operation"].items()
-            if value != company.get(key, value) or f"operation.{key}" in defaults - set(assumed_then or ())
+            if value != company.get(key, 5) or f"operation.{key}" in defaults - set(assumed_then or ())
         }
 
     @cached_property

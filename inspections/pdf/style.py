@@ -158,7 +158,8 @@ def grid(
     ]
     return platypus.Table(
         cells,
-        [WIDTH * w / sum(widths) for w in widths],
+        # Shares, so that a page that is shrunk to fit still fills its width.
+        [f"{100 * w / sum(widths)}%" for w in widths],
         style=style,
         **({"splitInRow": 1, "hAlign": "LEFT"} | options),
     )

@@ -19,4 +19,6 @@ def untouched(data: Mapping[str, Any], start: Mapping[str, Any]) -> set[str]:
     """Those that have their starting values. A kind's ageing counts as one figure."""
     first = dict(figures(start))
     same = {path for path, value in figures(data) if path in first and first[path] == value}
+    if "replace_from_grade" not in data["operation"]:
+        same.add("operation.replace_from_grade")
     return same | {f"upkeep.ageing.{k}" for k in MODELLED_KINDS if not data["upkeep"]["ageing"].get(k)}
