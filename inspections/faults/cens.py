@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.db import transaction
+from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from inspections.accounts.models import User
 from inspections.base import audit, events
@@ -60,7 +60,9 @@ def rates(line: Line, own: Mapping[str, float], other: Mapping[str, float]) -> d
     for side, loads in (("own", own), ("other", other)):
         for group, kw in loads.items():
             if group not in GROUPS:
-                raise Refusal("invalid", schema.not_one_of("group", group, GROUPS), field=side)
+                raise Refusal(
+                    "invalid", schema.not_one_of("group", group, GROUPS, get_language()), field=side
+                )
             if not 0 <= kw <= MAX_KW:
                 raise Refusal(
                     "invalid", _("A load must be from 0 to 10 000 000 kW."), field=f"{side}.{group}"
@@ -101,11 +103,11 @@ def _parsed(groups: Mapping[str, Any]) -> dict[str, toolbox.CostFunction]:
     found = {}
     for name, function in groups.items():
         if name not in GROUPS:
-            raise Refusal("invalid", schema.not_one_of("group", name, GROUPS), field="groups")
+            raise Refusal("invalid", schema.not_one_of("group", name, GROUPS, get_language()), field="groups")
         try:
             found[name] = schema.read(toolbox.CostFunction, function, f"groups.{name}")
         except CaseError as error:
-            raise Refusal("invalid", str(error), field=error.place) from None
+            raise Refusal("invalid", error.worded(get_language()), field=error.place) from None
         except toolbox.DataError:
             message = _(
                 "Each row must end later than the one before, and only the last must have no end. "

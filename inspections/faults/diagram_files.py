@@ -4,6 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from inspections.base.errors import Refusal
@@ -76,7 +77,7 @@ def from_json(raw: bytes, field: str) -> Any:
     try:
         return jsontext.decode(raw)
     except CaseError as error:
-        raise Refusal("broken_json", str(error), field=field) from None
+        raise Refusal("broken_json", error.worded(get_language()), field=field) from None
 
 
 def _from_rows(table: Table, rows: list[Row]) -> dict[str, Any]:

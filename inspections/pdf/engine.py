@@ -9,5 +9,5 @@ if __name__ == "__main__":
     try:
         result = reliability.assess(reliability.parse_case(json.load(sys.stdin)))
     except reliability.CaseError as error:
-        result = {"refused": str(error)}
+        result = {"refused": [error.place, error.statement]}
     json.dump(result, sys.stdout)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from pyhanko.pdf_utils.reader import PdfFileReader
 
@@ -30,14 +31,14 @@ def recalculate(reader: PdfFileReader, seconds: float | None = None) -> Recalcul
     try:
         case, filed = (jsontext.decode(_attachment(reader, name)) for name in (CASE_FILE, RESULT_FILE))
         today = _within(seconds, case) if seconds else reliability.assess(reliability.parse_case(case))
-        if "refused" in today:
-            return Recalculation(False, _("The attached case cannot be recomputed: %s") % today["refused"])
         differences = list(_differences(filed, today))
     except subprocess.TimeoutExpired:
         message = _("The attached case takes too long to recompute here. The command stolpe verify does it.")
         return Recalculation(None, message)
     except reliability.CaseError as error:
-        return Recalculation(False, _("The attached case cannot be recomputed: %s") % error)
+        return Recalculation(
+            False, _("The attached case cannot be recomputed: %s") % error.worded(get_language())
+        )
     except Exception:  # the attachments of a foreign or damaged file can have any shape
         return Recalculation(False, _("The file has no case attached that can be recomputed."))
     if differences:
@@ -59,7 +60,10 @@ def _within(seconds: float, case: object) -> dict[str, Any]:
         timeout=seconds,
         check=True,
     )
-    return dict(json.loads(finished.stdout))
+    result = dict(json.loads(finished.stdout))
+    if "refused" in result:
+        raise reliability.CaseError(*result["refused"])
+    return result
 
 
 def _differences(filed: Mapping[str, Any], today: Mapping[str, Any]) -> Iterator[str]:

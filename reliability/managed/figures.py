@@ -1,12 +1,13 @@
 """A case with one of its figures moved, and the assumed figures that can turn its recommendation."""
 
 import functools
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from reliability import advice
-from reliability.case import Ageing, Alternative, Case, Step
+from reliability import advice, costs
+from reliability.case import Ageing, Alternative, Case, Component, Step
 from reliability.choice import Choice
 from reliability.defaults import MODELLED_KINDS, ModelledKind
 from reliability.managed import exact
@@ -24,6 +25,7 @@ _SHARES = (
     "economy.inflation",
     "economy.load_growth",
 )
+_MOST_AGES = 200
 # The most that a case allows, for the figures that a doubling can take past it.
 _HIGHEST = {"survey_finds": 1, "patrol_finds": 1, "line_spread": 3, "economy.discount_rate": 1}
 
@@ -34,7 +36,31 @@ def choice_with(
     """With the figure ``name`` times ``factor``; for one that goes by kind, that of ``kinds``."""
     case = _scaled(trial.case, name, factor, kinds)
     price = trial.method.prices(case)
-    return trial.choice_with(case, price, exact.forecast(case, price) if name in _IN_THE_FORECAST else None)
+    return trial.choice_with(case, price, forecast_again(case, price) if name in _IN_THE_FORECAST else None)
+
+
+def forecast_again(case: Case, price: costs.Prices, pace_factor: float = 1.0) -> exact.Forecast:
+    """One of the many forecasts of a search. Very many different ages are taken in whole years."""
+    if len({(c.age, c.graded_years_ago) for c in case.components}) > _MOST_AGES:
+        whole = Counter(
+            (
+                c.kind,
+                c.material,
+                c.age and round(c.age),
+                c.grade,
+                round(c.graded_years_ago),
+                c.exposed,
+                c.replacement,
+            )
+            for c in case.components
+            for _ in range(c.count)
+        )
+        components = (
+            Component(kind, material, age, grade, count, ago, exposed, "", replacement)
+            for (kind, material, age, grade, ago, exposed, replacement), count in whole.items()
+        )
+        case = replace(case, components=tuple(components))
+    return exact.forecast(case, price, pace_factor)
 
 
 def with_scales(case: Case, factor: float) -> Case:

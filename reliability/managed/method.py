@@ -79,11 +79,11 @@ class Managed(Method):
     def inputs(self, trial: Trial) -> list[Input]:
         def theta(factor: float) -> Choice:
             return trial.choice_with(
-                forecast=exact.forecast(figures.with_scales(trial.case, factor), trial.price)
+                forecast=figures.forecast_again(figures.with_scales(trial.case, factor), trial.price)
             )
 
         def pace(factor: float) -> Choice:
-            return trial.choice_with(forecast=exact.forecast(trial.case, trial.price, factor))
+            return trial.choice_with(forecast=figures.forecast_again(trial.case, trial.price, factor))
 
         def figure(name: str) -> Callable[[float], Choice]:
             return functools.partial(figures.choice_with, trial, name)

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +32,13 @@ def paces(components: Sequence[Component], upkeep: Upkeep) -> dict[ModelledKind,
     for gone in upkeep.removed:
         grades.get(gone.kind, Counter())[gone.material, gone.age, gone.grade] += gone.count
     kinds = (kind for kind in MODELLED_KINDS if kind in grades)
-    return {kind: _pace(grades[kind], upkeep.ageing[kind], upkeep.spread(kind)) for kind in kinds}
+    return {
+        kind: _pace(
+            tuple((upkeep.ageing[kind][m], age, g, n) for (m, age, g), n in grades[kind].items()),
+            upkeep.spread(kind),
+        )
+        for kind in kinds
+    }
 
 
 def scales_at(ageing: Ageing, z: float) -> list[float]:
@@ -40,18 +46,17 @@ def scales_at(ageing: Ageing, z: float) -> list[float]:
     return [scale * z ** (-1 / ageing.shape) for scale in ageing.scales]
 
 
-def _pace(grades: Counter[tuple[str, float, int]], ageing: Mapping[str, Ageing], spread: float) -> Pace:
-    """The posterior mean of ln z, on a grid."""
+@functools.lru_cache(maxsize=16)
+def _pace(grades: tuple[tuple[Ageing, float, int, int], ...], spread: float) -> Pace:
+    """The posterior mean of ln z, on a grid, from the ageing, age, grade and count of like components."""
     if not grades:
         return Pace(1.0, 0, 0)
-    explained = np.array(
-        [_explained(ageing[material], age, spread)[:, grade - 1] for material, age, grade in grades]
-    )
-    counts = np.array(list(grades.values()))
+    explained = np.array([_explained(ageing, age, spread)[:, grade - 1] for ageing, age, grade, _ in grades])
+    counts = np.array([count for *_, count in grades])
     log_weights = counts @ np.log(explained + _STRAY) - _DEVIATIONS**2 / 2
     mean = float(np.average(_DEVIATIONS, weights=np.exp(log_weights - log_weights.max())))
     nearest = explained[:, np.abs(_DEVIATIONS - mean).argmin()]
-    return Pace(math.exp(spread * mean), grades.total(), int(counts[nearest < _STRAY].sum()))
+    return Pace(math.exp(spread * mean), int(counts.sum()), int(counts[nearest < _STRAY].sum()))
 
 
 @functools.lru_cache(maxsize=8192)
