@@ -80,7 +80,7 @@ def build(
     """
     _check(components, as_of, inputs)
     settings, own = company(parameters), line_figures(line)
-    data = {key: parameters.data[key] for key in _FROM_COMPANY} | {
+    data: dict[str, Any] = {key: parameters.data[key] for key in _FROM_COMPANY} | {
         "format": 1,
         "name": line.name,
         "length_km": length_km(line, components),
@@ -142,10 +142,8 @@ def _pricing(
     after = {key: round(getattr(given.operation, key) * factor, 9) for key, factor in factors.items()}
     if not visits:
         return Pricing(components, given.length_km, settings.unit_costs, None, after)
-    prices = {
-        kind: given.upkeep.prices.get(kind, price) for kind, price in settings.unit_costs.replace.items()
-    }  # type: ignore[arg-type]
-    costs = dataclasses.replace(settings.unit_costs, replace=prices)
+    prices: dict[Any, float] = {**given.upkeep.prices}
+    costs = dataclasses.replace(settings.unit_costs, replace=settings.unit_costs.replace | prices)
     return Pricing(components, given.length_km, costs, given.upkeep.visit_cost, after)
 
 

@@ -44,7 +44,7 @@ def backgrounds(line_ids: Collection[int], company: Company) -> dict[int, Backgr
         )
     )  # fmt: skip
     replaced: dict[int, set[tuple[int, str]]] = defaultdict(set)
-    grades: dict[int, Counter[tuple[Any, ...]]] = defaultdict(Counter)
+    grades: dict[int, Counter[tuple[Any, str, float, int]]] = defaultdict(Counter)
     for line, pole, kind, _, material, year, grade, date in sorted(
         gone, key=lambda r: r[3] or datetime.date.max
     ):

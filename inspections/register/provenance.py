@@ -12,7 +12,7 @@ def figures(data: Any, path: str = "") -> Iterator[tuple[str, Any]]:
         yield path, data
         return
     for key, value in data.items() if isinstance(data, dict) else enumerate(data):
-        yield from figures(value, f"{path}.{key}" if path else key)
+        yield from figures(value, f"{path}.{key}" if path else str(key))
 
 
 def untouched(data: Mapping[str, Any], start: Mapping[str, Any]) -> set[str]:
