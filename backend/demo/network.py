@@ -55,6 +55,7 @@ def add(department: Department, while_waiting: Callable[[], None]) -> None:
             while_waiting()
             time.sleep(0.3)
     click.echo("6. The workers have screened every line. See Network in the menu, or try `stolpe plan`.")
+    click.echo("   Under Forecasts, Learn now fits the ageing to its surveys, and tests it.")
 
 
 @transaction.atomic

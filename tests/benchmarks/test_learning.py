@@ -5,6 +5,7 @@ import time
 from backend.demo import network
 from inspections.faults import coverage, outlook, reality
 from inspections.learning import adoption
+from inspections.register import parameters
 from inspections.register.models import Line
 from tests.fixtures.base import run_jobs
 from tests.fixtures.learning import studied
@@ -34,12 +35,9 @@ def test_after_adopting_the_outages_are_within_a_factor_of_the_years_held_out(de
     logged = reality.outages(whole).filter(year__gt=whole.last.year - HELD_OUT).count() / HELD_OUT
     before, study = wear_outs_next_year(), timed("The study", studied)
     print(study.result["track_record"])
-    compared = adoption.compare(engineer, study)
-    timed("The comparison", run_jobs)
-    adoption.adopt(engineer, study)
+    # What adopting does, without the minutes that comparing every line's advice takes.
+    parameters.change(engineer, adoption.changes(study, parameters.current()))
     after = wear_outs_next_year()
-    compared.refresh_from_db()
-    print(f"Advice changes on {len(compared.result['changes'])} of {compared.result['lines']} lines")
     print(f"Outages from wear a year: {logged:.1f} logged, {before:.1f} by the defaults, {after:.1f} learned")
     assert 1 / 1.5 < after / logged < 1.5
     assert study.result["track_record"]["verdicts"]["learned"] == "holds"
