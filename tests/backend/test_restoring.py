@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import signal
+import tarfile
 import zipfile
 
 import pyrage
@@ -137,6 +138,19 @@ def test_a_backup_with_a_passphrase_is_an_age_file(production, tmp_path):
     assert (tmp_path / "backup").read_bytes().startswith(b"age-encryption.org/v1\n-> scrypt ")
     age.decrypt(io.BytesIO((tmp_path / "backup").read_bytes()), plain := io.BytesIO(), age.Lock(PASSPHRASE))
     assert "manifest.json" in zipfile.ZipFile(plain).namelist()
+
+
+def test_the_kept_backup_of_format_2_restores_with_its_passphrase_and_no_other(tmp_path):
+    with tarfile.open(FORMAT_2) as archive:
+        archive.extractall(tmp_path, filter="data")
+    restore = ("restore", tmp_path / "backup.zip.age", "--passphrase-file", tmp_path / "passphrase")
+    with Stack(tmp_path / "home") as stack:
+        (tmp_path / "passphrase").write_text(PASSPHRASE.upper(), "utf-8")
+        assert "The passphrase does not open the backup" in stack.run(*restore).stderr
+        (tmp_path / "passphrase").write_text(PASSPHRASE, "utf-8")
+        assert stack.run(*restore).stderr == ""
+        signed = stack.shell("for report in Report.objects.all(): print(report.signed.path)").splitlines()
+    assert [is_valid(pdf, stack.home) for pdf in signed] == [True, True]
 
 
 def test_sigterm_leaves_nothing_of_a_backup(production, tmp_path):
