@@ -75,5 +75,5 @@ def pager(context: template.Context, page: "Page[Any]") -> dict[str, Any]:
 
 
 @register.simple_tag
-def is_demo() -> bool:
-    return Installation.objects.filter(demo=True).exists()
+def installation() -> Installation | None:
+    return Installation.objects.first()

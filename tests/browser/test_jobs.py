@@ -2,7 +2,8 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.conftest import log_in, press
+from inspections.base.models import Installation
+from tests.browser.conftest import log_in, press, shoot
 from tests.fixtures.base import run_jobs
 
 
@@ -31,3 +32,17 @@ def test_the_result_still_shows_when_the_click_leads_to_no_new_page(page, live_s
     page.clock.set_fixed_time("2026-06-01T12:00:10Z")
     expect(page.get_by_text("for the whole company")).to_be_visible()
     expect(page.locator("progress")).to_have_count(0)
+
+
+def test_a_job_on_a_test_copy_is_cancelled_and_started_again(page, live_server, engineer):
+    Installation.objects.update_or_create(id=1, defaults={"copy": True})
+    log_in(page, live_server.url, "engineer", then="/faults/reality")
+    expect(page.locator("header").get_by_text("Test copy")).to_be_visible()
+    press(page, "Analyse now")
+    shoot(page, "job")
+    press(page, "Cancel the job")
+    expect(page.get_by_text("Cancelled by Engineer.", exact=True)).to_be_visible()
+    shoot(page, "job-cancelled")
+    press(page, "Try again")
+    run_jobs()
+    expect(page.get_by_text("for the whole company")).to_be_visible()
