@@ -52,6 +52,7 @@ def _importing() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        gc.set_threshold(20_000)  # a push makes thousands of objects, and no garbage
         gc.enable()
 
 

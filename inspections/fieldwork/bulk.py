@@ -1,12 +1,13 @@
-"""Inserting many rows in one statement, on either database.
+"""Inserting and reading many rows in one statement, on either database.
 
 ``bulk_create`` prepares every value in Python, which would be most of a push's time, and on SQLite it
-needs a statement for every 999 values. Here the rows travel as one JSON text.
+needs a statement for every 999 values. Here the rows travel as one JSON text. Likewise the ORM takes longer
+to build a query for hundreds of IDs than the database takes to answer it.
 """
 
 import datetime
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django.db import connection, models
@@ -31,6 +32,18 @@ def insert(model: type[models.Model], rows: Sequence[Mapping[str, Any]], ending:
             [json.dumps(rows, ensure_ascii=False, separators=(",", ":"))],
         )
         return list(cursor.fetchall()) if cursor.description else []
+
+
+def select(sql: str, *lists: Iterable[int | str]) -> list[Any]:
+    """Each ``IN %s`` in the query takes one of the lists, of integers or of UUIDs as ``hex``."""
+    texts = [json.dumps(list(values)) for values in lists]
+    if connection.vendor == "postgresql":
+        sql, texts = sql.replace("IN %s", "= ANY(%s)"), [f"{{{text[1:-1]}}}" for text in texts]
+    else:
+        sql = sql.replace("IN %s", "IN (SELECT value FROM json_each(%s))")
+    with connection.cursor() as cursor:
+        cursor.execute(sql, texts)
+        return list(cursor.fetchall())
 
 
 def stamp(time: datetime.datetime) -> str:

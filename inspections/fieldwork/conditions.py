@@ -3,22 +3,29 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Collection
-from typing import Any, NamedTuple
-
-from django.db.models import Q, TextField
-from django.db.models.functions import Cast
+from typing import NamedTuple
 
 from inspections.fieldwork import bulk
 from inspections.fieldwork.corrections import uncorrected
 from inspections.fieldwork.findings import dangers
-from inspections.fieldwork.models import Condition, Observation, Survey
-from inspections.register.models import Component
+from inspections.fieldwork.models import Condition
 from reliability.defaults import KINDS
 
 _REPLACING = (
     "ON CONFLICT (component_id) DO UPDATE "
     "SET survey_id = excluded.survey_id, grade = excluded.grade, disputed = excluded.disputed"
 )
+# The IDs are only compared, and making UUIDs of them would double the time.
+_GRADES = """
+SELECT survey_id, pole_id, checkpoint, CAST(id AS text), grade, CAST(supersedes AS text)
+FROM fieldwork_observation WHERE pole_id IN %s AND status = 'accepted' AND grade IS NOT NULL"""
+_COMPONENTS = (
+    "SELECT id, pole_id, kind, installed_year, removed_on FROM register_component WHERE pole_id IN %s"
+)
+_CONDITIONS = """
+SELECT c.id, s.date, s.id, grade, disputed FROM register_component c
+JOIN fieldwork_condition ON component_id = c.id JOIN fieldwork_survey s ON s.id = survey_id
+WHERE c.pole_id IN %s"""
 
 
 class Verdict(NamedTuple):
@@ -54,31 +61,33 @@ def settle_new(pole_ids: Collection[int], survey_ids: Collection[int]) -> None:
     It leaves the findings to the caller.
     """
     changed, stored = {}, _stored(pole_ids)
-    for pk, found in history(pole_ids, Q(survey__in=survey_ids)).items():
+    for pk, found in history(pole_ids, only=survey_ids).items():
         new, old = found[-1], stored.get(pk)
         if old is None or (new[:2] >= old[:2] and new != old):
             changed[pk] = new
     _save(changed)
 
 
-def history(pole_ids: Collection[int], only: Q = Q()) -> dict[int, list[Verdict]]:  # noqa: B008
-    """By component, standing or removed: the verdicts of its surveys, the one that counts last."""
+def history(
+    pole_ids: Collection[int], only: Collection[int] | None = None, but: Collection[int] = ()
+) -> dict[int, list[Verdict]]:
+    """By component, standing or removed: the verdicts of its surveys, the one that counts last.
+
+    ``only`` and ``but`` name surveys.
+    """
     by_survey: dict[tuple[int, int, str], list[_Graded]] = defaultdict(list)
-    graded = Observation.objects.filter(
-        only, pole__in=pole_ids, status=Observation.Status.ACCEPTED, checkpoint__in=KINDS, grade__isnull=False
-    )
-    # The IDs are only compared, and making UUIDs of them would double the time.
-    rows: Any = graded.values_list(
-        "survey", "pole", "checkpoint", Cast("id", TextField()), "grade", Cast("supersedes", TextField())
-    )
+    if only is None:
+        rows = bulk.select(_GRADES, pole_ids)
+    else:
+        rows = bulk.select(f"{_GRADES} AND survey_id IN %s", pole_ids, only)
     for survey, pole, kind, id_, grade, supersedes in rows:
-        by_survey[survey, pole, kind].append(_Graded(id_, grade, supersedes))
-    dates = dict(Survey.objects.filter(pk__in={key[0] for key in by_survey}).values_list("pk", "date"))
+        if kind in KINDS and survey not in but:
+            by_survey[survey, pole, kind].append(_Graded(id_, grade, supersedes))
+    surveys = {key[0] for key in by_survey}
+    dates = dict(bulk.select("SELECT id, date FROM fieldwork_survey WHERE id IN %s", surveys))
 
     succession: dict[tuple[int, str], list[tuple[datetime.date, int, int]]] = defaultdict(list)
-    for component, pole, kind, year, removed_on in Component.objects.filter(pole__in=pole_ids).values_list(
-        "id", "pole", "kind", "installed_year", "removed_on"
-    ):
+    for component, pole, kind, year, removed_on in bulk.select(_COMPONENTS, pole_ids):
         succession[pole, kind].append((removed_on or datetime.date.max, component, year))
 
     found: dict[int, list[Verdict]] = defaultdict(list)
@@ -93,10 +102,7 @@ def history(pole_ids: Collection[int], only: Q = Q()) -> dict[int, list[Verdict]
 
 
 def _stored(pole_ids: Collection[int]) -> dict[int, Verdict]:
-    rows = Condition.objects.filter(component__pole__in=pole_ids).values_list(
-        "component", "survey__date", "survey", "grade", "disputed"
-    )
-    return {row[0]: Verdict(*row[1:]) for row in rows}
+    return {row[0]: Verdict(*row[1:]) for row in bulk.select(_CONDITIONS, pole_ids)}
 
 
 def _save(verdicts: dict[int, Verdict]) -> None:

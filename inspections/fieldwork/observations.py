@@ -11,10 +11,9 @@ from inspections.base import events
 from inspections.fieldwork import bulk, conditions, corrections
 from inspections.fieldwork.findings import dangers
 from inspections.fieldwork.items import Row
-from inspections.fieldwork.models import Attachment, Observation, Survey
+from inspections.fieldwork.models import Attachment, Observation
 from inspections.fieldwork.review import distances
 from inspections.fieldwork.sync import finishes
-from inspections.register.models import Pole
 from reliability.defaults import KINDS
 
 Type, Status = Observation.Type, Observation.Status
@@ -63,17 +62,23 @@ def take_effect(rows: Sequence[Row]) -> None:
     if graded or ungraded:
         announce_grades(graded | ungraded)
     dangers.follow_items(rows)
-    lines = dict(Survey.objects.filter(pk__in=touched).values_list("pk", "line"))
+    lines = dict(bulk.select("SELECT id, line_id FROM fieldwork_survey WHERE id IN %s", touched))
     events.record_many(
         "items.accepted",
         ((lines[pk], {"survey": pk, "poles": sorted(filter(None, poles))}) for pk, poles in touched.items()),
     )
-    finishes.follow(finished, [o for o in gone if o.type == Type.FINISH])
+    if finished or gone:
+        finishes.follow(finished, [o for o in gone if o.type == Type.FINISH])
 
 
 def _withdraw(visits: set[tuple[int, int | None]]) -> list[Observation]:
     """Mark and return what has been withdrawn in these (survey, pole), whichever of the two came first."""
-    of_surveys = Observation.objects.filter(survey__in={survey for survey, _pole in visits})
+    surveys = {survey for survey, _pole in visits}
+    if not bulk.select(
+        "SELECT 1 FROM fieldwork_observation WHERE type = 'withdrawal' AND survey_id IN %s", surveys
+    ):
+        return []
+    of_surveys = Observation.objects.filter(survey__in=surveys)
     in_force = of_surveys.filter(type=Type.WITHDRAWAL, status__in=[Status.ACCEPTED, Status.WITHDRAWN])
     withdrawals = [o for o in in_force if (o.survey_id, o.pole_id) in visits]
     if not withdrawals:
@@ -88,7 +93,9 @@ def _withdraw(visits: set[tuple[int, int | None]]) -> list[Observation]:
 
 def announce_grades(pole_ids: set[int]) -> None:
     by_line = defaultdict(list)
-    for pole, line in Pole.objects.filter(pk__in=pole_ids).order_by("pk").values_list("pk", "line"):
+    for pole, line in bulk.select(
+        "SELECT id, line_id FROM register_pole WHERE id IN %s ORDER BY id", pole_ids
+    ):
         by_line[line].append(pole)
     events.record_many("grades.changed", ((line, {"poles": poles}) for line, poles in by_line.items()))
 

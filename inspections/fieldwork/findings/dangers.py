@@ -31,10 +31,9 @@ def follow_items(rows: Sequence[Row]) -> None:
     places = {(row["pole_id"], row["checkpoint"]) for row in rows if is_danger(row["grade"], row["details"])}
     graded = {(row["pole_id"], row["checkpoint"]) for row in rows if row["grade"]}
     revised = {row["pole_id"] for row in rows if row["supersedes"]}
-    known = Finding.objects.filter(pole__in={pole for pole, _at in graded} | revised - {None}).order_by()
-    for pole, checkpoint, suggestion, resolution in known.values_list(
-        "pole", "checkpoint", "suggestion", "resolution"
-    ):
+    known = "SELECT pole_id, checkpoint, suggestion, resolution FROM fieldwork_finding WHERE pole_id IN %s"
+    poles = {pole for pole, _at in graded} | revised - {None}
+    for pole, checkpoint, suggestion, resolution in bulk.select(known, poles):
         if pole in revised or ((pole, checkpoint) in graded and not (suggestion or resolution)):
             places.add((pole, checkpoint))
     _follow(places)
@@ -49,10 +48,13 @@ def _follow(places: set[Place]) -> None:
     if not places:
         return
     known = Evidence(places)
-    stored = Finding.objects.filter(pole__in=known.poles).in_bulk()
+    there = "SELECT id, pole_id, checkpoint FROM fieldwork_finding WHERE pole_id IN %s"
+    stored = Finding.objects.in_bulk([row[0] for row in bulk.select(there, known.poles) if row[1:] in places])
     still_open = {(f.pole_id, f.checkpoint): f for f in stored.values() if f.resolved_at is None}
-    links = Link.objects.filter(finding__pole__in=known.poles).order_by("finding_id")
-    latest = {report: stored[finding] for report, finding in links.values_list("observation", "finding")}
+    links = (
+        "SELECT observation_id, finding_id FROM fieldwork_finding_reports WHERE finding_id IN %s ORDER BY 2"
+    )
+    latest = {uuid.UUID(str(report)): stored[finding] for report, finding in bulk.select(links, stored)}
 
     raised: list[Finding] = []
     changed, told, joined = [], [], []

@@ -1,14 +1,14 @@
 """What is known at some poles: the reports of danger, and what suggests that each is over. It only reads."""
 
 import datetime
-from collections import defaultdict
+from collections import defaultdict, namedtuple
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from django.db.models import F, Q
+from django.db.models import Q
 from django.utils import timezone
 
-from inspections.fieldwork import corrections
+from inspections.fieldwork import bulk, corrections
 from inspections.fieldwork.models import Finding, Observation
 from inspections.register.models import Component
 
@@ -21,6 +21,13 @@ COLUMNS = (
     "id", "type", "survey_id", "pole_id", "checkpoint", "grade", "remark", "details", "supersedes", "status",
     "observed_at", "received_at", "survey__date", "survey__imported",
 )  # fmt: skip
+_Part = namedtuple(
+    "_Part", "id pole_id kind line installed_year removed_on removal retired_on grade survey_id"
+)
+_PARTS = """
+SELECT c.id, pole_id, kind, line_id, installed_year, removed_on, removal, retired_on, grade, survey_id
+FROM register_component c JOIN register_pole p ON p.id = pole_id
+LEFT JOIN fieldwork_condition ON component_id = c.id WHERE pole_id IN %s"""
 
 
 def is_danger(grade: int | None, details: dict[str, Any]) -> bool:
@@ -73,13 +80,9 @@ class Evidence:
         self.standing: dict[Place, Any] = {}
         self._retired: set[int] = set()
         self._removed: dict[Place, list[Any]] = defaultdict(list)
-        components = Component.objects.filter(pole__in=self.poles).annotate(line=F("pole__line"))
-        for c in components.values_list(
-            "id", "pole_id", "kind", "line", "installed_year", "removed_on", "removal", "pole__retired_on",
-            "condition__grade", "condition__survey", named=True,
-        ):  # fmt: skip
+        for c in map(_Part._make, bulk.select(_PARTS, self.poles)):
             self.lines[c.pole_id] = c.line
-            if c.pole__retired_on:
+            if c.retired_on:
                 self._retired.add(c.pole_id)
             if c.removed_on:
                 self._removed[c.pole_id, c.kind].append(c)
@@ -91,8 +94,8 @@ class Evidence:
         component = self.standing.get((report.pole_id, report.checkpoint))
         return bool(
             component
-            and report.grade == component.condition__grade == 5
-            and report.survey_id == component.condition__survey
+            and report.grade == component.grade == 5
+            and report.survey_id == component.survey_id
             and report.status == Status.ACCEPTED
             and report.id in self._uncorrected
             and report.pole_id not in self._retired

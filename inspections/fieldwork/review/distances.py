@@ -25,6 +25,8 @@ def measure_again(pole_ids: Collection[int]) -> None:
 
 def _measured(rows: Sequence[items.Row]) -> dict[str, int | None]:
     placed = [row for row in rows if row["grade"] and "position" in row["details"]]
+    if not placed:
+        return {}
     poles = Pole.objects.filter(pk__in={row["pole_id"] for row in placed}).order_by()
     sites = {
         pk: (latitude, longitude)

@@ -156,7 +156,7 @@ def _poles(changed: _Changed, after: int, limit: int) -> Iterator[tuple[int, Cha
     )
     poles = list((wanted.filter(retired_on=None) if changed.from_nothing else wanted).order_by("pk")[:limit])
     ids = [pole.pk for pole in poles]
-    earlier = conditions.history(ids, ~Q(survey__in=changed.open))
+    earlier = conditions.history(ids, but=changed.open.keys())
     components: dict[int, dict[str, Any]] = defaultdict(dict)
     history = pole_history.of(ids, changed.open.keys())
     standing = Component.objects.filter(pole__in=ids, removed_on=None)

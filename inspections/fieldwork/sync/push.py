@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from django.db import IntegrityError, transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -18,7 +18,6 @@ from inspections.fieldwork.findings import stand_ins
 from inspections.fieldwork.items import Row
 from inspections.fieldwork.models import KeptItem, Observation, Survey
 from inspections.register.locking import lock_lines
-from inspections.register.models import Pole
 
 MAX_ITEMS = 5000
 REASONS = {
@@ -31,6 +30,18 @@ REASONS = {
     "pole_removed": gettext_lazy("The pole has been removed from the register."),
     "pole_moved": gettext_lazy("The pole has been moved to another line."),
 }
+_ASSIGNED = "EXISTS (SELECT 1 FROM fieldwork_survey_{} WHERE survey_id = s.id AND user_id IN %s)"
+_OWN = f"""
+SELECT id, line_id, state, {_ASSIGNED.format("inspectors")} FROM fieldwork_survey s
+WHERE id IN %s AND ({_ASSIGNED.format("inspectors")} OR {_ASSIGNED.format("former_inspectors")})"""
+_POLES = """
+SELECT p.id, p.line_id, p.retired_on, former.line_id FROM register_pole p
+LEFT JOIN register_pole_former_lines former ON former.pole_id = p.id WHERE p.id IN %s"""
+# An item for a pole that has moved is held, but may raise a finding on the pole's new line.
+_LINES = f"""
+WITH own AS ({_OWN}) SELECT line_id FROM own UNION
+SELECT p.line_id FROM register_pole p JOIN register_pole_former_lines former ON former.pole_id = p.id
+WHERE former.line_id IN (SELECT line_id FROM own) AND p.id IN %s"""
 
 
 class Result(NamedTuple):
@@ -52,7 +63,9 @@ def push(
     if len(sent) > MAX_ITEMS:
         raise Refusal("too_many_items", _("A push holds at most 5,000 items."), field="items", status=413)
     read = [_read(item) for item in sent]
-    surveys = Survey.objects.all() if within is None else within
+    surveys = {number for item in sent if (number := _number(item, "assignment"))}
+    if within is not None:
+        surveys = set(within.filter(pk__in=surveys).values_list("pk", flat=True))
     try:
         return _store(inspector, tablet, surveys, sent, read)
     except IntegrityError:
@@ -71,14 +84,14 @@ def _read(item: Any) -> Row | Result:
 def _store(
     inspector: User,
     tablet: Credential | None,
-    surveys: QuerySet[Survey],
+    surveys: set[int],
     sent: Sequence[Any],
     read: list[Row | Result],
 ) -> list[Result]:
-    valid = [entry for entry in read if isinstance(entry, dict)]
-    named = surveys.filter(pk__in={_number(item, "assignment") for item in sent} - {None})
-    judge = _Judge(inspector, tablet, named, {_number(item, "pole") for item in sent} - {None})
-    stored = items.stored(Observation.objects.filter(pk__in=[row["id"] for row in valid]))
+    judge = _Judge(inspector, tablet, surveys, {_number(item, "pole") for item in sent} - {None})
+    ids = [entry["id"] for entry in read if isinstance(entry, dict)]
+    seen = [pk for (pk,) in bulk.select("SELECT id FROM fieldwork_observation WHERE id IN %s", ids)]
+    stored = items.stored(Observation.objects.filter(pk__in=seen)) if seen else []
     known = {row["id"]: row for row in stored}
 
     results, new = [], []
@@ -112,27 +125,21 @@ def _store(
     observations.append(new, inspector.pk, tablet_id)
     kept.sort(key=lambda row: row["digest"])
     first_seen = [pk for (pk,) in bulk.insert(KeptItem, kept, "ON CONFLICT DO NOTHING RETURNING id")]
-    stand_ins.raise_for(KeptItem.objects.filter(pk__in=first_seen).select_related("survey"))
+    if first_seen:
+        stand_ins.raise_for(KeptItem.objects.filter(pk__in=first_seen).select_related("survey"))
     return results
 
 
 class _Judge:
     """Locks the lines of the inspector's assignments, and then says what becomes of a well-formed item."""
 
-    def __init__(self, inspector: User, tablet: Credential | None, named: QuerySet[Survey], poles: set[Any]):
-        theirs = {"survey": OuterRef("pk"), "user": inspector}
-        own = named.annotate(assigned=Exists(Survey.inspectors.through.objects.filter(**theirs))).filter(
-            Q(assigned=True) | Exists(Survey.former_inspectors.through.objects.filter(**theirs))
-        )
-        # An item for a pole that has moved is held, but may raise a finding on the pole's new line.
-        moved = Pole.former_lines.through.objects.filter(line__in=own.values("line"), pole__in=poles)
-        lock_lines(own.order_by().values_list("line", flat=True).union(moved.values_list("pole__line")))
+    def __init__(self, inspector: User, tablet: Credential | None, named: set[int], poles: set[Any]):
+        whose = [inspector.pk], named, [inspector.pk], [inspector.pk]
+        lock_lines(line for (line,) in bulk.select(_LINES, *whose, poles))
         self.revoked = tablet is not None and not tablet.in_force
-        self.surveys = {row[0]: row[1:] for row in own.values_list("pk", "line", "state", "assigned")}
+        self.surveys = {row[0]: row[1:] for row in bulk.select(_OWN, *whose)}
         self.lines, self.retired, self.former_lines = {}, set(), set()
-        for pk, line, retired_on, former in Pole.objects.filter(pk__in=poles).values_list(
-            "pk", "line", "retired_on", "former_lines"
-        ):
+        for pk, line, retired_on, former in bulk.select(_POLES, poles):
             self.lines[pk] = line
             self.former_lines.add((pk, former))
             if retired_on:
