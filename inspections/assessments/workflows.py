@@ -23,6 +23,7 @@ from inspections.register.locking import lock_lines
 from inspections.register.models import Line
 from inspections.register.parameters import merged
 from inspections.register.permissions import is_head_of
+from inspections.work import intentions
 from reliability import CaseError, casefile
 from reliability.case import Case
 from reliability.schema import not_one_of
@@ -174,6 +175,7 @@ def end(
     _turn(by, assessment, Comment.Action.ENDED, comment)
     assessment.authors.add(by)
     line = Line.objects.get(pk=assessment.line_id)
+    intentions.end(by, intentions.due(intentions.standing().filter(line=line)))
     line.next_survey = next_survey
     audit.save(by, line)
     events.record("register.changed", line.pk)

@@ -31,6 +31,7 @@ def with_orders(findings: QuerySet[Finding]) -> QuerySet[Finding]:
     replaces_it = Q(items__component__pole=OuterRef("pole"), items__component__kind=OuterRef("checkpoint"))
     orders = apps.get_model("work", "WorkOrder").objects.filter(
         Q(finding=OuterRef("pk"))
+        | Q(also_for=OuterRef("pk"))
         | (replaces_it & Q(items__state="ordered", items__component__removed_on=None)),
         line=OuterRef("line"),
         state="open",

@@ -21,7 +21,8 @@ from inspections.register import parameters
 from inspections.register.models import Line
 from inspections.register.permissions import lines_of
 from inspections.summaries import maps, refreshing
-from inspections.work import offers
+from inspections.work import intentions, offers, visits
+from inspections.work.permissions import may_manage
 from reliability.defaults import KINDS
 from reliability.score import score
 
@@ -69,6 +70,8 @@ def line(request: HttpRequest, pk: int) -> HttpResponse:
         "has_map": any(row.latitude is not None for row in components),
         "findings": attention.open_findings(me).filter(pole__line=found)[:10],
         "offered": offers.on_line(found).count() if found.replace_from_grade else 0,
+        "to_visit": may_manage(me) and visits.waiting(found).count() > 1,
+        "intentions": intentions.standing().filter(line=found),
         "branches": lines_of(me).filter(parent=found),
         "retired": found.poles.exclude(retired_on=None)[:100],
         "pictures": pictures[:_MOST_PHOTOS],

@@ -21,7 +21,7 @@ from inspections.register import parameters
 from inspections.register.models import Line
 from inspections.register.permissions import lines_of
 from inspections.reports.attention import awaiting_decision, to_confirm
-from inspections.work import offers
+from inspections.work import intentions, offers
 from inspections.work.attention import late_orders
 
 _SHOWN = 6
@@ -57,6 +57,7 @@ def start(request: HttpRequest) -> HttpResponse:
         "due": due_for_survey(lines_of(me)).order_by("next_survey", "pk"),
         "drafts": assessments_of(me).filter(authors=me, state=Assessment.State.DRAFT).select_related("line"),
         "offers": offers.by_line(me),
+        "intended": intentions.due(intentions.seen_by(me)),
     }
     waiting = {name: Waiting(list(found[:_SHOWN]), found.count()) for name, found in lists.items()}
     counts = {"to_review": fieldwork.review_count(me), "failed_jobs": _failed_jobs(me)}

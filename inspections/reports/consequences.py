@@ -1,4 +1,4 @@
-"""What a signed decision sets going: its work orders, and the line's policy and next survey."""
+"""What a signed decision sets going: its work orders and intentions, and the line's policy and next survey."""
 
 import datetime
 from collections.abc import Mapping
@@ -12,8 +12,8 @@ from inspections.base import audit, events
 from inspections.pdf import phrases
 from inspections.register.models import POLICY, Line
 from inspections.reports.models import Report
-from inspections.work import ordering
-from inspections.work.models import WorkOrder
+from inspections.work import intentions, ordering
+from inspections.work.models import Intention, WorkOrder
 from reliability.case import Rule
 
 # The time given for a step in year 0, and for one that replaces a grade 5.
@@ -26,6 +26,7 @@ def carry_out(report: Report) -> None:
     with translation.override(report.language):
         for order in line.work_orders.filter(state=WorkOrder.State.OPEN, finding=None):
             ordering.cancel(report.approver, order, _("Superseded by report %s.") % report)
+        intentions.end(report.approver, intentions.standing().filter(line=line))
         for step in report.chosen["steps"]:
             _order(report, line, step, today)
     result = report.calculation.result or {}
@@ -69,13 +70,19 @@ def _order(report: Report, line: Line, step: Mapping[str, Any], today: datetime.
     soon = today + (URGENT_WITHIN if 5 in grades.values() else DUE_WITHIN)
     # The changes to the operation are left out, since they tell the contractor nothing.
     work = phrases.step({**step, "operation": {}}) if grades else ""
+    decided = {
+        "line": line,
+        "report_id": report.pk,
+        "description": f"{phrases.name(report.chosen)}. {work}".strip(),
+        "investment": step["investment"],
+        "currency": case["currency"],
+    }
+    if step["year"] > intentions.ORDERED_YEARS:
+        audit.save(report.approver, Intention(year=today.year + step["year"], **decided))
+        return
     order = WorkOrder(
-        line=line,
-        report_id=report.pk,
+        **decided,
         due_date=_years_after(today, step["year"]) if step["year"] else soon,
-        description=f"{phrases.name(report.chosen)}. {work}".strip(),
-        investment=step["investment"],
-        currency=case["currency"],
         new_materials=case["new_materials"],
         operation=operation,
         created_by=report.approver,

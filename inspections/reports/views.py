@@ -21,6 +21,7 @@ from inspections.reports import checking, forms, keys, trust, workflows
 from inspections.reports.attention import awaiting_decision
 from inspections.reports.models import Report
 from inspections.reports.permissions import check_may_approve, reports_of
+from inspections.work import intentions
 
 
 @page(HEAD)
@@ -112,6 +113,7 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
             workflows.sign(user, report, **form.cleaned_data)
             return redirect(report)
     context = {"report": report, "form": form, "key_form": key_form, "orders": report.work_orders}
+    context["intentions"] = intentions.standing().filter(report_id=pk)
     if report.current_state == Report.State.UNSIGNED:
         try:
             workflows.check_signable(report)

@@ -15,8 +15,8 @@ from inspections.base.api import FileView, validated
 from inspections.fieldwork.permissions import findings_of
 from inspections.register.permissions import lines_of
 from inspections.tables.writing import XLSX_TYPE
-from inspections.work import completing, documents, offers, ordering, serializers
-from inspections.work.models import WorkOrder
+from inspections.work import completing, documents, intentions, offers, ordering, serializers, visits
+from inspections.work.models import Intention, WorkOrder
 from inspections.work.permissions import MANAGERS, orders_of
 from inspections.work.serializers import WorkOrderDetailSerializer as Detail
 
@@ -64,6 +64,28 @@ class Offer(APIView):
         line = get_object_or_404(lines_of(user_of(request)), pk=pk)
         made = offers.order(user_of(request), line, **validated(serializers.OfferSerializer, request.data))
         return Response(Detail(made).data, 201)
+
+
+class Visit(APIView):
+    allow = {"POST": MANAGERS}
+
+    @extend_schema(request=serializers.VisitSerializer, responses={201: Detail})
+    def post(self, request: Request, pk: int) -> Response:
+        """Order several of the line's urgent findings together, as one visit. Safe to repeat."""
+        line = get_object_or_404(lines_of(user_of(request)), pk=pk)
+        made = visits.order(user_of(request), line, **validated(serializers.VisitSerializer, request.data))
+        return Response(Detail(made).data, 201)
+
+
+class IntentionList(generics.ListAPIView[Intention]):
+    """Signed steps that lie too far ahead to be ordered, by year."""
+
+    allow = {"GET": READERS}
+    queryset = Intention.objects.none()
+    serializer_class = serializers.IntentionSerializer
+
+    def get_queryset(self) -> QuerySet[Intention]:
+        return intentions.seen_by(user_of(self.request))
 
 
 class WorkOrderDetail(APIView):

@@ -54,10 +54,8 @@ def complete(
         ordering.close(order, WorkOrder.State.COMPLETED, max([date, *filter(None, latest)]))
         audit.save(by, order, "completed")
         _change_operation(by, order)
-        if order.finding_id:
-            ending.after_order(
-                by, order.finding_id, order.created_at, _("Work order %s is completed.") % order
-            )
+        for finding in order.findings:
+            ending.after_order(by, finding.pk, order.created_at, _("Work order %s is completed.") % order)
     else:
         order.version += 1
         order.save(update_fields=["version"])

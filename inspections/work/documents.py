@@ -142,5 +142,5 @@ def _table(found: list[Site]) -> style.Flowable:
 
 def _basis(order: WorkOrder) -> str:
     if order.finding_id:
-        return _("Urgent finding")
+        return _("Urgent findings") if order.also_for.exists() else _("Urgent finding")
     return _("Report R-%d") % order.report_id if order.report_id else _("The line's policy")

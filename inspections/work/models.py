@@ -9,7 +9,7 @@ from inspections.register.models import Component, Line
 
 
 class WorkOrder(models.Model):
-    """One step of a signed decision, what a signed policy calls for, or the answer to an urgent finding."""
+    """One step of a signed decision, what a signed policy calls for, or the answer to urgent findings."""
 
     class State(models.TextChoices):
         OPEN = "open", _("Open")
@@ -24,6 +24,8 @@ class WorkOrder(models.Model):
         Component, through="Item", through_fields=("order", "component"), related_name="work_orders"
     )
     finding = models.ForeignKey(Finding, models.PROTECT, null=True, related_name="work_orders")
+    # The further findings that the same visit deals with.
+    also_for = models.ManyToManyField(Finding, related_name="shared_orders")
     # Not a foreign key: reports come later in the order of imports.
     report_id = models.BigIntegerField(null=True, db_index=True)
     # The step's, in the prices of the decision. The contractor's documents leave it out.
@@ -66,8 +68,32 @@ class WorkOrder(models.Model):
         return self.is_open and self.due_date < timezone.localdate()
 
     @property
+    def findings(self) -> list[Finding]:
+        return [self.finding, *self.also_for.select_related("pole").order_by("pk")] if self.finding else []
+
+    @property
     def listed_items(self) -> "ItemQuerySet":
         return self.items.select_related("component__pole").order_by("component__pole__sequence", "component")
+
+
+class Intention(models.Model):
+    """A signed step that lies too far ahead to be ordered. It holds no component and commits no money."""
+
+    line = models.ForeignKey(Line, models.PROTECT, related_name="intentions")
+    report_id = models.BigIntegerField(db_index=True)
+    year = models.PositiveSmallIntegerField()
+    description = models.TextField(blank=True)
+    investment = models.FloatField()  # in the prices of the decision
+    currency = models.CharField(max_length=10, blank=True)
+    # The order that it was, before there were intentions.
+    order = models.OneToOneField(WorkOrder, models.PROTECT, null=True, related_name="intention")
+    ended_on = models.DateField(null=True)  # when the line was next decided on
+
+    class Meta:
+        ordering = ["year", "id"]
+
+    def __str__(self) -> str:
+        return f"{self.line} {self.year}"
 
 
 class ItemQuerySet(models.QuerySet["Item"]):

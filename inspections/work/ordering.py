@@ -50,7 +50,7 @@ def order_for_finding(
     """
     lock_lines([finding.pole.line_id])
     finding.refresh_from_db()
-    if existing := finding.work_orders.filter(state=WorkOrder.State.OPEN).first():
+    if existing := open_order_of(finding):
         return existing
     if finding.resolved_at:
         raise Refusal("finding_resolved", _("The finding is already resolved."), field="finding", status=409)
@@ -70,6 +70,10 @@ def order_for_finding(
     place(by, order, ids)
     ending.acknowledge(by, {finding.pk: None})
     return order
+
+
+def open_order_of(finding: Finding) -> WorkOrder | None:
+    return WorkOrder.objects.filter(Q(finding=finding) | Q(also_for=finding), state="open").first()
 
 
 @transaction.atomic

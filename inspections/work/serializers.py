@@ -4,7 +4,7 @@ from rest_framework import serializers
 
 from inspections.base.api import VersionField
 from inspections.register.models import Kind
-from inspections.work.models import Item, WorkOrder
+from inspections.work.models import Intention, Item, WorkOrder
 
 _MOST_ID = 2**63 - 1
 
@@ -36,9 +36,26 @@ class WorkItemSerializer(serializers.ModelSerializer[Item]):
 
 class WorkOrderDetailSerializer(WorkOrderSerializer):
     items = WorkItemSerializer(many=True, read_only=True, source="listed_items")
+    findings: Any = serializers.PrimaryKeyRelatedField(many=True, read_only=True, help_text="All of them.")
 
     class Meta(WorkOrderSerializer.Meta):
-        fields = [*WorkOrderSerializer.Meta.fields, "items"]
+        fields = [*WorkOrderSerializer.Meta.fields, "items", "findings"]
+
+
+class IntentionSerializer(serializers.ModelSerializer[Intention]):
+    report = serializers.IntegerField(source="report_id", read_only=True)
+
+    class Meta:
+        model = Intention
+        fields = read_only_fields = ["id", "line", "report", "year", "description", "investment", "currency"]
+
+
+class VisitSerializer(serializers.Serializer[Any]):
+    findings = serializers.ListField(
+        child=serializers.IntegerField(min_value=1, max_value=_MOST_ID), min_length=1, max_length=5000
+    )
+    due_date = serializers.DateField(required=False, help_text="By default in a week.")
+    description = serializers.CharField(max_length=4000, allow_blank=True, required=False)
 
 
 class FindingOrderSerializer(serializers.Serializer[Any]):

@@ -26,14 +26,14 @@ class Site:
 def sites(order: WorkOrder, items: QuerySet[Item]) -> list[Site]:
     """In the order of the line. A finding's pole is listed even where nothing on it is to be replaced."""
     banned = {pole.pk for pole in climbing_bans(order)}
-    poles = [order.finding.pole] if order.finding else []
+    poles = [finding.pole for finding in order.findings]
     found = {pole.pk: Site(pole, pole.pk in banned) for pole in poles}
     for item in items.select_related("component__pole", "replacement").order_by(
         "component__pole__sequence", "component__pole"
     ):
         pole = item.component.pole
         found.setdefault(pole.pk, Site(pole, pole.pk in banned)).items.append(item)
-    return list(found.values())
+    return sorted(found.values(), key=lambda site: (site.pole.sequence, site.pole.pk))
 
 
 def climbing_bans(order: WorkOrder) -> QuerySet[Pole]:

@@ -15,7 +15,7 @@ from inspections.base.forms import search_text, showing_refusals
 from inspections.fieldwork.permissions import findings_of
 from inspections.register.models import Kind
 from inspections.register.permissions import lines_of
-from inspections.work import completing, forms, offers, ordering, sites
+from inspections.work import completing, forms, intentions, offers, ordering, sites, visits
 from inspections.work.attention import late_orders
 from inspections.work.models import Item, WorkOrder
 from inspections.work.permissions import MANAGERS, may_manage, orders_of
@@ -41,6 +41,7 @@ def order_list(request: HttpRequest) -> HttpResponse:
     shown = Paginator(orders, 50).get_page(request.GET.get("page"))
     offered = list(offers.by_line(user))
     context = {"page": shown, "states": states, "state": state, "q": text}
+    context["intentions"] = intentions.seen_by(user)[:50]
     return render(request, "work/list.html", context | {"offers": offered[:50], "total": len(offered)})
 
 
@@ -72,7 +73,7 @@ def new_order(request: HttpRequest) -> HttpResponse:
     finding = findings_of(user_of(request)).filter(pk__in=_numbers([request.GET["finding"]])).first()
     if finding is None:
         raise Http404
-    if existing := finding.work_orders.filter(state=WorkOrder.State.OPEN).first():
+    if existing := ordering.open_order_of(finding):
         messages.info(request, _("The finding already has this work order."))
         return redirect(existing)
     initial = {
@@ -84,7 +85,23 @@ def new_order(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         with showing_refusals(form):
             return redirect(ordering.order_for_finding(user_of(request), finding, **form.cleaned_data))
-    return render(request, "work/new.html", {"finding": finding, "form": form})
+    others = visits.waiting(finding.pole.line).exclude(pk=finding.pk).count()
+    return render(request, "work/new.html", {"finding": finding, "form": form, "others": others})
+
+
+@page(*MANAGERS)
+def visit(request: HttpRequest, pk: int) -> HttpResponse:
+    line = get_object_or_404(lines_of(user_of(request)), pk=pk)
+    initial = {"due_date": timezone.localdate() + ordering.URGENT_WITHIN}
+    form = forms.OrderForm(request.POST or None, initial=initial)
+    ticked = _numbers(request.POST.getlist("findings"))
+    if form.is_valid():
+        with showing_refusals(form):
+            return redirect(visits.order(user_of(request), line, ticked, **form.cleaned_data))
+    findings = list(visits.waiting(line)[:POLES_A_PAGE])
+    ticked = ticked if form.is_bound else [f.pk for f in findings if not f.suggestion]
+    context = {"line": line, "form": form, "findings": findings, "ticked": ticked}
+    return render(request, "work/visit.html", context)
 
 
 @page(*MANAGERS)

@@ -110,8 +110,11 @@ _FINDING: Fields = {
 
 
 def _findings(ids: list[int]) -> Iterator[Feature]:
-    orders = WorkOrder.objects.filter(finding__in=ids).exclude(state=WorkOrder.State.CANCELLED)
-    order_of = dict(orders.order_by("pk").values_list("finding", "pk"))
+    orders = WorkOrder.objects.exclude(state=WorkOrder.State.CANCELLED)
+    own, shared = (
+        orders.filter(**{f"{by}__in": ids}).values_list(by, "pk") for by in ("finding", "also_for")
+    )
+    order_of = dict(sorted([*own, *shared]))
     for feature in _plain(Finding, _FINDING, "pole")(ids):
         state = "resolved" if feature.properties["resolved_at"] else "open"
         feature.properties["climbing_ban"] &= state == "open"

@@ -65,8 +65,8 @@ def test_each_step_with_work_gets_an_order_due_in_its_year(head, engineer, grade
         step(2, [], 0, patrol_interval=2),
         step(3, [], switching_minutes=5),
     ]
-    now, switch, later = approved(head, engineer, graded_line, *steps, step(10, [{"kind": "pole"}]))
-    assert [years_ahead(order.due_date) for order in (now, switch, later)] == [0.1, 3, 10]
+    now, switch, later = approved(head, engineer, graded_line, *steps, step(5, [{"kind": "pole"}]))
+    assert [years_ahead(order.due_date) for order in (now, switch, later)] == [0.1, 3, 5]
     assert list(map(to_do, (now, switch, later))) == [[(0, "pole")], [], [(1, "pole"), (2, "pole")]]
     assert years_ahead(graded_line.next_survey) == 1  # a grade 4 still stands
     ordering.cancel(engineer, now, "No crew.")
