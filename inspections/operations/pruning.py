@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from django.apps import apps
 from django.db import transaction
 from django.db.models import Exists, Min, OuterRef, Q
 from django.db.models.functions import Greatest
@@ -27,12 +28,10 @@ def _jobs() -> None:
         | Q(state=Job.State.FAILED, finished_at__lt=now - FAILED_JOBS)
     )
     # A calculation, a report, a pull and the like show their job, which stays for as long as they do.
-    for relation in Job._meta.get_fields(include_hidden=True):
-        if relation.auto_created and relation.related_model:
-            naming = relation.related_model._base_manager.filter(
-                **{relation.remote_field.name: OuterRef("pk")}
-            )
-            old = old.filter(~Exists(naming))
+    for model in apps.get_models():
+        for field in model._meta.fields:
+            if field.related_model is Job:
+                old = old.filter(~Exists(model._base_manager.filter(**{field.name: OuterRef("pk")})))
     while batch := list(old.values_list("pk", flat=True)[:_AT_ONCE]):
         old.filter(pk__in=batch).delete()
         pace.let_others_write()

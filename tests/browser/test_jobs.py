@@ -43,6 +43,6 @@ def test_a_job_on_a_test_copy_is_cancelled_and_started_again(page, live_server, 
     press(page, "Cancel the job")
     expect(page.get_by_text("Cancelled by Engineer.", exact=True)).to_be_visible()
     shoot(page, "job-cancelled")
-    press(page, "Try again")
+    press(page, "Analyse now")
     run_jobs()
     expect(page.get_by_text("for the whole company")).to_be_visible()
