@@ -24,6 +24,7 @@ settings.load_profile("seeded")
 
 # Each test that is marked with a database's name runs only on that database.
 DATABASES = ("postgresql", "sqlite")
+SLOW = ("access", "backend", "browser", "crashes", "test_schemathesis", "upgrade")
 # Set by .ci/run, which has everything installed and runs the suite on both databases.
 NO_SKIPS = bool(os.environ.get("STOLPE_TEST_NO_SKIPS"))
 
@@ -37,7 +38,10 @@ def pytest_collection_finish():
     gc.freeze()  # what is imported by now lives for good, and need not be searched for garbage
 
 
+@pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
+    if hasattr(config, "workerinput"):  # so that no process is left alone with a slow file at the end
+        items.sort(key=lambda item: not item.nodeid.removeprefix("tests/").startswith(SLOW))
     (other,) = set(DATABASES) - {connection.vendor}
     theirs = [item for item in items if item.get_closest_marker(other)]
     if NO_SKIPS:

@@ -15,6 +15,7 @@ SECRET_KEY = "only for tests"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Tests in this process run jobs with `run_jobs`. Those about the broker start real processes: see stack.py.
 CELERY_BROKER_URL = "memory://"
+WHITENOISE_AUTOREFRESH = True  # or every test client would begin by listing all static files
 _database = DATABASES["default"]
 _database["CONN_MAX_AGE"] = 0
 if "sqlite" in _database["ENGINE"]:
