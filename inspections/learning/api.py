@@ -28,7 +28,7 @@ class StudySerializer(s.Serializer[Any]):
     job = JobSerializer(allow_null=True, help_text="Of the newest study, which may still be running.")
     state = s.CharField(help_text="`open`, `adopted`, `outdated`, or `empty` with nothing to adopt.")
     result = s.DictField(
-        allow_null=True, help_text="track_record, kinds, log, inspectors, factors and figures."
+        allow_null=True, help_text="track_record, since, kinds, log, inspectors, factors and figures."
     )
 
 

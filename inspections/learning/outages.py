@@ -2,7 +2,7 @@
 
 import functools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,9 @@ from inspections.faults import coverage, reality, service
 from inspections.faults.placing import chunks
 from inspections.learning.kinds import Model
 from inspections.register import learned
-from reliability import defaults, toolbox
+from reliability import toolbox
 from reliability.case import Ageing, Band
-from reliability.defaults import MODELLED_KINDS, STRAY_GRADES, ModelledKind
+from reliability.defaults import FAILURE_FACTORS, MODELLED_KINDS, STRAY_GRADES, ModelledKind
 from reliability.lifetime import Floats
 from reliability.managed.ageing import hazards, rates_of, standing
 
@@ -65,7 +65,7 @@ class Log:
         """f for ``model``, and yearly outages by ``earlier`` with an f that is blind to the last years."""
         logged, start = (
             np.array([self.counts[kind, year] for year in self.years]),
-            defaults.FAILURE_FACTORS[kind],
+            FAILURE_FACTORS[kind],
         )
         hazard, before, seen = self.hazard(kind, model), self.hazard(kind, earlier), ~self.held_out
         if not (hazard.sum() and before[seen].sum()):
@@ -87,6 +87,17 @@ class Log:
             if self.held_out.any()
             else None,
         }
+
+    def since(
+        self, kind: str, model: Model, factor: float, source: Mapping[str, Any]
+    ) -> dict[str, Any] | None:
+        """The outages that adopted figures foretold for the years after those that they were learned from."""
+        later = self.years > source.get("log_to", self.years[-1])
+        if not later.any():
+            return None
+        years, predicted = self.years[later].tolist(), factor * self.hazard(kind, model)[later].sum()
+        logged = sum(self.counts[kind, year] for year in years)
+        return {"study": source["study"], "from": years[0], "predicted": predicted, "logged": logged}
 
     def hazard(self, kind: str, model: Model) -> Floats:
         """For each year, before f. Every line ages at the pace that a forecast would give it."""

@@ -14,7 +14,7 @@ from inspections.fieldwork.models import Condition
 from inspections.learning import adoption, kinds, records, track_record
 from inspections.learning.models import Study
 from inspections.learning.outages import Log
-from inspections.register import parameters
+from inspections.register import learned, parameters
 from inspections.register.models import Parameters
 from reliability.defaults import MODELLED_KINDS
 
@@ -69,17 +69,18 @@ def run(attempt: jobs.Run) -> None:
 
 
 def study(version: Parameters, progress: Callable[[float], object] = lambda done: None) -> dict[str, Any]:
-    company = parameters.company(version)
+    company, sources = parameters.company(version), learned.in_force(version.data)
     graded = records.read(lambda done: progress(0.2 * done))
     log, rows, figures = Log.read(graded.materials, company.bands), [], {}
     for done, kind in enumerate(MODELLED_KINDS):
         progress(0.25 + 0.75 * done / len(MODELLED_KINDS))
         summary, fitted, earlier = kinds.learn(kind, graded, company)
-        # A kind that cannot be fitted keeps the ageing in force, and its f is for that.
-        model = fitted or kinds.model_in_force(company, kind, graded.rows[kind])
+        today = kinds.model_in_force(company, kind, graded.rows[kind])
+        model = fitted or today  # a kind that cannot be fitted keeps its ageing, and its f is for that
         default = kinds.default_model(company, kind, graded.rows[kind])
         outages = log.check(kind, model, earlier or model, default) if log else None
-        rows.append(summary | {"outages": outages})
+        since = log and log.since(kind, today, company.upkeep.failure_factor[kind], sources.get(kind, {}))
+        rows.append(summary | {"outages": outages, "since": since})
         figures[kind] = adoption.figures(fitted, outages)
     used, too_fine = graded.factors()
     return {
@@ -88,6 +89,7 @@ def study(version: Parameters, progress: Callable[[float], object] = lambda done
         "factors": used,
         "factors_left_out": too_fine,
         "track_record": track_record.of(rows),
+        "since": track_record.since(rows),
         "inspectors": track_record.inspectors(rows),
         "figures": {kind: own for kind, own in figures.items() if own},
     }

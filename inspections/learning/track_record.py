@@ -1,14 +1,15 @@
 """The kinds' tests taken together, and what they say in a word."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, Literal
 
+from scipy import special
+
 Verdict = Literal["holds", "fails", "thin", "untested"]
 FACTOR = 1.5  # between a prediction and a count that bear each other out
 ENOUGH = 20  # predicted or counted, for that factor to mean something
-_CHANCE = 2.5  # standard deviations of a count
+_UNLIKELY = 0.005  # a Poisson count's chance of being so far off, to either side
 _LEANS = 0.1  # of a grade
 
 
@@ -27,15 +28,26 @@ def of(kinds: Sequence[dict[str, Any]]) -> dict[str, Any]:
 
 def _fails(row: dict[str, Any]) -> bool:
     """Whether the fit fails a test for this kind alone, which the sums may hide."""
-    held_out = row["outages"] and row["outages"]["held_out"]
+    held_out = row["outages"] and not row["outages"]["thin"] and row["outages"]["held_out"]
     tests = _grades([row["backtest"]] if row["backtest"] else []), _outages([held_out] if held_out else [])
     return any(test["verdicts"]["learned"] == "fails" for test in tests if test)
+
+
+def since(kinds: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
+    """How the study in use has done in the years that the log has gained since."""
+    tests = [row["since"] for row in kinds if row["since"]]
+    if not tests:
+        return None
+    sums = {name: sum(test[name] for test in tests) for name in ("predicted", "logged")}
+    newest = max(tests, key=lambda test: test["study"])
+    return {**newest, **sums, "verdict": judged(sums["predicted"], sums["logged"])}
 
 
 def judged(predicted: float, counted: float) -> Verdict:
     """A gap that chance could explain fails nothing, and a small count proves nothing."""
     near = predicted <= FACTOR * counted and counted <= FACTOR * predicted
-    if not near and abs(math.sqrt(predicted) - math.sqrt(counted)) > _CHANCE / 2:
+    as_many = special.pdtrc(counted - 1, predicted) if counted else 1
+    if not near and min(special.pdtr(counted, predicted), as_many) < _UNLIKELY:
         return "fails"
     return "holds" if near and max(predicted, counted) >= ENOUGH else "thin"
 

@@ -34,9 +34,11 @@ def forecasts(request: HttpRequest) -> HttpResponse:
     if study:
         result, compared = result_for(me, study), adoption.comparison(study, version)
         kinds, changes = result["kinds"], changes_for(me, compared) if compared else []
+        since = result["since"]
         context |= {
             "result": result,
             "record": result["track_record"],
+            "since": since if since and since["study"] in adoption.in_force(version).values() else None,
             "state": adoption.state(study, version),
             "behind": studies.is_behind(study),
             "fitted": [row | {"chart": charts.by_age(row["by_age"])} for row in kinds if row["fit"]],

@@ -32,12 +32,9 @@ def provenance(result: Result, filing: Filing | None) -> Story:
     rows = [[_("Kind"), _("Learned from"), _("Its backtest")]]
     for kind in (kind for kind in MODELLED_KINDS if any(c["kind"] == kind for c in case["components"])):
         source = sources.get(kind, {})
-        origin = (
-            _ageing(source, kind in defaults["ageing"]),
-            _factor(source, kind in defaults["failure_factor"]),
-        )
-        rows.append([style.capital(kind), " ".join(origin), " ".join(_tests(source)) or _("Not tested.")])
-    story.append(style.table(rows, (1, 3, 3.4), 3))
+        origin = _origin(source, kind in defaults["ageing"], kind in defaults["failure_factor"])
+        rows.append([style.capital(kind), "\n".join(origin), "\n".join(_tests(source))])
+    story.append(style.table(rows, (1, 3.6, 3.2), 3))
     if numbers := sorted({source["study"] for source in sources.values()}):
         note = _(
             "From study %s of the company's grades and fault log. For a backtest, the fit did not see "
@@ -48,31 +45,32 @@ def provenance(result: Result, filing: Filing | None) -> Story:
     return story
 
 
-def _ageing(source: Source, default: bool) -> str:
-    if not source.get("grades"):
-        return _("Ageing: Stolpe's default.") if default else _("Ageing: entered by hand.")
-    counts = {"grades": number(source["grades"]), "lines": number(source["lines"])}
-    years = _years(source["first_year"], source["last_year"])
-    said = [
-        _("Ageing: grades %(grades)s, lines %(lines)s, surveyed %(years)s.") % (counts | {"years": years})
-    ]
-    if source["thin"]:
-        said.append(_("That is thin data, so it leans on the defaults."))
-    if abs(source["pace"] - 1) >= 0.005:
+def _origin(source: Source, default_ageing: bool, default_factor: bool) -> list[str]:
+    ageing = _("Ageing: Stolpe's default.") if default_ageing else _("Ageing: entered by hand.")
+    factor = (
+        _("Failure factor: Stolpe's default.") if default_factor else _("Failure factor: entered by hand.")
+    )
+    if source.get("grades"):
+        facts = {name: number(source[name]) for name in ("grades", "lines")}
+        facts["years"] = _years(source["first_year"], source["last_year"])
+        ageing = _thin(_("Grades in %(years)s: %(grades)s. Lines: %(lines)s.") % facts, source["thin"])
+    if "outages" in source:
+        facts = {"count": number(source["outages"]), "years": _years(source["log_from"], source["log_to"])}
+        factor = _thin(_("Outages from wear in %(years)s: %(count)s.") % facts, source["few_outages"])
+    said = [ageing, factor]
+    if abs(source.get("pace", 1) - 1) >= 0.005:
         said.append(_("This line's factors multiply the pace by %s.") % number(source["pace"], 2))
-    return " ".join(said)
+    return said + [_("The figures were then changed by hand.")] * source.get("edited", False)
 
 
-def _factor(source: Source, default: bool) -> str:
-    if "outages" not in source:
-        return _("Failure factor: Stolpe's default.") if default else _("Failure factor: entered by hand.")
-    facts = {"count": number(source["outages"]), "years": _years(source["log_from"], source["log_to"])}
-    said = _("Failure factor: outages from wear in %(years)s: %(count)s.") % facts
-    return f"{said} {_('That is thin data, so it leans on the defaults.')}" if source["few_outages"] else said
+def _thin(words: str, thin: bool) -> str:
+    return f"{words} {_('Thin data.')}" if thin else words
 
 
 def _tests(source: Source) -> list[str]:
-    said = []
+    if source.get("edited"):
+        return [_("Not tested.")]
+    grades, outages = _("Grades: not tested."), _("Outages: not tested.")
     if test := source.get("backtest"):
         figures = {name: number(test[name]) for name in ("predicted", "observed")}
         figures |= {name: number(test[name], 3) for name in ("rps", "rps_unchanged")}
@@ -80,11 +78,12 @@ def _tests(source: Source) -> list[str]:
             "New grades 4 and 5: %(predicted)s predicted, %(observed)s given. "
             "Error %(rps)s, against %(rps_unchanged)s for “the grade stays”."
         )
-        said.append(words % figures)
+        grades = words % figures
     if "outages_logged" in source:
-        counts = {name: number(source[f"outages_{name}"]) for name in ("predicted", "logged")}
-        said.append(_("Outages: %(predicted)s predicted, %(logged)s logged.") % counts)
-    return said
+        predicted, logged = source["outages_predicted"], source["outages_logged"]
+        counts = {"predicted": number(predicted, int(predicted < 10)), "logged": number(logged)}
+        outages = _("Outages: %(predicted)s predicted, %(logged)s logged.") % counts
+    return [grades, outages]
 
 
 def _years(first: int, last: int) -> str:

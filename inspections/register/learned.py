@@ -71,17 +71,25 @@ def in_force(data: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
 
 
 def behind(case: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """The sources of a stored case that was made with these parameters, each with its line's ``pace``."""
-    found = {}
-    for kind, source in in_force(data).items():
-        fitted = data["upkeep"].get("ageing", {}).get(kind, {})
-        used = case.get("upkeep", {}).get("ageing", {}).get(kind, {})
-        paces = (
-            (fitted[name]["scales"][1] / own["scales"][1]) ** own["shape"]
-            for name, own in used.items()
-            if name in fitted and own["scales"][1]
+    """The sources of a stored case that was made with these parameters.
+
+    Each has the ``pace`` that the line's factors give, and whether its figures were ``edited`` afterwards.
+    """
+    found, used = {}, case.get("upkeep", {})
+    for kind, source in data.get("learned", {}).items() if case["run"]["method"] == "managed" else ():
+        fitted = data["upkeep"]["ageing"].get(kind, {})
+        paces = [
+            (scale / here) ** own["shape"] if own["shape"] == fitted[name]["shape"] else math.inf
+            for name, own in used["ageing"][kind].items()
+            if name in fitted
+            for scale, here in zip(fitted[name]["scales"], own["scales"], strict=True)
+            if 1 < here < MAX_SCALE
+        ] or [1]
+        same = used["failure_factor"][kind] == data["upkeep"]["failure_factor"][kind] and kind in in_force(
+            data
         )
-        found[kind] = source | {"pace": next(paces, 1)}
+        edited = not (same and max(paces) < 1.01 * min(paces))
+        found[kind] = source | {"pace": 1 if edited else paces[0], "edited": edited}
     return found
 
 

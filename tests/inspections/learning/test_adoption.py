@@ -8,28 +8,30 @@ from backend.demo import history, network
 from inspections.assessments import workflows
 from inspections.assessments.basis import Basis
 from inspections.base.errors import Refusal
-from inspections.faults import coverage, outlook, reality
-from inspections.learning import adoption, studies
+from inspections.faults import coverage, log, outlook, reality
+from inspections.learning import adoption, outages, studies
 from inspections.register import learned, parameters
 from inspections.register.models import Line
 from tests.fixtures.accounts import api_as
 from tests.fixtures.base import run_jobs
+from tests.fixtures.faults import record
 from tests.fixtures.learning import adopt, of_kind, studied
 
 
 def test_the_demos_model_is_learned_and_foretells_the_years_that_were_held_out(
-    department, engineer, outsider, client, monkeypatch
+    department, engineer, outsider, client, monkeypatch, fixed_day
 ):
     """A small network with sixty times the failures, so that chance has little say."""
-    monkeypatch.setattr(history, "FAILURE_FACTORS", {k: 60 * f for k, f in history.FAILURE_FACTORS.items()})
+    for module in (history, outages):  # the prior too, which would else weigh as much as the log
+        monkeypatch.setattr(module, "FAILURE_FACTORS", {k: 60 * f for k, f in module.FAILURE_FACTORS.items()})
     monkeypatch.setattr(adoption.advice, "changed", lambda *arguments: {"lines": 0, "changes": []})
     network.build(department, scale=0.04)
     whole = coverage.log_period()
     coverage.state(None, log_to=whole.last.replace(year=whole.last.year - 3))
     study = studied()
-    record = study.result["track_record"]
-    assert record["verdicts"] == {"learned": "holds", "defaults": "fails"}
-    assert record["grades"]["rps"] < record["grades"]["rps_unchanged"]
+    tests = study.result["track_record"]
+    assert tests["verdicts"] == {"learned": "holds", "defaults": "fails"}
+    assert tests["grades"]["rps"] < tests["grades"]["rps_unchanged"]
     assert of_kind(study)["fit"]["shape"] == approx(history.SHAPE, rel=0.3)
     soil = study.result["figures"]["pole"]["site_effects"]["soil"]
     assert soil["bog"] - soil["rock"] == approx(0.8, abs=0.45)
@@ -113,12 +115,26 @@ def test_a_lines_effects_reach_its_assessment_and_a_new_study_leaves_none_of_the
     assert inland.upkeep.ageing["pole"]["creosote"] == parameters.company().ageing("pole", "creosote")
     assert coast.upkeep.ageing["crossarm"] == inland.upkeep.ageing["crossarm"]
     assert learned.behind(stored, parameters.current().data)["pole"]["pace"] == approx(2, rel=1e-3)
+    stored["upkeep"]["ageing"]["pole"]["creosote"]["scales"][3] += 5  # as an assessment's own figure would
+    sources = learned.behind(stored, parameters.current().data)
+    assert (sources["pole"]["edited"], sources["crossarm"]["edited"]) == (True, False)
+
+
+def test_the_figures_in_use_are_tried_on_the_years_that_came_after_them(study, line, engineer, client):
+    adopt(engineer, study)
+    assert studied().result["since"] is None
+    log.store(None, [record(line, "2023-06-01", "aldring", kind="pole")] * 4)
+    since = studied().result["since"]
+    assert (since["from"], since["logged"], since["verdict"]) == (2021, 4, "fails")
+    client.force_login(engineer)
+    page = client.get("/forecasts").text
+    assert "No: today" in page and "from 2021 on" in page
 
 
 def test_figures_that_are_changed_by_hand_no_longer_count_as_learned(study, engineer, client):
     assert "pole" in adoption.in_force(adopt(engineer, study))
     version = parameters.change(None, {"upkeep": {"failure_factor": {"pole": 0.5}}})
-    assert list(adoption.in_force(version)) == ["conductor", "insulator", "crossarm"]
+    assert set(adoption.in_force(version)) == {"conductor", "insulator", "crossarm"}
     assert adoption.state(studies.latest(), version) == "outdated"
     client.force_login(engineer)
     assert "entered by hand" in client.get("/forecasts").text

@@ -36,6 +36,12 @@ def test_a_report_keeps_what_its_own_calculation_was_learned_from(graded_line, e
     report = decide(head, submit_new(engineer, graded_line), reason="Agreed.")
     parameters.change(None, {"learned": None})
     said = words(report)
-    for part in ("thin data", "2012–2020: 2.", "153 predicted, 148 given", "0.046", "entered by hand"):
+    for part in (
+        "Lines: 1. Thin data.",
+        "2012–2020: 2.",
+        "153 predicted, 148 given",
+        "0.046",
+        "then changed by hand",
+    ):
         assert part in said
     assert f"Fra studie {study.pk} av" in words(report, "nb")

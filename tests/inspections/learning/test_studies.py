@@ -91,7 +91,8 @@ def test_an_empty_installation_invents_nothing(engineer, client):
         (100, 151, "fails"),
         (151, 100, "fails"),
         (5, 6, "thin"),
-        (4, 8, "thin"),
+        (6, 1, "thin"),
+        (1.7, 0, "thin"),
         (9, 0, "fails"),
     ],
 )
@@ -111,7 +112,7 @@ def test_a_kind_that_fails_is_named_though_the_sums_agree():
         {
             "kind": kind,
             "backtest": None,
-            "outages": {"held_out": {"logged": n, "predicted": 100, "defaults": 9}},
+            "outages": {"thin": False, "held_out": {"logged": n, "predicted": 100, "defaults": 9}},
         }
         for kind, n in (("pole", 40), ("insulator", 140))
     ]
