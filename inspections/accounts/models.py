@@ -158,6 +158,14 @@ class ResetLetter(Outgoing):
     asked_at = models.DateTimeField(default=timezone.now)
 
 
+class Reminder(Outgoing):
+    """That something waits for one person, in their language. See ``waiting``."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    text = models.TextField()
+    path = models.CharField(max_length=200)
+
+
 class Notice(Outgoing):
     """That one person is told of a change in who can sign. See ``notices``."""
 

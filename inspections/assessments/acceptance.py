@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from inspections.assessments import next_survey
 from inspections.base.tags import sentence, word
 from reliability import advice, risk
 from reliability.assessment import usual_lifetime
@@ -19,6 +20,7 @@ class Acceptance(NamedTuple):
     obstacles: list[str]  # any of these rules it out
     doubts: list[str]  # any of these calls for a written reason
     latest_survey: datetime.date | None
+    usual_survey: datetime.date | None  # counted from the grades
 
 
 def judge(case: Case, today: datetime.date) -> Acceptance:
@@ -26,7 +28,9 @@ def judge(case: Case, today: datetime.date) -> Acceptance:
     standing = risk.standing(case, untouched)
     ungraded = [component for component in case.components if component.grade is None]
     obstacles, doubts = [], []
-    if len(ungraded) == len(case.components):
+    # What is grade 1 only for having been put up says nothing of the rest.
+    as_new = [c for c in case.components if c.grade == 1 and c.graded_years_ago == c.age]
+    if ungraded and len(ungraded) + len(as_new) == len(case.components):
         obstacles.append(_("The line has no grades."))
     elif any(component.exposed for component in ungraded):
         obstacles.append(_("Components that people pass beneath have no grade."))
@@ -45,14 +49,11 @@ def judge(case: Case, today: datetime.date) -> Acceptance:
         if selection.outcome == "redesign":
             obstacles.append(sentence(say("mode_needs_redesign", mode=mode.failure_mode, kind=mode.kind)))
     years = advice.next_survey(case, untouched, standing)
-    return Acceptance(obstacles, doubts, _years_after(today, years) if years else None)
+    usual = next_survey.years_by_grades(case, untouched, years)
+    return Acceptance(obstacles, doubts, next_survey.date(today, years), next_survey.date(today, usual))
 
 
 def selections(case: Case, modes: Sequence[FailureMode]) -> list[Selection]:
     """What the RCM logic makes of each row, as the calculation will."""
     usual = {kind: usual_lifetime(case, mode) for kind, mode in {m.kind: m for m in modes}.items()}
     return [select_tasks(mode, usual[mode.kind]) for mode in modes]
-
-
-def _years_after(day: datetime.date, years: int) -> datetime.date:
-    return day.replace(year=day.year + years, day=28 if (day.month, day.day) == (2, 29) else day.day)

@@ -31,6 +31,20 @@ def names() -> dict[str, str]:
     }
 
 
+def every_name() -> list[str]:
+    """Those that Stolpe gives, and so can translate."""
+    return [*names().values(), *(a["name"] for a in unpriced()), *_other_names().values()]
+
+
+def _other_names() -> dict[str, str]:
+    return {
+        "renewal": _("Renewal in the best year"),
+        "staged": _("Repair now, renew later"),
+        "switch": _("Repair, and fit a remote switch"),
+        "cable": _("Replace with cable"),
+    }
+
+
 def standard(case: Case, build: Build) -> Alternatives:
     """For the line of ``case``. ``build`` makes its case with other alternatives."""
     if not case.looked_after:
@@ -39,7 +53,7 @@ def standard(case: Case, build: Build) -> Alternatives:
     repair, renewal = {"year": 0, "replace": REPAIR}, {"year": 0, "replace": EVERYTHING}
     policy = {"operation": {"replace_from_grade": min(case.operation.replace_from_grade or 5, 4)}}
     steps = [[], [repair], [renewal], [repair | policy], mandated, [*mandated, renewal]]
-    named = names() | ({} if mandated else {"A5": _("Renewal in the best year")})
+    named = names() | ({} if mandated else {"A5": _other_names()["renewal"]})
     listed: Alternatives = [
         {"id": key, "name": name, "steps": own} for (key, name), own in zip(named.items(), steps, strict=True)
     ]
@@ -65,6 +79,7 @@ def unpriced() -> Alternatives:
 
 def templates(case: Case) -> dict[str, dict[str, Any]]:
     """Starting points for further alternatives. A step whose ``investment`` is None needs one entered."""
+    named = _other_names()
     later = max(min(10, case.economy.horizon_years // 2), 1)
     repair = {"year": 0, "replace": REPAIR}
     switch = {"year": 0, "replace": [], "investment": None, "economic_life": 20}
@@ -74,14 +89,14 @@ def templates(case: Case) -> dict[str, dict[str, Any]]:
         cable |= {"underground": True, "operation": cable["operation"] | {"survey_interval": 0}}
     return {
         "staged": {
-            "name": _("Repair now, renew later"),
+            "name": named["staged"],
             "steps": [repair | {"economic_life": later}, {"year": later, "replace": EVERYTHING}],
         },
         "switch": {
-            "name": _("Repair, and fit a remote switch"),
+            "name": named["switch"],
             "steps": [repair, switch | {"operation": {"switching_minutes": 5}}],
         },
-        "cable": {"name": _("Replace with cable"), "steps": [cable]},
+        "cable": {"name": named["cable"], "steps": [cable]},
     }
 
 

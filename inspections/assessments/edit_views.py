@@ -65,7 +65,7 @@ def context(request: HttpRequest, pk: int) -> HttpResponse:
 def end(request: HttpRequest, pk: int) -> HttpResponse:
     basis = Basis(find(request, pk))
     verdict = acceptance.judge(basis.case, timezone.localdate())
-    initial = {"version": basis.assessment.version, "next_survey": verdict.latest_survey}
+    initial = {"version": basis.assessment.version, "next_survey": verdict.usual_survey}
     form = forms.EndForm(_posted(request), initial=initial)
     if form.is_valid():
         with showing_conflicts(form):

@@ -22,17 +22,12 @@ def alternative(basis: Basis, index: int) -> dict[str, Any]:
     case, stored = basis.case, rows.alternatives(basis.assessment)[index]
     content = case.alternatives[index]
     standing = method_of(case).standing(case, content)
-    obstacles = [_("The risk to %s is red.") % word(dimension) for dimension in standing.red]
-    if standing.grade_5:
-        obstacles.append(_("Components of grade 5 left standing: %d.") % standing.grade_5)
-    if standing.neglects:
-        obstacles.append(_("It surveys or patrols less often than the first alternative."))
     return {
         "id": content.id,
         "name": content.name,
         "score": case_score(case, content),
         "admissible": standing.admissible,
-        "obstacles": obstacles,
+        "obstacles": obstacles(standing),
         "risk": standing.matrix(case.risk),
         "steps": [
             {
@@ -46,6 +41,16 @@ def alternative(basis: Basis, index: int) -> dict[str, Any]:
             for step, given in zip(content.steps, stored["steps"], strict=True)
         ],
     }
+
+
+def obstacles(standing: risk.Standing) -> list[str]:
+    """Why it is not admissible."""
+    found = [_("The risk to %s is red.") % word(dimension) for dimension in standing.red]
+    if standing.grade_5:
+        found.append(_("Components of grade 5 left standing: %d.") % standing.grade_5)
+    if standing.neglects:
+        found.append(_("It surveys or patrols less often than the first alternative."))
+    return found
 
 
 def alternatives(basis: Basis) -> list[dict[str, Any]]:

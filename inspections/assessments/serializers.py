@@ -2,7 +2,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from inspections.assessments import workflows
+from inspections.assessments import approvers, workflows
 from inspections.assessments.basis import Basis
 from inspections.assessments.models import Assessment, Calculation, Comment
 from inspections.base.api import JobSerializer, VersionField
@@ -81,12 +81,13 @@ class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
     comments = AssessmentCommentSerializer(read_only=True, many=True)
     out_of_date = serializers.SerializerMethodField()
     changes = serializers.SerializerMethodField(help_text="What makes it out of date, in sentences.")
+    approvers = serializers.SerializerMethodField(help_text="The heads who can approve it, by username.")
 
     class Meta:
         model = Assessment
         fields = read_only_fields = [
             *AssessmentRowSerializer.Meta.fields,
-            *("inputs", "context", "calculation", "out_of_date", "changes", "comments"),
+            *("inputs", "context", "calculation", "out_of_date", "changes", "comments", "approvers"),
         ]
 
     def to_representation(self, instance: Assessment) -> dict[str, Any]:
@@ -95,6 +96,9 @@ class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
 
     def get_out_of_date(self, assessment: Assessment) -> bool:
         return bool(self._changes)
+
+    def get_approvers(self, assessment: Assessment) -> list[str]:
+        return [head.username for head in approvers.of(assessment)]
 
     def get_changes(self, assessment: Assessment) -> list[str]:
         return self._changes

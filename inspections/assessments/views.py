@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from inspections.accounts.access import ENGINEER, OFFICE, page, user_of
-from inspections.assessments import acceptance, charts, condition, forms, outlook, rows, workflows
+from inspections.assessments import acceptance, approvers, charts, condition, forms, outlook, rows, workflows
 from inspections.assessments.alternatives import templates
 from inspections.assessments.basis import Basis
 from inspections.assessments.mode_form import GUIDE_WORDS
@@ -142,7 +142,8 @@ def submit(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with showing_refusals(form):
             workflows.submit(user_of(request), assessment, **form.cleaned_data)
-            messages.success(request, _("Submitted to the department's heads."))
+            if approvers.of(assessment).exists():
+                messages.success(request, _("Submitted to the department's heads."))
             return redirect("assessment_decision", pk)
     return _decision(request, find(request, pk), form)
 
@@ -182,12 +183,15 @@ def _decision(request: HttpRequest, assessment: Assessment, form: forms.SubmitFo
         form.data = form.data.copy()  # type: ignore[attr-defined]
         form.data["version"] = assessment.version
     authors, user = list(assessment.authors.all()), user_of(request)
+    submits = assessment.state == Assessment.State.DRAFT and user.is_engineer
     context = {
         "form": form,
         "authors": authors,
         "comments": assessment.comments.select_related("by"),
         "head": is_head_of(user, assessment.line),
         "own": user in authors,
+        # Whoever submits a draft becomes one of its authors.
+        "approvers": approvers.of(assessment).exclude(pk=user.pk if submits else None),
     }
     return show(request, Basis(assessment), "decision", 4, context)
 

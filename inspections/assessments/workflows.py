@@ -7,11 +7,11 @@ from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
-from django.utils.translation import get_language
+from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
-from inspections.assessments import acceptance, alternatives, cases
+from inspections.assessments import acceptance, alternatives, approvers, cases
 from inspections.assessments.basis import Basis
 from inspections.assessments.models import CONTEXT, Assessment, Calculation, Comment
 from inspections.assessments.permissions import check_department
@@ -123,6 +123,7 @@ def submit(by: User, assessment: Assessment, comment: str = "", version: int | N
     assessment.state, assessment.submitted_at = Assessment.State.SUBMITTED, timezone.now()
     _turn(by, assessment, Comment.Action.SUBMITTED, comment)
     assessment.authors.add(by)
+    approvers.tell_heads(assessment)
 
 
 @transaction.atomic
@@ -145,6 +146,8 @@ def send_back(by: User, assessment: Assessment, comment: str) -> None:
         raise Refusal("comment_required", _("Say why it is sent back."), field="comment")
     assessment.state, assessment.submitted_at = Assessment.State.DRAFT, None
     _turn(by, assessment, Comment.Action.SENT_BACK, comment)
+    text = gettext_lazy("The assessment of %(line)s has been sent back to you.")
+    approvers.tell_authors(assessment, text, assessment.get_absolute_url())
 
 
 @transaction.atomic

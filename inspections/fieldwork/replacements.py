@@ -32,7 +32,13 @@ def replace(
     new_materials = {str(k): m for k, m in parameters.company().new_materials.items()} | dict(materials or {})
     Component.objects.filter(pk__in=[c.pk for c in old]).update(removed_on=on, removal=removal)
     new = Component.objects.bulk_create(
-        Component(pole=c.pole, kind=c.kind, material=new_materials.get(c.kind, ""), installed_year=on.year)
+        Component(
+            pole=c.pole,
+            kind=c.kind,
+            material=new_materials.get(c.kind, ""),
+            installed_year=on.year,
+            put_up_on=on,
+        )
         for c in old
     )
     conditions.settle({c.pole_id for c in old})

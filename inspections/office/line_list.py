@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from inspections.accounts.access import OFFICE, page, user_of
 from inspections.base.forms import search_text
-from inspections.office.today import due_for_survey
+from inspections.office import surveys_due
 from inspections.register import courses
 from inspections.register.models import Line, Pole
 from inspections.register.permissions import lines_of
@@ -21,7 +21,7 @@ _ORDERS = {
     "": F("name").asc(),
     "score": F("summary__score").desc(nulls_last=True),
     "age": F("summary__first_year").asc(nulls_last=True),
-    "survey": F("next_survey").asc(nulls_last=True),
+    "survey": F("survey_due").asc(nulls_last=True),
 }
 
 
@@ -56,7 +56,8 @@ def lines(request: HttpRequest) -> HttpResponse:
     refreshing.keep_up()
     found = _matching(request)
     ordered = (
-        found.select_related("summary")
+        surveys_due.dated(found)
+        .select_related("summary")
         .defer("summary__shape")
         .order_by(_ORDERS.get(request.GET.get("order", ""), "name"), "name", "pk")
     )
@@ -93,11 +94,11 @@ def _matching(request: HttpRequest) -> QuerySet[Line]:
                 matches |= Q(**{f"{field}__icontains": spelling})
         found = found.filter(matches)
     if show == "due":
-        return due_for_survey(found)
+        return found.filter(pk__in=surveys_due.due(found).values("pk"))
     only = {
         "5": Q(summary__worst=5),
         "4": Q(summary__worst__gte=4),
-        "ungraded": Q(summary__worst=None),
+        "ungraded": Q(summary__surveyed_on=None),
         "mine": Q(engineer=me),
     }
     return found.filter(only.get(show, Q()))

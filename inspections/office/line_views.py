@@ -16,7 +16,7 @@ from inspections.assessments.cases import length_km
 from inspections.base.editing import showing_conflicts, version_field
 from inspections.base.forms import DateField, NumberField
 from inspections.fieldwork import attention, gallery, standing
-from inspections.office import editing, history
+from inspections.office import editing, history, surveys_due
 from inspections.register import parameters
 from inspections.register.models import Line
 from inspections.register.permissions import lines_of
@@ -46,6 +46,7 @@ class LineForm(forms.ModelForm[Line]):
 def line(request: HttpRequest, pk: int) -> HttpResponse:
     me = user_of(request)
     found = get_object_or_404(lines_of(me).select_related("department", "engineer", "parent"), pk=pk)
+    refreshing.keep_up()
     components, company = standing.on_line(pk), parameters.company()
     counts = Counter((row.kind, row.grade) for row in components)
     sites = [
@@ -63,7 +64,8 @@ def line(request: HttpRequest, pk: int) -> HttpResponse:
         "length_km": length_km(found, components),
         "years": sorted({min(years), max(years)}) if years else [],
         "assumed": sum(row.year_assumed or row.material_assumed for row in components),
-        "surveyed_on": max((row.graded_on for row in components if row.graded_on), default=None),
+        "surveyed_on": standing.surveyed_on(components),
+        "survey_due": surveys_due.dated(Line.objects.filter(pk=pk)).get().survey_due,
         "grade_table": [(kind, [counts[kind, grade] for grade in (1, 2, 3, 4, 5, None)]) for kind in KINDS],
         "kinds": KINDS,
         "page": listed,

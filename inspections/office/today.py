@@ -3,7 +3,7 @@
 import datetime
 from typing import Any, NamedTuple
 
-from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models import F, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -11,21 +11,21 @@ from django.utils import timezone
 from inspections.accounts import notices
 from inspections.accounts.access import INSPECTOR, OFFICE, page, user_of
 from inspections.accounts.models import User
+from inspections.assessments import approvers
 from inspections.assessments.models import Assessment
 from inspections.assessments.permissions import assessments_of
 from inspections.base.models import Job
 from inspections.fieldwork import attention as fieldwork
 from inspections.fieldwork.models import Survey
 from inspections.fieldwork.permissions import surveys_of
+from inspections.office import checklist, surveys_due
 from inspections.register import parameters
-from inspections.register.models import Line
 from inspections.register.permissions import lines_of
 from inspections.reports.attention import awaiting_decision, to_confirm
 from inspections.work import intentions, offers
 from inspections.work.attention import late_orders
 
 _SHOWN = 6
-DUE_WITHIN = datetime.timedelta(days=90)
 
 
 class Waiting(NamedTuple):
@@ -54,31 +54,29 @@ def start(request: HttpRequest) -> HttpResponse:
         .filter(state=Survey.State.OPEN)
         .exclude(finished_at=None)
         .select_related("line"),
-        "due": due_for_survey(lines_of(me)).order_by("next_survey", "pk"),
-        "drafts": assessments_of(me).filter(authors=me, state=Assessment.State.DRAFT).select_related("line"),
+        "due": surveys_due.due(lines_of(me)).select_related("summary").order_by("survey_due", "pk"),
+        "drafts": assessments_of(me)
+        .filter(authors=me, state=Assessment.State.DRAFT, line__retired_on=None)
+        .select_related("line"),
+        "stranded": approvers.stranded(me),
         "offers": offers.by_line(me),
         "intended": intentions.due(intentions.seen_by(me)),
     }
-    waiting = {name: Waiting(list(found[:_SHOWN]), found.count()) for name, found in lists.items()}
+    waiting = {name: _waiting(found) for name, found in lists.items()}
     counts = {"to_review": fieldwork.review_count(me), "failed_jobs": _failed_jobs(me)}
     counts["to_confirm"] = to_confirm(me)
     context = {
         "all_clear": not any([*waiting.values(), *counts.values()]),
         "could_switch": me.is_admin and not parameters.company().looked_after,
         "has_lines": lines_of(me).exists(),
+        "checklist": checklist.steps(),
     }
     return render(request, "office/today.html", waiting | counts | context)
 
 
-def due_for_survey(lines: QuerySet[Line]) -> QuerySet[Line]:
-    """Those whose next survey is near or past, with none under way or made since shortly before that."""
-    covered = Survey.objects.filter(line=OuterRef("pk"), kind=Survey.Kind.SURVEY)
-    return lines.filter(
-        ~Exists(covered.filter(state=Survey.State.OPEN)),
-        ~Exists(covered.filter(date__gte=OuterRef("next_survey") - DUE_WITHIN)),
-        retired_on=None,
-        next_survey__lte=timezone.localdate() + DUE_WITHIN,
-    )
+def _waiting(found: QuerySet[Any]) -> Waiting:
+    first = list(found[:_SHOWN])
+    return Waiting(first, found.count() if first else 0)
 
 
 def _failed_jobs(user: User) -> int:

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from inspections.exchange.sources import COLLECTIONS
 from inspections.exchange.sources.features import Collection
+from inspections.fieldwork import standing
 from inspections.fieldwork.findings import bans
 from inspections.ogc.systems import Box
 from inspections.register import courses
@@ -65,7 +66,7 @@ def _orders_in(box: Box) -> Q:
 
 def _standing(owner: str, **wanted: Any) -> Q:
     """Poles or lines that have such a component."""
-    return Q(pk__in=Component.objects.standing().filter(**wanted).values(owner))
+    return Q(pk__in=standing.graded(Component.objects.standing()).filter(**wanted).values(owner))
 
 
 def _of_kind(kind: str, field: str) -> Filter:
@@ -73,9 +74,7 @@ def _of_kind(kind: str, field: str) -> Filter:
 
 
 def _worst(owner: str) -> Filter:
-    return lambda grade: (
-        _standing(owner, condition__grade=grade) & ~_standing(owner, condition__grade__gt=grade)
-    )
+    return lambda grade: _standing(owner, grade=grade) & ~_standing(owner, grade__gt=grade)
 
 
 def _decided(line: str) -> Filter:
@@ -114,7 +113,7 @@ LAYERS = {
             "year_built": _of_kind("pole", "installed_year"),
         }
         | {f"{kind}_material": _of_kind(kind, "material") for kind in MODELLED_KINDS}
-        | {f"{kind}_grade": _of_kind(kind, "condition__grade") for kind in KINDS}
+        | {f"{kind}_grade": _of_kind(kind, "grade") for kind in KINDS}
         | {"worst_grade": _worst("pole"), "decision": _decided("line"), "climbing_ban": _banned},
         lambda box: _at(box) | Q(latitude=None),
     ),

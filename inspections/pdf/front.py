@@ -95,7 +95,7 @@ def _facts(result: Result, filing: Filing | None) -> list[tuple[str, object]]:
         (_("Surveyed"), _span(filing.survey_dates)),
         (_("Inspectors"), ", ".join(filing.inspectors)),
         (_("Assessed by"), ", ".join(filing.engineers)),
-        (_("Decided by"), f"{filing.approver}, {filing.decided_on}"),
+        (_("Decided by"), f"{filing.approver}, {style.date(filing.decided_on)}"),
         (_("NIS ID"), filing.nis_id),
         *([(_("Supersedes"), filing.supersedes)] if filing.supersedes else []),
     ]
@@ -150,6 +150,8 @@ def _verdict(result: Result, filing: Filing | None) -> Story:
         story.append(text(_("This goes against the recommendation (%s).") % recommended, style.SUBHEADING))
     if filing and chosen_id != advice["alternative"] and chosen["next_survey_years"]:
         story.append(text(_("Years to the next survey: %d.") % chosen["next_survey_years"]))
+    if chosen["next_survey_years"] == 0:
+        story.append(text(_("Grades are missing or old, so the line is to be surveyed within 90 days.")))
     if not chosen["admissible"]:
         story.append(
             text(_("This alternative is inadmissible under the company's risk limits."), style.SUBHEADING)
@@ -178,4 +180,4 @@ def _first(sentences: list[str], count: int) -> Story:
 
 
 def _span(values: Sequence[int] | Sequence[datetime.date]) -> str:
-    return " – ".join(dict.fromkeys(map(str, [*values[:1], *values[-1:]])))
+    return " – ".join(dict.fromkeys(map(style.date, [*values[:1], *values[-1:]])))

@@ -86,7 +86,7 @@ def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False)
     total = style.number(sum(c["count"] for c in components))
     lacking = [words % {"count": style.number(count), "all": total} for count, words in counts if count]
     if filing and (filing.decided_on - filing.as_of).days > 365:
-        lacking.append(_("Ages are as of %s, over a year before the decision.") % filing.as_of)
+        lacking.append(_("Ages are as of %s, over a year before the decision.") % style.date(filing.as_of))
     uses_share = any(row["parameter"] == "outage_share" for row in result["sensitivity"])
     if uses_share and "share" not in result["case"]["outage"] and not result["recommendation"]["provisional"]:
         lacking.append(_("The outage share is not calibrated: every wear-out is taken to interrupt supply."))

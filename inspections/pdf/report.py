@@ -18,8 +18,14 @@ from inspections.pdf.phrases import Result
 CASE_FILE, RESULT_FILE = "case.json", "result.json"
 
 
-def render(result: Result, filing: Filing | None = None) -> bytes:
-    """The report for a result of ``reliability.assess``, in the active language and not yet signed."""
+def render(result: Result, filing: Filing | None = None, shown: Result | None = None) -> bytes:
+    """The report for a result of ``reliability.assess``, in the active language and not yet signed.
+
+    ``shown`` is the result as it is to be printed, where that differs from the one that is attached.
+    """
+    figures = {key: value for key, value in result.items() if key != "case"}
+    attached = {CASE_FILE: result["case"], RESULT_FILE: figures}
+    result = shown or result
     chosen = filing.alternative if filing else result["recommendation"]["alternative"]
     story = [
         *front_page(result, filing),
@@ -36,8 +42,7 @@ def render(result: Result, filing: Filing | None = None) -> bytes:
         *assumptions(result, filing),
     ]
     title = " · ".join(filter(None, [_("Renewal report"), filing.number if filing else "", result["name"]]))
-    figures = {key: value for key, value in result.items() if key != "case"}
-    return _attached(style.document(story, title), {CASE_FILE: result["case"], RESULT_FILE: figures})
+    return _attached(style.document(story, title), attached)
 
 
 def _attached(pdf: bytes, files: dict[str, object]) -> bytes:

@@ -1,5 +1,6 @@
 """Fonts, colours, and the blocks that documents are made of. Every text passed in stays text."""
 
+import datetime
 import io
 import re
 import unicodedata
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 from xml.sax.saxutils import escape
 
+from django.utils.formats import date_format
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from reportlab import platypus, rl_config
@@ -169,6 +171,11 @@ def number(value: float | None, decimals: int = 0) -> str:
     return "–" if value is None else sentences.number(value, decimals, get_language())
 
 
+def date(value: object) -> str:
+    """A date as the active language writes it. Anything else is left as it is."""
+    return date_format(value) if isinstance(value, datetime.date) else str(value)
+
+
 def about(value: float) -> str:
     """A forecast, to the digits that it can bear."""
     return sentences.about(value, get_language())
@@ -219,4 +226,4 @@ def document(story: Story, title: str) -> bytes:
 
 def _printable(content: object) -> str:
     # Composed, since some keyboards send č as c and a mark, which would be drawn beside it.
-    return unicodedata.normalize("NFC", _UNPRINTABLE.sub(" ", str(content).replace("\r\n", "\n")))
+    return unicodedata.normalize("NFC", _UNPRINTABLE.sub(" ", date(content).replace("\r\n", "\n")))

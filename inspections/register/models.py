@@ -81,6 +81,8 @@ class Pole(models.Model):
 
     nis_id = models.CharField(_("NIS ID"), max_length=200, unique=True)
     line = models.ForeignKey(Line, models.PROTECT, related_name="poles", db_index=False)
+    # Where the office has split or merged lines: the line that the NIS still has it on.
+    nis_line = models.ForeignKey(Line, models.PROTECT, null=True, blank=True, related_name="+")
     former_lines = models.ManyToManyField(Line, related_name="former_poles")
     sequence = models.IntegerField(_("sequence"))
     latitude = models.FloatField(_("latitude"), null=True, blank=True)
@@ -131,6 +133,8 @@ class Component(models.Model):
     installed_year = models.PositiveSmallIntegerField(_("year installed"))
     material_assumed = models.BooleanField(default=False)
     year_assumed = models.BooleanField(default=False)
+    # Only where the work was recorded here. It is then grade 1 from that day until a survey grades it.
+    put_up_on = models.DateField(null=True, blank=True)
     removed_on = models.DateField(null=True, blank=True)
     removal = models.CharField(max_length=10, choices=Removal, blank=True)
 

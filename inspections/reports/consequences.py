@@ -1,4 +1,4 @@
-"""What a signed decision sets going: its work orders and intentions, and the line's policy and next survey."""
+"""What a signed decision sets going: work orders, intentions, and the line's policy and next survey."""
 
 import datetime
 from collections.abc import Mapping
@@ -7,10 +7,12 @@ from typing import Any
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from inspections.assessments import next_survey, presenting
 from inspections.assessments.pricing import renews
 from inspections.base import audit, events
 from inspections.pdf import phrases
 from inspections.register.models import POLICY, Line
+from inspections.reports import decision
 from inspections.reports.models import Report
 from inspections.work import intentions, ordering
 from inspections.work.models import Intention, WorkOrder
@@ -24,14 +26,13 @@ def carry_out(report: Report) -> None:
     """Part of the transaction that signs, which holds the line's lock."""
     line, today = Line.objects.get(pk=report.assessment.line_id), timezone.localdate()
     with translation.override(report.language):
+        years = decision.outcome(report)["next_survey_years"]
         for order in line.work_orders.filter(state=WorkOrder.State.OPEN, finding=None):
             ordering.cancel(report.approver, order, _("Superseded by report %s.") % report)
         intentions.end(report.approver, intentions.standing().filter(line=line))
         for step in report.chosen["steps"]:
             _order(report, line, step, today)
-    result = report.calculation.result or {}
-    years = next(a["next_survey_years"] for a in result["alternatives"] if a["id"] == report.alternative)
-    line.next_survey = _years_after(today, years) if years else None
+    line.next_survey = next_survey.date(today, years)
     for name, value in _policy(report).items():
         setattr(line, name, value)
     audit.save(report.approver, line)
@@ -70,10 +71,11 @@ def _order(report: Report, line: Line, step: Mapping[str, Any], today: datetime.
     soon = today + (URGENT_WITHIN if 5 in grades.values() else DUE_WITHIN)
     # The changes to the operation are left out, since they tell the contractor nothing.
     work = phrases.step({**step, "operation": {}}) if grades else ""
+    name = f"{report.alternative} {presenting.name(report.chosen['name'])}".strip()
     decided = {
         "line": line,
         "report_id": report.pk,
-        "description": f"{phrases.name(report.chosen)}. {work}".strip(),
+        "description": f"{name}. {work}".strip(),
         "investment": step["investment"],
         "currency": case["currency"],
     }
@@ -82,14 +84,9 @@ def _order(report: Report, line: Line, step: Mapping[str, Any], today: datetime.
         return
     order = WorkOrder(
         **decided,
-        due_date=_years_after(today, step["year"]) if step["year"] else soon,
+        due_date=next_survey.years_after(today, step["year"]) if step["year"] else soon,
         new_materials=case["new_materials"],
         operation=operation,
         created_by=report.approver,
     )
     ordering.place(report.approver, order, grades.keys())
-
-
-def _years_after(day: datetime.date, years: int) -> datetime.date:
-    leap_day = (day.month, day.day) == (2, 29)
-    return day.replace(year=day.year + years, day=28 if leap_day else day.day)

@@ -43,7 +43,11 @@ class DecisionForm(forms.Form):
                 if row["admissible"]
                 else _("inadmissible")
             )
-            return f"{phrases.name(row)} ({mark})" if mark else phrases.name(row)
+            name = f"{phrases.name(row)} ({mark})" if mark else phrases.name(row)
+            return _("%(name)s: %(price)s now") % {
+                "name": name,
+                "price": phrases.money(row["price_now"], result),
+            }
 
         field: Any = self.fields["alternative"]
         field.choices, field.initial = (
@@ -61,6 +65,15 @@ class SendBackForm(forms.Form):
 class SignForm(forms.Form):
     passphrase = _secret(_("Your passphrase"), "off")
     sha256 = forms.CharField(widget=forms.HiddenInput)
+    knowingly = forms.BooleanField(
+        label=_("I sign it, knowing that it is inadmissible"),
+        error_messages={"required": _("Tick the box to sign an inadmissible alternative.")},
+    )
+
+    def __init__(self, admissible: bool, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        if admissible:
+            del self.fields["knowingly"]
 
 
 class NewKeyForm(forms.Form):

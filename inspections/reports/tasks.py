@@ -2,6 +2,7 @@ import hashlib
 
 from django.utils import translation
 
+from inspections.assessments import presenting
 from inspections.base import files, jobs
 from inspections.pdf import report as layout
 from inspections.reports.filing import filing
@@ -13,7 +14,11 @@ def render(run: jobs.Run, report: int) -> None:
     stored = Report.objects.get(pk=report)
     result = {**(stored.calculation.result or {}), "case": stored.calculation.case}
     with translation.override(stored.language):
-        content = layout.render(result, filing(stored, lambda done: run.progress(0.5 * done)))
+        content = layout.render(
+            result,
+            filing(stored, lambda done: run.progress(0.5 * done)),
+            presenting.shown(stored.calculation),
+        )
     name = files.put("reports", content, ".pdf")
     with run.finishing():
         Report.objects.filter(pk=report).update(draft=name, draft_sha256=hashlib.sha256(content).hexdigest())

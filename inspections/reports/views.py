@@ -5,19 +5,20 @@ from django.core.paginator import Paginator
 from django.db.models import F, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
 from inspections.accounts.access import HEAD, OFFICE, page, user_of
-from inspections.assessments import condition
+from inspections.assessments import condition, next_survey, presenting
 from inspections.assessments import workflows as assessing
 from inspections.assessments.basis import Basis
 from inspections.assessments.models import CONTEXT, Assessment
 from inspections.assessments.permissions import assessments_of
 from inspections.base.errors import Refusal
 from inspections.base.forms import search_text, showing_refusals
-from inspections.reports import checking, forms, keys, trust, workflows
+from inspections.reports import checking, decision, forms, keys, trust, workflows
 from inspections.reports.attention import awaiting_decision
 from inspections.reports.models import Report
 from inspections.reports.permissions import check_may_approve, reports_of
@@ -34,7 +35,7 @@ def approve(request: HttpRequest, pk: int) -> HttpResponse:
     sending_back = "send_back" in request.POST
     back = forms.SendBackForm(request.POST if sending_back else None)
     form = forms.DecisionForm(
-        assessment.calculation.result or {},
+        presenting.shown(assessment.calculation),
         None if sending_back else request.POST or None,
         initial={"language": user.language, "version": assessment.version},
     )
@@ -101,8 +102,11 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
     report = get_object_or_404(reports_of(user), pk=pk)
     making_key = "create_key" in request.POST and user == report.approver
     key_form = forms.NewKeyForm(request.POST if making_key else None)
+    chosen = decision.outcome(report)
     form = forms.SignForm(
-        None if making_key else request.POST or None, initial={"sha256": report.draft_sha256}
+        chosen["admissible"],
+        None if making_key else request.POST or None,
+        initial={"sha256": report.draft_sha256},
     )
     if key_form.is_valid():
         if not keys.create(user, key_form.cleaned_data["passphrase"]).waiting:
@@ -110,9 +114,11 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(report)
     if form.is_valid():
         with showing_refusals(form):
-            workflows.sign(user, report, **form.cleaned_data)
+            workflows.sign(user, report, form.cleaned_data["sha256"], form.cleaned_data["passphrase"])
             return redirect(report)
     context = {"report": report, "form": form, "key_form": key_form, "orders": report.work_orders}
+    context |= {"chosen": chosen, "against": [] if chosen["admissible"] else decision.obstacles(report)}
+    context["next_survey"] = next_survey.date(timezone.localdate(), chosen["next_survey_years"])
     context["intentions"] = intentions.standing().filter(report_id=pk)
     if report.current_state == Report.State.UNSIGNED:
         try:

@@ -1,15 +1,18 @@
 """The approver decides, a job renders the report, and the approver signs those exact bytes."""
 
 import hashlib
+import re
 
 from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric.types import PrivateKeyTypes
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.debug import sensitive_variables
 
 from inspections.accounts.models import User
+from inspections.assessments import approvers
 from inspections.assessments import workflows as assessing
 from inspections.assessments.models import Assessment, Calculation
 from inspections.base import audit, events, files, jobs
@@ -18,6 +21,8 @@ from inspections.register.locking import lock_lines
 from inspections.reports import consequences, keys, revocation, trust
 from inspections.reports.models import Report, SigningKey, SigningSettings
 from inspections.reports.permissions import check_may_approve
+
+LEAST_WORDS = 3  # in the reason for an inadmissible alternative
 
 
 @transaction.atomic
@@ -89,6 +94,9 @@ def sign(by: User, report: Report, sha256: str, passphrase: str) -> None:
         assessment.state = Assessment.State.APPROVED
         audit.save(by, assessment, "approved")
         consequences.carry_out(report)
+        approvers.tell_authors(
+            assessment, gettext_lazy("The report on %(line)s is signed."), report.get_absolute_url()
+        )
         events.record("report.signed", assessment.line_id, report=report.pk, alternative=report.alternative)
 
 
@@ -129,10 +137,17 @@ def _latest_signed(assessment: Assessment) -> Report | None:
 
 def _check_choice(calculation: Calculation, alternative: str, reason: str) -> None:
     result = calculation.result or {}
-    if alternative not in [row["id"] for row in result["alternatives"]]:
+    admissible = {row["id"]: row["admissible"] for row in result["alternatives"]}
+    if alternative not in admissible:
         raise Refusal(
             "unknown_alternative", _("The assessment has no such alternative."), field="alternative"
         )
     if alternative != result["recommendation"]["alternative"] and not reason.strip():
         message = _("A decision against the recommendation needs a written reason.")
+        raise Refusal("reason_required", message, field="reason")
+    if not admissible[alternative] and len(set(re.findall(r"[^\W\d_]{2,}", reason.lower()))) < LEAST_WORDS:
+        message = _(
+            "This alternative is inadmissible. Say in a whole sentence why it is chosen, "
+            "and how the risk is met."
+        )
         raise Refusal("reason_required", message, field="reason")

@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from inspections.base.errors import Refusal
+from inspections.fieldwork import standing
 from inspections.register import courses
 from inspections.register.models import Line, Pole
 
@@ -76,7 +77,7 @@ def line_features(
 
 def pole_features(poles: QuerySet[Pole]) -> list[Feature]:
     """Each pole in the colour of its worst grade, the worst drawn last."""
-    worst = Max("components__condition__grade", filter=Q(components__removed_on=None))
+    worst = Max(standing.grade_of("components__"), filter=Q(components__removed_on=None))
     rows = (
         poles.filter(retired_on=None, latitude__isnull=False)
         .values_list("pk", "nis_id", "longitude", "latitude")

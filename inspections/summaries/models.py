@@ -14,5 +14,6 @@ class Summary(models.Model):
     worst = models.PositiveSmallIntegerField(null=True)
     graded_share = models.FloatField()
     surveyed_on = models.DateField(null=True)
+    survey_due = models.DateField(null=True)  # by the grades, whatever date the office has set
     # GeoJSON, simplified to about ten metres. As text, so that a map is put together without parsing it.
     shape = models.TextField(blank=True)

@@ -6,10 +6,11 @@ from collections.abc import Collection
 from typing import Any
 
 import shapely
-from django.db.models import Count, Max, Min
+from django.db.models import Count, F
 
 from inspections.base import events, jobs
 from inspections.base.models import Event
+from inspections.fieldwork import standing
 from inspections.register import courses, geometry, parameters
 from inspections.register.models import Component, Line, Pole
 from inspections.summaries.models import Summary
@@ -17,6 +18,7 @@ from reliability.score import score
 
 _READER = "summaries"
 _KINDS = ("register.changed", "grades.changed", "parameters.changed")
+_ALIKE = ("line", "kind", "grade", "graded_on", "survey_id", "installed_year")
 _BATCH = 100
 _SIMPLIFY_DEGREES = 1e-4
 
@@ -36,32 +38,36 @@ def catch_up() -> None:
 
 def refresh(line_ids: Collection[int]) -> None:
     grades: dict[int, list[Any]] = defaultdict(list)
-    standing = Component.objects.standing().filter(pole__line__in=line_ids)
-    for line, *row in standing.values_list("pole__line", "kind", "condition__grade").annotate(
-        Count("pk"), Min("installed_year"), Max("condition__survey__date")
-    ):
-        grades[line].append(row)
+    found = standing.graded(Component.objects.standing().filter(pole__line__in=line_ids))
+    alike = found.annotate(line=F("pole__line"), survey_id=F("condition__survey")).values(*_ALIKE)
+    for row in alike.annotate(number=Count("pk")).values_list(*_ALIKE, "number", named=True):
+        grades[row.line].append(row)
     positions: dict[int, list[Any]] = defaultdict(list)
     for line, *position in Pole.objects.filter(line__in=line_ids, retired_on=None).values_list(
         "line", "latitude", "longitude"
     ):
         positions[line].append(position)
-    shapes, weights = courses.geometries(line_ids), parameters.company().weights
+    shapes, company = courses.geometries(line_ids), parameters.company()
 
     summaries = []
-    for line, length in Line.objects.filter(pk__in=line_ids).values_list("pk", "length_km"):
+    lines = Line.objects.filter(pk__in=line_ids)
+    for line, length, interval in lines.values_list("pk", "length_km", "survey_interval"):
         rows = grades[line]
-        graded = [row for row in rows if row[1]]
+        graded = [row for row in rows if row.grade]
+        every = [one for row in rows for one in [row] * row.number]
         summaries.append(
             Summary(
                 line_id=line,
                 poles=len(positions[line]),
                 length_km=geometry.length_km(positions[line]) if length is None else length,
-                first_year=min((row[3] for row in rows), default=None),
-                score=score((row[:3] for row in graded), weights),
-                worst=max((row[1] for row in graded), default=None),
-                graded_share=sum(row[2] for row in graded) / (sum(row[2] for row in rows) or 1),
-                surveyed_on=max((row[4] for row in graded), default=None),
+                first_year=min((row.installed_year for row in rows), default=None),
+                score=score(((row.kind, row.grade, row.number) for row in graded), company.weights),
+                worst=max((row.grade for row in graded), default=None),
+                graded_share=sum(row.number for row in graded) / (len(every) or 1),
+                surveyed_on=standing.surveyed_on(rows),
+                survey_due=standing.survey_due(
+                    every, company.operation.survey_interval if interval is None else interval
+                ),
                 shape=_simplified(shapes[line]) if line in shapes else "",
             )
         )

@@ -13,8 +13,8 @@ def catch_up(run: jobs.Run) -> None:
 
 @jobs.job("summaries.score_again", queue="bulk")
 def score_again(run: jobs.Run) -> None:
-    """The weights may have changed."""
-    scored = list(Summary.objects.exclude(worst=None).values_list("pk", flat=True))
+    """The weights or the survey interval may have changed."""
+    scored = list(Summary.objects.values_list("pk", flat=True))
     pace = Pace()
     for first in range(0, len(scored), 100):
         run.progress(first / len(scored))

@@ -87,7 +87,7 @@ def _facts(order: WorkOrder) -> list[tuple[str, object]]:
         (_("Station and feeder"), ", ".join(filter(None, [line.station, line.feeder]))),
         (_("Due"), order.due_date),
         (_("State"), str(order.get_state_display())),
-        (_("Ordered by"), f"{order.created_by}, {timezone.localdate(order.created_at)}"),
+        (_("Ordered by"), f"{order.created_by}, {style.date(timezone.localdate(order.created_at))}"),
         (_("Basis"), _basis(order)),
         (_("Municipality"), line.municipality),
         (_("Printed"), timezone.localdate()),
@@ -132,7 +132,7 @@ def _table(found: list[Site]) -> style.Flowable:
                 "\n".join([pole.nis_id, *([_("Climbing ban")] if site.climbing_ban else [])]),
                 f"{pole.latitude:.6f}, {pole.longitude:.6f}" if placed else "–",
                 ", ".join(f"{style.word(i.component.kind)} ({i.grade or '–'})" for i in items) or "–",
-                ", ".join(sorted({str(i.component.removed_on or "") for i in items})),
+                ", ".join(sorted({style.date(i.component.removed_on or "") for i in items})),
             ]
         )
         if site.climbing_ban:

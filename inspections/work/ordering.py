@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from inspections.accounts.models import User
 from inspections.base import audit, events
 from inspections.base.errors import Refusal
+from inspections.fieldwork import standing
 from inspections.fieldwork.findings import ending
 from inspections.fieldwork.models import Finding
 from inspections.register import parameters
@@ -27,10 +28,10 @@ def place(by: User, order: WorkOrder, component_ids: Collection[int]) -> None:
     """Save a new order for these components."""
     lock_lines([order.line_id])
     audit.save(by, order)
-    found = Component.objects.standing().filter(pk__in=component_ids)
+    found = standing.graded(Component.objects.standing().filter(pk__in=component_ids))
     Item.objects.bulk_create(
         Item(order=order, component_id=pk, grade=grade, graded_on=graded_on)
-        for pk, grade, graded_on in found.values_list("pk", "condition__grade", "condition__survey__date")
+        for pk, grade, graded_on in found.values_list("pk", "grade", "graded_on")
     )
     share_out(order)
     events.record("work.ordered", order.line_id, work_order=order.pk)

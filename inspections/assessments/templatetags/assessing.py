@@ -4,6 +4,8 @@ from typing import Any
 from django import template
 from django.utils.translation import gettext as _
 
+from inspections.assessments import presenting
+from inspections.assessments.models import Calculation
 from inspections.base.tags import number
 from reliability import showing
 
@@ -11,8 +13,13 @@ register = template.Library()
 
 
 @register.filter
+def shown(calculation: Calculation | None) -> dict[str, Any] | None:
+    return presenting.shown(calculation) if calculation and calculation.result else None
+
+
+@register.filter
 def alternative_name(alternative: Mapping[str, Any]) -> str:
-    return f"{alternative['id']} {alternative['name']}".strip()
+    return f"{alternative['id']} {presenting.name(alternative['name'])}".strip()
 
 
 @register.filter

@@ -13,7 +13,7 @@ from inspections.accounts.models import User
 from inspections.exchange.sources.features import Collection, Feature, point
 from inspections.exchange.upsert.lines import FIGURES, TEXTS
 from inspections.exchange.upsert.poles import MATERIALS, YEARS
-from inspections.fieldwork import ageing
+from inspections.fieldwork import ageing, standing
 from inspections.fieldwork.findings import bans
 from inspections.fieldwork.standing import Standing
 from inspections.register import courses, parameters
@@ -82,9 +82,9 @@ class _Outlook:
 
 
 def _parts(which: Q) -> Iterator[_Part]:
-    rows = Component.objects.filter(which, removed_on=None).values_list(
+    rows = standing.graded(Component.objects.filter(which, removed_on=None)).values_list(
         "id", "pole__line", "pole", "kind", "material", "material_assumed", "installed_year", "year_assumed",
-        "condition__grade", "condition__survey__date",
+        "grade", "graded_on",
     )  # fmt: skip
     return map(_Part._make, rows)
 

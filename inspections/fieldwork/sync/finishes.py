@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
+from inspections.accounts import waiting
+from inspections.accounts.models import User
 from inspections.base import events
 from inspections.fieldwork.models import Observation, Survey
 
@@ -38,3 +41,13 @@ def mark_finished(survey: Survey) -> None:
         survey.finished_at = timezone.now()
         survey.save(update_fields=["finished_at"])
         events.record("survey.finished", survey.line_id, survey=survey.pk)
+        if survey.state == Survey.State.OPEN:
+            _tell_engineer(survey)
+
+
+def _tell_engineer(survey: Survey) -> None:
+    line = survey.line
+    engineers = User.objects.filter(is_engineer=True, is_active=True, departments=line.department_id)
+    own = engineers.filter(pk__in=[line.engineer_id or 0, survey.created_by_id or 0])
+    text = _("The inspectors have finished on %(line)s. Review their work and close it.")
+    waiting.tell(own or engineers, text, survey.get_absolute_url(), line=line)

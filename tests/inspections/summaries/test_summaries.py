@@ -26,9 +26,9 @@ def test_a_summary_follows_grades_replacements_and_weights(graded_line, componen
     )
     assert first.score == pytest.approx(3 + 0.35 * 2 / 3 + 0.3 / 3)
     replacements.replace(None, [component.pk], datetime.date(2025, 1, 1), "forced")
-    assert (summary().worst, summary().graded_share) == (4, 14 / 15)
+    assert (summary().worst, summary().graded_share) == (4, 1)  # the new pole is grade 1
     parameters.change(admin, {"weights": {"conductor": 0}})
-    assert summary().score == pytest.approx(3)
+    assert summary().score == pytest.approx(3 - 0.35 / 0.7 * 2 / 3)
 
 
 def test_a_large_backlog_is_left_to_one_job(department, monkeypatch):

@@ -38,7 +38,19 @@ function markCurrent(nav) {
   links.sort((a, b) => b.pathname.length - a.pathname.length)[0]?.setAttribute("aria-current", "page");
 }
 
+function labelCells(table) {
+  const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
+  for (const cell of table.querySelectorAll("tbody td")) cell.dataset.label = headings[cell.cellIndex];
+}
+
+// What overflows must be within a keyboard's reach.
+const overflowing = new ResizeObserver((entries) => {
+  for (const { target } of entries) if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+});
+
 const behaviours = {
+  "table.stacked": labelCells,
+  ".scroll": (element) => overflowing.observe(element),
   "[data-job]": followJob,
   "[data-mark-current]": markCurrent,
   // The server would cut the upload off with no page to show. The field's help text names the limit.
@@ -69,6 +81,8 @@ function enliven(root) {
 }
 
 enliven(document);
+// A refused form comes back scrolled to the top, and on a phone its error is then far below.
+document.querySelector(".notice.error[role=alert], .errorlist")?.scrollIntoView({ block: "center" });
 document.addEventListener("htmx:afterSettle", () => enliven(document));
 document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm;

@@ -1,0 +1,48 @@
+"""What a new company must do before its figures can be believed."""
+
+from typing import NamedTuple
+
+from django.db.models import Q
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from inspections.accounts.models import User
+from inspections.fieldwork.models import Enrolment
+from inspections.register import parameters
+from inspections.register.models import Line
+
+
+class Step(NamedTuple):
+    text: str
+    url: str
+    done: bool
+
+
+def steps() -> list[Step]:
+    """Empty once there are lines, and the prices and CENS are the company's own."""
+    defaults, lines = parameters.defaults_in(parameters.current()), Line.objects.filter(retired_on=None)
+    priced = not any(path.startswith(("unit_costs.replace.", "unit_costs.renew_per_km")) for path in defaults)
+    lacking = [
+        Q(**{key: None})
+        for key in ("cens_own_per_hour", "cens_other_per_hour")
+        if f"operation.{key}" in defaults
+    ]
+    imported = lines.exists()
+    cens = not lacking or (imported and not lines.filter(Q(*lacking, _connector=Q.OR)).exists())
+    if imported and priced and cens:
+        return []
+    people = User.objects.filter(is_active=True)
+    staffed = people.filter(is_head=True).exists() and people.filter(is_engineer=True).exists()
+    return [
+        Step(_("Add departments and people."), reverse("users"), staffed),
+        Step(_("Enter the company's prices."), reverse("settings_section", args=["prices"]), priced),
+        Step(
+            _("Enter CENS, for the company or on every line."),
+            reverse("settings_section", args=["defaults"]),
+            cens,
+        ),
+        Step(_("Import lines and poles from the NIS."), "/exchange", imported),
+        Step(
+            _("Enrol the inspectors' tablets."), "/tablets", Enrolment.objects.exclude(tablet=None).exists()
+        ),
+    ]
