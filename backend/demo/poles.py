@@ -76,7 +76,8 @@ def put_up(
     of, built = np.array([site.line for site in sites]), np.array([line.year_built for line in lines])
     by_line, assumed = _rounds(built, today, rng), rng.random(len(lines)) < _YEAR_ASSUMED
     rounds = history.Rounds(by_line.day[:, of], by_line.inspector[:, of])
-    surveys, observations, components = _surveys(lines, by_line, people, rng), [], []
+    surveys, observations = _surveys(lines, by_line, people, rng), []
+    components: list[dict[str, Any]] = []
     for kind in KINDS:
         materials, new = [_material(kind, year, rng) for year in built], new_materials.get(kind, "")
         effects = defaultdict(float, history.EFFECTS[kind])

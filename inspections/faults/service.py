@@ -149,7 +149,7 @@ def _logged() -> dict[tuple[int | None, str], list[_Logged]]:
     poles = dict(
         Pole.objects.filter(nis_id__in=Fault.objects.values("pole_nis_id")).values_list("nis_id", "pk")
     )
-    found = defaultdict(list)
+    found: dict[tuple[int | None, str], list[_Logged]] = defaultdict(list)
     classed = Fault.objects.exclude(kind="").exclude(cause__nature="").order_by("started_at", "pk")
     for line, kind, at, nature, pole in classed.values_list(
         "line", "kind", "started_at", "cause__nature", "pole_nis_id"

@@ -134,7 +134,7 @@ def _source(study: Study, row: Mapping[str, Any], digest: str) -> learned.Source
         facts |= {name: row[name] for name in ("grades", "first_year", "last_year")}
         facts |= {"lines": fit["lines"], "thin": fit["thin"]}
     if test := row["backtest"]:
-        scores, bad = (round(test[name], 4) for name in ("rps", "rps_unchanged")), test["new_bad"]
+        scores, bad = (round(test["rps"], 4), round(test["rps_unchanged"], 4)), test["new_bad"]
         facts["backtest"] = learned.Backtest(
             test["units"], *scores, round(bad["predicted"], 1), bad["observed"]
         )

@@ -18,7 +18,7 @@ def changed(
 ) -> dict[str, Any]:
     """With the largest changes in what is to be invested first."""
     proposed = Parameters(data=parameters.merged(parameters.whole(version), patch))
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"line": line.pk, "before": before._asdict(), "after": after._asdict()}
         for line, before, after in comparing.compare(version, proposed, progress)
     ]

@@ -43,7 +43,7 @@ class Records(NamedTuple):
         return [name for name in fits if fits[name]], [name for name in fits if not fits[name]]
 
     def labels(self, rows: Rows, factor: str) -> NDArray[Any]:
-        return np.array([site.get(factor) for site in self.sites], object)[rows["site"]]
+        return np.array([site.get(factor) for site in self.sites], object).take(rows["site"])
 
     def grades(self, rows: Rows) -> toolbox.Grades:
         factors = {name: self.labels(rows, name) for name in self.factors()[0]}
