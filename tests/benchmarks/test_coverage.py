@@ -8,22 +8,23 @@ from tests.reliability.toolbox import logs, surveys
 
 
 @pytest.mark.parametrize(
-    ("lines", "poles", "rounds", "by_truth"),
-    [(15, 40, 2, 2005), (100, 30, 1, 2005), (100, 30, 2, 2005), (100, 30, 2, 0), (100, 30, 2, 3000)],
-    ids=[
-        "few lines",
-        "one survey",
-        "two surveys",
-        "always by the recorded grade",
-        "always by the true grade",
-    ],
+    ("lines", "poles", "rounds"),
+    [(15, 40, 2), (100, 30, 1), (100, 30, 2)],
+    ids=["few lines", "one survey", "two surveys"],
 )
-def test_the_ageing_fit_recovers_the_truth_with_honest_bounds(request, lines, poles, rounds, by_truth):
-    ratios, held = surveys.study(np.random.default_rng(1), 400, lines, poles, rounds, by_truth=by_truth)
+def test_the_ageing_fit_recovers_the_truth_with_honest_bounds(request, lines, poles, rounds):
+    ratios, held = surveys.study(np.random.default_rng(1), 400, lines, poles, rounds)
     print(f"\n{request.node.callspec.id}: shape, four scales, spread, misgrading, coast")
     print("estimate / truth", ratios.round(3), "\nheld", held.round(3))
     assert ratios[:5] == pytest.approx(1, abs=0.08) and ratios[5:] == pytest.approx(1, abs=0.2)
     assert held == pytest.approx(0.9, abs=0.05)
+
+
+@pytest.mark.parametrize(("by_truth", "most"), [(0, 0.05), (3000, 0.12)], ids=["recorded", "true"])
+def test_the_bias_is_small_whichever_grade_leads_to_replacement(request, by_truth, most):
+    ratios, _ = surveys.study(np.random.default_rng(6), 1, 6000, 25, by_truth=by_truth)
+    print(f"\nReplaced by the {request.node.callspec.id} grade: estimate / truth", ratios.round(3))
+    assert ratios == pytest.approx(1, abs=most)
 
 
 def test_the_bounds_stay_honest_when_shrunk_toward_defaults_that_are_wrong():
