@@ -11,9 +11,9 @@ from rest_framework.views import APIView
 
 from inspections.accounts.access import ADMIN, ENGINEER, user_of
 from inspections.base.api import VersionField, validated
-from inspections.office import editing
+from inspections.office import correcting, editing
 from inspections.register.api import LineSerializer
-from inspections.register.models import Line, Pole
+from inspections.register.models import Component, Line, Pole
 from inspections.register.permissions import lines_of, sees
 
 
@@ -27,6 +27,17 @@ class LineChangeSerializer(serializers.ModelSerializer[Line]):
 
 class ExposureSerializer(serializers.Serializer[Any]):
     exposed = serializers.BooleanField(allow_null=True)
+
+
+class ExposuresSerializer(ExposureSerializer):
+    poles = serializers.ListField(child=serializers.IntegerField(), min_length=1, max_length=50_000)
+
+
+class ComponentCorrectionSerializer(serializers.Serializer[Any]):
+    installed_year = serializers.IntegerField(required=False)
+    material = serializers.CharField(required=False, max_length=200)
+    grade = serializers.IntegerField(required=False, min_value=1, max_value=5)
+    remark = serializers.CharField(required=False, allow_blank=True, max_length=2000)
 
 
 class LineSettings(APIView):
@@ -51,5 +62,31 @@ class PoleExposure(APIView):
     def put(self, request: Request, pk: int) -> Response:
         """Record whether people pass beneath a pole."""
         pole = get_object_or_404(Pole.objects.filter(sees(user_of(request))), pk=pk)
-        editing.set_exposure(user_of(request), pole, **validated(ExposureSerializer, request.data))
-        return Response({"exposed": pole.exposed})
+        given = validated(ExposureSerializer, request.data)
+        editing.set_exposure(user_of(request), pole.line_id, [pk], **given)
+        return Response(given)
+
+
+class LineExposure(APIView):
+    allow = {"PUT": [ENGINEER]}
+
+    @extend_schema(request=ExposuresSerializer, responses=ExposuresSerializer)
+    def put(self, request: Request, pk: int) -> Response:
+        """The same for many of a line's poles at once."""
+        line = get_object_or_404(lines_of(user_of(request)), pk=pk)
+        given = validated(ExposuresSerializer, request.data)
+        editing.set_exposure(user_of(request), line.pk, set(given["poles"]), given["exposed"])
+        return Response(given)
+
+
+class Correction(APIView):
+    allow = {"POST": [ENGINEER]}
+
+    @extend_schema(request=ComponentCorrectionSerializer, responses={204: None})
+    def post(self, request: Request, pk: int) -> Response:
+        """Correct a standing component's year, material or grade. A new grade needs a remark."""
+        component = get_object_or_404(Component.objects.filter(sees(user_of(request), "pole__line")), pk=pk)
+        correcting.correct(
+            user_of(request), component, **validated(ComponentCorrectionSerializer, request.data)
+        )
+        return Response(status=204)

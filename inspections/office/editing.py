@@ -1,12 +1,15 @@
-"""The office's own changes to a line or a pole. Everything else in the register comes from the NIS."""
+"""The office's own changes to a line or a pole. ``correcting`` has those to a component."""
+
+from collections.abc import Collection
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
 from inspections.base import audit, events
 from inspections.base.errors import Refusal
+from inspections.base.models import AuditRecord
 from inspections.register.locking import lock_lines
 from inspections.register.models import Line, Pole
 
@@ -55,10 +58,17 @@ def save_line(by: User, line: Line, version: int | None = None) -> None:
 
 
 @transaction.atomic
-def set_exposure(by: User, pole: Pole, exposed: bool | None) -> None:
-    lock_lines([pole.line_id])
-    pole.refresh_from_db()
-    if pole.exposed != exposed:
-        pole.exposed = exposed
-        audit.save(by, pole)
-        events.record("register.changed", pole.line_id, poles=[pole.pk])
+def set_exposure(by: User, line_id: int, poles: Collection[int], exposed: bool | None) -> None:
+    """For all of these, which are on one line, or for none."""
+    lock_lines([line_id])
+    found = [pole for pole in Pole.objects.filter(line=line_id) if pole.pk in poles]
+    if not found or len(found) < len(set(poles)):
+        raise Refusal("unknown_pole", _("Choose among the line's poles."), field="poles")
+    if changed := [pole for pole in found if pole.exposed != exposed]:
+        ids = [pole.pk for pole in changed]
+        Pole.objects.filter(pk__in=ids).update(exposed=exposed, version=F("version") + 1)
+        AuditRecord.objects.bulk_create(
+            audit.entry(by, "changed", pole, {"exposed": pole.exposed}, {"exposed": exposed})
+            for pole in changed
+        )
+        events.record("register.changed", line_id, poles=ids)

@@ -44,7 +44,9 @@ def pole(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def exposure(request: HttpRequest, pk: int) -> HttpResponse:
     found = _pole(request, pk)
-    editing.set_exposure(user_of(request), found, forms.NullBooleanField().clean(request.POST.get("exposed")))
+    editing.set_exposure(
+        user_of(request), found.line_id, [pk], forms.NullBooleanField().clean(request.POST.get("exposed"))
+    )
     return redirect(found)
 
 

@@ -16,7 +16,7 @@ from inspections.exchange.upsert import components, results
 from inspections.exchange.upsert.results import Item, Result
 from inspections.register import courses, factors
 from inspections.register.locking import lock_lines, lock_register
-from inspections.register.models import Course, Line
+from inspections.register.models import Course, Line, Pole
 from inspections.tables import cells, coordinates
 from inspections.tables.sources import Shape
 
@@ -129,12 +129,17 @@ class _Plan:
                 lock_lines(found.values_list("pk", flat=True))
             self.lines |= {line.nis_id: line for line in found.select_related("department")}
             self.drawn |= dict(Course.objects.filter(line__in=found).values_list("line__nis_id", "drawn"))
+        moved = Pole.objects.filter(nis_line__isnull=False, retired_on=None).order_by()
+        self.regrouped = {pk for pair in moved.values_list("line", "nis_line").distinct() for pk in pair}
         self.changes: list[tuple[Line, dict[str, tuple[Any, Any]]]] = []
 
     def add(self, values: Item) -> Result:
         nis_id = values["nis_id"]
         line = self.lines.get(nis_id) or Line(nis_id=nis_id, name=nis_id)
         self.departments.check(line, "nis_id")
+        if line.pk in self.regrouped:  # the NIS tells of another stretch than the line now is
+            stale = ["length_km", "loss_kwh", "geometry", *(["retired"] if line.retired_on else [])]
+            values = {name: value for name, value in values.items() if name not in stale}
         wanted = {name: values[name] for name in FIGURES if name in values}
         wanted |= {name: values[name] or "" for name in TEXTS if name in values}
         wanted |= {"name": values.get("name") or line.name} | results.retirement(line, values)

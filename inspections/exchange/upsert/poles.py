@@ -95,6 +95,9 @@ class _Plan:
         poles = Pole.objects.filter(nis_id__in=[item["nis_id"] for item in items]).order_by()
         named = Line.objects.filter(nis_id__in={item["line"] for item in items if item.get("line")})
         line_ids = {*poles.values_list("line", flat=True), *named.values_list("pk", flat=True)}
+        taken_in = Pole.objects.filter(nis_line__in=named.exclude(retired_on=None))
+        self.merged: dict[Any, int] = dict(taken_in.order_by().values_list("nis_line", "line").distinct())
+        line_ids |= set(self.merged.values())
         if not dry_run:
             lock_lines(line_ids)
         self.poles = {pole.nis_id: pole for pole in poles}
@@ -125,6 +128,11 @@ class _Plan:
         line = self._line(values["line"]) if values.get("line") else was_on
         if line is None:
             raise Refusal("required", _("A new pole needs a line."), field="line")
+        if pole and was_on and pole.nis_line_id:
+            line = self._regrouped(pole, was_on, line if values.get("line") else None, wanted)
+        if line.pk in self.merged and line is not was_on:
+            wanted |= {"nis_line_id": line.pk, "sequence": None}
+            self.departments.check(line := self.line_by_id[self.merged[line.pk]], "line")
         if wanted.get("sequence") is None:
             stays = pole and line is was_on
             wanted["sequence"] = pole.sequence if pole and stays else self.last.get(line.nis_id, -1) + 1
@@ -141,6 +149,16 @@ class _Plan:
                 )
             return Result("created")
         return self._update(pole, was_on, line, wanted | results.retirement(pole, values), facts)
+
+    def _regrouped(self, pole: Pole, was_on: Line, named: Line | None, wanted: Item) -> Line:
+        """The office's split or merger holds until the NIS has the same, or moves the pole elsewhere."""
+        if named is None or named.pk == pole.nis_line_id:
+            wanted.pop("sequence", None)
+            return was_on
+        # A person's file that names the office's line may be only Stolpe's own export.
+        if named is not was_on or self.by is None or self.by.is_system:
+            wanted["nis_line_id"] = None
+        return named
 
     def _update(self, pole: Pole, was_on: Line, line: Line, wanted: Item, facts: dict[str, Facts]) -> Result:
         changes, note = results.differences(pole, wanted), ("", "")
@@ -222,7 +240,7 @@ class _Plan:
         self.departments.save(new_lines)
         Line.objects.bulk_create(new_lines)
         Pole.objects.bulk_create(pole for pole, _facts in self.created)
-        fields = [*_OWN, "factors", "line", "retired_on", "version"]
+        fields = [*_OWN, "factors", "line", "nis_line", "retired_on", "version"]
         results.save_all(Pole, [entry[0] for entry in self.updated], fields)
         new = [self._component(pole, *entry) for pole, facts in self.created for entry in facts.items()]
         components.store(self.component_changes, new)
