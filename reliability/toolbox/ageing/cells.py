@@ -12,7 +12,8 @@ from reliability.toolbox.ageing.chain import SHAPE, SPREAD, Chain, histories
 from reliability.toolbox.ageing.design import Design
 from reliability.toolbox.ageing.grades import Grades, distinct
 
-_NODES = 7  # of Gauss–Hermite quadrature, for each line
+# Gauss–Hermite nodes for each line. A long line's pace is all but normal, so a large fit can do with fewer.
+_NODES, _FEWER_NODES, _LONG_LINE, _LARGE = 7, 5, 50, 50_000
 
 
 class Cells:
@@ -28,7 +29,8 @@ class Cells:
         self.line, self.lines = lines[kept], len(grades.line.values) if varied else 1
         self.material, self.effects = materials[classes[kept]], effects[classes[kept]]
         self.loadings = np.array([design.of_material(m) for m in range(len(design.materials))])
-        self.nodes, weights = special.roots_hermitenorm(_NODES if varied else 1)
+        large = not each_unit and lines.size >= max(_LARGE, _LONG_LINE * self.lines)
+        self.nodes, weights = special.roots_hermitenorm((_FEWER_NODES if large else _NODES) if varied else 1)
         self.weights = weights / weights.sum()
 
     def figures(self, point: Floats) -> Floats:

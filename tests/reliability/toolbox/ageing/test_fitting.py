@@ -8,7 +8,7 @@ from scipy import special
 from reliability import toolbox
 from reliability.managed import ageing as engine
 from reliability.toolbox import Ageing, Grades
-from reliability.toolbox.ageing import tables
+from reliability.toolbox.ageing import cells, tables
 from tests.reliability.toolbox import surveys
 
 CREOSOTE, COPPER = Ageing(3, (26.14, 38.73, 57.91, 65.14)), Ageing(3, (31.87, 40.18, 54.26, 56.95))
@@ -89,6 +89,18 @@ def test_the_plain_fit_of_one_step_is_the_binomial_estimate():
     assert fit.log_likelihood == approx(100 * special.xlogy(p := np.array([0.2, 0.8, 0.4, 0.6]), p).sum())
     error = np.sqrt(0.2 / 0.8 / 100) / -np.log(0.8)
     assert np.log(fit.bounds["scales"][1][1] / fit.scales[1]) == approx(1.6449 * error, rel=1e-3)
+
+
+def test_the_fewer_nodes_of_a_large_fit_give_the_same_answer(monkeypatch):
+    grades = surveys.network(np.random.default_rng(10), 20, 80)
+    seven = toolbox.fit_ageing(grades)
+    monkeypatch.setattr(cells, "_LARGE", 0)
+    five = toolbox.fit_ageing(grades)
+    assert (seven.state.nodes.shape[1], five.state.nodes.shape[1]) == (7, 5)
+    assert np.array(five.bounds["scales"]) == approx(np.array(seven.bounds["scales"]), rel=3e-3)
+    assert toolbox.check_ageing(five, grades).expected == approx(
+        toolbox.check_ageing(seven, grades).expected, abs=0.01
+    )
 
 
 def test_the_order_of_the_rows_does_not_matter():
