@@ -20,6 +20,7 @@ PREFIX = "factor_"  # of a column's heading
 MOST, LONGEST = 20, 60
 MUNICIPALITY = "municipality"  # every line has this one, in a field of its own
 _HEADING = re.compile(r"(?:factors?|faktor(?:er)?)[\s_:.-]+(\S.*)", re.IGNORECASE)
+_WHOLE = re.compile(r"^(\d+)[.,]00?$")  # a class that a GIS has written as 2.0
 
 
 def name_in(heading: str) -> str | None:
@@ -35,7 +36,7 @@ def value(cell: Any) -> str:
     with contextlib.suppress(ValueError):
         if len(word) > 1 and word.isalpha():
             return "yes" if cells.yes_no(word) else "no"
-    return word
+    return _WHOLE.sub(r"\1", word)
 
 
 def changes(given: Any) -> dict[str, str]:

@@ -19,7 +19,7 @@ def stored(model):
 
 
 def test_a_heading_or_a_mapping_names_a_factor_and_spelling_makes_no_new_group(load):
-    text = "line;Factor_Coast;Faktor: jord;SONE;Factory\nA;Ja;Leire;1;x\nB;TRUE; leire ;;x\nC;nei;-;2;x\n"
+    text = "line;Factor_Coast;Faktor: jord;SONE;Factory\nA;Ja;Leire;1;x\nB;TRUE; leire ;;x\nC;nei;-;2,0;x\n"
     load("lines", text, mapping={"factor_Zone": "SONE"})
     assert stored(Line) == {
         "A": {"coast": "yes", "jord": "leire", "zone": "1"},
