@@ -13,7 +13,7 @@ from inspections.reports import revocation
 
 @transaction.atomic
 def become_one() -> None:
-    """The secret key must already be the copy's own."""
+    """The secret key must already be the copy's."""
     Installation.objects.filter(pk=Installation.get().pk).update(copy=True)
     revocation.become_copy()
     Source.objects.update(enabled=False)

@@ -27,10 +27,10 @@ def parts() -> dict[str, bool]:
 
 def free_bytes() -> int:
     """On the fullest of the local disks that a push or a photo passes through."""
-    folders = [settings.STOLPE_HOME, settings.MEDIA_ROOT, tempfile.gettempdir()]
+    folders = [settings.STOLPE_HOME, Path(settings.MEDIA_ROOT), Path(tempfile.gettempdir())]
     if connection.vendor == "sqlite":
         folders.append(Path(connection.settings_dict["NAME"]).resolve().parent)
-    return min(shutil.disk_usage(folder).free for folder in folders if Path(folder).exists())
+    return min(shutil.disk_usage(folder).free for folder in folders if folder.exists())
 
 
 def _database() -> None:

@@ -105,4 +105,4 @@ def test_fifty_tablets_push_a_days_work_at_once(department, tmp_path):
     assert much / little <= 1.5
     if connection.vendor == "postgresql":
         assert GRADES / max(first, little, much) >= 2000
-        assert min(bare) / little >= 1 / 3
+        assert min(bare) / little >= 3 / 4
