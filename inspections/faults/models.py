@@ -80,8 +80,8 @@ class Coverage(models.Model):
         return "Fault log period"
 
 
-class Analysis(models.Model):
-    """What the log and the register taught at one time. ``result`` is written once, by ``job``."""
+class Lesson(models.Model):
+    """What the records taught at one time. ``result`` is written once, by ``job``."""
 
     job = models.OneToOneField(Job, models.SET_NULL, null=True, related_name="+")
     parameters = models.ForeignKey(Parameters, models.PROTECT, null=True, related_name="+")
@@ -90,10 +90,15 @@ class Analysis(models.Model):
     made_at = models.DateTimeField(null=True)
 
     class Meta:
+        abstract = True
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"Analysis {self.pk}"
+        return f"{type(self).__name__} {self.pk}"
+
+
+class Analysis(Lesson):
+    """Of the log and the register."""
 
 
 class LineRate(models.Model):

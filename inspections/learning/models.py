@@ -1,23 +1,12 @@
 from django.db import models
 
 from inspections.base.models import Job
+from inspections.faults.models import Lesson
 from inspections.register.models import Parameters
 
 
-class Study(models.Model):
-    """What the grades and the log taught at one time. ``result`` is written once, by ``job``."""
-
-    job = models.OneToOneField(Job, models.SET_NULL, null=True, related_name="+")
-    parameters = models.ForeignKey(Parameters, models.PROTECT, null=True, related_name="+")
-    position = models.BigIntegerField(default=0)  # of the last event that it has seen
-    result = models.JSONField(null=True)
-    made_at = models.DateTimeField(null=True)
-
-    class Meta:
-        ordering = ["-id"]
-
-    def __str__(self) -> str:
-        return f"Study {self.pk}"
+class Study(Lesson):
+    """Of the grades and the log."""
 
 
 class Comparison(models.Model):
