@@ -71,7 +71,8 @@ def _appearance(certificate: asn1_x509.Certificate) -> bytes:
     canvas = Canvas(output, (width, height), initialFontName=style.FONT)
     canvas.setStrokeColor(style.ACCENT)
     canvas.roundRect(1, 1, width - 2, height - 2, 4)
-    details = {"time": f"{timezone.localtime():%Y-%m-%d %H:%M %Z}", "issuer": common_name(certificate.issuer)}
+    now = timezone.localtime()
+    details = {"time": f"{style.date(now.date())} {now:%H:%M %Z}", "issuer": common_name(certificate.issuer)}
     story: style.Story = [
         style.text(_("Digitally signed by %s") % holder(certificate), style.LEAD),
         style.text(_("%(time)s. Certificate issued by %(issuer)s.") % details, style.NOTE),

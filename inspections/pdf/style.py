@@ -145,6 +145,14 @@ def box(content: Story, colour: colors.Color) -> platypus.Table:
     )
 
 
+class _Table(platypus.Table):  # type: ignore[misc]
+    """ReportLab keeps the widths of its first trial but measures heights at the last, so text would spill."""
+
+    def wrap(self, width: float, height: float) -> Any:
+        vars(self).pop("_width_calculated_once", None)
+        return super().wrap(width, height)
+
+
 def grid(
     cells: Sequence[Sequence[Any]],
     widths: Sequence[float],
@@ -158,7 +166,7 @@ def grid(
         *padding,
         *commands,
     ]
-    return platypus.Table(
+    return _Table(
         cells,
         # Shares, so that a page that is shrunk to fit still fills its width.
         [f"{100 * w / sum(widths)}%" for w in widths],

@@ -1,12 +1,15 @@
 """From an empty installation to a completed work order, with the real server, worker and broker."""
 
+import json
 import re
 from types import SimpleNamespace
 
 from playwright.sync_api import expect
 
 from tests.browser.conftest import follow, go, log_in, press, shoot
+from tests.browser.looking import DESK, PHONE, Looker, serious_violations
 from tests.browser.tablet.driving import DEVICE, Tablet, jpeg
+from tests.documents import pages
 from tests.fixtures.accounts import PASSWORD
 from tests.fixtures.reports import PASSPHRASE
 from tests.stack import Stack, wait_until
@@ -15,6 +18,10 @@ LINE = "Čáhcevárri <b>&"
 POLES = "line,pole,latitude,longitude,year_built,pole_material,exposed\n" + "".join(
     f"{LINE},P{n},58.2,8.00{n},1960,creosote,yes\n" for n in (1, 2)
 )
+OTHER_PAGES = """
+    /lines /poles/1 /components/1/correct /lines/1/regroup /lines/1/exposure /surveys /findings /assessments
+    /reports /work-orders /faults /network /exchange /settings /settings/figures/prices
+"""
 
 
 def become(page, url, role):
@@ -22,13 +29,13 @@ def become(page, url, role):
     log_in(page, url, role)
 
 
-def set_up_the_company(page, link):
+def set_up_the_company(page, link, look):
     page.goto(link)
     typed = {"name": "Astrid", "department": "Sør", "username": "admin"}
     for name, value in (typed | {"password1": PASSWORD, "password2": PASSWORD}).items():
         page.fill(f"[name={name}]", value)
     press(page, "Create and log in")
-    shoot(page, "way-first-day")
+    look("first-day")
     follow(page, "Add departments and people")
     for role in ("engineer", "head", "inspector"):
         follow(page, "New user")
@@ -39,7 +46,7 @@ def set_up_the_company(page, link):
         press(page, "Save")
 
 
-def import_and_assign(page, url):
+def import_and_assign(page, url, look):
     """Returns the link in the QR code for the inspector's tablet."""
     follow(page, "Import lines and poles")
     page.set_input_files("[name=file]", {"name": "p.csv", "mimeType": "text/csv", "buffer": POLES.encode()})
@@ -48,7 +55,7 @@ def import_and_assign(page, url):
     expect(page.locator(".notice.success")).to_contain_text("The file is imported.")
     page.goto(f"{url}/lines")
     follow(page, LINE)
-    shoot(page, "way-new-line")
+    look("new-line")
     follow(page, "Assign a survey")
     page.get_by_label("Inspector", exact=True).check()
     press(page, "Assign")
@@ -79,17 +86,34 @@ def survey(browser, url, link):
     assert not app.errors
 
 
-def assess(page, url):
+def amount(text):
+    return float(re.search(r"\d[\d,.]*", text)[0].replace(",", ""))
+
+
+def fact(page, name):
+    return page.locator(f"dt:text-is('{name}') + dd").inner_text()
+
+
+def open_line(page, url):
     page.goto(f"{url}/lines")
     follow(page, LINE)
-    press(page, "Assess the line")
+
+
+def assess(page, look):
+    """From the first step. Returns the recommended alternative's price and the score that it promises."""
+    look("condition")
     follow(page, "Next: risk and alternatives")
+    look("risk")
     follow(page, "Next: calculation")
     press(page, "Calculate")
     expect(page.locator(".lead")).to_contain_text("is recommended")
-    shoot(page, "way-calculation")
+    page.wait_for_load_state()
+    look("calculation")
     follow(page, "Next: decision")
+    look("decision")
+    cells = page.locator("tr.chosen td.number").all_inner_texts()
     press(page, "Submit for approval")
+    return amount(cells[0]), amount(cells[-1].partition("→")[2])
 
 
 def document(page, url):
@@ -102,47 +126,85 @@ def sign(page, url, file):
     page.get_by_label("Your passphrase").fill(PASSPHRASE)
     page.get_by_role("button", name="Sign", exact=True).dblclick()
     expect(page.locator("h1")).to_contain_text("Signed")
-    shoot(page, "way-signed")
+    page.wait_for_load_state()
     file.write_bytes(document(page, url))
     assert file.read_bytes().startswith(shown) and file.stat().st_size > len(shown)
 
 
+def sign_on_a_phone(page, url, look, price, file):
+    page.set_viewport_size(PHONE)
+    look("phone-today")
+    go(page.locator("section", has_text="To approve and sign").get_by_text(LINE))
+    look("phone-approve")
+    page.get_by_label("inadmissible").first.check()
+    page.get_by_label("Reason").fill("x")
+    press(page, "Approve and read the report")
+    expect(page.get_by_text("Say in a whole sentence")).to_be_in_viewport(ratio=1)
+    page.get_by_label("Reason").fill("")
+    page.get_by_label(f"(recommended): {price:,.0f}").check()
+    press(page, "Approve and read the report")
+    page.get_by_label("New passphrase").fill(PASSPHRASE)
+    page.get_by_label("The passphrase again").fill(PASSPHRASE)
+    press(page, "Create the key")
+    assert amount(fact(page, "Price now")) == price
+    expect(page.get_by_role("link", name="Read the report")).to_be_visible()
+    look("phone-sign")
+    sign(page, url, file)
+    look("phone-signed")
+    page.set_viewport_size(DESK)
+
+
+def tour(page, url, look):
+    """The main pages that the way itself does not pass."""
+    for path in OTHER_PAGES.split():
+        assert page.goto(url + path).ok
+        look(path.strip("/").replace("/", "-"))
+
+
 def test_a_new_company_gets_from_an_assignment_to_a_completed_work_order(page, browser, tmp_path):
     page.on("dialog", lambda dialog: dialog.accept())
+    look = Looker(page)
     with Stack(tmp_path / "home") as stack:
         log = stack.start("serve", "--port", "0").log
         link, url = wait_until(lambda: re.search(r"((http\S+)/setup\S+)\s", log.read_text()), "it").groups()
-        set_up_the_company(page, link)
+        set_up_the_company(page, link, look)
         become(page, url, "engineer")
-        survey(browser, url, import_and_assign(page, url))
+        survey(browser, url, import_and_assign(page, url, look))
 
         page.goto(url)
         expect(page.locator(".urgent")).to_contain_text(f"{LINE}, P1")
-        shoot(page, "way-today")
+        look("today")
         go(page.locator("section", has_text="Finished surveys to close").get_by_text(LINE))
+        look("survey")
         press(page, "Close")
-        assess(page, url)
+        open_line(page, url)
+        press(page, "Assess the line")
+        price, score = assess(page, look)
 
         become(page, url, "head")
-        go(page.locator("section", has_text="To approve and sign").get_by_text(LINE))
-        shoot(page, "way-approve")
-        press(page, "Approve and read the report")
-        page.get_by_label("New passphrase").fill(PASSPHRASE)
-        page.get_by_label("The passphrase again").fill(PASSPHRASE)
-        press(page, "Create the key")
-        sign(page, url, tmp_path / "report.pdf")
+        sign_on_a_phone(page, url, look, price, tmp_path / "report.pdf")
         first = page.url
+        assert f"Investment now: {price:,.0f}" in pages((tmp_path / "report.pdf").read_bytes())[0]
 
         go(page.locator("main a[href^='/work-orders/']"))
         expect(page.get_by_text("Climbing ban").first).to_be_visible()
-        shoot(page, "way-work-order")
+        assert amount(fact(page, "Investment")) == price > 0
+        look("work-order")
         press(page, "Everything is done")
         expect(page.locator("h1")).to_contain_text("Completed")
+        open_line(page, url)
+        assert amount(fact(page, "Score")) == score
+        look("line")
+        page.goto(f"{url}/heads")
+        press(page, "Mark as read")
         page.goto(url)
         expect(page.get_by_text("Nothing is waiting for you.")).to_be_visible()
 
         become(page, url, "engineer")
-        assess(page, url)
+        tour(page, url, look)
+        open_line(page, url)
+        press(page, "Assess the line")
+        assess(page, lambda name: None)
         become(page, url, "head")
         go(page.locator("section", has_text="To approve and sign").get_by_text(LINE))
         press(page, "Approve and read the report")
@@ -154,4 +216,7 @@ def test_a_new_company_gets_from_an_assignment_to_a_completed_work_order(page, b
         page.get_by_label("Report (PDF)").set_input_files(tmp_path / "report.pdf")
         press(page, "Verify")
         expect(page.get_by_text("Valid: the whole document is signed")).to_be_visible()
-        shoot(page, "way-verify")
+        look("verify")
+    assert not look.faults, json.dumps(look.faults, indent=1)
+    page.locator("main").evaluate("main => main.append(document.createElement('input'))")
+    assert serious_violations(page) == ["label: <input>"]  # so the check can fail

@@ -63,7 +63,7 @@ def test_the_price_shows_and_an_inadmissible_choice_is_flagged(head, submitted):
     [
         (0, 0, 1826, "5 years"),
         (2, 0, 1096, "3 years"),
-        (0, 1, 365, "next year|1 year|a year|one year"),
+        (0, 1, 365, "one year"),
         (0, 3, 90, "within 90 days"),
         (9, 0, 90, "within 90 days"),
     ],
@@ -118,7 +118,7 @@ def test_a_norwegian_report_of_an_english_assessment_is_norwegian(head, engineer
     report = approve(head, assessment, "A1", language="nb", reason="Som avtalt med drift.")
     with translation.override("nb"):
         order = documents.pdf(report.work_orders.get())
-    text = " ".join([*pages(files.read(report.draft.name)), *pages(order)])
+    text = " ".join([*pages(files.read(report.signed.name)), *pages(order)])
     english = [a["name"] for a in assessment.calculation.case["alternatives"]] + [mode["failure_mode"]]
     assert "Renew the line now" in english and [name for name in english if name[:14] in text] == []
     assert "01.06.2024" in text and not re.search(r"\d{4}-\d\d-\d\d", text)

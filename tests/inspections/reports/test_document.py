@@ -68,7 +68,7 @@ def test_page_one_stands_alone_and_the_rest_follows_in_order(head, engineer, ins
         "material is assumed for 1 of 15", "Digitally signed by Head",
     ):  # fmt: skip
         assert expected in front
-    assert "Years to the next survey: 1." in front and "due in 5 years" not in front
+    assert "surveyed within 90 days" in front and "due in 5 years" not in front
     text = " ".join(rest)
     for expected in (
         "Map", "Grades by pole", f"Bjørkelia-0 * – – 5 – – Pole: {HOSTILE}", "Pole: Rot at the foot",
@@ -103,7 +103,8 @@ def test_the_longest_texts_neither_break_the_report_nor_spill_page_one(
 ):
     Line.objects.update(name="W" * 200, station="W" * 200, feeder="W" * 200)
     assert push(tablet, observation(survey, line.poles.first(), 5, remark=text)) == ["accepted"]
-    found = pages(keep(decide(head, submit_new(engineer, line), "A0", reason=text).draft.read(), "long"))
+    reason = f"To be cabled. {text}"[:4000]
+    found = pages(keep(decide(head, submit_new(engineer, line), "A0", reason=reason).draft.read(), "long"))
     assert "Main reasons" in found[0] and "Map" in found[1] and "Limits of the method" in " ".join(found)
 
 
