@@ -33,6 +33,7 @@ def plan(budgets: tuple[float, ...], years: int, pdf: Path | None, xlsx: Path | 
         raise click.UsageError("There are more budgets than years.")
     boot.open_database()
     from inspections.planning import documents, permissions, plans, serializers, wording
+    from inspections.planning.following import standing
 
     with output.progress("Planning") as progress, _silenced():
         made = plans.make_now([*budgets, *budgets[-1:] * (years - len(budgets))], progress)
@@ -41,16 +42,20 @@ def plan(budgets: tuple[float, ...], years: int, pdf: Path | None, xlsx: Path | 
         if path:
             path.write_bytes(document(made, entries))
     if as_json:
-        work = serializers.PlanEntrySerializer(entries, many=True).data
+        work = serializers.PlanEntrySerializer(standing.attached(made, entries), many=True).data
         about = {"id": made.pk, "parameters": made.parameters_id, "warnings": warnings}
         output.print_json(about | (made.result or {}) | {"entries": work})
     else:
         click.secho(f"Network plan {made}", bold=True)
-        for label, value in wording.figures(made):
-            click.echo(f"{label}: {value}")
-        for table in wording.tables(made):
+        for heading, paragraph in wording.answer(made):
+            click.secho(f"\n{heading}", bold=True)
+            click.echo(click.wrap_text(paragraph))
+        for table in wording.tables(made).values():
             click.secho(f"\n{table.title}", bold=True)
             output.print_table([table.headings, *table.shown])
+        click.echo()
+        for label, value in wording.figures(made):
+            click.echo(f"{label}: {value}")
         click.echo(f"\nEach line's work is at {made.get_absolute_url()}, and in --xlsx, --pdf and --json.\n")
     # Last, so that they are what is left on the screen.
     for warning in warnings:

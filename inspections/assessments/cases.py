@@ -128,6 +128,15 @@ def length_km(line: Line, components: Sequence[Standing]) -> float:
     return geometry.length_km((row.latitude, row.longitude) for row in components if row.kind == "pole")
 
 
+def after_renewal(
+    operation: Operation, components: Sequence[Standing], settings: Company, background: ageing.Background
+) -> dict[str, float]:
+    """A line that has been renewed has had its change, and another renewal would not bring it again."""
+    renewed = all(background.replacement(row) for row in components if row.kind == "conductor")
+    factors = {key: factor for key, factor in vars(settings.renewal).items() if factor != 1 and not renewed}
+    return {key: round(getattr(operation, key) * factor, 9) for key, factor in factors.items()}
+
+
 def _pricing(
     data: Mapping[str, Any],
     components: Sequence[Standing],
@@ -136,10 +145,7 @@ def _pricing(
     visits: bool,
 ) -> Pricing:
     given = read(_ForPricing, {key: data[key] for key in ("length_km", "operation", "upkeep") if key in data})
-    # A line that has been renewed has had its change, and another renewal would not bring it again.
-    renewed = all(background.replacement(row) for row in components if row.kind == "conductor")
-    factors = {key: factor for key, factor in vars(settings.renewal).items() if factor != 1 and not renewed}
-    after = {key: round(getattr(given.operation, key) * factor, 9) for key, factor in factors.items()}
+    after = after_renewal(given.operation, components, settings, background)
     if not visits:
         return Pricing(components, given.length_km, settings.unit_costs, None, after)
     prices: dict[Any, float] = {**given.upkeep.prices}

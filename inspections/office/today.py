@@ -19,6 +19,7 @@ from inspections.fieldwork import attention as fieldwork
 from inspections.fieldwork.models import Survey
 from inspections.fieldwork.permissions import surveys_of
 from inspections.office import checklist, surveys_due
+from inspections.planning.following import requests
 from inspections.register import parameters
 from inspections.register.permissions import lines_of
 from inspections.reports.attention import awaiting_decision, to_confirm
@@ -60,6 +61,7 @@ def start(request: HttpRequest) -> HttpResponse:
         .select_related("line"),
         "stranded": approvers.stranded(me),
         "offers": offers.by_line(me),
+        "asked": requests.waiting_for(me),
         "intended": intentions.due(intentions.seen_by(me)),
     }
     waiting = {name: _waiting(found) for name, found in lists.items()}

@@ -1,4 +1,5 @@
 import io
+from typing import Any
 
 from django.db.models import QuerySet
 from django.http import FileResponse
@@ -24,6 +25,7 @@ from inspections.planning import (
     triggers,
     wording,
 )
+from inspections.planning.following import standing
 from inspections.planning.models import Entry, Plan, Screening
 from inspections.planning.permissions import PLANNERS, TRIGGER_SETTERS, entries_of, plans_of, screenings_of
 from inspections.register.permissions import lines_of
@@ -37,7 +39,7 @@ class Network(APIView):
     def get(self, request: Request) -> Response:
         """Your departments' poles and kilometres, and the wear-outs of the next 40 years."""
         me = user_of(request)
-        state = {"stale_lines": rounds.backlog(lines_of(me)).stale, "warnings": wording.share_warnings()}
+        state = {"stale_lines": rounds.backlog(lines_of(me)).stale, "warnings": wording.cautions()}
         return Response(serializers.NetworkSerializer(overview.of(me) | state).data)
 
 
@@ -143,7 +145,11 @@ class PlanEntries(generics.ListAPIView[Entry]):
     serializer_class = serializers.PlanEntrySerializer
 
     def get_queryset(self) -> QuerySet[Entry]:
-        return entries_of(user_of(self.request), _find(self.request, self.kwargs["pk"]))
+        self.plan = _find(self.request, self.kwargs["pk"])
+        return entries_of(user_of(self.request), self.plan)
+
+    def paginate_queryset(self, queryset: Any) -> list[Entry]:
+        return standing.attached(self.plan, super().paginate_queryset(queryset) or ())
 
 
 class PlanPdf(FileView):

@@ -10,6 +10,8 @@ from reportlab.graphics.shapes import Circle, Drawing, Rect
 
 from inspections.pdf import charts, style
 from inspections.planning import wording
+from inspections.planning.charts import outcomes
+from inspections.planning.following import standing
 from inspections.planning.models import Entry, Plan
 from inspections.tables.writing import Sheet, xlsx_bytes
 
@@ -20,16 +22,22 @@ _MAP_HEIGHT = 300
 def pdf(plan: Plan, entries: QuerySet[Entry]) -> bytes:
     title, result = f"{_('Network plan')} {plan}", plan.result or {}
     story: style.Story = [style.text(title, style.TITLE)]
+    for heading, paragraph in wording.answer(plan):
+        story += [style.text(heading, style.HEADING), style.text(paragraph)]
     for warning in wording.warnings(plan):
-        grave = warning["code"] in ("no_outage_share", "shortfall")
+        grave = warning["code"] in ("no_outage_share", "shortfall") and not plan.looked_after
         text = style.text(warning["message"], style.SUBHEADING if grave else style.BODY)
         story.append(style.box([text], style.RISK["red" if grave else "yellow"]))
-    story.append(style.facts(_facts(plan)))
-    for table in wording.tables(plan):
-        first = 0.5 if len(table.headings) > 5 else 1.7
-        widths = [first, *[1] * (len(table.headings) - 1)]
-        rows = style.table([table.headings, *table.shown], widths)
-        story += style.section(table.title, rows, style.text(table.note, style.NOTE))
+    tables, facts = wording.tables(plan), style.facts(_facts(plan))
+    where = _map(entries, result["years"][0]["year"]) + _work(plan, entries)
+    if plan.looked_after:
+        story += _table(tables["scenarios"])
+        for name, spec in outcomes(result):
+            lines = [(series["label"], series["values"]) for series in spec["series"]]
+            story += [*style.room(190), style.text(name, style.SUBHEADING), charts.lines(spec["x"], lines)]
+        story += _table(tables["years"]) + _table(wording.spend_so_far(plan)) + where
+        return style.document([*story, *_table(tables["levels"]), *_table(tables["rules"]), facts], title)
+    story += [facts, *(part for table in tables.values() for part in _table(table))]
     if len(curve := result["curve"]) > 1:
         budgets = [style.number(point["budget"]) for point in curve]
         for name, values in (
@@ -38,43 +46,51 @@ def pdf(plan: Plan, entries: QuerySet[Entry]) -> bytes:
         ):
             series = [(_("%s, by the mean budget a year") % name, values)]
             story += [*style.room(190), charts.stacked_bars(budgets, series, style.SERIES[2:])]
-    story += _map(entries, result["years"][0]["year"]) + _work(entries)
-    return style.document(story, title)
+    return style.document(story + where, title)
 
 
 def spreadsheet(plan: Plan, entries: QuerySet[Entry]) -> bytes:
     warnings = [(_("Warning"), warning["message"]) for warning in wording.warnings(plan)]
-    tables = wording.tables(plan)
-    about = [*warnings, *_facts(plan), *((table.title, table.note) for table in tables)]
+    by_name = wording.tables(plan)
+    tables = [*by_name.values(), wording.spend_so_far(plan)]
+    about = [
+        *wording.answer(plan),
+        *warnings,
+        *_facts(plan),
+        *((table.title, table.note) for table in tables),
+    ]
     headings = [
         _("Year"), _("Line"), _("NIS ID"), _("Municipality"), _("Work"), _("Basis"), _("Spend"), _("Saving"),
-        _("Cost of waiting a year"), _("Remarks"),
+        _("Cost of waiting a year"), _("Remarks"), _("Status"), _("Change in upkeep"),
     ]  # fmt: skip
     rows = (
         [
-            *(
-                e.year,
-                e.line.name,
-                e.line.nis_id,
-                e.line.municipality,
-                wording.work(e),
-                e.get_basis_display(),
-            ),
+            *(e.year, e.line.name, e.line.nis_id, e.line.municipality),
+            *(wording.work(e), e.get_basis_display()),
             *(None if amount is None else round(amount) for amount in (e.spend, e.saving, e.waiting_cost)),
-            "; ".join(e.remarks),
+            *("; ".join(e.remarks), str(e.standing.status.label), e.upkeep_change),
         ]
-        for e in entries.iterator(2000)
+        for e in standing.attached(plan, entries)
     )
-    years, rules, levels = tables
-    for row, point in zip(levels.rows, (plan.result or {})["curve"], strict=True):
+    for row, point in zip(by_name["levels"].rows, (plan.result or {})["curve"], strict=True):
         row[0] = point["budget"]
     return xlsx_bytes(
         [
             Sheet(_("Network plan"), [_("Network plan"), str(plan)], about),
             Sheet(_("Work"), headings, rows),
-            *(Sheet(t.title, t.headings, map(_rounded, t.rows)) for t in (years, rules, levels)),
+            *(Sheet(t.title, t.headings, map(_rounded, t.rows)) for t in tables),
         ]
     )
+
+
+def _table(table: wording.Table) -> style.Story:
+    """Ten columns of whole amounts do not fit on the page, so such a table is in thousands."""
+    count, title, shown = len(table.headings), table.title, table.shown
+    if count > 9:
+        title = _("%s, in thousands") % title
+        shown = [[str(year), *(style.number(value / 1000) for value in rest)] for year, *rest in table.rows]
+    rows = style.table([table.headings, *shown], [0.6 if count > 5 else 1.7, *[1] * (count - 1)])
+    return style.section(title, rows, style.text(table.note, style.NOTE))
 
 
 def _rounded(row: Sequence[object]) -> list[object]:
@@ -93,22 +109,24 @@ def _facts(plan: Plan) -> list[tuple[str, object]]:
     ]
 
 
-def _work(entries: QuerySet[Entry]) -> style.Story:
-    listed = entries.exclude(note=Entry.Note.POSTPONED)[:MOST_IN_PDF]
+def _work(plan: Plan, entries: QuerySet[Entry]) -> style.Story:
+    listed = standing.attached(plan, entries.exclude(note=Entry.Note.POSTPONED)[:MOST_IN_PDF])
     rows: list[list[object]] = [
         [
             e.year or "–",
             e.line.name,
             wording.work(e),
-            "\n".join([e.get_basis_display(), *e.remarks]),
+            "\n".join([f"{e.get_basis_display()}. {e.standing.status.label}", *e.remarks]),
             style.number(e.spend),
-            style.number(e.waiting_cost),
+            style.number(e.saving if plan.looked_after else e.waiting_cost),
         ]
         for e in listed
     ]
-    headings = [_("Year"), _("Line"), _("Work"), _("Basis"), _("Spend"), _("Cost of waiting a year")]
+    last = _("Saving") if plan.looked_after else _("Cost of waiting a year")
+    headings = [_("Year"), _("Line"), _("Work"), _("Basis"), _("Spend"), last]
     story = style.section(_("Work"), style.table([headings, *rows], (0.5, 2.3, 2, 1.9, 1, 1), 4))
-    story.append(style.text(_("The cost of waiting counts money only, and not safety."), style.NOTE))
+    if not plan.looked_after:
+        story.append(style.text(_("The cost of waiting counts money only, and not safety."), style.NOTE))
     if (more := entries.count() - len(rows)) > 0:
         story.append(style.text(_("The spreadsheet has the other %d rows.") % more, style.NOTE))
     return story

@@ -1,12 +1,14 @@
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from inspections.base.editing import version_field
 from inspections.base.forms import NumberField, WholeNumberField
 from inspections.planning import triggers
-from inspections.planning.models import Pin, Triggers
+from inspections.planning.following import requests
+from inspections.planning.models import Entry, Pin, Plan, Triggers
 from inspections.planning.plans import MAX_BUDGET
 from reliability.network.profile import MAX_PLAN_YEARS
 
@@ -41,6 +43,22 @@ class PinForm(forms.Form):
     year = forms.IntegerField(label=_("Year"), required=False, help_text=_("Not needed for an exclusion."))
     reason = forms.CharField(label=_("Reason"), widget=forms.Textarea(attrs={"rows": 2}))
     version = version_field()
+
+
+class AskForm(forms.Form):
+    def __init__(self, plan: Plan, entries: QuerySet[Entry], data: Any = None) -> None:
+        super().__init__(data)
+        ticked = {"required": _("Tick the rows that you want assessed.")}
+        engineers = requests.engineers_for(plan)
+        self.fields = {
+            "entries": forms.ModelMultipleChoiceField(entries, error_messages=ticked),
+            "engineer": forms.ModelChoiceField(
+                engineers, label=_("Engineer"), error_messages={"required": _("Choose an engineer.")}
+            ),
+            "note": forms.CharField(
+                label=_("Note"), required=False, widget=forms.Textarea(attrs={"rows": 2})
+            ),
+        }
 
 
 class TriggersForm(forms.ModelForm[Triggers]):

@@ -1,9 +1,12 @@
+from typing import Any
+
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from inspections.accounts.models import Department, User
+from inspections.assessments.models import Assessment
 from inspections.base.models import Job
 from inspections.register.models import Line, Parameters
 from inspections.work.models import WorkOrder
@@ -54,6 +57,8 @@ class Screening(models.Model):
     saving = models.FloatField(null=True)  # against leaving it
     waiting_cost = models.FloatField(null=True)
     mandated = models.BooleanField(default=False)
+    # The grade from which a survey should replace. Only the managed method has one.
+    policy = models.PositiveSmallIntegerField(null=True)
 
     age = models.FloatField()  # the mean of its components
     score = models.FloatField(null=True)
@@ -63,6 +68,13 @@ class Screening(models.Model):
     fault_rate = models.FloatField()
     surveyed_on = models.DateField(null=True)
     survey_due = models.DateField(null=True)
+
+    @property
+    def action_label(self) -> str:
+        if not self.policy:
+            return str(self.get_action_display())
+        work = _("No work now") if self.action == self.Action.LEAVE else self.get_action_display()
+        return f"{work}. {_('Replace from grade %d at each survey') % self.policy}"
 
 
 class Workings(models.Model):
@@ -150,6 +162,10 @@ class Plan(models.Model):
     def get_absolute_url(self) -> str:
         return f"/network/plans/{self.pk}"
 
+    @property
+    def looked_after(self) -> bool:
+        return (self.result or {}).get("method") == "managed"
+
 
 class Entry(models.Model):
     """One line's work in one year of a plan. With no year it got no money, and ``note`` says why."""
@@ -160,6 +176,7 @@ class Entry(models.Model):
         EXPOSED_4 = "exposed_4", _("Replace exposed grade 4")
         REPAIR = "repair", _("Replace grade 4")
         RENEW = "renew", _("Renew")
+        POLICY = "policy", _("Replace from grade 4 at each survey")
 
     class Basis(models.TextChoices):
         APPROVED = "approved", _("Approved")
@@ -191,10 +208,20 @@ class Entry(models.Model):
     # As the line was when the plan was made.
     surveyed = models.BooleanField()
     excluded = models.BooleanField()
+    # Under the managed method: all that the plan does to the line, as the steps of an alternative counted
+    # from the plan's first year, and what that adds to its upkeep in the plan's years.
+    steps = models.JSONField(null=True)
+    upkeep_change = models.FloatField(null=True)
+
+    standing: Any  # set by ``following.standing.attached``
 
     class Meta:
         ordering = ["id"]
         indexes = [models.Index(fields=["plan", "line", "year"])]
+
+    @property
+    def may_be_assessed(self) -> bool:
+        return not self.order_id and self.standing.is_open
 
     @property
     def remarks(self) -> list[str]:
@@ -204,3 +231,26 @@ class Entry(models.Model):
             self.excluded and _("The line is excluded, but this work stays"),
         ]
         return [str(remark) for remark in found if remark]
+
+
+class Request(models.Model):
+    """A head's wish to have a row assessed, and the assessment that was opened from it, asked for or not."""
+
+    line = models.ForeignKey(Line, models.PROTECT, related_name="+")
+    entry = models.ForeignKey(Entry, models.CASCADE, related_name="+")
+    asked_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    asked_at = models.DateTimeField(default=timezone.now)
+    engineer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    note = models.TextField(blank=True)
+    assessment = models.ForeignKey(Assessment, models.PROTECT, null=True, related_name="+")
+    # The row's among the assessment's alternatives, and its step's price when it was opened.
+    alternative = models.CharField(max_length=40, blank=True)
+    price = models.FloatField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["line"], condition=Q(assessment=None), name="one_open_request")
+        ]
+
+    def __str__(self) -> str:
+        return str(self.line)

@@ -68,14 +68,17 @@ def of(user: User) -> dict[str, Any]:
         by[dimension].append({"key": key, "poles": poles, "km": km})
     (everything, assumed), as_of = by.pop("all"), max((row.as_of for row in totals), default=None)
     banded = wave.with_band(sum((np.array(row.wave) for row in totals), np.zeros(wave.SHAPE)))
+    company = parameters.company()
+    first = int(not company.looked_after)  # a plan's first year is this one
     return {
         "as_of": as_of,
-        "currency": parameters.company().currency,
+        "looked_after": company.looked_after,
+        "currency": company.currency,
         "poles": everything["poles"],
         "km": everything["km"],
         "poles_with_assumed_year": assumed["poles"],
         "stock": by,
-        "wave": {"years": [as_of.year + n for n in range(1, wave.YEARS + 1)], **banded} if as_of else None,
+        "wave": {"years": [as_of.year + first + n for n in range(wave.YEARS)], **banded} if as_of else None,
     }
 
 

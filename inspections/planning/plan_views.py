@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 from inspections.accounts.access import OFFICE, page, user_of
 from inspections.base.forms import showing_refusals
 from inspections.planning import charts, forms, plans, wording
+from inspections.planning.following import standing
 from inspections.planning.models import Entry, Plan
 from inspections.planning.permissions import PLANNERS, entries_of, plans_of
 from inspections.planning.views import PAGE_SIZE, section
@@ -33,10 +34,13 @@ def new(request: HttpRequest) -> HttpResponse:
 
 @page(*OFFICE)
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
-    plan = _find(request, pk)
+    return show(request, _find(request, pk))
+
+
+def show(request: HttpRequest, plan: Plan, ask: forms.AskForm | None = None) -> HttpResponse:
     if not plan.result:
         return section(request, "plan", plan=plan)
-    entries, tables = _entries(request, plan), wording.tables(plan)
+    entries = _entries(request, plan)
     shown = Paginator(entries, PAGE_SIZE).get_page(request.GET.get("page"))
     return section(
         request,
@@ -44,7 +48,13 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         plan=plan,
         warnings=wording.warnings(plan),
         figures=wording.figures(plan),
-        tables=dict(zip(("years", "rules", "levels"), tables, strict=True)),
+        answer=wording.answer(plan),
+        tables=wording.tables(plan),
+        spend=wording.spend_so_far(plan),
+        outcomes=charts.outcomes(plan.result),
+        entries=standing.attached(plan, shown),
+        ask=(ask or forms.AskForm(plan, entries)) if user_of(request).is_head else None,
+        works=[own for own in Entry.Work.choices if plan.looked_after or own[0] != Entry.Work.POLICY],
         charts=charts.plan(plan.result),
         page=shown,
         bases=Entry.Basis.choices,
@@ -79,6 +89,8 @@ def _entries(request: HttpRequest, plan: Plan) -> QuerySet[Entry]:
     years = {str(row["year"]): row["year"] for row in (plan.result or {}).get("years", ())} | {"none": None}
     if year in years:
         entries = entries.filter(year=years[year])
+    if (work := request.GET.get("work")) in Entry.Work.values:
+        entries = entries.filter(work=work)
     return entries.filter(basis=basis) if basis in Entry.Basis.values else entries
 
 
@@ -86,4 +98,4 @@ def _show_list(request: HttpRequest, form: forms.PlanForm) -> HttpResponse:
     found = plans_of(user_of(request)).select_related("created_by")
     shown = Paginator(found, 20).get_page(request.GET.get("page"))
     rows = [(plan, sum(plan.budgets)) for plan in shown]
-    return section(request, "plans", form=form, page=shown, rows=rows, warnings=wording.share_warnings())
+    return section(request, "plans", form=form, page=shown, rows=rows, warnings=wording.cautions())

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -16,11 +16,14 @@ from inspections.base import audit, jobs
 from inspections.base.errors import Refusal
 from inspections.fieldwork import bulk
 from inspections.planning import orders, rounds
+from inspections.planning.managed import plans as managed
 from inspections.planning.models import Entry, Pin, Plan, Screening
 from inspections.planning.permissions import departments_of
 from inspections.register import parameters
 from inspections.register.models import Line, Parameters
+from inspections.work.models import WorkOrder
 from reliability.network import commitments, planning
+from reliability.network.managed import planning as managed_planning
 from reliability.network.profile import MAX_PLAN_YEARS, Profile
 
 JOB = "planning.plan"
@@ -85,10 +88,20 @@ def _store(plan: Plan, worked: Worked) -> None:
 
 def _work_out(lines: QuerySet[Line], budgets: Sequence[float], progress: Progress) -> Worked:
     lines = lines.filter(retired_on=None)
-    version, today, rows = _screened(lines, lambda fraction: progress(0.5 * fraction))
-    candidates = _candidates(lines, rows, version, today)
-    network = planning.Network(candidates)
-    plan = planning.Plan(network, budgets, seconds=planning.SECONDS)
+    version, today, rows, network = _screened(lines, len(budgets), lambda fraction: progress(0.5 * fraction))
+    company = parameters.company(version)
+    plan: planning.Plan | managed_planning.Plan
+    candidates: Sequence[Any]
+    if isinstance(network, planning.Network):
+        plan = planning.Plan(network, budgets, seconds=planning.SECONDS)
+        candidates, curve, total = network.lines, planning.curve(network, plan), plan.outcome()["total"]
+        yearly = [
+            {"shortfall": short, "outages": float(outages)}
+            for short, outages in zip(plan.funding.shortfall, plan.outages(), strict=True)
+        ]
+    else:
+        plan = managed_planning.Plan(network, budgets, seconds=planning.SECONDS)
+        candidates, curve, total, yearly = network.menus, plan.curve(), plan.course.total, managed.years(plan)
     progress(0.7)
     surveyed = {row["line"] for row in rows if row["surveyed_on"]}
     excluded = {line.id for line in candidates if line.excluded}
@@ -97,19 +110,19 @@ def _work_out(lines: QuerySet[Line], budgets: Sequence[float], progress: Progres
     for item in work:
         by_basis[item.year, item.basis] += round(item.spend)
     result = {
-        "currency": parameters.company(version).currency,
+        "method": company.method,
+        "currency": company.currency,
         "years": [
             {
                 "year": today.year + n,
                 "budget": budgets[n],
-                "spend": sum(by_basis[n, basis] for basis in Entry.Basis.values),
+                "spend": sum(by_basis[n, basis] for basis in Entry.Basis.values) + own.get("upkeep", 0),
                 **{basis: by_basis[n, basis] for basis in Entry.Basis.values},
-                "shortfall": plan.funding.shortfall[n],
-                "outages": float(outages),
+                **own,
             }
-            for n, outages in enumerate(plan.outages())
+            for n, own in enumerate(yearly)
         ],
-        "total": plan.outcome()["total"],
+        "total": total,
         "saving": plan.saving,
         "bound": plan.bound,
         "gap": plan.gap,
@@ -127,13 +140,24 @@ def _work_out(lines: QuerySet[Line], budgets: Sequence[float], progress: Progres
             "not_screened": len(rows) - len(candidates),
         },
         "comparison": plan.comparison(),
-        "curve": list(planning.curve(network, plan)),
+        "curve": list(curve),
     }
+    if isinstance(plan, managed_planning.Plan):
+        result |= managed.figures(plan, work, company)
     entries = [
         {
             **{
                 name: getattr(item, name)
-                for name in ("work", "basis", "spend", "saving", "waiting_cost", "note")
+                for name in (
+                    "work",
+                    "basis",
+                    "spend",
+                    "saving",
+                    "waiting_cost",
+                    "note",
+                    "steps",
+                    "upkeep_change",
+                )
             },
             "line_id": item.line,
             "order_id": item.order,
@@ -146,15 +170,26 @@ def _work_out(lines: QuerySet[Line], budgets: Sequence[float], progress: Progres
     return Worked(version, result, entries)
 
 
-def _screened(lines: QuerySet[Line], progress: Progress) -> tuple[Parameters, datetime.date, list[Any]]:
+def _screened(
+    lines: QuerySet[Line], years: int, progress: Progress
+) -> tuple[Parameters, datetime.date, list[Any], planning.Network | managed_planning.Network]:
     """The lines' current screenings, all with the same parameters and of the same year."""
-    fields = ("line", "parameters", "as_of", "age", "likely_score", "surveyed_on", "workings__profile")
+    fields = ["line", "parameters", "as_of", "age", "likely_score", "surveyed_on"]
     for _attempt in range(3):
+        if looked_after := parameters.company().looked_after:
+            # Such a screening has a line's orders and its pin worked in.
+            ordered = WorkOrder.objects.filter(state=WorkOrder.State.OPEN).values("line")
+            rounds.outdate(lines.filter(Q(pk__in=ordered) | Q(pin__year__isnull=False)))
         rounds.catch_up(lines, progress)
         version, today = parameters.current(), timezone.localdate()
-        rows = list(Screening.objects.filter(line__in=lines).order_by("pk").values(*fields))
-        if all((row["parameters"], row["as_of"].year) == (version.pk, today.year) for row in rows):
-            return version, today, rows
+        wanted = fields if looked_after else [*fields, "workings__profile"]
+        rows = list(Screening.objects.filter(line__in=lines).order_by("pk").values(*wanted))
+        current = all((row["parameters"], row["as_of"].year) == (version.pk, today.year) for row in rows)
+        if current and looked_after == parameters.company(version).looked_after:
+            if not looked_after:
+                return version, today, rows, planning.Network(_candidates(lines, rows, version, today))
+            if network := managed.network(lines, rows, years):
+                return version, today, rows, network
         rounds.outdate(lines)
     raise Refusal(
         "unsettled", _("The parameters kept changing while the plan was made. Try again."), status=409
@@ -164,7 +199,7 @@ def _screened(lines: QuerySet[Line], progress: Progress) -> tuple[Parameters, da
 def _candidates(
     lines: QuerySet[Line], rows: list[Any], version: Parameters, today: datetime.date
 ) -> list[commitments.Candidate]:
-    ordered = orders.by_line(lines, parameters.company(version).unit_costs.replace, today)
+    ordered = orders.by_line(lines, parameters.company(version), today)
     pins = Pin.objects.filter(line__in=lines).in_bulk()
     return [
         commitments.Candidate(
@@ -185,4 +220,5 @@ def _listing_order(item: planning.Work) -> tuple[Any, ...]:
     """Committed and pinned work with no money first, since it needs an answer. Postponed work last."""
     year = math.inf if item.note == "postponed" else -1 if item.year is None else item.year
     kind = Entry.Basis.values.index(item.basis), item.work != "grade_5"
-    return year, *kind, -(item.waiting_cost or 0), item.line
+    worth = item.waiting_cost if item.steps is None else item.saving
+    return year, *kind, item.work == "policy", -(worth or 0), item.line

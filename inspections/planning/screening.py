@@ -18,14 +18,19 @@ from inspections.fieldwork import standing
 from inspections.fieldwork.models import Observation
 from inspections.fieldwork.standing import Standing
 from inspections.planning import overview
+from inspections.planning.managed import wording
+from inspections.planning.managed.cases import Cases, not_after
 from inspections.planning.models import Screening, Workings
 from inspections.register import parameters
 from inspections.register.models import Line, Parameters
 from inspections.work.models import Item
 from reliability.case import Case, Rule
 from reliability.defaults import KINDS
-from reliability.lifetime import predicted_grade
+from reliability.lifetime import Floats, predicted_grade
 from reliability.network import screening, wave
+from reliability.network.managed import profile as managed_profile
+from reliability.network.managed import screening as managed
+from reliability.network.managed import solving
 from reliability.network.profile import HORIZON, Prices, Profile, profile
 from reliability.score import score
 
@@ -46,7 +51,8 @@ def evaluate(line_ids: Collection[int]) -> list[Screened]:
     version, today = parameters.current(), timezone.localdate()
     company, components = parameters.company(version), standing.by_line(line_ids)
     rates, orders, unwanted = random_fault_rates(line_ids), _orders(line_ids), _unwanted(components)
-    found = []
+    found, unsolved = [], []
+    looked_after = Cases(line_ids, version, today) if company.looked_after else None
     for line in Line.objects.filter(pk__in=list(components), retired_on=None).order_by():
         rows = components[line.pk]
         own_rates = (
@@ -54,7 +60,7 @@ def evaluate(line_ids: Collection[int]) -> list[Screened]:
             rates.get(line.pk),
             company.operation.random_faults_per_km_year,
         )
-        surveyed_on = max((row.graded_on for row in rows if row.graded_on), default=None)
+        surveyed_on = standing.surveyed_on(rows)
         grades = Counter((row.kind, row.grade) for row in rows)
         row = Screening(
             line=line,
@@ -72,46 +78,62 @@ def evaluate(line_ids: Collection[int]) -> list[Screened]:
         workings = Workings(screening=row, stock=overview.stock(line, rows, length))
         try:
             with translation.override("en"):
-                case, wanted_by = _case(row, rows, length, version, orders)
+                if looked_after:
+                    unsolved.append((workings, looked_after.of(row, rows, length, orders)))
+                else:
+                    _run_to_failure(workings, rows, length, company, orders)
         except Refusal as refusal:
             row.problem = refusal.message
-        else:
-            costs = company.unit_costs
-            renewal = Pricing(rows, length, costs).estimate([Rule()])["investment"]
-            solved = profile(
-                case, Prices(costs.replace, renewal, costs.repair_life, costs.renewal_life), wanted_by
-            )
-            _conclude(row, case, solved)
-            workings.profile, workings.wave = solved.to_bytes(), wave.moments(case).astype("<f8").tobytes()
         found.append(Screened(row, workings))
+    for (workings, own), solved in zip(unsolved, solving.profiles([own for _, own in unsolved]), strict=True):
+        listed = managed.options(solved)
+        workings.screening.policy = screening.best(listed).policy
+        _conclude(workings, own.case, solved, listed, managed.moments(solved))
     return found
 
 
-def profile_of(row: Screening) -> Profile | None:
-    stored = row.workings.profile
-    return Profile.from_bytes(bytes(stored)) if stored else None
+def profile_of(row: Screening) -> Profile | managed_profile.Profile | None:
+    stored, kind = row.workings.profile, managed_profile.Profile if row.policy else Profile
+    return kind.from_bytes(bytes(stored)) if stored else None
 
 
 def options(row: Screening) -> list[dict[str, Any]]:
-    """Each action in its best calendar year."""
-    solved = profile_of(row)
-    return [
-        option._asdict() | {"year": None if option.year is None else row.as_of.year + option.year}
-        for option in (screening.options(solved) if solved else ())
-    ]
+    """Each action in its best calendar year, and under the managed method with each policy."""
+    solved, now = profile_of(row), row.as_of.year
+    found: list[dict[str, Any]] = []
+    if isinstance(solved, Profile):
+        for plain in screening.options(solved):
+            label, steps = (
+                str(Screening.Action(plain.action).label),
+                screening.steps(plain.action, plain.year),
+            )
+            found.append(plain._asdict() | {"label": label, "steps": steps, "policy": None})
+    elif solved:
+        found = [own._asdict() | {"label": wording.steps(own.steps, now)} for own in managed.options(solved)]
+    for option in found:
+        option["year"] = None if option["year"] is None else now + option["year"]
+        option["best"] = (option["action"], option["policy"]) == (row.action, row.policy)
+    return found
 
 
 def assessment_inputs(row: Screening) -> dict[str, Any]:
     """The inputs with which an assessment of the line gives the screening's figures."""
     listed = [
-        {
-            "id": f"A{number}",
-            "name": str(Screening.Action(option["action"]).label),
-            "steps": screening.steps(option["action"], option["year"] and option["year"] - row.as_of.year),
-        }
+        {"id": f"A{number}", "name": option["label"], "steps": option["steps"]}
         for number, option in enumerate(options(row))
     ]
-    return {"economy": {"horizon_years": HORIZON}, "alternatives": listed, "run": {"method": "conditional"}}
+    method = "managed" if row.policy else "conditional"
+    return {"economy": {"horizon_years": HORIZON}, "alternatives": listed, "run": {"method": method}}
+
+
+def _run_to_failure(
+    workings: Workings, rows: Sequence[Standing], length: float, company: parameters.Company, orders: Orders
+) -> None:
+    row, costs = workings.screening, company.unit_costs
+    case, wanted_by = _case(row, rows, length, row.parameters, orders)
+    renewal = Pricing(rows, length, costs).estimate([Rule()])["investment"]
+    solved = profile(case, Prices(costs.replace, renewal, costs.repair_life, costs.renewal_life), wanted_by)
+    _conclude(workings, case, solved, screening.options(solved), wave.moments(case))
 
 
 def _case(
@@ -125,15 +147,7 @@ def _case(
             orders.get(c.id, ()), c.kind, c.material, c.installed_year, c.grade, c.graded_on, exposed
         ].append(c)
     inputs: dict[str, Any] = {"length_km": length, "operation": {"random_faults_per_km_year": row.fault_rate}}
-    inputs["run"] = {"method": "conditional"}
-    # A survey or a component may be dated next year. That must not keep the line's grades out of a plan.
-    samples = [
-        c._replace(
-            installed_year=min(c.installed_year, row.as_of.year),
-            graded_on=c.graded_on and min(c.graded_on, row.as_of),
-        )
-        for c, *_others in alike.values()
-    ]
+    samples = [not_after(c, row.as_of) for c, *_others in alike.values()]
     case = cases.build(row.line, samples, version, row.as_of, inputs)
     counted = tuple(
         dataclasses.replace(component, count=len(same))
@@ -142,8 +156,15 @@ def _case(
     return dataclasses.replace(case, components=counted), [key[0] for key in alike]
 
 
-def _conclude(row: Screening, case: Case, solved: Profile) -> None:
-    found = screening.options(solved)
+def _conclude(
+    workings: Workings,
+    case: Case,
+    solved: Profile | managed_profile.Profile,
+    found: list[Any],
+    moments: Floats,
+) -> None:
+    row = workings.screening
+    workings.profile, workings.wave = solved.to_bytes(), moments.astype("<f8").tobytes()
     best, now = screening.best(found), row.as_of.year
     row.action, row.investment, row.total = best.action, best.investment, best.total
     row.saving, row.waiting_cost, row.mandated = (

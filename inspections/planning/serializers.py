@@ -13,6 +13,7 @@ from rest_framework.serializers import (
 
 from inspections.base.api import JobSerializer, VersionField
 from inspections.planning import listing, screening, triggers, wording
+from inspections.planning.following.standing import Status
 from inspections.planning.models import Entry, Pin, Plan, Screening, Triggers
 from inspections.planning.plans import MAX_BUDGET
 from reliability.network.profile import MAX_PLAN_YEARS
@@ -79,6 +80,7 @@ class ScreeningSerializer(serializers.ModelSerializer[Screening]):
         fields = read_only_fields = [
             "line", "name", "as_of", "parameters", "stale", "problem", "action", "year", "investment",
             "total", "saving", "waiting_cost", "mandated", "age", "score", "fault_rate", "surveyed_on", "pin",
+            "policy",
         ]  # fmt: skip
 
 
@@ -88,6 +90,7 @@ class ScreeningOptionSerializer(Serializer[Any]):
     investment = FloatField()
     total = FloatField()
     admissible = BooleanField()
+    policy = IntegerField(allow_null=True, help_text="The grade from which a survey replaces.")
     waiting_cost = FloatField(allow_null=True)
 
 
@@ -103,14 +106,14 @@ class ScreeningDetailSerializer(ScreeningSerializer):
 
     @extend_schema_field(ScreeningOptionSerializer(many=True))
     def get_options(self, row: Screening) -> Any:
-        return screening.options(row)
+        return ScreeningOptionSerializer(screening.options(row), many=True).data
 
     def get_inputs(self, row: Screening) -> dict[str, Any]:
         return screening.assessment_inputs(row)
 
     @extend_schema_field(NoticeSerializer(many=True))
     def get_warnings(self, row: Screening) -> Any:
-        return wording.share_warnings(row.parameters)
+        return wording.cautions(row.parameters)
 
 
 class ScreeningQuerySerializer(Serializer[Any]):
@@ -163,7 +166,9 @@ class PlanYearSerializer(Serializer[Any]):
     mandated = FloatField()
     pinned = FloatField()
     chosen = FloatField()
-    shortfall = FloatField(help_text="Approved and mandated work that is due and unpaid at the year's end.")
+    upkeep = FloatField(required=False, help_text="Piecemeal replacements and visits. It is part of spend.")
+    need = FloatField(required=False, help_text="Approved and mandated work, and upkeep with no chosen work.")
+    shortfall = FloatField(help_text="Needed work that is due and unpaid at the year's end.")
     outages = FloatField()
 
 
@@ -184,7 +189,39 @@ class PlanLevelSerializer(PlanOutcomeSerializer):
     gap = FloatField()
 
 
+class PlanScenarioSerializer(Serializer[Any]):
+    name = CharField(help_text="plan, need, all_that_pays or three_quarters.")
+    budget = FloatField(help_text="The mean of the years.")
+    spend = FloatField()
+    shortfall = FloatField()
+    spend_by_year = ListField(child=FloatField())
+    waiting = FloatField(help_text="Components that the shortfall leaves standing at the end.")
+    grades = ListField(
+        child=ListField(child=FloatField()), help_text="Five counts at the start of each year."
+    )
+    danger_years = ListField(child=FloatField(), help_text="Years at grade 5, summed from the first year.")
+    outages = ListField(child=FloatField())
+    cens = ListField(child=FloatField())
+
+
+class PlanRenewalSerializer(Serializer[Any]):
+    price_per_km = FloatField()
+    lines_that_pay = IntegerField()
+    first_pays_at = FloatField(allow_null=True, help_text="The price of a kilometre.")
+    ten_pay_at = FloatField(allow_null=True)
+
+
 class PlanResultSerializer(Serializer[Any]):
+    """What is not required comes with the managed method."""
+
+    method = CharField(default="conditional")
+    need = serializers.DictField(
+        child=FloatField(),
+        required=False,
+        help_text="committed, replacements and visits, over all the years.",
+    )
+    renewal = PlanRenewalSerializer(required=False)
+    scenarios = PlanScenarioSerializer(many=True, required=False)
     currency = CharField()
     years = PlanYearSerializer(many=True)
     total = FloatField(help_text="The expected cost of all the lines, as a present value.")
@@ -220,10 +257,13 @@ class PlanEntrySerializer(serializers.ModelSerializer[Entry]):
     name = CharField(source="line.name", read_only=True)
     nis_id = CharField(source="line.nis_id", read_only=True)
     note = CharField(read_only=True, help_text=f"Empty, or one of {', '.join(Entry.Note.values)}.")
+    status = CharField(
+        source="standing.status", read_only=True, help_text=f"Today: {', '.join(Status.values)}."
+    )
 
     class Meta:
         model = Entry
         fields = read_only_fields = [
             "line", "name", "nis_id", "year", "work", "basis", "order", "spend", "saving", "waiting_cost",
-            "note", "surveyed", "excluded",
+            "note", "surveyed", "excluded", "status", "steps", "upkeep_change",
         ]  # fmt: skip

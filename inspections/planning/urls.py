@@ -2,6 +2,7 @@ from django.urls import path
 
 from inspections.planning import api as endpoints
 from inspections.planning import plan_views, views
+from inspections.planning.following import views as following
 
 pages = [
     path("network", views.network, name="network"),
@@ -16,6 +17,10 @@ pages = [
     path("network/plans/new", plan_views.new, name="plan_new"),
     path("network/plans/<int:pk>", plan_views.detail, name="plan"),
     path("network/plans/<int:pk>/map", plan_views.plan_map, name="plan_map"),
+    path("network/plans/<int:pk>/ask", following.ask, name="plan_ask"),
+    path("network/rows/<int:pk>/assess", following.assess, name="plan_assess"),
+    path("network/requests", following.asked_for, name="network_requests"),
+    path("network/requests/<int:pk>/withdraw", following.withdraw, name="network_request_withdraw"),
 ]
 api = [
     path("network", endpoints.Network.as_view(), name="network"),

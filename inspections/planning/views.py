@@ -44,12 +44,12 @@ def network(request: HttpRequest) -> HttpResponse:
         .values("action")
         .annotate(lines=Count("pk"), cost=Sum("investment"), gain=Sum("saving"))
     )
-    by_action = {row["action"]: row for row in sums}
+    by_action, looked_after = {row["action"]: row for row in sums}, found["looked_after"]
     return section(
         request,
         "overview",
         backlog=backlog,
-        warnings=wording.share_warnings(),
+        warnings=wording.cautions(),
         overview=found,
         lines=sum(row["lines"] for row in by_action.values()),
         actions=[
@@ -59,7 +59,8 @@ def network(request: HttpRequest) -> HttpResponse:
         ],
         materials=[(kind, found["stock"][kind]) for kind in ("conductor", "insulator", "pole", "crossarm")],
         grades=[row | {"grade": int(row["key"] or 0)} for row in found["stock"]["grade"]],
-        charts=found["wave"] and charts.wave(found["wave"], found["currency"]),
+        charts=found["wave"] and charts.wave(found["wave"], found["currency"], looked_after),
+        looked_after=looked_after,
     )
 
 
@@ -72,7 +73,7 @@ def lines(request: HttpRequest) -> HttpResponse:
         request,
         "lines",
         backlog=backlog,
-        warnings=wording.share_warnings(),
+        warnings=wording.cautions(),
         page=shown,
         rows=found.filter(pk__in=list(shown)).select_related("line__watch", "line__pin"),
         shown={key: label for key, (label, _filter) in listing.SHOWN.items()},
@@ -188,11 +189,9 @@ def _show_line(request: HttpRequest, found: Line, form: forms.PinForm | None = N
         "line",
         line=found,
         backlog=backlog,
-        warnings=wording.share_warnings(row.parameters if row else None),
+        warnings=wording.cautions(row.parameters if row else None),
         row=row,
-        options=[o | {"label": Screening.Action(o["action"]).label} for o in screening.options(row)]
-        if row
-        else [],
+        options=screening.options(row) if row else [],
         chart=row and solved and charts.timing(solved, row.as_of.year),
         pin=Pin.objects.filter(line=found).first(),
         form=form or forms.PinForm(initial=_pin_values(found)),

@@ -2,9 +2,12 @@
 
 from typing import Any, NamedTuple
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from inspections.base.tags import number, percent, word
+from inspections.planning.following import spend
+from inspections.planning.managed import wording as managed
 from inspections.planning.models import Entry, Plan
 from inspections.register import parameters
 from inspections.register.models import Parameters
@@ -26,7 +29,11 @@ class Table(NamedTuple):
         return [[str(row[0]), *(number(v, int(0 < abs(v) < 100)) for v in row[1:])] for row in self.rows]
 
 
-def share_warnings(version: Parameters | None = None) -> list[Notice]:
+def cautions(version: Parameters | None = None) -> list[Notice]:
+    """About the parameters that the figures rest on."""
+    version = version or parameters.current()
+    if parameters.company(version).looked_after:
+        return managed.defaults(version)
     share = parameters.company(version).outage.share or {}
     if not (missing := [word(kind) for kind in MODELLED_KINDS if kind not in share]):
         return []
@@ -43,7 +50,12 @@ def warnings(plan: Plan) -> list[Notice]:
         return []
     counts, short = result["counts"], [year for year in result["years"] if year["shortfall"]]
     found = {}
-    if short:
+    if short and plan.looked_after:
+        found["shortfall"] = _(
+            "The budget does not cover the need. %(amount)s is missing in %(year)d and rolls forward. "
+            "Approved and mandated work is paid first."
+        ) % {"amount": managed.roughly(short[0]["shortfall"], result["currency"]), "year": short[0]["year"]}
+    elif short:
         found["shortfall"] = _(
             "The budget does not cover the approved and mandated work. %(amount)s is missing in %(year)d and "
             "rolls forward, worst first."
@@ -65,7 +77,11 @@ def warnings(plan: Plan) -> list[Notice]:
         found["timed_out"] = _(
             "The solver ran out of time. The plan keeps every budget, but may miss %s of the best saving."
         ) % percent(result["gap"], 2)
-    return share_warnings(plan.parameters) + [{"code": c, "message": text} for c, text in found.items()]
+    return cautions(plan.parameters) + [{"code": c, "message": text} for c, text in found.items()]
+
+
+def answer(plan: Plan) -> list[tuple[str, str]]:
+    return managed.answer(plan.result) if plan.result and plan.looked_after else []
 
 
 def money(plan: Plan, amount: float) -> str:
@@ -86,18 +102,20 @@ def figures(plan: Plan) -> list[tuple[str, str]]:
     ]
 
 
-def tables(plan: Plan) -> list[Table]:
-    """The years, the comparison with simple rules, and the other budget levels."""
+def tables(plan: Plan) -> dict[str, Table]:
+    """In the order in which they are read."""
     result, bases = plan.result or {}, Entry.Basis.values
     rules = {
         "plan": _("This plan"),
         "oldest_first": _("Oldest first"),
         "worst_score_first": _("Worst score first"),
-        "committed_only": _("Only approved, mandated and pinned work"),
+        "committed_only": _("Only the need, and pinned work")
+        if plan.looked_after
+        else _("Only approved, mandated and pinned work"),
     }
     outcome = [_("Spend"), _("Expected total"), _("Outages in the plan's years")]
-    return [
-        Table(
+    found = {
+        "years": Table(
             _("Year by year"),
             _("In today's prices, with each investment in full in its year."),
             [_("Year"), _("Budget"), *map(str, Entry.Basis.labels), _("Spend"), _("Shortfall"), _("Outages")],
@@ -106,7 +124,7 @@ def tables(plan: Plan) -> list[Table]:
                 for y in result["years"]
             ],
         ),
-        Table(
+        "rules": Table(
             _("Against simple rules"),
             _(
                 "The rules have the same budgets and committed work, and also take only work that pays. They "
@@ -119,7 +137,7 @@ def tables(plan: Plan) -> list[Table]:
                 for r in result["comparison"]
             ],
         ),
-        Table(
+        "levels": Table(
             _("At other budgets"),
             _("The best plan with the budgets scaled. Mandated work is for safety, and may raise the total."),
             [_("Mean budget a year"), *outcome, _("Shortfall at the end")],
@@ -128,7 +146,69 @@ def tables(plan: Plan) -> list[Table]:
                 for p in result["curve"]
             ],
         ),
-    ]
+    }
+    if not plan.looked_after:
+        return found
+    keys = ("year", "need", "budget", *bases, "upkeep", "spend", "shortfall")
+    return {
+        "scenarios": Table(
+            _("Budgets side by side"),
+            _(
+                "Outages and CENS include random faults, which no budget changes. Work that waits for money "
+                "is counted as components left at grade 5. The method knows only a network that is looked "
+                "after, so a long shortfall is likely to do more harm than is shown."
+            ),
+            [_("Figure"), *map(managed.scenario_name, result["scenarios"])],
+            managed.side_by_side(result),
+        ),
+        "years": Table(
+            _("Year by year"),
+            _(
+                "In today's prices. Upkeep is the components and visits that surveys, patrols and failures "
+                "call for, with each survey cycle spread over its years. The need is that upkeep with no "
+                "chosen work, and the approved and mandated work. The shortfall adds up from year to year. "
+                "Surveys, patrols, losses and the cost of outages are outside the budget."
+            ),
+            [
+                _("Year"),
+                _("Need"),
+                _("Budget"),
+                *map(str, Entry.Basis.labels),
+                _("Upkeep"),
+                _("Spend"),
+                _("Shortfall"),
+            ],
+            [[y[key] for key in keys] for y in result["years"]],
+        ),
+        "levels": found["levels"]._replace(
+            note=_(
+                "The best plan with the budgets scaled. The expected total has all needed work as if it were "
+                "done when due, so a shortfall never lowers it."
+            )
+        ),
+        "rules": found["rules"],
+    }
+
+
+def spend_so_far(plan: Plan) -> Table:
+    """As it is today, with the years that have begun or have orders."""
+    now = timezone.localdate().year
+    return Table(
+        _("Spend against the plan"),
+        _(
+            "All work orders in the plan's departments since it was made, at the orders' prices and not "
+            "invoices."
+        ),
+        [
+            _("Year"),
+            _("Budget"),
+            _("Planned"),
+            _("Ordered, not yet done"),
+            _("Done"),
+            _("Left of the budget"),
+        ],
+        [[*year, year.left] for year in spend.by_year(plan) if year.year <= now or year.ordered],
+    )
 
 
 def work(entry: Entry) -> str:

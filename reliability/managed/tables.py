@@ -85,7 +85,7 @@ def blocks(case: Case, price: costs.Prices, counts: Mapping[Place, int]) -> Iter
     every, size = sorted(counts, key=lambda place: place[:2]), max(_ROWS // len(policies), 1)
     for start in range(0, len(every), size):
         some = every[start : start + size]
-        own = _follow(
+        own = follow(
             np.repeat(places.grades_today(some)[:, None], len(policies), axis=1),
             places.yearly_transitions(some, years),
             np.array([failing[place.kind] for place in some]),
@@ -94,32 +94,37 @@ def blocks(case: Case, price: costs.Prices, counts: Mapping[Place, int]) -> Iter
         first = 0
         for (kind, exposed), alike in itertools.groupby(some, key=lambda place: place[:2]):
             members, successor = list(alike), upkeep.ageing[kind][case.new_materials[kind]]
-            new = [_new(successor, failing[kind].tobytes(), p[int(exposed)].tobytes()) for p in policies]
+            put_up = [new(successor, failing[kind].tobytes(), p[int(exposed)].tobytes()) for p in policies]
             rows, first = slice(first, first + len(members)), first + len(members)
             yield Block(
-                kind, exposed, members, np.array([counts[p] for p in members]), policy, own[:, rows], new
+                kind, exposed, members, np.array([counts[p] for p in members]), policy, own[:, rows], put_up
             )
+
+
+def policies_of(
+    lowest: Floats, surveys: NDArray[np.bool_], patrols: NDArray[np.bool_], by_survey: float, by_patrol: float
+) -> Floats:
+    """Policy × exposure × year × grade, from the grade that a survey replaces from (policy × year)."""
+    grades, lowest = np.arange(1, 6), np.minimum(lowest[:, None], [[5], [4]])
+    patrol = patrols[:, None, :, None] * (grades == 5) * by_patrol
+    return np.where(surveys[:, None, :, None], (grades >= lowest[..., None]) * by_survey, patrol)
 
 
 def _policies(case: Case, price: costs.Prices) -> tuple[Floats, list[int]]:
     """The different ones (policy × exposure × year × grade), and which of them each alternative has."""
-    upkeep, grades = upkeep_of(case), np.arange(1, 6)
-    lowest = np.minimum(costs.yearly(case, "replace_from_grade")[:, None], [[5], [4]])
-    patrol = price.visits[:, None, :, None] * (grades == 5) * upkeep.patrol_finds
-    found = np.where(
-        price.surveys[:, None, :, None], (grades >= lowest[..., None]) * upkeep.survey_finds, patrol
-    )
+    upkeep, lowest = upkeep_of(case), costs.yearly(case, "replace_from_grade")
+    found = policies_of(lowest, price.surveys, price.visits, upkeep.survey_finds, upkeep.patrol_finds)
     distinct = {own.tobytes(): own for own in found}
     return np.array(list(distinct.values())), [list(distinct).index(own.tobytes()) for own in found]
 
 
 @functools.lru_cache(maxsize=100)
-def _new(successor: Ageing, failing: bytes, policy: bytes) -> New:
+def new(successor: Ageing, failing: bytes, policy: bytes) -> New:
     finds = np.frombuffer(policy).reshape(-1, 5)
     years = len(finds)
     ages = np.arange(years, dtype=float)[:, None]
     # By age, with a variant for each year of birth, since that decides at which ages the surveys come.
-    by_age = _follow(
+    by_age = follow(
         np.tile(np.eye(5)[0], (1, years + 1, 1)),
         ageing.between(ageing.rates_of(successor), successor.shape, ages, ages + 1),
         np.frombuffer(failing)[None],
@@ -132,7 +137,7 @@ def _new(successor: Ageing, failing: bytes, policy: bytes) -> New:
     return New(own)
 
 
-def _follow(start: Floats, transitions: Floats, failing: Floats, finds: Floats) -> Floats:
+def follow(start: Floats, transitions: Floats, failing: Floats, finds: Floats) -> Floats:
     """Year × place × variant × quantity. The variants of a place differ only in what is found.
 
     Takes place × variant × grade, year × place × grade × grade, place × grade, and year × place × variant ×

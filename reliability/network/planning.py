@@ -21,7 +21,7 @@ class Work(NamedTuple):
     """One line's work in one year. With no year it got no money, and ``note`` says why."""
 
     line: int  # the candidate's id
-    work: str  # order, grade_5, exposed_4, repair or renew
+    work: str  # order, grade_5, exposed_4, repair, renew or policy
     basis: str  # approved, mandated, pinned or chosen
     year: int | None
     spend: float
@@ -29,6 +29,9 @@ class Work(NamedTuple):
     order: int | None = None
     saving: float | None = None
     waiting_cost: float | None = None
+    # Under the managed method: all that the plan does to the line, and what that adds to its upkeep.
+    steps: list[dict[str, Any]] | None = None
+    upkeep_change: float | None = None
 
 
 class Network:

@@ -112,7 +112,7 @@ class Profile:
 
     def worth(self, price: float, year: Years, life: float) -> Any:
         """An investment today, less what is left of it at the horizon."""
-        return price * _investment_factors(self.real_factor, self.discount_rate, life, self.horizon)[year]
+        return price * investment_factors(self.real_factor, self.discount_rate, life, self.horizon)[year]
 
     def to_bytes(self) -> bytes:
         head = json.dumps(vars(self) | {"groups": [group[:3] for group in self.groups]})
@@ -220,6 +220,6 @@ def _powers(factor: float, horizon: int) -> Floats:
 
 
 @functools.lru_cache(maxsize=16)
-def _investment_factors(real_factor: float, rate: float, life: float, horizon: int) -> Floats:
+def investment_factors(real_factor: float, rate: float, life: float, horizon: int) -> Floats:
     used = np.array([costs.annuity(min(life, horizon - year), rate) for year in range(horizon + 1)])
     return np.asarray(_powers(real_factor, horizon) * used / costs.annuity(life, rate))

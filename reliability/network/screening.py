@@ -57,7 +57,7 @@ def options(line: Profile) -> list[Option]:
     return found
 
 
-def best(found: list[Option]) -> Option:
+def best(found: list[Any]) -> Any:
     """Of equal ones, that which does least."""
     return min((option for option in found if option.admissible), key=lambda option: round(option.total, 4))
 

@@ -1,7 +1,7 @@
 """Picks at most one choice for each line, for the greatest saving within every year's money."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,9 +25,10 @@ class Problem(NamedTuple):
     def saving(self, picks: list[int]) -> float:
         return float(self.savings[picks].sum())
 
-    def fill(self, order: Iterable[int]) -> list[int]:
+    def fill(self, order: Iterable[int], start: Sequence[int] = ()) -> list[int]:
         """Take each choice in turn that fits, for a line that has none yet. Never exceeds the money."""
-        left, taken = self.money.copy(), {}
+        left = self.money - self.spend[list(start)].sum(axis=0)
+        taken = {self.lines[choice]: choice for choice in start}
         for choice in order:
             if (line := self.lines[choice]) not in taken and (self.spend[choice] <= left).all():
                 left -= self.spend[choice]
@@ -91,10 +92,15 @@ def _milp(problem: Problem, whole: bool, tolerance: float, seconds: float) -> An
 def _rounded(problem: Problem, shares: Floats | None) -> list[int]:
     """The solver's choices, then the rest by saving for the money.
 
-    They all go through ``fill``, since the solver's own tolerances would let a budget slip by a krone.
+    One choice may free the money for another, so they are taken together. The solver's own tolerances would
+    let a budget slip by a krone, and so would a split choice that is left out; then the poorest give way.
     """
     shares = np.zeros(len(problem.savings)) if shares is None else shares.round(3)
     cost = problem.spend.sum(axis=1)
-    freeing = (shares == 1) & (problem.spend.min(axis=1) < 0)
-    order = np.lexsort((-problem.savings / np.maximum(cost, 1), -shares, ~freeing))
-    return problem.fill(order[(problem.savings[order] > 0) | (shares[order] == 1)])
+    order = np.lexsort((-problem.savings / np.maximum(cost, 1), -shares))
+    whole = order[shares[order] == 1]
+    while (over := problem.spend[whole].sum(axis=0) - problem.money).max() > 0:
+        spend = problem.spend[whole, over.argmax()]
+        guilty = np.flatnonzero(spend > 0)
+        whole = np.delete(whole, guilty[(problem.savings[whole][guilty] / spend[guilty]).argmin()])
+    return problem.fill(order[problem.savings[order] > 0], whole.tolist())

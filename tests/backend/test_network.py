@@ -16,6 +16,7 @@ from inspections.faults.models import Fault
 from inspections.fieldwork import conditions
 from inspections.fieldwork.models import Condition, Finding, Observation
 from inspections.planning import plans
+from inspections.register import parameters
 from inspections.register.models import Component, Line, Pole
 from tests.fixtures.base import run_jobs
 from tests.fixtures.planning import use_own_database
@@ -52,6 +53,14 @@ def test_a_tenth_of_the_network_is_like_the_real_one_and_its_plan_beats_the_rule
     assert set(forced.values_list("condition__grade", flat=True)) == {5}
 
     run_jobs()
+    result = plans.make_now([3_000_000] * 10).result
+    need, first = result["need"], result["years"][0]
+    assert 6_000_000 < sum(need.values()) / 10 < 13_000_000
+    assert 0.35 < need["visits"] / sum(need.values()) < 0.65
+    assert 0.5 < first["outages"] / (Fault.objects.count() / 14) < 2
+    assert (result["saving"], first["shortfall"]) == (0, first["need"] - 3_000_000)
+
+    parameters.change(None, {"method": "conditional"})
     result = plans.make_now([3_000_000] * 5).result
     savings = {row["rule"]: row["saving"] for row in result["comparison"]}
     assert all(2_500_000 < year["spend"] <= 3_000_000 for year in result["years"])
@@ -75,7 +84,7 @@ def test_building_is_seeded_and_safe_to_interrupt_and_to_repeat(department, monk
 
 
 @pytest.mark.django_db(transaction=True)
-def test_the_command_screens_and_plans_with_no_server(graded_line, tmp_path):
+def test_the_command_screens_and_plans_with_no_server(conditional, graded_line, tmp_path):
     with Stack(tmp_path, services=False) as stack:
         use_own_database(stack)
         files = ["--pdf", tmp_path / "plan.pdf", "--xlsx", tmp_path / "plan.xlsx"]
@@ -91,6 +100,15 @@ def test_the_command_screens_and_plans_with_no_server(graded_line, tmp_path):
         1,
         "Error: A budget must be from 0 to 1 000 000 000 000.\n",
     )
+
+
+@pytest.mark.django_db(transaction=True)
+def test_the_command_opens_with_the_answer_and_ends_with_the_solver(graded_line, tmp_path):
+    with Stack(tmp_path, services=False) as stack:
+        use_own_database(stack)
+        text = stack.run("plan", "--budget", 500_000, "--years", 3).stdout
+    parts = ["What the network needs", "What is left undone", "Budgets side by side", "Optimality gap"]
+    assert sorted(parts, key=text.index) == parts
 
 
 def test_what_the_solver_prints_stays_off_standard_output(tmp_path):

@@ -24,6 +24,7 @@ from tests.fixtures.base import run_jobs
 from tests.fixtures.planning import make_plan, screen
 from tests.fixtures.register import make_line
 
+pytestmark = pytest.mark.usefixtures("conditional")
 HOSTILE = '=1+1 <b>&"Čáhppes'
 
 
@@ -191,7 +192,7 @@ def test_a_stored_plan_keeps_its_figures_and_its_parameters(head, plan, graded_l
 
 def test_a_share_for_some_kinds_still_warns_of_the_others(db):
     parameters.change(None, {"outage": {"share": {"pole": 0.01, "insulator": 0.05}}})
-    assert "for: conductor, crossarm." in wording.share_warnings()[0]["message"]
+    assert "for: conductor, crossarm." in wording.cautions()[0]["message"]
 
 
 def test_the_missing_share_is_warned_of_everywhere_and_names_stay_text(client, head, plan):
@@ -271,15 +272,17 @@ def test_a_stale_row_is_shown_as_stale(client, head, screened):
         ("/network/map", 3),
         ("/network/proposals", 11),
         ("/network/plans", 6),
-        ("/network/plans/{}", 8),
+        ("/network/plans/{}", 19),
         ("/network/plans/{}/map", 4),
         ("/api/v1/network/lines", 11),
         ("/api/v1/network/proposals", 5),
         ("/api/v1/plans", 5),
-        ("/api/v1/plans/{}/entries", 5),
+        ("/api/v1/plans/{}/entries", 8),
     ],
 )
-def test_the_queries_do_not_grow_with_the_network(client, head, department, path, queries):
+@pytest.mark.parametrize("method", ["conditional", "managed"])
+def test_the_queries_do_not_grow_with_the_network(client, head, department, path, queries, method):
+    parameters.change(None, {"method": method})
     client.force_login(head)
     counts = []
     for names in ("A", "BCDEF"):

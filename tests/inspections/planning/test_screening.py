@@ -7,6 +7,7 @@ from django.db import connection
 from django.utils import timezone
 
 from inspections.assessments import workflows
+from inspections.assessments.basis import Basis
 from inspections.base import events, runner
 from inspections.base.models import Job
 from inspections.faults import analysis
@@ -15,7 +16,8 @@ from inspections.planning import overview, rounds, screening
 from inspections.planning.models import Round, Screening, Watch
 from inspections.register import parameters
 from inspections.register.models import Component, Line
-from reliability import defaults
+from reliability import defaults, expected
+from reliability.methods import method_of
 from tests.fixtures.accounts import api_as
 from tests.fixtures.assessments import grade_all
 from tests.fixtures.base import run_jobs
@@ -30,10 +32,12 @@ def stale():
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.usefixtures("conditional")
-def test_a_lines_screening_equals_its_own_assessment(seed, engineer, department):
+@pytest.mark.parametrize("method", ["conditional", "managed"])
+def test_a_lines_screening_equals_its_own_assessment(seed, method, engineer, department):
     chance = random.Random(seed)
     changes = {
+        "method": method,
+        "renewal": {"loss_kwh": 0.5} if method == "managed" else {},
         "outage": {"share": {"pole": chance.random()} if seed % 2 else None},
         "economy": {"discount_rate": chance.uniform(0.03, 0.09)},
         "unit_costs": {
@@ -57,14 +61,12 @@ def test_a_lines_screening_equals_its_own_assessment(seed, engineer, department)
     screen()
 
     found = api_as(engineer).get(f"/api/v1/network/lines/{line.pk}").json()
-    assessment = workflows.create(engineer, line, found["inputs"] | {"run": {"iterations": 10}})
-    calculation = workflows.calculate(engineer, assessment)
-    run_jobs()
-    calculation.refresh_from_db()
-    assessed = calculation.result["alternatives"]
-    assert [o["total"] for o in found["options"]] == pytest.approx([a["expected"]["total"] for a in assessed])
-    assert [o["admissible"] for o in found["options"]] == [a["admissible"] for a in assessed]
-    prices = [sum(step["investment"] for step in a["steps"]) for a in calculation.case["alternatives"]]
+    case = Basis(workflows.create(engineer, line, found["inputs"])).case
+    assert case.run.method == method
+    assert [o["total"] for o in found["options"]] == pytest.approx([c.total for c in expected(case).values()])
+    admissible = [method_of(case).standing(case, a).admissible for a in case.alternatives]
+    assert [o["admissible"] for o in found["options"]] == admissible
+    prices = [sum(step.investment for step in a.steps) for a in case.alternatives]
     assert [o["investment"] for o in found["options"]] == prices
     assert found["total"] == min(o["total"] for o in found["options"] if o["admissible"])
 

@@ -1,0 +1,1 @@
+"""Following a plan: asking for assessments, where each row stands, and the spend."""

@@ -1,0 +1,46 @@
+"""What has been ordered and done, against the plan. Stolpe sees prices, and no invoices."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from django.db.models import Q
+from django.utils import timezone
+
+from inspections.planning import orders
+from inspections.planning.models import Plan
+from inspections.register import parameters
+from inspections.register.models import Line
+from inspections.work.models import WorkOrder
+
+
+class Year(NamedTuple):
+    year: int
+    budget: float
+    planned: float
+    ordered: float  # and still to do
+    done: float
+
+    @property
+    def left(self) -> float:
+        return self.budget - self.ordered - self.done
+
+
+def by_year(plan: Plan) -> list[Year]:
+    """For every order on the lines of the plan's departments, whether the plan has a row for it or not."""
+    company, today, made = parameters.company(), timezone.localdate(), timezone.localdate(plan.created_at)
+    lines = Line.objects.filter(department__plans=plan)
+    ordered, done = Counter[int](), Counter[int]()
+    for listed in orders.by_line(lines, company, today).values():
+        for order in listed:
+            ordered[today.year + order.year] += round(order.price)
+    # The plan's first year has only what was left of it.
+    since = Q(closed_on__gte=made) & (
+        Q(created_at__gte=plan.created_at) | Q(pk__in=plan.entries.values("order"))
+    )
+    found = WorkOrder.objects.filter(Q(closed_on=None) | since | Q(closed_on__gt=made), line__in=lines)
+    for placed, price in orders.done(found, company).items():
+        done[(placed.closed_on or today).year] += round(price)
+    return [
+        Year(y["year"], y["budget"], y["spend"], ordered[y["year"]], done[y["year"]])
+        for y in (plan.result or {})["years"]
+    ]
