@@ -46,7 +46,7 @@ def test_a_tenth_of_the_network_is_like_the_real_one_and_its_plan_beats_the_rule
     assert Fault.objects.filter(cause__name="vegetasjon").count() == 100
 
     assert 0.3 < Condition.objects.count() / 21_250 < 0.6
-    verdicts = Counter(map(len, conditions.history(Pole.objects.values("pk")).values()))
+    verdicts = Counter(map(len, conditions.history(Pole.objects.values_list("pk", flat=True)).values()))
     assert Observation.objects.count() == verdicts[1] + 2 * verdicts[2] < 2.05 * verdicts[2]
     assert Finding.objects.filter(resolved_at=None).count() == standing.filter(condition__grade=5).count() > 0
     forced = Component.objects.filter(removal="forced", condition__survey__date__year=F("removed_on__year"))
