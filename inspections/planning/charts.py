@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from inspections.planning.managed.wording import scenario_name
 from inspections.planning.models import Entry, Screening
@@ -86,7 +87,13 @@ def plan(result: dict[str, Any]) -> dict[str, Spec]:
     ]
     if "upkeep" in years[0]:
         spend.insert(
-            0, {"label": _("Upkeep"), "values": [y["upkeep"] for y in years], "type": "bars", "colour": 4}
+            0,
+            {
+                "label": pgettext("budget", "Upkeep"),
+                "values": [y["upkeep"] for y in years],
+                "type": "bars",
+                "colour": 4,
+            },
         )
         spend.append(
             {"label": _("Need"), "values": [y["need"] for y in years], "dashed": True, "colour": "ink"}

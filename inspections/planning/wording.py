@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from inspections.base.tags import number, percent, word
 from inspections.planning.following import spend
@@ -174,7 +175,7 @@ def tables(plan: Plan) -> dict[str, Table]:
                 _("Need"),
                 _("Budget"),
                 *map(str, Entry.Basis.labels),
-                _("Upkeep"),
+                pgettext("budget", "Upkeep"),
                 _("Spend"),
                 _("Shortfall"),
             ],
@@ -204,7 +205,7 @@ def spend_so_far(plan: Plan) -> Table:
             _("Budget"),
             _("Planned"),
             _("Ordered, not yet done"),
-            _("Done"),
+            pgettext("work", "Done"),
             _("Left of the budget"),
         ],
         [[*year, year.left] for year in spend.by_year(plan) if year.year <= now or year.ordered],

@@ -50,11 +50,11 @@ class New:
     @functools.cached_property
     def first_failure(self) -> Floats:
         """The chance that the place has its first failure in each year."""
-        return _renewals(self.own[..., FOUND]) @ self.own[..., FAILED]
+        return renewals(self.own[..., FOUND]) @ self.own[..., FAILED]
 
     @functools.cached_property
     def _generations(self) -> Floats:
-        return _renewals(self.own[..., FAILED] + self.own[..., FOUND])
+        return renewals(self.own[..., FAILED] + self.own[..., FOUND])
 
 
 class Block(NamedTuple):
@@ -94,10 +94,10 @@ def blocks(case: Case, price: costs.Prices, counts: Mapping[Place, int]) -> Iter
         first = 0
         for (kind, exposed), alike in itertools.groupby(some, key=lambda place: place[:2]):
             members, successor = list(alike), upkeep.ageing[kind][case.new_materials[kind]]
-            put_up = [new(successor, failing[kind].tobytes(), p[int(exposed)].tobytes()) for p in policies]
+            new = [_new(successor, failing[kind].tobytes(), p[int(exposed)].tobytes()) for p in policies]
             rows, first = slice(first, first + len(members)), first + len(members)
             yield Block(
-                kind, exposed, members, np.array([counts[p] for p in members]), policy, own[:, rows], put_up
+                kind, exposed, members, np.array([counts[p] for p in members]), policy, own[:, rows], new
             )
 
 
@@ -119,7 +119,7 @@ def _policies(case: Case, price: costs.Prices) -> tuple[Floats, list[int]]:
 
 
 @functools.lru_cache(maxsize=100)
-def new(successor: Ageing, failing: bytes, policy: bytes) -> New:
+def _new(successor: Ageing, failing: bytes, policy: bytes) -> New:
     finds = np.frombuffer(policy).reshape(-1, 5)
     years = len(finds)
     ages = np.arange(years, dtype=float)[:, None]
@@ -155,6 +155,6 @@ def follow(start: Floats, transitions: Floats, failing: Floats, finds: Floats) -
     return table
 
 
-def _renewals(replaced: Floats) -> Floats:
+def renewals(replaced: Floats) -> Floats:
     """The renewal equation: given a new component in one year, the chance of a new one in each."""
     return np.asarray(linalg.lapack.dtrtri(np.eye(len(replaced)) - replaced)[0])

@@ -15,7 +15,7 @@ from django.utils import timezone
 from backend.demo import network
 from inspections.assessments import alternatives, cases, workflows
 from inspections.base.models import Job
-from inspections.faults import analysis
+from inspections.faults.models import Fault
 from inspections.faults.prefill import random_fault_rates
 from inspections.fieldwork import standing
 from inspections.planning import plans, rounds
@@ -24,7 +24,7 @@ from inspections.register import parameters
 from inspections.register.models import Line, Pole
 from inspections.summaries import refreshing
 from reliability import simulate
-from reliability.defaults import KINDS, MODELLED_KINDS
+from reliability.defaults import KINDS
 from tests.benchmarks.measuring import fastest
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import make_survey, observation, push
@@ -33,7 +33,7 @@ from tests.servers import Redis
 from tests.stack import Stack, wait_until
 
 pytestmark = pytest.mark.django_db(transaction=True)
-BUDGET, YEARS = 30_000_000, 10
+BUDGET, YEARS = 130_000_000, 10
 
 
 def prepare(department, scale):
@@ -82,7 +82,10 @@ def screened_by(workers, home):
 
 
 def planned(budget):
-    seconds, made = fastest(lambda: plans.make_now([budget] * YEARS), 1)
+    """The processor time."""
+    began = time.process_time()
+    made = plans.make_now([budget] * YEARS)
+    seconds = time.process_time() - began
     savings = ", ".join(f"{row['rule']} {row['saving'] / 1e6:.1f}" for row in made.result["comparison"][:3])
     print(f"{budget:,} a year: {seconds:.1f} s, gap {made.result['gap']:.2%}; millions saved: {savings}")
     assert all(year["spend"] <= budget for year in made.result["years"])
@@ -98,17 +101,27 @@ def test_two_workers_screen_the_network_in_30_seconds(department, tmp_path):
     assert one / two >= 1.7
 
 
-def test_the_plan_takes_30_seconds_and_is_within_one_percent_of_its_bound(department):
+def test_managed_screens_and_plans_no_slower_than_conditional(department):
+    """In processor time, in this process. Each method's caches start empty."""
     prepare(department, 1)
-    screen()
-    seconds = [planned(budget) for budget in (10_000_000, BUDGET, 100_000_000)]
-    shares = {row["kind"]: row["share"]["mean"] for row in analysis.latest().result["reality"]["kinds"]}
-    for share in (dict.fromkeys(MODELLED_KINDS, 0.5), shares):
-        print(f"With outage shares {share}:")
-        parameters.change(None, {"outage": {"share": share}})
-        screen()
-        seconds.append(planned(BUDGET))
-    assert max(seconds) < 30
+    found = {}
+    for method, budgets in (("conditional", (30, 100)), ("managed", (30, 100, 130))):
+        parameters.change(None, {"method": method})
+        began = time.process_time()
+        rounds.catch_up(Line.objects.all())
+        screening = time.process_time() - began
+        print(f"{method}: screening {screening:.1f} s")
+        found[method] = screening, max(planned(millions * 1_000_000) for millions in budgets)
+    result = Plan.objects.first().result
+    logged, need = (
+        Fault.objects.count() / 14,
+        {k: round(v / YEARS / 1e6, 1) for k, v in result["need"].items()},
+    )
+    print(
+        f"Millions needed a year: {need}. Outages: {result['years'][0]['outages']:.0f}; logged: {logged:.0f}"
+    )
+    assert all(managed <= conditional for conditional, managed in zip(*found.values(), strict=True))
+    assert 0.5 < result["years"][0]["outages"] / logged < 2
 
 
 def simulate_lines(ids):
@@ -118,6 +131,7 @@ def simulate_lines(ids):
     for line in Line.objects.filter(pk__in=ids):
         inputs = {
             "alternatives": alternatives.unpriced(),
+            "run": {"method": "conditional"},
             "operation": {"random_faults_per_km_year": rates[line.pk]},
         }
         case = cases.build(line, components[line.pk], version, timezone.localdate(), inputs)
@@ -166,6 +180,7 @@ def test_ten_times_the_network_takes_twelve_times_as_long_and_its_pages_stay_qui
 ):
     prepare(department, 1)
     once, _ = screened_by(2, tmp_path)
+    plan_once = planned(BUDGET)
     call_command("flush", interactive=False)
     department.save()
     head.save()
@@ -174,7 +189,7 @@ def test_ten_times_the_network_takes_twelve_times_as_long_and_its_pages_stay_qui
     tenfold, megabytes = screened_by(2, tmp_path)
     print(f"Ten times the network takes {tenfold / once:.1f} times as long")
     screen()
-    planned(10 * BUDGET)
+    plan_tenfold = planned(10 * BUDGET)
 
     client.force_login(head)
     plan, line = Plan.objects.get().get_absolute_url(), Screening.objects.first().pk
@@ -193,7 +208,8 @@ def test_ten_times_the_network_takes_twelve_times_as_long_and_its_pages_stay_qui
         assert response.status_code == 200
     assert {path: seconds for path, seconds in timings.items() if seconds > 0.3} == {}
     assert tenfold / once <= 12
-    assert megabytes < 1000
+    assert plan_tenfold / plan_once <= 12
+    assert megabytes < 500
 
 
 def test_the_demo_with_its_network_is_ready_in_two_minutes_and_can_be_repeated(tmp_path):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from inspections.assessments.models import Assessment
 from inspections.planning.following import requests
@@ -20,7 +21,7 @@ class Status(models.TextChoices):
     ASSESSED = "assessed", _("Assessed")
     SIGNED = "signed", _("Signed")
     ORDERED = "ordered", _("Ordered")
-    DONE = "done", _("Done")
+    DONE = "done", pgettext_lazy("work", "Done")
 
 
 class Standing(NamedTuple):

@@ -3,7 +3,6 @@ checked, and each line's is that one with the line's own figures."""
 
 import dataclasses
 import datetime
-from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -44,22 +43,17 @@ class Cases:
     ) -> solving.Line:
         """Raises the refusal that the line's assessment would."""
         line, company, background = row.line, self.company, self._backgrounds[row.pk]
-        alike = Counter(
-            (
+        replaced, alike = background.replaced, dict[tuple[Any, ...], list[Standing]]()
+        for c in rows:
+            key = (
                 wanted_by.get(c.id, ()),
+                (c.pole_id, c.kind) in replaced,
+                bool(c.exposed),
                 c.kind,
                 c.material,
-                c.ages(self.today.year),
-                c.grade,
-                bool(c.exposed),
-                background.replacement(c),
             )
-            for c in rows
-        )
-        components = tuple(
-            Component(kind, material or None, age, grade, count, ago, exposed, replacement=replacement)
-            for (_orders, kind, material, (age, ago), grade, exposed, replacement), count in alike.items()
-        )
+            alike.setdefault((*key, c.installed_year, c.grade, c.graded_on), []).append(c)
+        components = tuple(self._component(same[0], len(same), key[1]) for key, same in alike.items())
         figures = cases.line_figures(line) | {"random_faults_per_km_year": row.fault_rate}
         operation = self._operation(figures)
         usual = (
@@ -68,7 +62,7 @@ class Cases:
             and all(map(self._is_usual, components))
         )
         if not (self._pattern and operation and usual):
-            self._pattern = self._checked(row, rows, length)
+            self._pattern = self._checked(row, rows[:1] if usual else rows, length)
         case = dataclasses.replace(
             self._pattern,
             length_km=length,
@@ -85,6 +79,12 @@ class Cases:
             [key[0] for key in alike],
             self._orders.get(line.pk, ()),
             pin and commitments.Pin(pin.action, min(max((pin.year or 0) - self.today.year, 0), LAST_YEAR)),
+        )
+
+    def _component(self, c: Standing, count: int, replacement: bool) -> Component:
+        age, ago = c.ages(self.today.year)
+        return Component(
+            c.kind, c.material or None, age, c.grade, count, ago, bool(c.exposed), "", replacement
         )
 
     def _operation(self, figures: Mapping[str, Any]) -> Operation | None:

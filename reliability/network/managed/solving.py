@@ -6,14 +6,15 @@ every year of renewal, by running sums.
 
 import dataclasses
 import functools
-from collections import Counter, defaultdict
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from reliability import costs
-from reliability.case import Alternative, Case, OperationChange, Step
+from reliability.case import Case
 from reliability.defaults import MODELLED_KINDS
 from reliability.lifetime import Floats, weibull_mean
 from reliability.managed import exact, places, tables
@@ -26,7 +27,15 @@ from reliability.network.managed import profile as stored
 from reliability.network.managed.futures import NO_VISIT, Regime, Successor
 from reliability.network.managed.profile import NEVER, SPAN, Profile
 from reliability.network.managed.ways import Group
-from reliability.network.profile import HORIZON, LAST_YEAR, MAX_PLAN_YEARS, Need, Prices, investment_factors
+from reliability.network.profile import (
+    HORIZON,
+    LAST_YEAR,
+    MAX_PLAN_YEARS,
+    Need,
+    Prices,
+    investment_factors,
+    left_alone,
+)
 
 _PLACES = 300  # at a time: enough to be worth a pass over the years, and few enough for the processor's cache
 
@@ -36,81 +45,98 @@ class Line(NamedTuple):
 
     case: Case
     prices: Prices
-    after_renewal: Mapping[str, float] = {}  # the figures of operation that a new line changes
+    after_renewal: Mapping[str, float] = {}  # the losses and the rate of random faults of a new line
     wanted_by: Sequence[tuple[int, ...]] = ()  # for each component, the work orders that have it
     orders: Sequence[Order] = ()
     pin: Pin | None = None
 
 
-Placed = Counter[tuple[Place, Successor, Group]]
+class Placed(NamedTuple):
+    """A line's components, but for its foundations."""
+
+    rows: list[int]  # among the batch's places
+    kinds: list[int]
+    counts: list[int]
+    followers: list[Successor]
+    groups: list[Group]
+
+
+Rows = dict[tuple[Place, Successor], int]
 
 
 def profiles(lines: Sequence[Line]) -> list[Profile]:
-    by_regime, found = defaultdict(list), {}
+    alike, found = defaultdict(list), {}
     for number, line in enumerate(lines):
-        by_regime[Regime.of(line.case)].append(number)
-    for regime, numbers in by_regime.items():
+        alike[Regime.of(line.case), line.case.economy].append(number)
+    for (regime, _economy), numbers in alike.items():
+        unit = _unit_prices(lines[numbers[0]].case)
         for batch, rows in _batches(regime, lines, numbers):
-            solved = (
-                futures.solve(regime, list(rows))
-                if rows
-                else np.zeros((0, len(regime.policies), HORIZON + 1, NO_VISIT + 1))
-            )
-            for number, placed in batch.items():
-                found[number] = _profile(
-                    lines[number], regime, placed, solved[[rows[key[:2]] for key in placed]]
-                )
+            nothing = np.zeros((0, len(regime.policies), HORIZON + 1, NO_VISIT + 1))
+            solved = futures.solve(regime, list(rows)) if rows else nothing
+            for number, (groups, placed) in batch.items():
+                tariff = _Tariff(lines[number], unit)
+                found[number] = _profile(lines[number], regime, tariff, groups, placed, solved[placed.rows])
     return [found[number] for number in range(len(lines))]
 
 
 def _batches(
     regime: Regime, lines: Sequence[Line], numbers: list[int]
-) -> Iterator[tuple[dict[int, Placed], dict[tuple[Place, Successor], int]]]:
-    """Some lines' places, and a row for each that differs."""
-    batch: dict[int, Placed] = {}
-    rows: dict[tuple[Place, Successor], int] = {}
+) -> Iterator[tuple[dict[int, tuple[list[Group], Placed]], Rows]]:
+    """Some lines' groups and places, and a row for each place that differs."""
+    batch, rows, followers = {}, Rows(), set()
     for number in numbers:
-        batch[number] = _placed(lines[number], regime)
-        for key in batch[number]:
-            rows.setdefault(key[:2], len(rows))
+        groups = ways.groups(lines[number].case, lines[number].wanted_by)
+        batch[number] = groups, _placed(lines[number].case, regime, groups, rows)
+        followers.update(batch[number][1].followers)
         # A successor's tables are large, and site effects can give each line its own.
-        if len(rows) >= _PLACES or len({key[1] for key in rows}) > 32 or number == numbers[-1]:
+        if len(rows) >= _PLACES or len(followers) > 24 or number == numbers[-1]:
             yield batch, rows
-            batch, rows = {}, {}
+            batch, rows, followers = {}, Rows(), set()
 
 
-def _placed(line: Line, regime: Regime) -> Placed:
-    case, found = line.case, Placed()
-    upkeep, pace = upkeep_of(case), exact.pace_of(case)
-    for component, group in zip(case.components, ways.groups(case, line.wanted_by), strict=True):
+def _placed(case: Case, regime: Regime, groups: list[Group], rows: Rows) -> Placed:
+    upkeep, pace, found, followers = upkeep_of(case), exact.pace_of(case), Placed([], [], [], [], []), {}
+    for component, group in zip(case.components, groups, strict=True):
         if place := places.place_of(component, upkeep, pace):
-            model = upkeep.ageing[place.kind][case.new_materials[place.kind]]
-            found[place, futures.successor(regime, place.kind, place.exposed, model), group] += (
-                component.count
-            )
+            if (key := place[:2]) not in followers:
+                model = upkeep.ageing[place.kind][case.new_materials[place.kind]]
+                followers[key] = futures.successor(regime, *key, model)
+            found.rows.append(rows.setdefault((place, followers[key]), len(rows)))
+            found.kinds.append(MODELLED_KINDS.index(place.kind))
+            found.counts.append(component.count)
+            found.followers.append(followers[key])
+            found.groups.append(group)
     return found
 
 
+def _unit_prices(case: Case) -> costs.Prices:
+    """For a kilometre that loses a kilowatt-hour."""
+    operation = dataclasses.replace(case.operation, loss_kwh=1)
+    return costs.prices(dataclasses.replace(left_alone(case, HORIZON), length_km=1, operation=operation))
+
+
 class _Tariff:
-    """What a line's years cost: row 0 of its arrays is for the old line, and row 1 for a new one."""
+    """What a line's years cost. Each pair has the old line first, and then a new one."""
 
-    def __init__(self, line: Line) -> None:
-        renewed = Step(0, (), 0, 1, OperationChange(**line.after_renewal))  # type: ignore[arg-type]
-        case = dataclasses.replace(line.case, alternatives=(Alternative("", ()), Alternative("", (renewed,))))
-        price, economy, outage = costs.prices(case), case.economy, case.outage
-        self.prices = np.array([upkeep_of(case).prices[kind] for kind in MODELLED_KINDS], float)
-        self.visit, self.discount = upkeep_of(case).visit_cost, costs.discount_factors(economy)
+    def __init__(self, line: Line, unit: costs.Prices) -> None:
+        case, old = line.case, line.case.operation
+        economy, outage, upkeep = case.economy, case.outage, upkeep_of(case)
+        self.prices = np.array([upkeep.prices[kind] for kind in MODELLED_KINDS], float)
+        self.visit, self.discount = upkeep.visit_cost, costs.discount_factors(economy)
 
-        def cost_of(hours: float) -> tuple[float, float]:
-            cens = float(hours * price.cens_per_hour[0, 0] + price.cens_per_outage[0, 0])
+        def cost_of(shape: float, minutes: float) -> tuple[float, float]:
+            hours = weibull_mean(shape, minutes) / 60
+            cens = hours * old.cens_own_per_hour + old.cens_other_per_hour * old.switching_minutes / 60
             return cens, cens + hours * economy.repair_per_hour + economy.material_per_failure
 
-        self.cens, self.failure = cost_of(costs.mean_outage_hours(case))
-        self.random_cens, random = cost_of(
-            weibull_mean(outage.random_shape, outage.random_scale_minutes) / 60
-        )
-        self.random_faults = price.random_faults[:, 0]
-        self.running = price.losses + price.inspections + price.random_faults * random
+        self.cens, self.failure = cost_of(outage.shape, outage.scale_minutes)
+        self.random_cens, random = cost_of(outage.random_shape, outage.random_scale_minutes)
+        both = vars(old), vars(old) | dict(line.after_renewal)
+        self.random_faults = [own["random_faults_per_km_year"] * case.length_km for own in both]
+        self.running = [
+            own["loss_kwh"] * unit.losses[0] + case.length_km * unit.inspections[0] + faults * random
+            for own, faults in zip(both, self.random_faults, strict=True)
+        ]
 
     def yearly(self, table: Floats, priced: Floats, new: int) -> tuple[Floats, Floats, Floats]:
         """By year from the first: what failures cost, what surveys and patrols call for, and the series.
@@ -129,28 +155,27 @@ class _Tariff:
         return failed * self.failure + priced[..., 1:, FAILED], priced[..., 1:, FOUND] + visits, series
 
 
-def _profile(line: Line, regime: Regime, placed: Placed, solved: Floats) -> Profile:
-    case, prices, tariff = line.case, line.prices, _Tariff(line)
-    discount, policies = tariff.discount, len(regime.policies)
-    kinds = [MODELLED_KINDS.index(place.kind) for place, _successor, _group in placed]
-    counts = np.array(list(placed.values()), float)
+def _profile(
+    line: Line, regime: Regime, tariff: _Tariff, groups: list[Group], placed: Placed, solved: Floats
+) -> Profile:
+    case, prices, kinds = line.case, line.prices, placed.kinds
+    discount, policies, counts = tariff.discount, len(regime.policies), np.array(placed.counts, float)
     weights = np.array([counts, counts * tariff.prices[kinds]])
-    duties, works = ways.of(case, prices, line.wanted_by, line.orders, line.pin)
+    duties, works = ways.of(case, prices, groups, line.orders, line.pin)
 
     shape = (2, policies, HORIZON + 1, NO_VISIT + 1)
-    summed = [np.tensordot(weights, _with(solved, placed, work.replaced), 1).reshape(shape) for work in works]
+    untouched = (weights @ solved.reshape(len(solved), math.prod(shape[1:]))).reshape(shape)
+    summed = [untouched + _change(solved, placed, weights, work.replaced) for work in works]
     failures, found, before = tariff.yearly(*np.stack(summed, axis=1), new=0)
     # A renewal comes after its year's failures, and before that year's survey.
     old = np.zeros((len(works), policies, NEVER + 1))
     so_far = ((failures + found + tariff.running[0]) * discount).cumsum(axis=-1)
     old[..., 1:NEVER], old[..., NEVER] = (so_far - found * discount)[..., :LAST_YEAR], so_far[..., -1]
 
-    by_successor: dict[Successor, Floats] = defaultdict(lambda: np.zeros(2))
-    for (_place, follower, _group), weight in zip(placed, weights.T, strict=True):
-        by_successor[follower] += weight
     table = np.zeros((2, policies, regime.period, *shape[2:]))
-    if by_successor:
-        table = np.tensordot(np.array(list(by_successor.values())).T, [s.by_age for s in by_successor], 1)
+    if followers := list(dict.fromkeys(placed.followers)):
+        each = weights @ [[own is follower for follower in followers] for own in placed.followers]
+        table = (each @ np.array([follower.by_age.ravel() for follower in followers])).reshape(table.shape)
     failures, found, after = tariff.yearly(table[0], table[1], new=1)
     new = np.zeros((policies, NEVER + 1))
     years = np.arange(NEVER)
@@ -171,7 +196,7 @@ def _profile(line: Line, regime: Regime, placed: Placed, solved: Floats) -> Prof
         renewal_life=prices.renewal_life,
         length_km=case.length_km,
         survey_interval=regime.survey_interval,
-        mandated=any(Need.of(c) >= Need.EXPOSED_4 for c in case.components),
+        mandated=any(group.need >= Need.EXPOSED_4 for group in groups),
         decided=any(order.decision for order in line.orders),
         pin=line.pin,
         duties=duties,
@@ -184,12 +209,17 @@ def _profile(line: Line, regime: Regime, placed: Placed, solved: Floats) -> Prof
     )
 
 
-def _with(solved: Floats, placed: Placed, replaced: Mapping[Group, Sequence[int]]) -> Floats:
-    """The places' tables when some groups are replaced in given years."""
-    found = solved.copy() if replaced else solved
-    for row, (_place, follower, group) in enumerate(placed):
-        for year in sorted(replaced.get(group, ())):
-            failed = found[row, :, year, FAILED].copy()
-            found[row, :, year:] = follower.put_up_in(year)
-            found[row, :, year, FAILED] = failed
-    return found
+def _change(
+    solved: Floats, placed: Placed, weights: Floats, replaced: Mapping[Group, Sequence[int]]
+) -> Floats | float:
+    """What the summed tables gain when some groups are replaced in given years."""
+    if not (rows := [row for row, group in enumerate(placed.groups) if replaced.get(group)]):
+        return 0.0
+    found = solved[rows]
+    for table, row in zip(found, rows, strict=True):
+        for year in sorted(replaced[placed.groups[row]]):
+            failed = table[:, year, FAILED].copy()
+            table[:, year:] = placed.followers[row].put_up_in(year)
+            table[:, year, FAILED] = failed
+    found -= solved[rows]
+    return np.asarray(weights[:, rows] @ found.reshape(len(rows), -1)).reshape(2, *solved.shape[1:])

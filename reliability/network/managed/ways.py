@@ -41,15 +41,18 @@ class Work(NamedTuple):
 
 def groups(case: Case, wanted_by: Sequence[tuple[int, ...]]) -> list[Group]:
     wanted_by = wanted_by or [()] * len(case.components)
-    return [Group(int(Need.of(c)), own) for c, own in zip(case.components, wanted_by, strict=True)]
+    return [
+        Group(int(Need.of(c)) if (c.grade or 0) > 3 else 0, own)
+        for c, own in zip(case.components, wanted_by, strict=True)
+    ]
 
 
 def of(
-    case: Case, prices: Prices, wanted_by: Sequence[tuple[int, ...]], orders: Sequence[Order], pin: Pin | None
+    case: Case, prices: Prices, grouped: Sequence[Group], orders: Sequence[Order], pin: Pin | None
 ) -> tuple[tuple[Duty, ...], list[Work]]:
     """The line's duties, and its works: those that an assessment would weigh, then those with its orders."""
     worth, count = Counter[Group](), Counter[Group]()
-    for component, group in zip(case.components, groups(case, wanted_by), strict=True):
+    for component, group in zip(case.components, grouped, strict=True):
         worth[group] += prices.replace[component.kind] * component.count  # type: ignore[assignment]
         count[group] += component.count
 
