@@ -95,7 +95,7 @@ def test_no_review_reaches_into_another_department(office, tablet, survey, pole,
 def test_a_grade_far_from_its_age_is_flagged_until_it_is_confirmed(office, tablet, inspector, department):
     young = make_line("Young", department, year=2020)
     survey, pole = make_survey(young, inspector), young.poles.first()
-    push(tablet, observation(survey, pole, 4), observation(survey, pole, 3, "crossarm"))
+    push(tablet, observation(survey, pole, 4), observation(survey, pole, 2, "crossarm"))
     assert [entry["message"] for entry in waiting(office, "implausible")] == ["Its age predicts grade 1."]
     settle(office, "implausible", "accept")
     push(tablet, observation(survey, pole, 1, "insulator"))
