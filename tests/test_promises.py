@@ -9,8 +9,13 @@ from drf_spectacular.generators import SchemaGenerator
 from tests.compatibility import breaks
 from tests.tools import ROOT
 
-# After adding to the API: ./run manage spectacular --format openapi-json --file tests/data/openapi.json
-RELEASED = json.loads((ROOT / "tests" / "data" / "openapi.json").read_text("utf-8"))
+# A schema for each release, the oldest first. The last is today's, and a released one never changes:
+# ./run manage spectacular --format openapi-json --file tests/data/openapi-2.json
+KEPT = [
+    json.loads((ROOT / "tests" / "data" / name).read_text("utf-8"))
+    for name in ("openapi.json", "openapi-2.json")
+]
+RELEASED = KEPT[0]
 
 
 @pytest.fixture(scope="module")
@@ -19,12 +24,12 @@ def today():
 
 
 def test_the_api_breaks_nothing_that_was_released(today):
-    assert list(breaks(RELEASED, today)) == []
+    assert [found for kept in KEPT for found in breaks(kept, today)] == []
 
 
 def test_the_kept_schema_is_todays_whichever_the_database(today):
     """A serializer that takes an integer field from a model also takes the database's range."""
-    assert today == RELEASED
+    assert today == KEPT[-1]
 
 
 @pytest.mark.parametrize(
