@@ -162,7 +162,7 @@ def end(
     lock_lines([assessment.line_id])  # no grade slips in after the check
     _take(by, assessment, version)
     basis, today = Basis(assessment), timezone.localdate()
-    obstacles, doubts, latest = acceptance.judge(basis.case, today)
+    obstacles, doubts, latest, _usual = acceptance.judge(basis.case, today)
     if obstacles:
         message = " ".join([_("Condition and risk are not acceptable."), *obstacles])
         raise Refusal("not_acceptable", message, status=409)
