@@ -191,7 +191,7 @@ def _decision(request: HttpRequest, assessment: Assessment, form: forms.SubmitFo
         "head": is_head_of(user, assessment.line),
         "own": user in authors,
         # Whoever submits a draft becomes one of its authors.
-        "approvers": approvers.of(assessment).exclude(pk=user.pk if submits else None),
+        "approvers": approvers.of(assessment).exclude(pk=user.pk if submits else 0),
     }
     return show(request, Basis(assessment), "decision", 4, context)
 

@@ -34,4 +34,4 @@ def due(lines: QuerySet[Line]) -> QuerySet[Any]:
 
 def _awaited() -> Q:
     met = _SURVEYS.filter(date__gte=OuterRef("next_survey") - DUE_WITHIN)
-    return Q(next_survey__isnull=False) & ~Exists(met)
+    return Q(~Exists(met), next_survey__isnull=False)

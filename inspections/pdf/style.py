@@ -149,7 +149,7 @@ class _Table(platypus.Table):  # type: ignore[misc]
     """ReportLab keeps the widths of its first trial but measures heights at the last, so text would spill."""
 
     def wrap(self, width: float, height: float) -> Any:
-        vars(self).pop("_width_calculated_once", None)
+        self._width_calculated_once = False
         return super().wrap(width, height)
 
 

@@ -36,10 +36,13 @@ class WorkItemSerializer(serializers.ModelSerializer[Item]):
 
 class WorkOrderDetailSerializer(WorkOrderSerializer):
     items = WorkItemSerializer(many=True, read_only=True, source="listed_items")
-    findings: Any = serializers.PrimaryKeyRelatedField(many=True, read_only=True, help_text="All of them.")
+    findings = serializers.SerializerMethodField(help_text="All those that it was made for.")
 
     class Meta(WorkOrderSerializer.Meta):
         fields = [*WorkOrderSerializer.Meta.fields, "items", "findings"]
+
+    def get_findings(self, order: WorkOrder) -> list[int]:
+        return [finding.pk for finding in order.findings]
 
 
 class IntentionSerializer(serializers.ModelSerializer[Intention]):

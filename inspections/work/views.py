@@ -40,8 +40,13 @@ def order_list(request: HttpRequest) -> HttpResponse:
     ).order_by(*(("due_date", "id") if state in ("open", "late") else ("-id",)))
     shown = Paginator(orders, 50).get_page(request.GET.get("page"))
     offered = list(offers.by_line(user))
-    context = {"page": shown, "states": states, "state": state, "q": text}
-    context["intentions"] = intentions.seen_by(user)[:50]
+    context = {
+        "page": shown,
+        "states": states,
+        "state": state,
+        "q": text,
+        "intentions": intentions.seen_by(user)[:50],
+    }
     return render(request, "work/list.html", context | {"offers": offered[:50], "total": len(offered)})
 
 

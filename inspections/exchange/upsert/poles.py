@@ -150,7 +150,7 @@ class _Plan:
             return Result("created")
         return self._update(pole, was_on, line, wanted | results.retirement(pole, values), facts)
 
-    def _regrouped(self, pole: Pole, was_on: Line, named: Line | None, wanted: Item) -> Line:
+    def _regrouped(self, pole: Pole, was_on: Line, named: Line | None, wanted: dict[str, Any]) -> Line:
         """The office's split or merger holds until the NIS has the same, or moves the pole elsewhere."""
         if named is None or named.pk == pole.nis_line_id:
             wanted.pop("sequence", None)

@@ -1,11 +1,12 @@
 """A component that took the place of one that was recorded as replaced was put up on that day."""
 
 from collections import defaultdict
+from typing import Any
 
 from django.db import migrations
 
 
-def date_replacements(apps, schema_editor):
+def date_replacements(apps: Any, schema_editor: Any) -> None:
     components = apps.get_model("register", "Component").objects
     gone = components.exclude(removed_on=None).order_by("removed_on", "pk")
     last = {

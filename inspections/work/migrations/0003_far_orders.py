@@ -1,6 +1,7 @@
 """An untouched order for a signed step more than five years ahead becomes an intention."""
 
 import datetime
+from typing import Any
 
 from django.db import migrations
 from django.utils import timezone
@@ -8,7 +9,7 @@ from django.utils import timezone
 PENDING = ("ordered", "elsewhere")
 
 
-def make_intentions(apps, schema_editor):
+def make_intentions(apps: Any, schema_editor: Any) -> None:
     Item, today = apps.get_model("work", "Item"), timezone.localdate()
     far = apps.get_model("work", "WorkOrder").objects.filter(
         state="open", report_id__isnull=False, due_date__gt=today + datetime.timedelta(days=5 * 365 + 2)

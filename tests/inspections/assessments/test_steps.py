@@ -11,6 +11,7 @@ from inspections.assessments import charts, workflows
 from inspections.assessments.models import Assessment, Calculation
 from inspections.assessments.templatetags.assessing import headline
 from inspections.base.errors import Refusal
+from inspections.fieldwork.models import Survey
 from inspections.register import parameters
 from inspections.register.models import Component
 from reliability import assess, fmeca, load_case
@@ -69,9 +70,10 @@ def test_the_matrices_place_each_alternative(engineer, assessment):
 
 def test_a_sound_line_ends_at_step_2_and_keeps_what_it_rested_on(engineer, line):
     grade_all(line, lambda n, kind: 1)
+    Survey.objects.update(date=in_days(-730))
     assessment = workflows.start(engineer, line)
     form = open_form(engineer, assessment, "end")
-    assert form.values["next_survey"].startswith(str(timezone.localdate().year + 5))
+    assert form.values["next_survey"].startswith(str(int(str(in_days(-730))[:4]) + 5))  # from the grades
     assert "after today" in form.refused({"next_survey": in_days(0)}).text
     assert "is due by" in form.refused({"next_survey": in_days(6 * 365)}).text
     form.save({"next_survey": in_days(900)})
