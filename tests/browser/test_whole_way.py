@@ -1,4 +1,4 @@
-"""From an empty installation to a completed work order, with the real server, worker and broker."""
+"""From an empty installation through a plan to completed work, with the real server, worker and broker."""
 
 import json
 import re
@@ -20,7 +20,8 @@ POLES = "line,pole,latitude,longitude,year_built,pole_material,exposed\n" + "".j
 )
 OTHER_PAGES = """
     /lines /poles/1 /components/1/correct /lines/1/regroup /lines/1/exposure /surveys /findings /assessments
-    /reports /work-orders /faults /network /exchange /settings /settings/figures/prices
+    /reports /work-orders /faults /network /network/lines /exchange
+    /forecasts /settings /settings/figures/prices
 """
 
 
@@ -99,8 +100,38 @@ def open_line(page, url):
     follow(page, LINE)
 
 
+def make_plan(page, url):
+    page.goto(f"{url}/network/plans")
+    page.get_by_label("Budget a year").fill("1 000 000")
+    press(page, "Make the plan")
+    expect(page.locator("#answer")).to_contain_text("What the network needs")
+    page.wait_for_load_state()
+    return page.url
+
+
+def plan_and_ask(page, url, look):
+    """Returns the plan's address, and the price of its first row."""
+    plan, row = make_plan(page, url), page.locator("#rows tbody tr").first
+    expect(row).to_contain_text("Not assessed")
+    look("plan")
+    row.get_by_role("checkbox").check()
+    page.get_by_label("Engineer").select_option(label="Engineer")
+    press(page, "Ask for assessments")
+    expect(row).to_contain_text("Asked for")
+    return plan, amount(row.locator("td.number").first.inner_text())
+
+
+def followed(page, plan):
+    """The first row's status, and what is ordered and done. An order counts in the year that it is due."""
+    page.goto(plan)
+    columns = (page.locator(f"#spend td:nth-child({n})").all_inner_texts() for n in (4, 5))
+    ordered, done = (sum(map(amount, cells)) for cells in columns)
+    return page.locator("#rows tbody .badge").first.inner_text(), ordered, done
+
+
 def assess(page, look):
-    """From the first step. Returns the recommended alternative's price and the score that it promises."""
+    """Returns the recommended alternative's price and the score that it promises."""
+    follow(page, "1. Condition")
     look("condition")
     follow(page, "Next: risk and alternatives")
     look("risk")
@@ -161,7 +192,7 @@ def tour(page, url, look):
         look(path.strip("/").replace("/", "-"))
 
 
-def test_a_new_company_gets_from_an_assignment_to_a_completed_work_order(page, browser, tmp_path):
+def test_a_new_company_gets_from_an_import_to_completed_work_with_figures_that_agree(page, browser, tmp_path):
     page.on("dialog", lambda dialog: dialog.accept())
     look = Looker(page)
     with Stack(tmp_path / "home") as stack:
@@ -177,15 +208,24 @@ def test_a_new_company_gets_from_an_assignment_to_a_completed_work_order(page, b
         go(page.locator("section", has_text="Finished surveys to close").get_by_text(LINE))
         look("survey")
         press(page, "Close")
-        open_line(page, url)
-        press(page, "Assess the line")
+
+        become(page, url, "head")
+        plan, planned = plan_and_ask(page, url, look)
+        become(page, url, "engineer")
+        look("asked")
+        press(page, "Assess")
+        expect(page.get_by_role("status")).to_contain_text(f"here, at {planned:,.0f} NOK.")
         price, score = assess(page, look)
+        assert price == planned
+        assert followed(page, plan) == ("Assessed", 0, 0)
 
         become(page, url, "head")
         sign_on_a_phone(page, url, look, price, tmp_path / "report.pdf")
         first = page.url
         assert f"Investment now: {price:,.0f}" in pages((tmp_path / "report.pdf").read_bytes())[0]
 
+        assert followed(page, plan) == ("Ordered", price, 0)
+        page.goto(first)
         go(page.locator("main a[href^='/work-orders/']"))
         expect(page.get_by_text("Climbing ban").first).to_be_visible()
         assert amount(fact(page, "Investment")) == price > 0
@@ -195,6 +235,10 @@ def test_a_new_company_gets_from_an_assignment_to_a_completed_work_order(page, b
         open_line(page, url)
         assert amount(fact(page, "Score")) == score
         look("line")
+        assert followed(page, plan) == ("Done", 0, price)
+        make_plan(page, url)
+        assert not any(map(amount, page.locator("#rows tbody tr > td:nth-child(6)").all_inner_texts()))
+        look("next-plan")
         page.goto(f"{url}/heads")
         press(page, "Mark as read")
         page.goto(url)
