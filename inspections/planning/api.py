@@ -148,7 +148,7 @@ class PlanEntries(generics.ListAPIView[Entry]):
         self.plan = _find(self.request, self.kwargs["pk"])
         return entries_of(user_of(self.request), self.plan)
 
-    def paginate_queryset(self, queryset: Any) -> list[Entry]:
+    def paginate_queryset(self, queryset: Any) -> list[Any]:
         return standing.attached(self.plan, super().paginate_queryset(queryset) or ())
 
 

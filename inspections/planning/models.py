@@ -227,6 +227,7 @@ class Entry(models.Model):
     def remarks(self) -> list[str]:
         found = [
             self.note and self.get_note_display(),
+            self.steps and self.work == self.Work.GRADE_5 and _("With any exposed grade 4, in one visit"),
             not self.surveyed and not self.order_id and _("By age alone: survey it first"),
             self.excluded and _("The line is excluded, but this work stays"),
         ]

@@ -155,6 +155,7 @@ def tables(plan: Plan) -> dict[str, Table]:
         "scenarios": Table(
             _("Budgets side by side"),
             _(
+                "Every line's surveys are counted from today, so the grades improve in steps. "
                 "Outages and CENS include random faults, which no budget changes. Work that waits for money "
                 "is counted as components left at grade 5. The method knows only a network that is looked "
                 "after, so a long shortfall is likely to do more harm than is shown."

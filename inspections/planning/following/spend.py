@@ -29,14 +29,15 @@ def by_year(plan: Plan) -> list[Year]:
     """For every order on the lines of the plan's departments, whether the plan has a row for it or not."""
     company, today, made = parameters.company(), timezone.localdate(), timezone.localdate(plan.created_at)
     lines = Line.objects.filter(department__plans=plan)
+    known = set(plan.entries.exclude(order=None).values_list("order", flat=True))
     ordered, done = Counter[int](), Counter[int]()
     for listed in orders.by_line(lines, company, today).values():
         for order in listed:
-            ordered[today.year + order.year] += round(order.price)
+            # What is ordered at once binds this year's money, though it may be due after New Year.
+            at_once = order.soon and order.id not in known
+            ordered[today.year + (0 if at_once else order.year)] += round(order.price)
     # The plan's first year has only what was left of it.
-    since = Q(closed_on__gte=made) & (
-        Q(created_at__gte=plan.created_at) | Q(pk__in=plan.entries.values("order"))
-    )
+    since = Q(closed_on__gte=made) & (Q(created_at__gte=plan.created_at) | Q(pk__in=known))
     found = WorkOrder.objects.filter(Q(closed_on=None) | since | Q(closed_on__gt=made), line__in=lines)
     for placed, price in orders.done(found, company).items():
         done[(placed.closed_on or today).year] += round(price)

@@ -78,7 +78,9 @@ class Cases:
             cases.after_renewal(case.operation, rows, company, background),
             [key[0] for key in alike],
             self._orders.get(line.pk, ()),
-            pin and commitments.Pin(pin.action, min(max((pin.year or 0) - self.today.year, 0), LAST_YEAR)),
+            commitments.Pin(pin.action, min(max((pin.year or 0) - self.today.year, 0), LAST_YEAR))
+            if pin
+            else None,
         )
 
     def _component(self, c: Standing, count: int, replacement: bool) -> Component:

@@ -119,8 +119,9 @@ class Plan:
         barred = self._barred(network.extra, network.invests) | np.isin(network.places, list(self.pinned))
         # Nor is more replaced at each survey while the plan ends in arrears.
         self._open = np.flatnonzero(~(barred | (network.stricter & self._behind[-1])))
-        columns = (column[self._open] for column in (network.places, network.savings, network.extra))
-        problem = solver.Problem(*columns, self._money)  # type: ignore[call-arg]
+        problem = solver.Problem(
+            network.places[self._open], network.savings[self._open], network.extra[self._open], self._money
+        )
         self._by_rule = {
             "oldest_first": problem.in_order_of(-np.array([menu.age for menu in menus])),
             "worst_score_first": problem.in_order_of(-np.array([menu.score for menu in menus])),
@@ -134,7 +135,7 @@ class Plan:
     def comparison(self) -> list[dict[str, Any]]:
         """Beside two simple rules, which have the same money, commitments, pins and choices."""
         outcomes = {"plan": self.course.outcome()}
-        for rule, picks in (self._by_rule | {"committed_only": []}).items():
+        for rule, picks in [*self._by_rule.items(), ("committed_only", list[int]())]:
             outcomes[rule] = self.network.course(self._chosen(picks), self.budgets).outcome()
         base = outcomes["committed_only"]["total"]
         return [{"rule": rule, **found, "saving": base - found["total"]} for rule, found in outcomes.items()]
@@ -155,10 +156,9 @@ class Plan:
             steps = None if c.order else self.chosen.get(c.line, menu.default).steps
             for year, paid in c.payments if c.due < self.years else ():
                 note = "begun" if year < c.done else "rolled" * (year > c.due)
-                work = Work(menu.id, c.work, "approved" if c.order else "mandated", year, paid, note, c.order)
-                yield work._replace(
-                    steps=steps, **({"year": None, "note": "unfunded"} if year >= self.years else {})
-                )  # type: ignore[arg-type]
+                basis = "approved" if c.order else "mandated"
+                work = Work(menu.id, c.work, basis, year, paid, note, c.order, steps=steps)
+                yield work if year < self.years else work._replace(year=None, note="unfunded")
         for place, choice in self.chosen.items():
             yield from self._optional(place, choice, "pinned" if place in self.pinned else "chosen")
 

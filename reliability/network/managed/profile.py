@@ -91,7 +91,7 @@ class Profile:
             extra = found[0, _LEVELLED] - self.series(way - 1, renew, years)[0, _LEVELLED]
             found[0, _LEVELLED] -= extra
             found[1:end, _LEVELLED] += extra / (end - 1)
-        return found[:years]
+        return np.asarray(found[:years])
 
     def steps(self, way: int, renew: int) -> list[dict[str, Any]]:
         """As the steps of an alternative, without their prices."""

@@ -166,7 +166,8 @@ def _profile(
     shape = (2, policies, HORIZON + 1, NO_VISIT + 1)
     untouched = (weights @ solved.reshape(len(solved), math.prod(shape[1:]))).reshape(shape)
     summed = [untouched + _change(solved, placed, weights, work.replaced) for work in works]
-    failures, found, before = tariff.yearly(*np.stack(summed, axis=1), new=0)
+    counted, priced = np.stack(summed, axis=1)
+    failures, found, before = tariff.yearly(counted, priced, new=0)
     # A renewal comes after its year's failures, and before that year's survey.
     old = np.zeros((len(works), policies, NEVER + 1))
     so_far = ((failures + found + tariff.running[0]) * discount).cumsum(axis=-1)

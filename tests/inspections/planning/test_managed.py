@@ -96,7 +96,7 @@ def test_a_row_goes_from_not_assessed_to_done_and_the_spend_follows(
     assert (Assessment.objects.count(), requests.waiting_for(engineer).count()) == (1, 0)
     report = signed(head, engineer, opened)
     assert statuses(made) == ["ordered"]
-    assert sum(year.ordered for year in spend.by_year(made)) == 70_000
+    assert [year.ordered for year in spend.by_year(made)] == [70_000, 0]
     assert [(work, price) for work, _year, price in rows(make_plan(head, 200_000, 200_000))] == [
         ("order", 70_000)
     ]

@@ -272,7 +272,7 @@ def test_a_stale_row_is_shown_as_stale(client, head, screened):
         ("/network/map", 3),
         ("/network/proposals", 11),
         ("/network/plans", 6),
-        ("/network/plans/{}", 19),
+        ("/network/plans/{}", 20),
         ("/network/plans/{}/map", 4),
         ("/api/v1/network/lines", 11),
         ("/api/v1/network/proposals", 5),
