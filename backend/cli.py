@@ -19,7 +19,7 @@ COMMANDS = {
     "assess": "assess",
     "verify": "verify",
     "import": "exchange",
-    "export": "exchange",
+    "export": "export",
     "rates": "toolbox",
     "fit": "toolbox",
     "availability": "toolbox",

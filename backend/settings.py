@@ -28,6 +28,7 @@ APPS = [
     "reports",
     "planning",
     "learning",
+    "intake",
     "exchange",
     "gis",
     "ogc",

@@ -1,23 +1,19 @@
 from django.db.models import QuerySet
-from django.http import FileResponse, Http404
-from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework import generics, parsers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from inspections.accounts.access import GIS_WRITE, READERS, user_of
-from inspections.base.api import FileView, validated
-from inspections.exchange import exporting, uploads
+from inspections.accounts.access import GIS_WRITE, user_of
+from inspections.base.api import validated
+from inspections.exchange import uploads
 from inspections.exchange.models import Import
 from inspections.exchange.permissions import IMPORTERS, imports_of
 from inspections.exchange.serializers import (
-    ExportQuerySerializer,
     ImportOptionsSerializer,
     ImportSerializer,
     UploadSerializer,
 )
-from inspections.exchange.sources import COLLECTIONS
 
 _WRITERS = (*IMPORTERS, GIS_WRITE)
 
@@ -65,21 +61,3 @@ class ImportApply(_Imports):
         upload = self.get_object()
         uploads.apply(user_of(request), upload)
         return Response(ImportSerializer(upload).data, 202)
-
-
-class Export(FileView):
-    allow = {"GET": READERS}
-
-    @extend_schema(
-        parameters=[OpenApiParameter("kind", str, "path", enum=list(COLLECTIONS)), ExportQuerySerializer],
-        responses={
-            (200, media): OpenApiTypes.OBJECT if media.endswith("json") else OpenApiTypes.BINARY
-            for media in exporting.FORMATS.values()
-        },
-    )
-    def get(self, request: Request, kind: str) -> FileResponse:
-        """All that you may see of one kind, as a file."""
-        if kind not in COLLECTIONS:
-            raise Http404
-        query = validated(ExportQuerySerializer, request.query_params)
-        return exporting.download(user_of(request), kind, query["format"], query["norwegian"])

@@ -8,7 +8,7 @@ from inspections.accounts.permissions import departments_of
 from inspections.exchange import importing
 from inspections.exchange.labels import FIELD_NAMES
 from inspections.exchange.models import Import
-from inspections.exchange.upsert.lines import Departments
+from inspections.intake.lines import Departments
 from inspections.register import factors
 
 
@@ -82,25 +82,3 @@ class MappingForm(forms.Form):
             mapping.pop(own, None)
             mapping[self.factors.get(own) or factors.PREFIX + (factors.name_in(own) or own)] = own
         return options | {"mapping": mapping}
-
-
-class ExportForm(forms.Form):
-    kind = forms.ChoiceField(
-        label=_("What"),
-        choices=[
-            *Import.Kind.choices,
-            ("measurements", _("Measurements")),
-            ("findings", _("Urgent findings")),
-            ("work-orders", _("Work orders")),
-        ],
-    )
-    format = forms.ChoiceField(
-        label=_("Format"),
-        choices=[
-            ("xlsx", "Excel (XLSX)"),
-            ("csv", "CSV"),
-            ("csv-nb", _("CSV for Norwegian Excel")),
-            ("geojson", "GeoJSON"),
-            ("gpkg", "GeoPackage"),
-        ],
-    )

@@ -11,9 +11,9 @@ from inspections.base.errors import Refusal
 from inspections.exchange.outcome import Outcome
 from inspections.exchange.readers import factors, faults, grades, lines, poles
 from inspections.exchange.readers.chunks import Chunk, Context, chunked
-from inspections.exchange.upsert.lines import Departments, upsert_lines
-from inspections.exchange.upsert.poles import upsert_poles
-from inspections.exchange.upsert.results import Result
+from inspections.intake.lines import Departments, upsert_lines
+from inspections.intake.poles import upsert_poles
+from inspections.intake.results import Result
 from inspections.tables import cells, coordinates
 from inspections.tables.reading import Table
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from inspections.exchange.upsert.results import Result
+    from inspections.intake.results import Result
 
 COUNTS = ("created", "updated", "unchanged", "skipped", "refused")
 _NOTES, _ROWS = 50, 5

@@ -6,7 +6,6 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from inspections.base.api import JobSerializer
-from inspections.exchange import exporting
 from inspections.exchange.models import Import
 
 
@@ -84,8 +83,3 @@ class UploadSerializer(ImportOptionsSerializer):
         if not options.is_valid():
             raise serializers.ValidationError("This must be an object of fields and their headings.")
         return dict(options.validated_data["mapping"])
-
-
-class ExportQuerySerializer(serializers.Serializer[Any]):
-    format = serializers.ChoiceField(list(exporting.FORMATS), default="csv")
-    norwegian = serializers.BooleanField(default=False, help_text="CSV with semicolons and decimal commas.")

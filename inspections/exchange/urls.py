@@ -2,17 +2,18 @@ from django.urls import path
 
 from inspections.exchange import api as endpoints
 from inspections.exchange import views
+from inspections.exchange.exports import urls as exports
 
 pages = [
     path("exchange", views.overview, name="exchange"),
     path("exchange/imports", views.new_import, name="import_new"),
     path("exchange/imports/<int:pk>", views.show_import, name="import"),
     path("exchange/imports/<int:pk>/apply", views.apply_import, name="import_apply"),
-    path("exchange/export", views.export, name="export"),
+    *exports.pages,
 ]
 api = [
     path("imports", endpoints.ImportList.as_view(), name="imports"),
     path("imports/<int:pk>", endpoints.ImportDetail.as_view(), name="import"),
     path("imports/<int:pk>/apply", endpoints.ImportApply.as_view(), name="import_apply"),
-    path("exports/<str:kind>", endpoints.Export.as_view(), name="export"),
+    *exports.api,
 ]

@@ -1,14 +1,13 @@
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from inspections.accounts.access import OFFICE, page, user_of
-from inspections.base.errors import Refusal
 from inspections.base.forms import showing_refusals
-from inspections.exchange import exporting, uploads
-from inspections.exchange.forms import ExportForm, MappingForm, UploadForm
+from inspections.exchange import uploads
+from inspections.exchange.exports import views as exports
+from inspections.exchange.forms import MappingForm, UploadForm
 from inspections.exchange.labels import FIELD_NAMES
 from inspections.exchange.permissions import IMPORTERS, imports_of, may_import
 
@@ -32,7 +31,7 @@ def _overview(request: HttpRequest, form: UploadForm) -> HttpResponse:
     imports = imports_of(user).select_related("created_by").defer("problems", "sample", "headings")
     context = {
         "form": form if may_import(user) else None,
-        "export_form": ExportForm(auto_id="export_%s"),
+        **exports.card(request),
         "page": Paginator(imports, 20).get_page(request.GET.get("page")),
     }
     return render(request, "exchange/overview.html", context)
@@ -63,12 +62,3 @@ def apply_import(request: HttpRequest, pk: int) -> HttpResponse:
     upload = get_object_or_404(imports_of(user_of(request)), pk=pk)
     uploads.apply(user_of(request), upload)
     return redirect(upload)
-
-
-@page(*OFFICE)
-def export(request: HttpRequest) -> HttpResponseBase:
-    form = ExportForm(request.GET)
-    if not form.is_valid():
-        raise Refusal("invalid", _("Choose what to export, and a format."))
-    ending, _dash, norwegian = form.cleaned_data["format"].partition("-")
-    return exporting.download(user_of(request), form.cleaned_data["kind"], ending, bool(norwegian))

@@ -13,9 +13,9 @@ from inspections.accounts.access import ADMIN, GIS_READ, GIS_WRITE, READERS, use
 from inspections.base.api import validated
 from inspections.base.errors import Refusal
 from inspections.exchange.permissions import IMPORTERS
-from inspections.exchange.upsert.results import Result
 from inspections.gis import feed, serializers, single
 from inspections.gis.loading import Loader, clean_id, id_of
+from inspections.intake.results import Result
 
 _WRITERS = (*IMPORTERS, GIS_WRITE)
 _IF_MATCH, _IF_NONE_MATCH = (

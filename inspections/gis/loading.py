@@ -11,10 +11,10 @@ from inspections.base.database import Pace
 from inspections.base.errors import Refusal
 from inspections.exchange.importing import check_options
 from inspections.exchange.readers.network import Network, far_away
-from inspections.exchange.upsert import results
-from inspections.exchange.upsert.lines import parents_first, upsert_lines
-from inspections.exchange.upsert.poles import upsert_poles
-from inspections.exchange.upsert.results import Result
+from inspections.intake import results
+from inspections.intake.lines import parents_first, upsert_lines
+from inspections.intake.poles import upsert_poles
+from inspections.intake.results import Result
 from inspections.tables import cells, coordinates
 from inspections.tables.sources import Shape
 

@@ -6,9 +6,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from inspections.base.errors import Refusal
-from inspections.exchange.upsert import lines, poles
 from inspections.gis.fetching import Page
 from inspections.gis.loading import Item
+from inspections.intake import lines, poles
 from inspections.register import factors
 from inspections.tables import cells, geojson
 from inspections.tables.problems import Unreadable, quoted

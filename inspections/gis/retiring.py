@@ -13,9 +13,9 @@ from inspections.accounts.models import User
 from inspections.base import audit
 from inspections.base.database import Pace
 from inspections.base.errors import Refusal
-from inspections.exchange.upsert.poles import upsert_poles
 from inspections.gis import sources
 from inspections.gis.models import Origin, Pull, Source
+from inspections.intake.poles import upsert_poles
 from inspections.register.locking import lock_register
 from inspections.register.models import Pole
 

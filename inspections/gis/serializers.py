@@ -7,8 +7,8 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from inspections.base.errors import Refusal
-from inspections.exchange.upsert.lines import FIGURES, TEXTS
-from inspections.exchange.upsert.poles import MATERIALS, YEARS
+from inspections.intake.lines import FIGURES, TEXTS
+from inspections.intake.poles import MATERIALS, YEARS
 
 MAX_ITEMS = 5000
 

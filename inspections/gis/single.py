@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
 from inspections.base.errors import Refusal
-from inspections.exchange.upsert.lines import FIGURES, TEXTS
-from inspections.exchange.upsert.poles import MATERIALS
-from inspections.exchange.upsert.results import Result
 from inspections.gis.loading import Item, Loader, clean_id
+from inspections.intake.lines import FIGURES, TEXTS
+from inspections.intake.poles import MATERIALS
+from inspections.intake.results import Result
 from inspections.register.locking import lock_lines, lock_register
 from inspections.register.models import Course, Line, Pole
 from inspections.register.permissions import lines_of, sees

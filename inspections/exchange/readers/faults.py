@@ -15,9 +15,9 @@ from inspections.base.errors import Refusal
 from inspections.exchange.readers import grades, lines, poles
 from inspections.exchange.readers.chunks import SIZE, Chunk, Context, Repeats
 from inspections.exchange.readers.spellings import Spellings
-from inspections.exchange.upsert.results import Result
 from inspections.faults import log
 from inspections.faults.models import Fault
+from inspections.intake.results import Result
 from inspections.register.models import Line, Pole
 from inspections.tables import cells
 from inspections.tables.problems import quoted

@@ -15,11 +15,11 @@ from django.utils.translation import gettext as _
 from inspections.accounts.models import User
 from inspections.exchange.readers import lines, poles
 from inspections.exchange.readers.chunks import SIZE, Chunk, Context
-from inspections.exchange.upsert.results import Result
 from inspections.fieldwork import checklists
 from inspections.fieldwork.items import MAX_REMARK
 from inspections.fieldwork.models import Finding, Observation, Survey
 from inspections.fieldwork.surveys import importing
+from inspections.intake.results import Result
 from inspections.register.models import Component, Pole
 from inspections.register.permissions import lines_of
 from inspections.tables import cells

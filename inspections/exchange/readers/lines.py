@@ -9,7 +9,7 @@ from inspections.exchange.readers import factors
 from inspections.exchange.readers.chunks import Chunk, Context, Repeats, chunked
 from inspections.exchange.readers.network import Network, far_away
 from inspections.exchange.readers.spellings import Spellings
-from inspections.exchange.upsert.lines import FIGURES, parents_first
+from inspections.intake.lines import FIGURES, parents_first
 from inspections.register.models import Line
 from inspections.tables import cells, coordinates
 from inspections.tables.reading import Column, Row, Table

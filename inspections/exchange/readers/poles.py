@@ -12,9 +12,9 @@ from inspections.exchange.readers import factors, lines, tying
 from inspections.exchange.readers.chunks import Chunk, Context, Repeats, chunked
 from inspections.exchange.readers.network import Network, far_away
 from inspections.exchange.readers.spellings import Spellings
-from inspections.exchange.upsert import materials
-from inspections.exchange.upsert.lines import Departments
-from inspections.exchange.upsert.poles import FIELDS, MATERIALS, YEARS
+from inspections.intake import materials
+from inspections.intake.lines import Departments
+from inspections.intake.poles import FIELDS, MATERIALS, YEARS
 from inspections.register import parameters
 from inspections.register.models import Line, Pole
 from inspections.tables import cells, coordinates

@@ -11,11 +11,11 @@ from django.utils import timezone
 
 from inspections.accounts.models import User
 from inspections.exchange.sources.features import Collection, Feature, point
-from inspections.exchange.upsert.lines import FIGURES, TEXTS
-from inspections.exchange.upsert.poles import MATERIALS, YEARS
 from inspections.fieldwork import ageing, standing
 from inspections.fieldwork.findings import bans
 from inspections.fieldwork.standing import Standing
+from inspections.intake.lines import FIGURES, TEXTS
+from inspections.intake.poles import MATERIALS, YEARS
 from inspections.register import courses, parameters
 from inspections.register.models import Component, Line, Pole
 from inspections.register.permissions import sees

@@ -6,11 +6,11 @@ from django.utils import timezone
 from inspections.assessments.basis import Basis
 from inspections.assessments.models import Assessment
 from inspections.base.errors import Refusal
-from inspections.exchange.upsert.lines import upsert_lines
-from inspections.exchange.upsert.poles import upsert_poles
 from inspections.fieldwork import attention, surveys
 from inspections.fieldwork.findings import bans
 from inspections.fieldwork.models import Finding
+from inspections.intake.lines import upsert_lines
+from inspections.intake.poles import upsert_poles
 from inspections.office.regrouping import workflows
 from inspections.register.models import Component, Line
 from inspections.work import completing, ordering

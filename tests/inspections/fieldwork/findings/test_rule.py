@@ -12,12 +12,12 @@ from django.utils import timezone
 
 from inspections.accounts import credentials
 from inspections.base.errors import Refusal
-from inspections.exchange.upsert.poles import upsert_poles
 from inspections.fieldwork import attention, conditions, surveys
 from inspections.fieldwork.findings import ending
 from inspections.fieldwork.models import Condition, Finding, Observation
 from inspections.fieldwork.review import actions
 from inspections.fieldwork.surveys import importing
+from inspections.intake.poles import upsert_poles
 from inspections.register.models import Component
 from inspections.work import completing, ordering
 from tests.fixtures.accounts import api_as

@@ -10,9 +10,9 @@ from inspections.accounts import credentials
 from inspections.base.models import AuditRecord, Event
 from inspections.exchange import uploads
 from inspections.exchange.sources import COLLECTIONS
-from inspections.exchange.upsert.poles import upsert_poles
 from inspections.fieldwork import attention, replacements, surveys
 from inspections.fieldwork.models import Condition, Finding
+from inspections.intake.poles import upsert_poles
 from inspections.register.models import Component, Pole
 from inspections.work import completing, ordering, sites
 from tests.fixtures.accounts import api_as

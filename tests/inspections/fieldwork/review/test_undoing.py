@@ -7,9 +7,9 @@ import pytest
 from django.db import transaction
 
 from inspections.exchange.sources import COLLECTIONS
-from inspections.exchange.upsert.poles import upsert_poles
 from inspections.fieldwork import attention, surveys
 from inspections.fieldwork.models import Condition, Finding, Observation
+from inspections.intake.poles import upsert_poles
 from tests.fixtures.accounts import api_as
 from tests.fixtures.fieldwork import item, make_survey, observation, pull, push
 from tests.fixtures.register import make_line

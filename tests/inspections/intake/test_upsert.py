@@ -5,10 +5,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from inspections.base.models import AuditRecord, Event
-from inspections.exchange.upsert.lines import upsert_lines
-from inspections.exchange.upsert.poles import upsert_poles
 from inspections.fieldwork import replacements
 from inspections.fieldwork.surveys import importing
+from inspections.intake.lines import upsert_lines
+from inspections.intake.poles import upsert_poles
 from inspections.register import courses
 from inspections.register.models import Component, Line, Pole
 

@@ -14,13 +14,13 @@ from inspections.accounts.models import User
 from inspections.base import audit, events
 from inspections.base.errors import Refusal
 from inspections.base.models import AuditRecord
-from inspections.exchange.upsert import components, materials, results
-from inspections.exchange.upsert.components import Facts, Stored
-from inspections.exchange.upsert.lines import Departments
-from inspections.exchange.upsert.results import Item, Result
 from inspections.fieldwork.findings import dangers
 from inspections.fieldwork.models import Finding
 from inspections.fieldwork.review import distances
+from inspections.intake import components, materials, results
+from inspections.intake.components import Facts, Stored
+from inspections.intake.lines import Departments
+from inspections.intake.results import Item, Result
 from inspections.register import courses, factors, parameters
 from inspections.register.locking import lock_lines, lock_register
 from inspections.register.models import Line, Pole

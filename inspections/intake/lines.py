@@ -12,8 +12,8 @@ from inspections.accounts.models import Department, User
 from inspections.base import audit, events
 from inspections.base.errors import Refusal
 from inspections.base.models import AuditRecord
-from inspections.exchange.upsert import components, results
-from inspections.exchange.upsert.results import Item, Result
+from inspections.intake import components, results
+from inspections.intake.results import Item, Result
 from inspections.register import courses, factors
 from inspections.register.locking import lock_lines, lock_register
 from inspections.register.models import Course, Line, Pole

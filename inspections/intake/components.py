@@ -9,9 +9,9 @@ from django.db import connection
 from django.db.models import F, ProtectedError
 from django.db.models.deletion import Collector
 
-from inspections.exchange.upsert import results
 from inspections.fieldwork import conditions
 from inspections.fieldwork.models import Observation
+from inspections.intake import results
 from inspections.register import parameters
 from inspections.register.models import Component, Line, Pole
 
