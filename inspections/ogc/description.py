@@ -102,9 +102,11 @@ def openapi(root: str) -> dict[str, Any]:
             "openapi": "3.0.3",
             "info": {"title": "Stolpe: OGC API - Features", "version": "1"},
             "servers": [{"url": root}],
-            "security": [{"bearer": []}],
+            "security": [{"bearer": []}, {"basic": []}],
             "paths": paths,
-            "components": {"securitySchemes": {"bearer": {"type": "http", "scheme": "bearer"}}},
+            "components": {
+                "securitySchemes": {name: {"type": "http", "scheme": name} for name in ("bearer", "basic")}
+            },
         }
     )
 

@@ -4,7 +4,6 @@ import datetime
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-import shapely
 from django.db.models import Max, Q
 from django.utils import timezone
 
@@ -12,9 +11,8 @@ from inspections.exchange.sources import COLLECTIONS
 from inspections.exchange.sources.features import Collection
 from inspections.fieldwork import standing
 from inspections.fieldwork.findings import bans
-from inspections.ogc.systems import Box
-from inspections.register import courses
-from inspections.register.models import Component, Line
+from inspections.ogc.areas import Area
+from inspections.register.models import Component
 from inspections.reports.models import Report
 from inspections.work.models import Item
 from reliability.defaults import KINDS, MODELLED_KINDS
@@ -29,37 +27,16 @@ class Layer(NamedTuple):
     source: Collection
     filters: Mapping[str, Filter]
     # As the standard asks, a feature with no position matches every box, and one with no time every period.
-    in_box: Callable[[Box], Q]
+    in_area: Callable[[Area], Q]
     in_period: Callable[[Period], Q] = lambda period: Q()
 
 
-def _at(box: Box, pole: str = "") -> Q:
-    west, south, east, north = box
-    return Q(**{f"{pole}longitude__range": (west, east), f"{pole}latitude__range": (south, north)})
-
-
-def _lines_in(box: Box) -> Q:
-    """A line's own box may meet this one where the line does not, so those on the edge are looked at."""
-    west, south, east, north = box
-    inside = Q(
-        course__west__gte=west, course__east__lte=east, course__south__gte=south, course__north__lte=north
-    )
-    on_edge = list(Line.objects.filter(courses.within(*box) & ~inside).values_list("pk", flat=True))
-    area = shapely.box(*box).buffer(1e-9)
-    crossing = [
-        pk
-        for pk, shape in courses.geometries(on_edge).items()
-        if area.intersects(shapely.geometry.shape(shape))
-    ]
-    return inside | Q(pk__in=crossing) | Q(course=None)
-
-
-def _orders_in(box: Box) -> Q:
+def _orders_in(area: Area) -> Q:
     placed = Item.objects.filter(component__pole__latitude__isnull=False)
     nowhere = ~Q(pk__in=placed.values("order")) & Q(finding__pole__latitude=None)
     return (
-        Q(pk__in=placed.filter(_at(box, "component__pole__")).values("order"))
-        | _at(box, "finding__pole__")
+        Q(pk__in=placed.filter(area.has_pole("component__pole__")).values("order"))
+        | area.has_pole("finding__pole__")
         | nowhere
     )
 
@@ -115,7 +92,7 @@ LAYERS = {
         | {f"{kind}_material": _of_kind(kind, "material") for kind in MODELLED_KINDS}
         | {f"{kind}_grade": _of_kind(kind, "grade") for kind in KINDS}
         | {"worst_grade": _worst("pole"), "decision": _decided("line"), "climbing_ban": _banned},
-        lambda box: _at(box) | Q(latitude=None),
+        lambda area: area.has_pole() | Q(latitude=None),
     ),
     "lines": Layer(
         "Lines",
@@ -125,7 +102,7 @@ LAYERS = {
         | {"line": "nis_id", "department": "department__name", "parent": "parent__nis_id"}
         | {"retired": lambda retired: Q(retired_on__isnull=not retired)}
         | {"worst_grade": _worst("pole__line"), "decision": _decided("pk")},
-        _lines_in,
+        lambda area: area.has_line() | Q(course=None),
     ),
     "findings": Layer(
         "Urgent findings",
@@ -138,7 +115,7 @@ LAYERS = {
             "exposed": "pole__exposed",
         }
         | {"grade": "observation__grade", "resolution": "resolution", "state": _finding_state},
-        lambda box: _at(box, "pole__") | Q(pole__latitude=None),
+        lambda area: area.has_pole("pole__") | Q(pole__latitude=None),
         lambda period: Q(raised_at__lte=period[1]) & (Q(resolved_at=None) | Q(resolved_at__gte=period[0])),
     ),
     "work-orders": Layer(

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from inspections.base.errors import Refusal
 from inspections.ogc import systems
+from inspections.ogc.areas import Area, Box
 from inspections.ogc.layers import Layer, Period
 
 DEFAULT_LIMIT, MAX_LIMIT = 1000, 10_000
@@ -37,11 +38,12 @@ def matching(layer: Layer, given: QueryDict) -> Q:
             value = _typed(given, name, layer.source.types[name])
             wanted &= Q(**{how: value}) if isinstance(how, str) else how(value)
     if "bbox" in given:
-        west, south, east, north = systems.in_degrees(_box(given), system(given, "bbox-crs"))
-        if not (south <= north and max(map(abs, (west, south, east, north))) < 1000):
+        box = _box(given)
+        area = Area(box, system(given, "bbox-crs"))
+        ordered = box[0] <= box[2] and box[1] <= box[3] if area.bent else area.outer[1] <= area.outer[3]
+        if not (ordered and max(map(abs, area.outer)) < 1000):
             raise _invalid("bbox", "must be a lower and an upper corner, in degrees unless bbox-crs is given")
-        sides = [(west, east)] if west <= east else [(west, 180.0), (-180.0, east)]  # over the antimeridian
-        wanted &= Q(*(layer.in_box((left, south, right, north)) for left, right in sides), _connector=Q.OR)
+        wanted &= Q(*map(layer.in_area, area.sides()), _connector=Q.OR)
     if "datetime" in given:
         wanted &= layer.in_period(_period(str(given["datetime"])))
     return wanted
@@ -67,7 +69,7 @@ def _typed(given: QueryDict, name: str, kind: type) -> Any:
     return min(whole(given, name, 0), _MAX_WHOLE) if kind is int else given[name]
 
 
-def _box(given: QueryDict) -> systems.Box:
+def _box(given: QueryDict) -> Box:
     try:
         numbers = [float(part) for part in str(given["bbox"]).split(",")]
     except ValueError:

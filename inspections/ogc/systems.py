@@ -13,7 +13,6 @@ SYSTEMS = [
     CRS84,
     *(f"http://www.opengis.net/def/crs/EPSG/0/{code}" for code in (4326, 4258, 3857, 25832, 25833, 25835)),
 ]
-Box = tuple[float, float, float, float]
 
 
 def named(uri: str, parameter: str) -> str:
@@ -25,7 +24,7 @@ def named(uri: str, parameter: str) -> str:
 def projected(geometry: Geometry, system: str) -> Geometry:
     if geometry is None or system == CRS84:
         return geometry
-    transformer = _from_crs84(system)
+    transformer = from_crs84(system)
 
     def moved(part: Any) -> Any:
         return (
@@ -37,16 +36,7 @@ def projected(geometry: Geometry, system: str) -> Geometry:
     return {"type": geometry["type"], "coordinates": moved(geometry["coordinates"])}
 
 
-def in_degrees(box: Box, system: str) -> Box:
-    """A box in longitude and latitude that holds this one."""
-    if system == CRS84:
-        return box
-    try:
-        return _from_crs84(system).transform_bounds(*box, direction="INVERSE")
-    except pyproj.exceptions.ProjError:
-        raise Refusal("invalid", "bbox lies outside bbox-crs.", field="bbox") from None
-
-
 @functools.cache
-def _from_crs84(system: str) -> pyproj.Transformer:
-    return pyproj.Transformer.from_crs("OGC:CRS84", f"EPSG:{system.rpartition('/')[2]}")
+def from_crs84(system: str) -> pyproj.Transformer:
+    code = "OGC:CRS84" if system == CRS84 else f"EPSG:{system.rpartition('/')[2]}"
+    return pyproj.Transformer.from_crs("OGC:CRS84", code)

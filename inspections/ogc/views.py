@@ -11,6 +11,7 @@ from inspections.accounts.access import READERS, user_of
 from inspections.base.api import FileView
 from inspections.exchange.sources.features import Feature
 from inspections.ogc import description, query, systems
+from inspections.ogc.authentication import CHALLENGE, KeyAsPassword
 from inspections.ogc.description import GEOJSON, OPENAPI, SCHEMA, XML
 from inspections.ogc.layers import LAYERS, Layer
 from inspections.register.permissions import lines_of
@@ -28,7 +29,11 @@ _QUERYABLES = "http://www.opengis.net/def/rel/ogc/1.0/queryables"
 
 class _View(FileView):
     allow = {"GET": READERS}
+    authentication_classes = [*FileView.authentication_classes, KeyAsPassword]
     schema = None  # it has an OpenAPI document of its own
+
+    def get_authenticate_header(self, request: Request) -> str:
+        return CHALLENGE
 
     def address(self, path: str) -> str:
         return (settings.STOLPE_URL or self.request.build_absolute_uri("/").rstrip("/")) + f"/ogc{path}"
