@@ -7,6 +7,29 @@ from inspections.base.models import Job
 from inspections.exchange.outcome import Outcome
 
 
+class Export(models.Model):
+    """A long export, which a job writes for the one who asked."""
+
+    kind = models.CharField(max_length=20)
+    options = models.JSONField(default=dict)  # an ``exports.exporting.Options``
+    language = models.CharField(max_length=5)
+    job = models.OneToOneField(Job, models.CASCADE, related_name="+")
+    file = models.FileField(blank=True)
+    rows = models.PositiveIntegerField(null=True)
+    departments = models.JSONField(default=list)  # the keys of those that its user saw when it was written
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.kind}-{timezone.localdate(self.created_at)}.{self.options['format']}"
+
+    def get_absolute_url(self) -> str:
+        return f"/exchange/exports/{self.pk}"
+
+
 class Import(models.Model):
     """An uploaded file on its way in."""
 

@@ -1,109 +1,44 @@
-"""What the NIS calls: the bulk API, single lines and poles, and the change feed."""
+"""The change feed's route."""
 
 from typing import Any
 
-from django.http import Http404
-from django.utils.translation import gettext as _
-from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from inspections.accounts.access import ADMIN, GIS_READ, GIS_WRITE, READERS, user_of
+from inspections.accounts.access import ADMIN, GIS_READ
 from inspections.base.api import validated
-from inspections.base.errors import Refusal
-from inspections.exchange.permissions import IMPORTERS
-from inspections.gis import feed, serializers, single
-from inspections.gis.loading import Loader, clean_id, id_of
-from inspections.intake.results import Result
-
-_WRITERS = (*IMPORTERS, GIS_WRITE)
-_IF_MATCH, _IF_NONE_MATCH = (
-    OpenApiParameter(name, str, OpenApiParameter.HEADER) for name in ("If-Match", "If-None-Match")
-)
-_ETAG = OpenApiParameter("ETag", str, OpenApiParameter.HEADER, response=True)
+from inspections.gis import feed
 
 
-def _answer(item: Any, result: Result) -> dict[str, Any]:
-    """An unknown field's name is quoted, and a lone surrogate in it cannot be sent as UTF-8."""
-    texts = {name: text.encode(errors="replace").decode()[:500] for name, text in result._asdict().items()}
-    return {"nis_id": id_of(item)} | texts
-
-
-class _Bulk(APIView):
-    allow = {"POST": _WRITERS}
-    kind: str
-    body: Any
-
-    def post(self, request: Request) -> Response:
-        """Create or update by NIS ID. It is safe to repeat, and answers with a result for each item."""
-        options = validated(self.body, request.data)
-        items = options.pop("items")
-        results = Loader(user_of(request), self.kind, **options).load(items)
-        return Response({"results": list(map(_answer, items, results))})
-
-
-@extend_schema(request=serializers.BulkLinesSerializer, responses=serializers.UpsertResultsSerializer)
-class Lines(_Bulk):
-    kind, body = "lines", serializers.BulkLinesSerializer
-
-
-@extend_schema(request=serializers.BulkPolesSerializer, responses=serializers.UpsertResultsSerializer)
-class Poles(_Bulk):
-    kind, body = "poles", serializers.BulkPolesSerializer
-
-
-class _Single(APIView):
-    allow = {"GET": READERS, "PATCH": _WRITERS}
-    kind: str
-
-    def get(self, request: Request, nis_id: str) -> Response:
-        """Read by NIS ID, in the shape that is written."""
-        item = single.read(user_of(request), self.kind, nis_id)
-        if item is None:
-            raise Http404
-        known = single.matches(request.headers.get("If-None-Match", ""), item)
-        return Response(None if known else item, 304 if known else 200, headers={"ETag": single.etag(item)})
-
-    def patch(self, request: Request, nis_id: str) -> Response:
-        """Create or update by NIS ID. With `If-Match`, 412 if it has changed since it was read."""
-        if not isinstance(request.data, dict):
-            raise Refusal("invalid", _("An item must be a JSON object."))
-        item = {"nis_id": nis_id} | dict(request.data.items())
-        if id_of(item) != clean_id(nis_id):
-            raise Refusal("invalid", _("The ID in the body is not the one in the address."), field="nis_id")
-        crs = validated(serializers.CrsSerializer, request.query_params)["crs"]
-        conditions = request.headers.get("If-Match"), request.headers.get("If-None-Match")
-        result, etag = single.write(user_of(request), self.kind, item, crs, *conditions)
-        status = 201 if result.status == "created" else 200
-        return Response(_answer(item, result), status, headers={"ETag": etag})
-
-
-def _described(shape: dict[str, Any]) -> Any:
-    return extend_schema_view(
-        get=extend_schema(parameters=[_IF_NONE_MATCH, _ETAG], responses={200: shape, 304: None}),
-        patch=extend_schema(
-            parameters=[serializers.CrsSerializer, _IF_MATCH, _IF_NONE_MATCH, _ETAG],
-            request={"application/json": shape},
-            responses=dict.fromkeys((200, 201), serializers.UpsertResultSerializer),
-        ),
+class FeedQuerySerializer(serializers.Serializer[Any]):
+    cursor = serializers.CharField(
+        default="", allow_blank=True, max_length=200, help_text="Empty for the beginning, or `now`."
     )
+    limit = serializers.IntegerField(default=200, min_value=1, max_value=1000)
 
 
-@_described(serializers.LINE)
-class OneLine(_Single):
-    kind = "lines"
+class FeedChangeSerializer(serializers.Serializer[Any]):
+    id = serializers.CharField()
+    type = serializers.CharField(help_text="Pass over a type that you do not know.")
+    at = serializers.DateTimeField()
+    line = serializers.CharField(allow_null=True, help_text="Its NIS ID.")
+    data = serializers.DictField()  # type: ignore[assignment]
 
 
-@_described(serializers.POLE)
-class OnePole(_Single):
-    kind = "poles"
+class FeedSerializer(serializers.Serializer[Any]):
+    changes = FeedChangeSerializer(many=True)
+    cursor = serializers.CharField()
+    more = serializers.BooleanField()
+    reset = serializers.BooleanField(help_text="Stolpe was restored from a backup, and the feed starts over.")
 
 
 class Changes(APIView):
     allow = {"GET": (ADMIN, GIS_READ)}  # the feed covers every department
 
-    @extend_schema(parameters=[serializers.FeedQuerySerializer], responses=serializers.FeedSerializer)
+    @extend_schema(parameters=[FeedQuerySerializer], responses=FeedSerializer)
     def get(self, request: Request) -> Response:
         """What has changed since the cursor, in the order in which it was committed."""
-        return Response(feed.read(**validated(serializers.FeedQuerySerializer, request.query_params)))
+        return Response(feed.read(**validated(FeedQuerySerializer, request.query_params)))

@@ -1,8 +1,9 @@
 from django.utils import translation
 
 from inspections.base import jobs
-from inspections.gis import delivering, pulling, sources, webhooks
 from inspections.gis.models import Pull
+from inspections.gis.pull import pulling, sources
+from inspections.gis.webhooks import delivering, outbox
 
 
 @jobs.job("gis.pull", queue="bulk")
@@ -19,4 +20,4 @@ def deliver(run: jobs.Run) -> None:
 
 jobs.recurring("gis.pulls", seconds=15)(sources.start_due)
 jobs.recurring("gis.webhooks", seconds=3)(delivering.start_due)
-jobs.recurring("gis.expire", seconds=3600)(webhooks.expire)
+jobs.recurring("gis.expire", seconds=3600)(outbox.expire)

@@ -23,16 +23,17 @@ from tests.upgrade import released
 FORMAT_2, PASSPHRASE = ROOT / "tests" / "data" / "backup-format-2.tar", "blåbær på stolpen"
 _CONNECT = """
 Source.objects.create(name="NIS", url="http://127.0.0.1:9", poles_collection="poles")
-from inspections.gis import sources, webhooks
+from inspections.gis.pull import sources
+from inspections.gis.webhooks import outbox
 sources.start(None, Source.objects.get())
-webhooks.save(None, hook := Webhook(name="NIS", url="http://127.0.0.1:9", types=["report.signed"]))
-webhooks.ping(None, hook)
+outbox.save(None, hook := Webhook(name="NIS", url="http://127.0.0.1:9", types=["report.signed"]))
+outbox.ping(None, hook)
 """
 _SIGN = """
 import hashlib, json
 from django.conf import settings
 from inspections.assessments import workflows as assessing
-from inspections.gis import delivering
+from inspections.gis.webhooks import delivering
 from inspections.reports import keys, workflows
 from tests.fixtures.base import run_jobs
 facts = {"mail": settings.EMAIL_HOST, "keys": SigningKey.objects.exclude(locked_key="").count()}

@@ -2,7 +2,7 @@
 
 import time
 
-from inspections.gis import sources
+from inspections.gis.pull import sources
 from tests.fixtures.base import run_jobs
 from tests.fixtures.gis import feature
 

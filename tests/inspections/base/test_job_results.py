@@ -11,7 +11,7 @@ from inspections.assessments import workflows as assessing
 from inspections.base.models import Job
 from inspections.exchange import uploads
 from inspections.faults import analysis
-from inspections.gis import sources
+from inspections.gis.pull import sources
 from inspections.planning import plans
 from inspections.reports import workflows as reporting
 from tests.fixtures.accounts import api_as

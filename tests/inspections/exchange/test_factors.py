@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from inspections.exchange import exporting, uploads
 from inspections.exchange.forms import MappingForm
-from inspections.gis import sources
+from inspections.gis.pull import sources
 from inspections.register.models import Line, Pole
 from inspections.tables.problems import TableError
 from tests.fixtures.base import run_jobs

@@ -16,8 +16,9 @@ from django.utils.translation import gettext as _
 
 from inspections.base import jobs
 from inspections.base.errors import Refusal
-from inspections.gis import calling, sealing, webhooks
+from inspections.gis import calling, sealing
 from inspections.gis.models import Delivery, Webhook
+from inspections.gis.webhooks import outbox
 
 SECONDS = 10.0
 PAUSES = [timedelta(minutes=m) for m in (1, 5, 15, 60, 180, 360, 720, 1440, 1440)]
@@ -32,7 +33,7 @@ def due() -> QuerySet[Delivery]:
 
 
 def start_due() -> None:
-    webhooks.fill()
+    outbox.fill()
     if due().exists():
         jobs.enqueue_once("gis.deliver")
 

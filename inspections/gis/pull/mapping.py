@@ -6,8 +6,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from inspections.base.errors import Refusal
-from inspections.gis.fetching import Page
 from inspections.gis.loading import Item
+from inspections.gis.pull.fetching import Page
 from inspections.intake import lines, poles
 from inspections.register import factors
 from inspections.tables import cells, geojson

@@ -6,8 +6,9 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from inspections.base.models import AuditRecord, Job
-from inspections.gis import delivering, fetching, retiring, sources
 from inspections.gis.models import Source
+from inspections.gis.pull import fetching, retiring, sources
+from inspections.gis.webhooks import delivering
 from inspections.intake.poles import upsert_poles
 from inspections.register.models import Line, Pole
 from tests.fixtures.accounts import api_as

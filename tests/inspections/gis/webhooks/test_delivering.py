@@ -8,8 +8,8 @@ from django.utils import timezone
 from inspections.base import events
 from inspections.base.models import AuditRecord
 from inspections.fieldwork import surveys
-from inspections.gis import delivering, webhooks
 from inspections.gis.models import Delivery, Webhook
+from inspections.gis.webhooks import delivering, outbox
 from inspections.work import completing
 from tests.fixtures.accounts import api_as
 from tests.fixtures.base import run_jobs
@@ -127,7 +127,7 @@ def test_an_attempt_cut_off_by_a_crash_is_made_again(webhook, receiver, monkeypa
 
 def test_an_inactive_webhook_gets_nothing_even_later(webhook, receiver):
     for webhook.enabled in (False, True):
-        webhooks.save(None, webhook)
+        outbox.save(None, webhook)
         happen()
     tick()
     assert len(receiver.requests) == 1

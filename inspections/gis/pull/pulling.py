@@ -9,10 +9,10 @@ from django.utils.translation import gettext as _
 
 from inspections.base import jobs
 from inspections.base.errors import Refusal
-from inspections.gis import fetching, retiring, sources
 from inspections.gis.loading import Loader, id_of
-from inspections.gis.mapping import Mapper
 from inspections.gis.models import Pull
+from inspections.gis.pull import fetching, retiring, sources
+from inspections.gis.pull.mapping import Mapper
 from inspections.tables.problems import quoted
 
 MAX_PROBLEMS = 100

@@ -6,8 +6,8 @@ from django.utils.translation import gettext_lazy as _
 
 from inspections.base.editing import version_field
 from inspections.base.forms import WholeNumberField
-from inspections.gis.mapping import listed
-from inspections.gis.models import Source, Webhook
+from inspections.gis.models import Source
+from inspections.gis.pull.mapping import listed
 from inspections.tables.problems import quoted
 
 
@@ -58,14 +58,3 @@ class SourceForm(forms.ModelForm[Source]):
             "poles_collection", "pole_fields", "interval_minutes", "enabled",
         ]  # fmt: skip
         help_texts = {"url": _("Of the OGC API - Features service, up to but without /collections.")}
-
-
-class WebhookForm(forms.ModelForm[Webhook]):
-    types = forms.MultipleChoiceField(
-        label=_("Send when"), choices=Webhook.Type.choices, widget=forms.CheckboxSelectMultiple
-    )
-    version = version_field()
-
-    class Meta:
-        model = Webhook
-        fields = ["name", "url", "types", "enabled"]

@@ -13,8 +13,9 @@ from inspections.accounts.models import User
 from inspections.base import audit, jobs
 from inspections.base.errors import Refusal
 from inspections.base.models import Job
-from inspections.gis import calling, mapping, sealing
+from inspections.gis import calling, sealing
 from inspections.gis.models import Origin, Pull, Source
+from inspections.gis.pull import mapping
 
 KEPT_PULLS = 200
 

@@ -13,8 +13,8 @@ from inspections.accounts.models import User
 from inspections.base import audit
 from inspections.base.database import Pace
 from inspections.base.errors import Refusal
-from inspections.gis import sources
 from inspections.gis.models import Origin, Pull, Source
+from inspections.gis.pull import sources
 from inspections.intake.poles import upsert_poles
 from inspections.register.locking import lock_register
 from inspections.register.models import Pole

@@ -1,4 +1,4 @@
-"""The shapes of the bulk API and the feed. Items are only described here: the upsert judges each."""
+"""The shapes of the bulk API. Items are only described here: the upsert judges each."""
 
 from typing import Any
 
@@ -91,25 +91,3 @@ class UpsertResultSerializer(serializers.Serializer[Any]):
 
 class UpsertResultsSerializer(serializers.Serializer[Any]):
     results = UpsertResultSerializer(many=True)
-
-
-class FeedQuerySerializer(serializers.Serializer[Any]):
-    cursor = serializers.CharField(
-        default="", allow_blank=True, max_length=200, help_text="Empty for the beginning, or `now`."
-    )
-    limit = serializers.IntegerField(default=200, min_value=1, max_value=1000)
-
-
-class FeedChangeSerializer(serializers.Serializer[Any]):
-    id = serializers.CharField()
-    type = serializers.CharField(help_text="Pass over a type that you do not know.")
-    at = serializers.DateTimeField()
-    line = serializers.CharField(allow_null=True, help_text="Its NIS ID.")
-    data = serializers.DictField()  # type: ignore[assignment]
-
-
-class FeedSerializer(serializers.Serializer[Any]):
-    changes = FeedChangeSerializer(many=True)
-    cursor = serializers.CharField()
-    more = serializers.BooleanField()
-    reset = serializers.BooleanField(help_text="Stolpe was restored from a backup, and the feed starts over.")

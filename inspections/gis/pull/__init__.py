@@ -1,0 +1,1 @@
+"""Pulling lines and poles from the NIS on a schedule."""
