@@ -10,13 +10,15 @@ from inspections.register.models import Pole
 
 
 class Source(models.Model):
-    """An OGC API - Features service that lines and poles are pulled from."""
+    """An OGC API - Features service or an ArcGIS feature service, that lines and poles are pulled from."""
 
     class Authentication(models.TextChoices):
         NONE = "none", _("None")
         BEARER = "bearer", _("Bearer token")
         BASIC = "basic", _("Username and password")
         API_KEY = "api_key", _("Key in the X-API-Key header")
+        ARCGIS = "arcgis", _("ArcGIS login, which gives tokens")
+        OAUTH = "oauth", _("OAuth 2.0 client, which gives tokens")
 
     name = models.CharField(_("name"), max_length=200)
     url = models.CharField(_("address"), max_length=1000)
@@ -24,6 +26,8 @@ class Source(models.Model):
         _("authentication"), max_length=10, choices=Authentication, default=Authentication.NONE
     )
     sealed_credential = models.TextField(blank=True)
+    token_url = models.CharField(_("address for tokens"), max_length=1000, blank=True)
+    direct = models.BooleanField(_("bypass the company's HTTP proxy"), default=False)
     lines_collection = models.CharField(_("collection of lines"), max_length=200, blank=True)
     poles_collection = models.CharField(_("collection of poles"), max_length=200, blank=True)
     # The source's property for each of Stolpe's fields, where the names differ.
@@ -33,6 +37,8 @@ class Source(models.Model):
         _("minutes between pulls"), default=1440, validators=[MinValueValidator(5), MaxValueValidator(44640)]
     )
     enabled = models.BooleanField(_("pull on schedule"), default=True)
+    allow_doubtful = models.BooleanField(_("allow twins and far moves"), default=False)
+    resting_until = models.DateTimeField(default=timezone.now)  # as the source asked, with Retry-After
     language = models.CharField(max_length=5, default="en")  # of its pulls' messages
     version = models.PositiveIntegerField(default=1)
 
@@ -47,6 +53,10 @@ class Source(models.Model):
     def get_absolute_url(self) -> str:
         return f"/settings/gis/sources/{self.pk}"
 
+    @property
+    def is_arcgis(self) -> bool:
+        return self.url.rstrip("/").lower().endswith(("/featureserver", "/mapserver"))
+
 
 class Pull(models.Model):
     """One run. Its job says whether it is waiting, running, done or failed."""
@@ -56,6 +66,7 @@ class Pull(models.Model):
     counts = models.JSONField(default=dict)  # by "lines" and "poles", then by status
     problems = models.JSONField(default=list)  # the first refused items
     notes = models.JSONField(default=list)
+    changes = models.JSONField(default=list)  # poles moved, years changed and the like
 
     class Meta:
         ordering = ["-id"]
@@ -86,13 +97,16 @@ class Webhook(models.Model):
     url = models.CharField(_("address"), max_length=1000)
     types = models.JSONField(default=list)
     enabled = models.BooleanField(_("active"), default=True)
+    direct = models.BooleanField(_("bypass the company's HTTP proxy"), default=False)
     sealed_secret = models.TextField()
-    # A receiver that gave no answer is left alone until then, however much waits for it.
+    sealed_old_secrets = models.JSONField(default=list)
+    old_secrets_until = models.DateTimeField(null=True)
+    # A receiver that gave no answer or asked for a rest is left alone until then, however much waits.
     resting_until = models.DateTimeField(default=timezone.now)
     language = models.CharField(max_length=5, default="en")  # of its deliveries' errors
     version = models.PositiveIntegerField(default=1)
 
-    audit_hidden = ("sealed_secret",)
+    audit_hidden = ("sealed_secret", "sealed_old_secrets")
 
     class Meta:
         ordering = ["name", "id"]

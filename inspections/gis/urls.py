@@ -21,6 +21,8 @@ pages = [
     path("settings/gis/webhooks/<int:pk>/edit", webhook_views.edit_webhook, name="webhook_edit"),
     path("settings/gis/webhooks/<int:pk>/ping", webhook_views.ping, name="webhook_ping"),
     path("settings/gis/webhooks/<int:pk>/resend", webhook_views.resend, name="webhook_resend"),
+    path("settings/gis/webhooks/<int:pk>/secret", webhook_views.new_secret, name="webhook_secret"),
+    path("settings/gis/webhooks/<int:pk>/secret/drop", webhook_views.drop_old_secrets, name="webhook_drop"),
     path("settings/gis/webhooks/<int:pk>/delete", webhook_views.delete_webhook, name="webhook_delete"),
 ]
 api = [
@@ -36,5 +38,6 @@ api = [
     path("gis/webhooks", webhook_api.WebhookList.as_view(), name="webhooks"),
     path("gis/webhooks/<int:pk>", webhook_api.WebhookDetail.as_view(), name="webhook"),
     path("gis/webhooks/<int:pk>/deliveries", webhook_api.DeliveryList.as_view(), name="deliveries"),
+    path("gis/webhooks/<int:pk>/secret", webhook_api.Secret.as_view(), name="webhook_secret"),
     path("gis/webhooks/<int:pk>/resend", webhook_api.Resend.as_view(), name="webhook_resend"),
 ]

@@ -14,7 +14,7 @@ from inspections.accounts.access import user_of
 from inspections.base.api import PatchView, VersionField, validated
 from inspections.gis.editing import ALLOW, WITH_DELETE, changed
 from inspections.gis.models import Delivery, Webhook
-from inspections.gis.webhooks import outbox
+from inspections.gis.webhooks import outbox, signing
 
 
 class WebhookSerializer(serializers.ModelSerializer[Webhook]):
@@ -23,7 +23,8 @@ class WebhookSerializer(serializers.ModelSerializer[Webhook]):
 
     class Meta:
         model = Webhook
-        fields = ["id", "name", "url", "types", "enabled", "version"]
+        fields = ["id", "name", "url", "types", "enabled", "direct", "old_secrets_until", "version"]
+        read_only_fields = ["old_secrets_until"]
 
     def update(self, webhook: Webhook, values: dict[str, Any]) -> Webhook:
         outbox.save(user_of(self.context["request"]), webhook, changed(webhook, values))
@@ -85,4 +86,20 @@ class Resend(APIView):
     def post(self, request: Request, pk: int) -> Response:
         """Send again every delivery that has failed, or that waits for another try."""
         outbox.resend(user_of(request), get_object_or_404(Webhook, pk=pk))
+        return Response(status=204)
+
+
+class Secret(APIView):
+    allow = ALLOW
+
+    @extend_schema(request=None, responses=NewWebhookSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """Make a new secret. The old one signs too, until `old_secrets_until`."""
+        secret = signing.rotate(user_of(request), webhook := get_object_or_404(Webhook, pk=pk))
+        return Response({**WebhookSerializer(webhook).data, "secret": secret})
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, pk: int) -> Response:
+        """Stop signing with the old secrets."""
+        signing.drop_old(user_of(request), get_object_or_404(Webhook, pk=pk))
         return Response(status=204)

@@ -1,29 +1,38 @@
-"""Sending what is in the outbox, signed in the way of Standard Webhooks.
+"""Sending what is in the outbox.
 
 One job serves every receiver, each from a thread of its own, so one that stalls keeps no other waiting.
 Only the job's own thread uses the database.
 """
 
-import base64
-import hmac
-import time
+import random
 from concurrent import futures
 from datetime import timedelta
+from http import HTTPStatus
+from typing import NamedTuple
 
+from django.db import transaction
 from django.db.models import F, Min, QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from inspections.base import jobs
+from inspections.base import audit, jobs
 from inspections.base.errors import Refusal
-from inspections.gis import calling, sealing
+from inspections.gis import calling
 from inspections.gis.models import Delivery, Webhook
-from inspections.gis.webhooks import outbox
+from inspections.gis.webhooks import outbox, signing
 
-SECONDS = 10.0
+SECONDS = 15.0
 PAUSES = [timedelta(minutes=m) for m in (1, 5, 15, 60, 180, 360, 720, 1440, 1440)]
+JITTER = 0.2  # a pause is up to this much longer, so that what failed together does not come back together
 REST = timedelta(minutes=1)
+_OVERLOADED = (429, 502, 504)
 _CLAIM = timedelta(minutes=2)  # after which an attempt whose worker died is made again
+
+
+class _Attempt(NamedTuple):
+    error: str = ""
+    rest: timedelta = timedelta()  # for which the receiver gets nothing at all
+    gone: bool = False
 
 
 def due() -> QuerySet[Delivery]:
@@ -39,7 +48,7 @@ def start_due() -> None:
 
 
 def deliver() -> None:
-    flying: dict[futures.Future[tuple[bool, str]], Delivery] = {}
+    flying: dict[futures.Future[_Attempt], Delivery] = {}
     with futures.ThreadPoolExecutor(64) as threads:
         while True:
             idle = due().exclude(webhook__in=[delivery.webhook_id for delivery in flying.values()])
@@ -53,36 +62,42 @@ def deliver() -> None:
             if not flying:
                 return
             for ended in futures.wait(flying, 0.5, futures.FIRST_COMPLETED).done:
-                _note(flying.pop(ended), *ended.result())
+                _note(flying.pop(ended), ended.result())
 
 
-def _send(delivery: Delivery) -> tuple[bool, str]:
-    """Whether the receiver answered, and what went wrong."""
+def _send(delivery: Delivery) -> _Attempt:
+    webhook, body = delivery.webhook, delivery.body.encode()
     try:
-        key = base64.b64decode(sealing.unseal(delivery.webhook.sealed_secret).removeprefix("whsec_"))
-        sent_at = str(int(time.time()))
-        digest = hmac.digest(key, f"{delivery.message_id}.{sent_at}.{delivery.body}".encode(), "sha256")
-        headers = {
-            "Content-Type": "application/json",
-            "webhook-id": str(delivery.message_id),
-            "webhook-timestamp": sent_at,
-            "webhook-signature": f"v1,{base64.b64encode(digest).decode()}",
-        }
-        status = calling.call(delivery.webhook.url, headers, SECONDS, 0, delivery.body.encode()).status
+        headers = {"Content-Type": "application/json", **signing.headers(delivery)}
+        answer = calling.call(webhook.url, headers, SECONDS, 0, body, webhook.direct)
     except (calling.NoAnswer, Refusal) as error:
-        return False, str(error)
+        return _Attempt(str(error), REST)
+    status = answer.status
+    if 200 <= status < 300:
+        return _Attempt()
+    if status == HTTPStatus.GONE:
+        return _Attempt(_("The receiver wants no more (HTTP 410), so the webhook was turned off."), gone=True)
+    error = _("The receiver answered with HTTP %d.") % status
     if 300 <= status < 400:
-        return True, _("The receiver redirects (HTTP %d), and redirects are not followed.") % status
-    return True, "" if 200 <= status < 300 else _("The receiver answered with HTTP %d.") % status
+        error = _("The receiver redirects (HTTP %d), and redirects are not followed.") % status
+    asked = timedelta(seconds=min(answer.retry_after, PAUSES[-1].total_seconds()))
+    return _Attempt(error, asked or (REST if status in _OVERLOADED else timedelta()))
 
 
-def _note(delivery: Delivery, answered: bool, error: str) -> None:
+@transaction.atomic
+def _note(delivery: Delivery, attempt: _Attempt) -> None:
     now, state, pause = timezone.now(), Delivery.State.DELIVERED, timedelta()
-    if error and delivery.attempts < len(PAUSES):
-        state, pause = Delivery.State.WAITING, PAUSES[delivery.attempts]
-    elif error:
+    if attempt.error and not attempt.gone and delivery.attempts < len(PAUSES):
+        state = Delivery.State.WAITING
+        pause = max(PAUSES[delivery.attempts], attempt.rest) * random.uniform(1, 1 + JITTER)
+    elif attempt.error:
         state = Delivery.State.FAILED
+    # What an old address answered says nothing of a new one.
+    receiver = Webhook.objects.filter(pk=delivery.webhook_id, url=delivery.webhook.url)
+    if attempt.rest:
+        receiver.update(resting_until=now + attempt.rest)
+    if attempt.gone and (webhook := receiver.select_for_update().first()):
+        webhook.enabled = False
+        audit.save(None, webhook, "turned off by receiver")
     undelivered = Delivery.objects.filter(pk=delivery.pk).exclude(state=Delivery.State.DELIVERED)
-    undelivered.update(state=state, error=error, attempts=F("attempts") + 1, due_at=now + pause)
-    if not answered:
-        Webhook.objects.filter(pk=delivery.webhook_id).update(resting_until=now + REST)
+    undelivered.update(state=state, error=attempt.error, attempts=F("attempts") + 1, due_at=now + pause)

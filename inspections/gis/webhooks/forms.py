@@ -13,4 +13,4 @@ class WebhookForm(forms.ModelForm[Webhook]):
 
     class Meta:
         model = Webhook
-        fields = ["name", "url", "types", "enabled"]
+        fields = ["name", "url", "types", "enabled", "direct"]

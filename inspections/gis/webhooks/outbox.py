@@ -1,10 +1,9 @@
 """Setting up webhooks, and filling their outbox. ``delivering`` empties it."""
 
-import base64
 import json
-import secrets
 import uuid
 from datetime import timedelta
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -17,6 +16,7 @@ from inspections.base.errors import Refusal
 from inspections.base.models import Event
 from inspections.gis import calling, feed, sealing
 from inspections.gis.models import Delivery, Webhook
+from inspections.gis.webhooks import signing
 
 KEPT = timedelta(days=90)
 
@@ -28,10 +28,12 @@ def save(by: User | None, webhook: Webhook, version: int | None = None) -> str:
     if not webhook.types:
         raise Refusal("required", _("Choose at least one kind of event."), field="types")
     fill()  # what has already happened goes by the old settings, so no history is replayed
-    secret = "" if webhook.pk else f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
+    secret = "" if webhook.pk else signing.new_secret()
     if secret:
         webhook.sealed_secret = sealing.seal(secret)
     webhook.language = get_language()[:2]
+    if not Webhook.objects.filter(pk=webhook.pk, url=webhook.url).exists():
+        webhook.resting_until = timezone.now()
     audit.save(by, webhook, version=version)
     return secret
 
@@ -50,7 +52,7 @@ def fill() -> None:
 def ping(by: User | None, webhook: Webhook) -> Delivery:
     _wake(webhook)
     at = timezone.localtime().isoformat(timespec="seconds")
-    body = json.dumps({"id": str(uuid.uuid4()), "type": "ping", "at": at, "line": None, "data": {}})
+    body = _body({"id": str(uuid.uuid4()), "type": "ping", "at": at, "line": None, "data": {}})
     audit.record(by, "tested", webhook)
     return webhook.deliveries.create(type="ping", body=body)
 
@@ -66,6 +68,7 @@ def resend(by: User | None, webhook: Webhook) -> int:
 
 
 def expire() -> None:
+    signing.expire()
     Delivery.objects.filter(state=Delivery.State.DELIVERED, due_at__lt=timezone.now() - KEPT).delete()
 
 
@@ -74,10 +77,15 @@ def _wake(webhook: Webhook) -> None:
         raise Refusal("inactive", _("The webhook is not active."), status=409)
 
 
+def _body(change: dict[str, Any]) -> str:
+    """Standard Webhooks has its own name for the time of the event."""
+    return json.dumps(change | {"timestamp": change["at"]})
+
+
 def _queue(found: list[Event]) -> None:
     if active := list(Webhook.objects.filter(enabled=True).select_for_update(no_key=True).order_by("pk")):
         Delivery.objects.bulk_create(
-            Delivery(webhook=webhook, position=event.position, type=event.kind, body=json.dumps(change))
+            Delivery(webhook=webhook, position=event.position, type=event.kind, body=_body(change))
             for event, change in zip(found, feed.describe(found), strict=True)
             for webhook in active
             if event.kind in webhook.types

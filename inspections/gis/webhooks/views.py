@@ -12,7 +12,7 @@ from inspections.accounts.access import ADMIN, page, user_of
 from inspections.base.editing import showing_conflicts
 from inspections.gis.editing import edit_page, telling
 from inspections.gis.models import Webhook
-from inspections.gis.webhooks import outbox
+from inspections.gis.webhooks import outbox, signing
 from inspections.gis.webhooks.forms import WebhookForm
 
 
@@ -68,3 +68,19 @@ def delete_webhook(request: HttpRequest, pk: int) -> HttpResponse:
     outbox.delete(user_of(request), get_object_or_404(Webhook, pk=pk))
     messages.success(request, _("The webhook is deleted."))
     return redirect("gis")
+
+
+@page(ADMIN)
+@require_POST
+@never_cache
+def new_secret(request: HttpRequest, pk: int) -> HttpResponse:
+    secret = signing.rotate(user_of(request), shown := get_object_or_404(Webhook, pk=pk))
+    return render(request, "gis/secret.html", {"webhook": shown, "secret": secret})
+
+
+@page(ADMIN)
+@require_POST
+def drop_old_secrets(request: HttpRequest, pk: int) -> HttpResponse:
+    signing.drop_old(user_of(request), shown := get_object_or_404(Webhook, pk=pk))
+    messages.success(request, _("Only the new secret signs now."))
+    return redirect(shown)

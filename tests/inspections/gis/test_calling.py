@@ -43,3 +43,40 @@ def test_a_trickle_is_cut_off_under_tls_too(secure, monkeypatch):
     secure.script = ["trickle"]
     with pytest.raises(calling.NoAnswer, match="No whole answer"):
         calling.call(secure.url, {}, 0.5, 10**6)
+
+
+def test_tls_goes_through_a_tunnel_and_is_still_checked(secure, proxy, monkeypatch):
+    with pytest.raises(calling.NoAnswer, match="not trusted"):
+        calling.call(secure.url, {}, 30, 10)
+    monkeypatch.setenv("SSL_CERT_FILE", str(secure.pem))
+    assert calling.call(secure.url, {}, 30, 10).status == 204
+    assert proxy.targets == [secure.url.removeprefix("https://")] * 2
+    assert "Proxy-Authorization" not in secure.requests[0].headers
+
+
+@pytest.mark.parametrize("exempt", ["127.0.0.1", "nis.example,127.0.0.0/8"])
+def test_no_proxy_is_honoured(receiver, proxy, monkeypatch, exempt):
+    monkeypatch.setenv("NO_PROXY", exempt)
+    assert calling.call(receiver.url, {}, 30, 10).status == 204 and not proxy.targets
+
+
+@pytest.mark.parametrize("scheme", ["http", "https"])
+@pytest.mark.parametrize(
+    ("written", "cause"),
+    [
+        ("a:hidden@", "HTTP 407. Check the proxy's username"),
+        ("socks5://a:hidden@", "_PROXY must be an address"),
+    ],
+)
+def test_a_wrong_proxy_is_named_as_the_cause(receiver, proxy, monkeypatch, scheme, written, cause):
+    monkeypatch.setenv(f"{scheme.upper()}_PROXY", proxy.url.replace("http://", written))
+    with pytest.raises(calling.NoAnswer, match=cause) as raised:
+        calling.call(receiver.url.replace("http", scheme), {}, 30, 10)
+    assert "hidden" not in str(raised.value) and not receiver.requests
+
+
+def test_a_proxy_that_trickles_is_cut_off(secure, proxy, receiver, monkeypatch):
+    monkeypatch.setenv("HTTPS_PROXY", receiver.url)
+    receiver.script = ["trickle headers"]
+    with pytest.raises(calling.NoAnswer, match="No whole answer"):
+        calling.call(secure.url, {}, 0.5, 10)
