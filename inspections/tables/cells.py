@@ -11,6 +11,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from inspections.tables.problems import quoted
@@ -24,9 +25,16 @@ _TWO_WAYS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _GARBLED = re.compile("Ã[¥¸¦…˜†©¶¤¼¡]|\ufffd")
 _ROUNDED_ID = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
-_TIME = (
-    r"(?:[T,\s]+(?:kl\.?\s*)?(\d\d?)[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?\s*(Z|UTC|[-+]\d\d(?::?\d\d)?)?)?"
+_CLOCK = r"(\d\d?)[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?(?:\s?([AaPp])\.?[Mm]\.?)?"
+_TIME = rf"(?:[T,\s]+(?:kl\.?\s*)?{_CLOCK}\s*(Z|UTC|[-+]\d\d(?::?\d\d)?)?)?"
+_SLASHED = re.compile(r"(\d\d?)/\s?(\d\d?)/\s?(\d{4})(.*)", re.DOTALL)
+_MILLISECONDS = re.compile(r"/Date\((-?\d{1,13})\)/|(-?\d{11,13}|-\d{2,5}0{5})(?:[.,]0+)?")
+_STAMP = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([01]\d|2[0-3])[0-5]\d")
+# What databases and spreadsheets hold in place of a year that nobody knows.
+_NO_YEAR = re.compile(
+    r"(0|-1|1899|1900|9999)([.,]0+)?|ukjent|unknown|(\d\d?[-/.]\d\d?[-/.])?(000[01]|1753|9999)([-/. ].*)?"
 )
+_DECIMAL = re.compile(r"-?[0-9]{1,12}[.,][0-9]+")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)" + _TIME)
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])\s?(\d\d?)\2\s?(\d{4})" + _TIME)
 _MONTH_NAMED = re.compile(r"(\d\d?)[-.\s]+([^\W\d]{3})[^\W\d]*[-.,\s]+(\d{4})" + _TIME)
@@ -46,6 +54,25 @@ class TwoWays(ValueError):
         super().__init__(
             message % {"value": quoted(cell), "large": cell.replace(mark, ""), "small": f"{cell}0"}
         )
+
+
+class DayOrMonth(ValueError):
+    """03/02/2024. The reader settles it where the file's other dates, or a recipe, show the order."""
+
+    def __init__(self, cell: str) -> None:
+        super().__init__(_("%s may have the day or the month first. Write it as 2015-04-17.") % quoted(cell))
+        self.cell = cell
+
+    def settled(self, order: str) -> str:
+        return _SLASHED.sub(r"\3-\2-\1\4" if order == "day-first" else r"\3-\1-\2\4", self.cell)
+
+
+def date_order(cell: Any) -> str:
+    """The order that a date with slashes must have, if only one is possible."""
+    if isinstance(cell, str) and (match := _SLASHED.fullmatch(cell)):
+        first, second = int(match[1]), int(match[2])
+        return "day-first" if first > 12 >= second else "month-first" if second > 12 >= first else ""
+    return ""
 
 
 @functools.lru_cache(maxsize=4096)
@@ -110,6 +137,8 @@ def number(cell: Any) -> float:
 
 def coordinate(cell: Any) -> float:
     """A number in which 58.195 can only be a decimal."""
+    if isinstance(cell, str) and _DECIMAL.fullmatch(cell):
+        return float(cell.replace(",", "."))
     try:
         return number(cell.removesuffix("°") if isinstance(cell, str) else cell)
     except TwoWays as two_ways:
@@ -136,18 +165,30 @@ def between(parse: Parser[T], low: float, high: float = 1e15) -> Parser[T]:
 
 def year(cell: Any) -> int:
     """A year, or the year of a date."""
-    if isinstance(cell, dt.date) or (isinstance(cell, str) and len(cell) > 7 and not _PLAIN.fullmatch(cell)):
-        cell = date(cell).year
+    if type(cell) is int and 1880 <= cell <= 2100:
+        return cell
+    written = isinstance(cell, str) and len(cell) > 7 and not _PLAIN.fullmatch(cell)
+    if isinstance(cell, dt.date) or written or _MILLISECONDS.fullmatch(str(cell)):
+        try:
+            cell = date(cell).year
+        except DayOrMonth as doubt:
+            cell = date(doubt.settled("day-first")).year
     return between(whole, 1880, 2100)(cell)
 
 
 def year_if_known(cell: Any) -> int | None:
-    """Registers write a year that nobody knows as 0 or as a word."""
-    return None if text(cell).lower() in ("0", "0.0", "ukjent", "unknown") else year(cell)
+    """Registers write a year that nobody knows as 0, as a word, or as the day their calendar starts on."""
+    if isinstance(cell, dt.time) or _NO_YEAR.fullmatch(text(cell).lower()):  # a time is Excel's day 0
+        return None
+    return None if (found := year(cell)) in (1899, 1900) else found
 
 
 def date(cell: Any) -> dt.date:
-    return moment(cell).date()
+    """The day in the installation's time zone. Midnight in UTC is how a GIS holds a day with no time."""
+    found = moment(cell)
+    if found.tzinfo is None or (not found.utcoffset() and found.time() == dt.time()):
+        return found.date()
+    return found.astimezone(timezone.get_default_timezone()).date()
 
 
 def moment(cell: Any) -> dt.datetime:
@@ -162,29 +203,60 @@ def moment(cell: Any) -> dt.datetime:
     return found
 
 
+def from_milliseconds(count: float) -> dt.datetime:
+    return dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(milliseconds=count)
+
+
+def is_time(cell: Any) -> bool:
+    """Whether a cell is a time of day with no date."""
+    return isinstance(cell, dt.time | dt.timedelta) or (
+        isinstance(cell, str) and bool(re.fullmatch(_CLOCK, cell))
+    )
+
+
+def time_of_day(cell: Any) -> dt.timedelta:
+    """Since midnight."""
+    found = cell if isinstance(cell, dt.timedelta) else None
+    match = re.fullmatch(_CLOCK, str(cell))
+    if match and (hour := _hour(match[1], match[4])) is not None and max(match[2], match[3] or "") < "60":
+        found = dt.timedelta(hours=hour, minutes=int(match[2]), seconds=int(match[3] or 0))
+    if found is None or not dt.timedelta() <= found <= dt.timedelta(hours=24):
+        raise ValueError(_("%s is not a time of day.") % quoted(cell))
+    return found
+
+
+def _hour(written: str | None, half: str | None) -> int | None:
+    hour = int(written or 0)
+    if not half:
+        return hour
+    return hour % 12 + 12 * (half in "Pp") if 1 <= hour <= 12 else None
+
+
 @functools.lru_cache(maxsize=1024)
 def _written_moment(cell: str) -> dt.datetime | None:
-    time: tuple[Any, ...] = (None,) * 4
     if match := _YEAR_FIRST.fullmatch(cell) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)" + _TIME, cell):
-        (y, m, d), time = map(int, match.groups()[:3]), match.groups()[3:]
+        y, m, d = map(int, match.groups()[:3])
     elif match := _YEAR_LAST.fullmatch(cell):
-        d, m, y, time = int(match[1]), int(match[3]), int(match[4]), match.groups()[4:]
+        d, m, y = int(match[1]), int(match[3]), int(match[4])
         if match[2] == "/" and d != m and max(d, m) <= 12:
-            raise ValueError(
-                _("%s may have the day or the month first. Write it as 2015-04-17.") % quoted(cell)
-            )
+            raise DayOrMonth(cell)
         if match[2] == "/" and m > 12:
             d, m = m, d
     elif match := _MONTH_NAMED.fullmatch(cell):
         months = (i for i, names in enumerate(_MONTHS.split(), 1) if match[2].lower() in names.split("|"))
-        d, m, y, time = int(match[1]), next(months, 0), int(match[3]), match.groups()[3:]
+        d, m, y = int(match[1]), next(months, 0), int(match[3])
     elif re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", cell):  # Excel's count of days; 2015 is a year, not a day
         return _EXCEL_EPOCH + dt.timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
+    elif (match := _MILLISECONDS.fullmatch(cell)) and not _STAMP.fullmatch(match[2] or ""):
+        return from_milliseconds(int(match[1] or match[2]))  # 202402031430 is not a day in 1976
     else:
         return None
-    clock = ":".join(f"{int(part or 0):02}" for part in time[:3])
+    hours, minutes, seconds, half, zone = match.groups()[-5:]
+    if (hour := _hour(hours, half)) is None:
+        return None
+    clock = f"{hour:02}:{int(minutes or 0):02}:{int(seconds or 0):02}{(zone or '').replace('UTC', 'Z')}"
     try:
-        return dt.datetime.fromisoformat(f"{y:04}-{m:02}-{d:02}T{clock}{(time[3] or '').replace('UTC', 'Z')}")
+        return dt.datetime.fromisoformat(f"{y:04}-{m:02}-{d:02}T{clock}")
     except ValueError:
         return None
 

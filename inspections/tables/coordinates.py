@@ -108,10 +108,24 @@ def position(x: float, y: float, crs: str | None) -> Point:
     longitude, latitude = _transformer(crs).transform(x, y)
     west, south, east, north = _area(crs)
     across, up = _MARGIN
-    if not (west - across <= longitude <= east + across and south - up <= latitude <= north + up):
+    near = west - across <= longitude <= east + across and south - up <= latitude <= north + up
+    if not near or (x_is_north(crs) and not is_at_home(x, y, crs) and is_at_home(y, x, crs)):
         hint = _("%(position)s is outside the area of %(crs)s. East and north may be swapped.")
         raise ValueError(hint % {"position": _pair(x, y), "crs": crs[:40]})
     return round(longitude, 7), round(latitude, 7)
+
+
+def is_at_home(x: float, y: float, crs: str) -> bool:
+    """Whether east and north are within half a degree of the area that a system is meant for."""
+    longitude, latitude = _transformer(crs).transform(x, y)
+    west, south, east, north = _area(crs)
+    return bool(west - 0.5 <= longitude <= east + 0.5 and south - 0.5 <= latitude <= north + 0.5)
+
+
+@functools.lru_cache(maxsize=32)
+def x_is_north(crs: str) -> bool:
+    """As surveyors have it in NGO 1948, NTM and the like. A GIS calls east x in these too."""
+    return north_first(crs) and _projected(crs)
 
 
 def point(shape: Shape, crs: str | None) -> Point:

@@ -13,34 +13,28 @@ Rows with a bad cell are left out, and leaving the block raises a ``TableError``
 So store nothing until the block has ended.
 """
 
+import dataclasses
+import functools
 import itertools
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from django.utils.translation import gettext as _
 
-from inspections.tables import cells, decimals, formats, problems
+from inspections.tables import cells, decimals, formats, headings, problems
+from inspections.tables.headings import Column
+from inspections.tables.notes import Listener, Notes
 from inspections.tables.problems import Problem, TableError, Unreadable, quoted
-from inspections.tables.sources import Record, Shape, Sheet
+from inspections.tables.recipe import Recipe, pole_id
+from inspections.tables.sources import LAYER, Choice, Record, Shape, listed
 
-_TOP = 50  # the headings are among this many rows
+__all__ = ["Column", "Row", "Table", "read"]
+
 _SPACES = " \t\r\n\x1a\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\u2060\u3000\ufeff"
 _NOTHING = frozenset(["-", "–", "—", "NULL", "null", "Null", "<Null>", "N/A", "n/a", "NA", "None", "\\N"])
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    parse: Callable[[Any], Any] = cells.text
-    aliases: Sequence[str] = ()  # other headings; case, accents, spaces and punctuation do not count
-    required: bool = False  # the file must have the column, and every row a value
-    fallbacks: Sequence[str] = ()  # vaguer headings, best first, taken only if the file has no other
-    verbatim: Sequence[
-        str
-    ] = ()  # as fallbacks, but only as spelled: written otherwise they mean other things
+_REMEMBERED = 4096  # parsed cells for each column: lines, years and materials come again and again
 
 
 class Row(dict[str, Any]):
@@ -61,6 +55,7 @@ class Table:
     """``name`` is the file's name in messages. ``mapping`` gives a column its heading, or none with "".
 
     ``more`` may make a further column of a heading, or of a name in the mapping.
+    A caller that gives a ``recipe``, even an empty one, lets its user choose, and messages then say how.
     """
 
     def __init__(
@@ -70,14 +65,23 @@ class Table:
         name: str = "",
         mapping: Mapping[str, str] | None = None,
         more: Callable[[str], Column | None] = lambda heading: None,
+        recipe: Recipe | None = None,
     ) -> None:
         self.path, self.columns, self.name, self._more = path, columns, name or path.name, more
-        self.mapping = dict(mapping or {})
+        self._advises = recipe is not None
+        self.recipe = recipe or Recipe()
+        self.mapping = {**self.recipe.mapping, **(mapping or {})}
         self.headings: list[str] = []
         self.places: dict[str, int] = {}  # where each column that the file has is among the headings
+        self.layers: Mapping[str, Sequence[str]] = {}  # the headings of each layer that is read
         self.problems: list[Problem] = []
         self.problem_count = 0
         self.fraction = 0.0  # of the rows read
+        self.notes = Notes()
+        self._listener: Listener = self.notes
+        self._choice = Choice(self.recipe.sheet, self.recipe.layers)
+        self.choices = self._choice.offered
+        self._filters: dict[str, int] = {}  # the place of each heading that rows are chosen by
         self._scratch = tempfile.TemporaryDirectory(prefix="stolpe-")
 
     def __enter__(self) -> Self:
@@ -95,16 +99,35 @@ class Table:
         if self.problems and (error is None or isinstance(error, Unreadable)):
             raise TableError(sorted(self.problems, key=lambda p: p.row or 0), self.problem_count) from None
 
+    def has(self, column: str) -> bool:
+        return column in self.places or column in self.recipe.fixed
+
     def heading(self, column: str) -> str:
         """What the file calls a column."""
         return self.headings[self.places[column]] if column in self.places else column
 
+    @property
+    def unread(self) -> list[str]:
+        used = {*self.places.values(), *self._filters.values()}
+        return [name for i, name in enumerate(self.headings) if name and name[0] != "@" and i not in used]
+
     def cell(self, record: Record, column: str) -> str:
-        """A record's cell as plain text, before it is parsed."""
-        place = self.places.get(column, len(record.cells))
-        return (
-            str(record.cells[place]) if place < len(record.cells) and record.cells[place] is not None else ""
-        )
+        """A record's cell as plain text, by the recipe, before it is parsed."""
+        if column not in self.places:
+            return self.recipe.fixed.get(column, "")
+        cell = _at(record, self.places[column])
+        if column in self.recipe.codes and (meaning := self.recipe.meaning(column, cell)) is not None:
+            return meaning
+        return "" if cell is None else str(cell)
+
+    def layer(self, record: Record) -> str:
+        return str(record.cells[self.headings.index(LAYER)] or "") if self.layers else ""
+
+    def tell(self, listener: Listener) -> None:
+        """Hand over the notes so far, and from now on each note and each row that is skipped."""
+        for message in self.notes.messages:
+            listener.note(message)
+        self._listener = listener
 
     def refuse(self, row: int | None, column: str, cause: object) -> None:
         self.problem_count += 1
@@ -113,42 +136,61 @@ class Table:
             self.problems.append(Problem(self.name, row, self.heading(column), printable))
 
     def lacks(self, column: str) -> None:
-        found = ", ".join(quoted(heading) for heading in self.headings[:30] if heading)
-        self.refuse(self._header, column, _("The file has no such column. Its headings are: %s.") % found)
+        found = listed([heading for heading in self.headings if heading])
+        cause = _("The file has no such column. Its headings are: %s.") % found
+        if self._advises and any(column == own.name for own in self.columns):
+            advice = _("Choose its column or a fixed value on the page, or give --map %(field)s=HEADING.")
+            cause += " " + advice % {"field": column}
+        self.refuse(self._header, column, cause)
 
     def records(self) -> Iterator[Record]:
-        """The trimmed cells of each row that holds something, before any parsing."""
-        for count, record in enumerate(self._sheet.records(), 1):
-            problems.check_rows(count - _TOP)
-            self.fraction = min(count / (self._sheet.size or 1), 1)
-            if record.number > (self._header or 0):
-                trimmed = [c.strip(_SPACES) or None if isinstance(c, str) else c for c in record.cells]
-                if (record.shape or trimmed.count(None) < len(trimmed)) and trimmed != self._header_cells:
-                    yield Record(record.number, trimmed, record.shape)
+        """The trimmed cells of each row that holds something, before any parsing or choice of rows."""
+        first, size, repeated = self._header or 0, self._sheet.size or 1, self._header_cells
+        for count, (number, found, shape) in enumerate(self._sheet.records(), 1):
+            if count > problems.MAX_ROWS:
+                problems.check_rows(count - headings.TOP)
+            self.fraction = count / size if count < size else 1
+            if number > first:
+                trimmed = [c.strip(_SPACES) or None if isinstance(c, str) else c for c in found]
+                if (shape or trimmed.count(None) < len(trimmed)) and trimmed != repeated:
+                    yield Record(number, trimmed, shape)
 
     def __iter__(self) -> Iterator[Row]:
         return self.rows()
 
     def rows(self, skip: Callable[[Record], bool] | None = None) -> Iterator[Row]:
         """Records for which ``skip`` is true are not parsed, so nothing in them can be at fault."""
-        missing = [c.name for c in self.columns if c.required and c.name not in self.places]
-        for name in missing:
-            self.lacks(name)
-        if missing or self.problems:
+        for column in self.columns:
+            needed = column.required or (column.name == "line" and self._joins_ids())
+            if needed and not self.has(column.name):
+                self.lacks(column.name)
+        if self.problems:
             return
-        self._plan = [(c, self.places[c.name]) for c in self.columns if c.name in self.places]
-        count = 0
+        self._plan: list[tuple[str, int, dict[str, Any], Column]] = [
+            (c.name, self.places[c.name], {}, c) for c in self.columns if c.name in self.places
+        ]
+        count = kept = 0
         for record in self.records():
             count += 1
+            if self._filters and not self._is_chosen(record):
+                self._listener.skip(record.number, _("Skipped: the row is not among those chosen."))
+                continue
+            kept += 1
             if not (skip and skip(record)) and (row := self._parse(record)) is not None:
                 yield row
-        if not count:
-            self.refuse(None, "", _("The file has no rows."))
+        if not kept:
+            self.refuse(None, "", _("No row is among those chosen.") if count else _("The file has no rows."))
+
+    def _is_chosen(self, record: Record) -> bool:
+        return self.recipe.keeps({heading: _at(record, place) for heading, place in self._filters.items()})
+
+    def _joins_ids(self) -> bool:
+        return self.recipe.per_line and self.has("pole")
 
     def _parse(self, record: Record) -> Row | None:
         row, width, before = Row(self._blank), len(self.headings), self.problem_count
         row.number, found, row.shape = record
-        if any(cell is not None for cell in found[width:]) and self._sheet.delimiter:
+        if len(found) > width and self._sheet.delimiter and any(cell is not None for cell in found[width:]):
             cause = _("The row has more cells than there are headings. A value with %s in it needs quotes.")
             self.refuse(row.number, "", cause % quoted(self._sheet.delimiter))
             return None
@@ -156,24 +198,85 @@ class Table:
             counts = {"cells": len(found), "headings": width}
             self.refuse(row.number, "", _("The row has only %(cells)d of %(headings)d cells.") % counts)
             return None
-        for column, place in self._plan:
-            cell = found[place] if place < len(found) else None
-            if cell is None or (isinstance(cell, str) and cell in _NOTHING and not _is_text(column)):
-                if column.required:
-                    self.refuse(row.number, column.name, _("A value is needed."))
-                continue
-            try:
-                if isinstance(cell, list | dict | bytes):
-                    raise ValueError(_("%s is not a single value.") % quoted(cell))
-                try:
-                    row[column.name] = column.parse(cell)
-                except cells.TwoWays as two_ways:
-                    if two_ways.mark != self._decimal_mark:
-                        raise
-                    row[column.name] = column.parse(two_ways.as_decimal)
-            except ValueError as error:
-                self.refuse(row.number, column.name, error)
+        if len(found) < width:
+            found = [*found, *[None] * (width - len(found))]
+        for name, place, known, column in self._plan:
+            cell = found[place]
+            if type(cell) is str and cell in known:
+                row[name] = known[cell]
+            elif cell is not None or column.required:
+                row[name] = self._value(column, cell, row.number, known)
+        if self.recipe.per_line and row.get("pole") is not None and self.problem_count == before:
+            self._join_id(row)
         return row if self.problem_count == before else None
+
+    def _join_id(self, row: Row) -> None:
+        if not (row.shape and row.shape.type.endswith("LineString")):  # a drawn line has no number
+            try:
+                row["pole"] = pole_id(row.get("line"), row["pole"])
+            except ValueError as error:
+                self.refuse(row.number, "line", error)
+
+    def _value(self, column: Column, cell: Any, number: int, known: dict[str, Any]) -> Any:
+        """None for a blank cell or a bad one. A value that needs no note goes into ``known``."""
+        coded = column.name in self.recipe.codes
+        if coded and (meaning := self.recipe.meaning(column.name, cell)) is not None:
+            cell = meaning or None
+        elif coded and cell is not None:
+            names = {"value": quoted(cell), "column": self.heading(column.name)}
+            message = _("%(value)s in %(column)s is not in the table of codes, and is read as it stands.")
+            self._listener.note(message % names, number)
+        if cell is None or (isinstance(cell, str) and cell in _NOTHING and not _is_text(column)):
+            if column.required:
+                self.refuse(number, column.name, _("A value is needed."))
+            return None
+        try:
+            value = self._parsed(column, cell)
+        except ValueError as error:
+            if column.lenient:
+                left_out = _("A value in %s is left out.") % self.heading(column.name)
+                self._listener.note(f"{left_out} {error}", number)
+            else:
+                self.refuse(number, column.name, error)
+            return None
+        if value is None and column.parse is cells.year_if_known:
+            self._listener.note(_("The year %s is taken as unknown.") % quoted(cell), number)
+        elif type(cell) is str and not coded and len(known) < _REMEMBERED and len(cell) < 100:
+            known[cell] = value
+        return value
+
+    def _parsed(self, column: Column, cell: Any) -> Any:
+        if isinstance(cell, (list, dict, bytes)):
+            raise ValueError(_("%s is not a single value.") % quoted(cell))
+        try:
+            return column.parse(cell)
+        except cells.TwoWays as doubt:
+            if doubt.mark != self._decimal_mark:
+                raise
+            return column.parse(doubt.as_decimal)
+        except cells.DayOrMonth as doubt:
+            if not self._date_order:
+                advice = _("Or say which comes first, on the page or with --dates.") if self._advises else ""
+                raise ValueError(f"{doubt} {advice}".strip()) from None
+            return column.parse(doubt.settled(self._date_order))
+
+    @functools.cached_property
+    def _date_order(self) -> str:
+        """The recipe's, or else the one that the file's own dates show. Empty if they show none, or both."""
+        if self.recipe.dates:
+            return self.recipe.dates
+        places = [self.places[c.name] for c in self.columns if c.name in self.places and not _is_text(c)]
+        shown: dict[str, int] = {}
+        for record in self.records():
+            for order in filter(None, (cells.date_order(_at(record, place)) for place in places)):
+                shown.setdefault(order, record.number)
+        if len(shown) != 1:
+            return ""
+        ((order, row),) = shown.items()
+        day = _("Dates are read with the day first, as row %d shows.")
+        month = _("Dates are read with the month first, as row %d shows.")
+        self._listener.note((day if order == "day-first" else month) % row)
+        return order
 
     def _open(self) -> None:
         scratch, path = Path(self._scratch.name), self.path
@@ -181,11 +284,10 @@ class Table:
             with path.open("rb") as pipe, (path := scratch / "piped").open("wb") as copy:
                 while copy.tell() <= problems.MAX_BYTES and (block := pipe.read(2**20)):
                     copy.write(block)
-        self._find_headings(formats.sheets(path, scratch))
+        self._find_headings(path, scratch)
         problems.check_columns(len(self.headings))
         self._add_columns()
         self._match()
-        self._blank = dict.fromkeys(column.name for column in self.columns)
         top = list(itertools.islice(self.records(), 1000))
         read = [(c.parse, self.places[c.name]) for c in self.columns if c.name in self.places]
         found = ((r.cells[place], parse) for r in top for parse, place in read if place < len(r.cells))
@@ -193,87 +295,75 @@ class Table:
         # Some programs leave out a row's last empty cells. Where no other row does, one is cut short.
         short = sum(len(record.cells) < len(self.headings) for record in top)
         self._least_width = len(self.headings) if self._sheet.delimiter and short <= 1 < len(top) else 0
-
-    def _find_headings(self, sheets: list[Sheet]) -> None:
-        """The row that names the most columns, and the delimiter or the sheet that shows it."""
-        self._header: int | None = None
-        self._header_cells: list[Any] | None = None
-        if sheets and sheets[0].headings is not None:
-            self._sheet, self.headings = sheets[0], [_heading(name) for name in sheets[0].headings]
-            return
-        known = {cells.key(n) for c in self.columns for n in (c.name, *c.aliases, *c.fallbacks)}
-        known |= {cells.key(heading) for heading in self.mapping.values() if heading}
-        best, failure = [], Unreadable(_("The file has no rows."))
-        for sheet in sheets:
-            rows = []
+        self._blank: dict[str, Any] = dict.fromkeys(column.name for column in self.columns)
+        for column in (column for column in self.columns if column.name in self.recipe.fixed):
             try:
-                filled = (r for r in sheet.records() if any(cell != "" for cell in r.cells))
-                for record in itertools.islice(filled, _TOP):
-                    names = [_heading(cell) for cell in record.cells[: problems.MAX_COLUMNS + 1]]
-                    matches = len(known & set(map(cells.key, names)))
-                    width = len(names) - names.count("")
-                    # A title may hold a heading's word, but it stands alone in its row.
-                    rows.append(((width > 1, matches, 0 if matches else width), sheet, record.number, names))
-            except Unreadable as error:
-                failure = error
-            if rows:
-                best.append(max(rows, key=lambda row: row[0]))
-        if not best:
-            raise failure
-        score, self._sheet, self._header, self.headings = max(best, key=lambda row: (row[0], len(row[3])))
-        rivals = [row[1].name for row in best if row[0] == score and row[1].name and row[1].size > 1]
-        if len(rivals) > 1:
-            raise Unreadable(
-                _("Several sheets could be the table: %s. Keep one of them.") % ", ".join(rivals)
-            )
-        while self.headings and not self.headings[-1]:
-            self.headings.pop()
-        self._header_cells = [heading or None for heading in self.headings]
+                self._blank[column.name] = column.parse(self.recipe.fixed[column.name].strip())
+            except ValueError as error:
+                self.refuse(None, column.name, _("The fixed value is refused: %s") % error)
+
+    def _find_headings(self, path: Path, scratch: Path) -> None:
+        known = {cells.key(n) for c in self.columns for n in (c.name, *c.aliases, *c.fallbacks)}
+        known |= {cells.key(heading) for heading in (*self.mapping.values(), *self.recipe.only) if heading}
+        advice = _("Or choose it on the page, or with --sheet.") if self._advises else ""
+        sheets = formats.sheets(path, scratch, self._choice)
+        self._sheet, self._header, self.headings, notes = headings.find(
+            sheets, known, self.recipe.header_row, advice
+        )
+        self._header_cells = [heading or None for heading in self.headings] if self._header else None
+        self.layers = self._sheet.layers
+        for note in (*self._sheet.notes, *notes):
+            self.notes.note(note)
+        if not self.recipe.layers and (left := [n for n in self.choices["layers"] if n not in self.layers]):
+            self.notes.note(_("Layers that are read only if they are chosen: %s.") % listed(left))
 
     def _add_columns(self) -> None:
-        made = {name: column for name in (*self.headings, *self.mapping) if (column := self._more(name))}
+        names = (*self.headings, *self.mapping, *self.recipe.fixed, *self.recipe.codes)
+        made = {name: column for name in names if (column := self._more(name))}
         self.columns = [*self.columns, *{column.name: column for column in made.values()}.values()]
-        self.mapping = {made[name].name if name in made else name: own for name, own in self.mapping.items()}
+
+        def renamed(by_field: Mapping[str, Any]) -> dict[str, Any]:
+            return {made[name].name if name in made else name: own for name, own in by_field.items()}
+
+        self.mapping = renamed(self.mapping)
+        self.recipe = dataclasses.replace(
+            self.recipe, fixed=renamed(self.recipe.fixed), codes=renamed(self.recipe.codes)
+        )
 
     def _match(self) -> None:
-        keys = [cells.key(heading) for heading in self.headings]
+        def values(place: int) -> Iterator[Any]:
+            return (cell for record in self.records() if (cell := _at(record, place)) is not None)
 
-        def find(*names: str) -> list[int]:
-            wanted = set(map(cells.key, names))
-            return [i for i, k in enumerate(keys) if k in wanted and i not in self.places.values()]
-
-        names = [column.name for column in self.columns]
-        for name, heading in self.mapping.items():
-            exact = [i for i, own in enumerate(self.headings) if own == heading]
+        matcher, names = headings.Matcher(self.headings, self.places, values), [c.name for c in self.columns]
+        for name in dict.fromkeys([*self.mapping, *self.recipe.fixed, *self.recipe.codes]):
+            heading = self.mapping.get(name) if name not in self.recipe.fixed else None
             if name not in names:
                 self.refuse(
                     None, name, _("There is no such field to map. The fields are: %s.") % ", ".join(names)
                 )
-            elif heading and (found := exact or find(heading)):
-                self.places[name] = found[0]
+            elif heading and (place := matcher.named(heading)) is not None:
+                self.places[name] = place
             elif heading:
                 self.lacks(heading)
-        unmapped = [column for column in self.columns if column.name not in self.mapping]
-        for column in unmapped:
-            if found := find(column.name, *column.aliases):
-                if len(found) > 1:
-                    both = ", ".join(quoted(self.headings[i]) for i in found)
-                    self.refuse(self._header, column.name, _("Several columns could be this one: %s.") % both)
-                self.places[column.name] = found[0]
-        for column in unmapped:
-            for fallback in column.fallbacks:
-                if column.name not in self.places and (found := find(fallback)):
-                    exact = [i for i in found if self.headings[i].lower() == fallback]
-                    if exact or not (fallback.startswith("@") or self.headings[found[0]].startswith("@")):
-                        self.places[column.name] = (exact or found)[0]
-            for heading in column.verbatim:
-                if heading in self.headings and self.headings.index(heading) in find(heading):
-                    self.places.setdefault(column.name, self.headings.index(heading))
+        for heading in self.recipe.only:
+            if (place := matcher.named(heading)) is None:
+                self.lacks(heading)
+            else:
+                self._filters[heading] = place
+        open_ones = [
+            c for c in self.columns if c.name not in self.mapping and c.name not in self.recipe.fixed
+        ]
+        for column, found in matcher.guess(open_ones):
+            both = ", ".join(quoted(self.headings[i]) for i in found)
+            self.refuse(self._header, column.name, _("Several columns could be this one: %s.") % both)
+        for name in self.recipe.codes:
+            if name in names and not self.has(name):
+                self.notes.note(_("The table of codes for %s is not used: no column is read as that.") % name)
+
+
+def _at(record: Record, place: int) -> Any:
+    return record.cells[place] if place < len(record.cells) else None
 
 
 def _is_text(column: Column) -> bool:
     return column.parse is cells.text or (column.required and column.parse in (cells.name, cells.identifier))
-
-
-def _heading(cell: Any) -> str:
-    return " ".join("".join(c for c in str(cell)[:200] if c.isprintable() or c.isspace()).split())

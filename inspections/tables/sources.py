@@ -4,16 +4,19 @@ import codecs
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
 from inspections.tables import problems
-from inspections.tables.problems import Unreadable, check_rows, check_size
+from inspections.tables.problems import Unreadable, check_rows, check_size, quoted
 
 BLOCK = 2**20
+FEATURE_ID = "@id"  # the heading of a feature's own ID
+LAYER = "@layer"  # the heading of a feature's layer, type or folder
 _BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -22,7 +25,7 @@ _BOMS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
-_OTHER_CODE_PAGE = re.compile(
+OTHER_CODE_PAGE = re.compile(
     rb"[\x81\x8d\x8f\x90\x9d]"  # not in Windows-1252
     rb"|[A-Za-z][\x86\x8c\x9b\xbe\xbf]|[\x86\x8c\x9b\xaf][a-z]"  # æ, ø and å from DOS or an old Mac
     rb"|[\xa1-\xff]{4}"  # a word in another script
@@ -51,6 +54,44 @@ class Sheet(NamedTuple):
     delimiter: str = ""
     headings: Sequence[str] | None = None  # of a GIS file; elsewhere they are among the records
     size: int = 0  # about how many records
+    layers: Mapping[str, Sequence[str]] = {}  # the headings of each layer that is read
+    notes: Sequence[str] = ()
+
+
+@dataclass
+class Choice:
+    """The sheet and the layers that a user wants. ``offered`` ends up with those that the file has."""
+
+    sheet: str = ""
+    layers: Sequence[str] = ()
+    offered: dict[str, list[str]] = field(default_factory=lambda: {"sheets": [], "layers": []})
+
+    def take_sheets(self, names: Sequence[str]) -> list[str]:
+        self.offered["sheets"] = self.offered["sheets"] or list(names)
+        wanted, self.sheet = self.sheet, ""
+        message = _("The file has no sheet %(name)s. It has: %(known)s.")
+        return _among(names, [wanted], message) if wanted else list(names)
+
+    def take_layers(self, names: Sequence[str], usual: Sequence[str] = ()) -> list[str]:
+        """With no wish, the ``usual`` ones, or else all."""
+        self.offered["layers"] = list(names)
+        wanted, self.layers = self.layers, ()
+        message = _("The file has no layer %(name)s. It has: %(known)s.")
+        return _among(names, wanted, message) if wanted else list(usual or names)
+
+
+def _among(names: Sequence[str], wanted: Sequence[str], otherwise: str) -> list[str]:
+    found = set()
+    for name in wanted:
+        alike = [name] if name in names else [own for own in names if own.casefold() == name.casefold()]
+        if not alike:
+            raise Unreadable(otherwise % {"name": quoted(name), "known": listed(names)})
+        found.update(alike)
+    return [name for name in names if name in found]
+
+
+def listed(names: Sequence[str]) -> str:
+    return ", ".join(map(quoted, names[:30])) + (" …" if len(names) > 30 else "") or "–"
 
 
 def encoding_of(path: Path) -> str:
@@ -73,7 +114,7 @@ def encoding_of(path: Path) -> str:
             while block := file.read(BLOCK):
                 if b"\0" in block:
                     raise Unreadable(unknown_format()) from None
-                if odd := _UTF8_LETTER.search(block) or _OTHER_CODE_PAGE.search(block):
+                if odd := _UTF8_LETTER.search(block) or OTHER_CODE_PAGE.search(block):
                     raise Unreadable(unknown_encoding(), row + block.count(b"\n", 0, odd.start())) from None
                 row += block.count(b"\n")
             return "cp1252"
@@ -92,7 +133,9 @@ def check_features(path: Path, mark: re.Pattern[bytes]) -> None:
 
 
 def unknown_format() -> str:
-    return _("This is not CSV, XLSX, GeoJSON, GeoPackage, GML or a zipped Shapefile.")
+    return _(
+        "This is not CSV, XLSX, JSON, GeoPackage, GML, KML, GPX, or a zipped Shapefile or File Geodatabase."
+    )
 
 
 def unknown_encoding() -> str:
@@ -120,6 +163,11 @@ def archive(path: Path) -> zipfile.ZipFile:
         opened.close()
         raise
     return opened
+
+
+def unpack(opened: zipfile.ZipFile, member: zipfile.ZipInfo, path: Path) -> None:
+    with path.open("wb") as file:
+        file.writelines(unpacked(opened, member))
 
 
 def unpacked(opened: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:

@@ -10,7 +10,8 @@ from inspections.gis.loading import Item
 from inspections.gis.pull.fetching import Page
 from inspections.intake import lines, poles
 from inspections.register import factors
-from inspections.tables import cells, geojson
+from inspections.tables import cells
+from inspections.tables.formats import geojson
 from inspections.tables.problems import Unreadable, quoted
 from inspections.tables.sources import Shape
 

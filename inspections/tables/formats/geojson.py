@@ -1,4 +1,4 @@
-"""GeoJSON, read one feature at a time. A ``crs`` member is only ever a name: no link is followed."""
+"""GeoJSON, Esri's JSON and plain lists, one feature at a time. A ``crs`` is only a name, never a link."""
 
 import json
 import re
@@ -9,16 +9,17 @@ from typing import Any, TextIO
 from django.utils.translation import gettext as _
 
 from inspections.tables import sources
-from inspections.tables.problems import Unreadable, check_columns, check_rows
-from inspections.tables.sources import Record, Shape, Sheet
+from inspections.tables.formats import esri, features
+from inspections.tables.problems import Unreadable, check_columns, check_rows, quoted
+from inspections.tables.sources import FEATURE_ID, Shape, Sheet
 from reliability.defaults import MAX_JSON_DEPTH
 from reliability.jsontext import too_deep
 
-FEATURE_ID = "@id"  # the heading of a feature's own ID
 _MAX_FEATURE = 16 * 2**20
 _SPACE = re.compile(r"[\s\x1e\ufeff]*")
 _FEATURE = re.compile(rb'"type"\s*:\s*"Feature"')
 _DECODER = json.JSONDecoder()
+_LISTS = ("features", "results", "items", "data", "records", "rows", "value")  # as APIs name them
 
 
 def sheet(path: Path) -> Sheet:
@@ -26,28 +27,53 @@ def sheet(path: Path) -> Sheet:
     encoding, count = sources.encoding_of(path), 0
     members: dict[str, Any] = {}
     headings: dict[str, Any] = {}
-    for count, feature in enumerate(_features(path, encoding, members), 1):
-        headings |= properties(feature, count)
+    layer = esri.Layer({})
+    for count, entry in enumerate(_features(path, encoding, members), 1):
+        headings |= properties(_as_feature(entry, layer), count)
         check_rows(count)
         check_columns(len(headings))
-    crs = _crs(members.get("crs"))
+    # The members that describe the features may come after them.
+    layer = esri.Layer(members)
+    crs = _crs(members.get("crs")) or layer.crs
 
-    def records() -> Iterator[Record]:
-        for number, feature in enumerate(_features(path, encoding, {}), 1):
-            values, geometry = properties(feature, number), feature.get("geometry")
-            shape = None
-            if isinstance(geometry, dict):
+    def read() -> Iterator[features.Feature]:
+        for number, entry in enumerate(_features(path, encoding, {}), 1):
+            feature, shape = _as_feature(entry, layer), None
+            values = properties(feature, number)
+            if isinstance(geometry := feature.get("geometry"), dict):
                 own = _crs(geometry.get("crs") or feature.get("crs"))
                 shape = Shape(str(geometry.get("type")), geometry.get("coordinates"), own or crs)
-            yield Record(number, [values.get(heading) for heading in headings], shape)
+            yield values, shape
 
-    return Sheet(records, headings=list(headings), size=count)
+    names = [*headings, *(name for name in layer.added(headings) if name not in headings)]
+    return Sheet(
+        lambda: features.records(read(), names), headings=names, size=count, notes=_shortfall(members, count)
+    )
+
+
+def _shortfall(members: Mapping[str, Any], count: int) -> list[str]:
+    """A server sends a page at a time, and a saved answer is only the first."""
+    totals = [members.get(name) for name in ("numberMatched", "totalFeatures", "count", "total")]
+    more = any(members.get(name) for name in ("next", "@odata.nextLink"))
+    if esri.cut_short(members) or more or any(type(total) is int and total > count for total in totals):
+        return [_("The file is cut short: the server that made it had more than these %d rows.") % count]
+    return []
+
+
+def _as_feature(entry: Any, layer: esri.Layer) -> Any:
+    if not isinstance(entry, dict) or "properties" in entry or entry.get("type") == "Feature":
+        return entry
+    if isinstance(entry.get("attributes"), dict) and entry.keys() <= {"attributes", "geometry", "centroid"}:
+        return layer.feature(entry)
+    if isinstance(geometry := entry.get("geometry"), dict):
+        return {"properties": {n: v for n, v in entry.items() if n != "geometry"}, "geometry": geometry}
+    return {"properties": entry}
 
 
 def properties(feature: Any, number: int) -> dict[str, Any]:
     """A feature's values by heading. Nested ones are named ``outer.inner``."""
     if not isinstance(feature, dict) or not isinstance(feature.get("properties") or {}, dict):
-        raise Unreadable(_("This is not a GeoJSON feature."), number)
+        raise Unreadable(_("This is not a GeoJSON feature or a JSON object."), number)
     own = {} if feature.get("id") is None else {FEATURE_ID: feature["id"]}
     return own | _flat(feature.get("properties") or {}, "", 4)
 
@@ -80,7 +106,9 @@ def _features(path: Path, encoding: str, members: dict[str, Any]) -> Iterator[An
             for _member in stream.items("{", "}"):
                 name = str(stream.value())
                 stream.expect(":")
-                if name == "features":
+                if name == "features" or (name in _LISTS and stream.peek() == "[" and not found.get("type")):
+                    if collection:
+                        raise Unreadable(_("This JSON has several lists that could be the table."))
                     collection = True
                     yield from (stream.value() for _item in stream.items("[", "]"))
                 else:
@@ -88,10 +116,12 @@ def _features(path: Path, encoding: str, members: dict[str, Any]) -> Iterator[An
                     check_columns(len(found))
             if collection:
                 members.update(found)
+            elif error := esri.error(found):
+                raise Unreadable(_("This JSON is a server's error, not data: %s.") % quoted(error))
             elif found.get("type") == "Feature":
                 yield found
             else:
-                raise Unreadable(_("This JSON is not a GeoJSON feature collection."))
+                raise Unreadable(_("This JSON is not GeoJSON, Esri JSON or a list of objects."))
 
 
 def _too_deep() -> Unreadable:
@@ -145,7 +175,7 @@ class _Stream:
                 if end < len(self.text) - 8 or not self.more():  # a number may go on in the next block
                     written, self.at = self.text[self.at : end], end
                     many = written.count("[") + written.count("{") > MAX_JSON_DEPTH
-                    if many and too_deep(written.encode()):
+                    if many and too_deep(written.encode(errors="replace")):
                         raise _too_deep()
                     return value
 

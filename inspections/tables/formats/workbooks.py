@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from inspections.tables import sources
 from inspections.tables.problems import MAX_BYTES, Unreadable, check_size
-from inspections.tables.sources import Record, Sheet
+from inspections.tables.sources import Choice, Record, Sheet
 
 # The library holds every cell of a sheet's rectangle in memory, the empty ones too.
 MAX_CELLS = 20_000_000
@@ -24,7 +24,7 @@ _SHARED_CELL = re.compile(rb"""["']s["'][^<>]*>\s*<(?:\w+:)?v>\s*([0-9]{1,10})""
 _ERROR_CELL = re.compile(rb'(<c [^<>]*t=")e"')
 
 
-def sheets(opened: zipfile.ZipFile, scratch: Path) -> list[Sheet]:
+def sheets(opened: zipfile.ZipFile, scratch: Path, choice: Choice) -> list[Sheet]:
     # Packed anew, so that the library gets exactly the bytes that were measured.
     checked, cells = scratch / "book.xlsx", 0
     with zipfile.ZipFile(checked, "w") as copy:
@@ -42,7 +42,7 @@ def sheets(opened: zipfile.ZipFile, scratch: Path) -> list[Sheet]:
     try:
         with CalamineWorkbook.from_path(checked) as book:
             shown = [meta.name for meta in book.sheets_metadata if meta.visible == SheetVisibleEnum.Visible]
-            found = [book.get_sheet_by_name(name) for name in shown]
+            found = [book.get_sheet_by_name(name) for name in choice.take_sheets(shown)]
     except (CalamineError, OSError) as error:
         raise sources.damaged(error) from None
     return [Sheet(functools.partial(_records, s), s.name, size=s.height) for s in found if s.height]

@@ -1,7 +1,8 @@
-"""GeoPackages and Shapefiles. Neither may lead to any file or address but its own."""
+"""GeoPackages, Shapefiles and File Geodatabases. None may lead to any file or address but its own."""
 
 import contextlib
 import functools
+import re
 import sqlite3
 import zipfile
 from collections.abc import Callable, Iterator
@@ -12,13 +13,14 @@ import shapely
 from django.utils.translation import gettext as _
 
 from inspections.tables import sources
-from inspections.tables.gml import LAYER
 from inspections.tables.problems import Unreadable, check_columns, check_rows
-from inspections.tables.sources import Record, Shape, Sheet
+from inspections.tables.sources import LAYER, Choice, Record, Shape, Sheet
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 _SHAPEFILE = b"\x00\x00\x27\x0a"
 _BATCH = 20_000
+_GEODATABASE_PART = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")
+_WINDOWS = (0, 0x03, 0x57, 0x58, 0x59)  # a DBF's code-page byte, where it says nothing or Windows-1252
 
 
 class _Layer(NamedTuple):
@@ -27,9 +29,10 @@ class _Layer(NamedTuple):
     size: int
     crs: str | None
     rows: Callable[[], Iterator[tuple[Any, ...]]]  # the geometry as WKB, then the fields
+    drawn: bool = True  # a table with no geometry is read only if it is chosen, or there is nothing else
 
 
-def geopackage(path: Path) -> Sheet:
+def geopackage(path: Path, choice: Choice) -> Sheet:
     """Read as the SQLite file that it is. Only real tables count: a view or a virtual table runs code."""
     layers = []
     with _database(path) as database:
@@ -39,19 +42,24 @@ def geopackage(path: Path) -> Sheet:
             raise Unreadable(sources.unknown_format())
         for table, column, organization, code, definition in database.execute(
             "SELECT table_name, column_name, organization, organization_coordsys_id, definition"
-            " FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) ORDER BY 1"
+            " FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) UNION ALL"
+            " SELECT table_name, NULL, NULL, NULL, 'undefined' FROM gpkg_contents"
+            " WHERE data_type = 'attributes' ORDER BY 1"
         ).fetchall():
+            if table not in real and column is None:
+                continue
             if table not in real:
                 raise Unreadable(_("The layer %s is a view. Export it as a table.") % str(table)[:60])
             columns = database.execute("SELECT name FROM pragma_table_info(?)", [table])
             fields = [name for (name,) in columns if name != column]
             size = database.execute(f"SELECT count(*) FROM {_sql(table)}").fetchone()[0]
             crs = f"EPSG:{code}" if str(organization).upper() == "EPSG" else str(definition)
-            query = f"SELECT {', '.join(map(_sql, [column, *fields]))} FROM {_sql(table)}"
+            selected = [_sql(column) if column else "NULL", *map(_sql, fields)]
+            query = f"SELECT {', '.join(selected)} FROM {_sql(table)}"
             undefined = "undefined" in crs.lower()[:40]
             rows = functools.partial(_table_rows, path, query)
-            layers.append(_Layer(table, fields, size, None if undefined else crs, rows))
-    return _sheet(layers)
+            layers.append(_Layer(table, fields, size, None if undefined else crs, rows, bool(column)))
+    return _sheet(layers, choice)
 
 
 @contextlib.contextmanager
@@ -78,17 +86,16 @@ def _table_rows(path: Path, query: str) -> Iterator[tuple[Any, ...]]:
             yield (blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :] if whole else None, *values)
 
 
-def shapefiles(opened: zipfile.ZipFile, members: list[zipfile.ZipInfo], scratch: Path) -> Sheet:
+def shapefiles(
+    opened: zipfile.ZipFile, members: list[zipfile.ZipInfo], scratch: Path, choice: Choice
+) -> Sheet:
     """GDAL sees only a Shapefile's own parts, under names chosen here, and after a look at their content."""
-    import pyogrio
-
     by_name, layers = {member.filename.lower(): member for member in members}, []
     for index, stem in enumerate(name[:-4] for name in by_name if name.endswith(".shp")):
         path, name = scratch / f"layer{index}.shp", PurePosixPath(by_name[f"{stem}.shp"].filename).stem
         for ending in (".shp", ".shx", ".dbf", ".prj", ".cpg"):
             if member := by_name.get(stem + ending):
-                with path.with_suffix(ending).open("wb") as file:
-                    file.writelines(sources.unpacked(opened, member))
+                sources.unpack(opened, member, path.with_suffix(ending))
             elif ending in (".shx", ".dbf"):
                 raise Unreadable(_("The archive lacks %s.") % (name + ending))
         with path.open("rb") as start:
@@ -96,18 +103,53 @@ def shapefiles(opened: zipfile.ZipFile, members: list[zipfile.ZipInfo], scratch:
             if start.read(4) != _SHAPEFILE:
                 raise sources.damaged(f"{name}.shp")
         encoding = None if path.with_suffix(".cpg").exists() else _dbf_encoding(path.with_suffix(".dbf"))
-        with _gdal(scratch):
-            info = pyogrio.read_info(path, encoding=encoding)
-        rows = functools.partial(_shapefile_rows, path, info["features"], encoding)
-        layers.append(_Layer(name, list(info["fields"]), info["features"], info["crs"], rows))
-    return _sheet(layers)
+        layers.append(_gdal_layer(name, path, encoding=encoding))
+    return _sheet(layers, choice)
 
 
-def _dbf_encoding(path: Path) -> str:
+def _dbf_encoding(path: Path) -> str | None:
+    """None leaves it to the code-page byte. Programs write UTF-8 whatever that byte says."""
     with path.open("rb") as file:
-        file.seek(int.from_bytes(file.read(10)[8:], "little"))
-        sample = file.read(16 * sources.BLOCK).decode(errors="replace")
-    return "cp1252" if "\ufffd" in sample[:-1] else "utf-8"
+        header = file.read(32).ljust(32, b"\0")
+        file.seek(int.from_bytes(header[8:10], "little"))
+        sample = file.read(16 * sources.BLOCK)
+    if "\ufffd" not in sample.decode(errors="replace")[:-1]:
+        return "utf-8"
+    if header[29] not in _WINDOWS:
+        return None
+    if sources.OTHER_CODE_PAGE.search(sample):
+        raise Unreadable(_("The Shapefile does not say which code page it has. Add a .cpg file that does."))
+    return "cp1252"
+
+
+def geodatabase(
+    opened: zipfile.ZipFile, members: list[zipfile.ZipInfo], scratch: Path, choice: Choice
+) -> Sheet:
+    """GDAL sees only the tables and their row offsets, in a folder that is named here."""
+    import pyogrio
+
+    paths = {PurePosixPath(member.filename.replace("\\", "/").lower()): member for member in members}
+    parts = {path: member for path, member in paths.items() if _GEODATABASE_PART.fullmatch(path.name)}
+    if len({path.parent for path in parts}) != 1:
+        raise Unreadable(_("The archive must hold exactly one File Geodatabase."))
+    (folder := scratch / "layers.gdb").mkdir()
+    for path, member in parts.items():
+        sources.unpack(opened, member, folder / path.name)
+    with _gdal(scratch):
+        names = [name for name, _geometry in pyogrio.list_layers(folder)]
+    return _sheet([_gdal_layer(name, folder, layer=name) for name in names], choice)
+
+
+def _gdal_layer(name: str, path: Path, **options: Any) -> _Layer:
+    import pyogrio
+
+    with _gdal(path.parent):
+        info = pyogrio.read_info(path, **options)
+    key = [info["fid_column"]] if info["fid_column"] else []
+    rows = functools.partial(_gdal_rows, path, info["features"], return_fids=bool(key), **options)
+    return _Layer(
+        name, [*key, *info["fields"]], info["features"], info["crs"], rows, bool(info["geometry_type"])
+    )
 
 
 @contextlib.contextmanager
@@ -118,19 +160,29 @@ def _gdal(scratch: Path) -> Iterator[None]:
         raise sources.damaged(str(error).replace(f"{scratch}/", "")) from None
 
 
-def _shapefile_rows(path: Path, size: int, encoding: str | None) -> Iterator[tuple[Any, ...]]:
+def _gdal_rows(path: Path, size: int, **options: Any) -> Iterator[tuple[Any, ...]]:
     from pyogrio import raw
 
     for start in range(0, size, _BATCH):
         with _gdal(path.parent):
-            _meta, _ids, shapes, fields = raw.read(
-                path, encoding=encoding, skip_features=start, max_features=_BATCH, force_2d=True
+            _meta, ids, shapes, fields = raw.read(
+                path,
+                skip_features=start,
+                max_features=_BATCH,
+                force_2d=True,
+                datetime_as_string=True,
+                **options,
             )
+        fields = fields if ids is None else [ids, *fields]
         columns = ([None if value != value else value for value in field.tolist()] for field in fields)
-        yield from zip([None] * size if shapes is None else shapes, *columns, strict=False)
+        yield from zip([None] * min(_BATCH, size) if shapes is None else shapes, *columns, strict=False)
 
 
-def _sheet(layers: list[_Layer]) -> Sheet:
+def _sheet(found: list[_Layer], choice: Choice) -> Sheet:
+    taken = choice.take_layers(
+        [layer.name for layer in found], [layer.name for layer in found if layer.drawn]
+    )
+    layers = [layer for layer in found if layer.name in taken]
     headings = list(dict.fromkeys([LAYER, *(field for layer in layers for field in layer.fields)]))
     size = sum(layer.size for layer in layers)
     check_rows(size)
@@ -144,7 +196,7 @@ def _sheet(layers: list[_Layer]) -> Sheet:
                 values = dict(zip(layer.fields, cells, strict=True)) | {LAYER: layer.name}
                 yield Record(number, [values.get(heading) for heading in headings], _shape(wkb, layer.crs))
 
-    return Sheet(records, headings=headings, size=size)
+    return Sheet(records, headings=headings, size=size, layers={layer.name: layer.fields for layer in layers})
 
 
 def _shape(wkb: bytes | None, crs: str | None) -> Shape | None:
@@ -156,4 +208,6 @@ def _shape(wkb: bytes | None, crs: str | None) -> Shape | None:
         return Shape("Curve", None, crs)
     if geometry.is_empty:
         return None
+    if isinstance(geometry, shapely.Point):  # several times quicker than the general way
+        return Shape("Point", (geometry.x, geometry.y), crs)
     return Shape(geometry.geom_type, geometry.__geo_interface__.get("coordinates"), crs)
