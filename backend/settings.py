@@ -29,6 +29,7 @@ APPS = [
     "planning",
     "learning",
     "intake",
+    "recipes",
     "exchange",
     "gis",
     "ogc",

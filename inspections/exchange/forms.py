@@ -6,9 +6,9 @@ from django.utils.translation import gettext_lazy as _
 from inspections.accounts.models import User
 from inspections.accounts.permissions import departments_of
 from inspections.exchange import importing
-from inspections.exchange.labels import FIELD_NAMES
 from inspections.exchange.models import Import
 from inspections.intake.lines import Departments
+from inspections.recipes.fields import FIELD_NAMES
 from inspections.register import factors
 
 

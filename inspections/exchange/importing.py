@@ -16,6 +16,7 @@ from inspections.intake.poles import upsert_poles
 from inspections.intake.results import Result
 from inspections.tables import cells, coordinates
 from inspections.tables.reading import Table
+from inspections.tables.recipe import Recipe
 
 READERS: dict[str, Any] = {"lines": lines, "poles": poles, "grades": grades, "faults": faults}
 _STEPS: dict[str, Callable[[User | None, Sequence[Any], str, bool], list[Result]]] = {
@@ -40,10 +41,16 @@ def check_options(by: User | None, crs: str, department: str) -> None:
             raise Refusal("invalid", error, field="department") from None
 
 
-def table_of(kind: str, path: Path, name: str = "", mapping: Mapping[str, str] | None = None) -> Table:
+def table_of(
+    kind: str,
+    path: Path,
+    name: str = "",
+    mapping: Mapping[str, str] | None = None,
+    recipe: Recipe | None = None,
+) -> Table:
     if kind in ("lines", "poles"):
-        return Table(path, READERS[kind].COLUMNS, name, mapping, factors.column)
-    return Table(path, READERS[kind].COLUMNS, name, mapping)
+        return Table(path, READERS[kind].COLUMNS, name, mapping, factors.column, recipe or Recipe())
+    return Table(path, READERS[kind].COLUMNS, name, mapping, recipe=recipe or Recipe())
 
 
 def check(

@@ -8,8 +8,8 @@ from inspections.base.forms import showing_refusals
 from inspections.exchange import uploads
 from inspections.exchange.exports import views as exports
 from inspections.exchange.forms import MappingForm, UploadForm
-from inspections.exchange.labels import FIELD_NAMES
 from inspections.exchange.permissions import IMPORTERS, imports_of, may_import
+from inspections.recipes.fields import FIELD_NAMES
 
 
 @page(*OFFICE)

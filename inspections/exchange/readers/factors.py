@@ -1,5 +1,7 @@
 """The columns that hold the company's own factors. Only the file, or its mapping, says which there are."""
 
+import re
+
 from inspections.register import factors
 from inspections.register.models import Line, Pole
 from inspections.tables.reading import Column, Row
@@ -14,6 +16,10 @@ def column(heading: str) -> Column | None:
         known = {*factors.names(Line.objects.all()), *factors.names(Pole.objects.all())}
         if name not in known and len(fuller := [own for own in known if own.startswith(name)]) == 1:
             name = fuller[0]
+        elif (
+            name not in known and re.search(r"_\d$", name) and any(own.startswith(name[:-2]) for own in known)
+        ):
+            return None  # the second of two headings that were cut alike
     return Column(factors.PREFIX + name, factors.value, [heading, f"faktor {name}"])
 
 

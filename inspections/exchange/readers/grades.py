@@ -8,23 +8,24 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F, Min
+from django.db.models import F, Min, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
-from inspections.exchange.readers import lines, poles
+from inspections.exchange.readers import kinds, lines, objects, poles
 from inspections.exchange.readers.chunks import SIZE, Chunk, Context
 from inspections.fieldwork import checklists
 from inspections.fieldwork.items import MAX_REMARK
 from inspections.fieldwork.models import Finding, Observation, Survey
 from inspections.fieldwork.surveys import importing
 from inspections.intake.results import Result
-from inspections.register.models import Component, Pole
+from inspections.register.models import Component, Line, Pole
 from inspections.register.permissions import lines_of
 from inspections.tables import cells
 from inspections.tables.problems import quoted
 from inspections.tables.reading import Column, Row, Table
+from inspections.tables.recipe import per_line_hint
 from inspections.tables.sources import Record
 
 SURVEY_DAYS = 30  # a line's rows within this many days of the first, in the same year, are one survey
@@ -68,7 +69,8 @@ COLUMNS = [
     Column("flags", cells.name),
     Column("survey", cells.name),  # its number, in an export from Stolpe
     Column("active", cells.yes_no, ["aktiv"]),
-    Column("object_type", cells.name, ["komponenttype"]),
+    Column("object_type", cells.name, ["komponenttype"], fallbacks=["objekttype", "objtype"]),
+    Column("line", cells.identifier, fallbacks=lines.LINE, lenient=True),
 ]
 
 
@@ -85,16 +87,25 @@ def _checkpoints() -> dict[str, str]:
     return {cells.key(name): key for name, key in known.items()}
 
 
+def _is_of_a_pole(object_type: str) -> bool:
+    """Each type of object has its own numbers, so a substation may have a pole's."""
+    is_part = checkpoint(object_type) in PARTS and cells.key(object_type) not in ("line", "luftledning")
+    return is_part or objects.is_pole(object_type) or cells.key(object_type) in ("", "null", "na", "none")
+
+
 def answers(table: Table, context: Context) -> Iterator[tuple[Row, list[Any]]]:
     """Each row that says something, with its checkpoint, grade, answer, remark and flags."""
 
     def is_passed_over(record: Record) -> bool:
+        if (what := table.cell(record, "object_type")) and not _is_of_a_pole(what):
+            context.outcome.skip(record.number, _("Skipped: %s is not a pole.") % quoted(what))
+            return True
         written = table.cell(record, "checkpoint")
         if unknown := bool(written) and checkpoint(written) is None:
             context.outcome.skip(record.number, _("Skipped: the checklist has no %s.") % quoted(written))
         return unknown
 
-    if "grade" not in table.places:
+    if not table.has("grade"):
         table.lacks("grade")
     today = timezone.localdate()
     for row in table.rows(skip=is_passed_over):
@@ -133,16 +144,16 @@ def answers(table: Table, context: Context) -> Iterator[tuple[Row, list[Any]]]:
 
 
 def read(table: Table, context: Context) -> Iterator[Chunk]:
+    kinds.begin("grades", table, context)
     register = _Register(context.by)
     by_line: dict[int, list[tuple[datetime.date, int, list[Any]]]] = defaultdict(list)
     for row, answer in answers(table, context):
         try:
             pole, line = register.find(row["pole"])
+            if row["line"] and register.is_elsewhere(row["line"], pole, line):
+                _on_another_line(context, row, _bare(row["line"]) in register.lines)
         except ValueError as error:
-            if cells.key(row["object_type"] or "ms") in ("ms", "mast", "pole", "stolpe"):
-                table.refuse(row.number, "pole", error)
-            else:
-                context.outcome.skip(row.number, _("Skipped: %s is not a pole.") % quoted(row["object_type"]))
+            table.refuse(row.number, "pole", error)
             continue
         if (row["survey"], line, row["date"]) in register.kept_here:
             context.outcome.skip(row.number, _("Skipped: the survey is in Stolpe already. Correct it there."))
@@ -168,6 +179,14 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
             chunk.items[-1][2].append(answer)
     if chunk.rows:
         yield chunk
+
+
+def _on_another_line(context: Context, row: Row, is_known: bool) -> None:
+    """A line that the register lacks may be only another name for the pole's own."""
+    message = _("The row names the line %s, but the register has the pole on another.") % quoted(row["line"])
+    if is_known and not context.allow_doubtful:
+        raise ValueError(f"{message} {per_line_hint()}")
+    context.outcome.note(f"{message} {per_line_hint()}", row.number)
 
 
 def _note_dangers(entries: list[tuple[datetime.date, int, list[Any]]], context: Context) -> None:
@@ -196,6 +215,10 @@ def _note_too_early(entries: list[tuple[datetime.date, int, list[Any]]], context
             context.outcome.note(message, number)
 
 
+def _bare(line: str) -> str:
+    return line.casefold().lstrip("0")
+
+
 def _same_survey(first: datetime.date, day: datetime.date) -> bool:
     return first.year == day.year and 0 <= (day - first).days <= SURVEY_DAYS
 
@@ -221,6 +244,31 @@ class _Register:
         for pole, day in moved.values_list("pole", "survey__date_in_file").distinct():
             self.before_moving[pole] += [day] if day else []
 
+    @functools.cached_property
+    def lines(self) -> dict[str, set[int]]:
+        """By ID or name: the line and its branches, which a NIS may count as one."""
+        found: dict[str, set[int]] = defaultdict(set)
+        for pk, *names in Line.objects.values_list("pk", "nis_id", "name", "parent__nis_id", "parent__name"):
+            for name in filter(None, names):
+                found[_bare(name)].add(pk)
+        return dict(found)
+
+    @functools.cached_property
+    def _have_moved(self) -> set[int]:
+        return set(
+            Pole.objects.filter(Q(former_lines__isnull=False) | ~Q(nis_line=None)).values_list(
+                "pk", flat=True
+            )
+        )
+
+    def is_elsewhere(self, named: str, pole: int, line: int) -> bool:
+        return line not in self.lines.get(_bare(named), ()) and pole not in self._have_moved
+
+    @functools.cached_property
+    def _numbers(self) -> set[str]:
+        """Those of the poles whose ID may be made of line and number."""
+        return {nis_id.rpartition("-")[2] for nis_id in self.poles}
+
     def find(self, nis_id: str) -> tuple[int, int]:
         """An ID that has lost its leading zeros is still known, if only one pole can be meant."""
         meant = [nis_id] if nis_id in self.poles else self.padded.get(nis_id, [])
@@ -229,9 +277,8 @@ class _Register:
                 _("%(id)s could be any of %(ids)s.") % {"id": quoted(nis_id), "ids": ", ".join(meant)}
             )
         if not meant:
-            raise ValueError(
-                _("There is no pole %s in the register. Import the poles first.") % quoted(nis_id)
-            )
+            message = _("There is no pole %s in the register. Import the poles first.") % quoted(nis_id)
+            raise ValueError(f"{message} {per_line_hint()}" if nis_id in self._numbers else message)
         if self.own is not None and self.poles[meant[0]][1] not in self.own:
             raise ValueError(_("This belongs to a department that is not yours."))
         return self.poles[meant[0]]

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from inspections.exchange.readers import factors
+from inspections.exchange.readers import factors, kinds, objects
 from inspections.exchange.readers.chunks import Chunk, Context, Repeats, chunked
 from inspections.exchange.readers.network import Network, far_away
 from inspections.exchange.readers.spellings import Spellings
@@ -31,7 +31,6 @@ YEAR = [
 OSM_YEAR = ["start_date"]  # OpenStreetMap's tag. A "Start Date" may as well be a tenant's
 RETIRED = ["removed", "fjernet", "revet", "nedlagt", "utgått"]
 OWN_ID = ["nis_id", "objektnummer", "objektnr", "objekt id", "komponentident", "id", "@id"]
-DRAWINGS = ("LineString", "MultiLineString")
 _FIGURE_NAMES = {
     "year_built": YEAR,
     "length_km": ["lengde km", "km"],
@@ -80,12 +79,20 @@ COLUMNS = [
 
 
 def read(table: Table, context: Context) -> Iterator[Chunk]:
-    def is_no_line(record: Record) -> bool:
-        if other := record.shape is not None and record.shape.type not in DRAWINGS:
-            context.outcome.skip(record.number, _("Skipped: the geometry is not a line."))
-        return other
+    if not kinds.begin("lines", table, context):
+        return
+    left_out = objects.layers_left_out(table, "lines")
 
-    if "line" not in table.places and "name" in table.places:
+    def is_no_line(record: Record) -> bool:
+        if record.shape is not None and record.shape.type not in objects.DRAWINGS:
+            context.outcome.skip(record.number, _("Skipped: the geometry is not a line."))
+        elif left_out and table.layer(record) in left_out:
+            context.outcome.skip(record.number, objects.not_taken(table.layer(record)))
+        else:
+            return False
+        return True
+
+    if not table.has("line") and "name" in table.places:
         table.places["line"] = table.places["name"]
     items: dict[int, dict[str, Any]] = {}
     repeats, network = Repeats(table, context.outcome, "line"), Network(context.crs)
@@ -96,7 +103,7 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
         item |= {name: value for name, value in row.items() if value is not None and name != "drawn"}
         item["nis_id"] = item.pop("line")
         paths = drawing(table, row, context, network) if row["drawn"] is not False else None
-        first, _digest = repeats.seen.get(item["nis_id"], (None, 0))
+        first = repeats.first_row(item["nis_id"])
         if paths and first and item == {n: v for n, v in items[first].items() if n != "geometry"}:
             spans = items[first].setdefault("geometry", [])
             spans += [path for path in paths if path not in spans]

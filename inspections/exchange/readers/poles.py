@@ -1,14 +1,13 @@
 """A file of poles, perhaps with their lines drawn in it."""
 
 import itertools
-import re
 from collections.abc import Iterator
 from typing import Any
 
 import shapely
 from django.utils.translation import gettext as _
 
-from inspections.exchange.readers import factors, lines, tying
+from inspections.exchange.readers import factors, kinds, lines, objects, tying
 from inspections.exchange.readers.chunks import Chunk, Context, Repeats, chunked
 from inspections.exchange.readers.network import Network, far_away
 from inspections.exchange.readers.spellings import Spellings
@@ -42,7 +41,6 @@ _PARTS = {
     "conductor": ["faseline", "line", "leder"],
     "foundation": ["fundament", "fundamentering"],
 }
-_IS_POLE = re.compile("mast|pole|stolpe|tower|portal", re.IGNORECASE)
 
 
 def _wkt(cell: Any) -> Shape:
@@ -59,7 +57,18 @@ def _material_column(kind: str, name: str) -> Column:
     types = [f"{part}type" for part in _PARTS[kind] if not part.startswith("mast")]  # that is its design
     bare = [part for part in _PARTS[kind] if part != "line"] + [kind if kind != "pole" else "impregnering"]
     # A Shapefile cuts a heading to ten letters.
-    return Column(name, cells.name, aliases, fallbacks=[name[:10], *types, *bare])
+    return Column(name, cells.name, aliases, fallbacks=[name[:10], *types, *bare], cut=_is_word)
+
+
+def _is_word(cell: Any) -> bool:
+    return isinstance(cell, str) and cell[:1].isalpha()
+
+
+def _is_year(cell: Any) -> bool:
+    try:
+        return cells.year(cell) > 0
+    except ValueError:
+        return False
 
 
 COLUMNS = [
@@ -93,20 +102,25 @@ COLUMNS = [
             cells.year_if_known,
             [form.format(p) for p in _PARTS[kind] for form in ("{}år", "byggeår {}")],
             fallbacks=[name[:10]],
+            cut=_is_year,
         )
         for kind, name in YEARS.items()
     ),
     Column("assumed", FIELDS["assumed"], ["antatt"]),
     Column("retired", cells.yes_no, lines.RETIRED),
     Column("material", cells.name, ["materiale"]),  # the pole's, where there is a model for it
-    Column("feature_type", cells.name, fallbacks=["power", "objtype", "objekttype"]),
+    Column("feature_type", cells.name, fallbacks=["power", "objtype", "objekttype", "komponenttype"]),
     Column("name", cells.name, fallbacks=["navn"]),  # of a drawn line
 ]
 
 
 def read(table: Table, context: Context) -> Iterator[Chunk]:
-    if "pole" not in table.places:
+    if not kinds.begin("poles", table, context):
+        return
+    if not table.has("pole"):
         table.lacks("pole")
+    elif list(table.places) == ["pole"] and not table.recipe.fixed and table.unread and not table.layers:
+        context.outcome.note(_("None of the file's columns is read but the pole's ID."))
     reader = _Reader(table, context)
     yield from chunked("poles", reader.named())
     tied = reader.tied()
@@ -130,6 +144,13 @@ class _Reader:
         self.lines: set[str] = set()
         self.drawings: dict[str, Entry] = {}
         self.loose: list[Entry] = []
+        self.fields = [c.name for c in table.columns if table.has(c.name) and c.name in FIELDS]
+        self.has_factors = len(table.columns) > len(COLUMNS)
+        self.left_out = objects.layers_left_out(table, "poles")
+        self.x_and_y = [cells.key(table.heading(n)).replace("koordinat", "") for n in ("east", "north")] == [
+            "x",
+            "y",
+        ]
         self.spellings = Spellings(Line.objects.values_list("nis_id", flat=True))
         padded = Pole.objects.filter(nis_id__startswith="0").values_list("line__nis_id", "nis_id")
         self.padded = {(line, nis_id.lstrip("0")): nis_id for line, nis_id in padded.iterator()}
@@ -138,9 +159,11 @@ class _Reader:
         """The poles that need no drawing to find their line. The others wait until the file has been read."""
         for row in self.table.rows(skip=self._is_something_else):
             row.shape = row.shape or row["wkt"]
-            if row.shape and row.shape.type in lines.DRAWINGS:
+            if row.shape and row.shape.type in objects.DRAWINGS:
                 self._keep_drawing(row)
-            elif (item := self._item(row)) and self.repeats.is_first(row.number, item["nis_id"], item):
+            elif (item := self._item(row)) and self.repeats.is_first(
+                row.number, row["pole"], item, row["line"]
+            ):
                 if "line" in item:
                     self.lines.add(item["line"])
                     yield row.number, item
@@ -159,7 +182,7 @@ class _Reader:
             ids = [item["nis_id"] for item in chunk.items]
             known = set(Pole.objects.filter(nis_id__in=ids).values_list("nis_id", flat=True))
             for row, item in zip(chunk.rows, chunk.items, strict=True):
-                if "line" in item or item["nis_id"] in known or (not paths and "line" in self.table.places):
+                if "line" in item or item["nis_id"] in known or (not paths and self.table.has("line")):
                     kept.append((row, item))
                 elif paths:
                     why = _("Skipped: the pole is not within %d m of a line in the file.") % tying.REACH_M
@@ -177,13 +200,22 @@ class _Reader:
                 self.outcome.skip(row, _("Skipped: a line with no pole of its own in the file."))
 
     def _is_something_else(self, record: Record) -> bool:
+        if self.left_out and (layer := self.table.layer(record)) in self.left_out:
+            self.outcome.skip(record.number, objects.not_taken(layer))
+            return True
         shape, kind = record.shape.type if record.shape else "Point", self.table.cell(record, "feature_type")
-        if shape in lines.DRAWINGS or (shape.endswith("Point") and (not kind or _IS_POLE.search(kind))):
-            return False
-        self.outcome.skip(
-            record.number, _("Skipped: %s is neither a pole nor a line.") % quoted(kind or shape)
-        )
-        return True
+        if kind and self.table.heading("feature_type") in self.table.recipe.only:
+            kind = ""  # the user has chosen these types
+        if shape in objects.DRAWINGS or (
+            kind and cells.key(self.table.heading("feature_type")) == "komponenttype"
+        ):
+            wanted = not objects.is_other(kind)  # lines, and a NIS's codes, have too many names to know
+        else:
+            wanted = shape.endswith("Point") and (not kind or objects.is_pole(kind))
+        if not wanted:
+            why = _("Skipped: %s is neither a pole nor a line.") % quoted(kind or shape)
+            self.outcome.skip(record.number, why)
+        return not wanted
 
     def _keep_drawing(self, row: Row) -> None:
         if not (nis_id := row["line"] or row["pole"] or row["name"]):
@@ -195,7 +227,7 @@ class _Reader:
             self.drawings.setdefault(nis_id, (row.number, item))[1]["geometry"] += paths  # one span at a time
 
     def _item(self, row: Row) -> dict[str, Any] | None:
-        item = {name: value for name, value in row.items() if value is not None and name in FIELDS}
+        item = {name: row[name] for name in self.fields if row[name] is not None}
         self.spellings.refuse_twin(self.table, row.number, "line", row["line"])
         if (nis_id := row["pole"]) is None:
             self.table.refuse(row.number, "pole", _("An ID is needed."))
@@ -216,14 +248,28 @@ class _Reader:
             column = "geometry" if row.shape else "latitude" if "latitude" in self.table.places else "east"
             self.table.refuse(row.number, column, error)
             item = {name: value for name, value in item.items() if name not in ("latitude", "longitude")}
-        if row["material"] and not row["pole_material"]:
-            try:
-                materials.material("pole", row["material"], self.pole_models)
-                item["pole_material"] = row["material"]
-            except KeyError:
-                message = _("There is no model for poles of %s, so that material is left out.")
-                self.outcome.note(message % quoted(row["material"]), row.number)
-        return item | factors.taken_from(row) | {"nis_id": nis_id}
+        if written := row["pole_material"] or row["material"]:
+            modelled, note = self._material(written)
+            if modelled:
+                item["pole_material"] = written
+            if note and (modelled or not row["pole_material"]):  # under its own heading it is refused
+                self.outcome.note(note, row.number)
+        item["nis_id"] = nis_id
+        return item | factors.taken_from(row) if self.has_factors else item
+
+    def _material(self, written: str) -> tuple[bool, str]:
+        """Whether a pole can be stored with this material, and what to say about it."""
+        try:
+            if materials.material("pole", written, self.pole_models) or materials.is_unknown(written):
+                return True, ""
+        except KeyError:
+            return False, _("There is no model for poles of %s, so that material is left out.") % quoted(
+                written
+            )
+        message = _(
+            "There is no model for %s as such. A new pole is assumed to have the usual treatment of wood."
+        )
+        return True, message % quoted(written)
 
     def _position(self, row: Row) -> coordinates.Point | None:
         crs = row["crs"] or self.context.crs or None
@@ -234,4 +280,23 @@ class _Reader:
             raise ValueError(_("A position needs both of its coordinates."))
         if None not in degrees:
             return coordinates.position(*degrees, crs if None in metres else None)
-        return None if None in metres else coordinates.position(*metres, crs)
+        if None in metres:
+            return None
+        if crs and self.x_and_y and coordinates.x_is_north(crs):
+            metres = self._east_first(row, crs)
+        return coordinates.position(*metres, crs)
+
+    def _east_first(self, row: Row, crs: str) -> tuple[float, float]:
+        """A surveyor's X is north in this system, and a GIS's is east. Its narrow zone may tell which."""
+        x, y = row["east"], row["north"]
+        if not coordinates.is_at_home(y, x, crs):
+            return x, y
+        if not coordinates.is_at_home(x, y, crs):
+            self.outcome.note(
+                _("X is read as north and Y as east, as they are defined in %s.") % crs[:40], row.number
+            )
+            return y, x
+        if not self.table.mapping.get("east"):
+            message = _("X is north in %s, but a GIS calls east X, and both fit. Map east and north.")
+            raise ValueError(message % crs[:40])
+        return x, y

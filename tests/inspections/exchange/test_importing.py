@@ -51,7 +51,7 @@ def test_a_norwegian_file_in_utm_gives_the_same_pole(load):
 
 def test_all_errors_are_listed_and_nothing_is_stored_however_late_they_come(load):
     good = "".join(f"A,{i},58.2,8,1960,\n" for i in range(1500))
-    bad = "A,x,58.2,8,19x0,\nA,y,58.2,8,1960,betong\nA,1,58.3,8,1960,\nA,z,8,58.2,1960,\n,w,58.2,8,1960,\n"
+    bad = "A,x,58.2,8,19x0,\nA,y,58.2,8,1960,papp\nA,1,58.3,8,1960,\nA,z,8,58.2,1960,\n,w,58.2,8,1960,\n"
     with pytest.raises(TableError) as error:
         load("poles", "line,pole,lat,lon,year,pole_material\n" + good + bad)
     assert places(error) == [

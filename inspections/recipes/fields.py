@@ -1,6 +1,8 @@
-"""What the mapping page calls each field."""
+"""The fields of each kind of file, and what pages call them."""
 
 from django.utils.translation import gettext_lazy as _
+
+from inspections.register import factors
 
 FIELD_NAMES = {
     "line": _("Line"),
@@ -57,4 +59,21 @@ FIELD_NAMES = {
     "outage_minutes": _("Outage (minutes)"),
     "outage_hours": _("Outage (hours)"),
     "duration": _("Outage (hh:mm)"),
+    "ended_at": _("End, with its date"),
+    "end_time": _("Time of day at the end"),
 }
+_FIELDS = {
+    "poles": """line pole sequence latitude longitude east north crs wkt year_built conductor_material
+        insulator_material pole_material crossarm_material exposed conductor_year insulator_year pole_year
+        crossarm_year foundation_year assumed retired material feature_type name""",
+    "lines": """line name department parent station feeder municipality year_built length_km loss_kwh
+        cens_own_per_hour cens_other_per_hour switching_minutes random_faults_per_km_year retired drawn""",
+    "grades": "pole line date checkpoint grade answer remark flags survey active object_type",
+    "faults": """started_at time_of_day ended_at end_time source_id line pole station feeder component cause
+        outage_minutes outage_hours duration remark""",
+}
+FIELDS = {kind: names.split() for kind, names in _FIELDS.items()}
+
+
+def exists(kind: str, name: str) -> bool:
+    return name in FIELDS[kind] or (kind in ("poles", "lines") and factors.name_in(name) is not None)
