@@ -79,6 +79,8 @@ class Loader:
 
     def _prepared(self, given: Any) -> tuple[Item, bool]:
         """The item in longitude and latitude, and whether it lies far from the network."""
+        if isinstance(given, Refusal):  # already, on its way from a feature
+            raise given
         if not isinstance(given, dict):
             raise Refusal("invalid", _("An item must be a JSON object."))
         if (nis_id := id_of(given)) is None:

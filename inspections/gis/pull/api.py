@@ -31,6 +31,7 @@ class SourceSerializer(serializers.ModelSerializer[Source]):
         fields = [
             "id", "name", "url", "authentication", "credential", "lines_collection", "line_fields",
             "poles_collection", "pole_fields", "interval_minutes", "enabled", "missing_token", "version",
+            "token_url", "direct", "allow_doubtful",
         ]  # fmt: skip
 
     def get_missing_token(self, source: Source) -> str:
@@ -65,7 +66,7 @@ class RetirementSerializer(serializers.Serializer[Any]):
 
 
 class SourceList(generics.ListCreateAPIView[Source]):
-    """The OGC API - Features services that are pulled from."""
+    """The OGC API - Features and ArcGIS services that are pulled from."""
 
     allow, queryset, serializer_class = ALLOW, Source.objects.all(), SourceSerializer
 

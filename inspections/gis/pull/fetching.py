@@ -1,142 +1,163 @@
-"""Reading a collection from an OGC API - Features service, a page at a time."""
+"""Asking a source for JSON: with its credential, with patience, and within limits."""
 
-import base64
 import contextlib
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Callable
+from datetime import timedelta
 from typing import Any, NamedTuple
-from urllib.parse import quote, urljoin
+from urllib.parse import urljoin
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from inspections.base.errors import Refusal
-from inspections.gis import calling, sealing
+from inspections.gis import calling
 from inspections.gis.models import Source
-from inspections.tables import coordinates
+from inspections.gis.pull.credentials import Credentials
+from inspections.tables.formats import esri
 from reliability.jsontext import too_deep
 
 PAGE_SIZE = 1000
 SECONDS = 60.0  # for one page
 PAUSES = (2.0, 10.0)  # before each new try
+MAX_WAIT = 300  # seconds for one page, where the source asks for them
 MAX_PAGE_BYTES = 32 * 2**20
 MAX_BYTES = {"lines": 200 * 2**20, "poles": 2**30}  # lines are held in memory together
 MAX_PAGES = 20_000
 MAX_REDIRECTS = 5
 MAX_HOURS = 2
+_UNKNOWN = (401, 498, 499)  # the last two are Esri's: a token that is not valid, and none
+Json = dict[str, Any]
 
 
 class Page(NamedTuple):
-    features: list[Any]
-    matched: int | None
-    crs: str | None  # None for longitude and latitude
-    north_first: bool
+    features: list[Any]  # as in GeoJSON
+    matched: int | None = None
+    crs: str | None = None  # None for longitude and latitude
+    north_first: bool = False
+    cut: bool = False  # there may be more, and no way to ask for it
 
 
-def pages(source: Source, kind: str) -> Iterator[Page]:
-    collection = quote(getattr(source, f"{kind}_collection"), safe=":")
-    url: str | None = f"{source.url.rstrip('/')}/collections/{collection}/items?limit={PAGE_SIZE}"
-    visited, size, deadline = set[str](), 0, time.monotonic() + MAX_HOURS * 3600
-    previous: list[Any] = []
-    while url:
-        visited.add(url)
-        url, answer = _get(source, url)
-        size += len(answer.body)
-        if len(visited) > MAX_PAGES or size > MAX_BYTES[kind] or time.monotonic() > deadline:
+class Reply(NamedTuple):
+    url: str
+    status: int  # of ArcGIS's error, where one comes with HTTP 200
+    answer: calling.Answer
+    body: Json | None
+
+
+class Failure(Refusal):
+    def __init__(self, message: str, answered: int = 0) -> None:
+        super().__init__("pull_failed", message)
+        self.answered = answered
+
+
+class Client:
+    """For one collection. ``alive`` raises when the pull has been cancelled."""
+
+    def __init__(self, source: Source, kind: str, alive: Callable[[], None]) -> None:
+        self.source, self.alive, self.max_bytes = source, alive, MAX_BYTES[kind]
+        self.credentials = Credentials(source, self._unproven)
+        self.pages, self.size, self.deadline = 0, 0, time.monotonic() + MAX_HOURS * 3600
+
+    def get(self, url: str) -> Reply:
+        """Its status is 200."""
+        for _redirect in range(MAX_REDIRECTS + 1):
+            reply = self._patiently(url, self.credentials.headers())
+            if reply.status in _UNKNOWN and self.credentials.renew():
+                reply = self._patiently(url, self.credentials.headers())
+            if reply.status in (301, 302, 303, 307, 308) and reply.answer.headers.get("Location"):
+                url = self.within(url, reply.answer.headers["Location"])
+                continue
+            if reply.status != 200:
+                hints = dict.fromkeys((*_UNKNOWN, 403), _("Check the credential."))
+                hints[404] = _("Check the address and the collection's name.")
+                raise Failure(f"{self._cause(reply)} {hints.get(reply.status, '')}".strip(), reply.status)
+            self._count(len(reply.answer.body))
+            return reply
+        raise Failure(_("The source redirects more than %d times in a row.") % MAX_REDIRECTS)
+
+    def within(self, here: str, link: str) -> str:
+        with contextlib.suppress(ValueError):
+            if calling.origin(url := urljoin(here, link)) == calling.origin(self.source.url):
+                return url
+        raise Failure(
+            _("The source points to another host, port or scheme. Stolpe does not follow it there.")
+        )
+
+    def _unproven(self, url: str, form: bytes | None) -> tuple[int, Json]:
+        headers = {"Content-Type": "application/x-www-form-urlencoded"} if form else {}
+        reply = self._patiently(url, headers, form)
+        return reply.status, reply.body or {}
+
+    def _patiently(self, url: str, headers: dict[str, str], form: bytes | None = None) -> Reply:
+        headers = {"Accept": "application/geo+json, application/json;q=0.9"} | headers
+        pauses, waited = list(PAUSES), 0.0
+        while True:
+            asked = 0.0
+            try:
+                answer = calling.call(url, headers, SECONDS, MAX_PAGE_BYTES + 1, form, self.source.direct)
+            except calling.NoAnswer as error:
+                cause = str(error)
+            else:
+                reply = self._read(url, answer)
+                if reply.status not in (408, 429, *range(500, 600)):
+                    return reply
+                cause, asked = self._cause(reply), answer.retry_after
+            if asked:
+                if (waited := waited + max(asked, 1)) > MAX_WAIT:
+                    raise self._put_off(cause, asked)
+            elif not pauses:
+                message = _("%(cause)s It was tried %(count)d times.")
+                raise Failure(message % {"cause": cause, "count": len(PAUSES) + 1})
+            self._sleep(asked or pauses.pop(0))
+
+    def _read(self, url: str, answer: calling.Answer) -> Reply:
+        if len(answer.body) > MAX_PAGE_BYTES:
+            raise Failure(_("A page is larger than the limit of %d MB.") % (MAX_PAGE_BYTES >> 20))
+        body = None
+        with contextlib.suppress(ValueError):
+            body = None if too_deep(answer.body) else json.loads(answer.body)
+        if not isinstance(body, dict):
+            return Reply(url, answer.status, answer, None)
+        if answer.status != 200 or not esri.error(body):
+            return Reply(url, answer.status, answer, body)
+        code = body["error"].get("code")
+        return Reply(url, code if type(code) is int and 400 <= code < 600 else 400, answer, body)
+
+    def _cause(self, reply: Reply) -> str:
+        if reply.status == reply.answer.status:
+            return _("The source answered with HTTP %d.") % reply.status
+        # It names the field or the layer at fault, but might also echo a secret.
+        said = self.credentials.hidden_in(json.dumps(reply.body, ensure_ascii=False))
+        try:
+            error = esri.error(json.loads(said))
+        except ValueError:
+            error = ""
+        return _("The source answered with the error “%s”.") % (
+            "".join(filter(str.isprintable, error))[:300] or reply.status
+        )
+
+    def _put_off(self, cause: str, seconds: float) -> Failure:
+        until = timezone.localtime() + timedelta(seconds=min(seconds, 86_400))
+        Source.objects.filter(pk=self.source.pk).update(resting_until=until)
+        message = _("%(cause)s It asks for a rest, so no pull is scheduled before %(until)s.")
+        return Failure(message % {"cause": cause, "until": f"{until:%Y-%m-%d %H:%M}"})
+
+    def _sleep(self, seconds: float) -> None:
+        end = time.monotonic() + seconds
+        while (left := end - time.monotonic()) > 0:
+            self.alive()
+            time.sleep(min(left, 1))
+
+    def _count(self, size: int) -> None:
+        self.pages, self.size = self.pages + 1, self.size + size
+        if self.pages > MAX_PAGES or self.size > self.max_bytes or time.monotonic() > self.deadline:
             message = _(
                 "The collection is past the limit of %(pages)d pages, %(size)d MB or %(hours)d hours."
             )
-            raise _failure(message % {"pages": MAX_PAGES, "size": MAX_BYTES[kind] >> 20, "hours": MAX_HOURS})
-        body = _collection(answer.body)
-        yield _page(body, answer.headers.get("Content-Crs", "").strip("<> "))
-        following = _next(body.get("links"))
-        url = _within(source, url, following) if following else None
-        # A server that ignores its own offset gives the same page under ever new links.
-        if url in visited or (url and previous and body["features"] == previous):
-            raise _failure(_("The source's links to the next page go in a circle."))
-        previous = body["features"]
+            raise Failure(message % {"pages": MAX_PAGES, "size": self.max_bytes >> 20, "hours": MAX_HOURS})
 
 
-def _get(source: Source, url: str) -> tuple[str, calling.Answer]:
-    for _redirect in range(MAX_REDIRECTS + 1):
-        answer = _patiently(url, {"Accept": "application/geo+json, application/json;q=0.9"} | _proof(source))
-        if answer.status in (301, 302, 303, 307, 308) and answer.headers.get("Location"):
-            url = _within(source, url, answer.headers["Location"])
-        elif answer.status != 200:
-            hints = dict.fromkeys((401, 403), _("Check the credential."))
-            hints[404] = _("Check the address and the collection's name.")
-            raise _failure(f"{_answered(answer)} {hints.get(answer.status, '')}".strip())
-        elif len(answer.body) > MAX_PAGE_BYTES:
-            raise _failure(_("A page is larger than the limit of %d MB.") % (MAX_PAGE_BYTES >> 20))
-        else:
-            return url, answer
-    raise _failure(_("The source redirects more than %d times in a row.") % MAX_REDIRECTS)
-
-
-def _patiently(url: str, headers: dict[str, str]) -> calling.Answer:
-    for pause in (0, *PAUSES):
-        time.sleep(pause)
-        try:
-            answer = calling.call(url, headers, SECONDS, MAX_PAGE_BYTES + 1)
-        except calling.NoAnswer as error:
-            cause = str(error)
-            continue
-        if answer.status < 500 and answer.status not in (408, 429):
-            return answer
-        cause = _answered(answer)
-    raise _failure(_("%(cause)s It was tried %(count)d times.") % {"cause": cause, "count": len(PAUSES) + 1})
-
-
-def _proof(source: Source) -> dict[str, str]:
-    if source.authentication == Source.Authentication.NONE:
-        return {}
-    secret = sealing.unseal(source.sealed_credential)
-    if source.authentication == Source.Authentication.BASIC:
-        return {"Authorization": f"Basic {base64.b64encode(secret.encode()).decode()}"}
-    bearer = source.authentication == Source.Authentication.BEARER
-    return {"Authorization": f"Bearer {secret}"} if bearer else {"X-API-Key": secret}
-
-
-def _within(source: Source, here: str, link: str) -> str:
-    with contextlib.suppress(ValueError):
-        if calling.origin(url := urljoin(here, link)) == calling.origin(source.url):
-            return url
-    raise _failure(_("The source points to another host, port or scheme. Stolpe does not follow it there."))
-
-
-def _collection(raw: bytes) -> dict[str, Any]:
-    with contextlib.suppress(ValueError):
-        body = None if too_deep(raw) else json.loads(raw)
-        if isinstance(body, dict) and isinstance(body.get("features"), list):
-            return body
-    raise _failure(_("The answer is not a whole GeoJSON feature collection."))
-
-
-def _page(body: dict[str, Any], declared: str) -> Page:
-    """The standard has a Content-Crs header keep its system's order of axes. A crs member is east first."""
-    member = body.get("crs")
-    if isinstance(member, dict) and isinstance(member.get("properties"), dict):
-        member = member["properties"].get("name")
-    crs = "".join(filter(str.isprintable, declared or str(member or "")))
-    matched = body.get("numberMatched")
-    return Page(
-        body["features"],
-        matched if type(matched) is int and matched >= 0 else None,
-        None if not crs or crs.endswith("CRS84") else crs,
-        bool(declared) and coordinates.north_first(declared),
-    )
-
-
-def _next(links: Any) -> str | None:
-    listed = [link for link in links if isinstance(link, dict)] if isinstance(links, list) else []
-    following = [link for link in listed if link.get("rel") == "next" and link.get("href")]
-    following.sort(key=lambda link: "json" not in str(link.get("type", "json")))
-    return str(following[0]["href"]) if following else None
-
-
-def _answered(answer: calling.Answer) -> str:
-    return _("The source answered with HTTP %d.") % answer.status
-
-
-def _failure(message: str) -> Refusal:
-    return Refusal("pull_failed", message)
+def count(value: Any) -> int | None:
+    return value if type(value) is int and value >= 0 else None

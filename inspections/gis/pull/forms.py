@@ -44,7 +44,10 @@ class SourceForm(forms.ModelForm[Source]):
         required=False,
         max_length=8000,
         widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
-        help_text=_("The token, the key, or username:password. Leave it empty to keep the stored one."),
+        help_text=_(
+            "The token, the key, username:password, or client ID:secret. "
+            "Leave it empty to keep the stored one."
+        ),
     )
     line_fields = MappingField("lines", _("Fields of lines"))
     pole_fields = MappingField("poles", _("Fields of poles"))
@@ -54,7 +57,20 @@ class SourceForm(forms.ModelForm[Source]):
     class Meta:
         model = Source
         fields = [
-            "name", "url", "authentication", "credential", "lines_collection", "line_fields",
-            "poles_collection", "pole_fields", "interval_minutes", "enabled",
+            "name", "url", "authentication", "credential", "token_url", "direct",
+            "lines_collection", "line_fields", "poles_collection", "pole_fields",
+            "allow_doubtful", "interval_minutes", "enabled",
         ]  # fmt: skip
-        help_texts = {"url": _("Of the OGC API - Features service, up to but without /collections.")}
+        help_texts = {
+            "url": _(
+                "Of an OGC API - Features service, up to but without /collections, "
+                "or of an ArcGIS service, up to and with /FeatureServer."
+            ),
+            "token_url": _("For a login or a client that gives tokens. ArcGIS Server names its own."),
+            "lines_collection": _("In ArcGIS, the layer's number or name."),
+            "poles_collection": _("In ArcGIS, the layer's number or name."),
+            "allow_doubtful": _(
+                "A twin is a new ID that is a stored one spelled another way. "
+                "A far move takes a pole to another line, over a kilometre away."
+            ),
+        }

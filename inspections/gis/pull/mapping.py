@@ -13,11 +13,14 @@ from inspections.register import factors
 from inspections.tables import cells
 from inspections.tables.formats import geojson
 from inspections.tables.problems import Unreadable, quoted
+from inspections.tables.recipe import Recipe
 from inspections.tables.sources import Shape
 
 # The position comes from the feature's geometry, and each factor is a field of its own.
 _APART = ("geometry", "latitude", "longitude", "factors")
 _YEARS = {"year_built", *poles.YEARS.values()}
+_IDS = ("nis_id", "line", "parent")
+_CODE = ".code"  # after a property's name, for the code behind one of ArcGIS's coded values
 FIELDS = {
     "lines": [name for name in lines.FIELDS if name not in _APART],
     "poles": [name for name in poles.FIELDS if name not in _APART],
@@ -37,36 +40,81 @@ def check(kind: str, mapping: Mapping[str, str], field: str) -> None:
 
 
 class Mapper:
-    """``unseen`` ends up with the mapped properties that no feature had, which are likely misspelt."""
+    """``unseen`` ends up with the named properties that no feature had, which are likely misspelt."""
 
-    def __init__(self, kind: str, mapping: Mapping[str, str]) -> None:
-        self.names = {name: mapping.get(name, name) for name in FIELDS[kind]}
-        self.factors = {own: theirs for name, theirs in mapping.items() if (own := factors.name_in(name))}
-        self.unseen = set(filter(None, mapping.values()))
+    def __init__(self, kind: str, mapping: Mapping[str, str], recipe: Recipe) -> None:
+        self.recipe = recipe.for_items(kind).plus(Recipe(mapping=mapping))
+        self.fields = FIELDS[kind]
+        given = {name: theirs for name, theirs in self.recipe.mapping.items() if self._is_field(name)}
+        self.names = {name: name for name in self.fields} | given
+        self.unseen = set(filter(None, given.values())) | set(self.recipe.only)
+        self.not_by_name = {None, *map(factors.name_in, given)}  # a mapped factor is read only as mapped
+        self.choices = {name: Recipe(only={name: wanted}) for name, wanted in self.recipe.only.items()}
+        self.skipped = 0
 
-    def item(self, feature: Any, page: Page) -> Item | None:
+    def items(self, page: Page) -> list[Item | Refusal | None]:
+        """Of the features that the recipe chooses."""
+        items: list[Item | Refusal | None] = []
+        for feature in page.features:
+            try:
+                values = geojson.properties(feature, 0)
+            except Unreadable:
+                items.append(None)
+                continue
+            self.unseen.difference_update(values)
+            if not self._chosen(values):
+                self.skipped += 1
+                continue
+            try:
+                items.append(self._item(values) | _geometry(feature, page))
+            except ValueError as error:
+                items.append(Refusal("invalid", error, field="nis_id"))
+        return items
+
+    def _is_field(self, name: str) -> bool:
+        return name in self.fields or bool(factors.name_in(name))
+
+    def _chosen(self, values: Mapping[str, Any]) -> bool:
+        """By a coded value's name, or by its code."""
+        return all(
+            choice.keeps(values) or choice.keeps({name: values.get(name + _CODE, values.get(name))})
+            for name, choice in self.choices.items()
+        )
+
+    def _item(self, values: Mapping[str, Any]) -> Item:
         """As in a file, a value that is empty leaves the stored one alone."""
-        try:
-            values = geojson.properties(feature, 0)
-        except Unreadable:
-            return None
-        self.unseen.difference_update(values)
-        item = {}
-        for name, theirs in self.names.items():
-            value = values.get(theirs) if theirs else None
-            value = value.strip() if isinstance(value, str) else value
-            if value not in (None, "") and not (name in _YEARS and _unknown_year(value)):
-                item[name] = value
-        named = {own: theirs for theirs in values if (own := factors.name_in(theirs))} | self.factors
-        cells_of = {own: values.get(theirs) for own, theirs in named.items() if theirs}
-        if given := {own: cell for own, cell in cells_of.items() if cell is not None and str(cell).strip()}:
-            item["factors"] = given
-        if isinstance(geometry := feature.get("geometry"), dict):
-            numbers = geometry.get("coordinates")
-            item["geometry"] = Shape(
-                str(geometry.get("type")), _turned(numbers) if page.north_first else numbers, page.crs
-            )
+        own = {
+            theirs: theirs
+            for theirs in values
+            if factors.name_in(theirs) not in self.not_by_name and not theirs.endswith(_CODE)
+        }
+        flat = {}
+        for name, theirs in (own | self.names).items():
+            value, code = values.get(theirs) if theirs else None, values.get(theirs + _CODE)
+            listed = name in self.recipe.codes and self.recipe.meaning(name, code) is not None
+            if code is not None and (listed or name in _IDS):  # a code's name may be edited, or be shared
+                value = code
+            flat[name] = value.strip() if isinstance(value, str) else value
+        item: Item = {}
+        given = {name: value for name, value in flat.items() if value not in (None, "")}
+        for name, value in self.recipe.finished(given).items():
+            if name in self.fields:
+                if not (name in _YEARS and _unknown_year(value)):
+                    item[name] = value
+            elif factor := factors.name_in(name):
+                item.setdefault("factors", {})[factor] = value
         return item
+
+
+def _geometry(feature: Mapping[str, Any], page: Page) -> Item:
+    if not isinstance(geometry := feature.get("geometry"), dict):
+        return {}
+    numbers = geometry.get("coordinates")
+    return {
+        "geometry": Shape(
+            str(geometry.get("type")), _turned(numbers) if page.north_first else numbers, page.crs
+        )
+    }
 
 
 def _unknown_year(value: Any) -> bool:

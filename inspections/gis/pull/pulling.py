@@ -11,9 +11,10 @@ from inspections.base import jobs
 from inspections.base.errors import Refusal
 from inspections.gis.loading import Loader, id_of
 from inspections.gis.models import Pull
-from inspections.gis.pull import fetching, retiring, sources
+from inspections.gis.pull import arcgis, fetching, ogc, retiring, sources, spans
 from inspections.gis.pull.mapping import Mapper
 from inspections.tables.problems import quoted
+from inspections.tables.recipe import Recipe
 
 MAX_PROBLEMS = 100
 
@@ -25,7 +26,7 @@ def pull(run: jobs.Run, record: Pull) -> None:
     record.counts, record.problems, record.notes = {}, [], []
     if source.lines_collection:
         lines = _Reading(run, record, "lines")
-        lines.store([item for page in lines.pages() for item in page])  # a parent may be on any page
+        lines.store(lines.joined([item for page in lines.pages() for item in page]))
         record.notes += lines.notes()
     if source.poles_collection:
         poles = _Reading(run, record, "poles")
@@ -44,10 +45,13 @@ class _Reading:
     def __init__(self, run: jobs.Run, record: Pull, kind: str) -> None:
         self.run, self.record, self.source, self.kind = run, record, record.source, kind
         self.loader = Loader(None, kind)
-        self.mapper = Mapper(kind, self.source.line_fields if kind == "lines" else self.source.pole_fields)
+        self.mapper = Mapper(
+            kind, self.source.line_fields if kind == "lines" else self.source.pole_fields, Recipe()
+        )
         self.counts = record.counts[kind] = Counter[str]()
         self.matched: set[int] = set()
         self.received = self.nameless = self.far = 0
+        self.cut = False
 
     @contextlib.contextmanager
     def step(self) -> Iterator[None]:
@@ -57,13 +61,35 @@ class _Reading:
             yield
 
     def pages(self) -> Iterator[list[Any]]:
-        for page in fetching.pages(self.source, self.kind):
+        client = fetching.Client(self.source, self.kind, lambda: self.run.progress(self.run.fraction))
+        service = arcgis if self.source.is_arcgis else ogc
+        for page in service.pages(client, getattr(self.source, f"{self.kind}_collection")):
             self.received += len(page.features)
+            self.cut |= page.cut
             if page.matched is not None:
                 self.matched.add(page.matched)
-                if self.kind == "poles":
-                    self.run.progress(min(self.received / max(page.matched, 1), 1))
-            yield [self.mapper.item(feature, page) for feature in page.features]
+            known = self.kind == "poles" and self.matched
+            self.run.progress(min(self.received / max(*self.matched, 1), 1) if known else 0)
+            if page.features:
+                yield self.mapper.items(page)
+        if self.mapper.skipped:
+            self.counts["skipped"] = self.mapper.skipped
+
+    def joined(self, items: list[Any]) -> list[Any]:
+        """All the lines at once, since a parent or a span may be on any page."""
+        items, count, disputed = spans.join(items)
+        notes = self.record.notes
+        if count and (self.cut or self.received < max(self.matched, default=0)):
+            notes.append(_("Spans may be missing, so no line's course or length was changed."))
+            for item in items:
+                if isinstance(item, dict):
+                    item.pop("geometry", None)
+                    item.pop("length_km", None)
+        for field, ids in sorted(disputed.items()):
+            message = _("The spans of a line disagree on %(field)s, which was left as it was: %(lines)s.")
+            listed = ", ".join(map(quoted, ids[:5])) + " …" * (len(ids) > 5)
+            notes.append(message % {"field": quoted(field), "lines": listed})
+        return items
 
     def store(self, items: list[Any]) -> None:
         ids = list(map(id_of, items))
@@ -91,6 +117,8 @@ class _Reading:
         notes = []
         if self.received:
             notes += [_("No feature has the property %s.") % quoted(n) for n in sorted(self.mapper.unseen)]
+        if self.cut:
+            notes.append(_("The source seems to hold more than it sent, but gives no way to the next page."))
         if self.far:
             notes.append(_("Positions far from the rest of the network: %d.") % self.far)
         if self.kind == "lines" and self.received < max(self.matched, default=0):
@@ -100,9 +128,13 @@ class _Reading:
 
     def doubt(self) -> str:
         """Why a pole that was not listed may still be there."""
-        sent = len(self.loader.seen)
+        sent = len(self.loader.seen) + self.mapper.skipped
         if not self.received:
             return _("the answer was empty.")
+        if self.received == self.mapper.skipped:
+            return _("the recipe chose none of the features.")
+        if self.cut:
+            return _("the answer may be cut short.")
         if self.nameless:
             return _("some features have no ID, and they may be the missing poles.")
         if len(self.matched) > 1:

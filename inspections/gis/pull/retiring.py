@@ -67,7 +67,7 @@ def follow(
             record.counts["poles"]["waiting"] = len(missing)
             if not counted:
                 record.notes.append(
-                    _("The source gives no numberMatched, so a person decides on missing poles.")
+                    _("The source gives no count (numberMatched), so a person decides on missing poles.")
                 )
         record.save()
 

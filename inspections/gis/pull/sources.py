@@ -1,5 +1,6 @@
 """Setting up sources, and starting their pulls."""
 
+import re
 from datetime import timedelta
 from urllib.parse import urlsplit
 
@@ -15,7 +16,7 @@ from inspections.base.errors import Refusal
 from inspections.base.models import Job
 from inspections.gis import calling, sealing
 from inspections.gis.models import Origin, Pull, Source
-from inspections.gis.pull import mapping
+from inspections.gis.pull import credentials, mapping
 
 KEPT_PULLS = 200
 
@@ -25,10 +26,7 @@ def save(by: User | None, source: Source, credential: str = "", version: int | N
     """An empty ``credential`` keeps the stored one."""
     _check(source)
     stored = Source.objects.select_for_update().filter(pk=source.pk).first() if source.pk else None
-    same_place = stored is not None and (calling.origin(stored.url), stored.authentication) == (
-        calling.origin(source.url),
-        source.authentication,
-    )
+    same_place = stored is not None and _recipients(stored) == _recipients(source)
     if source.authentication == Source.Authentication.NONE:
         if credential:
             raise Refusal("invalid", _("Choose how the credential is sent."), field="authentication")
@@ -70,7 +68,8 @@ def start(by: User | None, source: Source) -> Pull:
 
 
 def start_due() -> None:
-    for source in Source.objects.filter(enabled=True).annotate(last=Max("pulls__job__created_at")):
+    scheduled = Source.objects.filter(enabled=True, resting_until__lte=timezone.now())
+    for source in scheduled.annotate(last=Max("pulls__job__created_at")):
         if not source.last or source.last + timedelta(minutes=source.interval_minutes) <= timezone.now():
             start(None, source)
 
@@ -93,6 +92,10 @@ def _pending(source: Source) -> Pull | None:
     return source.pulls.filter(job__state__in=[Job.State.QUEUED, Job.State.RUNNING]).first()
 
 
+def _recipients(source: Source) -> tuple[object, ...]:
+    return calling.origin(source.url), calling.origin(source.token_url or source.url), source.authentication
+
+
 def _identity(source: Source) -> tuple[str, ...]:
     return source.url.rstrip("/"), source.poles_collection, source.pole_fields.get("nis_id", "nis_id")
 
@@ -102,6 +105,13 @@ def _check(source: Source) -> None:
     if "?" in source.url or "#" in source.url or "/collections/" in f"{urlsplit(source.url).path}/":
         message = _("Give the service's own address, up to but without /collections, and with no ? or #.")
         raise Refusal("invalid_address", message, field="url")
+    if re.search(r"/(Feature|Map)Server/\d", source.url, re.IGNORECASE):
+        message = _("End the address at FeatureServer or MapServer, and give the layer as the collection.")
+        raise Refusal("invalid_address", message, field="url")
+    if source.authentication not in credentials.GIVE_TOKENS:
+        source.token_url = ""
+    elif source.token_url or not (source.is_arcgis and source.authentication == Source.Authentication.ARCGIS):
+        calling.check_address(source.token_url, "token_url")
     if not source.lines_collection and not source.poles_collection:
         raise Refusal(
             "required", _("Name a collection of lines, of poles, or both."), field="poles_collection"
@@ -111,9 +121,11 @@ def _check(source: Source) -> None:
 
 
 def _checked(credential: str, authentication: str) -> str:
-    basic = authentication == Source.Authentication.BASIC
-    if not credential.isprintable() or not (basic or credential.isascii()):
+    pair = authentication in credentials.PAIRS
+    if not credential.isprintable() or not (pair or credential.isascii()):
         raise Refusal("invalid", _("The credential has characters that cannot be sent."), field="credential")
-    if basic and ":" not in credential:
-        raise Refusal("invalid", _("Write it as username:password."), field="credential")
+    if pair and ":" not in credential:
+        client = authentication == Source.Authentication.OAUTH
+        message = _("Write it as client ID:secret.") if client else _("Write it as username:password.")
+        raise Refusal("invalid", message, field="credential")
     return credential

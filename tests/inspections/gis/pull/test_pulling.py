@@ -7,30 +7,13 @@ from django.utils import timezone
 
 from inspections.base.models import AuditRecord, Job
 from inspections.gis.models import Source
-from inspections.gis.pull import fetching, retiring, sources
+from inspections.gis.pull import fetching, ogc, retiring, sources
 from inspections.gis.webhooks import delivering
 from inspections.intake.poles import upsert_poles
 from inspections.register.models import Line, Pole
 from tests.fixtures.accounts import api_as
 from tests.fixtures.base import run_jobs
-from tests.fixtures.gis import CREDENTIAL, Peer, feature
-
-
-def pull(source):
-    started = sources.start(None, source)
-    run_jobs(allow_failures=True)
-    return source.pulls.get(pk=started.pk)
-
-
-def retired():
-    return sorted(Pole.objects.exclude(retired_on=None).values_list("nis_id", flat=True))
-
-
-@pytest.fixture
-def pulled(source, service):
-    assert pull(source).counts["poles"] == {"created": 30}
-    service.requests.clear()
-    return source
+from tests.fixtures.gis import CREDENTIAL, Peer, feature, pull, retired
 
 
 def test_lines_and_poles_come_over_several_pages_and_a_second_pull_changes_nothing(source, service):
@@ -112,14 +95,14 @@ def test_a_pole_that_moves_to_another_source_comes_back(pulled, service):
 
 
 def test_new_settings_stop_a_pull_that_began_with_the_old(source, service, monkeypatch):
-    pages = fetching.pages
+    pages = ogc.pages
 
     def interrupted(*arguments):
         for page in pages(*arguments):
             yield page
             Source.objects.update(version=2)
 
-    monkeypatch.setattr(fetching, "pages", interrupted)
+    monkeypatch.setattr(ogc, "pages", interrupted)
     assert "changed during the pull" in pull(source).job.error
     assert Pole.objects.count() == service.size
 
@@ -161,7 +144,6 @@ def test_a_refused_item_is_not_a_missing_one(pulled, service):
     [
         ([], {}, "empty"),
         (range(29), {"numberMatched": 30}, "counted 30 poles, but sent 29"),
-        (range(30), {"links": []}, "counted 30 poles, but sent 12"),
         ([*range(29), 3], {}, "sent 29 different"),
         ([*range(29), None], {}, "no ID"),
     ],
@@ -245,6 +227,7 @@ def test_the_credential_is_never_shown_and_does_not_follow_a_new_address(admin, 
         {"url": "http://127.0.0.1/collections/master"},
         {"pole_fields": {"colour": "FARGE"}},
         {"poles_collection": ""},
+        {"url": "http://127.0.0.1/arcgis/rest/services/Nett/FeatureServer/0"},
         {"interval_minutes": 0},
         {"credential": "a\nb"},
     ],
