@@ -1,135 +1,109 @@
 """Writing a collection to a file."""
 
-import datetime
 import itertools
-import json
-import shutil
 import tempfile
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import IO, Any
+from collections.abc import Callable
+from typing import IO, Any, NamedTuple
 
-import numpy as np
-import shapely
-from django.core.serializers.json import DjangoJSONEncoder
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import FileResponse
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
-from inspections.exchange.sources import COLLECTIONS
-from inspections.exchange.sources.features import Collection, Feature
-from inspections.register import factors
+from inspections.base.errors import Refusal
+from inspections.exchange.sources import COLLECTIONS, sites
+from inspections.exchange.sources.features import Collection
+from inspections.exchange.sources.register import with_factors
+from inspections.exchange.writers import crews, layers, systems
+from inspections.register.models import Line, Pole
+from inspections.register.permissions import lines_of
 from inspections.tables import writing
+from inspections.tables.problems import quoted
 
 FORMATS = {
     "csv": "text/csv",
     "xlsx": writing.XLSX_TYPE,
     "geojson": "application/geo+json",
     "gpkg": "application/geopackage+sqlite3",
+    "gpx": "application/gpx+xml",
+    "kml": "application/vnd.google-earth.kml+xml",
 }
-_DTYPES: dict[type, str] = {
-    str: "object",
-    int: "int64",
-    float: "float64",
-    bool: "bool",
-    datetime.date: "datetime64[D]",
-    datetime.datetime: "datetime64[ms]",
-}
-_GDAL_UTC = 100
+_TO_LINE = {"lines": "pk", "grades": "survey__line", "measurements": "survey__line", "findings": "pole__line"}
+_CURRENT = {"lines": Q(retired_on=None), "findings": Q(resolved_at=None)}  # a crew has no use for the rest
 
 
-def export(
+class Options(NamedTuple):
+    format: str = "csv"
+    norwegian: bool = False  # applies to CSV
+    crs: str = ""
+    line: str = ""  # a NIS ID, for only what belongs to that line
+
+
+class Written(NamedTuple):
+    rows: int
+    unplaced: int  # left out, since the format has no way to hold what has no position
+
+
+def write(
     user: User | None,
     kind: str,
-    ending: str,
+    options: Options,
     file: IO[bytes],
-    norwegian: bool = False,
     progress: Callable[[float], None] | None = None,
-) -> int:
-    """Write what the user may see, and return the number of rows. ``norwegian`` applies to CSV."""
-    collection, counter = COLLECTIONS[kind], itertools.count()
-    if kind in ("lines", "poles"):
-        collection = _with_factors(collection, collection.visible(user))
-    features = (
-        f for f, _ in zip(collection.features(collection.visible(user), progress), counter, strict=False)
-    )
+) -> Written:
+    """What the user may see."""
+    collection, rows, crs = _chosen(user, kind, options)
+    collection, counter, unplaced = with_factors(collection, rows), itertools.count(), 0
+    if crs:
+        collection = systems.projected(collection, crs)
+    features = (f for f, _count in zip(collection.features(rows, progress), counter, strict=False))
     sheet = writing.Sheet(kind, list(collection.types), (list(f.properties.values()) for f in features))
-    if ending == "csv":
-        writing.write_csv(file, sheet, norwegian)
-    elif ending == "xlsx":
-        writing.write_xlsx(file, [sheet])
-    elif ending == "geojson":
-        _write_geojson(file, features)
-    else:
-        _write_geopackage(file, kind, collection, features)
-    return next(counter)
+    title = f"{kind} {options.line or timezone.localdate()}"
+    match options.format:
+        case "csv":
+            writing.write_csv(file, sheet, options.norwegian)
+        case "xlsx":
+            writing.write_xlsx(file, [sheet])
+        case "geojson":
+            layers.write_geojson(file, features, crs)
+        case "gpkg":
+            layers.write_geopackage(file, kind, collection, features, crs)
+        case "gpx":
+            unplaced = crews.write_gpx(file, title, features)
+        case "kml":
+            crews.write_kml(file, title, features)
+    return Written(next(counter) - unplaced, unplaced)
 
 
-def _with_factors(collection: Collection, rows: QuerySet[Any]) -> Collection:
-    """A column for each factor that these rows have."""
-    headings = {name: factors.PREFIX + name for name in factors.names(rows)}
-
-    def load(ids: list[Any]) -> Iterator[Feature]:
-        own = dict(rows.model.objects.filter(pk__in=ids).values_list("pk", "factors"))
-        for feature in collection.load(ids):
-            feature.properties.update(
-                {heading: own[feature.id].get(name) for name, heading in headings.items()}
-            )
-            yield feature
-
-    types = {**collection.types, **dict.fromkeys(headings.values(), str)}
-    return collection._replace(types=types, load=load) if headings else collection
+def size(user: User, kind: str, options: Options) -> int:
+    """The rows to work through, which for lines are their poles. It refuses what ``write`` would."""
+    rows = _chosen(user, kind, options)[1]
+    return rows.count() + (Pole.objects.filter(line__in=rows.order_by()).count() if kind == "lines" else 0)
 
 
-def download(user: User, kind: str, ending: str, norwegian: bool = False) -> FileResponse:
+def download(user: User, kind: str, options: Options) -> FileResponse:
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
-    export(user, kind, ending, file, norwegian)
+    write(user, kind, options, file)
     file.seek(0)
-    name = f"{kind}-{timezone.localdate()}.{ending}"
-    return FileResponse(file, as_attachment=True, filename=name, content_type=FORMATS[ending])
+    name = f"{kind}-{timezone.localdate()}.{options.format}"
+    return FileResponse(file, as_attachment=True, filename=name, content_type=FORMATS[options.format])
 
 
-def _write_geojson(file: IO[bytes], features: Iterator[Feature]) -> None:
-    file.write(b'{"type": "FeatureCollection", "features": [')
-    for index, feature in enumerate(features):
-        text = json.dumps({"type": "Feature", **feature._asdict()}, cls=DjangoJSONEncoder, ensure_ascii=False)
-        file.write(f"{',' if index else ''}\n{text}".encode())
-    file.write(b"\n]}\n")
-
-
-def _write_geopackage(
-    file: IO[bytes], kind: str, collection: Collection, features: Iterator[Feature]
-) -> None:
-    from pyogrio import raw
-
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "export.gpkg"
-        while (batch := list(itertools.islice(features, 20_000))) or not path.exists():
-            columns = [[feature.properties[name] for feature in batch] for name in collection.types]
-            shapes = [f.geometry and shapely.geometry.shape(f.geometry).wkb for f in batch]
-            times = [name for name, type_ in collection.types.items() if type_ is datetime.datetime]
-            raw.write(
-                path,
-                np.array(shapes, dtype=object),
-                list(map(_array, columns, collection.types.values())),
-                list(collection.types),
-                field_mask=[np.array([value is None for value in column], dtype=bool) for column in columns],
-                layer=kind.replace("-", "_"),
-                driver="GPKG",
-                geometry_type=collection.geometry_type,
-                crs="EPSG:4326",
-                append=path.exists(),
-                dataset_options={"VERSION": "1.3"},  # older QGIS warns of 1.4
-                gdal_tz_offsets={name: np.full(len(batch), _GDAL_UTC) for name in times},
+def _chosen(user: User | None, kind: str, options: Options) -> tuple[Collection, QuerySet[Any], str]:
+    for_crew, crs = options.format in ("gpx", "kml"), systems.named(options.crs)
+    collection = sites.SITES if for_crew and kind == "work-orders" else COLLECTIONS[kind]
+    if crs and for_crew:
+        raise Refusal("invalid_crs", _("GPX and KML are always in longitude and latitude."), field="crs")
+    if crs and options.format in ("csv", "xlsx") and collection.geometry_type != "Point":
+        message = _("A table of lines or work orders has no positions. Choose GeoPackage or GeoJSON.")
+        raise Refusal("invalid_crs", message, field="crs")
+    rows = collection.visible(user).filter(_CURRENT.get(kind, Q()) if for_crew else Q())
+    if options.line:
+        lines = lines_of(user) if user else Line.objects.all()
+        if not (line := options.line.isprintable() and lines.filter(nis_id=options.line).first()):
+            raise Refusal(
+                "unknown_line", _("No line has the NIS ID %s.") % quoted(options.line), field="line"
             )
-        with path.open("rb") as written:
-            shutil.copyfileobj(written, file)
-
-
-def _array(values: list[Any], type_: type) -> Any:
-    if type_ is datetime.datetime:
-        values = [value and value.astimezone(datetime.UTC).replace(tzinfo=None) for value in values]
-    elif type_ in (int, float, bool):
-        values = [value or 0 for value in values]
-    return np.array(values, dtype=_DTYPES[type_])
+        rows = rows.filter(**{_TO_LINE.get(kind, "line"): line.pk})
+    return collection, rows, crs

@@ -11,7 +11,7 @@ class Export(models.Model):
     """A long export, which a job writes for the one who asked."""
 
     kind = models.CharField(max_length=20)
-    options = models.JSONField(default=dict)  # an ``exports.exporting.Options``
+    options = models.JSONField(default=dict)  # an ``exporting.Options``
     language = models.CharField(max_length=5)
     job = models.OneToOneField(Job, models.CASCADE, related_name="+")
     file = models.FileField(blank=True)

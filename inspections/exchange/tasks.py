@@ -2,7 +2,8 @@ from django.utils import translation
 
 from inspections.base import jobs
 from inspections.exchange import uploads
-from inspections.exchange.models import Import
+from inspections.exchange.exports import jobs as exports
+from inspections.exchange.models import Export, Import
 
 
 # Not in the bulk queue: someone is waiting at the page.
@@ -20,4 +21,12 @@ def apply(run: jobs.Run, import_id: int) -> None:
         uploads.run_apply(run, upload)
 
 
+@jobs.job("export.write", queue="bulk")
+def write_export(run: jobs.Run) -> None:
+    export = Export.objects.get(job=run.job)
+    with translation.override(export.language):
+        exports.write(run, export)
+
+
+jobs.recurring("export.expire", seconds=3600)(exports.expire)
 jobs.recurring("import.expire", seconds=3600)(uploads.expire)

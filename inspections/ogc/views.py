@@ -10,6 +10,7 @@ from rest_framework.request import Request
 from inspections.accounts.access import READERS, user_of
 from inspections.base.api import FileView
 from inspections.exchange.sources.features import Feature
+from inspections.exchange.sources.register import with_factors
 from inspections.ogc import description, query, systems
 from inspections.ogc.authentication import CHALLENGE, KeyAsPassword
 from inspections.ogc.description import GEOJSON, OPENAPI, SCHEMA, XML
@@ -44,6 +45,11 @@ class _View(FileView):
     def answer(self, body: dict[str, Any], media: str = "application/json") -> JsonResponse:
         query.check_known(self.request.GET)
         return JsonResponse(body, content_type=media)
+
+    def layer(self, name: str) -> Layer:
+        """With the factors that the user's lines or poles have."""
+        source = _layer(name).source
+        return _layer(name)._replace(source=with_factors(source, source.visible(user_of(self.request))))
 
     def collections(self, *names: str) -> list[dict[str, Any]]:
         box = maps.bounds(lines_of(user_of(self.request)))
@@ -106,21 +112,22 @@ class Queryables(_View):
 
 class Schema(_View):
     def get(self, request: Request, name: str) -> HttpResponse:
-        return HttpResponse(description.xml_schema(name, _layer(name)), content_type=XML)
+        return HttpResponse(description.xml_schema(name, self.layer(name)), content_type=XML)
 
 
 class Items(_View):
     def get(self, request: Request, name: str) -> JsonResponse:
-        layer, given, path = _layer(name), request.GET, f"/collections/{name}/items"
+        layer, given, path = self.layer(name), request.GET, f"/collections/{name}/items"
         query.check_known(given, [*query.STANDARD, *layer.filters])
         limit = min(query.whole(given, "limit", query.DEFAULT_LIMIT, least=1), query.MAX_LIMIT)
         offset, system = query.whole(given, "offset", 0), query.system(given)
         matched = layer.source.visible(user_of(request)).filter(query.matching(layer, given)).order_by("pk")
         # Pages go by id, so that a feature that comes or goes meanwhile never shifts the others.
         rest = matched.filter(pk__gt=query.whole(given, "after", 0))
-        features = list(layer.source.features(rest[offset : offset + limit]))
+        features = list(layer.source.features(rest[offset : offset + limit + 1]))
+        features, more = features[:limit], len(features) > limit
         links = [self.link("self", f"{path}?{given.urlencode()}".rstrip("?"), GEOJSON)]
-        if features and matched.filter(pk__gt=features[-1].id).exists():
+        if more:
             following = given.copy()
             following.pop("offset", None)
             following["after"] = str(features[-1].id)
@@ -139,7 +146,7 @@ class Items(_View):
 class Item(_View):
     def get(self, request: Request, name: str, pk: int) -> JsonResponse:
         query.check_known(request.GET, ["crs"])
-        source, system = _layer(name).source, query.system(request.GET)
+        source, system = self.layer(name).source, query.system(request.GET)
         links = [
             self.link("self", f"/collections/{name}/items/{pk}", GEOJSON),
             self.link("collection", f"/collections/{name}"),

@@ -36,7 +36,7 @@ def xlsx_bytes(sheets: Iterable[Sheet]) -> bytes:
 def write_xlsx(file: IO[bytes], sheets: Iterable[Sheet]) -> None:
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
-        text = book.add_format({"num_format": "@"})  # so that an ID keeps its zeros when it is edited
+        as_text = book.add_format({"num_format": "@"})  # so that an ID keeps its zeros when it is edited
         day = book.add_format({"num_format": "yyyy-mm-dd"})
         minute = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
         names: set[str] = set()
@@ -62,10 +62,12 @@ def write_xlsx(file: IO[bytes], sheets: Iterable[Sheet]) -> None:
                         and math.isfinite(value)
                     ):
                         page.write_number(r, c, value)
-                    elif (written := _text(value)).startswith("<r>") and written.endswith("</r>"):
-                        page.write_rich_string(r, c, "<", "r", written[2:], text)  # else it is taken for XML
+                    elif (written := text(value)).startswith("<r>") and written.endswith("</r>"):
+                        page.write_rich_string(
+                            r, c, "<", "r", written[2:], as_text
+                        )  # else it is taken for XML
                     else:
-                        page.write_string(r, c, written, text)
+                        page.write_string(r, c, written, as_text)
                     if r <= 200:
                         widths[c] = max(widths.get(c, 0), min(len(str(value)), 60))
             for c, width in widths.items():
@@ -78,17 +80,17 @@ def write_csv(file: IO[bytes], sheet: Sheet, norwegian: bool = False) -> None:
     def cell(value: Any) -> str:
         if isinstance(value, int | float) and not isinstance(value, bool):
             return str(value).removesuffix(".0").replace(".", "," if norwegian else ".")
-        written = _text(value)
+        written = text(value)
         return f"'{written}" if _NEEDS_APOSTROPHE.match(written) else written
 
-    text = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")
-    writer = csv.writer(text, delimiter=";" if norwegian else ",")
+    stream = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")
+    writer = csv.writer(stream, delimiter=";" if norwegian else ",")
     writer.writerow(map(cell, sheet.headings))
     writer.writerows(map(cell, row) for row in sheet.rows)
-    text.detach()
+    stream.detach()
 
 
-def _text(value: Any) -> str:
+def text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime.datetime):

@@ -6,6 +6,8 @@ WRITERS = f"{IMPORTERS} gis_write"
 ROUTES = [
     Route("exchange", "GET", OFFICE, outsider=True, needs=("upload",)),
     Route("export", "GET", OFFICE, outsider=True),
+    Route("export_new", "POST", OFFICE, outsider=True),
+    *(Route(name, "GET", "engineer", ("long_export",)) for name in ("export_job", "export_file")),
     Route("import_new", "POST", IMPORTERS, outsider=True),
     Route("import", "GET", IMPORTERS, ("upload",)),
     Route("import", "POST", IMPORTERS, ("upload",)),

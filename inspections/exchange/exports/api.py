@@ -15,6 +15,10 @@ from inspections.exchange.sources import COLLECTIONS
 class ExportQuerySerializer(serializers.Serializer[Any]):
     format = serializers.ChoiceField(list(exporting.FORMATS), default="csv")
     norwegian = serializers.BooleanField(default=False, help_text="CSV with semicolons and decimal commas.")
+    crs = serializers.CharField(default="", allow_blank=True, max_length=100, help_text="An EPSG code.")
+    line = serializers.CharField(
+        default="", allow_blank=True, max_length=200, help_text="Only this NIS ID's."
+    )
 
 
 class Export(FileView):
@@ -32,4 +36,4 @@ class Export(FileView):
         if kind not in COLLECTIONS:
             raise Http404
         query = validated(ExportQuerySerializer, request.query_params)
-        return exporting.download(user_of(request), kind, query["format"], query["norwegian"])
+        return exporting.download(user_of(request), kind, exporting.Options(**query))

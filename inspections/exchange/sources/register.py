@@ -16,7 +16,7 @@ from inspections.fieldwork.findings import bans
 from inspections.fieldwork.standing import Standing
 from inspections.intake.lines import FIGURES, TEXTS
 from inspections.intake.poles import MATERIALS, YEARS
-from inspections.register import courses, parameters
+from inspections.register import courses, factors, parameters
 from inspections.register.models import Component, Line, Pole
 from inspections.register.permissions import sees
 from inspections.reports.models import Report
@@ -161,6 +161,22 @@ def _lines(ids: list[int]) -> Iterator[Feature]:
         counts = Counter(part.grade for part in here)
         values |= {f"grade_{grade}": counts[grade] for grade in range(1, 6)}
         yield Feature(line["pk"], {name: values[name] for name in LINES.types}, geometries.get(line["pk"]))
+
+
+def with_factors(collection: Collection, rows: QuerySet[Any]) -> Collection:
+    """Lines or poles get a property for each factor that these rows have. Others stay as they are."""
+    if collection.load not in (_poles, _lines) or not (names := factors.names(rows)):
+        return collection
+
+    def load(ids: list[Any]) -> Iterator[Feature]:
+        own = dict(rows.model.objects.filter(pk__in=ids).values_list("pk", "factors"))
+        for feature in collection.load(ids):
+            feature.properties.update({factors.PREFIX + n: own.get(feature.id, {}).get(n) for n in names})
+            yield feature
+
+    return collection._replace(
+        types={**collection.types, **{factors.PREFIX + n: str for n in names}}, load=load
+    )
 
 
 def _visible_poles(user: User | None) -> QuerySet[Pole]:

@@ -52,13 +52,13 @@ def test_a_bad_factor_is_refused_with_its_cause(load, headings, cells, cause):
     assert not Pole.objects.exists()
 
 
-@pytest.mark.parametrize("ending", exporting.FORMATS)
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "geojson", "gpkg"])
 def test_an_export_has_a_column_for_each_factor_and_brings_them_back(load, ending):
     load("poles", "line,pole,lat,lon,factor_jordsmonn på stedet\nA,1,58,8,'=myr\nA,2,58,8.01,\n")
     load("lines", "line,factor_coast\nA,yes\n")
     for kind, model in (("poles", Pole), ("lines", Line)):
         before = stored(model)
-        exporting.export(None, kind, ending, file := io.BytesIO())
+        exporting.write(None, kind, exporting.Options(ending), file := io.BytesIO())
         model.objects.update(factors={})
         assert load(kind, file.getvalue()).updated == 1
         assert stored(model) == before

@@ -87,7 +87,7 @@ def test_the_office_sees_them_by_the_limits_that_the_inspector_had(measured, cli
 
 def test_they_have_an_export_of_their_own_with_a_row_for_each_leg(measured):
     def rows(kind):
-        exporting.export(None, kind, "csv", file := io.BytesIO())
+        exporting.write(None, kind, exporting.Options(), file := io.BytesIO())
         return list(csv.DictReader(io.StringIO(file.getvalue().decode("utf-8-sig"))))
 
     assert [row["checkpoint"] for row in rows("grades")] == ["pole"]

@@ -170,4 +170,11 @@ def test_the_number_of_queries_does_not_grow_with_the_page(gis, department):
         with CaptureQueriesContext(connection) as queries:
             found(gis, "poles", limit=limit)
         counts.append(len(queries))
-    assert counts[0] == counts[1] <= 10
+    assert counts[0] == counts[1] <= 12
+
+
+def test_every_pole_has_each_factor_and_the_schema_lists_it(gis, line, pole):
+    Pole.objects.filter(pk=pole.pk).update(factors={"jord <type>": "leire"})
+    values = [feature["properties"]["factor_jord <type>"] for feature in found(gis, "poles")]
+    assert values == ["leire"] + [None] * (line.poles.count() - 1)
+    assert b'"factor_jord &lt;type&gt;"' in gis.get("/ogc/collections/poles/schema").content

@@ -1,0 +1,1 @@
+"""The formats that an export can have, other than tables."""
