@@ -19,6 +19,7 @@ COMMANDS = {
     "assess": "assess",
     "verify": "verify",
     "import": "exchange",
+    "withdraw": "withdraw",
     "export": "export",
     "rates": "toolbox",
     "fit": "toolbox",

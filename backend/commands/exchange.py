@@ -1,6 +1,7 @@
 import dataclasses
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,75 +13,146 @@ from backend.commands import output
 if TYPE_CHECKING:
     from inspections.exchange.outcome import Outcome
     from inspections.tables.reading import Table
+    from inspections.tables.recipe import Recipe
 
 _KINDS = ["lines", "poles", "grades", "faults"]
+Pairs = list[tuple[str, str]]
 
 
-def _mapping(context: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
-    for pair in pairs:
-        if "=" not in pair:
-            raise click.BadParameter(f"{pair} is not FIELD=HEADING, such as pole=Mastenr.")
-    return {field.strip(): heading.strip() for field, heading in (pair.split("=", 1) for pair in pairs)}
+def _pairs(example: str) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], Pairs]:
+    def split(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> Pairs:
+        form = getattr(option, "metavar", "")
+        for pair in given:
+            if "=" not in pair or (":" in form and ":" not in pair.partition("=")[0]):
+                raise click.BadParameter(f"{pair} is not {form}, such as {example}.")
+        return [(name.strip(), value.strip()) for name, value in (pair.split("=", 1) for pair in given)]
+
+    return split
+
+
+def _repeated(flag: str, name: str, form: str, example: str, text: str) -> Any:
+    return click.option(
+        flag, name, multiple=True, callback=_pairs(example), metavar=form, help=f"{text} May be repeated."
+    )
+
+
+def _recipe(mapping: Pairs, fixed: Pairs, only: Pairs, codes: Pairs, **plain: Any) -> "Recipe":
+    from inspections.tables.recipe import Recipe
+
+    kept: dict[str, list[str]] = {}
+    tables: dict[str, dict[str, str]] = {}
+    for heading, value in only:
+        kept.setdefault(heading, []).append(value)
+    for name, meaning in codes:
+        field, code = map(str.strip, name.split(":", 1))
+        if tables.setdefault(field, {}).setdefault(code, meaning) != meaning:
+            raise click.UsageError(f"--code gives {name} two meanings.")
+    if len(dict(fixed)) < len(set(fixed)):
+        raise click.UsageError("--set gives a field two values.")
+    return Recipe.from_json(
+        plain | {"mapping": dict(mapping), "fixed": dict(fixed), "only": kept, "codes": tables}
+    )
 
 
 @click.command("import", cls=output.Command)
 @click.argument("kind", type=click.Choice(_KINDS))
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--crs", default="", metavar="EPSG", help="The coordinate system, if the file names none.")
-@click.option(
-    "--map",
-    "mapping",
-    multiple=True,
-    callback=_mapping,
-    metavar="FIELD=HEADING",
-    help="Read a field from this column; with no heading, leave it unread. May be repeated.",
-)
+@_repeated(
+    "--map", "mapping", "FIELD=HEADING", "pole=Mastenr",
+    "Read a field from this column; with no heading, leave it unread.",
+)  # fmt: skip
+@_repeated("--set", "fixed", "FIELD=VALUE", "line=Nordlia", "One value for every row.")
+@click.option("--per-line", is_flag=True, help="Pole numbers restart on each line, so an ID is LINE-NUMBER.")
+@click.option("--sheet", default="", metavar="NAME", help="A workbook's sheet, or a file in an archive.")
+@click.option("--layer", "layers", multiple=True, metavar="NAME", help="Read this layer. May be repeated.")
+@click.option("--header-row", type=int, metavar="N", help="The row that has the headings.")
+@_repeated("--only", "only", "HEADING=VALUE", "Type=Mast", "Read only the rows that have this value.")
+@_repeated("--code", "codes", "FIELD:CODE=MEANING", "pole_material:1=creosote", "What a code stands for.")
+@click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How 03/02/2024 is read.")
+@click.option("--recipe", "saved", default="", metavar="NAME", help="Begin with this recipe's options.")
+@click.option("--save-recipe", metavar="NAME", help="Keep the options above, if the file passes its check.")
 @click.option("--department", default="", metavar="NAME", help="For new lines that name none.")
-@click.option("--dry-run", is_flag=True, help="Check the file and say what it would do. Store nothing.")
+@click.option(
+    "--allow-doubtful",
+    is_flag=True,
+    help="Take new IDs that look like stored ones, and poles that change line and move over a kilometre.",
+)
+@click.option("--dry-run", is_flag=True, help="Check the file and say what it would do. Import nothing.")
 @output.json_option
 def import_file(
-    kind: str, file: Path, crs: str, mapping: dict[str, str], department: str, dry_run: bool, as_json: bool
+    kind: str,
+    file: Path,
+    saved: str,
+    save_recipe: str | None,
+    department: str,
+    allow_doubtful: bool,
+    dry_run: bool,
+    as_json: bool,
+    **options: Any,
 ) -> None:
-    """Import CSV, XLSX, GeoJSON, GeoPackage, GML or a zipped Shapefile.
+    """Import a table or a GIS file.
 
     The whole file is checked before anything is stored. Importing it again changes nothing, so an import
-    that was cut off is finished by running it again.
+    that was cut off is finished by running it again. `stolpe withdraw` takes one back.
     """
     boot.open_database()
     from inspections.exchange import importing
     from inspections.exchange.outcome import Outcome
     from inspections.exchange.readers.chunks import Context
+    from inspections.intake.journal import Journal
+    from inspections.intake.models import Batch
+    from inspections.recipes import saving
     from inspections.tables.problems import TableError
 
-    importing.check_options(None, crs, department)
-    context = Context(None, crs, department)
+    recipe = saving.find(saved, kind).recipe.plus(_recipe(**options)) if saved else _recipe(**options)
+    importing.check_options(None, recipe.crs, department)
+    context = Context(None, recipe.crs, department, allow_doubtful=allow_doubtful)
+    journal = Journal(None, Batch.Way.COMMAND, file.name, allow_doubtful=allow_doubtful)
     with tempfile.TemporaryFile() as staged:
         try:
-            with (
-                importing.table_of(kind, file, mapping=mapping) as table,
-                output.progress("Checking") as show,
-            ):
+            with importing.table_of(kind, file, recipe=recipe) as table, output.progress("Checking") as show:
                 tally = importing.check(kind, table, context, staged, show)
         except TableError as error:
             error.message = f"nothing was stored.\n{error}"
             raise
+        if save_recipe is not None:
+            saving.save_as(None, save_recipe, kind, recipe)
+        if not as_json:
+            _tell(tally.changes)
         if not dry_run:
             tally = Outcome()
             with output.progress("Storing") as show:
                 for chunk, fraction in importing.chunks(staged):
-                    importing.store(chunk, context, tally)
+                    importing.store(chunk, context, tally, journal)
                     show(fraction)
-    _report(kind, table, context.outcome.plus(tally), dry_run, as_json)
+    batch = journal.batch
+    _report(kind, table, context.outcome.plus(tally), batch.pk if batch else None, dry_run, as_json)
     if tally.refused:
         sys.exit(f"Error: the register changed meanwhile, so {tally.refused} rows were refused.")
 
 
-def _report(kind: str, table: "Table", outcome: "Outcome", dry_run: bool, as_json: bool) -> None:
+def _tell(changes: list[dict[str, Any]]) -> None:
+    def shown(example: dict[str, Any]) -> str:
+        values = " to ".join(filter(None, [example["before"], example["after"]]))
+        detail = f"{example['metres']:,} m" if example["metres"] else f"{example['part']} {values}".strip()
+        return f"{example['nis_id']} ({detail})" if detail else str(example["nis_id"])
+
+    for change in changes:
+        examples = "; ".join(map(shown, change["examples"][:5])) + (" …" if change["count"] > 5 else "")
+        click.echo(click.style(f"{change['message']}: {change['count']:,}.", fg="yellow") + f" {examples}")
+    if changes:
+        click.echo()
+
+
+def _report(
+    kind: str, table: "Table", outcome: "Outcome", batch: int | None, dry_run: bool, as_json: bool
+) -> None:
     columns = {name: table.heading(name) for name in table.places}
-    unread = [name for name in table.headings if name and name not in columns.values() and name[0] != "@"]
+    unread = table.unread
     if as_json:
         facts: dict[str, Any] = {"kind": kind, "dry_run": dry_run} | dataclasses.asdict(outcome)
-        output.print_json(facts | {"columns": columns, "unread": unread})
+        output.print_json(facts | {"columns": columns, "unread": unread, "batch": batch})
         return
     counts = ", ".join(f"{getattr(outcome, n):,} {n}" for n in ("created", "updated", "unchanged", "skipped"))
     click.secho(f"{kind.title()}: {counts}.{' A dry run: nothing was stored.' if dry_run else ''}", bold=True)
@@ -90,6 +162,8 @@ def _report(kind: str, table: "Table", outcome: "Outcome", dry_run: bool, as_jso
     if unread:
         notes.append(f"Not read (see --map): {', '.join(unread)}.")
     output.print_points("Notes", notes)
+    if batch:
+        click.echo(f"\nTo take it back: stolpe withdraw {batch}")
 
 
 def _where(count: int, rows: list[int]) -> str:

@@ -9,6 +9,8 @@ from inspections.exchange import importing
 from inspections.exchange.models import Import
 from inspections.intake.lines import Departments
 from inspections.recipes.fields import FIELD_NAMES
+from inspections.recipes.forms import RecipeForm
+from inspections.recipes.models import SavedRecipe
 from inspections.register import factors
 
 
@@ -16,6 +18,21 @@ class UploadForm(forms.Form):
     kind = forms.ChoiceField(label=_("The file holds"), choices=Import.Kind.choices)
     file = forms.FileField(
         label=_("File"), help_text=_("CSV, XLSX, GeoJSON, GeoPackage, GML or a zipped Shapefile.")
+    )
+    recipe = forms.ChoiceField(label=_("Recipe"), required=False)
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        saved = [(r.name, f"{r.name} ({r.get_kind_display().lower()})") for r in SavedRecipe.objects.all()]
+        if saved:
+            self.fields["recipe"].choices = [("", "–"), *saved]  # type: ignore[attr-defined]
+        else:
+            del self.fields["recipe"]
+
+
+class SaveRecipeForm(forms.Form):
+    name = forms.CharField(
+        label=_("Name"), help_text=_("A recipe that has this name already is replaced."), max_length=100
     )
 
 
@@ -38,9 +55,17 @@ class MappingForm(forms.Form):
             self.fields["department"] = forms.ChoiceField(
                 label=_("Department of new lines"), choices=[(name, name) for name in names], initial=default
             )
+        if upload.allow_doubtful or upload.state == Import.State.INVALID:
+            self.fields["allow_doubtful"] = forms.BooleanField(
+                label=_("Allow doubtful changes"),
+                help_text=_("New IDs that look like stored ones, and poles that change line and move far."),
+                required=False,
+                initial=upload.allow_doubtful,
+            )
         self.options = list(self.fields)
+        self.recipe = RecipeForm(upload.kind, data, upload.recipe, upload.headings, upload.choices)
         self.factors = {own: name for name, own in upload.columns.items() if factors.name_in(name)}
-        if self.options and upload.headings:
+        if "crs" in self.fields and upload.headings:
             read = set(upload.columns.values()) - self.factors.keys()
             spare = [
                 name
@@ -65,6 +90,9 @@ class MappingForm(forms.Form):
                 initial=upload.columns.get(column.name, ""),
             )
 
+    def is_valid(self) -> bool:
+        return super().is_valid() & self.recipe.is_valid()
+
     def groups(self) -> dict[str, list[forms.BoundField]]:
         """The fields that a file seldom has are folded away."""
         groups: dict[str, list[forms.BoundField]] = {"main": [], "other": []}
@@ -81,4 +109,13 @@ class MappingForm(forms.Form):
         for own in ticked:
             mapping.pop(own, None)
             mapping[self.factors.get(own) or factors.PREFIX + (factors.name_in(own) or own)] = own
-        return options | {"mapping": mapping}
+        upload, recipe = self.upload, self.recipe.recipe()
+        if any(recipe.as_json().get(n) != upload.options.get(n) for n in ("sheet", "layers", "header_row")):
+            mapping = {}  # its headings were those of another table
+        elif upload.sample:  # what Stolpe found by itself is no choice, and does not belong in a recipe
+            mapping = {
+                name: heading
+                for name, heading in mapping.items()
+                if name in upload.mapping or factors.name_in(name) or heading != upload.columns.get(name, "")
+            }
+        return options | {"mapping": mapping, "options": recipe.as_json()}

@@ -11,6 +11,9 @@ from inspections.base.errors import Refusal
 from inspections.exchange.outcome import Outcome
 from inspections.exchange.readers import factors, faults, grades, lines, poles
 from inspections.exchange.readers.chunks import Chunk, Context, chunked
+from inspections.intake import faults as fault_intake
+from inspections.intake import grades as grade_intake
+from inspections.intake.journal import Journal
 from inspections.intake.lines import Departments, upsert_lines
 from inspections.intake.poles import upsert_poles
 from inspections.intake.results import Result
@@ -19,12 +22,12 @@ from inspections.tables.reading import Table
 from inspections.tables.recipe import Recipe
 
 READERS: dict[str, Any] = {"lines": lines, "poles": poles, "grades": grades, "faults": faults}
-_STEPS: dict[str, Callable[[User | None, Sequence[Any], str, bool], list[Result]]] = {
+_STEPS: dict[str, Callable[[User | None, Sequence[Any], str, bool, Journal | None], list[Result]]] = {
     "lines": upsert_lines,
     "drawn lines": upsert_lines,
     "poles": upsert_poles,
-    "grades": grades.store,
-    "faults": faults.store,
+    "grades": grade_intake.store,
+    "faults": fault_intake.store,
 }
 
 
@@ -58,8 +61,9 @@ def check(
 ) -> Outcome:
     """Stage the file's chunks, and return what storing them would do. The table collects every problem."""
     tally, pace = Outcome(), Pace()
+    journal = Journal(context.by, "", allow_doubtful=context.allow_doubtful)
     for chunk in READERS[kind].read(table, context):
-        results = _STEPS[chunk.step](context.by, chunk.items, context.department, True)
+        results = _STEPS[chunk.step](context.by, chunk.items, context.department, True, journal)
         for row, result in zip(chunk.rows, results, strict=True):
             if result.status == "refused":
                 own_id = "pole" if chunk.step == "poles" else "line"
@@ -71,6 +75,7 @@ def check(
         if chunk.step in ("grades", "faults"):  # these are tried in a transaction that is rolled back
             pace.let_others_write()
         progress(table.fraction)
+    tally.changes = journal.effects.as_json()
     return tally
 
 
@@ -85,9 +90,11 @@ def chunks(staged: IO[bytes]) -> Iterator[tuple[Chunk, float]]:
             pace.let_others_write()
 
 
-def store(chunk: Chunk, context: Context, tally: Outcome) -> None:
+def store(chunk: Chunk, context: Context, tally: Outcome, journal: Journal | None = None) -> None:
     """Storing a chunk twice changes nothing, so an import that was cut off can simply be run again."""
-    _count(tally, chunk, _STEPS[chunk.step](context.by, chunk.items, context.department, False))
+    _count(tally, chunk, _STEPS[chunk.step](context.by, chunk.items, context.department, False, journal))
+    if journal:
+        tally.changes = journal.effects.as_json()
 
 
 def _count(tally: Outcome, chunk: Chunk, results: list[Result]) -> None:

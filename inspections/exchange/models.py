@@ -5,6 +5,8 @@ from django.utils.translation import gettext_lazy as _
 from inspections.accounts.models import User
 from inspections.base.models import Job
 from inspections.exchange.outcome import Outcome
+from inspections.intake.models import Batch
+from inspections.tables.recipe import Recipe
 
 
 class Export(models.Model):
@@ -52,12 +54,15 @@ class Import(models.Model):
     crs = models.CharField(max_length=100, blank=True)
     department = models.CharField(max_length=200, blank=True)
     mapping = models.JSONField(default=dict)
+    options = models.JSONField(default=dict, db_default={})  # the rest of its ``recipe``
+    allow_doubtful = models.BooleanField(default=False, db_default=False)
     language = models.CharField(max_length=5)  # of its problems and notes
     state = models.CharField(max_length=10, choices=State, default=State.CHECKING)
     job = models.OneToOneField(Job, models.SET_NULL, null=True, related_name="+")
 
     headings = models.JSONField(default=list)
     columns = models.JSONField(default=dict)  # the heading that each field was read from
+    choices = models.JSONField(default=dict, db_default={})  # the sheets and layers that it has
     sample = models.JSONField(default=list)  # the first rows, as text
     problems = models.JSONField(default=list)
     problem_count = models.PositiveIntegerField(default=0)
@@ -65,7 +70,11 @@ class Import(models.Model):
     found = models.JSONField(default=dict)
     tally = models.JSONField(default=dict)
     staged = models.FileField(blank=True)
+    checked_at = models.DateTimeField(null=True)
     chunks_stored = models.PositiveIntegerField(default=0)
+    batch = models.ForeignKey(
+        Batch, models.PROTECT, null=True, related_name="+"
+    )  # once it has changed something
 
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
@@ -78,6 +87,15 @@ class Import(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/exchange/imports/{self.pk}"
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(**self.options, mapping=self.mapping, crs=self.crs)
+
+    @recipe.setter
+    def recipe(self, recipe: Recipe) -> None:
+        self.options = recipe.as_json()
+        self.mapping, self.crs = self.options.pop("mapping", {}), self.options.pop("crs", "")
 
     @property
     def outcome(self) -> Outcome:

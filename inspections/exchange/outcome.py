@@ -20,6 +20,7 @@ class Outcome:
     skipped: int = 0
     refused: int = 0  # only where the register changed between the check and the import
     notes: list[dict[str, Any]] = field(default_factory=list)  # message, count and the first rows
+    changes: list[dict[str, Any]] = field(default_factory=list)  # to what was there; see ``intake.effects``
 
     def note(self, message: str, row: int | None = None) -> None:
         found = next((note for note in self.notes if note["message"] == message), None)
@@ -42,4 +43,6 @@ class Outcome:
 
     def plus(self, other: "Outcome") -> "Outcome":
         counts = {name: getattr(self, name) + getattr(other, name) for name in COUNTS}
-        return Outcome(**counts, notes=copy.deepcopy(self.notes + other.notes))
+        return Outcome(
+            **counts, notes=copy.deepcopy(self.notes + other.notes), changes=self.changes + other.changes
+        )

@@ -1,10 +1,8 @@
 from django.db.models import QuerySet
 
-from inspections.accounts.access import ADMIN, ENGINEER
 from inspections.accounts.models import User
 from inspections.exchange.models import Import
-
-IMPORTERS = (ADMIN, ENGINEER)
+from inspections.intake.permissions import IMPORTERS as IMPORTERS
 
 
 def may_import(user: User) -> bool:

@@ -7,6 +7,9 @@ from rest_framework import serializers
 
 from inspections.base.api import JobSerializer
 from inspections.exchange.models import Import
+from inspections.intake.serializers import ImportChangeSerializer
+from inspections.recipes.serializers import RecipeOptionsSerializer
+from inspections.tables.recipe import Recipe
 
 
 class ImportProblemSerializer(serializers.Serializer[Any]):
@@ -28,11 +31,17 @@ class ImportOutcomeSerializer(serializers.Serializer[Any]):
     skipped = serializers.IntegerField()
     refused = serializers.IntegerField()
     notes = ImportNoteSerializer(many=True)
+    changes = ImportChangeSerializer(many=True, help_text="What it does to what was there before.")
 
 
 class ImportSerializer(serializers.ModelSerializer[Import]):
     job = JobSerializer(allow_null=True)
     mapping = serializers.DictField(child=serializers.CharField(allow_blank=True))
+    options = RecipeOptionsSerializer(help_text="With `mapping` and `crs`, its recipe.")
+    choices = serializers.DictField(
+        child=serializers.ListField(child=serializers.CharField()),
+        help_text="The file's `sheets` and `layers`.",
+    )
     headings = serializers.ListField(child=serializers.CharField(allow_blank=True))
     columns = serializers.DictField(child=serializers.CharField(), help_text="The heading of each field.")
     problems = ImportProblemSerializer(many=True, help_text="The first thousand.")
@@ -42,7 +51,8 @@ class ImportSerializer(serializers.ModelSerializer[Import]):
         model = Import
         fields = read_only_fields = [
             "id", "kind", "name", "state", "job", "crs", "department", "mapping", "headings", "columns",
-            "problems", "problem_count", "outcome", "created_at",
+            "problems", "problem_count", "outcome", "created_at", "options", "choices",
+            "allow_doubtful", "batch",
         ]  # fmt: skip
 
 
@@ -55,6 +65,11 @@ class ImportOptionsSerializer(serializers.Serializer[Any]):
         child=serializers.CharField(max_length=200, allow_blank=True),
         required=False,
         help_text="The heading to read each field from. An empty one leaves the field unread.",
+    )
+    recipe = serializers.CharField(max_length=100, required=False, help_text="The name of a saved recipe.")
+    options = RecipeOptionsSerializer(required=False, help_text="They go on top of the saved recipe's.")
+    allow_doubtful = serializers.BooleanField(
+        required=False, help_text="Take twins, and poles that change line and move over a kilometre."
     )
 
     def validate_mapping(self, mapping: dict[str, str]) -> dict[str, str]:
@@ -74,12 +89,22 @@ class UploadSerializer(ImportOptionsSerializer):
     mapping = serializers.CharField(  # type: ignore[assignment]
         required=False, max_length=20_000, help_text='As JSON, such as {"pole": "Mastenr"}.'
     )
+    options = serializers.CharField(  # type: ignore[assignment]
+        required=False, max_length=500_000, help_text='A recipe as JSON, such as {"per_line": true}.'
+    )
+
+    def validate_options(self, options: str) -> dict[str, Any]:
+        return Recipe.from_json(_loaded(options)).as_json()
 
     def validate_mapping(self, mapping: Any) -> dict[str, str]:
-        try:
-            options = ImportOptionsSerializer(data={"mapping": json.loads(mapping)})
-        except (ValueError, RecursionError):
-            raise serializers.ValidationError("This is not JSON.") from None
+        options = ImportOptionsSerializer(data={"mapping": _loaded(mapping)})
         if not options.is_valid():
             raise serializers.ValidationError("This must be an object of fields and their headings.")
         return dict(options.validated_data["mapping"])
+
+
+def _loaded(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        raise serializers.ValidationError("This is not JSON.") from None

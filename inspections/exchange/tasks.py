@@ -8,10 +8,10 @@ from inspections.exchange.models import Export, Import
 
 # Not in the bulk queue: someone is waiting at the page.
 @jobs.job("import.check")
-def check(run: jobs.Run, import_id: int) -> None:
+def check(run: jobs.Run, import_id: int, agreed: str = "") -> None:
     upload = Import.objects.get(pk=import_id)
     with translation.override(upload.language):
-        uploads.run_check(run, upload)
+        uploads.run_check(run, upload, agreed)
 
 
 @jobs.job("import.apply", queue="bulk")

@@ -9,6 +9,7 @@ pages = [
     path("exchange/imports", views.new_import, name="import_new"),
     path("exchange/imports/<int:pk>", views.show_import, name="import"),
     path("exchange/imports/<int:pk>/apply", views.apply_import, name="import_apply"),
+    path("exchange/imports/<int:pk>/recipe", views.save_recipe, name="import_recipe"),
     *exports.pages,
 ]
 api = [

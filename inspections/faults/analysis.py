@@ -20,6 +20,7 @@ from inspections.faults import (
 )
 from inspections.faults.models import Analysis, Coverage, Fault, LineRate
 from inspections.register import parameters
+from inspections.register.models import Line
 
 JOB = "faults.analyse"
 KEPT = 30
@@ -104,6 +105,7 @@ def run(attempt: jobs.Run) -> None:
         own.update(result=result, parameters=version, made_at=timezone.now())
         if (newest := latest()) and newest.job_id == attempt.job.pk:
             LineRate.objects.all().delete()
-            LineRate.objects.bulk_create(rows, batch_size=2000)
+            lines = set(Line.objects.values_list("pk", flat=True))  # an import may have been withdrawn
+            LineRate.objects.bulk_create((row for row in rows if row.line_id in lines), batch_size=2000)
             events.record("faults.analysed")
         Analysis.objects.filter(pk__in=list(Analysis.objects.values_list("pk", flat=True)[KEPT:])).delete()

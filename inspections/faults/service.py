@@ -91,7 +91,9 @@ def read() -> Service:
 
 def _recorded() -> Iterator[Spell]:
     """A site's components come oldest first. Sites where nothing has happened are counted together."""
-    first_survey = Survey.objects.aggregate(day=Min("date"))["day"] or datetime.date.max
+    first_survey = (
+        Survey.objects.filter(withdrawn=False).aggregate(day=Min("date"))["day"] or datetime.date.max
+    )
     changed = Component.objects.filter(Q(removed_on__isnull=False) | Q(installed_year__gt=first_survey.year))
     eventful = Pole.objects.filter(
         Q(pk__in=changed.values("pole"))

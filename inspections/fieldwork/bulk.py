@@ -34,9 +34,9 @@ def insert(model: type[models.Model], rows: Sequence[Mapping[str, Any]], ending:
         return list(cursor.fetchall()) if cursor.description else []
 
 
-def select(sql: str, *lists: Iterable[int | str]) -> list[Any]:
-    """Each ``IN %s`` in the query takes one of the lists, of integers or of UUIDs as ``hex``."""
-    texts = [json.dumps(list(values)) for values in lists]
+def select(sql: str, *lists: Iterable[float | str]) -> list[Any]:
+    """Each ``IN %s`` in the query takes one of the lists, of numbers, texts, or UUIDs as ``hex``."""
+    texts = [json.dumps(list(values), ensure_ascii=False) for values in lists]
     if connection.vendor == "postgresql":
         sql, texts = sql.replace("IN %s", "= ANY(%s)"), [f"{{{text[1:-1]}}}" for text in texts]
     else:

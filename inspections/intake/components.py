@@ -6,10 +6,10 @@ from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from django.db import connection
-from django.db.models import F, ProtectedError
+from django.db.models import F, ProtectedError, QuerySet
 from django.db.models.deletion import Collector
 
-from inspections.fieldwork import conditions
+from inspections.fieldwork import bulk, conditions
 from inspections.fieldwork.models import Observation
 from inspections.intake import results
 from inspections.register import parameters
@@ -54,22 +54,39 @@ class Change(NamedTuple):
         return {f"{self.old.kind}_{name}": pair for name, pair in pairs.items() if pair[0] != pair[1]}
 
 
+def histories(pole_ids: Collection[int]) -> dict[tuple[int, str], list[Stored]]:
+    """By pole and kind: the components that have stood there, oldest first."""
+    found: dict[tuple[int, str], list[Stored]] = defaultdict(list)
+    if pole_ids:
+        query = f"SELECT {', '.join(Stored._fields)} FROM register_component WHERE pole_id IN %s"
+        for row in map(Stored._make, bulk.select(f"{query} ORDER BY removed_on NULLS LAST, id", pole_ids)):
+            found[row.pole_id, row.kind].append(row)
+    return found
+
+
+def plain(history: Sequence[Stored]) -> list[list[Any]]:
+    """As the journal keeps it."""
+    return [[*c._replace(removed_on=c.removed_on and c.removed_on.isoformat())] for c in history]  # type: ignore[arg-type]
+
+
 class Histories:
     """The components that have stood on some poles, oldest first, and their grades."""
 
     def __init__(self, pole_ids: Collection[int], fallback_materials: dict[str, str]) -> None:
         self.pole_ids, self.fallback_materials = pole_ids, fallback_materials
-        self.of: dict[tuple[int, str], list[Stored]] = defaultdict(list)
-        rows = Component.objects.filter(pole__in=pole_ids).order_by(
-            F("removed_on").asc(nulls_last=True), "id"
-        )
-        for row in map(Stored._make, rows.values_list(*Stored._fields)):
-            self.of[row.pole_id, row.kind].append(row)
+        self.of = histories(pole_ids)
         self._grades: dict[tuple[int, str], list[tuple[datetime.date, int]]] | None = None
 
     def change(self, pole_id: int, kind: str, facts: Facts) -> tuple[Change | None, bool]:
         """What to store, if anything, and whether the facts were in part passed over as stale."""
         *earlier, old = self.of[pole_id, kind]
+        if not earlier and facts == (
+            old.installed_year,
+            old.year_assumed,
+            old.material or None,
+            old.material_assumed,
+        ):
+            return None, False
         year, year_assumed, material, material_assumed = facts
         if year_assumed and not old.year_assumed:
             year = None
@@ -132,31 +149,29 @@ def _referred_to(ids: list[int]) -> bool:
     return False
 
 
-def store(changes: Sequence[Change], new: Sequence[Stored]) -> None:
+def store(changes: Sequence[Change], new: Sequence[Sequence[Any]]) -> None:
+    """A row of ``new`` is a ``Stored`` without its ID."""
     if undone := [pk for change in changes for pk in change.undone]:
         Component.objects.filter(pk__in=undone).delete()
     rows = [row for change in changes for row in (change.gone, change.standing) if row]
     results.save_all(Component, [Component(**row._asdict()) for row in rows if row.id], Stored._fields[3:])
-    # Plain SQL, since building a model for each of five components a pole would triple an import's time.
-    columns = Stored._fields[1:]
-    insert = f"INSERT INTO {Component._meta.db_table} ({', '.join(columns)}) VALUES "
-    values = [row[1:] for row in (*new, *rows) if not row.id]
-    with connection.cursor() as cursor:
-        for start in range(0, len(values), 100):
-            batch = values[start : start + 100]
-            places = ", ".join([f"({', '.join(['%s'] * len(columns))})"] * len(batch))
-            cursor.execute(insert + places, [value for row in batch for value in row])
+    results.insert(Component, Stored._fields[1:], [*new, *(row[1:] for row in rows if not row.id)])
     if aged := {c.old.pole_id for c in changes if c.old.installed_year != c.standing.installed_year}:
         conditions.settle(aged)
+
+
+def following(line: Line) -> tuple[QuerySet[Component], int]:
+    """The components whose assumed year is not the line's, and that year."""
+    year = line.year_built or parameters.company().assumed_year
+    assumed = Component.objects.filter(pole__line=line, year_assumed=True, removed_on=None)
+    return assumed.exclude(installed_year=year), year
 
 
 def follow_line_years(lines: Sequence[Line]) -> dict[int, list[int]]:
     """Give assumed years the line's new year. Returns the poles that changed, by line."""
     changed = {}
     for line in lines:
-        year = line.year_built or parameters.company().assumed_year
-        assumed = Component.objects.filter(pole__line=line, year_assumed=True, removed_on=None)
-        assumed = assumed.exclude(installed_year=year)
+        assumed, year = following(line)
         if poles := sorted(set(assumed.values_list("pole", flat=True))):
             assumed.update(installed_year=year)
             Pole.objects.filter(pk__in=poles).update(version=F("version") + 1)

@@ -1,6 +1,7 @@
 """Upserting lines."""
 
 import contextlib
+import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -12,11 +13,12 @@ from inspections.accounts.models import Department, User
 from inspections.base import audit, events
 from inspections.base.errors import Refusal
 from inspections.base.models import AuditRecord
-from inspections.intake import components, results
+from inspections.intake import components, results, telling, twins
+from inspections.intake.journal import Journal, digest
 from inspections.intake.results import Item, Result
 from inspections.register import courses, factors
 from inspections.register.locking import lock_lines, lock_register
-from inspections.register.models import Course, Line, Pole
+from inspections.register.models import Component, Course, Line, Pole
 from inspections.tables import cells, coordinates
 from inspections.tables.sources import Shape
 
@@ -42,10 +44,16 @@ FIELDS: dict[str, Callable[[Any], Any]] = {
         [list(point) for point in part] for part in coordinates.paths(Shape("MultiLineString", parts), None)
     ],
 }
+# All that an import can change, beside the drawing.
+COLUMNS = ("name", "department_id", "parent_id", *TEXTS, *FIGURES, "factors", "retired_on")
 
 
 def upsert_lines(
-    by: User | None, items: Sequence[Item], department: str = "", dry_run: bool = False
+    by: User | None,
+    items: Sequence[Item],
+    department: str = "",
+    dry_run: bool = False,
+    journal: Journal | None = None,
 ) -> list[Result]:
     """An item has ``nis_id`` and any of ``FIELDS``; None clears a value. A parent may be among the items.
 
@@ -62,15 +70,33 @@ def upsert_lines(
                 wanted[index] = values
             except Refusal as refusal:
                 answers[index] = results.refused(refusal)
-        plan = _Plan(by, list(wanted.values()), department, dry_run)
+        plan = _Plan(by, list(wanted.values()), department, dry_run, journal)
         for index in parents_first(wanted):
             try:
                 answers[index] = plan.add(wanted[index])
             except Refusal as refusal:
                 answers[index] = results.refused(refusal)
+        if journal:
+            telling.tell_lines(journal.effects, plan.changes)
         if not dry_run:
             plan.save()
     return [answers[index] for index in range(len(items))]
+
+
+def check_twin(journal: Journal | None, nis_id: str, field: str) -> None:
+    """For the ID of a line that is not stored."""
+    if journal and (twin := journal.twins.of_line(nis_id)) and not journal.allow_doubtful:
+        raise twins.refusal(nis_id, twin, field)
+
+
+def plain(line: Line, drawn: Any) -> dict[str, Any]:
+    """As the journal keeps it."""
+    values = {name: getattr(line, name) for name in COLUMNS}
+    return values | {"retired_on": line.retired_on and line.retired_on.isoformat(), "drawn": drawn}
+
+
+def line_digest(line: Line, drawn: Any) -> int:
+    return digest(json.dumps(plain(line, drawn), sort_keys=True))
 
 
 def parents_first(items: Mapping[int, Item]) -> list[int]:
@@ -110,15 +136,27 @@ class Departments:
         if not self.free and line.pk and line.department_id not in self.ids:
             raise results.elsewhere(field)
 
-    def save(self, lines: Sequence[Line]) -> None:
+    def save(self, lines: Sequence[Line]) -> list[int]:
+        """Returns the IDs of the new ones."""
+        new = []
         for line in lines:
             if Line.department.is_cached(line) and line.department.pk is None:
                 audit.save(self.by, line.department)
+                new.append(line.department.pk)
+        return new
 
 
 class _Plan:
-    def __init__(self, by: User | None, items: list[dict[str, Any]], department: str, dry_run: bool) -> None:
-        self.by, self.departments = by, Departments(by, department)
+    def __init__(
+        self,
+        by: User | None,
+        items: list[dict[str, Any]],
+        department: str,
+        dry_run: bool,
+        journal: Journal | None,
+    ) -> None:
+        self.by, self.departments, self.journal = by, Departments(by, department), journal
+        self.before: dict[str, dict[str, Any]] = {}
         self.parents = dict(Line.objects.exclude(parent=None).values_list("nis_id", "parent__nis_id"))
         names = sorted({item[key] for item in items for key in ("nis_id", "parent") if item.get(key)})
         self.lines: dict[str, Line] = {}
@@ -137,6 +175,9 @@ class _Plan:
         nis_id = values["nis_id"]
         line = self.lines.get(nis_id) or Line(nis_id=nis_id, name=nis_id)
         self.departments.check(line, "nis_id")
+        if line.pk is None:
+            check_twin(self.journal, nis_id, "nis_id")
+        self.before[nis_id] = plain(line, self.drawn.get(nis_id))
         if line.pk in self.regrouped:  # the NIS tells of another stretch than the line now is
             stale = ["length_km", "loss_kwh", "geometry", *(["retired"] if line.retired_on else [])]
             values = {name: value for name, value in values.items() if name not in stale}
@@ -181,7 +222,7 @@ class _Plan:
 
     def save(self) -> None:
         lines = [line for line, _changes in self.changes]
-        self.departments.save(lines)
+        departments = self.departments.save(lines)
         new = {line.nis_id for line in lines if line.pk is None}
         Line.objects.bulk_create(line for line in lines if line.nis_id in new)
         for line, changes in self.changes:
@@ -195,18 +236,38 @@ class _Plan:
         }
         courses.refresh(drawings.keys(), drawings)
         aged = [line for line, changes in self.changes if "year_built" in changes and line.nis_id not in new]
+        if self.journal:
+            made = [
+                [line.pk, line_digest(line, self.drawn.get(line.nis_id))]
+                for line in lines
+                if line.nis_id in new
+            ]
+            updated = [self._changed(line) for line in lines if line.nis_id not in new]
+            data = {"created": made, "updated": updated, "departments": departments}
+            self.journal.write("lines", len(made), len(updated), data)
         poles = components.follow_line_years(aged)
         records = []
         for line, changes in self.changes:
             before, after = results.before_and_after(changes)
-            made = line.nis_id in new
+            fresh = line.nis_id in new
             records.append(
-                audit.entry(self.by, "created" if made else "changed", line, None if made else before, after)
+                audit.entry(
+                    self.by, "created" if fresh else "changed", line, None if fresh else before, after
+                )
             )
         AuditRecord.objects.bulk_create(records)
         events.record_many(
             "register.changed", ((line.pk, {"poles": poles.get(line.pk, [])}) for line in lines)
         )
+
+    def _changed(self, line: Line) -> dict[str, Any]:
+        """Its journal, once it is saved, but before assumed years have followed it."""
+        before, after = self.before[line.nis_id], plain(line, self.drawn.get(line.nis_id))
+        own = {name: [before[name], value] for name, value in after.items() if before[name] != value}
+        if "year_built" not in own:
+            return {"id": line.pk, "own": own}
+        assumed = Component.objects.filter(pole__line=line, year_assumed=True, removed_on=None)
+        return {"id": line.pk, "own": own, "years": list(assumed.values_list("pk", "installed_year"))}
 
 
 def _described(paths: courses.Paths | None) -> str | None:

@@ -1,9 +1,10 @@
 """Upserting poles."""
 
 import contextlib
+import json
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.db.models import Max
@@ -14,24 +15,32 @@ from inspections.accounts.models import User
 from inspections.base import audit, events
 from inspections.base.errors import Refusal
 from inspections.base.models import AuditRecord
+from inspections.base.tags import number
+from inspections.fieldwork import bulk
 from inspections.fieldwork.findings import dangers
 from inspections.fieldwork.models import Finding
 from inspections.fieldwork.review import distances
-from inspections.intake import components, materials, results
-from inspections.intake.components import Facts, Stored
-from inspections.intake.lines import Departments
+from inspections.intake import components, materials, results, telling, twins
+from inspections.intake.components import Facts
+from inspections.intake.journal import Journal, digest
+from inspections.intake.lines import Departments, check_twin, line_digest
 from inspections.intake.results import Item, Result
 from inspections.register import courses, factors, parameters
 from inspections.register.locking import lock_lines, lock_register
 from inspections.register.models import Line, Pole
 from inspections.tables import cells
 from inspections.tables.problems import quoted
+from inspections.tables.recipe import per_line_hint
 from reliability.defaults import KINDS, MODELLED_KINDS
 
 YEARS = {kind: f"{kind}_year" for kind in KINDS}
 MATERIALS = {str(kind): f"{kind}_material" for kind in MODELLED_KINDS}
 _ASSUMABLE = {"year_built", *YEARS.values(), *MATERIALS.values()}
 _OWN = ("sequence", "latitude", "longitude", "exposed")
+COLUMNS = ("line_id", "nis_line_id", *_OWN, "factors", "retired_on")  # all that an import can change
+FAR_METRES = 1000
+_TELLING = ("year_built", *YEARS.values(), *MATERIALS.values())
+_year = results.remembering(cells.year)
 
 
 def assumed_fields(value: Any) -> list[str]:
@@ -45,26 +54,31 @@ def assumed_fields(value: Any) -> list[str]:
 
 FIELDS: dict[str, Callable[[Any], Any]] = {
     "nis_id": results.identifier,
-    "line": results.identifier,  # its NIS ID
-    "sequence": cells.between(cells.whole, -1e9, 1e9),
+    "line": results.remembering(results.identifier),  # its NIS ID
+    "sequence": results.remembering(cells.between(cells.whole, -1e9, 1e9)),
     "latitude": cells.between(cells.coordinate, -90, 90),
     "longitude": cells.between(cells.coordinate, -180, 180),
-    "exposed": cells.yes_no,
+    "exposed": results.remembering(cells.yes_no),
     "retired": cells.yes_no,
-    "year_built": cells.year,  # of every component that has no year of its own in the item
-    **dict.fromkeys(YEARS.values(), cells.year),
-    **dict.fromkeys(MATERIALS.values(), results.name),  # in English or Norwegian
+    "year_built": _year,  # of every component that has no year of its own in the item
+    **dict.fromkeys(YEARS.values(), _year),
+    **dict.fromkeys(MATERIALS.values(), results.remembering(results.name)),  # in English or Norwegian
     "assumed": assumed_fields,
     "factors": factors.changes,
 }
 
 
 def upsert_poles(
-    by: User | None, items: Sequence[Item], department: str = "", dry_run: bool = False
+    by: User | None,
+    items: Sequence[Item],
+    department: str = "",
+    dry_run: bool = False,
+    journal: Journal | None = None,
 ) -> list[Result]:
     """An item has ``nis_id`` and any of ``FIELDS``. None clears a position or ``exposed``, and nothing else.
 
-    A line that is not in the register is created, in ``department`` or else in the default one.
+    A line that is not in the register is created, in ``department`` or else in the default one. With a
+    ``journal``, twins and far moves to another line are refused, and the change can be withdrawn.
     """
     with contextlib.nullcontext() if dry_run else transaction.atomic():
         if not dry_run:
@@ -75,26 +89,65 @@ def upsert_poles(
                 wanted[index] = results.checked(item, FIELDS, seen)
             except Refusal as refusal:
                 answers[index] = results.refused(refusal)
-        plan = _Plan(by, list(wanted.values()), department, dry_run)
+        plan = _Plan(by, list(wanted.values()), department, dry_run, journal)
         for index, values in wanted.items():
             try:
                 answers[index] = plan.add(values)
             except Refusal as refusal:
                 answers[index] = results.refused(refusal)
+        if journal:
+            telling.tell(journal.effects, plan.updated, plan.component_changes)
         if not dry_run:
             plan.save()
     return [answers[index] for index in range(len(items))]
 
 
+def pole_digest(columns: Sequence[Any], parts: int) -> int:
+    """Of the values of ``COLUMNS``, and the ``parts_digest``."""
+    *own, pole_factors, retired_on = columns
+    return digest(*own, sorted(pole_factors.items()), str(retired_on), parts)
+
+
+def parts_digest(parts: Sequence[Sequence[Any]]) -> int:
+    """Of a pole's components, each as the fields of ``Stored`` from ``kind`` on."""
+    return digest(*sorted((*part[:5], str(part[5])) for part in parts))
+
+
+def plain(pole: Pole) -> dict[str, Any]:
+    """As the journal keeps it."""
+    values = {name: getattr(pole, name) for name in COLUMNS}
+    return values | {"retired_on": pole.retired_on and pole.retired_on.isoformat()}
+
+
+class _Said(NamedTuple):
+    """What an item says of its components. Most poles share it with their neighbours."""
+
+    facts: dict[str, Facts]
+    as_new: Result
+    parts: dict[
+        int, tuple[list[tuple[Any, ...]], int]
+    ]  # by the year to assume: a new pole's, with the digest
+
+
 class _Plan:
-    def __init__(self, by: User | None, items: list[dict[str, Any]], department: str, dry_run: bool) -> None:
+    def __init__(
+        self,
+        by: User | None,
+        items: list[dict[str, Any]],
+        department: str,
+        dry_run: bool,
+        journal: Journal | None,
+    ) -> None:
+        self.journal = journal
         self.by, self.departments, self.company = by, Departments(by, department), parameters.company()
         self.this_year = timezone.localdate().year
         self.models = {str(kind): tuple(models) for kind, models in self.company.models.items()}
         self.assumed = {str(kind): name for kind, name in self.company.assumed_materials.items()}
-        poles = Pole.objects.filter(nis_id__in=[item["nis_id"] for item in items]).order_by()
+        known = "SELECT id, line_id FROM register_pole WHERE nis_id IN %s"
+        stored = dict(bulk.select(known, [item["nis_id"] for item in items]))
+        poles = Pole.objects.filter(pk__in=stored).order_by()
         named = Line.objects.filter(nis_id__in={item["line"] for item in items if item.get("line")})
-        line_ids = {*poles.values_list("line", flat=True), *named.values_list("pk", flat=True)}
+        line_ids = {*stored.values(), *named.values_list("pk", flat=True)}
         taken_in = Pole.objects.filter(nis_line__in=named.exclude(retired_on=None))
         self.merged: dict[Any, int] = dict(taken_in.order_by().values_list("nis_line", "line").distinct())
         line_ids |= set(self.merged.values())
@@ -111,7 +164,14 @@ class _Plan:
         self.dangers: dict[int, set[str]] = defaultdict(set)  # by pole: the checkpoints of its open findings
         for pole_id, checkpoint in dangerous.values_list("pole", "checkpoint"):
             self.dangers[pole_id].add(checkpoint)
-        self.created: list[tuple[Pole, dict[str, Facts]]] = []
+        if journal:
+            new = [item for item in items if item["nis_id"] not in self.poles]
+            journal.twins.look_up(
+                [i["nis_id"] for i in new], [i["latitude"] for i in new if i.get("latitude")]
+            )
+        self.said: dict[tuple[Any, ...], _Said] = {}
+        self.created: list[tuple[str, Line, dict[str, Any], _Said]] = []
+        self.before: dict[int, dict[str, Any]] = {}  # of the updated
         self.updated: list[tuple[Pole, Line, dict[str, tuple[Any, Any]]]] = []  # with its line before
         self.component_changes: list[components.Change] = []
 
@@ -120,9 +180,12 @@ class _Plan:
         was_on = self.line_by_id[pole.line_id] if pole else None
         if was_on:
             self.departments.check(was_on, "nis_id")
-        facts = self._facts(values)
+        said = self._said(values)
         wanted = {name: values[name] for name in _OWN if name in values}
-        if len({("absent" if n not in values else values[n] is None) for n in ("latitude", "longitude")}) > 1:
+        if (wanted.get("latitude", ...) is None, "latitude" in wanted) != (
+            wanted.get("longitude", ...) is None,
+            "longitude" in wanted,
+        ):
             raise Refusal("invalid", _("A position needs both latitude and longitude."), field="latitude")
         wanted |= factors.changed(pole.factors if pole else {}, values)
         line = self._line(values["line"]) if values.get("line") else was_on
@@ -133,22 +196,42 @@ class _Plan:
         if line.pk in self.merged and line is not was_on:
             wanted |= {"nis_line_id": line.pk, "sequence": None}
             self.departments.check(line := self.line_by_id[self.merged[line.pk]], "line")
+        if self.journal:
+            self._check(self.journal, values["nis_id"], pole, line, wanted)
+        self.lines.setdefault(line.nis_id, line)
         if wanted.get("sequence") is None:
             stays = pole and line is was_on
             wanted["sequence"] = pole.sequence if pole and stays else self.last.get(line.nis_id, -1) + 1
         self.last[line.nis_id] = max(self.last.get(line.nis_id, -1), wanted["sequence"])
         if pole is None or was_on is None:
-            new = Pole(nis_id=values["nis_id"], line=line, **wanted)
-            new.retired_on = results.retirement(new, values).get("retired_on")
-            self.created.append((new, facts))
-            if any(
-                not f.installed_year or (kind in MATERIALS and not f.material) for kind, f in facts.items()
-            ):
-                return Result(
-                    "created", "assumed", _("A missing year or material is filled in, and marked as assumed.")
+            wanted["retired_on"] = timezone.localdate() if values.get("retired") else None
+            self.created.append((values["nis_id"], line, wanted, said))
+            return said.as_new
+        return self._update(pole, was_on, line, wanted | results.retirement(pole, values), said.facts)
+
+    def _check(self, journal: Journal, nis_id: str, pole: Pole | None, line: Line, wanted: Item) -> None:
+        """Refuse what is almost surely a mistake."""
+        position = None if wanted.get("latitude") is None else (wanted["latitude"], wanted["longitude"])
+        if pole is None:
+            if not journal.allow_doubtful and (twin := journal.twins.of_pole(nis_id, line.pk, position)):
+                journal.meant.add(twin)
+                raise twins.refusal(nis_id, twin, "nis_id")
+            if other := journal.twins.standing_at(position):
+                journal.effects.add("same_position", nis_id, other)
+        elif (
+            position and line.pk != pole.line_id and pole.latitude is not None and pole.longitude is not None
+        ):
+            metres = twins.metres((pole.latitude, pole.longitude), position)
+            if metres > FAR_METRES and not journal.allow_doubtful:
+                message = _(
+                    "The pole %(id)s stands on the line %(line)s, %(km)s km away, and would be moved."
                 )
-            return Result("created")
-        return self._update(pole, was_on, line, wanted | results.retirement(pole, values), facts)
+                names = {
+                    "id": quoted(nis_id),
+                    "line": quoted(self.line_by_id[pole.line_id].nis_id),
+                    "km": number(metres / 1000, 1),
+                }
+                raise twins.doubtful("far_move", f"{message % names} {per_line_hint()}", "nis_id")
 
     def _regrouped(self, pole: Pole, was_on: Line, named: Line | None, wanted: dict[str, Any]) -> Line:
         """The office's split or merger holds until the NIS has the same, or moves the pole elsewhere."""
@@ -191,6 +274,7 @@ class _Plan:
                 "The pole has an urgent finding, which stays open until an engineer confirms that it is over."
             )
             note = (note[0] or "finding_stays", f"{note[1]} {stays}".strip())
+        self.before[pole.pk] = plain(pole)
         for name, value in wanted.items():
             setattr(pole, name, value)
         pole.line = line
@@ -204,9 +288,22 @@ class _Plan:
 
     def _line(self, nis_id: str) -> Line:
         if nis_id not in self.lines:
-            self.lines[nis_id] = Line(nis_id=nis_id, name=nis_id, department=self.departments.find(None))
+            check_twin(self.journal, nis_id, "line")
+            return Line(nis_id=nis_id, name=nis_id, department=self.departments.find(None))
         self.departments.check(self.lines[nis_id], "line")
         return self.lines[nis_id]
+
+    def _said(self, values: Item) -> _Said:
+        key = (*map(values.get, _TELLING), *(values.get("assumed") or ()))
+        if key not in self.said:
+            facts, result = self._facts(values), Result("created")
+            if any(
+                not f.installed_year or (kind in MATERIALS and not f.material) for kind, f in facts.items()
+            ):
+                note = _("A missing year or material is filled in, and marked as assumed.")
+                result = Result("created", "assumed", note)
+            self.said[key] = _Said(facts, result, {})
+        return self.said[key]
 
     def _facts(self, values: Item) -> dict[str, Facts]:
         assumed = values.get("assumed") or ()
@@ -228,22 +325,81 @@ class _Plan:
             facts[kind] = Facts(values.get(source), year_assumed, material, column in assumed)
         return facts
 
-    def _component(self, pole: Pole, kind: str, facts: Facts) -> Stored:
-        year = facts.installed_year or pole.line.year_built or self.company.assumed_year
-        year_assumed = facts.year_assumed or not facts.installed_year
-        material = facts.material or self.assumed.get(kind, "")
-        material_assumed = kind in self.assumed and (facts.material_assumed or not facts.material)
-        return Stored(0, pole.pk, kind, year, year_assumed, material, material_assumed, None, "")
+    def _parts(self, said: _Said, line: Line) -> tuple[list[tuple[Any, ...]], int]:
+        assumed_year = line.year_built or self.company.assumed_year
+        if assumed_year not in said.parts:
+            parts = [
+                (
+                    kind,
+                    facts.installed_year or assumed_year,
+                    facts.year_assumed or not facts.installed_year,
+                    facts.material or self.assumed.get(kind, ""),
+                    kind in self.assumed and (facts.material_assumed or not facts.material),
+                    None,
+                    "",
+                )
+                for kind, facts in said.facts.items()
+            ]
+            said.parts[assumed_year] = parts, parts_digest(parts)
+        return said.parts[assumed_year]
+
+    def _insert(self) -> tuple[dict[str, int], list[tuple[Any, ...]], list[list[int]]]:
+        """Store the new poles. Returns their IDs, the rows of their components, and their journal."""
+        own = [
+            (line.pk, *map(wanted.get, COLUMNS[1:-2]), wanted.get("factors", {}), wanted["retired_on"])
+            for _nis_id, line, wanted, _said in self.created
+        ]
+        rows = [
+            (entry[0], *values[:-2], json.dumps(values[-2]) if values[-2] else "{}", values[-1], 1)
+            for entry, values in zip(self.created, own, strict=True)
+        ]
+        ids = dict(results.insert(Pole, ("nis_id", *COLUMNS, "version"), rows, "RETURNING nis_id, id"))
+        new, made = list[tuple[Any, ...]](), []
+        for (nis_id, line, _wanted, said), values in zip(self.created, own, strict=True):
+            pk, (parts, parts_as_made) = ids[nis_id], self._parts(said, line)
+            new += [(pk, *part) for part in parts]
+            made.append([pk, pole_digest(values, parts_as_made)])
+        return ids, new, made
+
+    def _changed(self) -> list[dict[str, Any]]:
+        """The journal of the updated poles, once they are saved, but before their former lines are."""
+        changed = {(change.old.pole_id, change.old.kind) for change in self.component_changes}
+        old, new = self.histories.of, components.histories({pole for pole, _kind in changed})
+        moved = [pole.pk for pole, _line, changes in self.updated if "line" in changes]
+        former = set(Pole.former_lines.through.objects.filter(pole__in=moved).values_list("pole", "line"))
+        entries = []
+        for pole, was_on, _changes in self.updated:
+            before, after, pk = self.before[pole.pk], plain(pole), pole.pk
+            entries.append(
+                {
+                    "id": pk,
+                    "own": {
+                        name: [before[name], after[name]] for name in COLUMNS if before[name] != after[name]
+                    },
+                    "parts": {
+                        kind: [components.plain(old[pk, kind]), components.plain(new[pk, kind])]
+                        for kind in KINDS
+                        if (pk, kind) in changed
+                    },
+                    "been_there": (pk, was_on.pk) in former,
+                }
+            )
+        return entries
 
     def save(self) -> None:
         new_lines = [line for line in self.lines.values() if line.pk is None]
-        self.departments.save(new_lines)
+        departments = self.departments.save(new_lines)
         Line.objects.bulk_create(new_lines)
-        Pole.objects.bulk_create(pole for pole, _facts in self.created)
+        ids, new, made = self._insert()
         fields = [*_OWN, "factors", "line", "nis_line", "retired_on", "version"]
         results.save_all(Pole, [entry[0] for entry in self.updated], fields)
-        new = [self._component(pole, *entry) for pole, facts in self.created for entry in facts.items()]
         components.store(self.component_changes, new)
+        if self.journal:
+            lines = [[line.pk, line_digest(line, None)] for line in new_lines]
+            self.journal.write("lines", len(lines), 0, {"created": lines, "departments": departments})
+            self.journal.write(
+                "poles", len(made), len(self.updated), {"created": made, "updated": self._changed()}
+            )
         dangers.follow(
             [p.pk for p, _line, changes in self.updated if changes.keys() & {"line", "retired_on"}]
         )
@@ -262,12 +418,14 @@ class _Plan:
             audit.entry(self.by, "created", n, None, {"department": n.department.name}) for n in new_lines
         ]
         touched: dict[int, list[int]] = defaultdict(list)
-        added: dict[Line, list[str]] = defaultdict(list)
-        for pole, _facts in self.created:
-            touched[pole.line_id].append(pole.pk)
-            added[pole.line].append(pole.nis_id)
+        added: dict[int, list[str]] = defaultdict(list)
+        for nis_id, line, _wanted, _said in self.created:
+            touched[line.pk].append(ids[nis_id])
+            added[line.pk].append(nis_id)
         records += [
-            audit.entry(self.by, "added poles", line, None, {"poles": ids}) for line, ids in added.items()
+            audit.entry(self.by, "added poles", line, None, {"poles": added[line.pk]})
+            for line in self.lines.values()
+            if line.pk in added
         ]
         for pole, was_on, changes in self.updated:
             records.append(audit.entry(self.by, "changed", pole, *results.before_and_after(changes)))

@@ -1,9 +1,12 @@
 """What lines and poles have in common when they are upserted."""
 
+import functools
+import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeVar
 
+from django.db import connection
 from django.db.models import Model
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -27,6 +30,12 @@ class Result(NamedTuple):
 
 def refused(refusal: Refusal) -> Result:
     return Result("refused", refusal.code, refusal.message, refusal.field or "")
+
+
+def counted(total: int, created: int, updated: int) -> list[Result]:
+    """Where only the numbers are known."""
+    results = [Result("created")] * created + [Result("updated")] * updated + [Result("unchanged")] * total
+    return results[:total]
 
 
 def checked(item: Item, parsers: Mapping[str, Callable[[Any], Any]], seen: set[str]) -> dict[str, Any]:
@@ -81,6 +90,24 @@ def save_all(model: type[M], rows: Sequence[M], fields: Iterable[str]) -> None:
     )
 
 
+def insert(
+    model: type[Model], columns: Sequence[str], rows: Sequence[Sequence[Any]], ending: str = ""
+) -> list[Any]:
+    """Plain SQL, since building a model for each row would triple an import's time.
+
+    Values go in as they are, so JSON must be text. ``ending`` is a RETURNING clause.
+    """
+    start = f"INSERT INTO {model._meta.db_table} ({', '.join(columns)}) VALUES "
+    places, size, returned = f"({', '.join(['%s'] * len(columns))})", 999 // len(columns), []
+    with connection.cursor() as cursor:
+        for first in range(0, len(rows), size):
+            part = rows[first : first + size]
+            values = list(itertools.chain.from_iterable(part))
+            cursor.execute(f"{start}{', '.join([places] * len(part))} {ending}", values)
+            returned += cursor.fetchall() if ending else []
+    return returned
+
+
 def elsewhere(field: str) -> Refusal:
     return Refusal("other_department", _("This belongs to a department that is not yours."), field=field)
 
@@ -92,6 +119,12 @@ def single(parse: Callable[[Any], Any]) -> Callable[[Any], Any]:
         return parse(value)
 
     return parse_one
+
+
+def remembering(parse: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """For a field whose few values come again and again."""
+    known = functools.lru_cache(maxsize=1024, typed=True)(parse)
+    return lambda value: known(value) if isinstance(value, str | int) else parse(value)
 
 
 identifier, name = single(cells.identifier), single(cells.name)

@@ -1,4 +1,14 @@
-from django.urls import URLPattern
+from django.urls import path
 
-pages: list[URLPattern] = []
-api: list[URLPattern] = []
+from inspections.intake import api as endpoints
+from inspections.intake import views
+
+pages = [
+    path("exchange/batches", views.batches, name="batches"),
+    path("exchange/batches/<int:pk>", views.batch, name="batch"),
+]
+api = [
+    path("batches", endpoints.BatchList.as_view(), name="batches"),
+    path("batches/<int:pk>", endpoints.BatchDetail.as_view(), name="batch"),
+    path("batches/<int:pk>/withdraw", endpoints.BatchWithdraw.as_view(), name="batch_withdraw"),
+]

@@ -67,7 +67,7 @@ def of_line(line: Line) -> list[Entry]:
         ),
         *(
             Entry(s.date, s.get_kind_display(), s.get_state_display(), s.get_absolute_url())
-            for s in line.surveys.all()[most]
+            for s in line.surveys.filter(withdrawn=False)[most]
         ),
         *(
             Entry(day(f.started_at), _("Fault"), f.cause, f.get_absolute_url())

@@ -10,7 +10,7 @@ from inspections.fieldwork.models import Survey
 from inspections.register.models import Line
 
 DUE_WITHIN = datetime.timedelta(days=90)
-_SURVEYS = Survey.objects.filter(line=OuterRef("pk"), kind=Survey.Kind.SURVEY)
+_SURVEYS = Survey.objects.filter(line=OuterRef("pk"), kind=Survey.Kind.SURVEY, withdrawn=False)
 
 
 def dated(lines: QuerySet[Line]) -> QuerySet[Any]:

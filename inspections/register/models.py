@@ -1,5 +1,6 @@
 from django.db import models
 from django.db.models import Q
+from django.db.models.expressions import RawSQL
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -15,6 +16,8 @@ class Kind(models.TextChoices):
 
 
 POLICY = ("replace_from_grade", "survey_interval", "patrol_interval")
+# What the spellings of one NIS ID share, and a few other IDs too. A query must use these very words.
+ROUGH_ID = "ltrim(rtrim(lower(replace(replace(replace(nis_id, '{', ''), '}', ''), '-', '')), '0.,'), '0.,')"
 
 
 class Line(models.Model):
@@ -77,7 +80,9 @@ class Course(models.Model):
 
 
 class Pole(models.Model):
-    """A pole site, with one standing component of each kind. It is retired, never deleted."""
+    """A pole site, with one standing component of each kind. It is retired, never deleted,
+    unless the import that made it is withdrawn before anything refers to it.
+    """
 
     nis_id = models.CharField(_("NIS ID"), max_length=200, unique=True)
     line = models.ForeignKey(Line, models.PROTECT, related_name="poles", db_index=False)
@@ -95,7 +100,11 @@ class Pole(models.Model):
 
     class Meta:
         ordering = ["sequence", "id"]
-        indexes = [models.Index(fields=["line", "sequence"]), models.Index(fields=["latitude", "longitude"])]
+        indexes = [
+            models.Index(fields=["line", "sequence"]),
+            models.Index(fields=["latitude", "longitude"]),
+            models.Index(RawSQL(ROUGH_ID, []), name="pole_rough_id"),
+        ]
         constraints = [
             models.CheckConstraint(
                 condition=Q(latitude__range=(-90, 90), longitude__range=(-180, 180)), name="pole_on_earth"

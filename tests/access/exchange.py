@@ -12,6 +12,7 @@ ROUTES = [
     Route("import", "GET", IMPORTERS, ("upload",)),
     Route("import", "POST", IMPORTERS, ("upload",)),
     Route("import_apply", "POST", IMPORTERS, ("upload",)),
+    Route("import_recipe", "POST", IMPORTERS, ("upload",)),
     Route("api:imports", "GET", WRITERS, outsider=True, needs=("upload",)),
     Route("api:imports", "POST", WRITERS, outsider=True),
     # A GIS key reaches only its own uploads.

@@ -4,21 +4,18 @@ import dataclasses
 import datetime
 import itertools
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from inspections.accounts.models import User
 from inspections.base.errors import Refusal
 from inspections.exchange.readers import grades, kinds, lines, poles
 from inspections.exchange.readers.chunks import SIZE, Chunk, Context, Repeats
 from inspections.exchange.readers.spellings import Spellings
 from inspections.faults import log
 from inspections.faults.models import Fault
-from inspections.intake.results import Result
 from inspections.register.models import Line, Pole
 from inspections.tables import cells
 from inspections.tables.problems import quoted
@@ -204,43 +201,3 @@ def _record(row: Mapping[str, Any]) -> log.Record:
         remark=remark,
         **{name: row[name] or "" for name in ("cause", "source_id", "station", "feeder")},
     )
-
-
-def store(by: User | None, items: Sequence[Any], department: str, dry_run: bool) -> list[Result]:
-    records = {
-        index: log.Record(**item | {"started_at": datetime.datetime.fromisoformat(item["started_at"])})
-        for index, item in enumerate(items)
-    }
-    results: dict[int, Result] = {}
-    while records:
-        try:
-            results |= zip(records, _stored(by, list(records.values()), dry_run), strict=True)
-            break
-        except Refusal as refusal:  # it names the first record at fault; the others are tried again
-            place, _dot, field = (refusal.field or "[0]").partition(".")
-            index = list(records)[int(place.strip("[]"))]
-            results[index] = Result("refused", refusal.code, refusal.message, field.removesuffix("_nis_id"))
-            del records[index]
-            if len(results) == 20:
-                break
-    return [
-        results.get(index, Result("unchanged") if dry_run else Result("refused"))
-        for index in range(len(items))
-    ]
-
-
-@transaction.atomic
-def _stored(by: User | None, records: list[log.Record], dry_run: bool) -> list[Result]:
-    stored = log.store(by, records)
-    facts = Fault.objects.filter(pk__in=stored.ids).values_list("pk", "line", "cause__name")
-    notes = {}
-    for pk, line, cause in facts:
-        if cause in stored.unclassed_causes:
-            notes[pk] = _("The cause %s must be classed as wear-out or random, under Faults.") % quoted(cause)
-        elif line is None:
-            notes[pk] = _("The fault is not tied to one line of the register.")
-    transaction.set_rollback(dry_run)
-    counted = grades.counted(len(records), stored.created, stored.updated)
-    return [
-        result._replace(message=notes.get(pk, "")) for result, pk in zip(counted, stored.ids, strict=True)
-    ]

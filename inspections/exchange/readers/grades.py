@@ -4,10 +4,9 @@ import datetime
 import functools
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
-from django.db import transaction
 from django.db.models import F, Min, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -18,8 +17,6 @@ from inspections.exchange.readers.chunks import SIZE, Chunk, Context
 from inspections.fieldwork import checklists
 from inspections.fieldwork.items import MAX_REMARK
 from inspections.fieldwork.models import Finding, Observation, Survey
-from inspections.fieldwork.surveys import importing
-from inspections.intake.results import Result
 from inspections.register.models import Component, Line, Pole
 from inspections.register.permissions import lines_of
 from inspections.tables import cells
@@ -191,7 +188,7 @@ def _on_another_line(context: Context, row: Row, is_known: bool) -> None:
 
 def _note_dangers(entries: list[tuple[datetime.date, int, list[Any]]], context: Context) -> None:
     still_open = set(Finding.objects.filter(resolved_at=None).values_list("pole", "checkpoint"))
-    imported = Observation.objects.filter(grade=5, survey__imported=True)
+    imported = Observation.objects.filter(grade=5, survey__imported=True, status="accepted")
     known: dict[tuple[int, str], list[datetime.date]] = defaultdict(list)
     for pole, kind, day in imported.values_list("pole", "checkpoint", "survey__date_in_file"):
         known[pole, kind] += [day] if day else []
@@ -234,12 +231,14 @@ class _Register:
                 self.padded[nis_id.lstrip("0")].append(nis_id)
         self.surveys: dict[int, list[datetime.date]] = defaultdict(list)
         self.kept_here = set()  # from tablets, or with a corrected date: a file would make a twin of these
-        for pk, line, date, day in Survey.objects.values_list("pk", "line", "date", "date_in_file"):
+        for pk, line, date, day in Survey.objects.filter(withdrawn=False).values_list(
+            "pk", "line", "date", "date_in_file"
+        ):
             self.surveys[line] += [day] if day else []
             if date != day:
                 self.kept_here.add((str(pk), line, date))
         moved = Observation.objects.filter(survey__imported=True, pole__former_lines=F("survey__line"))
-        moved = moved.exclude(pole__line=F("survey__line"))
+        moved = moved.filter(status="accepted").exclude(pole__line=F("survey__line"))
         self.before_moving: dict[int, list[datetime.date]] = defaultdict(list)
         for pole, day in moved.values_list("pole", "survey__date_in_file").distinct():
             self.before_moving[pole] += [day] if day else []
@@ -282,24 +281,3 @@ class _Register:
         if self.own is not None and self.poles[meant[0]][1] not in self.own:
             raise ValueError(_("This belongs to a department that is not yours."))
         return self.poles[meant[0]]
-
-
-def store(by: User | None, surveys: Sequence[Any], department: str, dry_run: bool) -> list[Result]:
-    results: list[Result] = []
-    for line, day, entries in surveys:
-        date = datetime.date.fromisoformat(day)
-        if dry_run and not Survey.objects.filter(line=line, date_in_file=date).exists():
-            distinct = len(set(map(repr, entries)))
-            results += counted(len(entries), distinct, 0)
-            continue
-        with transaction.atomic():
-            stored = importing.store_survey(by, line, date, [importing.Answer(*entry) for entry in entries])
-            transaction.set_rollback(dry_run)
-        results += counted(len(entries), stored.created, stored.updated)
-    return results
-
-
-def counted(total: int, created: int, updated: int) -> list[Result]:
-    return ([Result("created")] * created + [Result("updated")] * updated + [Result("unchanged")] * total)[
-        :total
-    ]

@@ -8,9 +8,7 @@ from django.utils.translation import gettext as _
 from inspections.exchange.readers import factors, kinds, objects
 from inspections.exchange.readers.chunks import Chunk, Context, Repeats, chunked
 from inspections.exchange.readers.network import Network, far_away
-from inspections.exchange.readers.spellings import Spellings
 from inspections.intake.lines import FIGURES, parents_first
-from inspections.register.models import Line
 from inspections.tables import cells, coordinates
 from inspections.tables.reading import Column, Row, Table
 from inspections.tables.sources import Record
@@ -96,9 +94,7 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
         table.places["line"] = table.places["name"]
     items: dict[int, dict[str, Any]] = {}
     repeats, network = Repeats(table, context.outcome, "line"), Network(context.crs)
-    spellings = Spellings(Line.objects.values_list("nis_id", flat=True))
     for row in table.rows(skip=is_no_line):
-        spellings.refuse_twin(table, row.number, "line", row["line"])
         item: dict[str, Any] = factors.taken_from(row)
         item |= {name: value for name, value in row.items() if value is not None and name != "drawn"}
         item["nis_id"] = item.pop("line")

@@ -10,7 +10,6 @@ from django.utils.translation import gettext as _
 from inspections.exchange.readers import factors, kinds, lines, objects, tying
 from inspections.exchange.readers.chunks import Chunk, Context, Repeats, chunked
 from inspections.exchange.readers.network import Network, far_away
-from inspections.exchange.readers.spellings import Spellings
 from inspections.intake import materials
 from inspections.intake.lines import Departments
 from inspections.intake.poles import FIELDS, MATERIALS, YEARS
@@ -151,9 +150,6 @@ class _Reader:
             "x",
             "y",
         ]
-        self.spellings = Spellings(Line.objects.values_list("nis_id", flat=True))
-        padded = Pole.objects.filter(nis_id__startswith="0").values_list("line__nis_id", "nis_id")
-        self.padded = {(line, nis_id.lstrip("0")): nis_id for line, nis_id in padded.iterator()}
 
     def named(self) -> Iterator[Entry]:
         """The poles that need no drawing to find their line. The others wait until the file has been read."""
@@ -221,24 +217,15 @@ class _Reader:
         if not (nis_id := row["line"] or row["pole"] or row["name"]):
             self.table.refuse(row.number, "line", _("A drawn line needs an ID."))
         elif paths := lines.drawing(self.table, row, self.context, self.network):
-            self.spellings.refuse_twin(self.table, row.number, "line", nis_id)
             item = {"nis_id": nis_id, "geometry": []} | {n: row[n] for n in ("name", "year_built") if row[n]}
             item |= factors.taken_from(row)
             self.drawings.setdefault(nis_id, (row.number, item))[1]["geometry"] += paths  # one span at a time
 
     def _item(self, row: Row) -> dict[str, Any] | None:
         item = {name: row[name] for name in self.fields if row[name] is not None}
-        self.spellings.refuse_twin(self.table, row.number, "line", row["line"])
         if (nis_id := row["pole"]) is None:
             self.table.refuse(row.number, "pole", _("An ID is needed."))
             return None
-        if (fuller := self.padded.get((row["line"], nis_id))) and not Pole.objects.filter(
-            nis_id=nis_id
-        ).exists():
-            message = _(
-                "The line has a pole %(full)s. A spreadsheet seems to have dropped the zeros from %(id)s."
-            )
-            self.table.refuse(row.number, "pole", message % {"full": fuller, "id": nis_id})
         try:
             if point := self._position(row):
                 item["longitude"], item["latitude"] = point

@@ -31,6 +31,8 @@ class Survey(models.Model):
     imported = models.BooleanField(default=False)
     # The date in the imported file, which still recognises that file after ``date`` has been corrected.
     date_in_file = models.DateField(null=True)
+    # Imported, and with nothing left that counts, since its import was withdrawn.
+    withdrawn = models.BooleanField(default=False, db_default=False)
     state = models.CharField(max_length=10, choices=State, default=State.OPEN)
     finished_at = models.DateTimeField(null=True)
     inspectors = models.ManyToManyField(User, related_name="surveys", verbose_name=_("inspectors"))

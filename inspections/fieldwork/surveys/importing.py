@@ -9,9 +9,12 @@ from django.db import transaction
 
 from inspections.accounts.models import User
 from inspections.base import audit
-from inspections.fieldwork import checklists, corrections, items, observations
-from inspections.fieldwork.models import Survey
+from inspections.fieldwork import checklists, conditions, corrections, items, observations
+from inspections.fieldwork.models import Observation, Survey
 from inspections.register.locking import lock_lines
+
+# In ``held_because``. Unlike what the office has withdrawn, such an answer may be imported again.
+_TAKEN_BACK = "import_withdrawn"
 
 
 class Answer(NamedTuple):
@@ -30,6 +33,7 @@ class Imported(NamedTuple):
     created: int
     updated: int
     unchanged: int
+    ids: list[str]  # of the observations that it added
 
 
 @transaction.atomic
@@ -43,7 +47,9 @@ def store_survey(by: User | None, line_id: int, date: datetime.date, answers: Se
     survey = Survey.objects.filter(line=line_id, date_in_file=date).first()
     before = defaultdict(list)
     if survey:
-        for o in corrections.current(survey.observations.filter(inspector=None)):
+        for o in corrections.current(
+            survey.observations.filter(inspector=None).exclude(held_because=_TAKEN_BACK)
+        ):
             before[o.pole_id, o.checkpoint].append((o.pk.hex, (o.grade, o.answer, o.remark, o.details)))
     else:
         survey = Survey(line_id=line_id, date=date, date_in_file=date, imported=True, created_by=by)
@@ -68,7 +74,28 @@ def store_survey(by: User | None, line_id: int, date: datetime.date, answers: Se
         new += fresh
         created, updated = created + len(fresh), updated + len(stale)
     observations.append(new, None)
-    return Imported(survey, created, updated, max(len(answers) - created - updated, 0))
+    return Imported(
+        survey, created, updated, max(len(answers) - created - updated, 0), [row["id"] for row in new]
+    )
+
+
+def take_back(by: User | None, entries: Sequence[Observation]) -> None:
+    """These imported observations stay on record, but stop counting, and what they corrected counts again.
+
+    Their findings stay open. The caller has locked the lines.
+    """
+    taken = Observation.objects.filter(pk__in=[o.pk for o in entries])
+    taken.update(status=Observation.Status.WITHDRAWN, held_because=_TAKEN_BACK)
+    poles: dict[int, set[int]] = defaultdict(set)
+    for o in entries:
+        poles[o.survey_id] |= {o.pole_id} if o.pole_id else set()
+    everywhere = set[int]().union(*poles.values())
+    conditions.settle(everywhere)
+    observations.announce_grades(everywhere)
+    for survey in Survey.objects.filter(pk__in=poles).select_related("line"):
+        if not survey.observations.filter(status=Observation.Status.ACCEPTED).exists():
+            survey.withdrawn, survey.date_in_file = True, None  # the same file makes a new survey
+            audit.save(by, survey, "withdrawn")
 
 
 def _content(row: items.Row) -> tuple[Any, ...]:

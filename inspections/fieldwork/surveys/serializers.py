@@ -16,7 +16,7 @@ class SurveySerializer(serializers.ModelSerializer[Survey]):
         model = Survey
         fields = read_only_fields = [
             "id", "line", "kind", "date", "due_date", "state", "imported", "finished_at", "checklist_version",
-            "inspectors", "finished_by", "pole_count", "visited_count", "version",
+            "inspectors", "finished_by", "pole_count", "visited_count", "version", "withdrawn",
         ]  # fmt: skip
 
 

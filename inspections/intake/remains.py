@@ -1,0 +1,44 @@
+"""What a withdrawal has undone, and what it has left."""
+
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+NAMED = 50  # of each kind; the rest are counted
+COUNTS = ("removed", "restored", "withdrawn")
+MESSAGES = {
+    "finding": _("Urgent findings that wait for an engineer"),
+    "changed": _("Left: changed again since"),
+    "observed": _("Left: has grades or other observations from since"),
+    "has_finding": _("Left: has an open urgent finding"),
+    "ordered": _("Left: is on a work order"),
+    "assessed": _("Left: an assessment has been submitted or decided on it"),
+    "assigned": _("Left: an open assignment was made for it"),
+    "in_use": _("Left: the line has poles, branches, surveys or other work of its own"),
+    "gone": _("Left: what it had before is no longer there"),
+    "other_department": _("Left: belongs to a department that is not yours"),
+    "corrected": _("Later corrections of its grades, which still count"),
+    "built_on": _("Made since on the same lines, and left as they are"),
+}
+
+
+class Remains:
+    def __init__(self, stored: dict[str, Any]) -> None:
+        self.stored = stored
+
+    def count(self, what: str, number: int) -> None:
+        self.stored[what] = self.stored.get(what, 0) + number
+
+    def name(self, code: str, name: object, url: str = "") -> None:
+        found = self.stored.setdefault("left", {}).setdefault(code, {"count": 0, "examples": []})
+        example = {"name": str(name), "url": url}
+        found["count"] += 1
+        if len(found["examples"]) < NAMED and example not in found["examples"]:
+            found["examples"].append(example)
+
+    def as_json(self) -> dict[str, Any]:
+        left = self.stored.get("left", {})
+        named = [
+            {"code": code, "message": str(MESSAGES[code]), **left[code]} for code in MESSAGES if code in left
+        ]
+        return {what: self.stored.get(what, 0) for what in COUNTS} | {"left": named}
