@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from reliability import costs
-from reliability.case import Alternative, Case, Component
+from reliability.case import Alternative, Case, Component, Weibull
 from reliability.choice import Choice
-from reliability.defaults import MODELLED_KINDS
+from reliability.defaults import MODELLED_KINDS, ROUGH_POLES
 from reliability.lifetime import Floats
 from reliability.risk import Standing
 from reliability.sentences import Statement, say
@@ -97,6 +97,11 @@ def doubtful_inputs(case: Case, price: costs.Prices) -> Iterator[Statement]:
     whole = [kind for kind in shares if shares[kind] == 1 and any(c.kind == kind for c in case.components)]
     if whole and min(shares.values()) < 1:
         yield say("share_partly_set", kinds=whole)
+    poles = {c.material for c in case.components if c.kind == "pole"}
+    poles |= {case.new_materials["pole"]} if poles else set()
+    rough = (name for name, model in ROUGH_POLES.items() if case.models["pole"][name] == Weibull(*model))
+    if used := [name for name in rough if name in poles]:
+        yield say("rough_model", materials=used)
     if not case.risk.exposure_recorded:
         yield say("no_exposure")
     if ungraded := [c for c in case.components if c.exposed and c.grade is None]:

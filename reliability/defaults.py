@@ -12,6 +12,12 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 MODELLED_KINDS: tuple[ModelledKind, ...] = get_args(ModelledKind)
 METHODS: tuple[Method, ...] = get_args(Method)
 
+# Rough: creosote's model, scaled by the expected lives in Ofgem's CNAIM 2.1 against its 55 years for wood.
+ROUGH_POLES = {
+    material: (4.65, round(73.83 * years / 55, 2))
+    for material, years in {"concrete": 60, "steel": 50, "composite": 80}.items()
+}
+
 # Weibull (shape, scale in years) by kind and material. Experts' estimates, not fits.
 MODELS: dict[str, dict[str, tuple[float, float]]] = {
     "conductor": {
@@ -22,7 +28,7 @@ MODELS: dict[str, dict[str, tuple[float, float]]] = {
         "bll": (4.86, 49.09),
     },
     "insulator": {"porcelain": (5.00, 72.61), "composite": (5.69, 54.06), "glass": (5.69, 72.08)},
-    "pole": {"creosote": (4.65, 73.83), "salt": (6.68, 51.80)},
+    "pole": {"creosote": (4.65, 73.83), "salt": (6.68, 51.80), **ROUGH_POLES},
     "crossarm": {"steel": (8.18, 74.25), "wood": (4.38, 65.85), "aluminium": (6.92, 64.18)},
 }
 

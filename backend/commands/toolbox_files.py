@@ -42,9 +42,8 @@ def read(
             numbers.append(row.number)
             for name, value in row.items():
                 data[name].append(value)
-    left = [name for place, name in enumerate(table.headings) if name and place not in table.places.values()]
-    note = f"Columns that were not read: {', '.join(left)}. This command reads {', '.join(data)}."
-    return Read(data, numbers, [note] if left else [])
+    note = f"Columns that were not read: {', '.join(table.unread)}. This command reads {', '.join(data)}."
+    return Read(data, numbers, [note] * bool(table.unread) + table.notes.messages)
 
 
 @contextlib.contextmanager

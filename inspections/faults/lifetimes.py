@@ -82,6 +82,11 @@ def of_outages(company: Company) -> list[dict[str, Any]]:
 
 def starting_model(kind: ModelledKind, material: str) -> Weibull:
     """Never an adopted fit, or the same failures would count once more with every adoption."""
+    # A company may have had its own model for these before there was a default.
+    if kind == "pole" and material in defaults.ROUGH_POLES:
+        stored = (version.data["models"][kind] for version in Parameters.objects.order_by("version"))
+        if own := next((models[material] for models in stored if material in models), None):
+            return Weibull(**own)
     if material in defaults.MODELS[kind]:
         return Weibull(*defaults.MODELS[kind][material])
     versions = (

@@ -234,8 +234,8 @@ class Table:
             value = self._parsed(column, cell)
         except ValueError as error:
             if column.lenient:
-                left_out = _("A value in %s is left out.") % self.heading(column.name)
-                self._listener.note(f"{left_out} {error}", number)
+                message = _("A value in %s cannot be read, and is left out.")
+                self._listener.note(message % self.heading(column.name), number)
             else:
                 self.refuse(number, column.name, error)
             return None

@@ -83,7 +83,7 @@ COLUMNS = [
         unless=cells.is_time,
         lenient=True,
     ),
-    Column("end_time", cells.time_of_day, fallbacks=_END, lenient=True),
+    Column("end_time", cells.time_of_day, fallbacks=_END, unless=_has_date, lenient=True),
     Column(
         "source_id",
         cells.identifier,

@@ -215,3 +215,25 @@ def test_geojson_that_is_nested_too_deep_is_refused_by_the_limits_name(rows, dep
     feature = '{"type": "Feature", "properties": {"pole": ' + "[" * depth + "]" * depth + "}}"
     with pytest.raises(TableError, match="limit of 32 levels"):
         rows('{"type": "FeatureCollection", "features": [' + feature + "]}")
+
+
+@pytest.mark.parametrize(
+    ("cell", "year"),
+    [(157762800000, 1975), ("-378694800000", 1958), ("/Date(157762800000)/", 1975), (-3600000, 1970),
+     ("03/02/1958", 1958), ("1974-12-31T23:00:00Z", 1975), (1901, 1901), (1900.0, None), ("30.12.1899", None),
+     (dt.date(1899, 12, 31), None), (dt.time(), None), ("0001-01-01T00:00:00", None), ("31.12.9999", None),
+     ("1753-01-01", None), ("0000-00-00", None), (9999, None), ("-1", None)],
+)  # fmt: skip
+def test_a_year_is_read_from_any_date_but_not_from_a_placeholder(cell, year):
+    assert cells.year_if_known(cell) == year
+
+
+def test_midnight_in_utc_is_that_day_in_any_time_zone(settings):
+    settings.TIME_ZONE = "America/Denver"
+    assert cells.date("1975-01-01T00:00:00Z") == cells.date("1975-01-02T01:00:00Z") == dt.date(1975, 1, 1)
+
+
+@pytest.mark.parametrize("cell", ["202402031430", "2024-02-03 14:30 PM", 1706967000])
+def test_a_time_in_doubt_is_refused(cell):
+    with pytest.raises(ValueError, match="not a date"):
+        cells.moment(cell)
