@@ -4,7 +4,7 @@ They have no prices, so that these follow the grades. A standard alternative alw
 """
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -33,7 +33,30 @@ def names() -> dict[str, str]:
 
 def every_name() -> list[str]:
     """Those that Stolpe gives, and so can translate."""
-    return [*names().values(), *(a["name"] for a in unpriced()), *_other_names().values()]
+    whole = [*names().values(), *(a["name"] for a in unpriced()), *_other_names().values()]
+    return [*whole, *numbered_names().values()]
+
+
+def numbered_names() -> dict[str, str]:
+    """Each takes one number, which is the last in it. A name may be several of them, as sentences."""
+    return {
+        "plan": _("As in network plan P-%d"),
+        "renew": _("Renew in %d"),
+        "repair": _("Replace grades 4 and 5 in %d"),
+        "mandated": _("Mandated work in %d"),
+        "policy": _("Replace from grade %d at each survey"),
+    }
+
+
+def name_of(steps: Sequence[Mapping[str, Any]], now: int) -> str:
+    """What a screening's steps do, as a few words."""
+    texts, parts = numbered_names(), []
+    for step in steps:
+        if rules := step["replace"]:
+            work = "renew" if rules == EVERYTHING else "repair" if rules == REPAIR else "mandated"
+            parts.append(texts[work] % (now + step["year"]))
+    parts += [texts["policy"] % own["operation"]["replace_from_grade"] for own in steps if "operation" in own]
+    return ". ".join(parts) or names()["A0"]
 
 
 def _other_names() -> dict[str, str]:

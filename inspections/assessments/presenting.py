@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -21,11 +22,9 @@ def shown(calculation: Calculation) -> dict[str, Any]:
     """
     case = reliability.parse_case(calculation.case)
     words = dict(_own_texts(translation.get_language()))
-    words |= {
-        label(a): label(dataclasses.replace(a, name=words[a.name]))
-        for a in case.alternatives
-        if a.name in words
-    }
+    for own in case.alternatives:
+        ours = dataclasses.replace(own, name=name(own.name))
+        words |= {own.name: ours.name, label(own): label(ours)}
     result: dict[str, Any] = _reworded(calculation.result or {}, words)
     worded = {
         key: _reworded(calculation.case[key], words)
@@ -47,7 +46,10 @@ def shown(calculation: Calculation) -> dict[str, Any]:
 
 def name(stored: str) -> str:
     """An alternative's."""
-    return _own_texts(translation.get_language()).get(stored, stored)
+    words = _own_texts(translation.get_language())
+    parts = [re.fullmatch(r"(.*\D)([0-9]{1,9})(\D*)", part) for part in stored.split(". ")]
+    ours = [words[key] % int(p[2]) for p in parts if p and (key := f"{p[1]}%d{p[3]}") in words]
+    return ". ".join(ours) if len(ours) == len(parts) else words.get(stored, stored)
 
 
 def _restate_survey(statements: dict[str, Any], years: int | None) -> None:

@@ -42,7 +42,7 @@ def forecast(result: Result, chosen: str | None) -> Story:
         charts.lines(range(years + 1), so_far),
         *phrases.left_out(result, len(charted)),
         text(_("θ, in years, for leaving each grade: before and after the line's grades"), style.SUBHEADING),
-        style.table(_ageing(result), (3, 0.8, 0.8, 1, 1, 1, 1)),
+        style.table(_ageing(result), (2.9, 1, 0.8, 1, 1, 1, 1)),
         text(note, style.NOTE),
     ]
 

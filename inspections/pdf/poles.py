@@ -57,11 +57,13 @@ def grades(result: Result, filing: Filing) -> Story:
     note = _(
         "The grades that were calculated with. A dash is a missing grade; people pass beneath a pole with *."
     )
+    # An ID that is broken across two lines reads as another pole's.
+    first = min(max(1.7, *(10 * style.share_of_page(row[0]) for row in rows)), 4)
     return [
         *style.room(),
         text(_("Grades by pole"), style.LOOSE_HEADING),
         text(note, style.NOTE),
-        style.table(rows, (1.7, 0.9, 0.8, 0.7, 0.85, 1.15, 3.9), 7, commands),
+        style.table(rows, (first, 0.9, 0.8, 0.7, 0.85, 1.15, 5.6 - first), 7, commands),
     ]
 
 

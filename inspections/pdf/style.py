@@ -93,6 +93,11 @@ def shortened(content: str, width: float, size: float = 8) -> str:
     return content
 
 
+def share_of_page(content: object) -> float:
+    """Of the page's width, for a table's cell that has it on one line."""
+    return float(pdfmetrics.stringWidth(one_line(content), FONT, CELL.fontSize) + 12) / WIDTH
+
+
 def room(height: float = 130) -> Story:
     """A new page, unless this much is left of the present one."""
     return [platypus.CondPageBreak(height)]

@@ -21,7 +21,8 @@ _MAP_HEIGHT = 300
 
 def pdf(plan: Plan, entries: QuerySet[Entry]) -> bytes:
     title, result = f"{_('Network plan')} {plan}", plan.result or {}
-    story: style.Story = [style.text(title, style.TITLE)]
+    about = f"{_departments(plan)} · {style.date(timezone.localdate(plan.created_at))}"
+    story: style.Story = [style.text(title, style.TITLE), style.text(about, style.NOTE)]
     for heading, paragraph in wording.answer(plan):
         story += [style.text(heading, style.HEADING), style.text(paragraph)]
     for warning in wording.warnings(plan):
@@ -97,13 +98,19 @@ def _rounded(row: Sequence[object]) -> list[object]:
     return [round(value, 1) if isinstance(value, float) else value for value in row]
 
 
+def _departments(plan: Plan) -> str:
+    return ", ".join(department.name for department in plan.departments.all())
+
+
 def _facts(plan: Plan) -> list[tuple[str, object]]:
     return [
         *wording.figures(plan),
-        (_("Departments"), ", ".join(department.name for department in plan.departments.all())),
+        (_("Departments"), _departments(plan)),
         (
             _("Made"),
-            ", ".join(map(str, filter(None, [timezone.localdate(plan.created_at), plan.created_by]))),
+            ", ".join(
+                map(str, filter(None, [style.date(timezone.localdate(plan.created_at)), plan.created_by]))
+            ),
         ),
         (_("Parameters"), _("Version %d") % plan.parameters_id),
     ]
@@ -124,7 +131,7 @@ def _work(plan: Plan, entries: QuerySet[Entry]) -> style.Story:
     ]
     last = _("Saving") if plan.looked_after else _("Cost of waiting a year")
     headings = [_("Year"), _("Line"), _("Work"), _("Basis"), _("Spend"), last]
-    story = style.section(_("Work"), style.table([headings, *rows], (0.5, 2.3, 2, 1.9, 1, 1), 4))
+    story = style.section(_("Work"), style.table([headings, *rows], (0.55, 2.1, 2, 3, 1.05, 1), 4))
     if not plan.looked_after:
         story.append(style.text(_("The cost of waiting counts money only, and not safety."), style.NOTE))
     if (more := entries.count() - len(rows)) > 0:

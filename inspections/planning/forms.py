@@ -1,4 +1,7 @@
+import math
+from collections.abc import Sequence
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.db.models import QuerySet
@@ -23,6 +26,12 @@ class PlanForm(forms.Form):
         required=False,
         help_text=_("Optional. From this year on, with semicolons between: 5 000 000; 20 000 000"),
     )
+
+    @staticmethod
+    def query(budgets: Sequence[float]) -> str:
+        """Fills in the form with a budget for each year. Each is rounded up, so that it covers as much."""
+        *first, last = (math.ceil(budget / 1000) * 1000 for budget in budgets)
+        return urlencode({"budget": last, "years": len(budgets), "first_budgets": "; ".join(map(str, first))})
 
     def clean_first_budgets(self) -> list[float]:
         typed = self.cleaned_data["first_budgets"].strip("; ")

@@ -24,10 +24,14 @@ ORDERS = {
 def matching(user: User, show: str = "", order: str = "", text: str = "") -> QuerySet[Screening]:
     found = screenings_of(user).filter(SHOWN[show][1] if show in SHOWN else Q())
     if text:
-        matches = Q()
-        # SQLite folds the case of ASCII letters only, so Ø and ø are both tried.
-        for spelling in {text, text.lower(), text.title()}:
-            for field in ("name", "nis_id", "station", "municipality"):
-                matches |= Q(**{f"line__{field}__icontains": spelling})
-        found = found.filter(matches)
+        found = found.filter(naming(text))
     return found.order_by(ORDERS.get(order, ORDERS["saving"])[1], "pk")
+
+
+def naming(text: str) -> Q:
+    """For rows with a ``line``. SQLite folds the case of ASCII letters only, so Ø and ø are both tried."""
+    matches = Q()
+    for spelling in {text, text.lower(), text.title()}:
+        for field in ("name", "nis_id", "station", "municipality"):
+            matches |= Q(**{f"line__{field}__icontains": spelling})
+    return matches

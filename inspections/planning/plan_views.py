@@ -7,9 +7,10 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from inspections.accounts.access import OFFICE, page, user_of
-from inspections.base.forms import showing_refusals
-from inspections.planning import charts, forms, plans, wording
+from inspections.base.forms import search_text, showing_refusals
+from inspections.planning import charts, forms, listing, overview, plans, wording
 from inspections.planning.following import standing
+from inspections.planning.managed import wording as managed
 from inspections.planning.models import Entry, Plan
 from inspections.planning.permissions import PLANNERS, entries_of, plans_of
 from inspections.planning.views import PAGE_SIZE, section
@@ -19,7 +20,7 @@ from inspections.summaries import maps
 
 @page(*OFFICE)
 def plan_list(request: HttpRequest) -> HttpResponse:
-    return _show_list(request, forms.PlanForm())
+    return _show_list(request, forms.PlanForm(initial=request.GET.dict()))
 
 
 @page(*PLANNERS)
@@ -52,6 +53,11 @@ def show(request: HttpRequest, plan: Plan, ask: forms.AskForm | None = None) -> 
         tables=wording.tables(plan),
         spend=wording.spend_so_far(plan),
         outcomes=charts.outcomes(plan.result),
+        other_budgets=[
+            (managed.scenario_name(own), forms.PlanForm.query(own["spend_by_year"]))
+            for own in plan.result.get("scenarios", ())[1:]
+        ],
+        statuses=standing.Status.choices,
         entries=standing.attached(plan, shown),
         ask=(ask or forms.AskForm(plan, entries)) if user_of(request).is_head else None,
         works=[own for own in Entry.Work.choices if plan.looked_after or own[0] != Entry.Work.POLICY],
@@ -91,11 +97,21 @@ def _entries(request: HttpRequest, plan: Plan) -> QuerySet[Entry]:
         entries = entries.filter(year=years[year])
     if (work := request.GET.get("work")) in Entry.Work.values:
         entries = entries.filter(work=work)
-    return entries.filter(basis=basis) if basis in Entry.Basis.values else entries
+    if basis in Entry.Basis.values:
+        entries = entries.filter(basis=basis)
+    if text := search_text(request):
+        entries = entries.filter(listing.naming(text))
+    status = request.GET.get("status", "")
+    return standing.having(plan, entries, status) if status in standing.Status.values else entries
 
 
 def _show_list(request: HttpRequest, form: forms.PlanForm) -> HttpResponse:
     found = plans_of(user_of(request)).select_related("created_by")
     shown = Paginator(found, 20).get_page(request.GET.get("page"))
     rows = [(plan, sum(plan.budgets)) for plan in shown]
-    return section(request, "plans", form=form, page=shown, rows=rows, warnings=wording.cautions())
+    whole, upkeep = overview.of(user_of(request)), None
+    if whole["looked_after"] and whole["wave"] and (mean := sum(whole["wave"]["cost"]["expected"][:10]) / 10):
+        upkeep = managed.roughly(mean, whole["currency"])
+    return section(
+        request, "plans", form=form, page=shown, rows=rows, upkeep=upkeep, warnings=wording.cautions()
+    )

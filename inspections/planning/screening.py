@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from django.db.models import Q
 from django.utils import timezone, translation
 
-from inspections.assessments import cases
+from inspections.assessments import alternatives, cases
 from inspections.assessments.pricing import Pricing
 from inspections.base.errors import Refusal
 from inspections.faults.prefill import random_fault_rates
@@ -18,7 +18,6 @@ from inspections.fieldwork import standing
 from inspections.fieldwork.models import Observation
 from inspections.fieldwork.standing import Standing
 from inspections.planning import overview
-from inspections.planning.managed import wording
 from inspections.planning.managed.cases import Cases, not_after
 from inspections.planning.models import Screening, Workings
 from inspections.register import parameters
@@ -109,7 +108,9 @@ def options(row: Screening) -> list[dict[str, Any]]:
             )
             found.append(plain._asdict() | {"label": label, "steps": steps, "policy": None})
     elif solved:
-        found = [own._asdict() | {"label": wording.steps(own.steps, now)} for own in managed.options(solved)]
+        found = [
+            own._asdict() | {"label": alternatives.name_of(own.steps, now)} for own in managed.options(solved)
+        ]
     for option in found:
         option["year"] = None if option["year"] is None else now + option["year"]
         option["best"] = (option["action"], option["policy"]) == (row.action, row.policy)
@@ -119,7 +120,11 @@ def options(row: Screening) -> list[dict[str, Any]]:
 def assessment_inputs(row: Screening) -> dict[str, Any]:
     """The inputs with which an assessment of the line gives the screening's figures."""
     listed = [
-        {"id": f"A{number}", "name": option["label"], "steps": option["steps"]}
+        {
+            "id": f"A{number}",
+            "name": alternatives.name_of(option["steps"], row.as_of.year),
+            "steps": option["steps"],
+        }
         for number, option in enumerate(options(row))
     ]
     method = "managed" if row.policy else "conditional"

@@ -155,6 +155,8 @@ def tables(plan: Plan) -> dict[str, Table]:
         "scenarios": Table(
             _("Budgets side by side"),
             _(
+                "The grades are expected ones, with what no survey has seen yet, so there are more at "
+                "grade 5 than are on record. "
                 "Every line's surveys are counted from today, so the grades improve in steps. "
                 "Outages and CENS include random faults, which no budget changes. Work that waits for money "
                 "is counted as components left at grade 5. The method knows only a network that is looked "

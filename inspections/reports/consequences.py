@@ -85,6 +85,7 @@ def _order(report: Report, line: Line, step: Mapping[str, Any], today: datetime.
     order = WorkOrder(
         **decided,
         due_date=next_survey.years_after(today, step["year"]) if step["year"] else soon,
+        step_year=step["year"],
         new_materials=case["new_materials"],
         operation=operation,
         created_by=report.approver,

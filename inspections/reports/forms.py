@@ -44,10 +44,15 @@ class DecisionForm(forms.Form):
                 else _("inadmissible")
             )
             name = f"{phrases.name(row)} ({mark})" if mark else phrases.name(row)
-            return _("%(name)s: %(price)s now") % {
+            now = _("%(name)s: %(price)s now") % {
                 "name": name,
                 "price": phrases.money(row["price_now"], result),
             }
+            later = (
+                _("%(price)s in year %(year)s") % {"price": phrases.money(price, result), "year": year}
+                for year, price in row["price_later"]
+            )
+            return "; ".join([now, *later])
 
         field: Any = self.fields["alternative"]
         field.choices, field.initial = (

@@ -31,6 +31,7 @@ class WorkOrder(models.Model):
     # The step's, in the prices of the decision. The contractor's documents leave it out.
     investment = models.FloatField(null=True)
     currency = models.CharField(max_length=10, blank=True)
+    step_year = models.PositiveSmallIntegerField(default=0)  # a step in year 0 may be due as late as one in 1
     new_materials = models.JSONField(default=dict)  # by kind
     # The line's figures that change for good once all the work is done.
     operation = models.JSONField(default=dict)

@@ -114,10 +114,13 @@ def plan_and_ask(page, url, look):
     plan, row = make_plan(page, url), page.locator("#rows tbody tr").first
     expect(row).to_contain_text("Not assessed")
     look("plan")
-    row.get_by_role("checkbox").check()
+    page.set_viewport_size(PHONE)
+    look("phone-plan")
+    page.get_by_label("Tick all on this page").check()
     page.get_by_label("Engineer").select_option(label="Engineer")
     press(page, "Ask for assessments")
     expect(row).to_contain_text("Asked for")
+    page.set_viewport_size(DESK)
     return plan, amount(row.locator("td.number").first.inner_text())
 
 

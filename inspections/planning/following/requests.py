@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy
 
 from inspections.accounts import waiting
 from inspections.accounts.models import User
-from inspections.assessments import workflows
+from inspections.assessments import alternatives, workflows
 from inspections.assessments.basis import Basis
 from inspections.assessments.models import Assessment
 from inspections.assessments.permissions import check_department
@@ -96,7 +96,7 @@ def assess(by: User, entry: Entry) -> Request:
     # A plan weighs all its years, whatever the company's horizon.
     inputs = {} if parameters.company().looked_after else {"economy": {"horizon_years": HORIZON}}
     assessment = workflows.create(by, entry.line, inputs)
-    own = {"id": OWN, "name": _("As in network plan %s") % entry.plan, "steps": steps}
+    own = {"id": OWN, "name": alternatives.numbered_names()["plan"] % entry.plan_id, "steps": steps}
     listed = [*assessment.inputs["alternatives"], own]
     case = Basis(assessment).case_with(assessment.inputs | {"alternatives": listed})
     same = next(a for a in case.alternatives if _outcome(case, a) == _outcome(case, case.alternatives[-1]))

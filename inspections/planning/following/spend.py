@@ -30,11 +30,13 @@ def by_year(plan: Plan) -> list[Year]:
     company, today, made = parameters.company(), timezone.localdate(), timezone.localdate(plan.created_at)
     lines = Line.objects.filter(department__plans=plan)
     known = set(plan.entries.exclude(order=None).values_list("order", flat=True))
+    later = WorkOrder.objects.filter(line__in=lines, closed_on=None, step_year__gt=0)
+    dated = known | set(later.values_list("pk", flat=True))
     ordered, done = Counter[int](), Counter[int]()
     for listed in orders.by_line(lines, company, today).values():
         for order in listed:
             # What is ordered at once binds this year's money, though it may be due after New Year.
-            at_once = order.soon and order.id not in known
+            at_once = order.soon and order.id not in dated
             ordered[today.year + (0 if at_once else order.year)] += round(order.price)
     # The plan's first year has only what was left of it.
     since = Q(closed_on__gte=made) & (Q(created_at__gte=plan.created_at) | Q(pk__in=known))

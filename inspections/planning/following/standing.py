@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from django.db import models
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from inspections.assessments.models import Assessment
 from inspections.planning.following import requests
-from inspections.planning.models import Entry, Plan
+from inspections.planning.models import Entry, Plan, Request
 from inspections.work.models import Item, WorkOrder
 
 
@@ -70,6 +70,17 @@ def attached(plan: Plan, entries: Iterable[Entry]) -> list[Entry]:
         own = [order for order in orders[entry.line_id] if _answers(order, entry, plan)]
         entry.standing = _standing(entry, own, assessments.get(entry.line_id), entry.line_id in asked)
     return listed
+
+
+def having(plan: Plan, entries: QuerySet[Entry], status: str) -> QuerySet[Entry]:
+    """Only the rows of lines that something has been done about need be looked at."""
+    touched = Q()
+    for model in (Request, Assessment, WorkOrder):
+        touched |= Q(line__in=model.objects.values("line"))
+    found = {entry.pk: entry.standing.status for entry in attached(plan, entries.filter(touched))}
+    if status == Status.NOT_ASSESSED:
+        return entries.exclude(pk__in=[pk for pk, own in found.items() if own != status])
+    return entries.filter(pk__in=[pk for pk, own in found.items() if own == status])
 
 
 def _answers(order: Any, entry: Entry, plan: Plan) -> bool:

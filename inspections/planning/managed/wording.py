@@ -1,6 +1,7 @@
 """A plan's answer in plain words, and its budgets side by side."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Mapping
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -30,8 +31,7 @@ def answer(result: Result) -> list[tuple[str, str]]:
 def roughly(amount: float, currency: str) -> str:
     if abs(amount) < 1e6:
         return f"{about(amount)} {currency}"
-    millions = number(amount / 1e6, int(abs(amount) < 2e7))
-    return _("%(amount)s million %(currency)s") % {"amount": millions, "currency": currency}
+    return _millions(amount, int(abs(amount) < 2e7), currency)
 
 
 def scenario_name(scenario: Result) -> str:
@@ -62,22 +62,6 @@ def side_by_side(result: Result) -> list[list[Any]]:
     ]
 
 
-def steps(listed: Sequence[Mapping[str, Any]], now: int) -> str:
-    """What the engine's steps do, as a few words."""
-    parts = []
-    for step in listed:
-        rules, year = step["replace"], now + step["year"]
-        if rules == [{}]:
-            parts.append(_("Renew in %d") % year)
-        elif rules == [{"from_grade": 4}]:
-            parts.append(_("Replace grades 4 and 5 in %d") % year)
-        elif rules:
-            parts.append(_("Mandated work in %d") % year)
-    policies = [step["operation"]["replace_from_grade"] for step in listed if "operation" in step]
-    parts += [_("Replace from grade %d at each survey") % policy for policy in policies]
-    return ". ".join(parts) or _("No work now")
-
-
 def defaults(version: Parameters) -> list[dict[str, str]]:
     """A notice of the figures that a plan leans on most, where nobody has entered them."""
     untouched = parameters.defaults_in(version)
@@ -93,9 +77,32 @@ def defaults(version: Parameters) -> list[dict[str, str]]:
     return [{"code": "defaults", "message": message % ", ".join(names)}]
 
 
+def _adding_up(parts: Mapping[str, float], currency: str) -> dict[str, str]:
+    """The parts and ``all``, rounded alike. Those that were cut most are rounded up, to make the sum."""
+    digits = max(math.floor(math.log10(max(sum(parts.values()), 1))) - 2, 0)
+    units = {name: amount / 10**digits for name, amount in parts.items()}
+    whole, total = {name: math.floor(own) for name, own in units.items()}, round(sum(units.values()))
+    for name in sorted(units, key=lambda name: whole[name] - units[name])[: total - sum(whole.values())]:
+        whole[name] += 1
+    amounts = {name: count * 10**digits for name, count in (whole | {"all": total}).items()}
+    return {
+        name: f"{number(amount)} {currency}"
+        if amount < 1e6
+        else _millions(amount, max(6 - digits, 0), currency)
+        for name, amount in amounts.items()
+    }
+
+
+def _millions(amount: float, decimals: int, currency: str) -> str:
+    return _("%(amount)s million %(currency)s") % {
+        "amount": number(amount / 1e6, decimals),
+        "currency": currency,
+    }
+
+
 def _need(result: Result) -> list[str]:
     years, currency = result["years"], result["currency"]
-    each = {name: roughly(amount / len(years), currency) for name, amount in result["need"].items()}
+    each = _adding_up({name: amount / len(years) for name, amount in result["need"].items()}, currency)
     low, high = (pick(years, key=lambda year: year["need"]) for pick in (min, max))
     found = [
         _(
@@ -103,7 +110,7 @@ def _need(result: Result) -> list[str]:
             "for or that fail, %(visits)s for the crews' visits, and %(committed)s for work that is approved "
             "or mandated today."
         )
-        % (each | {"all": roughly(sum(result["need"].values()) / len(years), currency)})
+        % each
     ]
     if high["need"] > 1.05 * low["need"]:
         found.append(

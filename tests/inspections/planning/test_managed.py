@@ -1,16 +1,20 @@
 """Plans under the managed method, and following them."""
 
 import datetime
+import html
+import re
 
 import pytest
-from django.utils import timezone
+from django.urls import reverse
+from django.utils import timezone, translation
 
 from inspections.accounts.models import Reminder
-from inspections.assessments import workflows
+from inspections.assessments import presenting, workflows
 from inspections.assessments.basis import Basis
 from inspections.assessments.models import Assessment
+from inspections.base import files
 from inspections.base.errors import Refusal
-from inspections.planning import pins, wording
+from inspections.planning import pins, screening, wording
 from inspections.planning.following import requests, spend, standing
 from inspections.planning.models import Plan, Request, Screening
 from inspections.register import parameters
@@ -18,6 +22,7 @@ from inspections.register.models import Component, Line
 from inspections.work import completing, offers, ordering
 from inspections.work.models import Intention, WorkOrder
 from reliability import expected
+from tests.documents import pages
 from tests.fixtures.accounts import api_as
 from tests.fixtures.assessments import grade_all
 from tests.fixtures.base import run_jobs
@@ -123,6 +128,89 @@ def test_a_far_renewal_is_assessed_and_then_signed_and_leaves_the_line_free(head
     approve(head, opened.assessment, opened.alternative)
     assert (statuses(made), Intention.objects.count()) == (["signed"], 1)
     assert rows(make_plan(head, *[5e6] * 10)) == rows(made)
+
+
+def test_a_renewal_next_year_shows_its_price_for_signing_and_binds_next_years_money(
+    client, head, engineer, dear_renewal, line
+):
+    pins.put(head, line, "renew", "With the road works", timezone.localdate().year + 1)
+    made = make_plan(head, 5e8, 5e8)
+    row = made.entries.get()
+    opened = requests.assess(engineer, row)
+    workflows.change(engineer, opened.assessment, inputs={"run": {"iterations": 10}})
+    workflows.calculate(engineer, opened.assessment)
+    run_jobs()
+    workflows.submit(engineer, opened.assessment)
+    client.force_login(head)
+    page = client.get(f"{opened.assessment.get_absolute_url()}/approve").text
+    assert f"0\xa0NOK now; {row.spend:,.0f}\xa0NOK in year 1" in page
+    report = approve(head, opened.assessment, opened.alternative, language="nb")
+    assert f"Price in year 1</dt><dd><strong>{row.spend:,.0f}" in client.get(report.get_absolute_url()).text
+    assert [year.ordered for year in spend.by_year(made)] == [0, row.spend]
+    text = " ".join(pages(files.read(report.signed.name)))
+    assert (f"Som i nettplan {made}" in text, "As in network" in text) == (True, False)
+
+
+@pytest.mark.parametrize("method", ["managed", "conditional"])
+def test_a_screenings_alternatives_are_named_in_the_readers_language(method, graded_line):
+    parameters.change(None, {"method": method})
+    screen()
+    named = {}
+    for language in ("en", "nb"):
+        with translation.override(language):
+            listed = screening.assessment_inputs(Screening.objects.get())["alternatives"]
+            named[language] = [own["name"] for own in listed]
+    assert set(named["en"]).isdisjoint(named["nb"])
+    with translation.override("nb"):
+        assert [presenting.name(name) for name in named["en"]] == named["nb"]
+        assert presenting.name("Renew in 2030. Ask Kari") == "Renew in 2030. Ask Kari"
+
+
+def test_rows_are_found_by_their_status_and_their_line(client, head, engineer, dear_renewal, department):
+    for name in ("Øya", "Heia", "Myra"):
+        line = make_line(name, department)
+        grade_all(line, lambda sequence, kind: 5 if (sequence, kind) == (1, "pole") else 1)
+        pins.put(head, line, "exclude", "Only what is mandated")
+    made = make_plan(head, 1e6)
+    requests.ask(head, made.entries.filter(line__name="Heia"), engineer)
+    Line.objects.update(replace_from_grade=5)
+    offers.order(engineer, Line.objects.get(name="Myra"))
+    client.force_login(head)
+
+    def found(query):
+        return [row.line.name for row in client.get(f"{made.get_absolute_url()}?{query}").context["entries"]]
+
+    assert [found(f"status={status}") for status in ("not_assessed", "asked_for", "ordered", "done")] == [
+        ["Øya"], ["Heia"], ["Myra"], [],
+    ]  # fmt: skip
+    assert (found("q=øya"), len(found("status=nonsense"))) == (["Øya"], 3)
+
+
+def test_a_budget_beside_the_plans_can_be_made_a_plan(client, head, dear_renewal, graded_line):
+    screen()
+    made = make_plan(head, *[10_000] * 3)
+    client.force_login(head)
+    link = re.search(r'href="([^"]+)">New plan: Just the need', client.get(made.get_absolute_url()).text)[1]
+    page = client.get(html.unescape(link))
+    assert "Upkeep alone is expected" in page.text
+    client.post(reverse("plan_new"), page.context["form"].initial)
+    run_jobs()
+    for year in Plan.objects.exclude(pk=made.pk).get().result["years"]:
+        assert (year["shortfall"], 0 <= year["budget"] - year["need"] < 1000) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("need", "shown"),
+    [
+        ((34.645e6, 40.64e6, 3.04e6), ["78.3 million", "34.7 million", "40.6 million", "3.0 million"]),
+        ((346.4e6, 406.3e6, 30.3e6), ["783 million", "347 million", "406 million", "30 million"]),
+        ((4_440, 5_430, 70_000), ["79,900", "4,500", "5,400", "70,000"]),
+    ],
+)
+def test_the_needs_parts_add_up_as_they_are_printed(head, line, need, shown):
+    made = make_plan(head, 0)
+    made.result["need"] = dict(zip(("replacements", "visits", "committed"), need, strict=True))
+    assert re.findall(r"(\d[\d,.]*(?: million)?) NOK", said(made))[:4] == shown
 
 
 def test_asking_takes_rows_and_an_engineer_of_their_department(

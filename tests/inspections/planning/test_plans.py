@@ -200,7 +200,7 @@ def test_the_missing_share_is_warned_of_everywhere_and_names_stay_text(client, h
     screen()
     client.force_login(head)
     (text, sheets), warning = documents(head, plan), "No outage share is adopted"
-    assert f"Page 1 Network plan {plan} {warning}" in text
+    assert f"Page 1 Network plan {plan} South · {timezone.localdate(plan.created_at)} {warning}" in text
     assert sheets["Network plan"][1][1].startswith(warning)
     for url in (
         "/network",
@@ -271,8 +271,8 @@ def test_a_stale_row_is_shown_as_stale(client, head, screened):
         ("/network/lines", 13),
         ("/network/map", 3),
         ("/network/proposals", 11),
-        ("/network/plans", 6),
-        ("/network/plans/{}", 20),
+        ("/network/plans", 8),
+        ("/network/plans/{}", 21),
         ("/network/plans/{}/map", 4),
         ("/api/v1/network/lines", 11),
         ("/api/v1/network/proposals", 5),

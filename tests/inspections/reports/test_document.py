@@ -2,12 +2,14 @@ import datetime
 import os
 import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from django.utils import timezone
 
 from inspections.assessments import workflows as assessing
 from inspections.fieldwork.models import Condition, Survey
+from inspections.pdf import poles, style
 from inspections.register.models import Component, Line, Pole
 from inspections.reports import filing, workflows
 from reliability.defaults import KINDS
@@ -191,3 +193,10 @@ def test_page_one_explains_its_cost_and_warns_of_ages_from_another_year(head, en
     front = pages(approve(head, assessment, "A2").signed.read())[0]
     assert f"Ages are as of {as_of}" in front
     assert "credits the value that is left" in front
+
+
+def test_a_long_pole_id_stays_on_one_line():
+    label = "NIS-0000123456789-10"
+    result = {"case": {"components": [{"label": label, "kind": "pole", "grade": 3, "exposed": True}]}}
+    story = poles.grades(result, SimpleNamespace(remarks={}))
+    assert f"{label} *" in pages(style.document(story, "Grades"))[0]
