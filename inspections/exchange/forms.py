@@ -17,7 +17,8 @@ from inspections.register import factors
 class UploadForm(forms.Form):
     kind = forms.ChoiceField(label=_("The file holds"), choices=Import.Kind.choices)
     file = forms.FileField(
-        label=_("File"), help_text=_("CSV, XLSX, GeoJSON, GeoPackage, GML or a zipped Shapefile.")
+        label=_("File"),
+        help_text=_("CSV, XLSX, JSON, GeoPackage, GML, KML, GPX, or a zipped Shapefile or geodatabase."),
     )
     recipe = forms.ChoiceField(label=_("Recipe"), required=False)
 

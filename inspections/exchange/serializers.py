@@ -7,7 +7,7 @@ from rest_framework import serializers
 
 from inspections.base.api import JobSerializer
 from inspections.exchange.models import Import
-from inspections.intake.serializers import ImportChangeSerializer
+from inspections.intake.serializers import ImportChangeSerializer, allow_doubtful_field
 from inspections.recipes.serializers import RecipeOptionsSerializer
 from inspections.tables.recipe import Recipe
 
@@ -68,9 +68,7 @@ class ImportOptionsSerializer(serializers.Serializer[Any]):
     )
     recipe = serializers.CharField(max_length=100, required=False, help_text="The name of a saved recipe.")
     options = RecipeOptionsSerializer(required=False, help_text="They go on top of the saved recipe's.")
-    allow_doubtful = serializers.BooleanField(
-        required=False, help_text="Take twins, and poles that change line and move over a kilometre."
-    )
+    allow_doubtful = allow_doubtful_field(required=False)
 
     def validate_mapping(self, mapping: dict[str, str]) -> dict[str, str]:
         if len(mapping) > 100 or not all(name.isascii() and name.isidentifier() for name in mapping):

@@ -43,7 +43,7 @@ def read(cursor: str, limit: int) -> dict[str, Any]:
     found: list[Event] = []
     more, poles = False, 0
     for event in list(waiting[: limit + 1]):
-        poles += len(event.data.get("poles", ()))
+        poles += len(event.data.get("poles", ())) + len(event.data.get("removed", ()))
         if more := len(found) == limit or (bool(found) and poles > _MAX_POLES):
             break
         found.append(event)
@@ -68,6 +68,8 @@ def describe(found: Sequence[Event]) -> list[dict[str, Any]]:
         data = {name: event.data.get(name) for name in TYPES[event.kind]}
         if data.get("poles"):
             data["poles"] = [poles[pk][0] for pk in data["poles"] if pk in poles]
+        if "removed" in event.data:
+            data["removed"] = event.data["removed"]
         if data.get("finding") in findings:
             data["pole"], data["checkpoint"] = findings[data["finding"]]
         if data.get("work_order") in orders:
@@ -77,7 +79,9 @@ def describe(found: Sequence[Event]) -> list[dict[str, Any]]:
                 "id": f"{epoch}-{event.position}",
                 "type": event.kind,
                 "at": timezone.localtime(event.at).isoformat(timespec="seconds"),
-                "line": lines.get(event.line_id, [None])[0],
+                "line": event.data["line"]
+                if "removed" in event.data
+                else lines.get(event.line_id, [None])[0],
                 "data": data,
             }
         )

@@ -12,6 +12,7 @@ from inspections.base.errors import Refusal
 from inspections.exchange.importing import check_options
 from inspections.exchange.readers.network import Network, far_away
 from inspections.intake import results
+from inspections.intake.journal import Journal
 from inspections.intake.lines import parents_first, upsert_lines
 from inspections.intake.poles import upsert_poles
 from inspections.intake.results import Result
@@ -38,9 +39,16 @@ class Loader:
     """Loads one request or one collection. ``seen`` has every ID that came by, refused ones too."""
 
     def __init__(
-        self, by: User | None, kind: str, crs: str = "", department: str = "", dry_run: bool = False
+        self,
+        by: User | None,
+        kind: str,
+        journal: Journal,
+        crs: str = "",
+        department: str = "",
+        dry_run: bool = False,
     ) -> None:
         check_options(by, crs, department)
+        self.journal = journal
         self.by, self.kind, self.crs, self.department, self.dry_run = by, kind, crs, department, dry_run
         self.network, self.pace, self.seen = Network(crs), Pace(), set[str]()
 
@@ -71,7 +79,9 @@ class Loader:
                 self.pace.let_others_write()
             chunk = order[start : start + size]
             with step():
-                stored = upsert(self.by, [ready[i] for i in chunk], self.department, self.dry_run)
+                stored = upsert(
+                    self.by, [ready[i] for i in chunk], self.department, self.dry_run, self.journal
+                )
             for index, result in zip(chunk, stored, strict=True):
                 warn = index in far and result.status != "refused"
                 answers[index] = Result(result.status, "far_away", far_away()) if warn else result

@@ -1,4 +1,5 @@
 import uuid
+from typing import Any
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -6,7 +7,21 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from inspections.base.models import Job
+from inspections.intake.models import Batch
+from inspections.recipes.models import SavedRecipe
 from inspections.register.models import Pole
+
+
+def _recipe(kind: str, label: Any) -> "models.ForeignKey[SavedRecipe | None, SavedRecipe | None]":
+    return models.ForeignKey(
+        SavedRecipe,
+        models.PROTECT,
+        verbose_name=label,
+        null=True,
+        blank=True,
+        related_name="+",
+        limit_choices_to={"kind": kind},
+    )
 
 
 class Source(models.Model):
@@ -33,6 +48,8 @@ class Source(models.Model):
     # The source's property for each of Stolpe's fields, where the names differ.
     line_fields = models.JSONField(default=dict, blank=True)
     pole_fields = models.JSONField(default=dict, blank=True)
+    lines_recipe = _recipe("lines", _("recipe for lines"))
+    poles_recipe = _recipe("poles", _("recipe for poles"))
     interval_minutes = models.PositiveIntegerField(
         _("minutes between pulls"), default=1440, validators=[MinValueValidator(5), MaxValueValidator(44640)]
     )
@@ -57,6 +74,12 @@ class Source(models.Model):
     def is_arcgis(self) -> bool:
         return self.url.rstrip("/").lower().endswith(("/featureserver", "/mapserver"))
 
+    @property
+    def is_held(self) -> bool:
+        """Its schedule waits after a withdrawal until a person pulls, or the same data would come again."""
+        last = self.pulls.values("job__created_at")[:1]
+        return self.pulls.filter(batch__withdrawn_at__gte=last).exists()
+
 
 class Pull(models.Model):
     """One run. Its job says whether it is waiting, running, done or failed."""
@@ -67,6 +90,7 @@ class Pull(models.Model):
     problems = models.JSONField(default=list)  # the first refused items
     notes = models.JSONField(default=list)
     changes = models.JSONField(default=list)  # poles moved, years changed and the like
+    batch = models.ForeignKey(Batch, models.PROTECT, null=True, related_name="+")  # if it changed anything
 
     class Meta:
         ordering = ["-id"]

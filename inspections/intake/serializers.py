@@ -7,6 +7,11 @@ from inspections.intake import effects, remains
 from inspections.intake.models import Batch
 
 
+def allow_doubtful_field(**options: Any) -> serializers.BooleanField:
+    text = "Take twins, and poles that change line and move over a kilometre."
+    return serializers.BooleanField(help_text=text, **options)
+
+
 class ImportExampleSerializer(serializers.Serializer[Any]):
     nis_id = serializers.CharField()
     part = serializers.CharField(allow_blank=True, help_text="The kind of component.")

@@ -69,10 +69,14 @@ class Recipe:
 
     def for_items(self, kind: str) -> "Recipe":
         """A file calls its ID ``pole`` or ``line``, and an item calls it ``nis_id``."""
-        own = kind.removesuffix("s")
+        names = {kind.removesuffix("s"): "nis_id"}
+        if not any(by_field.get("pole_material") for by_field in (self.mapping, self.fixed, self.codes)):
+            names["material"] = "pole_material"
 
         def renamed(by_field: Mapping[str, Any]) -> dict[str, Any]:
-            return {"nis_id" if name == own else name: value for name, value in by_field.items()}
+            return {n: v for n, v in by_field.items() if n not in names} | {
+                new: by_field[old] for old, new in names.items() if by_field.get(old)
+            }
 
         return dataclasses.replace(
             self,

@@ -15,6 +15,8 @@ from inspections.base.errors import Refusal
 from inspections.exchange.permissions import IMPORTERS
 from inspections.gis.bulk import serializers, single
 from inspections.gis.loading import Loader, clean_id, id_of
+from inspections.intake.journal import Journal
+from inspections.intake.models import Batch
 from inspections.intake.results import Result
 
 _WRITERS = (*IMPORTERS, GIS_WRITE)
@@ -30,6 +32,16 @@ def _answer(item: Any, result: Result) -> dict[str, Any]:
     return {"nis_id": id_of(item)} | texts
 
 
+def _journal(request: Request, allow_doubtful: bool) -> Journal:
+    name = f"{request.method} {request.path.partition('/v1/')[2]}"
+    return Journal(user_of(request), Batch.Way.API, name, allow_doubtful=allow_doubtful)
+
+
+def _record(journal: Journal) -> dict[str, Any]:
+    batch = journal.batch
+    return {"changes": journal.effects.as_json(), "batch": batch and batch.pk}
+
+
 class _Bulk(APIView):
     allow = {"POST": _WRITERS}
     kind: str
@@ -38,9 +50,9 @@ class _Bulk(APIView):
     def post(self, request: Request) -> Response:
         """Create or update by NIS ID. It is safe to repeat, and answers with a result for each item."""
         options = validated(self.body, request.data)
-        items = options.pop("items")
-        results = Loader(user_of(request), self.kind, **options).load(items)
-        return Response({"results": list(map(_answer, items, results))})
+        items, journal = options.pop("items"), _journal(request, options.pop("allow_doubtful"))
+        results = Loader(user_of(request), self.kind, journal, **options).load(items)
+        return Response({"results": list(map(_answer, items, results))} | _record(journal))
 
 
 @extend_schema(request=serializers.BulkLinesSerializer, responses=serializers.UpsertResultsSerializer)
@@ -72,20 +84,22 @@ class _Single(APIView):
         item = {"nis_id": nis_id} | dict(request.data.items())
         if id_of(item) != clean_id(nis_id):
             raise Refusal("invalid", _("The ID in the body is not the one in the address."), field="nis_id")
-        crs = validated(serializers.CrsSerializer, request.query_params)["crs"]
+        options = validated(serializers.WritingSerializer, request.query_params)
+        journal = _journal(request, options["allow_doubtful"])
+        loader = Loader(user_of(request), self.kind, journal, options["crs"])
         conditions = request.headers.get("If-Match"), request.headers.get("If-None-Match")
-        result, etag = single.write(user_of(request), self.kind, item, crs, *conditions)
+        result, etag = single.write(user_of(request), loader, item, *conditions)
         status = 201 if result.status == "created" else 200
-        return Response(_answer(item, result), status, headers={"ETag": etag})
+        return Response(_answer(item, result) | _record(journal), status, headers={"ETag": etag})
 
 
 def _described(shape: dict[str, Any]) -> Any:
     return extend_schema_view(
         get=extend_schema(parameters=[_IF_NONE_MATCH, _ETAG], responses={200: shape, 304: None}),
         patch=extend_schema(
-            parameters=[serializers.CrsSerializer, _IF_MATCH, _IF_NONE_MATCH, _ETAG],
+            parameters=[serializers.WritingSerializer, _IF_MATCH, _IF_NONE_MATCH, _ETAG],
             request={"application/json": shape},
-            responses=dict.fromkeys((200, 201), serializers.UpsertResultSerializer),
+            responses=dict.fromkeys((200, 201), serializers.SingleResultSerializer),
         ),
     )
 

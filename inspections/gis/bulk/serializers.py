@@ -9,6 +9,7 @@ from rest_framework import serializers
 from inspections.base.errors import Refusal
 from inspections.intake.lines import FIGURES, TEXTS
 from inspections.intake.poles import MATERIALS, YEARS
+from inspections.intake.serializers import ImportChangeSerializer, allow_doubtful_field
 
 MAX_ITEMS = 5000
 
@@ -60,13 +61,14 @@ class _Poles(_Items):
     pass
 
 
-class CrsSerializer(serializers.Serializer[Any]):
+class WritingSerializer(serializers.Serializer[Any]):
     crs = serializers.CharField(
         default="", allow_blank=True, max_length=200, help_text="An EPSG code. Without one, degrees."
     )
+    allow_doubtful = allow_doubtful_field(default=False)
 
 
-class _BulkSerializer(CrsSerializer):
+class _BulkSerializer(WritingSerializer):
     department = serializers.CharField(
         default="", allow_blank=True, max_length=200, help_text="For new lines that name none."
     )
@@ -89,5 +91,14 @@ class UpsertResultSerializer(serializers.Serializer[Any]):
     field = serializers.CharField(allow_blank=True)
 
 
-class UpsertResultsSerializer(serializers.Serializer[Any]):
+class _RecordSerializer(serializers.Serializer[Any]):
+    changes = ImportChangeSerializer(many=True, help_text="What it does to what was there before.")
+    batch = serializers.IntegerField(allow_null=True, help_text="To withdraw it by, if it stored anything.")
+
+
+class SingleResultSerializer(UpsertResultSerializer, _RecordSerializer):
+    pass
+
+
+class UpsertResultsSerializer(_RecordSerializer):
     results = UpsertResultSerializer(many=True)

@@ -43,10 +43,10 @@ def matches(header: str, item: Item | None) -> bool:
 
 @transaction.atomic
 def write(
-    by: User, kind: str, item: Item, crs: str, if_match: str | None, if_none_match: str | None
+    by: User, loader: Loader, item: Item, if_match: str | None, if_none_match: str | None
 ) -> tuple[Result, str]:
     """The result, and the new ETag."""
-    nis_id, loader = clean_id(item["nis_id"]) or "", Loader(by, kind, crs)
+    nis_id, kind = clean_id(item["nis_id"]) or "", loader.kind
     lock_register()
     named = [nis_id, clean_id(item.get("parent"))] if kind == "lines" else [clean_id(item.get("line"))]
     standing_on = Pole.objects.filter(nis_id=nis_id).values_list("line", flat=True) if kind == "poles" else ()

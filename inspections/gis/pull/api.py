@@ -14,6 +14,8 @@ from inspections.base.api import JobSerializer, PatchView, VersionField, validat
 from inspections.gis.editing import ALLOW, WITH_DELETE, changed
 from inspections.gis.models import Origin, Pull, Source
 from inspections.gis.pull import retiring, sources
+from inspections.intake.serializers import ImportChangeSerializer
+from inspections.recipes.models import SavedRecipe
 
 
 def _mapping() -> serializers.DictField:
@@ -21,9 +23,17 @@ def _mapping() -> serializers.DictField:
     return serializers.DictField(child=child, required=False, help_text="The source's property, by field.")
 
 
+def _recipe(kind: str) -> "serializers.SlugRelatedField[SavedRecipe]":
+    saved = SavedRecipe.objects.filter(kind=kind)
+    return serializers.SlugRelatedField(
+        "name", queryset=saved, required=False, allow_null=True, help_text="A saved recipe's name."
+    )
+
+
 class SourceSerializer(serializers.ModelSerializer[Source]):
     credential = serializers.CharField(write_only=True, required=False, allow_blank=True, max_length=8000)
     line_fields, pole_fields, version = _mapping(), _mapping(), VersionField()
+    lines_recipe, poles_recipe = _recipe("lines"), _recipe("poles")
     missing_token = serializers.SerializerMethodField(help_text="Not empty while poles wait for a decision.")
 
     class Meta:
@@ -31,7 +41,7 @@ class SourceSerializer(serializers.ModelSerializer[Source]):
         fields = [
             "id", "name", "url", "authentication", "credential", "lines_collection", "line_fields",
             "poles_collection", "pole_fields", "interval_minutes", "enabled", "missing_token", "version",
-            "token_url", "direct", "allow_doubtful",
+            "token_url", "direct", "allow_doubtful", "lines_recipe", "poles_recipe",
         ]  # fmt: skip
 
     def get_missing_token(self, source: Source) -> str:
@@ -49,10 +59,20 @@ class SourceSerializer(serializers.ModelSerializer[Source]):
 class SourcePullSerializer(serializers.ModelSerializer[Pull]):
     job = JobSerializer(read_only=True)
     created_at = serializers.DateTimeField(source="job.created_at", read_only=True)
+    changes = ImportChangeSerializer(many=True, read_only=True)
 
     class Meta:
         model = Pull
-        fields = read_only_fields = ["id", "created_at", "job", "counts", "problems", "notes"]
+        fields = read_only_fields = [
+            "id",
+            "created_at",
+            "job",
+            "counts",
+            "problems",
+            "notes",
+            "changes",
+            "batch",
+        ]
 
 
 class MissingPoleSerializer(serializers.Serializer[Origin]):

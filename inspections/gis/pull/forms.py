@@ -58,7 +58,8 @@ class SourceForm(forms.ModelForm[Source]):
         model = Source
         fields = [
             "name", "url", "authentication", "credential", "token_url", "direct",
-            "lines_collection", "line_fields", "poles_collection", "pole_fields",
+            "lines_collection", "lines_recipe", "line_fields",
+            "poles_collection", "poles_recipe", "pole_fields",
             "allow_doubtful", "interval_minutes", "enabled",
         ]  # fmt: skip
         help_texts = {

@@ -20,6 +20,7 @@ from inspections.tables.sources import Shape
 _APART = ("geometry", "latitude", "longitude", "factors")
 _YEARS = {"year_built", *poles.YEARS.values()}
 _IDS = ("nis_id", "line", "parent")
+_FOR_FILES = ("crs", "sheet", "layers", "header_row", "dates")
 _CODE = ".code"  # after a property's name, for the code behind one of ArcGIS's coded values
 FIELDS = {
     "lines": [name for name in lines.FIELDS if name not in _APART],
@@ -45,6 +46,13 @@ class Mapper:
     def __init__(self, kind: str, mapping: Mapping[str, str], recipe: Recipe) -> None:
         self.recipe = recipe.for_items(kind).plus(Recipe(mapping=mapping))
         self.fields = FIELDS[kind]
+        used = {
+            *self.recipe.fixed,
+            *self.recipe.codes,
+            *(n for n, theirs in self.recipe.mapping.items() if theirs),
+        }
+        self.unused = sorted(name for name in used if not self._is_field(name))
+        self.unused += [name for name in _FOR_FILES if getattr(recipe, name)]
         given = {name: theirs for name, theirs in self.recipe.mapping.items() if self._is_field(name)}
         self.names = {name: name for name in self.fields} | given
         self.unseen = set(filter(None, given.values())) | set(self.recipe.only)

@@ -13,6 +13,8 @@ from inspections.gis.loading import Loader, id_of
 from inspections.gis.models import Pull
 from inspections.gis.pull import arcgis, fetching, ogc, retiring, sources, spans
 from inspections.gis.pull.mapping import Mapper
+from inspections.intake.journal import Journal
+from inspections.intake.models import Batch
 from inspections.tables.problems import quoted
 from inspections.tables.recipe import Recipe
 
@@ -24,30 +26,32 @@ def pull(run: jobs.Run, record: Pull) -> None:
     if source.pulls.filter(pk__gt=record.pk).exists():
         raise Refusal("superseded", _("A later pull has taken this one's place."))
     record.counts, record.problems, record.notes = {}, [], []
+    journal = Journal(None, Batch.Way.PULL, source.name, f"pull:{record.pk}", source.allow_doubtful)
     if source.lines_collection:
-        lines = _Reading(run, record, "lines")
+        lines = _Reading(run, record, journal, "lines")
         lines.store(lines.joined([item for page in lines.pages() for item in page]))
         record.notes += lines.notes()
     if source.poles_collection:
-        poles = _Reading(run, record, "poles")
+        poles = _Reading(run, record, journal, "poles")
         for page in poles.pages():
             poles.store(page)
         record.notes += poles.notes()
         if doubt := poles.doubt():
             record.notes.append(_("No pole was retired: %s") % doubt)
         else:
-            retiring.follow(record, poles.loader.seen, bool(poles.matched), poles.step)
+            retiring.follow(
+                record, journal, poles.loader.seen | journal.meant, bool(poles.matched), poles.step
+            )
     with run.finishing():
         record.save()
 
 
 class _Reading:
-    def __init__(self, run: jobs.Run, record: Pull, kind: str) -> None:
+    def __init__(self, run: jobs.Run, record: Pull, journal: Journal, kind: str) -> None:
         self.run, self.record, self.source, self.kind = run, record, record.source, kind
-        self.loader = Loader(None, kind)
-        self.mapper = Mapper(
-            kind, self.source.line_fields if kind == "lines" else self.source.pole_fields, Recipe()
-        )
+        self.loader, saved = Loader(None, kind, journal), getattr(self.source, f"{kind}_recipe")
+        fields = self.source.line_fields if kind == "lines" else self.source.pole_fields
+        self.mapper = Mapper(kind, fields, saved.recipe if saved else Recipe())
         self.counts = record.counts[kind] = Counter[str]()
         self.matched: set[int] = set()
         self.received = self.nameless = self.far = 0
@@ -59,6 +63,9 @@ class _Reading:
             if sources.lock(self.source) != self.source.version:
                 raise Refusal("changed_meanwhile", _("The source's settings were changed during the pull."))
             yield
+            journal = self.loader.journal
+            self.record.batch, self.record.changes = journal.batch, journal.effects.as_json()
+            self.record.save()
 
     def pages(self) -> Iterator[list[Any]]:
         client = fetching.Client(self.source, self.kind, lambda: self.run.progress(self.run.fraction))
@@ -110,13 +117,14 @@ class _Reading:
         with self.step():
             if self.kind == "poles":
                 retiring.note_listed(self.source, taken, refused)
-            self.record.save()
         self.loader.pace.let_others_write()
 
     def notes(self) -> list[str]:
         notes = []
         if self.received:
             notes += [_("No feature has the property %s.") % quoted(n) for n in sorted(self.mapper.unseen)]
+        if unused := self.mapper.unused:
+            notes.append(_("A pull has no use for this in the recipe: %s.") % ", ".join(unused))
         if self.cut:
             notes.append(_("The source seems to hold more than it sent, but gives no way to the next page."))
         if self.far:

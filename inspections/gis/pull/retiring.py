@@ -15,6 +15,8 @@ from inspections.base.database import Pace
 from inspections.base.errors import Refusal
 from inspections.gis.models import Origin, Pull, Source
 from inspections.gis.pull import sources
+from inspections.intake.journal import Journal
+from inspections.intake.models import Batch
 from inspections.intake.poles import upsert_poles
 from inspections.register.locking import lock_register
 from inspections.register.models import Pole
@@ -45,7 +47,11 @@ def note_listed(source: Source, taken: Ids, refused: Ids) -> None:
 
 
 def follow(
-    record: Pull, seen: set[str], counted: bool, step: Callable[[], AbstractContextManager[Any]]
+    record: Pull,
+    journal: Journal,
+    seen: set[str],
+    counted: bool,
+    step: Callable[[], AbstractContextManager[Any]],
 ) -> None:
     """After a whole answer. Where the source has not ``counted``, nothing proves that it was whole."""
     source = record.source
@@ -58,7 +64,9 @@ def follow(
     few = len(missing) <= min(MOST_POLES, MOST_SHARE * len(known))
     with step():
         if counted and few and not waiting(source).exists():
-            record.counts["poles"]["retired"] = _retire(None, standing.filter(pole__nis_id__in=missing))
+            record.counts["poles"]["retired"] = _retire(
+                None, journal, standing.filter(pole__nis_id__in=missing)
+            )
         else:
             for start in range(0, len(missing), 5000):
                 standing.filter(pole__nis_id__in=missing[start : start + 5000]).update(
@@ -69,7 +77,6 @@ def follow(
                 record.notes.append(
                     _("The source gives no count (numberMatched), so a person decides on missing poles.")
                 )
-        record.save()
 
 
 def waiting(source: Source) -> QuerySet[Origin]:
@@ -96,16 +103,16 @@ def decide(by: User, source: Source, retire: bool, seen: str) -> None:
         if not retire:
             waiting(source).update(state=Origin.State.KEPT)
             return
-    pace = Pace()
+    pace, journal = Pace(), Journal(by, Batch.Way.PULL, source.name)
     for start in range(0, len(ids), 1000):  # if this is cut off, the rest still wait
         with transaction.atomic():
             sources.lock(source)
-            _retire(by, waiting(source).filter(pole__in=ids[start : start + 1000]))
+            _retire(by, journal, waiting(source).filter(pole__in=ids[start : start + 1000]))
         pace.let_others_write()
 
 
-def _retire(by: User | None, origins: QuerySet[Origin]) -> int:
+def _retire(by: User | None, journal: Journal, origins: QuerySet[Origin]) -> int:
     lock_register()
     poles = dict(origins.values_list("pole", "pole__nis_id"))
-    upsert_poles(by, [{"nis_id": nis_id, "retired": True} for nis_id in poles.values()])
+    upsert_poles(by, [{"nis_id": nis_id, "retired": True} for nis_id in poles.values()], journal=journal)
     return Origin.objects.filter(pole__in=poles).update(state=Origin.State.RETIRED)

@@ -70,7 +70,8 @@ def start(by: User | None, source: Source) -> Pull:
 def start_due() -> None:
     scheduled = Source.objects.filter(enabled=True, resting_until__lte=timezone.now())
     for source in scheduled.annotate(last=Max("pulls__job__created_at")):
-        if not source.last or source.last + timedelta(minutes=source.interval_minutes) <= timezone.now():
+        due = not source.last or source.last + timedelta(minutes=source.interval_minutes) <= timezone.now()
+        if due and not source.is_held:
             start(None, source)
 
 
@@ -96,8 +97,9 @@ def _recipients(source: Source) -> tuple[object, ...]:
     return calling.origin(source.url), calling.origin(source.token_url or source.url), source.authentication
 
 
-def _identity(source: Source) -> tuple[str, ...]:
-    return source.url.rstrip("/"), source.poles_collection, source.pole_fields.get("nis_id", "nis_id")
+def _identity(source: Source) -> tuple[object, ...]:
+    ids = source.pole_fields.get("nis_id", "nis_id"), source.poles_recipe_id
+    return source.url.rstrip("/"), source.poles_collection, *ids
 
 
 def _check(source: Source) -> None:

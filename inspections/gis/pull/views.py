@@ -18,7 +18,7 @@ from inspections.gis.pull.forms import SourceForm
 @page(ADMIN)
 def source(request: HttpRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(Source, pk=pk)
-    pulls = shown.pulls.select_related("job")
+    pulls = shown.pulls.select_related("job", "batch")
     context = {
         "source": shown,
         "latest": pulls.first(),
