@@ -1,4 +1,4 @@
-"""What the NIS's year and material mean for a pole's components. docs/files.md gives the rules."""
+"""What the NIS's year and material mean for a pole's components. docs/imports.md gives the rules."""
 
 import datetime
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""Feeds the parsers damaged files. It runs only when named: see "Fuzzing" in docs/files.md."""
+"""Feeds the parsers damaged files. It runs only when named, as docs/architecture.md shows."""
 
 import contextlib
 import faulthandler

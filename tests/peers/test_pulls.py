@@ -1,4 +1,4 @@
-"""Pulls from servers that others wrote. They run only when named: see "Tried against" in docs/gis.md."""
+"""Pulls from servers that others wrote. They run only when named: see "Tried against" in docs/pull.md."""
 
 import json
 import os

@@ -36,7 +36,7 @@ def minutes_until(moment):
 
 def is_genuine(*arguments):
     guide = {}
-    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/gis.md").read_text(), re.S)[1], guide)
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/webhooks.md").read_text(), re.S)[1], guide)
     return guide["is_genuine"](*arguments)
 
 
