@@ -3,7 +3,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _KINDS = ["lines", "poles", "grades", "faults"]
 Pairs = list[tuple[str, str]]
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 def _pairs(example: str) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], Pairs]:
@@ -30,7 +31,7 @@ def _pairs(example: str) -> Callable[[click.Context, click.Parameter, tuple[str,
     return split
 
 
-def _repeated(flag: str, name: str, form: str, example: str, text: str) -> Any:
+def _repeated(flag: str, name: str, form: str, example: str, text: str) -> Callable[[F], F]:
     return click.option(
         flag, name, multiple=True, callback=_pairs(example), metavar=form, help=f"{text} May be repeated."
     )

@@ -97,8 +97,11 @@ class MappingForm(forms.Form):
     def groups(self) -> dict[str, list[forms.BoundField]]:
         """The fields that a file seldom has are folded away."""
         groups: dict[str, list[forms.BoundField]] = {"main": [], "other": []}
+        kind = self.upload.kind
+        needed = {kind.removesuffix("s"), *(c.name for c in importing.READERS[kind].COLUMNS if c.required)}
         for field in self:
-            groups["main" if not field.name.startswith("column_") or field.value() else "other"].append(field)
+            shown = field.name in self.options or field.name.removeprefix("column_") in {"factors", *needed}
+            groups["main" if shown or field.value() else "other"].append(field)
         return groups
 
     def chosen(self) -> dict[str, Any]:

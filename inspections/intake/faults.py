@@ -49,7 +49,8 @@ def store(
 
 
 def record_of(item: dict[str, Any]) -> log.Record:
-    return log.Record(**item | {"started_at": datetime.datetime.fromisoformat(item["started_at"])})
+    values: dict[str, Any] = item | {"started_at": datetime.datetime.fromisoformat(item["started_at"])}
+    return log.Record(**values)
 
 
 def contents(faults: QuerySet[Fault]) -> dict[int, dict[str, Any]]:

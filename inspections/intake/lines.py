@@ -138,7 +138,7 @@ class Departments:
 
     def save(self, lines: Sequence[Line]) -> list[int]:
         """Returns the IDs of the new ones."""
-        new = []
+        new: list[int] = []
         for line in lines:
             if Line.department.is_cached(line) and line.department.pk is None:
                 audit.save(self.by, line.department)

@@ -98,7 +98,7 @@ def insert(
     Values go in as they are, so JSON must be text. ``ending`` is a RETURNING clause.
     """
     start = f"INSERT INTO {model._meta.db_table} ({', '.join(columns)}) VALUES "
-    places, size, returned = f"({', '.join(['%s'] * len(columns))})", 999 // len(columns), []
+    places, size, returned = f"({', '.join(['%s'] * len(columns))})", 999 // len(columns), list[Any]()
     with connection.cursor() as cursor:
         for first in range(0, len(rows), size):
             part = rows[first : first + size]

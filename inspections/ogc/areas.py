@@ -76,7 +76,8 @@ class Area:
         across, up = np.linspace(left, right, _STEPS), np.linspace(bottom, top, _STEPS)
 
         def side(x: Any, y: Any) -> Any:
-            return self.transformer.transform(*np.broadcast_arrays(x, y), direction="INVERSE")
+            x, y = np.broadcast_arrays(x, y)
+            return self.transformer.transform(x, y, direction="INVERSE")
 
         west, east = side(left, up)[0].max(), side(right, up)[0].min()
         south, north = side(across, bottom)[1].max(), side(across, top)[1].min()

@@ -108,7 +108,7 @@ class RecipeForm(forms.Form):
             self.fields[second] = _lines_field(_VALUE_LABELS[name], example)
         else:
             self.fields[second] = forms.CharField(label=_VALUE_LABELS[name], max_length=200, required=False)
-        self.initial |= {first: key, second: value}
+        self.initial.update({first: key, second: value})
         return first, second
 
     def plain_fields(self) -> list[forms.BoundField]:
@@ -119,7 +119,8 @@ class RecipeForm(forms.Form):
             yield *_LISTS[name], [[self[own] for own in row] for row in rows]
 
     def clean(self) -> None:
-        values = self.given.as_json() | {name: self.cleaned_data.get(name) for name in self.options}
+        values = self.given.as_json()
+        values |= {name: self.cleaned_data.get(name) for name in self.options}
         if isinstance(values.get("layers"), str):
             values["layers"] = _lines(values["layers"])
         for name, rows in self.rows.items():
@@ -164,7 +165,7 @@ class SavedRecipeForm(RecipeForm):
     def __init__(self, saved: SavedRecipe, data: Any = None) -> None:
         super().__init__(saved.kind, data, saved.recipe)
         self.fields["version"] = forms.IntegerField(widget=forms.HiddenInput, required=False)
-        self.initial |= {"name": saved.name, "version": saved.version}
+        self.initial.update(name=saved.name, version=saved.version)
 
     def _add_options(self, choices: Mapping[str, Sequence[str]] | None) -> None:
         self.fields["name"] = forms.CharField(label=_("Name"), max_length=100)

@@ -143,7 +143,7 @@ def test_a_backup_with_a_passphrase_is_an_age_file(production, tmp_path):
 
 def test_the_kept_backup_of_format_2_restores_with_its_passphrase_and_no_other(tmp_path):
     with tarfile.open(FORMAT_2) as archive:
-        archive.extractall(tmp_path, filter="data")
+        archive.extractall(tmp_path)
     restore = ("restore", tmp_path / "backup.zip.age", "--passphrase-file", tmp_path / "passphrase")
     with Stack(tmp_path / "home") as stack:
         (tmp_path / "passphrase").write_text(PASSPHRASE.upper(), "utf-8")

@@ -24,7 +24,7 @@ def test_an_engineer_goes_from_the_start_page_to_a_components_curve(
     shoot(page, "pole")
     go(page.get_by_role("button", name="Norsk"))
     go(page.get_by_role("link", name="Stolpe", exact=True).last)
-    expect(page.locator(".chart .u-legend")).to_contain_text("Etter karakteren")
+    expect(page.locator(".chart .u-legend")).to_contain_text("Karakter 5Karakter 4")
     shoot(page, "component")
 
 

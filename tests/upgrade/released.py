@@ -15,7 +15,7 @@ def unpack(stack):
     with tarfile.open(
         ROOT / "tests/data" / f"release-0.1-{'postgresql' if url else 'sqlite'}.tar.xz"
     ) as archive:
-        archive.extractall(stack.home, filter="data")
+        archive.extractall(stack.home)
     if url:
         with psycopg.connect(url) as database:
             database.execute(re.sub(r"(?m)^\\.*", "", (stack.home / "postgresql.sql").read_text("utf-8")))

@@ -266,12 +266,12 @@ class _Reader:
         if degrees.count(None) == 1 or metres.count(None) == 1:
             raise ValueError(_("A position needs both of its coordinates."))
         if None not in degrees:
-            return coordinates.position(*degrees, crs if None in metres else None)
+            return coordinates.position(degrees[0], degrees[1], crs if None in metres else None)
         if None in metres:
             return None
         if crs and self.x_and_y and coordinates.x_is_north(crs):
             metres = self._east_first(row, crs)
-        return coordinates.position(*metres, crs)
+        return coordinates.position(metres[0], metres[1], crs)
 
     def _east_first(self, row: Row, crs: str) -> tuple[float, float]:
         """A surveyor's X is north in this system, and a GIS's is east. Its narrow zone may tell which."""

@@ -70,8 +70,8 @@ def _send(delivery: Delivery) -> _Attempt:
     try:
         headers = {"Content-Type": "application/json", **signing.headers(delivery)}
         answer = calling.call(webhook.url, headers, SECONDS, 0, body, webhook.direct)
-    except (calling.NoAnswer, Refusal) as error:
-        return _Attempt(str(error), REST)
+    except (calling.NoAnswer, Refusal) as failure:
+        return _Attempt(str(failure), REST)
     status = answer.status
     if 200 <= status < 300:
         return _Attempt()

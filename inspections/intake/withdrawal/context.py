@@ -90,7 +90,7 @@ class Undoing:
 def protected(rows: QuerySet[Any]) -> bool:
     """Whether a record refers to any of these, so that it cannot be deleted."""
     try:
-        Collector(rows.db).collect(rows)
+        Collector(rows.db).collect(list(rows))
     except ProtectedError:
         return True
     return False

@@ -118,7 +118,7 @@ def _remove(undoing: Undoing, made: list[Line], as_made: dict[int, bool]) -> set
     """Returns those that stay."""
     used = Q(engineer__isnull=False) | Q(next_survey__isnull=False) | Q(assessments__isnull=False)
     in_use = set(Line.objects.filter(used, pk__in=as_made).values_list("pk", flat=True))
-    for rows in (
+    for users in (
         Pole.objects.exclude(SET_ASIDE),
         Survey.objects.filter(withdrawn=False).filter(Q(state="open") | Q(observations__status="accepted")),
         Finding.objects.filter(resolved_at=None),
@@ -126,7 +126,7 @@ def _remove(undoing: Undoing, made: list[Line], as_made: dict[int, bool]) -> set
         Loads.objects.all(),
         Pin.objects.all(),
     ):
-        in_use |= set(rows.filter(line__in=as_made).order_by().values_list("line", flat=True).distinct())
+        in_use |= set(users.filter(line__in=as_made).order_by().values_list("line", flat=True).distinct())
     in_use |= set(Pole.objects.filter(nis_line__in=as_made).values_list("nis_line", flat=True))
     why = {
         line.pk: "other_department" if undoing.is_foreign(line.pk)
@@ -136,7 +136,7 @@ def _remove(undoing: Undoing, made: list[Line], as_made: dict[int, bool]) -> set
         for line in made
     }  # fmt: skip
     branches = Line.objects.filter(parent__in=as_made).exclude(SET_ASIDE)
-    parents = dict(branches.values_list("pk", "parent"))
+    parents = {pk: parent for pk, parent in branches.values_list("pk", "parent") if parent}
     while held := {up for pk, up in parents.items() if why.get(pk, "stays") and not why[up]}:
         why |= dict.fromkeys(held, "in_use")
 

@@ -137,7 +137,7 @@ class _Step:
 
     def _put_back(self, kind: str, old: list[list[Any]], standing: list[Stored]) -> str:
         """The reason why not, or ""."""
-        rows = [Stored(*row[:7], row[7] and datetime.date.fromisoformat(row[7]), row[8]) for row in old]  # type: ignore[call-arg,arg-type]
+        rows = [Stored(*row[:7], row[7] and datetime.date.fromisoformat(row[7]), row[8]) for row in old]  # type: ignore[call-arg]
         if kind in self.materials and rows[-1].material not in self.materials[kind]:
             return "gone"
         new = [part for part in standing if part.id not in {row.id for row in rows}]

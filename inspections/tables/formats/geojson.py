@@ -102,7 +102,7 @@ def _features(path: Path, encoding: str, members: dict[str, Any]) -> Iterator[An
             if first == "[":
                 yield from (stream.value() for _item in stream.items("[", "]"))
                 continue
-            found, collection = {}, False
+            found, collection = dict[str, Any](), False
             for _member in stream.items("{", "}"):
                 name = str(stream.value())
                 stream.expect(":")

@@ -24,7 +24,7 @@ _PAIR = re.compile(
 def sheet(path: Path, choice: Choice) -> Sheet:
     sources.check_features(path, _END)
     linked = _("The file links to other files or addresses. Links are not followed.")
-    empty, notes = Unreadable(_("This KML holds no placemarks.")), []
+    empty, notes = Unreadable(_("This KML holds no placemarks.")), list[str]()
 
     def read() -> Iterator[features.Feature]:
         stream = markup.Stream(lambda name, parent: name in ("Placemark", "NetworkLink"))

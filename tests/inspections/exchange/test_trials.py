@@ -178,7 +178,7 @@ def test_times_in_utc_are_norwegian_days_and_a_calendars_first_day_is_no_year():
 def test_an_export_that_has_been_a_shapefile_changes_nothing(load, tmp_path):
     trial("poles", "roundtrip.csv")
     with (tmp_path / "out.gpkg").open("wb") as file:
-        exporting.export(None, "poles", "gpkg", file, False)
+        exporting.write(None, "poles", exporting.Options("gpkg"), file)
     meta, _ids, _shapes, columns = raw.read(tmp_path / "out.gpkg")
     fields = {name: [column.tolist()[0]] for name, column in zip(meta["fields"], columns, strict=True)}
     fields = {name: ["" if value is None else value] for name, (value,) in fields.items()}
@@ -300,7 +300,7 @@ def test_a_file_of_another_kind_is_recognised(base, load, real, kind):
 @pytest.mark.parametrize("kind", ["poles", "lines"])
 def test_stolpes_own_export_of_grades_is_recognised(base, load, kind):
     trial("grades", "base_grades.csv")
-    exporting.export(None, "grades", "geojson", file := io.BytesIO(), False)
+    exporting.write(None, "grades", exporting.Options("geojson"), file := io.BytesIO())
     with pytest.raises(TableError, match="file of grades"):
         load(kind, file.getvalue())
 

@@ -62,7 +62,7 @@ def test_what_an_item_does_not_mention_is_left_alone_and_the_change_is_logged():
 
 def test_a_refused_item_leaves_no_trace_and_does_not_affect_the_others():
     items = [
-        {"nis_id": "a", "line": "X", "pole_material": "betong"},
+        {"nis_id": "a", "line": "X", "pole_material": "bambus"},
         {"nis_id": "b"},
         {"nis_id": "c", "line": "X", "latitude": 58},
         {"nis_id": "d", "line": "X", "year_built": 2099},

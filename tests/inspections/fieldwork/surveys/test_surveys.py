@@ -151,11 +151,11 @@ def test_importing_the_same_answers_again_changes_nothing_even_after_the_office_
         Answer(pole.pk, "corridor", answer=False),
         Answer(pole.pk, "remark", remark="Steep"),
     ]
-    survey, *counts = importing.store_survey(engineer, line.pk, DAY, answers)
+    survey, *counts, _ids = importing.store_survey(engineer, line.pk, DAY, answers)
     assert (counts, survey.state, Finding.objects.count()) == ([3, 0, 0], "closed", 1)
     surveys.change(engineer, survey, date=datetime.date(2020, 6, 1))
     actions.regrade(engineer, component, 3, "")
-    assert importing.store_survey(engineer, line.pk, DAY, answers) == (Survey.objects.get(), 0, 0, 3)
+    assert importing.store_survey(engineer, line.pk, DAY, answers) == (Survey.objects.get(), 0, 0, 3, [])
     assert (Observation.objects.count(), Condition.objects.get().grade) == (4, 3)
 
 
