@@ -66,7 +66,7 @@ def test_an_engineer_takes_a_line_from_its_grades_to_submission(page, live_serve
     expect(page.locator("progress")).to_be_visible()
     run_jobs()
     expect(page.locator(".lead")).to_contain_text("is recommended")
-    expect(page.locator(".chart canvas")).to_have_count(5)
+    expect(page.locator(".chart canvas")).to_have_count(16)
     shoot(page, "assessment-calculation")
 
     follow(page, "Next: decision")
