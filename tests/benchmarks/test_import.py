@@ -3,12 +3,14 @@
 import contextlib
 import os
 import sqlite3
+import subprocess
 import time
 import zipfile
 
 import pytest
 
 from tests.stack import Stack
+from tests.tools import ROOT
 
 HEADINGS = "line;pole;sequence;east;north;year_built;pole_material;crossarm_material;insulator_material;"
 HEADINGS += "conductor_material;exposed\n"
@@ -51,7 +53,7 @@ def fresh(tmp_path):
 
 def test_a_network_imports_in_half_a_minute_and_ten_times_as_much_in_proportion(fresh, tmp_path):
     small, file = fresh("small"), network(tmp_path / "small.csv", 42_500)
-    seconds, _, output = measured(small, "import", "poles", file, "--crs", "25832")
+    seconds, least, output = measured(small, "import", "poles", file, "--crs", "25832")
     assert "42,500 created" in output
     assert "42,500 unchanged" in measured(small, "import", "poles", file, "--crs", "25832")[2]
     assert "42,500 rows" in measured(small, "export", "poles", str(tmp_path / "out.gpkg"))[2]
@@ -60,7 +62,24 @@ def test_a_network_imports_in_half_a_minute_and_ten_times_as_much_in_proportion(
     assert "425,000 created" in output
     assert seconds < 30
     assert tenfold < 12 * seconds
-    assert megabytes < 1024
+    assert megabytes < 1.5 * least
+
+
+def test_a_network_imports_twice_as_fast_as_with_the_first_release(fresh, tmp_path, monkeypatch):
+    file, released = network(tmp_path / "poles.csv", 42_500), tmp_path / "released"
+    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, released], check=True)
+    subprocess.run(["git", "checkout", "--quiet", "401bca3"], cwd=released, check=True)
+    seconds = {released: [], ROOT: []}
+    for turn in range(3):
+        for code, times in seconds.items():
+            monkeypatch.chdir(code)
+            stack = fresh(f"{code.name}-{turn}", from_nothing=True, PYTHONPATH=str(code))
+            taken, _, output = measured(stack, "import", "poles", file, "--crs", "25832")
+            assert "42,500 created" in output and ("withdraw" in output) == (code == ROOT)
+            times.append(taken)
+    before, now = map(min, seconds.values())
+    print(f"The best of three: {before:.1f} s with the first release and {now:.1f} s now")
+    assert before >= 2 * now
 
 
 def test_another_writer_never_waits_long_on_sqlite(fresh, tmp_path):
