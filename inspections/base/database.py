@@ -8,7 +8,7 @@ import time
 
 from django.db import connection
 
-_GAP_SECONDS, _WORK_SECONDS = 0.11, 0.4
+_GAP_SECONDS, _WORK_SECONDS = 0.11, 0.7
 
 
 def let_others_write() -> None:

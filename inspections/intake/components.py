@@ -2,7 +2,8 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from django.db import connection
@@ -149,13 +150,37 @@ def _referred_to(ids: list[int]) -> bool:
     return False
 
 
-def store(changes: Sequence[Change], new: Sequence[Sequence[Any]]) -> None:
-    """A row of ``new`` is a ``Stored`` without its ID."""
+def equip(new: Mapping[int, Sequence[Sequence[Any]]]) -> None:
+    """Store the components of new poles, each as the fields of ``Stored`` from ``kind`` on.
+
+    Neighbours share one list, which then goes to the database only once.
+    """
+    poles = list(new.items())
+    for first in range(0, len(poles), 500):
+        batch = poles[first : first + 500]
+        lists = {id(parts): parts for _pole, parts in batch}
+        rows = [(key, at, *part[:5]) for key, parts in lists.items() for at, part in enumerate(parts)]
+        with connection.cursor() as cursor:
+            cursor.execute(
+                "INSERT INTO register_component "
+                "(pole_id, kind, installed_year, year_assumed, material, material_assumed, removal) "
+                "SELECT p.column1, c.column3, c.column4, c.column5, c.column6, c.column7, '' "
+                f"FROM (VALUES {', '.join(['(%s, %s)'] * len(batch))}) p "
+                f"JOIN (VALUES {', '.join(['(%s, %s, %s, %s, %s, %s, %s)'] * len(rows))}) c "
+                "ON c.column1 = p.column2 ORDER BY p.column1, c.column2",
+                [
+                    *chain.from_iterable((pole, id(parts)) for pole, parts in batch),
+                    *chain.from_iterable(rows),
+                ],
+            )
+
+
+def store(changes: Sequence[Change]) -> None:
     if undone := [pk for change in changes for pk in change.undone]:
         Component.objects.filter(pk__in=undone).delete()
     rows = [row for change in changes for row in (change.gone, change.standing) if row]
     results.save_all(Component, [Component(**row._asdict()) for row in rows if row.id], Stored._fields[3:])
-    results.insert(Component, Stored._fields[1:], [*new, *(row[1:] for row in rows if not row.id)])
+    results.insert(Component, Stored._fields[1:], [row[1:] for row in rows if not row.id])
     if aged := {c.old.pole_id for c in changes if c.old.installed_year != c.standing.installed_year}:
         conditions.settle(aged)
 

@@ -10,8 +10,7 @@ from reportlab.lib.pagesizes import A4
 from inspections.pdf import charts, phrases, style
 from inspections.pdf.filing import Filing
 from inspections.pdf.phrases import Result
-from inspections.pdf.signing import SIGNATURE_BOX
-from inspections.pdf.style import Story, text
+from inspections.pdf.style import SIGNATURE_BOX, Story, text
 from reliability import showing
 
 _MOST_POINTS = 6

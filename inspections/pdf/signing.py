@@ -20,9 +20,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from inspections.pdf import container, style, timestamps
 from inspections.pdf.certificates import common_name, holder
-
-# On page one: left, bottom, right, top.
-SIGNATURE_BOX = (style.MARGIN, style.MARGIN, int(style.MARGIN + style.WIDTH), style.MARGIN + 58)
+from inspections.pdf.style import SIGNATURE_BOX
 
 
 def sign(

@@ -33,6 +33,8 @@ rl_config.useA85 = 0
 
 MARGIN = 50
 WIDTH: float = A4[0] - 2 * MARGIN
+# On page one: left, bottom, right, top.
+SIGNATURE_BOX = (MARGIN, MARGIN, int(MARGIN + WIDTH), MARGIN + 58)
 INK, MUTED, RULE, ACCENT, WASH = map(colors.HexColor, ("#1b2730", "#566570", "#d8dfe4", "#1d5c7a", "#dcecf5"))
 RISK = {
     "green": colors.HexColor("#d9f0dc"),

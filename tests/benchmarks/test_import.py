@@ -2,10 +2,12 @@
 
 import contextlib
 import os
+import re
 import sqlite3
 import subprocess
 import time
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -30,11 +32,15 @@ def network(path, poles):
 def measured(stack, *arguments, meanwhile=lambda: None):
     """Seconds on the clock and of CPU, the peak in megabytes, and the output."""
     start, process = time.perf_counter(), stack.start(*arguments)
+    megabytes = 0
     while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        # The usage that wait4 reports starts at the parent's peak.
+        if peak := re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{process.pid}/status").read_text()):
+            megabytes = int(peak[1]) / 1024
         meanwhile()
-        time.sleep(0.1)
+        time.sleep(0.05)
     seconds, usage = time.perf_counter() - start, ended[2]
-    cpu, megabytes, output = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, process.log.read_text()
+    cpu, output = usage.ru_utime + usage.ru_stime, process.log.read_text()
     print(f"\n{arguments[0]}: {seconds:.1f} s ({cpu:.1f} s of CPU), {megabytes:.0f} MB. {output[:70]!r}")
     return seconds, megabytes, output
 

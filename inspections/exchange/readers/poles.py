@@ -1,5 +1,6 @@
 """A file of poles, perhaps with their lines drawn in it."""
 
+import functools
 import itertools
 from collections.abc import Iterator
 from typing import Any
@@ -12,7 +13,7 @@ from inspections.exchange.readers.chunks import Chunk, Context, Repeats, chunked
 from inspections.exchange.readers.network import Network, far_away
 from inspections.intake import materials
 from inspections.intake.lines import Departments
-from inspections.intake.poles import FIELDS, MATERIALS, YEARS
+from inspections.intake.poles.fields import FIELDS, MATERIALS, YEARS
 from inspections.register import parameters
 from inspections.register.models import Line, Pole
 from inspections.tables import cells, coordinates
@@ -140,6 +141,7 @@ class _Reader:
         self.table, self.context, self.outcome = table, context, context.outcome
         self.network, self.repeats = Network(context.crs), Repeats(table, context.outcome, "pole")
         self.pole_models = tuple(parameters.company().models["pole"])
+        self.material = functools.lru_cache(maxsize=1024)(self._material)
         self.lines: set[str] = set()
         self.drawings: dict[str, Entry] = {}
         self.loose: list[Entry] = []
@@ -236,7 +238,7 @@ class _Reader:
             self.table.refuse(row.number, column, error)
             item = {name: value for name, value in item.items() if name not in ("latitude", "longitude")}
         if written := row["pole_material"] or row["material"]:
-            modelled, note = self._material(written)
+            modelled, note = self.material(written)
             if modelled:
                 item["pole_material"] = written
             if note and (modelled or not row["pole_material"]):  # under its own heading it is refused

@@ -15,7 +15,7 @@ from inspections.fieldwork import ageing, standing
 from inspections.fieldwork.findings import bans
 from inspections.fieldwork.standing import Standing
 from inspections.intake.lines import FIGURES, TEXTS
-from inspections.intake.poles import MATERIALS, YEARS
+from inspections.intake.poles.fields import MATERIALS, YEARS
 from inspections.register import courses, factors, parameters
 from inspections.register.models import Component, Line, Pole
 from inspections.register.permissions import sees

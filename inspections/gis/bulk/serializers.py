@@ -8,7 +8,7 @@ from rest_framework import serializers
 
 from inspections.base.errors import Refusal
 from inspections.intake.lines import FIGURES, TEXTS
-from inspections.intake.poles import MATERIALS, YEARS
+from inspections.intake.poles.fields import MATERIALS, YEARS
 from inspections.intake.serializers import ImportChangeSerializer, allow_doubtful_field
 
 MAX_ITEMS = 5000

@@ -12,7 +12,7 @@ from inspections.accounts.models import User
 from inspections.base.errors import Refusal
 from inspections.gis.loading import Item, Loader, clean_id
 from inspections.intake.lines import FIGURES, TEXTS
-from inspections.intake.poles import MATERIALS
+from inspections.intake.poles.fields import MATERIALS
 from inspections.intake.results import Result
 from inspections.register.locking import lock_lines, lock_register
 from inspections.register.models import Course, Line, Pole

@@ -8,7 +8,8 @@ from django.utils.translation import gettext as _
 from inspections.base.errors import Refusal
 from inspections.gis.loading import Item
 from inspections.gis.pull.fetching import Page
-from inspections.intake import lines, poles
+from inspections.intake import lines
+from inspections.intake.poles import fields as pole_fields
 from inspections.register import factors
 from inspections.tables import cells
 from inspections.tables.formats import geojson
@@ -18,13 +19,13 @@ from inspections.tables.sources import Shape
 
 # The position comes from the feature's geometry, and each factor is a field of its own.
 _APART = ("geometry", "latitude", "longitude", "factors")
-_YEARS = {"year_built", *poles.YEARS.values()}
+_YEARS = {"year_built", *pole_fields.YEARS.values()}
 _IDS = ("nis_id", "line", "parent")
 _FOR_FILES = ("crs", "sheet", "layers", "header_row", "dates")
 _CODE = ".code"  # after a property's name, for the code behind one of ArcGIS's coded values
 FIELDS = {
     "lines": [name for name in lines.FIELDS if name not in _APART],
-    "poles": [name for name in poles.FIELDS if name not in _APART],
+    "poles": [name for name in pole_fields.FIELDS if name not in _APART],
 }
 
 

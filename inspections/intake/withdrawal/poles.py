@@ -15,8 +15,9 @@ from inspections.faults.models import Fault
 from inspections.fieldwork import conditions, observations
 from inspections.fieldwork.models import Condition, Finding
 from inspections.fieldwork.review import distances
-from inspections.intake import components, poles, results
+from inspections.intake import components, results
 from inspections.intake.components import Stored
+from inspections.intake.poles.fields import COLUMNS, parts_digest, plain, pole_digest
 from inspections.intake.withdrawal.context import Data, Undoing, still_to_undo
 from inspections.intake.withdrawal.dependants import Dependants
 from inspections.register import parameters
@@ -65,9 +66,7 @@ class _Step:
         if (pole := self.poles.get(pk)) is None:
             return True
         parts = [part for kind in KINDS for part in self.histories[pk, kind]]
-        now = poles.pole_digest(
-            [getattr(pole, n) for n in poles.COLUMNS], poles.parts_digest([p[2:] for p in parts])
-        )
+        now = pole_digest([getattr(pole, n) for n in COLUMNS], parts_digest([p[2:] for p in parts]))
         why = "other_department" if self.undoing.is_foreign(pole.line_id) else ""
         why = (
             why
@@ -87,7 +86,7 @@ class _Step:
         if why := self._stays_whole(pole, entry["own"]):
             self.undoing.leave(why, pole)
             return entry
-        now, was_on, back, left = poles.plain(pole), pole.line_id, dict[str, Any](), dict[str, Any]()
+        now, was_on, back, left = plain(pole), pole.line_id, dict[str, Any](), dict[str, Any]()
         for group in _GROUPS:
             pairs = {name: entry["own"][name] for name in group if name in entry["own"]}
             if (values := still_to_undo(pairs, now)) is None:
@@ -133,7 +132,7 @@ class _Step:
         if "line_id" not in own or pole.line_id == own["line_id"][0]:
             return ""
         place = {name: own[name] for name in _GROUPS[0] if name in own}
-        return "changed" if still_to_undo(place, poles.plain(pole)) is None else self.built.of_move(pole)
+        return "changed" if still_to_undo(place, plain(pole)) is None else self.built.of_move(pole)
 
     def _put_back(self, kind: str, old: list[list[Any]], standing: list[Stored]) -> str:
         """The reason why not, or ""."""
@@ -171,7 +170,7 @@ class _Step:
         ids = [pole.pk for pole in self.restored]
         counting = Condition.objects.filter(component__pole__in=ids, component__removed_on=None)
         before = set(counting.values_list("component__pole", "component__kind", "grade"))
-        results.save_all(Pole, self.restored, [*poles.COLUMNS, "version"])
+        results.save_all(Pole, self.restored, [*COLUMNS, "version"])
         findings = list(Finding.objects.filter(component__in=self.never_were).values_list("pk", "component"))
         Finding.objects.filter(component__in=self.never_were).update(component=None)
         Component.objects.filter(pk__in=self.never_were).delete()

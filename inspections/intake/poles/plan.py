@@ -1,122 +1,31 @@
-"""Upserting poles."""
+"""What upserting some poles would change. Nothing is stored here."""
 
-import contextlib
-import json
 from collections import defaultdict
-from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from inspections.accounts.models import User
-from inspections.base import audit, events
 from inspections.base.errors import Refusal
-from inspections.base.models import AuditRecord
 from inspections.base.tags import number
 from inspections.fieldwork import bulk
-from inspections.fieldwork.findings import dangers
 from inspections.fieldwork.models import Finding
-from inspections.fieldwork.review import distances
-from inspections.intake import components, materials, results, telling, twins
+from inspections.intake import components, materials, results, twins
 from inspections.intake.components import Facts
-from inspections.intake.journal import Journal, digest
-from inspections.intake.lines import Departments, check_twin, line_digest
+from inspections.intake.journal import Journal
+from inspections.intake.lines import Departments, check_twin
+from inspections.intake.poles.fields import MATERIALS, OWN, YEARS, parts_digest, plain
 from inspections.intake.results import Item, Result
-from inspections.register import courses, factors, parameters
-from inspections.register.locking import lock_lines, lock_register
+from inspections.register import factors, parameters
+from inspections.register.locking import lock_lines
 from inspections.register.models import Line, Pole
-from inspections.tables import cells
 from inspections.tables.problems import quoted
 from inspections.tables.recipe import per_line_hint
-from reliability.defaults import KINDS, MODELLED_KINDS
 
-YEARS = {kind: f"{kind}_year" for kind in KINDS}
-MATERIALS = {str(kind): f"{kind}_material" for kind in MODELLED_KINDS}
-_ASSUMABLE = {"year_built", *YEARS.values(), *MATERIALS.values()}
-_OWN = ("sequence", "latitude", "longitude", "exposed")
-COLUMNS = ("line_id", "nis_line_id", *_OWN, "factors", "retired_on")  # all that an import can change
 FAR_METRES = 1000
 _TELLING = ("year_built", *YEARS.values(), *MATERIALS.values())
-_year = results.remembering(cells.year)
-
-
-def assumed_fields(value: Any) -> list[str]:
-    """The fields of an item whose values are only assumptions, as a list or with spaces between."""
-    names = value if isinstance(value, list) else cells.text(value).lower().replace(",", " ").split()
-    for name in names:
-        if not isinstance(name, str) or name not in _ASSUMABLE:
-            raise ValueError(_("%s is not the name of a year or a material column.") % quoted(name))
-    return names
-
-
-FIELDS: dict[str, Callable[[Any], Any]] = {
-    "nis_id": results.identifier,
-    "line": results.remembering(results.identifier),  # its NIS ID
-    "sequence": results.remembering(cells.between(cells.whole, -1e9, 1e9)),
-    "latitude": cells.between(cells.coordinate, -90, 90),
-    "longitude": cells.between(cells.coordinate, -180, 180),
-    "exposed": results.remembering(cells.yes_no),
-    "retired": cells.yes_no,
-    "year_built": _year,  # of every component that has no year of its own in the item
-    **dict.fromkeys(YEARS.values(), _year),
-    **dict.fromkeys(MATERIALS.values(), results.remembering(results.name)),  # in English or Norwegian
-    "assumed": assumed_fields,
-    "factors": factors.changes,
-}
-
-
-def upsert_poles(
-    by: User | None,
-    items: Sequence[Item],
-    department: str = "",
-    dry_run: bool = False,
-    journal: Journal | None = None,
-) -> list[Result]:
-    """An item has ``nis_id`` and any of ``FIELDS``. None clears a position or ``exposed``, and nothing else.
-
-    A line that is not in the register is created, in ``department`` or else in the default one. With a
-    ``journal``, twins and far moves to another line are refused, and the change can be withdrawn.
-    """
-    with contextlib.nullcontext() if dry_run else transaction.atomic():
-        if not dry_run:
-            lock_register()
-        answers, wanted, seen = {}, {}, set[str]()
-        for index, item in enumerate(items):
-            try:
-                wanted[index] = results.checked(item, FIELDS, seen)
-            except Refusal as refusal:
-                answers[index] = results.refused(refusal)
-        plan = _Plan(by, list(wanted.values()), department, dry_run, journal)
-        for index, values in wanted.items():
-            try:
-                answers[index] = plan.add(values)
-            except Refusal as refusal:
-                answers[index] = results.refused(refusal)
-        if journal:
-            telling.tell(journal.effects, plan.updated, plan.component_changes)
-        if not dry_run:
-            plan.save()
-    return [answers[index] for index in range(len(items))]
-
-
-def pole_digest(columns: Sequence[Any], parts: int) -> int:
-    """Of the values of ``COLUMNS``, and the ``parts_digest``."""
-    *own, pole_factors, retired_on = columns
-    return digest(*own, sorted(pole_factors.items()), str(retired_on), parts)
-
-
-def parts_digest(parts: Sequence[Sequence[Any]]) -> int:
-    """Of a pole's components, each as the fields of ``Stored`` from ``kind`` on."""
-    return digest(*sorted((*part[:5], str(part[5])) for part in parts))
-
-
-def plain(pole: Pole) -> dict[str, Any]:
-    """As the journal keeps it."""
-    values = {name: getattr(pole, name) for name in COLUMNS}
-    return values | {"retired_on": pole.retired_on and pole.retired_on.isoformat()}
 
 
 class _Said(NamedTuple):
@@ -129,7 +38,7 @@ class _Said(NamedTuple):
     ]  # by the year to assume: a new pole's, with the digest
 
 
-class _Plan:
+class Plan:
     def __init__(
         self,
         by: User | None,
@@ -181,7 +90,7 @@ class _Plan:
         if was_on:
             self.departments.check(was_on, "nis_id")
         said = self._said(values)
-        wanted = {name: values[name] for name in _OWN if name in values}
+        wanted = {name: values[name] for name in OWN if name in values}
         if (wanted.get("latitude", ...) is None, "latitude" in wanted) != (
             wanted.get("longitude", ...) is None,
             "longitude" in wanted,
@@ -325,7 +234,7 @@ class _Plan:
             facts[kind] = Facts(values.get(source), year_assumed, material, column in assumed)
         return facts
 
-    def _parts(self, said: _Said, line: Line) -> tuple[list[tuple[Any, ...]], int]:
+    def parts(self, said: _Said, line: Line) -> tuple[list[tuple[Any, ...]], int]:
         assumed_year = line.year_built or self.company.assumed_year
         if assumed_year not in said.parts:
             parts = [
@@ -342,97 +251,3 @@ class _Plan:
             ]
             said.parts[assumed_year] = parts, parts_digest(parts)
         return said.parts[assumed_year]
-
-    def _insert(self) -> tuple[dict[str, int], list[tuple[Any, ...]], list[list[int]]]:
-        """Store the new poles. Returns their IDs, the rows of their components, and their journal."""
-        own = [
-            (line.pk, *map(wanted.get, COLUMNS[1:-2]), wanted.get("factors", {}), wanted["retired_on"])
-            for _nis_id, line, wanted, _said in self.created
-        ]
-        rows = [
-            (entry[0], *values[:-2], json.dumps(values[-2]) if values[-2] else "{}", values[-1], 1)
-            for entry, values in zip(self.created, own, strict=True)
-        ]
-        ids = dict(results.insert(Pole, ("nis_id", *COLUMNS, "version"), rows, "RETURNING nis_id, id"))
-        new, made = list[tuple[Any, ...]](), []
-        for (nis_id, line, _wanted, said), values in zip(self.created, own, strict=True):
-            pk, (parts, parts_as_made) = ids[nis_id], self._parts(said, line)
-            new += [(pk, *part) for part in parts]
-            made.append([pk, pole_digest(values, parts_as_made)])
-        return ids, new, made
-
-    def _changed(self) -> list[dict[str, Any]]:
-        """The journal of the updated poles, once they are saved, but before their former lines are."""
-        changed = {(change.old.pole_id, change.old.kind) for change in self.component_changes}
-        old, new = self.histories.of, components.histories({pole for pole, _kind in changed})
-        moved = [pole.pk for pole, _line, changes in self.updated if "line" in changes]
-        former = set(Pole.former_lines.through.objects.filter(pole__in=moved).values_list("pole", "line"))
-        entries = []
-        for pole, was_on, _changes in self.updated:
-            before, after, pk = self.before[pole.pk], plain(pole), pole.pk
-            entries.append(
-                {
-                    "id": pk,
-                    "own": {
-                        name: [before[name], after[name]] for name in COLUMNS if before[name] != after[name]
-                    },
-                    "parts": {
-                        kind: [components.plain(old[pk, kind]), components.plain(new[pk, kind])]
-                        for kind in KINDS
-                        if (pk, kind) in changed
-                    },
-                    "been_there": (pk, was_on.pk) in former,
-                }
-            )
-        return entries
-
-    def save(self) -> None:
-        new_lines = [line for line in self.lines.values() if line.pk is None]
-        departments = self.departments.save(new_lines)
-        Line.objects.bulk_create(new_lines)
-        ids, new, made = self._insert()
-        fields = [*_OWN, "factors", "line", "nis_line", "retired_on", "version"]
-        results.save_all(Pole, [entry[0] for entry in self.updated], fields)
-        components.store(self.component_changes, new)
-        if self.journal:
-            lines = [[line.pk, line_digest(line, None)] for line in new_lines]
-            self.journal.write("lines", len(lines), 0, {"created": lines, "departments": departments})
-            self.journal.write(
-                "poles", len(made), len(self.updated), {"created": made, "updated": self._changed()}
-            )
-        dangers.follow(
-            [p.pk for p, _line, changes in self.updated if changes.keys() & {"line", "retired_on"}]
-        )
-        distances.measure_again(
-            [p.pk for p, _line, changes in self.updated if changes.keys() & {"latitude", "longitude"}]
-        )
-        former = Pole.former_lines.through
-        moves = (
-            former(pole_id=p.pk, line_id=was_on.pk)
-            for p, was_on, changes in self.updated
-            if "line" in changes
-        )
-        former.objects.bulk_create(moves, ignore_conflicts=True)
-
-        records = [
-            audit.entry(self.by, "created", n, None, {"department": n.department.name}) for n in new_lines
-        ]
-        touched: dict[int, list[int]] = defaultdict(list)
-        added: dict[int, list[str]] = defaultdict(list)
-        for nis_id, line, _wanted, _said in self.created:
-            touched[line.pk].append(ids[nis_id])
-            added[line.pk].append(nis_id)
-        records += [
-            audit.entry(self.by, "added poles", line, None, {"poles": added[line.pk]})
-            for line in self.lines.values()
-            if line.pk in added
-        ]
-        for pole, was_on, changes in self.updated:
-            records.append(audit.entry(self.by, "changed", pole, *results.before_and_after(changes)))
-            for line_id in {was_on.pk, pole.line_id}:
-                touched[line_id].append(pole.pk)
-        AuditRecord.objects.bulk_create(records)
-        courses.refresh(touched.keys())
-        events.record_many(
-            "register.changed", ((line_id, {"poles": ids}) for line_id, ids in touched.items())
-        )
