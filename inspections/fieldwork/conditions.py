@@ -15,6 +15,12 @@ _REPLACING = (
     "ON CONFLICT (component_id) DO UPDATE "
     "SET survey_id = excluded.survey_id, grade = excluded.grade, disputed = excluded.disputed"
 )
+_UNLESS_OUTRANKED = """
+WHERE NOT EXISTS (
+    SELECT 1 FROM fieldwork_survey kept, fieldwork_survey come
+    WHERE kept.id = fieldwork_condition.survey_id AND come.id = excluded.survey_id
+    AND (kept.date, kept.id) > (come.date, come.id)
+)"""
 # The IDs are only compared, and making UUIDs of them would double the time.
 _GRADES = """
 SELECT survey_id, pole_id, checkpoint, CAST(id AS text), grade, CAST(supersedes AS text)
@@ -60,12 +66,7 @@ def settle_new(pole_ids: Collection[int], survey_ids: Collection[int]) -> None:
 
     It leaves the findings to the caller.
     """
-    changed, stored = {}, _stored(pole_ids)
-    for pk, found in history(pole_ids, only=survey_ids).items():
-        new, old = found[-1], stored.get(pk)
-        if old is None or (new[:2] >= old[:2] and new != old):
-            changed[pk] = new
-    _save(changed)
+    _save({pk: found[-1] for pk, found in history(pole_ids, only=survey_ids).items()}, _UNLESS_OUTRANKED)
 
 
 def history(
@@ -105,9 +106,9 @@ def _stored(pole_ids: Collection[int]) -> dict[int, Verdict]:
     return {row[0]: Verdict(*row[1:]) for row in bulk.select(_CONDITIONS, pole_ids)}
 
 
-def _save(verdicts: dict[int, Verdict]) -> None:
+def _save(verdicts: dict[int, Verdict], condition: str = "") -> None:
     rows = [
         {"component_id": pk, "survey_id": v.survey_id, "grade": v.grade, "disputed": v.disputed}
         for pk, v in verdicts.items()
     ]
-    bulk.insert(Condition, rows, _REPLACING)
+    bulk.insert(Condition, rows, f"{_REPLACING} {condition}")

@@ -80,6 +80,10 @@ def test_fifty_tablets_push_a_days_work_at_once(department, tmp_path):
         token = credentials.issue(None, inspector, "tablet", "Tablet")[1]
         crews.append((inspector, make_line(f"Line {number}", department, poles=POLES), token))
 
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:  # as autovacuum does within a minute of an import
+            cursor.execute("ANALYZE register_line, register_pole, register_component")
+
     seconds, bare = [], []
     with Stack(tmp_path, services=False) as stack:
         address = start_web(stack, processes=2)

@@ -192,4 +192,4 @@ def test_the_queries_of_a_push_do_not_grow_with_its_size(tablet, inspector, depa
         with CaptureQueriesContext(connection) as queries:
             assert push(tablet, *sent).count("accepted") == 6 * size
         counts.append(len(queries))
-    assert counts[1] == counts[2] == 31  # the first also notes that the tablet is in use
+    assert counts[1] == counts[2] == 30  # the first also notes that the tablet is in use
