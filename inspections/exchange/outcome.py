@@ -22,11 +22,15 @@ class Outcome:
     notes: list[dict[str, Any]] = field(default_factory=list)  # message, count and the first rows
     changes: list[dict[str, Any]] = field(default_factory=list)  # to what was there; see ``intake.effects``
 
-    def note(self, message: str, row: int | None = None) -> None:
+    def note(self, message: str, row: int | None = None, *, of_danger: bool = False) -> None:
+        """A note of danger stands first, and is kept however many others there are."""
         found = next((note for note in self.notes if note["message"] == message), None)
         if found is None:
             found = {"message": message, "count": 0, "rows": []}
-            self.notes += [found][: _NOTES - len(self.notes)]
+            if of_danger:
+                self.notes.insert(0, found)
+            elif len(self.notes) < _NOTES:
+                self.notes.append(found)
         found["count"] += 1
         if row and len(found["rows"]) < _ROWS:
             found["rows"].append(row)

@@ -90,6 +90,13 @@ def _is_of_a_pole(object_type: str) -> bool:
     return is_part or objects.is_pole(object_type) or cells.key(object_type) in ("", "null", "na", "none")
 
 
+def _is_a_five(written: str) -> bool:
+    try:
+        return cells.grade(written) == 5
+    except ValueError:
+        return False
+
+
 def answers(table: Table, context: Context) -> Iterator[tuple[Row, list[Any]]]:
     """Each row that says something, with its checkpoint, grade, answer, remark and flags."""
 
@@ -100,6 +107,9 @@ def answers(table: Table, context: Context) -> Iterator[tuple[Row, list[Any]]]:
         written = table.cell(record, "checkpoint")
         if unknown := bool(written) and checkpoint(written) is None:
             context.outcome.skip(record.number, _("Skipped: the checklist has no %s.") % quoted(written))
+            if _is_a_five(table.cell(record, "grade")):
+                unread = _("A skipped row has grade 5, and raises no finding. Correct its checkpoint.")
+                context.outcome.note(unread, record.number, of_danger=True)
         return unknown
 
     if not table.has("grade"):
@@ -196,9 +206,9 @@ def _note_dangers(entries: list[tuple[datetime.date, int, list[Any]]], context: 
     stays = _("A better grade ends no urgent finding. It stays until an engineer confirms that it is over.")
     for day, number, (pole, kind, grade, *_answer) in entries:
         if grade == 5 and not any(_same_survey(first, day) for first in known.get((pole, kind), ())):
-            context.outcome.note(raises, number)
+            context.outcome.note(raises, number, of_danger=True)
         elif grade and grade < 5 and (pole, kind) in still_open:
-            context.outcome.note(stays, number)
+            context.outcome.note(stays, number, of_danger=True)
 
 
 def _note_too_early(entries: list[tuple[datetime.date, int, list[Any]]], context: Context) -> None:

@@ -106,6 +106,16 @@ def test_a_grade_for_another_lines_pole_of_that_number_is_refused(load):
     assert "another" in said(load("grades", grades % "22 kV Nordlia"))
 
 
+def test_notes_of_danger_stand_first_however_many_checkpoints_are_unknown(base, load):
+    rows = [f"7001,2019-06-03,other {'x' * n},4" for n in range(60)]
+    rows += ["7001,2019-06-03,stolp,5 - Kritisk", "7001,2019-06-03,skilt,Ja", "7002,2019-06-03,pole,5"]
+    outcome = load("grades", "\n".join(["pole,date,checkpoint,grade", *rows]))
+    raised, unread = outcome.notes[:2]
+    assert (outcome.created, outcome.skipped) == (1, 62)
+    assert "raises an urgent finding" in raised["message"] and raised["rows"] == [64]
+    assert "A skipped row has grade 5" in unread["message"] and unread["rows"] == [62]
+
+
 def test_a_substations_grade_is_skipped_though_a_pole_has_its_number(base, load):
     outcome = trial("grades", "other_object.csv")
     assert (outcome.skipped, said(outcome)) == (2, "Skipped: “NS” is not a pole.")
