@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import shapely
 from django.utils.translation import gettext as _
 
@@ -45,7 +46,8 @@ _PARTS = {
 
 def _wkt(cell: Any) -> Shape:
     try:
-        geometry = shapely.from_wkt(cells.text(cell))
+        with np.errstate(all="ignore"):  # a coordinate that is not finite is refused later, by name
+            geometry = shapely.from_wkt(cells.text(cell))
     except (shapely.errors.ShapelyError, NotImplementedError):
         raise ValueError(_("%s is not a geometry in WKT.") % quoted(cell)) from None
     return Shape(geometry.geom_type, geometry.__geo_interface__.get("coordinates"))

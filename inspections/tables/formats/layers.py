@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
+import numpy as np
 import shapely
 from django.utils.translation import gettext as _
 
@@ -203,7 +204,8 @@ def _shape(wkb: bytes | None, crs: str | None) -> Shape | None:
     if wkb is None:
         return None
     try:
-        geometry = shapely.from_wkb(wkb)
+        with np.errstate(all="ignore"):  # a coordinate that is not finite is refused later, by name
+            geometry = shapely.from_wkb(wkb)
     except (shapely.errors.ShapelyError, NotImplementedError):
         return Shape("Curve", None, crs)
     if geometry.is_empty:

@@ -127,6 +127,13 @@ def test_a_substations_grade_is_skipped_though_a_pole_has_its_number(base, load)
     assert load("poles", "Komponenttype;Objektnummer;Linje\nNS;1;L1\nMS;2;L1\nHM;3;L1").skipped == 1
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("shape", ["POINT (1e999 6660000)", "LINESTRING (nan 1, 2 3)"])
+def test_a_coordinate_that_is_not_finite_is_refused_with_no_numerical_warning(load, shape):
+    with pytest.raises(TableError, match="is not a pair of coordinates"):
+        load("poles", f"pole;line;wkt;crs\n1;A;{shape};25833")
+
+
 def layered(path):
     for layer, name, shape in [
         ("Luftlinje", "line1", "LINESTRING (560000 6660000, 560200 6660000)"),
