@@ -103,9 +103,21 @@ def shapefiles(
             # The leading zeros also end the header for every driver that looks for text in it.
             if start.read(4) != _SHAPEFILE:
                 raise sources.damaged(f"{name}.shp")
+        if path.with_suffix(".prj").exists():
+            _recode_as_utf8(path.with_suffix(".prj"))
         encoding = None if path.with_suffix(".cpg").exists() else _dbf_encoding(path.with_suffix(".dbf"))
         layers.append(_gdal_layer(name, path, encoding=encoding))
     return _sheet(layers, choice)
+
+
+def _recode_as_utf8(prj: Path) -> None:
+    """Older programs name the system in Windows-1252, and pyogrio reads only UTF-8."""
+    with prj.open("rb") as file:
+        definition = file.read(sources.BLOCK)
+    try:
+        definition.decode()
+    except UnicodeDecodeError:
+        prj.write_bytes(definition.decode("cp1252", errors="replace").encode())
 
 
 def _dbf_encoding(path: Path) -> str | None:
@@ -159,6 +171,8 @@ def _gdal(scratch: Path) -> Iterator[None]:
         yield
     except (RuntimeError, ValueError) as error:
         raise sources.damaged(str(error).replace(f"{scratch}/", "")) from None
+    except UnboundLocalError as error:  # how pyogrio fails on a coordinate system that it cannot decode
+        raise sources.damaged(error.__context__ or error) from None
 
 
 def _gdal_rows(path: Path, size: int, **options: Any) -> Iterator[tuple[Any, ...]]:

@@ -225,6 +225,27 @@ def test_a_dbfs_own_code_page_is_used():
     assert ids(Line) == ["Bjørnåsen", "Ærøy"]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_shapefiles_own_system_may_have_a_norwegian_name(load, tmp_path, encoding):
+    path = write_layer(tmp_path / "a.shp", "a", ["POINT (500000 6651411.19)"], pole=["1"], line=["L"])
+    prj = path.with_suffix(".prj")
+    local = prj.read_text().replace("ETRS_1989_UTM_Zone_32N", "Østfold").replace('",9.0]', '",11.0]')
+    prj.write_bytes(local.encode(encoding))
+    load("poles", packed(path))
+    assert Pole.objects.values_list("latitude", "longitude").get() == pytest.approx((60, 11), abs=1e-6)
+
+
+def test_a_geodatabase_whose_system_cannot_be_decoded_is_refused(load, tmp_path, monkeypatch):
+    path = write_layer(tmp_path / "a.gdb", "a", ["POINT (500000 6660000)"], pole=["1"], line=["L"])
+
+    def fail(*_, **__):
+        raise UnboundLocalError("wkt")
+
+    monkeypatch.setattr("pyogrio.read_info", fail)
+    with pytest.raises(TableError, match="damaged"):
+        load("poles", packed(path))
+
+
 def test_an_arcgis_answer_that_is_cut_short_says_so_and_its_milliseconds_are_a_year():
     mapping = {"pole": "FACILITYID", "year_built": "INSTALLDATE"}
     assert "cut short" in said(trial("poles", "arcgis_truncated.geojson", mapping=mapping))
