@@ -24,6 +24,8 @@ for name in ("engineer", "head"):
 
 
 class Installation(contextlib.ExitStack):
+    patience = 60  # seconds that a query waits for one of SQLite's locks
+
     def __init__(self, on_postgresql, megabytes=256):
         super().__init__()
         self.disk, self.small_disk = self.enter_context(small_disk(megabytes))
@@ -49,18 +51,27 @@ class Installation(contextlib.ExitStack):
     def connect(self):
         if self.postgresql:
             return contextlib.closing(psycopg.connect(self.postgresql.url, autocommit=True))
-        return contextlib.closing(sqlite3.connect(self.stack.home / "stolpe.sqlite3", timeout=0.2))
+        return contextlib.closing(sqlite3.connect(self.stack.home / "stolpe.sqlite3", timeout=self.patience))
 
     def sql(self, query):
         with self.connect() as connection:
             return connection.execute(query).fetchall()
+
+    @contextlib.contextmanager
+    def _impatient(self):
+        before, self.patience = self.patience, 0.2
+        try:
+            yield
+        finally:
+            self.patience = before
 
     def is_writing(self):
         """Whether some transaction has written and not yet ended."""
         if self.postgresql:
             return bool(self.sql("SELECT 1 FROM pg_stat_activity WHERE backend_xid IS NOT NULL"))
         try:
-            self.sql("BEGIN IMMEDIATE")
+            with self._impatient():
+                self.sql("BEGIN IMMEDIATE")
         except sqlite3.OperationalError:
             return True
         return False
@@ -78,13 +89,20 @@ class Installation(contextlib.ExitStack):
         deadline = time.monotonic() + 180
         while True:
             for process in processes:
-                process.suspend()
-            if condition():
-                return
+                freeze(process)
+            # The last connection to close shuts out readers too, and may be frozen as it does.
+            with self._impatient(), contextlib.suppress(sqlite3.OperationalError):
+                if condition():
+                    return
             for process in processes:
                 process.resume()
             assert time.monotonic() < deadline, "the moment never came"
             time.sleep(0.01)
+
+    def thaw(self):
+        for process in self.processes():
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.resume()
 
     @contextlib.contextmanager
     def broker_killed_and_wiped(self):
@@ -94,7 +112,7 @@ class Installation(contextlib.ExitStack):
             self.redis.start()
             return
         launcher = psutil.Process(self.launcher.pid)
-        launcher.suspend()  # or it would restart the broker at once
+        freeze(launcher)  # or it would restart the broker at once
         try:
             (broker,) = self.processes("valkey-server")
             broker.kill()
@@ -166,6 +184,17 @@ class Installation(contextlib.ExitStack):
         stored = dict(self.sql("SELECT sha256, original FROM fieldwork_photo"))
         for digest, photo in self.photos.items():
             assert (self.stack.home / "files" / stored[digest]).read_bytes() == photo
+
+
+def freeze(process):
+    """The signal takes a moment, in which a thread can still take a lock, so wait for each to stop."""
+    process.suspend()
+    deadline = time.monotonic() + 60
+    for thread in process.threads():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            while psutil.Process(thread.id).status() not in (psutil.STATUS_STOPPED, psutil.STATUS_ZOMBIE):
+                assert time.monotonic() < deadline, f"{process} did not stop"
+                time.sleep(0.001)
 
 
 def new_photo():

@@ -31,6 +31,7 @@ def stolpe(running):
         lambda: not running.sql("SELECT 1 FROM base_job WHERE state IN ('queued', 'running')"), "quiet"
     )
     yield running
+    running.thaw()  # so that a test that fails does not take the next ones with it
     running.check_nothing_is_lost()
 
 
