@@ -5,7 +5,7 @@ import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -42,6 +42,14 @@ _LINES = f"""
 WITH own AS ({_OWN}) SELECT line_id FROM own UNION
 SELECT p.line_id FROM register_pole p JOIN register_pole_former_lines former ON former.pole_id = p.id
 WHERE former.line_id IN (SELECT line_id FROM own) AND p.id IN %s"""
+
+_SEEN = {
+    "sqlite": "SELECT id FROM fieldwork_observation WHERE id IN %s",
+    # OFFSET makes it look up each ID. For a list, it would rather read tens of thousands of rows.
+    "postgresql": """
+        SELECT id FROM unnest(%s::uuid[]) sent (id)
+        WHERE EXISTS (SELECT 1 FROM fieldwork_observation o WHERE o.id = sent.id OFFSET 0)""",
+}
 
 
 class Result(NamedTuple):
@@ -90,7 +98,7 @@ def _store(
 ) -> list[Result]:
     judge = _Judge(inspector, tablet, surveys, {_number(item, "pole") for item in sent} - {None})
     ids = [entry["id"] for entry in read if isinstance(entry, dict)]
-    seen = [pk for (pk,) in bulk.select("SELECT id FROM fieldwork_observation WHERE id IN %s", ids)]
+    seen = [pk for (pk,) in bulk.select(_SEEN[connection.vendor], ids)]
     stored = items.stored(Observation.objects.filter(pk__in=seen)) if seen else []
     known = {row["id"]: row for row in stored}
 
