@@ -74,8 +74,8 @@ def open_database() -> None:
         start_django()
         with _alone_across_hosts():
             _migrate()
+            from inspections.decisions.reports import authority
             from inspections.operations import copies
-            from inspections.reports import authority
 
             copies.keep_quiet()
             authority.publish()

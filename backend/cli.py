@@ -7,7 +7,7 @@ import click
 from django.core.exceptions import ImproperlyConfigured
 from django.db import OperationalError
 
-from inspections.base.errors import Refusal
+from inspections.core.base.errors import Refusal
 
 # Each command's module under backend.commands.
 COMMANDS = {

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from urllib.parse import urlsplit
 
 from backend import sign_in
-from inspections.base.errors import Refusal
+from inspections.core.base.errors import Refusal
 
 
 def _url(*schemes: str, bare: bool = False) -> Callable[[str], bool]:

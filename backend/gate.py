@@ -13,7 +13,7 @@ from typing import Any
 from django.db import close_old_connections
 from waitress.channel import HTTPChannel
 
-from inspections.accounts.authentication import is_known
+from inspections.core.accounts.authentication import is_known
 
 logger = logging.getLogger(__name__)
 # Far more than a login or an enrolment needs, and less than waitress keeps in memory.

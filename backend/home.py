@@ -12,7 +12,7 @@ from typing import IO
 
 import platformdirs
 
-from inspections.base.errors import Refusal
+from inspections.core.base.errors import Refusal
 
 
 def path() -> Path:

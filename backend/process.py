@@ -57,7 +57,7 @@ def worker(queue: str, concurrency: int) -> None:
 
 def beat() -> None:
     from backend.celery import app
-    from inspections.base import jobs, runner
+    from inspections.core.base import jobs, runner
 
     stalls.limit_waiting(lock_seconds=10, idle_seconds=600)
     runner.start_watches()

@@ -14,25 +14,26 @@ django_stubs_ext.monkeypatch()
 
 # In the order of their imports.
 APPS = [
-    "base",
-    "accounts",
-    "register",
-    "basemaps",
-    "measurements",
-    "fieldwork",
-    "summaries",
-    "tablet",
-    "work",
-    "faults",
-    "assessments",
-    "reports",
-    "planning",
-    "learning",
-    "intake",
-    "recipes",
-    "exchange",
-    "gis",
-    "ogc",
+    "core.base",
+    "core.accounts",
+    "grid.register",
+    "grid.basemaps",
+    "field.checklists",
+    "field.fieldwork",
+    "field.summaries",
+    "field.tablet",
+    "field.work",
+    "decisions.faults",
+    "decisions.assessments",
+    "decisions.sections",
+    "decisions.reports",
+    "decisions.planning",
+    "decisions.ageing",
+    "integration.intake",
+    "integration.recipes",
+    "integration.files",
+    "integration.live",
+    "integration.ogc",
     "operations",
     "office",
 ]
@@ -76,9 +77,9 @@ INSTALLED_APPS = [
     "drf_spectacular",
 ]
 MIDDLEWARE = [
-    "inspections.base.middleware.request_log",
+    "inspections.core.base.middleware.request_log",
     "django.middleware.security.SecurityMiddleware",
-    "inspections.base.middleware.content_security_policy",
+    "inspections.core.base.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
@@ -87,7 +88,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "inspections.base.middleware.RefusalMiddleware",
+    "inspections.core.base.middleware.RefusalMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 TEMPLATES = [
@@ -95,7 +96,11 @@ TEMPLATES = [
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "inspections.base.tags"],
+            "builtins": [
+                "django.templatetags.i18n",
+                "django.templatetags.static",
+                "inspections.core.base.tags",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
@@ -104,7 +109,7 @@ TEMPLATES = [
         },
     }
 ]
-FORM_RENDERER = "inspections.base.forms.Renderer"
+FORM_RENDERER = "inspections.core.base.forms.Renderer"
 
 DATABASES: dict[str, Any]
 if os.environ.get("DATABASE_URL"):
@@ -126,7 +131,7 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 STORAGES: dict[str, dict[str, Any]] = {
-    "default": {"BACKEND": "inspections.base.files.DurableStorage"},
+    "default": {"BACKEND": "inspections.core.base.files.DurableStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 if os.environ.get("STOLPE_S3_BUCKET"):
@@ -170,7 +175,7 @@ AXES_COOLOFF_TIME = 0.25
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
 AXES_RESET_ON_SUCCESS = True
-AXES_USERNAME_CALLABLE = "inspections.accounts.sign_in.logins.counted_as"
+AXES_USERNAME_CALLABLE = "inspections.core.accounts.sign_in.logins.counted_as"
 PASSWORD_RESET_TIMEOUT = 3600
 OTP_TOTP_ISSUER = "Stolpe"
 OTP_TOTP_SYNC = False  # telephones keep time, and a code typed late is no sign that a clock drifts
@@ -186,22 +191,24 @@ STOLPE_OIDC_GROUPS = sign_in.groups(os.environ.get("STOLPE_OIDC_GROUPS", ""))
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("nb", "Norsk bokmål")]
-LOCALE_PATHS = [Path(__file__).parent.parent / "inspections" / name / "locale" for name in ("pdf", "tables")]
+LOCALE_PATHS = [
+    Path(__file__).parent.parent / "inspections/core" / name / "locale" for name in ("pdf", "tables")
+]
 FORMAT_MODULE_PATH = "backend.formats"
 TIME_ZONE = os.environ.get("STOLPE_TIME_ZONE") or "Europe/Oslo"
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "inspections.accounts.authentication.BearerAuthentication",
+        "inspections.core.accounts.authentication.BearerAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["inspections.accounts.access.Allowed"],
-    "DEFAULT_PARSER_CLASSES": ["inspections.base.parsing.BoundedJSONParser"],
+    "DEFAULT_PERMISSION_CLASSES": ["inspections.core.accounts.access.Allowed"],
+    "DEFAULT_PARSER_CLASSES": ["inspections.core.base.parsing.BoundedJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PAGINATION_CLASS": "inspections.base.paging.Pagination",
+    "DEFAULT_PAGINATION_CLASS": "inspections.core.base.paging.Pagination",
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "inspections.base.api.error_response",
+    "EXCEPTION_HANDLER": "inspections.core.base.api.error_response",
     "URL_FORMAT_OVERRIDE": None,
 }
 SPECTACULAR_SETTINGS = {
@@ -210,7 +217,7 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
-    "POSTPROCESSING_HOOKS": ["inspections.base.api.document_errors"],
+    "POSTPROCESSING_HOOKS": ["inspections.core.base.api.document_errors"],
 }
 
 LOGGING = {

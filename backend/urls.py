@@ -12,7 +12,7 @@ urlpatterns = [
     *(route for module in _modules for route in module.pages),
 ]
 
-handler400 = "inspections.base.views.bad_request"
-handler403 = "inspections.base.views.forbidden"
-handler404 = "inspections.base.views.not_found"
-handler500 = "inspections.base.views.server_error"
+handler400 = "inspections.core.base.views.bad_request"
+handler403 = "inspections.core.base.views.forbidden"
+handler404 = "inspections.core.base.views.not_found"
+handler500 = "inspections.core.base.views.server_error"

@@ -1,1 +1,1 @@
-"""The Django apps. Each imports only those before it in ``backend.settings.APPS``."""
+"""The Django apps, in groups. Each app imports only those before it in ``backend.settings.APPS``."""

@@ -8,8 +8,8 @@ from django.utils import translation
 from hypothesis import HealthCheck, settings
 
 import backend.celery  # noqa: F401
-from inspections.measurements import versions
-from inspections.reports import locks
+from inspections.decisions.reports import locks
+from inspections.field.checklists import versions
 from tests import migrated
 
 pytest.register_assert_rewrite("tests.fixtures")

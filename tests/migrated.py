@@ -21,7 +21,7 @@ def copy_to(target):
 @functools.cache
 def _template():
     """Made by the real migrations, and again whenever one of them or a dependency has changed."""
-    sources = [*sorted(ROOT.glob("inspections/*/migrations/0*.py")), ROOT / "backend/settings.py"]
+    sources = [*sorted(ROOT.glob("inspections/**/migrations/0*.py")), ROOT / "backend/settings.py"]
     digest = hashlib.sha256(b"".join(map(Path.read_bytes, [*sources, ROOT / "requirements.txt"])))
     template = ROOT / ".pytest_cache" / f"migrated-{digest.hexdigest()[:16]}.sqlite3"
     template.parent.mkdir(exist_ok=True)

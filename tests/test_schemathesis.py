@@ -20,8 +20,8 @@ from hypothesis import Phase, given, settings
 from hypothesis.errors import Unsatisfiable
 from schemathesis import GenerationMode, checks
 
-from inspections.accounts import credentials
-from inspections.ogc.description import openapi
+from inspections.core.accounts import credentials
+from inspections.integration.ogc.description import openapi
 from tests.access.test_routes import ROUTES
 
 EXAMPLES = int(os.environ.get("STOLPE_TEST_EXAMPLES", 4))

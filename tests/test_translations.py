@@ -7,11 +7,12 @@ import sys
 import polib
 import pytest
 
+from backend.settings import APPS
 from reliability import sentences
 from tests.tools import ROOT, need
 
 CATALOGUE = "locale/nb/LC_MESSAGES/django.po"
-PACKAGES = sorted(path.parent for path in ROOT.glob("inspections/*/__init__.py"))
+PACKAGES = [ROOT / "inspections" / app.replace(".", "/") for app in (*APPS, "core.pdf", "core.tables")]
 
 
 def texts(entries):
@@ -52,7 +53,7 @@ def test_the_engine_has_the_same_sentences_in_both_languages():
 def test_no_app_shadows_the_bokmal_of_another():
     """Django merges the catalogues, so a text that needs two translations needs a context."""
     found = {}
-    for path in ROOT.glob(f"inspections/*/{CATALOGUE}"):
+    for path in ROOT.glob(f"inspections/**/{CATALOGUE}"):
         for text, bokmal in texts(polib.pofile(path)).items():
             found.setdefault(text, {})[str(bokmal)] = path.parents[3].name
     assert found

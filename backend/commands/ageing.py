@@ -9,9 +9,9 @@ import click
 import numpy as np
 
 from backend.commands import output, toolbox_files
-from inspections.faults import diagram_files
-from inspections.tables import cells
-from inspections.tables.reading import Column
+from inspections.core.tables import cells
+from inspections.core.tables.reading import Column
+from inspections.decisions.faults import diagram_files
 from reliability import toolbox
 from reliability.toolbox.ageing.backtest import Backtest
 from reliability.toolbox.ageing.result import AgeingFit, Bounds

@@ -33,7 +33,7 @@ def assess(
         raise click.ClickException(f"{case}: {error}") from None
     if pdf:
         boot.start_translations()
-        from inspections.pdf import report
+        from inspections.core.pdf import report
 
         pdf.write_bytes(report.render(result))
     if as_json:

@@ -94,8 +94,8 @@ def restore(
     with _tidily(), home.hold(alone=True):
         home.create()
         boot.start_django()
+        from inspections.decisions.reports import authority
         from inspections.operations.backups import age, restoring
-        from inspections.reports import authority
 
         lock = age.passphrase_in(passphrase_file) if passphrase_file else None
         lock = age.identities_in(identity) if identity else lock

@@ -15,7 +15,7 @@ from backend.commands import output
 def basemap(file: Path, credit: str, layer: str, as_json: bool) -> None:
     """Make the raster MBTiles or GeoPackage in FILE the base map. Stolpe may be running."""
     boot.open_database()
-    from inspections.basemaps import loading
+    from inspections.grid.basemaps import loading
 
     with output.progress("Loading") as progress:
         base = loading.load_file(file, credit, layer, progress)

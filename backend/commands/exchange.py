@@ -11,9 +11,9 @@ from backend import boot
 from backend.commands import output
 
 if TYPE_CHECKING:
-    from inspections.exchange.outcome import Outcome
-    from inspections.tables.reading import Table
-    from inspections.tables.recipe import Recipe
+    from inspections.core.tables.reading import Table
+    from inspections.core.tables.recipe import Recipe
+    from inspections.integration.files.outcome import Outcome
 
 _KINDS = ["lines", "poles", "grades", "faults"]
 Pairs = list[tuple[str, str]]
@@ -38,7 +38,7 @@ def _repeated(flag: str, name: str, form: str, example: str, text: str) -> Calla
 
 
 def _recipe(mapping: Pairs, fixed: Pairs, only: Pairs, codes: Pairs, **plain: Any) -> "Recipe":
-    from inspections.tables.recipe import Recipe
+    from inspections.core.tables.recipe import Recipe
 
     kept: dict[str, list[str]] = {}
     tables: dict[str, dict[str, str]] = {}
@@ -98,13 +98,13 @@ def import_file(
     that was cut off is finished by running it again. `stolpe withdraw` takes one back.
     """
     boot.open_database()
-    from inspections.exchange import importing
-    from inspections.exchange.outcome import Outcome
-    from inspections.exchange.readers.chunks import Context
-    from inspections.intake.journal import Journal
-    from inspections.intake.models import Batch
-    from inspections.recipes import saving
-    from inspections.tables.problems import TableError
+    from inspections.core.tables.problems import TableError
+    from inspections.integration.files import importing
+    from inspections.integration.files.outcome import Outcome
+    from inspections.integration.files.readers.chunks import Context
+    from inspections.integration.intake.journal import Journal
+    from inspections.integration.intake.models import Batch
+    from inspections.integration.recipes import saving
 
     recipe = saving.find(saved, kind).recipe.plus(_recipe(**options)) if saved else _recipe(**options)
     importing.check_options(None, recipe.crs, department)

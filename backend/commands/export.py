@@ -26,7 +26,7 @@ def export(kind: str, file: Path, norwegian: bool, crs: str, line: str) -> None:
     if not file.parent.is_dir():
         raise click.ClickException(f"there is no folder {file.parent}.")
     boot.open_database()
-    from inspections.exchange import exporting
+    from inspections.integration.files import exporting
 
     options = exporting.Options(_ENDINGS[file.suffix.lower()], norwegian, crs, line)
     partial = file.with_name(f".{file.name}.partial")  # a failed export leaves an older file whole

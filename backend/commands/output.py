@@ -12,8 +12,8 @@ import click
 from django.core.exceptions import ImproperlyConfigured
 from django.db import OperationalError
 
-from inspections.base.errors import Refusal
-from inspections.tables.problems import TableError
+from inspections.core.base.errors import Refusal
+from inspections.core.tables.problems import TableError
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON alone on standard output.")
 

@@ -32,8 +32,8 @@ def plan(budgets: tuple[float, ...], years: int, pdf: Path | None, xlsx: Path | 
     if len(budgets) > years:
         raise click.UsageError("There are more budgets than years.")
     boot.open_database()
-    from inspections.planning import documents, permissions, plans, serializers, wording
-    from inspections.planning.following import standing
+    from inspections.decisions.planning import documents, permissions, plans, serializers, wording
+    from inspections.decisions.planning.following import standing
 
     with output.progress("Planning") as progress, _silenced():
         made = plans.make_now([*budgets, *budgets[-1:] * (years - len(budgets))], progress)

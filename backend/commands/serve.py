@@ -71,7 +71,7 @@ def _need_broker() -> None:
 def _announce(address: str) -> None:
     from django.conf import settings
 
-    from inspections.accounts import first_admin
+    from inspections.core.accounts import first_admin
 
     address = settings.STOLPE_URL or address
     click.echo(f"Stolpe is at {address} and keeps its data in {home.path()}. Ctrl-C stops it.")

@@ -6,9 +6,9 @@ from typing import Any
 import click
 
 from backend.commands import output, toolbox_files
-from inspections.faults import diagram_files
-from inspections.tables import cells
-from inspections.tables.reading import Column
+from inspections.core.tables import cells
+from inspections.core.tables.reading import Column
+from inspections.decisions.faults import diagram_files
 from reliability import toolbox
 
 _AMOUNT = cells.between(cells.number, 0)

@@ -9,7 +9,7 @@ import click
 from django import conf
 
 from backend import boot
-from inspections.tables.reading import Column, Table
+from inspections.core.tables.reading import Column, Table
 from reliability import toolbox
 
 argument = click.argument("file", type=click.Path(dir_okay=False, path_type=Path))

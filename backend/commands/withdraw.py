@@ -19,10 +19,10 @@ def withdraw(number: int | None, reason: str, as_json: bool) -> None:
     finishes a withdrawal that was cut off.
     """
     boot.open_database()
-    from inspections.base.errors import Refusal
-    from inspections.intake.models import Batch
-    from inspections.intake.serializers import BatchSerializer
-    from inspections.intake.withdrawal import running
+    from inspections.core.base.errors import Refusal
+    from inspections.integration.intake.models import Batch
+    from inspections.integration.intake.serializers import BatchSerializer
+    from inspections.integration.intake.withdrawal import running
 
     if number is None:
         latest = list(BatchSerializer(Batch.objects.all()[:_LISTED], many=True).data)

@@ -6,14 +6,14 @@ from pathlib import Path
 import click
 from django.db import transaction
 
-from inspections.accounts.models import Department, User
-from inspections.base.models import Installation
-from inspections.exchange import importing
-from inspections.exchange.outcome import Outcome
-from inspections.exchange.readers.chunks import Context
-from inspections.exchange.readers.grades import answers as read_answers
-from inspections.exchange.readers.poles import read as read_poles
-from inspections.register.models import Line
+from inspections.core.accounts.models import Department, User
+from inspections.core.base.models import Installation
+from inspections.grid.register.models import Line
+from inspections.integration.files import importing
+from inspections.integration.files.outcome import Outcome
+from inspections.integration.files.readers.chunks import Context
+from inspections.integration.files.readers.grades import answers as read_answers
+from inspections.integration.files.readers.poles import read as read_poles
 
 FOLDER = Path(__file__).parent
 LINE = "Skråstadvarden"

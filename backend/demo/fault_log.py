@@ -8,8 +8,8 @@ from django.utils import timezone
 
 from backend.demo.history import LOG_YEARS
 from backend.demo.poles import Failure
-from inspections.faults import causes, coverage, log
-from inspections.register.models import Line
+from inspections.decisions.faults import causes, coverage, log
+from inspections.grid.register.models import Line
 from reliability.defaults import RANDOM_FAULT_OUTAGE, WEAR_OUT_OUTAGE
 
 _WEATHER = ("snø/is", "tordenvær", "vind", "trefelling", "fugl/dyr", "ukjent")

@@ -12,13 +12,13 @@ from django.db import transaction
 
 from backend.commands import output
 from backend.demo import fault_log, layout, poles
-from inspections.accounts.models import Department
-from inspections.base.models import Job
-from inspections.faults import analysis
-from inspections.planning import rounds
-from inspections.planning.models import Round
-from inspections.register.models import Line
-from inspections.summaries import refreshing
+from inspections.core.accounts.models import Department
+from inspections.core.base.models import Job
+from inspections.decisions.faults import analysis
+from inspections.decisions.planning import rounds
+from inspections.decisions.planning.models import Round
+from inspections.field.summaries import refreshing
+from inspections.grid.register.models import Line
 
 POLES, LINES, KM = 42_500, 2_000, 3_853
 BY_DECADE = dict(

@@ -10,13 +10,13 @@ import numpy as np
 from django.utils import timezone
 
 from backend.demo import history, layout
-from inspections.accounts.models import Department, User
-from inspections.base import events
-from inspections.fieldwork import bulk, checklists, conditions
-from inspections.fieldwork.findings import ending
-from inspections.fieldwork.models import Observation, Survey
-from inspections.register import courses, parameters
-from inspections.register.models import Component, Line, Pole
+from inspections.core.accounts.models import Department, User
+from inspections.core.base import events
+from inspections.field.fieldwork import bulk, checklists, conditions
+from inspections.field.fieldwork.findings import ending
+from inspections.field.fieldwork.models import Observation, Survey
+from inspections.grid.register import courses, parameters
+from inspections.grid.register.models import Component, Line, Pole
 from reliability.defaults import KINDS
 
 _ON_RECORD, _YEAR_ASSUMED, _EXPOSED = 0.5, 0.1, 0.12  # of the lines, the lines and the poles

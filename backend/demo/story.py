@@ -12,14 +12,14 @@ from django.utils import timezone
 
 from backend.demo import company
 from backend.demo.client import Client
-from inspections.accounts import credentials
-from inspections.accounts.models import Credential, Scope, User
-from inspections.fieldwork import surveys
-from inspections.fieldwork.models import Survey
-from inspections.register.models import Line
-from inspections.reports import authority
-from inspections.reports.keys import confirm as confirm_key
-from inspections.reports.models import Report
+from inspections.core.accounts import credentials
+from inspections.core.accounts.models import Credential, Scope, User
+from inspections.decisions.reports import authority
+from inspections.decisions.reports.keys import confirm as confirm_key
+from inspections.decisions.reports.models import Report
+from inspections.field.fieldwork import surveys
+from inspections.field.fieldwork.models import Survey
+from inspections.grid.register.models import Line
 
 SURVEYED = datetime.date(2015, 4, 17)
 _INVENTED = (

@@ -1,1 +1,1 @@
-"""The company's own raster map, behind the office's maps, the report's and the tablets'."""
+"""The old address of ``inspections.grid.basemaps``. Only that app's first migration uses it."""

@@ -9,12 +9,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from inspections.accounts.access import ADMIN, ENGINEER, user_of
-from inspections.base.api import VersionField, validated
+from inspections.core.accounts.access import ADMIN, ENGINEER, user_of
+from inspections.core.base.api import VersionField, validated
+from inspections.grid.register.api import LineSerializer
+from inspections.grid.register.models import Component, Line, Pole
+from inspections.grid.register.permissions import lines_of, sees
 from inspections.office import correcting, editing
-from inspections.register.api import LineSerializer
-from inspections.register.models import Component, Line, Pole
-from inspections.register.permissions import lines_of, sees
 
 
 class LineChangeSerializer(serializers.ModelSerializer[Line]):

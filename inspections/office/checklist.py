@@ -6,10 +6,10 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from inspections.accounts.models import User
-from inspections.fieldwork.models import Enrolment
-from inspections.register import parameters
-from inspections.register.models import Line
+from inspections.core.accounts.models import User
+from inspections.field.fieldwork.models import Enrolment
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Line
 
 
 class Step(NamedTuple):

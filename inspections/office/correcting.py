@@ -5,16 +5,16 @@ from django.db.models import F, Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from inspections.accounts.models import User
-from inspections.assessments.workflows import checked_text
-from inspections.base import audit, events
-from inspections.base.errors import Refusal
-from inspections.fieldwork import conditions
-from inspections.fieldwork.models import Condition
-from inspections.fieldwork.review import actions
-from inspections.register import parameters
-from inspections.register.locking import lock_lines
-from inspections.register.models import Component, Pole
+from inspections.core.accounts.models import User
+from inspections.core.base import audit, events
+from inspections.core.base.errors import Refusal
+from inspections.decisions.assessments.workflows import checked_text
+from inspections.field.fieldwork import conditions
+from inspections.field.fieldwork.models import Condition
+from inspections.field.fieldwork.review import actions
+from inspections.grid.register import parameters
+from inspections.grid.register.locking import lock_lines
+from inspections.grid.register.models import Component, Pole
 
 EARLIEST_YEAR = 1880
 

@@ -9,14 +9,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
 
-from inspections.accounts.access import ENGINEER, page, user_of
-from inspections.base.editing import showing_conflicts, version_field
-from inspections.base.errors import Refusal
-from inspections.base.tags import word
-from inspections.fieldwork.models import Condition
+from inspections.core.accounts.access import ENGINEER, page, user_of
+from inspections.core.base.editing import showing_conflicts, version_field
+from inspections.core.base.errors import Refusal
+from inspections.core.base.tags import word
+from inspections.field.fieldwork.models import Condition
+from inspections.grid.register.models import Component
+from inspections.grid.register.permissions import lines_of, sees
 from inspections.office import correcting, editing
-from inspections.register.models import Component
-from inspections.register.permissions import lines_of, sees
 
 POLES_A_PAGE = 500
 

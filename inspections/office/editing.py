@@ -6,12 +6,12 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
 
-from inspections.accounts.models import User
-from inspections.base import audit, events
-from inspections.base.errors import Refusal
-from inspections.base.models import AuditRecord
-from inspections.register.locking import lock_lines
-from inspections.register.models import Line, Pole
+from inspections.core.accounts.models import User
+from inspections.core.base import audit, events
+from inspections.core.base.errors import Refusal
+from inspections.core.base.models import AuditRecord
+from inspections.grid.register.locking import lock_lines
+from inspections.grid.register.models import Line, Pole
 
 LINE_FIGURES = [
     "loss_kwh",

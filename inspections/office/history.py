@@ -7,8 +7,8 @@ from django.db.models import Count
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from inspections.register.models import Component, Line
-from inspections.reports.models import Report
+from inspections.decisions.reports.models import Report
+from inspections.grid.register.models import Component, Line
 
 _MOST_OF_EACH = 30
 

@@ -9,13 +9,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
-from inspections.accounts.access import OFFICE, page, user_of
-from inspections.base.forms import search_text
-from inspections.office import surveys_due
-from inspections.register import courses
-from inspections.register.models import Line, Pole
-from inspections.register.permissions import lines_of
-from inspections.summaries import maps, refreshing
+from inspections.core.accounts.access import OFFICE, page, user_of
+from inspections.core.base.forms import search_text
+from inspections.field.summaries import maps, refreshing, surveys_due
+from inspections.grid.register import courses
+from inspections.grid.register.models import Line, Pole
+from inspections.grid.register.permissions import lines_of
 
 _ORDERS = {
     "": F("name").asc(),

@@ -11,18 +11,18 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from inspections.accounts.access import ADMIN, ENGINEER, OFFICE, page, user_of
-from inspections.assessments.cases import length_km
-from inspections.base.editing import showing_conflicts, version_field
-from inspections.base.forms import DateField, NumberField
-from inspections.fieldwork import attention, gallery, standing
-from inspections.office import editing, history, surveys_due
-from inspections.register import parameters
-from inspections.register.models import Line
-from inspections.register.permissions import lines_of
-from inspections.summaries import maps, refreshing
-from inspections.work import intentions, offers, visits
-from inspections.work.permissions import may_manage
+from inspections.core.accounts.access import ADMIN, ENGINEER, OFFICE, page, user_of
+from inspections.core.base.editing import showing_conflicts, version_field
+from inspections.core.base.forms import DateField, NumberField
+from inspections.decisions.assessments.cases import length_km
+from inspections.field.fieldwork import attention, gallery, standing
+from inspections.field.summaries import maps, refreshing, surveys_due
+from inspections.field.work import intentions, offers, visits
+from inspections.field.work.permissions import may_manage
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Line
+from inspections.grid.register.permissions import lines_of
+from inspections.office import editing, history
 from reliability.defaults import KINDS
 from reliability.score import score
 

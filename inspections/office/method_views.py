@@ -9,11 +9,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from inspections.accounts.access import ADMIN, page, user_of
-from inspections.assessments import alternatives, switching
-from inspections.base.editing import version_field
-from inspections.register import parameters
-from inspections.register.models import Line
+from inspections.core.accounts.access import ADMIN, page, user_of
+from inspections.core.base.editing import version_field
+from inspections.decisions.assessments import alternatives, switching
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Line
 
 
 class _SwitchForm(forms.Form):

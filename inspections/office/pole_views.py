@@ -9,16 +9,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from inspections.accounts.access import ENGINEER, OFFICE, page, user_of
-from inspections.fieldwork import attention, gallery, standing
-from inspections.fieldwork.findings import bans
-from inspections.fieldwork.models import Observation
-from inspections.fieldwork.surveys import visits
-from inspections.measurements import wood
+from inspections.core.accounts.access import ENGINEER, OFFICE, page, user_of
+from inspections.field.checklists import wood
+from inspections.field.fieldwork import attention, gallery, standing
+from inspections.field.fieldwork.findings import bans
+from inspections.field.fieldwork.models import Observation
+from inspections.field.fieldwork.surveys import visits
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Component, Pole
+from inspections.grid.register.permissions import sees
 from inspections.office import editing, prospects
-from inspections.register import parameters
-from inspections.register.models import Component, Pole
-from inspections.register.permissions import sees
 from reliability.defaults import KINDS
 
 

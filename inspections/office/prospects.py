@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from inspections.fieldwork import ageing
-from inspections.fieldwork.standing import Standing
-from inspections.register.parameters import Company
+from inspections.field.fieldwork import ageing
+from inspections.field.fieldwork.standing import Standing
+from inspections.grid.register.parameters import Company
 from reliability.defaults import BAND_YEARS
 from reliability.lifetime import Life
 from reliability.managed import places

@@ -7,8 +7,8 @@ from django import forms
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from inspections.base.forms import NumberField, PercentField, WholeNumberField
-from inspections.register.parameters import Company
+from inspections.core.base.forms import NumberField, PercentField, WholeNumberField
+from inspections.grid.register.parameters import Company
 from reliability.defaults import KINDS, MODELLED_KINDS, ModelledKind
 from reliability.sentences import word
 

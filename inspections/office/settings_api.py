@@ -6,11 +6,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from inspections.accounts.access import ADMIN, OFFICE, user_of
-from inspections.base.api import VersionField, validated
-from inspections.base.models import AuditRecord
-from inspections.register import parameters
-from inspections.register.models import Parameters
+from inspections.core.accounts.access import ADMIN, OFFICE, user_of
+from inspections.core.base.api import VersionField, validated
+from inspections.core.base.models import AuditRecord
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Parameters
 
 
 class ParametersSerializer(serializers.ModelSerializer[Parameters]):

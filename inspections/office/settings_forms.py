@@ -6,11 +6,11 @@ from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from inspections.base.editing import version_field
-from inspections.base.forms import NumberField
+from inspections.core.base.editing import version_field
+from inspections.core.base.forms import NumberField
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Kind, Parameters
 from inspections.office.sections import Section
-from inspections.register import parameters
-from inspections.register.models import Kind, Parameters
 
 _DEFAULT = _("Stolpe's default")
 

@@ -10,16 +10,16 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from inspections.accounts.access import ADMIN, OFFICE, page, user_of
-from inspections.base.editing import showing_conflicts
-from inspections.base.errors import Refusal
-from inspections.base.forms import search_text, showing_refusals
-from inspections.base.models import AuditRecord, Job
+from inspections.core.accounts.access import ADMIN, OFFICE, page, user_of
+from inspections.core.base.editing import showing_conflicts
+from inspections.core.base.errors import Refusal
+from inspections.core.base.forms import search_text, showing_refusals
+from inspections.core.base.models import AuditRecord, Job
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Parameters
 from inspections.office.changes import differences
 from inspections.office.sections import sections
 from inspections.office.settings_forms import MaterialForm, SectionForm
-from inspections.register import parameters
-from inspections.register.models import Parameters
 
 
 @page(*OFFICE)

@@ -8,23 +8,24 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from inspections.accounts import notices
-from inspections.accounts.access import INSPECTOR, OFFICE, page, user_of
-from inspections.accounts.models import User
-from inspections.assessments import approvers
-from inspections.assessments.models import Assessment
-from inspections.assessments.permissions import assessments_of
-from inspections.base.models import Job
-from inspections.fieldwork import attention as fieldwork
-from inspections.fieldwork.models import Survey
-from inspections.fieldwork.permissions import surveys_of
-from inspections.office import checklist, surveys_due
-from inspections.planning.following import requests
-from inspections.register import parameters
-from inspections.register.permissions import lines_of
-from inspections.reports.attention import awaiting_decision, to_confirm
-from inspections.work import intentions, offers
-from inspections.work.attention import late_orders
+from inspections.core.accounts import notices
+from inspections.core.accounts.access import INSPECTOR, OFFICE, page, user_of
+from inspections.core.accounts.models import User
+from inspections.core.base.models import Job
+from inspections.decisions.assessments import approvers
+from inspections.decisions.assessments.models import Assessment
+from inspections.decisions.assessments.permissions import assessments_of
+from inspections.decisions.planning.following import requests
+from inspections.decisions.reports.attention import awaiting_decision, to_confirm
+from inspections.field.fieldwork import attention as fieldwork
+from inspections.field.fieldwork.models import Survey
+from inspections.field.fieldwork.permissions import surveys_of
+from inspections.field.summaries import surveys_due
+from inspections.field.work import intentions, offers
+from inspections.field.work.attention import late_orders
+from inspections.grid.register import parameters
+from inspections.grid.register.permissions import lines_of
+from inspections.office import checklist
 
 _SHOWN = 6
 

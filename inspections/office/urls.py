@@ -11,8 +11,6 @@ from inspections.office import (
     settings_views,
     today,
 )
-from inspections.office.regrouping import api as regrouping_api
-from inspections.office.regrouping.views import regroup
 
 pages = [
     path("", today.start, name="start"),
@@ -21,7 +19,6 @@ pages = [
     path("lines/<int:pk>", line_views.line, name="line"),
     path("lines/<int:pk>/map", line_views.line_map, name="line_map"),
     path("lines/<int:pk>/edit", line_views.edit_line, name="line_edit"),
-    path("lines/<int:pk>/regroup", regroup, name="line_regroup"),
     path("lines/<int:pk>/exposure", correcting_views.exposure, name="line_exposure"),
     path("components/<int:pk>/correct", correcting_views.correct, name="component_correct"),
     path("poles/<int:pk>", pole_views.pole, name="pole"),
@@ -39,8 +36,6 @@ api = [
     path("lines/<int:pk>/settings", endpoints.LineSettings.as_view(), name="line_settings"),
     path("poles/<int:pk>/exposure", endpoints.PoleExposure.as_view(), name="pole_exposure"),
     path("lines/<int:pk>/exposure", endpoints.LineExposure.as_view(), name="line_exposure"),
-    path("lines/<int:pk>/split", regrouping_api.Split.as_view(), name="line_split"),
-    path("lines/<int:pk>/merge", regrouping_api.Merge.as_view(), name="line_merge"),
     path("components/<int:pk>/correct", endpoints.Correction.as_view(), name="component_correct"),
     path("parameters", settings_api.CurrentParameters.as_view(), name="parameters"),
     path("parameters/<int:version>", settings_api.ParametersVersion.as_view(), name="parameters_version"),

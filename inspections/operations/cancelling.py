@@ -9,10 +9,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from inspections.accounts.access import GIS_WRITE, OFFICE, page, user_of
-from inspections.accounts.permissions import jobs_of
-from inspections.base import jobs
-from inspections.base.api import JobSerializer
+from inspections.core.accounts.access import GIS_WRITE, OFFICE, page, user_of
+from inspections.core.accounts.permissions import jobs_of
+from inspections.core.base import jobs
+from inspections.core.base.api import JobSerializer
 
 
 @page(*OFFICE)

@@ -5,10 +5,10 @@ import os
 from django.conf import settings
 from django.db import transaction
 
-from inspections.base import jobs
-from inspections.base.models import Installation, Job
-from inspections.gis.models import Delivery, Source, Webhook
-from inspections.reports import revocation
+from inspections.core.base import jobs
+from inspections.core.base.models import Installation, Job
+from inspections.decisions.reports import revocation
+from inspections.integration.live.models import Delivery, Source, Webhook
 
 
 @transaction.atomic

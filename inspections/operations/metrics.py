@@ -9,10 +9,18 @@ from django.utils import timezone
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from inspections.accounts.models import Credential
-from inspections.base import jobs, runner
-from inspections.base.models import Consumer, Event, Installation, Job
-from inspections.fieldwork.models import Attachment, Finding, KeptItem, Notice, Observation, Photo, Survey
+from inspections.core.accounts.models import Credential
+from inspections.core.base import jobs, runner
+from inspections.core.base.models import Consumer, Event, Installation, Job
+from inspections.field.fieldwork.models import (
+    Attachment,
+    Finding,
+    KeptItem,
+    Notice,
+    Observation,
+    Photo,
+    Survey,
+)
 from inspections.operations import readiness
 
 

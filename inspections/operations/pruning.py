@@ -8,9 +8,9 @@ from django.db.models import Exists, Min, OuterRef, Q
 from django.db.models.functions import Greatest
 from django.utils import timezone
 
-from inspections.base.database import Pace
-from inspections.base.models import Consumer, Event, Installation, Job
-from inspections.gis import feed
+from inspections.core.base.database import Pace
+from inspections.core.base.models import Consumer, Event, Installation, Job
+from inspections.integration.live import feed
 
 DONE_JOBS, FAILED_JOBS, EVENTS = timedelta(days=30), timedelta(days=90), timedelta(days=90)
 _AT_ONCE = 500

@@ -12,7 +12,7 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import FileSystemStorage, default_storage
 from django.db import connection
 
-from inspections.fieldwork.models import Photo
+from inspections.field.fieldwork.models import Photo
 from inspections.operations import schema
 
 logger = logging.getLogger(__name__)

@@ -7,7 +7,7 @@ from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
-from inspections.base.errors import Refusal
+from inspections.core.base.errors import Refusal
 
 Node = tuple[str, str]  # a migration's app and name
 

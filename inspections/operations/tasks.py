@@ -1,8 +1,8 @@
 from django.contrib.sessions.backends.db import SessionStore
 from django.utils import timezone
 
-from inspections.base import jobs
-from inspections.base.models import Installation
+from inspections.core.base import jobs
+from inspections.core.base.models import Installation
 from inspections.operations import pruning
 
 

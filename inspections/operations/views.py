@@ -5,9 +5,9 @@ from drf_spectacular.utils import extend_schema
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from rest_framework.request import Request
 
-from inspections.accounts.access import ADMIN
-from inspections.accounts.models import Scope
-from inspections.base.api import FileView
+from inspections.core.accounts.access import ADMIN
+from inspections.core.accounts.models import Scope
+from inspections.core.base.api import FileView
 from inspections.operations import readiness as checks
 from inspections.operations.metrics import Figures
 

@@ -1,4 +1,4 @@
-from tests.access.exchange import IMPORTERS, WRITERS
+from tests.access.files import IMPORTERS, WRITERS
 from tests.access.table import Route
 
 ROUTES = [

@@ -1,4 +1,4 @@
-from inspections.tablet import release
+from inspections.field.tablet import release
 from tests.access.table import EVERYONE, Route
 
 ROUTES = [

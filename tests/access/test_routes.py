@@ -13,9 +13,8 @@ from django.urls import URLResolver, get_resolver, reverse
 from tests.access.table import EVERYONE
 from tests.fixtures.accounts import api_as, api_with_scopes
 
-ROUTES = [
-    route for app in settings.APPS if app != "base" for route in import_module(f"tests.access.{app}").ROUTES
-]
+APPS = [app.rpartition(".")[2] for app in settings.APPS if app != "core.base"]
+ROUTES = [route for app in APPS for route in import_module(f"tests.access.{app}").ROUTES]
 
 
 def declared(patterns, prefix=""):

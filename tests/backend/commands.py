@@ -5,7 +5,7 @@ import json
 from click.testing import CliRunner
 
 from backend.cli import stolpe
-from inspections.base.errors import Refusal
+from inspections.core.base.errors import Refusal
 
 
 def run(*arguments):

@@ -1,6 +1,6 @@
 import json
 
-from tests.fixtures.exchange import SAMPLE_GRADES, SAMPLE_POLES
+from tests.fixtures.files import SAMPLE_GRADES, SAMPLE_POLES
 from tests.stack import Stack
 
 

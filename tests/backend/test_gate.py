@@ -12,7 +12,7 @@ from django.db import OperationalError
 from waitress import buffers, wasyncore
 
 from backend import gate
-from inspections.accounts import credentials
+from inspections.core.accounts import credentials
 from tests.fixtures.accounts import PASSWORD
 from tests.stack import http as session
 

@@ -12,12 +12,12 @@ from django.db.models import F, Sum
 from django.utils import timezone
 
 from backend.demo import fault_log, layout, network
-from inspections.faults.models import Fault
-from inspections.fieldwork import conditions
-from inspections.fieldwork.models import Condition, Finding, Observation
-from inspections.planning import plans
-from inspections.register import parameters
-from inspections.register.models import Component, Line, Pole
+from inspections.decisions.faults.models import Fault
+from inspections.decisions.planning import plans
+from inspections.field.fieldwork import conditions
+from inspections.field.fieldwork.models import Condition, Finding, Observation
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Component, Line, Pole
 from tests.fixtures.base import run_jobs
 from tests.fixtures.planning import use_own_database
 from tests.stack import Stack, clean_environment

@@ -11,9 +11,9 @@ import zipfile
 import pyrage
 import pytest
 
+from inspections.core.pdf import roots
+from inspections.core.pdf.verification import verify
 from inspections.operations.backups import age
-from inspections.pdf import roots
-from inspections.pdf.verification import verify
 from tests.servers import IS_ROOT
 from tests.stack import Stack, wait_until
 from tests.tools import ROOT
@@ -23,8 +23,8 @@ from tests.upgrade import released
 FORMAT_2, PASSPHRASE = ROOT / "tests" / "data" / "backup-format-2.tar", "blåbær på stolpen"
 _CONNECT = """
 Source.objects.create(name="NIS", url="http://127.0.0.1:9", poles_collection="poles")
-from inspections.gis.pull import sources
-from inspections.gis.webhooks import outbox
+from inspections.integration.live.pull import sources
+from inspections.integration.live.webhooks import outbox
 sources.start(None, Source.objects.get())
 outbox.save(None, hook := Webhook(name="NIS", url="http://127.0.0.1:9", types=["report.signed"]))
 outbox.ping(None, hook)
@@ -32,9 +32,9 @@ outbox.ping(None, hook)
 _SIGN = """
 import hashlib, json
 from django.conf import settings
-from inspections.assessments import workflows as assessing
-from inspections.gis.webhooks import delivering
-from inspections.reports import keys, workflows
+from inspections.decisions.assessments import workflows as assessing
+from inspections.integration.live.webhooks import delivering
+from inspections.decisions.reports import keys, workflows
 from tests.fixtures.base import run_jobs
 facts = {"mail": settings.EMAIL_HOST, "keys": SigningKey.objects.exclude(locked_key="").count()}
 facts["pulls"] = Job.objects.filter(kind="gis.pull", state="queued").count()
@@ -176,6 +176,6 @@ def test_what_root_restores_belongs_to_the_homes_owner(production, tmp_path):
     os.chown(home, 12345, 12345)
     with Stack(home) as stack:
         assert stack.run("restore", production.backup, "--identity", production.key).stderr == ""
-        stack.shell("from inspections.base import files; files.put('new', b'by any other command')")
+        stack.shell("from inspections.core.base import files; files.put('new', b'by any other command')")
     assert {path.name for path in home.rglob("*") if path.lstat().st_uid != 12345} == {"hard"}
     assert (len(list(home.glob("files/*/*/*"))) > 5, outside.stat().st_uid) == (True, 0)

@@ -1,7 +1,7 @@
 from tests.benchmarks.measuring import fastest
 from tests.fixtures.assessments import grade_all, submit_new
 from tests.fixtures.register import make_line
-from tests.inspections.assessments.pages import browser_of
+from tests.inspections.decisions.assessments.pages import browser_of
 
 
 def test_each_step_of_a_line_of_500_poles_opens_within_a_second(engineer, department):

@@ -6,7 +6,7 @@ import time
 import numpy as np
 from PIL import Image
 
-from inspections.basemaps import drawing, loading
+from inspections.grid.basemaps import drawing, loading
 from tests.benchmarks.measuring import fastest
 from tests.fixtures.basemaps import geopackage, run_sql, web_pixel
 

@@ -6,8 +6,8 @@ import time
 import numpy as np
 from django.db import connection
 
-from inspections.faults import causes, log
-from inspections.register.models import Component, Line, Pole
+from inspections.decisions.faults import causes, log
+from inspections.grid.register.models import Component, Line, Pole
 from tests.benchmarks.measuring import fastest
 from tests.fixtures.faults import analysed, record
 from tests.fixtures.register import MATERIALS

@@ -2,9 +2,9 @@
 
 import time
 
-from inspections.gis.pull import sources
+from inspections.integration.live.pull import sources
 from tests.fixtures.base import run_jobs
-from tests.fixtures.gis import feature
+from tests.fixtures.live import feature
 
 POLES = 42_500
 

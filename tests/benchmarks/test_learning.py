@@ -3,12 +3,12 @@
 import time
 
 from backend.demo import network
-from inspections.faults import coverage, outlook, reality
-from inspections.learning import adoption
-from inspections.register import parameters
-from inspections.register.models import Line
+from inspections.decisions.ageing import adoption
+from inspections.decisions.faults import coverage, outlook, reality
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Line
+from tests.fixtures.ageing import studied
 from tests.fixtures.base import run_jobs
-from tests.fixtures.learning import studied
 
 HELD_OUT = 4
 

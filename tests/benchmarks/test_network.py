@@ -13,16 +13,16 @@ from django.db import connection
 from django.utils import timezone
 
 from backend.demo import network
-from inspections.assessments import alternatives, cases, workflows
-from inspections.base.models import Job
-from inspections.faults.models import Fault
-from inspections.faults.prefill import random_fault_rates
-from inspections.fieldwork import standing
-from inspections.planning import plans, rounds
-from inspections.planning.models import Plan, Screening, Watch
-from inspections.register import parameters
-from inspections.register.models import Line, Pole
-from inspections.summaries import refreshing
+from inspections.core.base.models import Job
+from inspections.decisions.assessments import alternatives, cases, workflows
+from inspections.decisions.faults.models import Fault
+from inspections.decisions.faults.prefill import random_fault_rates
+from inspections.decisions.planning import plans, rounds
+from inspections.decisions.planning.models import Plan, Screening, Watch
+from inspections.field.fieldwork import standing
+from inspections.field.summaries import refreshing
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Line, Pole
 from reliability import simulate
 from reliability.defaults import KINDS
 from tests.benchmarks.measuring import fastest

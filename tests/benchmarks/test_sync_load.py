@@ -11,9 +11,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from django.db import connection, transaction
 
-from inspections.accounts import credentials
-from inspections.fieldwork import items
-from inspections.fieldwork.models import Condition, Observation
+from inspections.core.accounts import credentials
+from inspections.field.fieldwork import items
+from inspections.field.fieldwork.models import Condition, Observation
 from reliability.defaults import KINDS
 from tests.fixtures.accounts import make_user
 from tests.fixtures.fieldwork import make_survey, observation, start_web

@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from inspections.register.models import Component
-from inspections.work.models import WorkOrder
+from inspections.field.work.models import WorkOrder
+from inspections.grid.register.models import Component
 from tests.browser.conftest import go, log_in, press, shoot
 from tests.fixtures.base import run_jobs
 from tests.fixtures.reports import PASSPHRASE

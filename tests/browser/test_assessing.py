@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from inspections.assessments import workflows
+from inspections.decisions.assessments import workflows
 from tests.browser.conftest import follow, go, log_in, press, shoot
 from tests.fixtures.assessments import grade_all
 from tests.fixtures.base import run_jobs

@@ -3,9 +3,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from inspections.faults import log
-from inspections.register import parameters
-from inspections.register.models import Line
+from inspections.decisions.faults import log
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Line
 from tests.browser.conftest import go, log_in, press, shoot
 from tests.fixtures.base import run_jobs
 from tests.fixtures.faults import record, simulate_network

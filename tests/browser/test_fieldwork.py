@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
-from inspections.fieldwork import attention, surveys
-from inspections.fieldwork.models import Finding
+from inspections.field.fieldwork import attention, surveys
+from inspections.field.fieldwork.models import Finding
 from tests.browser.conftest import follow, go, log_in, press, shoot
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import item, make_survey, observation, push, push_one_of_everything

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from backend.demo import network
-from inspections.register import parameters
+from inspections.grid.register import parameters
 from tests.browser.conftest import go, log_in, press, shoot
 from tests.fixtures.base import run_jobs
 

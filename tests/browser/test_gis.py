@@ -3,7 +3,7 @@ import json
 from playwright.sync_api import expect
 
 from tests.browser.conftest import go, log_in, shoot
-from tests.fixtures.gis import CREDENTIAL, feature
+from tests.fixtures.live import CREDENTIAL, feature
 from tests.stack import Stack, wait_until
 
 

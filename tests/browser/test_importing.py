@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from inspections.register.models import Component
+from inspections.grid.register.models import Component
 from tests.browser.conftest import go, log_in, press, shoot
 from tests.fixtures.base import run_jobs
 

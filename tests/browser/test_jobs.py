@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from inspections.base.models import Installation
+from inspections.core.base.models import Installation
 from tests.browser.conftest import log_in, press, shoot
 from tests.fixtures.base import run_jobs
 

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from inspections.register import parameters
-from inspections.register.models import Line
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Line
 from tests.browser.conftest import go, log_in, shoot
 
 HOSTILE = "<img src=x onerror=alert(1)>"

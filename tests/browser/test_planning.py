@@ -1,9 +1,9 @@
 from playwright.sync_api import expect
 
 from backend.demo import network
-from inspections.assessments.models import Assessment
-from inspections.planning.models import Pin
-from inspections.summaries import refreshing
+from inspections.decisions.assessments.models import Assessment
+from inspections.decisions.planning.models import Pin
+from inspections.field.summaries import refreshing
 from tests.browser.conftest import go, log_in, shoot
 from tests.fixtures.base import run_jobs
 from tests.fixtures.planning import make_plan, screen

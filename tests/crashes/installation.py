@@ -17,7 +17,7 @@ from tests.servers import PostgreSQL, Redis, small_disk
 from tests.stack import Stack, http, wait_until
 
 _PERSONAL_KEYS = """
-from inspections.accounts import credentials
+from inspections.core.accounts import credentials
 for name in ("engineer", "head"):
     print(credentials.issue(None, User.objects.get(username=name), "personal", "test")[1])
 """

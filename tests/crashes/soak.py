@@ -28,7 +28,7 @@ _COUNTED = {
     "assessments_calculation": ("result", "NEW.result IS NOT NULL"),
 }
 _RETRY = """
-from inspections.base import jobs
+from inspections.core.base import jobs
 for job in Job.objects.filter(state="failed"):
     jobs.retry(None, job)
 """

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 import pytest
 from django.db import connection
 
-from inspections.pdf.verification import certificates, verify
+from inspections.core.pdf.verification import certificates, verify
 from tests.crashes.installation import Installation, new_photo
 from tests.servers import filled
 from tests.stack import Stack, http, wait_until
@@ -188,7 +188,7 @@ def test_a_job_that_hangs_is_stopped_at_its_time_limit(tmp_path):
         admin = http(released.unpack(stack)["keys"]["admin"])
         with hanging(next(tmp_path.glob("files/photos/*/*"))) as photo:
             enqueue = f"jobs.enqueue('fieldwork.thumbnails', photo={photo!r})"
-            job = stack.shell(f"from inspections.base import jobs; print({enqueue}.pk)")
+            job = stack.shell(f"from inspections.core.base import jobs; print({enqueue}.pk)")
             address = f"{stack.serve()[1]}/api/v1/jobs/{int(job)}"
             assert "time limit of 2 seconds" in wait_until(
                 lambda: admin.get(address).json()["error"], "the limit"

@@ -14,13 +14,13 @@ import pytest
 from django.db import transaction
 
 import reliability
-from inspections.exchange import importing
-from inspections.pdf import verification
-from inspections.tables import coordinates, writing
-from inspections.tables.problems import TableError
+from inspections.core.pdf import verification
+from inspections.core.tables import coordinates, writing
+from inspections.core.tables.problems import TableError
+from inspections.integration.files import importing
 from tests import gis_files
 from tests.certificates import ec_key, signed_page
-from tests.fixtures.exchange import import_path
+from tests.fixtures.files import import_path
 from tests.fuzz.mutating import in_bytes, mutated
 from tests.tools import ROOT
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from inspections.gis.models import Source
-from inspections.gis.pull import sources
-from inspections.register.models import Component, Course, Line, Pole
-from tests.fixtures.gis import feature, pull, retired
+from inspections.grid.register.models import Component, Course, Line, Pole
+from inspections.integration.live.models import Source
+from inspections.integration.live.pull import sources
+from tests.fixtures.live import feature, pull, retired
 from tests.servers import Server, free_port
 from tests.tools import need
 

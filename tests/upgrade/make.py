@@ -16,15 +16,15 @@ from tests.crashes.installation import new_photo
 from tests.stack import Stack, http, interrupt, wait_until
 
 KEYS = """
-from inspections.accounts import credentials
+from inspections.core.accounts import credentials
 for name in ("admin", "engineer", "head"):
     print(credentials.issue(None, User.objects.get(username=name), "personal", "test")[1])
 """
 WORK = """
 import datetime
-from inspections.faults import log
-from inspections.planning import plans
-from inspections.work import ordering
+from inspections.decisions.faults import log
+from inspections.decisions.planning import plans
+from inspections.field.work import ordering
 engineer, line = User.objects.get(username="engineer"), Line.objects.get()
 ordering.order_for_finding(engineer, Finding.objects.latest("pk"))
 at = datetime.datetime(2024, 1, 5, 12, tzinfo=datetime.UTC)
@@ -32,7 +32,7 @@ log.store(None, [log.Record(at, "vind", line_nis_id=line.nis_id, outage_minutes=
 plans.request(engineer, [2e6] * 5)
 """
 QUEUE = """
-from inspections.assessments import workflows
+from inspections.decisions.assessments import workflows
 engineer = User.objects.get(username="engineer")
 draft = workflows.start(engineer, Line.objects.get())
 print(draft.pk, workflows.calculate(engineer, draft).job_id)

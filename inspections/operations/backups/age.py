@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import pyrage
 
-from inspections.base.errors import Refusal
+from inspections.core.base.errors import Refusal
 
 # pyrage streams to a key, but holds what it encrypts with a passphrase in memory, several times over.
 MAX_WITH_PASSPHRASE = 2**30

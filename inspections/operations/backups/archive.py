@@ -15,7 +15,7 @@ from django.apps.registry import Apps
 from django.db import connection
 from django.db.models import Model
 
-from inspections.base.errors import Refusal
+from inspections.core.base.errors import Refusal
 from inspections.operations import schema
 from inspections.operations.backups import stored
 

@@ -12,7 +12,7 @@ from django.core.management import call_command
 from django.db import connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from inspections.base.errors import Refusal
+from inspections.core.base.errors import Refusal
 from inspections.operations import schema
 from inspections.operations.backups import numbering, scratch
 from inspections.operations.backups.archive import Manifest, is_postgresql

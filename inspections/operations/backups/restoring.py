@@ -14,9 +14,9 @@ from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
 
-from inspections.base import audit
-from inspections.base.errors import Refusal
-from inspections.base.models import Installation
+from inspections.core.base import audit
+from inspections.core.base.errors import Refusal
+from inspections.core.base.models import Installation
 from inspections.operations import copies
 from inspections.operations.backups import age, database, stored
 from inspections.operations.backups.archive import Manifest, checked, damaged

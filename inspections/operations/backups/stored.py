@@ -11,7 +11,7 @@ from typing import IO
 from django.core.files.storage import default_storage
 from django.db import models
 
-from inspections.base.errors import Refusal
+from inspections.core.base.errors import Refusal
 
 _BY_CONTENT = re.compile(r".+/[0-9a-f]{2}/([0-9a-f]{64})(\.\w+)?")
 

@@ -16,8 +16,8 @@ from django.conf import settings
 from django.db import DatabaseError, connection, models, transaction
 from django.utils import timezone
 
-from inspections.base.errors import Refusal
-from inspections.base.models import Installation
+from inspections.core.base.errors import Refusal
+from inspections.core.base.models import Installation
 from inspections.operations import schema
 from inspections.operations.backups import age, scratch, stored
 from inspections.operations.backups.archive import MANIFEST, Manifest, is_postgresql

@@ -11,8 +11,8 @@ from django.core.handlers.wsgi import WSGIHandler
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
-from inspections.fieldwork.models import Condition, Observation
-from inspections.fieldwork.sync import enrolment
+from inspections.field.fieldwork.models import Condition, Observation
+from inspections.field.fieldwork.sync import enrolment
 from reliability.defaults import KINDS
 from tests.browser.conftest import PATIENCE_MS
 

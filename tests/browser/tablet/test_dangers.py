@@ -4,9 +4,9 @@ import datetime
 
 from playwright.sync_api import expect
 
-from inspections.fieldwork import surveys
-from inspections.fieldwork.findings import ending
-from inspections.fieldwork.models import Finding
+from inspections.field.fieldwork import surveys
+from inspections.field.fieldwork.findings import ending
+from inspections.field.fieldwork.models import Finding
 from reliability.defaults import KINDS
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import counting, jpeg

@@ -6,9 +6,9 @@ from pathlib import PurePosixPath
 
 from playwright.sync_api import expect
 
-from inspections.fieldwork import surveys
-from inspections.fieldwork.models import Finding, KeptItem, Observation, Photo
-from inspections.tablet import release
+from inspections.field.fieldwork import surveys
+from inspections.field.fieldwork.models import Finding, KeptItem, Observation, Photo
+from inspections.field.tablet import release
 from reliability.defaults import KINDS
 from tests.browser.tablet.driving import DEVICE, Tablet, counting, jpeg
 from tests.fixtures.fieldwork import item, push, sha256

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from inspections.fieldwork import surveys
-from inspections.fieldwork.models import Condition, Observation, Photo
+from inspections.field.fieldwork import surveys
+from inspections.field.fieldwork.models import Condition, Observation, Photo
 from reliability.defaults import KINDS
 from tests.browser.tablet.driving import counting, jpeg, standing
 from tests.fixtures.accounts import api_as, make_user

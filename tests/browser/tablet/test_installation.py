@@ -5,9 +5,9 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
-from inspections.accounts import credentials
-from inspections.fieldwork.models import Condition, Observation, Photo
-from inspections.tablet import release
+from inspections.core.accounts import credentials
+from inspections.field.fieldwork.models import Condition, Observation, Photo
+from inspections.field.tablet import release
 from tests.browser.tablet.driving import DEVICE, Tablet, jpeg
 from tests.fixtures.fieldwork import observation
 

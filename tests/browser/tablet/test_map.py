@@ -7,8 +7,8 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from inspections.basemaps import loading
-from inspections.fieldwork import surveys
+from inspections.field.fieldwork import surveys
+from inspections.grid.basemaps import loading
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import jpeg
 from tests.fixtures.basemaps import BLUE, GREEN, geopackage, mbtiles, run_sql

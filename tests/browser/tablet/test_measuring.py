@@ -4,13 +4,13 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from inspections.fieldwork.models import Condition, Observation
-from inspections.measurements import wood
+from inspections.field.checklists import wood
+from inspections.field.fieldwork.models import Condition, Observation
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import DEVICE, Tablet
 from tests.browser.tablet.test_first_release import first_release
+from tests.fixtures.checklists import legs, measurement
 from tests.fixtures.fieldwork import push
-from tests.fixtures.measurements import legs, measurement
 
 
 def measure(app, leg, circumference, shell):

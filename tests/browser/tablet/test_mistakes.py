@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
-from inspections.fieldwork import surveys
-from inspections.fieldwork.models import Finding, KeptItem, Observation, Photo
+from inspections.field.fieldwork import surveys
+from inspections.field.fieldwork.models import Finding, KeptItem, Observation, Photo
 from reliability.defaults import KINDS
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import counting, jpeg, stand_at, standing

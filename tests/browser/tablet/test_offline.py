@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from inspections.fieldwork.models import Attachment, Condition, Observation, Photo
+from inspections.field.fieldwork.models import Attachment, Condition, Observation, Photo
 from reliability.defaults import KINDS
 from tests.browser.conftest import launch_options, shoot
 from tests.browser.tablet.driving import DEVICE, Tablet, jpeg

@@ -3,9 +3,9 @@ import datetime
 import pytest
 from playwright.sync_api import expect
 
-from inspections.fieldwork import surveys
-from inspections.fieldwork.models import Finding, Observation, Photo, Survey
-from inspections.fieldwork.surveys import progress
+from inspections.field.fieldwork import surveys
+from inspections.field.fieldwork.models import Finding, Observation, Photo, Survey
+from inspections.field.fieldwork.surveys import progress
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import jpeg
 from tests.fixtures.register import make_line

@@ -4,7 +4,7 @@ import time
 from PIL import Image
 from playwright.sync_api import expect
 
-from inspections.fieldwork.models import Observation, Photo
+from inspections.field.fieldwork.models import Observation, Photo
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import jpeg, noise
 from tests.fixtures.fieldwork import put_photo, sha256

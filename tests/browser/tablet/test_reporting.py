@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from inspections.fieldwork import surveys
-from inspections.fieldwork.models import KeptItem, Observation
+from inspections.field.fieldwork import surveys
+from inspections.field.fieldwork.models import KeptItem, Observation
 from tests.browser.tablet.driving import stand_at
 
 

@@ -3,7 +3,7 @@ import datetime
 import pytest
 from playwright.sync_api import expect
 
-from inspections.fieldwork import surveys
+from inspections.field.fieldwork import surveys
 from reliability.defaults import KINDS
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import LANDSCAPE, PORTRAIT, jpeg

@@ -4,7 +4,7 @@ import contextlib
 
 from playwright.sync_api import Error, expect
 
-from inspections.fieldwork.models import Finding, Observation
+from inspections.field.fieldwork.models import Finding, Observation
 from tests.browser.conftest import launch_options
 from tests.browser.tablet.driving import DEVICE, Tablet, jpeg
 from tests.stack import wait_until

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from inspections.fieldwork.models import Observation, Photo
+from inspections.field.fieldwork.models import Observation, Photo
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import Tablet, jpeg
 from tests.fixtures.fieldwork import make_survey

@@ -5,10 +5,10 @@ import uuid
 
 from playwright.sync_api import expect
 
-from inspections.accounts.models import Credential
-from inspections.base import events
-from inspections.fieldwork import photos, surveys
-from inspections.fieldwork.models import Attachment, Condition, Doubt, Finding, Observation, Photo
+from inspections.core.accounts.models import Credential
+from inspections.core.base import events
+from inspections.field.fieldwork import photos, surveys
+from inspections.field.fieldwork.models import Attachment, Condition, Doubt, Finding, Observation, Photo
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import jpeg
 from tests.fixtures.accounts import make_user

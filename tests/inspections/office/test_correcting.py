@@ -2,13 +2,13 @@
 
 import pytest
 
-from inspections.base.models import AuditRecord
-from inspections.fieldwork.models import Condition, Finding
-from inspections.register.models import Component
+from inspections.core.base.models import AuditRecord
+from inspections.field.fieldwork.models import Condition, Finding
+from inspections.grid.register.models import Component
 from tests.fixtures.accounts import api_as
 from tests.fixtures.fieldwork import observation, push
 from tests.fixtures.register import make_line
-from tests.inspections.assessments.pages import Form, browser_of, stored
+from tests.inspections.decisions.assessments.pages import Form, browser_of, stored
 
 
 def form(engineer, component):

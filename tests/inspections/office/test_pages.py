@@ -8,8 +8,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from inspections.fieldwork import surveys
-from inspections.register.models import Line
+from inspections.field.fieldwork import surveys
+from inspections.grid.register.models import Line
 from reliability.defaults import KINDS
 from tests.fixtures.accounts import api_as
 from tests.fixtures.fieldwork import make_survey, observation, push

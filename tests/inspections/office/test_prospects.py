@@ -3,16 +3,16 @@
 import pytest
 from django.utils import timezone
 
-from inspections.assessments import workflows
-from inspections.exchange.sources import COLLECTIONS
-from inspections.fieldwork import plausibility
-from inspections.fieldwork.models import Doubt
-from inspections.register import parameters
-from inspections.register.models import Component
+from inspections.decisions.assessments import workflows
+from inspections.field.fieldwork import plausibility
+from inspections.field.fieldwork.models import Doubt
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Component
+from inspections.integration.files.sources import COLLECTIONS
 from tests.fixtures.accounts import api_as
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import make_survey, observation, push
-from tests.inspections.assessments.pages import browser_of
+from tests.inspections.decisions.assessments.pages import browser_of
 
 
 def test_every_place_gives_the_assessments_years_to_grade_5(admin, engineer, graded_line, pole, component):

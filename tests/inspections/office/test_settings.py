@@ -1,8 +1,8 @@
 import pytest
 
-from inspections.base.models import AuditRecord
+from inspections.core.base.models import AuditRecord
+from inspections.grid.register import parameters
 from inspections.office.sections import sections
-from inspections.register import parameters
 from tests.fixtures.accounts import api_as
 
 

@@ -5,13 +5,13 @@ import datetime
 import pytest
 from django.utils import timezone
 
-from inspections.fieldwork.models import Survey
-from inspections.register import parameters
-from inspections.register.models import Line
-from inspections.summaries import refreshing
+from inspections.field.fieldwork.models import Survey
+from inspections.field.summaries import refreshing
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Line
 from tests.fixtures.assessments import grade_all
 from tests.fixtures.register import make_line
-from tests.inspections.assessments.pages import Form, browser_of
+from tests.inspections.decisions.assessments.pages import Form, browser_of
 
 
 def ago(years):

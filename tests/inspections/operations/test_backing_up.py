@@ -13,10 +13,10 @@ from cryptography.hazmat.primitives.asymmetric import ed25519
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, PublicFormat
 from django.core.files.storage import default_storage
 
-from inspections.base import files
-from inspections.base.errors import Refusal
-from inspections.base.models import Installation
-from inspections.fieldwork.models import Photo
+from inspections.core.base import files
+from inspections.core.base.errors import Refusal
+from inspections.core.base.models import Installation
+from inspections.field.fieldwork.models import Photo
 from inspections.operations.backups import age, scratch, shelf, writing
 from tests.servers import filled, small_disk
 from tests.tools import need

@@ -11,11 +11,11 @@ from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
 from backend.logs import JsonFormatter
-from inspections.accounts import credentials
-from inspections.accounts.models import Credential
-from inspections.base import events
-from inspections.base.models import Event, Installation, Job
-from inspections.fieldwork import photos
+from inspections.core.accounts import credentials
+from inspections.core.accounts.models import Credential
+from inspections.core.base import events
+from inspections.core.base.models import Event, Installation, Job
+from inspections.field.fieldwork import photos
 from inspections.operations import tasks
 from tests.crashes.installation import new_photo
 from tests.fixtures.accounts import api_with_scopes

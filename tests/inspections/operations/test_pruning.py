@@ -2,10 +2,10 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from inspections.base import events
-from inspections.base.models import Event, Job
-from inspections.fieldwork import surveys
-from inspections.gis import feed
+from inspections.core.base import events
+from inspections.core.base.models import Event, Job
+from inspections.field.fieldwork import surveys
+from inspections.integration.live import feed
 from inspections.operations import tasks
 from tests.fixtures.base import run_jobs
 

@@ -1,0 +1,1 @@
+"""What every other group builds on: jobs and events, tables, PDFs, and accounts."""

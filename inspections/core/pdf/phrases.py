@@ -1,0 +1,139 @@
+"""A result's parts in words, in the active language."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from inspections.core.pdf import style
+from inspections.core.pdf.filing import Filing
+from reliability import sentences, showing
+
+Result = Mapping[str, Any]
+
+
+def name(alternative: Mapping[str, Any]) -> str:
+    return f"{alternative['id']} {alternative['name']}".strip()
+
+
+def amount(value: float, result: Result) -> str:
+    """An expected amount."""
+    return style.number(showing.amount(value, result))
+
+
+def marked(content: str, default: bool) -> str:
+    return _("%s (Stolpe's default)") % content if default else content
+
+
+def money(value: float, result: Result) -> str:
+    return f"{style.number(value)}\N{NO-BREAK SPACE}{result['currency']}"
+
+
+def worded(statements: Sequence[Mapping[str, Any]], result: Result) -> list[str]:
+    return [sentences.sentence(statement, result["currency"], get_language()) for statement in statements]
+
+
+def foremost(result: Result, chosen: str | None, most: int) -> list[Result]:
+    """For a chart: the baseline, the chosen and the recommended, then the cheapest admissible ones."""
+    every = result["alternatives"]
+    first = (every[0]["id"], chosen, result["recommendation"]["alternative"])
+    ranked = sorted(every, key=lambda a: (a["id"] not in first, not a["admissible"], a["expected"]["total"]))
+    return sorted(ranked[:most], key=every.index)
+
+
+def left_out(result: Result, shown: int) -> style.Story:
+    counts = {"shown": shown, "all": len(result["alternatives"])}
+    note = _("The chart has %(shown)d of the %(all)d alternatives. The tables have them all.") % counts
+    return [style.text(note, style.NOTE)] if shown < counts["all"] else []
+
+
+def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False) -> list[str]:
+    """What is lacking in the data, and then the engine's own warnings."""
+    components = result["case"]["components"]
+    own = result["recommendation"]["statements"]["warnings"]
+    codes = [statement["code"] for statement in own]
+    interval = result["case"]["operation"]["survey_interval"]
+    counts = [
+        (
+            sum(c["count"] for c in components if not c.get("grade")),
+            _("Grades are missing for %(count)s of %(all)s components. They are judged by age alone."),
+        ),
+        (
+            sum(c["count"] for c in components if c.get("grade") and 0 < interval < c["graded_years_ago"]),
+            _("The grade is older than the survey interval for %(count)s of %(all)s components."),
+        ),
+        (
+            filing.assumed_years if filing else 0,
+            _("The year installed is assumed for %(count)s of %(all)s components."),
+        ),
+        (
+            filing.assumed_materials if filing else 0,
+            _("The material is assumed for %(count)s of %(all)s components."),
+        ),
+        (
+            filing.disputed_grades if filing else 0,
+            _("The grade is disputed for %(count)s of %(all)s components. The worst one counts."),
+        ),
+        (
+            filing.unknown_exposure if filing and "no_exposure" not in codes else 0,
+            _(
+                "Nobody has recorded whether people pass beneath %(count)s of %(all)s components, so the "
+                "safety risk may be understated."
+            ),
+        ),
+    ]
+    total = style.number(sum(c["count"] for c in components))
+    lacking = [words % {"count": style.number(count), "all": total} for count, words in counts if count]
+    if filing and (filing.decided_on - filing.as_of).days > 365:
+        lacking.append(_("Ages are as of %s, over a year before the decision.") % style.date(filing.as_of))
+    uses_share = any(row["parameter"] == "outage_share" for row in result["sensitivity"])
+    if uses_share and "share" not in result["case"]["outage"] and not result["recommendation"]["provisional"]:
+        lacking.append(_("The outage share is not calibrated: every wear-out is taken to interrupt supply."))
+    codes = [code.removesuffix("_together") for code in codes]
+    firsts = [own[codes.index(code)] for code in dict.fromkeys(codes)]
+    return lacking + worded(firsts if one_of_a_kind else own, result)
+
+
+def categories() -> dict[str, str]:
+    return {
+        "investment": _("Investment"),
+        "cens": _("CENS"),
+        "maintenance": _("Maintenance"),
+        "losses": _("Losses"),
+    }
+
+
+def operation_labels() -> dict[str, str]:
+    return {
+        "loss_kwh": _("Losses, kWh a year"),
+        "cens_own_per_hour": _("CENS an hour, own customers"),
+        "cens_other_per_hour": _("CENS an hour, others"),
+        "switching_minutes": _("Switching time, minutes"),
+        "patrol_interval": _("Patrol interval, years"),
+        "survey_interval": _("Survey interval, years"),
+        "random_faults_per_km_year": _("Random faults per km and year"),
+        "replace_from_grade": _("Replace from grade, at a survey"),
+    }
+
+
+def step(content: Mapping[str, Any]) -> str:
+    """What a step replaces and changes."""
+    rules = []
+    for rule in content["replace"]:
+        what = style.word(rule["kind"]) if "kind" in rule else _("every component")
+        graded = _("%(what)s from grade %(grade)d") % {"what": what, "grade": rule.get("from_grade", 0)}
+        what = graded if "from_grade" in rule else what
+        where = {
+            None: "%s",
+            True: _("%s where people pass beneath"),
+            False: _("%s where nobody passes beneath"),
+        }
+        rules.append(where[rule.get("exposed")] % what)
+    changes = [
+        f"{label}: {style.figure(content['operation'][key])}."
+        for key, label in operation_labels().items()
+        if key in content["operation"]
+    ]
+    work = _("Replaces %s.") % ", ".join(rules) if rules else _("Replaces nothing.")
+    return " ".join([_("Puts the line underground.") if content.get("underground") else work, *changes])

@@ -1,0 +1,1 @@
+"""What the grades and the faults mean: assessments, signed reports and the network's plan."""

@@ -1,0 +1,25 @@
+from django.db import models
+
+from inspections.core.base.models import Job
+from inspections.decisions.faults.models import Lesson
+from inspections.grid.register.models import Parameters
+
+
+class Study(Lesson):
+    """Of the grades and the log."""
+
+
+class Comparison(models.Model):
+    """The lines whose advice would change if a study were adopted into one version of the parameters."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="comparisons")
+    parameters = models.ForeignKey(Parameters, models.PROTECT, related_name="+")
+    job = models.OneToOneField(Job, models.SET_NULL, null=True, related_name="+")
+    result = models.JSONField(null=True)
+    made_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Comparison {self.pk}"

@@ -1,0 +1,101 @@
+"""The page that answers whether the forecasts can be trusted."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from inspections.core.accounts.access import ENGINEER, OFFICE, page, user_of
+from inspections.core.base.errors import Refusal
+from inspections.decisions.ageing import adoption, advice, charts, studies
+from inspections.decisions.ageing.models import Study
+from inspections.decisions.ageing.permissions import changes_for, result_for
+from inspections.decisions.faults.permissions import EDITORS
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Parameters
+from reliability.defaults import MODELLED_KINDS
+
+
+class NoteForm(forms.Form):
+    note = forms.CharField(max_length=1000, required=False)
+
+
+@page(*OFFICE)
+def forecasts(request: HttpRequest) -> HttpResponse:
+    me, job, study, version = user_of(request), studies.newest_job(), studies.latest(), parameters.current()
+    context: dict[str, Any] = {"job": job, "study": study, "company": parameters.company(version)}
+    context |= _in_use(version)
+    if study:
+        result, compared = result_for(me, study), adoption.comparison(study, version)
+        kinds, changes = result["kinds"], changes_for(me, compared) if compared else []
+        since = result["since"]
+        context |= {
+            "result": result,
+            "record": result["track_record"],
+            "since": since if since and since["study"] in adoption.in_force(version).values() else None,
+            "state": adoption.state(study, version),
+            "behind": studies.is_behind(study),
+            "fitted": [row | {"chart": charts.by_age(row["by_age"])} for row in kinds if row["fit"]],
+            "effects": charts.effects(kinds),
+            "by_year": any(row["outages"] for row in kinds) and charts.by_year(result["log"], kinds),
+            "leaning": [row for row in result["inspectors"] if row["differs"]],
+            "compared": compared,
+            "moves": advice.moves(compared.result["changes"]) if compared and compared.result else [],
+            "page": Paginator(advice.named(changes), 20).get_page(request.GET.get("page")),
+        }
+    return render(request, "ageing/forecasts.html", context)
+
+
+def _in_use(version: Parameters) -> dict[str, Any]:
+    """The study that today's forecasts come from, and whether any figures were entered by hand."""
+    sources, defaults = adoption.in_force(version), parameters.defaults_in(version)
+    figures = (
+        f"upkeep.{name}.{kind}"
+        for name in ("ageing", "failure_factor")
+        for kind in MODELLED_KINDS
+        if kind not in sources
+    )
+    return {
+        "in_use": Study.objects.filter(pk__in=sources.values()).first(),
+        "by_hand": not defaults.issuperset(figures),
+    }
+
+
+@page(*EDITORS)
+@require_POST
+def learn(request: HttpRequest) -> HttpResponse:
+    studies.request(user_of(request))
+    return redirect("forecasts")
+
+
+@page(*EDITORS)
+@require_POST
+def compare(request: HttpRequest, pk: int) -> HttpResponse:
+    try:
+        adoption.compare(user_of(request), get_object_or_404(Study, pk=pk))
+    except Refusal as refusal:
+        messages.error(request, refusal.message)
+        return redirect("forecasts")
+    return redirect(reverse("forecasts") + "#adopt")
+
+
+@page(ENGINEER)
+@require_POST
+def adopt(request: HttpRequest, pk: int) -> HttpResponse:
+    study, form = get_object_or_404(Study, pk=pk), NoteForm(request.POST)
+    try:
+        if not form.is_valid():
+            raise Refusal("invalid", form.errors["note"][0])
+        version = adoption.adopt(user_of(request), study, form.cleaned_data["note"])
+    except Refusal as refusal:
+        messages.error(request, refusal.message)
+    else:
+        text = _("Adopted in version %d of the parameters. Calculations use it from now on.")
+        messages.success(request, text % version.version)
+    return redirect("forecasts")

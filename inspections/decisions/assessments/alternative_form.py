@@ -1,0 +1,146 @@
+"""One alternative: its name, its steps, and the risk cells that the engineer enters."""
+
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from django import forms
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from inspections.core.base.tags import word
+from inspections.decisions.assessments import fields, labels
+from reliability.case import Case, Dimension, OperationChange, Step
+from reliability.defaults import KINDS
+
+DIMENSIONS = get_args(Dimension)
+_LEVELS = [("", "–"), *((n, n) for n in range(1, 6))]
+
+
+class StepForm(forms.Form):
+    year = fields.figure(Step, "year", _("Year"), required=True, help_text=_("0 is now."))
+    investment = fields.figure(
+        Step,
+        "investment",
+        _("Investment"),
+        help_text=_("Leave it empty to follow the grades and the unit costs."),
+    )
+    economic_life = fields.figure(
+        Step, "economic_life", _("Economic life, years"), help_text=_("Leave it empty for the company's.")
+    )
+
+    def __init__(self, *arguments: Any, case: Case, needs_price: bool, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.horizon, self.needs_price = case.economy.horizon_years, needs_price
+        self.operation = labels.operation(case.looked_after)
+        # By the lowest grade that is replaced, where 0 takes the ungraded too.
+        extents: list[tuple[Any, Any]] = [("", _("None")), (0, _("All")), (5, _("Grade 5"))]
+        extents += [(grade, _("From grade %d") % grade) for grade in (4, 3, 2, 1)]
+        for kind in KINDS:
+            self.fields[kind] = fields.choice(capfirst(word(kind)), extents, coerce=int)
+        self.fields["exposed"] = fields.choice(_("Also, where people pass beneath"), extents, coerce=int)
+        if case.looked_after:
+            self.fields["underground"] = forms.BooleanField(
+                label=_("It puts the line underground"), required=False
+            )
+        for key, label in self.operation.items():
+            self.fields[key] = fields.figure(OperationChange, key, label)
+
+    def clean(self) -> None:
+        values = self.cleaned_data
+        if values.get("year", 0) > self.horizon:
+            self.add_error("year", _("The horizon is %d years.") % self.horizon)
+        if not self.errors and values["investment"] is None:
+            replaces = any(values[kind] is not None for kind in (*KINDS, "exposed"))
+            if self.needs_price or values.get("underground") or not replaces:
+                self.add_error("investment", _("The unit costs give no price for this. Enter one, or 0."))
+
+    def parts(self) -> dict[str, list[forms.BoundField]]:
+        names = {
+            "price": ("year", "investment", "economic_life"),
+            "replace": [key for key in (*KINDS, "exposed", "underground") if key in self.fields],
+            "operation": self.operation,
+        }
+        return {part: [self[name] for name in keys] for part, keys in names.items()}
+
+    def changes_operation(self) -> bool:
+        return any(self[key].value() not in (None, "") for key in self.operation)
+
+    def step(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        rules = [{"kind": k, "from_grade": values[k] or None} for k in KINDS if values[k] is not None]
+        if len({values[kind] for kind in KINDS}) == 1:
+            rules = [rule | {"kind": None} for rule in rules[:1]]
+        if values["exposed"] is not None:
+            rules.append({"exposed": True, "from_grade": values["exposed"] or None})
+        return fields.given(
+            {key: values[key] for key in ("year", "investment", "economic_life")}
+            | {"underground": values.get("underground") or None}
+            | {"replace": [fields.given(rule) for rule in rules]}
+            | {"operation": fields.given({key: values[key] for key in self.operation}) or None}
+        )
+
+
+Steps = forms.formset_factory(
+    StepForm, can_delete=True, can_delete_extra=False, max_num=200, absolute_max=201
+)
+
+
+class AlternativeForm(forms.Form):
+    name = fields.name(_("Name"))
+
+    def __init__(
+        self,
+        data: Any,
+        content: Mapping[str, Any],
+        cells: Mapping[str, Any],
+        case: Case,
+        needs_price: bool = False,
+    ) -> None:
+        """``needs_price`` is for work that looks like a renewal to the unit costs, but is not one."""
+        super().__init__(data, initial={"name": content.get("name", "")})
+        self.steps = Steps(
+            data,
+            initial=None if data else [_initial(step) for step in content["steps"]],
+            form_kwargs={"case": case, "needs_price": needs_price},
+            prefix="step",
+        )
+        for dimension in DIMENSIONS:
+            for key, label in (("likelihood", _("Likelihood")), ("consequence", _("Consequence"))):
+                self.fields[f"{dimension}-{key}"] = fields.choice(
+                    label, _LEVELS, coerce=int, initial=(cells.get(dimension) or {}).get(key)
+                )
+
+    def is_valid(self) -> bool:
+        return super().is_valid() & self.steps.is_valid()
+
+    def clean(self) -> None:
+        for _dimension, *pair in self.dimensions():
+            empty = [field.name for field in pair if self.cleaned_data.get(field.name) is None]
+            if len(empty) == 1:
+                self.add_error(empty[0], _("Give both likelihood and consequence, or neither."))
+
+    def dimensions(self) -> list[tuple[str, forms.BoundField, forms.BoundField]]:
+        return [(d, self[f"{d}-likelihood"], self[f"{d}-consequence"]) for d in DIMENSIONS]
+
+    def content(self) -> dict[str, Any]:
+        steps = [
+            form.step() for form in self.steps if form.cleaned_data and not form.cleaned_data.get("DELETE")
+        ]
+        return {"name": self.cleaned_data["name"], "steps": sorted(steps, key=lambda step: step["year"])}
+
+    def cells(self) -> dict[str, Any]:
+        """As a merge patch, so None takes a cell away."""
+        values = self.cleaned_data
+        return {
+            dimension: values[a.name] and {"likelihood": values[a.name], "consequence": values[b.name]}
+            for dimension, a, b in self.dimensions()
+        }
+
+
+def _initial(step: Mapping[str, Any]) -> dict[str, Any]:
+    def extent(kind: str | None, exposed: bool | None) -> int | None:
+        rules = (r for r in step["replace"] if r.get("kind") in (None, kind) and r.get("exposed") == exposed)
+        return min((int(rule.get("from_grade") or 0) for rule in rules), default=None)
+
+    extents = {kind: extent(kind, None) for kind in KINDS} | {"exposed": extent(None, True)}
+    return {**step, **extents, **step.get("operation", {})}

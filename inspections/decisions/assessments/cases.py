@@ -1,0 +1,195 @@
+"""Builds the engine's case for a line: the company's figures, then the line's, then the engineer's."""
+
+import dataclasses
+import datetime
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+import reliability
+from inspections.core.base.errors import Refusal
+from inspections.decisions.assessments import assumed
+from inspections.decisions.assessments.pricing import Pricing
+from inspections.field.fieldwork import ageing
+from inspections.field.fieldwork.standing import Standing
+from inspections.grid.register import geometry
+from inspections.grid.register.models import POLICY, Line, Parameters
+from inspections.grid.register.parameters import Company, company, merged
+from reliability.case import Amount, Case, Operation, Upkeep
+from reliability.casefile import resolved
+from reliability.defaults import MAX_YEARS
+from reliability.methods import with_run
+from reliability.schema import not_one_of, read
+
+# The parts of a case that an engineer may set. Models, bands and risk limits are the company's.
+INPUT_KEYS = (
+    "length_km",
+    "economy",
+    "outage",
+    "operation",
+    "new_materials",
+    "alternatives",
+    "risk",
+    "failure_modes",
+    "run",
+    "upkeep",
+)
+MAX_FAULT_RATE = 100  # the most that a case takes
+_NO_BACKGROUND = ageing.Background()
+_FROM_COMPANY = (
+    "currency",
+    "economy",
+    "outage",
+    "operation",
+    "new_materials",
+    "models",
+    "bands",
+    "weights",
+    "risk",
+)
+_FROM_LINE = (
+    "loss_kwh",
+    "cens_own_per_hour",
+    "cens_other_per_hour",
+    "switching_minutes",
+    "random_faults_per_km_year",
+    *POLICY,
+)
+
+
+@dataclasses.dataclass(frozen=True)
+class _ForPricing:
+    length_km: Amount
+    operation: Operation
+    upkeep: Upkeep = dataclasses.field(default_factory=Upkeep)
+
+
+def build(
+    line: Line,
+    components: Sequence[Standing],
+    parameters: Parameters,
+    as_of: datetime.date,
+    inputs: Mapping[str, Any],
+    background: ageing.Background = _NO_BACKGROUND,
+) -> Case:
+    """The case, with one entry for each of ``components``, in order. Makes no query.
+
+    A step that has no ``investment`` or ``economic_life`` takes it from the company's unit costs.
+    """
+    _check(components, as_of, inputs)
+    settings, own = company(parameters), line_figures(line)
+    data: dict[str, Any] = {key: parameters.data[key] for key in _FROM_COMPANY} | {
+        "format": 1,
+        "name": line.name,
+        "length_km": length_km(line, components),
+        "components": [_component(row, as_of.year) for row in components],
+        "alternatives": [{"id": "A0", "steps": []}],
+        "run": {"method": settings.method},
+    }
+    try:
+        if managed := method_of(settings, inputs) == "managed":
+            names = assumed.for_a_case(assumed.paths(parameters, own, inputs))
+            upkeep = resolved(ageing.upkeep(settings, background)) | {"assumed": list(names)}
+            data = merged(data, {"upkeep": upkeep, "economy": {"horizon_years": MAX_YEARS}})
+            for row, entry in zip(components, data["components"], strict=True):
+                entry.update({"replacement": True} if background.replacement(row) else {})
+        data = merged(merged(data, {"operation": own}), inputs)
+        if "alternatives" in data:
+            pricing = _pricing(data, components, settings, background, managed)
+            data["alternatives"] = pricing.priced(data["alternatives"])
+        return with_run(reliability.parse_case(data), method_of(settings, inputs))
+    except reliability.CaseError as error:
+        raise Refusal("invalid_case", _explained(error), field=f"inputs.{error.place}") from None
+
+
+def method_of(settings: Company, inputs: Mapping[str, Any]) -> str:
+    run = inputs.get("run")
+    return (run.get("method") if isinstance(run, dict) else None) or settings.method
+
+
+def with_logged_rate(line: Line, inputs: Mapping[str, Any], rate: float | None) -> dict[str, Any]:
+    """The inputs with the fault log's rate of random faults, where neither they nor the line have one."""
+    key, operation = "random_faults_per_km_year", inputs.get("operation", {})
+    if rate is None or getattr(line, key) is not None or key in operation:
+        return dict(inputs)
+    return {**inputs, "operation": operation | {key: float(f"{min(rate, MAX_FAULT_RATE):.3g}")}}
+
+
+def line_figures(line: Line) -> dict[str, float]:
+    """The figures of operation that the line has of its own."""
+    return {key: getattr(line, key) for key in _FROM_LINE if getattr(line, key) is not None}
+
+
+def length_km(line: Line, components: Sequence[Standing]) -> float:
+    if line.length_km is not None:
+        return line.length_km
+    return geometry.length_km((row.latitude, row.longitude) for row in components if row.kind == "pole")
+
+
+def after_renewal(
+    operation: Operation, components: Sequence[Standing], settings: Company, background: ageing.Background
+) -> dict[str, float]:
+    """A line that has been renewed has had its change, and another renewal would not bring it again."""
+    renewed = all(background.replacement(row) for row in components if row.kind == "conductor")
+    factors = {key: factor for key, factor in vars(settings.renewal).items() if factor != 1 and not renewed}
+    return {key: round(getattr(operation, key) * factor, 9) for key, factor in factors.items()}
+
+
+def _pricing(
+    data: Mapping[str, Any],
+    components: Sequence[Standing],
+    settings: Company,
+    background: ageing.Background,
+    visits: bool,
+) -> Pricing:
+    given = read(_ForPricing, {key: data[key] for key in ("length_km", "operation", "upkeep") if key in data})
+    after = after_renewal(given.operation, components, settings, background)
+    if not visits:
+        return Pricing(components, given.length_km, settings.unit_costs, None, after)
+    prices: dict[Any, float] = {**given.upkeep.prices}
+    costs = dataclasses.replace(settings.unit_costs, replace=settings.unit_costs.replace | prices)
+    return Pricing(components, given.length_km, costs, given.upkeep.visit_cost, after)
+
+
+def _component(row: Standing, year: int) -> dict[str, Any]:
+    age, ago = row.ages(year)
+    entry = {"kind": row.kind, "label": row.pole, "age": age, "grade": row.grade, "graded_years_ago": ago}
+    return (
+        entry | {"material": row.material or None} | ({} if row.exposed is None else {"exposed": row.exposed})
+    )
+
+
+def _check(components: Sequence[Standing], as_of: datetime.date, inputs: Mapping[str, Any]) -> None:
+    for key in inputs.keys() - INPUT_KEYS:
+        raise Refusal(
+            "invalid_case", f"inputs: {not_one_of('key', key, INPUT_KEYS, get_language())}", field="inputs"
+        )
+    if (isinstance(risk := inputs.get("risk", {}), dict) and risk.keys() - {"cells"}) or risk is None:
+        message = _("An assessment sets only the risk cells. The risk limits are the company's.")
+        raise Refusal("invalid_case", message, field="inputs.risk")
+    upkeep = inputs.get("upkeep", {})
+    if upkeep is None or (isinstance(upkeep, dict) and upkeep.keys() & {"assumed", "removed"}):
+        message = _("Which figures are assumed, and what has been removed, come from the register.")
+        raise Refusal("invalid_case", message, field="inputs.upkeep")
+    if not components:
+        raise Refusal("no_poles", _("The line has no poles to assess."), field="line")
+    newest = max(max(row.installed_year, row.graded_on.year if row.graded_on else 0) for row in components)
+    if newest > as_of.year:
+        message = _(
+            "The line has components or grades from %(newest)d, so it cannot be assessed as of %(year)d."
+        )
+        raise Refusal("as_of_too_early", message % {"newest": newest, "year": as_of.year}, field="as_of")
+
+
+def _explained(error: reliability.CaseError) -> str:
+    """The engine names a place in the case. What a form can cause is said in the reader's words."""
+    if error.code == "worksheet_refuses":
+        return _(
+            "The worksheet method takes no outage share, no random faults and no steps after year 0. "
+            "Choose the conditional method, or take them out."
+        )
+    if error.code == "past_the_horizon":
+        return _("An alternative has a step past the horizon. Move the step, or lengthen the horizon.")
+    return error.worded(get_language())

@@ -1,0 +1,71 @@
+"""What other parameters would do to the advice for each line, before anyone adopts them. Only reads."""
+
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from django.utils import timezone, translation
+
+from inspections.core.base.errors import Refusal
+from inspections.decisions.assessments import alternatives, cases
+from inspections.decisions.faults.prefill import random_fault_rates
+from inspections.field.fieldwork import ageing, standing
+from inspections.grid.register.models import Line, Parameters
+from inspections.grid.register.parameters import company
+from reliability.methods import decided
+
+_AT_A_TIME = 100
+
+
+class Advice(NamedTuple):
+    """What a new assessment of the line would say."""
+
+    alternative: str | None  # the standard alternative's ID, which is the same under every method
+    investment: float  # now
+    outages: float  # expected in the first year with no work
+
+
+class Compared(NamedTuple):
+    line: Line
+    before: Advice
+    after: Advice
+
+
+def compare(
+    current: Parameters, proposed: Parameters, progress: Callable[[float], None] = lambda done: None
+) -> Iterator[Compared]:
+    """Every standing line that can be assessed. ``proposed`` need not be saved."""
+    ids = list(Line.objects.filter(retired_on=None).values_list("pk", flat=True))
+    for first in range(0, len(ids), _AT_A_TIME):
+        some = ids[first : first + _AT_A_TIME]
+        components, rates = standing.by_line(some), random_fault_rates(some)
+        sides = [(version, ageing.backgrounds(some, company(version))) for version in (current, proposed)]
+        for line in Line.objects.filter(pk__in=some):
+            try:
+                before, after = (
+                    _advice(line, components[line.pk], version, behind[line.pk], rates.get(line.pk))
+                    for version, behind in sides
+                )
+            except Refusal:
+                continue
+            yield Compared(line, before, after)
+        progress((first + len(some)) / len(ids))
+
+
+def _advice(
+    line: Line,
+    components: Sequence[standing.Standing],
+    version: Parameters,
+    background: ageing.Background,
+    logged_rate: float | None,
+) -> Advice:
+    build = functools.partial(
+        cases.build, line, components, version, timezone.localdate(), background=background
+    )
+    inputs = cases.with_logged_rate(line, {}, logged_rate)
+    with translation.override("en"):
+        listed = alternatives.standard(build(inputs), lambda own: build(inputs | {"alternatives": own}))
+    trial = decided(build(inputs | {"alternatives": listed}))
+    chosen = None if trial.choice.chosen is None else trial.case.alternatives[trial.choice.chosen]
+    now = sum(step.investment for step in chosen.steps if step.year == 0) if chosen else 0
+    return Advice(chosen.id if chosen else None, now, float(trial.choice.costs[0].outages_by_year[0]))

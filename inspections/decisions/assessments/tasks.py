@@ -1,0 +1,30 @@
+import reliability
+from inspections.core.base import jobs
+from inspections.core.base.errors import Refusal
+from inspections.decisions.assessments import comparing, switching
+from inspections.decisions.assessments.models import Calculation, MethodComparison
+from inspections.grid.register.models import Parameters
+
+
+@jobs.job("assessments.calculate")
+def calculate(run: jobs.Run, calculation: int, language: str = "en") -> None:
+    stored = Calculation.objects.get(pk=calculation)
+    try:
+        result = reliability.assess(
+            reliability.parse_case(stored.case), progress=lambda done: run.progress(0.9 * done)
+        )
+    except reliability.CaseError as error:
+        raise Refusal("invalid_case", error.worded(language)) from None
+    del result["case"]
+    stored.result = result
+    with run.finishing():
+        stored.save(update_fields=["result"])
+
+
+@jobs.job("assessments.compare_methods", queue="bulk")
+def compare_methods(run: jobs.Run, parameters: int) -> None:
+    version = Parameters.objects.get(pk=parameters)
+    other = Parameters(data=version.data | {"method": switching.other_method(version)})
+    lines = [(line.pk, *advice) for line, *advice in comparing.compare(version, other, run.progress)]
+    with run.finishing():
+        MethodComparison.objects.filter(parameters=version).update(lines=lines)

@@ -1,0 +1,111 @@
+"""Analysing the log and the register in a job, and keeping the result for the pages."""
+
+import datetime
+
+from django.db import transaction
+from django.utils import timezone
+
+from inspections.core.accounts.models import User
+from inspections.core.base import events, jobs
+from inspections.core.base.models import Job
+from inspections.decisions.faults import (
+    coverage,
+    follow_up,
+    lifetimes,
+    line_rates,
+    placing,
+    proposals,
+    reality,
+    service,
+)
+from inspections.decisions.faults.models import Analysis, Coverage, Fault, LineRate
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Line
+
+JOB = "faults.analyse"
+KEPT = 30
+# The events that outdate an analysis, and how long it is left alone all the same.
+_PATIENCE = {
+    ("faults.changed", "parameters.changed"): datetime.timedelta(minutes=10),
+    ("register.changed", "grades.changed"): datetime.timedelta(days=1),
+}
+
+
+def latest() -> Analysis | None:
+    """The newest that has a result."""
+    return Analysis.objects.exclude(made_at=None).first()
+
+
+def newest_job() -> Job | None:
+    """Ask before ``latest``, or a job that ends in between shows as done beside the older result."""
+    newest = Analysis.objects.defer("result").select_related("job").first()
+    return newest.job if newest else None
+
+
+def is_behind(analysis: Analysis) -> bool:
+    """Whether the log or the parameters have changed since."""
+    return events.happened(next(iter(_PATIENCE)), analysis.position)
+
+
+@transaction.atomic
+def request(user: User | None) -> Job:
+    """Queue an analysis, unless one is waiting already."""
+    Coverage.objects.select_for_update().get_or_create(id=1)
+    if (job := newest_job()) and job.state == Job.State.QUEUED:
+        return job
+    job = jobs.enqueue(JOB, user)
+    Analysis.objects.create(job=job)
+    return job
+
+
+def request_if_due() -> None:
+    newest = Analysis.objects.defer("result").select_related("job").first()
+    if newest is None:
+        due = Fault.objects.exists()
+    else:
+        age = timezone.now() - (newest.made_at or (newest.job.created_at if newest.job else timezone.now()))
+        changed = (
+            age >= patience and events.happened(kinds, newest.position)
+            for kinds, patience in _PATIENCE.items()
+        )
+        due = not (newest.job and newest.job.pending) and any(changed)
+    if due:
+        request(None)
+
+
+def run(attempt: jobs.Run) -> None:
+    own = Analysis.objects.filter(job=attempt.job)
+    own.update(position=events.head().last_position)
+    placing.place_again()
+    version = parameters.current()
+    company, period, since = parameters.company(version), coverage.log_period(), coverage.replacements_from()
+    attempt.progress(0.1)
+    rates, rows = line_rates.estimate(period)
+    attempt.progress(0.5)
+    components, watched = service.read(), coverage.watched()
+    served = reality.served(period, components.spells)
+    attempt.progress(0.7)
+    result = {
+        "log_from": period and period.first.isoformat(),
+        "log_to": period and period.last.isoformat(),
+        "outside_period": Fault.objects.count() - (period.faults().count() if period else 0),
+        "replacements_from": since and since.isoformat(),
+        "watched_from": watched and watched.first.isoformat(),
+        "watched_to": watched and watched.last.isoformat(),
+        "untied": sum(watched.first <= day <= watched.last for _, day in components.untied) if watched else 0,
+        "rates": rates,
+        "reality": reality.check(period, served, company),
+        **follow_up.by_grade(watched, components.spells, company),
+        "lifetimes": lifetimes.of_components(watched, components.spells, company),
+        "outage_times": lifetimes.of_outages(company),
+    }
+    proposals.attach(result, version, served)
+    with attempt.finishing():
+        Coverage.objects.select_for_update().get_or_create(id=1)  # two analyses that end together take turns
+        own.update(result=result, parameters=version, made_at=timezone.now())
+        if (newest := latest()) and newest.job_id == attempt.job.pk:
+            LineRate.objects.all().delete()
+            lines = set(Line.objects.values_list("pk", flat=True))  # an import may have been withdrawn
+            LineRate.objects.bulk_create((row for row in rows if row.line_id in lines), batch_size=2000)
+            events.record("faults.analysed")
+        Analysis.objects.filter(pk__in=list(Analysis.objects.values_list("pk", flat=True)[KEPT:])).delete()

@@ -1,0 +1,117 @@
+"""A line's CENS rates from its loads, and the cost functions that they rest on."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import get_language, gettext_lazy
+from django.utils.translation import gettext as _
+
+from inspections.core.accounts.models import User
+from inspections.core.base import audit, events
+from inspections.core.base.errors import Refusal
+from inspections.decisions.faults.models import CostFunctions, Coverage, Loads
+from inspections.decisions.faults.outlook import figure
+from inspections.grid.register import parameters
+from inspections.grid.register.locking import lock_lines
+from inspections.grid.register.models import Line
+from reliability import CaseError, schema, toolbox
+from reliability.toolbox import cens as published
+
+GROUPS = {
+    "household": gettext_lazy("Household"),
+    "agriculture": gettext_lazy("Agriculture"),
+    "industry": gettext_lazy("Industry"),
+    "commercial": gettext_lazy("Commercial"),
+    "public": gettext_lazy("Public services"),
+    "power_intensive": gettext_lazy("Power-intensive industry"),
+}
+MAX_KW = 1e7
+
+
+def functions() -> CostFunctions:
+    """Those in force. Until the company changes them they are the published ones, as version 0."""
+    groups = {name: dataclasses.asdict(function) for name, function in toolbox.COST_FUNCTIONS.items()}
+    return CostFunctions.objects.first() or CostFunctions(
+        id=0, source=published.SOURCE, price_year=published.PRICE_YEAR, price_index=1.0, groups=groups
+    )
+
+
+@transaction.atomic
+def change_functions(user: User | None, version: int | None = None, **changes: Any) -> CostFunctions:
+    """``groups`` replaces the functions of the groups it names. Rates saved on lines stay as they are."""
+    Coverage.objects.select_for_update().get_or_create(id=1)  # two changes take turns
+    old = functions()
+    audit.check_version(old, version)
+    before = {name: getattr(old, name) for name in ("source", "price_year", "price_index", "groups")}
+    after = before | changes | {"groups": old.groups | changes.get("groups", {})}
+    after["groups"] = {name: dataclasses.asdict(f) for name, f in _parsed(after["groups"]).items()}
+    if not 0.01 <= after["price_index"] <= 100:
+        raise Refusal("invalid", _("The price index must be from 0.01 to 100."), field="price_index")
+    new = CostFunctions.objects.create(created_by=user, **after)
+    audit.record(user, "changed", new, *({key: values[key] for key in changes} for values in (before, after)))
+    return new
+
+
+def rates(line: Line, own: Mapping[str, float], other: Mapping[str, float]) -> dict[str, float]:
+    """The line's two hourly rates, from kW by customer group."""
+    company, table = parameters.company(), functions()
+    for side, loads in (("own", own), ("other", other)):
+        for group, kw in loads.items():
+            if group not in GROUPS:
+                raise Refusal(
+                    "invalid", schema.not_one_of("group", group, GROUPS, get_language()), field=side
+                )
+            if not 0 <= kw <= MAX_KW:
+                raise Refusal(
+                    "invalid", _("A load must be from 0 to 10 000 000 kW."), field=f"{side}.{group}"
+                )
+            if kw and group not in table.groups:
+                message = _("This group has no cost function yet. Enter it under Cost functions first.")
+                raise Refusal("no_cost_function", message, field=f"{side}.{group}")
+    outage = toolbox.Weibull(company.outage.shape, max(company.outage.scale_minutes, 1e-3))
+    switching = figure(line, company, "switching_minutes")
+    found = toolbox.cens_rates(own, other, outage, switching, _parsed(table.groups), table.price_index)
+    if max(found) > 1e12:
+        raise Refusal(
+            "invalid", _("The rate is too large to be right. Check the loads and the cost functions.")
+        )
+    return {"cens_own_per_hour": round(found[0]), "cens_other_per_hour": round(found[1])}
+
+
+@transaction.atomic
+def save(
+    user: User | None,
+    line: Line,
+    own: Mapping[str, float],
+    other: Mapping[str, float],
+    version: int | None = None,
+) -> dict[str, float]:
+    lock_lines([line.pk])
+    line.refresh_from_db()
+    found, before = rates(line, own, other), line.version
+    line.cens_own_per_hour, line.cens_other_per_hour = found.values()
+    audit.save(user, line, version=version)
+    Loads.objects.update_or_create(line=line, defaults={"own": own, "other": other})
+    if line.version != before:
+        events.record("register.changed", line.pk)
+    return found
+
+
+def _parsed(groups: Mapping[str, Any]) -> dict[str, toolbox.CostFunction]:
+    found = {}
+    for name, function in groups.items():
+        if name not in GROUPS:
+            raise Refusal("invalid", schema.not_one_of("group", name, GROUPS, get_language()), field="groups")
+        try:
+            found[name] = schema.read(toolbox.CostFunction, function, f"groups.{name}")
+        except CaseError as error:
+            raise Refusal("invalid", error.worded(get_language()), field=error.place) from None
+        except toolbox.DataError:
+            message = _(
+                "Each row must end later than the one before, and only the last must have no end. "
+                "A row cannot count its hours from later than it begins."
+            )
+            raise Refusal("invalid", message, field=f"groups.{name}") from None
+    return found

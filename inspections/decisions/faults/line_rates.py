@@ -1,0 +1,124 @@
+"""Each line's rate of random faults, per km and year."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from django.db.models import Count, Q
+
+from inspections.decisions.faults.coverage import Period, as_year
+from inspections.decisions.faults.models import Cause, LineRate
+from inspections.decisions.faults.placing import feeder_key
+from inspections.grid.register import geometry
+from inspections.grid.register.models import Line, Pole
+from reliability import toolbox
+from reliability.lifetime import Floats
+from reliability.toolbox.rates import Estimate, Rates
+
+METHODS = ("preb", "oreda", "two-stage-gamma", "two-stage-lognormal")
+
+
+def estimate(period: Period | None) -> tuple[dict[str, Any] | None, list[LineRate]]:
+    """A summary for the network, and an unsaved rate for every line. With no exposure there is neither."""
+    lines = list(Line.objects.order_by("pk"))
+    exposure = _km_years(lines, period) if period else np.zeros(0)
+    if period is None or not (exposure > 0).any():
+        return None, []
+    faults, summary = _counts(lines, exposure, period)
+    stood = exposure > 0
+    # Faults that no line accounts for are taken to be spread as the others are. That is a log which sees
+    # only a part of each line's faults, or all of them for that part of the time.
+    total = summary["faults"]
+    if total and not faults.any():
+        faults = total * exposure / exposure.sum()
+    seen = float(faults.sum() / total) if total else 1.0
+    found = _by_method(faults[stood], exposure[stood] * seen)
+    units = {method: iter(rates.units) for method, rates in found.items()}
+
+    rows = []
+    for line, count, km_years in zip(lines, faults, exposure, strict=True):
+        own = {m: _points(next(units[m]) if km_years else found[m].generic) for m in found}
+        rows.append(
+            LineRate(line=line, faults=count, km_years=km_years, mean=own["preb"]["mean"], estimates=own)
+        )
+    return summary | {
+        "lines": int(stood.sum()),
+        "lines_without_exposure": int((~stood).sum()),
+        "km_years": float(exposure.sum()),
+        "raised_by": 1 / seen - 1,
+        "methods": [
+            {
+                "method": method,
+                **_points(rates.generic),
+                "bounds": rates.bounds,
+                "bounds_effect": _effect(rates),
+            }
+            for method, rates in found.items()
+        ],
+    }, rows
+
+
+def _km_years(lines: Sequence[Line], period: Period) -> Floats:
+    """A line is exposed from the middle of the year it was built until it was retired."""
+    poles = Pole.objects.filter(Q(retired_on=None) | Q(line__retired_on__isnull=False), line__length_km=None)
+    rows = (
+        poles.order_by("line_id", "sequence", "id")
+        .values_list("line", "latitude", "longitude")
+        .iterator(10_000)
+    )
+    measured = {
+        line: geometry.length_km(row[1:] for row in group)
+        for line, group in itertools.groupby(rows, lambda r: r[0])
+    }
+    start, end = period.years
+    lengths = np.array([line.length_km or measured.get(line.pk, 0) for line in lines], float)
+    built = np.array([(line.year_built or 0) + 0.5 for line in lines])
+    retired = np.array([as_year(line.retired_on) if line.retired_on else end for line in lines])
+    years = np.maximum(np.minimum(retired, end) - np.maximum(built, start), 0)
+    return np.asarray(np.round(lengths * years, 9))
+
+
+def _counts(lines: Sequence[Line], exposure: Floats, period: Period) -> tuple[Floats, dict[str, Any]]:
+    """A fault known only by its feeder is shared among the feeder's lines, by their exposure."""
+    index, feeders = {line.pk: i for i, line in enumerate(lines) if exposure[i]}, defaultdict(list)
+    for line in lines:
+        if line.station and line.feeder and line.pk in index:
+            feeders[feeder_key(line.station, line.feeder)].append(index[line.pk])
+    faults, tally = np.zeros(len(lines)), dict.fromkeys(("faults", "shared", "unplaced", "unclassed"), 0)
+    random = period.faults().exclude(cause__nature=Cause.Nature.WEAR_OUT)
+    for line_id, station, feeder, nature, count in random.values_list(
+        "line", "station", "feeder", "cause__nature"
+    ).annotate(Count("id")):
+        tally["faults"] += count
+        tally["unclassed"] += 0 if nature else count
+        if line_id in index:
+            faults[index[line_id]] += count
+        elif members := feeders.get(feeder_key(station, feeder)):
+            faults[members] += count * exposure[members] / exposure[members].sum()
+            tally["shared"] += count
+        else:
+            tally["unplaced"] += count
+    return faults, tally
+
+
+def _by_method(faults: Floats, exposure: Floats) -> dict[str, Rates]:
+    found = {"preb": toolbox.preb(faults, exposure), "oreda": toolbox.oreda(faults, exposure)}
+    for family in ("gamma", "lognormal"):
+        try:
+            found[f"two-stage-{family}"] = toolbox.two_stage(faults, exposure, family)
+        except toolbox.DataError:
+            continue  # only a comparison is lost, and the page shows it as missing
+    return found
+
+
+def _effect(rates: Rates) -> dict[str, float] | None:
+    try:
+        return toolbox.bounds_effect(rates)
+    except toolbox.DataError:
+        return None
+
+
+def _points(found: Estimate) -> dict[str, float]:
+    return {name: getattr(found, name) for name in ("mean", "p5", "p50", "p95")}

@@ -1,0 +1,207 @@
+"""Storing, correcting and removing faults."""
+
+import dataclasses
+import datetime
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from inspections.core.accounts.models import User
+from inspections.core.base import audit, events
+from inspections.core.base.errors import Refusal
+from inspections.core.base.models import AuditRecord
+from inspections.decisions.faults import causes, placing
+from inspections.decisions.faults.models import Cause, Coverage, Fault
+from inspections.grid.register.models import Kind
+from inspections.grid.register.permissions import lines_of
+
+FIRST_YEAR = 1900
+MAX_OUTAGE_MINUTES = 1e6
+_NAMES = ("source_id", "line_nis_id", "pole_nis_id", "station", "feeder")
+_CONTENT = (*_NAMES, "started_at", "year", "kind", "cause_id", "outage_minutes", "remark")
+
+
+@dataclass(frozen=True)
+class Record:
+    """A fault as its source gives it. A time with no offset is local."""
+
+    started_at: datetime.datetime
+    cause: str = ""
+    source_id: str = ""
+    line_nis_id: str = ""
+    pole_nis_id: str = ""
+    station: str = ""
+    feeder: str = ""
+    kind: str = ""  # one of the five kinds, or empty for any other part
+    outage_minutes: float | None = None
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Stored:
+    created: int
+    updated: int
+    unchanged: int
+    without_line: int
+    unclassed_causes: list[str]
+    ids: list[int]  # of each record's fault
+
+
+def checked(record: Record) -> Record:
+    """The record in its stored spelling. A refusal names the field at fault."""
+    texts = {name: getattr(record, name).strip() for name in (*_NAMES, "cause", "remark")}
+    for name, text in texts.items():
+        if len(text) > (limit := 4000 if name == "remark" else 200):
+            raise Refusal("too_long", _("The text is longer than %d characters.") % limit, field=name)
+        if "\0" in text or text.encode(errors="replace").decode() != text:
+            raise Refusal("invalid", _("The text holds a character that cannot be stored."), field=name)
+    at, minutes = record.started_at, record.outage_minutes
+    at = at if timezone.is_aware(at) else timezone.make_aware(at)
+    if at.year < FIRST_YEAR or at > timezone.now() + datetime.timedelta(1):
+        raise Refusal(
+            "invalid", _("The time must be from 1900 on, and not in the future."), field="started_at"
+        )
+    if minutes is not None and not 0 <= minutes <= MAX_OUTAGE_MINUTES:
+        message = _("The outage time must be from 0 to 1 000 000 minutes.")
+        raise Refusal("invalid", message, field="outage_minutes")
+    if record.kind and record.kind not in _KINDS:
+        raise Refusal("invalid", _("The kind must be one of: %s.") % ", ".join(_KINDS), field="kind")
+    return Record(
+        started_at=at.astimezone(datetime.UTC),
+        kind=record.kind,
+        outage_minutes=None if minutes is None else abs(float(minutes)),
+        **texts | {"cause": causes.spelled(texts["cause"])},
+    )
+
+
+_KINDS = tuple(Kind.values)
+
+
+@transaction.atomic
+def store(user: User | None, records: Sequence[Record]) -> Stored:
+    """Store all of the records or none. Storing the same ones again changes nothing.
+
+    A record with a ``source_id`` replaces the fault with that ID. One without is known by its content;
+    identical records in one call are as many faults, since a log with dates alone can hold such twins.
+    A refusal's field is ``[index].name``.
+    """
+    Coverage.objects.select_for_update().get_or_create(id=1)  # two imports take turns
+    faults = _faults(records)
+    placing.place(faults)
+    stored = _already_stored(faults)
+    _check_departments(user, faults, stored)
+
+    new: dict[str, Fault] = {}
+    log = []
+    for index, fault in enumerate(faults):
+        if (old := stored.get(_key(fault))) is None:
+            new.setdefault(_key(fault), fault)
+        elif old.digest != fault.digest:
+            fault.pk, fault.version = old.pk, old.version + 1
+            fault.save(force_update=True)
+            log.append(audit.entry(user, "changed", fault, _content(old), _content(fault)))
+            stored[_key(fault)] = fault
+        faults[index] = stored.get(_key(fault)) or new[_key(fault)]
+    Fault.objects.bulk_create(new.values(), batch_size=2000)
+    updated = len(log)
+    log += [audit.entry(user, "created", fault, None, _content(fault)) for fault in new.values()]
+    AuditRecord.objects.bulk_create(log, batch_size=2000)
+    if log:
+        events.record("faults.changed")
+    used = {fault.cause_id for fault in faults}
+    return Stored(
+        created=len(new),
+        updated=updated,
+        unchanged=len(faults) - len(log),
+        without_line=sum(fault.line_id is None for fault in faults),
+        unclassed_causes=[cause.name for cause in Cause.objects.filter(nature="") if cause.pk in used],
+        ids=[fault.pk for fault in faults],
+    )
+
+
+@transaction.atomic
+def correct(user: User | None, fault: Fault, record: Record, version: int | None = None) -> Fault:
+    """Give a fault other content. Its ID in the source stays."""
+    record = checked(dataclasses.replace(record, source_id=fault.source_id))
+    corrected = _fault(record, causes.table([record.cause]), fault.digest)
+    placing.place([corrected])
+    if user and corrected.line_id and not lines_of(user).filter(pk=corrected.line_id).exists():
+        raise _other_department("line_nis_id")
+    for name in (*_CONTENT, "line_id", "component_id"):
+        setattr(fault, name, getattr(corrected, name))
+    audit.save(user, fault, version=version)
+    events.record("faults.changed")
+    return fault
+
+
+@transaction.atomic
+def remove(user: User | None, fault: Fault) -> None:
+    audit.record(user, "deleted", fault, _content(fault))
+    fault.delete()
+    events.record("faults.changed")
+
+
+def _faults(records: Sequence[Record]) -> list[Fault]:
+    clean = []
+    for index, record in enumerate(records):
+        try:
+            clean.append(checked(record))
+        except Refusal as refusal:
+            raise Refusal(refusal.code, refusal.message, field=f"[{index}].{refusal.field}") from None
+    table, faults = causes.table(record.cause for record in clean), []
+    seen: Counter[Record] = Counter()
+    by_id: dict[str, Record] = {}
+    for index, record in enumerate(clean):
+        if not record.source_id:
+            seen[record] += 1
+        elif by_id.setdefault(record.source_id, record) != record:
+            message = _("Two different faults have the ID %s.") % record.source_id
+            raise Refusal("repeated_id", message, field=f"[{index}].source_id")
+        given = {name: value for name, value in vars(record).items() if value not in ("", None)}
+        text = json.dumps([given, seen[record]], default=str, sort_keys=True)
+        faults.append(_fault(record, table, hashlib.sha256(text.encode()).hexdigest()))
+    return faults
+
+
+def _fault(record: Record, table: dict[str, Cause], digest: str) -> Fault:
+    year = timezone.localtime(record.started_at).year
+    return Fault(**vars(record) | {"cause": table[record.cause]}, year=year, digest=digest)
+
+
+def _key(fault: Fault) -> str:
+    return f"id {fault.source_id}" if fault.source_id else fault.digest
+
+
+def _already_stored(faults: Sequence[Fault]) -> dict[str, Fault]:
+    found: list[Fault] = []
+    for part in placing.chunks(faults):
+        # Each filter repeats its index's condition, without which the index is not used.
+        found += Fault.objects.exclude(source_id="").filter(source_id__in={f.source_id for f in part} - {""})
+        found += Fault.objects.filter(source_id="", digest__in=[f.digest for f in part if not f.source_id])
+    return {_key(fault): fault for fault in found}
+
+
+def _check_departments(user: User | None, faults: Sequence[Fault], stored: dict[str, Fault]) -> None:
+    if user and not user.sees_all_departments:
+        own = {None, *lines_of(user).values_list("pk", flat=True)}
+        for index, fault in enumerate(faults):
+            if fault.line_id not in own or stored.get(_key(fault), fault).line_id not in own:
+                raise _other_department(f"[{index}].line_nis_id")
+
+
+def _other_department(field: str) -> Refusal:
+    return Refusal(
+        "other_department", _("The fault is on another department's line."), field=field, status=403
+    )
+
+
+def _content(fault: Fault) -> dict[str, object]:
+    return {
+        name.removesuffix("_id") if name == "cause_id" else name: getattr(fault, name) for name in _CONTENT
+    }

@@ -1,0 +1,118 @@
+"""Changes that an analysis proposes to the company's parameters, and their adoption.
+
+A proposal holds its ``changes`` as they were shown, and the ``basis`` that it was worked out against.
+"""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from inspections.core.accounts.models import User
+from inspections.core.base.errors import Refusal
+from inspections.decisions.faults import lifetimes, reality
+from inspections.decisions.faults.models import Analysis
+from inspections.decisions.faults.reality import Served
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Parameters
+from inspections.grid.register.parameters import Company
+from reliability.case import Weibull
+
+_TOLERATED = 2  # times as many wear-outs as the fit has
+
+
+def attach(result: dict[str, Any], version: Parameters, served: Mapping[str, Counter[Served]]) -> None:
+    """List the proposals in ``result``, and give each row that has one its id."""
+    data, company, result["proposals"] = version.data, parameters.company(version), []
+    checks = {row["kind"]: row for row in (result["reality"] or {}).get("kinds", ())}
+
+    def propose(row: dict[str, Any], name: str, changes: dict[str, Any], *paths: list[str]) -> None:
+        row["proposal"] = name
+        basis = [[path, _at(data, path)] for path in paths]
+        result["proposals"].append({"id": name, "changes": changes, "basis": basis})
+
+    for kind, row in checks.items():
+        if row["share"]:
+            changes: dict[str, Any] = {"outage": {"share": {kind: row["share"]["mean"]}}}
+            # A share is of what these very models predict.
+            propose(row, f"share.{kind}", changes, ["models", kind], ["outage", "share", kind])
+    for row in result["lifetimes"]:
+        if fit := row["fit"]:
+            kind, material = row["kind"], row["material"]
+            model = Weibull(fit["shape"], fit["scale"])
+            changes = {"models": {kind: {material: {"shape": model.shape, "scale": model.scale}}}}
+            # The share goes with the model, or the old one would take the same wear-outs off twice.
+            expected = reality.predicted(
+                served[kind], company.models[kind] | {material: model}, company.bands
+            )
+            if share := kind in checks and reality.share(checks[kind]["logged"], expected):
+                changes["outage"], row["share"] = {"share": {kind: share["mean"]}}, share["mean"]
+            if not (harm := _harm(row, model, served[kind], company)):
+                propose(row, f"lifetime.{kind}.{material}", changes, ["models", kind])
+            row["withheld"] = harm
+    for row in result["outage_times"]:
+        if fit := row["fit"]:
+            prefix = "random_" if row["nature"] == "random" else ""
+            values = {f"{prefix}shape": fit["shape"], f"{prefix}scale_minutes": fit["scale"]}
+            propose(
+                row, f"outage_time.{row['nature']}", {"outage": values}, *(["outage", key] for key in values)
+            )
+
+
+def _harm(row: dict[str, Any], model: Weibull, served: Counter[Served], company: Company) -> str:
+    """Why a fit would spoil the forecasts, if it would.
+
+    A grade pulls θ back to its band, whatever the model. Where the two are far apart, no one share is right
+    for both graded and ungraded lines.
+    """
+    material, start = row["material"], lifetimes.starting_model(row["kind"], row["material"])
+    own = {key: count for key, count in served.items() if key.material == material}
+    graded = {key: count for key, count in own.items() if key.grade}
+    by_age, by_grade = (reality.predicted(graded, {material: model}, bands) for bands in ((), company.bands))
+    if by_grade >= reality.MIN_PREDICTED and by_grade > _TOLERATED * by_age:
+        return "grades"
+    fitted, assumed = (reality.predicted(own, {material: each}) for each in (model, start))
+    return "outages" if 2 * row["found_in_time"] < row["failures"] and _TOLERATED * fitted < assumed else ""
+
+
+def listed(analysis: Analysis, data: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """By id, each with its ``state`` against these parameters: open, adopted or outdated."""
+
+    def state(proposal: dict[str, Any]) -> str:
+        if parameters.merged(data, proposal["changes"]) == data:
+            return "adopted"
+        if "watched_to" not in (analysis.result or {}) and not proposal["id"].startswith("outage_time."):
+            return "outdated"  # stored by a release whose shares took no account of grades
+        return "open" if all(_at(data, path) == value for path, value in proposal["basis"]) else "outdated"
+
+    return {
+        proposal["id"]: {"id": proposal["id"], "changes": proposal["changes"], "state": state(proposal)}
+        for proposal in (analysis.result or {}).get("proposals", ())
+    }
+
+
+@transaction.atomic
+def adopt(user: User, analysis: Analysis, proposal_id: str, note: str = "") -> Parameters:
+    """Make a new version of the parameters with the figures of that very analysis."""
+    current = parameters.current()
+    proposal = listed(analysis, current.data).get(proposal_id)
+    if proposal is None:
+        raise Refusal("no_such_proposal", _("The analysis has no such proposal."), field="proposal")
+    if proposal["state"] == "outdated":
+        message = _(
+            "The parameters have changed since this was proposed. Analyse again, and look at the new figures."
+        )
+        raise Refusal("proposal_outdated", message, field="proposal", status=409)
+    source = _("Adopted %(proposal)s from fault analysis %(number)d.") % {
+        "proposal": proposal_id,
+        "number": analysis.pk,
+    }
+    return parameters.change(user, proposal["changes"], f"{source} {note}".strip(), current.version)
+
+
+def _at(data: Any, path: Sequence[str]) -> Any:
+    for key in path:
+        data = (data or {}).get(key)
+    return data

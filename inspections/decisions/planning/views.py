@@ -1,0 +1,210 @@
+"""The pages about the network and its lines."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Count, Sum
+from django.forms import model_to_dict
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from inspections.core.accounts.access import ENGINEER, OFFICE, page, user_of
+from inspections.core.base.editing import showing_conflicts
+from inspections.core.base.errors import Refusal
+from inspections.core.base.forms import search_text
+from inspections.decisions.assessments import workflows as assessments
+from inspections.decisions.assessments.permissions import may_assess
+from inspections.decisions.planning import (
+    charts,
+    forms,
+    listing,
+    overview,
+    pins,
+    rounds,
+    screening,
+    triggers,
+    wording,
+)
+from inspections.decisions.planning.models import Pin, Screening
+from inspections.decisions.planning.permissions import PLANNERS, TRIGGER_SETTERS, has_role, screenings_of
+from inspections.field.fieldwork.permissions import plans as assigns_surveys
+from inspections.field.summaries import maps
+from inspections.grid.register.models import Line
+from inspections.grid.register.permissions import lines_of
+
+PAGE_SIZE = 50
+
+
+def section(request: HttpRequest, template: str, **context: Any) -> HttpResponse:
+    """A page under the network's tabs."""
+    plans = has_role(user_of(request), PLANNERS)
+    return render(request, f"planning/{template}.html", {"may_plan": plans, **context})
+
+
+@page(*OFFICE)
+def network(request: HttpRequest) -> HttpResponse:
+    me = user_of(request)
+    backlog, found = rounds.backlog(lines_of(me)), overview.of(me)
+    sums = (
+        screenings_of(me)
+        .values("action")
+        .annotate(lines=Count("pk"), cost=Sum("investment"), gain=Sum("saving"))
+    )
+    by_action, looked_after = {row["action"]: row for row in sums}, found["looked_after"]
+    return section(
+        request,
+        "overview",
+        backlog=backlog,
+        warnings=wording.cautions(),
+        overview=found,
+        lines=sum(row["lines"] for row in by_action.values()),
+        actions=[
+            by_action[a] | {"label": listing.SHOWN[a or "problem"][0]}
+            for a in [*Screening.Action.values, ""]
+            if a in by_action
+        ],
+        materials=[(kind, found["stock"][kind]) for kind in ("conductor", "insulator", "pole", "crossarm")],
+        grades=[row | {"grade": int(row["key"] or 0)} for row in found["stock"]["grade"]],
+        charts=found["wave"] and charts.wave(found["wave"], found["currency"], looked_after),
+        looked_after=looked_after,
+    )
+
+
+@page(*OFFICE)
+def lines(request: HttpRequest) -> HttpResponse:
+    me = user_of(request)
+    backlog, found = rounds.backlog(lines_of(me)), _matching(request)
+    shown = Paginator(found.values_list("pk", flat=True), PAGE_SIZE).get_page(request.GET.get("page"))
+    return section(
+        request,
+        "lines",
+        backlog=backlog,
+        warnings=wording.cautions(),
+        page=shown,
+        rows=found.filter(pk__in=list(shown)).select_related("line__watch", "line__pin"),
+        shown={key: label for key, (label, _filter) in listing.SHOWN.items()},
+        orders={key: label for key, (label, _order) in listing.ORDERS.items()},
+        bounds=maps.bounds(Line.objects.filter(pk__in=found.values("pk"))),
+        map_url=f"/network/map?{request.GET.urlencode()}",
+        legend=wording.legend(timezone.localdate().year),
+    )
+
+
+@page(*OFFICE)
+def lines_map(request: HttpRequest) -> HttpResponse:
+    found, now = Line.objects.filter(pk__in=_matching(request).values("pk")), timezone.localdate().year
+    features, _poles = maps.line_features(
+        found,
+        maps.view_of(request),
+        "screening__first_year",
+        lambda year: {"grade": wording.urgency(year, now)},
+    )
+    return maps.response(features)
+
+
+@page(*OFFICE)
+def line(request: HttpRequest, pk: int) -> HttpResponse:
+    return _show_line(request, _find(request, pk))
+
+
+@page(*PLANNERS)
+@require_POST
+def pin(request: HttpRequest, pk: int) -> HttpResponse:
+    found = _find(request, pk)
+    form = forms.PinForm(request.POST, initial=_pin_values(found))
+    if "remove" in request.POST:
+        pins.remove(user_of(request), found)
+    elif form.is_valid():
+        with showing_conflicts(form):
+            pins.put(user_of(request), found, **form.cleaned_data)
+    if "remove" not in request.POST and form.errors:
+        return _show_line(request, found, form)
+    messages.success(request, _("Saved. It holds for plans made from now on."))
+    return redirect("network_line", pk)
+
+
+@page(ENGINEER)
+@require_POST
+def assess(request: HttpRequest, pk: int) -> HttpResponse:
+    found = _find(request, pk)
+    rounds.catch_up(Line.objects.filter(pk=pk))
+    if not (row := Screening.objects.filter(pk=pk, problem="").first()):
+        raise Refusal("not_screened", _("The line could not be screened."), status=409)
+    return redirect(assessments.create(user_of(request), found, screening.assessment_inputs(row)))
+
+
+@page(*OFFICE)
+def proposals(request: HttpRequest) -> HttpResponse:
+    me = user_of(request)
+    backlog, found = rounds.backlog(lines_of(me)), triggers.proposed(me, request.GET.get("reason", ""))
+    shown = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
+    names = [_("Grade 5"), _("Score"), _("Age"), _("Fault rate"), _("Unwanted components"), _("Overdue")]
+    return section(
+        request,
+        "proposals",
+        backlog=backlog,
+        page=shown,
+        rows=[(row, triggers.reasons(row)) for row in shown],
+        reasons=dict(zip(triggers.CODES, [*names, _("Never surveyed")], strict=True)),
+        may_assign=assigns_surveys(me),
+        may_edit=has_role(me, TRIGGER_SETTERS),
+    )
+
+
+@page(*TRIGGER_SETTERS)
+def edit_triggers(request: HttpRequest) -> HttpResponse:
+    stored = triggers.current()
+    data = request.POST if request.method == "POST" else None
+    form = forms.TriggersForm(data, instance=stored, initial={"version": stored.version})
+    if form.is_valid():
+        with showing_conflicts(form):
+            triggers.change(user_of(request), **form.cleaned_data)
+            return redirect("network_proposals")
+    context = {
+        "title": _("Survey triggers"),
+        "intro": _("For the whole company. An empty limit is off. A line never surveyed is always proposed."),
+        "form": form,
+        "back": "/network/proposals",
+        "back_label": _("Proposed surveys"),
+    }
+    return render(request, "base/edit.html", context)
+
+
+def _matching(request: HttpRequest) -> Any:
+    query = request.GET
+    return listing.matching(
+        user_of(request), query.get("show", ""), query.get("order", ""), search_text(request)
+    )
+
+
+def _find(request: HttpRequest, pk: int) -> Line:
+    return get_object_or_404(lines_of(user_of(request)), pk=pk)
+
+
+def _pin_values(found: Line) -> dict[str, Any]:
+    stored = Pin.objects.filter(line=found).first()
+    return model_to_dict(stored) if stored else {"version": 0, "year": timezone.localdate().year}
+
+
+def _show_line(request: HttpRequest, found: Line, form: forms.PinForm | None = None) -> HttpResponse:
+    backlog = rounds.backlog(Line.objects.filter(pk=found.pk))
+    row = Screening.objects.filter(line=found).select_related("workings", "parameters").first()
+    solved = screening.profile_of(row) if row else None
+    return section(
+        request,
+        "line",
+        line=found,
+        backlog=backlog,
+        warnings=wording.cautions(row.parameters if row else None),
+        row=row,
+        options=screening.options(row) if row else [],
+        chart=row and solved and charts.timing(solved, row.as_of.year),
+        pin=Pin.objects.filter(line=found).first(),
+        form=form or forms.PinForm(initial=_pin_values(found)),
+        may_assess=may_assess(user_of(request), found),
+        may_assign=assigns_surveys(user_of(request)),
+    )

@@ -1,0 +1,76 @@
+"""The page that tells of new heads and keys, and on which a second person confirms them.
+
+It has no counterpart in the API: a personal key must not stand in for a second person.
+"""
+
+import datetime
+from typing import NamedTuple
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from inspections.core.accounts import notices, people, second_person
+from inspections.core.accounts.access import ADMIN, HEAD, OFFICE, page, user_of
+from inspections.core.accounts.models import User
+from inspections.decisions.reports import keys
+from inspections.decisions.reports.permissions import waiting_keys_of
+
+
+class Waiting(NamedTuple):
+    user: User
+    what: str
+    since: datetime.datetime
+    url: str
+    may_confirm: bool
+
+
+@page(*OFFICE)
+def heads(request: HttpRequest) -> HttpResponse:
+    me, seen = user_of(request), request.POST.get("seen", "")
+    if seen.isdecimal():  # up to the newest that was shown, so that none is marked unseen
+        notices.unread(me).filter(pk__lte=int(seen[:18])).update(seen_at=timezone.now())
+        return redirect("heads")
+    found = [
+        (key, _("A new signing key, issued to %s") % key.facts.holder, "signing_key_settle")
+        for key in waiting_keys_of(me)
+    ]
+    roles = [
+        (asked, _("The role of head in: %s") % (asked.names or "–"), "head_role_settle")
+        for asked in second_person.requests_of(me)
+    ]
+    alone = not second_person.is_needed()
+    waiting = [
+        Waiting(row.user, what, row.created_at, reverse(route, args=[row.pk]), alone or row.user != me)
+        for rows in (found, roles)
+        for row, what, route in rows
+    ]
+    shown = Paginator(notices.news(me), 50).get_page(request.GET.get("page"))
+    context = {"waiting": waiting, "page": shown, "unread": notices.unread(me).exists()}
+    return render(request, "reports/heads.html", context)
+
+
+@page(ADMIN, HEAD)
+@require_POST
+def settle_key(request: HttpRequest, pk: int) -> HttpResponse:
+    key = get_object_or_404(waiting_keys_of(user_of(request)), pk=pk)
+    (keys.confirm if "confirm" in request.POST else keys.decline)(user_of(request), key)
+    return _settled(request)
+
+
+@page(ADMIN, HEAD)
+@require_POST
+def settle_role(request: HttpRequest, pk: int) -> HttpResponse:
+    asked = get_object_or_404(second_person.requests_of(user_of(request)), pk=pk)
+    (people.confirm_head if "confirm" in request.POST else people.decline_head)(user_of(request), asked)
+    return _settled(request)
+
+
+def _settled(request: HttpRequest) -> HttpResponse:
+    messages.success(request, _("It is confirmed.") if "confirm" in request.POST else _("It is declined."))
+    return redirect("heads")

@@ -1,0 +1,153 @@
+"""A passphrase field is never filled in again when its form is shown anew."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.utils.translation import gettext_lazy as _
+
+from inspections.core.accounts import second_person
+from inspections.core.base.forms import DateField
+from inspections.core.pdf import phrases
+from inspections.decisions.reports.keys import MIN_PASSPHRASE
+
+
+def _secret(label: Any, autocomplete: str, **options: Any) -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": autocomplete})
+    return forms.CharField(label=label, max_length=1000, strip=False, widget=widget, **options)
+
+
+class DecisionForm(forms.Form):
+    alternative = forms.ChoiceField(label=_("Alternative"), widget=forms.RadioSelect)
+    language = forms.ChoiceField(label=_("Language of the report"), choices=settings.LANGUAGES)
+    reason = forms.CharField(
+        label=_("Reason"),
+        help_text=_("Needed if you go against the recommendation. It is printed in the report."),
+        required=False,
+        max_length=4000,
+        widget=forms.Textarea({"rows": 3}),
+    )
+    # The submission that the head was looking at.
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, result: Mapping[str, Any], *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        recommended = result["recommendation"]["alternative"]
+
+        def label(row: Mapping[str, Any]) -> str:
+            mark = (
+                _("recommended")
+                if row["id"] == recommended
+                else ""
+                if row["admissible"]
+                else _("inadmissible")
+            )
+            name = f"{phrases.name(row)} ({mark})" if mark else phrases.name(row)
+            now = _("%(name)s: %(price)s now") % {
+                "name": name,
+                "price": phrases.money(row["price_now"], result),
+            }
+            later = (
+                _("%(price)s in year %(year)s") % {"price": phrases.money(price, result), "year": year}
+                for year, price in row["price_later"]
+            )
+            return "; ".join([now, *later])
+
+        field: Any = self.fields["alternative"]
+        field.choices, field.initial = (
+            [(row["id"], label(row)) for row in result["alternatives"]],
+            recommended,
+        )
+
+
+class SendBackForm(forms.Form):
+    comment = forms.CharField(
+        label=_("What must change?"), max_length=4000, widget=forms.Textarea({"rows": 3})
+    )
+
+
+class SignForm(forms.Form):
+    passphrase = _secret(_("Your passphrase"), "off")
+    sha256 = forms.CharField(widget=forms.HiddenInput)
+    knowingly = forms.BooleanField(
+        label=_("I sign it, knowing that it is inadmissible"),
+        error_messages={"required": _("Tick the box to sign an inadmissible alternative.")},
+    )
+
+    def __init__(self, admissible: bool, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        if admissible:
+            del self.fields["knowingly"]
+
+
+class NewKeyForm(forms.Form):
+    passphrase = _secret(
+        _("New passphrase"),
+        "new-password",
+        min_length=MIN_PASSPHRASE,
+        help_text=_("At least 12 characters. Nobody can recover it, but you can always make a new key."),
+    )
+    again = _secret(_("The passphrase again"), "new-password")
+
+    def clean_again(self) -> str:
+        if self.cleaned_data["again"] != self.cleaned_data.get("passphrase", self.cleaned_data["again"]):
+            raise forms.ValidationError(_("The two passphrases differ."))
+        return ""
+
+
+class ReplaceKeyForm(NewKeyForm):
+    old_passphrase = _secret(_("Your present passphrase"), "off", required=False)
+
+    field_order = ["old_passphrase"]
+
+    def __init__(self, has_key: bool, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        if not has_key:
+            del self.fields["old_passphrase"]
+        elif second_person.is_needed():
+            text = _(
+                "If it is forgotten, leave it empty. Another head or an admin must then confirm the key."
+            )
+            self.fields["old_passphrase"].help_text = text
+
+
+class LoadKeyForm(ReplaceKeyForm):
+    pkcs12 = forms.FileField(label=_("PKCS#12 file"), widget=forms.FileInput({"accept": ".p12,.pfx"}))
+    password = _secret(_("The file's password"), "off", required=False)
+
+    field_order = ["pkcs12", "password", "old_passphrase"]
+
+
+class AuthorityForm(forms.Form):
+    certificate = forms.FileField(label=_("Certificate (PEM or DER)"))
+    purpose = forms.ChoiceField(
+        label=_("Trust it for"),
+        choices=[("signers", _("Signers")), ("timestamps", _("Timestamps")), ("both", _("Both"))],
+        initial="signers",
+        required=False,
+        widget=forms.RadioSelect,
+    )
+
+
+class RevokeForm(forms.Form):
+    since = DateField(
+        label=_("In the wrong hands since"),
+        required=False,
+        help_text=_(
+            "What it signed from that day on is no longer valid. Leave it empty to keep every filed report."
+        ),
+    )
+    # The day whose consequences have been shown.
+    shown = forms.CharField(required=False, widget=forms.HiddenInput)
+
+
+class TimestampForm(forms.Form):
+    timestamp_url = forms.CharField(
+        label=_("Address (RFC 3161)"), required=False, max_length=500, help_text=_("Leave it empty for none.")
+    )
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class VerifyForm(forms.Form):
+    file = forms.FileField(label=_("Report (PDF)"), widget=forms.FileInput({"accept": ".pdf"}))

@@ -1,0 +1,24 @@
+import hashlib
+
+from django.utils import translation
+
+from inspections.core.base import files, jobs
+from inspections.core.pdf import report as layout
+from inspections.decisions.assessments import presenting
+from inspections.decisions.reports.filing import filing
+from inspections.decisions.reports.models import Report
+
+
+@jobs.job("reports.render")
+def render(run: jobs.Run, report: int) -> None:
+    stored = Report.objects.get(pk=report)
+    result = {**(stored.calculation.result or {}), "case": stored.calculation.case}
+    with translation.override(stored.language):
+        content = layout.render(
+            result,
+            filing(stored, lambda done: run.progress(0.5 * done)),
+            presenting.shown(stored.calculation),
+        )
+    name = files.put("reports", content, ".pdf")
+    with run.finishing():
+        Report.objects.filter(pk=report).update(draft=name, draft_sha256=hashlib.sha256(content).hexdigest())

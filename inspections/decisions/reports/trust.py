@@ -1,0 +1,85 @@
+"""What an admin decides about signing: which authorities are trusted, and the timestamp server."""
+
+from urllib.parse import urlsplit
+
+from asn1crypto import pem
+from django.core.exceptions import ValidationError
+from django.core.validators import URLValidator
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from inspections.core.accounts.models import User
+from inspections.core.base import audit
+from inspections.core.base.errors import Refusal
+from inspections.core.pdf.certificates import certificates
+from inspections.core.pdf.roots import Roots, read
+from inspections.decisions.reports import authority
+from inspections.decisions.reports.models import Authority, SigningKey, SigningSettings
+
+MAX_FILE_BYTES = 100_000
+
+
+def roots() -> Roots:
+    text = authority.trusted()
+    return read(text.encode(), "ca.pem") if "CERTIFICATE" in text else Roots()
+
+
+def is_trusted(key: SigningKey, known: Roots | None = None) -> bool:
+    """Whether it can sign now. ``known`` saves looking up the roots again."""
+    from inspections.core.pdf import verification  # pyHanko is large, and most processes never need it
+
+    chain = certificates(key.certificates.encode(), "")
+    return not (key.waiting or key.replaced_at) and verification.is_trusted(chain, known or roots())
+
+
+@transaction.atomic
+def add(by: User, content: bytes, for_signers: bool = True, for_timestamps: bool = True) -> Authority:
+    """Trust one certificate, in PEM or DER, or change what it serves. One at a time, so none comes unseen."""
+    if not (for_signers or for_timestamps):
+        raise Refusal(
+            "no_purpose", _("Trust it for signers, for timestamps or for both."), field="for_signers"
+        )
+    if len(content) > MAX_FILE_BYTES:
+        raise Refusal("too_large", _("The file is larger than the limit of 100 kB."), field="certificate")
+    try:
+        first, *more = certificates(content, _("The file"))
+    except Refusal as refusal:
+        raise Refusal(refusal.code, refusal.message, field="certificate") from None
+    if more:
+        message = _("The file holds %d certificates. Add one at a time.") % (len(more) + 1)
+        raise Refusal("several_certificates", message, field="certificate")
+    SigningSettings.locked()  # two admins take turns
+    text = pem.armor("CERTIFICATE", first.dump()).decode()
+    stored = Authority.objects.filter(certificate=text).first() or Authority(certificate=text)
+    if not stored.is_own:
+        stored.for_signers, stored.for_timestamps = for_signers, for_timestamps
+    audit.save(by, stored)
+    transaction.on_commit(authority.publish)
+    return stored
+
+
+@transaction.atomic
+def remove(by: User, stored: Authority) -> None:
+    if stored.is_own:
+        message = _("The installation's own authority cannot be removed, only replaced.")
+        raise Refusal("own_authority", message, status=409)
+    audit.record(by, "removed", stored, {"certificate": stored.certificate})
+    stored.delete()
+    transaction.on_commit(authority.publish)
+
+
+@transaction.atomic
+def set_timestamp_server(by: User, timestamp_url: str, version: int | None = None) -> SigningSettings:
+    """An empty address turns timestamps off. The server is not contacted until someone signs."""
+    try:
+        if timestamp_url:
+            URLValidator(["http", "https"])(timestamp_url)
+            if "@" in urlsplit(timestamp_url).netloc:  # it would be shown on a page and in the audit log
+                raise ValueError
+    except (ValidationError, ValueError):
+        message = _("Give an http or https address, with no name or password in it.")
+        raise Refusal("invalid", message, field="timestamp_url") from None
+    stored = SigningSettings.locked()
+    stored.timestamp_url = timestamp_url
+    audit.save(by, stored, version=version)
+    return stored

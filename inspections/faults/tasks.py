@@ -1,5 +1,0 @@
-from inspections.base import jobs
-from inspections.faults import analysis
-
-jobs.job(analysis.JOB, queue="bulk")(analysis.run)
-jobs.recurring("faults.refresh", seconds=60)(analysis.request_if_due)

@@ -1,0 +1,1 @@
+"""What crews see and do: checklists, surveys, the field app and work orders."""

@@ -1,0 +1,29 @@
+"""Defects that are not urgent. One is open until the office says that it has been put right."""
+
+import datetime
+from collections.abc import Collection
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from inspections.field.fieldwork import corrections
+from inspections.field.fieldwork.findings import evidence
+from inspections.field.fieldwork.models import Observation
+
+
+def still_open() -> QuerySet[Observation]:
+    # The exclusion lets the database use the index of open reports.
+    waiting = Observation.objects.filter(handled_at=None).exclude(type=Observation.Type.OBSERVATION)
+    defects = waiting.filter(type=Observation.Type.DEFECT, status=Observation.Status.ACCEPTED)
+    return defects.filter(~corrections.corrected()).exclude(details__has_key="urgent")
+
+
+def replaced(places: Collection[evidence.Place], on: datetime.date) -> None:
+    """A new component has none of the defects that were seen before it."""
+    found = still_open().filter(pole__in={pole for pole, _kind in places})
+    gone = [
+        o.id
+        for o in found.values_list(*evidence.COLUMNS, named=True)
+        if (o.pole_id, o.checkpoint) in places and timezone.localdate(evidence.seen_at(o)) <= on
+    ]
+    Observation.objects.filter(pk__in=gone).update(handled_at=timezone.now())

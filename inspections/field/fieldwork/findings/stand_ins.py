@@ -1,0 +1,59 @@
+"""A report of danger that was rejected, or came under a used ID, must reach a person all the same."""
+
+import json
+import uuid
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import Q
+
+from inspections.field.fieldwork import checklists, items, observations
+from inspections.field.fieldwork.findings import mail
+from inspections.field.fieldwork.models import KeptItem
+from inspections.grid.register.models import Pole
+
+
+def seems_dangerous(item: Any) -> bool:
+    """Read generously, since it is known to be wrong in some way."""
+    return isinstance(item, dict) and (_has_grade_5(item) or item.get("urgent") in (True, "true", "1", "yes"))
+
+
+def raise_for(kept_items: Iterable[KeptItem]) -> None:
+    """Hold a mended copy of each, which raises an unconfirmed finding. The caller has locked the lines."""
+    copies, dangerous = defaultdict(list), []
+    for kept in kept_items:
+        if seems_dangerous(item := json.loads(kept.payload)):
+            dangerous.append(kept)
+            kept.dangerous = True
+            if row := _copy(item, kept):
+                copies[kept.inspector_id, kept.tablet_id].append(row | {"held_because": kept.code})
+                kept.stand_in_id = row["id"]
+            else:
+                mail.alert_unplaced(kept)
+    for sender, rows in copies.items():
+        observations.append(rows, *sender)
+    KeptItem.objects.bulk_update(dangerous, ["dangerous", "stand_in"], batch_size=200)
+
+
+def _has_grade_5(item: items.Item) -> bool:
+    return item.get("grade") in (5, "5")
+
+
+def _copy(item: items.Item, kept: KeptItem) -> items.Row | None:
+    pole = item.get("pole")
+    if kept.survey is None or type(pole) is not int or not 0 < pole <= items.MAX_ID:
+        return None
+    line = kept.survey.line_id
+    if not Pole.objects.filter(Q(line=line) | Q(former_lines=line), pk=pole).exists():
+        return None
+    copy = {
+        key: item.get(key) for key in ("assignment", "pole", "observed_at", "remark", "photos", "position")
+    }
+    checkpoint = item.get("checkpoint")
+    kind = checklists.types().get(checkpoint) if isinstance(checkpoint, str) else None
+    if kind == "grade" and _has_grade_5(item):
+        copy |= {"type": "observation", "checkpoint": checkpoint, "grade": 5}
+    else:
+        copy |= {"type": "defect", "checkpoint": checkpoint if kind else None, "urgent": True}
+    return items.mended(copy | {"id": uuid.uuid4().hex}, kept.received_at)

@@ -1,0 +1,29 @@
+"""Raising the dangers that the first release closed by itself, or never raised. Migration 0003 queues it."""
+
+from django.db.models import Q
+
+from inspections.core.base import jobs
+from inspections.core.base.database import Pace
+from inspections.field.fieldwork.findings import dangers, mail, stand_ins
+from inspections.field.fieldwork.findings.evidence import DANGER
+from inspections.field.fieldwork.models import KeptItem, Observation
+from inspections.grid.register.locking import lock_lines
+from inspections.grid.register.models import Pole
+
+_POLES_AT_ONCE = 2000
+
+
+def raise_lost(run: jobs.Run) -> None:
+    poles, pace = sorted(set(Observation.objects.filter(DANGER).values_list("pole", flat=True))), Pace()
+    for start in range(0, len(poles), _POLES_AT_ONCE):
+        some = poles[start : start + _POLES_AT_ONCE]
+        run.progress(start / len(poles))
+        with run.step():
+            lock_lines(Pole.objects.filter(pk__in=some).values_list("line", flat=True))
+            dangers.follow(some)
+        pace.let_others_write()
+    with run.finishing():
+        waiting = KeptItem.objects.filter(handled_at=None, dangerous=False)
+        lock_lines(waiting.exclude(survey=None).values_list("survey__line", flat=True))
+        stand_ins.raise_for(waiting.select_related("survey"))
+        mail.alert_untold(Q())

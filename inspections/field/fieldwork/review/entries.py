@@ -1,0 +1,159 @@
+"""What the review page and its API show: one shape of entry for all that waits for an engineer."""
+
+import datetime
+import json
+import uuid
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from inspections.core.accounts.models import User
+from inspections.field.fieldwork import attention, corrections, items
+from inspections.field.fieldwork.models import Condition, Doubt, KeptItem, Observation, Survey
+from inspections.field.fieldwork.permissions import surveys_of
+from inspections.field.fieldwork.sync import push
+from inspections.grid.register.models import Component, Pole
+from inspections.grid.register.permissions import sees
+
+KINDS = {
+    "disagreements": gettext_lazy("Disagreements"),
+    "conflicts": gettext_lazy("Conflicts"),
+    "held": gettext_lazy("Held"),
+    "rejected": gettext_lazy("Rejected"),
+    "implausible": gettext_lazy("Implausible grades"),
+    "far": gettext_lazy("Far from the pole"),
+    "reports": gettext_lazy("Reports from the field"),
+    "defects": gettext_lazy("Open defects"),
+}
+
+
+@dataclass
+class Entry:
+    id: str
+    code: str
+    message: str
+    survey: Survey | None
+    pole: Pole | None
+    observations: list[Observation] = field(default_factory=list)
+    # For a grade: how many items there are about it, so that one arriving meanwhile is not overruled unseen.
+    version: int | None = None
+    kept: KeptItem | None = None
+    unstored: Observation | None = None  # a conflict's other side
+    registered: Any = None  # what the register says today of what a report disputes
+
+
+def waiting(user: User, kind: str) -> QuerySet[Any]:
+    found = attention.to_review(user)[kind].select_related("survey__line")
+    if found.model is Observation:
+        return found.select_related("pole", "inspector").order_by(
+            "survey", "pole__sequence", "checkpoint", "pk"
+        )
+    if found.model is KeptItem:
+        return found.select_related("inspector").order_by("-dangerous", "pk")
+    return found.select_related("component__pole").order_by("pk")
+
+
+def described(user: User, rows: Sequence[Any]) -> list[Entry]:
+    """For a page of ``waiting``, in a fixed number of queries."""
+    describe: dict[type, Callable[[User, Sequence[Any]], list[Entry]]] = {
+        Condition: _grades,
+        Doubt: _grades,
+        KeptItem: _kept,
+        Observation: _items,
+    }
+    return describe[type(rows[0])](user, rows) if rows else []
+
+
+def _grades(user: User, rows: Sequence[Condition | Doubt]) -> list[Entry]:
+    about = defaultdict(list)
+    for o in Observation.objects.filter(
+        survey__in={row.survey_id for row in rows},
+        pole__in={row.component.pole_id for row in rows},
+        status=Observation.Status.ACCEPTED,
+        grade__isnull=False,
+    ).select_related("inspector"):
+        about[o.survey_id, o.pole_id, o.checkpoint].append(o)
+    found = []
+    for row in rows:
+        graded = about[row.survey_id, row.component.pole_id, row.component.kind]
+        current = sorted(corrections.current(graded), key=lambda o: o.grade or 0)
+        found.append(Entry(str(row.pk), *_why(row), row.survey, row.component.pole, current, len(graded)))
+    return found
+
+
+def _why(row: Condition | Doubt) -> tuple[str, str]:
+    if isinstance(row, Condition):
+        return "disagreement", _(
+            "The survey has several grades for this component. The worst counts for now."
+        )
+    if row.reason == Doubt.Reason.IMPROVED:
+        return row.reason, _(
+            "The last survey gave grade %d, and no replacement is recorded since."
+        ) % row.expected
+    return row.reason, _("Its age predicts grade %d.") % row.expected
+
+
+def _kept(user: User, rows: Sequence[KeptItem]) -> list[Entry]:
+    sent = [item if isinstance(item := json.loads(row.payload), dict) else {} for row in rows]
+    pole_ids = [pk if type(pk := item.get("pole")) is int and 0 < pk <= items.MAX_ID else 0 for item in sent]
+    unstored = [_unstored(row, item) for row, item in zip(rows, sent, strict=True)]
+    poles = Pole.objects.filter(sees(user), pk__in=pole_ids).in_bulk()
+    visible = Observation.objects.filter(survey__in=surveys_of(user), pk__in=[o.pk for o in unstored if o])
+    stored = visible.select_related("inspector").in_bulk()
+    return [
+        Entry(
+            str(row.pk),
+            row.code,
+            str(push.REASONS.get(row.code, row.message)),
+            row.survey,
+            poles.get(pole),
+            [stored[other.pk]] if other and other.pk in stored else [],
+            kept=row,
+            unstored=other,
+        )
+        for row, pole, other in zip(rows, pole_ids, unstored, strict=True)
+    ]
+
+
+def _unstored(kept: KeptItem, item: items.Item) -> Observation | None:
+    if kept.status != "conflict":
+        return None
+    row = items.read(item)
+    row |= {"id": uuid.UUID(row["id"]), "observed_at": datetime.datetime.fromisoformat(item["observed_at"])}
+    return Observation(**row, inspector=kept.inspector, received_at=kept.received_at)
+
+
+def _items(user: User, rows: Sequence[Observation]) -> list[Entry]:
+    standing = Component.objects.filter(
+        pole__in={o.pole_id for o in rows if "value" in o.details}, removed_on=None
+    )
+    registered: dict[tuple[Any, ...], Any] = {}
+    for c in standing:
+        registered[c.pole_id, c.kind, "material"], registered[c.pole_id, c.kind, "year"] = (
+            c.material,
+            c.installed_year,
+        )
+    return [
+        Entry(
+            str(o.pk),
+            *_why_listed(o),
+            o.survey,
+            o.pole,
+            [o],
+            registered=registered.get((o.pole_id, o.checkpoint, o.details.get("field"))),
+        )
+        for o in rows
+    ]
+
+
+def _why_listed(o: Observation) -> tuple[str, str]:
+    if o.status == Observation.Status.HELD:
+        return o.held_because, str(push.REASONS[o.held_because])
+    if o.metres_away:
+        return "far", _("Given %d m from the pole.") % o.metres_away
+    return o.type, o.get_type_display()

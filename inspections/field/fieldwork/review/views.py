@@ -1,0 +1,109 @@
+"""The review page."""
+
+import uuid
+from typing import Any
+
+from django import forms as django_forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+
+from inspections.core.accounts.access import OFFICE, page, user_of
+from inspections.core.base.errors import Refusal
+from inspections.core.base.forms import showing_refusals
+from inspections.field.fieldwork import attention, gallery, plausibility
+from inspections.field.fieldwork.models import Observation
+from inspections.field.fieldwork.pages import section
+from inspections.field.fieldwork.permissions import PLANNERS
+from inspections.field.fieldwork.review import actions, entries, forms
+from inspections.grid.register.models import Pole
+
+
+@page(*OFFICE)
+def review_page(request: HttpRequest) -> HttpResponse:
+    return _review(request, request.GET.get("kind", ""))
+
+
+@page(*PLANNERS)
+def review_settle(request: HttpRequest, kind: str) -> HttpResponse:
+    if kind not in entries.KINDS:
+        raise Http404
+    back = redirect(f"/surveys/review?kind={kind}")
+    if request.method != "POST":
+        return back
+    action, ids = request.POST.get("action", ""), request.POST.getlist("ids")
+    # Only the action that has fields needs them filled in.
+    asks = action == "regrade" or (action == "accept" and (kind == "rejected" or "nis_id" in request.POST))
+    form = (_FORMS.get(kind, django_forms.Form) if asks else django_forms.Form)(request.POST)
+    if action == "move":
+        form = forms.MoveForm(request.POST)
+    if form.is_valid():
+        with showing_refusals(form):
+            over = attention.open_findings(user_of(request)).exclude(suggestion="")
+            before = over.count()
+            actions.settle(user_of(request), kind, ids, action, _with_pole_id(form.cleaned_data))
+            messages.success(request, _("Settled."))
+            if over.count() > before:
+                messages.warning(
+                    request, _("An urgent finding stays open until you confirm that it is over.")
+                )
+            return back
+    return _review(request, kind, form, ids)
+
+
+_IN_TABLES = ("held", "far", "defects")
+_FORMS: dict[str, type[django_forms.Form]] = {
+    "disagreements": forms.RegradeForm,
+    "implausible": forms.RegradeForm,
+    "rejected": forms.RejectedForm,
+    "reports": forms.UnlistedPoleForm,
+}
+
+
+def _with_pole_id(given: dict[str, Any]) -> dict[str, Any]:
+    if not given.get("pole"):
+        return given
+    if pole := Pole.objects.filter(nis_id=given["pole"]).first():
+        return given | {"pole": pole.pk}
+    raise Refusal("unknown_pole", _("The pole is not on the assignment's line."), field="pole")
+
+
+def _review(request: HttpRequest, kind: str, refused: Any = None, ids: Any = ()) -> HttpResponse:
+    user = user_of(request)
+    plausibility.catch_up()
+    counts = {key: waiting.count() for key, waiting in attention.to_review(user).items()}
+    if kind not in counts:
+        kind = next((key for key in entries.KINDS if counts[key]), "disagreements")
+    shown = Paginator(entries.waiting(user, kind), 300 if kind in _IN_TABLES else 25).get_page(
+        request.GET.get("page")
+    )
+    listed = entries.described(user, list(shown))
+    pictures: dict[uuid.UUID, list[gallery.Picture]] = {}
+    named = Observation.objects.filter(pk__in=[o.pk for entry in listed for o in entry.observations])
+    for picture in gallery.of(named):
+        pictures.setdefault(picture.observation.pk, []).append(picture)
+
+    rows = []
+    for entry in listed:
+        form = None
+        if kind in _FORMS and (kind != "reports" or entry.code == Observation.Type.UNLISTED_POLE):
+            form = _FORMS[kind](initial={"version": entry.version})
+            if refused and refused.fields and entry.id in ids:
+                form, refused = refused, None
+                form.data = form.data.copy()
+                form.data["version"] = entry.version  # what has arrived meanwhile is now on show
+            form.auto_id = f"entry_{entry.id}_%s"
+        rows.append((entry, form, [p for o in entry.observations for p in pictures.get(o.pk, ())]))
+    kinds = [(key, label, counts[key]) for key, label in entries.KINDS.items()]
+    errors = [error for found in refused.errors.values() for error in found] if refused else []
+    context = {"kind": kind, "kinds": kinds, "page": shown, "rows": rows, "errors": errors}
+    return section(
+        request,
+        "review",
+        **context,
+        in_table=kind in _IN_TABLES,
+        ticked=ids,
+        typed=request.POST.get("pole", ""),
+    )

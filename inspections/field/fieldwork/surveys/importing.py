@@ -1,0 +1,102 @@
+"""Stores the grades that a file holds for one line."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from django.db import transaction
+
+from inspections.core.accounts.models import User
+from inspections.core.base import audit
+from inspections.field.fieldwork import checklists, conditions, corrections, items, observations
+from inspections.field.fieldwork.models import Observation, Survey
+from inspections.grid.register.locking import lock_lines
+
+# In ``held_because``. Unlike what the office has withdrawn, such an answer may be imported again.
+_TAKEN_BACK = "import_withdrawn"
+
+
+class Answer(NamedTuple):
+    """``checkpoint`` is a key of ``checklists.types()``, or "remark" with neither grade nor answer."""
+
+    pole_id: int
+    checkpoint: str
+    grade: int | None = None
+    answer: bool | None = None
+    remark: str = ""
+    flags: Sequence[str] = ()
+
+
+class Imported(NamedTuple):
+    survey: Survey
+    created: int
+    updated: int
+    unchanged: int
+    ids: list[str]  # of the observations that it added
+
+
+@transaction.atomic
+def store_survey(by: User | None, line_id: int, date: datetime.date, answers: Sequence[Answer]) -> Imported:
+    """One closed survey for each line and date. Importing the same answers again changes nothing.
+
+    An answer that differs from the last import's corrects it. What the office has corrected since is
+    left alone. The poles must be the line's; an invalid answer raises a Refusal.
+    """
+    lock_lines([line_id])
+    survey = Survey.objects.filter(line=line_id, date_in_file=date).first()
+    before = defaultdict(list)
+    if survey:
+        for o in corrections.current(
+            survey.observations.filter(inspector=None).exclude(held_because=_TAKEN_BACK)
+        ):
+            before[o.pole_id, o.checkpoint].append((o.pk.hex, (o.grade, o.answer, o.remark, o.details)))
+    else:
+        survey = Survey(line_id=line_id, date=date, date_in_file=date, imported=True, created_by=by)
+        survey.state, survey.checklist_version = Survey.State.CLOSED, checklists.latest()
+        audit.save(by, survey, "imported")
+
+    now: dict[tuple[int, str], dict[str, items.Row]] = defaultdict(dict)
+    common = {"type": "observation", "assignment": survey.pk, "observed_at": f"{date}T12:00:00+00:00"}
+    for answer in answers:
+        item = answer._asdict() | {"pole": answer.pole_id, "flags": list(answer.flags)}
+        row = items.read(observations.new_row(item, **common))
+        now[answer.pole_id, answer.checkpoint][repr(_content(row))] = row
+
+    new, created, updated = [], 0, 0
+    for place, rows in now.items():
+        known, wanted = [content for _id, content in before[place]], [_content(r) for r in rows.values()]
+        fresh = [row for row in rows.values() if _content(row) not in known]
+        stale = [id_ for id_, content in before[place] if content not in wanted]
+        for id_ in stale:
+            like = fresh.pop() if fresh else next(iter(rows.values()))
+            new.append(observations.new_row(like, supersedes=id_, observed_at=like["observed_at"]))
+        new += fresh
+        created, updated = created + len(fresh), updated + len(stale)
+    observations.append(new, None)
+    return Imported(
+        survey, created, updated, max(len(answers) - created - updated, 0), [row["id"] for row in new]
+    )
+
+
+def take_back(by: User | None, entries: Sequence[Observation]) -> None:
+    """These imported observations stay on record, but stop counting, and what they corrected counts again.
+
+    Their findings stay open. The caller has locked the lines.
+    """
+    taken = Observation.objects.filter(pk__in=[o.pk for o in entries])
+    taken.update(status=Observation.Status.WITHDRAWN, held_because=_TAKEN_BACK)
+    poles: dict[int, set[int]] = defaultdict(set)
+    for o in entries:
+        poles[o.survey_id] |= {o.pole_id} if o.pole_id else set()
+    everywhere = set[int]().union(*poles.values())
+    conditions.settle(everywhere)
+    observations.announce_grades(everywhere)
+    for survey in Survey.objects.filter(pk__in=poles).select_related("line"):
+        if not survey.observations.filter(status=Observation.Status.ACCEPTED).exists():
+            survey.withdrawn, survey.date_in_file = True, None  # the same file makes a new survey
+            audit.save(by, survey, "withdrawn")
+
+
+def _content(row: items.Row) -> tuple[Any, ...]:
+    return row["grade"], row["answer"], row["remark"], row["details"]

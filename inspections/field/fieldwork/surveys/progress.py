@@ -1,0 +1,104 @@
+"""How far a survey has come, and what it says pole by pole."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+
+from inspections.field.fieldwork import checklists, corrections
+from inspections.field.fieldwork.models import Attachment, Observation, Photo, Survey
+from inspections.field.fieldwork.surveys import visits
+from inspections.grid.register.models import Pole
+from reliability.defaults import KINDS
+
+
+class PoleRow(NamedTuple):
+    pole: Pole
+    grades: list[list[int]]  # for each graded checkpoint; several where inspectors disagree
+    passed: int  # checks answered yes
+    notes: list[Observation]  # whatever says more than a grade or a yes
+    withdrawn: list[Observation]
+
+
+def counted(surveys: QuerySet[Survey]) -> QuerySet[Survey]:
+    """With ``pole_count``, and ``visited_count`` for the poles of which anything has been accepted."""
+    poles = Pole.objects.filter(line=OuterRef("line"), retired_on=None).order_by().values("line")
+    seen = Observation.objects.filter(
+        survey=OuterRef(OuterRef("pk")), pole=OuterRef("pk"), status=Observation.Status.ACCEPTED
+    )
+
+    def count(rows: Any) -> Coalesce:
+        return Coalesce(Subquery(rows.annotate(count=Count("*")).values("count")), 0)
+
+    annotated = surveys.annotate(pole_count=count(poles), visited_count=count(poles.filter(Exists(seen))))
+    return annotated.select_related("line").prefetch_related("inspectors", "finished_by")
+
+
+def figures(survey: Survey) -> dict[str, int]:
+    accepted = survey.observations.filter(status=Observation.Status.ACCEPTED)
+    graded = accepted.filter(checkpoint__in=KINDS, grade__isnull=False).values("pole")
+    attached = Attachment.objects.filter(observation__in=accepted).values("sha256").distinct()
+    return {
+        "complete": graded.annotate(kinds=Count("checkpoint", distinct=True))
+        .filter(kinds=len(KINDS))
+        .count(),
+        "held": survey.observations.filter(status=Observation.Status.HELD, stands_in_for=None).count(),
+        "photos": attached.count(),
+        "missing_photos": attached.filter(~Exists(Photo.objects.filter(pk=OuterRef("sha256")))).count(),
+    }
+
+
+def poles_of(survey: Survey) -> QuerySet[Pole]:
+    """The line's poles, and those that have left it since they were visited."""
+    visited = survey.observations.filter(status=Observation.Status.ACCEPTED).values("pole")
+    standing = Pole.objects.filter(line=survey.line_id, retired_on=None).values("pk")
+    return Pole.objects.filter(Q(pk__in=standing) | Q(pk__in=visited))
+
+
+def graded_checkpoints(survey: Survey) -> list[str]:
+    if survey.kind == Survey.Kind.PATROL and not survey.observations.filter(grade__isnull=False).exists():
+        return []
+    return [key for key, kind in checklists.types().items() if kind == "grade"]
+
+
+def rows(survey: Survey, poles: Sequence[Pole]) -> list[PoleRow]:
+    here = (
+        survey.observations.filter(pole__in=poles).select_related("inspector").order_by("type", "checkpoint")
+    )
+    accepted = here.filter(status=Observation.Status.ACCEPTED)
+    # One that a later survey has ended still explains this survey's gaps.
+    ended = set(accepted.filter(visits.inspected_after_all(same_survey=True)).values_list("pk", flat=True))
+    withdrawn = defaultdict(list)
+    for o in corrections.current(here.filter(status=Observation.Status.WITHDRAWN).exclude(type="withdrawal")):
+        withdrawn[o.pole_id].append(o)
+    by_pole, columns = defaultdict(list), graded_checkpoints(survey)
+    for o in corrections.current(accepted):
+        if o.pk not in ended:
+            by_pole[o.pole_id].append(o)
+    return [
+        PoleRow(
+            pole,
+            [sorted({o.grade for o in said if o.checkpoint == key and o.grade}) for key in columns],
+            len({o.checkpoint for o in said if o.answer}),
+            _notes(said, columns),
+            withdrawn[pole.pk],
+        )
+        for pole in poles
+        for said in [by_pole[pole.pk]]
+    ]
+
+
+def _notes(said: list[Observation], columns: list[str]) -> list[Observation]:
+    """A defect outweighs "nothing to report"."""
+    outweighed = Observation.Type.NOTHING_TO_REPORT if any(o.type == "defect" for o in said) else None
+    return [o for o in said if o.type != outweighed and _says_more(o, columns)]
+
+
+def _says_more(o: Observation, columns: list[str]) -> bool:
+    plain = (o.answer and not o.question) or o.checkpoint in (*columns, checklists.REMARK)
+    far = o.metres_away and not o.handled_at
+    return bool(
+        far or o.type != Observation.Type.OBSERVATION or o.remark or "flags" in o.details or not plain
+    )

@@ -1,0 +1,89 @@
+"""Keeps the summaries in step with the register and the grades."""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Any
+
+import shapely
+from django.db.models import Count, F
+
+from inspections.core.base import events, jobs
+from inspections.core.base.models import Event
+from inspections.field.fieldwork import standing
+from inspections.field.summaries.models import Summary
+from inspections.grid.register import courses, geometry, parameters
+from inspections.grid.register.models import Component, Line, Pole
+from reliability.score import score
+
+_READER = "summaries"
+_KINDS = ("register.changed", "grades.changed", "parameters.changed")
+_ALIKE = ("line", "kind", "grade", "graded_on", "survey_id", "installed_year")
+_BATCH = 100
+_SIMPLIFY_DEGREES = 1e-4
+
+
+def keep_up(scheduled: bool = False) -> None:
+    """Deal with a few changes at once, and leave many to a job. Quick enough to call before a page."""
+    waiting = events.backlog(_READER, _KINDS, _BATCH + 1)
+    if waiting > _BATCH:
+        jobs.enqueue_once("summaries.catch_up")
+    elif waiting or scheduled:  # which also moves the cursor past events of other kinds
+        catch_up()
+
+
+def catch_up() -> None:
+    events.consume(_READER, _KINDS, _handle, _BATCH)
+
+
+def refresh(line_ids: Collection[int]) -> None:
+    grades: dict[int, list[Any]] = defaultdict(list)
+    found = standing.graded(Component.objects.standing().filter(pole__line__in=line_ids))
+    alike = found.annotate(line=F("pole__line"), survey_id=F("condition__survey")).values(*_ALIKE)
+    for row in alike.annotate(number=Count("pk")).values_list(*_ALIKE, "number", named=True):
+        grades[row.line].append(row)
+    positions: dict[int, list[Any]] = defaultdict(list)
+    for line, *position in Pole.objects.filter(line__in=line_ids, retired_on=None).values_list(
+        "line", "latitude", "longitude"
+    ):
+        positions[line].append(position)
+    shapes, company = courses.geometries(line_ids), parameters.company()
+
+    summaries = []
+    lines = Line.objects.filter(pk__in=line_ids)
+    for line, length, interval in lines.values_list("pk", "length_km", "survey_interval"):
+        rows = grades[line]
+        graded = [row for row in rows if row.grade]
+        every = [one for row in rows for one in [row] * row.number]
+        summaries.append(
+            Summary(
+                line_id=line,
+                poles=len(positions[line]),
+                length_km=geometry.length_km(positions[line]) if length is None else length,
+                first_year=min((row.installed_year for row in rows), default=None),
+                score=score(((row.kind, row.grade, row.number) for row in graded), company.weights),
+                worst=max((row.grade for row in graded), default=None),
+                graded_share=sum(row.number for row in graded) / (len(every) or 1),
+                surveyed_on=standing.surveyed_on(rows),
+                survey_due=standing.survey_due(
+                    every, company.operation.survey_interval if interval is None else interval
+                ),
+                shape=_simplified(shapes[line]) if line in shapes else "",
+            )
+        )
+    fields = [field.name for field in Summary._meta.fields if not field.primary_key]
+    Summary.objects.bulk_create(
+        summaries, update_conflicts=True, unique_fields=["line"], update_fields=fields
+    )
+
+
+def _handle(found: list[Event]) -> None:
+    refresh({event.line_id for event in found if event.line_id})
+    if any(event.kind == "parameters.changed" for event in found):
+        jobs.enqueue("summaries.score_again")
+
+
+def _simplified(shape: dict[str, Any]) -> str:
+    simple = shapely.simplify([shapely.LineString(part) for part in shape["coordinates"]], _SIMPLIFY_DEGREES)
+    parts = [shapely.get_coordinates(part).round(5).tolist() for part in simple]
+    return json.dumps({"type": "MultiLineString", "coordinates": parts}, separators=(",", ":"))

@@ -1,5 +1,0 @@
-"""Surveys and patrols: assigned or imported, and how far they have come."""
-
-from inspections.fieldwork.surveys.assignments import assign, change, close, reopen
-
-__all__ = ["assign", "change", "close", "reopen"]

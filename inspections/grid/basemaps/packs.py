@@ -1,0 +1,66 @@
+"""How a map is stored: neighbouring tiles in an uncompressed ZIP, LEVEL-COLUMN-ROW.zip, each as COLUMN-ROW.
+
+They are ordinary stored files, so a bucket serves every host and a backup has the map. An SQLite file could
+not be read from a bucket, and a file for each tile would be millions of files.
+"""
+
+import functools
+import io
+import itertools
+import zipfile
+from collections.abc import Container, Iterable
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from PIL import Image
+
+from inspections.core.base import files
+from inspections.grid.basemaps import pictures
+from inspections.grid.basemaps.grids import Level, Place, Span
+
+
+def name(folder: str, number: int, pack: Place) -> str:
+    return f"{folder}/{number}-{pack[0]}-{pack[1]}.zip"
+
+
+def write(target: str, tiles: Iterable[tuple[Place, bytes]]) -> int:
+    """Returns its size."""
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for place, content in tiles:
+            archive.writestr(zipfile.ZipInfo(_member(place)), content)
+    default_storage.save(target, ContentFile(output.getvalue()))
+    return len(output.getvalue())
+
+
+def places(span: Span) -> list[Place]:
+    return list(itertools.product(range(span[0], span[2] + 1), range(span[1], span[3] + 1)))
+
+
+def names(folder: str, number: int, level: Level, span: Span) -> dict[Place, str]:
+    """The pack that each tile would be in."""
+    return {place: name(folder, number, level.pack_of(place)) for place in places(span)}
+
+
+def read(wanted: dict[Place, str], stored: Container[str]) -> dict[Place, bytes]:
+    """Those of the tiles that there are."""
+    found = ((place, _unpacked(pack).get(_member(place))) for place, pack in wanted.items() if pack in stored)
+    return {place: content for place, content in found if content}
+
+
+def mosaic(level: Level, span: Span, tiles: dict[Place, bytes]) -> Image.Image:
+    width, height = level.tile_width, level.tile_height
+    image = Image.new("RGBA", ((span[2] - span[0] + 1) * width, (span[3] - span[1] + 1) * height))
+    for (column, row), content in tiles.items():
+        image.paste(pictures.decoded(content), ((column - span[0]) * width, (row - span[1]) * height))
+    return image
+
+
+@functools.lru_cache(maxsize=12)
+def _unpacked(pack: str) -> dict[str, bytes]:
+    with zipfile.ZipFile(io.BytesIO(files.read(pack))) as archive:
+        return {member: archive.read(member) for member in archive.namelist()}
+
+
+def _member(place: Place) -> str:
+    return f"{place[0]}-{place[1]}"

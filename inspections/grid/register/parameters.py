@@ -1,0 +1,250 @@
+"""The company's parameters: their shape, their starting values, and their versions."""
+
+import dataclasses
+import functools
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+from django.db import transaction
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from inspections.core.accounts.models import User
+from inspections.core.base import audit, events
+from inspections.core.base.errors import Refusal
+from inspections.core.base.models import Installation
+from inspections.grid.register import provenance
+from inspections.grid.register.learned import SiteEffects, Source
+from inspections.grid.register.models import Component, Parameters
+from reliability import casefile, defaults
+from reliability.case import (
+    Ageing,
+    Amount,
+    Band,
+    Chance,
+    Economy,
+    FailureFactor,
+    Name,
+    Operation,
+    Outage,
+    Risk,
+    Spread,
+    Upkeep,
+    Weibull,
+)
+from reliability.defaults import Kind, ModelledKind
+from reliability.managed import upkeep
+from reliability.managed.ageing import default_ageing
+from reliability.schema import Between, CaseError, read, unknown
+from reliability.sentences import say
+
+Life = Annotated[float, Between(1, 200)]
+Factor = Annotated[float, Between(0, 10)]
+
+
+@dataclass(frozen=True)
+class UnitCosts:
+    """What planned work costs. The starting values are rough; a company should enter its own."""
+
+    replace: dict[Kind, Amount] = field(
+        default_factory=lambda: {
+            "conductor": 18_000,
+            "insulator": 10_000,
+            "pole": 20_000,
+            "crossarm": 12_000,
+            "foundation": 15_000,
+        }
+    )
+    renew_per_km: Amount = 1_100_000
+    repair_life: Life = 20
+    renewal_life: Life = 35
+
+
+@dataclass(frozen=True)
+class CompanyUpkeep:
+    """For the managed method. Its prices are the unit costs."""
+
+    visit_cost: Amount = 50_000
+    survey_finds: Chance = defaults.SURVEY_FINDS
+    patrol_finds: Chance = defaults.PATROL_FINDS
+    failure_factor: dict[ModelledKind, FailureFactor] = field(default_factory=dict)
+    line_spread: Spread | dict[ModelledKind, Spread] = defaults.LINE_SPREAD
+    ageing: dict[ModelledKind, dict[Name, Ageing]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Renewal:
+    """What a whole new line has, as a multiple of what the old one had."""
+
+    loss_kwh: Factor = 1
+    random_faults_per_km_year: Factor = 1
+
+
+@dataclass(frozen=True)
+class Company:
+    """The parts that a case also has are shaped as they are there."""
+
+    # Parameters that name no method are from before there was a choice. A new installation names "managed".
+    method: Literal["conditional", "managed"] = "conditional"
+    currency: Annotated[str, Between(1, 10)] = "NOK"
+    economy: Economy = Economy(20, 0.0656, 0.02, 0.01, 0.5, 1000, 15_000, 1300, 2600)
+    outage: Outage = Outage(*defaults.WEAR_OUT_OUTAGE)
+    # For lines that lack figures of their own.
+    operation: Operation = Operation(1000, 500, 40_000, 60, 1, 5)
+    new_materials: dict[ModelledKind, Name] = field(
+        default_factory=lambda: {
+            "conductor": "bll",
+            "insulator": "composite",
+            "pole": "creosote",
+            "crossarm": "aluminium",
+        }
+    )
+    # For components of which neither the register nor their line tells.
+    assumed_materials: dict[ModelledKind, Name] = field(
+        default_factory=lambda: {
+            "conductor": "acsr",
+            "insulator": "porcelain",
+            "pole": "creosote",
+            "crossarm": "steel",
+        }
+    )
+    assumed_year: Annotated[int, Between(1880, 2100)] = 1975
+    models: dict[ModelledKind, dict[Name, Weibull]] = field(default_factory=dict)
+    bands: Annotated[tuple[Band, ...], Between(5, 5)] = tuple(Band(*band) for band in defaults.BANDS)
+    weights: dict[Kind, Chance] = field(default_factory=defaults.SCORE_WEIGHTS.copy)
+    risk: Risk = field(default_factory=Risk)
+    unit_costs: UnitCosts = field(default_factory=UnitCosts)
+    site_effects: SiteEffects | None = None
+    learned: dict[ModelledKind, Source] | None = None
+    upkeep: CompanyUpkeep = field(default_factory=CompanyUpkeep)
+    renewal: Renewal = Renewal()
+    # The paths of figures that the company has made its own, though they equal the starting values.
+    entered: Annotated[tuple[Name, ...], Between(0, 1000)] = ()
+
+    @property
+    def looked_after(self) -> bool:
+        return self.method == "managed"
+
+    def ageing(self, kind: ModelledKind, material: str) -> Ageing:
+        own = self.upkeep.ageing.get(kind, {}).get(material)
+        return own or default_ageing(self.models[kind][material], self.bands)
+
+
+def current() -> Parameters:
+    return Parameters.objects.first() or _first()
+
+
+def _first() -> Parameters:
+    data = casefile.resolved(_checked({"method": "managed"}))
+    return Parameters.objects.get_or_create(version=1, defaults={"data": data})[0]
+
+
+def whole(parameters: Parameters) -> dict[str, Any]:
+    """A version's data, with the starting values of the figures that are newer than it."""
+    return casefile.resolved(company(parameters))
+
+
+def defaults_in(parameters: Parameters) -> frozenset[str]:
+    """The paths of the figures that nobody in the company has entered."""
+    return _defaults(json.dumps(parameters.data))
+
+
+def proposed(changes: Mapping[str, Any]) -> Parameters:
+    """What ``change`` would store, unsaved."""
+    return Parameters(data=casefile.resolved(_checked(merged(whole(current()), changes))))
+
+
+def company(parameters: Parameters | None = None) -> Company:
+    """The values of a version, by default the current one."""
+    return _parsed(json.dumps((parameters or current()).data))
+
+
+@transaction.atomic
+def change(
+    user: User | None, changes: Mapping[str, Any], note: str = "", version: int | None = None
+) -> Parameters:
+    """Make a new version with ``changes`` merged in. ``version`` is the one that the user started from."""
+    Installation.objects.select_for_update().get_or_create(id=1)  # two changes take turns
+    old = current()
+    audit.check_version(old, version)
+    try:
+        values = _checked(merged(before := whole(old), changes))
+    except CaseError as error:
+        raise Refusal("invalid", error.worded(get_language()), field=error.place) from None
+    _check_nothing_dropped(company(old), values)
+    data = casefile.resolved(values)
+    # A figure that is changed back to its starting value is still one that the company has entered.
+    start = casefile.resolved(_checked({}))
+    at_start = provenance.untouched(data, start)
+    data["entered"] = sorted(
+        (at_start - provenance.untouched(before, start)) | (at_start & set(values.entered))
+    )
+    differing = [key for key in data if data[key] != before.get(key)]
+    if not differing:
+        return old
+    new = Parameters.objects.create(version=old.version + 1, data=data, note=note, created_by=user)
+    audit.record(user, "changed", new, {k: before.get(k) for k in differing}, {k: data[k] for k in differing})
+    events.record("parameters.changed", version=new.version)
+    return new
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A JSON merge patch: objects merge key by key, null removes a key, and anything else replaces."""
+    result = dict(base)
+    for key, value in changes.items():
+        if value is None:
+            result.pop(key, None)
+        elif isinstance(value, dict):
+            result[key] = merged(result[key] if isinstance(result.get(key), dict) else {}, value)
+        else:
+            result[key] = value
+    return result
+
+
+@functools.lru_cache(maxsize=8)
+def _parsed(text: str) -> Company:
+    return _checked(json.loads(text))
+
+
+@functools.lru_cache(maxsize=8)
+def _defaults(text: str) -> frozenset[str]:
+    values = _parsed(text)
+    untouched = provenance.untouched(casefile.resolved(values), casefile.resolved(_checked({})))
+    return frozenset(untouched - set(values.entered))
+
+
+def _checked(data: Mapping[str, Any]) -> Company:
+    values, start = read(Company, data), Company()
+    values = dataclasses.replace(
+        values,
+        models=casefile.with_default_models(values.models),
+        weights=start.weights | values.weights,
+        upkeep=dataclasses.replace(
+            values.upkeep, failure_factor=defaults.FAILURE_FACTORS | values.upkeep.failure_factor
+        ),
+        new_materials=start.new_materials | values.new_materials,
+        assumed_materials=start.assumed_materials | values.assumed_materials,
+        unit_costs=dataclasses.replace(
+            values.unit_costs, replace=start.unit_costs.replace | values.unit_costs.replace
+        ),
+    )
+    casefile.check_bands(values.bands)
+    upkeep.checked(Upkeep(ageing=values.upkeep.ageing), values.models, {})
+    casefile.check_risk(values.risk)
+    if values.risk.cells or values.risk.exposure_recorded is not None:
+        raise CaseError("risk", say("not_the_companys"))
+    for name in ("new_materials", "assumed_materials"):
+        for kind, material in getattr(values, name).items():
+            if material not in values.models[kind]:
+                raise CaseError(f"{name}.{kind}", unknown("material", material, values.models[kind]))
+    return values
+
+
+def _check_nothing_dropped(old: Company, new: Company) -> None:
+    for kind, models in old.models.items():
+        for material in models.keys() - new.models[kind].keys():
+            if Component.objects.filter(kind=kind, material=material).exists():
+                message = _("The register has components of %s, so its model must stay.") % material
+                raise Refusal("material_in_use", message, field=f"models.{kind}.{material}")

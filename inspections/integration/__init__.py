@@ -1,0 +1,1 @@
+"""Other systems: files in and out, the live link with the GIS/NIS, and layers for QGIS."""

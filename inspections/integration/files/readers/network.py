@@ -1,0 +1,41 @@
+"""Whether a position can be the company's."""
+
+import math
+
+from django.utils.translation import gettext as _
+
+from inspections.core.tables.coordinates import Point
+from inspections.grid.register.models import Course
+
+_NEAR = range(-2, 3)  # whole degrees
+
+
+class Network:
+    """With an empty register, Norway stands in for the network, unless the user has named the system."""
+
+    def __init__(self, crs: str = "") -> None:
+        corners = Course.objects.values_list("west", "south").iterator()
+        cells = {(math.floor(x), math.floor(y)) for x, y in corners}
+        self.cells = {(x + dx, y + dy) for x, y in cells for dx in _NEAR for dy in _NEAR}
+        self.known = bool(cells)
+        if not cells and not crs:
+            self.cells = {(x, y) for x in range(4, 32) for y in range(57, 72)}
+
+    def is_far(self, point: Point) -> bool:
+        """Raises ValueError for a position that is plainly a mistake."""
+        longitude, latitude = map(math.floor, point)
+        if (longitude, latitude) in self.cells:
+            return False
+        if point == (0, 0):
+            raise ValueError(_("(0, 0) is in the Atlantic. Leave an unknown position empty."))
+        if (latitude, longitude) in self.cells:
+            message = _(
+                "Latitude %(latitude)s, longitude %(longitude)s is far from the network, "
+                "but the other way round it is near. They seem to be swapped."
+            )
+            raise ValueError(message % {"longitude": point[0], "latitude": point[1]})
+        return self.known
+
+
+def far_away() -> str:
+    return _("The position is far from the rest of the network. Check the coordinate system.")

@@ -1,0 +1,37 @@
+"""IDs that a spreadsheet or a typist has changed, and that would make a twin of something stored."""
+
+from collections.abc import Iterable
+
+from django.utils.translation import gettext as _
+
+from inspections.core.tables.problems import quoted
+from inspections.core.tables.reading import Table
+
+
+def _bare(nis_id: str) -> str:
+    return nis_id.lstrip("0") if nis_id.isdigit() else nis_id.casefold()
+
+
+class Spellings:
+    def __init__(self, stored: Iterable[str]) -> None:
+        self.stored: dict[str, list[str]] = {}
+        for nis_id in stored:
+            self.stored.setdefault(_bare(nis_id), []).append(nis_id)
+
+    def others(self, nis_id: str | None) -> list[str]:
+        """For an ID that is not stored, those that differ from it only in case or in leading zeros."""
+        alike = self.stored.get(_bare(nis_id), []) if nis_id else []
+        return [] if nis_id in alike else alike
+
+    def meant(self, nis_id: str | None) -> str:
+        """As it is stored, if only one can be meant."""
+        others = self.others(nis_id)
+        return others[0] if len(others) == 1 else nis_id or ""
+
+    def refuse_twin(self, table: Table, row: int, column: str, nis_id: str | None) -> None:
+        if others := self.others(nis_id):
+            message = _(
+                "%(id)s is new, but differs from the stored %(stored)s only in case or leading zeros. "
+                "Write it as it is stored."
+            )
+            table.refuse(row, column, message % {"id": quoted(nis_id), "stored": quoted(others[0])})

@@ -1,0 +1,18 @@
+"""Rows for exports and for the OGC API.
+
+``COLLECTIONS[kind].features(queryset)`` gives a ``Feature`` for each row, in the queryset's order, with a
+fixed number of queries for each chunk. ``types`` lists the properties; every feature has all of them.
+"""
+
+from inspections.integration.files.sources import measurements, records, register
+from inspections.integration.files.sources.features import Collection
+
+COLLECTIONS: dict[str, Collection] = {
+    "poles": register.POLES,
+    "lines": register.LINES,
+    "grades": records.GRADES,
+    "measurements": measurements.MEASUREMENTS,
+    "faults": records.FAULTS,
+    "findings": records.FINDINGS,
+    "work-orders": records.WORK_ORDERS,
+}

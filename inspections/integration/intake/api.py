@@ -1,0 +1,45 @@
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from inspections.core.accounts.access import GIS_WRITE, user_of
+from inspections.core.base.api import validated
+from inspections.integration.intake.models import Batch
+from inspections.integration.intake.permissions import IMPORTERS, batches_of
+from inspections.integration.intake.serializers import BatchSerializer, WithdrawBatchSerializer
+from inspections.integration.intake.withdrawal import running
+
+_WRITERS = (*IMPORTERS, GIS_WRITE)
+
+
+class _Batches(generics.GenericAPIView[Batch]):
+    queryset = Batch.objects.none()
+    serializer_class = BatchSerializer
+
+    def get_queryset(self) -> QuerySet[Batch]:
+        return batches_of(user_of(self.request))
+
+
+class BatchList(_Batches, generics.ListAPIView[Batch]):
+    """Your imports, bulk requests and pulls that changed something, the newest first."""
+
+    allow = {"GET": _WRITERS}
+
+
+class BatchDetail(_Batches, generics.RetrieveAPIView[Batch]):
+    """What one of them changed, and what its withdrawal undid and left."""
+
+    allow = {"GET": _WRITERS}
+
+
+class BatchWithdraw(_Batches):
+    allow = {"POST": _WRITERS}
+
+    @extend_schema(request=WithdrawBatchSerializer, responses={202: BatchSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Take it back. A job does so, and its state becomes `withdrawn` or `partly_withdrawn`."""
+        batch = self.get_object()
+        running.request(user_of(request), batch, **validated(WithdrawBatchSerializer, request.data))
+        return Response(BatchSerializer(batch).data, 202)

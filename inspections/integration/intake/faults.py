@@ -1,0 +1,98 @@
+"""Storing imported faults."""
+
+import datetime
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max, QuerySet
+from django.utils.translation import gettext as _
+
+from inspections.core.accounts.models import User
+from inspections.core.base.errors import Refusal
+from inspections.core.tables.problems import quoted
+from inspections.decisions.faults import log
+from inspections.decisions.faults.models import Coverage, Fault
+from inspections.grid.register.locking import lock_register
+from inspections.integration.intake.journal import Journal, digest
+from inspections.integration.intake.results import Result, counted
+
+_CONTENT = (
+    "started_at", "cause__name", "source_id", "line_nis_id", "pole_nis_id", "station", "feeder", "kind",
+    "outage_minutes", "remark", "digest",
+)  # fmt: skip
+
+
+def store(
+    by: User | None, items: Sequence[Any], department: str, dry_run: bool, journal: Journal | None = None
+) -> list[Result]:
+    """Each item has the fields of a ``log.Record``, with its time as ISO text."""
+    records = {index: record_of(item) for index, item in enumerate(items)}
+    results: dict[int, Result] = {}
+    while records:
+        try:
+            results |= zip(records, _stored(by, list(records.values()), dry_run, journal), strict=True)
+            break
+        except Refusal as refusal:  # it names the first record at fault; the others are tried again
+            if refusal.code == "withdrawn":
+                raise
+            place, _dot, field = (refusal.field or "[0]").partition(".")
+            index = list(records)[int(place.strip("[]"))]
+            results[index] = Result("refused", refusal.code, refusal.message, field.removesuffix("_nis_id"))
+            del records[index]
+            if len(results) == 20:
+                break
+    return [
+        results.get(index, Result("unchanged") if dry_run else Result("refused"))
+        for index in range(len(items))
+    ]
+
+
+def record_of(item: dict[str, Any]) -> log.Record:
+    values: dict[str, Any] = item | {"started_at": datetime.datetime.fromisoformat(item["started_at"])}
+    return log.Record(**values)
+
+
+def contents(faults: QuerySet[Fault]) -> dict[int, dict[str, Any]]:
+    """By ID: an item, and the ``digest`` by which the log knows the fault."""
+    names = [name.removesuffix("__name") for name in _CONTENT]
+    rows = faults.order_by().values_list("pk", *_CONTENT)
+    return {pk: dict(zip(names, [at.isoformat(), *rest], strict=True)) for pk, at, *rest in rows}
+
+
+def lock_log() -> None:
+    Coverage.objects.select_for_update().get_or_create(id=1)
+
+
+@transaction.atomic
+def _stored(
+    by: User | None, records: list[log.Record], dry_run: bool, journal: Journal | None
+) -> list[Result]:
+    stored = _journalled(by, records, journal) if journal and not dry_run else log.store(by, records)
+    facts = Fault.objects.filter(pk__in=stored.ids).values_list("pk", "line", "cause__name")
+    notes = {}
+    for pk, line, cause in facts:
+        if cause in stored.unclassed_causes:
+            notes[pk] = _("The cause %s must be classed as wear-out or random, under Faults.") % quoted(cause)
+        elif line is None:
+            notes[pk] = _("The fault is not tied to one line of the register.")
+    transaction.set_rollback(dry_run)
+    results = counted(len(records), stored.created, stored.updated)
+    return [
+        result._replace(message=notes.get(pk, "")) for result, pk in zip(results, stored.ids, strict=True)
+    ]
+
+
+def _journalled(by: User | None, records: list[log.Record], journal: Journal) -> log.Stored:
+    lock_register()
+    lock_log()
+    last = Fault.objects.aggregate(pk=Max("pk"))["pk"] or 0
+    named = Fault.objects.exclude(source_id="").filter(source_id__in={r.source_id for r in records})
+    before, stored = contents(named), log.store(by, records)
+    after = contents(Fault.objects.filter(pk__in=stored.ids))
+    data = {
+        "created": [[pk, digest(*now.values())] for pk, now in after.items() if pk > last],
+        "updated": [[pk, digest(*after[pk].values()), old] for pk, old in before.items() if after[pk] != old],
+    }
+    journal.write("faults", stored.created, stored.updated, data)
+    return stored

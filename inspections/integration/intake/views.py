@@ -1,0 +1,37 @@
+from typing import Any
+
+from django import forms
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext_lazy as _
+
+from inspections.core.accounts.access import page, user_of
+from inspections.core.base.forms import showing_refusals
+from inspections.integration.intake.permissions import IMPORTERS, batches_of
+from inspections.integration.intake.withdrawal import running
+
+
+class WithdrawForm(forms.Form):
+    reason = forms.CharField(label=_("Why it is withdrawn"), max_length=2000)
+
+
+@page(*IMPORTERS)
+def batches(request: HttpRequest) -> HttpResponse:
+    found = batches_of(user_of(request)).defer("remains", "effects")
+    return render(
+        request, "intake/batches.html", {"page": Paginator(found, 50).get_page(request.GET.get("page"))}
+    )
+
+
+@page(*IMPORTERS)
+def batch(request: HttpRequest, pk: int) -> HttpResponse:
+    shown = get_object_or_404(batches_of(user_of(request)), pk=pk)
+    data: Any = request.POST if request.method == "POST" else None
+    form = WithdrawForm(data, initial={"reason": shown.reason})
+    if form.is_valid():
+        with showing_refusals(form):
+            running.request(user_of(request), shown, form.cleaned_data["reason"])
+            return redirect(shown)
+    later = batches_of(user_of(request)).filter(pk__gt=pk, withdrawn_at=None).count()
+    return render(request, "intake/batch.html", {"batch": shown, "form": form, "later": later})

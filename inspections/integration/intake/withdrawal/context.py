@@ -1,0 +1,103 @@
+"""What the undoing of one step needs, and gathers."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from django.db.models import Model, ProtectedError, Q, QuerySet
+from django.db.models.deletion import Collector
+from django.utils import timezone
+
+from inspections.core.base import audit, events
+from inspections.core.base.models import AuditRecord
+from inspections.decisions.assessments.models import Assessment
+from inspections.field.fieldwork.models import Finding
+from inspections.field.work.models import WorkOrder
+from inspections.grid.register import courses
+from inspections.grid.register.models import Line, Pole
+from inspections.grid.register.permissions import lines_of
+from inspections.integration.intake.models import Batch
+from inspections.integration.intake.remains import Remains
+
+Data = dict[str, Any]
+SET_ASIDE = Q(nis_id__contains=" (withdrawn ", retired_on__isnull=False)
+
+
+class Undoing:
+    def __init__(self, batch: Batch) -> None:
+        self.batch, self.by, self.remains = batch, batch.withdrawn_by, Remains(batch.remains)
+        self._own = set(lines_of(self.by).values_list("pk", flat=True)) if self.by else None
+        self._records: list[AuditRecord] = []
+        self._events: dict[int, Data] = defaultdict(lambda: {"poles": []})
+
+    def is_foreign(self, *line_ids: int | None) -> bool:
+        return self._own is not None and not self._own.issuperset(filter(None, line_ids))
+
+    def leave(self, code: str, what: Any) -> None:
+        """Another department's things are counted, but not named."""
+        if code == "other_department":
+            self.remains.name(code, "–")
+        else:
+            self.remains.name(code, what, what.get_absolute_url())
+
+    def log(self, action: str, what: Model, before: Data | None = None, after: Data | None = None) -> None:
+        self._records.append(
+            audit.entry(self.by, action, what, before, (after or {}) | {"import": self.batch.pk})
+        )
+
+    def changed(self, line_id: int, pole_ids: Iterable[int] = ()) -> None:
+        self._events[line_id]["poles"] += pole_ids
+
+    def removed(self, line: Line, nis_ids: Iterable[str] = ()) -> None:
+        """The line, or these poles of it. The feed cannot look their names up afterwards."""
+        event = self._events[line.pk]
+        event.update(line=line.nis_id, removed=[*event.get("removed", ()), *nis_ids])
+
+    def set_aside(self, what: Line | Pole) -> None:
+        """For what records still refer to. Its ID is freed, so that the right file starts afresh."""
+        mark = f" (withdrawn {self.batch.pk})"
+        what.nis_id = what.nis_id[: 170 - len(mark)] + mark
+        if type(what).objects.filter(nis_id=what.nis_id).exists():
+            what.nis_id += f" {what.pk}"
+        what.retired_on, what.version = what.retired_on or timezone.localdate(), what.version + 1
+        what.save(update_fields=["nis_id", "retired_on", "version"])
+
+    def finish(self) -> None:
+        AuditRecord.objects.bulk_create(self._records)
+        courses.refresh(self._events.keys())
+        events.record_many("register.changed", self._events.items())
+        self.note_lines(self._events)
+
+    def note_lines(self, line_ids: Collection[int]) -> None:
+        """The lines that it has touched, for ``name_what_stays``."""
+        self.batch.remains["lines"] = sorted({*self.batch.remains.get("lines", ()), *line_ids})
+
+    def name_what_stays(self) -> None:
+        """Once every step has been tried."""
+        lines, since = self.batch.remains.get("lines", []), self.batch.created_at
+        for start in range(0, len(lines), 5000):
+            part = [line for line in lines[start : start + 5000] if not self.is_foreign(line)]
+            waiting = Finding.objects.filter(line__in=part, resolved_at=None, reported_at__gte=since)
+            for finding in waiting.select_related("pole").order_by("pk"):
+                self.leave("finding", finding)
+            made = {"line__in": part, "created_at__gte": since, "created_at__lte": self.batch.withdrawn_at}
+            for assessment in Assessment.objects.filter(**made).select_related("line").defer("inputs"):
+                self.leave("built_on", assessment)
+            for order in WorkOrder.objects.filter(**made).exclude(state=WorkOrder.State.CANCELLED):
+                self.leave("built_on", order)
+
+
+def protected(rows: QuerySet[Any]) -> bool:
+    """Whether a record refers to any of these, so that it cannot be deleted."""
+    try:
+        Collector(rows.db).collect(list(rows))
+    except ProtectedError:
+        return True
+    return False
+
+
+def still_to_undo(pairs: Data, now: Data) -> Data | None:
+    """Of {name: [before, after]}, the values to put back. None if one has been changed again since."""
+    if any(now[name] not in pair for name, pair in pairs.items()):
+        return None
+    return {name: before for name, (before, _after) in pairs.items() if now[name] != before}

@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class LiveConfig(AppConfig):
+    name = "inspections.integration.live"
+    label = "gis"  # Tables, migrations and backups carry this label, so it never changes.

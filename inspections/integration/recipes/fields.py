@@ -1,0 +1,79 @@
+"""The fields of each kind of file, and what pages call them."""
+
+from django.utils.translation import gettext_lazy as _
+
+from inspections.grid.register import factors
+
+FIELD_NAMES = {
+    "line": _("Line"),
+    "pole": _("Pole ID"),
+    "sequence": _("Order along the line"),
+    "latitude": _("Latitude"),
+    "longitude": _("Longitude"),
+    "east": _("Easting"),
+    "north": _("Northing"),
+    "crs": _("EPSG code of the row"),
+    "wkt": _("Geometry as WKT"),
+    "year_built": _("Year built"),
+    "conductor_material": _("Conductor material"),
+    "insulator_material": _("Insulator material"),
+    "pole_material": _("Pole material"),
+    "crossarm_material": _("Crossarm material"),
+    "conductor_year": _("Year of the conductor"),
+    "insulator_year": _("Year of the insulator"),
+    "pole_year": _("Year of the pole"),
+    "crossarm_year": _("Year of the crossarm"),
+    "foundation_year": _("Year of the foundation"),
+    "exposed": _("People pass beneath"),
+    "assumed": _("Assumed values"),
+    "retired": _("Retired"),
+    "material": _("Pole material, where it has a model"),
+    "feature_type": _("Type of feature"),
+    "name": _("Name of the line"),
+    "department": _("Department"),
+    "parent": _("Branch of"),
+    "station": _("Station"),
+    "feeder": _("Feeder"),
+    "municipality": _("Municipality"),
+    "length_km": _("Length (km)"),
+    "loss_kwh": _("Losses (kWh a year)"),
+    "cens_own_per_hour": _("CENS an hour, own customers"),
+    "cens_other_per_hour": _("CENS an hour, other customers"),
+    "switching_minutes": _("Switching time (minutes)"),
+    "random_faults_per_km_year": _("Random faults per km and year"),
+    "drawn": _("The geometry is drawn"),
+    "date": _("Date"),
+    "checkpoint": _("Checkpoint"),
+    "grade": _("Grade"),
+    "answer": _("Yes or no"),
+    "remark": _("Remark"),
+    "flags": _("Flags"),
+    "survey": _("Number of the survey in Stolpe"),
+    "active": _("Active"),
+    "object_type": _("Type of object"),
+    "started_at": _("Date and time"),
+    "time_of_day": _("Time of day"),
+    "source_id": _("ID in the source"),
+    "component": _("Component"),
+    "cause": _("Cause"),
+    "outage_minutes": _("Outage (minutes)"),
+    "outage_hours": _("Outage (hours)"),
+    "duration": _("Outage (hh:mm)"),
+    "ended_at": _("End, with its date"),
+    "end_time": _("Time of day at the end"),
+}
+_FIELDS = {
+    "poles": """line pole sequence latitude longitude east north crs wkt year_built conductor_material
+        insulator_material pole_material crossarm_material exposed conductor_year insulator_year pole_year
+        crossarm_year foundation_year assumed retired material feature_type name""",
+    "lines": """line name department parent station feeder municipality year_built length_km loss_kwh
+        cens_own_per_hour cens_other_per_hour switching_minutes random_faults_per_km_year retired drawn""",
+    "grades": "pole line date checkpoint grade answer remark flags survey active object_type",
+    "faults": """started_at time_of_day ended_at end_time source_id line pole station feeder component cause
+        outage_minutes outage_hours duration remark""",
+}
+FIELDS = {kind: names.split() for kind, names in _FIELDS.items()}
+
+
+def exists(kind: str, name: str) -> bool:
+    return name in FIELDS[kind] or (kind in ("poles", "lines") and factors.name_in(name) is not None)

@@ -1,0 +1,299 @@
+import datetime
+import io
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+from python_calamine import CalamineWorkbook
+
+from inspections.core.base.models import AuditRecord
+from inspections.decisions.planning import pins, plans, wording
+from inspections.decisions.planning.models import Pin, Plan
+from inspections.field.summaries import maps, refreshing
+from inspections.field.work import completing, ordering
+from inspections.field.work.models import WorkOrder
+from inspections.grid.register import parameters
+from inspections.grid.register.models import Line
+from reliability.defaults import MODELLED_KINDS
+from reliability.network import planning
+from tests.documents import pages
+from tests.fixtures.accounts import api_as, make_user
+from tests.fixtures.assessments import grade_all
+from tests.fixtures.base import run_jobs
+from tests.fixtures.planning import make_plan, screen
+from tests.fixtures.register import make_line
+
+pytestmark = pytest.mark.usefixtures("conditional")
+HOSTILE = '=1+1 <b>&"Čáhppes'
+
+
+def rows(plan):
+    now = timezone.localdate().year
+    return [(e.work, e.year and e.year - now, e.spend) for e in plan.entries.exclude(note="postponed")]
+
+
+def codes(plan):
+    return [warning["code"] for warning in wording.warnings(plan)]
+
+
+def documents(user, plan):
+    api = api_as(user)
+    pdf, xlsx = (
+        b"".join(api.get(f"/api/v1/plans/{plan.pk}/{kind}").streaming_content) for kind in ("pdf", "xlsx")
+    )
+    book = CalamineWorkbook.from_filelike(io.BytesIO(xlsx))
+    return " ".join(pages(pdf)), {n: book.get_sheet_by_name(n).to_python() for n in book.sheet_names}
+
+
+@pytest.fixture
+def dear_renewal(db):
+    parameters.change(None, {"unit_costs": {"renew_per_km": 1e9, "replace": {"conductor": 1e6}}})
+
+
+def test_the_api_makes_a_plan_with_a_budget_for_each_year(head, graded_line):
+    api = api_as(head)
+    asked = api.post("/api/v1/plans", {"budgets": [20_000, 0, 500_000]})
+    url = f"/api/v1/plans/{asked.json()['id']}"
+    assert (asked.status_code, asked.json()["result"], api.get(f"{url}/pdf").status_code) == (202, None, 409)
+    run_jobs()
+    result, entries = api.get(url).json()["result"], api.get(f"{url}/entries").json()["results"]
+    assert [(e["work"], e["basis"]) for e in entries] == [("grade_5", "mandated"), ("renew", "chosen")]
+    assert [year["spend"] for year in result["years"]] == [20_000, 0, entries[1]["spend"]]
+    assert (result["gap"], result["saving"]) == (0, pytest.approx(entries[1]["saving"]))
+    assert entries[1]["waiting_cost"] > 0
+    assert len(result["curve"]) == len(planning.LEVELS)
+
+
+@pytest.mark.parametrize("budgets", [[], [-1], ["NaN"], [1e13], [1] * 31, "many", [None], [[1]]])
+def test_budgets_that_make_no_sense_are_refused(head, budgets):
+    response = api_as(head).post("/api/v1/plans", {"budgets": budgets})
+    assert (response.status_code, Plan.objects.count()) == (400, 0)
+    assert response.json()["field"].startswith("budgets")
+
+
+def test_the_form_takes_other_budgets_for_the_first_years(client, head):
+    client.force_login(head)
+    typed = {"budget": "1 000 000", "years": "3", "first_budgets": "0; 2 500,5"}
+    assert "more budgets than years" in client.post("/network/plans/new", typed | {"years": "1"}).text
+    assert "5; x" in client.post("/network/plans/new", typed | {"first_budgets": "5; x"}).text
+    assert "data-job" in client.post("/network/plans/new", typed, follow=True).text
+    assert Plan.objects.get().budgets == [0, 2500, 1_000_000]
+    assert client.get("/network/plans").status_code == 200
+
+
+def test_an_empty_network_and_a_zero_budget_are_answered(client, head):
+    client.force_login(head)
+    made = make_plan(head, 0)
+    assert "There are no lines to plan" in client.get(made.get_absolute_url()).text
+    assert "There are no lines to plan" in documents(head, made)[0]
+    assert "No line has been screened yet" in client.get("/network").text
+
+
+def test_a_shortfall_is_shown(client, head, graded_line):
+    client.force_login(head)
+    made = make_plan(head, 5000, 5000)
+    assert rows(made) == [("grade_5", None, 10_000), ("grade_5", 0, 5000), ("grade_5", 1, 5000)]
+    assert [year["shortfall"] for year in made.result["years"]] == [15_000, 10_000]
+    assert "10,000 NOK is still missing" in client.get(made.get_absolute_url()).text
+    assert len(client.get(f"{made.get_absolute_url()}?year=none&basis=mandated").context["page"]) == 1
+
+
+def test_a_findings_order_is_not_counted_again_as_mandated_work(head, work_order, dear_renewal):
+    WorkOrder.objects.update(due_date=timezone.localdate())
+    assert rows(make_plan(head, 100_000)) == [("order", 0, 20_000)]
+    ordering.cancel(head, work_order, "By mistake")
+    assert rows(make_plan(head, 100_000)) == [("grade_5", 0, 20_000)]
+
+
+def test_a_signed_decision_comes_first_and_costs_what_is_left_of_it(head, signed_report, engineer, finding):
+    today, order = timezone.localdate(), WorkOrder.objects.get()
+    WorkOrder.objects.update(due_date=today)
+    assert rows(make_plan(head, 1e6)) == [("order", 0, 200_000)]
+    ordering.order_for_finding(engineer, finding, today)
+    assert sorted(rows(make_plan(head, 1e6))) == [("order", 0, 20_000), ("order", 0, 180_000)]
+    last = order.line.poles.last().components.values_list("pk", flat=True)
+    completing.complete(head, order, today, components=list(last))
+    assert sorted(rows(make_plan(head, 1e6))) == [("order", 0, 20_000), ("order", 0, 113_333)]
+
+
+def test_a_decision_for_later_does_not_hide_a_grade_5(head, signed_report):
+    WorkOrder.objects.update(due_date=timezone.localdate().replace(day=1) + datetime.timedelta(1462))
+    assert rows(make_plan(head, *[1e6] * 6)) == [("grade_5", 0, 20_000), ("order", 4, 200_000)]
+
+
+def test_an_unsurveyed_line_is_never_mandated_however_old(head, department):
+    make_line("Old", department, year=1920)
+    poor, rich = make_plan(head, 0), make_plan(head, 1e7)
+    assert (rows(poor), poor.result["years"][0]["shortfall"]) == ([], 0)
+    assert [(e.basis, e.remarks) for e in rich.entries.all()] == [
+        ("chosen", ["By age alone: survey it first"])
+    ]
+    assert "unsurveyed" in codes(rich)
+    postponed, chosen = poor.entries.get(), rich.entries.get()
+    assert (postponed.note, postponed.year, poor.result["counts"]["postponed"]) == ("postponed", None, 1)
+    assert (postponed.saving, postponed.waiting_cost) == (chosen.saving, chosen.waiting_cost)
+
+
+def test_an_exclusion_is_audited_and_does_not_hide_mandated_work(head, graded_line):
+    url = f"/api/v1/network/lines/{graded_line.pk}/pin"
+    assert api_as(head).put(url, {"action": "exclude", "reason": "To be cabled"}).status_code == 200
+    made = make_plan(head, 1e7)
+    assert rows(made) == [("grade_5", 0, 20_000)]
+    assert made.entries.get().remarks == ["The line is excluded, but this work stays"]
+    assert "excluded_with_mandated_work" in codes(made)
+    assert api_as(head).delete(url).status_code == 204
+    assert [work for work, *_ in rows(make_plan(head, 1e7))] == ["renew"]
+    log = AuditRecord.objects.filter(object_type="pin", who="head")
+    assert [(r.action, (r.after or r.before)["reason"]) for r in log] == [
+        ("deleted", "To be cabled"),
+        ("excluded", "To be cabled"),
+    ]
+
+
+def test_a_pin_is_followed_or_its_obstacle_named(head, line):
+    pins.put(head, line, "renew", "With the road works", timezone.localdate().year + 1)
+    assert [(e.basis, e.year) for e in make_plan(head, 1e7, 1e7).entries.all()] == [
+        ("pinned", Pin.objects.get().year)
+    ]
+    tight = make_plan(head, 0, 100)
+    assert (tight.entries.get(basis="pinned").note, "refused_pins" in codes(tight)) == ("pin_unfunded", True)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [{"year": None}, {"year": 1999}, {"year": 3000}, {"reason": " "}, {"reason": "\x01"}, {"action": "burn"}],
+)
+def test_a_pin_needs_an_action_a_year_and_a_reason(head, line, body):
+    sound = {"action": "renew", "year": timezone.localdate().year, "reason": "Why"}
+    response = api_as(head).put(f"/api/v1/network/lines/{line.pk}/pin", sound | body)
+    assert (response.status_code, response.json()["field"], Pin.objects.count()) == (400, *body, 0)
+
+
+def test_a_pin_does_not_silently_replace_a_colleagues(client, head, engineer, line):
+    client.force_login(head)
+    pins.put(engineer, line, "exclude", "Sold")
+    typed = {"action": "renew", "year": timezone.localdate().year, "reason": "Mine", "version": 0}
+    assert "Stored now: Sold" in client.post(f"/network/lines/{line.pk}/pin", typed).text
+    assert client.post(f"/network/lines/{line.pk}/pin", typed | {"version": 1}).status_code == 302
+    assert Pin.objects.get().reason == "Mine"
+
+
+def test_a_stored_plan_keeps_its_figures_and_its_parameters(head, plan, graded_line):
+    api, url = api_as(head), f"/api/v1/plans/{plan.pk}"
+    before = api.get(url).json(), api.get(f"{url}/entries").json()
+    parameters.change(None, {"outage": {"share": dict.fromkeys(MODELLED_KINDS, 0.01)}})
+    later = make_plan(head, *plan.budgets)
+    assert (api.get(url).json(), api.get(f"{url}/entries").json()) == before
+    assert (plan.parameters_id, later.parameters_id) == (1, 2)
+    assert later.result["total"] < plan.result["total"] / 2
+    assert ("no_outage_share" in codes(plan), "no_outage_share" in codes(later)) == (True, False)
+
+
+def test_a_share_for_some_kinds_still_warns_of_the_others(db):
+    parameters.change(None, {"outage": {"share": {"pole": 0.01, "insulator": 0.05}}})
+    assert "for: conductor, crossarm." in wording.cautions()[0]["message"]
+
+
+def test_the_missing_share_is_warned_of_everywhere_and_names_stay_text(client, head, plan):
+    Line.objects.update(name=HOSTILE)
+    screen()
+    client.force_login(head)
+    (text, sheets), warning = documents(head, plan), "No outage share is adopted"
+    assert f"Page 1 Network plan {plan} South · {timezone.localdate(plan.created_at)} {warning}" in text
+    assert sheets["Network plan"][1][1].startswith(warning)
+    for url in (
+        "/network",
+        "/network/lines",
+        f"/network/lines/{Line.objects.get().pk}",
+        plan.get_absolute_url(),
+    ):
+        page = client.get(url).text
+        assert f'role="alert"><strong>{warning}' in page
+        assert "<b>" not in page
+    assert api_as(head).get(f"/api/v1/plans/{plan.pk}").json()["warnings"][0]["code"] == "no_outage_share"
+    assert HOSTILE in text
+    assert [(row[1], row[6]) for row in sheets["Work"][1:]] == [
+        (HOSTILE, e.spend) for e in plan.entries.all()
+    ]
+
+
+def test_a_plan_covers_the_users_departments_and_takes_all_of_them_to_see(head, outsider, graded_line):
+    north = outsider.departments.get()
+    make_line("Northern", north, year=1930)
+    both = make_user("both", north, "head")
+    both.departments.add(graded_line.department)
+    own, wide, whole = make_plan(head, 1e7), make_plan(both, 1e7), plans.make_now([1e7])
+    assert [made.result["counts"]["lines"] for made in (own, wide, whole)] == [1, 2, 2]
+
+    def listed(user):
+        return [row["id"] for row in api_as(user).get("/api/v1/plans").json()["results"]]
+
+    assert (listed(head), listed(outsider), listed(both)) == ([own.pk], [], [whole.pk, wide.pk, own.pk])
+    Line.objects.update(department=north)
+    assert api_as(head).get(f"/api/v1/plans/{own.pk}/entries").json()["results"] == []
+    assert graded_line.name not in str(documents(head, own))
+
+
+def test_a_time_limit_is_reported(head, department, monkeypatch):
+    for number in range(8):
+        make_line(f"L{number}", department, 3 + number, 1930)
+    monkeypatch.setattr(planning, "SECONDS", 0)
+    made = make_plan(head, 700_000, 700_000)
+    assert "timed_out" in codes(made)
+    assert all(0 < year["spend"] <= 700_000 for year in made.result["years"])
+
+
+@pytest.mark.parametrize(("most", "shape"), [(1, "MultiLineString"), (0, "Point")])
+def test_a_map_colours_lines_and_clusters_by_their_first_year(client, head, plan, monkeypatch, most, shape):
+    refreshing.catch_up()
+    client.force_login(head)
+    monkeypatch.setattr(maps, "MOST_LINES", most)
+    url, second = f"{plan.get_absolute_url()}/map", timezone.localdate().year + 1
+    for path, grade in (("/network/map", 5), (url, 5), (f"{url}?year={second}", 4)):
+        (feature,) = client.get(path).json()["features"]
+        assert (feature["geometry"]["type"], feature["properties"]["grade"]) == (shape, grade)
+
+
+def test_a_stale_row_is_shown_as_stale(client, head, screened):
+    client.force_login(head)
+    badge = '<span class="badge yellow">Out of date'
+    assert badge not in client.get("/network/lines").text
+    parameters.change(None, {"economy": {"inflation": 0.03}})
+    assert api_as(head).get("/api/v1/network/lines?show=stale").json()["results"][0]["stale"]
+    assert badge in client.get("/network/lines").text
+
+
+@pytest.mark.parametrize(
+    ("path", "queries"),
+    [
+        ("/network", 12),
+        ("/network/lines", 13),
+        ("/network/map", 3),
+        ("/network/proposals", 11),
+        ("/network/plans", 8),
+        ("/network/plans/{}", 21),
+        ("/network/plans/{}/map", 4),
+        ("/api/v1/network/lines", 11),
+        ("/api/v1/network/proposals", 5),
+        ("/api/v1/plans", 5),
+        ("/api/v1/plans/{}/entries", 8),
+    ],
+)
+@pytest.mark.parametrize("method", ["conditional", "managed"])
+def test_the_queries_do_not_grow_with_the_network(client, head, department, path, queries, method):
+    parameters.change(None, {"method": method})
+    client.force_login(head)
+    counts = []
+    for names in ("A", "BCDEF"):
+        for name in names:
+            line = make_line(name, department, year=1930)
+            grade_all(line, lambda sequence, kind: 5)
+            pins.put(head, line, "exclude", "Why")
+        screen()
+        refreshing.catch_up()
+        url = path.format(make_plan(head, 1e7).pk)
+        with CaptureQueriesContext(connection) as captured:
+            assert client.get(url).status_code == 200
+        counts.append(len(captured))
+    assert counts == [queries, queries]
