@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from inspections.core.accounts.access import ADMIN, page, user_of
 from inspections.core.base.editing import version_field
-from inspections.decisions.assessments import alternatives, switching
+from inspections.decisions.assessments import alternatives, switches
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line
 
@@ -24,22 +24,22 @@ class _SwitchForm(forms.Form):
 def method(request: HttpRequest) -> HttpResponse:
     version, form = parameters.current(), _SwitchForm(request.POST)
     if "compare" in request.POST:
-        switching.compare(user_of(request))
+        switches.compare(user_of(request))
     elif "switch" in request.POST and form.is_valid():
-        changes = {"method": switching.other_method(version)}
+        changes = {"method": switches.other_method(version)}
         saved = parameters.change(user_of(request), changes, version=form.cleaned_data["version"])
         messages.success(request, _("Saved as version %d. Stored results are unchanged.") % saved.version)
     if request.method == "POST":
         return redirect("settings_method")
-    comparison = switching.latest()
+    comparison = switches.latest()
     context: dict[str, Any] = {
         "company": parameters.company(version),
         "version": version.pk,
-        "outdated": switching.outdated_by_a_switch(),
+        "outdated": switches.outdated_by_a_switch(),
         "comparison": comparison,
     }
     if comparison and comparison.lines is not None:
-        context |= _compared(request, switching.summary(comparison))
+        context |= _compared(request, switches.summary(comparison))
     return render(request, "office/method.html", context)
 
 

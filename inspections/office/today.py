@@ -16,7 +16,7 @@ from inspections.decisions.assessments import approvers
 from inspections.decisions.assessments.models import Assessment
 from inspections.decisions.assessments.permissions import assessments_of
 from inspections.decisions.planning.following import requests
-from inspections.decisions.reports.attention import awaiting_decision, to_confirm
+from inspections.decisions.reports.start_page import awaiting_decision, to_confirm
 from inspections.field.fieldwork import attention as fieldwork
 from inspections.field.fieldwork.models import Survey
 from inspections.field.fieldwork.permissions import surveys_of

@@ -13,7 +13,7 @@ from inspections.core.accounts.models import Department, Notice, User
 from inspections.core.base import mail
 
 
-def tell_heads(
+def notify_heads(
     kind: Notice.Kind,
     about: User,
     by: User | None,

@@ -76,9 +76,9 @@ def store(
         return
     was_head = stored is not None and stored.is_head and stored.is_active
     if gained := after - before if was_head else after:
-        notices.tell_heads(Notice.Kind.HEAD, user, by, gained)
+        notices.notify_heads(Notice.Kind.HEAD, user, by, gained)
     if stored and was_head and (stored.name, stored.username) != (user.name, user.username):
-        notices.tell_heads(Notice.Kind.RENAMED, user, by, after, was=f"{stored.name} ({stored.username})")
+        notices.notify_heads(Notice.Kind.RENAMED, user, by, after, was=f"{stored.name} ({stored.username})")
 
 
 @sensitive_variables("password")
@@ -114,7 +114,7 @@ def note_reset(by: User, user: User) -> None:
     """Someone else has changed the way into the account, and so could take it."""
     Reset.objects.create(user=user, by=by)
     if user.is_head:
-        notices.tell_heads(Notice.Kind.RESET, user, by)
+        notices.notify_heads(Notice.Kind.RESET, user, by)
 
 
 @transaction.atomic
@@ -154,7 +154,7 @@ def _hold_back_role(
     HeadRequest.objects.filter(user=user).delete()
     HeadRequest.objects.create(user=user).departments.set(gained)
     audit.record(user, "asked_to_be_head", user, after={"departments": sorted(map(str, gained))})
-    notices.tell_heads(Notice.Kind.HEAD_WAITS, user, user, gained)
+    notices.notify_heads(Notice.Kind.HEAD_WAITS, user, user, gained)
     user.is_head = stored.is_head
     return wanted - gained if stored.is_head else wanted
 

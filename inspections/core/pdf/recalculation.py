@@ -52,7 +52,7 @@ def recalculate(reader: PdfFileReader, seconds: float | None = None) -> Recalcul
 
 def _within(seconds: float, case: object) -> dict[str, Any]:
     finished = subprocess.run(
-        [sys.executable, "-m", "inspections.core.pdf.engine"],
+        [sys.executable, "-m", "inspections.core.pdf.recalculation_process"],
         input=json.dumps(case).encode(),
         cwd=Path(reliability.__file__).parent.parent,
         env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},

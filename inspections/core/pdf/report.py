@@ -8,11 +8,11 @@ from pyhanko.pdf_utils import embed, generic
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.pdf_utils.writer import copy_into_new_writer
 
-from inspections.core.pdf import findings, poles, risks, style
+from inspections.core.pdf import analysis, poles, risks, style
 from inspections.core.pdf.assumptions import assumptions
 from inspections.core.pdf.filing import Filing
-from inspections.core.pdf.front import front_page
 from inspections.core.pdf.measurements import measurements
+from inspections.core.pdf.page_one import front_page
 from inspections.core.pdf.phrases import Result
 
 CASE_FILE, RESULT_FILE = "case.json", "result.json"
@@ -30,15 +30,15 @@ def render(result: Result, filing: Filing | None = None, shown: Result | None = 
     story = [
         *front_page(result, filing),
         *(poles.line_map(result, filing) if filing else []),
-        *findings.condition(result),
+        *analysis.condition(result),
         *([*poles.grades(result, filing), *measurements(filing), *poles.photos(filing)] if filing else []),
         *risks.risk(result, chosen),
         *risks.failure_modes(result),
-        *findings.alternatives(result),
-        *findings.costs(result, chosen),
-        *findings.failures(result, chosen),
-        *findings.sensitivity(result),
-        *findings.reasoning(result, filing),
+        *analysis.alternatives(result),
+        *analysis.costs(result, chosen),
+        *analysis.failures(result, chosen),
+        *analysis.sensitivity(result),
+        *analysis.reasoning(result, filing),
         *assumptions(result, filing),
     ]
     title = " · ".join(filter(None, [_("Renewal report"), filing.number if filing else "", result["name"]]))

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from inspections.decisions.assessments import alternatives, comparing
+from inspections.decisions.assessments import alternatives, comparison
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
 
@@ -20,7 +20,7 @@ def changed(
     proposed = Parameters(data=parameters.merged(parameters.whole(version), patch))
     rows: list[dict[str, Any]] = [
         {"line": line.pk, "before": before._asdict(), "after": after._asdict()}
-        for line, before, after in comparing.compare(version, proposed, progress)
+        for line, before, after in comparison.compare(version, proposed, progress)
     ]
     changes = [row for row in rows if row["before"]["alternative"] != row["after"]["alternative"]]
     changes.sort(key=lambda row: -abs(row["after"]["investment"] - row["before"]["investment"]))

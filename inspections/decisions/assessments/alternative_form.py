@@ -8,7 +8,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from inspections.core.base.tags import word
-from inspections.decisions.assessments import fields, labels
+from inspections.decisions.assessments import form_fields, labels
 from reliability.case import Case, Dimension, OperationChange, Step
 from reliability.defaults import KINDS
 
@@ -17,14 +17,14 @@ _LEVELS = [("", "–"), *((n, n) for n in range(1, 6))]
 
 
 class StepForm(forms.Form):
-    year = fields.figure(Step, "year", _("Year"), required=True, help_text=_("0 is now."))
-    investment = fields.figure(
+    year = form_fields.figure(Step, "year", _("Year"), required=True, help_text=_("0 is now."))
+    investment = form_fields.figure(
         Step,
         "investment",
         _("Investment"),
         help_text=_("Leave it empty to follow the grades and the unit costs."),
     )
-    economic_life = fields.figure(
+    economic_life = form_fields.figure(
         Step, "economic_life", _("Economic life, years"), help_text=_("Leave it empty for the company's.")
     )
 
@@ -36,14 +36,14 @@ class StepForm(forms.Form):
         extents: list[tuple[Any, Any]] = [("", _("None")), (0, _("All")), (5, _("Grade 5"))]
         extents += [(grade, _("From grade %d") % grade) for grade in (4, 3, 2, 1)]
         for kind in KINDS:
-            self.fields[kind] = fields.choice(capfirst(word(kind)), extents, coerce=int)
-        self.fields["exposed"] = fields.choice(_("Also, where people pass beneath"), extents, coerce=int)
+            self.fields[kind] = form_fields.choice(capfirst(word(kind)), extents, coerce=int)
+        self.fields["exposed"] = form_fields.choice(_("Also, where people pass beneath"), extents, coerce=int)
         if case.looked_after:
             self.fields["underground"] = forms.BooleanField(
                 label=_("It puts the line underground"), required=False
             )
         for key, label in self.operation.items():
-            self.fields[key] = fields.figure(OperationChange, key, label)
+            self.fields[key] = form_fields.figure(OperationChange, key, label)
 
     def clean(self) -> None:
         values = self.cleaned_data
@@ -72,11 +72,11 @@ class StepForm(forms.Form):
             rules = [rule | {"kind": None} for rule in rules[:1]]
         if values["exposed"] is not None:
             rules.append({"exposed": True, "from_grade": values["exposed"] or None})
-        return fields.given(
+        return form_fields.given(
             {key: values[key] for key in ("year", "investment", "economic_life")}
             | {"underground": values.get("underground") or None}
-            | {"replace": [fields.given(rule) for rule in rules]}
-            | {"operation": fields.given({key: values[key] for key in self.operation}) or None}
+            | {"replace": [form_fields.given(rule) for rule in rules]}
+            | {"operation": form_fields.given({key: values[key] for key in self.operation}) or None}
         )
 
 
@@ -86,7 +86,7 @@ Steps = forms.formset_factory(
 
 
 class AlternativeForm(forms.Form):
-    name = fields.name(_("Name"))
+    name = form_fields.name(_("Name"))
 
     def __init__(
         self,
@@ -106,7 +106,7 @@ class AlternativeForm(forms.Form):
         )
         for dimension in DIMENSIONS:
             for key, label in (("likelihood", _("Likelihood")), ("consequence", _("Consequence"))):
-                self.fields[f"{dimension}-{key}"] = fields.choice(
+                self.fields[f"{dimension}-{key}"] = form_fields.choice(
                     label, _LEVELS, coerce=int, initial=(cells.get(dimension) or {}).get(key)
                 )
 

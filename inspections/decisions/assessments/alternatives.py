@@ -68,7 +68,7 @@ def _other_names() -> dict[str, str]:
     }
 
 
-def standard(case: Case, build: Build) -> Alternatives:
+def starting(case: Case, build: Build) -> Alternatives:
     """For the line of ``case``. ``build`` makes its case with other alternatives."""
     if not case.looked_after:
         return unpriced()

@@ -27,7 +27,7 @@ def stranded(user: User) -> QuerySet[Assessment]:
     return (found if user.is_admin else found.filter(authors=user)).select_related("line__department")
 
 
-def tell_heads(assessment: Assessment) -> None:
+def notify_heads(assessment: Assessment) -> None:
     line, page = assessment.line, assessment.get_absolute_url()
     if heads := of(assessment):
         waiting.tell(
@@ -40,6 +40,6 @@ def tell_heads(assessment: Assessment) -> None:
         waiting.tell(User.objects.filter(is_admin=True), text, page, line=line, department=line.department)
 
 
-def tell_authors(assessment: Assessment, text: Any, path: str) -> None:
+def notify_authors(assessment: Assessment, text: Any, path: str) -> None:
     authors = assessment.authors.filter(departments=assessment.line.department_id)
     waiting.tell(authors, text, path, line=assessment.line)

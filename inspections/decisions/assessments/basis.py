@@ -6,7 +6,7 @@ from typing import Any
 
 import reliability
 from inspections.core.base.errors import Refusal
-from inspections.decisions.assessments import assumed, cases, changes
+from inspections.decisions.assessments import cases, changes, default_figures
 from inspections.decisions.assessments.models import Assessment
 from inspections.field.fieldwork import ageing, standing
 from inspections.grid.register import parameters
@@ -70,7 +70,7 @@ class Basis:
     @cached_property
     def assumed(self) -> set[str]:
         """The paths of the figures that are only Stolpe's defaults."""
-        return assumed.paths(self.parameters, self.line_figures, self.assessment.inputs)
+        return default_figures.paths(self.parameters, self.line_figures, self.assessment.inputs)
 
     @property
     def component_ids(self) -> list[int]:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 import reliability
 from inspections.core.base.errors import Refusal
-from inspections.decisions.assessments import assumed
+from inspections.decisions.assessments import default_figures
 from inspections.decisions.assessments.pricing import Pricing
 from inspections.field.fieldwork import ageing
 from inspections.field.fieldwork.standing import Standing
@@ -90,7 +90,7 @@ def build(
     }
     try:
         if managed := method_of(settings, inputs) == "managed":
-            names = assumed.for_a_case(assumed.paths(parameters, own, inputs))
+            names = default_figures.for_a_case(default_figures.paths(parameters, own, inputs))
             upkeep = resolved(ageing.upkeep(settings, background)) | {"assumed": list(names)}
             data = merged(data, {"upkeep": upkeep, "economy": {"horizon_years": MAX_YEARS}})
             for row, entry in zip(components, data["components"], strict=True):

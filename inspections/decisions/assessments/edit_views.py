@@ -17,7 +17,7 @@ from inspections.core.accounts.access import ENGINEER, OFFICE, page, user_of
 from inspections.core.base.editing import showing_conflicts
 from inspections.core.base.errors import Refusal
 from inspections.core.base.forms import showing_refusals
-from inspections.decisions.assessments import acceptance, alternatives, forms, outlook, rows, workflows
+from inspections.decisions.assessments import acceptance, alternatives, forms, input_rows, outlook, workflows
 from inspections.decisions.assessments.alternative_form import AlternativeForm
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.figures_form import FiguresForm
@@ -78,14 +78,14 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
 def alternative(request: HttpRequest, pk: int, key: str) -> HttpResponse:
     data, basis = _posted(request), Basis(find(request, pk))
     assessment, case = basis.assessment, basis.case
-    keys, template = rows.alternative_keys(assessment), request.GET.get("template", "")
+    keys, template = input_rows.alternative_keys(assessment), request.GET.get("template", "")
     index = keys.index(key) if key in keys else len(keys)
     blank = alternatives.templates(case).get(template, {"steps": []})
-    content = [*rows.alternatives(assessment), blank][index]
-    form = AlternativeForm(data, content, rows.cells(assessment, content), case, template == "cable")
+    content = [*input_rows.alternatives(assessment), blank][index]
+    form = AlternativeForm(data, content, input_rows.cells(assessment, content), case, template == "cable")
 
     def patch() -> dict[str, Any]:
-        return rows.with_alternative(assessment, index, form.content(), form.cells())
+        return input_rows.with_alternative(assessment, index, form.content(), form.cells())
 
     def preview(tried: Basis) -> dict[str, Any]:
         return {"row": outlook.alternative(tried, index), "score": case_score(tried.case), "case": tried.case}
@@ -93,7 +93,9 @@ def alternative(request: HttpRequest, pk: int, key: str) -> HttpResponse:
     if data is not None and "HX-Request" in request.headers:
         return _preview(request, "alternative_preview", form, lambda: preview(_tried(assessment, patch())))
     if key in keys and data and "remove" in data:
-        _change(request, assessment, assessment.version, inputs=rows.without_alternative(assessment, index))
+        _change(
+            request, assessment, assessment.version, inputs=input_rows.without_alternative(assessment, index)
+        )
         return _back(pk, "alternatives")
     if key not in (*keys, NEW):
         if not data or "remove" in data:
@@ -103,7 +105,7 @@ def alternative(request: HttpRequest, pk: int, key: str) -> HttpResponse:
         with showing_refusals(form):
             _change(request, assessment, assessment.version, inputs=patch())
             if "more" in request.POST:
-                stored = rows.alternative_keys(find(request, pk))[index : index + 1] or [NEW]
+                stored = input_rows.alternative_keys(find(request, pk))[index : index + 1] or [NEW]
                 return redirect(reverse("assessment_alternative", args=[pk, stored[0]]) + "?more#new-step")
             return _back(pk, "alternatives")
     more = {
@@ -120,9 +122,9 @@ def alternative(request: HttpRequest, pk: int, key: str) -> HttpResponse:
 @page(*OFFICE)
 def failure_mode(request: HttpRequest, pk: int, key: str) -> HttpResponse:
     data, basis = _posted(request), Basis(find(request, pk))
-    assessment, case, keys = basis.assessment, basis.case, rows.mode_keys(basis.assessment)
+    assessment, case, keys = basis.assessment, basis.case, input_rows.mode_keys(basis.assessment)
     index = keys.index(key) if key in keys else len(keys)
-    form = ModeForm(data, [*rows.modes(assessment), {}][index])
+    form = ModeForm(data, [*input_rows.modes(assessment), {}][index])
 
     def preview(mode: FailureMode) -> dict[str, Any]:
         return {"row": outlook.failure_modes(case, [mode])[0]}
@@ -130,7 +132,7 @@ def failure_mode(request: HttpRequest, pk: int, key: str) -> HttpResponse:
     if data is not None and "HX-Request" in request.headers:
         return _preview(request, "mode_preview", form, lambda: preview(read(FailureMode, form.content())))
     if key in keys and data and "remove" in data:
-        _change(request, assessment, assessment.version, inputs=rows.with_modes(assessment, index, []))
+        _change(request, assessment, assessment.version, inputs=input_rows.with_modes(assessment, index, []))
         return _back(pk, "modes")
     if key not in (*keys, NEW):
         if not data or "remove" in data:
@@ -138,7 +140,7 @@ def failure_mode(request: HttpRequest, pk: int, key: str) -> HttpResponse:
         _offer_as_new(form)
     elif form.is_valid():
         with showing_refusals(form):
-            patch = rows.with_modes(assessment, index, [form.content()])
+            patch = input_rows.with_modes(assessment, index, [form.content()])
             _change(request, assessment, assessment.version, inputs=patch)
             return _back(pk, "modes")
     typical = zip(
@@ -152,13 +154,16 @@ def failure_mode(request: HttpRequest, pk: int, key: str) -> HttpResponse:
 @page(ENGINEER)
 def library(request: HttpRequest, pk: int) -> HttpResponse:
     assessment, listed = find(request, pk), fmeca.starting_list(get_language())
-    stored = rows.modes(assessment)
+    stored = input_rows.modes(assessment)
     added = {(row["kind"], row["failure_mode"]) for row in stored}
     free = {key: row for key, row in listed.items() if (row["kind"], row["failure_mode"]) not in added}
     if request.method == "POST":
         chosen = [row for key, row in free.items() if key in request.POST.getlist("row")]
         _change(
-            request, assessment, assessment.version, inputs=rows.with_modes(assessment, len(stored), chosen)
+            request,
+            assessment,
+            assessment.version,
+            inputs=input_rows.with_modes(assessment, len(stored), chosen),
         )
         return _back(pk, "modes")
     return show(request, Basis(assessment), "library", 2, {"listed": listed, "free": free})

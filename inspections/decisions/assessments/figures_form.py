@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy
 from inspections.core.base.editing import version_field
 from inspections.core.base.forms import DateField, NumberField, PercentField
 from inspections.core.base.tags import word
-from inspections.decisions.assessments import assumed, cases, fields, labels
+from inspections.decisions.assessments import cases, default_figures, form_fields, labels
 from inspections.decisions.assessments.basis import Basis
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
@@ -83,7 +83,7 @@ class FiguresForm(forms.Form):
 
         def row(path: Path, field: forms.Field) -> Row:
             source, origin = next((s, d) for s, d in sources if _at(d, path) is not None)
-            if origin is company and assumed.in_the_parameters(".".join(path)) in defaults:
+            if origin is company and default_figures.in_the_parameters(".".join(path)) in defaults:
                 source = default
             value = _at(origin, path)
             shown = dict(getattr(field, "choices", ())).get(value) or field.prepare_value(value)
@@ -99,9 +99,9 @@ def _layout(models: Models, looked_after: bool) -> Iterator[Group]:
     yield (
         _("The line in operation"),
         _("An interval of 0 means never."),
-        {("length_km",): fields.figure(Case, "length_km", labels.PARTS["length_km"])}
+        {("length_km",): form_fields.figure(Case, "length_km", labels.PARTS["length_km"])}
         | {
-            ("operation", k): fields.figure(Operation, k, label)
+            ("operation", k): form_fields.figure(Operation, k, label)
             for k, label in labels.operation(looked_after).items()
         },
     )
@@ -109,7 +109,7 @@ def _layout(models: Models, looked_after: bool) -> Iterator[Group]:
         _("Economy"),
         _("Prices are today's."),
         {
-            ("economy", key): fields.figure(Economy, key, label, percent=key in labels.PERCENTAGES)
+            ("economy", key): form_fields.figure(Economy, key, label, percent=key in labels.PERCENTAGES)
             for key, label in labels.ECONOMY.items()
         },
     )
@@ -123,13 +123,13 @@ def _layout(models: Models, looked_after: bool) -> Iterator[Group]:
     yield (
         _("Outage time"),
         _("Weibull distributions."),
-        {("outage", key): fields.figure(Outage, key, label) for key, label in times.items()},
+        {("outage", key): form_fields.figure(Outage, key, label) for key, label in times.items()},
     )
     yield (
         str(labels.PARTS["new_materials"]),
         "",
         {
-            ("new_materials", kind): fields.choice(
+            ("new_materials", kind): form_fields.choice(
                 capfirst(word(kind)), empty + [(name, word(name)) for name in sorted(models[kind])]
             )
             for kind in MODELLED_KINDS
@@ -142,9 +142,9 @@ def _layout(models: Models, looked_after: bool) -> Iterator[Group]:
             "The worksheet method repeats the study's spreadsheet."
         ),
         {
-            ("run", "method"): fields.choice(_("Method"), [*empty, *labels.METHODS.items()]),
-            ("run", "iterations"): fields.figure(Run, "iterations", _("Simulated histories")),
-            ("run", "seed"): fields.figure(Run, "seed", _("Seed")),
+            ("run", "method"): form_fields.choice(_("Method"), [*empty, *labels.METHODS.items()]),
+            ("run", "iterations"): form_fields.figure(Run, "iterations", _("Simulated histories")),
+            ("run", "seed"): form_fields.figure(Run, "seed", _("Seed")),
         },
     )
 
@@ -162,7 +162,7 @@ def _upkeep() -> Group:
             for kind in MODELLED_KINDS
         }
         | {
-            ("upkeep", k): fields.figure(Upkeep, k, labels.UPKEEP[k], k in shares)
+            ("upkeep", k): form_fields.figure(Upkeep, k, labels.UPKEEP[k], k in shares)
             for k in ("visit_cost", *shares)
         },
     )

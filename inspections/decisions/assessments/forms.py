@@ -3,7 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from inspections.core.base.editing import version_field
 from inspections.core.base.forms import DateField
-from inspections.decisions.assessments import fields
+from inspections.decisions.assessments import form_fields
 from inspections.decisions.assessments.models import CONTEXT, Assessment
 
 
@@ -18,20 +18,22 @@ class FilterForm(forms.Form):
 
 class ContextForm(forms.Form):
     version = version_field()
-    future_load = fields.text(CONTEXT["future_load"], 3, _("New customers, generation or charging."))
-    nearby_works = fields.text(
+    future_load = form_fields.text(CONTEXT["future_load"], 3, _("New customers, generation or charging."))
+    nearby_works = form_fields.text(
         CONTEXT["nearby_works"], 3, _("Roads, water or fibre that could share a trench.")
     )
-    route = fields.text(CONTEXT["route"], 3, _("Terrain, landowners, access, and whether it should move."))
-    regulations = fields.text(CONTEXT["regulations"], 3, _("Clearances, orders and protected areas."))
+    route = form_fields.text(
+        CONTEXT["route"], 3, _("Terrain, landowners, access, and whether it should move.")
+    )
+    regulations = form_fields.text(CONTEXT["regulations"], 3, _("Clearances, orders and protected areas."))
 
 
 class SubmitForm(forms.Form):
     version = version_field()
-    comment = fields.text(_("Comment (optional)"))
+    comment = form_fields.text(_("Comment (optional)"))
 
 
 class EndForm(forms.Form):
     version = version_field()
     next_survey = DateField(label=_("Next survey"))
-    comment = fields.text(_("Why no work is needed"))
+    comment = form_fields.text(_("Why no work is needed"))

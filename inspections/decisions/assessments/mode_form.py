@@ -8,7 +8,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from inspections.core.base.tags import word
-from inspections.decisions.assessments import fields
+from inspections.decisions.assessments import form_fields
 from reliability.case import FailureMode, Part, Task, TaskType, Weibull
 
 GUIDE_WORDS = {
@@ -38,14 +38,14 @@ def _question(label: Any) -> forms.TypedChoiceField:
 
 class TaskForm(forms.Form):
     type = forms.ChoiceField(choices=[(name, name) for name in get_args(TaskType)], widget=forms.HiddenInput)
-    feasible = fields.choice(
+    feasible = form_fields.choice(
         _("Feasible?"),
         [("", _("Not considered")), ("True", _("Feasible")), ("False", _("Not feasible"))],
         coerce=lambda answer: answer == "True",
     )
-    cost = fields.figure(Task, "cost", _("Cost each time"))
-    interval_years = fields.figure(Task, "interval_years", _("Interval, years"))
-    effectiveness = fields.figure(Task, "effectiveness", _("Failures prevented, percent"), percent=True)
+    cost = form_fields.figure(Task, "cost", _("Cost each time"))
+    interval_years = form_fields.figure(Task, "interval_years", _("Interval, years"))
+    effectiveness = form_fields.figure(Task, "effectiveness", _("Failures prevented, percent"), percent=True)
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -56,7 +56,7 @@ class TaskForm(forms.Form):
         values = self.cleaned_data
         if self.errors:
             return
-        if values["feasible"] is None and len(fields.given(values)) > 1:
+        if values["feasible"] is None and len(form_fields.given(values)) > 1:
             self.add_error("feasible", _("Say whether it is feasible, or empty its figures."))
         elif values["feasible"]:
             derived = values["type"] in ("function_test", "replacement")
@@ -72,27 +72,29 @@ class ModeForm(forms.Form):
     kind = forms.ChoiceField(
         label=_("Component"), choices=lambda: [(part, capfirst(word(part))) for part in get_args(Part)]
     )
-    failure_mode = fields.name(_("Failure mode"))
-    guide_word = fields.choice(_("HAZOP guide word"), [("", "–"), *GUIDE_WORDS.items()])
-    function = fields.text(_("Function"), 2)
-    cause = fields.text(_("Cause"), 2)
-    detection = fields.text(_("Detection"), 2)
-    effects = fields.text(_("Effects"), 2)
-    preventive = fields.text(_("Preventive measures"), 2)
-    corrective = fields.text(_("Corrective measures"), 2)
+    failure_mode = form_fields.name(_("Failure mode"))
+    guide_word = form_fields.choice(_("HAZOP guide word"), [("", "–"), *GUIDE_WORDS.items()])
+    function = form_fields.text(_("Function"), 2)
+    cause = form_fields.text(_("Cause"), 2)
+    detection = form_fields.text(_("Detection"), 2)
+    effects = form_fields.text(_("Effects"), 2)
+    preventive = form_fields.text(_("Preventive measures"), 2)
+    corrective = form_fields.text(_("Corrective measures"), 2)
     evident = _question(_("Is the failure evident in normal operation?"))
     danger = _question(_("Is it a danger, directly or together with another event?"))
     affects_supply = _question(_("Does it affect supply?"))
     random = _question(_("Does it strike at random, whatever the age?"))
-    frequency = fields.figure(FailureMode, "frequency", _("Failures a year, for one item"), required=True)
-    failure_cost = fields.figure(FailureMode, "failure_cost", _("Cost of one failure"))
-    pf_interval_years = fields.figure(
+    frequency = form_fields.figure(
+        FailureMode, "frequency", _("Failures a year, for one item"), required=True
+    )
+    failure_cost = form_fields.figure(FailureMode, "failure_cost", _("Cost of one failure"))
+    pf_interval_years = form_fields.figure(
         FailureMode,
         "pf_interval_years",
         _("P-F interval, years"),
         help_text=_("From a warning that can be detected to the failure. Empty if there is no warning."),
     )
-    acceptable_frequency = fields.figure(
+    acceptable_frequency = form_fields.figure(
         FailureMode,
         "acceptable_frequency",
         _("Acceptable failures a year"),
@@ -100,7 +102,7 @@ class ModeForm(forms.Form):
         initial=FailureMode.acceptable_frequency,
         help_text=_("For classes A and D."),
     )
-    target_pfd = fields.figure(
+    target_pfd = form_fields.figure(
         FailureMode,
         "target_pfd",
         _("Target PFD"),
@@ -108,10 +110,10 @@ class ModeForm(forms.Form):
         initial=FailureMode.target_pfd,
         help_text=_("The chance of failing on demand. It sets a function test's interval."),
     )
-    shape = fields.figure(
+    shape = form_fields.figure(
         Weibull, "shape", _("Lifetime: shape m"), help_text=_("Empty for the line's usual material.")
     )
-    scale = fields.figure(Weibull, "scale", _("Lifetime: scale θ, years"))
+    scale = form_fields.figure(Weibull, "scale", _("Lifetime: scale θ, years"))
 
     def __init__(self, data: Any, content: Mapping[str, Any]) -> None:
         lifetime = content.get("lifetime") or {}
@@ -136,8 +138,8 @@ class ModeForm(forms.Form):
         return {part: [self[name] for name in names] for part, names in _PARTS.items()}
 
     def content(self) -> dict[str, Any]:
-        row = fields.given(self.cleaned_data)
+        row = form_fields.given(self.cleaned_data)
         if "shape" in row:
             row["lifetime"] = {"shape": row.pop("shape"), "scale": row.pop("scale")}
-        tasks = (fields.given(form.cleaned_data) for form in self.tasks)
+        tasks = (form_fields.given(form.cleaned_data) for form in self.tasks)
         return row | {"tasks": [{"cost": 0} | task for task in tasks if "feasible" in task]}

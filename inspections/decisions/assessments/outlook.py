@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from inspections.core.base.forms import NumberField
 from inspections.core.base.tags import sentence, word
-from inspections.decisions.assessments import acceptance, labels, rows
+from inspections.decisions.assessments import acceptance, input_rows, labels
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.pricing import renews
 from reliability import risk
@@ -19,7 +19,7 @@ from reliability.score import case_score
 
 
 def alternative(basis: Basis, index: int) -> dict[str, Any]:
-    case, stored = basis.case, rows.alternatives(basis.assessment)[index]
+    case, stored = basis.case, input_rows.alternatives(basis.assessment)[index]
     content = case.alternatives[index]
     standing = method_of(case).standing(case, content)
     return {

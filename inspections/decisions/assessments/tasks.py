@@ -1,7 +1,7 @@
 import reliability
 from inspections.core.base import jobs
 from inspections.core.base.errors import Refusal
-from inspections.decisions.assessments import comparing, switching
+from inspections.decisions.assessments import comparison, switches
 from inspections.decisions.assessments.models import Calculation, MethodComparison
 from inspections.grid.register.models import Parameters
 
@@ -24,7 +24,7 @@ def calculate(run: jobs.Run, calculation: int, language: str = "en") -> None:
 @jobs.job("assessments.compare_methods", queue="bulk")
 def compare_methods(run: jobs.Run, parameters: int) -> None:
     version = Parameters.objects.get(pk=parameters)
-    other = Parameters(data=version.data | {"method": switching.other_method(version)})
-    lines = [(line.pk, *advice) for line, *advice in comparing.compare(version, other, run.progress)]
+    other = Parameters(data=version.data | {"method": switches.other_method(version)})
+    lines = [(line.pk, *advice) for line, *advice in comparison.compare(version, other, run.progress)]
     with run.finishing():
         MethodComparison.objects.filter(parameters=version).update(lines=lines)

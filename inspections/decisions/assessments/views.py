@@ -20,8 +20,8 @@ from inspections.decisions.assessments import (
     charts,
     condition,
     forms,
+    input_rows,
     outlook,
-    rows,
     workflows,
 )
 from inspections.decisions.assessments.alternatives import templates
@@ -99,9 +99,11 @@ def step_2(request: HttpRequest, pk: int) -> HttpResponse:
     if unfit := _unfit(request, basis, 2):
         return unfit
     assessment, case = basis.assessment, basis.case
-    keys = rows.alternative_keys(assessment)
+    keys = input_rows.alternative_keys(assessment)
     placed = [row | {"key": key} for row, key in zip(outlook.alternatives(basis), keys, strict=True)]
-    modes = zip(outlook.failure_modes(case, case.failure_modes), rows.mode_keys(assessment), strict=True)
+    modes = zip(
+        outlook.failure_modes(case, case.failure_modes), input_rows.mode_keys(assessment), strict=True
+    )
     context = {
         "case": case,
         "score": case_score(case),

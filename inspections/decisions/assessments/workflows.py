@@ -123,7 +123,7 @@ def submit(by: User, assessment: Assessment, comment: str = "", version: int | N
     assessment.state, assessment.submitted_at = Assessment.State.SUBMITTED, timezone.now()
     _turn(by, assessment, Comment.Action.SUBMITTED, comment)
     assessment.authors.add(by)
-    approvers.tell_heads(assessment)
+    approvers.notify_heads(assessment)
 
 
 @transaction.atomic
@@ -147,7 +147,7 @@ def send_back(by: User, assessment: Assessment, comment: str) -> None:
     assessment.state, assessment.submitted_at = Assessment.State.DRAFT, None
     _turn(by, assessment, Comment.Action.SENT_BACK, comment)
     text = gettext_lazy("The assessment of %(line)s has been sent back to you.")
-    approvers.tell_authors(assessment, text, assessment.get_absolute_url())
+    approvers.notify_authors(assessment, text, assessment.get_absolute_url())
 
 
 @transaction.atomic
@@ -242,7 +242,7 @@ def _renew_alternatives(basis: Basis) -> None:
     def build(listed: alternatives.Alternatives) -> Case:
         return basis.case_with(rest | {"alternatives": listed})
 
-    listed = alternatives.standard(build([{"id": "A0", "steps": []}]), build)
+    listed = alternatives.starting(build([{"id": "A0", "steps": []}]), build)
     basis.assessment.inputs = basis.assessment.inputs | {"alternatives": listed}
 
 

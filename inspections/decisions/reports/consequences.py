@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from inspections.core.base import audit, events
 from inspections.core.pdf import phrases
-from inspections.decisions.assessments import next_survey, presenting
+from inspections.decisions.assessments import next_survey, presentation
 from inspections.decisions.assessments.pricing import renews
 from inspections.decisions.reports import decision
 from inspections.decisions.reports.models import Report
@@ -71,7 +71,7 @@ def _order(report: Report, line: Line, step: Mapping[str, Any], today: datetime.
     soon = today + (URGENT_WITHIN if 5 in grades.values() else DUE_WITHIN)
     # The changes to the operation are left out, since they tell the contractor nothing.
     work = phrases.step({**step, "operation": {}}) if grades else ""
-    name = f"{report.alternative} {presenting.name(report.chosen['name'])}".strip()
+    name = f"{report.alternative} {presentation.name(report.chosen['name'])}".strip()
     decided = {
         "line": line,
         "report_id": report.pk,

@@ -3,13 +3,13 @@
 from typing import Any
 
 import reliability
-from inspections.decisions.assessments import outlook, presenting
+from inspections.decisions.assessments import outlook, presentation
 from inspections.decisions.reports.models import Report
 from reliability.methods import method_of
 
 
 def outcome(report: Report) -> dict[str, Any]:
-    rows = presenting.shown(report.calculation)["alternatives"]
+    rows = presentation.shown(report.calculation)["alternatives"]
     return dict(next(row for row in rows if row["id"] == report.alternative))
 
 

@@ -12,7 +12,7 @@ from PIL import Image, ImageOps
 from inspections.core.accounts.models import User
 from inspections.core.base import files
 from inspections.core.pdf.filing import Filing, Picture, Remark
-from inspections.decisions.assessments import assumed
+from inspections.decisions.assessments import default_figures
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import CONTEXT, Comment
 from inspections.decisions.reports import measurements
@@ -67,7 +67,7 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         assumed_materials=sum(c.material_assumed for c in components),
         disputed_grades=Condition.objects.filter(component__in=frozen, disputed=True).count(),
         unknown_exposure=sum(c.pole.exposed is None for c in components),
-        defaults=frozenset(assumed.with_wholes(Basis(assessment).assumed, calculation.parameters)),
+        defaults=frozenset(default_figures.with_wholes(Basis(assessment).assumed, calculation.parameters)),
         context=[
             *((str(heading), assessment.context.get(key, "")) for key, heading in CONTEXT.items()),
             (_("The engineer's comment"), submission.text if submission else ""),

@@ -87,7 +87,7 @@ def confirm(by: User, stored: SigningKey) -> None:
     _end(_in_use(stored.user))
     stored.waiting, stored.created_at = False, timezone.now()
     audit.save(by, stored, "confirmed")
-    notices.tell_heads(Notice.Kind.KEY_CONFIRMED, stored.user, by)
+    notices.notify_heads(Notice.Kind.KEY_CONFIRMED, stored.user, by)
 
 
 @transaction.atomic
@@ -171,7 +171,7 @@ def _store(
         stored.waiting = second_person.is_needed() and not vouched_for
         _end(_in_use(user).filter(expires_at__lte=timezone.now()) if stored.waiting else _in_use(user))
         audit.save(user, stored)
-        notices.tell_heads(Notice.Kind.KEY_WAITS if stored.waiting else Notice.Kind.KEY, user, user)
+        notices.notify_heads(Notice.Kind.KEY_WAITS if stored.waiting else Notice.Kind.KEY, user, user)
     return stored
 
 

@@ -39,7 +39,7 @@ def revoke_key(by: User, key: SigningKey, since: datetime.datetime | None = None
         audit.save(by, stored, "revoked")
     Revocation.objects.create(key_hash=key.facts.key_hash, since=cut, honoured=sorted(set(honoured)))
     key.refresh_from_db()
-    notices.tell_heads(Notice.Kind.KEY_REVOKED, key.user, by)
+    notices.notify_heads(Notice.Kind.KEY_REVOKED, key.user, by)
     transaction.on_commit(authority.publish)
 
 

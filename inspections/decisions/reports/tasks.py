@@ -4,7 +4,7 @@ from django.utils import translation
 
 from inspections.core.base import files, jobs
 from inspections.core.pdf import report as layout
-from inspections.decisions.assessments import presenting
+from inspections.decisions.assessments import presentation
 from inspections.decisions.reports.filing import filing
 from inspections.decisions.reports.models import Report
 
@@ -17,7 +17,7 @@ def render(run: jobs.Run, report: int) -> None:
         content = layout.render(
             result,
             filing(stored, lambda done: run.progress(0.5 * done)),
-            presenting.shown(stored.calculation),
+            presentation.shown(stored.calculation),
         )
     name = files.put("reports", content, ".pdf")
     with run.finishing():

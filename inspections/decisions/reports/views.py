@@ -13,15 +13,15 @@ from django.views.decorators.debug import sensitive_post_parameters
 from inspections.core.accounts.access import HEAD, OFFICE, page, user_of
 from inspections.core.base.errors import Refusal
 from inspections.core.base.forms import search_text, showing_refusals
-from inspections.decisions.assessments import condition, next_survey, presenting
+from inspections.decisions.assessments import condition, next_survey, presentation
 from inspections.decisions.assessments import workflows as assessing
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import CONTEXT, Assessment
 from inspections.decisions.assessments.permissions import assessments_of
 from inspections.decisions.reports import checking, decision, forms, keys, trust, workflows
-from inspections.decisions.reports.attention import awaiting_decision
 from inspections.decisions.reports.models import Report
 from inspections.decisions.reports.permissions import check_may_approve, reports_of
+from inspections.decisions.reports.start_page import awaiting_decision
 from inspections.field.work import intentions
 
 
@@ -35,7 +35,7 @@ def approve(request: HttpRequest, pk: int) -> HttpResponse:
     sending_back = "send_back" in request.POST
     back = forms.SendBackForm(request.POST if sending_back else None)
     form = forms.DecisionForm(
-        presenting.shown(assessment.calculation),
+        presentation.shown(assessment.calculation),
         None if sending_back else request.POST or None,
         initial={"language": user.language, "version": assessment.version},
     )

@@ -94,7 +94,7 @@ def sign(by: User, report: Report, sha256: str, passphrase: str) -> None:
         assessment.state = Assessment.State.APPROVED
         audit.save(by, assessment, "approved")
         consequences.carry_out(report)
-        approvers.tell_authors(
+        approvers.notify_authors(
             assessment, gettext_lazy("The report on %(line)s is signed."), report.get_absolute_url()
         )
         events.record("report.signed", assessment.line_id, report=report.pk, alternative=report.alternative)

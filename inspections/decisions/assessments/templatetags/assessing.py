@@ -5,7 +5,7 @@ from django import template
 from django.utils.translation import gettext as _
 
 from inspections.core.base.tags import number
-from inspections.decisions.assessments import presenting
+from inspections.decisions.assessments import presentation
 from inspections.decisions.assessments.models import Calculation
 from reliability import showing
 
@@ -14,12 +14,12 @@ register = template.Library()
 
 @register.filter
 def shown(calculation: Calculation | None) -> dict[str, Any] | None:
-    return presenting.shown(calculation) if calculation and calculation.result else None
+    return presentation.shown(calculation) if calculation and calculation.result else None
 
 
 @register.filter
 def alternative_name(alternative: Mapping[str, Any]) -> str:
-    return f"{alternative['id']} {presenting.name(alternative['name'])}".strip()
+    return f"{alternative['id']} {presentation.name(alternative['name'])}".strip()
 
 
 @register.filter

@@ -3,7 +3,7 @@
 import pytest
 
 from inspections.core.base.models import AuditRecord
-from inspections.decisions.assessments import rows, workflows
+from inspections.decisions.assessments import input_rows, workflows
 from inspections.decisions.assessments.basis import Basis
 from reliability.case import Cell, OperationChange, Rule, Step, Task
 from tests.fixtures.accounts import api_as, make_user
@@ -19,11 +19,13 @@ def case(assessment):
 
 
 def alternative(user, assessment, index):
-    return open_form(user, assessment, f"alternatives/{rows.alternative_keys(stored(assessment))[index]}")
+    return open_form(
+        user, assessment, f"alternatives/{input_rows.alternative_keys(stored(assessment))[index]}"
+    )
 
 
 def mode(user, assessment, index):
-    return open_form(user, assessment, f"failure-modes/{rows.mode_keys(stored(assessment))[index]}")
+    return open_form(user, assessment, f"failure-modes/{input_rows.mode_keys(stored(assessment))[index]}")
 
 
 @pytest.mark.usefixtures("conditional")

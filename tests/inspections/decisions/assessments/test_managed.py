@@ -8,7 +8,7 @@ from django.utils import timezone
 
 import reliability
 from inspections.core.base.errors import Refusal
-from inspections.decisions.assessments import rows, workflows
+from inspections.decisions.assessments import input_rows, workflows
 from inspections.decisions.assessments.basis import Basis
 from inspections.field.fieldwork import replacements
 from inspections.grid.register import parameters
@@ -83,7 +83,7 @@ def test_the_alternatives_follow_the_grades_until_the_engineer_touches_them(engi
     assert ids(assessment) == ["A0", "A1", "A2"]
     workflows.change(engineer, assessment, inputs={"run": None})
     before = case(assessment).alternatives
-    for index, key in enumerate(rows.alternative_keys(assessment)):  # each survives its own form
+    for index, key in enumerate(input_rows.alternative_keys(assessment)):  # each survives its own form
         open_form(engineer, assessment, f"alternatives/{key}").save()
         assert decided(case(assessment)).choice.costs[index].total == pytest.approx(
             decided(dataclasses.replace(case(assessment), alternatives=before)).choice.costs[index].total

@@ -11,7 +11,7 @@ from django.utils import timezone, translation
 from inspections.core.accounts.models import Reminder
 from inspections.core.base import files
 from inspections.core.base.errors import Refusal
-from inspections.decisions.assessments import presenting, workflows
+from inspections.decisions.assessments import presentation, workflows
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import Assessment
 from inspections.decisions.planning import pins, screening, wording
@@ -162,8 +162,8 @@ def test_a_screenings_alternatives_are_named_in_the_readers_language(method, gra
             named[language] = [own["name"] for own in listed]
     assert set(named["en"]).isdisjoint(named["nb"])
     with translation.override("nb"):
-        assert [presenting.name(name) for name in named["en"]] == named["nb"]
-        assert presenting.name("Renew in 2030. Ask Kari") == "Renew in 2030. Ask Kari"
+        assert [presentation.name(name) for name in named["en"]] == named["nb"]
+        assert presentation.name("Renew in 2030. Ask Kari") == "Renew in 2030. Ask Kari"
 
 
 def test_rows_are_found_by_their_status_and_their_line(client, head, engineer, dear_renewal, department):

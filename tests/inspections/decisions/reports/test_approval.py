@@ -11,8 +11,8 @@ from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Event
 from inspections.decisions.assessments import workflows as assessing
 from inspections.decisions.reports import keys, workflows
-from inspections.decisions.reports.attention import awaiting_decision
 from inspections.decisions.reports.models import Report
+from inspections.decisions.reports.start_page import awaiting_decision
 from inspections.field.work.models import WorkOrder
 from inspections.grid.register.models import Component
 from tests.fixtures.accounts import api_as

@@ -64,7 +64,7 @@ def _advice(
     )
     inputs = cases.with_logged_rate(line, {}, logged_rate)
     with translation.override("en"):
-        listed = alternatives.standard(build(inputs), lambda own: build(inputs | {"alternatives": own}))
+        listed = alternatives.starting(build(inputs), lambda own: build(inputs | {"alternatives": own}))
     trial = decided(build(inputs | {"alternatives": listed}))
     chosen = None if trial.choice.chosen is None else trial.case.alternatives[trial.choice.chosen]
     now = sum(step.investment for step in chosen.steps if step.year == 0) if chosen else 0

@@ -8,7 +8,7 @@ from django.db import transaction
 from inspections.core.accounts.models import User
 from inspections.core.base import jobs
 from inspections.core.base.models import Installation
-from inspections.decisions.assessments.comparing import Advice
+from inspections.decisions.assessments.comparison import Advice
 from inspections.decisions.assessments.models import Assessment, MethodComparison
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
