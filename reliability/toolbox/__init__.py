@@ -7,19 +7,24 @@ Input that cannot be used raises ``DataError``.
 from reliability.case import Ageing, Weibull
 from reliability.intervals import best_replacement_age, function_test_interval
 from reliability.toolbox.ageing.backtest import backtest_ageing
-from reliability.toolbox.ageing.checks import check_ageing, compare_inspectors
+from reliability.toolbox.ageing.diagnostics import check_ageing, compare_inspectors
 from reliability.toolbox.ageing.fitting import fit_ageing
 from reliability.toolbox.ageing.grades import Grades
-from reliability.toolbox.blocks import availability, hidden_pfd, unavailability, unavailability_at
+from reliability.toolbox.block_availability import availability, hidden_pfd, unavailability, unavailability_at
+from reliability.toolbox.calibration import expected_wear_outs, failure_factor, outage_share
 from reliability.toolbox.cens import COST_FUNCTIONS, CostFunction, Segment, cens_rates, interruption_cost
-from reliability.toolbox.checking import DataError, TooLittleData
 from reliability.toolbox.diagram import parse_diagram
-from reliability.toolbox.fitting import fit_weibull, kaplan_meier, weibull_from_experts, weibull_from_moments
-from reliability.toolbox.picture import draw_diagram
+from reliability.toolbox.diagram_svg import draw_diagram
 from reliability.toolbox.rates import mixed_group, oreda, pooled_group, preb, preb_on_demand
-from reliability.toolbox.reality import expected_wear_outs, failure_factor, outage_share
 from reliability.toolbox.spares import logged_stock, poisson_stock, replacement_age_shortcut
 from reliability.toolbox.two_stage import bounds_effect, two_stage
+from reliability.toolbox.validation import DataError, TooLittleData
+from reliability.toolbox.weibull_fit import (
+    fit_weibull,
+    kaplan_meier,
+    weibull_from_experts,
+    weibull_from_moments,
+)
 
 __all__ = [
     "COST_FUNCTIONS", "Ageing", "CostFunction", "DataError", "Grades", "Segment", "TooLittleData", "Weibull",

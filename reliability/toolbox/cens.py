@@ -10,7 +10,7 @@ from scipy import special
 from reliability.case import Amount, Weibull
 from reliability.lifetime import weibull_mean
 from reliability.schema import Between
-from reliability.toolbox.checking import DataError, scalars
+from reliability.toolbox.validation import DataError, scalars
 
 Hours = Annotated[float, Between(0, 1e6)]
 GROUPS = ("household", "agriculture", "industry", "commercial", "public", "power_intensive")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from reliability.case import Amount, Name
 from reliability.schema import Between, CaseError, not_one_of, read
-from reliability.toolbox.checking import DataError
+from reliability.toolbox.validation import DataError
 
 Hours = Annotated[float, Between(0, 1e12)]
 Arrangement = Literal["series", "parallel", "k_of_n", "standby"]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from reliability.lifetime import Floats
-from reliability.toolbox.checking import DataError, counts, require
+from reliability.toolbox.validation import DataError, counts, require
 
 LEVELS = np.array([0.05, 0.5, 0.95])
 ONE_UNIT = "One unit tells nothing of a population, so the generic distribution is the unit's own."

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from reliability.case import Weibull
-from reliability.toolbox.checking import DataError, TooLittleData, column, require, scalars
+from reliability.toolbox.validation import DataError, TooLittleData, column, require, scalars
 
 MIN_WINDOWS = 10
 

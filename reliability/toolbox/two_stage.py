@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from reliability.lifetime import Floats
-from reliability.toolbox.checking import DataError, counts
 from reliability.toolbox.rates import LEVELS, NO_FAILURES, Estimate, Rates
+from reliability.toolbox.validation import DataError, counts
 
 Family = Literal["gamma", "lognormal"]
 SPREAD = {"gamma": (0.1, 3.0), "lognormal": (0.1, 2.5)}

@@ -4,7 +4,7 @@ import time
 
 from backend.demo import network
 from inspections.decisions.ageing import adoption
-from inspections.decisions.faults import coverage, outlook, reality
+from inspections.decisions.faults import coverage, outlook, reality_check
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line
 from tests.fixtures.ageing import studied
@@ -32,7 +32,7 @@ def test_after_adopting_the_outages_are_within_a_factor_of_the_years_held_out(de
     timed("Building", lambda: (network.build(department), run_jobs()))
     whole = coverage.log_period()
     coverage.state(None, log_to=whole.last.replace(year=whole.last.year - HELD_OUT))
-    logged = reality.outages(whole).filter(year__gt=whole.last.year - HELD_OUT).count() / HELD_OUT
+    logged = reality_check.outages(whole).filter(year__gt=whole.last.year - HELD_OUT).count() / HELD_OUT
     before, study = wear_outs_next_year(), timed("The study", studied)
     print(study.result["track_record"])
     # What adopting does, without the minutes that comparing every line's advice takes.

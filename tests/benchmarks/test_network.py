@@ -15,8 +15,8 @@ from django.utils import timezone
 from backend.demo import network
 from inspections.core.base.models import Job
 from inspections.decisions.assessments import alternatives, cases, workflows
+from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.decisions.faults.models import Fault
-from inspections.decisions.faults.prefill import random_fault_rates
 from inspections.decisions.planning import plans, rounds
 from inspections.decisions.planning.models import Plan, Screening, Watch
 from inspections.field.fieldwork import standing

@@ -11,8 +11,8 @@ from inspections.core.accounts.models import User
 from inspections.core.base import jobs
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Installation
-from inspections.decisions.ageing import advice
-from inspections.decisions.ageing.kinds import Model
+from inspections.decisions.ageing import advice_changes
+from inspections.decisions.ageing.kind_fits import Model
 from inspections.decisions.ageing.models import Comparison, Study
 from inspections.grid.register import learned, parameters
 from inspections.grid.register.models import Parameters
@@ -98,7 +98,7 @@ def run(attempt: jobs.Run) -> None:
     own, result = Comparison.objects.filter(job=attempt.job), None
     if asked := own.select_related("study", "parameters").first():
         patch = changes(asked.study, asked.parameters)
-        result = advice.changed(asked.parameters, patch, attempt.progress)
+        result = advice_changes.changed(asked.parameters, patch, attempt.progress)
     with attempt.finishing():
         own.update(result=result, made_at=timezone.now())
 

@@ -1,11 +1,11 @@
 from django.db import models
 
 from inspections.core.base.models import Job
-from inspections.decisions.faults.models import Lesson
+from inspections.decisions.faults.models import JobResult
 from inspections.grid.register.models import Parameters
 
 
-class Study(Lesson):
+class Study(JobResult):
     """Of the grades and the log."""
 
 

@@ -10,9 +10,9 @@ from django.utils import timezone
 from inspections.core.accounts.models import User
 from inspections.core.base import events, jobs
 from inspections.core.base.models import Installation, Job
-from inspections.decisions.ageing import adoption, kinds, records, track_record
+from inspections.decisions.ageing import adoption, grade_records, kind_fits, track_record
+from inspections.decisions.ageing.failure_factors import Log
 from inspections.decisions.ageing.models import Study
-from inspections.decisions.ageing.outages import Log
 from inspections.field.fieldwork.models import Condition
 from inspections.grid.register import learned, parameters
 from inspections.grid.register.models import Parameters
@@ -70,14 +70,14 @@ def run(attempt: jobs.Run) -> None:
 
 def study(version: Parameters, progress: Callable[[float], object] = lambda done: None) -> dict[str, Any]:
     company, sources = parameters.company(version), learned.in_force(version.data)
-    graded = records.read(lambda done: progress(0.2 * done))
+    graded = grade_records.read(lambda done: progress(0.2 * done))
     log, rows, figures = Log.read(graded.materials, company.bands), [], {}
     for done, kind in enumerate(MODELLED_KINDS):
         progress(0.25 + 0.75 * done / len(MODELLED_KINDS))
-        summary, fitted, earlier = kinds.learn(kind, graded, company)
-        today = kinds.model_in_force(company, kind, graded.rows[kind])
+        summary, fitted, earlier = kind_fits.learn(kind, graded, company)
+        today = kind_fits.model_in_force(company, kind, graded.rows[kind])
         model = fitted or today  # a kind that cannot be fitted keeps its ageing, and its f is for that
-        default = kinds.default_model(company, kind, graded.rows[kind])
+        default = kind_fits.default_model(company, kind, graded.rows[kind])
         outages = log.check(kind, model, earlier or model, default) if log else None
         since = log and log.since(kind, today, company.upkeep.failure_factor[kind], sources.get(kind, {}))
         rows.append(summary | {"outages": outages, "since": since})

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 
 from inspections.core.accounts.access import ENGINEER, OFFICE, page, user_of
 from inspections.core.base.errors import Refusal
-from inspections.decisions.ageing import adoption, advice, charts, studies
+from inspections.decisions.ageing import adoption, advice_changes, charts, studies
 from inspections.decisions.ageing.models import Study
 from inspections.decisions.ageing.permissions import changes_for, result_for
 from inspections.decisions.faults.permissions import EDITORS
@@ -46,8 +46,8 @@ def forecasts(request: HttpRequest) -> HttpResponse:
             "by_year": any(row["outages"] for row in kinds) and charts.by_year(result["log"], kinds),
             "leaning": [row for row in result["inspectors"] if row["differs"]],
             "compared": compared,
-            "moves": advice.moves(compared.result["changes"]) if compared and compared.result else [],
-            "page": Paginator(advice.named(changes), 20).get_page(request.GET.get("page")),
+            "moves": advice_changes.moves(compared.result["changes"]) if compared and compared.result else [],
+            "page": Paginator(advice_changes.named(changes), 20).get_page(request.GET.get("page")),
         }
     return render(request, "ageing/forecasts.html", context)
 

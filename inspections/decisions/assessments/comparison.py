@@ -8,7 +8,7 @@ from django.utils import timezone, translation
 
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import alternatives, cases
-from inspections.decisions.faults.prefill import random_fault_rates
+from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.field.fieldwork import ageing, standing
 from inspections.grid.register.models import Line, Parameters
 from inspections.grid.register.parameters import company

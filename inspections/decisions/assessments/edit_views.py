@@ -24,7 +24,7 @@ from inspections.decisions.assessments.figures_form import FiguresForm
 from inspections.decisions.assessments.mode_form import ModeForm
 from inspections.decisions.assessments.models import CONTEXT, Assessment
 from inspections.decisions.assessments.views import find, show
-from inspections.decisions.faults.prefill import random_fault_rates
+from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.grid.register.parameters import merged
 from reliability import CaseError, costs, fmeca
 from reliability.case import FailureMode

@@ -18,7 +18,7 @@ from inspections.decisions.assessments import acceptance, alternatives, approver
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import CONTEXT, Assessment, Calculation, Comment
 from inspections.decisions.assessments.permissions import check_department
-from inspections.decisions.faults.prefill import random_fault_rates
+from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.field.work import intentions
 from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Line

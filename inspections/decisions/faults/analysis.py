@@ -13,10 +13,10 @@ from inspections.decisions.faults import (
     follow_up,
     lifetimes,
     line_rates,
-    placing,
+    placement,
     proposals,
-    reality,
-    service,
+    reality_check,
+    service_history,
 )
 from inspections.decisions.faults.models import Analysis, Coverage, Fault, LineRate
 from inspections.grid.register import parameters
@@ -76,14 +76,14 @@ def request_if_due() -> None:
 def run(attempt: jobs.Run) -> None:
     own = Analysis.objects.filter(job=attempt.job)
     own.update(position=events.head().last_position)
-    placing.place_again()
+    placement.place_again()
     version = parameters.current()
     company, period, since = parameters.company(version), coverage.log_period(), coverage.replacements_from()
     attempt.progress(0.1)
     rates, rows = line_rates.estimate(period)
     attempt.progress(0.5)
-    components, watched = service.read(), coverage.watched()
-    served = reality.served(period, components.spells)
+    components, watched = service_history.read(), coverage.watched()
+    served = reality_check.served(period, components.spells)
     attempt.progress(0.7)
     result = {
         "log_from": period and period.first.isoformat(),
@@ -94,7 +94,7 @@ def run(attempt: jobs.Run) -> None:
         "watched_to": watched and watched.last.isoformat(),
         "untied": sum(watched.first <= day <= watched.last for _, day in components.untied) if watched else 0,
         "rates": rates,
-        "reality": reality.check(period, served, company),
+        "reality": reality_check.check(period, served, company),
         **follow_up.by_grade(watched, components.spells, company),
         "lifetimes": lifetimes.of_components(watched, components.spells, company),
         "outage_times": lifetimes.of_outages(company),

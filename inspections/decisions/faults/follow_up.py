@@ -9,7 +9,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from inspections.decisions.faults.coverage import Period
-from inspections.decisions.faults.service import Spell
+from inspections.decisions.faults.service_history import Spell
 from inspections.field.fieldwork.models import Observation
 from inspections.grid.register.models import Kind
 from inspections.grid.register.parameters import Company

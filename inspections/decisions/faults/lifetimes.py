@@ -8,7 +8,7 @@ import numpy as np
 
 from inspections.decisions.faults.coverage import DAY, Period, as_year
 from inspections.decisions.faults.models import Fault
-from inspections.decisions.faults.service import Spell
+from inspections.decisions.faults.service_history import Spell
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
 from inspections.grid.register.parameters import Company
@@ -16,7 +16,7 @@ from reliability import CaseError, defaults, schema, toolbox
 from reliability.case import Weibull
 from reliability.defaults import MODELLED_KINDS, ModelledKind
 from reliability.lifetime import Floats, weibull_mean
-from reliability.toolbox.fitting import Fit
+from reliability.toolbox.weibull_fit import Fit
 
 MIN_FAILURES = 5  # with fewer there is too little data
 _THIN = 30  # with fewer, the page says that the fit leans on the default model, which is always its prior

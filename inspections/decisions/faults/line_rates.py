@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from django.db.models import Count, Q
 
 from inspections.decisions.faults.coverage import Period, as_year
 from inspections.decisions.faults.models import Cause, LineRate
-from inspections.decisions.faults.placing import feeder_key
+from inspections.decisions.faults.placement import chunks, feeder_key
 from inspections.grid.register import geometry
 from inspections.grid.register.models import Line, Pole
 from reliability import toolbox
@@ -18,6 +18,19 @@ from reliability.lifetime import Floats
 from reliability.toolbox.rates import Estimate, Rates
 
 METHODS = ("preb", "oreda", "two-stage-gamma", "two-stage-lognormal")
+
+
+def random_fault_rates(line_ids: Iterable[int]) -> dict[int, float]:
+    """Random faults per km and year by line id, by PREB, to three digits. One query for 5,000 lines.
+
+    A line is left out until the log has been analysed with it. The rate moves with every analysis, so
+    copy it into an assessment when that is made, rather than read it at each calculation.
+    """
+    return {
+        line: min(float(f"{mean:.3g}"), 100)
+        for part in chunks(list(line_ids))
+        for line, mean in LineRate.objects.filter(line__in=part).values_list("line", "mean")
+    }
 
 
 def estimate(period: Period | None) -> tuple[dict[str, Any] | None, list[LineRate]]:

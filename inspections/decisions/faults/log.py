@@ -16,7 +16,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit, events
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord
-from inspections.decisions.faults import causes, placing
+from inspections.decisions.faults import causes, placement
 from inspections.decisions.faults.models import Cause, Coverage, Fault
 from inspections.grid.register.models import Kind
 from inspections.grid.register.permissions import lines_of
@@ -44,7 +44,7 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoreCounts:
     created: int
     updated: int
     unchanged: int
@@ -84,7 +84,7 @@ _KINDS = tuple(Kind.values)
 
 
 @transaction.atomic
-def store(user: User | None, records: Sequence[Record]) -> Stored:
+def store(user: User | None, records: Sequence[Record]) -> StoreCounts:
     """Store all of the records or none. Storing the same ones again changes nothing.
 
     A record with a ``source_id`` replaces the fault with that ID. One without is known by its content;
@@ -93,7 +93,7 @@ def store(user: User | None, records: Sequence[Record]) -> Stored:
     """
     Coverage.objects.select_for_update().get_or_create(id=1)  # two imports take turns
     faults = _faults(records)
-    placing.place(faults)
+    placement.place(faults)
     stored = _already_stored(faults)
     _check_departments(user, faults, stored)
 
@@ -115,7 +115,7 @@ def store(user: User | None, records: Sequence[Record]) -> Stored:
     if log:
         events.record("faults.changed")
     used = {fault.cause_id for fault in faults}
-    return Stored(
+    return StoreCounts(
         created=len(new),
         updated=updated,
         unchanged=len(faults) - len(log),
@@ -130,7 +130,7 @@ def correct(user: User | None, fault: Fault, record: Record, version: int | None
     """Give a fault other content. Its ID in the source stays."""
     record = checked(dataclasses.replace(record, source_id=fault.source_id))
     corrected = _fault(record, causes.table([record.cause]), fault.digest)
-    placing.place([corrected])
+    placement.place([corrected])
     if user and corrected.line_id and not lines_of(user).filter(pk=corrected.line_id).exists():
         raise _other_department("line_nis_id")
     for name in (*_CONTENT, "line_id", "component_id"):
@@ -180,7 +180,7 @@ def _key(fault: Fault) -> str:
 
 def _already_stored(faults: Sequence[Fault]) -> dict[str, Fault]:
     found: list[Fault] = []
-    for part in placing.chunks(faults):
+    for part in placement.chunks(faults):
         # Each filter repeats its index's condition, without which the index is not used.
         found += Fault.objects.exclude(source_id="").filter(source_id__in={f.source_id for f in part} - {""})
         found += Fault.objects.filter(source_id="", digest__in=[f.digest for f in part if not f.source_id])

@@ -80,7 +80,7 @@ class Coverage(models.Model):
         return "Fault log period"
 
 
-class Lesson(models.Model):
+class JobResult(models.Model):
     """What the records taught at one time. ``result`` is written once, by ``job``."""
 
     job = models.OneToOneField(Job, models.SET_NULL, null=True, related_name="+")
@@ -97,7 +97,7 @@ class Lesson(models.Model):
         return f"{type(self).__name__} {self.pk}"
 
 
-class Analysis(Lesson):
+class Analysis(JobResult):
     """Of the log and the register."""
 
 

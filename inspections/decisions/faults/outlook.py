@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from django.utils import timezone
 
-from inspections.decisions.faults.prefill import random_fault_rates
+from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.field.fieldwork import ageing, standing
 from inspections.field.fieldwork.standing import Standing
 from inspections.grid.register import geometry, parameters
@@ -16,7 +16,7 @@ from reliability.defaults import MODELLED_KINDS, ModelledKind
 from reliability.lifetime import weibull_mean
 from reliability.managed.ageing import hazards
 from reliability.managed.places import grades_today
-from reliability.toolbox.blocks import HOURS_A_YEAR
+from reliability.toolbox.block_availability import HOURS_A_YEAR
 
 
 def figure(line: Line, company: Company, name: str) -> float:

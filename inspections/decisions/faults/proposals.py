@@ -12,9 +12,9 @@ from django.utils.translation import gettext as _
 
 from inspections.core.accounts.models import User
 from inspections.core.base.errors import Refusal
-from inspections.decisions.faults import lifetimes, reality
+from inspections.decisions.faults import lifetimes, reality_check
 from inspections.decisions.faults.models import Analysis
-from inspections.decisions.faults.reality import Served
+from inspections.decisions.faults.reality_check import Served
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
 from inspections.grid.register.parameters import Company
@@ -44,10 +44,10 @@ def attach(result: dict[str, Any], version: Parameters, served: Mapping[str, Cou
             model = Weibull(fit["shape"], fit["scale"])
             changes = {"models": {kind: {material: {"shape": model.shape, "scale": model.scale}}}}
             # The share goes with the model, or the old one would take the same wear-outs off twice.
-            expected = reality.predicted(
+            expected = reality_check.predicted(
                 served[kind], company.models[kind] | {material: model}, company.bands
             )
-            if share := kind in checks and reality.share(checks[kind]["logged"], expected):
+            if share := kind in checks and reality_check.share(checks[kind]["logged"], expected):
                 changes["outage"], row["share"] = {"share": {kind: share["mean"]}}, share["mean"]
             if not (harm := _harm(row, model, served[kind], company)):
                 propose(row, f"lifetime.{kind}.{material}", changes, ["models", kind])
@@ -70,10 +70,12 @@ def _harm(row: dict[str, Any], model: Weibull, served: Counter[Served], company:
     material, start = row["material"], lifetimes.starting_model(row["kind"], row["material"])
     own = {key: count for key, count in served.items() if key.material == material}
     graded = {key: count for key, count in own.items() if key.grade}
-    by_age, by_grade = (reality.predicted(graded, {material: model}, bands) for bands in ((), company.bands))
-    if by_grade >= reality.MIN_PREDICTED and by_grade > _TOLERATED * by_age:
+    by_age, by_grade = (
+        reality_check.predicted(graded, {material: model}, bands) for bands in ((), company.bands)
+    )
+    if by_grade >= reality_check.MIN_PREDICTED and by_grade > _TOLERATED * by_age:
         return "grades"
-    fitted, assumed = (reality.predicted(own, {material: each}) for each in (model, start))
+    fitted, assumed = (reality_check.predicted(own, {material: each}) for each in (model, start))
     return "outages" if 2 * row["found_in_time"] < row["failures"] and _TOLERATED * fitted < assumed else ""
 
 

@@ -1,9 +1,10 @@
 from django.urls import path
 
-from inspections.decisions.faults.api import designs as design_api
-from inspections.decisions.faults.api import learning as learning_api
+from inspections.decisions.faults.api import analysis as analysis_api
+from inspections.decisions.faults.api import diagrams as diagrams_api
+from inspections.decisions.faults.api import lines as lines_api
 from inspections.decisions.faults.api import log as log_api
-from inspections.decisions.faults.views import diagrams, learning, lines, log
+from inspections.decisions.faults.views import analysis, diagrams, lines, log
 
 pages = [
     path("faults", log.overview, name="faults"),
@@ -15,13 +16,13 @@ pages = [
     path("faults/log/<int:pk>/delete", log.delete, name="fault_delete"),
     path("faults/causes", log.cause_table, name="fault_causes"),
     path("faults/causes/class", log.classify, name="fault_classify"),
-    path("faults/rates", learning.rates, name="fault_rates"),
-    path("faults/reality", learning.reality, name="fault_reality"),
-    path("faults/lifetimes", learning.lifetime_fits, name="fault_lifetimes"),
-    path("faults/outage-times", learning.outage_time_fits, name="fault_outage_times"),
-    path("faults/spares", learning.spares, name="fault_spares"),
-    path("faults/analysis", learning.analyse, name="fault_analyse"),
-    path("faults/analysis/<int:pk>/adopt", learning.adopt, name="fault_adopt"),
+    path("faults/rates", analysis.rates, name="fault_rates"),
+    path("faults/reality", analysis.reality, name="fault_reality"),
+    path("faults/lifetimes", analysis.lifetime_fits, name="fault_lifetimes"),
+    path("faults/outage-times", analysis.outage_time_fits, name="fault_outage_times"),
+    path("faults/spares", analysis.spares, name="fault_spares"),
+    path("faults/analysis", analysis.analyse, name="fault_analyse"),
+    path("faults/analysis/<int:pk>/adopt", analysis.adopt, name="fault_adopt"),
     path("faults/lines/<int:pk>", lines.line_page, name="fault_line"),
     path("faults/cost-functions", lines.functions, name="cost_functions"),
     path("faults/cost-functions/prices", lines.prices, name="cost_function_prices"),
@@ -40,14 +41,14 @@ api = [
     path("faults/causes", log_api.CauseList.as_view(), name="fault_causes"),
     path("faults/causes/<int:pk>", log_api.CauseDetail.as_view(), name="fault_cause"),
     path("faults/period", log_api.Period.as_view(), name="fault_period"),
-    path("faults/analysis", learning_api.LatestAnalysis.as_view(), name="fault_analysis"),
-    path("faults/analysis/<int:pk>/adopt", learning_api.Adopt.as_view(), name="fault_adopt"),
-    path("faults/rates", learning_api.RateList.as_view(), name="fault_rates"),
-    path("faults/spares", learning_api.Spares.as_view(), name="fault_spares"),
-    path("lines/<int:pk>/availability", design_api.LineOutlook.as_view(), name="line_availability"),
-    path("lines/<int:pk>/cens", design_api.LineCens.as_view(), name="line_cens"),
-    path("cost-functions", design_api.Functions.as_view(), name="cost_functions"),
-    path("diagrams", design_api.DiagramList.as_view(), name="diagrams"),
-    path("diagrams/<int:pk>", design_api.DiagramDetail.as_view(), name="diagram"),
-    path("diagrams/<int:pk>/picture", design_api.DiagramPicture.as_view(), name="diagram_picture"),
+    path("faults/analysis", analysis_api.LatestAnalysis.as_view(), name="fault_analysis"),
+    path("faults/analysis/<int:pk>/adopt", analysis_api.Adopt.as_view(), name="fault_adopt"),
+    path("faults/rates", analysis_api.RateList.as_view(), name="fault_rates"),
+    path("faults/spares", analysis_api.Spares.as_view(), name="fault_spares"),
+    path("lines/<int:pk>/availability", lines_api.LineOutlook.as_view(), name="line_availability"),
+    path("lines/<int:pk>/cens", lines_api.LineCens.as_view(), name="line_cens"),
+    path("cost-functions", lines_api.Functions.as_view(), name="cost_functions"),
+    path("diagrams", diagrams_api.DiagramList.as_view(), name="diagrams"),
+    path("diagrams/<int:pk>", diagrams_api.DiagramDetail.as_view(), name="diagram"),
+    path("diagrams/<int:pk>/picture", diagrams_api.DiagramPicture.as_view(), name="diagram_picture"),
 ]

@@ -13,7 +13,7 @@ from django.utils import timezone, translation
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import alternatives, cases
 from inspections.decisions.assessments.pricing import Pricing
-from inspections.decisions.faults.prefill import random_fault_rates
+from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.decisions.planning import overview
 from inspections.decisions.planning.managed.cases import Cases, not_after
 from inspections.decisions.planning.models import Screening, Workings

@@ -14,7 +14,7 @@ from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments.cases import MAX_FAULT_RATE
 from inspections.decisions.assessments.permissions import check_department
 from inspections.decisions.assessments.workflows import checked_text
-from inspections.decisions.faults.prefill import random_fault_rates
+from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.decisions.sections import moving
 from inspections.field.summaries import surveys_due
 from inspections.field.work import intentions

@@ -83,7 +83,7 @@ def _stored(
     ]
 
 
-def _journalled(by: User | None, records: list[log.Record], journal: Journal) -> log.Stored:
+def _journalled(by: User | None, records: list[log.Record], journal: Journal) -> log.StoreCounts:
     lock_register()
     lock_log()
     last = Fault.objects.aggregate(pk=Max("pk"))["pk"] or 0

@@ -16,7 +16,7 @@ from reliability.toolbox.ageing.fitting import fit_ageing
 from reliability.toolbox.ageing.grades import Grades, Ints
 from reliability.toolbox.ageing.likelihood import Likelihood, State
 from reliability.toolbox.ageing.result import AgeingFit
-from reliability.toolbox.checking import DataError, TooLittleData, column
+from reliability.toolbox.validation import DataError, TooLittleData, column
 
 
 class NewBad(NamedTuple):

@@ -12,7 +12,7 @@ import numpy as np
 
 from reliability.defaults import BAND_YEARS, STRAY_GRADES
 from reliability.lifetime import Floats
-from reliability.toolbox.ageing import tables
+from reliability.toolbox.ageing import transition_tables
 from reliability.toolbox.ageing.grades import Grades, Ints, distinct
 
 SHAPE, RATES, MISGRADING, SPREAD, FIGURES = 0, slice(1, 5), 5, 6, 7
@@ -82,8 +82,8 @@ class Chain:
 
     def __init__(self, figures: Floats, pivot: float, plain: bool, reach: float) -> None:
         self.shapes, self.pivot, self.plain = np.exp(figures[:, SHAPE]), pivot, plain
-        self.transitions = tables.transitions(figures[:, RATES], reach)
-        self.survivors = None if plain else tables.survivors(self.transitions)
+        self.transitions = transition_tables.transitions(figures[:, RATES], reach)
+        self.survivors = None if plain else transition_tables.survivors(self.transitions)
         root, strays = figures[0, MISGRADING], 0 if plain else STRAY_GRADES
         self.recording = (1 - strays) * (np.eye(5) + misgrading(root) * _SLIPS) + strays / 5
         self.recording_slope = (1 - strays) * _SLIPS * 2 * root / (1 + 2 * root**2) ** 2
@@ -127,10 +127,10 @@ class Chain:
             start = np.zeros((pace.size, 5, 5))
             start[np.arange(pace.size), 0, part.given.repeat(nodes)] = 1
         else:
-            start = tables.look_up(self.survivors, material, log_clocks[:, 0])
+            start = transition_tables.look_up(self.survivors, material, log_clocks[:, 0])
         before, steps = start[:, 0], []
         for index in range(recorded.shape[1]):
-            matrices = tables.look_up(self.transitions, material, log_clocks[:, index + 1])
+            matrices = transition_tables.look_up(self.transitions, material, log_clocks[:, index + 1])
             after = (before[:, None] @ matrices[:, 0])[:, 0]
             seen = self.recording.take(recorded[:, index], axis=0)
             joint = np.maximum(after, _TINY) * seen

@@ -11,8 +11,8 @@ from reliability.defaults import LINE_SPREAD
 from reliability.lifetime import Floats
 from reliability.toolbox.ageing.chain import FIGURES, MISGRADING, RATES, SHAPE, SPREAD
 from reliability.toolbox.ageing.grades import MATERIAL, Coded, Grades, Ints, distinct
-from reliability.toolbox.ageing.tables import AT_ONCE, NEVER
-from reliability.toolbox.checking import DataError, column, scalars
+from reliability.toolbox.ageing.transition_tables import AT_ONCE, NEVER
+from reliability.toolbox.validation import DataError, column, scalars
 
 # The deviations of the normal prior about the defaults: for ln k, and for the log rates.
 _SHAPE, _ALL_STEPS, _ONE_STEP, _MATERIAL, _MATERIALS_STEP, _EFFECT = 0.35, 0.8, 0.6, 0.5, 0.3, 0.4

@@ -8,9 +8,9 @@ from reliability.case import Ageing
 from reliability.toolbox.ageing.design import Design
 from reliability.toolbox.ageing.grades import Grades
 from reliability.toolbox.ageing.likelihood import Likelihood
+from reliability.toolbox.ageing.optimiser import most_likely
 from reliability.toolbox.ageing.result import AgeingFit
-from reliability.toolbox.ageing.search import most_likely
-from reliability.toolbox.checking import DataError, TooLittleData
+from reliability.toolbox.validation import DataError, TooLittleData
 
 _SHAPES = (0.1, 20.0)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from reliability.toolbox.checking import DataError, TooLittleData, column, require
+from reliability.toolbox.validation import DataError, TooLittleData, column, require
 
 Ints = NDArray[np.intp]
 Labels = Iterable[Hashable]

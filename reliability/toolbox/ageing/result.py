@@ -14,7 +14,7 @@ from reliability.toolbox.ageing.chain import MISGRADING, RATES, SHAPE, SPREAD, m
 from reliability.toolbox.ageing.design import Design
 from reliability.toolbox.ageing.grades import MATERIAL, Grades
 from reliability.toolbox.ageing.likelihood import State
-from reliability.toolbox.checking import DataError
+from reliability.toolbox.validation import DataError
 
 Bounds = tuple[float, float] | None
 _Z90 = float(special.ndtri(0.95))

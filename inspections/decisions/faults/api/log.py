@@ -9,10 +9,11 @@ from rest_framework.views import APIView
 from inspections.core.accounts.access import GIS_WRITE, READERS, user_of
 from inspections.core.base.api import validated
 from inspections.core.base.errors import Refusal
-from inspections.decisions.faults import causes, coverage, log, serializers, summaries
+from inspections.decisions.faults import causes, coverage, log, serializers
 from inspections.decisions.faults.forms import narrowed
 from inspections.decisions.faults.models import Cause, Fault
 from inspections.decisions.faults.permissions import EDITORS, faults_of
+from inspections.decisions.faults.totals import fault_totals
 
 _WRITERS = (*EDITORS, GIS_WRITE)
 
@@ -76,7 +77,7 @@ class Totals(APIView):
     )
     def get(self, request: Request) -> Response:
         """Faults and outage hours by year, cause and kind."""
-        return Response(summaries.totals(_filtered(request)))
+        return Response(fault_totals(_filtered(request)))
 
 
 class CauseList(generics.ListAPIView[Cause]):

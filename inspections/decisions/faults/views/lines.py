@@ -12,7 +12,7 @@ from inspections.core.base.editing import showing_conflicts
 from inspections.decisions.faults import cens, forms, outlook
 from inspections.decisions.faults.models import LineRate, Loads
 from inspections.decisions.faults.permissions import EDITORS, may_edit
-from inspections.decisions.faults.views.learning import method_names
+from inspections.decisions.faults.views.analysis import method_names
 from inspections.grid.register import parameters
 from inspections.grid.register.permissions import lines_of
 

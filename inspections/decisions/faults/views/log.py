@@ -14,15 +14,16 @@ from django.views.decorators.http import require_POST
 from inspections.core.accounts.access import OFFICE, page, user_of
 from inspections.core.base.editing import showing_conflicts
 from inspections.core.base.forms import showing_refusals
-from inspections.decisions.faults import causes, coverage, forms, log, summaries
+from inspections.decisions.faults import causes, coverage, forms, log
 from inspections.decisions.faults.models import Cause
 from inspections.decisions.faults.permissions import EDITORS, faults_of
+from inspections.decisions.faults.totals import fault_totals
 
 
 @page(*OFFICE)
 def overview(request: HttpRequest) -> HttpResponse:
     faults = faults_of(user_of(request))
-    totals = summaries.totals(faults)
+    totals = fault_totals(faults)
     years = totals["years"]
     context = {
         "totals": totals,

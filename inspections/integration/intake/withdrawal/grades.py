@@ -1,6 +1,6 @@
 """Undoing a step of grades. ``created`` has the IDs of its observations."""
 
-from inspections.decisions.faults.placing import chunks
+from inspections.decisions.faults.placement import chunks
 from inspections.field.fieldwork.models import Observation
 from inspections.field.fieldwork.surveys import importing
 from inspections.grid.register.locking import lock_lines

@@ -9,7 +9,7 @@ from collections import defaultdict
 from django.db.models import F, Q
 
 from inspections.core.accounts.models import Department
-from inspections.decisions.faults import placing
+from inspections.decisions.faults import placement
 from inspections.decisions.faults.models import Fault, Loads
 from inspections.decisions.planning.models import Pin
 from inspections.field.fieldwork import conditions
@@ -99,7 +99,7 @@ def _restore_years(line: Line, years: list[list[int]]) -> list[int]:
     for pk, year in years:
         by_year[year].append(pk)
     for year, ids in by_year.items():
-        for part in placing.chunks(ids):
+        for part in placement.chunks(ids):
             assumed = Component.objects.filter(
                 pk__in=part, pole__line=line, year_assumed=True, removed_on=None
             )
@@ -113,10 +113,10 @@ def _restore_years(line: Line, years: list[list[int]]) -> list[int]:
 
 def _place_faults_again(line: Line) -> None:
     """Those that came to it by a feeder that it is no longer on."""
-    own = placing.feeder_key(line.station, line.feeder)
-    faults = [f for f in line.faults.all() if f.feeder and placing.feeder_key(f.station, f.feeder) != own]
+    own = placement.feeder_key(line.station, line.feeder)
+    faults = [f for f in line.faults.all() if f.feeder and placement.feeder_key(f.station, f.feeder) != own]
     if faults:
-        placing.place(faults)
+        placement.place(faults)
         Fault.objects.bulk_update(faults, ["line", "component"], batch_size=200)
 
 
@@ -165,7 +165,7 @@ def _remove(undoing: Undoing, made: list[Line], as_made: dict[int, bool]) -> set
                 rows = rows.exclude(pk=line.pk)
     rows.delete()
     if faults:
-        placing.place(faults)
+        placement.place(faults)
         Fault.objects.bulk_update(faults, ["line", "component"], batch_size=200)
     undoing.remains.count("removed", len(going))
     return {pk for pk, reason in why.items() if reason}

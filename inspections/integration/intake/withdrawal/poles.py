@@ -10,7 +10,7 @@ from typing import Any
 
 from django.db.models import Q
 
-from inspections.decisions.faults import placing
+from inspections.decisions.faults import placement
 from inspections.decisions.faults.models import Fault
 from inspections.field.fieldwork import conditions, observations
 from inspections.field.fieldwork.models import Condition, Finding
@@ -163,7 +163,7 @@ class _Step:
         Fault.objects.filter(component__pole__in=touched).update(component=None)
         self._save_restored()
         self._save_removed()
-        placing.place(faults)
+        placement.place(faults)
         Fault.objects.bulk_update(faults, ["line", "component"], batch_size=200)
 
     def _save_restored(self) -> None:

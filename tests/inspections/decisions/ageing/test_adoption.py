@@ -6,10 +6,10 @@ from pytest import approx
 import reliability
 from backend.demo import history, network
 from inspections.core.base.errors import Refusal
-from inspections.decisions.ageing import adoption, outages, studies
+from inspections.decisions.ageing import adoption, failure_factors, studies
 from inspections.decisions.assessments import workflows
 from inspections.decisions.assessments.basis import Basis
-from inspections.decisions.faults import coverage, log, outlook, reality
+from inspections.decisions.faults import coverage, log, outlook, reality_check
 from inspections.grid.register import learned, parameters
 from inspections.grid.register.models import Line
 from tests.fixtures.accounts import api_as
@@ -22,9 +22,9 @@ def test_the_demos_model_is_learned_and_foretells_the_years_that_were_held_out(
     department, engineer, outsider, client, monkeypatch, fixed_day
 ):
     """A small network with sixty times the failures, so that chance has little say."""
-    for module in (history, outages):  # the prior too, which would else weigh as much as the log
+    for module in (history, failure_factors):  # the prior too, which would else weigh as much as the log
         monkeypatch.setattr(module, "FAILURE_FACTORS", {k: 60 * f for k, f in module.FAILURE_FACTORS.items()})
-    monkeypatch.setattr(adoption.advice, "changed", lambda *arguments: {"lines": 0, "changes": []})
+    monkeypatch.setattr(adoption.advice_changes, "changed", lambda *arguments: {"lines": 0, "changes": []})
     network.build(department, scale=0.04)
     whole = coverage.log_period()
     coverage.state(None, log_to=whole.last.replace(year=whole.last.year - 3))
@@ -40,7 +40,7 @@ def test_the_demos_model_is_learned_and_foretells_the_years_that_were_held_out(
     forecast = sum(
         row["outages"] for line in Line.objects.all() for row in outlook.of_line(line, True)["sources"][:4]
     )
-    logged = reality.outages(whole).filter(year__gt=whole.last.year - 3).count() / 3
+    logged = reality_check.outages(whole).filter(year__gt=whole.last.year - 3).count() / 3
     assert 1 / 1.5 < forecast / logged < 1.5
 
     for user, named in ((engineer, True), (outsider, False)):

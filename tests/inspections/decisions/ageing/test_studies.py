@@ -5,8 +5,8 @@ from django.utils import timezone
 from pytest import approx
 
 from inspections.core.base.models import Job
-from inspections.decisions.ageing import kinds, records, studies, track_record
-from inspections.decisions.ageing.outages import Log
+from inspections.decisions.ageing import grade_records, kind_fits, studies, track_record
+from inspections.decisions.ageing.failure_factors import Log
 from inspections.decisions.faults import coverage, log
 from inspections.field.fieldwork.replacements import replace
 from inspections.grid.register import parameters
@@ -26,8 +26,8 @@ def test_the_hazard_is_the_engines_over_the_service_that_the_log_covers(line, in
     push(tablet, *(observation(survey, pole, 4) for pole in poles))
     replace(None, [poles[0].components.get(kind="pole").pk], datetime.date(2010, 12, 31), "planned")
     coverage.state(None, log_from=datetime.date(2010, 1, 1), log_to=datetime.date(2011, 7, 1))
-    company, graded = parameters.company(), records.read()
-    model = kinds.default_model(company, "pole", graded.rows["pole"])
+    company, graded = parameters.company(), grade_records.read()
+    model = kind_fits.default_model(company, "pole", graded.rows["pole"])
     ageing = model.ageing["creosote"]
     z = paces([Part("pole", "creosote", 48, 4, 3)], Upkeep(ageing={"pole": model.ageing}))["pole"].z
     old, older, new, newer = standing(z * rates_of(ageing), 3, [50, 51, 0, 1]) @ hazards(company.bands)

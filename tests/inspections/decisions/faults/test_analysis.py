@@ -9,8 +9,8 @@ from pytest import approx
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Job
 from inspections.decisions.faults import analysis, causes, coverage, log, proposals
+from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.decisions.faults.models import Analysis, LineRate
-from inspections.decisions.faults.prefill import random_fault_rates
 from inspections.field.fieldwork.replacements import replace
 from inspections.grid.register import geometry, parameters
 from inspections.grid.register.models import Component, Line

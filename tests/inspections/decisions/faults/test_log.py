@@ -4,7 +4,7 @@ import pytest
 
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord
-from inspections.decisions.faults import log, placing
+from inspections.decisions.faults import log, placement
 from inspections.decisions.faults.models import Cause, Fault
 from inspections.field.fieldwork.replacements import replace
 from tests.fixtures.faults import record
@@ -55,7 +55,7 @@ def test_a_fault_goes_to_the_component_that_stood_there(pole, component):
 def test_a_fault_finds_a_line_that_comes_later(department):
     log.store(None, [record(line_nis_id="Late")])
     late = make_line("Late", department)
-    placing.place_again()
+    placement.place_again()
     assert Fault.objects.get().line == late
 
 

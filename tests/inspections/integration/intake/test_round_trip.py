@@ -7,7 +7,7 @@ import random
 import pytest
 
 from inspections.core.accounts.models import Department
-from inspections.decisions.faults import placing
+from inspections.decisions.faults import placement
 from inspections.decisions.faults.models import Cause, Fault
 from inspections.field.fieldwork import replacements
 from inspections.field.fieldwork.models import Condition, Finding, Observation, Survey
@@ -26,7 +26,7 @@ def rows(found):
 
 def register():
     """With what the jobs derive from it."""
-    placing.place_again()
+    placement.place_again()
     refreshing.catch_up()
     tables = [Line, Course, Pole, Pole.former_lines.through, Component, Condition, Fault, Department, Summary]
     return {model.__name__: rows(model.objects.all()) for model in tables} | {

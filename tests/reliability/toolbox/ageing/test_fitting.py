@@ -8,7 +8,7 @@ from scipy import special
 from reliability import toolbox
 from reliability.managed import ageing as engine
 from reliability.toolbox import Ageing, Grades
-from reliability.toolbox.ageing import cells, tables
+from reliability.toolbox.ageing import cells, transition_tables
 from tests.reliability.toolbox import surveys
 
 CREOSOTE, COPPER = Ageing(3, (26.14, 38.73, 57.91, 65.14)), Ageing(3, (31.87, 40.18, 54.26, 56.95))
@@ -55,7 +55,9 @@ def test_the_fit_is_the_peak_of_the_engines_likelihood_and_has_its_curvature():
 @pytest.mark.parametrize("rates", [(1, 1, 1, 1), (2, 2 + 1e-9, 0.5, 0.5), (1e4, 1, 1e-3, 3)])
 def test_the_table_is_exact_where_rates_are_equal_or_far_apart(rates):
     clocks, rates = np.array([1e-5, 0.03, 0.7, 4.1]), np.array(rates, float)
-    found = tables.look_up(tables.transitions(np.log(rates)[None]), np.zeros(4, int), np.log(clocks))
+    found = transition_tables.look_up(
+        transition_tables.transitions(np.log(rates)[None]), np.zeros(4, int), np.log(clocks)
+    )
     assert found[:, 0] == approx(engine.transition(rates, clocks), abs=1e-7)
     for step, nudge in enumerate(np.exp(1e-4 * np.eye(4)), 1):
         slopes = (engine.transition(rates * nudge, clocks) - engine.transition(rates / nudge, clocks)) / 2e-4

@@ -10,8 +10,8 @@ from scipy import optimize, special
 
 from reliability.case import Weibull
 from reliability.lifetime import Floats
-from reliability.toolbox.checking import DataError, TooLittleData, column, require, scalars
-from reliability.toolbox.posterior import Posterior
+from reliability.toolbox.validation import DataError, TooLittleData, column, require, scalars
+from reliability.toolbox.weibull_posterior import Posterior
 
 _SHAPES = (0.02, 200.0)
 _Z90 = float(special.ndtri(0.95))

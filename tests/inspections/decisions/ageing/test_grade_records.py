@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from inspections.decisions.ageing import records
+from inspections.decisions.ageing import grade_records
 from inspections.field.fieldwork.models import Survey
 from inspections.field.fieldwork.replacements import replace
 from inspections.grid.register.models import Component, Pole
@@ -11,7 +11,7 @@ from tests.fixtures.register import make_line
 
 
 def learned_from():
-    rows = records.read().rows["pole"]
+    rows = grade_records.read().rows["pole"]
     names = dict(Component.objects.values_list("pk", "pole__sequence"))
     return sorted((names[unit], *rest) for unit, *rest in rows[["unit", "age", "grade"]].tolist())
 
@@ -26,7 +26,7 @@ def test_removed_components_count_with_the_grade_that_stood_after_corrections(li
     replace(None, [poles[0].components.get(kind="pole").pk], date(2016, 3, 1), "forced")
     push(tablet, observation(second, poles[0], 1), observation(second, poles[1], 3))
     assert learned_from() == [(0, 4, 1), (0, 55, 5), (1, 55, 2), (1, 60, 3)]
-    rows = records.read().rows["pole"]
+    rows = grade_records.read().rows["pole"]
     assert (len(set(rows["unit"])), set(rows["inspector"])) == (3, {inspector.pk})
 
 
@@ -45,13 +45,13 @@ def test_a_patrol_counts_only_for_a_5_that_the_next_survey_came_too_late_for(lin
 
 
 def test_a_factor_is_used_if_it_varies_and_has_few_values(department, inspector, tablet, monkeypatch):
-    monkeypatch.setattr(records, "MOST_VALUES", 5)
+    monkeypatch.setattr(grade_records, "MOST_VALUES", 5)
     line = make_line("A", department, poles=5, municipality="Åmli", factors={"soil": "rock"})
     for pole in line.poles.all():
         Pole.objects.filter(pk=pole.pk).update(factors={"height": str(pole.pk)})
     Pole.objects.filter(sequence=0).update(factors={"soil": "bog"})
     survey = make_survey(line, inspector)
     push(tablet, *(observation(survey, pole) for pole in line.poles.all()))
-    found = records.read()
+    found = grade_records.read()
     assert found.factors() == (["soil"], ["height"])
     assert sorted(found.labels(found.rows["pole"], "soil")) == ["bog", *["rock"] * 4]

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reliability.case import Weibull
-from reliability.toolbox.checking import DataError, TooLittleData, column, require, scalars
 from reliability.toolbox.rates import Estimate, gamma_table
+from reliability.toolbox.validation import DataError, TooLittleData, column, require, scalars
 
 
 def expected_wear_outs(model: Weibull, entry: ArrayLike, time: ArrayLike, count: ArrayLike = 1) -> float:

@@ -13,17 +13,10 @@ from django.views.decorators.http import require_POST
 
 from inspections.core.accounts.access import ENGINEER, OFFICE, page, user_of
 from inspections.core.base.forms import search_text, showing_refusals
-from inspections.decisions.faults import (
-    analysis,
-    coverage,
-    forms,
-    lifetimes,
-    line_rates,
-    proposals,
-    summaries,
-)
+from inspections.decisions.faults import analysis, coverage, forms, lifetimes, line_rates, proposals
 from inspections.decisions.faults.models import Analysis
 from inspections.decisions.faults.permissions import EDITORS, rates_of
+from inspections.decisions.faults.spares import stock_by_kind
 from inspections.grid.register import parameters
 
 _PAGES = ("fault_rates", "fault_reality", "fault_lifetimes", "fault_outage_times")
@@ -96,7 +89,7 @@ def _fits(request: HttpRequest, part: str, x_label: str, y_label: str) -> HttpRe
 @page(*OFFICE)
 def spares(request: HttpRequest) -> HttpResponse:
     form, period = forms.SparesForm(request.GET or {"lead_days": "14", "target": "95"}), coverage.log_period()
-    rows = summaries.spares(period, **form.cleaned_data) if form.is_valid() else []
+    rows = stock_by_kind(period, **form.cleaned_data) if form.is_valid() else []
     clustered = any(row["logged"] and not row["logged"]["poisson_fits"] for row in rows)
     return render(
         request, "faults/spares.html", {"form": form, "rows": rows, "period": period, "clustered": clustered}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from inspections.decisions.ageing.records import Records, Rows
+from inspections.decisions.ageing.grade_records import Records, Rows
 from inspections.grid.register.parameters import Company
 from reliability import defaults, toolbox
 from reliability.case import Ageing, Upkeep

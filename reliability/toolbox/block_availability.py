@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import linalg
 
-from reliability.toolbox.checking import DataError, scalars
 from reliability.toolbox.diagram import Block, Diagram, Group, blocks_in, parts
+from reliability.toolbox.validation import DataError, scalars
 
 HOURS_A_YEAR = 8760
 MAX_DECISIONS = 100_000

@@ -10,7 +10,7 @@ import numpy as np
 
 from reliability.lifetime import Floats
 from reliability.toolbox.ageing.likelihood import Likelihood, State
-from reliability.toolbox.checking import TooLittleData
+from reliability.toolbox.validation import TooLittleData
 
 _ROUNDS, _STEPS = 12, 20
 

@@ -9,7 +9,7 @@ from django.db.models import Count, QuerySet
 
 from inspections.decisions.faults.coverage import Period
 from inspections.decisions.faults.models import Cause, Fault
-from inspections.decisions.faults.service import Spell
+from inspections.decisions.faults.service_history import Spell
 from inspections.grid.register.parameters import Company
 from reliability import toolbox
 from reliability.case import Band, Weibull

@@ -11,9 +11,10 @@ from rest_framework.views import APIView
 from inspections.core.accounts.access import ENGINEER, OFFICE, READERS, user_of
 from inspections.core.accounts.permissions import jobs_of
 from inspections.core.base.api import JobSerializer, validated
-from inspections.decisions.faults import analysis, coverage, proposals, serializers, summaries
+from inspections.decisions.faults import analysis, coverage, proposals, serializers
 from inspections.decisions.faults.models import Analysis, LineRate
 from inspections.decisions.faults.permissions import EDITORS, rates_of
+from inspections.decisions.faults.spares import stock_by_kind
 from inspections.grid.register import parameters
 
 
@@ -78,4 +79,4 @@ class Spares(APIView):
     def get(self, request: Request) -> Response:
         """The stock of spares for each kind, by the Poisson model and by the log itself."""
         asked = validated(serializers.SparesQuerySerializer, request.query_params)
-        return Response(summaries.spares(coverage.log_period(), **asked))
+        return Response(stock_by_kind(coverage.log_period(), **asked))

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from django.db.models import Count
 
-from inspections.decisions.ageing.kinds import Model
-from inspections.decisions.faults import coverage, reality, service
-from inspections.decisions.faults.placing import chunks
+from inspections.decisions.ageing.kind_fits import Model
+from inspections.decisions.faults import coverage, reality_check, service_history
+from inspections.decisions.faults.placement import chunks
 from inspections.grid.register import learned
 from reliability import toolbox
 from reliability.case import Ageing, Band
@@ -32,9 +32,9 @@ class Log:
         self.period, self.materials, self.hazards = period, materials, hazards(bands)
         self.years = np.arange(period.first.year, period.last.year + 1)
         self.held_out = self.years > period.last.year - min(self.years.size // 3, _HELD_OUT)
-        counts = reality.outages(period).values_list("kind", "year").annotate(Count("id"))
+        counts = reality_check.outages(period).values_list("kind", "year").annotate(Count("id"))
         self.counts = Counter({(kind, year): count for kind, year, count in counts})
-        self.spells = [spell for spell in service.read().spells if spell.count]
+        self.spells = [spell for spell in service_history.read().spells if spell.count]
         self.lines = sorted({spell.line for spell in self.spells})
         self.sites = {line: own for part in chunks(self.lines) for line, own in learned.sites(part).items()}
 

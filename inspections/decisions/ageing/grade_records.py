@@ -9,7 +9,7 @@ import numpy as np
 from django.utils import timezone
 from numpy.typing import NDArray
 
-from inspections.decisions.faults.placing import chunks
+from inspections.decisions.faults.placement import chunks
 from inspections.field.fieldwork import conditions
 from inspections.field.fieldwork.models import Observation, Survey
 from inspections.grid.register import learned

@@ -10,7 +10,7 @@ from reliability.toolbox.ageing.cells import Cells
 from reliability.toolbox.ageing.chain import SPREAD
 from reliability.toolbox.ageing.grades import Grades, Labels, coded, distinct
 from reliability.toolbox.ageing.result import AgeingFit
-from reliability.toolbox.checking import DataError
+from reliability.toolbox.validation import DataError
 
 _GRADES = np.arange(1, 6)
 _BAND_YEARS = 10
