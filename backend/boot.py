@@ -74,10 +74,10 @@ def open_database() -> None:
         start_django()
         with _alone_across_hosts():
             _migrate()
-            from inspections.decisions.reports import authority
+            from inspections.decisions.reports.signing import authority
             from inspections.operations import copies
 
-            copies.keep_quiet()
+            copies.turn_off_mail_if_copy()
             authority.publish()
 
 

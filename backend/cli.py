@@ -40,8 +40,8 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        found = vars(import_module(f"backend.commands.{COMMANDS[cmd_name]}")).values()
-        return next(c for c in found if isinstance(c, click.Command) and c.name == cmd_name)
+        module_members = vars(import_module(f"backend.commands.{COMMANDS[cmd_name]}")).values()
+        return next(c for c in module_members if isinstance(c, click.Command) and c.name == cmd_name)
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})

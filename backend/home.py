@@ -62,9 +62,9 @@ def hand_back(*paths: Path) -> None:
 
     def give(name: str | Path, folder: int | None = None) -> None:
         with contextlib.suppress(FileNotFoundError):
-            found = os.lstat(name, dir_fd=folder)
+            status = os.lstat(name, dir_fd=folder)
             # A link that the owner has laid must not win them a file elsewhere.
-            if found.st_uid == 0 and (stat.S_ISDIR(found.st_mode) or found.st_nlink == 1):
+            if status.st_uid == 0 and (stat.S_ISDIR(status.st_mode) or status.st_nlink == 1):
                 os.chown(name, owner.st_uid, owner.st_gid, dir_fd=folder, follow_symlinks=False)
 
     for top in (path(), *(p for p in paths if p.exists() and p.parent.stat().st_uid == owner.st_uid)):

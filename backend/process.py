@@ -18,7 +18,7 @@ def web(listener: socket.socket) -> None:
     from django.core.wsgi import get_wsgi_application
     from waitress.server import create_server
 
-    from backend import gate
+    from backend import upload_gate
 
     stalls.limit_waiting(lock_seconds=10, idle_seconds=120)
     proxy: dict[str, Any] = {
@@ -35,7 +35,7 @@ def web(listener: socket.socket) -> None:
         max_request_body_size=MAX_REQUEST_BYTES,
         **(proxy if settings.STOLPE_PROXY else {}),
     )
-    server.channel_class = gate.Channel  # type: ignore[union-attr]
+    server.channel_class = upload_gate.Channel  # type: ignore[union-attr]
     server.run()
 
 

@@ -10,19 +10,19 @@ ROLES = {"admin", "engineer", "head", "inspector"}
 
 def groups(text: str) -> dict[str, dict[str, list[str]]]:
     """What each group gives. Raises ValueError for anything else than that."""
-    found = json.loads(text or "{}")
-    if not isinstance(found, dict):
+    grants_by_group = json.loads(text or "{}")
+    if not isinstance(grants_by_group, dict):
         raise ValueError
-    for gives in found.values():
-        if not isinstance(gives, dict) or not gives.keys() <= {"roles", "departments"}:
+    for grant in grants_by_group.values():
+        if not isinstance(grant, dict) or not grant.keys() <= {"roles", "departments"}:
             raise ValueError
         if not all(
-            isinstance(names, list) and all(isinstance(n, str) for n in names) for names in gives.values()
+            isinstance(names, list) and all(isinstance(n, str) for n in names) for names in grant.values()
         ):
             raise ValueError
-        if not set(gives.get("roles", ())) <= ROLES:
+        if not set(grant.get("roles", ())) <= ROLES:
             raise ValueError
-    return found
+    return grants_by_group
 
 
 def is_complete(issuer: str) -> bool:

@@ -17,7 +17,7 @@ from cryptography.hazmat.primitives.serialization import Encoding, pkcs12
 from pyhanko.sign.timestamps import DummyTimeStamper
 from reportlab.pdfgen.canvas import Canvas
 
-from inspections.core.pdf import signing
+from inspections.core.pdf.signatures import signing
 
 FILE_PASSWORD = "the file's own"
 _USAGES = [

@@ -8,7 +8,7 @@ from django.utils import translation
 from hypothesis import HealthCheck, settings
 
 import backend.celery  # noqa: F401
-from inspections.decisions.reports import locks
+from inspections.decisions.reports.signing import locks
 from inspections.field.checklists import versions
 from tests import migrated
 

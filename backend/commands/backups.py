@@ -39,10 +39,10 @@ def backup(
     if passphrase_file and recipient:
         raise click.UsageError("Give --passphrase-file or --recipient, not both.")
     boot.start_django()
-    from inspections.operations.backups import age, shelf, writing
+    from inspections.operations.backups import encryption, shelf, writing
 
-    lock = age.passphrase_in(passphrase_file) if passphrase_file else None
-    lock = age.recipients(recipient) if recipient else lock
+    lock = encryption.passphrase_in(passphrase_file) if passphrase_file else None
+    lock = encryption.recipients(recipient) if recipient else lock
     with _tidily(file, *filter(None, [files])), output.progress("Backing up") as progress:
         writing.check_target(file)
         key, key_file = "", home.path() / "backup-files-key"
@@ -94,11 +94,11 @@ def restore(
     with _tidily(), home.hold(alone=True):
         home.create()
         boot.start_django()
-        from inspections.decisions.reports import authority
-        from inspections.operations.backups import age, restoring
+        from inspections.decisions.reports.signing import authority
+        from inspections.operations.backups import encryption, restoring
 
-        lock = age.passphrase_in(passphrase_file) if passphrase_file else None
-        lock = age.identities_in(identity) if identity else lock
+        lock = encryption.passphrase_in(passphrase_file) if passphrase_file else None
+        lock = encryption.identities_in(identity) if identity else lock
         with output.progress("Restoring") as progress:
             restored = restoring.restore(file, overwrite, progress, lock, files, as_copy, allow_missing)
         manifest = restored.manifest

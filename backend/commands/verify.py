@@ -30,7 +30,7 @@ def verify(pdf: Path, trust: tuple[Path, ...], trust_timestamps: tuple[Path, ...
     The signatures alone set the exit status.
     """
     boot.start_translations()
-    from inspections.core.pdf import roots, verification
+    from inspections.core.pdf.signatures import roots, verification
 
     files = trust or [file for file in [home.path() / "ca.pem"] if os.access(file, os.R_OK)]
     lists = [roots.read(file.read_bytes(), str(file), not trust_timestamps) for file in files]

@@ -14,9 +14,9 @@ from backend.demo import company
 from backend.demo.client import Client
 from inspections.core.accounts import credentials
 from inspections.core.accounts.models import Credential, Scope, User
-from inspections.decisions.reports import authority
-from inspections.decisions.reports.keys import confirm as confirm_key
 from inspections.decisions.reports.models import Report
+from inspections.decisions.reports.signing import authority
+from inspections.decisions.reports.signing.keys import confirm as confirm_key
 from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import Survey
 from inspections.grid.register.models import Line

@@ -7,12 +7,12 @@ from django.db import transaction
 
 from inspections.core.base import jobs
 from inspections.core.base.models import Installation, Job
-from inspections.decisions.reports import revocation
+from inspections.decisions.reports.signing import revocation
 from inspections.integration.live.models import Delivery, Source, Webhook
 
 
 @transaction.atomic
-def become_one() -> None:
+def become_copy() -> None:
     """The secret key must already be the copy's."""
     Installation.objects.filter(pk=Installation.get().pk).update(copy=True)
     revocation.become_copy()
@@ -23,7 +23,7 @@ def become_one() -> None:
         jobs.cancel(None, pull)
 
 
-def keep_quiet() -> None:
+def turn_off_mail_if_copy() -> None:
     """A copy sends no mail, even where it was given the original's settings."""
     if Installation.objects.filter(copy=True).exists():
         settings.EMAIL_HOST, settings.EMAIL_BACKEND = "", "django.core.mail.backends.dummy.EmailBackend"

@@ -24,7 +24,7 @@ from inspections.field.fieldwork.models import (
 from inspections.operations import readiness
 
 
-class Figures(Collector):
+class InstallationMetrics(Collector):
     def collect(self) -> Iterator[Metric]:
         yield from _installation()
         yield from _jobs()
@@ -32,10 +32,10 @@ class Figures(Collector):
 
 
 def _installation() -> Iterator[Metric]:
-    own = Installation.get()
+    installation = Installation.get()
     for name, text, moment in (
-        ("scheduler", "The time since the scheduler's last sign of life.", own.scheduled_at),
-        ("backup", "The time since the last complete backup.", own.backed_up_at),
+        ("scheduler", "The time since the scheduler's last sign of life.", installation.scheduled_at),
+        ("backup", "The time since the last complete backup.", installation.backed_up_at),
     ):
         yield GaugeMetricFamily(f"stolpe_{name}_age_seconds", text, _since(moment) if moment else math.inf)
     yield GaugeMetricFamily(

@@ -8,8 +8,8 @@ from django.db.models import Exists, Min, OuterRef, Q
 from django.db.models.functions import Greatest
 from django.utils import timezone
 
-from inspections.core.base.database import Pace
 from inspections.core.base.models import Consumer, Event, Installation, Job
+from inspections.core.base.write_gaps import WriteGaps
 from inspections.integration.live import feed
 
 DONE_JOBS, FAILED_JOBS, EVENTS = timedelta(days=30), timedelta(days=90), timedelta(days=90)
@@ -22,7 +22,8 @@ def prune() -> None:
 
 
 def _jobs() -> None:
-    now, pace = timezone.now(), Pace()
+    now = timezone.now()
+    gaps = WriteGaps()
     old = Job.objects.filter(
         Q(state=Job.State.DONE, finished_at__lt=now - DONE_JOBS)
         | Q(state=Job.State.FAILED, finished_at__lt=now - FAILED_JOBS)
@@ -34,11 +35,12 @@ def _jobs() -> None:
                 old = old.filter(~Exists(model._base_manager.filter(**{field.name: OuterRef("pk")})))
     while batch := list(old.values_list("pk", flat=True)[:_AT_ONCE]):
         old.filter(pk__in=batch).delete()
-        pace.let_others_write()
+        gaps.let_others_write()
 
 
 def _events() -> None:
-    read_by_all, pace = Consumer.objects.aggregate(slowest=Min("position"))["slowest"] or 0, Pace()
+    read_by_all = Consumer.objects.aggregate(slowest=Min("position"))["slowest"] or 0
+    gaps = WriteGaps()
     old = Event.objects.filter(at__lt=timezone.now() - EVENTS, position__lte=read_by_all)
     old, after = old.exclude(kind__in=feed.TYPES).order_by("position"), 0
     while batch := list(old.filter(position__gt=after).values_list("position", flat=True)[:_AT_ONCE]):
@@ -46,4 +48,4 @@ def _events() -> None:
         with transaction.atomic():
             Installation.objects.update(pruned_position=Greatest("pruned_position", after))
             Event.objects.filter(position__in=batch).delete()
-        pace.let_others_write()
+        gaps.let_others_write()

@@ -9,7 +9,7 @@ from inspections.core.accounts.access import ADMIN
 from inspections.core.accounts.models import Scope
 from inspections.core.base.api import FileView
 from inspections.operations import readiness as checks
-from inspections.operations.metrics import Figures
+from inspections.operations.metrics import InstallationMetrics
 
 
 def health(request: HttpRequest) -> HttpResponse:
@@ -30,4 +30,4 @@ class Metrics(FileView):
     allow = {"GET": [ADMIN, Scope.METRICS]}
 
     def get(self, request: Request) -> HttpResponse:
-        return HttpResponse(generate_latest(Figures()), content_type=CONTENT_TYPE_LATEST)
+        return HttpResponse(generate_latest(InstallationMetrics()), content_type=CONTENT_TYPE_LATEST)

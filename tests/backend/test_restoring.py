@@ -11,9 +11,9 @@ import zipfile
 import pyrage
 import pytest
 
-from inspections.core.pdf import roots
-from inspections.core.pdf.verification import verify
-from inspections.operations.backups import age
+from inspections.core.pdf.signatures import roots
+from inspections.core.pdf.signatures.verification import verify
+from inspections.operations.backups import encryption
 from tests.servers import IS_ROOT
 from tests.stack import Stack, wait_until
 from tests.tools import ROOT
@@ -137,7 +137,9 @@ def test_a_backup_with_a_passphrase_is_an_age_file(production, tmp_path):
     done = production.run("backup", tmp_path / "backup", "--passphrase-file", tmp_path / "passphrase")
     assert (done.returncode, done.stderr) == (0, "")
     assert (tmp_path / "backup").read_bytes().startswith(b"age-encryption.org/v1\n-> scrypt ")
-    age.decrypt(io.BytesIO((tmp_path / "backup").read_bytes()), plain := io.BytesIO(), age.Lock(PASSPHRASE))
+    encryption.decrypt(
+        io.BytesIO((tmp_path / "backup").read_bytes()), plain := io.BytesIO(), encryption.Lock(PASSPHRASE)
+    )
     assert "manifest.json" in zipfile.ZipFile(plain).namelist()
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from inspections.core.pdf.verification import check_signatures
+from inspections.core.pdf.signatures.verification import check_signatures
 from tests.certificates import ec_key, rsa_key, signed_page, with_byte_changed
 
 

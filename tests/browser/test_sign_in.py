@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from inspections.core.accounts import tasks
 from inspections.core.accounts.models import User
-from inspections.decisions.reports import keys
+from inspections.decisions.reports.signing import keys
 from tests.browser.conftest import follow, go, log_in, press, shoot
 from tests.fixtures.accounts import PASSWORD, app_code
 from tests.fixtures.reports import PASSPHRASE

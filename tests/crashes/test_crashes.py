@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 import pytest
 from django.db import connection
 
-from inspections.core.pdf.verification import certificates, verify
+from inspections.core.pdf.signatures.verification import certificates, verify
 from tests.crashes.installation import Installation, new_photo
 from tests.servers import filled
 from tests.stack import Stack, http, wait_until

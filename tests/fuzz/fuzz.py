@@ -14,7 +14,7 @@ import pytest
 from django.db import transaction
 
 import reliability
-from inspections.core.pdf import verification
+from inspections.core.pdf.signatures import verification
 from inspections.core.tables import coordinates, writing
 from inspections.core.tables.problems import TableError
 from inspections.integration.files import importing

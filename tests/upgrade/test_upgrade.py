@@ -10,8 +10,8 @@ from urllib.parse import urldefrag, urljoin
 
 import pytest
 
-from inspections.core.pdf import roots
-from inspections.core.pdf.verification import verify
+from inspections.core.pdf.signatures import roots
+from inspections.core.pdf.signatures.verification import verify
 from tests.stack import Stack, http, wait_until
 from tests.upgrade import released
 

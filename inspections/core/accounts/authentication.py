@@ -44,8 +44,8 @@ def is_known(authorization: str, cookies: str) -> bool:
     """Whether these two headers hold a credential that some route takes."""
     scheme, _space, token = authorization.partition(" ")
     if scheme.lower() == "bearer":
-        found = Credential.objects.select_related("user").filter(digest=digest(token.strip())).first()
-        return found is not None and (found.in_force or found.kind == Credential.Kind.TABLET)
+        credential = Credential.objects.select_related("user").filter(digest=digest(token.strip())).first()
+        return credential is not None and (credential.in_force or credential.kind == Credential.Kind.TABLET)
     request = HttpRequest()
     request.session = SessionStore(
         parse_cookie(cookies).get(settings.SESSION_COOKIE_NAME, "").replace("\0", "")

@@ -6,7 +6,7 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 
 from inspections.core.base.mail import Outgoing
-from inspections.core.pdf.certificates import identity
+from inspections.core.pdf.signatures.certificates import identity
 
 
 class Role(models.TextChoices):
@@ -143,7 +143,7 @@ class HeadRequest(models.Model):
 
 
 class Reset(models.Model):
-    """That someone changed another's password, address or second factor."""
+    """A record that someone changed another's password, address or second factor."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="+")
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -159,7 +159,7 @@ class ResetLetter(Outgoing):
 
 
 class Reminder(Outgoing):
-    """That something waits for one person, in their language. See ``waiting``."""
+    """An e-mail to one person, in their language, about something that waits. See ``reminders``."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
     text = models.TextField()
@@ -167,7 +167,7 @@ class Reminder(Outgoing):
 
 
 class Notice(Outgoing):
-    """That one person is told of a change in who can sign. See ``notices``."""
+    """A message to one person about a change in who can sign. See ``notices``."""
 
     class Kind(models.TextChoices):
         HEAD = "head", _("%(who)s was made head of %(departments)s by %(by)s.")

@@ -21,14 +21,14 @@ def notify_heads(
     was: str = "",
 ) -> None:
     """Names are kept as they are now, so that changing them back hides nothing."""
-    where = list(about.departments.all() if departments is None else departments)
-    told = Q(is_head=True, departments__in=where) | Q(pk=about.pk)
+    affected_departments = list(about.departments.all() if departments is None else departments)
+    recipients = Q(is_head=True, departments__in=affected_departments) | Q(pk=about.pk)
     if kind in (Notice.Kind.HEAD_WAITS, Notice.Kind.KEY_WAITS):
-        told |= Q(is_admin=True)
+        recipients |= Q(is_admin=True)
     facts: dict[str, object] = {
         "who": [about.name, about.username, about.pk],
         "by": by and [by.name, by.username, by.pk],
-        "departments": sorted(map(str, where)),
+        "departments": sorted(map(str, affected_departments)),
         "was": was,
     }
     Notice.objects.bulk_create(
@@ -38,7 +38,7 @@ def notify_heads(
             facts=facts | {"to": user.email},
             due_at=timezone.now() if settings.EMAIL_HOST and user.email else None,
         )
-        for user in User.objects.filter(told, is_active=True).distinct()
+        for user in User.objects.filter(recipients, is_active=True).distinct()
     )
 
 

@@ -41,21 +41,25 @@ def save_user(
     A new password is a reset, unless the user ``knew_password``.
     """
     take_turn()
-    stored = User.objects.filter(pk=user.pk).first()
-    if stored:  # a form that was read before a reset must not undo it
-        user.password, user.logins_ended, user.subject = stored.password, stored.logins_ended, stored.subject
+    previous = User.objects.filter(pk=user.pk).first()
+    if previous:  # a form that was read before a reset must not undo it
+        user.password, user.logins_ended, user.subject = (
+            previous.password,
+            previous.logins_ended,
+            previous.subject,
+        )
     if password:
         set_password(user, password)
-    elif stored is None:
+    elif previous is None:
         user.set_unusable_password()
     if not (user.is_admin and user.is_active):
         check_not_last_admin(user)
-    if stored and by == user and second_person.is_needed():
-        departments = _hold_back_role(user, stored, departments)
-    if stored and by != user and (password or user.email != stored.email):
-        note_reset(by, stored)  # before the change, so that it is the old address that is told
+    if previous and by == user and second_person.is_needed():
+        departments = _hold_back_role(user, previous, departments)
+    if previous and by != user and (password or user.email != previous.email):
+        note_reset(by, previous)  # before the change, so that it is the old address that is told
     store(by, user, departments, version)
-    if stored and ((password and not knew_password) or (stored.is_active and not user.is_active)):
+    if previous and ((password and not knew_password) or (previous.is_active and not user.is_active)):
         end_access(by, user)
 
 
@@ -63,8 +67,8 @@ def store(
     by: User | None, user: User, departments: Iterable[Department] | None = None, version: int | None = None
 ) -> None:
     """Save with no questions asked, and tell the heads if it changes who can sign."""
-    stored = User.objects.filter(pk=user.pk).first()
-    before = set(stored.departments.all()) if stored else set()
+    previous = User.objects.filter(pk=user.pk).first()
+    before = set(previous.departments.all()) if previous else set()
     after = before if departments is None else set(departments)
     _save(by, user, version, "username")
     if before != after:
@@ -74,11 +78,13 @@ def store(
         audit.record(by, "changed", user, *({"departments": sorted(map(str, d))} for d in (before, after)))
     if not (user.is_head and user.is_active):
         return
-    was_head = stored is not None and stored.is_head and stored.is_active
+    was_head = previous is not None and previous.is_head and previous.is_active
     if gained := after - before if was_head else after:
         notices.notify_heads(Notice.Kind.HEAD, user, by, gained)
-    if stored and was_head and (stored.name, stored.username) != (user.name, user.username):
-        notices.notify_heads(Notice.Kind.RENAMED, user, by, after, was=f"{stored.name} ({stored.username})")
+    if previous and was_head and (previous.name, previous.username) != (user.name, user.username):
+        notices.notify_heads(
+            Notice.Kind.RENAMED, user, by, after, was=f"{previous.name} ({previous.username})"
+        )
 
 
 @sensitive_variables("password")
@@ -118,24 +124,24 @@ def note_reset(by: User, user: User) -> None:
 
 
 @transaction.atomic
-def confirm_head(by: User, asked: HeadRequest) -> None:
-    wanted, user = _take(asked)
-    second_person.check(by, user, wanted)
-    if not by.is_admin and not wanted <= set(by.departments.all()):
+def confirm_head(by: User, head_request: HeadRequest) -> None:
+    wanted_departments, user = _take(head_request)
+    second_person.check(by, user, wanted_departments)
+    if not by.is_admin and not wanted_departments <= set(by.departments.all()):
         message = _("The role covers departments that you do not head, so someone else must confirm it.")
         raise Refusal("not_second_person", message, status=403)
-    held = set(user.departments.all())
-    if not user.is_head and not held <= wanted:
+    current_departments = set(user.departments.all())
+    if not user.is_head and not current_departments <= wanted_departments:
         message = _("The user has joined other departments since. Decline, and have them ask again.")
         raise Refusal("not_waiting", message, status=409)
     user.is_head = True
     audit.record(by, "confirmed_as_head", user)
-    store(by, user, held | wanted)
+    store(by, user, current_departments | wanted_departments)
 
 
 @transaction.atomic
-def decline_head(by: User, asked: HeadRequest) -> None:
-    audit.record(by, "declined_as_head", _take(asked)[1])
+def decline_head(by: User, head_request: HeadRequest) -> None:
+    audit.record(by, "declined_as_head", _take(head_request)[1])
 
 
 def save_department(by: User, department: Department, version: int | None = None) -> None:
@@ -143,28 +149,28 @@ def save_department(by: User, department: Department, version: int | None = None
 
 
 def _hold_back_role(
-    user: User, stored: User, departments: Iterable[Department] | None
+    user: User, previous: User, departments: Iterable[Department] | None
 ) -> Iterable[Department] | None:
     """What would make an admin a head, or a head of more, waits. Returns the departments they get now."""
-    held = set(stored.departments.all())
-    wanted = held if departments is None else set(departments)
-    gained = wanted - held if stored.is_head else wanted
-    if not user.is_head or (stored.is_head and not gained):
-        return wanted
+    current_departments = set(previous.departments.all())
+    wanted_departments = current_departments if departments is None else set(departments)
+    gained = wanted_departments - current_departments if previous.is_head else wanted_departments
+    if not user.is_head or (previous.is_head and not gained):
+        return wanted_departments
     HeadRequest.objects.filter(user=user).delete()
     HeadRequest.objects.create(user=user).departments.set(gained)
     audit.record(user, "asked_to_be_head", user, after={"departments": sorted(map(str, gained))})
     notices.notify_heads(Notice.Kind.HEAD_WAITS, user, user, gained)
-    user.is_head = stored.is_head
-    return wanted - gained if stored.is_head else wanted
+    user.is_head = previous.is_head
+    return wanted_departments - gained if previous.is_head else wanted_departments
 
 
-def _take(asked: HeadRequest) -> tuple[set[Department], User]:
+def _take(head_request: HeadRequest) -> tuple[set[Department], User]:
     take_turn()
-    wanted = set(asked.departments.all())
-    if not HeadRequest.objects.filter(pk=asked.pk).delete()[0]:
+    wanted_departments = set(head_request.departments.all())
+    if not HeadRequest.objects.filter(pk=head_request.pk).delete()[0]:
         raise second_person.settled()
-    return wanted, User.objects.get(pk=asked.user_id)
+    return wanted_departments, User.objects.get(pk=head_request.user_id)
 
 
 def _save(by: User | None, instance: User | Department, version: int | None, unique: str) -> None:

@@ -28,11 +28,15 @@ def overseen_by(user: User) -> QuerySet[User]:
 
 
 def requests_of(user: User) -> QuerySet[HeadRequest]:
-    """Those that the user may decline, and unless they are their own confirm."""
-    found = HeadRequest.objects.select_related("user")
+    """The requests to be head that the user may decline. Confirming one also takes ``check``."""
+    head_requests = HeadRequest.objects.select_related("user")
     if user.is_admin:
-        return found
-    return found.filter(departments__in=user.departments.all()).distinct() if user.is_head else found.none()
+        return head_requests
+    return (
+        head_requests.filter(departments__in=user.departments.all()).distinct()
+        if user.is_head
+        else head_requests.none()
+    )
 
 
 def check(

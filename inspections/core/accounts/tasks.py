@@ -1,6 +1,6 @@
 from django.conf import settings
 
-from inspections.core.accounts import notices, waiting
+from inspections.core.accounts import notices, reminders
 from inspections.core.accounts.sign_in import resets
 from inspections.core.base import jobs
 
@@ -10,4 +10,4 @@ def send_mail() -> None:
     if settings.EMAIL_HOST:
         resets.send_due()
         notices.send_due()
-        waiting.send_due()
+        reminders.send_due()

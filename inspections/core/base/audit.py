@@ -23,11 +23,11 @@ def save(
     """
     with transaction.atomic():
         rows = type(instance)._default_manager.select_for_update()
-        stored = None if instance._state.adding else rows.get(pk=instance.pk)
-        if stored is not None and hasattr(stored, "version"):
-            check_version(stored, version)
-            instance.version = stored.version  # type: ignore[attr-defined]
-        before, after = _values(stored) if stored else None, _values(instance)
+        saved_row = None if instance._state.adding else rows.get(pk=instance.pk)
+        if saved_row is not None and hasattr(saved_row, "version"):
+            check_version(saved_row, version)
+            instance.version = saved_row.version  # type: ignore[attr-defined]
+        before, after = _values(saved_row) if saved_row else None, _values(instance)
         if before is not None:
             changed = [name for name in after if before[name] != after[name]]
             if not changed:
@@ -36,11 +36,11 @@ def save(
             if hasattr(instance, "version"):
                 instance.version += 1
         instance.save()
-        record(user, action or ("changed" if stored else "created"), instance, before, after)
+        record(user, action or ("changed" if saved_row else "created"), instance, before, after)
 
 
-def check_version(stored: Any, version: int | None) -> None:
-    if version is not None and version != stored.version:
+def check_version(saved_row: Any, version: int | None) -> None:
+    if version is not None and version != saved_row.version:
         message = _("Someone else changed this while you were working on it. Nothing was saved.")
         raise Refusal("changed_meanwhile", message, field="version", status=409)
 

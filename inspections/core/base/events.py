@@ -12,8 +12,8 @@ from typing import Any
 from django.db import transaction
 from django.db.models import F, Max, Min, QuerySet
 
-from inspections.core.base.database import Pace
 from inspections.core.base.models import Consumer, Event, Installation
+from inspections.core.base.write_gaps import WriteGaps
 
 
 def record(kind: str, line_id: int | None = None, **data: Any) -> None:
@@ -46,23 +46,24 @@ def between(after: int, up_to: int) -> QuerySet[Event]:
 
 
 def happened(kinds: Sequence[str], after: int) -> bool:
-    found = Event.objects.filter(kind__in=kinds)
-    return found.filter(position=None).exists() or found.filter(position__gt=after).exists()
+    of_kinds = Event.objects.filter(kind__in=kinds)
+    return of_kinds.filter(position=None).exists() or of_kinds.filter(position__gt=after).exists()
 
 
 def consume(name: str, kinds: Sequence[str], handle: Callable[[list[Event]], None], batch: int = 500) -> None:
     """Hand new events to ``handle`` exactly once: it runs in the transaction that moves the cursor."""
-    last, pace = head().last_position, Pace()
+    last = head().last_position
+    gaps = WriteGaps()
     while Consumer.objects.get_or_create(name=name)[0].position < last:
         with transaction.atomic():
             consumer = Consumer.objects.select_for_update().get(name=name)
-            found = list(between(consumer.position, last).filter(kind__in=kinds)[:batch])
-            if found:
-                handle(found)
-            reached = (found[-1].position or 0) if len(found) == batch else last
+            new_events = list(between(consumer.position, last).filter(kind__in=kinds)[:batch])
+            if new_events:
+                handle(new_events)
+            reached = (new_events[-1].position or 0) if len(new_events) == batch else last
             consumer.position = max(consumer.position, reached)
             consumer.save()
-        pace.let_others_write()
+        gaps.let_others_write()
 
 
 def backlog(name: str, kinds: Sequence[str], at_most: int) -> int:

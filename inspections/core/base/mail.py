@@ -32,13 +32,13 @@ Row = TypeVar("Row", bound=Outgoing)
 
 
 def send(rows: models.QuerySet[Row], compose: Callable[[list[Row]], EmailMessage]) -> None:
-    """Those that are due, as one e-mail on a connection of its own, so that no failure touches another."""
+    """Send the due rows as one e-mail, on a connection of its own, so that no failure touches another."""
     with transaction.atomic():
         due = rows.filter(due_at__lte=timezone.now()).order_by("pk").select_for_update()
         claimed = rows.filter(pk__in=list(due.values_list("pk", flat=True)))
         claimed.update(due_at=timezone.now() + _LEASE, attempts=models.F("attempts") + 1)
-    if found := list(claimed):
-        claimed.update(**_attempt(compose(found), min(row.attempts for row in found)))
+    if claimed_rows := list(claimed):
+        claimed.update(**_attempt(compose(claimed_rows), min(row.attempts for row in claimed_rows)))
 
 
 def _attempt(message: EmailMessage, attempts: int) -> dict[str, Any]:

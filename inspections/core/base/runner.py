@@ -38,15 +38,15 @@ def due() -> QuerySet[Job]:
 
 def claim(queue: str) -> jobs.Run | None:
     """Take the queue's oldest job. The conditional update lets only one of two racing workers have it."""
-    while found := due().filter(queue=queue).order_by("id").first():
-        found.lease = uuid.uuid4()
-        taken = {"state": Job.State.RUNNING, "lease": found.lease, "heartbeat_at": timezone.now()}
+    while oldest_job := due().filter(queue=queue).order_by("id").first():
+        oldest_job.lease = uuid.uuid4()
+        lease_fields = {"state": Job.State.RUNNING, "lease": oldest_job.lease, "heartbeat_at": timezone.now()}
         if (
             due()
-            .filter(pk=found.pk)
-            .update(**taken, attempts=F("attempts") + 1, progress=0, started_at=timezone.now())
+            .filter(pk=oldest_job.pk)
+            .update(**lease_fields, attempts=F("attempts") + 1, progress=0, started_at=timezone.now())
         ):
-            return jobs.Run(found)
+            return jobs.Run(oldest_job)
     return None
 
 
@@ -115,12 +115,12 @@ def heartbeat(run: jobs.Run) -> Iterator[None]:
     every = min(settings.STOLPE_JOB_LEASE_SECONDS / 6, GRACE_SECONDS / 2)
 
     def beat() -> None:
-        stored, at = 0.0, time.monotonic()
+        saved_fraction, saved_at = 0.0, time.monotonic()
         while not run.lost and not stop.wait(0.5):
-            if run.fraction != stored or time.monotonic() - at > every:
-                stored, at = run.fraction, time.monotonic()
+            if run.fraction != saved_fraction or time.monotonic() - saved_at > every:
+                saved_fraction, saved_at = run.fraction, time.monotonic()
                 try:
-                    if not run.owned().update(heartbeat_at=timezone.now(), progress=stored):
+                    if not run.owned().update(heartbeat_at=timezone.now(), progress=saved_fraction):
                         run.lost = not leased.exists()
                 except (DatabaseError, InterfaceError):
                     connection.close()

@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from inspections.core.accounts import waiting
+from inspections.core.accounts import reminders
 from inspections.core.accounts.models import User
 from inspections.decisions.assessments.models import Assessment
 from inspections.decisions.assessments.permissions import assessments_of
@@ -30,16 +30,16 @@ def stranded(user: User) -> QuerySet[Assessment]:
 def notify_heads(assessment: Assessment) -> None:
     line, page = assessment.line, assessment.get_absolute_url()
     if heads := of(assessment):
-        waiting.tell(
+        reminders.tell(
             heads, _("The assessment of %(line)s awaits your decision."), f"{page}/approve", line=line
         )
     else:
         text = _(
             "The assessment of %(line)s is submitted, but %(department)s has no head who can approve it."
         )
-        waiting.tell(User.objects.filter(is_admin=True), text, page, line=line, department=line.department)
+        reminders.tell(User.objects.filter(is_admin=True), text, page, line=line, department=line.department)
 
 
 def notify_authors(assessment: Assessment, text: Any, path: str) -> None:
     authors = assessment.authors.filter(departments=assessment.line.department_id)
-    waiting.tell(authors, text, path, line=assessment.line)
+    reminders.tell(authors, text, path, line=assessment.line)

@@ -9,8 +9,8 @@ from django.db.models import Count, F, Q, QuerySet
 from django.utils import timezone
 
 from inspections.core.base import events, jobs
-from inspections.core.base.database import let_others_write
 from inspections.core.base.models import Event, Job
+from inspections.core.base.write_gaps import let_others_write
 from inspections.decisions.faults import analysis
 from inspections.decisions.planning import screening
 from inspections.decisions.planning.models import Round, Screening, Watch, Workings

@@ -13,7 +13,7 @@ from inspections.core.accounts.access import HEAD, OFFICE, user_of
 from inspections.core.base.api import FileView, validated
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments.permissions import assessments_of
-from inspections.decisions.reports import checking, serializers, workflows
+from inspections.decisions.reports import serializers, workflows
 from inspections.decisions.reports.models import Report
 from inspections.decisions.reports.permissions import reports_of
 from inspections.decisions.reports.serializers import (
@@ -21,6 +21,7 @@ from inspections.decisions.reports.serializers import (
     ReportSerializer,
     SignatureSerializer,
 )
+from inspections.decisions.reports.signing import uploads
 
 
 class Verify(APIView):
@@ -31,7 +32,7 @@ class Verify(APIView):
     def post(self, request: Request) -> Response:
         """Check a PDF's signatures, and recompute its figures if that is quick. Nothing is stored."""
         file = validated(serializers.PdfUploadSerializer, request.data)["file"]
-        verdict, filed = checking.verify(user_of(request), file)
+        verdict, filed = uploads.verify(user_of(request), file)
         return Response(verdict.as_json() | {"report": filed and ReportSerializer(filed).data})
 
 

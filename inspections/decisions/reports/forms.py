@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from inspections.core.accounts import second_person
 from inspections.core.base.forms import DateField
 from inspections.core.pdf import phrases
-from inspections.decisions.reports.keys import MIN_PASSPHRASE
+from inspections.decisions.reports.signing.keys import MIN_PASSPHRASE
 
 
 def _secret(label: Any, autocomplete: str, **options: Any) -> forms.CharField:

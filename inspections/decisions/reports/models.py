@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from inspections.core.accounts.models import User
 from inspections.core.base.models import Job
-from inspections.core.pdf import certificates
+from inspections.core.pdf.signatures import certificates
 from inspections.decisions.assessments.models import Assessment, Calculation
 from inspections.field.work.models import WorkOrder
 
@@ -36,7 +36,7 @@ class CertificateFacts(NamedTuple):
 
 
 class SigningSettings(models.Model):
-    """One row."""
+    """The installation's timestamp server. The table has one row."""
 
     timestamp_url = models.CharField(max_length=500, blank=True)
     version = models.PositiveIntegerField(default=1)

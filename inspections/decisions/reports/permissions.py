@@ -19,7 +19,7 @@ def revocable_by(user: User) -> QuerySet[SigningKey]:
 
 
 def waiting_keys_of(user: User) -> QuerySet[SigningKey]:
-    """Those that the user may decline, and unless they are their own confirm."""
+    """The waiting keys that the user may decline. Confirming one also takes ``second_person.check``."""
     return SigningKey.objects.filter(waiting=True, user__in=second_person.overseen_by(user)).select_related(
         "user"
     )

@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from inspections.core.base.api import JobSerializer, VersionField
-from inspections.decisions.reports import trust
 from inspections.decisions.reports.models import Authority, Report, SigningKey
+from inspections.decisions.reports.signing import trust
 
 
 class DecisionSerializer(serializers.Serializer[Any]):

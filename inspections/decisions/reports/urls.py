@@ -1,7 +1,8 @@
 from django.urls import path
 
 from inspections.decisions.reports import api as endpoints
-from inspections.decisions.reports import confirming_views, key_api, key_views, views
+from inspections.decisions.reports import views
+from inspections.decisions.reports.signing import confirmation_views, key_api, key_views
 
 pages = [
     path("assessments/<int:pk>/approve", views.approve, name="assessment_approve"),
@@ -14,9 +15,9 @@ pages = [
     path("settings/signing/<int:pk>/remove", key_views.remove_authority, name="authority_remove"),
     path("settings/signing/replace", key_views.replace_authority, name="authority_replace"),
     path("signing-keys/<int:pk>/revoke", key_views.revoke_key, name="signing_key_revoke"),
-    path("heads", confirming_views.heads, name="heads"),
-    path("heads/keys/<int:pk>", confirming_views.settle_key, name="signing_key_settle"),
-    path("heads/roles/<int:pk>", confirming_views.settle_role, name="head_role_settle"),
+    path("heads", confirmation_views.heads, name="heads"),
+    path("heads/keys/<int:pk>", confirmation_views.settle_key, name="signing_key_settle"),
+    path("heads/roles/<int:pk>", confirmation_views.settle_role, name="head_role_settle"),
     path("ca.pem", key_views.authorities_file, name="authorities_file"),
 ]
 api = [

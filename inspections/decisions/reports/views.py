@@ -18,9 +18,10 @@ from inspections.decisions.assessments import workflows as assessing
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import CONTEXT, Assessment
 from inspections.decisions.assessments.permissions import assessments_of
-from inspections.decisions.reports import checking, decision, forms, keys, trust, workflows
+from inspections.decisions.reports import decision, forms, workflows
 from inspections.decisions.reports.models import Report
 from inspections.decisions.reports.permissions import check_may_approve, reports_of
+from inspections.decisions.reports.signing import keys, trust, uploads
 from inspections.decisions.reports.start_page import awaiting_decision
 from inspections.field.work import intentions
 
@@ -135,7 +136,7 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
 def verify(request: HttpRequest) -> HttpResponse:
     form = forms.VerifyForm(request.POST, request.FILES) if request.method == "POST" else forms.VerifyForm()
     verdict, report = (
-        checking.verify(user_of(request), form.cleaned_data["file"]) if form.is_valid() else (None, None)
+        uploads.verify(user_of(request), form.cleaned_data["file"]) if form.is_valid() else (None, None)
     )
     return render(request, "reports/verify.html", {"form": form, "verdict": verdict, "report": report})
 

@@ -17,9 +17,10 @@ from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import approvers
 from inspections.decisions.assessments import workflows as assessing
 from inspections.decisions.assessments.models import Assessment, Calculation
-from inspections.decisions.reports import consequences, keys, revocation, trust
+from inspections.decisions.reports import consequences
 from inspections.decisions.reports.models import Report, SigningKey, SigningSettings
 from inspections.decisions.reports.permissions import check_may_approve
+from inspections.decisions.reports.signing import keys, revocation, trust
 from inspections.grid.register.locking import lock_lines
 
 LEAST_WORDS = 3  # in the reason for an inadmissible alternative
@@ -112,10 +113,8 @@ def check_signable(report: Report) -> None:
 @sensitive_variables()
 def _signed(draft: bytes, key: PrivateKeyTypes, stored: SigningKey, language: str) -> bytes:
     """A signed report never changes, so one that would not verify must never be filed."""
-    from inspections.core.pdf import (  # pyHanko is large, and most processes never need it
-        signing,
-        verification,
-    )
+    # pyHanko is large, and most processes never need it.
+    from inspections.core.pdf.signatures import signing, verification
 
     roots, chain = trust.roots(), x509.load_pem_x509_certificates(stored.certificates.encode())
     signed = signing.sign(draft, key, chain, language, roots.all, SigningSettings.get().timestamp_url)

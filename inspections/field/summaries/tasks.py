@@ -1,5 +1,5 @@
 from inspections.core.base import jobs
-from inspections.core.base.database import Pace
+from inspections.core.base.write_gaps import WriteGaps
 from inspections.field.summaries import refreshing
 from inspections.field.summaries.models import Summary
 
@@ -15,9 +15,9 @@ def catch_up(run: jobs.Run) -> None:
 def score_again(run: jobs.Run) -> None:
     """The weights or the survey interval may have changed."""
     scored = list(Summary.objects.values_list("pk", flat=True))
-    pace = Pace()
+    gaps = WriteGaps()
     for first in range(0, len(scored), 100):
         run.progress(first / len(scored))
         with run.step():
             refreshing.refresh(scored[first : first + 100])
-        pace.let_others_write()
+        gaps.let_others_write()

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from inspections.core.accounts.models import User
-from inspections.core.base.database import Pace
 from inspections.core.base.errors import Refusal
+from inspections.core.base.write_gaps import WriteGaps
 from inspections.core.tables import cells, coordinates
 from inspections.core.tables.reading import Table
 from inspections.core.tables.recipe import Recipe
@@ -60,7 +60,7 @@ def check(
     kind: str, table: Table, context: Context, staged: IO[bytes], progress: Callable[[float], None]
 ) -> Outcome:
     """Stage the file's chunks, and return what storing them would do. The table collects every problem."""
-    tally, pace = Outcome(), Pace()
+    tally, gaps = Outcome(), WriteGaps()
     journal = Journal(context.by, "", allow_doubtful=context.allow_doubtful)
     for chunk in READERS[kind].read(table, context):
         results = _STEPS[chunk.step](context.by, chunk.items, context.department, True, journal)
@@ -73,7 +73,7 @@ def check(
         for part in chunked(chunk.step, whole, 200) if chunk.step == "lines" else [chunk]:
             staged.write(json.dumps(part, separators=(",", ":")).encode() + b"\n")
         if chunk.step in ("grades", "faults"):  # these are tried in a transaction that is rolled back
-            pace.let_others_write()
+            gaps.let_others_write()
         progress(table.fraction)
     tally.changes = journal.effects.as_json()
     return tally
@@ -81,13 +81,13 @@ def check(
 
 def chunks(staged: IO[bytes]) -> Iterator[tuple[Chunk, float]]:
     """Each chunk, with the fraction done once it is stored. Others get to write between two chunks."""
-    size, done, pace = staged.seek(0, 2), 0, Pace()
+    size, done, gaps = staged.seek(0, 2), 0, WriteGaps()
     staged.seek(0)
     while line := staged.readline():
         done += len(line)
         yield Chunk(*json.loads(line)), done / size
         if done < size:
-            pace.let_others_write()
+            gaps.let_others_write()
 
 
 def store(chunk: Chunk, context: Context, tally: Outcome, journal: Journal | None = None) -> None:

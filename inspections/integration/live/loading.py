@@ -7,8 +7,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from inspections.core.accounts.models import User
-from inspections.core.base.database import Pace
 from inspections.core.base.errors import Refusal
+from inspections.core.base.write_gaps import WriteGaps
 from inspections.core.tables import cells, coordinates
 from inspections.core.tables.sources import Shape
 from inspections.integration.files.importing import check_options
@@ -50,7 +50,7 @@ class Loader:
         check_options(by, crs, department)
         self.journal = journal
         self.by, self.kind, self.crs, self.department, self.dry_run = by, kind, crs, department, dry_run
-        self.network, self.pace, self.seen = Network(crs), Pace(), set[str]()
+        self.network, self.gaps, self.seen = Network(crs), WriteGaps(), set[str]()
 
     def load(
         self,
@@ -76,7 +76,7 @@ class Loader:
                 size = len(order) or 1
         for start in range(0, len(order), size):
             if start:
-                self.pace.let_others_write()
+                self.gaps.let_others_write()
             chunk = order[start : start + size]
             with step():
                 stored = upsert(

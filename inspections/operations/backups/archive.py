@@ -17,7 +17,7 @@ from django.db.models import Model
 
 from inspections.core.base.errors import Refusal
 from inspections.operations import schema
-from inspections.operations.backups import stored
+from inspections.operations.backups import storage
 
 FORMATS = (1, 2)
 MANIFEST = "manifest.json"
@@ -82,7 +82,7 @@ def checked(archive: zipfile.ZipFile) -> Manifest:
                 raise ValueError(f"{name} is not a name that Stolpe writes")
         for member in {*(f"tables/{table}.jsonl" for table in manifest.tables()), *manifest.sha256}:
             with archive.open(member) as content:
-                if stored.digest(content) != manifest.sha256[member]:
+                if storage.digest(content) != manifest.sha256[member]:
                     raise ValueError(f"{member} has been changed")
     except (
         zipfile.BadZipFile,

@@ -83,18 +83,16 @@ def emptied() -> Iterator[None]:
 
 
 def _newest(nodes: list[tuple[str, str]]) -> list[tuple[str, str]]:
-    """Those that no other depends on. Naming an earlier one as a target would roll the later ones back."""
+    """The migrations that no other depends on. An earlier one as the target would undo the later ones."""
     graph = schema.loader().graph
     return [node for node in nodes if not any(child.key in nodes for child in graph.node_map[node].children)]
 
 
 def _load(archive: zipfile.ZipFile, model: type[models.Model], columns: list[str]) -> None:
     by_name = {field.attname: field for field in model._meta.fields}
-    fields, quote, table = (
-        [by_name[name] for name in columns],
-        connection.ops.quote_name,
-        model._meta.db_table,
-    )
+    fields = [by_name[name] for name in columns]
+    quote = connection.ops.quote_name
+    table = model._meta.db_table
     names = ", ".join(quote(field.column) for field in fields)
     insert = f"INSERT INTO {quote(table)} ({names}) VALUES ({', '.join(['%s'] * len(fields))})"
     with archive.open(f"tables/{table}.jsonl") as lines, connection.cursor() as cursor:

@@ -18,7 +18,7 @@ from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Installation
 from inspections.operations import copies
-from inspections.operations.backups import age, database, stored
+from inspections.operations.backups import database, encryption, storage
 from inspections.operations.backups.archive import Manifest, checked, damaged
 from inspections.operations.backups.shelf import Shelf
 
@@ -34,22 +34,22 @@ def restore(
     source: Path,
     overwrite: bool,
     progress: Callable[[float], None],
-    lock: age.Lock | None = None,
+    lock: encryption.Lock | None = None,
     files: Path | None = None,
     as_copy: bool = False,
     allow_missing: int = 0,
 ) -> Restored:
     database.check_target(overwrite)
-    with _opened(source, lock) as archive, stored.refusing_a_broken_bucket():
+    with _opened(source, lock) as archive, storage.refusing_a_broken_bucket():
         manifest = checked(archive)
         shelf = _shelf(files or source.parent / manifest.shelf, manifest)
         usable = [
             name
             for name, sha256 in manifest.files.items()
-            if stored.fits(name, sha256) and (name not in manifest.shelved or shelf.holds(name, sha256))
+            if storage.fits(name, sha256) and (name not in manifest.shelved or shelf.holds(name, sha256))
         ]
         lacking = {*manifest.missing, *manifest.files}.difference(usable)
-        missing = sorted(name for name in lacking if not stored.is_whole(name))
+        missing = sorted(name for name in lacking if not storage.is_whole(name))
         if len(missing) > allow_missing:
             raise Refusal(
                 "incomplete",
@@ -61,7 +61,7 @@ def restore(
         for done, name in enumerate(usable):
             progress(done / len(usable) / 2)
             content = shelf.open(name) if name in manifest.shelved else archive.open(f"files/{name}")
-            with content, stored.spool(content) as copy:
+            with content, storage.spool(content) as copy:
                 default_storage.save(name, File(copy))
         secret_key = secrets.token_urlsafe(50) if as_copy else manifest.secret_key
         settings.SECRET_KEY = os.environ.get("STOLPE_SECRET_KEY") or secret_key
@@ -70,22 +70,22 @@ def restore(
             # A new epoch tells tablets to send again what they kept, and readers of the feed to start over.
             Installation.objects.update(epoch=uuid.uuid4())
             if as_copy:
-                copies.become_one()
+                copies.become_copy()
             facts = {"backup": source.name, "made_at": manifest.made_at, "missing": len(missing)}
             audit.record(None, "restored", Installation.get(), after=facts | {"as_copy": as_copy})
     return Restored(manifest, secret_key, missing)
 
 
 @contextlib.contextmanager
-def _opened(source: Path, lock: age.Lock | None) -> Iterator[zipfile.ZipFile]:
-    encrypted = age.is_encrypted(source)
+def _opened(source: Path, lock: encryption.Lock | None) -> Iterator[zipfile.ZipFile]:
+    encrypted = encryption.is_encrypted(source)
     if encrypted and not lock:
         raise Refusal("encrypted", "The backup is encrypted. Add --passphrase-file or --identity.")
     # The decrypted file has no name, so it is gone however this process ends.
     with source.open("rb") as file, tempfile.TemporaryFile(dir=settings.STOLPE_HOME) as plain:
         if encrypted and lock:
             try:
-                age.decrypt(file, plain, lock)
+                encryption.decrypt(file, plain, lock)
             except ValueError as error:
                 wrong = "passphrase" if lock.passphrase else "key"
                 message = f"The {wrong} does not open the backup, or the file is damaged ({error})."

@@ -16,7 +16,7 @@ import pyrage
 from django.core.files.storage import default_storage
 from django.utils import timezone
 
-from inspections.operations.backups import age, stored
+from inspections.operations.backups import encryption, storage
 
 # Sizes are compared every time. Every byte, of a file and of its copy, is read on one day in so many.
 DAYS_BETWEEN_READINGS = 30
@@ -36,28 +36,28 @@ class Shelf:
 
     def keep(self, name: str, scratch: Path) -> str | None:
         """See that a good copy is here. Returns its content's hash, or None if no good one can be had."""
-        kept, size = None, -1
+        copy_sha256, size = None, -1
         if copy := self.copies.get(_id(name)):
             _, sha256, size_text, length = copy.name.split(".")
-            kept, size = sha256 if copy.stat().st_size == int(length) else None, int(size_text)
-        its_day = (int(_id(name), 16) - timezone.localdate().toordinal()) % DAYS_BETWEEN_READINGS == 0
+            copy_sha256, size = sha256 if copy.stat().st_size == int(length) else None, int(size_text)
+        is_reading_day = (int(_id(name), 16) - timezone.localdate().toordinal()) % DAYS_BETWEEN_READINGS == 0
         with contextlib.suppress(FileNotFoundError):
-            if kept and not its_day and default_storage.size(name) == size:
-                return kept
-        if kept and not self.holds(name, kept):
-            kept = None
-        with stored.whole(name) as found:
-            if found and not kept:
-                self._add(name, *found, scratch)
-                return found[1]
-        if kept and (not found or found[1] != kept):
+            if copy_sha256 and not is_reading_day and default_storage.size(name) == size:
+                return copy_sha256
+        if copy_sha256 and not self.holds(name, copy_sha256):
+            copy_sha256 = None
+        with storage.whole(name) as original:
+            if original and not copy_sha256:
+                self._add(name, *original, scratch)
+                return original[1]
+        if copy_sha256 and (not original or original[1] != copy_sha256):
             self.only_here.append(name)
-        return kept
+        return copy_sha256
 
     def holds(self, name: str, sha256: str) -> bool:
         try:
             with self.open(name) as content:
-                return stored.digest(content) == sha256
+                return storage.digest(content) == sha256
         except (KeyError, ValueError, FileNotFoundError):
             return False
 
@@ -66,7 +66,7 @@ class Shelf:
         if not self.identity:
             return file
         with file:
-            age.decrypt(file, plain := stored.spool(), age.Lock(keys=[self.identity]))
+            encryption.decrypt(file, plain := storage.spool(), encryption.Lock(keys=[self.identity]))
         plain.seek(0)
         return plain
 
@@ -74,7 +74,7 @@ class Shelf:
         with (scratch / "copy").open("wb") as file:
             os.fchmod(file.fileno(), 0o600)
             if self.identity:
-                age.encrypt(content, file, age.Lock(keys=[self.identity.to_public()]))
+                encryption.encrypt(content, file, encryption.Lock(keys=[self.identity.to_public()]))
             else:
                 shutil.copyfileobj(content, file)
             file.flush()

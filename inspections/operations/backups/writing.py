@@ -19,7 +19,7 @@ from django.utils import timezone
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Installation
 from inspections.operations import schema
-from inspections.operations.backups import age, scratch, stored
+from inspections.operations.backups import encryption, scratch, storage
 from inspections.operations.backups.archive import MANIFEST, Manifest, is_postgresql
 from inspections.operations.backups.shelf import Shelf
 
@@ -47,7 +47,7 @@ def check_target(target: Path) -> None:
 def write(
     target: Path,
     progress: Callable[[float], None],
-    lock: age.Lock | None = None,
+    lock: encryption.Lock | None = None,
     files: Path | None = None,
     files_key: str = "",
     allow_missing: int = 0,
@@ -59,7 +59,7 @@ def write(
     check_target(target)
     manifest = Manifest(timezone.now().isoformat(timespec="seconds"), settings.SECRET_KEY, [])
     with contextlib.ExitStack() as stack:
-        stack.enter_context(stored.refusing_a_broken_bucket())
+        stack.enter_context(storage.refusing_a_broken_bucket())
         unfinished = stack.enter_context(scratch.folder_in(target.parent)) / "backup"
         shelf, shelve = None, None
         if files:
@@ -73,7 +73,7 @@ def write(
         unfinished.touch(0o600)
         with (
             unfinished.open("wb") as file,
-            age.encrypting(file, lock) as plain,
+            encryption.encrypting(file, lock) as plain,
             zipfile.ZipFile(plain, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive,
         ):
             _fill(archive, manifest, shelve, progress)
@@ -100,22 +100,22 @@ def _fill(
             progress(done / len(tables) / 2)
             manifest.columns[table] = [field.attname for field in model._meta.fields]
             _add(archive, manifest, f"tables/{table}.jsonl", _lines(model, manifest))
-        named = stored.named_by(tables.values())
+        named = storage.named_by(tables.values())
     # A file is stored before the row that names it, and never changes, so these cover the snapshot.
-    names = sorted(named.union(stored.listed()))
+    names = sorted(named.union(storage.listed()))
     for done, name in enumerate(names):
         progress(0.5 + done / len(names) / 2)
         if shelve and name in named and not name.startswith(_SHORT_LIVED):
             if sha256 := shelve(name):
                 manifest.shelved[name] = sha256
             continue
-        with stored.whole(name) as found:
-            if found:  # and not compressed again
-                chunks = iter(partial(found[0].read, 2**20), b"")
+        with storage.whole(name) as file_and_hash:
+            if file_and_hash:  # and not compressed again
+                chunks = iter(partial(file_and_hash[0].read, 2**20), b"")
                 _add(archive, manifest, zipfile.ZipInfo(f"files/{name}"), chunks)
     if absent := named - manifest.files.keys():
         # An expired import or a replaced map may have been deleted since, with its row.
-        manifest.missing = sorted(absent & stored.named_by(tables.values()))
+        manifest.missing = sorted(absent & storage.named_by(tables.values()))
     archive.writestr(MANIFEST, manifest.as_json())
 
 
@@ -163,7 +163,7 @@ def _add(
 
 
 def _is_backup(path: Path) -> bool:
-    if path.stat().st_size == 0 or age.is_encrypted(path):
+    if path.stat().st_size == 0 or encryption.is_encrypted(path):
         return True
     with contextlib.suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
         return {MANIFEST, "tables/base_installation.jsonl"} <= set(archive.namelist())

@@ -17,7 +17,7 @@ from inspections.core.base import files
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Installation
 from inspections.field.fieldwork.models import Photo
-from inspections.operations.backups import age, scratch, shelf, writing
+from inspections.operations.backups import encryption, scratch, shelf, writing
 from tests.servers import filled, small_disk
 from tests.tools import need
 
@@ -98,14 +98,16 @@ def test_the_age_program_opens_a_backup_with_any_recipients_key(add_photo, targe
     ssh = ed25519.Ed25519PrivateKey.generate()
     keys[1].write_bytes(ssh.private_bytes(Encoding.PEM, PrivateFormat.OpenSSH, NoEncryption()))
     public = [
-        str(age.identities_in(keys[0]).keys[0].to_public()),
+        str(encryption.identities_in(keys[0]).keys[0].to_public()),
         ssh.public_key().public_bytes(Encoding.OpenSSH, PublicFormat.OpenSSH).decode() + " kari@it",
     ]
     for _ in range(2):  # and an encrypted backup may be replaced
-        write(target, lock=age.recipients(public))
+        write(target, lock=encryption.recipients(public))
     for key in keys:
         plain = subprocess.run([need("age"), "-d", "-i", key, target], check=True, capture_output=True).stdout
-        age.decrypt(io.BytesIO(target.read_bytes()), own := io.BytesIO(), age.identities_in(key))
+        encryption.decrypt(
+            io.BytesIO(target.read_bytes()), own := io.BytesIO(), encryption.identities_in(key)
+        )
         assert own.getvalue() == plain
     with zipfile.ZipFile(own) as archive:
         assert (archive.read(f"files/{name}"), json.load(archive.open("manifest.json"))["format"]) == (
@@ -114,28 +116,28 @@ def test_the_age_program_opens_a_backup_with_any_recipients_key(add_photo, targe
         )
     for harmed in (target.read_bytes()[:-1], target.read_bytes()[:50], target.read_bytes()[:-9] + bytes(9)):
         with pytest.raises(ValueError):
-            age.decrypt(io.BytesIO(harmed), io.BytesIO(), age.identities_in(keys[0]))
+            encryption.decrypt(io.BytesIO(harmed), io.BytesIO(), encryption.identities_in(keys[0]))
 
 
 def test_bad_keys_are_refused_without_being_repeated(add_photo, target, tmp_path, monkeypatch):
     with pytest.raises(Refusal, match="must be a public key") as refused:
-        age.recipients([private := shelf.new_key()])
+        encryption.recipients([private := shelf.new_key()])
     assert private not in str(refused.value)
     for content in (b"", b"\nsecond line", b"\xff\xfe"):
         (tmp_path / "secret").write_bytes(content)
-        for read in (age.passphrase_in, age.identities_in):
+        for read in (encryption.passphrase_in, encryption.identities_in):
             with pytest.raises(Refusal, match="secret must"):
                 read(tmp_path / "secret")
-    monkeypatch.setattr(age, "MAX_WITH_PASSPHRASE", 1000)
+    monkeypatch.setattr(encryption, "MAX_WITH_PASSPHRASE", 1000)
     with pytest.raises(Refusal, match="Add --files"):
-        write(target, lock=age.Lock("a passphrase"))
+        write(target, lock=encryption.Lock("a passphrase"))
     assert not list(target.parent.iterdir())
 
 
 @pytest.mark.parametrize("encrypted", [False, True])
 def test_a_full_disk_is_named_and_leaves_the_good_backup_alone(add_photo, encrypted):
     public = str(pyrage.x25519.Identity.generate().to_public())
-    lock = age.recipients([public]) if encrypted else None
+    lock = encryption.recipients([public]) if encrypted else None
     with small_disk(1) as (disk, mounted):
         if not mounted:
             pytest.skip("needs the right to mount a small file system")

@@ -61,8 +61,8 @@ def connect(user: User, claims: Claims) -> None:
 
 
 def unknown_departments() -> list[str]:
-    """Those that STOLPE_OIDC_GROUPS names, and Stolpe does not have."""
-    named = {name for gives in settings.STOLPE_OIDC_GROUPS.values() for name in gives.get("departments", ())}
+    """The departments that STOLPE_OIDC_GROUPS names, and that Stolpe does not have."""
+    named = {name for grant in settings.STOLPE_OIDC_GROUPS.values() for name in grant.get("departments", ())}
     return sorted(named - set(Department.objects.filter(name__in=named).values_list("name", flat=True)))
 
 
@@ -72,15 +72,17 @@ def _granted(claims: Claims) -> tuple[set[str], list[Department]]:
         message = _("You are in too many groups for the company login to list them. Tell IT.")
         raise Refusal("groups_left_out", message, status=403)
     groups = claims.get(claim)
-    known = settings.STOLPE_OIDC_GROUPS
-    given = [
-        known[str(g)] for g in (groups if isinstance(groups, list) else [groups]) if g and str(g) in known
+    grants_by_group = settings.STOLPE_OIDC_GROUPS
+    group_grants = [
+        grants_by_group[str(g)]
+        for g in (groups if isinstance(groups, list) else [groups])
+        if g and str(g) in grants_by_group
     ]
-    names = {name for gives in given for name in gives.get("departments", ())}
+    names = {name for grant in group_grants for name in grant.get("departments", ())}
     departments = list(Department.objects.filter(name__in=names))
     if missing := names - {department.name for department in departments}:
         logger.warning("STOLPE_OIDC_GROUPS names departments that do not exist: %s", sorted(missing))
-    return {role for gives in given for role in gives.get("roles", ())}, departments
+    return {role for grant in group_grants for role in grant.get("roles", ())}, departments
 
 
 def _new(claims: Claims) -> User:

@@ -26,12 +26,12 @@ def start(request: HttpRequest) -> HttpResponse:
     if not provider.is_offered():
         return redirect("login")
     try:
-        there = provider.send_there(request)
+        provider_redirect = provider.send_there(request)
     except Refusal as refusal:
         messages.error(request, refusal.message)
         return redirect("login")
     request.session["company"] = {"then": logins.destination(request.GET.get("next", ""))}
-    return there
+    return provider_redirect
 
 
 @page(*OFFICE, INSPECTOR)
@@ -42,11 +42,11 @@ def connect(request: HttpRequest) -> HttpResponse:
     form = PasswordForm(request)
     if not form.is_valid():
         return render(request, "accounts/connect.html", {"form": form})
-    there = provider.send_there(request)["Location"]
+    provider_url = provider.send_there(request)["Location"]
     request.session["company"] = {"then": reverse("account"), "connecting": user_of(request).pk}
     # The content security policy lets no form lead to another host, not even by a redirect.
-    response = render(request, "accounts/connect.html", {"there": there})
-    response["Refresh"] = f"0; url={there}"
+    response = render(request, "accounts/connect.html", {"there": provider_url})
+    response["Refresh"] = f"0; url={provider_url}"
     return response
 
 
@@ -55,8 +55,8 @@ def connect(request: HttpRequest) -> HttpResponse:
 def come_back(request: HttpRequest) -> HttpResponse:
     if not provider.is_offered():
         return redirect("login")
-    begun = request.session.pop("company", {})
-    connecting = request.user.is_authenticated and begun.get("connecting") == request.user.pk
+    login_state = request.session.pop("company", {})
+    connecting = request.user.is_authenticated and login_state.get("connecting") == request.user.pk
     try:
         claims = provider.claims_of(request)
         if connecting:
@@ -70,4 +70,4 @@ def come_back(request: HttpRequest) -> HttpResponse:
     request.session.set_expiry(timezone.now() + SESSION_LIFE)
     if connecting:
         messages.success(request, _("From now on you use the company login."))
-    return redirect(begun.get("then", "/"))
+    return redirect(login_state.get("then", "/"))

@@ -70,7 +70,7 @@ def code(request: HttpRequest) -> HttpResponse:
 
 @page(*OFFICE, INSPECTOR)
 @sensitive_post_parameters()
-def own(request: HttpRequest) -> HttpResponse:
+def manage_own(request: HttpRequest) -> HttpResponse:
     me, form = user_of(request), PasswordForm(request)
     if form.is_valid():
         if "off" not in request.POST or second_factor.is_required():

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from inspections.core.accounts import waiting
+from inspections.core.accounts import reminders
 from inspections.core.accounts.models import User
 from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
@@ -70,7 +70,7 @@ def ask(by: User, entries: Collection[Entry], engineer: User, note: str = "") ->
         request.entry, request.engineer, request.note = entry, engineer, note
         request.asked_by, request.asked_at = by, timezone.now()
         audit.save(by, request, "asked")
-        waiting.tell([engineer], _ASKED, "/network/requests", head=by, line=line, plan=entry.plan)
+        reminders.tell([engineer], _ASKED, "/network/requests", head=by, line=line, plan=entry.plan)
         made.append(request)
     return made
 

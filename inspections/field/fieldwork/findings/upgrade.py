@@ -3,7 +3,7 @@
 from django.db.models import Q
 
 from inspections.core.base import jobs
-from inspections.core.base.database import Pace
+from inspections.core.base.write_gaps import WriteGaps
 from inspections.field.fieldwork.findings import dangers, mail, stand_ins
 from inspections.field.fieldwork.findings.evidence import DANGER
 from inspections.field.fieldwork.models import KeptItem, Observation
@@ -14,14 +14,14 @@ _POLES_AT_ONCE = 2000
 
 
 def raise_lost(run: jobs.Run) -> None:
-    poles, pace = sorted(set(Observation.objects.filter(DANGER).values_list("pole", flat=True))), Pace()
+    poles, gaps = sorted(set(Observation.objects.filter(DANGER).values_list("pole", flat=True))), WriteGaps()
     for start in range(0, len(poles), _POLES_AT_ONCE):
         some = poles[start : start + _POLES_AT_ONCE]
         run.progress(start / len(poles))
         with run.step():
             lock_lines(Pole.objects.filter(pk__in=some).values_list("line", flat=True))
             dangers.follow(some)
-        pace.let_others_write()
+        gaps.let_others_write()
     with run.finishing():
         waiting = KeptItem.objects.filter(handled_at=None, dangerous=False)
         lock_lines(waiting.exclude(survey=None).values_list("survey__line", flat=True))

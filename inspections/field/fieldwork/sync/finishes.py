@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from inspections.core.accounts import waiting
+from inspections.core.accounts import reminders
 from inspections.core.accounts.models import User
 from inspections.core.base import events
 from inspections.field.fieldwork.models import Observation, Survey
@@ -50,4 +50,4 @@ def _tell_engineer(survey: Survey) -> None:
     engineers = User.objects.filter(is_engineer=True, is_active=True, departments=line.department_id)
     own = engineers.filter(pk__in=[line.engineer_id or 0, survey.created_by_id or 0])
     text = _("The inspectors have finished on %(line)s. Review their work and close it.")
-    waiting.tell(own or engineers, text, survey.get_absolute_url(), line=line)
+    reminders.tell(own or engineers, text, survey.get_absolute_url(), line=line)

@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 
 from inspections.core.accounts.models import User
 from inspections.core.base import audit, jobs
-from inspections.core.base.database import Pace
 from inspections.core.base.errors import Refusal
+from inspections.core.base.write_gaps import WriteGaps
 from inspections.decisions.assessments.workflows import checked_text
 from inspections.grid.register.locking import lock_register
 from inspections.integration.intake.faults import lock_log
@@ -54,13 +54,13 @@ def carry_out(
     step: Callable[[], AbstractContextManager[Any]] = transaction.atomic,
     progress: Callable[[float], None] = lambda fraction: None,
 ) -> None:
-    total, pace = batch.steps.count(), Pace()
+    total, gaps = batch.steps.count(), WriteGaps()
     for done in range(total + 1):
         progress(done / (total + 1))
         with step():
             if not _undo_next(batch):
                 break
-        pace.let_others_write()
+        gaps.let_others_write()
     if "grades" in batch.counts:
         _release_corrections(batch, step)
 

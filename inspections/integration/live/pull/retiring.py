@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 
 from inspections.core.accounts.models import User
 from inspections.core.base import audit
-from inspections.core.base.database import Pace
 from inspections.core.base.errors import Refusal
+from inspections.core.base.write_gaps import WriteGaps
 from inspections.grid.register.locking import lock_register
 from inspections.grid.register.models import Pole
 from inspections.integration.intake.journal import Journal
@@ -103,12 +103,12 @@ def decide(by: User, source: Source, retire: bool, seen: str) -> None:
         if not retire:
             waiting(source).update(state=Origin.State.KEPT)
             return
-    pace, journal = Pace(), Journal(by, Batch.Way.PULL, source.name)
+    gaps, journal = WriteGaps(), Journal(by, Batch.Way.PULL, source.name)
     for start in range(0, len(ids), 1000):  # if this is cut off, the rest still wait
         with transaction.atomic():
             sources.lock(source)
             _retire(by, journal, waiting(source).filter(pole__in=ids[start : start + 1000]))
-        pace.let_others_write()
+        gaps.let_others_write()
 
 
 def _retire(by: User | None, journal: Journal, origins: QuerySet[Origin]) -> int:

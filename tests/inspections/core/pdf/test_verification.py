@@ -10,8 +10,8 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 import reliability
 from inspections.core.pdf import report as layout
 from inspections.core.pdf.recalculation import recalculate
-from inspections.core.pdf.verification import certificates, check_signatures, verify
-from inspections.decisions.reports import authority
+from inspections.core.pdf.signatures.verification import certificates, check_signatures, verify
+from inspections.decisions.reports.signing import authority
 from tests.reliability.cases import example
 
 

@@ -10,8 +10,9 @@ from django.utils import timezone
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Event
 from inspections.decisions.assessments import workflows as assessing
-from inspections.decisions.reports import keys, workflows
+from inspections.decisions.reports import workflows
 from inspections.decisions.reports.models import Report
+from inspections.decisions.reports.signing import keys
 from inspections.decisions.reports.start_page import awaiting_decision
 from inspections.field.work.models import WorkOrder
 from inspections.grid.register.models import Component

@@ -6,12 +6,13 @@ import re
 import pytest
 from django.utils import timezone, translation
 
-from inspections.core.accounts import waiting
+from inspections.core.accounts import reminders
 from inspections.core.accounts.models import User
 from inspections.core.base import files
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import workflows as assessing
-from inspections.decisions.reports import keys, workflows
+from inspections.decisions.reports import workflows
+from inspections.decisions.reports.signing import keys
 from inspections.field.fieldwork.models import Survey
 from inspections.field.work import documents
 from reliability import fmeca
@@ -33,7 +34,7 @@ def sent(settings, mailoutbox, admin, head, engineer):
 
     def since_last():
         mailoutbox.clear()
-        waiting.send_due()
+        reminders.send_due()
         return {message.to[0].partition("@")[0]: message.body for message in mailoutbox}
 
     return since_last

@@ -8,9 +8,9 @@ from cryptography import x509
 from inspections.core.accounts import notices, people
 from inspections.core.accounts.models import Department, HeadRequest, Notice, User
 from inspections.core.base.errors import Refusal
-from inspections.core.pdf import verification
-from inspections.decisions.reports import authority, keys, trust
+from inspections.core.pdf.signatures import verification
 from inspections.decisions.reports.models import SigningKey
+from inspections.decisions.reports.signing import authority, keys, trust
 from tests.documents import pages, pdfsig
 from tests.fixtures.accounts import api_as, make_user
 from tests.fixtures.reports import PASSPHRASE, approve, decide, sign

@@ -10,9 +10,10 @@ from django.conf import settings
 from django.utils import timezone
 
 from inspections.core.base.errors import Refusal
-from inspections.core.pdf import roots, signing, verification
-from inspections.decisions.reports import authority, keys, locks, revocation, trust, workflows
+from inspections.core.pdf.signatures import roots, signing, verification
+from inspections.decisions.reports import workflows
 from inspections.decisions.reports.models import Authority, SigningKey
+from inspections.decisions.reports.signing import authority, keys, locks, revocation, trust
 from tests.certificates import FILE_PASSWORD, Issuer, blank_page, ec_key
 from tests.fixtures.accounts import api_as
 from tests.fixtures.reports import PASSPHRASE, sign
@@ -91,7 +92,7 @@ def test_a_revoked_company_key_is_not_loaded_again(admin, head):
 
 def test_a_replaced_authority_serves_only_the_reports_that_were_filed(admin, head, signed_report):
     honest, from_a_copy, before = signed_report.signed.read(), signed_elsewhere(head), authority.trusted()
-    stolen, stolen_key = authority.own()
+    stolen, stolen_key = authority.current()
     assert api_as(admin).post("/api/v1/authorities/replace").status_code == 201
     key = ec_key()
     made = authority._certificate(
@@ -114,7 +115,7 @@ def test_a_copy_has_nothing_to_sign_with_that_the_original_trusts(admin, head, o
     issuer = Issuer("Company")
     trust.add(admin, issuer.pem)
     keys.load(outsider, PASSPHRASE, issuer.pkcs12(ec_key()), FILE_PASSWORD)
-    original, own = authority.trusted(), authority.own()[1].public_key()
+    original, own = authority.trusted(), authority.current()[1].public_key()
     revocation.become_copy()
     assert not SigningKey.objects.exists()
     (kept,) = Authority.objects.exclude(locked_key="")
@@ -149,7 +150,7 @@ def test_a_revocation_in_the_middle_of_a_signing_leaves_no_report_that_would_not
 
 
 def test_a_ca_pem_whose_revocations_cannot_be_read_is_refused(admin):
-    authority.own()
+    authority.current()
     revocation.replace_authority(admin)
     text = authority.trusted()
     for damaged in (text[:-60], text.replace("eyJmb3JtYXQiOiAx", "eyJmb3JtYXQiOiAy")):

@@ -8,9 +8,9 @@ from cryptography import x509
 from cryptography.x509.oid import ExtendedKeyUsageOID as Purpose
 from django.apps import apps
 
-from inspections.core.pdf import signing, verification
-from inspections.decisions.reports import authority, keys, trust
+from inspections.core.pdf.signatures import signing, verification
 from inspections.decisions.reports.models import Authority
+from inspections.decisions.reports.signing import authority, keys, trust
 from tests.certificates import FILE_PASSWORD, Issuer, asn1, blank_page, ec_key, rsa_key
 from tests.fixtures.accounts import api_as
 from tests.fixtures.reports import PASSPHRASE
@@ -85,7 +85,7 @@ def test_stored_roots_go_on_serving_what_they_served(admin, head):
     sort = import_module("inspections.decisions.reports.migrations.0003_what_roots_serve").sort
     company, time = Issuer("Company"), Issuer("Time")
     keys.load(head, PASSPHRASE, Issuer("People", company).pkcs12(ec_key()), FILE_PASSWORD)
-    authority.own()
+    authority.current()
     for issuer in (company, time, Issuer("Stolpe authority 0a1b2c3d")):  # the last is another installation's
         trust.add(admin, issuer.pem, True, False)
 

@@ -11,9 +11,10 @@ from django.utils import timezone
 
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord, Event, Job
-from inspections.core.pdf import timestamps, verification
-from inspections.decisions.reports import authority, checking, keys, trust, workflows
+from inspections.core.pdf.signatures import timestamps, verification
+from inspections.decisions.reports import workflows
 from inspections.decisions.reports.models import Authority, SigningKey
+from inspections.decisions.reports.signing import authority, keys, trust, uploads
 from inspections.field.work.models import WorkOrder
 from tests.certificates import FILE_PASSWORD, Issuer, days, ec_key, rsa_key
 from tests.documents import pages, pdfsig
@@ -190,7 +191,7 @@ def test_an_upload_is_verified_and_recomputed_unless_that_takes_too_long(
     assert (answer["valid"], answer["recalculation"]["agrees"]) == (True, True)
     assert answer["report"]["id"] == signed_report.pk
 
-    monkeypatch.setattr(checking, "RECOMPUTE_SECONDS", 0.01)
+    monkeypatch.setattr(uploads, "RECOMPUTE_SECONDS", 0.01)
     client.force_login(outsider)
     page = client.post("/verify", {"file": upload(pdf)}).text
     assert "Valid: the whole document" in page and "takes too long" in page and "not among" in page

@@ -19,11 +19,11 @@ from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko_certvalidator import CertificateValidator, ValidationContext, errors
 from pyhanko_certvalidator.path import ValidationPath
 
-from inspections.core.pdf import container
-from inspections.core.pdf.certificates import account, common_name, identity, key_hash, may_sign
-from inspections.core.pdf.certificates import certificates as certificates
 from inspections.core.pdf.recalculation import Recalculation, recalculate
-from inspections.core.pdf.roots import Roots
+from inspections.core.pdf.signatures import container
+from inspections.core.pdf.signatures.certificates import account, common_name, identity, key_hash, may_sign
+from inspections.core.pdf.signatures.certificates import certificates as certificates
+from inspections.core.pdf.signatures.roots import Roots
 
 MAX_PDF_BYTES = 200 * 2**20
 _MOST_SIGNATURES = 10
@@ -89,10 +89,10 @@ def check_signatures(pdf: bytes, roots: Roots | container.Certificates) -> Verdi
     if len(pdf) > MAX_PDF_BYTES:
         return Verdict("unreadable", _("Not valid: the file is larger than the limit of 200 MB."))
     try:
-        found = PdfFileReader(io.BytesIO(pdf)).embedded_regular_signatures
-        if len(found) > _MOST_SIGNATURES:
+        embedded_signatures = PdfFileReader(io.BytesIO(pdf)).embedded_regular_signatures
+        if len(embedded_signatures) > _MOST_SIGNATURES:
             return Verdict("unreadable", _("Not valid: the file has more than the limit of 10 signatures."))
-        signatures = [_check(pdf, embedded, roots) for embedded in found]
+        signatures = [_check(pdf, embedded, roots) for embedded in embedded_signatures]
     except Exception:  # a damaged file can fail anywhere in the parser, in any way
         return Verdict("unreadable", _("Not valid: the file is damaged, or is not a PDF."))
     if not signatures:
@@ -110,11 +110,11 @@ def check_signatures(pdf: bytes, roots: Roots | container.Certificates) -> Verdi
     if not all(signature.for_signing for signature in signatures):
         message = _("Not valid: the document is unchanged, but its certificate is not issued for signing.")
         return Verdict("untrusted", message, signatures)
-    if strangers := [signature.untrusted_issuer for signature in signatures if not signature.trusted]:
+    if untrusted_issuers := [signature.untrusted_issuer for signature in signatures if not signature.trusted]:
         message = _(
             "Not valid: the document is unchanged, but its certificate from “%s” is not trusted here."
         )
-        return Verdict("untrusted", message % strangers[0], signatures)
+        return Verdict("untrusted", message % untrusted_issuers[0], signatures)
     return Verdict("valid", _("Valid: the whole document is signed, and unchanged."), signatures)
 
 

@@ -18,8 +18,9 @@ from pyhanko_certvalidator.registry import SimpleCertificateStore
 from reportlab import platypus
 from reportlab.pdfgen.canvas import Canvas
 
-from inspections.core.pdf import container, style, timestamps
-from inspections.core.pdf.certificates import common_name, holder
+from inspections.core.pdf import style
+from inspections.core.pdf.signatures import container, timestamps
+from inspections.core.pdf.signatures.certificates import common_name, holder
 from inspections.core.pdf.style import SIGNATURE_BOX
 
 
@@ -36,16 +37,16 @@ def sign(
     Only those issuers go along that a reader with ``roots`` can check.
     """
     field = container.TIMESTAMPED_FIELD if timestamp_url else container.FIELD
-    own, *issuers = (asn1_x509.Certificate.load(c.public_bytes(Encoding.DER)) for c in chain)
+    signer_certificate, *issuers = (asn1_x509.Certificate.load(c.public_bytes(Encoding.DER)) for c in chain)
     private = asn1_keys.PrivateKeyInfo.load(
         key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
     )
     with translation.override(language):
-        appearance = _Page(_appearance(own))
+        appearance = _Page(_appearance(signer_certificate))
     signer = signers.PdfSigner(
         signers.PdfSignatureMetadata(field, md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES),
         signers.SimpleSigner(
-            own, private, SimpleCertificateStore.from_certs(container.vouched(issuers, roots))
+            signer_certificate, private, SimpleCertificateStore.from_certs(container.vouched(issuers, roots))
         ),
         timestamper=timestamps.Server(timestamp_url, roots) if timestamp_url else None,
         stamp_style=stamp.StaticStampStyle(

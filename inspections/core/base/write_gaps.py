@@ -16,7 +16,7 @@ def let_others_write() -> None:
         time.sleep(_GAP_SECONDS)
 
 
-class Pace:
+class WriteGaps:
     """For many short transactions in a row: leaves a gap only now and then."""
 
     def __init__(self) -> None:

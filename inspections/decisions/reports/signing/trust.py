@@ -11,10 +11,10 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.models import User
 from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
-from inspections.core.pdf.certificates import certificates
-from inspections.core.pdf.roots import Roots, read
-from inspections.decisions.reports import authority
+from inspections.core.pdf.signatures.certificates import certificates
+from inspections.core.pdf.signatures.roots import Roots, read
 from inspections.decisions.reports.models import Authority, SigningKey, SigningSettings
+from inspections.decisions.reports.signing import authority
 
 MAX_FILE_BYTES = 100_000
 
@@ -24,12 +24,12 @@ def roots() -> Roots:
     return read(text.encode(), "ca.pem") if "CERTIFICATE" in text else Roots()
 
 
-def is_trusted(key: SigningKey, known: Roots | None = None) -> bool:
-    """Whether it can sign now. ``known`` saves looking up the roots again."""
-    from inspections.core.pdf import verification  # pyHanko is large, and most processes never need it
+def is_trusted(key: SigningKey, known_roots: Roots | None = None) -> bool:
+    """Whether it can sign now. ``known_roots`` saves looking up the roots again."""
+    from inspections.core.pdf.signatures import verification
 
     chain = certificates(key.certificates.encode(), "")
-    return not (key.waiting or key.replaced_at) and verification.is_trusted(chain, known or roots())
+    return not (key.waiting or key.replaced_at) and verification.is_trusted(chain, known_roots or roots())
 
 
 @transaction.atomic
@@ -50,21 +50,21 @@ def add(by: User, content: bytes, for_signers: bool = True, for_timestamps: bool
         raise Refusal("several_certificates", message, field="certificate")
     SigningSettings.locked()  # two admins take turns
     text = pem.armor("CERTIFICATE", first.dump()).decode()
-    stored = Authority.objects.filter(certificate=text).first() or Authority(certificate=text)
-    if not stored.is_own:
-        stored.for_signers, stored.for_timestamps = for_signers, for_timestamps
-    audit.save(by, stored)
+    trusted_authority = Authority.objects.filter(certificate=text).first() or Authority(certificate=text)
+    if not trusted_authority.is_own:
+        trusted_authority.for_signers, trusted_authority.for_timestamps = for_signers, for_timestamps
+    audit.save(by, trusted_authority)
     transaction.on_commit(authority.publish)
-    return stored
+    return trusted_authority
 
 
 @transaction.atomic
-def remove(by: User, stored: Authority) -> None:
-    if stored.is_own:
+def remove(by: User, trusted_authority: Authority) -> None:
+    if trusted_authority.is_own:
         message = _("The installation's own authority cannot be removed, only replaced.")
         raise Refusal("own_authority", message, status=409)
-    audit.record(by, "removed", stored, {"certificate": stored.certificate})
-    stored.delete()
+    audit.record(by, "removed", trusted_authority, {"certificate": trusted_authority.certificate})
+    trusted_authority.delete()
     transaction.on_commit(authority.publish)
 
 
@@ -79,7 +79,7 @@ def set_timestamp_server(by: User, timestamp_url: str, version: int | None = Non
     except (ValidationError, ValueError):
         message = _("Give an http or https address, with no name or password in it.")
         raise Refusal("invalid", message, field="timestamp_url") from None
-    stored = SigningSettings.locked()
-    stored.timestamp_url = timestamp_url
-    audit.save(by, stored, version=version)
-    return stored
+    signing_settings = SigningSettings.locked()
+    signing_settings.timestamp_url = timestamp_url
+    audit.save(by, signing_settings, version=version)
+    return signing_settings

@@ -10,7 +10,7 @@ from rest_framework.views import APIView
 
 from inspections.core.accounts.access import ADMIN, HEAD, OFFICE, user_of
 from inspections.core.base.api import validated
-from inspections.decisions.reports import keys, revocation, serializers, trust
+from inspections.decisions.reports import serializers
 from inspections.decisions.reports.models import Authority, SigningKey, SigningSettings
 from inspections.decisions.reports.permissions import revocable_by
 from inspections.decisions.reports.serializers import (
@@ -18,6 +18,7 @@ from inspections.decisions.reports.serializers import (
     SigningKeySerializer,
     SigningSettingsSerializer,
 )
+from inspections.decisions.reports.signing import keys, revocation, trust
 
 
 class OwnSigningKey(APIView):
@@ -82,8 +83,8 @@ class AuthorityList(generics.ListAPIView[Authority]):
         data = validated(AuthoritySerializer, request.data)
         signers = data.get("for_signers", not data.get("for_timestamps"))
         timestamps = data.get("for_timestamps", not data.get("for_signers"))
-        stored = trust.add(user_of(request), data["certificate"].encode(), signers, timestamps)
-        return Response(AuthoritySerializer(stored).data, 201)
+        authority = trust.add(user_of(request), data["certificate"].encode(), signers, timestamps)
+        return Response(AuthoritySerializer(authority).data, 201)
 
 
 class AuthorityDetail(APIView):

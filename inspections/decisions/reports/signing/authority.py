@@ -14,10 +14,10 @@ from django.conf import settings
 from django.utils import timezone
 
 from inspections.core.accounts.models import User
-from inspections.core.pdf import roots
-from inspections.core.pdf.certificates import ACCOUNT
-from inspections.decisions.reports import locks
+from inspections.core.pdf.signatures import roots
+from inspections.core.pdf.signatures.certificates import ACCOUNT
 from inspections.decisions.reports.models import Authority, Revocation
+from inspections.decisions.reports.signing import locks
 
 _AUTHORITY_LIFE = timedelta(days=30 * 365)
 KEY_LIFE = timedelta(days=5 * 365)
@@ -27,7 +27,7 @@ def certify(
     user: User, key: CertificatePublicKeyTypes, until: datetime | None = None
 ) -> list[x509.Certificate]:
     """A certificate for an approver's key, followed by the authority's own."""
-    issuer, issuer_key = own()
+    issuer, issuer_key = current()
     until = until or timezone.now() + KEY_LIFE
     return [_certificate(subject(user), key, issuer.subject, issuer_key, until), issuer]
 
@@ -42,23 +42,23 @@ def subject(user: User) -> x509.Name:
 
 def trusted() -> str:
     """The text of ca.pem: the roots for signers, and then those for timestamps and what is revoked."""
-    stored = list(Authority.objects.order_by("id"))
+    authorities = list(Authority.objects.order_by("id"))
     revoked = [
         roots.Revoked(r.key_hash, r.since.isoformat(timespec="seconds"), r.honoured)
         for r in Revocation.objects.order_by("id")
     ]
-    text = "".join(authority.certificate for authority in stored if authority.for_signers)
-    if revoked or not all(authority.is_own for authority in stored):
+    text = "".join(authority.certificate for authority in authorities if authority.for_signers)
+    if revoked or not all(authority.is_own for authority in authorities):
         text += roots.block(
-            (authority.certificate for authority in stored if authority.for_timestamps), revoked
+            (authority.certificate for authority in authorities if authority.for_timestamps), revoked
         )
     return text
 
 
 def bundle() -> str:
-    """The same, with the installation's own among them even before anyone has a key."""
+    """The text of ca.pem, with the installation's own authority in it even before anyone has a key."""
     if not Authority.objects.exclude(locked_key="").exists():
-        own()
+        current()
     return trusted()
 
 
@@ -76,11 +76,11 @@ def pem(certificates: list[x509.Certificate]) -> str:
     return "".join(c.public_bytes(serialization.Encoding.PEM).decode() for c in certificates)
 
 
-def own() -> tuple[x509.Certificate, ec.EllipticCurvePrivateKey]:
+def current() -> tuple[x509.Certificate, ec.EllipticCurvePrivateKey]:
     """The current authority. A new one takes over when it nears its end or the secret has been changed."""
-    if stored := Authority.objects.exclude(locked_key="").order_by("id").last():
-        certificate = x509.load_pem_x509_certificate(stored.certificate.encode())
-        key = locks.unlock(stored.locked_key, settings.SECRET_KEY)
+    if newest := Authority.objects.exclude(locked_key="").order_by("id").last():
+        certificate = x509.load_pem_x509_certificate(newest.certificate.encode())
+        key = locks.unlock(newest.locked_key, settings.SECRET_KEY)
         if (
             isinstance(key, ec.EllipticCurvePrivateKey)
             and certificate.not_valid_after_utc > timezone.now() + KEY_LIFE

@@ -20,30 +20,30 @@ _SERVER = "1.3.6.1.5.5.7.3.1"
 
 
 def certificates(raw: bytes, name: str) -> list[x509.Certificate]:
-    """Those in a PEM or DER file."""
+    """The certificates in a PEM or DER file."""
     try:
         blocks = (
             [der for kind, _headers, der in pem.unarmor(raw, True) if kind == "CERTIFICATE"]
             if pem.detect(raw)
             else [raw]
         )
-        if found := [c for c in map(x509.Certificate.load, blocks) if c.native]:
-            return found
+        if parsed := [c for c in map(x509.Certificate.load, blocks) if c.native]:
+            return parsed
     except Exception:  # a foreign file can fail anywhere in the parser, in any way
         pass
     raise Refusal("not_a_certificate", _("%s holds no certificate in PEM or DER form.") % name)
 
 
 def common_name(name: x509.Name) -> str:
-    found = name.native.get("common_name") or name.human_friendly
-    return ", ".join(found) if isinstance(found, list) else str(found)
+    common_names = name.native.get("common_name") or name.human_friendly
+    return ", ".join(common_names) if isinstance(common_names, list) else str(common_names)
 
 
 def account(certificate: x509.Certificate) -> tuple[str, int | None]:
     """The username and the number of the account that it was issued to, where it names one."""
     subject = certificate.subject.native
-    found = re.fullmatch(ACCOUNT + "([0-9]{1,19})", str(subject.get("serial_number")))
-    return (str(subject.get("user_id", "")), int(found[1])) if found else ("", None)
+    number_match = re.fullmatch(ACCOUNT + "([0-9]{1,19})", str(subject.get("serial_number")))
+    return (str(subject.get("user_id", "")), int(number_match[1])) if number_match else ("", None)
 
 
 def identity(name: str, username: str, number: int | None) -> str:

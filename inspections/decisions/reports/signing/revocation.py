@@ -12,8 +12,8 @@ from inspections.core.accounts import notices
 from inspections.core.accounts.models import Notice, User
 from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
-from inspections.decisions.reports import authority, keys
 from inspections.decisions.reports.models import Authority, Report, Revocation, SigningKey, SigningSettings
+from inspections.decisions.reports.signing import authority, keys
 
 
 @transaction.atomic
@@ -27,24 +27,24 @@ def revoke_key(by: User, key: SigningKey, since: datetime.datetime | None = None
     now = timezone.now()
     if since and since > now:
         raise Refusal("invalid", _("A key cannot be revoked as of a time to come."), field="since")
-    cut = max(since or now, datetime.datetime(2000, 1, 1, tzinfo=datetime.UTC))
+    cutoff = max(since or now, datetime.datetime(2000, 1, 1, tzinfo=datetime.UTC))
     honoured = []
     # A company's key may have been loaded more than once.
-    for stored in [k for k in SigningKey.objects.order_by("id") if k.facts.key_hash == key.facts.key_hash]:
-        if since and not stored.waiting:
-            signed_with(stored).filter(signed_at__gte=cut, revoked_at=None).update(revoked_at=now)
-        honoured += _hashes(Report.objects.filter(approver=stored.user_id, revoked_at=None))
-        stored.revoked_since = min(cut, stored.revoked_since or cut)
-        stored.replaced_at, stored.locked_key, stored.waiting = stored.replaced_at or now, "", False
-        audit.save(by, stored, "revoked")
-    Revocation.objects.create(key_hash=key.facts.key_hash, since=cut, honoured=sorted(set(honoured)))
+    for same_key in [k for k in SigningKey.objects.order_by("id") if k.facts.key_hash == key.facts.key_hash]:
+        if since and not same_key.waiting:
+            signed_with(same_key).filter(signed_at__gte=cutoff, revoked_at=None).update(revoked_at=now)
+        honoured += _hashes(Report.objects.filter(approver=same_key.user_id, revoked_at=None))
+        same_key.revoked_since = min(cutoff, same_key.revoked_since or cutoff)
+        same_key.replaced_at, same_key.locked_key, same_key.waiting = same_key.replaced_at or now, "", False
+        audit.save(by, same_key, "revoked")
+    Revocation.objects.create(key_hash=key.facts.key_hash, since=cutoff, honoured=sorted(set(honoured)))
     key.refresh_from_db()
     notices.notify_heads(Notice.Kind.KEY_REVOKED, key.user, by)
     transaction.on_commit(authority.publish)
 
 
 def signed_with(key: SigningKey) -> QuerySet[Report]:
-    """A head has one key at a time."""
+    """The reports that the key has signed. A head has one key at a time, so the dates tell."""
     signed = Report.objects.filter(approver=key.user_id, signed_at__gte=key.created_at)
     return signed.filter(signed_at__lte=key.replaced_at) if key.replaced_at else signed
 
@@ -58,7 +58,7 @@ def replace_authority(by: User | None) -> Authority:
         Revocation.objects.create(key_hash=old.facts.key_hash, since=now, honoured=honoured)
         old.replaced_at, old.locked_key = now, ""
         audit.save(by, old, "replaced")
-    authority.own()
+    authority.current()
     for key in SigningKey.objects.filter(replaced_at=None, expires_at__gt=now):
         keys.renew_certificate(key)
     transaction.on_commit(authority.publish)
@@ -83,5 +83,5 @@ def check_still_in_use(key: SigningKey) -> None:
 
 
 def _hashes(reports: QuerySet[Report]) -> list[str]:
-    """A stored file is named by its hash."""
+    """The SHA-256 of each signed report, which is also its stored file's name."""
     return sorted(PurePath(name).stem for name in reports.exclude(signed="").values_list("signed", flat=True))

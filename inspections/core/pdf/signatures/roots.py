@@ -9,7 +9,7 @@ from asn1crypto import pem, x509
 from django.utils.translation import gettext as _
 
 from inspections.core.base.errors import Refusal
-from inspections.core.pdf.certificates import certificates
+from inspections.core.pdf.signatures.certificates import certificates
 
 FORMAT = 1
 _BLOCK = "STOLPE TRUST"
@@ -47,17 +47,23 @@ class Roots:
 
 def read(raw: bytes, name: str, for_timestamps_too: bool = True) -> Roots:
     """``for_timestamps_too`` decides for a file of bare certificates, which does not say what they serve."""
-    found = certificates(raw, name)
+    listed_certificates = certificates(raw, name)
     if _BLOCK.encode() not in raw:
-        return Roots(found, found if for_timestamps_too else ())
+        return Roots(listed_certificates, listed_certificates if for_timestamps_too else ())
     try:
-        said = [json.loads(content) for kind, _headers, content in pem.unarmor(raw, True) if kind == _BLOCK]
-        if not said or any(block["format"] != FORMAT for block in said):
+        trust_blocks = [
+            json.loads(content) for kind, _headers, content in pem.unarmor(raw, True) if kind == _BLOCK
+        ]
+        if not trust_blocks or any(block["format"] != FORMAT for block in trust_blocks):
             raise ValueError
         return Roots(
-            found,
-            [certificates(text.encode(), name)[0] for block in said for text in block["timestamps"]],
-            [Revoked(r["key"], r["since"], list(r["honoured"])) for block in said for r in block["revoked"]],
+            listed_certificates,
+            [certificates(text.encode(), name)[0] for block in trust_blocks for text in block["timestamps"]],
+            [
+                Revoked(r["key"], r["since"], list(r["honoured"]))
+                for block in trust_blocks
+                for r in block["revoked"]
+            ],
         )
     except (ValueError, KeyError, TypeError, AttributeError):
         # To pass over it would be to trust what has been revoked.
@@ -66,5 +72,5 @@ def read(raw: bytes, name: str, for_timestamps_too: bool = True) -> Roots:
 
 def block(timestamps: Iterable[str], revoked: Iterable[Revoked]) -> str:
     """What follows the signers' roots in ca.pem. Other programs pass over it."""
-    said = {"format": FORMAT, "timestamps": list(timestamps), "revoked": [r._asdict() for r in revoked]}
-    return str(pem.armor(_BLOCK, json.dumps(said).encode()).decode())
+    contents = {"format": FORMAT, "timestamps": list(timestamps), "revoked": [r._asdict() for r in revoked]}
+    return str(pem.armor(_BLOCK, json.dumps(contents).encode()).decode())

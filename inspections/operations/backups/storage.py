@@ -50,15 +50,15 @@ def whole(name: str) -> Iterator[tuple[IO[bytes], str] | None]:
 
 
 def is_whole(name: str) -> bool:
-    with whole(name) as found:
-        return found is not None
+    with whole(name) as file_and_hash:
+        return file_and_hash is not None
 
 
 def digest(file: IO[bytes]) -> str:
-    found = hashlib.sha256()
+    sha256 = hashlib.sha256()
     while chunk := file.read(2**20):
-        found.update(chunk)
-    return found.hexdigest()
+        sha256.update(chunk)
+    return sha256.hexdigest()
 
 
 def spool(content: IO[bytes] | None = None) -> IO[bytes]:

@@ -18,11 +18,11 @@ from django.views.decorators.http import require_POST
 from inspections.core.accounts import notices, people, second_person
 from inspections.core.accounts.access import ADMIN, HEAD, OFFICE, page, user_of
 from inspections.core.accounts.models import User
-from inspections.decisions.reports import keys
 from inspections.decisions.reports.permissions import waiting_keys_of
+from inspections.decisions.reports.signing import keys
 
 
-class Waiting(NamedTuple):
+class WaitingRow(NamedTuple):
     user: User
     what: str
     since: datetime.datetime
@@ -36,22 +36,22 @@ def heads(request: HttpRequest) -> HttpResponse:
     if seen.isdecimal():  # up to the newest that was shown, so that none is marked unseen
         notices.unread(me).filter(pk__lte=int(seen[:18])).update(seen_at=timezone.now())
         return redirect("heads")
-    found = [
+    waiting_keys = [
         (key, _("A new signing key, issued to %s") % key.facts.holder, "signing_key_settle")
         for key in waiting_keys_of(me)
     ]
-    roles = [
-        (asked, _("The role of head in: %s") % (asked.names or "–"), "head_role_settle")
-        for asked in second_person.requests_of(me)
+    waiting_roles = [
+        (head_request, _("The role of head in: %s") % (head_request.names or "–"), "head_role_settle")
+        for head_request in second_person.requests_of(me)
     ]
     alone = not second_person.is_needed()
     waiting = [
-        Waiting(row.user, what, row.created_at, reverse(route, args=[row.pk]), alone or row.user != me)
-        for rows in (found, roles)
+        WaitingRow(row.user, what, row.created_at, reverse(route, args=[row.pk]), alone or row.user != me)
+        for rows in (waiting_keys, waiting_roles)
         for row, what, route in rows
     ]
-    shown = Paginator(notices.news(me), 50).get_page(request.GET.get("page"))
-    context = {"waiting": waiting, "page": shown, "unread": notices.unread(me).exists()}
+    notice_page = Paginator(notices.news(me), 50).get_page(request.GET.get("page"))
+    context = {"waiting": waiting, "page": notice_page, "unread": notices.unread(me).exists()}
     return render(request, "reports/heads.html", context)
 
 
@@ -66,8 +66,10 @@ def settle_key(request: HttpRequest, pk: int) -> HttpResponse:
 @page(ADMIN, HEAD)
 @require_POST
 def settle_role(request: HttpRequest, pk: int) -> HttpResponse:
-    asked = get_object_or_404(second_person.requests_of(user_of(request)), pk=pk)
-    (people.confirm_head if "confirm" in request.POST else people.decline_head)(user_of(request), asked)
+    head_request = get_object_or_404(second_person.requests_of(user_of(request)), pk=pk)
+    (people.confirm_head if "confirm" in request.POST else people.decline_head)(
+        user_of(request), head_request
+    )
     return _settled(request)
 
 

@@ -11,7 +11,7 @@ from django.core.wsgi import get_wsgi_application
 from django.db import OperationalError
 from waitress import buffers, wasyncore
 
-from backend import gate
+from backend import upload_gate
 from inspections.core.accounts import credentials
 from tests.fixtures.accounts import PASSWORD
 from tests.stack import http as session
@@ -23,7 +23,7 @@ LARGE = 3 * 2**20
 def server(transactional_db, monkeypatch):
     """Its ``spooled`` lists the bodies that went to disk."""
     made = waitress.create_server(get_wsgi_application(), host="127.0.0.1", port=0, threads=2)
-    made.channel_class, made.spooled = gate.Channel, []
+    made.channel_class, made.spooled = upload_gate.Channel, []
     made.address, made.url = (
         ("127.0.0.1", int(made.effective_port)),
         f"http://127.0.0.1:{made.effective_port}",
@@ -83,5 +83,5 @@ def test_a_stalled_lookup_holds_up_no_other_connection_and_a_failed_one_says_try
         raise OperationalError
 
     seen = []
-    monkeypatch.setattr(gate, "is_known", stalled)
+    monkeypatch.setattr(upload_gate, "is_known", stalled)
     assert (announce(server), seen) == ((503, "unavailable"), ["health"])

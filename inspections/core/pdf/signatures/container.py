@@ -36,7 +36,9 @@ def is_in_form(pdf: bytes, embedded: EmbeddedPdfSignature) -> bool:
         and data["encap_content_info"]["content_type"].native == "data"
         and _envelope(data) == _envelope(_rebuilt(data))
         and [attribute["type"].native for attribute in attributes] == expected
-        and all(token.dump() == tidied(token).dump() for found in attributes for token in found["values"])
+        and all(
+            token.dump() == tidied(token).dump() for attribute in attributes for token in attribute["values"]
+        )
     )
 
 
@@ -54,10 +56,12 @@ def carries_only_vouched(embedded: EmbeddedPdfSignature, roots: Certificates) ->
 
 
 def vouched(certificates: Certificates, roots: Certificates) -> list[x509.Certificate]:
-    """Those that are among the roots, or were issued by a root or by another of the result."""
-    known = {root.dump() for root in roots}
-    kept = [c for c in certificates if c.dump() in known or _is_as_issued(c, [*certificates, *roots])]
-    return kept if len(kept) == len(certificates) else vouched(kept, roots)
+    """The certificates that are roots, or were issued by a root or by another that is vouched for."""
+    root_bytes = {root.dump() for root in roots}
+    checkable = [
+        c for c in certificates if c.dump() in root_bytes or _is_as_issued(c, [*certificates, *roots])
+    ]
+    return checkable if len(checkable) == len(certificates) else vouched(checkable, roots)
 
 
 def tidied(token: cms.ContentInfo, roots: Certificates | None = None) -> cms.ContentInfo:
@@ -65,15 +69,15 @@ def tidied(token: cms.ContentInfo, roots: Certificates | None = None) -> cms.Con
     data = _rebuilt(token["content"])
     data["version"] = "v3"
     if roots is not None:
-        found = extract_certificate_info(data)
-        data["certificates"] = [found.signer_cert, *vouched(found.other_certs, roots)]
+        carried = extract_certificate_info(data)
+        data["certificates"] = [carried.signer_cert, *vouched(carried.other_certs, roots)]
     return cms.ContentInfo.load(cms.ContentInfo({"content_type": "signed_data", "content": data}).dump(True))
 
 
 def _rebuilt(data: cms.SignedData) -> cms.SignedData:
     """The signed parts as they are, and the rest as it follows from them."""
-    (signer,), found = data["signer_infos"], extract_certificate_info(data)
-    issued = {"issuer": found.signer_cert.issuer, "serial_number": found.signer_cert.serial_number}
+    (signer,), carried = data["signer_infos"], extract_certificate_info(data)
+    issued = {"issuer": carried.signer_cert.issuer, "serial_number": carried.signer_cert.serial_number}
     digest, algorithm = signer["digest_algorithm"], signer["signature_algorithm"]
     # This attribute signs the names of the algorithms. Without it, several names would do for one.
     if "cms_algorithm_protection" not in [attribute["type"].native for attribute in signer["signed_attrs"]]:
@@ -93,7 +97,7 @@ def _rebuilt(data: cms.SignedData) -> cms.SignedData:
         "version": data["version"],
         "digest_algorithms": [digest],
         "encap_content_info": data["encap_content_info"],
-        "certificates": [found.signer_cert, *found.other_certs],
+        "certificates": [carried.signer_cert, *carried.other_certs],
         "signer_infos": [info],
     }
     return cms.SignedData.load(cms.SignedData(rebuilt).dump())

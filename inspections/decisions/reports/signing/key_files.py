@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_variables
 
 from inspections.core.base.errors import Refusal
-from inspections.core.pdf import certificates
+from inspections.core.pdf.signatures import certificates
 from inspections.decisions.reports.models import Revocation
-from inspections.decisions.reports.trust import MAX_FILE_BYTES
+from inspections.decisions.reports.signing.trust import MAX_FILE_BYTES
 
 _CURVES = (ec.SECP256R1, ec.SECP384R1, ec.SECP521R1)
 
@@ -23,25 +23,28 @@ def read(content: bytes, password: str) -> tuple[PrivateKeyTypes, list[x509.Cert
     if len(content) > MAX_FILE_BYTES:
         raise _unusable(_("The file is larger than the limit of 100 kB."))
     try:
-        key, own, others = pkcs12.load_key_and_certificates(content, password.encode() or None)
+        key, key_certificate, others = pkcs12.load_key_and_certificates(content, password.encode() or None)
     except Exception:  # a foreign file can fail anywhere in the parser, in any way
         raise _unusable(_("This is not a PKCS#12 file, or its password is wrong.")) from None
-    if key is None or own is None or own.public_key() != key.public_key():
+    if key is None or key_certificate is None or key_certificate.public_key() != key.public_key():
         raise _unusable(_("The file must hold a private key and its certificate."))
     if not (
         (isinstance(key, rsa.RSAPrivateKey) and key.key_size >= 2048)
         or (isinstance(key, ec.EllipticCurvePrivateKey) and isinstance(key.curve, _CURVES))
     ):
         raise _unusable(_("The key must be RSA of at least 2048 bits, or EC on P-256, P-384 or P-521."))
-    if not own.not_valid_before_utc <= timezone.now() < own.not_valid_after_utc:
-        dates = {"start": own.not_valid_before_utc.date(), "end": own.not_valid_after_utc.date()}
+    if not key_certificate.not_valid_before_utc <= timezone.now() < key_certificate.not_valid_after_utc:
+        dates = {
+            "start": key_certificate.not_valid_before_utc.date(),
+            "end": key_certificate.not_valid_after_utc.date(),
+        }
         raise _unusable(_("The certificate is valid only from %(start)s to %(end)s.") % dates)
-    certificate = asn1_x509.Certificate.load(own.public_bytes(Encoding.DER))
+    certificate = asn1_x509.Certificate.load(key_certificate.public_bytes(Encoding.DER))
     if not certificates.may_sign(certificate):
         raise _unusable(_("The certificate is not issued for signing."))
     if Revocation.objects.filter(key_hash=certificates.key_hash(certificate)).exists():
         raise _unusable(_("This key has been revoked."))
-    return key, [own, *(other for other in dict.fromkeys(others) if other != own)]
+    return key, [key_certificate, *(other for other in dict.fromkeys(others) if other != key_certificate)]
 
 
 def _unusable(message: str) -> Refusal:

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from pyhanko.sign.timestamps import TimeStamper
 
 from inspections.core.base.errors import Refusal
-from inspections.core.pdf import container
+from inspections.core.pdf.signatures import container
 
 PATIENCE_SECONDS = 10.0
 _MOST_BYTES = 2**16

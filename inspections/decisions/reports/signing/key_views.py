@@ -15,9 +15,10 @@ from django.views.decorators.http import require_POST
 
 from inspections.core.accounts.access import ADMIN, HEAD, OFFICE, page, user_of
 from inspections.core.base.forms import showing_refusals
-from inspections.decisions.reports import authority, forms, keys, revocation, trust
+from inspections.decisions.reports import forms
 from inspections.decisions.reports.models import Authority, SigningSettings
 from inspections.decisions.reports.permissions import reports_of, revocable_by
+from inspections.decisions.reports.signing import authority, keys, revocation, trust
 
 _EARLIEST = datetime.date(2000, 1, 1)  # a database cannot convert the year 1 to UTC
 
@@ -37,10 +38,10 @@ def signing_key(request: HttpRequest) -> HttpResponse:
             data, old = form.cleaned_data, form.cleaned_data.get("old_passphrase", "")
             if loading:
                 content = data["pkcs12"].read(trust.MAX_FILE_BYTES + 1)
-                stored = keys.load(user, data["passphrase"], content, data["password"], old)
+                new_key = keys.load(user, data["passphrase"], content, data["password"], old)
             else:
-                stored = keys.create(user, data["passphrase"], old)
-            if not stored.waiting:
+                new_key = keys.create(user, data["passphrase"], old)
+            if not new_key.waiting:
                 messages.success(request, _("Your signing key is stored."))
             return redirect("signing_key")
     context = {"create": create, "load": load, "key": key, "trusted": key and trust.is_trusted(key)}
@@ -55,15 +56,15 @@ def revoke_key(request: HttpRequest, pk: int) -> HttpResponse:
     form = forms.RevokeForm(request.POST if request.method == "POST" else None)
     if not user.is_admin:
         del form.fields["since"]
-    signed, doomed = revocation.signed_with(key) & reports_of(user), 0
+    signed, reports_to_void = revocation.signed_with(key) & reports_of(user), 0
     if form.is_valid():
         day = form.cleaned_data.get("since")
         since = day and datetime.datetime.combine(
             max(day, _EARLIEST), datetime.time(), timezone.get_current_timezone()
         )
         if day and form.cleaned_data["shown"] != str(day):
-            doomed = signed.filter(signed_at__gte=since, revoked_at=None).count()
-        if doomed:
+            reports_to_void = signed.filter(signed_at__gte=since, revoked_at=None).count()
+        if reports_to_void:
             form.data = {**request.POST.dict(), "shown": str(day)}
         else:
             with showing_refusals(form):
@@ -71,7 +72,7 @@ def revoke_key(request: HttpRequest, pk: int) -> HttpResponse:
                 messages.success(request, _("The key is revoked. Give auditors the new ca.pem."))
                 return redirect(back)
     latest = signed.select_related("assessment__line")[:50]
-    context = {"form": form, "key": key, "back": back, "reports": latest, "doomed": doomed}
+    context = {"form": form, "key": key, "back": back, "reports": latest, "doomed": reports_to_void}
     return render(request, "reports/revoke.html", context)
 
 
