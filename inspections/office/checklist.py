@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.models import User
 from inspections.field.fieldwork.models import Enrolment
 from inspections.grid.register import parameters
+from inspections.grid.register.figures import OPERATION_FIGURES
 from inspections.grid.register.models import Line
 
 
@@ -22,11 +23,8 @@ def steps() -> list[Step]:
     """Empty once there are lines, and the prices and CENS are the company's own."""
     defaults, lines = parameters.defaults_in(parameters.current()), Line.objects.filter(retired_on=None)
     priced = not any(path.startswith(("unit_costs.replace.", "unit_costs.renew_per_km")) for path in defaults)
-    lacking = [
-        Q(**{key: None})
-        for key in ("cens_own_per_hour", "cens_other_per_hour")
-        if f"operation.{key}" in defaults
-    ]
+    cens_figures = [name for name in OPERATION_FIGURES if name.startswith("cens_")]
+    lacking = [Q(**{name: None}) for name in cens_figures if f"operation.{name}" in defaults]
     imported = lines.exists()
     cens = not lacking or (imported and not lines.filter(Q(*lacking, _connector=Q.OR)).exists())
     if imported and priced and cens:

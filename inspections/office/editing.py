@@ -10,19 +10,11 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit, events
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord
+from inspections.grid.register.figures import OPERATION_FIGURES
 from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Line, Pole
 
-LINE_FIGURES = [
-    "loss_kwh",
-    "cens_own_per_hour",
-    "cens_other_per_hour",
-    "switching_minutes",
-    "random_faults_per_km_year",
-]
-LINE_FIELDS = ["department", "engineer", "next_survey", *LINE_FIGURES]
-# The most that a case takes.
-HIGHEST = dict.fromkeys(LINE_FIGURES, 1e12) | {"switching_minutes": 1e6, "random_faults_per_km_year": 100}
+LINE_FIELDS = ["department", "engineer", "next_survey", *OPERATION_FIGURES]
 
 
 def engineers() -> QuerySet[User]:
@@ -49,9 +41,9 @@ def save_line(by: User, line: Line, version: int | None = None) -> None:
         raise Refusal(
             "invalid", _("The line's engineer must be an engineer in its department."), field="engineer"
         )
-    for name, highest in HIGHEST.items():
-        if not 0 <= (getattr(line, name) or 0) <= highest:
-            raise Refusal("invalid", _("This must be from 0 to %d.") % highest, field=name)
+    for name, figure in OPERATION_FIGURES.items():
+        if not 0 <= (getattr(line, name) or 0) <= figure.highest:
+            raise Refusal("invalid", _("This must be from 0 to %d.") % figure.highest, field=name)
     audit.save(by, line, version=version or line.version)
     if line.version != stored.version:
         events.record("register.changed", line.pk)

@@ -20,6 +20,7 @@ from inspections.field.summaries import maps, refreshing, surveys_due
 from inspections.field.work import intentions, offers, visits
 from inspections.field.work.permissions import may_manage
 from inspections.grid.register import parameters
+from inspections.grid.register.figures import OPERATION_FIGURES
 from inspections.grid.register.models import Line
 from inspections.grid.register.permissions import lines_of
 from inspections.office import editing, history
@@ -35,7 +36,7 @@ class LineForm(forms.ModelForm[Line]):
     class Meta:
         model = Line
         fields = editing.LINE_FIELDS
-        field_classes = {"next_survey": DateField} | dict.fromkeys(editing.LINE_FIGURES, NumberField)
+        field_classes = {"next_survey": DateField} | dict.fromkeys(OPERATION_FIGURES, NumberField)
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)

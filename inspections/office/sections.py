@@ -8,6 +8,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from inspections.core.base.forms import NumberField, PercentField, WholeNumberField
+from inspections.grid.register.figures import OPERATION_FIGURES
 from inspections.grid.register.parameters import Company
 from reliability.defaults import KINDS, MODELLED_KINDS, ModelledKind
 from reliability.sentences import word
@@ -172,17 +173,13 @@ def _risk(company: Company) -> dict[str, Fields]:
 def _defaults(company: Company) -> dict[str, Fields]:
     return {
         _("Operation"): {
-            "operation/loss_kwh": _amount(_("Losses, kWh a year")),
-            "operation/cens_own_per_hour": _amount(_("CENS an hour, own customers")),
-            "operation/cens_other_per_hour": _amount(_("CENS an hour, others")),
-            "operation/switching_minutes": _amount(_("Switching time, minutes")),
+            **{f"operation/{name}": _amount(str(figure.label)) for name, figure in OPERATION_FIGURES.items()},
             "operation/patrol_interval": WholeNumberField(
                 label=_("Patrol interval, years"), min_value=0, max_value=100
             ),
             "operation/survey_interval": WholeNumberField(
                 label=_("Survey interval, years"), min_value=0, max_value=100
             ),
-            "operation/random_faults_per_km_year": _amount(_("Random faults per km and year")),
             "operation/replace_from_grade": WholeNumberField(
                 label=_("Replace from grade, at a survey"),
                 min_value=2,

@@ -11,14 +11,12 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.models import User
 from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
-from inspections.decisions.assessments.cases import MAX_FAULT_RATE
 from inspections.decisions.assessments.permissions import check_department
 from inspections.decisions.assessments.workflows import checked_text
-from inspections.decisions.faults.line_rates import random_fault_rates
-from inspections.decisions.sections import moving
+from inspections.decisions.sections import line_figures, moving
 from inspections.field.summaries import surveys_due
 from inspections.field.work import intentions
-from inspections.grid.register import geometry, parameters
+from inspections.grid.register import geometry
 from inspections.grid.register.locking import lock_lines, lock_register
 from inspections.grid.register.models import Line, Pole
 
@@ -38,18 +36,15 @@ def split(by: User, line: Line, first: int, last: int, name: str = "") -> Line:
         raise Refusal("whole_line", _("That is the whole line. Leave at least one pole out."), field="last")
     spans = _spans(poles)
     share = sum(spans[start : end + 1]) / sum(spans)
-    length, loss = _length(line), _loss(line)
-    # Most of the log's faults are tied to no pole, so it cannot tell the two parts apart.
-    if line.random_faults_per_km_year is None and (rate := random_fault_rates([line.pk]).get(line.pk)):
-        line.random_faults_per_km_year = float(f"{min(rate, MAX_FAULT_RATE):.3g}")
+    line_figures.keep_logged_fault_rate(line)
     new = copy.copy(line)
     new.pk, new._state.adding, new.version, new.next_survey = None, True, 1, _awaited(line)
     new.name = " ".join(checked_text(name, "name").split()) or f"{line.name} {section[0]}–{section[-1]}"[:200]
     ids = (f"{line.nis_id[:190]}/{n}" for n in itertools.count(2))
     new.nis_id = next(nis_id for nis_id in ids if not Line.objects.filter(nis_id=nis_id).exists())
-    for part, its in ((new, share), (line, 1 - share)):
-        part.length_km, part.loss_kwh = round(length * its, 3) or None, round(loss * its, 3)
-        audit.save(by, part)
+    line_figures.share_out(line, new, share)
+    audit.save(by, new)
+    audit.save(by, line)
     for intention in intentions.standing().filter(line=line):
         twin = copy.copy(intention)
         twin.pk, twin._state.adding, twin.line, twin.order = None, True, new, None
@@ -73,7 +68,8 @@ def merge(by: User, line: Line, other: Line) -> None:
         end = line.poles.aggregate(end=Max("sequence", default=0))["end"]
         for number, pole in enumerate(poles, end + 1):
             pole.sequence = number
-    _add_figures(line, other)
+    line_figures.add_up(line, other)
+    line.next_survey = min(filter(None, map(_awaited, (line, other))), default=None)
     other.retired_on = timezone.localdate()
     if _descends(line, other):
         line.parent = other.parent
@@ -100,34 +96,12 @@ def _take(by: User, *lines: Line) -> None:
         moving.check_at_rest(line)
 
 
-def _add_figures(line: Line, other: Line) -> None:
-    both = (line, other)
-    lengths, rates = [_length(part) for part in both], [part.random_faults_per_km_year for part in both]
-    faults = [km * rate for km, rate in zip(lengths, rates, strict=True) if rate is not None]
-    known = len(faults) == 2 and all(lengths)
-    line.random_faults_per_km_year = round(sum(faults) / sum(lengths), 6) if known else None
-    line.length_km = round(sum(lengths), 3) if all(lengths) else None
-    if line.loss_kwh is not None or other.loss_kwh is not None:
-        line.loss_kwh = round(_loss(line) + _loss(other), 3)
-    for name in ("cens_own_per_hour", "cens_other_per_hour", "switching_minutes"):
-        setattr(line, name, max((v for part in both if (v := getattr(part, name)) is not None), default=None))
-    line.next_survey = min(filter(None, map(_awaited, both)), default=None)
-
-
 def _descends(line: Line, ancestor: Line) -> bool:
     return line.parent is not None and (line.parent == ancestor or _descends(line.parent, ancestor))
 
 
 def _standing(line: Line) -> list[Pole]:
     return list(line.poles.filter(retired_on=None))
-
-
-def _length(line: Line) -> float:
-    return line.length_km or geometry.length_km((pole.latitude, pole.longitude) for pole in _standing(line))
-
-
-def _loss(line: Line) -> float:
-    return parameters.company().operation.loss_kwh if line.loss_kwh is None else line.loss_kwh
 
 
 def _awaited(line: Line) -> datetime.date | None:

@@ -2,6 +2,7 @@ from django.db.models import QuerySet
 from rest_framework import generics, serializers
 
 from inspections.core.accounts.access import READERS, user_of
+from inspections.grid.register.figures import FIGURES_BY_NAME
 from inspections.grid.register.models import POLICY, Line
 from inspections.grid.register.permissions import lines_of
 
@@ -13,9 +14,7 @@ class LineSerializer(serializers.ModelSerializer[Line]):
         model = Line
         fields = read_only_fields = [
             "id", "nis_id", "name", "department", "engineer", "parent", "station", "feeder", "municipality",
-            "year_built", "length_km", "loss_kwh", "cens_own_per_hour", "cens_other_per_hour",
-            "switching_minutes", "random_faults_per_km_year", "next_survey", "retired_on", "version",
-            "factors", *POLICY,
+            "year_built", *FIGURES_BY_NAME, "next_survey", "retired_on", "version", "factors", *POLICY,
         ]  # fmt: skip
 
 

@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from inspections.core.accounts.models import Department, User
+from inspections.grid.register.figures import LINE_FIGURES
 
 
 class Kind(models.TextChoices):
@@ -38,13 +39,10 @@ class Line(models.Model):
     feeder = models.CharField(_("feeder"), max_length=200, blank=True)
     municipality = models.CharField(_("municipality"), max_length=200, blank=True)
     year_built = models.PositiveSmallIntegerField(_("year built"), null=True, blank=True)
-    # Where the NIS gives none, the length is measured along the poles.
-    length_km = models.FloatField(_("length (km)"), null=True, blank=True)
-    loss_kwh = models.FloatField(_("losses (kWh a year)"), null=True, blank=True)
-    cens_own_per_hour = models.FloatField(_("CENS an hour, the line's own customers"), null=True, blank=True)
-    cens_other_per_hour = models.FloatField(_("CENS an hour, others until switched"), null=True, blank=True)
-    switching_minutes = models.FloatField(_("switching time (minutes)"), null=True, blank=True)
-    random_faults_per_km_year = models.FloatField(_("random faults per km and year"), null=True, blank=True)
+    # Each row of ``figures.LINE_FIGURES`` is a column too. These are the ones that code reads by name.
+    length_km: float | None
+    loss_kwh: float | None
+    random_faults_per_km_year: float | None
     factors = models.JSONField(_("factors"), default=dict, db_default={}, blank=True)  # see ``factors``
     # The policy of its signed decision.
     replace_from_grade = models.PositiveSmallIntegerField(_("replace from grade"), null=True, blank=True)
@@ -62,6 +60,10 @@ class Line(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/lines/{self.pk}"
+
+
+for _figure in LINE_FIGURES:
+    models.FloatField(_figure.verbose_name, null=True, blank=True).contribute_to_class(Line, _figure.name)
 
 
 class Course(models.Model):
