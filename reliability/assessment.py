@@ -1,23 +1,23 @@
 """The whole assessment of one line: costs, their spread, risk, and the explained recommendation."""
 
-from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from reliability import advice, costs
-from reliability.case import Case, FailureMode, Weibull
+from reliability import costs
+from reliability.case import Case, FailureMode
 from reliability.casefile import resolved
+from reliability.decision import explanation
+from reliability.decision.sensitivity import sensitivity
 from reliability.first_failure import first_failure
 from reliability.lifetime import Floats
-from reliability.method import Trial
+from reliability.method_interface import Trial
 from reliability.methods import decided, with_run
+from reliability.rcm.tasks import select_tasks, usual_lifetime
 from reliability.score import case_score
-from reliability.sensitivity import sensitivity
 from reliability.sentences import say, sentence
 from reliability.simulation import simulate
-from reliability.tasks import select_tasks
 
 _HISTOGRAM_BINS = 30
 
@@ -49,7 +49,7 @@ def assess(
             "admissible": standing.admissible,
             "risk": standing.matrix(case.risk),
             "score": case_score(case, alternative),
-            "next_survey_years": advice.next_survey(case, alternative, standing),
+            "next_survey_years": explanation.next_survey(case, alternative, standing),
             "expected": choice.costs[a].summary(),
             "failures_by_year": choice.costs[a].failures_by_year.tolist(),
             "first_failure": first_failure(trial, a),
@@ -66,17 +66,17 @@ def assess(
         alternatives.append(row | findings.alternatives.get(a, {}))
 
     modes = [_failure_mode(case, mode) for mode in case.failure_modes]
-    reasons = [*advice.reasons(case, standings, choice), *findings.reasons]
+    reasons = [*explanation.reasons(case, standings, choice), *findings.reasons]
     warnings = [
         *findings.provisional,
-        *advice.close_call(case, choice, simulation.totals),
+        *explanation.close_call(case, choice, simulation.totals),
         *findings.warnings,
         *(
             say("mode_needs_redesign", mode=mode["failure_mode"], kind=mode["kind"])
             for mode in modes
             if mode["outcome"] == "redesign"
         ),
-        *advice.doubtful_inputs(case, trial.price),
+        *explanation.doubtful_inputs(case, trial.price),
     ]
     reasons, warnings = (list(map(trial.method.said, part)) for part in (reasons, warnings))
     chosen = None if choice.chosen is None else alternatives[choice.chosen]
@@ -128,15 +128,6 @@ def _failure_mode(case: Case, mode: FailureMode) -> dict[str, Any]:
         "reasons": [sentence(statement, case.currency) for statement in selection.reasons],
         "statements": selection.reasons,
     }
-
-
-def usual_lifetime(case: Case, mode: FailureMode) -> Weibull | None:
-    """The model of the line's most common material of that kind."""
-    models: Counter[Weibull] = Counter()
-    for component in case.components:
-        if component.kind == mode.kind and component.kind != "foundation" and component.material:
-            models[case.models[component.kind][component.material]] += component.count
-    return models.most_common(1)[0][0] if models else None
 
 
 def _spread(values: Floats) -> dict[str, Any]:

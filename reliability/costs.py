@@ -13,7 +13,8 @@ from scipy import optimize
 
 from reliability.case import Alternative, Case, Economy, Operation, Step
 from reliability.defaults import MODELLED_KINDS
-from reliability.lifetime import Floats, weibull_mean
+from reliability.lifetime import Floats
+from reliability.outages import OutagePrice, mean_random_fault_hours, mean_wear_out_hours
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,7 @@ class Prices:
 
     losses: Floats
     inspections: Floats
-    cens_per_hour: Floats
-    cens_per_outage: Floats
+    outage: OutagePrice
     random_faults: Floats  # expected number
     surveys: NDArray[np.bool_]
     visits: NDArray[np.bool_]  # a survey or a patrol
@@ -68,8 +68,9 @@ def prices(case: Case) -> Prices:
         losses=column("loss_kwh") * (1 + economy.load_growth) ** year * economy.energy_price,
         inspections=case.length_km
         * np.where(surveys, economy.survey_per_km, patrols * economy.patrol_per_km),
-        cens_per_hour=column("cens_own_per_hour"),
-        cens_per_outage=column("cens_other_per_hour") * column("switching_minutes") / 60,
+        outage=OutagePrice.of(
+            economy, column("cens_own_per_hour"), column("cens_other_per_hour"), column("switching_minutes")
+        ),
         random_faults=column("random_faults_per_km_year") * case.length_km,
         surveys=surveys,
         visits=surveys | patrols,
@@ -111,10 +112,10 @@ def price_failures(case: Case, price: Prices, wear_outs: Floats) -> list[Costs]:
     interrupting = price.outage_shares @ wear_outs
     outages = interrupting + price.random_faults
     failures = wear_outs.sum(axis=1) + price.random_faults
-    random_hours = weibull_mean(case.outage.random_shape, case.outage.random_scale_minutes) / 60
-    hours = interrupting * mean_outage_hours(case) + price.random_faults * random_hours
-    cens = hours * price.cens_per_hour + outages * price.cens_per_outage
-    upkeep = hours * economy.repair_per_hour + failures * economy.material_per_failure + price.inspections
+    hours = interrupting * mean_wear_out_hours(case.outage)
+    hours += price.random_faults * mean_random_fault_hours(case.outage)
+    cens = price.outage.cens(outages=outages, hours=hours)
+    upkeep = price.outage.repair(failures=failures, hours=hours) + price.inspections
     return [
         Costs(
             losses=float(price.losses[a] @ discount),
@@ -131,18 +132,13 @@ def price_failures(case: Case, price: Prices, wear_outs: Floats) -> list[Costs]:
 
 def wear_out_cost(case: Case, price: Prices) -> Floats:
     """The mean cost of one wear-out (alternative × kind × year), before discounting."""
-    hourly = price.cens_per_hour + case.economy.repair_per_hour
-    outage = mean_outage_hours(case) * hourly + price.cens_per_outage
-    each = case.economy.material_per_failure + price.replacement[:, None]
-    return np.asarray(each + price.outage_shares[:, None] * outage[:, None, :])
+    shares = price.outage_shares[:, None, None]
+    by_kind = price.outage.cost(failures=1, outages=shares, hours=shares * mean_wear_out_hours(case.outage))
+    return np.asarray(by_kind.swapaxes(0, 1) + price.replacement[:, None])
 
 
 def outage_shares(case: Case) -> Floats:
     return np.array([(case.outage.share or {}).get(kind, 1.0) for kind in MODELLED_KINDS])
-
-
-def mean_outage_hours(case: Case) -> float:
-    return weibull_mean(case.outage.shape, case.outage.scale_minutes) / 60
 
 
 def discount_factors(economy: Economy) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from reliability.method import Trial
+from reliability.method_interface import Trial
 
 
 def first_failure(trial: Trial, index: int) -> dict[str, Any]:

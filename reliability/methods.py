@@ -5,7 +5,7 @@ import dataclasses
 from reliability import costs, defaults
 from reliability.case import Case, Run
 from reliability.managed.method import Managed
-from reliability.method import Method, Trial
+from reliability.method_interface import Method, Trial
 from reliability.run_to_failure.method import CONDITIONAL, WORKSHEET
 from reliability.schema import read
 
@@ -16,8 +16,12 @@ _METHODS: dict[defaults.Method, Method] = {
 }
 
 
+def method_named(name: defaults.Method) -> Method:
+    return _METHODS[name]
+
+
 def method_of(case: Case) -> Method:
-    return _METHODS[case.run.method]
+    return method_named(case.run.method)
 
 
 def with_run(

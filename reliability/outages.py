@@ -1,18 +1,59 @@
-"""What every simulation draws alike: the length of outages, and the random faults."""
+"""What an outage costs, and what every simulation draws alike: its length, and the random faults."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reliability import defaults
-from reliability.case import Outage
-from reliability.lifetime import Floats
+from reliability.case import Economy, Outage
+from reliability.lifetime import Floats, weibull_mean
 from reliability.schema import CaseError
 from reliability.sentences import say
 
 Singles = NDArray[np.float32]
 Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class OutagePrice:
+    """The one rule for what failures cost. Every figure and argument is a number, or arrays that broadcast.
+
+    The price of the new component is not part of it: see ``costs.Prices.replacement``.
+    """
+
+    cens_per_hour: Any  # of the line's own customers, who wait for the repair
+    cens_per_outage: Any  # of the other customers, who wait for the switching
+    repair_per_hour: float
+    material_per_failure: float
+
+    @classmethod
+    def of(
+        cls, economy: Economy, cens_own_per_hour: Any, cens_other_per_hour: Any, switching_minutes: Any
+    ) -> "OutagePrice":
+        cens_per_outage = cens_other_per_hour * switching_minutes / 60
+        return cls(cens_own_per_hour, cens_per_outage, economy.repair_per_hour, economy.material_per_failure)
+
+    def cens(self, *, outages: Any = 0, hours: Any = 0) -> Any:
+        """The cost of energy not supplied, for so many outages that last so many hours in all."""
+        return hours * self.cens_per_hour + outages * self.cens_per_outage
+
+    def repair(self, *, failures: Any = 0, hours: Any = 0) -> Any:
+        return hours * self.repair_per_hour + failures * self.material_per_failure
+
+    def cost(self, *, failures: Any = 0, outages: Any = 0, hours: Any = 0) -> Any:
+        """CENS and repair together. ``outages`` are those of the failures that interrupt supply."""
+        return self.cens(outages=outages, hours=hours) + self.repair(failures=failures, hours=hours)
+
+
+def mean_wear_out_hours(outage: Outage) -> float:
+    return weibull_mean(outage.shape, outage.scale_minutes) / 60
+
+
+def mean_random_fault_hours(outage: Outage) -> float:
+    return weibull_mean(outage.random_shape, outage.random_scale_minutes) / 60
 
 
 def outage_hours(rng: np.random.Generator, shape: float, scale_minutes: float, size: int) -> Singles:

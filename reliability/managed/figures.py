@@ -6,14 +6,15 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from reliability import advice, costs
+from reliability import costs
 from reliability.case import Ageing, Alternative, Case, Component, Step
-from reliability.choice import Choice
+from reliability.decision import explanation
+from reliability.decision.choice import Choice
+from reliability.decision.sensitivity import turning_point
 from reliability.defaults import MODELLED_KINDS, ModelledKind
 from reliability.managed import exact
 from reliability.managed.upkeep import BY_KIND, kinds_of, upkeep_of
-from reliability.method import Trial
-from reliability.sensitivity import turning_point
+from reliability.method_interface import Trial
 from reliability.sentences import Statement, say
 
 Part = TypeVar("Part", bound=Any)
@@ -96,7 +97,7 @@ def _turns(trial: Trial, name: str, kinds: list[ModelledKind]) -> Iterator[State
         ):
             figure = f"{name}.{kinds[0]}" if name in BY_KIND and len(kinds) == 1 else name
             values = {"figure": f"figure.{figure}", "factor": turn[0]}
-            values["name"] = advice.label(trial.case.alternatives[turn[1]])
+            values["name"] = explanation.label(trial.case.alternatives[turn[1]])
             if used is None:
                 yield say("assumed_turns_together", **values)
             else:

@@ -4,13 +4,14 @@ import functools
 from collections.abc import Iterator
 from typing import Any
 
-from reliability import advice, defaults
+from reliability import defaults
+from reliability.decision import explanation
+from reliability.decision.sensitivity import turning_point
 from reliability.managed import exact, figures
 from reliability.managed.pace import paces, scales_at
 from reliability.managed.upkeep import upkeep_of
-from reliability.method import Findings, Trial
+from reliability.method_interface import Findings, Trial
 from reliability.run_to_failure.method import under_conditional
-from reliability.sensitivity import turning_point
 from reliability.sentences import Statement, say
 
 DEAREST = 10  # times the piecemeal prices, where the search for a turn ends
@@ -30,7 +31,7 @@ def findings(trial: Trial, forecast: exact.Forecast, prices_turn: list[dict[str,
     return Findings(
         provisional=figures.turning(trial),
         reasons=[*_safer(trial, found), *_turns(trial, prices_turn)],
-        warnings=[*warnings, *(say("cable_does_not_age", name=advice.label(a)) for a in cables)],
+        warnings=[*warnings, *(say("cable_does_not_age", name=explanation.label(a)) for a in cables)],
         line={
             "rough": True,
             "pace": {kind: own.z for kind, own in pace.items()},
@@ -71,7 +72,7 @@ def _safer(trial: Trial, found: list[exact.Costs]) -> Iterator[Statement]:
     for each, a in sorted(offers)[:1]:
         yield say(
             "danger_avoided",
-            name=advice.label(trial.case.alternatives[a]),
+            name=explanation.label(trial.case.alternatives[a]),
             years=float(f"{chosen.danger_years - found[a].danger_years:.2g}"),
             extra=found[a].total - chosen.total,
             each=each,
@@ -87,12 +88,12 @@ def _turns(trial: Trial, changes: list[dict[str, Any]]) -> Iterator[Statement]:
         yield say("never_turns", factor=DEAREST)
     vary = functools.partial(figures.choice_with, trial, "prices")
     for change in changes:
-        factor, name = change["value"], advice.label_of(trial.case, change["alternative"])
+        factor, name = change["value"], explanation.label_of(trial.case, change["alternative"])
         price = factor * upkeep_of(trial.case).prices[kind]
         turn = say("turns_above" if factor > 1 else "turns_below", name=name, factor=round(factor, 2))
         # The first turn is often between two ways of going on piece by piece, and only the next to renewal.
         if factor > 1 and (then := turning_point(vary, vary(factor * 1.001), factor * 1.001, DEAREST)):
-            next_name = advice.label(trial.case.alternatives[then[1]])
+            next_name = explanation.label(trial.case.alternatives[then[1]])
             turn |= {"code": "turns_above_twice", "next_name": next_name, "next_factor": round(then[0], 2)}
         yield turn | {"price": price, "kind": kind}
 
@@ -104,8 +105,8 @@ def _study_reading(trial: Trial) -> dict[str, Any]:
         "study_reading" if chosen else "study_reading_none",
         failures=float(f"{theirs.costs[0].failures:.2g}"),
         years=trial.case.economy.horizon_years,
-        baseline=advice.label(alternatives[0]),
-        name=chosen and advice.label(chosen),
+        baseline=explanation.label(alternatives[0]),
+        name=chosen and explanation.label(chosen),
     )
     totals = {a.id: cost.total for a, cost in zip(alternatives, theirs.costs, strict=True)}
     return {"alternative": chosen and chosen.id, "totals": totals, "statement": statement}

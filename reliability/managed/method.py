@@ -5,19 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from reliability import costs, risk
+from reliability import costs
 from reliability.case import Alternative, Case
-from reliability.choice import Choice
-from reliability.defaults import BAND_YEARS, MODELLED_KINDS
+from reliability.decision import risk
+from reliability.decision.choice import Choice
+from reliability.defaults import BAND_YEARS, MAX_YEARS, MODELLED_KINDS
 from reliability.lifetime import Floats
 from reliability.managed import exact, figures, findings, places, simulation, tables, upkeep
 from reliability.managed.pace import scales_at
 from reliability.managed.tables import FAILED, FOUND
-from reliability.method import Findings, Input, Method, Progress, Trial
+from reliability.method_interface import Findings, Input, Method, Progress, Trial
 from reliability.sentences import Statement
 
 
 class Managed(Method):
+    looked_after = True
+    horizon_years = MAX_YEARS
+
     def prepared(self, case: Case) -> Case:
         return upkeep.filled(case)
 
@@ -26,13 +30,13 @@ class Managed(Method):
         each = np.array([upkeep.upkeep_of(case).prices[kind] for kind in MODELLED_KINDS], float)
         return dataclasses.replace(costs.prices(case), outage_shares=np.ones_like(each), replacement=each)
 
-    def standing(self, case: Case, alternative: Alternative) -> risk.Standing:
+    def remaining_risk(self, case: Case, alternative: Alternative) -> risk.RemainingRisk:
         """The fault log describes a network that is looked after, so the model cannot price neglect."""
         pair = dataclasses.replace(case, alternatives=(case.alternatives[0], alternative))
         survey, patrol = (costs.yearly(pair, f"{name}_interval").astype(int) for name in ("survey", "patrol"))
         # A survey is as good as a patrol.
         often = np.array([_often(survey), _often(survey) + _often(patrol) - _often(np.lcm(survey, patrol))])
-        found = risk.standing(case, alternative)
+        found = risk.remaining_risk(case, alternative)
         if (often[:, 1] < often[:, 0] - 1e-9)[:, : alternative.underground_from].any():
             return dataclasses.replace(found, neglects=True, must_replace=None)
         return found

@@ -18,7 +18,7 @@ from reliability.lifetime import Floats
 from reliability.managed import exact, tables
 from reliability.managed.tables import FAILED, FOUND, Block
 from reliability.managed.upkeep import upkeep_of
-from reliability.method import Progress
+from reliability.method_interface import Progress
 from reliability.outages import Indices, Singles
 
 _BATCH = 2**15  # places × histories at a time, which stays in the processor's cache
@@ -84,8 +84,8 @@ class _Tally:
         self.case, self.price, self.rng, self.histories = case, price, rng, histories
         self.years, self.discount = case.economy.horizon_years, costs.discount_factors(case.economy)
         self.never = 2 * self.years
-        self.per_outage = (case.economy.material_per_failure + price.cens_per_outage) * self.discount
-        self.per_hour = (case.economy.repair_per_hour + price.cens_per_hour) * self.discount
+        self.per_outage = price.outage.cost(failures=1, outages=1) * self.discount
+        self.per_hour = price.outage.cost(hours=1) * self.discount
         self.cost, self.failures = np.zeros((len(case.alternatives), histories)), np.zeros(price.losses.shape)
         self.happened = np.zeros((len(case.alternatives), histories, self.never + 1), bool)
 

@@ -16,11 +16,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reliability import costs, renewal
+from reliability import costs
 from reliability.case import Alternative, Case, Component, Weibull
 from reliability.defaults import MAX_YEARS, MODELLED_KINDS, Kind
-from reliability.lifetime import Floats, Life, life_of
-from reliability.run_to_failure import timeline
+from reliability.lifetime import Floats, Life
+from reliability.run_to_failure import renewal, timeline
+from reliability.run_to_failure.lives import life_of
 
 # Every option is compared over the same years, and the latest work still has 40 of them to pay back in.
 HORIZON = MAX_YEARS

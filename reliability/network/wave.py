@@ -8,6 +8,7 @@ from reliability import costs
 from reliability.case import Case
 from reliability.lifetime import Floats
 from reliability.network.profile import left_alone, wear_outs
+from reliability.outages import mean_wear_out_hours
 
 YEARS = 40
 # Chance evens out over a network, but an error in the lifetime models is shared by all of it.
@@ -25,7 +26,7 @@ def moments(case: Case) -> Floats:
     operation, outage, material = case.operation, case.outage, case.economy.material_per_failure
     hourly = operation.cens_own_per_hour + case.economy.repair_per_hour
     switching = operation.cens_other_per_hour * operation.switching_minutes / 60
-    hours = costs.mean_outage_hours(case)
+    hours = mean_wear_out_hours(case.outage)
     hours_variance = (outage.scale_minutes / 60) ** 2 * math.gamma(1 + 2 / outage.shape) - hours**2
     with_outage, shares = material + switching + hourly * hours, costs.outage_shares(case)
     mean = shares * with_outage + (1 - shares) * material

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from reliability import costs, renewal
+from reliability import costs
 from reliability.case import Case
 from reliability.defaults import BAND_YEARS, MODELLED_KINDS
-from reliability.lifetime import life_of
-from reliability.run_to_failure import timeline
+from reliability.run_to_failure import renewal, timeline
+from reliability.run_to_failure.lives import life_of
 
 
 def contributions(case: Case, price: costs.Prices, renews: bool) -> list[dict[str, Any]]:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliability import costs, renewal
+from reliability import costs
 from reliability.case import Case, Weibull
 from reliability.defaults import MODELLED_KINDS
 from reliability.lifetime import Floats, Life
-from reliability.run_to_failure import timeline
+from reliability.run_to_failure import renewal, timeline
 
 
 class WearOuts(NamedTuple):

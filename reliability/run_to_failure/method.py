@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from reliability import advice, costs
+from reliability import costs
 from reliability.case import Case
-from reliability.choice import Choice
+from reliability.decision import explanation
+from reliability.decision.choice import Choice
 from reliability.lifetime import Floats, hazard_within
-from reliability.method import Findings, Input, Method, Progress, Trial
+from reliability.method_interface import Findings, Input, Method, Progress, Trial
 from reliability.run_to_failure import contributions, exact, simulation, timeline
 from reliability.schema import CaseError
 from reliability.sentences import Statement, say
@@ -62,7 +63,7 @@ class Conditional(Method):
         case, changes = trial.case, sensitivity["outage_share"]["changes"]
         found = Findings(recommendation={"changes_at_outage_share": changes[0]["value"] if changes else None})
         if case.outage.share is None and changes:
-            instead = advice.label_of(case, changes[0]["alternative"])
+            instead = explanation.label_of(case, changes[0]["alternative"])
             found.provisional.append(say("provisional", share=changes[0]["value"], name=instead))
         found.warnings += _disagreement(trial)
         return found
@@ -72,6 +73,7 @@ class Worksheet(Conditional):
     """The study's spreadsheet: a component fails at most once, and each alternative is drawn on its own."""
 
     renews = False
+    study_only = True
 
     def prepared(self, case: Case) -> Case:
         for place, what in _beyond_the_worksheet(case):
@@ -107,7 +109,7 @@ def _disagreement(trial: Trial) -> Iterator[Statement]:
         under_conditional(case) if trial.method is WORKSHEET else Trial(WORKSHEET, _named(case, "worksheet"))
     )
     if other.choice.chosen not in (None, trial.choice.chosen):
-        name = advice.label(case.alternatives[other.choice.chosen or 0])
+        name = explanation.label(case.alternatives[other.choice.chosen or 0])
         yield say("methods_disagree", method=other.case.run.method, name=name)
 
 

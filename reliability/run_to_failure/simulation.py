@@ -13,7 +13,7 @@ import numpy as np
 from reliability import costs, defaults, outages
 from reliability.case import Case
 from reliability.lifetime import Floats, Life, weibull_mean
-from reliability.method import Progress
+from reliability.method_interface import Progress
 from reliability.outages import Indices, Singles
 from reliability.run_to_failure import sampling, timeline
 
@@ -44,9 +44,9 @@ class Line:
         self.case, self.horizon = case, case.economy.horizon_years
         self.renews = renews
         price, discount = costs.prices(case), costs.discount_factors(case.economy)
-        self.per_failure = case.economy.material_per_failure * discount
-        self.per_outage = price.cens_per_outage * discount
-        self.per_hour = (price.cens_per_hour + case.economy.repair_per_hour) * discount
+        self.per_failure = price.outage.repair(failures=1) * discount
+        self.per_outage = price.outage.cost(outages=1) * discount
+        self.per_hour = price.outage.cost(hours=1) * discount
         self.random_faults = price.random_faults
 
         # Groups that stand in the same years of the same alternatives are counted together.

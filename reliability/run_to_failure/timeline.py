@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from reliability.case import Case, Weibull
 from reliability.defaults import Kind, ModelledKind
-from reliability.lifetime import Life, life_of
+from reliability.lifetime import Life
+from reliability.run_to_failure.lives import life_of
 
 # For each alternative, the years at whose end it replaces a component.
 Schedule = tuple[tuple[int, ...], ...]

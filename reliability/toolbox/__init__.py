@@ -5,7 +5,7 @@ Input that cannot be used raises ``DataError``.
 """
 
 from reliability.case import Ageing, Weibull
-from reliability.intervals import best_replacement_age, function_test_interval
+from reliability.rcm.intervals import best_replacement_age, function_test_interval
 from reliability.toolbox.ageing.backtest import backtest_ageing
 from reliability.toolbox.ageing.diagnostics import check_ageing, compare_inspectors
 from reliability.toolbox.ageing.fitting import fit_ageing

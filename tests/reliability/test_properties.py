@@ -8,8 +8,9 @@ from scipy import integrate
 
 from reliability import assess, defaults, expected, parse_case, simulate
 from reliability.case import Weibull
-from reliability.lifetime import Life, life_after_grade
-from reliability.renewal import failures_by_year, new_failures_by_year
+from reliability.lifetime import Life
+from reliability.run_to_failure.lives import life_after_grade
+from reliability.run_to_failure.renewal import failures_by_year, new_failures_by_year
 from tests.reliability.cases import ages, case_data, cases, example, pole, step
 
 MODELS = [Weibull(*model) for by_material in defaults.MODELS.values() for model in by_material.values()]

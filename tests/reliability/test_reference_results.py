@@ -6,7 +6,7 @@ import pytest
 
 from reliability import assess, parse_case
 from reliability.case import Weibull
-from reliability.lifetime import life_after_grade
+from reliability.run_to_failure.lives import life_after_grade
 from tests.reliability.cases import example
 from tests.tools import ROOT
 

@@ -1,6 +1,6 @@
 import pytest
 
-from reliability import fmeca
+from reliability.rcm import fmeca
 from tests.reliability.cases import assessed, codes, pole
 
 SERVICE = {"type": "service", "cost": 100, "interval_years": 1, "effectiveness": 0.5}

@@ -11,7 +11,7 @@ from inspections.core.pdf.charts import label
 from inspections.core.pdf.phrases import Result
 from inspections.core.pdf.style import Story, figure, number, shortened, text
 from reliability.case import Cell, Risk
-from reliability.risk import colour
+from reliability.decision.risk import colour
 
 _DIMENSIONS = ("safety", "security_of_supply", "quality_of_supply", "reputation")
 _WIDE, _HIGH, _LEVELS = 42, 21, range(1, 6)

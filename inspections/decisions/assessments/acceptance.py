@@ -9,11 +9,10 @@ from django.utils.translation import gettext as _
 
 from inspections.core.base.tags import sentence, word
 from inspections.decisions.assessments import next_survey
-from reliability import advice, risk
-from reliability.assessment import usual_lifetime
 from reliability.case import Case, FailureMode
+from reliability.decision import explanation, risk
+from reliability.rcm.tasks import Selection, select_tasks, usual_lifetime
 from reliability.sentences import say
-from reliability.tasks import Selection, select_tasks
 
 
 class Acceptance(NamedTuple):
@@ -25,7 +24,7 @@ class Acceptance(NamedTuple):
 
 def judge(case: Case, today: datetime.date) -> Acceptance:
     untouched = dataclasses.replace(case.alternatives[0], steps=())
-    standing = risk.standing(case, untouched)
+    standing = risk.remaining_risk(case, untouched)
     ungraded = [component for component in case.components if component.grade is None]
     obstacles, doubts = [], []
     # What is grade 1 only for having been put up says nothing of the rest.
@@ -48,7 +47,7 @@ def judge(case: Case, today: datetime.date) -> Acceptance:
     for mode, selection in zip(case.failure_modes, selections(case, case.failure_modes), strict=True):
         if selection.outcome == "redesign":
             obstacles.append(sentence(say("mode_needs_redesign", mode=mode.failure_mode, kind=mode.kind)))
-    years = advice.next_survey(case, untouched, standing)
+    years = explanation.next_survey(case, untouched, standing)
     usual = next_survey.years_by_grades(case, untouched, years)
     return Acceptance(obstacles, doubts, next_survey.date(today, years), next_survey.date(today, usual))
 

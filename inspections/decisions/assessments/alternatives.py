@@ -10,8 +10,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 import reliability
-from reliability import costs, risk
+from reliability import costs
 from reliability.case import Alternative, Case
+from reliability.decision import risk
 from reliability.network.profile import LAST_YEAR
 
 Alternatives = list[dict[str, Any]]
@@ -125,7 +126,7 @@ def templates(case: Case) -> dict[str, dict[str, Any]]:
 
 def _mandated(case: Case) -> list[dict[str, Any]]:
     """The rules that make a line admissible: grade 5, and whatever is red where people pass beneath."""
-    needed = risk.standing(case, Alternative("", ())).must_replace or []
+    needed = risk.remaining_risk(case, Alternative("", ())).must_replace or []
     if not needed:
         return []
     red_from = case.risk.red_from - case.risk.safety_consequence

@@ -30,7 +30,7 @@ from inspections.decisions.assessments.serializers import (
     OutlookSerializer,
 )
 from inspections.grid.register.permissions import lines_of
-from reliability import fmeca
+from reliability.rcm import fmeca
 from reliability.score import case_score
 
 

@@ -10,10 +10,10 @@ from inspections.decisions.assessments.basis import Basis
 from inspections.grid.register.models import Component
 from reliability import case as engine
 from reliability.defaults import BAND_YEARS, KINDS
-from reliability.lifetime import life_of
 from reliability.managed import places
 from reliability.managed.exact import pace_of
 from reliability.managed.upkeep import upkeep_of
+from reliability.run_to_failure.lives import life_of
 from reliability.score import case_score, score
 
 _POLES_NAMED = 12

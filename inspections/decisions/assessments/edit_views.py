@@ -26,10 +26,11 @@ from inspections.decisions.assessments.models import CONTEXT, Assessment
 from inspections.decisions.assessments.views import find, show
 from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.grid.register.parameters import merged
-from reliability import CaseError, costs, fmeca
+from reliability import CaseError, costs
 from reliability.case import FailureMode
 from reliability.defaults import MODELLED_KINDS
 from reliability.methods import method_of
+from reliability.rcm import fmeca
 from reliability.schema import read
 from reliability.score import case_score
 

@@ -11,8 +11,8 @@ from inspections.core.base.tags import sentence, word
 from inspections.decisions.assessments import acceptance, input_rows, labels
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.pricing import renews
-from reliability import risk
 from reliability.case import Case, Cell, Dimension, FailureMode, Step
+from reliability.decision import risk
 from reliability.defaults import KINDS
 from reliability.methods import method_of
 from reliability.score import case_score
@@ -21,7 +21,7 @@ from reliability.score import case_score
 def alternative(basis: Basis, index: int) -> dict[str, Any]:
     case, stored = basis.case, input_rows.alternatives(basis.assessment)[index]
     content = case.alternatives[index]
-    standing = method_of(case).standing(case, content)
+    standing = method_of(case).remaining_risk(case, content)
     return {
         "id": content.id,
         "name": content.name,
@@ -43,7 +43,7 @@ def alternative(basis: Basis, index: int) -> dict[str, Any]:
     }
 
 
-def obstacles(standing: risk.Standing) -> list[str]:
+def obstacles(standing: risk.RemainingRisk) -> list[str]:
     """Why it is not admissible."""
     found = [_("The risk to %s is red.") % word(dimension) for dimension in standing.red]
     if standing.grade_5:

@@ -12,8 +12,8 @@ from django.utils import translation
 import reliability
 from inspections.decisions.assessments import alternatives, next_survey
 from inspections.decisions.assessments.models import Calculation
-from reliability import fmeca
-from reliability.advice import label
+from reliability.decision.explanation import label
+from reliability.rcm import fmeca
 
 
 def shown(calculation: Calculation) -> dict[str, Any]:

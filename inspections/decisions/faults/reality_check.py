@@ -14,7 +14,7 @@ from inspections.grid.register.parameters import Company
 from reliability import toolbox
 from reliability.case import Band, Weibull
 from reliability.defaults import MODELLED_KINDS
-from reliability.lifetime import life_after_grade
+from reliability.run_to_failure.lives import life_after_grade
 
 # With fewer, even an empty log cannot tell a share of 1 from a much smaller one.
 MIN_PREDICTED = 5

@@ -16,4 +16,4 @@ def outcome(report: Report) -> dict[str, Any]:
 def obstacles(report: Report) -> list[str]:
     case = reliability.parse_case(report.calculation.case)
     chosen = next(a for a in case.alternatives if a.id == report.alternative)
-    return outlook.obstacles(method_of(case).standing(case, chosen))
+    return outlook.obstacles(method_of(case).remaining_risk(case, chosen))

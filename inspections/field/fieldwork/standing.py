@@ -11,7 +11,8 @@ from django.db.models.functions import Coalesce
 from inspections.grid.register.models import Component
 from inspections.grid.register.parameters import Company
 from reliability import defaults
-from reliability.lifetime import Life, life_after_grade
+from reliability.lifetime import Life
+from reliability.run_to_failure.lives import life_after_grade
 
 # The share of a line's components that may lack a fresh grade before the line is due for a survey.
 STRAGGLERS = 0.1

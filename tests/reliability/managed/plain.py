@@ -68,8 +68,8 @@ def plain_simulation(case, histories, seed=1):
                     outage.scale_minutes * rng.weibull(outage.shape, len(history)),
                     outage.random_scale_minutes * rng.weibull(outage.random_shape, len(faults)),
                 ])  # fmt: skip
-                outages = minutes / 60 * (economy.repair_per_hour + price.cens_per_hour[a, n - 1])
-                outages += economy.material_per_failure + price.cens_per_outage[a, n - 1]
+                outages = minutes / 60 * (economy.repair_per_hour + price.outage.cens_per_hour[a, n - 1])
+                outages += economy.material_per_failure + price.outage.cens_per_outage[a, n - 1]
                 cost = cost + np.bincount(np.concatenate([history, faults]), outages, histories)
                 total += discount[n - 1] * (cost + np.bincount(history, each[which], histories))
         found[alternative.id] = total, first

@@ -14,7 +14,8 @@ from inspections.decisions.assessments.templatetags.assessing import headline
 from inspections.field.fieldwork.models import Survey
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component
-from reliability import assess, fmeca, load_case
+from reliability import assess, load_case
+from reliability.rcm import fmeca
 from tests.fixtures.assessments import INPUTS, grade_all, submit_new
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import observation, push

@@ -64,7 +64,7 @@ def test_a_lines_screening_equals_its_own_assessment(seed, method, engineer, dep
     case = Basis(workflows.create(engineer, line, found["inputs"])).case
     assert case.run.method == method
     assert [o["total"] for o in found["options"]] == pytest.approx([c.total for c in expected(case).values()])
-    admissible = [method_of(case).standing(case, a).admissible for a in case.alternatives]
+    admissible = [method_of(case).remaining_risk(case, a).admissible for a in case.alternatives]
     assert [o["admissible"] for o in found["options"]] == admissible
     prices = [sum(step.investment for step in a.steps) for a in case.alternatives]
     assert [o["investment"] for o in found["options"]] == prices

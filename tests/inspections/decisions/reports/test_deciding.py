@@ -15,7 +15,7 @@ from inspections.decisions.reports import workflows
 from inspections.decisions.reports.signing import keys
 from inspections.field.fieldwork.models import Survey
 from inspections.field.work import documents
-from reliability import fmeca
+from reliability.rcm import fmeca
 from tests.documents import pages
 from tests.fixtures.accounts import api_as
 from tests.fixtures.assessments import INPUTS, grade_all, submit_new

@@ -7,16 +7,16 @@ import numpy as np
 
 from reliability import costs
 from reliability.case import Alternative, Case, Component, Weibull
-from reliability.choice import Choice
+from reliability.decision.choice import Choice
+from reliability.decision.risk import RemainingRisk
 from reliability.defaults import MODELLED_KINDS, ROUGH_POLES
 from reliability.lifetime import Floats
-from reliability.risk import Standing
 from reliability.sentences import Statement, say
 
 _NAMED_AT_MOST = 12
 
 
-def reasons(case: Case, standings: Sequence[Standing], choice: Choice) -> Iterator[Statement]:
+def reasons(case: Case, standings: Sequence[RemainingRisk], choice: Choice) -> Iterator[Statement]:
     names = [label(alternative) for alternative in case.alternatives]
     totals = [cost.total for cost in choice.costs]
     for name, standing in zip(names, standings, strict=True):
@@ -57,7 +57,7 @@ def reasons(case: Case, standings: Sequence[Standing], choice: Choice) -> Iterat
         yield say("survey_in", count=years) if years else say("survey_never")
 
 
-def next_survey(case: Case, alternative: Alternative, standing: Standing) -> int | None:
+def next_survey(case: Case, alternative: Alternative, standing: RemainingRisk) -> int | None:
     """Years until the next survey. None where the alternative has no surveys."""
     if standing.grade_4 or standing.grade_5:
         return 1
@@ -108,7 +108,7 @@ def doubtful_inputs(case: Case, price: costs.Prices) -> Iterator[Statement]:
         yield say("survey_exposed", components=_listed(ungraded))
 
 
-def _way_out(names: list[str], standings: Sequence[Standing], totals: list[float]) -> Statement:
+def _way_out(names: list[str], standings: Sequence[RemainingRisk], totals: list[float]) -> Statement:
     """The alternative that needs the fewest further replacements to be admissible, and which."""
     options = [
         (sum(component.count for component in standing.must_replace), totals[i], i, standing.must_replace)

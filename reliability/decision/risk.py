@@ -10,7 +10,7 @@ Colour = Literal["green", "yellow", "red"]
 
 
 @dataclass(frozen=True)
-class Standing:
+class RemainingRisk:
     """The risk that an alternative leaves after year 0."""
 
     cells: dict[str, Cell]  # safety first, then those that the engineer entered
@@ -36,7 +36,7 @@ def colour(cell: Cell, risk: Risk) -> Colour:
     return "red" if total >= risk.red_from else "green" if total <= risk.green_up_to else "yellow"
 
 
-def standing(case: Case, alternative: Alternative) -> Standing:
+def remaining_risk(case: Case, alternative: Alternative) -> RemainingRisk:
     risk = case.risk
     left = [component for component in case.components if not alternative.replaces_now(component)]
     likelihoods = [_likelihood(case, component) for component in left]
@@ -45,7 +45,7 @@ def standing(case: Case, alternative: Alternative) -> Standing:
     red = [name for name, cell in cells.items() if colour(cell, risk) == "red"]
     red_likelihood = risk.red_from - risk.safety_consequence
     must_replace = [c for c, n in zip(left, likelihoods, strict=True) if c.grade == 5 or n >= red_likelihood]
-    return Standing(
+    return RemainingRisk(
         cells=cells,
         red=red,
         safety=colour(cells["safety"], risk),

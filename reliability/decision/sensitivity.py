@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from reliability.choice import Choice
-from reliability.method import Input, Trial
+from reliability.decision.choice import Choice
+from reliability.method_interface import Input, Trial
 
 Vary = Callable[[float], Choice]
 
@@ -27,8 +27,9 @@ def sensitivity(trial: Trial) -> list[dict[str, Any]]:
         return trial.choice_with(replace(case, alternatives=scaled))
 
     def cens_rates(factor: float) -> Choice:
-        hourly, each = price.cens_per_hour * factor, price.cens_per_outage * factor
-        return trial.choice_with(price=replace(price, cens_per_hour=hourly, cens_per_outage=each))
+        hourly, each = price.outage.cens(hours=factor), price.outage.cens(outages=factor)
+        outage = replace(price.outage, cens_per_hour=hourly, cens_per_outage=each)
+        return trial.choice_with(price=replace(price, outage=outage))
 
     rate = case.economy.discount_rate
     inputs = [

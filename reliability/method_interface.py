@@ -7,9 +7,10 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from reliability import costs, risk
+from reliability import costs
 from reliability.case import Alternative, Case
-from reliability.choice import Choice, choose
+from reliability.decision import risk
+from reliability.decision.choice import Choice, choose
 from reliability.lifetime import Floats
 from reliability.sentences import Statement
 
@@ -50,6 +51,16 @@ class Findings:
 
 
 class Method(abc.ABC):
+    """Callers ask these attributes, and never for a method's name."""
+
+    # Surveys and patrols prevent failures. The case then has ``upkeep`` and ``replace_from_grade``, and
+    # failures come from the grades; otherwise they come from ``models`` and ``outage.share``.
+    looked_after = False
+    # The horizon in years that the office gives an assessment, where the company's own does not apply.
+    horizon_years: int | None = None
+    # It only reproduces the study's spreadsheet, so no decision may rest on it.
+    study_only = False
+
     def prepared(self, case: Case) -> Case:
         """The case with the method's own defaults filled in. Raises CaseError for one that it cannot run."""
         return case
@@ -57,8 +68,8 @@ class Method(abc.ABC):
     def prices(self, case: Case) -> costs.Prices:
         return costs.prices(case)
 
-    def standing(self, case: Case, alternative: Alternative) -> risk.Standing:
-        return risk.standing(case, alternative)
+    def remaining_risk(self, case: Case, alternative: Alternative) -> risk.RemainingRisk:
+        return risk.remaining_risk(case, alternative)
 
     def said(self, statement: Statement) -> Statement:
         return statement
@@ -96,7 +107,7 @@ class Trial:
         self.method, self.case = method, case
         self.price = method.prices(case)
         self.forecast = method.forecast(case, self.price)
-        self.standings = [method.standing(case, alternative) for alternative in case.alternatives]
+        self.standings = [method.remaining_risk(case, alternative) for alternative in case.alternatives]
         self.choice = self.choice_with()
 
     def choice_with(

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from reliability import costs
 from reliability.case import Case
+from reliability.decision.risk import RemainingRisk
 from reliability.lifetime import Floats
-from reliability.risk import Standing
 
 
 class Safer(NamedTuple):
@@ -32,7 +32,7 @@ class Choice(NamedTuple):
 
 
 def choose(
-    case: Case, standings: Sequence[Standing], found: Sequence[costs.Costs], failures: Floats
+    case: Case, standings: Sequence[RemainingRisk], found: Sequence[costs.Costs], failures: Floats
 ) -> Choice:
     """``failures`` are those at exposed components (alternative × year)."""
     # Rounded, so that equal alternatives keep the case's order whatever the rounding errors.

@@ -2,12 +2,13 @@
 
 import itertools
 import math
+from collections import Counter
 from dataclasses import dataclass
 from typing import get_args
 
-from reliability.case import FailureMode, Task, TaskType, Weibull
-from reliability.intervals import best_replacement_age, function_test_interval
+from reliability.case import Case, FailureMode, Task, TaskType, Weibull
 from reliability.lifetime import Life, weibull_mean, years_in_service
+from reliability.rcm.intervals import best_replacement_age, function_test_interval
 from reliability.sentences import Statement, say
 
 _SHORTEST_INTERVAL = 0.001
@@ -36,6 +37,15 @@ def consequence_class(mode: FailureMode) -> str:
     if mode.evident:
         return "A" if mode.danger else "B" if mode.affects_supply else "C"
     return "D" if mode.danger else "E"
+
+
+def usual_lifetime(case: Case, mode: FailureMode) -> Weibull | None:
+    """The model of the line's most common material of that kind."""
+    models: Counter[Weibull] = Counter()
+    for component in case.components:
+        if component.kind == mode.kind and component.kind != "foundation" and component.material:
+            models[case.models[component.kind][component.material]] += component.count
+    return models.most_common(1)[0][0] if models else None
 
 
 def select_tasks(mode: FailureMode, usual_lifetime: Weibull | None = None) -> Selection:

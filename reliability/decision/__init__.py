@@ -1,0 +1,1 @@
+"""The decision, whatever the method: which alternatives are admissible, which is chosen, and why."""
