@@ -9,7 +9,7 @@ import click
 
 from backend import boot
 from backend.commands import output
-from reliability.network.profile import MAX_PLAN_YEARS
+from reliability.network.run_to_failure.profile import MAX_PLAN_YEARS
 
 _FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
 

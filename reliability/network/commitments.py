@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from reliability.network.profile import Need, Profile
+from reliability.network.run_to_failure.profile import Need, Profile
 
 
 class Order(NamedTuple):

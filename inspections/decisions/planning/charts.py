@@ -8,10 +8,10 @@ from django.utils.translation import pgettext
 
 from inspections.decisions.planning.managed.wording import scenario_name
 from inspections.decisions.planning.models import Entry, Screening
-from reliability.network import screening
 from reliability.network.managed import profile as managed_profile
 from reliability.network.managed.screening import savings_by_year
-from reliability.network.profile import LAST_YEAR, Profile
+from reliability.network.run_to_failure import screening
+from reliability.network.run_to_failure.profile import LAST_YEAR, Profile
 
 Spec = dict[str, Any]
 

@@ -22,9 +22,10 @@ from inspections.field.fieldwork import bulk
 from inspections.field.work.models import WorkOrder
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line, Parameters
-from reliability.network import commitments, planning
+from reliability.network import commitments
 from reliability.network.managed import planning as managed_planning
-from reliability.network.profile import MAX_PLAN_YEARS, Profile
+from reliability.network.run_to_failure import planning
+from reliability.network.run_to_failure.profile import MAX_PLAN_YEARS, Profile
 
 JOB = "planning.plan"
 MAX_BUDGET = 10**12

@@ -26,11 +26,12 @@ from inspections.grid.register.models import Line, Parameters
 from reliability.case import Case, Rule
 from reliability.defaults import KINDS
 from reliability.lifetime import Floats, predicted_grade
-from reliability.network import screening, wave
+from reliability.network import wave
 from reliability.network.managed import profile as managed_profile
 from reliability.network.managed import screening as managed
 from reliability.network.managed import solving
-from reliability.network.profile import HORIZON, Prices, Profile, profile
+from reliability.network.run_to_failure import screening
+from reliability.network.run_to_failure.profile import HORIZON, Prices, Profile, profile
 from reliability.score import score
 
 # A survey this long before the day it is due counts as that survey.

@@ -16,7 +16,7 @@ from inspections.decisions.planning import listing, screening, triggers, wording
 from inspections.decisions.planning.following.standing import Status
 from inspections.decisions.planning.models import Entry, Pin, Plan, Screening, Triggers
 from inspections.decisions.planning.plans import MAX_BUDGET
-from reliability.network.profile import MAX_PLAN_YEARS
+from reliability.network.run_to_failure.profile import MAX_PLAN_YEARS
 
 
 class NoticeSerializer(Serializer[Any]):

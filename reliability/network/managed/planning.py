@@ -15,7 +15,7 @@ from reliability.network import commitments, solver
 from reliability.network.commitments import Commitment
 from reliability.network.managed.menus import Choice, Menu
 from reliability.network.managed.profile import CENS, GRADES, MONEY, OUTAGES, QUANTITIES, REPLACED
-from reliability.network.planning import LEVELS, SECONDS, TOLERANCE, Work
+from reliability.network.run_to_failure.planning import LEVELS, SECONDS, TOLERANCE, Work
 
 Chosen = Mapping[int, Choice]  # by the line's place; the others have their default
 

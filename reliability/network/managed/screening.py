@@ -7,7 +7,7 @@ import numpy as np
 from reliability.lifetime import Floats
 from reliability.network import wave
 from reliability.network.managed.profile import MONEY, NEVER, REPLACED, SPAN, Profile
-from reliability.network.screening import Action
+from reliability.network.run_to_failure.screening import Action
 
 
 class Option(NamedTuple):

@@ -27,7 +27,7 @@ from reliability.network.managed import profile as stored
 from reliability.network.managed.futures import NO_VISIT, Regime, Successor
 from reliability.network.managed.profile import NEVER, SPAN, Profile
 from reliability.network.managed.ways import Group
-from reliability.network.profile import (
+from reliability.network.run_to_failure.profile import (
     HORIZON,
     LAST_YEAR,
     MAX_PLAN_YEARS,

@@ -11,7 +11,7 @@ from reliability.lifetime import Floats
 from reliability.managed.upkeep import upkeep_of
 from reliability.network.commitments import Order, Pin
 from reliability.network.managed.profile import NEVER, Duty, Way
-from reliability.network.profile import HORIZON, Need, Prices
+from reliability.network.run_to_failure.profile import HORIZON, Need, Prices
 
 
 class Group(NamedTuple):

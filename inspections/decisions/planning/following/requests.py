@@ -24,7 +24,7 @@ from inspections.grid.register.permissions import sees
 from reliability import costs
 from reliability.case import Alternative, Case
 from reliability.network.managed.profile import MANDATED
-from reliability.network.profile import HORIZON
+from reliability.network.run_to_failure.profile import HORIZON
 
 OWN = "P"  # the ID of a plan's alternative, where it is none of the standard ones
 _ASKED = gettext_lazy("%(head)s asks you to assess %(line)s, from the network plan %(plan)s.")

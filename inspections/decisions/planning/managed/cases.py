@@ -19,7 +19,7 @@ from reliability.case import Case, Component, Operation, Rule, Upkeep
 from reliability.defaults import MAX_COMPONENTS
 from reliability.network import commitments
 from reliability.network.managed import solving
-from reliability.network.profile import LAST_YEAR, Prices
+from reliability.network.run_to_failure.profile import LAST_YEAR, Prices
 from reliability.schema import read
 
 _OLDEST, _LONGEST_KM = 200, 10_000  # past these, a case is refused

@@ -11,7 +11,7 @@ from inspections.grid.register.parameters import Company
 from reliability.network.managed import profile
 from reliability.network.managed.menus import Menu
 from reliability.network.managed.planning import Course, Network, Plan
-from reliability.network.planning import Work
+from reliability.network.run_to_failure.planning import Work
 
 SEVERAL = 10  # lines, for the second break-even price
 

@@ -16,7 +16,7 @@ from inspections.field.work.models import WorkOrder
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line
 from reliability.defaults import MODELLED_KINDS
-from reliability.network import planning
+from reliability.network.run_to_failure import planning
 from tests.documents import pages
 from tests.fixtures.accounts import api_as, make_user
 from tests.fixtures.assessments import grade_all

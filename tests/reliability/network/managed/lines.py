@@ -8,8 +8,8 @@ from reliability.casefile import resolved
 from reliability.defaults import MODELLED_KINDS, MODELS
 from reliability.methods import method_of, with_run
 from reliability.network.managed.solving import Line
-from reliability.network.profile import Prices
-from tests.reliability.network.lines import UNIT, case_of
+from reliability.network.run_to_failure.profile import Prices
+from tests.reliability.network.run_to_failure.lines import UNIT, case_of
 
 
 def line_of(chance, intervals=(5, 1), policy=5, ageing=None, renewal=None, **more):

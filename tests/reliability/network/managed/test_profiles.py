@@ -8,7 +8,7 @@ from reliability.network.managed import screening
 from reliability.network.managed.menus import Menu
 from reliability.network.managed.profile import GRADES, MONEY, NEVER, OUTAGES, Profile
 from reliability.network.managed.solving import profiles
-from reliability.network.screening import best as best_of
+from reliability.network.run_to_failure.screening import best as best_of
 from tests.reliability.network.managed.lines import assessed, forecast, line_of
 
 VARIED = [

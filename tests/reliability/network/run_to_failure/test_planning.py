@@ -5,11 +5,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from reliability.network import planning, screening, solver
+from reliability.network import solver
 from reliability.network.commitments import Order, Pin
-from reliability.network.planning import Network, Plan
-from reliability.network.profile import HORIZON, LAST_YEAR
-from tests.reliability.network.lines import candidate
+from reliability.network.run_to_failure import planning, screening
+from reliability.network.run_to_failure.planning import Network, Plan
+from reliability.network.run_to_failure.profile import HORIZON, LAST_YEAR
+from tests.reliability.network.run_to_failure.lines import candidate
 
 WORN = {"age": 70, "cens": 150_000}
 SOUND = {"age": 20, "cens": 0}

@@ -9,7 +9,7 @@ import numpy as np
 
 from reliability.lifetime import Floats
 from reliability.network.commitments import Candidate, Commitment
-from reliability.network.profile import LAST_YEAR, Years
+from reliability.network.run_to_failure.profile import LAST_YEAR, Years
 
 
 class Schedule(NamedTuple):

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from reliability import expected, simulate
-from reliability.network import screening, wave
-from reliability.network.profile import HORIZON, LAST_YEAR, Profile, left_alone
-from tests.reliability.network.lines import case_of, profile_of
+from reliability.network import wave
+from reliability.network.run_to_failure import screening
+from reliability.network.run_to_failure.profile import HORIZON, LAST_YEAR, Profile, left_alone
+from tests.reliability.network.run_to_failure.lines import case_of, profile_of
 
 
 def best(**line):

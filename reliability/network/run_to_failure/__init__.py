@@ -1,0 +1,1 @@
+"""The planner of the conditional method, under which components are replaced only as they fail."""
