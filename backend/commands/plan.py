@@ -9,7 +9,7 @@ import click
 
 from backend import boot
 from backend.commands import output
-from reliability.network.run_to_failure.profile import MAX_PLAN_YEARS
+from reliability.network.horizon import MAX_PLAN_YEARS
 
 _FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
 
@@ -33,7 +33,7 @@ def plan(budgets: tuple[float, ...], years: int, pdf: Path | None, xlsx: Path | 
         raise click.UsageError("There are more budgets than years.")
     boot.open_database()
     from inspections.decisions.planning import documents, permissions, plans, serializers, wording
-    from inspections.decisions.planning.following import standing
+    from inspections.decisions.planning.following import statuses
 
     with output.progress("Planning") as progress, _silenced():
         made = plans.make_now([*budgets, *budgets[-1:] * (years - len(budgets))], progress)
@@ -42,7 +42,7 @@ def plan(budgets: tuple[float, ...], years: int, pdf: Path | None, xlsx: Path | 
         if path:
             path.write_bytes(document(made, entries))
     if as_json:
-        work = serializers.PlanEntrySerializer(standing.attached(made, entries), many=True).data
+        work = serializers.PlanEntrySerializer(statuses.attached(made, entries), many=True).data
         about = {"id": made.pk, "parameters": made.parameters_id, "warnings": warnings}
         output.print_json(about | (made.result or {}) | {"entries": work})
     else:

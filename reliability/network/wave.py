@@ -7,8 +7,9 @@ import numpy as np
 from reliability import costs
 from reliability.case import Case
 from reliability.lifetime import Floats
+from reliability.network.horizon import left_alone
+from reliability.network.run_to_failure.profile import wear_outs
 from reliability.outages import mean_wear_out_hours
-from reliability.network.run_to_failure.profile import left_alone, wear_outs
 
 YEARS = 40
 # Chance evens out over a network, but an error in the lifetime models is shared by all of it.

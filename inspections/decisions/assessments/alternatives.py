@@ -13,7 +13,7 @@ import reliability
 from reliability import costs
 from reliability.case import Alternative, Case
 from reliability.decision import risk
-from reliability.network.run_to_failure.profile import LAST_YEAR
+from reliability.network.horizon import LAST_YEAR
 
 Alternatives = list[dict[str, Any]]
 Build = Callable[[Alternatives], Case]

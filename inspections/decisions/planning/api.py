@@ -26,7 +26,7 @@ from inspections.decisions.planning import (
     triggers,
     wording,
 )
-from inspections.decisions.planning.following import standing
+from inspections.decisions.planning.following import statuses
 from inspections.decisions.planning.models import Entry, Plan, Screening
 from inspections.decisions.planning.permissions import (
     PLANNERS,
@@ -155,7 +155,7 @@ class PlanEntries(generics.ListAPIView[Entry]):
         return entries_of(user_of(self.request), self.plan)
 
     def paginate_queryset(self, queryset: Any) -> list[Any]:
-        return standing.attached(self.plan, super().paginate_queryset(queryset) or ())
+        return statuses.attached(self.plan, super().paginate_queryset(queryset) or ())
 
 
 class PlanPdf(FileView):

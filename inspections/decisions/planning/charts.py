@@ -6,12 +6,13 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from inspections.decisions.planning.managed.wording import scenario_name
+from inspections.decisions.planning.answer import scenario_name
 from inspections.decisions.planning.models import Entry, Screening
-from reliability.network.managed import profile as managed_profile
-from reliability.network.managed.screening import savings_by_year
+from reliability.network import profile as managed_profile
+from reliability.network.horizon import LAST_YEAR
 from reliability.network.run_to_failure import screening
-from reliability.network.run_to_failure.profile import LAST_YEAR, Profile
+from reliability.network.run_to_failure.profile import Profile
+from reliability.network.screening import savings_by_year
 
 Spec = dict[str, Any]
 

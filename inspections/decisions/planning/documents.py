@@ -12,7 +12,7 @@ from inspections.core.pdf import charts, style
 from inspections.core.tables.writing import Sheet, xlsx_bytes
 from inspections.decisions.planning import wording
 from inspections.decisions.planning.charts import outcomes
-from inspections.decisions.planning.following import standing
+from inspections.decisions.planning.following import statuses
 from inspections.decisions.planning.models import Entry, Plan
 
 MOST_IN_PDF = 600
@@ -71,7 +71,7 @@ def spreadsheet(plan: Plan, entries: QuerySet[Entry]) -> bytes:
             *(None if amount is None else round(amount) for amount in (e.spend, e.saving, e.waiting_cost)),
             *("; ".join(e.remarks), str(e.standing.status.label), e.upkeep_change),
         ]
-        for e in standing.attached(plan, entries)
+        for e in statuses.attached(plan, entries)
     )
     for row, point in zip(by_name["levels"].rows, (plan.result or {})["curve"], strict=True):
         row[0] = point["budget"]
@@ -117,7 +117,7 @@ def _facts(plan: Plan) -> list[tuple[str, object]]:
 
 
 def _work(plan: Plan, entries: QuerySet[Entry]) -> style.Story:
-    listed = standing.attached(plan, entries.exclude(note=Entry.Note.POSTPONED)[:MOST_IN_PDF])
+    listed = statuses.attached(plan, entries.exclude(note=Entry.Note.POSTPONED)[:MOST_IN_PDF])
     rows: list[list[object]] = [
         [
             e.year or "–",

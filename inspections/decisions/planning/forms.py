@@ -13,7 +13,7 @@ from inspections.decisions.planning import triggers
 from inspections.decisions.planning.following import requests
 from inspections.decisions.planning.models import Entry, Pin, Plan, Triggers
 from inspections.decisions.planning.plans import MAX_BUDGET
-from reliability.network.run_to_failure.profile import MAX_PLAN_YEARS
+from reliability.network.horizon import MAX_PLAN_YEARS
 
 
 class PlanForm(forms.Form):

@@ -11,7 +11,7 @@ from inspections.decisions.assessments.workflows import checked_text
 from inspections.decisions.planning.models import Pin
 from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Line
-from reliability.network.run_to_failure.profile import LAST_YEAR
+from reliability.network.horizon import LAST_YEAR
 
 
 @transaction.atomic

@@ -8,9 +8,9 @@ from django.views.decorators.http import require_POST
 
 from inspections.core.accounts.access import OFFICE, page, user_of
 from inspections.core.base.forms import search_text, showing_refusals
+from inspections.decisions.planning import answer as managed
 from inspections.decisions.planning import charts, forms, listing, overview, plans, wording
-from inspections.decisions.planning.following import standing
-from inspections.decisions.planning.managed import wording as managed
+from inspections.decisions.planning.following import statuses
 from inspections.decisions.planning.models import Entry, Plan
 from inspections.decisions.planning.permissions import PLANNERS, entries_of, plans_of
 from inspections.decisions.planning.views import PAGE_SIZE, section
@@ -57,8 +57,8 @@ def show(request: HttpRequest, plan: Plan, ask: forms.AskForm | None = None) -> 
             (managed.scenario_name(own), forms.PlanForm.query(own["spend_by_year"]))
             for own in plan.result.get("scenarios", ())[1:]
         ],
-        statuses=standing.Status.choices,
-        entries=standing.attached(plan, shown),
+        statuses=statuses.Status.choices,
+        entries=statuses.attached(plan, shown),
         ask=(ask or forms.AskForm(plan, entries)) if user_of(request).is_head else None,
         works=[own for own in Entry.Work.choices if plan.looked_after or own[0] != Entry.Work.POLICY],
         charts=charts.plan(plan.result),
@@ -102,7 +102,7 @@ def _entries(request: HttpRequest, plan: Plan) -> QuerySet[Entry]:
     if text := search_text(request):
         entries = entries.filter(listing.naming(text))
     status = request.GET.get("status", "")
-    return standing.having(plan, entries, status) if status in standing.Status.values else entries
+    return statuses.having(plan, entries, status) if status in statuses.Status.values else entries
 
 
 def _show_list(request: HttpRequest, form: forms.PlanForm) -> HttpResponse:

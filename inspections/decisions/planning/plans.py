@@ -15,7 +15,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit, jobs
 from inspections.core.base.errors import Refusal
 from inspections.decisions.planning import orders, rounds
-from inspections.decisions.planning.managed import plans as managed
+from inspections.decisions.planning import results as managed
 from inspections.decisions.planning.models import Entry, Pin, Plan, Screening
 from inspections.decisions.planning.permissions import departments_of
 from inspections.field.fieldwork import bulk
@@ -23,9 +23,10 @@ from inspections.field.work.models import WorkOrder
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line, Parameters
 from reliability.network import commitments
-from reliability.network.managed import planning as managed_planning
+from reliability.network import planning as managed_planning
+from reliability.network.horizon import MAX_PLAN_YEARS
 from reliability.network.run_to_failure import planning
-from reliability.network.run_to_failure.profile import MAX_PLAN_YEARS, Profile
+from reliability.network.run_to_failure.profile import Profile
 
 JOB = "planning.plan"
 MAX_BUDGET = 10**12

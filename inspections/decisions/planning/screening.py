@@ -15,7 +15,7 @@ from inspections.decisions.assessments import alternatives, cases
 from inspections.decisions.assessments.pricing import Pricing
 from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.decisions.planning import overview
-from inspections.decisions.planning.managed.cases import Cases, not_after
+from inspections.decisions.planning.cases import Cases, not_after
 from inspections.decisions.planning.models import Screening, Workings
 from inspections.field.fieldwork import standing
 from inspections.field.fieldwork.models import Observation
@@ -26,12 +26,12 @@ from inspections.grid.register.models import Line, Parameters
 from reliability.case import Case, Rule
 from reliability.defaults import KINDS
 from reliability.lifetime import Floats, predicted_grade
-from reliability.network import wave
-from reliability.network.managed import profile as managed_profile
-from reliability.network.managed import screening as managed
-from reliability.network.managed import solving
+from reliability.network import profile as managed_profile
+from reliability.network import profiling, wave
+from reliability.network import screening as managed
+from reliability.network.horizon import HORIZON
 from reliability.network.run_to_failure import screening
-from reliability.network.run_to_failure.profile import HORIZON, Prices, Profile, profile
+from reliability.network.run_to_failure.profile import Prices, Profile, profile
 from reliability.score import score
 
 # A survey this long before the day it is due counts as that survey.
@@ -85,7 +85,9 @@ def evaluate(line_ids: Collection[int]) -> list[Screened]:
         except Refusal as refusal:
             row.problem = refusal.message
         found.append(Screened(row, workings))
-    for (workings, own), solved in zip(unsolved, solving.profiles([own for _, own in unsolved]), strict=True):
+    for (workings, own), solved in zip(
+        unsolved, profiling.profiles([own for _, own in unsolved]), strict=True
+    ):
         listed = managed.options(solved)
         workings.screening.policy = screening.best(listed).policy
         _conclude(workings, own.case, solved, listed, managed.moments(solved))

@@ -13,10 +13,10 @@ from rest_framework.serializers import (
 
 from inspections.core.base.api import JobSerializer, VersionField
 from inspections.decisions.planning import listing, screening, triggers, wording
-from inspections.decisions.planning.following.standing import Status
+from inspections.decisions.planning.following.statuses import Status
 from inspections.decisions.planning.models import Entry, Pin, Plan, Screening, Triggers
 from inspections.decisions.planning.plans import MAX_BUDGET
-from reliability.network.run_to_failure.profile import MAX_PLAN_YEARS
+from reliability.network.horizon import MAX_PLAN_YEARS
 
 
 class NoticeSerializer(Serializer[Any]):

@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from inspections.core.base.tags import number, percent, word
+from inspections.decisions.planning import answer as managed
 from inspections.decisions.planning.following import spend
-from inspections.decisions.planning.managed import wording as managed
 from inspections.decisions.planning.models import Entry, Plan
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters

@@ -9,7 +9,8 @@ import numpy as np
 
 from reliability.lifetime import Floats
 from reliability.network.commitments import Candidate, Commitment
-from reliability.network.run_to_failure.profile import LAST_YEAR, Years
+from reliability.network.horizon import LAST_YEAR
+from reliability.network.run_to_failure.profile import Years
 
 
 class Schedule(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 from reliability.lifetime import Floats
 from reliability.network import commitments, solver
 from reliability.network.commitments import Candidate, Commitment, Pin
+from reliability.network.horizon import LAST_YEAR
 from reliability.network.run_to_failure.menus import Menu, Schedule, covers
-from reliability.network.run_to_failure.profile import LAST_YEAR
 
 TOLERANCE, SECONDS = 0.002, 10.0
 LEVELS = (0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3)

@@ -4,7 +4,6 @@ Expected costs add up over components. So the exact solver runs once for what st
 what replaces it, and a schedule only says when the one gives way to the other.
 """
 
-import dataclasses
 import enum
 import functools
 import itertools
@@ -17,16 +16,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliability import costs
-from reliability.case import Alternative, Case, Component, Weibull
-from reliability.defaults import MAX_YEARS, MODELLED_KINDS, Kind
+from reliability.case import Case, Component, Weibull
+from reliability.defaults import MODELLED_KINDS, Kind
 from reliability.lifetime import Floats, Life
+from reliability.network.horizon import HORIZON, MAX_PLAN_YEARS, investment_factors, left_alone
 from reliability.run_to_failure import renewal, timeline
 from reliability.run_to_failure.lives import life_of
-
-# Every option is compared over the same years, and the latest work still has 40 of them to pay back in.
-HORIZON = MAX_YEARS
-LAST_YEAR = 60
-MAX_PLAN_YEARS = 30
 
 Years = Any  # a year, or an array of them; the horizon means never
 Fixed = Mapping[int, Sequence[int]]  # by a group's place: the years in which it is replaced in any case
@@ -168,11 +163,6 @@ def profile(
     )
 
 
-def left_alone(case: Case, horizon: int) -> Case:
-    economy = dataclasses.replace(case.economy, horizon_years=horizon)
-    return dataclasses.replace(case, economy=economy, alternatives=(Alternative("leave", ()),))
-
-
 def wear_outs(case: Case, components: Sequence[Component], life_factor: float = 1.0) -> Floats:
     """Expected wear-outs (kind × year) with no planned work, and every θ multiplied by ``life_factor``."""
     found = np.zeros((len(MODELLED_KINDS), case.economy.horizon_years))
@@ -218,9 +208,3 @@ def _running(yearly: Floats) -> Floats:
 @functools.lru_cache(maxsize=16)
 def _powers(factor: float, horizon: int) -> Floats:
     return np.asarray(factor ** np.arange(horizon + 1.0))
-
-
-@functools.lru_cache(maxsize=16)
-def investment_factors(real_factor: float, rate: float, life: float, horizon: int) -> Floats:
-    used = np.array([costs.annuity(min(life, horizon - year), rate) for year in range(horizon + 1)])
-    return np.asarray(_powers(real_factor, horizon) * used / costs.annuity(life, rate))

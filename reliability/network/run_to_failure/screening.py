@@ -5,7 +5,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from reliability.lifetime import Floats
-from reliability.network.run_to_failure.profile import LAST_YEAR, Profile
+from reliability.network.horizon import LAST_YEAR
+from reliability.network.run_to_failure.profile import Profile
 
 Action = Literal["leave", "repair", "renew", "staged"]
 

@@ -23,8 +23,8 @@ from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.permissions import sees
 from reliability import costs
 from reliability.case import Alternative, Case
-from reliability.network.managed.profile import MANDATED
-from reliability.network.run_to_failure.profile import HORIZON
+from reliability.network.horizon import HORIZON
+from reliability.network.profile import MANDATED
 
 OWN = "P"  # the ID of a plan's alternative, where it is none of the standard ones
 _ASKED = gettext_lazy("%(head)s asks you to assess %(line)s, from the network plan %(plan)s.")

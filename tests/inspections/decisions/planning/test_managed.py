@@ -15,7 +15,8 @@ from inspections.decisions.assessments import presentation, workflows
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import Assessment
 from inspections.decisions.planning import pins, screening, wording
-from inspections.decisions.planning.following import requests, spend, standing
+from inspections.decisions.planning.following import requests, spend
+from inspections.decisions.planning.following import statuses as standing
 from inspections.decisions.planning.models import Plan, Request, Screening
 from inspections.field.work import completing, offers, ordering
 from inspections.field.work.models import Intention, WorkOrder

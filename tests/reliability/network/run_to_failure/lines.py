@@ -2,7 +2,8 @@
 
 from reliability import parse_case
 from reliability.network.commitments import Candidate
-from reliability.network.run_to_failure.profile import HORIZON, Prices, profile
+from reliability.network.horizon import HORIZON
+from reliability.network.run_to_failure.profile import Prices, profile
 
 UNIT = {"conductor": 18_000, "insulator": 10_000, "pole": 20_000, "crossarm": 12_000, "foundation": 15_000}
 MATERIALS = {"conductor": "acsr", "insulator": "porcelain", "pole": "creosote", "crossarm": "steel"}

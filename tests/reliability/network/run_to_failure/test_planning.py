@@ -7,9 +7,9 @@ import pytest
 
 from reliability.network import solver
 from reliability.network.commitments import Order, Pin
+from reliability.network.horizon import HORIZON, LAST_YEAR
 from reliability.network.run_to_failure import planning, screening
 from reliability.network.run_to_failure.planning import Network, Plan
-from reliability.network.run_to_failure.profile import HORIZON, LAST_YEAR
 from tests.reliability.network.run_to_failure.lines import candidate
 
 WORN = {"age": 70, "cens": 150_000}

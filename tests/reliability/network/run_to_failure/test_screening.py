@@ -5,8 +5,9 @@ import pytest
 
 from reliability import expected, simulate
 from reliability.network import wave
+from reliability.network.horizon import HORIZON, LAST_YEAR, left_alone
 from reliability.network.run_to_failure import screening
-from reliability.network.run_to_failure.profile import HORIZON, LAST_YEAR, Profile, left_alone
+from reliability.network.run_to_failure.profile import Profile
 from tests.reliability.network.run_to_failure.lines import case_of, profile_of
 
 

@@ -21,21 +21,14 @@ from reliability.managed import exact, places, tables
 from reliability.managed.places import Place
 from reliability.managed.tables import FAILED, FOUND
 from reliability.managed.upkeep import upkeep_of
+from reliability.network import forecasts, programmes
+from reliability.network import profile as stored
 from reliability.network.commitments import Order, Pin
-from reliability.network.managed import futures, ways
-from reliability.network.managed import profile as stored
-from reliability.network.managed.futures import NO_VISIT, Regime, Successor
-from reliability.network.managed.profile import NEVER, SPAN, Profile
-from reliability.network.managed.ways import Group
-from reliability.network.run_to_failure.profile import (
-    HORIZON,
-    LAST_YEAR,
-    MAX_PLAN_YEARS,
-    Need,
-    Prices,
-    investment_factors,
-    left_alone,
-)
+from reliability.network.forecasts import NO_VISIT, Regime, Successor
+from reliability.network.horizon import HORIZON, LAST_YEAR, MAX_PLAN_YEARS, investment_factors, left_alone
+from reliability.network.profile import NEVER, SPAN, Profile
+from reliability.network.programmes import Group
+from reliability.network.run_to_failure.profile import Need, Prices
 
 _PLACES = 300  # at a time: enough to be worth a pass over the years, and few enough for the processor's cache
 
@@ -72,7 +65,7 @@ def profiles(lines: Sequence[Line]) -> list[Profile]:
         unit = _unit_prices(lines[numbers[0]].case)
         for batch, rows in _batches(regime, lines, numbers):
             nothing = np.zeros((0, len(regime.policies), HORIZON + 1, NO_VISIT + 1))
-            solved = futures.solve(regime, list(rows)) if rows else nothing
+            solved = forecasts.solve(regime, list(rows)) if rows else nothing
             for number, (groups, placed) in batch.items():
                 tariff = _Tariff(lines[number], unit)
                 found[number] = _profile(lines[number], regime, tariff, groups, placed, solved[placed.rows])
@@ -85,7 +78,7 @@ def _batches(
     """Some lines' groups and places, and a row for each place that differs."""
     batch, rows, followers = {}, Rows(), set()
     for number in numbers:
-        groups = ways.groups(lines[number].case, lines[number].wanted_by)
+        groups = programmes.groups(lines[number].case, lines[number].wanted_by)
         batch[number] = groups, _placed(lines[number].case, regime, groups, rows)
         followers.update(batch[number][1].followers)
         # A successor's tables are large, and site effects can give each line its own.
@@ -100,7 +93,7 @@ def _placed(case: Case, regime: Regime, groups: list[Group], rows: Rows) -> Plac
         if place := places.place_of(component, upkeep, pace):
             if (key := place[:2]) not in followers:
                 model = upkeep.ageing[place.kind][case.new_materials[place.kind]]
-                followers[key] = futures.successor(regime, *key, model)
+                followers[key] = forecasts.successor(regime, *key, model)
             found.rows.append(rows.setdefault((place, followers[key]), len(rows)))
             found.kinds.append(MODELLED_KINDS.index(place.kind))
             found.counts.append(component.count)
@@ -161,7 +154,7 @@ def _profile(
     case, prices, kinds = line.case, line.prices, placed.kinds
     discount, policies, counts = tariff.discount, len(regime.policies), np.array(placed.counts, float)
     weights = np.array([counts, counts * tariff.prices[kinds]])
-    duties, works = ways.of(case, prices, groups, line.orders, line.pin)
+    duties, works = programmes.of(case, prices, groups, line.orders, line.pin)
 
     shape = (2, policies, HORIZON + 1, NO_VISIT + 1)
     untouched = (weights @ solved.reshape(len(solved), math.prod(shape[1:]))).reshape(shape)
@@ -201,7 +194,7 @@ def _profile(
         decided=any(order.decision for order in line.orders),
         pin=line.pin,
         duties=duties,
-        grade_5_outages=float(replacements @ futures.failing(regime)[kinds, 4] / (replacements.sum() or 1)),
+        grade_5_outages=float(replacements @ forecasts.failing(regime)[kinds, 4] / (replacements.sum() or 1)),
         outage_cens=tariff.cens,
         ways=tuple(work.way._replace(policy=policy) for work in works for policy in regime.policies),
         totals=totals,

@@ -9,7 +9,7 @@ import numpy as np
 
 from reliability.lifetime import Floats
 from reliability.network.commitments import Pin
-from reliability.network.run_to_failure.profile import HORIZON, LAST_YEAR, investment_factors
+from reliability.network.horizon import HORIZON, LAST_YEAR, investment_factors
 
 NEVER = LAST_YEAR + 1  # as a year of renewal
 SPAN = 40  # the years of a series

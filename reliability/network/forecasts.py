@@ -16,8 +16,8 @@ from reliability.managed import ageing, places, tables
 from reliability.managed.places import Place
 from reliability.managed.tables import FAILED, FOUND
 from reliability.managed.upkeep import upkeep_of
-from reliability.network.managed.profile import SPAN
-from reliability.network.run_to_failure.profile import HORIZON
+from reliability.network.horizon import HORIZON
+from reliability.network.profile import SPAN
 
 Key = TypeVar("Key")
 NO_VISIT = 7  # a further quantity: the logarithm of the chance that nothing is found, which adds up

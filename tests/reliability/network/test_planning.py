@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from reliability.network.commitments import Pin
-from reliability.network.managed.menus import Menu
-from reliability.network.managed.planning import Network, Plan
-from reliability.network.managed.profile import CENS, GRADES, MANDATED, OUTAGES
-from reliability.network.managed.solving import profiles
-from tests.reliability.network.managed.lines import assessed, case_with, forecast, line_of
+from reliability.network.menus import Menu
+from reliability.network.planning import Network, Plan
+from reliability.network.profile import CENS, GRADES, MANDATED, OUTAGES
+from reliability.network.profiling import profiles
+from tests.reliability.network.lines import assessed, case_with, forecast, line_of
 
 YEARS = 5
 

@@ -8,9 +8,9 @@ from django.db.models import QuerySet
 from inspections.decisions.planning.models import Pin, Workings
 from inspections.grid.register.models import Line
 from inspections.grid.register.parameters import Company
-from reliability.network.managed import profile
-from reliability.network.managed.menus import Menu
-from reliability.network.managed.planning import Course, Network, Plan
+from reliability.network import profile
+from reliability.network.menus import Menu
+from reliability.network.planning import Course, Network, Plan
 from reliability.network.run_to_failure.planning import Work
 
 SEVERAL = 10  # lines, for the second break-even price

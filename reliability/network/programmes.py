@@ -10,8 +10,9 @@ from reliability.case import Case
 from reliability.lifetime import Floats
 from reliability.managed.upkeep import upkeep_of
 from reliability.network.commitments import Order, Pin
-from reliability.network.managed.profile import NEVER, Duty, Way
-from reliability.network.run_to_failure.profile import HORIZON, Need, Prices
+from reliability.network.horizon import HORIZON
+from reliability.network.profile import NEVER, Duty, Way
+from reliability.network.run_to_failure.profile import Need, Prices
 
 
 class Group(NamedTuple):

@@ -13,8 +13,8 @@ import numpy as np
 from reliability.lifetime import Floats
 from reliability.network import commitments, solver
 from reliability.network.commitments import Commitment
-from reliability.network.managed.menus import Choice, Menu
-from reliability.network.managed.profile import CENS, GRADES, MONEY, OUTAGES, QUANTITIES, REPLACED
+from reliability.network.menus import Choice, Menu
+from reliability.network.profile import CENS, GRADES, MONEY, OUTAGES, QUANTITIES, REPLACED
 from reliability.network.run_to_failure.planning import LEVELS, SECONDS, TOLERANCE, Work
 
 Chosen = Mapping[int, Choice]  # by the line's place; the others have their default

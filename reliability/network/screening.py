@@ -6,7 +6,7 @@ import numpy as np
 
 from reliability.lifetime import Floats
 from reliability.network import wave
-from reliability.network.managed.profile import MONEY, NEVER, REPLACED, SPAN, Profile
+from reliability.network.profile import MONEY, NEVER, REPLACED, SPAN, Profile
 from reliability.network.run_to_failure.screening import Action
 
 

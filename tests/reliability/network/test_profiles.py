@@ -3,13 +3,13 @@ import random
 import numpy as np
 import pytest
 
+from reliability.network import screening
 from reliability.network.commitments import Order, Pin
-from reliability.network.managed import screening
-from reliability.network.managed.menus import Menu
-from reliability.network.managed.profile import GRADES, MONEY, NEVER, OUTAGES, Profile
-from reliability.network.managed.solving import profiles
+from reliability.network.menus import Menu
+from reliability.network.profile import GRADES, MONEY, NEVER, OUTAGES, Profile
+from reliability.network.profiling import profiles
 from reliability.network.run_to_failure.screening import best as best_of
-from tests.reliability.network.managed.lines import assessed, forecast, line_of
+from tests.reliability.network.lines import assessed, forecast, line_of
 
 VARIED = [
     {},

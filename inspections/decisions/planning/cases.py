@@ -17,9 +17,9 @@ from inspections.grid.register.models import Line, Parameters
 from reliability import CaseError
 from reliability.case import Case, Component, Operation, Rule, Upkeep
 from reliability.defaults import MAX_COMPONENTS
-from reliability.network import commitments
-from reliability.network.managed import solving
-from reliability.network.run_to_failure.profile import LAST_YEAR, Prices
+from reliability.network import commitments, profiling
+from reliability.network.horizon import LAST_YEAR
+from reliability.network.run_to_failure.profile import Prices
 from reliability.schema import read
 
 _OLDEST, _LONGEST_KM = 200, 10_000  # past these, a case is refused
@@ -40,7 +40,7 @@ class Cases:
         rows: Sequence[Standing],
         length: float,
         wanted_by: Mapping[int, tuple[int, ...]],
-    ) -> solving.Line:
+    ) -> profiling.Line:
         """Raises the refusal that the line's assessment would."""
         line, company, background = row.line, self.company, self._backgrounds[row.pk]
         replaced, alike = background.replaced, dict[tuple[Any, ...], list[Standing]]()
@@ -72,7 +72,7 @@ class Cases:
         )
         costs, pin = company.unit_costs, self._pins.get(line.pk)
         renewal = Pricing(rows, length, costs, company.upkeep.visit_cost).estimate([Rule()])["investment"]
-        return solving.Line(
+        return profiling.Line(
             case,
             Prices(costs.replace, renewal, costs.repair_life, costs.renewal_life),
             cases.after_renewal(case.operation, rows, company, background),

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliability.lifetime import Floats
-from reliability.network.managed.profile import MONEY, NEVER, Profile, Way
+from reliability.network.profile import MONEY, NEVER, Profile, Way
 
 _PAYS = 1e-6
 

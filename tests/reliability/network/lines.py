@@ -7,7 +7,7 @@ from reliability.case import Ageing, Alternative, OperationChange, Rule, Step
 from reliability.casefile import resolved
 from reliability.defaults import MODELLED_KINDS, MODELS
 from reliability.methods import method_of, with_run
-from reliability.network.managed.solving import Line
+from reliability.network.profiling import Line
 from reliability.network.run_to_failure.profile import Prices
 from tests.reliability.network.run_to_failure.lines import UNIT, case_of
 
