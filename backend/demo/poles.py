@@ -12,8 +12,10 @@ from django.utils import timezone
 from backend.demo import history, layout
 from inspections.core.accounts.models import Department, User
 from inspections.core.base import events
-from inspections.field.fieldwork import bulk, checklists, conditions
-from inspections.field.fieldwork.findings import ending
+from inspections.field.checklists import checkpoints
+from inspections.field.fieldwork import bulk
+from inspections.field.fieldwork.components import conditions
+from inspections.field.fieldwork.findings import resolutions
 from inspections.field.fieldwork.models import Observation, Survey
 from inspections.grid.register import courses, parameters
 from inspections.grid.register.models import Component, Line, Pole
@@ -109,7 +111,9 @@ def put_up(
     bulk.insert(Component, components)
     bulk.insert(Observation, observations)
     conditions.settle({row["pole_id"] for row in observations})
-    ending.after_replacement(None, {(row["pole_id"], row["kind"]) for row in components if row["removal"]})
+    resolutions.after_replacement(
+        None, {(row["pole_id"], row["kind"]) for row in components if row["removal"]}
+    )
     courses.refresh([line.pk for line in lines])
     events.record_many("register.changed", ((line.pk, {}) for line in lines))
     return failures
@@ -150,7 +154,7 @@ def _surveys(
     lines: Sequence[Line], rounds: history.Rounds, people: Sequence[User], rng: np.random.Generator
 ) -> dict[tuple[int, int], dict[str, Any]]:
     """Store the last two surveys of some lines. Returns what their grades share, by the year and the line."""
-    common = {"imported": True, "state": "closed", "checklist_version": checklists.latest()}
+    common = {"imported": True, "state": "closed", "checklist_version": checkpoints.latest()}
     surveys = {
         (year, place): Survey(
             line=lines[place], date=(day := rounds.day[year, place].item()), date_in_file=day, **common

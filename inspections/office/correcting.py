@@ -9,7 +9,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit, events
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments.workflows import checked_text
-from inspections.field.fieldwork import conditions
+from inspections.field.fieldwork.components import conditions
 from inspections.field.fieldwork.models import Condition
 from inspections.field.fieldwork.review import actions
 from inspections.grid.register import parameters

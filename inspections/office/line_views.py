@@ -15,7 +15,9 @@ from inspections.core.accounts.access import ADMIN, ENGINEER, OFFICE, page, user
 from inspections.core.base.editing import showing_conflicts, version_field
 from inspections.core.base.forms import DateField, NumberField
 from inspections.decisions.assessments.cases import length_km
-from inspections.field.fieldwork import attention, gallery, standing
+from inspections.field.fieldwork import attention
+from inspections.field.fieldwork.components import standing
+from inspections.field.fieldwork.photos import gallery
 from inspections.field.summaries import maps, refreshing, surveys_due
 from inspections.field.work import intentions, offers, visits
 from inspections.field.work.permissions import may_manage

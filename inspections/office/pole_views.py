@@ -11,9 +11,11 @@ from django.views.decorators.http import require_POST
 
 from inspections.core.accounts.access import ENGINEER, OFFICE, page, user_of
 from inspections.field.checklists import wood
-from inspections.field.fieldwork import attention, gallery, standing
+from inspections.field.fieldwork import attention
+from inspections.field.fieldwork.components import standing
 from inspections.field.fieldwork.findings import bans
 from inspections.field.fieldwork.models import Observation
+from inspections.field.fieldwork.photos import gallery
 from inspections.field.fieldwork.surveys import visits
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component, Pole
@@ -81,7 +83,7 @@ def _pole(request: HttpRequest, pk: int) -> Pole:
     return get_object_or_404(Pole.objects.filter(sees(user_of(request))).select_related("line"), pk=pk)
 
 
-def _standing(site: Pole) -> list[standing.Standing]:
+def _standing(site: Pole) -> list[standing.StandingComponent]:
     return [row for row in standing.on_line(site.line_id) if row.pole_id == site.pk]
 
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from inspections.field.fieldwork import ageing
-from inspections.field.fieldwork.standing import Standing
+from inspections.field.fieldwork.components import ageing
+from inspections.field.fieldwork.components.standing import StandingComponent
 from inspections.grid.register.parameters import Company
 from reliability.defaults import BAND_YEARS
 from reliability.lifetime import Life
@@ -16,7 +16,9 @@ from reliability.managed.pace import scales_at
 _AHEAD = np.arange(51.0)
 
 
-def of_components(rows: list[Standing], company: Company, year: int) -> list[tuple[Standing, Any]]:
+def of_components(
+    rows: list[StandingComponent], company: Company, year: int
+) -> list[tuple[StandingComponent, Any]]:
     if not company.looked_after:
         return [(row, _figures(row.life(company, year))) for row in rows]
     placed = ageing.on_lines({row.line_id for row in rows}, company, year)
@@ -24,14 +26,14 @@ def of_components(rows: list[Standing], company: Company, year: int) -> list[tup
     return [(row, ahead.get(row.id)) for row in rows]
 
 
-def of_component(row: Standing, company: Company, year: int) -> dict[str, Any]:
+def of_component(row: StandingComponent, company: Company, year: int) -> dict[str, Any]:
     """Empty for a foundation."""
     return (
         _through_the_grades(row, company, year) if company.looked_after else _to_failure(row, company, year)
     )
 
 
-def _through_the_grades(row: Standing, company: Company, year: int) -> dict[str, Any]:
+def _through_the_grades(row: StandingComponent, company: Company, year: int) -> dict[str, Any]:
     if not (after := ageing.on_lines([row.line_id], company, year).get(row.id)):
         return {}
     before = after._replace(pace=1.0, grade=None, graded_years_ago=0)
@@ -49,7 +51,7 @@ def _through_the_grades(row: Standing, company: Company, year: int) -> dict[str,
     }
 
 
-def _to_failure(row: Standing, company: Company, year: int) -> dict[str, Any]:
+def _to_failure(row: StandingComponent, company: Company, year: int) -> dict[str, Any]:
     after, before = row.life(company, year), row._replace(grade=None).life(company, year)
     if not (after and before):
         return {}

@@ -14,7 +14,7 @@ from django.utils import timezone
 from backend.demo import fault_log, layout, network
 from inspections.decisions.faults.models import Fault
 from inspections.decisions.planning import plans
-from inspections.field.fieldwork import conditions
+from inspections.field.fieldwork.components import conditions
 from inspections.field.fieldwork.models import Condition, Finding, Observation
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component, Line, Pole

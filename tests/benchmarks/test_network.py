@@ -19,7 +19,7 @@ from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.decisions.faults.models import Fault
 from inspections.decisions.planning import plans, rounds
 from inspections.decisions.planning.models import Plan, Screening, Watch
-from inspections.field.fieldwork import standing
+from inspections.field.fieldwork.components import standing
 from inspections.field.summaries import refreshing
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line, Pole

@@ -12,7 +12,7 @@ import pytest
 from django.db import connection, transaction
 
 from inspections.core.accounts import credentials
-from inspections.field.fieldwork import items
+from inspections.field.fieldwork.entries import items
 from inspections.field.fieldwork.models import Condition, Observation
 from reliability.defaults import KINDS
 from tests.fixtures.accounts import make_user

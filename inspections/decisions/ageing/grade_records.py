@@ -10,7 +10,7 @@ from django.utils import timezone
 from numpy.typing import NDArray
 
 from inspections.decisions.faults.placement import chunks
-from inspections.field.fieldwork import conditions
+from inspections.field.fieldwork.components import conditions
 from inspections.field.fieldwork.models import Observation, Survey
 from inspections.grid.register import learned
 from inspections.grid.register.models import Component, Pole

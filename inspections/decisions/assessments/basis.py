@@ -8,7 +8,7 @@ import reliability
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import cases, changes, default_figures
 from inspections.decisions.assessments.models import Assessment
-from inspections.field.fieldwork import ageing, standing
+from inspections.field.fieldwork.components import ageing, standing
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
 from reliability import casefile
@@ -28,7 +28,7 @@ class Basis:
         return self._frozen.parameters if self._frozen else parameters.current()
 
     @cached_property
-    def standing(self) -> list[standing.Standing]:
+    def standing(self) -> list[standing.StandingComponent]:
         return standing.on_line(self.assessment.line_id)
 
     @cached_property

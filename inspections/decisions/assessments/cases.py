@@ -12,8 +12,8 @@ import reliability
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import default_figures
 from inspections.decisions.assessments.pricing import Pricing
-from inspections.field.fieldwork import ageing
-from inspections.field.fieldwork.standing import Standing
+from inspections.field.fieldwork.components import ageing
+from inspections.field.fieldwork.components.standing import StandingComponent
 from inspections.grid.register import geometry
 from inspections.grid.register.models import POLICY, Line, Parameters
 from inspections.grid.register.parameters import Company, company, merged
@@ -68,7 +68,7 @@ class _ForPricing:
 
 def build(
     line: Line,
-    components: Sequence[Standing],
+    components: Sequence[StandingComponent],
     parameters: Parameters,
     as_of: datetime.date,
     inputs: Mapping[str, Any],
@@ -122,14 +122,17 @@ def line_figures(line: Line) -> dict[str, float]:
     return {key: getattr(line, key) for key in _FROM_LINE if getattr(line, key) is not None}
 
 
-def length_km(line: Line, components: Sequence[Standing]) -> float:
+def length_km(line: Line, components: Sequence[StandingComponent]) -> float:
     if line.length_km is not None:
         return line.length_km
     return geometry.length_km((row.latitude, row.longitude) for row in components if row.kind == "pole")
 
 
 def after_renewal(
-    operation: Operation, components: Sequence[Standing], settings: Company, background: ageing.Background
+    operation: Operation,
+    components: Sequence[StandingComponent],
+    settings: Company,
+    background: ageing.Background,
 ) -> dict[str, float]:
     """A line that has been renewed has had its change, and another renewal would not bring it again."""
     renewed = all(background.replacement(row) for row in components if row.kind == "conductor")
@@ -139,7 +142,7 @@ def after_renewal(
 
 def _pricing(
     data: Mapping[str, Any],
-    components: Sequence[Standing],
+    components: Sequence[StandingComponent],
     settings: Company,
     background: ageing.Background,
     visits: bool,
@@ -153,7 +156,7 @@ def _pricing(
     return Pricing(components, given.length_km, costs, given.upkeep.visit_cost, after)
 
 
-def _component(row: Standing, year: int) -> dict[str, Any]:
+def _component(row: StandingComponent, year: int) -> dict[str, Any]:
     age, ago = row.ages(year)
     entry = {"kind": row.kind, "label": row.pole, "age": age, "grade": row.grade, "graded_years_ago": ago}
     return (
@@ -161,7 +164,7 @@ def _component(row: Standing, year: int) -> dict[str, Any]:
     )
 
 
-def _check(components: Sequence[Standing], as_of: datetime.date, inputs: Mapping[str, Any]) -> None:
+def _check(components: Sequence[StandingComponent], as_of: datetime.date, inputs: Mapping[str, Any]) -> None:
     for key in inputs.keys() - INPUT_KEYS:
         raise Refusal(
             "invalid_case", f"inputs: {not_one_of('key', key, INPUT_KEYS, get_language())}", field="inputs"

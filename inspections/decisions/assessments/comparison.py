@@ -9,7 +9,7 @@ from django.utils import timezone, translation
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import alternatives, cases
 from inspections.decisions.faults.line_rates import random_fault_rates
-from inspections.field.fieldwork import ageing, standing
+from inspections.field.fieldwork.components import ageing, standing
 from inspections.grid.register.models import Line, Parameters
 from inspections.grid.register.parameters import company
 from reliability.methods import decided
@@ -54,7 +54,7 @@ def compare(
 
 def _advice(
     line: Line,
-    components: Sequence[standing.Standing],
+    components: Sequence[standing.StandingComponent],
     version: Parameters,
     background: ageing.Background,
     logged_rate: float | None,

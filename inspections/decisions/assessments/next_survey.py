@@ -2,7 +2,7 @@
 
 import datetime
 
-from inspections.field.fieldwork.standing import STRAGGLERS
+from inspections.field.fieldwork.components.standing import STRAGGLERS
 from reliability import costs
 from reliability.case import Alternative, Case
 

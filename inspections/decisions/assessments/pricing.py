@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from inspections.field.fieldwork.standing import Standing
+from inspections.field.fieldwork.components.standing import StandingComponent
 from inspections.grid.register.parameters import UnitCosts
 from reliability.case import Rule
 from reliability.defaults import KINDS
@@ -11,7 +11,7 @@ from reliability.schema import read
 
 
 class Pricing(NamedTuple):
-    components: Sequence[Standing]
+    components: Sequence[StandingComponent]
     length_km: float
     costs: UnitCosts
     visit_cost: float | None = None  # None under a method that has no visits

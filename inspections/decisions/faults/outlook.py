@@ -7,8 +7,8 @@ import numpy as np
 from django.utils import timezone
 
 from inspections.decisions.faults.line_rates import random_fault_rates
-from inspections.field.fieldwork import ageing, standing
-from inspections.field.fieldwork.standing import Standing
+from inspections.field.fieldwork.components import ageing, standing
+from inspections.field.fieldwork.components.standing import StandingComponent
 from inspections.grid.register import geometry, parameters
 from inspections.grid.register.models import Line
 from inspections.grid.register.parameters import Company
@@ -72,7 +72,9 @@ def of_line(line: Line, looked_after: bool = False) -> dict[str, Any]:
     }
 
 
-def _by_lifetime(components: list[Standing], company: Company, year: int) -> dict[ModelledKind, float]:
+def _by_lifetime(
+    components: list[StandingComponent], company: Company, year: int
+) -> dict[ModelledKind, float]:
     wear_outs = dict.fromkeys(MODELLED_KINDS, 0.0)
     keys = [(c.kind, c.material, c.installed_year, c.grade, c.graded_on) for c in components]
     alike = dict(zip(keys, components, strict=True))
@@ -83,7 +85,7 @@ def _by_lifetime(components: list[Standing], company: Company, year: int) -> dic
 
 
 def _by_grade(
-    line: Line, components: list[Standing], company: Company, year: int
+    line: Line, components: list[StandingComponent], company: Company, year: int
 ) -> dict[ModelledKind, float]:
     wear_outs, background = (
         dict.fromkeys(MODELLED_KINDS, 0.0),

@@ -10,8 +10,8 @@ from inspections.decisions.assessments import cases
 from inspections.decisions.assessments.pricing import Pricing
 from inspections.decisions.planning import orders
 from inspections.decisions.planning.models import Pin, Screening
-from inspections.field.fieldwork import ageing
-from inspections.field.fieldwork.standing import Standing
+from inspections.field.fieldwork.components import ageing
+from inspections.field.fieldwork.components.standing import StandingComponent
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line, Parameters
 from reliability import CaseError
@@ -37,13 +37,13 @@ class Cases:
     def of(
         self,
         row: Screening,
-        rows: Sequence[Standing],
+        rows: Sequence[StandingComponent],
         length: float,
         wanted_by: Mapping[int, tuple[int, ...]],
     ) -> profiling.Line:
         """Raises the refusal that the line's assessment would."""
         line, company, background = row.line, self.company, self._backgrounds[row.pk]
-        replaced, alike = background.replaced, dict[tuple[Any, ...], list[Standing]]()
+        replaced, alike = background.replaced, dict[tuple[Any, ...], list[StandingComponent]]()
         for c in rows:
             key = (
                 wanted_by.get(c.id, ()),
@@ -83,7 +83,7 @@ class Cases:
             else None,
         )
 
-    def _component(self, c: Standing, count: int, replacement: bool) -> Component:
+    def _component(self, c: StandingComponent, count: int, replacement: bool) -> Component:
         age, ago = c.ages(self.today.year)
         return Component(
             c.kind, c.material or None, age, c.grade, count, ago, bool(c.exposed), "", replacement
@@ -99,7 +99,7 @@ class Cases:
         known = c.kind == "foundation" or c.material in self.company.models[c.kind]
         return known and (c.age or 0) <= _OLDEST
 
-    def _checked(self, row: Screening, rows: Sequence[Standing], length: float) -> Case:
+    def _checked(self, row: Screening, rows: Sequence[StandingComponent], length: float) -> Case:
         inputs = {"length_km": length, "operation": {"random_faults_per_km_year": row.fault_rate}}
         return cases.build(
             row.line, [not_after(c, self.today) for c in rows], self.version, self.today, inputs
@@ -111,7 +111,7 @@ class Cases:
         return dataclasses.replace(self._upkeeps[site], removed=background.removed)
 
 
-def not_after(c: Standing, day: datetime.date) -> Standing:
+def not_after(c: StandingComponent, day: datetime.date) -> StandingComponent:
     """A survey or a component may be dated next year. That must not keep the line's grades out of a plan."""
     return c._replace(
         installed_year=min(c.installed_year, day.year), graded_on=c.graded_on and min(c.graded_on, day)

@@ -11,7 +11,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base import jobs
 from inspections.decisions.planning.models import Totals, Workings
 from inspections.decisions.planning.permissions import departments_of
-from inspections.field.fieldwork.standing import Standing
+from inspections.field.fieldwork.components.standing import StandingComponent
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line
 from reliability.defaults import MODELLED_KINDS
@@ -22,7 +22,7 @@ from reliability.network import wave
 Stock = dict[str, list[float]]
 
 
-def stock(line: Line, components: Sequence[Standing], length_km: float) -> Stock:
+def stock(line: Line, components: Sequence[StandingComponent], length_km: float) -> Stock:
     """Each pole stands for an equal part of the line's length, and has the worst grade at its site."""
     poles: Counter[str] = Counter()
     worst: dict[int, int] = defaultdict(int)

@@ -17,9 +17,9 @@ from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.decisions.planning import overview
 from inspections.decisions.planning.cases import Cases, not_after
 from inspections.decisions.planning.models import Screening, Workings
-from inspections.field.fieldwork import standing
+from inspections.field.fieldwork.components import standing
+from inspections.field.fieldwork.components.standing import StandingComponent
 from inspections.field.fieldwork.models import Observation
-from inspections.field.fieldwork.standing import Standing
 from inspections.field.work.models import Item
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line, Parameters
@@ -135,7 +135,11 @@ def assessment_inputs(row: Screening) -> dict[str, Any]:
 
 
 def _run_to_failure(
-    workings: Workings, rows: Sequence[Standing], length: float, company: parameters.Company, orders: Orders
+    workings: Workings,
+    rows: Sequence[StandingComponent],
+    length: float,
+    company: parameters.Company,
+    orders: Orders,
 ) -> None:
     row, costs = workings.screening, company.unit_costs
     case, wanted_by = _case(row, rows, length, row.parameters, orders)
@@ -145,10 +149,14 @@ def _run_to_failure(
 
 
 def _case(
-    row: Screening, components: Sequence[Standing], length: float, version: Parameters, orders: Orders
+    row: Screening,
+    components: Sequence[StandingComponent],
+    length: float,
+    version: Parameters,
+    orders: Orders,
 ) -> tuple[Case, list[tuple[int, ...]]]:
     """With components that are alike as one entry, since checking a case costs more than solving it."""
-    alike: dict[tuple[Any, ...], list[Standing]] = defaultdict(list)
+    alike: dict[tuple[Any, ...], list[StandingComponent]] = defaultdict(list)
     for c in components:
         exposed = bool(c.exposed) and (c.grade or 0) > 3
         alike[
@@ -206,7 +214,7 @@ def _orders(line_ids: Collection[int]) -> Orders:
     return found
 
 
-def _unwanted(components: dict[int, list[Standing]]) -> Counter[int]:
+def _unwanted(components: dict[int, list[StandingComponent]]) -> Counter[int]:
     """By line: what is flagged as an unwanted component by the survey that counts for it, uncorrected."""
     graded = [c for rows in components.values() for c in rows if c.survey_id]
     lines = {(c.survey_id, c.pole_id, str(c.kind)): c.line_id for c in graded}

@@ -31,7 +31,7 @@ from inspections.decisions.planning import (
 )
 from inspections.decisions.planning.models import Pin, Screening
 from inspections.decisions.planning.permissions import PLANNERS, TRIGGER_SETTERS, has_role, screenings_of
-from inspections.field.fieldwork.permissions import plans as assigns_surveys
+from inspections.field.fieldwork.permissions import manages_surveys
 from inspections.field.summaries import maps
 from inspections.grid.register.models import Line
 from inspections.grid.register.permissions import lines_of
@@ -150,7 +150,7 @@ def proposals(request: HttpRequest) -> HttpResponse:
         page=shown,
         rows=[(row, triggers.reasons(row)) for row in shown],
         reasons=dict(zip(triggers.CODES, [*names, _("Never surveyed")], strict=True)),
-        may_assign=assigns_surveys(me),
+        may_assign=manages_surveys(me),
         may_edit=has_role(me, TRIGGER_SETTERS),
     )
 
@@ -206,5 +206,5 @@ def _show_line(request: HttpRequest, found: Line, form: forms.PinForm | None = N
         pin=Pin.objects.filter(line=found).first(),
         form=form or forms.PinForm(initial=_pin_values(found)),
         may_assess=may_assess(user_of(request), found),
-        may_assign=assigns_surveys(user_of(request)),
+        may_assign=manages_surveys(user_of(request)),
     )

@@ -17,8 +17,9 @@ from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import CONTEXT, Comment
 from inspections.decisions.reports import measurements
 from inspections.decisions.reports.models import Report
-from inspections.field.fieldwork import corrections, gallery
+from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Condition, Observation, Photo, Survey
+from inspections.field.fieldwork.photos import gallery
 from inspections.grid.basemaps import printing
 from inspections.grid.register import learned
 from inspections.grid.register.models import Component

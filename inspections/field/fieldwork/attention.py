@@ -7,7 +7,7 @@ from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, 
 from django.utils import timezone
 
 from inspections.core.accounts.models import User
-from inspections.field.fieldwork import corrections
+from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.findings import defects
 from inspections.field.fieldwork.models import Condition, Doubt, Finding, Observation, Survey
 from inspections.field.fieldwork.permissions import findings_of, kept_items_of, surveys_of

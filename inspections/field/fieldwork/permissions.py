@@ -7,10 +7,10 @@ from inspections.grid.register.models import Pole
 from inspections.grid.register.permissions import sees
 
 # Those who assign, settle and enrol. A department head reads it all.
-PLANNERS = (ADMIN, ENGINEER)
+SURVEY_MANAGERS = (ADMIN, ENGINEER)
 
 
-def plans(user: User) -> bool:
+def manages_surveys(user: User) -> bool:
     return user.is_admin or user.is_engineer
 
 

@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from inspections.field.fieldwork import api as endpoints
+from inspections.field.fieldwork.components import api as component_api
 from inspections.field.fieldwork.findings import api as finding_api
 from inspections.field.fieldwork.findings import views as finding_views
 from inspections.field.fieldwork.review import api as review_api
@@ -35,7 +35,7 @@ api = [
     path("sync/pull", sync_api.Pull.as_view(), name="pull"),
     path("sync/photos", sync_api.StoredPhotos.as_view(), name="stored_photos"),
     re_path(r"^photos/(?P<sha256>[0-9a-fA-F]{64})\Z", sync_api.PhotoFile.as_view(), name="photo"),
-    path("lines/<int:pk>/components", endpoints.LineComponents.as_view(), name="line_components"),
+    path("lines/<int:pk>/components", component_api.LineComponents.as_view(), name="line_components"),
     path("components/<int:pk>/regrade", review_api.Regrade.as_view(), name="regrade"),
     path("surveys", survey_api.SurveyList.as_view(), name="surveys"),
     path("surveys/import-queue", tablet_api.QueueImport.as_view(), name="import_queue"),

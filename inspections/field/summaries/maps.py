@@ -11,7 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from inspections.core.base.errors import Refusal
-from inspections.field.fieldwork import standing
+from inspections.field.fieldwork.components import standing
 from inspections.grid.register import courses
 from inspections.grid.register.models import Line, Pole
 

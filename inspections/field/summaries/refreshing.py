@@ -10,7 +10,7 @@ from django.db.models import Count, F
 
 from inspections.core.base import events, jobs
 from inspections.core.base.models import Event
-from inspections.field.fieldwork import standing
+from inspections.field.fieldwork.components import standing
 from inspections.field.summaries.models import Summary
 from inspections.grid.register import courses, geometry, parameters
 from inspections.grid.register.models import Component, Line, Pole

@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.models import User
 from inspections.core.base import audit, events
 from inspections.core.base.errors import Refusal
-from inspections.field.fieldwork import replacements
-from inspections.field.fieldwork.findings import ending
+from inspections.field.fieldwork.components import replacements
+from inspections.field.fieldwork.findings import resolutions
 from inspections.field.fieldwork.models import Condition, Finding
 from inspections.field.work import ordering
 from inspections.field.work.models import Item, WorkOrder
@@ -55,7 +55,9 @@ def complete(
         audit.save(by, order, "completed")
         _change_operation(by, order)
         for finding in order.findings:
-            ending.after_order(by, finding.pk, order.created_at, _("Work order %s is completed.") % order)
+            resolutions.after_order(
+                by, finding.pk, order.created_at, _("Work order %s is completed.") % order
+            )
     else:
         order.version += 1
         order.save(update_fields=["version"])

@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.models import User
 from inspections.core.base import audit, events
 from inspections.core.base.errors import Refusal
-from inspections.field.fieldwork import standing
-from inspections.field.fieldwork.findings import ending
+from inspections.field.fieldwork.components import standing
+from inspections.field.fieldwork.findings import resolutions
 from inspections.field.fieldwork.models import Finding
 from inspections.field.work.models import Item, WorkOrder
 from inspections.grid.register import parameters
@@ -69,7 +69,7 @@ def order_for_finding(
         created_by=by,
     )
     place(by, order, ids)
-    ending.acknowledge(by, {finding.pk: None})
+    resolutions.acknowledge(by, {finding.pk: None})
     return order
 
 

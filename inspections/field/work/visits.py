@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from inspections.core.accounts.models import User
 from inspections.core.base.errors import Refusal
-from inspections.field.fieldwork.findings import ending
+from inspections.field.fieldwork.findings import resolutions
 from inspections.field.fieldwork.models import Finding
 from inspections.field.work import ordering
 from inspections.field.work.models import WorkOrder
@@ -57,5 +57,5 @@ def order(
     )
     ordering.place(by, made, [pk for pk, pole, kind in standing if (pole, kind) in places])
     made.also_for.set(chosen[1:])
-    ending.acknowledge(by, dict.fromkeys(wanted))
+    resolutions.acknowledge(by, dict.fromkeys(wanted))
     return made

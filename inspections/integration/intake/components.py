@@ -10,7 +10,8 @@ from django.db import connection
 from django.db.models import F, ProtectedError, QuerySet
 from django.db.models.deletion import Collector
 
-from inspections.field.fieldwork import bulk, conditions
+from inspections.field.fieldwork import bulk
+from inspections.field.fieldwork.components import conditions
 from inspections.field.fieldwork.models import Observation
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component, Line, Pole

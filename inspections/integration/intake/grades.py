@@ -9,7 +9,7 @@ from django.db import transaction
 
 from inspections.core.accounts.models import User
 from inspections.field.fieldwork.models import Condition, Survey
-from inspections.field.fieldwork.surveys import importing
+from inspections.field.fieldwork.surveys import imported_grades
 from inspections.grid.register.locking import lock_lines, lock_register
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.results import Result, counted
@@ -28,7 +28,10 @@ def store(
             lock_register()
             lock_lines(line for line, _day, _entries in surveys)
         for line, day, entries in surveys:
-            date, answers = datetime.date.fromisoformat(day), [importing.Answer(*entry) for entry in entries]
+            date, answers = (
+                datetime.date.fromisoformat(day),
+                [imported_grades.Answer(*entry) for entry in entries],
+            )
             is_new, before = (
                 not Survey.objects.filter(line=line, date_in_file=date).exists(),
                 _counting(answers),
@@ -39,7 +42,7 @@ def store(
                 results += counted(len(entries), len(set(map(repr, entries))), 0)
                 continue
             with transaction.atomic():
-                stored = importing.store_survey(by, line, date, answers)
+                stored = imported_grades.store_survey(by, line, date, answers)
                 if journal and stored.ids and not is_new:
                     _tell_corrected(journal, before, _counting(answers))
                 transaction.set_rollback(dry_run)
@@ -50,7 +53,7 @@ def store(
     return results
 
 
-def _counting(answers: Sequence[importing.Answer]) -> Counting:
+def _counting(answers: Sequence[imported_grades.Answer]) -> Counting:
     found = Condition.objects.filter(
         component__pole__in={answer.pole_id for answer in answers}, component__removed_on=None
     ).values_list("component__pole", "component__kind", "component__pole__nis_id", "grade", "survey__date")
@@ -58,7 +61,7 @@ def _counting(answers: Sequence[importing.Answer]) -> Counting:
 
 
 def _tell_outranked(
-    journal: Journal, date: datetime.date, answers: Sequence[importing.Answer], before: Counting
+    journal: Journal, date: datetime.date, answers: Sequence[imported_grades.Answer], before: Counting
 ) -> None:
     for answer in answers:
         place = answer.pole_id, answer.checkpoint

@@ -8,7 +8,7 @@ from django.db.models import Max, Q
 from django.utils import timezone
 
 from inspections.decisions.reports.models import Report
-from inspections.field.fieldwork import standing
+from inspections.field.fieldwork.components import standing
 from inspections.field.fieldwork.findings import bans
 from inspections.field.work.models import Item
 from inspections.grid.register.models import Component

@@ -5,7 +5,7 @@ import datetime
 from playwright.sync_api import expect
 
 from inspections.field.fieldwork import surveys
-from inspections.field.fieldwork.findings import ending
+from inspections.field.fieldwork.findings import resolutions
 from inspections.field.fieldwork.models import Finding
 from reliability.defaults import KINDS
 from tests.browser.conftest import shoot
@@ -66,7 +66,7 @@ def test_a_ban_outlasts_its_correction_and_withdrawal_until_a_person_ends_it(app
     app.sync()
     expect(app.page.locator(".finding")).to_be_visible()
     expect(ban).to_be_visible()
-    ending.resolve(engineer, Finding.objects.get(), "Looked at it: the pole is sound")
+    resolutions.resolve(engineer, Finding.objects.get(), "Looked at it: the pole is sound")
     app.sync()
     expect(ban).to_have_count(0)
 

@@ -7,8 +7,9 @@ from playwright.sync_api import expect
 
 from inspections.core.accounts.models import Credential
 from inspections.core.base import events
-from inspections.field.fieldwork import photos, surveys
+from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import Attachment, Condition, Doubt, Finding, Observation, Photo
+from inspections.field.fieldwork.photos import photo_files
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driving import jpeg
 from tests.fixtures.accounts import make_user
@@ -80,7 +81,7 @@ def test_a_bad_photo_holds_up_neither_grades_nor_other_photos(app, survey, pole,
     grade_with_a_photo(app, survey, pole)
     app.photograph("pole", b"not a picture", count=2)
     app.photograph("pole", jpeg(2), count=3)
-    (huge := tmp_path / "huge.jpg").write_bytes(bytes(photos.MAX_BYTES + 1))
+    (huge := tmp_path / "huge.jpg").write_bytes(bytes(photo_files.MAX_BYTES + 1))
     app.choose_file(app.row("pole").get_by_label("Take photo"), huge)
     expect(app.page.locator("dialog.alarm")).to_contain_text("over 25 MB")
     app.tap("Understood")

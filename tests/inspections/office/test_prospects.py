@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from inspections.decisions.assessments import workflows
-from inspections.field.fieldwork import plausibility
+from inspections.field.fieldwork.components import plausibility
 from inspections.field.fieldwork.models import Doubt
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component

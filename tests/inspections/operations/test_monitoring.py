@@ -15,7 +15,7 @@ from inspections.core.accounts import credentials
 from inspections.core.accounts.models import Credential
 from inspections.core.base import events
 from inspections.core.base.models import Event, Installation, Job
-from inspections.field.fieldwork import photos
+from inspections.field.fieldwork.photos import photo_files
 from inspections.operations import tasks
 from tests.crashes.installation import new_photo
 from tests.fixtures.accounts import api_with_scopes
@@ -78,7 +78,7 @@ def test_readiness_names_the_part_that_fails(client, inspector, settings, tmp_pa
         return response.status_code, [name for name, works in response.json().items() if not works]
 
     assert failing() == (200, [])
-    photos.receive(inspector, hashlib.sha256(photo := new_photo()).hexdigest(), io.BytesIO(photo))
+    photo_files.receive(inspector, hashlib.sha256(photo := new_photo()).hexdigest(), io.BytesIO(photo))
     settings.MEDIA_ROOT = tmp_path / "not mounted"
     assert failing() == (200, ["files"])
     (tmp_path / "file").touch()

@@ -9,9 +9,9 @@ from rest_framework.views import APIView
 
 from inspections.core.accounts.access import OFFICE, READERS, user_of
 from inspections.core.base.api import validated
-from inspections.field.fieldwork.findings import ending, serializers
+from inspections.field.fieldwork.findings import resolutions, serializers
 from inspections.field.fieldwork.models import Finding
-from inspections.field.fieldwork.permissions import PLANNERS, findings_of
+from inspections.field.fieldwork.permissions import SURVEY_MANAGERS, findings_of
 
 
 class _Findings(generics.GenericAPIView[Finding]):
@@ -45,13 +45,15 @@ class FindingDetail(_Findings, generics.RetrieveAPIView[Finding]):
 
 
 class FindingResolve(_Findings):
-    allow = {"POST": PLANNERS}  # type: ignore[dict-item]
+    allow = {"POST": SURVEY_MANAGERS}  # type: ignore[dict-item]
 
     @extend_schema(request=serializers.ResolveSerializer, responses=serializers.UrgentFindingSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Record what was done about the danger. A grade 5 that counts is replaced or corrected."""
         finding = self.get_object()
-        ending.resolve(user_of(request), finding, **validated(serializers.ResolveSerializer, request.data))
+        resolutions.resolve(
+            user_of(request), finding, **validated(serializers.ResolveSerializer, request.data)
+        )
         return Response(serializers.UrgentFindingSerializer(finding).data)
 
 
@@ -61,20 +63,20 @@ class Acknowledge(APIView):
     @extend_schema(request=serializers.SeenFindingsSerializer, responses={204: None})
     def post(self, request: Request) -> Response:
         """Record that you know of these findings, so that the department's head need not be told."""
-        ending.acknowledge(user_of(request), _seen(request))
+        resolutions.acknowledge(user_of(request), _seen(request))
         return Response(status=204)
 
 
 class Confirm(APIView):
-    allow = {"POST": PLANNERS}
+    allow = {"POST": SURVEY_MANAGERS}
 
     @extend_schema(request=serializers.SeenFindingsSerializer, responses={204: None})
     def post(self, request: Request) -> Response:
         """Confirm that these dangers are over, each as its suggestion says. All of them, or none."""
-        ending.confirm(user_of(request), _seen(request))
+        resolutions.confirm(user_of(request), _seen(request))
         return Response(status=204)
 
 
-def _seen(request: Request) -> ending.Seen:
+def _seen(request: Request) -> resolutions.Seen:
     sent = validated(serializers.SeenFindingsSerializer, request.data)
     return {finding["id"]: finding.get("version") for finding in sent["findings"]}

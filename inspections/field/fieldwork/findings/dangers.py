@@ -14,9 +14,9 @@ from django.utils import timezone
 from inspections.core.base import events
 from inspections.core.base.models import Event
 from inspections.field.fieldwork import bulk
-from inspections.field.fieldwork.findings import mail
+from inspections.field.fieldwork.entries.items import Row
+from inspections.field.fieldwork.findings import notifications
 from inspections.field.fieldwork.findings.evidence import Entry, Evidence, Place, is_danger, places_reported
-from inspections.field.fieldwork.items import Row
 from inspections.field.fieldwork.models import Finding, Observation
 
 Link = Finding.reports.through
@@ -80,7 +80,7 @@ def _follow(places: set[Place]) -> None:
     Finding.objects.bulk_create(changed, update_conflicts=True, unique_fields=["id"], update_fields=_KEPT_UP)
     bulk.insert(Link, [{"finding_id": f.pk, "observation_id": report.hex} for f, report in joined])
     tell_tablets((f.line_id, f.pole_id) for f in raised + changed)
-    mail.alert(told)
+    notifications.alert(told)
 
 
 def tell_tablets(poles: Iterable[tuple[int, int]]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from inspections.field.fieldwork import corrections
+from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.findings import evidence
 from inspections.field.fieldwork.models import Observation
 

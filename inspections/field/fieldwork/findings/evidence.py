@@ -8,7 +8,8 @@ from typing import Any
 from django.db.models import Q
 from django.utils import timezone
 
-from inspections.field.fieldwork import bulk, corrections
+from inspections.field.fieldwork import bulk
+from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Finding, Observation
 from inspections.grid.register.models import Component
 

@@ -1,7 +1,7 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from inspections.field.fieldwork import items
+from inspections.field.fieldwork.entries import items
 
 
 class ResolveForm(forms.Form):

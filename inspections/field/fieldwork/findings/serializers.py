@@ -2,7 +2,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from inspections.field.fieldwork import items
+from inspections.field.fieldwork.entries import items
 from inspections.field.fieldwork.models import Finding
 from inspections.field.fieldwork.serializers import PersonSerializer, StoredItemSerializer, id_field
 

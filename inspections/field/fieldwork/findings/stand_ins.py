@@ -8,8 +8,9 @@ from typing import Any
 
 from django.db.models import Q
 
-from inspections.field.fieldwork import checklists, items, observations
-from inspections.field.fieldwork.findings import mail
+from inspections.field.checklists import checkpoints
+from inspections.field.fieldwork.entries import items, observations
+from inspections.field.fieldwork.findings import notifications
 from inspections.field.fieldwork.models import KeptItem
 from inspections.grid.register.models import Pole
 
@@ -30,7 +31,7 @@ def raise_for(kept_items: Iterable[KeptItem]) -> None:
                 copies[kept.inspector_id, kept.tablet_id].append(row | {"held_because": kept.code})
                 kept.stand_in_id = row["id"]
             else:
-                mail.alert_unplaced(kept)
+                notifications.alert_unplaced(kept)
     for sender, rows in copies.items():
         observations.append(rows, *sender)
     KeptItem.objects.bulk_update(dangerous, ["dangerous", "stand_in"], batch_size=200)
@@ -51,7 +52,7 @@ def _copy(item: items.Item, kept: KeptItem) -> items.Row | None:
         key: item.get(key) for key in ("assignment", "pole", "observed_at", "remark", "photos", "position")
     }
     checkpoint = item.get("checkpoint")
-    kind = checklists.types().get(checkpoint) if isinstance(checkpoint, str) else None
+    kind = checkpoints.types().get(checkpoint) if isinstance(checkpoint, str) else None
     if kind == "grade" and _has_grade_5(item):
         copy |= {"type": "observation", "checkpoint": checkpoint, "grade": 5}
     else:

@@ -4,7 +4,7 @@ from django.db.models import Q
 
 from inspections.core.base import jobs
 from inspections.core.base.write_gaps import WriteGaps
-from inspections.field.fieldwork.findings import dangers, mail, stand_ins
+from inspections.field.fieldwork.findings import dangers, notifications, stand_ins
 from inspections.field.fieldwork.findings.evidence import DANGER
 from inspections.field.fieldwork.models import KeptItem, Observation
 from inspections.grid.register.locking import lock_lines
@@ -26,4 +26,4 @@ def raise_lost(run: jobs.Run) -> None:
         waiting = KeptItem.objects.filter(handled_at=None, dangerous=False)
         lock_lines(waiting.exclude(survey=None).values_list("survey__line", flat=True))
         stand_ins.raise_for(waiting.select_related("survey"))
-        mail.alert_untold(Q())
+        notifications.alert_untold(Q())

@@ -18,11 +18,12 @@ from inspections.core.accounts.access import OFFICE, page, user_of
 from inspections.core.accounts.models import User
 from inspections.core.base.errors import Refusal
 from inspections.core.base.forms import showing_refusals
-from inspections.field.fieldwork import attention, gallery
-from inspections.field.fieldwork.findings import ending, forms
+from inspections.field.fieldwork import attention
+from inspections.field.fieldwork.findings import forms, resolutions
 from inspections.field.fieldwork.models import Observation
 from inspections.field.fieldwork.pages import posted, section
-from inspections.field.fieldwork.permissions import PLANNERS, findings_of, plans
+from inspections.field.fieldwork.permissions import SURVEY_MANAGERS, findings_of, manages_surveys
+from inspections.field.fieldwork.photos import gallery
 from inspections.field.fieldwork.review import actions
 from inspections.field.fieldwork.review.forms import RegradeForm
 
@@ -45,7 +46,7 @@ def finding_list(request: HttpRequest) -> HttpResponse:
         request.GET.get("page")
     )
     totals = {name: lists[name].count() for name in ("unacknowledged", "over")}
-    ticks = state == "unacknowledged" or (state == "over" and plans(user))
+    ticks = state == "unacknowledged" or (state == "over" and manages_surveys(user))
     return section(
         request, "findings", page=shown, state=state, totals=totals, ticks=ticks, mails=settings.EMAIL_HOST
     )
@@ -54,17 +55,17 @@ def finding_list(request: HttpRequest) -> HttpResponse:
 @page(*OFFICE)
 @require_POST
 def acknowledge(request: HttpRequest) -> HttpResponse:
-    return _for_ticked(request, ending.acknowledge, _("Acknowledged: %d."), "unacknowledged")
+    return _for_ticked(request, resolutions.acknowledge, _("Acknowledged: %d."), "unacknowledged")
 
 
-@page(*PLANNERS)
+@page(*SURVEY_MANAGERS)
 @require_POST
 def confirm(request: HttpRequest) -> HttpResponse:
-    return _for_ticked(request, ending.confirm, _("Confirmed as over: %d."), "over")
+    return _for_ticked(request, resolutions.confirm, _("Confirmed as over: %d."), "over")
 
 
 def _for_ticked(
-    request: HttpRequest, action: Callable[[User, ending.Seen], None], done: str, state: str
+    request: HttpRequest, action: Callable[[User, resolutions.Seen], None], done: str, state: str
 ) -> HttpResponse:
     """A row's own button sends ``only``, which overrules the ticks."""
     values = request.POST.getlist("only") or request.POST.getlist("ids")
@@ -84,7 +85,7 @@ def finding_detail(request: HttpRequest, pk: int) -> HttpResponse:
     return _finding(request, pk)
 
 
-@page(*PLANNERS)
+@page(*SURVEY_MANAGERS)
 def finding_settle(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     finding = get_object_or_404(findings_of(user), pk=pk)
@@ -94,10 +95,10 @@ def finding_settle(request: HttpRequest, pk: int) -> HttpResponse:
         component = finding.pole.components.filter(kind=finding.checkpoint, removed_on=None).first()
         with showing_refusals(form), transaction.atomic():
             if "grade" in given and component:
-                ending.check_seen(finding, given["version"])
+                resolutions.check_seen(finding, given["version"])
                 actions.regrade(user, component, given["grade"], given["remark"])
             else:
-                ending.resolve(user, finding, given.get("note", ""), given["version"])
+                resolutions.resolve(user, finding, given.get("note", ""), given["version"])
             return redirect(finding)
     return _finding(request, pk, form if form.is_bound else None)
 
@@ -105,7 +106,7 @@ def finding_settle(request: HttpRequest, pk: int) -> HttpResponse:
 def _finding(request: HttpRequest, pk: int, form: django_forms.Form | None = None) -> HttpResponse:
     user = user_of(request)
     finding = get_object_or_404(attention.with_orders(findings_of(user)), pk=pk)
-    graded = ending.has_grade_5(finding)
+    graded = resolutions.has_grade_5(finding)
     if form is None:
         form = (RegradeForm if graded else forms.ResolveForm)(initial={"version": finding.version})
     else:
@@ -123,7 +124,7 @@ def _finding(request: HttpRequest, pk: int, form: django_forms.Form | None = Non
     order = ("received_at", "observed_at", "pk")
     context = {
         "finding": finding,
-        "plans": plans(user),
+        "manages_surveys": manages_surveys(user),
         "orders": user.is_engineer or user.is_head,
         "graded": graded,
         "reports": reports.select_related("inspector").order_by(*order),

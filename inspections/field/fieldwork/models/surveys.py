@@ -6,8 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from inspections.core.accounts.models import Credential, User
-from inspections.field.checklists import answers, versions
-from inspections.field.fieldwork import checklists
+from inspections.field.checklists import answers, checkpoints, versions
 from inspections.grid.register.models import Component, Line, Pole
 
 
@@ -126,7 +125,7 @@ class Observation(models.Model):
 
     @property
     def checkpoint_label(self) -> str:
-        return checklists.label(self.checkpoint, self.details.get("checklist_version"))
+        return checkpoints.label(self.checkpoint, self.details.get("checklist_version"))
 
     @property
     def question(self) -> versions.Question | None:
@@ -149,7 +148,7 @@ class Observation(models.Model):
 
     @property
     def flag_labels(self) -> list[str]:
-        return [checklists.label(flag) for flag in self.details.get("flags", ())]
+        return [checkpoints.label(flag) for flag in self.details.get("flags", ())]
 
 
 class Condition(models.Model):

@@ -14,11 +14,12 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord
-from inspections.field.fieldwork import attention, corrections, items, observations
-from inspections.field.fieldwork.findings import dangers, ending
+from inspections.field.fieldwork import attention
+from inspections.field.fieldwork.entries import corrections, items, observations
+from inspections.field.fieldwork.findings import dangers, resolutions
 from inspections.field.fieldwork.models import Condition, Doubt, KeptItem, Observation
 from inspections.field.fieldwork.permissions import surveys_of
-from inspections.field.fieldwork.review import register_reports, undoing
+from inspections.field.fieldwork.review import register_reports, withdrawals
 from inspections.field.fieldwork.sync import push
 from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Component, Pole
@@ -94,7 +95,7 @@ def _correct(by: User, component: Component, grade: int, remark: str, version: i
     )
     audit.record(by, "regraded", component, {"grade": counting.grade}, {"grade": grade, "remark": remark})
     if counting.grade == 5:
-        ending.after_regrade(by, (component.pole_id, component.kind), remark)
+        resolutions.after_regrade(by, (component.pole_id, component.kind), remark)
 
 
 def _regrade(by: User, rows: list[Condition | Doubt], given: Given) -> None:
@@ -123,11 +124,11 @@ def _release(by: User, rows: list[Observation], given: Given) -> None:
 
 
 def _withdraw(by: User, rows: list[Observation], given: Given) -> None:
-    undoing.withdraw(by, rows, given.get("remark", ""))
+    withdrawals.withdraw(by, rows, given.get("remark", ""))
 
 
 def _move(by: User, rows: list[Observation], given: Given) -> None:
-    undoing.move(by, rows, given.get("pole"))
+    withdrawals.move(by, rows, given.get("pole"))
 
 
 def _put_right(by: User, rows: list[Observation], given: Given) -> None:
@@ -137,7 +138,7 @@ def _put_right(by: User, rows: list[Observation], given: Given) -> None:
 
 def _close_kept(by: User, rows: list[KeptItem], given: Given, action: str = "dismissed") -> None:
     _mark(by, rows, action, handled_at=timezone.now())
-    undoing.withdraw(by, list(Observation.objects.filter(stands_in_for__in=rows)))
+    withdrawals.withdraw(by, list(Observation.objects.filter(stands_in_for__in=rows)))
 
 
 def _accept(by: User, rows: list[KeptItem], given: Given) -> None:

@@ -13,27 +13,27 @@ from rest_framework.views import APIView
 
 from inspections.core.accounts.access import OFFICE, user_of
 from inspections.core.base.api import validated
-from inspections.field.fieldwork import plausibility
-from inspections.field.fieldwork.permissions import PLANNERS
-from inspections.field.fieldwork.review import actions, entries, serializers
+from inspections.field.fieldwork.components import plausibility
+from inspections.field.fieldwork.permissions import SURVEY_MANAGERS
+from inspections.field.fieldwork.review import actions, lists, serializers
 from inspections.grid.register.models import Component
 from inspections.grid.register.permissions import sees
 
 
-@extend_schema(parameters=[OpenApiParameter("kind", str, OpenApiParameter.PATH, enum=list(entries.KINDS))])
+@extend_schema(parameters=[OpenApiParameter("kind", str, OpenApiParameter.PATH, enum=list(lists.KINDS))])
 class Review(generics.ListAPIView[Any]):
     """What waits for an engineer."""
 
-    allow = {"GET": OFFICE, "POST": PLANNERS}
+    allow = {"GET": OFFICE, "POST": SURVEY_MANAGERS}
     serializer_class = serializers.ReviewEntrySerializer
     filter_backends = []
 
     def get_queryset(self) -> QuerySet[Any]:
         plausibility.catch_up()
-        return entries.waiting(user_of(self.request), _known(self.kwargs["kind"]))
+        return lists.waiting(user_of(self.request), _known(self.kwargs["kind"]))
 
     def paginate_queryset(self, queryset: Any) -> list[Any]:
-        return entries.described(user_of(self.request), super().paginate_queryset(queryset) or [])
+        return lists.described(user_of(self.request), super().paginate_queryset(queryset) or [])
 
     @extend_schema(request=serializers.SettleSerializer, responses={204: None})
     def post(self, request: Request, kind: str) -> Response:
@@ -44,7 +44,7 @@ class Review(generics.ListAPIView[Any]):
 
 
 class Regrade(APIView):
-    allow = {"POST": PLANNERS}
+    allow = {"POST": SURVEY_MANAGERS}
 
     @extend_schema(request=serializers.RegradeSerializer, responses={204: None})
     def post(self, request: Request, pk: int) -> Response:
@@ -56,6 +56,6 @@ class Regrade(APIView):
 
 
 def _known(kind: str) -> str:
-    if kind not in entries.KINDS:
+    if kind not in lists.KINDS:
         raise Http404
     return kind

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from inspections.field.fieldwork import items
+from inspections.field.fieldwork.entries import items
 from inspections.field.fieldwork.models import Observation
 from inspections.grid.register import geometry
 from inspections.grid.register.models import Pole

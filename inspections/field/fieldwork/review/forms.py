@@ -2,7 +2,8 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from inspections.core.base.forms import WholeNumberField
-from inspections.field.fieldwork import checklists, items
+from inspections.field.checklists import checkpoints
+from inspections.field.fieldwork.entries import items
 
 _GRADES = [("", "–"), *((grade, str(grade)) for grade in range(1, 6))]
 
@@ -23,7 +24,7 @@ class RejectedForm(forms.Form):
     checkpoint = forms.ChoiceField(
         label=_("Checkpoint"),
         required=False,
-        choices=lambda: [("", "–"), *((key, checklists.label(key)) for key in checklists.types())],
+        choices=lambda: [("", "–"), *((key, checkpoints.label(key)) for key in checkpoints.types())],
     )
     grade = forms.TypedChoiceField(label=_("Grade"), required=False, choices=_GRADES, coerce=int)
     remark = forms.CharField(label=_("Remark"), required=False, max_length=items.MAX_REMARK)

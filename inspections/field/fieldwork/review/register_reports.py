@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.models import User
 from inspections.core.base import audit, events
 from inspections.core.base.errors import Refusal
-from inspections.field.fieldwork import conditions
+from inspections.field.fieldwork.components import conditions
 from inspections.field.fieldwork.models import Observation
 from inspections.field.fieldwork.review import distances
 from inspections.grid.register import geometry, parameters

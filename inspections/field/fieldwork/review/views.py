@@ -13,11 +13,13 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.access import OFFICE, page, user_of
 from inspections.core.base.errors import Refusal
 from inspections.core.base.forms import showing_refusals
-from inspections.field.fieldwork import attention, gallery, plausibility
+from inspections.field.fieldwork import attention
+from inspections.field.fieldwork.components import plausibility
 from inspections.field.fieldwork.models import Observation
 from inspections.field.fieldwork.pages import section
-from inspections.field.fieldwork.permissions import PLANNERS
-from inspections.field.fieldwork.review import actions, entries, forms
+from inspections.field.fieldwork.permissions import SURVEY_MANAGERS
+from inspections.field.fieldwork.photos import gallery
+from inspections.field.fieldwork.review import actions, forms, lists
 from inspections.grid.register.models import Pole
 
 
@@ -26,9 +28,9 @@ def review_page(request: HttpRequest) -> HttpResponse:
     return _review(request, request.GET.get("kind", ""))
 
 
-@page(*PLANNERS)
+@page(*SURVEY_MANAGERS)
 def review_settle(request: HttpRequest, kind: str) -> HttpResponse:
-    if kind not in entries.KINDS:
+    if kind not in lists.KINDS:
         raise Http404
     back = redirect(f"/surveys/review?kind={kind}")
     if request.method != "POST":
@@ -75,11 +77,11 @@ def _review(request: HttpRequest, kind: str, refused: Any = None, ids: Any = ())
     plausibility.catch_up()
     counts = {key: waiting.count() for key, waiting in attention.to_review(user).items()}
     if kind not in counts:
-        kind = next((key for key in entries.KINDS if counts[key]), "disagreements")
-    shown = Paginator(entries.waiting(user, kind), 300 if kind in _IN_TABLES else 25).get_page(
+        kind = next((key for key in lists.KINDS if counts[key]), "disagreements")
+    shown = Paginator(lists.waiting(user, kind), 300 if kind in _IN_TABLES else 25).get_page(
         request.GET.get("page")
     )
-    listed = entries.described(user, list(shown))
+    listed = lists.described(user, list(shown))
     pictures: dict[uuid.UUID, list[gallery.Picture]] = {}
     named = Observation.objects.filter(pk__in=[o.pk for entry in listed for o in entry.observations])
     for picture in gallery.of(named):
@@ -96,7 +98,7 @@ def _review(request: HttpRequest, kind: str, refused: Any = None, ids: Any = ())
                 form.data["version"] = entry.version  # what has arrived meanwhile is now on show
             form.auto_id = f"entry_{entry.id}_%s"
         rows.append((entry, form, [p for o in entry.observations for p in pictures.get(o.pk, ())]))
-    kinds = [(key, label, counts[key]) for key, label in entries.KINDS.items()]
+    kinds = [(key, label, counts[key]) for key, label in lists.KINDS.items()]
     errors = [error for found in refused.errors.values() for error in found] if refused else []
     context = {"kind": kind, "kinds": kinds, "page": shown, "rows": rows, "errors": errors}
     return section(

@@ -18,7 +18,7 @@ from inspections.core.base.api import validated
 from inspections.core.base.errors import Refusal
 from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import Observation, Photo, Survey
-from inspections.field.fieldwork.permissions import PLANNERS, active_inspectors_of, surveys_of
+from inspections.field.fieldwork.permissions import SURVEY_MANAGERS, active_inspectors_of, surveys_of
 from inspections.field.fieldwork.surveys import progress, serializers
 from inspections.grid.register.permissions import lines_of
 
@@ -27,7 +27,7 @@ from inspections.grid.register.permissions import lines_of
 class SurveyList(generics.ListAPIView[Survey]):
     """The surveys and patrols of your departments, newest first."""
 
-    allow = {"GET": READERS, "POST": PLANNERS}
+    allow = {"GET": READERS, "POST": SURVEY_MANAGERS}
     queryset = Survey.objects.none()
     serializer_class = serializers.SurveySerializer
 
@@ -45,7 +45,7 @@ class SurveyList(generics.ListAPIView[Survey]):
 
 
 class SurveyDetail(APIView):
-    allow = {"GET": READERS, "PATCH": PLANNERS}
+    allow = {"GET": READERS, "PATCH": SURVEY_MANAGERS}
 
     @extend_schema(responses=serializers.SurveySerializer)
     def get(self, request: Request, pk: int) -> Response:
@@ -67,7 +67,7 @@ class SurveyDetail(APIView):
 
 
 class SurveyState(APIView):
-    allow = {"POST": PLANNERS}
+    allow = {"POST": SURVEY_MANAGERS}
 
     @extend_schema(request=None, responses=serializers.SurveySerializer)
     def post(self, request: Request, pk: int, closing: bool) -> Response:

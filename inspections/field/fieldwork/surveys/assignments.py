@@ -10,7 +10,9 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.models import User
 from inspections.core.base import audit, events
 from inspections.core.base.errors import Refusal
-from inspections.field.fieldwork import checklists, conditions, observations
+from inspections.field.checklists import checkpoints
+from inspections.field.fieldwork.components import conditions
+from inspections.field.fieldwork.entries import observations
 from inspections.field.fieldwork.models import Observation, Survey
 from inspections.field.fieldwork.sync import finishes
 from inspections.grid.register.locking import lock_lines
@@ -29,7 +31,7 @@ def assign(
     if line.retired_on:
         raise Refusal("line_retired", _("The line has been retired."), field="line")
     survey = Survey(line=line, kind=kind, date=date or timezone.localdate(), due_date=due_date, created_by=by)
-    survey.checklist_version = checklists.latest()
+    survey.checklist_version = checkpoints.latest()
     _check_dates(survey)
     audit.save(by, survey, "assigned")
     _staff(by, survey, inspectors)

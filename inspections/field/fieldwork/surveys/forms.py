@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from inspections.core.accounts.models import User
 from inspections.core.base.forms import DateField
-from inspections.field.fieldwork import items
+from inspections.field.fieldwork.entries import items
 from inspections.field.fieldwork.models import Survey
 from inspections.field.fieldwork.permissions import active_inspectors_of
 

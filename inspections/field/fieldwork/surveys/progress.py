@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
-from inspections.field.fieldwork import checklists, corrections
+from inspections.field.checklists import checkpoints
+from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Attachment, Observation, Photo, Survey
 from inspections.field.fieldwork.surveys import visits
 from inspections.grid.register.models import Pole
@@ -60,7 +61,7 @@ def poles_of(survey: Survey) -> QuerySet[Pole]:
 def graded_checkpoints(survey: Survey) -> list[str]:
     if survey.kind == Survey.Kind.PATROL and not survey.observations.filter(grade__isnull=False).exists():
         return []
-    return [key for key, kind in checklists.types().items() if kind == "grade"]
+    return [key for key, kind in checkpoints.types().items() if kind == "grade"]
 
 
 def rows(survey: Survey, poles: Sequence[Pole]) -> list[PoleRow]:
@@ -97,7 +98,7 @@ def _notes(said: list[Observation], columns: list[str]) -> list[Observation]:
 
 
 def _says_more(o: Observation, columns: list[str]) -> bool:
-    plain = (o.answer and not o.question) or o.checkpoint in (*columns, checklists.REMARK)
+    plain = (o.answer and not o.question) or o.checkpoint in (*columns, checkpoints.REMARK)
     far = o.metres_away and not o.handled_at
     return bool(
         far or o.type != Observation.Type.OBSERVATION or o.remark or "flags" in o.details or not plain

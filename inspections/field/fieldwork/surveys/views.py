@@ -14,10 +14,13 @@ from django.views.decorators.http import require_POST
 
 from inspections.core.accounts.access import OFFICE, page, user_of
 from inspections.core.base.forms import showing_refusals
-from inspections.field.fieldwork import attention, checklists, corrections, gallery, surveys
+from inspections.field.checklists import checkpoints
+from inspections.field.fieldwork import attention, surveys
+from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Observation, Survey
 from inspections.field.fieldwork.pages import posted, section
-from inspections.field.fieldwork.permissions import PLANNERS, plans, surveys_of
+from inspections.field.fieldwork.permissions import SURVEY_MANAGERS, manages_surveys, surveys_of
+from inspections.field.fieldwork.photos import gallery
 from inspections.field.fieldwork.surveys import forms, progress
 from inspections.grid.register.permissions import lines_of
 
@@ -44,7 +47,7 @@ def survey_list(request: HttpRequest) -> HttpResponse:
     return section(request, "surveys", page=shown, surveys=[counted[pk] for pk in shown], state=state, q=text)
 
 
-@page(*PLANNERS)
+@page(*SURVEY_MANAGERS)
 def survey_new(request: HttpRequest) -> HttpResponse:
     user, filters = user_of(request), _filters(request)
     lines = lines_of(user).filter(retired_on=None)
@@ -73,10 +76,10 @@ def survey_detail(request: HttpRequest, pk: int) -> HttpResponse:
     poles, accepted = list(shown), survey.observations.filter(status=Observation.Status.ACCEPTED)
     context = {
         "survey": survey,
-        "plans": plans(user),
+        "manages_surveys": manages_surveys(user),
         "figures": progress.figures(survey),
         "findings": attention.open_findings(user).filter(reports__survey=survey).distinct().count(),
-        "columns": [checklists.label(key) for key in progress.graded_checkpoints(survey)],
+        "columns": [checkpoints.label(key) for key in progress.graded_checkpoints(survey)],
         "page": shown,
         "rows": progress.rows(survey, poles),
         "general": corrections.current(accepted.filter(pole=None).select_related("inspector")),
@@ -85,7 +88,7 @@ def survey_detail(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "fieldwork/survey.html", context)
 
 
-@page(*PLANNERS)
+@page(*SURVEY_MANAGERS)
 def survey_edit(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     survey = get_object_or_404(surveys_of(user), pk=pk)
@@ -97,7 +100,7 @@ def survey_edit(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "fieldwork/survey_edit.html", {"form": form, "survey": survey})
 
 
-@page(*PLANNERS)
+@page(*SURVEY_MANAGERS)
 @require_POST
 def survey_state(request: HttpRequest, pk: int, closing: bool) -> HttpResponse:
     survey = get_object_or_404(surveys_of(user_of(request)), pk=pk)

@@ -18,9 +18,9 @@ from inspections.core.accounts.access import ANYONE, OFFICE, TABLET, grants, use
 from inspections.core.accounts.models import Credential
 from inspections.core.base.api import FileView, validated
 from inspections.core.base.errors import Refusal
-from inspections.field.fieldwork import photos
 from inspections.field.fieldwork.models import Photo
 from inspections.field.fieldwork.permissions import may_see_photo
+from inspections.field.fieldwork.photos import photo_files
 from inspections.field.fieldwork.serializers import PersonSerializer
 from inspections.field.fieldwork.sync import enrolment, pull, push
 
@@ -144,12 +144,12 @@ class PhotoFile(FileView):
     def put(self, request: Request, sha256: str) -> Response:
         """Store a JPEG, PNG or HEIC photo under its hash. Safe to repeat."""
         stream, sha256 = cast(IO[bytes], request.stream or io.BytesIO()), sha256.lower()
-        created = photos.receive(user_of(request), sha256, stream, request.query_params.get("name", ""))
+        created = photo_files.receive(user_of(request), sha256, stream, request.query_params.get("name", ""))
         return Response({"sha256": sha256}, 201 if created else 200)
 
     @extend_schema(
         parameters=[_HASH, OpenApiParameter("size", str, enum=_SIZES, default="original")],
-        responses={(200, content_type): OpenApiTypes.BINARY for content_type in photos.SUFFIXES},
+        responses={(200, content_type): OpenApiTypes.BINARY for content_type in photo_files.SUFFIXES},
     )
     def get(self, request: Request, sha256: str) -> FileResponse:
         """A photo as it came, or an upright JPEG of at most 1,600 px (preview) or 320 px (thumbnail)."""
@@ -166,7 +166,7 @@ class PhotoFile(FileView):
         return FileResponse(
             default_storage.open(getattr(photo, size).name),
             content_type=content_type,
-            filename=(size == "original" and photo.name) or sha256[:12] + photos.SUFFIXES[content_type],
+            filename=(size == "original" and photo.name) or sha256[:12] + photo_files.SUFFIXES[content_type],
             headers={"Cache-Control": "private, no-cache"},
         )
 

@@ -16,13 +16,13 @@ from inspections.core.accounts import credentials
 from inspections.core.accounts.access import user_of
 from inspections.core.accounts.models import Credential
 from inspections.core.base.api import validated
-from inspections.field.fieldwork.permissions import PLANNERS, tablets_of
+from inspections.field.fieldwork.permissions import SURVEY_MANAGERS, tablets_of
 from inspections.field.fieldwork.surveys.api import chosen_inspectors
 from inspections.field.fieldwork.sync import enrolment, queue_file, serializers
 
 
 class QueueImport(APIView):
-    allow = {"POST": PLANNERS}
+    allow = {"POST": SURVEY_MANAGERS}
 
     @extend_schema(request=OpenApiTypes.OBJECT, responses=serializers.QueueResultSerializer)
     def post(self, request: Request) -> Response:
@@ -35,7 +35,7 @@ class QueueImport(APIView):
 class TabletList(generics.ListAPIView[Credential]):
     """The tablets of your departments' inspectors."""
 
-    allow = {"GET": PLANNERS}
+    allow = {"GET": SURVEY_MANAGERS}
     queryset = Credential.objects.none()
     serializer_class = serializers.TabletSerializer
 
@@ -44,7 +44,7 @@ class TabletList(generics.ListAPIView[Credential]):
 
 
 class TabletRevoke(APIView):
-    allow = {"POST": PLANNERS}
+    allow = {"POST": SURVEY_MANAGERS}
 
     @extend_schema(request=None, responses=serializers.TabletSerializer)
     def post(self, request: Request, pk: int) -> Response:
@@ -55,7 +55,7 @@ class TabletRevoke(APIView):
 
 
 class Enrolments(APIView):
-    allow = {"POST": PLANNERS}
+    allow = {"POST": SURVEY_MANAGERS}
 
     @extend_schema(request=serializers.InviteSerializer, responses={201: serializers.EnrolmentSerializer})
     def post(self, request: Request) -> Response:

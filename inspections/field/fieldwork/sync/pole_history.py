@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from inspections.field.fieldwork import corrections
+from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.findings import defects, evidence
 from inspections.field.fieldwork.models import Finding, Observation
 

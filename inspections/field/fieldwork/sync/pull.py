@@ -17,7 +17,9 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.models import User
 from inspections.core.base import events
 from inspections.core.base.errors import Refusal
-from inspections.field.fieldwork import checklists, conditions, items
+from inspections.field.checklists import checkpoints
+from inspections.field.fieldwork.components import conditions
+from inspections.field.fieldwork.entries import items
 from inspections.field.fieldwork.models import Observation, Survey
 from inspections.field.fieldwork.sync import pole_history
 from inspections.grid.register.models import Component, Pole
@@ -76,9 +78,9 @@ def pull(inspector: User, text: str) -> dict[str, Any]:
 
     changed, changes = _changed(inspector, cursor), []
     if (cursor.stage, cursor.key) == (0, 0) and (changed.assignments or changed.from_nothing):
-        versions = {checklists.latest(), *(survey.checklist_version for survey in changed.open.values())}
+        versions = {checkpoints.latest(), *(survey.checklist_version for survey in changed.open.values())}
         changes = [
-            _change("checklist", version, checklists.for_tablet(version)) for version in sorted(versions)
+            _change("checklist", version, checkpoints.for_tablet(version)) for version in sorted(versions)
         ]
     room = PAGE
     for stage, read in list(enumerate((_assignments, _poles, _observations)))[cursor.stage :]:

@@ -13,9 +13,10 @@ from django.utils.translation import gettext_lazy
 
 from inspections.core.accounts.models import Credential, User
 from inspections.core.base.errors import Refusal
-from inspections.field.fieldwork import bulk, items, observations
+from inspections.field.fieldwork import bulk
+from inspections.field.fieldwork.entries import items, observations
+from inspections.field.fieldwork.entries.items import Row
 from inspections.field.fieldwork.findings import stand_ins
-from inspections.field.fieldwork.items import Row
 from inspections.field.fieldwork.models import KeptItem, Observation, Survey
 from inspections.grid.register.locking import lock_lines
 

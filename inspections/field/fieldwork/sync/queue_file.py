@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.models import User
 from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
-from inspections.field.fieldwork import photos
 from inspections.field.fieldwork.permissions import inspectors_of, surveys_of
+from inspections.field.fieldwork.photos import photo_files
 from inspections.field.fieldwork.sync import push
 from reliability.jsontext import too_deep
 
@@ -35,7 +35,7 @@ def import_queue(by: User, file: IO[bytes]) -> dict[str, Any]:
     refused = []
     for sha256, text in queue["photos"].items():
         try:
-            photos.receive(inspector, sha256, io.BytesIO(base64.b64decode(text)))
+            photo_files.receive(inspector, sha256, io.BytesIO(base64.b64decode(text)))
         except (Refusal, ValueError, TypeError) as error:
             message = str(error) if isinstance(error, Refusal) else _("The photo is not in Base64.")
             refused.append({"sha256": sha256[:64].encode(errors="replace").decode(), "message": message})

@@ -16,11 +16,11 @@ from inspections.core.accounts import credentials
 from inspections.core.accounts.access import page, user_of
 from inspections.core.base.forms import showing_refusals
 from inspections.field.fieldwork.pages import posted, section
-from inspections.field.fieldwork.permissions import PLANNERS, tablets_of
+from inspections.field.fieldwork.permissions import SURVEY_MANAGERS, tablets_of
 from inspections.field.fieldwork.sync import enrolment, forms, queue_file
 
 
-@page(*PLANNERS)
+@page(*SURVEY_MANAGERS)
 @never_cache
 def tablets(request: HttpRequest) -> HttpResponse:
     user, invited = user_of(request), None
@@ -35,7 +35,7 @@ def tablets(request: HttpRequest) -> HttpResponse:
     return section(request, "tablets", form=form, invited=invited, page=shown)
 
 
-@page(*PLANNERS)
+@page(*SURVEY_MANAGERS)
 @require_POST
 def revoke(request: HttpRequest, pk: int) -> HttpResponse:
     credentials.revoke(user_of(request), get_object_or_404(tablets_of(user_of(request)), pk=pk))
@@ -43,7 +43,7 @@ def revoke(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("tablets")
 
 
-@page(*PLANNERS)
+@page(*SURVEY_MANAGERS)
 def import_queue(request: HttpRequest) -> HttpResponse:
     form, result = forms.QueueForm(posted(request), cast(Any, request.FILES or None)), None
     if form.is_valid():

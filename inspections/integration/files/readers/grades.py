@@ -17,8 +17,8 @@ from inspections.core.tables.problems import quoted
 from inspections.core.tables.reading import Column, Row, Table
 from inspections.core.tables.recipe import per_line_hint
 from inspections.core.tables.sources import Record
-from inspections.field.fieldwork import checklists
-from inspections.field.fieldwork.items import MAX_REMARK
+from inspections.field.checklists import checkpoints
+from inspections.field.fieldwork.entries.items import MAX_REMARK
 from inspections.field.fieldwork.models import Finding, Observation, Survey
 from inspections.grid.register.models import Component, Line, Pole
 from inspections.grid.register.permissions import lines_of
@@ -39,7 +39,7 @@ _OTHERS = {
     "clearance": ["avstand", "avstand til nærliggende objekter"],
     "position_nis": ["plassering nis", "plassering iht nis"],
     "position_profile": ["plassering profil", "plassering iht linjeprofil"],
-    checklists.REMARK: ["anmerkning", "merknad"],
+    checkpoints.REMARK: ["anmerkning", "merknad"],
 }
 REMARK = ["anmerkning", "merknad", "kommentar", "remarks", "comment"]
 _NUMBERED = re.compile(r"^(.*?[-–—:]\s*)?\d+\W*")  # Fornyelse - 02 Faseline
@@ -79,7 +79,7 @@ def checkpoint(written: str) -> str | None:
 @functools.cache
 def _checkpoints() -> dict[str, str]:
     known = {name: key for key, names in (PARTS | _OTHERS).items() for name in (key, *names)}
-    for point in checklists.standard()["checkpoints"]:
+    for point in checkpoints.standard()["checkpoints"]:
         known |= dict.fromkeys([point["key"], *point["label"].values()], point["key"])
     return {cells.key(name): key for name, key in known.items()}
 
@@ -117,7 +117,7 @@ def answers(table: Table, context: Context) -> Iterator[tuple[Row, list[Any]]]:
     today = timezone.localdate()
     for row in table.rows(skip=is_passed_over):
         key, written, remark = checkpoint(row["checkpoint"]), row["grade"], row["remark"] or ""
-        kind, flags = checklists.types().get(key or ""), (row["flags"] or "").split()
+        kind, flags = checkpoints.types().get(key or ""), (row["flags"] or "").split()
         if row["active"] is False:
             context.outcome.skip(row.number, _("Skipped: the row is marked as not active."))
             continue
@@ -125,7 +125,7 @@ def answers(table: Table, context: Context) -> Iterator[tuple[Row, list[Any]]]:
             table.refuse(row.number, "date", _("%s is in the future.") % row["date"])
         if len(remark) > MAX_REMARK:
             table.refuse(row.number, "remark", _("The remark is longer than %d characters.") % MAX_REMARK)
-        for flag in set(flags) - checklists.flags():
+        for flag in set(flags) - checkpoints.flags():
             table.refuse(row.number, "flags", _("The checklist has no flag %s.") % quoted(flag))
         try:
             grade = cells.grade(written) if written and kind == "grade" else None
@@ -139,7 +139,7 @@ def answers(table: Table, context: Context) -> Iterator[tuple[Row, list[Any]]]:
             yield (
                 row,
                 [
-                    checklists.REMARK,
+                    checkpoints.REMARK,
                     None,
                     None,
                     f"{row['checkpoint']}: {remark}"[:MAX_REMARK] if kind else remark,

@@ -7,7 +7,8 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from inspections.core.accounts.models import User
-from inspections.field.fieldwork import checklists, corrections
+from inspections.field.checklists import checkpoints
+from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Observation
 from inspections.grid.register.permissions import sees
 from inspections.integration.files.sources.features import Collection, Feature, point
@@ -37,7 +38,7 @@ _TYPES: dict[str, type] = {
 
 def _visible(user: User | None) -> QuerySet[Observation]:
     rows = Observation.objects.filter(
-        checklists.MEASURED,
+        checkpoints.MEASURED,
         sees(user, "survey__line") if user else Q(),
         type=Observation.Type.OBSERVATION,
         status=Observation.Status.ACCEPTED,

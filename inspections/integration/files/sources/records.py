@@ -9,7 +9,8 @@ from django.db.models import Model, Q, QuerySet
 
 from inspections.core.accounts.models import User
 from inspections.decisions.faults.models import Fault
-from inspections.field.fieldwork import checklists, corrections
+from inspections.field.checklists import checkpoints
+from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Finding, Observation
 from inspections.field.work.models import Item, WorkOrder
 from inspections.grid.register.permissions import sees
@@ -65,7 +66,7 @@ def _grades(ids: list[Any]) -> Iterator[Feature]:
 
 
 def _visible_grades(user: User | None) -> QuerySet[Observation]:
-    rows = Observation.objects.filter(_ACCEPTED, ~checklists.MEASURED, _seen(user, "survey__line"))
+    rows = Observation.objects.filter(_ACCEPTED, ~checkpoints.MEASURED, _seen(user, "survey__line"))
     return rows.order_by(
         "survey__line__nis_id", "survey__date", "pole__sequence", "pole_id", "checkpoint", "grade"
     )

@@ -11,9 +11,9 @@ from django.utils import timezone
 
 from inspections.core.accounts.models import User
 from inspections.decisions.reports.models import Report
-from inspections.field.fieldwork import ageing, standing
+from inspections.field.fieldwork.components import ageing, standing
+from inspections.field.fieldwork.components.standing import StandingComponent
 from inspections.field.fieldwork.findings import bans
-from inspections.field.fieldwork.standing import Standing
 from inspections.field.work.models import Item
 from inspections.grid.register import courses, factors, parameters
 from inspections.grid.register.models import Component, Line, Pole
@@ -75,8 +75,10 @@ class _Outlook:
     def _life(self, part: _Part) -> tuple[float, float]:
         key = (part.kind, part.material, part.year, part.grade, part.graded_on and part.graded_on.year)
         if key not in self.known:
-            facts = dict.fromkeys(Standing._fields) | part._asdict() | {"installed_year": part.year}
-            life = Standing._make(facts[name] for name in Standing._fields).life(self.company, self.year)
+            facts = dict.fromkeys(StandingComponent._fields) | part._asdict() | {"installed_year": part.year}
+            life = StandingComponent._make(facts[name] for name in StandingComponent._fields).life(
+                self.company, self.year
+            )
             self.known[key] = (life.failure_probability(5), life.mean()) if life else (0, math.inf)
         return self.known[key]
 

@@ -2,7 +2,7 @@
 
 from inspections.decisions.faults.placement import chunks
 from inspections.field.fieldwork.models import Observation
-from inspections.field.fieldwork.surveys import importing
+from inspections.field.fieldwork.surveys import imported_grades
 from inspections.grid.register.locking import lock_lines
 from inspections.integration.intake.withdrawal.context import Data, Undoing
 
@@ -32,7 +32,7 @@ def undo(undoing: Undoing, data: Data) -> Data:
             else:
                 going.append(entry)
                 lines |= {line} if line else set()
-        importing.take_back(undoing.by, going)
+        imported_grades.take_back(undoing.by, going)
         undoing.note_lines(lines)
         undoing.remains.count("withdrawn", len(going))
     return {"created": left}

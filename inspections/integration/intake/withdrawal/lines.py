@@ -12,7 +12,7 @@ from inspections.core.accounts.models import Department
 from inspections.decisions.faults import placement
 from inspections.decisions.faults.models import Fault, Loads
 from inspections.decisions.planning.models import Pin
-from inspections.field.fieldwork import conditions
+from inspections.field.fieldwork.components import conditions
 from inspections.field.fieldwork.models import Finding, Survey
 from inspections.field.work.models import WorkOrder
 from inspections.grid.register import courses

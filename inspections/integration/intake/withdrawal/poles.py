@@ -12,7 +12,8 @@ from django.db.models import Q
 
 from inspections.decisions.faults import placement
 from inspections.decisions.faults.models import Fault
-from inspections.field.fieldwork import conditions, observations
+from inspections.field.fieldwork.components import conditions
+from inspections.field.fieldwork.entries import observations
 from inspections.field.fieldwork.models import Condition, Finding
 from inspections.field.fieldwork.review import distances
 from inspections.grid.register import parameters

@@ -3,8 +3,8 @@
 from datetime import date
 
 from inspections.decisions.ageing import grade_records
+from inspections.field.fieldwork.components.replacements import replace
 from inspections.field.fieldwork.models import Survey
-from inspections.field.fieldwork.replacements import replace
 from inspections.grid.register.models import Component, Pole
 from tests.fixtures.fieldwork import make_survey, observation, push
 from tests.fixtures.register import make_line

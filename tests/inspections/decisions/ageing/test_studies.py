@@ -8,7 +8,7 @@ from inspections.core.base.models import Job
 from inspections.decisions.ageing import grade_records, kind_fits, studies, track_record
 from inspections.decisions.ageing.failure_factors import Log
 from inspections.decisions.faults import coverage, log
-from inspections.field.fieldwork.replacements import replace
+from inspections.field.fieldwork.components.replacements import replace
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component
 from reliability.case import Component as Part

@@ -10,7 +10,7 @@ import reliability
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import input_rows, workflows
 from inspections.decisions.assessments.basis import Basis
-from inspections.field.fieldwork import replacements
+from inspections.field.fieldwork.components import replacements
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component
 from reliability.case import Alternative

@@ -6,7 +6,7 @@ from inspections.decisions.assessments import alternatives, workflows
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.pricing import Pricing
 from inspections.decisions.faults.models import LineRate
-from inspections.field.fieldwork import standing
+from inspections.field.fieldwork.components import standing
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line
 from reliability import defaults

@@ -11,7 +11,7 @@ from inspections.core.base.models import Job
 from inspections.decisions.faults import analysis, causes, coverage, log, proposals
 from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.decisions.faults.models import Analysis, LineRate
-from inspections.field.fieldwork.replacements import replace
+from inspections.field.fieldwork.components.replacements import replace
 from inspections.grid.register import geometry, parameters
 from inspections.grid.register.models import Component, Line
 from reliability import toolbox

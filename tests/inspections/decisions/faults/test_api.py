@@ -8,7 +8,7 @@ from inspections.decisions.assessments import cases, workflows
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.faults import log
 from inspections.decisions.faults.models import Fault, LineRate
-from inspections.field.fieldwork import standing
+from inspections.field.fieldwork.components import standing
 from inspections.grid.register import parameters
 from reliability import toolbox
 from tests.fixtures.accounts import api_as, api_with_scopes

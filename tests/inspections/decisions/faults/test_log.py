@@ -6,7 +6,7 @@ from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord
 from inspections.decisions.faults import log, placement
 from inspections.decisions.faults.models import Cause, Fault
-from inspections.field.fieldwork.replacements import replace
+from inspections.field.fieldwork.components.replacements import replace
 from tests.fixtures.faults import record
 from tests.fixtures.register import make_line
 

@@ -9,8 +9,8 @@ from pytest import approx
 
 from inspections.decisions.faults import coverage, log, proposals
 from inspections.decisions.faults.models import Analysis, Fault
-from inspections.field.fieldwork import standing
-from inspections.field.fieldwork.replacements import replace
+from inspections.field.fieldwork.components import standing
+from inspections.field.fieldwork.components.replacements import replace
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component, Line
 from reliability.lifetime import predicted_grade

@@ -6,7 +6,8 @@ from django.utils import timezone
 from inspections.core.base.models import AuditRecord
 from inspections.decisions.planning import triggers
 from inspections.decisions.planning.models import Screening
-from inspections.field.fieldwork import replacements, surveys
+from inspections.field.fieldwork import surveys
+from inspections.field.fieldwork.components import replacements
 from inspections.field.fieldwork.models import Survey
 from tests.fixtures.accounts import api_as
 from tests.fixtures.assessments import grade_all

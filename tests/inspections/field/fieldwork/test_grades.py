@@ -5,7 +5,7 @@ import pytest
 from django.db import transaction
 from django.utils import timezone
 
-from inspections.field.fieldwork import replacements
+from inspections.field.fieldwork.components import replacements
 from inspections.field.fieldwork.models import Condition, KeptItem, Observation
 from tests.fixtures.accounts import api_as
 from tests.fixtures.fieldwork import make_survey, observation, push

@@ -8,8 +8,9 @@ from PIL import Image
 
 from inspections.core.accounts import credentials
 from inspections.core.base import files
-from inspections.field.fieldwork import gallery, photos, surveys
+from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import Photo
+from inspections.field.fieldwork.photos import gallery, photo_files
 from tests.fixtures.accounts import api_as, make_user
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import observation, picture, push, put_photo, sha256
@@ -79,7 +80,7 @@ def test_a_png_of_any_depth_keeps_its_brightness(tablet, mode, colour, grey):
 
 
 def test_a_photo_at_the_limit_is_taken_and_one_byte_more_is_not(tablet):
-    content = picture().ljust(photos.MAX_BYTES, b"\0")
+    content = picture().ljust(photo_files.MAX_BYTES, b"\0")
     refused = put_photo(tablet, content + b"\0")
     assert (refused.status_code, refused.json()["code"], Photo.objects.count()) == (413, "too_large", 0)
     assert "25 MB" in refused.json()["message"] and put_photo(tablet, content).status_code == 201

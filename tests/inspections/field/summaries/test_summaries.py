@@ -2,7 +2,7 @@ import datetime
 
 import pytest
 
-from inspections.field.fieldwork import replacements
+from inspections.field.fieldwork.components import replacements
 from inspections.field.summaries import maps, refreshing
 from inspections.field.summaries.models import Summary
 from inspections.grid.register import parameters

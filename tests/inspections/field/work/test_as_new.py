@@ -10,7 +10,7 @@ from django.utils import timezone
 from inspections.decisions.assessments import acceptance, workflows
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.reports import decision
-from inspections.field.fieldwork import replacements, standing
+from inspections.field.fieldwork.components import replacements, standing
 from inspections.field.summaries import refreshing
 from inspections.field.summaries.models import Summary
 from inspections.field.work import completing

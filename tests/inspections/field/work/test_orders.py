@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Event
 from inspections.decisions.reports import consequences
-from inspections.field.fieldwork import replacements
+from inspections.field.fieldwork.components import replacements
 from inspections.field.fieldwork.models import Finding
 from inspections.field.work import completing, documents, ordering
 from inspections.field.work.attention import late_orders

@@ -5,7 +5,7 @@ import pytest
 from inspections.decisions.assessments.models import Calculation
 from inspections.decisions.faults.lifetimes import starting_model
 from inspections.decisions.planning.models import Screening
-from inspections.field.fieldwork import checklists
+from inspections.field.checklists import checkpoints
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component, Parameters
 from reliability.case import Weibull
@@ -59,7 +59,7 @@ def test_a_line_of_them_is_assessed_and_planned_on_an_upgraded_installation(
 
 
 def test_the_tablet_names_them_and_is_told_that_they_have_no_wood_to_measure():
-    checklist = checklists.for_tablet(1)
+    checklist = checkpoints.for_tablet(1)
     labels = {material["key"]: material["label"]["nb"] for material in checklist["materials"]["pole"]}
     assert [labels[name] for name in LIVES] == ["betong", "stål", "kompositt"]
     assert labels.keys() - set(checklist["wood"]["other_materials"]) == {"creosote", "salt"}

@@ -13,7 +13,8 @@ from django.utils import translation
 from pyogrio import raw
 
 from inspections.core.base.models import Event
-from inspections.field.fieldwork import items, observations, replacements, standing
+from inspections.field.fieldwork.components import replacements, standing
+from inspections.field.fieldwork.entries import items, observations
 from inspections.field.fieldwork.models import Finding, Survey
 from inspections.field.work.models import Item, WorkOrder
 from inspections.grid.register import parameters

@@ -9,7 +9,7 @@ import pytest
 from inspections.core.accounts.models import Department
 from inspections.decisions.faults import placement
 from inspections.decisions.faults.models import Cause, Fault
-from inspections.field.fieldwork import replacements
+from inspections.field.fieldwork.components import replacements
 from inspections.field.fieldwork.models import Condition, Finding, Observation, Survey
 from inspections.field.summaries import refreshing
 from inspections.field.summaries.models import Summary

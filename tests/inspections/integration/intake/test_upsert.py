@@ -5,8 +5,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from inspections.core.base.models import AuditRecord, Event
-from inspections.field.fieldwork import replacements
-from inspections.field.fieldwork.surveys import importing
+from inspections.field.fieldwork.components import replacements
+from inspections.field.fieldwork.surveys import imported_grades
 from inspections.grid.register import courses
 from inspections.grid.register.models import Component, Line, Pole
 from inspections.integration.intake.lines import upsert_lines
@@ -31,7 +31,7 @@ def history(kind="pole"):
 
 def grade(value, day):
     pole = Pole.objects.get(nis_id="p")
-    importing.store_survey(None, pole.line_id, day, [importing.Answer(pole.pk, "pole", value)])
+    imported_grades.store_survey(None, pole.line_id, day, [imported_grades.Answer(pole.pk, "pole", value)])
 
 
 def test_a_repeat_changes_nothing_at_all():

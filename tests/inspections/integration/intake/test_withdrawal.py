@@ -6,8 +6,9 @@ from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments.models import Assessment
 from inspections.decisions.faults import log
 from inspections.decisions.faults.models import Fault
-from inspections.field.fieldwork import replacements, surveys
-from inspections.field.fieldwork.findings import ending
+from inspections.field.fieldwork import surveys
+from inspections.field.fieldwork.components import replacements
+from inspections.field.fieldwork.findings import resolutions
 from inspections.field.fieldwork.models import Finding, Observation, Survey
 from inspections.field.fieldwork.review import actions
 from inspections.field.summaries import surveys_due
@@ -55,7 +56,7 @@ def test_withdrawn_grades_stay_on_record_and_their_finding_waits_for_an_engineer
     assert (standing(), finding.bans_climbing, finding.suggestion) == ((1958, 3, False), True, "withdrawn")
     assert Observation.objects.get(grade=5).status == "withdrawn"
     assert (wrong.state, left(wrong)) == ("withdrawn", {"finding": ["7001 pole"]})
-    ending.confirm(admin, {finding.pk: None})
+    resolutions.confirm(admin, {finding.pk: None})
     assert not Finding.objects.get().bans_climbing
     put("grades", graded(5))
     assert (standing()[1], Finding.objects.filter(resolved_at=None).count()) == (5, 1)
@@ -65,7 +66,7 @@ def test_a_finding_that_was_ended_on_the_strength_of_a_wrong_year_is_raised_agai
     put("poles", POLES)
     put("grades", graded(5))
     wrong = put("poles", "pole,year_built\n7001,2023")
-    ending.confirm(admin, {Finding.objects.get().pk: None})
+    resolutions.confirm(admin, {Finding.objects.get().pk: None})
     assert left(withdraw(wrong)) == {"finding": ["7001 pole"]}
     assert (standing()[:2], Finding.objects.get(resolved_at=None).bans_climbing) == ((1958, 5), True)
 

@@ -1,7 +1,8 @@
 import datetime
 
 from inspections.core.base.models import Event, Job
-from inspections.field.fieldwork import attention, replacements
+from inspections.field.fieldwork import attention
+from inspections.field.fieldwork.components import replacements
 from inspections.field.fieldwork.models import Finding
 from tests.fixtures.accounts import api_as
 from tests.fixtures.fieldwork import item, observation, pull, push

@@ -12,11 +12,12 @@ from django.utils import timezone
 
 from inspections.core.accounts import credentials
 from inspections.core.base.errors import Refusal
-from inspections.field.fieldwork import attention, conditions, surveys
-from inspections.field.fieldwork.findings import ending
+from inspections.field.fieldwork import attention, surveys
+from inspections.field.fieldwork.components import conditions
+from inspections.field.fieldwork.findings import resolutions
 from inspections.field.fieldwork.models import Condition, Finding, Observation
 from inspections.field.fieldwork.review import actions
-from inspections.field.fieldwork.surveys import importing
+from inspections.field.fieldwork.surveys import imported_grades
 from inspections.field.work import completing, ordering
 from inspections.grid.register.models import Component
 from inspections.integration.intake.poles import upsert_poles
@@ -69,9 +70,11 @@ class World:
                 self.queue.remove(sent)
 
     def load(self):
-        answer = importing.Answer(self.pick(self.poles).pk, self.pick(CHECKPOINTS), self.pick([1, 1, 5]))
+        answer = imported_grades.Answer(
+            self.pick(self.poles).pk, self.pick(CHECKPOINTS), self.pick([1, 1, 5])
+        )
         day = datetime.date(self.pick([2019, 2025]), 11, 1)
-        stored = importing.store_survey(None, self.line.pk, day, [answer]).survey
+        stored = imported_grades.store_survey(None, self.line.pk, day, [answer]).survey
         self.reported |= set(stored.observations.filter(grade=5).values_list("pk", flat=True))
 
     def nis(self):
@@ -98,11 +101,11 @@ class World:
             actions.settle(self.engineer, kind, [self.pick(ids)], self.pick([*actions.ACTIONS[kind]]), given)
 
     def confirm(self):
-        ending.confirm(self.engineer, {f.pk: f.version for f in self._open().exclude(suggestion="")})
+        resolutions.confirm(self.engineer, {f.pk: f.version for f in self._open().exclude(suggestion="")})
 
     def resolve(self):
         if found := list(self._open()):
-            ending.resolve(self.engineer, self.pick(found), "Made safe")
+            resolutions.resolve(self.engineer, self.pick(found), "Made safe")
 
     def regrade(self):
         actions.regrade(

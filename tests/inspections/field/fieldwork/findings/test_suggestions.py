@@ -8,7 +8,8 @@ from django.utils import timezone
 
 from inspections.core.accounts import credentials
 from inspections.core.base.models import AuditRecord, Event
-from inspections.field.fieldwork import attention, replacements, surveys
+from inspections.field.fieldwork import attention, surveys
+from inspections.field.fieldwork.components import replacements
 from inspections.field.fieldwork.models import Condition, Finding
 from inspections.field.work import completing, ordering, sites
 from inspections.grid.register.models import Component, Pole

@@ -6,9 +6,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from inspections.core.base.models import AuditRecord
-from inspections.field.fieldwork import attention, replacements, surveys
+from inspections.field.fieldwork import attention, surveys
+from inspections.field.fieldwork.components import replacements
 from inspections.field.fieldwork.models import Condition, KeptItem, Observation
-from inspections.field.fieldwork.review import entries
+from inspections.field.fieldwork.review import lists
 from tests.fixtures.accounts import api_as
 from tests.fixtures.fieldwork import item, make_survey, observation, pull, push, push_one_of_everything
 from tests.fixtures.register import make_line
@@ -157,7 +158,7 @@ def test_a_report_that_cannot_be_right_is_refused(office, tablet, survey, pole, 
 
 
 def test_ids_that_cannot_be_read_are_refused(office):
-    for kind in entries.KINDS:
+    for kind in lists.KINDS:
         for pk in ("x", "9" * 39, "-1"):
             action = "regrade" if kind == "disagreements" else "accept"
             assert office.post(f"/api/v1/review/{kind}", {"ids": [pk], "action": action}).status_code == 400
@@ -180,17 +181,15 @@ def test_no_lists_queries_grow_with_its_rows(client, engineer, tablet, inspector
         survey = push_one_of_everything(
             tablet, inspector, make_line(f"Line {number}", department, poles=3 + number)
         )
-        lists = [
-            f"{start}{kind}"
-            for kind in entries.KINDS
-            for start in ("/surveys/review?kind=", "/api/v1/review/")
+        urls = [
+            f"{start}{kind}" for kind in lists.KINDS for start in ("/surveys/review?kind=", "/api/v1/review/")
         ]
         for name in ("surveys", "findings", "tablets", f"surveys/{survey.pk}"):
-            lists += [f"/{name}", f"/api/v1/{name}"]
+            urls += [f"/{name}", f"/api/v1/{name}"]
         api_as(inspector, "tablet")
         client.get("/surveys/review")
         counts.append([])
-        for url in [*lists, f"/api/v1/surveys/{survey.pk}/items"]:
+        for url in [*urls, f"/api/v1/surveys/{survey.pk}/items"]:
             with CaptureQueriesContext(connection) as queries:
                 assert client.get(url).status_code == 200
             counts[-1].append(len(queries))

@@ -9,11 +9,12 @@ from django.utils import timezone
 
 from inspections.core.accounts.models import Credential
 from inspections.core.base.models import AuditRecord
-from inspections.field.fieldwork import attention, replacements, surveys
+from inspections.field.fieldwork import attention, surveys
+from inspections.field.fieldwork.components import replacements
 from inspections.field.fieldwork.models import Condition, Enrolment, Finding, Observation, Photo, Survey
 from inspections.field.fieldwork.review import actions
-from inspections.field.fieldwork.surveys import importing
-from inspections.field.fieldwork.surveys.importing import Answer
+from inspections.field.fieldwork.surveys import imported_grades
+from inspections.field.fieldwork.surveys.imported_grades import Answer
 from inspections.field.fieldwork.sync import enrolment, queue_file
 from tests.fixtures.accounts import api_as, bearer, make_user
 from tests.fixtures.fieldwork import observation, picture, pull, push, sha256
@@ -151,11 +152,17 @@ def test_importing_the_same_answers_again_changes_nothing_even_after_the_office_
         Answer(pole.pk, "corridor", answer=False),
         Answer(pole.pk, "remark", remark="Steep"),
     ]
-    survey, *counts, _ids = importing.store_survey(engineer, line.pk, DAY, answers)
+    survey, *counts, _ids = imported_grades.store_survey(engineer, line.pk, DAY, answers)
     assert (counts, survey.state, Finding.objects.count()) == ([3, 0, 0], "closed", 1)
     surveys.change(engineer, survey, date=datetime.date(2020, 6, 1))
     actions.regrade(engineer, component, 3, "")
-    assert importing.store_survey(engineer, line.pk, DAY, answers) == (Survey.objects.get(), 0, 0, 3, [])
+    assert imported_grades.store_survey(engineer, line.pk, DAY, answers) == (
+        Survey.objects.get(),
+        0,
+        0,
+        3,
+        [],
+    )
     assert (Observation.objects.count(), Condition.objects.get().grade) == (4, 3)
 
 
@@ -167,5 +174,5 @@ def test_a_corrected_file_corrects_the_last_import(line, pole):
         ([1, 3], (3, True)),
         ([1], (1, False)),
     ]:
-        importing.store_survey(None, line.pk, DAY, [Answer(pole.pk, "pole", grade) for grade in grades])
+        imported_grades.store_survey(None, line.pk, DAY, [Answer(pole.pk, "pole", grade) for grade in grades])
         assert Condition.objects.values_list("grade", "disputed").get() == counting

@@ -7,7 +7,7 @@ import pytest
 from django.db import connection, transaction
 
 from inspections.core.base.models import Job
-from inspections.field.fieldwork import observations
+from inspections.field.fieldwork.entries import observations
 from inspections.field.fieldwork.models import Condition, Finding, KeptItem, Observation, Photo
 from inspections.field.fieldwork.sync import enrolment
 from tests.fixtures.accounts import api_as, bearer

@@ -7,7 +7,7 @@ import uuid
 import pytest
 from django.db import transaction
 
-from inspections.field.fieldwork import conditions, replacements
+from inspections.field.fieldwork.components import conditions, replacements
 from inspections.field.fieldwork.models import Condition, Finding, KeptItem, Observation
 from tests.fixtures.accounts import api_as, make_user
 from tests.fixtures.fieldwork import make_survey, observation, pull, push

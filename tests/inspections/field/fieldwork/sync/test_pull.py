@@ -8,7 +8,8 @@ from django.test.utils import CaptureQueriesContext
 from inspections.core.accounts import credentials
 from inspections.core.base import events
 from inspections.core.base.models import Installation
-from inspections.field.fieldwork import replacements, surveys
+from inspections.field.fieldwork import surveys
+from inspections.field.fieldwork.components import replacements
 from inspections.field.fieldwork.sync import pull as pulling
 from reliability.defaults import KINDS
 from tests.fixtures.accounts import api_as, make_user

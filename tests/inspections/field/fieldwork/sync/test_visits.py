@@ -6,7 +6,8 @@ import pytest
 
 from inspections.core.accounts import credentials
 from inspections.core.base.models import Event
-from inspections.field.fieldwork import attention, replacements, surveys
+from inspections.field.fieldwork import attention, surveys
+from inspections.field.fieldwork.components import replacements
 from inspections.field.fieldwork.sync import pole_history
 from tests.fixtures.accounts import api_as, make_user
 from tests.fixtures.base import run_jobs

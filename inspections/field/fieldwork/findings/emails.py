@@ -7,7 +7,7 @@ from django.core.mail import EmailMessage
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from inspections.field.fieldwork import checklists
+from inspections.field.checklists import checkpoints
 from inspections.field.fieldwork.models import Finding, KeptItem, Notice
 
 MOST_LISTED, MOST_REMARKS = 100, 5
@@ -42,7 +42,7 @@ def _subject(lines: set[str]) -> str:
 
 def _finding(finding: Finding) -> str:
     place = ", ".join(
-        filter(None, [finding.line.name, finding.pole.nis_id, checklists.label(finding.checkpoint)])
+        filter(None, [finding.line.name, finding.pole.nis_id, checkpoints.label(finding.checkpoint)])
     )
     return _lines(
         f"{place}: {_('Grade 5') if finding.observation.grade else _('Urgent defect')}",

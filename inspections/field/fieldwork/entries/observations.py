@@ -8,9 +8,11 @@ from typing import Any
 from django.utils import timezone
 
 from inspections.core.base import events
-from inspections.field.fieldwork import bulk, conditions, corrections
+from inspections.field.fieldwork import bulk
+from inspections.field.fieldwork.components import conditions
+from inspections.field.fieldwork.entries import corrections
+from inspections.field.fieldwork.entries.items import Row
 from inspections.field.fieldwork.findings import dangers
-from inspections.field.fieldwork.items import Row
 from inspections.field.fieldwork.models import Attachment, Observation
 from inspections.field.fieldwork.review import distances
 from inspections.field.fieldwork.sync import finishes

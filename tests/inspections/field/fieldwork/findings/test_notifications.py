@@ -10,7 +10,7 @@ from inspections.core.base import jobs
 from inspections.core.base.mail import MAX_ATTEMPTS
 from inspections.core.base.models import Job
 from inspections.field.fieldwork import surveys
-from inspections.field.fieldwork.findings import ending, letters, mail
+from inspections.field.fieldwork.findings import emails, notifications, resolutions
 from inspections.field.fieldwork.models import Finding, Notice
 from inspections.field.work import ordering
 from tests.fixtures.accounts import api_as, make_user
@@ -29,7 +29,7 @@ def wait(monkeypatch):
 
     def wait(**time):
         clock[0] += datetime.timedelta(**time)
-        mail.send_due()
+        notifications.send_due()
 
     return wait
 
@@ -106,7 +106,7 @@ def test_an_e_mail_that_never_gets_through_is_given_up_visibly(
 def test_an_e_mail_whose_sender_died_is_sent_by_the_next(mailbox, wait, tablet, survey, pole, monkeypatch):
     push(tablet, observation(survey, pole, 5))
     with monkeypatch.context() as dying, pytest.raises(SystemExit):
-        dying.setattr(letters, "compose", lambda notices: sys.exit())
+        dying.setattr(emails, "compose", lambda notices: sys.exit())
         wait()
     wait(minutes=1)
     assert not mailbox  # it may still be at it
@@ -137,7 +137,7 @@ def test_a_new_report_at_the_same_place_is_told_anew_and_a_photo_of_an_old_one_i
 ):
     push(tablet, tree := item(survey, "defect", pole, urgent=True, remark="A tree leans"))
     wait()
-    ending.acknowledge(engineer, {Finding.objects.get().pk: None})
+    resolutions.acknowledge(engineer, {Finding.objects.get().pk: None})
     push(tablet, item(survey, "defect", pole, urgent=True, remark="A tree leans", supersedes=tree["id"]))
     wait(days=1)
     assert mailbox.readers() == ["engineer"]

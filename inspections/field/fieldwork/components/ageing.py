@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q
 
-from inspections.field.fieldwork import standing
-from inspections.field.fieldwork.standing import Standing
+from inspections.field.fieldwork.components import standing
+from inspections.field.fieldwork.components.standing import StandingComponent
 from inspections.grid.register import learned
 from inspections.grid.register.models import Component
 from inspections.grid.register.parameters import Company
@@ -26,7 +26,7 @@ class Background(NamedTuple):
     replaced: frozenset[tuple[int, str]] = frozenset()  # poles and kinds whose first component is gone
     effects: Mapping[str, float] = {}  # of the line's site on ln z, by kind
 
-    def replacement(self, row: Standing) -> bool:
+    def replacement(self, row: StandingComponent) -> bool:
         return (row.pole_id, row.kind) in self.replaced
 
 
@@ -77,7 +77,7 @@ def upkeep(company: Company, background: Background) -> engine.Upkeep:
 
 
 def placed(
-    rows: Sequence[Standing], company: Company, background: Background, year: int
+    rows: Sequence[StandingComponent], company: Company, background: Background, year: int
 ) -> dict[int, places.Place]:
     """By component, for all of one line's ``rows`` but the foundations."""
     alike = defaultdict(list)

@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from inspections.core.base import events
 from inspections.core.base.models import Event
-from inspections.field.fieldwork import conditions
+from inspections.field.fieldwork.components import conditions
 from inspections.field.fieldwork.models import Doubt
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component, Pole

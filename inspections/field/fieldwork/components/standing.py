@@ -18,7 +18,7 @@ from reliability.run_to_failure.lives import life_after_grade
 STRAGGLERS = 0.1
 
 
-class Standing(NamedTuple):
+class StandingComponent(NamedTuple):
     id: int
     line_id: int
     pole_id: int
@@ -62,13 +62,13 @@ def graded(components: QuerySet[Component]) -> QuerySet[Any]:
     return components.annotate(grade=grade_of(), graded_on=Coalesce("condition__survey__date", "put_up_on"))
 
 
-def surveyed_on(rows: Sequence[Standing]) -> datetime.date | None:
+def surveyed_on(rows: Sequence[StandingComponent]) -> datetime.date | None:
     """The last survey, or the day that the whole line was new. One new pole says nothing of the rest."""
     seen = [row for row in rows if row.survey_id] or (rows if all(row.grade for row in rows) else [])
     return max((row.graded_on for row in seen if row.graded_on), default=None)
 
 
-def survey_due(rows: Sequence[Standing], interval: int) -> datetime.date | None:
+def survey_due(rows: Sequence[StandingComponent], interval: int) -> datetime.date | None:
     """When the grades run out. What has never been graded counts from the year it was put up."""
     if not (rows and interval):
         return None
@@ -76,7 +76,7 @@ def survey_due(rows: Sequence[Standing], interval: int) -> datetime.date | None:
     return since[int(STRAGGLERS * len(since))] + datetime.timedelta(round(365.25 * interval))
 
 
-def by_line(line_ids: Iterable[int]) -> dict[int, list[Standing]]:
+def by_line(line_ids: Iterable[int]) -> dict[int, list[StandingComponent]]:
     """In one query: each line's standing components, in the order of its poles."""
     rows = (
         graded(Component.objects.standing())
@@ -88,11 +88,11 @@ def by_line(line_ids: Iterable[int]) -> dict[int, list[Standing]]:
             "grade", "graded_on", "condition__survey",
         )
     )  # fmt: skip
-    found: dict[int, list[Standing]] = defaultdict(list)
-    for row in map(Standing._make, rows):
+    found: dict[int, list[StandingComponent]] = defaultdict(list)
+    for row in map(StandingComponent._make, rows):
         found[row.line_id].append(row)
     return found
 
 
-def on_line(line_id: int) -> list[Standing]:
+def on_line(line_id: int) -> list[StandingComponent]:
     return by_line([line_id])[line_id]

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from inspections.field.fieldwork import bulk
-from inspections.field.fieldwork.corrections import uncorrected
+from inspections.field.fieldwork.entries.corrections import uncorrected
 from inspections.field.fieldwork.findings import dangers
 from inspections.field.fieldwork.models import Condition
 from reliability.defaults import KINDS

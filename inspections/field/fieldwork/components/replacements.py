@@ -8,8 +8,8 @@ from django.db import transaction
 from inspections.core.accounts.models import User
 from inspections.core.base import audit, events
 from inspections.core.base.models import AuditRecord
-from inspections.field.fieldwork import conditions
-from inspections.field.fieldwork.findings import defects, ending
+from inspections.field.fieldwork.components import conditions
+from inspections.field.fieldwork.findings import defects, resolutions
 from inspections.grid.register import parameters
 from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Component, Line
@@ -43,7 +43,7 @@ def replace(
     )
     conditions.settle({c.pole_id for c in old})
     places = {(c.pole_id, c.kind) for c in old}
-    ending.after_replacement(by, places)
+    resolutions.after_replacement(by, places)
     defects.replaced(places, on)
     AuditRecord.objects.bulk_create(
         audit.entry(by, "replaced", gone, _facts(gone), _facts(successor) | {"on": on, "removal": removal})

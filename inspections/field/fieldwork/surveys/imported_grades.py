@@ -9,7 +9,9 @@ from django.db import transaction
 
 from inspections.core.accounts.models import User
 from inspections.core.base import audit
-from inspections.field.fieldwork import checklists, conditions, corrections, items, observations
+from inspections.field.checklists import checkpoints
+from inspections.field.fieldwork.components import conditions
+from inspections.field.fieldwork.entries import corrections, items, observations
 from inspections.field.fieldwork.models import Observation, Survey
 from inspections.grid.register.locking import lock_lines
 
@@ -53,7 +55,7 @@ def store_survey(by: User | None, line_id: int, date: datetime.date, answers: Se
             before[o.pole_id, o.checkpoint].append((o.pk.hex, (o.grade, o.answer, o.remark, o.details)))
     else:
         survey = Survey(line_id=line_id, date=date, date_in_file=date, imported=True, created_by=by)
-        survey.state, survey.checklist_version = Survey.State.CLOSED, checklists.latest()
+        survey.state, survey.checklist_version = Survey.State.CLOSED, checkpoints.latest()
         audit.save(by, survey, "imported")
 
     now: dict[tuple[int, str], dict[str, items.Row]] = defaultdict(dict)

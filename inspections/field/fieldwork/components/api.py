@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from inspections.core.accounts.access import READERS, user_of
-from inspections.field.fieldwork import ageing, standing
+from inspections.field.fieldwork.components import ageing, standing
 from inspections.grid.register import parameters
 from inspections.grid.register.permissions import lines_of
 from reliability.defaults import BAND_YEARS

@@ -9,8 +9,8 @@ from typing import Any
 from django.db.models import QuerySet
 
 from inspections.core.base.errors import Refusal
-from inspections.field.checklists import answers, versions, wood
-from inspections.field.fieldwork import bulk, checklists
+from inspections.field.checklists import answers, checkpoints, versions, wood
+from inspections.field.fieldwork import bulk
 from inspections.field.fieldwork.models import Observation
 from reliability.defaults import KINDS
 
@@ -101,7 +101,7 @@ def _pole(item: Item, kind: str) -> int | None:
 
 
 def _observation(item: Item, row: Row) -> None:
-    types, checkpoint = checklists.types(), item.get("checkpoint")
+    types, checkpoint = checkpoints.types(), item.get("checkpoint")
     name = checkpoint if isinstance(checkpoint, str) else ""
     question = versions.question(name, row["details"].get("checklist_version"))
     kind = question.type if question else types.get(name)
@@ -113,15 +113,15 @@ def _observation(item: Item, row: Row) -> None:
         row["details"]["value"] = answers.read_value(question, item.get("value"))
     elif checkpoint == wood.KEY:
         row["details"]["legs"] = answers.read_legs(item.get("legs"))
-    elif checkpoint != checklists.REMARK:
-        standard = ", ".join([*types, wood.KEY, checklists.REMARK])
+    elif checkpoint != checkpoints.REMARK:
+        standard = ", ".join([*types, wood.KEY, checkpoints.REMARK])
         raise _invalid("checkpoint", f"one of {standard}, or a question of the checklist's version")
     row["checkpoint"] = checkpoint
     for key in ("grade", "answer"):
         if row[key] is None and item.get(key) is not None:
             raise _invalid(key, f"left out for {checkpoint}")
     if (flags := item.get("flags")) not in (None, []):
-        known = checklists.flags()
+        known = checkpoints.flags()
         if not isinstance(flags, list) or not all(isinstance(f, str) and f in known for f in flags):
             raise _invalid("flags", f"a list of {' and '.join(sorted(known))}")
         row["details"]["flags"] = sorted(set(flags))
@@ -129,7 +129,7 @@ def _observation(item: Item, row: Row) -> None:
 
 def _defect(item: Item, row: Row) -> None:
     if item.get("checkpoint") not in (None, ""):
-        row["checkpoint"] = _choice(item, "checkpoint", [*checklists.types()])
+        row["checkpoint"] = _choice(item, "checkpoint", [*checkpoints.types()])
     if item.get("urgent") is not None and _yes_or_no(item, "urgent"):
         row["details"]["urgent"] = True
 

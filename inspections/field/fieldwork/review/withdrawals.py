@@ -11,7 +11,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord
-from inspections.field.fieldwork import items, observations
+from inspections.field.fieldwork.entries import items, observations
 from inspections.field.fieldwork.findings import dangers
 from inspections.field.fieldwork.models import Observation
 from inspections.grid.register.models import Pole

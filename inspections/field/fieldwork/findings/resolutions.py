@@ -12,7 +12,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit, events
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord
-from inspections.field.fieldwork.findings import dangers, mail
+from inspections.field.fieldwork.findings import dangers, notifications
 from inspections.field.fieldwork.findings.evidence import Place
 from inspections.field.fieldwork.models import Finding
 from inspections.field.fieldwork.permissions import findings_of
@@ -30,7 +30,7 @@ def acknowledge(by: User, seen: Seen) -> None:
     now = timezone.now()
     Finding.objects.filter(pk__in=[f.pk for f in new]).update(acknowledged_at=now, acknowledged_by=by)
     AuditRecord.objects.bulk_create(audit.entry(by, "acknowledged", f, None, {"at": now}) for f in new)
-    mail.call_off_escalation(new)
+    notifications.call_off_escalation(new)
 
 
 @transaction.atomic
@@ -122,4 +122,4 @@ def _end(by: User | None, findings: Sequence[Finding], resolution: str = "", not
     told = [(f.line_id, {"finding": f.pk, "resolution": f.resolution}) for f in findings]
     events.record_many("finding.resolved", told)
     dangers.tell_tablets((f.line_id, f.pole_id) for f in findings)
-    mail.call_off_escalation(findings)
+    notifications.call_off_escalation(findings)

@@ -13,7 +13,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from inspections.core.accounts.models import User
-from inspections.field.fieldwork import attention, corrections, items
+from inspections.field.fieldwork import attention
+from inspections.field.fieldwork.entries import corrections, items
 from inspections.field.fieldwork.models import Condition, Doubt, KeptItem, Observation, Survey
 from inspections.field.fieldwork.permissions import surveys_of
 from inspections.field.fieldwork.sync import push

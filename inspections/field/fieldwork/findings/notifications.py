@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from inspections.core.accounts.models import User
 from inspections.core.base import jobs, mail
-from inspections.field.fieldwork.findings import letters
+from inspections.field.fieldwork.findings import emails
 from inspections.field.fieldwork.models import Finding, KeptItem, Notice
 from inspections.grid.register.models import Line
 
@@ -66,7 +66,7 @@ def send_due() -> None:
     for user, escalation in sorted(set(due.values_list("user", "escalation"))):
         due.filter(moot, user=user, escalation=escalation).delete()
         theirs = Notice.objects.filter(user=user, escalation=escalation).select_related(*related)
-        mail.send(theirs.prefetch_related("finding__reports"), letters.compose)
+        mail.send(theirs.prefetch_related("finding__reports"), emails.compose)
 
 
 def _people(departments: Collection[int], engineer_id: int | None) -> tuple[list[User], list[User]]:

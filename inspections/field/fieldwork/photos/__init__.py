@@ -1,0 +1,1 @@
+"""Photos: taking them in, and finding those that belong to an entry."""
