@@ -70,7 +70,7 @@ def line(engineer: User) -> Line:
         "municipality": "Kristiansand",
         "year_built": 1954,
     }
-    found, new = Line.objects.get_or_create(
+    demo_line, new = Line.objects.get_or_create(
         nis_id=LINE, defaults=figures | facts | {"department": department(), "engineer": engineer}
     )
     if new:
@@ -78,7 +78,7 @@ def line(engineer: User) -> Line:
             chunks = list(read_poles(table, Context()))
         for chunk in chunks:
             importing.store(chunk, Context(), Outcome())
-    return found
+    return demo_line
 
 
 def grades() -> list[tuple[str, str, int, str]]:

@@ -28,7 +28,8 @@ def invent(
     lines: Sequence[Line], failures: Sequence[Failure], scale: float, rng: np.random.Generator
 ) -> None:
     """Log the failures, and add random faults, mostly on long lines that run through forest."""
-    year, records = timezone.localdate().year, list[log.Record]()
+    year = timezone.localdate().year
+    records = list[log.Record]()
     first, last = datetime.date(year - LOG_YEARS, 1, 1), datetime.date(year - 1, 12, 31)
 
     def add(line: Line, pole: str, kind: str, day: datetime.date, names: Sequence[str]) -> None:

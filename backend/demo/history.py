@@ -73,7 +73,8 @@ def live(
     # What had reached grade 5 by the survey before the log began is gone.
     while (gone := np.flatnonzero(steps[:, 3] < first - SURVEY_INTERVAL - born)).size:
         steps[gone] = _steps(kind, effect[gone], rng)
-    history, slips = History([], np.zeros(rounds.day.shape, np.int8)), np.array(list(INSPECTORS.values()))
+    history = History([], np.zeros(rounds.day.shape, np.int8))
+    slips = np.array(list(INSPECTORS.values()))
 
     def grade(year: int) -> Ints:
         return np.asarray(1 + (steps <= (year - born)[:, None]).sum(axis=1))
@@ -83,21 +84,24 @@ def live(
         history.replaced.extend(
             (site, day, failed) for site, day in zip(sites.tolist(), days[sites].tolist(), strict=True)
         )
-        born[sites], steps[sites] = year, _steps(kind, new_effect[sites], rng)
+        born[sites] = year
+        steps[sites] = _steps(kind, new_effect[sites], rng)
 
     for row, year in enumerate(range(first, today.year + 1)):
-        surveyed, chance = rounds.day[row], FAILURE_FACTORS[kind] * _HAZARDS[grade(year) - 1]
+        surveyed = rounds.day[row]
+        chance = FAILURE_FACTORS[kind] * _HAZARDS[grade(year) - 1]
         fails = (rng.random(born.size) < chance) & (born < year) & (year < today.year)
         failed_on = np.datetime64(f"{year}-01-01") + rng.integers(365, size=born.size)
         later = failed_on >= surveyed
         replace(fails & ~later, failed_on, True, year)
-        (low, high), slip = slips[rounds.inspector[row]].T, rng.random(born.size)
-        given = np.clip(grade(year) - (slip < low) + (slip > 1 - high), 1, 5) * ~np.isnat(surveyed)
-        history.grades[row] = given
+        (low, high) = slips[rounds.inspector[row]].T
+        slip = rng.random(born.size)
+        recorded = np.clip(grade(year) - (slip < low) + (slip > 1 - high), 1, 5) * ~np.isnat(surveyed)
+        history.grades[row] = recorded
         replace(fails & later, failed_on, True, year)
         mended_on = surveyed + rng.integers(20, 90, born.size)
         waits = (surveyed > now - 365) & (rng.random(born.size) < 0.5) | (mended_on > now)
-        replace((given == 5) & ~fails & ~waits, mended_on, False, year)
+        replace((recorded == 5) & ~fails & ~waits, mended_on, False, year)
     return history
 
 

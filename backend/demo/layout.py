@@ -50,19 +50,17 @@ def routes(sizes: list[int], span_km: float, rng: np.random.Generator) -> Iterat
         number, position = divmod(place, _LINES_A_FEEDER)
         station, bay = divmod(number, _FEEDERS_A_STATION)
         if not position and not bay:
-            origin, bearing = (
-                _site(_CENTRES[station % len(_CENTRES)], station < len(_CENTRES), rng),
-                rng.uniform(0, 7),
-            )
+            origin = _site(_CENTRES[station % len(_CENTRES)], station < len(_CENTRES), rng)
+            bearing = rng.uniform(0, 7)
         if not position:
-            feeder, parent, start, heading = (
-                [],
-                None,
-                origin,
-                bearing + 2 * math.pi * bay / _FEEDERS_A_STATION,
-            )
+            feeder = []
+            parent = None
+            start = origin
+            heading = bearing + 2 * math.pi * bay / _FEEDERS_A_STATION
         elif position < _IN_THE_TRUNK:
-            parent, start, heading = position - 1, feeder[-1][0][-1], feeder[-1][1]
+            parent = position - 1
+            start = feeder[-1][0][-1]
+            heading = feeder[-1][1]
         else:
             parent = position - _IN_THE_TRUNK
             start = feeder[parent][0][rng.integers(len(feeder[parent][0]))]

@@ -39,7 +39,8 @@ def add(department: Department, while_waiting: Callable[[], None]) -> None:
     click.echo(f"5. Adding an invented network of {POLES:,} poles on {LINES:,} lines ...")
     with output.progress("Building") as progress:
         build(department, progress=progress)
-    deadline, lines = time.monotonic() + _PATIENCE_SECONDS, Line.objects.all()
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    lines = Line.objects.all()
     busy = Job.objects.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING], queue="bulk")
     with output.progress("Screening") as progress:
         while True:
@@ -69,7 +70,8 @@ def build(
     if Line.objects.filter(nis_id__startswith=PREFIX).exists():
         return
     rng = np.random.default_rng(seed)
-    count, total = max(round(LINES * scale), 1), round(POLES * scale)
+    count = max(round(LINES * scale), 1)
+    total = round(POLES * scale)
     weights = rng.lognormal(0, 0.65, count)
     sizes = 3 + rng.multinomial(total - 3 * count, weights / weights.sum())
     routes = list(layout.routes(sizes.tolist(), KM / POLES, rng))
@@ -83,7 +85,8 @@ def build(
     for line, parent in branches:
         line.parent = lines[parent]
     Line.objects.bulk_update([line for line, _parent in branches], ["parent"], batch_size=_BATCH)
-    people, failures = poles.inspectors(department), []
+    people = poles.inspectors(department)
+    failures = []
     for first in range(0, count, _BATCH):
         progress(first / count)
         failures += poles.put_up(lines[first : first + _BATCH], routes[first : first + _BATCH], people, rng)

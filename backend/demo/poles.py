@@ -73,28 +73,44 @@ def put_up(
     lines: Sequence[Line], routes: Sequence[layout.Route], people: Sequence[User], rng: np.random.Generator
 ) -> list[Failure]:
     """As ``register.poles.add_poles`` and an import of grades would, in a tenth of the time."""
-    today, sites, failures = timezone.localdate(), _sites(lines, routes, rng), []
+    today = timezone.localdate()
+    sites = _sites(lines, routes, rng)
+    failures = []
     new_materials = {str(kind): name for kind, name in parameters.company().new_materials.items()}
-    of, built = np.array([site.line for site in sites]), np.array([line.year_built for line in lines])
-    by_line, assumed = _rounds(built, today, rng), rng.random(len(lines)) < _YEAR_ASSUMED
-    rounds = history.Rounds(by_line.day[:, of], by_line.inspector[:, of])
-    surveys, observations = _surveys(lines, by_line, people, rng), []
+    line_of_site, built = (
+        np.array([site.line for site in sites]),
+        np.array([line.year_built for line in lines]),
+    )
+    by_line = _rounds(built, today, rng)
+    assumed = rng.random(len(lines)) < _YEAR_ASSUMED
+    rounds = history.Rounds(by_line.day[:, line_of_site], by_line.inspector[:, line_of_site])
+    surveys = _surveys(lines, by_line, people, rng)
+    observations = []
     components: list[dict[str, Any]] = []
     for kind in KINDS:
-        materials, new = [_material(kind, year, rng) for year in built], new_materials.get(kind, "")
+        materials = [_material(kind, year, rng) for year in built]
+        new = new_materials.get(kind, "")
         effects = defaultdict(float, history.EFFECTS[kind])
-        place = np.array(
+        site_effect = np.array(
             [effects["coast"] * (lines[s.line].factors["coast"] == "yes") + effects[s.soil] for s in sites]
         )
-        own = rng.normal([effects[material] for material in materials], history.LINE_SPREAD)
-        lived = history.live(kind, built[of], place + own[of], place + effects[new], rounds, today, rng)
+        line_effect = rng.normal([effects[material] for material in materials], history.LINE_SPREAD)
+        lived = history.live(
+            kind,
+            built[line_of_site],
+            site_effect + line_effect[line_of_site],
+            site_effect + effects[new],
+            rounds,
+            today,
+            rng,
+        )
         rows = [_component(s.id, kind, materials[s.line], built[s.line], assumed[s.line]) for s in sites]
         for site, day, failed in lived.replaced:
             components.append(
                 rows[site] | {"removed_on": str(day), "removal": "failed" if failed else "forced"}
             )
             rows[site] = _component(sites[site].id, kind, new, day.year, False)
-            failures += [Failure(lines[of[site]], sites[site].nis_id, kind, day)] * failed
+            failures += [Failure(lines[line_of_site[site]], sites[site].nis_id, kind, day)] * failed
         components += rows
         first = int(rng.integers(2**63)) << 64
         for count, (year, site) in enumerate(np.argwhere(lived.grades).tolist()):
@@ -120,15 +136,15 @@ def put_up(
 
 
 def _sites(lines: Sequence[Line], routes: Sequence[layout.Route], rng: np.random.Generator) -> list[_Site]:
-    rows, found = [], []
+    rows, sites = [], []
     for place, (line, route) in enumerate(zip(lines, routes, strict=True)):
         soils = rng.choice(list(_SOILS), len(route.points), p=rng.dirichlet(2 * np.array([*_SOILS.values()])))
         for i, ((longitude, latitude), soil) in enumerate(
             zip(route.points.tolist(), soils.tolist(), strict=True), 1
         ):
-            found.append((place, f"{line.nis_id}-{i}", soil))
+            sites.append((place, f"{line.nis_id}-{i}", soil))
             rows.append({
-                "nis_id": found[-1][1],
+                "nis_id": sites[-1][1],
                 "line_id": line.pk,
                 "sequence": i,
                 "longitude": longitude,
@@ -138,7 +154,7 @@ def _sites(lines: Sequence[Line], routes: Sequence[layout.Route], rng: np.random
                 "version": 1,
             })  # fmt: skip
     ids = dict(bulk.insert(Pole, rows, "RETURNING nis_id, id"))
-    return [_Site(ids[nis_id], place, nis_id, soil) for place, nis_id, soil in found]
+    return [_Site(ids[nis_id], place, nis_id, soil) for place, nis_id, soil in sites]
 
 
 def _rounds(built: history.Ints, today: datetime.date, rng: np.random.Generator) -> history.Rounds:

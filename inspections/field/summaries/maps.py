@@ -49,8 +49,10 @@ def line_features(
     ``measure`` is a number on each line, such as "summary__score". ``paint`` turns it, or a cluster's mean,
     into the ``grade`` or ``colour`` of a feature.
     """
-    seen = lines.filter(courses.within(*view)).order_by()
-    rows = list(seen.values_list("pk", "name", "summary__shape", "summary__poles", measure)[: MOST_LINES + 1])
+    in_view = lines.filter(courses.within(*view)).order_by()
+    rows = list(
+        in_view.values_list("pk", "name", "summary__shape", "summary__poles", measure)[: MOST_LINES + 1]
+    )
     if len(rows) <= MOST_LINES:
         features = [
             _feature(shape, {"label": name, "url": f"/lines/{pk}"} | paint(value))
@@ -60,7 +62,7 @@ def line_features(
         return features, sum(row[3] or 0 for row in rows)
     width = (view[2] - view[0]) / _CELLS_ACROSS
     height = width * max(math.cos(math.radians((view[1] + view[3]) / 2)), 0.1)
-    cells = seen.values(x=Floor(F("course__west") / width), y=Floor(F("course__south") / height))
+    cells = in_view.values(x=Floor(F("course__west") / width), y=Floor(F("course__south") / height))
     clusters = cells.annotate(
         count=Count("pk"), at_x=Avg("course__west"), at_y=Avg("course__south"), mean=Avg(measure)
     )

@@ -4,7 +4,7 @@ from inspections.grid.register.models import Line
 
 
 class Summary(models.Model):
-    """Derived by ``refreshing`` a few seconds after a change. No decision is ever made from it."""
+    """A line's condition, derived by ``refreshing`` seconds after a change. No decision is made from it."""
 
     line = models.OneToOneField(Line, models.CASCADE, primary_key=True, related_name="summary")
     poles = models.PositiveIntegerField()

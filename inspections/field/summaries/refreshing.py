@@ -18,7 +18,7 @@ from reliability.score import score
 
 _READER = "summaries"
 _KINDS = ("register.changed", "grades.changed", "parameters.changed")
-_ALIKE = ("line", "kind", "grade", "graded_on", "survey_id", "installed_year")
+_GROUPED_BY = ("line", "kind", "grade", "graded_on", "survey_id", "installed_year")
 _BATCH = 100
 _SIMPLIFY_DEGREES = 1e-4
 
@@ -38,23 +38,24 @@ def catch_up() -> None:
 
 def refresh(line_ids: Collection[int]) -> None:
     grades: dict[int, list[Any]] = defaultdict(list)
-    found = standing.graded(Component.objects.standing().filter(pole__line__in=line_ids))
-    alike = found.annotate(line=F("pole__line"), survey_id=F("condition__survey")).values(*_ALIKE)
-    for row in alike.annotate(number=Count("pk")).values_list(*_ALIKE, "number", named=True):
+    components = standing.graded(Component.objects.standing().filter(pole__line__in=line_ids))
+    groups = components.annotate(line=F("pole__line"), survey_id=F("condition__survey")).values(*_GROUPED_BY)
+    for row in groups.annotate(number=Count("pk")).values_list(*_GROUPED_BY, "number", named=True):
         grades[row.line].append(row)
     positions: dict[int, list[Any]] = defaultdict(list)
     for line, *position in Pole.objects.filter(line__in=line_ids, retired_on=None).values_list(
         "line", "latitude", "longitude"
     ):
         positions[line].append(position)
-    shapes, company = courses.geometries(line_ids), parameters.company()
+    shapes = courses.geometries(line_ids)
+    company = parameters.company()
 
     summaries = []
     lines = Line.objects.filter(pk__in=line_ids)
     for line, length, interval in lines.values_list("pk", "length_km", "survey_interval"):
         rows = grades[line]
         graded = [row for row in rows if row.grade]
-        every = [one for row in rows for one in [row] * row.number]
+        each_component = [one for row in rows for one in [row] * row.number]
         summaries.append(
             Summary(
                 line_id=line,
@@ -63,10 +64,10 @@ def refresh(line_ids: Collection[int]) -> None:
                 first_year=min((row.installed_year for row in rows), default=None),
                 score=score(((row.kind, row.grade, row.number) for row in graded), company.weights),
                 worst=max((row.grade for row in graded), default=None),
-                graded_share=sum(row.number for row in graded) / (len(every) or 1),
+                graded_share=sum(row.number for row in graded) / (len(each_component) or 1),
                 surveyed_on=standing.surveyed_on(rows),
                 survey_due=standing.survey_due(
-                    every, company.operation.survey_interval if interval is None else interval
+                    each_component, company.operation.survey_interval if interval is None else interval
                 ),
                 shape=_simplified(shapes[line]) if line in shapes else "",
             )
@@ -77,9 +78,9 @@ def refresh(line_ids: Collection[int]) -> None:
     )
 
 
-def _handle(found: list[Event]) -> None:
-    refresh({event.line_id for event in found if event.line_id})
-    if any(event.kind == "parameters.changed" for event in found):
+def _handle(changes: list[Event]) -> None:
+    refresh({event.line_id for event in changes if event.line_id})
+    if any(event.kind == "parameters.changed" for event in changes):
         jobs.enqueue("summaries.score_again")
 
 

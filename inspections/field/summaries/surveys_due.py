@@ -21,7 +21,7 @@ def dated(lines: QuerySet[Line]) -> QuerySet[Any]:
 
 
 def due(lines: QuerySet[Line]) -> QuerySet[Any]:
-    """Those whose date is near or past, with no survey under way or just made."""
+    """The lines whose date is near or past, with no survey under way or just made."""
     today = timezone.localdate()
     this_season = _SURVEYS.filter(date__gt=today - datetime.timedelta(365) + DUE_WITHIN)
     return dated(lines).filter(

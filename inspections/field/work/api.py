@@ -62,8 +62,8 @@ class Offer(APIView):
     def post(self, request: Request, pk: int) -> Response:
         """Order them, as one visit."""
         line = get_object_or_404(lines_of(user_of(request)), pk=pk)
-        made = offers.order(user_of(request), line, **validated(serializers.OfferSerializer, request.data))
-        return Response(Detail(made).data, 201)
+        order = offers.order(user_of(request), line, **validated(serializers.OfferSerializer, request.data))
+        return Response(Detail(order).data, 201)
 
 
 class Visit(APIView):
@@ -73,8 +73,8 @@ class Visit(APIView):
     def post(self, request: Request, pk: int) -> Response:
         """Order several of the line's urgent findings together, as one visit. Safe to repeat."""
         line = get_object_or_404(lines_of(user_of(request)), pk=pk)
-        made = visits.order(user_of(request), line, **validated(serializers.VisitSerializer, request.data))
-        return Response(Detail(made).data, 201)
+        order = visits.order(user_of(request), line, **validated(serializers.VisitSerializer, request.data))
+        return Response(Detail(order).data, 201)
 
 
 class IntentionList(generics.ListAPIView[Intention]):

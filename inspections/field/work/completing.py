@@ -85,9 +85,9 @@ def _check_date(order: WorkOrder, done: Sequence[Item], date: datetime.date) -> 
 
 
 def _checked(materials: Mapping[str, str]) -> dict[str, str]:
-    known = {str(kind): models for kind, models in parameters.company().models.items()}
+    models_by_kind = {str(kind): models for kind, models in parameters.company().models.items()}
     for kind, material in materials.items():
-        if material not in known.get(kind, ()):
+        if material not in models_by_kind.get(kind, ()):
             message = _("There is no lifetime model for “%(material)s” as %(kind)s.")
             raise Refusal("invalid", message % {"material": material, "kind": kind}, field="materials")
     return dict(materials)

@@ -15,7 +15,8 @@ from inspections.grid.register.models import Pole
 
 
 def pdf(order: WorkOrder) -> bytes:
-    found, title = sites(order, _listed(order)), f"{_('Work order')} {order}"
+    order_sites = sites(order, _listed(order))
+    title = f"{_('Work order')} {order}"
     story: style.Story = [
         style.text(title, style.LABEL),
         style.text(order.line.name, style.TITLE),
@@ -33,13 +34,13 @@ def pdf(order: WorkOrder) -> bytes:
         rows: list[list[object]] = [[*row[:3], style.one_line(str(row[3]), 400)] for row in urgent]
         story.append(style.text(_("Urgent findings on the line"), style.SUBHEADING))
         story.append(style.table([_danger_headings(), *rows], (1.3, 1.6, 0.8, 3.7), 4))
-    counts = Counter((i.component.kind, _new_material(order, i)) for site in found for i in site.items)
+    counts = Counter((i.component.kind, _new_material(order, i)) for site in order_sites for i in site.items)
     if counts:
         totals = [[style.capital(kind), new or "–", count] for (kind, new), count in sorted(counts.items())]
         story.append(style.text(_("Components"), style.SUBHEADING))
         story.append(style.table([[_("Component"), _("New material"), _("Count")], *totals], (2, 2, 1), 2))
-    if found:
-        story += [*_map(order, found), style.text(_("Poles"), style.HEADING), _table(found)]
+    if order_sites:
+        story += [*_map(order, order_sites), style.text(_("Poles"), style.HEADING), _table(order_sites)]
     return style.document(story, f"{title} · {order.line}")
 
 
@@ -109,8 +110,8 @@ def _row(order: WorkOrder, item: Item) -> list[object]:
     return [*described, _new_material(order, item), old.removed_on]
 
 
-def _map(order: WorkOrder, found: list[Site]) -> style.Story:
-    worst = {site.pole.pk: max((item.grade or 0 for item in site.items), default=0) for site in found}
+def _map(order: WorkOrder, order_sites: list[Site]) -> style.Story:
+    worst = {site.pole.pk: max((item.grade or 0 for item in site.items), default=0) for site in order_sites}
     marks = [
         maps.Mark(pole.nis_id, pole.latitude, pole.longitude, worst.get(pole.pk))
         for pole in order.line.poles.filter(retired_on=None)
@@ -119,13 +120,14 @@ def _map(order: WorkOrder, found: list[Site]) -> style.Story:
     return [maps.line_map(marks, 230)] if marks else []
 
 
-def _table(found: list[Site]) -> style.Flowable:
+def _table(order_sites: list[Site]) -> style.Flowable:
     rows: list[list[object]] = [
         [_("Pole ID"), _("Position (WGS 84)"), _("Replace (grade)"), _("Date replaced")]
     ]
     colours = []
-    for r, site in enumerate(found, 1):
-        pole, items = site.pole, list(filter(None, site.by_kind))
+    for r, site in enumerate(order_sites, 1):
+        pole = site.pole
+        items = list(filter(None, site.by_kind))
         placed = pole.latitude is not None and pole.longitude is not None
         rows.append(
             [

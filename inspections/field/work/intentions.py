@@ -20,12 +20,12 @@ def seen_by(user: User) -> QuerySet[Intention]:
 
 
 def due(intentions: QuerySet[Intention]) -> QuerySet[Intention]:
-    """From the year before, which leaves time to assess the line and to budget."""
+    """The intentions to review. Each comes up the year before, which leaves time to assess and to budget."""
     return intentions.filter(year__lte=timezone.localdate().year + 1)
 
 
 def end(by: User, intentions: QuerySet[Intention]) -> None:
-    """The caller has locked their line."""
+    """Mark the intentions as reviewed. The caller has locked their line."""
     for intention in intentions:
         intention.ended_on = timezone.localdate()
         audit.save(by, intention, "reviewed")

@@ -21,7 +21,7 @@ DUE_WITHIN = datetime.timedelta(days=365)
 
 
 def offered(lines: QuerySet[Line]) -> QuerySet[Component]:
-    """Where people pass beneath, grade 4 is replaced under any policy."""
+    """The components to offer. Where people pass beneath, grade 4 is replaced under any policy."""
     worn = Q(condition__grade__gte=F("pole__line__replace_from_grade"))
     return Component.objects.standing().filter(
         worn | Q(condition__grade__gte=4, pole__exposed=True),
@@ -36,8 +36,8 @@ def by_line(user: User) -> QuerySet[Any]:
 
 
 def on_line(line: Line) -> QuerySet[Component]:
-    found = offered(Line.objects.filter(pk=line.pk)).select_related("pole", "condition__survey")
-    return found.order_by("pole__sequence", "pk")
+    components = offered(Line.objects.filter(pk=line.pk)).select_related("pole", "condition__survey")
+    return components.order_by("pole__sequence", "pk")
 
 
 def usual_due_date(line: Line) -> datetime.date:
@@ -52,12 +52,12 @@ def order(by: User, line: Line, due_date: datetime.date | None = None, descripti
     if not (ids := list(on_line(line).values_list("pk", flat=True))):
         message = _("The line's policy calls for nothing that is not already ordered.")
         raise Refusal("nothing_offered", message, status=409)
-    made = WorkOrder(
+    work_order = WorkOrder(
         line=line,
         due_date=ordering.checked_due_date(due_date or usual_due_date(line)),
         description=description.strip() or _("Replacements under the line's signed policy."),
         new_materials=parameters.company().new_materials,
         created_by=by,
     )
-    ordering.place(by, made, ids)
-    return made
+    ordering.place(by, work_order, ids)
+    return work_order

@@ -28,10 +28,10 @@ def place(by: User, order: WorkOrder, component_ids: Collection[int]) -> None:
     """Save a new order for these components."""
     lock_lines([order.line_id])
     audit.save(by, order)
-    found = standing.graded(Component.objects.standing().filter(pk__in=component_ids))
+    components = standing.graded(Component.objects.standing().filter(pk__in=component_ids))
     Item.objects.bulk_create(
         Item(order=order, component_id=pk, grade=grade, graded_on=graded_on)
-        for pk, grade, graded_on in found.values_list("pk", "grade", "graded_on")
+        for pk, grade, graded_on in components.values_list("pk", "grade", "graded_on")
     )
     share_out(order)
     events.record("work.ordered", order.line_id, work_order=order.pk)
@@ -55,8 +55,8 @@ def order_for_finding(
         return existing
     if finding.resolved_at:
         raise Refusal("finding_resolved", _("The finding is already resolved."), field="finding", status=409)
-    wanted = Q(kind__in=[finding.checkpoint] if kinds is None else kinds)
-    ids = list(finding.pole.components.filter(wanted, removed_on=None).values_list("pk", flat=True))
+    of_the_kinds = Q(kind__in=[finding.checkpoint] if kinds is None else kinds)
+    ids = list(finding.pole.components.filter(of_the_kinds, removed_on=None).values_list("pk", flat=True))
     description = description.strip() or "\n".join(finding.remarks)
     if not ids and not description:
         raise Refusal("no_work", _("Choose what to replace, or describe the work."), field="description")
@@ -126,14 +126,14 @@ def share_out(order: WorkOrder) -> None:
 
     An urgent finding's order goes first, and otherwise the oldest, which for a decision is its earliest step.
     """
-    wanted = Item.objects.filter(
+    pending = Item.objects.filter(
         component__in=order.items.values("component"), state__in=Item.PENDING, component__removed_on=None
     )
-    rows = wanted.values_list("pk", "component", "order__finding", "order")
+    rows = pending.values_list("pk", "component", "order__finding", "order")
     winners: dict[int, int] = {}
     for item, component, _finding, _order in sorted(rows, key=lambda row: (row[2] is None, row[3])):
         winners.setdefault(component, item)
-    wanted.update(state=Item.State.ELSEWHERE)
+    pending.update(state=Item.State.ELSEWHERE)
     Item.objects.filter(pk__in=winners.values()).update(state=Item.State.ORDERED)
 
 

@@ -25,9 +25,10 @@ POLES_A_PAGE = 200
 
 @page(*OFFICE)
 def order_list(request: HttpRequest) -> HttpResponse:
-    user, text = user_of(request), search_text(request)
+    user = user_of(request)
+    text = search_text(request)
     states = {**dict(WorkOrder.State.choices), "late": _("Late"), "all": _("All")}
-    state = wanted if (wanted := request.GET.get("state", "")) in states else WorkOrder.State.OPEN
+    state = asked_state if (asked_state := request.GET.get("state", "")) in states else WorkOrder.State.OPEN
     orders = late_orders(user) if state == "late" else orders_of(user).select_related("line")
     if state in WorkOrder.State.values:
         orders = orders.filter(state=state)
@@ -38,10 +39,10 @@ def order_list(request: HttpRequest) -> HttpResponse:
         size=Count("items", filter=Q(items__state__in=[Item.State.ORDERED, Item.State.REPLACED])),
         done=Count("items", filter=Q(items__state=Item.State.REPLACED)),
     ).order_by(*(("due_date", "id") if state in ("open", "late") else ("-id",)))
-    shown = Paginator(orders, 50).get_page(request.GET.get("page"))
+    orders_page = Paginator(orders, 50).get_page(request.GET.get("page"))
     offered = list(offers.by_line(user))
     context = {
-        "page": shown,
+        "page": orders_page,
         "states": states,
         "state": state,
         "q": text,
@@ -53,16 +54,19 @@ def order_list(request: HttpRequest) -> HttpResponse:
 @page(*OFFICE)
 def offer(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
-    line, editable = get_object_or_404(lines_of(user), pk=pk), may_manage(user)
+    line = get_object_or_404(lines_of(user), pk=pk)
+    editable = may_manage(user)
     if request.method == "POST" and not editable:
         raise Refusal("permission_denied", _("Your role does not allow this."), status=403)
     form = forms.OrderForm(request.POST or None, initial={"due_date": offers.usual_due_date(line)})
     if form.is_valid():
         with showing_refusals(form):
             return redirect(offers.order(user, line, **form.cleaned_data))
-    shown = Paginator(offers.on_line(line), POLES_A_PAGE).get_page(request.GET.get("page"))
+    components_page = Paginator(offers.on_line(line), POLES_A_PAGE).get_page(request.GET.get("page"))
     return render(
-        request, "work/offer.html", {"line": line, "form": form, "page": shown, "editable": editable}
+        request,
+        "work/offer.html",
+        {"line": line, "form": form, "page": components_page, "editable": editable},
     )
 
 
@@ -113,7 +117,8 @@ def visit(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def complete(request: HttpRequest, pk: int) -> HttpResponse:
     order = _find(request, pk)
-    form, ticked = forms.CompleteForm(order, request.POST), _numbers(request.POST.getlist("components"))
+    form = forms.CompleteForm(order, request.POST)
+    ticked = _numbers(request.POST.getlist("components"))
     if form.is_valid():
         with showing_refusals(form):
             # Ticks always mean a part, so that the wrong button cannot replace what still stands.
@@ -128,7 +133,8 @@ def complete(request: HttpRequest, pk: int) -> HttpResponse:
 @page(*MANAGERS)
 @require_POST
 def change(request: HttpRequest, pk: int) -> HttpResponse:
-    order, form = _find(request, pk), forms.ChangeForm(request.POST, auto_id="change_%s")
+    order = _find(request, pk)
+    form = forms.ChangeForm(request.POST, auto_id="change_%s")
     if form.is_valid():
         with showing_refusals(form):
             ordering.change(user_of(request), order, **form.cleaned_data)
@@ -139,7 +145,8 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
 @page(*MANAGERS)
 @require_POST
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
-    order, form = _find(request, pk), forms.CancelForm(request.POST, auto_id="cancel_%s")
+    order = _find(request, pk)
+    form = forms.CancelForm(request.POST, auto_id="cancel_%s")
     if form.is_valid():
         with showing_refusals(form):
             ordering.cancel(user_of(request), order, **form.cleaned_data)
@@ -158,11 +165,11 @@ def _show(request: HttpRequest, order: WorkOrder, **refused: Any) -> HttpRespons
     for form in posted:  # the page now shows the order as it is, so a second try may go through
         form.data = form.data.copy()
         form.data["version"] = order.version
-    found = sites.sites(order, order.items.all())
+    order_sites = sites.sites(order, order.items.all())
     context = {
         "order": order,
         "problems": [] if order.is_open else [e for form in posted for e in form.non_field_errors()],
-        "page": Paginator(found, POLES_A_PAGE).get_page(request.GET.get("page")),
+        "page": Paginator(order_sites, POLES_A_PAGE).get_page(request.GET.get("page")),
         "kinds": Kind.labels,
         "left": order.items.to_do().count(),
         "bans": sites.climbing_bans(order),

@@ -21,9 +21,9 @@ from inspections.grid.register.models import Component, Line
 
 def waiting(line: Line) -> QuerySet[Finding]:
     """The open findings that have no order of their own, along the line."""
-    found = Finding.objects.filter(pole__line=line, resolved_at=None)
-    found = found.exclude(work_orders__state="open").exclude(shared_orders__state="open")
-    return found.select_related("pole", "observation").order_by("pole__sequence", "pk")
+    findings = Finding.objects.filter(pole__line=line, resolved_at=None)
+    findings = findings.exclude(work_orders__state="open").exclude(shared_orders__state="open")
+    return findings.select_related("pole", "observation").order_by("pole__sequence", "pk")
 
 
 @transaction.atomic
@@ -34,20 +34,20 @@ def order(
     due_date: datetime.date | None = None,
     description: str = "",
 ) -> WorkOrder:
-    """It replaces each finding's own component. Repeating it gives the same order."""
+    """Order the replacement of each finding's own component. Repeating it gives the same order."""
     lock_lines([line.pk])
-    wanted = set(findings)
-    chosen = [finding for finding in waiting(line) if finding.pk in wanted]
-    if not chosen or len(chosen) < len(wanted):
+    finding_ids = set(findings)
+    chosen = [finding for finding in waiting(line) if finding.pk in finding_ids]
+    if not chosen or len(chosen) < len(finding_ids):
         for earlier in line.work_orders.filter(state=WorkOrder.State.OPEN, finding__isnull=False):
-            if {finding.pk for finding in earlier.findings} == wanted:
+            if {finding.pk for finding in earlier.findings} == finding_ids:
                 return earlier
         message = _("Choose among the line's open findings that have no order yet. Nothing was ordered.")
         raise Refusal("not_waiting", message, field="findings", status=409)
     places = {(finding.pole_id, finding.checkpoint) for finding in chosen}
     standing = Component.objects.standing().filter(pole__line=line).values_list("pk", "pole", "kind")
     remarks = (f"{f.pole}: {f.observation.remark}" for f in chosen if f.observation.remark)
-    made = WorkOrder(
+    work_order = WorkOrder(
         line=line,
         finding=chosen[0],
         due_date=ordering.checked_due_date(due_date or timezone.localdate() + ordering.URGENT_WITHIN),
@@ -55,7 +55,7 @@ def order(
         new_materials=parameters.company().new_materials,
         created_by=by,
     )
-    ordering.place(by, made, [pk for pk, pole, kind in standing if (pole, kind) in places])
-    made.also_for.set(chosen[1:])
-    resolutions.acknowledge(by, dict.fromkeys(wanted))
-    return made
+    ordering.place(by, work_order, [pk for pk, pole, kind in standing if (pole, kind) in places])
+    work_order.also_for.set(chosen[1:])
+    resolutions.acknowledge(by, dict.fromkeys(finding_ids))
+    return work_order

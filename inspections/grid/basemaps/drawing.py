@@ -24,12 +24,12 @@ Points = NDArray[np.float64]
 
 def tile(base: BaseMap, zoom: int, column: int, row: int) -> bytes | None:
     """A web map's tile, or None where the map has nothing."""
-    wanted = grids.web_level(zoom)._replace(span=(column, row, column, row))
+    web_tile = grids.web_level(zoom)._replace(span=(column, row, column, row))
     for number, level in enumerate(base.levels):
-        same = base.crs == grids.MERCATOR and np.allclose(level[:6], wanted[:6], rtol=1e-8, atol=0)
-        if same and (found := _read(base, number, wanted.span)):
-            return found[column, row]
-    image = draw(base, grids.MERCATOR, wanted.box, (grids.TILE, grids.TILE))
+        same_grid = base.crs == grids.MERCATOR and np.allclose(level[:6], web_tile[:6], rtol=1e-8, atol=0)
+        if same_grid and (tiles := _read(base, number, web_tile.span)):
+            return tiles[column, row]
+    image = draw(base, grids.MERCATOR, web_tile.box, (grids.TILE, grids.TILE))
     return pictures.encoded(image) if image else None
 
 
@@ -90,8 +90,13 @@ def _warped(
     # Two pixels more on each side, which the interpolation reads.
     west, east = int((us.min() - 2) // width), int((us.max() + 2) // width)
     north, south = int((vs.min() - 2) // height), int((vs.max() + 2) // height)
-    has = level.span
-    span = (max(west, has[0]), max(north, has[1]), min(east, has[2]), min(south, has[3]))
+    level_span = level.span
+    span = (
+        max(west, level_span[0]),
+        max(north, level_span[1]),
+        min(east, level_span[2]),
+        min(south, level_span[3]),
+    )
     tiles = _read(base, number, span)
     if not tiles:
         return None, False
@@ -110,10 +115,12 @@ def _warped(
 
 
 def _read(base: BaseMap, number: int, span: Span) -> dict[Place, bytes]:
-    wanted = packs.names(base.folder, number, base.levels[number], span)
-    stored = set(base.packs.filter(file__in=set(wanted.values())).values_list("file", flat=True))
+    pack_by_place = packs.names(base.folder, number, base.levels[number], span)
+    existing_packs = set(
+        base.packs.filter(file__in=set(pack_by_place.values())).values_list("file", flat=True)
+    )
     try:
-        return packs.read(wanted, stored)
+        return packs.read(pack_by_place, existing_packs)
     except (FileNotFoundError, zipfile.BadZipFile):
         message = _("Some of the base map's files are missing or damaged. An admin must load it again.")
         raise Refusal("map_lost", message, status=503) from None

@@ -69,7 +69,7 @@ def transformer(source: str, target: str) -> pyproj.Transformer:
 
 
 def in_degrees(crs: str, box: Box) -> Box:
-    """As far as a web map reaches. Not finite where the box is off the earth."""
+    """The box in degrees, as far as a web map reaches. It is not finite where the box is off the earth."""
     west, south, east, north = transformer(crs, DEGREES).transform_bounds(*box)
     if not all(map(math.isfinite, (west, south, east, north))):
         return west, south, east, north

@@ -58,7 +58,7 @@ def load_upload(run: jobs.Run, key: str, layer: str) -> None:
 def load_file(
     path: Path, credit: str = "", layer: str = "", progress: Callable[[float], None] = lambda done: None
 ) -> BaseMap:
-    """Here and now, from a file on this host."""
+    """Load a map from a file on this host, without a job."""
     base = _begin(path.name, credit)
     try:
         _load(None, base, path, layer, progress, transaction.atomic)
@@ -108,9 +108,9 @@ def _load(
     progress: Callable[[float], None],
     finishing: Callable[[], contextlib.AbstractContextManager[None]],
 ) -> None:
-    built = pyramid.Pyramid(base, progress)
+    new_pyramid = pyramid.Pyramid(base, progress)
     with sources.opened(path, layer) as source:
-        built.build(source)
+        new_pyramid.build(source)
     with finishing():
         _take_turn()
         if not BaseMap.objects.select_for_update().filter(pk=base.pk):
@@ -118,7 +118,7 @@ def _load(
         BaseMap.objects.filter(state=State.IN_USE).delete()
         base.state, base.loaded_at = State.IN_USE, timezone.now()
         base.save()
-        Pack.objects.bulk_create((Pack(map=base, file=name) for name in built.packs), 1000)
+        Pack.objects.bulk_create((Pack(map=base, file=name) for name in new_pyramid.packs), 1000)
         audit.record(by, "loaded", base, after={"credit": base.credit, "tiles": base.tiles})
 
 

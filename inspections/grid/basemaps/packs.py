@@ -24,7 +24,7 @@ def name(folder: str, number: int, pack: Place) -> str:
 
 
 def write(target: str, tiles: Iterable[tuple[Place, bytes]]) -> int:
-    """Returns its size."""
+    """Store the tiles as one pack. Returns the pack's size in bytes."""
     output = io.BytesIO()
     with zipfile.ZipFile(output, "w") as archive:
         for place, content in tiles:
@@ -42,10 +42,14 @@ def names(folder: str, number: int, level: Level, span: Span) -> dict[Place, str
     return {place: name(folder, number, level.pack_of(place)) for place in places(span)}
 
 
-def read(wanted: dict[Place, str], stored: Container[str]) -> dict[Place, bytes]:
-    """Those of the tiles that there are."""
-    found = ((place, _unpacked(pack).get(_member(place))) for place, pack in wanted.items() if pack in stored)
-    return {place: content for place, content in found if content}
+def read(pack_by_place: dict[Place, str], existing_packs: Container[str]) -> dict[Place, bytes]:
+    """The content of each tile that is asked for and exists."""
+    contents = (
+        (place, _unpacked(pack).get(_member(place)))
+        for place, pack in pack_by_place.items()
+        if pack in existing_packs
+    )
+    return {place: content for place, content in contents if content}
 
 
 def mosaic(level: Level, span: Span, tiles: dict[Place, bytes]) -> Image.Image:

@@ -32,7 +32,8 @@ class Pyramid:
 
     def build(self, source: Source) -> None:
         """Stores the packs, and fills in the map's fields."""
-        base, total = self.base, source.count()
+        base = self.base
+        total = source.count()
         if not total:
             raise sources.refusal("no_tiles", _("The file holds no map tiles."))
         if total > MAX_TILES:
@@ -50,7 +51,8 @@ class Pyramid:
         last = None
         for done, (zoom, place, content) in enumerate(source.tiles()):
             self.progress(_COPYING * done / self.base.tiles)
-            level, name = source.levels[zoom], f"{zoom}/{place[0]}/{place[1]}"
+            level = source.levels[zoom]
+            name = f"{zoom}/{place[0]}/{place[1]}"
             # The sea is one tile over and over.
             size = (level.tile_width, level.tile_height)
             if (zoom, content) != last and pictures.checked(content, name).size != size:
@@ -59,9 +61,9 @@ class Pyramid:
             yield zoom, place, content
 
     def _copy(self, level: Level, tiles: Iterable[Tile]) -> None:
-        """A column of packs at a time. It waits on disk, since it can be as long as the country."""
+        """Store a level's tiles, a column of packs at a time. A column can be long, so it waits on disk."""
         number = len(self.levels)
-        found: set[Place] = set()
+        places: set[Place] = set()
         for _column, strip in itertools.groupby(tiles, lambda tile: level.pack_of(tile[0])[0]):
             with tempfile.TemporaryFile() as spool:
                 index: dict[Place, dict[Place, tuple[int, int]]] = defaultdict(dict)
@@ -75,10 +77,10 @@ class Pyramid:
                         spool.seek(start)
                         contents.append((place, spool.read(length)))
                     self._store(number, pack, contents)
-                    found.update(members)
-        columns, rows = zip(*found, strict=True)
+                    places.update(members)
+        columns, rows = zip(*places, strict=True)
         self.levels.append(level._replace(span=(min(columns), min(rows), max(columns), max(rows))))
-        self.places.append(found)
+        self.places.append(places)
 
     def _store(self, number: int, pack: Place, tiles: Iterable[Tile]) -> None:
         name = packs.name(self.base.folder, number, pack)
@@ -86,7 +88,8 @@ class Pyramid:
         self.packs.add(name)
 
     def _locate(self) -> None:
-        base, finest = self.base, min(self.levels, key=lambda level: level.pixel_x)
+        base = self.base
+        finest = min(self.levels, key=lambda level: level.pixel_x)
         detail = grids.in_degrees(base.crs, finest.box)
         if not _is_on_earth(detail):
             message = _("The tiles lie outside the earth. The file's coordinate system must be wrong.")
@@ -108,19 +111,20 @@ class Pyramid:
         return not level.is_small and not any(1.01 < step <= _WIDEST_STEP for step in steps)
 
     def _halve(self, fine: int) -> int:
-        """Returns the new level's number."""
-        number, level = len(self.levels), self.levels[fine].halved()
-        found = {(column // 2, row // 2) for column, row in self.places[fine]}
+        """Add a level with half the detail of level ``fine``. Returns the new level's number."""
+        number = len(self.levels)
+        level = self.levels[fine].halved()
+        places = {(column // 2, row // 2) for column, row in self.places[fine]}
 
         def tile(place: Place) -> Tile:
             span = (2 * place[0], 2 * place[1], 2 * place[0] + 1, 2 * place[1] + 1)
             parts = packs.read(packs.names(self.base.folder, fine, self.levels[fine], span), self.packs)
             return place, pictures.encoded(packs.mosaic(level, span, parts).reduce(2))
 
-        for pack, members in itertools.groupby(sorted(found, key=level.pack_of), level.pack_of):
+        for pack, members in itertools.groupby(sorted(places, key=level.pack_of), level.pack_of):
             self._store(number, pack, map(tile, members))
         self.levels.append(level)
-        self.places.append(found)
+        self.places.append(places)
         self.progress(1 - (1 - _COPYING) / 4 ** sum(other.derived for other in self.levels))
         return number
 

@@ -34,7 +34,7 @@ class Source:
         return int(self.database.execute(f"SELECT count(*) FROM {_quoted(self.table)}").fetchone()[0])
 
     def tiles(self) -> Iterator[tuple[int, Place, bytes]]:
-        """By zoom level, and then by column."""
+        """The file's tiles, by zoom level and then by column."""
         for zoom, column, row, content in self.database.execute(
             f"SELECT zoom_level, tile_column, tile_row, tile_data FROM {_quoted(self.table)} ORDER BY 1, 2"
         ):
@@ -71,7 +71,8 @@ def opened(path: Path, layer: str = "") -> Iterator[Source]:
     with contextlib.closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database:
         database.text_factory = lambda text: text.decode(errors="replace")
         # `tiles` is often a view, and a view can run for ever. No honest file needs 5 steps for each byte.
-        steps, most = itertools.count(), 50 + path.stat().st_size // 20_000
+        steps = itertools.count()
+        most = 50 + path.stat().st_size // 20_000
         database.set_progress_handler(lambda: next(steps) > most, 100_000)
         database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, 2**25)
         try:
@@ -89,27 +90,27 @@ def opened(path: Path, layer: str = "") -> Iterator[Source]:
 
 def _mbtiles(database: sqlite3.Connection, has_metadata: bool) -> Source:
     rows = database.execute("SELECT name, value FROM metadata LIMIT 1000") if has_metadata else ()
-    about = {name: str(value or "") for name, value in rows}
-    if about.get("format", "").lower() in ("pbf", "mvt"):
+    metadata = {name: str(value or "") for name, value in rows}
+    if metadata.get("format", "").lower() in ("pbf", "mvt"):
         raise pictures.vector_tiles()
-    if (crs := about.get("crs") or about.get("srs")) and not ("3857" in crs or "900913" in crs):
+    if (crs := metadata.get("crs") or metadata.get("srs")) and not ("3857" in crs or "900913" in crs):
         message = _("An MBTiles file must be in Web Mercator, and this one is in %s. Use a GeoPackage.")
         raise refusal("unknown_crs", message % one_line(crs))
     first = database.execute("SELECT tile_data FROM tiles LIMIT 1").fetchone()
     size = pictures.checked(first[0], "1").width if first else grids.TILE
     levels = {zoom: grids.web_level(zoom, size) for zoom in range(MAX_ZOOM + 1)}
-    credit = one_line(html.unescape(strip_tags(about.get("attribution", "")[:2000].replace("<!", "<"))))
-    return Source(database, "tiles", grids.MERCATOR, levels, credit, about.get("scheme") != "xyz")
+    credit = one_line(html.unescape(strip_tags(metadata.get("attribution", "")[:2000].replace("<!", "<"))))
+    return Source(database, "tiles", grids.MERCATOR, levels, credit, metadata.get("scheme") != "xyz")
 
 
 def _geopackage(database: sqlite3.Connection, layer: str) -> Source:
     table = _layer(dict(database.execute("SELECT table_name, data_type FROM gpkg_contents")), layer)
-    found = database.execute(
+    matrix_set = database.execute(
         "SELECT min_x, max_y, organization, organization_coordsys_id, definition FROM gpkg_tile_matrix_set "
         "LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) WHERE table_name = ?",
         [table],
     ).fetchone()
-    if found is None:
+    if matrix_set is None:
         raise damaged(_("the layer has no tile matrix"))
     levels = {}
     # Every level starts at the set's upper left corner. Nothing else need be alike: not even a factor of 2.
@@ -119,11 +120,11 @@ def _geopackage(database: sqlite3.Connection, layer: str) -> Source:
         [table],
     ):
         whole = all(type(n) is int for n in (zoom, columns, rows, *sizes[2:]))
-        if not (whole and all(map(_is_number, (*found[:2], *sizes))) and min(sizes) > 0):
+        if not (whole and all(map(_is_number, (*matrix_set[:2], *sizes))) and min(sizes) > 0):
             raise damaged(_("the layer's tile matrix makes no sense"))
         pictures.check_size(*sizes[2:])
-        levels[zoom] = Level._make((*found[:2], *sizes, (0, 0, columns - 1, rows - 1), False))
-    return Source(database, table, _crs(*found[2:]), levels)
+        levels[zoom] = Level._make((*matrix_set[:2], *sizes, (0, 0, columns - 1, rows - 1), False))
+    return Source(database, table, _crs(*matrix_set[2:]), levels)
 
 
 def _layer(kinds: dict[Any, Any], wanted: str) -> str:

@@ -40,9 +40,9 @@ def overview(request: HttpRequest) -> HttpResponse:
         with showing_refusals(form):
             loading.upload(user_of(request), **form.cleaned_data)
             return redirect("basemap")
-    found = {base.state: base for base in BaseMap.objects.select_related("job")}
-    context = {"form": form, **found}
-    if base := found.get(BaseMap.State.IN_USE):
+    maps_by_state = {base.state: base for base in BaseMap.objects.select_related("job")}
+    context = {"form": form, **maps_by_state}
+    if base := maps_by_state.get(BaseMap.State.IN_USE):
         west, south, east, north = cast(Box, base.detail_bounds)
         inside = Q(longitude__range=(west, east), latitude__range=(south, north))
         placed = Pole.objects.filter(retired_on=None).exclude(latitude=None)

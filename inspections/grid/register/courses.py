@@ -20,13 +20,13 @@ def within(west: float, south: float, east: float, north: float, path: str = "")
 def geometries(line_ids: Collection[int]) -> dict[int, dict[str, Any]]:
     """A MultiLineString for each line that is drawn or has poles with a position. Two queries."""
     paths = _drawn(line_ids)
-    through: dict[int, list[list[float | None]]] = defaultdict(list)
+    points_by_line: dict[int, list[list[float | None]]] = defaultdict(list)
     poles = Pole.objects.filter(
         line__in=set(line_ids) - paths.keys(), retired_on=None, latitude__isnull=False
     )
     for line, *point in poles.values_list("line", "longitude", "latitude"):
-        through[line].append(point)
-    paths |= {line: [points if len(points) > 1 else points * 2] for line, points in through.items()}
+        points_by_line[line].append(point)
+    paths |= {line: [points if len(points) > 1 else points * 2] for line, points in points_by_line.items()}
     return {line: {"type": "MultiLineString", "coordinates": parts} for line, parts in paths.items()}
 
 

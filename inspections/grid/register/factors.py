@@ -25,7 +25,7 @@ _WHOLE = re.compile(r"^(\d+)[.,]00?$")  # a class that a GIS has written as 2.0
 
 def name_in(heading: str) -> str | None:
     """The factor that a heading such as ``factor_soil`` or ``Faktor: jord`` names."""
-    return " ".join(found[1].lower().split()) if (found := _HEADING.fullmatch(heading.strip())) else None
+    return " ".join(match[1].lower().split()) if (match := _HEADING.fullmatch(heading.strip())) else None
 
 
 def value(cell: Any) -> str:
@@ -39,34 +39,34 @@ def value(cell: Any) -> str:
     return _WHOLE.sub(r"\1", word)
 
 
-def changes(given: Any) -> dict[str, str]:
+def changes(cells_by_name: Any) -> dict[str, str]:
     """Clean names and values from an object. An empty value stands for removing that factor."""
-    if not isinstance(given, dict):
+    if not isinstance(cells_by_name, dict):
         raise ValueError(_('An object is needed, such as {"soil": "clay"}.'))
-    found: dict[str, str] = {}
-    for written, cell in given.items():
-        if not (name := _word(written)) or name in found:
+    values_by_name: dict[str, str] = {}
+    for written, cell in cells_by_name.items():
+        if not (name := _word(written)) or name in values_by_name:
             raise ValueError(_("The factor %s has no name, or is there twice.") % quoted(written))
         if name in (MUNICIPALITY, "material"):
             raise ValueError(_("%s is a field of its own, and counts as a factor already.") % quoted(name))
-        found[name] = "" if cell is None else value(cell)
-    return found
+        values_by_name[name] = "" if cell is None else value(cell)
+    return values_by_name
 
 
-def changed(stored: Mapping[str, str], item: Mapping[str, Any]) -> dict[str, dict[str, str]]:
+def changed(current: Mapping[str, str], item: Mapping[str, Any]) -> dict[str, dict[str, str]]:
     """The ``factors`` that an item leaves, if it has that key. Those that it does not name stay."""
     if "factors" not in item:
         return {}
-    merged = {} if item["factors"] is None else {**stored, **item["factors"]}
-    kept = {name: merged[name] for name in sorted(merged) if merged[name]}
-    if len(kept) > MOST:
+    merged = {} if item["factors"] is None else {**current, **item["factors"]}
+    remaining = {name: merged[name] for name in sorted(merged) if merged[name]}
+    if len(remaining) > MOST:
         raise Refusal("invalid", _("A line or a pole can have at most %d factors.") % MOST, field="factors")
-    return {"factors": kept}
+    return {"factors": remaining}
 
 
 def names(rows: QuerySet[Line] | QuerySet[Pole]) -> list[str]:
     return sorted(
-        {name for own in rows.order_by().values_list("factors", flat=True).distinct() for name in own}
+        {name for factors in rows.order_by().values_list("factors", flat=True).distinct() for name in factors}
     )
 
 

@@ -57,7 +57,7 @@ class Source:
 
 
 def digest(data: Mapping[str, Any], kind: str) -> str:
-    """Of a kind's learned figures in the parameters' data, to tell whether they have been changed by hand."""
+    """A hash of a kind's learned figures in the parameters, to tell whether they were changed by hand."""
     upkeep = data.get("upkeep") or {}
     parts = (upkeep.get("ageing"), upkeep.get("failure_factor"), data.get("site_effects"))
     figures = json.loads(json.dumps([(part or {}).get(kind) or None for part in parts]), parse_int=float)
@@ -75,32 +75,35 @@ def behind(case: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, dict[s
 
     Each has the ``pace`` that the line's factors give, and whether its figures were ``edited`` afterwards.
     """
-    found, used = {}, case.get("upkeep", {})
+    sources = {}
+    case_upkeep = case.get("upkeep", {})
     for kind, source in data.get("learned", {}).items() if case["run"]["method"] == "managed" else ():
         fitted = data["upkeep"]["ageing"].get(kind, {})
         paces = [
-            (scale / here) ** own["shape"] if own["shape"] == fitted[name]["shape"] else math.inf
-            for name, own in used["ageing"][kind].items()
+            (scale / case_scale) ** case_ageing["shape"]
+            if case_ageing["shape"] == fitted[name]["shape"]
+            else math.inf
+            for name, case_ageing in case_upkeep["ageing"][kind].items()
             if name in fitted
-            for scale, here in zip(fitted[name]["scales"], own["scales"], strict=True)
-            if 1 < here < MAX_SCALE
+            for scale, case_scale in zip(fitted[name]["scales"], case_ageing["scales"], strict=True)
+            if 1 < case_scale < MAX_SCALE
         ] or [1]
-        same = used["failure_factor"][kind] == data["upkeep"]["failure_factor"][kind] and kind in in_force(
-            data
-        )
-        edited = not (same and max(paces) < 1.01 * min(paces))
-        found[kind] = source | {"pace": 1 if edited else paces[0], "edited": edited}
-    return found
+        unchanged = case_upkeep["failure_factor"][kind] == data["upkeep"]["failure_factor"][
+            kind
+        ] and kind in in_force(data)
+        edited = not (unchanged and max(paces) < 1.01 * min(paces))
+        sources[kind] = source | {"pace": 1 if edited else paces[0], "edited": edited}
+    return sources
 
 
 def sites(line_ids: Collection[int]) -> dict[int, list[tuple[dict[str, str], int]]]:
     """By line: each set of factors that its standing poles have, with their number."""
-    own = of_lines(line_ids)
+    factors_by_line = of_lines(line_ids)
     poles = Pole.objects.filter(line__in=line_ids, retired_on=None).order_by()
-    found = defaultdict(list)
+    sites_by_line = defaultdict(list)
     for line, factors, count in poles.values_list("line", "factors").annotate(Count("id")):
-        found[line].append((own[line] | factors, count))
-    return found
+        sites_by_line[line].append((factors_by_line[line] | factors, count))
+    return sites_by_line
 
 
 def of_lines(line_ids: Collection[int]) -> dict[int, dict[str, str]]:
@@ -110,17 +113,19 @@ def of_lines(line_ids: Collection[int]) -> dict[int, dict[str, str]]:
 
 def line_effects(line_ids: Collection[int], effects: SiteEffects | None) -> dict[int, dict[str, float]]:
     """By line and kind: the effect on ln z, as a mean over its poles. No query while none is adopted."""
-    found: dict[int, dict[str, float]] = defaultdict(dict)
+    effects_by_line: dict[int, dict[str, float]] = defaultdict(dict)
     if effects:
         for line, groups in sites(line_ids).items():
-            found[line] = {kind: mean_effect(groups, own) for kind, own in effects.items()}
-    return found
+            effects_by_line[line] = {
+                kind: mean_effect(groups, kind_effects) for kind, kind_effects in effects.items()
+            }
+    return effects_by_line
 
 
 def mean_effect(
     groups: list[tuple[dict[str, str], int]], effects: Mapping[str, Mapping[str, float]]
 ) -> float:
-    """A value that the study did not see counts as the company's average, which is 0."""
+    """The mean effect on ln z over a line's poles. A value that the study did not see counts as 0."""
     counts: Counter[tuple[str, str]] = Counter()
     for factors, count in groups:
         counts.update(dict.fromkeys(factors.items(), count))

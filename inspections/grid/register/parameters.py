@@ -64,7 +64,7 @@ class UnitCosts:
 
 @dataclass(frozen=True)
 class CompanyUpkeep:
-    """For the managed method. Its prices are the unit costs."""
+    """The company's figures of upkeep, for the managed method. Its prices are the unit costs."""
 
     visit_cost: Amount = 50_000
     survey_finds: Chance = defaults.SURVEY_FINDS
@@ -84,7 +84,7 @@ class Renewal:
 
 @dataclass(frozen=True)
 class Company:
-    """The parts that a case also has are shaped as they are there."""
+    """One version of the company's parameters. What a case also has is shaped as it is there."""
 
     # Parameters that name no method are from before there was a choice. A new installation names "managed".
     method: Literal["conditional", "managed"] = "conditional"
@@ -128,8 +128,8 @@ class Company:
         return self.method == "managed"
 
     def ageing(self, kind: ModelledKind, material: str) -> Ageing:
-        own = self.upkeep.ageing.get(kind, {}).get(material)
-        return own or default_ageing(self.models[kind][material], self.bands)
+        entered_ageing = self.upkeep.ageing.get(kind, {}).get(material)
+        return entered_ageing or default_ageing(self.models[kind][material], self.bands)
 
 
 def current() -> Parameters:
@@ -216,7 +216,8 @@ def _defaults(text: str) -> frozenset[str]:
 
 
 def _checked(data: Mapping[str, Any]) -> Company:
-    values, start = read(Company, data), Company()
+    values = read(Company, data)
+    start = Company()
     values = dataclasses.replace(
         values,
         models=casefile.with_default_models(values.models),

@@ -27,7 +27,8 @@ def add_poles(new: Sequence[NewPole]) -> None:
     A missing year is the line's or else the company's, a missing material the company's, and both are
     marked as assumed.
     """
-    company, line_ids = parameters.company(), {entry.pole.line_id for entry in new}
+    company = parameters.company()
+    line_ids = {entry.pole.line_id for entry in new}
     assumed = {str(kind): material for kind, material in company.assumed_materials.items()}
     lock_lines(line_ids)
     Pole.objects.bulk_create(entry.pole for entry in new)

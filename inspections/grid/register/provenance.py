@@ -16,9 +16,11 @@ def figures(data: Any, path: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def untouched(data: Mapping[str, Any], start: Mapping[str, Any]) -> set[str]:
-    """Those that have their starting values. A kind's ageing counts as one figure."""
-    first = dict(figures(start))
-    same = {path for path, value in figures(data) if path in first and first[path] == value}
+    """The paths of the figures that have their starting values. A kind's ageing counts as one figure."""
+    starting_values = dict(figures(start))
+    unchanged = {
+        path for path, value in figures(data) if path in starting_values and starting_values[path] == value
+    }
     if "replace_from_grade" not in data["operation"]:
-        same.add("operation.replace_from_grade")
-    return same | {f"upkeep.ageing.{k}" for k in MODELLED_KINDS if not data["upkeep"]["ageing"].get(k)}
+        unchanged.add("operation.replace_from_grade")
+    return unchanged | {f"upkeep.ageing.{k}" for k in MODELLED_KINDS if not data["upkeep"]["ageing"].get(k)}

@@ -2,7 +2,7 @@ import pytest
 
 from inspections.core.base.models import AuditRecord
 from inspections.grid.register import parameters
-from inspections.office.sections import sections
+from inspections.office.settings.figure_pages import figure_pages
 from tests.fixtures.accounts import api_as
 
 
@@ -20,7 +20,7 @@ def page(client, admin):
 @pytest.mark.parametrize("name", ["models", "grading", "prices", "risk", "defaults"])
 def test_saving_a_page_untouched_makes_no_new_version(page, admin, name):
     parameters.change(admin, {"outage": {"shape": 1 / 3}})
-    assert name in sections()
+    assert name in figure_pages()
     url = f"/settings/figures/{name}"
     assert page.post(url, shown(page.get(url))).status_code == 302
     assert parameters.current().version == 2

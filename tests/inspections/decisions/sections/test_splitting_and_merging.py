@@ -21,8 +21,6 @@ from tests.fixtures.register import make_line
 from tests.fixtures.reports import approve
 from tests.inspections.decisions.assessments.pages import browser_of, stored
 
-pytestmark = pytest.mark.usefixtures("conditional")
-
 
 def names(line):
     return " ".join(line.poles.values_list("nis_id", flat=True))
@@ -45,7 +43,8 @@ def test_a_section_is_assessed_and_renewed_by_itself_and_goes_back(head, enginee
     browser_of(engineer).post(f"/lines/{long.pk}/regroup", typed)
     case, section = Basis(Assessment.objects.get()).case, Line.objects.get(name="The marsh")
     assert (len(case.components), case.length_km, case.operation.loss_kwh) == (5, 0.5, 200)
-    assert (case.operation.cens_own_per_hour, case.alternatives[2].steps[0].investment) == (70, 550_000)
+    dearest = max(step.investment for alternative in case.alternatives for step in alternative.steps)
+    assert (case.operation.cens_own_per_hour, dearest) == (70, 550_000)
     assert (stored(long).length_km, long.loss_kwh, long.intentions.get().investment) == (1.5, 600, 750)
     report = approve(head, submit_new(engineer, section))
     completing.complete(engineer, report.work_orders.get(), timezone.localdate())

@@ -22,8 +22,6 @@ from tests.fixtures.fieldwork import make_survey, observation, push
 from tests.fixtures.reports import approve
 from tests.inspections.decisions.assessments.pages import browser_of
 
-pytestmark = pytest.mark.usefixtures("conditional")
-
 
 @pytest.mark.parametrize("chosen", ["A1", "A2"])
 def test_the_score_after_the_work_is_the_one_that_was_signed(head, engineer, submitted, chosen):

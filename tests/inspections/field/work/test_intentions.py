@@ -2,7 +2,6 @@
 
 import importlib
 
-import pytest
 from django.apps import apps
 from django.utils import timezone
 
@@ -11,8 +10,6 @@ from inspections.field.work.models import Intention, Item
 from tests.fixtures.accounts import api_as
 from tests.inspections.decisions.assessments.pages import browser_of, stored
 from tests.inspections.field.work.test_orders import approved, step, to_do
-
-pytestmark = pytest.mark.usefixtures("conditional")
 
 
 def test_a_far_step_holds_no_component_and_comes_up_the_year_before(head, engineer, outsider, graded_line):

@@ -58,17 +58,26 @@ def renewal(head, engineer, graded_line):
     return order
 
 
-@pytest.mark.usefixtures("conditional")
+def test_a_conditional_decision_orders_no_policy_and_asks_for_an_early_survey(
+    conditional, head, engineer, graded_line
+):
+    (now,) = approved(
+        head, engineer, graded_line, step(0, [{"from_grade": 5}]), step(2, [], 0, patrol_interval=2)
+    )
+    assert to_do(now) == [(0, "pole")]
+    assert years_ahead(graded_line.next_survey) == 1  # a grade 4 still stands
+
+
 def test_each_step_with_work_gets_an_order_due_in_its_year(head, engineer, graded_line):
     steps = [
         step(0, [{"from_grade": 5}]),
         step(2, [], 0, patrol_interval=2),
         step(3, [], switching_minutes=5),
     ]
-    now, switch, later = approved(head, engineer, graded_line, *steps, step(5, [{"kind": "pole"}]))
-    assert [years_ahead(order.due_date) for order in (now, switch, later)] == [0.1, 3, 5]
-    assert list(map(to_do, (now, switch, later))) == [[(0, "pole")], [], [(1, "pole"), (2, "pole")]]
-    assert years_ahead(graded_line.next_survey) == 1  # a grade 4 still stands
+    orders = approved(head, engineer, graded_line, *steps, step(5, [{"kind": "pole"}]))
+    now, _patrol, _switch, later = orders
+    assert [years_ahead(order.due_date) for order in orders] == [0.1, 2, 3, 5]
+    assert list(map(to_do, orders)) == [[(0, "pole")], [], [], [(1, "pole"), (2, "pole")]]
     ordering.cancel(engineer, now, "No crew.")
     assert len(to_do(later)) == 3
 

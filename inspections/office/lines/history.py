@@ -21,8 +21,9 @@ class Entry(NamedTuple):
 
 
 def of_line(line: Line) -> list[Entry]:
-    """The newest first."""
-    day, most = timezone.localdate, slice(_MOST_OF_EACH)
+    """The line's history, the newest entry first."""
+    day = timezone.localdate
+    most = slice(_MOST_OF_EACH)
     order, signed = _("Work order"), _("Signed report")
     reports = Report.objects.filter(assessment__line=line, state=Report.State.SIGNED).select_related(
         "approver"

@@ -20,8 +20,9 @@ class Step(NamedTuple):
 
 
 def steps() -> list[Step]:
-    """Empty once there are lines, and the prices and CENS are the company's own."""
-    defaults, lines = parameters.defaults_in(parameters.current()), Line.objects.filter(retired_on=None)
+    """The steps, until there are lines and the prices and CENS are the company's own. Then none."""
+    defaults = parameters.defaults_in(parameters.current())
+    lines = Line.objects.filter(retired_on=None)
     priced = not any(path.startswith(("unit_costs.replace.", "unit_costs.renew_per_km")) for path in defaults)
     cens_figures = [name for name in OPERATION_FIGURES if name.startswith("cens_")]
     lacking = [Q(**{name: None}) for name in cens_figures if f"operation.{name}" in defaults]

@@ -1,4 +1,4 @@
-"""The office's own changes to lines and poles, in the API."""
+"""The office's own changes to lines, poles and components, in the API."""
 
 from typing import Any
 
@@ -14,7 +14,8 @@ from inspections.core.base.api import VersionField, validated
 from inspections.grid.register.api import LineSerializer
 from inspections.grid.register.models import Component, Line, Pole
 from inspections.grid.register.permissions import lines_of, sees
-from inspections.office import correcting, editing
+from inspections.office.lines import editing
+from inspections.office.poles import corrections
 
 
 class LineChangeSerializer(serializers.ModelSerializer[Line]):
@@ -62,9 +63,9 @@ class PoleExposure(APIView):
     def put(self, request: Request, pk: int) -> Response:
         """Record whether people pass beneath a pole."""
         pole = get_object_or_404(Pole.objects.filter(sees(user_of(request))), pk=pk)
-        given = validated(ExposureSerializer, request.data)
-        editing.set_exposure(user_of(request), pole.line_id, [pk], **given)
-        return Response(given)
+        exposure = validated(ExposureSerializer, request.data)
+        editing.set_exposure(user_of(request), pole.line_id, [pk], **exposure)
+        return Response(exposure)
 
 
 class LineExposure(APIView):
@@ -74,9 +75,9 @@ class LineExposure(APIView):
     def put(self, request: Request, pk: int) -> Response:
         """The same for many of a line's poles at once."""
         line = get_object_or_404(lines_of(user_of(request)), pk=pk)
-        given = validated(ExposuresSerializer, request.data)
-        editing.set_exposure(user_of(request), line.pk, set(given["poles"]), given["exposed"])
-        return Response(given)
+        exposure = validated(ExposuresSerializer, request.data)
+        editing.set_exposure(user_of(request), line.pk, set(exposure["poles"]), exposure["exposed"])
+        return Response(exposure)
 
 
 class Correction(APIView):
@@ -86,7 +87,7 @@ class Correction(APIView):
     def post(self, request: Request, pk: int) -> Response:
         """Correct a standing component's year, material or grade. A new grade needs a remark."""
         component = get_object_or_404(Component.objects.filter(sees(user_of(request), "pole__line")), pk=pk)
-        correcting.correct(
+        corrections.correct(
             user_of(request), component, **validated(ComponentCorrectionSerializer, request.data)
         )
         return Response(status=204)

@@ -17,24 +17,27 @@ from inspections.core.base.forms import search_text, showing_refusals
 from inspections.core.base.models import AuditRecord, Job
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
-from inspections.office.changes import differences
-from inspections.office.sections import sections
-from inspections.office.settings_forms import MaterialForm, SectionForm
+from inspections.office.settings.differences import differences
+from inspections.office.settings.figure_pages import figure_pages
+from inspections.office.settings.forms import FiguresForm, MaterialForm
 
 
 @page(*OFFICE)
 def index(request: HttpRequest) -> HttpResponse:
-    return render(request, "office/settings.html", {"sections": sections(), "current": parameters.current()})
+    return render(
+        request, "office/settings.html", {"sections": figure_pages(), "current": parameters.current()}
+    )
 
 
 @page(*OFFICE)
-def section(request: HttpRequest, name: str) -> HttpResponse:
-    me, found = user_of(request), sections().get(name)
-    if found is None:
+def figure_page(request: HttpRequest, name: str) -> HttpResponse:
+    me = user_of(request)
+    layout = figure_pages().get(name)
+    if layout is None:
         raise Http404
     if request.method == "POST" and not me.is_admin:
         raise Refusal("permission_denied", _("Only an admin can change the company's figures."), status=403)
-    form = SectionForm(request.POST or None, found, parameters.current(), me.is_admin)
+    form = FiguresForm(request.POST or None, layout, parameters.current(), me.is_admin)
     if form.is_valid():
         with showing_conflicts(form):
             try:
@@ -46,12 +49,13 @@ def section(request: HttpRequest, name: str) -> HttpResponse:
                 raise
             messages.success(request, _("Saved as version %d. Stored results are unchanged.") % saved.version)
             return redirect("settings_section", name)
-    return render(request, "office/section.html", {"name": name, "section": found, "form": form})
+    return render(request, "office/section.html", {"name": name, "section": layout, "form": form})
 
 
 @page(ADMIN)
 def new_material(request: HttpRequest) -> HttpResponse:
-    form, back = MaterialForm(request.POST or None), reverse("settings_section", args=["models"])
+    form = MaterialForm(request.POST or None)
+    back = reverse("settings_section", args=["models"])
     if form.is_valid():
         with showing_refusals(form):
             parameters.change(user_of(request), form.changes())
@@ -63,12 +67,15 @@ def new_material(request: HttpRequest) -> HttpResponse:
 @page(*OFFICE)
 def versions(request: HttpRequest) -> HttpResponse:
     parameters.current()
-    listed = Paginator(Parameters.objects.select_related("created_by"), 20).get_page(request.GET.get("page"))
-    earlier = Parameters.objects.in_bulk([row.version - 1 for row in listed])
+    versions_page = Paginator(Parameters.objects.select_related("created_by"), 20).get_page(
+        request.GET.get("page")
+    )
+    earlier = Parameters.objects.in_bulk([row.version - 1 for row in versions_page])
     rows = [
-        (row, differences(*map(parameters.whole, (earlier.get(row.version - 1, row), row)))) for row in listed
+        (row, differences(*map(parameters.whole, (earlier.get(row.version - 1, row), row))))
+        for row in versions_page
     ]
-    return render(request, "office/versions.html", {"page": listed, "rows": rows})
+    return render(request, "office/versions.html", {"page": versions_page, "rows": rows})
 
 
 @page(ADMIN)
@@ -81,9 +88,9 @@ def audit_log(request: HttpRequest) -> HttpResponse:
             | Q(action__iexact=term)
             | Q(object_name__icontains=term)
         )
-    listed = Paginator(records, 50).get_page(request.GET.get("page"))
-    rows = [(record, differences(record.before, record.after)) for record in listed]
-    return render(request, "office/audit.html", {"page": listed, "rows": rows})
+    records_page = Paginator(records, 50).get_page(request.GET.get("page"))
+    rows = [(record, differences(record.before, record.after)) for record in records_page]
+    return render(request, "office/audit.html", {"page": records_page, "rows": rows})
 
 
 @page(ADMIN)

@@ -20,7 +20,7 @@ EARLIEST_YEAR = 1880
 
 
 def version(component: Component) -> int:
-    """It grows with each change to the pole and each entry about the component."""
+    """A number that grows with each change to the pole and each entry about the component."""
     pole = Pole.objects.get(pk=component.pole_id)
     return pole.version + pole.observations.filter(checkpoint=component.kind).count()
 
@@ -47,11 +47,11 @@ def correct(
     if seen not in (None, version(component)):
         message = _("Someone else changed this while you were working on it. Nothing was saved.")
         raise Refusal("changed_meanwhile", message, field="version", status=409)
-    counting = Condition.objects.filter(component=component).select_related("survey").first()
+    condition = Condition.objects.filter(component=component).select_related("survey").first()
     before = _facts(component)
     if installed_year is not None:
         if installed_year != component.installed_year:
-            _check_year(component, installed_year, counting)
+            _check_year(component, installed_year, condition)
         component.installed_year, component.year_assumed = installed_year, False
     if material:
         if material not in materials(component):
@@ -63,7 +63,7 @@ def correct(
         Pole.objects.filter(pk=component.pole_id).update(version=F("version") + 1)
         conditions.settle([component.pole_id])
         events.record("register.changed", component.pole.line_id, poles=[component.pole_id])
-    if grade and (counting is None or grade != counting.grade):
+    if grade and (condition is None or grade != condition.grade):
         if not (remark := checked_text(remark, "remark")):
             raise Refusal("reason_required", _("Say why the grade is wrong."), field="remark")
         actions.regrade(by, component, grade, remark)
@@ -73,13 +73,13 @@ def _facts(component: Component) -> tuple[object, ...]:
     return component.installed_year, component.year_assumed, component.material, component.material_assumed
 
 
-def _check_year(component: Component, year: int, counting: Condition | None) -> None:
+def _check_year(component: Component, year: int, condition: Condition | None) -> None:
     """A year after its grade would take that grade off it, a grade 5 too."""
     if component.put_up_on:
         raise Refusal("invalid", _("Its year comes from the work that was recorded."), field="installed_year")
     before = component.pole.components.filter(kind=component.kind).aggregate(day=Max("removed_on"))["day"]
     first = min(before.year, component.installed_year) if before else EARLIEST_YEAR
-    last = (counting.survey.date if counting else timezone.localdate()).year
+    last = (condition.survey.date if condition else timezone.localdate()).year
     if not first <= year <= last:
         message = _(
             "It must be from %(first)d to %(last)d: after what stood there before, and not after its grade."

@@ -53,9 +53,9 @@ class FilterForm(forms.Form):
 @page(*OFFICE)
 def lines(request: HttpRequest) -> HttpResponse:
     refreshing.keep_up()
-    found = _matching(request)
+    matching = _matching(request)
     ordered = (
-        surveys_due.dated(found)
+        surveys_due.dated(matching)
         .select_related("summary")
         .defer("summary__shape")
         .order_by(_ORDERS.get(request.GET.get("order", ""), "name"), "name", "pk")
@@ -63,7 +63,7 @@ def lines(request: HttpRequest) -> HttpResponse:
     context = {
         "form": FilterForm(initial=request.GET.dict()),
         "page": Paginator(ordered, 50).get_page(request.GET.get("page")),
-        "bounds": maps.bounds(found),
+        "bounds": maps.bounds(matching),
         "map_url": f"/lines/map?{request.GET.urlencode()}",
     }
     return render(request, "office/lines.html", context)
@@ -71,10 +71,11 @@ def lines(request: HttpRequest) -> HttpResponse:
 
 @page(*OFFICE)
 def lines_map(request: HttpRequest) -> HttpResponse:
-    found, view = _matching(request), maps.view_of(request)
-    features, poles = maps.line_features(found, view, "summary__score", by_score)
+    matching = _matching(request)
+    view = maps.view_of(request)
+    features, poles = maps.line_features(matching, view, "summary__score", by_score)
     if poles <= maps.MOST_POLES:
-        features += maps.pole_features(Pole.objects.filter(line__in=found.filter(courses.within(*view))))
+        features += maps.pole_features(Pole.objects.filter(line__in=matching.filter(courses.within(*view))))
     return maps.response(features)
 
 
@@ -83,21 +84,22 @@ def by_score(score: float | None) -> dict[str, Any]:
 
 
 def _matching(request: HttpRequest) -> QuerySet[Line]:
-    me, show = user_of(request), request.GET.get("show", "")
-    found = lines_of(me).filter(retired_on__isnull=show != "retired")
+    me = user_of(request)
+    show = request.GET.get("show", "")
+    matching = lines_of(me).filter(retired_on__isnull=show != "retired")
     if text := search_text(request):
         matches = Q(pk__in=Pole.objects.filter(nis_id=text).values("line"))
         # SQLite folds the case of ASCII letters only, so Ø and ø are both tried.
         for spelling in {text, text.lower(), text.upper(), text.title()}:
             for field in ("name", "nis_id", "station", "feeder", "municipality"):
                 matches |= Q(**{f"{field}__icontains": spelling})
-        found = found.filter(matches)
+        matching = matching.filter(matches)
     if show == "due":
-        return found.filter(pk__in=surveys_due.due(found).values("pk"))
+        return matching.filter(pk__in=surveys_due.due(matching).values("pk"))
     only = {
         "5": Q(summary__worst=5),
         "4": Q(summary__worst__gte=4),
         "ungraded": Q(summary__surveyed_on=None),
         "mine": Q(engineer=me),
     }
-    return found.filter(only.get(show, Q()))
+    return matching.filter(only.get(show, Q()))

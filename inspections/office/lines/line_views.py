@@ -25,7 +25,7 @@ from inspections.grid.register import parameters
 from inspections.grid.register.figures import OPERATION_FIGURES
 from inspections.grid.register.models import Line
 from inspections.grid.register.permissions import lines_of
-from inspections.office import editing, history
+from inspections.office.lines import editing, history
 from reliability.defaults import KINDS
 from reliability.score import score
 
@@ -46,68 +46,69 @@ class LineForm(forms.ModelForm[Line]):
 
 
 @page(*OFFICE)
-def line(request: HttpRequest, pk: int) -> HttpResponse:
+def line_page(request: HttpRequest, pk: int) -> HttpResponse:
     me = user_of(request)
-    found = get_object_or_404(lines_of(me).select_related("department", "engineer", "parent"), pk=pk)
+    line = get_object_or_404(lines_of(me).select_related("department", "engineer", "parent"), pk=pk)
     refreshing.keep_up()
-    components, company = standing.on_line(pk), parameters.company()
+    components = standing.on_line(pk)
+    company = parameters.company()
     counts = Counter((row.kind, row.grade) for row in components)
     sites = [
         {row.kind: row for row in rows}
         for _pole, rows in itertools.groupby(components, lambda row: row.pole_id)
     ]
-    listed = Paginator([[site[kind] for kind in KINDS] for site in sites], 100).get_page(
+    sites_page = Paginator([[site[kind] for kind in KINDS] for site in sites], 100).get_page(
         request.GET.get("page")
     )
-    pictures = gallery.of_poles(found.poles.values_list("pk", flat=True))
+    pictures = gallery.of_poles(line.poles.values_list("pk", flat=True))
     years = [row.installed_year for row in components]
     context = {
-        "line": found,
+        "line": line,
         "score": score(((kind, grade, count) for (kind, grade), count in counts.items()), company.weights),
-        "length_km": length_km(found, components),
+        "length_km": length_km(line, components),
         "years": sorted({min(years), max(years)}) if years else [],
         "assumed": sum(row.year_assumed or row.material_assumed for row in components),
         "surveyed_on": standing.surveyed_on(components),
         "survey_due": surveys_due.dated(Line.objects.filter(pk=pk)).get().survey_due,
         "grade_table": [(kind, [counts[kind, grade] for grade in (1, 2, 3, 4, 5, None)]) for kind in KINDS],
         "kinds": KINDS,
-        "page": listed,
+        "page": sites_page,
         "has_map": any(row.latitude is not None for row in components),
-        "findings": attention.open_findings(me).filter(pole__line=found)[:10],
-        "offered": offers.on_line(found).count() if found.replace_from_grade else 0,
-        "to_visit": may_manage(me) and visits.waiting(found).count() > 1,
-        "intentions": intentions.standing().filter(line=found),
-        "branches": lines_of(me).filter(parent=found),
-        "retired": found.poles.exclude(retired_on=None)[:100],
+        "findings": attention.open_findings(me).filter(pole__line=line)[:10],
+        "offered": offers.on_line(line).count() if line.replace_from_grade else 0,
+        "to_visit": may_manage(me) and visits.waiting(line).count() > 1,
+        "intentions": intentions.standing().filter(line=line),
+        "branches": lines_of(me).filter(parent=line),
+        "retired": line.poles.exclude(retired_on=None)[:100],
         "pictures": pictures[:_MOST_PHOTOS],
         "more_pictures": max(len(pictures) - _MOST_PHOTOS, 0),
-        "history": history.of_line(found),
+        "history": history.of_line(line),
     }
     return render(request, "office/line.html", context)
 
 
 @page(*OFFICE)
 def line_map(request: HttpRequest, pk: int) -> HttpResponse:
-    found = get_object_or_404(lines_of(user_of(request)), pk=pk)
+    line = get_object_or_404(lines_of(user_of(request)), pk=pk)
     refreshing.keep_up()
     course = maps.line_features(
         Line.objects.filter(pk=pk), maps.view_of(request), "pk", lambda _pk: {"url": ""}
     )[0]
-    return maps.response(course + maps.pole_features(found.poles.all()))
+    return maps.response(course + maps.pole_features(line.poles.all()))
 
 
 @page(ENGINEER, ADMIN)
 def edit_line(request: HttpRequest, pk: int) -> HttpResponse:
     me = user_of(request)
-    found = get_object_or_404(lines_of(me), pk=pk)
-    form = LineForm(request.POST or None, instance=found, initial={"version": found.version})
+    line = get_object_or_404(lines_of(me), pk=pk)
+    form = LineForm(request.POST or None, instance=line, initial={"version": line.version})
     if not me.is_admin:
         del form.fields["department"]
     if form.is_valid():
         with showing_conflicts(form):
-            editing.save_line(me, found, form.cleaned_data["version"])
+            editing.save_line(me, line, form.cleaned_data["version"])
             messages.success(request, _("Saved."))
-            return redirect(found)
+            return redirect(line)
     intro = _(
         "An empty figure takes the company's default. "
         "The NIS or an import may overwrite a figure that it also has."
@@ -116,7 +117,7 @@ def edit_line(request: HttpRequest, pk: int) -> HttpResponse:
         "title": _("Edit the line"),
         "intro": intro,
         "form": form,
-        "back": found.get_absolute_url(),
-        "back_label": found,
+        "back": line.get_absolute_url(),
+        "back_label": line,
     }
     return render(request, "base/edit.html", context)

@@ -16,7 +16,8 @@ from inspections.core.base.tags import word
 from inspections.field.fieldwork.models import Condition
 from inspections.grid.register.models import Component
 from inspections.grid.register.permissions import lines_of, sees
-from inspections.office import correcting, editing
+from inspections.office.lines import editing
+from inspections.office.poles import corrections
 
 POLES_A_PAGE = 500
 
@@ -36,12 +37,12 @@ class CorrectionForm(forms.Form):
             "installed_year": None if component.year_assumed else component.installed_year,
             "material": "" if component.material_assumed else component.material,
             "grade": grade,
-            "version": correcting.version(component),
+            "version": corrections.version(component),
         }
         super().__init__(data, initial=initial)
-        known = [(material, word(material)) for material in correcting.materials(component)]
-        self.fields["material"].choices = [("", "–"), *known]  # type: ignore[attr-defined]
-        for name in [*(() if known else ["material"]), *(() if grade else ["grade", "remark"])]:
+        materials = [(material, word(material)) for material in corrections.materials(component)]
+        self.fields["material"].choices = [("", "–"), *materials]  # type: ignore[attr-defined]
+        for name in [*(() if materials else ["material"]), *(() if grade else ["grade", "remark"])]:
             del self.fields[name]
         if grade == 5:
             self.fields["grade"].help_text = _("Taking back a grade 5 ends its finding and any climbing ban.")
@@ -51,11 +52,12 @@ class CorrectionForm(forms.Form):
 def correct(request: HttpRequest, pk: int) -> HttpResponse:
     visible = Component.objects.filter(sees(user_of(request), "pole__line")).select_related("pole")
     component = get_object_or_404(visible, pk=pk)
-    form, pole = CorrectionForm(component, request.POST or None), component.pole
+    form = CorrectionForm(component, request.POST or None)
+    pole = component.pole
     if form.is_valid():
         with showing_conflicts(form):
-            given = dict(form.cleaned_data)
-            correcting.correct(user_of(request), component, seen=given.pop("version"), **given)
+            typed = dict(form.cleaned_data)
+            corrections.correct(user_of(request), component, seen=typed.pop("version"), **typed)
             messages.success(request, _("Saved."))
             return redirect(pole)
     intro = _(
@@ -68,7 +70,8 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
 
 @page(ENGINEER)
 def exposure(request: HttpRequest, pk: int) -> HttpResponse:
-    line, problem = get_object_or_404(lines_of(user_of(request)), pk=pk), ""
+    line = get_object_or_404(lines_of(user_of(request)), pk=pk)
+    problem = ""
     if request.method == "POST":
         ticked = {int(text) for text in request.POST.getlist("poles") if text.isdecimal() and len(text) < 18}
         exposed = forms.NullBooleanField().clean(request.POST.get("exposed"))
@@ -79,5 +82,5 @@ def exposure(request: HttpRequest, pk: int) -> HttpResponse:
         else:
             messages.success(request, _("Saved."))
             return redirect(request.get_full_path())
-    shown = Paginator(line.poles.filter(retired_on=None), POLES_A_PAGE).get_page(request.GET.get("page"))
-    return render(request, "office/exposure.html", {"line": line, "page": shown, "problem": problem})
+    poles_page = Paginator(line.poles.filter(retired_on=None), POLES_A_PAGE).get_page(request.GET.get("page"))
+    return render(request, "office/exposure.html", {"line": line, "page": poles_page, "problem": problem})

@@ -22,7 +22,8 @@ class _SwitchForm(forms.Form):
 
 @page(ADMIN)
 def method(request: HttpRequest) -> HttpResponse:
-    version, form = parameters.current(), _SwitchForm(request.POST)
+    version = parameters.current()
+    form = _SwitchForm(request.POST)
     if "compare" in request.POST:
         switches.compare(user_of(request))
     elif "switch" in request.POST and form.is_valid():
@@ -45,12 +46,14 @@ def method(request: HttpRequest) -> HttpResponse:
 
 def _compared(request: HttpRequest, summary: dict[str, Any]) -> dict[str, Any]:
     names: dict[Any, str] = {**alternatives.names(), None: _("No admissible alternative")}
-    shown = Paginator(summary["changed"], 50).get_page(request.GET.get("page"))
-    lines = Line.objects.in_bulk([line for line, *_advice in shown])
+    changed_page = Paginator(summary["changed"], 50).get_page(request.GET.get("page"))
+    lines = Line.objects.in_bulk([line for line, *_advice in changed_page])
     counts = ((name, [side[key] for side in summary["advised"]]) for key, name in names.items())
     return {
         "summary": summary,
         "advised": [(name, both) for name, both in counts if any(both)],
-        "page": shown,
-        "changed": [(lines[pk], names[was.alternative], names[now.alternative]) for pk, was, now in shown],
+        "page": changed_page,
+        "changed": [
+            (lines[pk], names[was.alternative], names[now.alternative]) for pk, was, now in changed_page
+        ],
     }

@@ -1,4 +1,4 @@
-from inspections.office.changes import differences
+from inspections.office.settings.differences import differences
 
 
 def test_a_number_that_a_form_saved_as_a_float_is_no_change():

@@ -10,12 +10,12 @@ from inspections.core.base.editing import version_field
 from inspections.core.base.forms import NumberField
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Kind, Parameters
-from inspections.office.sections import Section
+from inspections.office.settings.figure_pages import FigurePage
 
 _DEFAULT = _("Stolpe's default")
 
 
-class SectionForm(forms.Form):
+class FiguresForm(forms.Form):
     note = forms.CharField(label=_("Why it is changed"), required=False, max_length=1000)
     own = forms.BooleanField(
         label=_("The figures on this page are the company's own, also those that are left as they were"),
@@ -23,16 +23,17 @@ class SectionForm(forms.Form):
     )
     version = version_field()
 
-    def __init__(self, data: QueryDict | None, section: Section, stored: Parameters, editable: bool) -> None:
-        super().__init__(data, initial={"version": stored.version})
-        self.stored, self.layout = parameters.whole(stored), section.groups(parameters.company(stored))
+    def __init__(self, data: QueryDict | None, page: FigurePage, version: Parameters, editable: bool) -> None:
+        super().__init__(data, initial={"version": version.version})
+        self.saved_figures = parameters.whole(version)
+        self.layout = page.groups(parameters.company(version))
         self.defaults: list[str] = []
         for group in self.layout.values():
             for place, field in group.items():
-                holder, key = _holder(copy.deepcopy(self.stored), place)
+                holder, key = _holder(copy.deepcopy(self.saved_figures), place)
                 field.initial, field.disabled = holder.get(key), not editable
                 self.fields[place] = field
-                if (path := place.replace("/", ".")) in parameters.defaults_in(stored):
+                if (path := place.replace("/", ".")) in parameters.defaults_in(version):
                     self.defaults.append(path)
                     field.help_text = ". ".join(filter(None, [str(_DEFAULT), str(field.help_text)]))
 
@@ -41,7 +42,7 @@ class SectionForm(forms.Form):
 
     def changes(self) -> dict[str, Any]:
         """The stored data with what was typed over it. An untouched figure keeps its every digit."""
-        data: dict[str, Any] = copy.deepcopy(self.stored)
+        data: dict[str, Any] = copy.deepcopy(self.saved_figures)
         for place in set(self.changed_data) - {"note", "own", "version"}:
             field, value = self.fields[place], self.cleaned_data[place]
             if field.prepare_value(value) != field.prepare_value(field.initial):

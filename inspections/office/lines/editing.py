@@ -1,4 +1,4 @@
-"""The office's own changes to a line or a pole. ``correcting`` has those to a component."""
+"""The office's own changes to a line or a pole. ``poles.corrections`` has those to a component."""
 
 from collections.abc import Collection
 
@@ -24,15 +24,15 @@ def engineers() -> QuerySet[User]:
 @transaction.atomic
 def save_line(by: User, line: Line, version: int | None = None) -> None:
     lock_lines([line.pk])
-    stored = Line.objects.get(pk=line.pk)
-    if line.department_id != stored.department_id and not by.is_admin:
+    before = Line.objects.get(pk=line.pk)
+    if line.department_id != before.department_id and not by.is_admin:
         raise Refusal(
             "permission_denied",
             _("Only an admin can move a line to another department."),
             field="department",
             status=403,
         )
-    moved = (line.engineer_id, line.department_id) != (stored.engineer_id, stored.department_id)
+    moved = (line.engineer_id, line.department_id) != (before.engineer_id, before.department_id)
     if (
         moved
         and line.engineer
@@ -45,18 +45,18 @@ def save_line(by: User, line: Line, version: int | None = None) -> None:
         if not 0 <= (getattr(line, name) or 0) <= figure.highest:
             raise Refusal("invalid", _("This must be from 0 to %d.") % figure.highest, field=name)
     audit.save(by, line, version=version or line.version)
-    if line.version != stored.version:
+    if line.version != before.version:
         events.record("register.changed", line.pk)
 
 
 @transaction.atomic
 def set_exposure(by: User, line_id: int, poles: Collection[int], exposed: bool | None) -> None:
-    """For all of these, which are on one line, or for none."""
+    """Record whether people pass beneath these poles of one line: for all of them, or for none."""
     lock_lines([line_id])
-    found = [pole for pole in Pole.objects.filter(line=line_id) if pole.pk in poles]
-    if not found or len(found) < len(set(poles)):
+    chosen_poles = [pole for pole in Pole.objects.filter(line=line_id) if pole.pk in poles]
+    if not chosen_poles or len(chosen_poles) < len(set(poles)):
         raise Refusal("unknown_pole", _("Choose among the line's poles."), field="poles")
-    if changed := [pole for pole in found if pole.exposed != exposed]:
+    if changed := [pole for pole in chosen_poles if pole.exposed != exposed]:
         ids = [pole.pk for pole in changed]
         Pole.objects.filter(pk__in=ids).update(exposed=exposed, version=F("version") + 1)
         AuditRecord.objects.bulk_create(

@@ -16,38 +16,38 @@ from reliability.sentences import word
 Fields = dict[str, forms.Field]
 
 
-class Section(NamedTuple):
+class FigurePage(NamedTuple):
     title: str
     summary: str
     groups: Callable[[Company], dict[str, Fields]]  # by heading
 
 
-def sections() -> dict[str, Section]:
+def figure_pages() -> dict[str, FigurePage]:
     return {
-        "models": Section(
+        "models": FigurePage(
             _("Lifetime models"),
             _("Weibull shape and scale for each material, outage times and the outage share."),
             _models,
         ),
-        "upkeep": Section(
+        "upkeep": FigurePage(
             _("Upkeep"),
             _("For the managed method: what surveys and patrols find, and how often a worn component fails."),
             _upkeep,
         ),
-        "grading": Section(
+        "grading": FigurePage(
             _("Bands and weights"),
             _("The reliability that each grade stands for, and each kind's part in a line's score."),
             _grading,
         ),
-        "prices": Section(
+        "prices": FigurePage(
             _("Prices"),
             _("The discount rate, and what failures, inspections and planned work cost."),
             _prices,
         ),
-        "risk": Section(
+        "risk": FigurePage(
             _("Risk limits"), _("Where the matrix turns yellow and red, and what safety may cost."), _risk
         ),
-        "defaults": Section(
+        "defaults": FigurePage(
             _("Defaults for lines"),
             _("What is used where the register has no figure, year or material."),
             _defaults,
@@ -60,12 +60,10 @@ def _models(company: Company) -> dict[str, Fields]:
     for kind in MODELLED_KINDS:
         group = groups[_name(kind)] = {}
         for material in company.models[kind]:
-            place, name = f"models/{kind}/{material}", _name(material)
+            place = f"models/{kind}/{material}"
+            name = _name(material)
             group[f"{place}/shape"] = _shape(_("%s: shape m") % name)
             group[f"{place}/scale"] = NumberField(label=_("%s: scale θ (years)") % name, min_value=1)
-    unset = _("Empty: not set, so every wear-out interrupts supply.")
-    if company.looked_after:
-        unset = _("The managed method does not use it.")
     return groups | {
         _("Outage times"): {
             "outage/shape": _shape(_("After a wear-out: shape m")),
@@ -74,7 +72,9 @@ def _models(company: Company) -> dict[str, Fields]:
             "outage/random_scale_minutes": _amount(_("After a random fault: scale θ (minutes)")),
         },
         _("Outage share: wear-outs that interrupt supply"): {
-            f"outage/share/{kind}": _share(_name(kind), required=False, help_text=unset)
+            f"outage/share/{kind}": _share(
+                _name(kind), required=False, help_text=_method_hints(company)["outage_share"]
+            )
             for kind in MODELLED_KINDS
         },
     }
@@ -117,7 +117,7 @@ def _prices(company: Company) -> dict[str, Fields]:
                 label=_("Horizon (years)"),
                 min_value=1,
                 max_value=100,
-                help_text=_("The managed method uses 100 years.") if company.looked_after else "",
+                help_text=_method_hints(company)["horizon"],
             ),
             "economy/discount_rate": _share(_("Discount rate")),
             "economy/inflation": PercentField(label=_("Inflation") + " (%)", min_value=-20, max_value=50),
@@ -193,6 +193,20 @@ def _defaults(company: Company) -> dict[str, Fields]:
             **{f"assumed_materials/{kind}": _material(company, kind) for kind in MODELLED_KINDS},
         },
     }
+
+
+def _method_hints(company: Company) -> dict[str, str]:
+    """The hints beside the figures that the methods use differently."""
+    return {
+        "managed": {
+            "outage_share": _("The managed method does not use it."),
+            "horizon": _("The managed method uses 100 years."),
+        },
+        "conditional": {
+            "outage_share": _("Empty: not set, so every wear-out interrupts supply."),
+            "horizon": "",
+        },
+    }[company.method]
 
 
 def _name(key: str) -> str:

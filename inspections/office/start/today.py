@@ -25,7 +25,7 @@ from inspections.field.work import intentions, offers
 from inspections.field.work.attention import late_orders
 from inspections.grid.register import parameters
 from inspections.grid.register.permissions import lines_of
-from inspections.office import checklist
+from inspections.office.start import first_steps
 
 _SHOWN = 6
 
@@ -65,21 +65,21 @@ def start(request: HttpRequest) -> HttpResponse:
         "asked": requests.waiting_for(me),
         "intended": intentions.due(intentions.seen_by(me)),
     }
-    waiting = {name: _waiting(found) for name, found in lists.items()}
+    waiting = {name: _waiting(rows) for name, rows in lists.items()}
     counts = {"to_review": fieldwork.review_count(me), "failed_jobs": _failed_jobs(me)}
     counts["to_confirm"] = to_confirm(me)
     context = {
         "all_clear": not any([*waiting.values(), *counts.values()]),
         "could_switch": me.is_admin and not parameters.company().looked_after,
         "has_lines": lines_of(me).exists(),
-        "checklist": checklist.steps(),
+        "checklist": first_steps.steps(),
     }
     return render(request, "office/today.html", waiting | counts | context)
 
 
-def _waiting(found: QuerySet[Any]) -> Waiting:
-    first = list(found[:_SHOWN])
-    return Waiting(first, found.count() if first else 0)
+def _waiting(rows: QuerySet[Any]) -> Waiting:
+    first = list(rows[:_SHOWN])
+    return Waiting(first, rows.count() if first else 0)
 
 
 def _failed_jobs(user: User) -> int:

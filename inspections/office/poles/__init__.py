@@ -1,0 +1,1 @@
+"""A pole's page and a component's, and corrections to them."""

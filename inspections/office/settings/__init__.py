@@ -1,0 +1,1 @@
+"""The company's parameters, the audit log and the jobs."""
