@@ -95,7 +95,7 @@ def read(progress: Callable[[float], object] = lambda done: None) -> Records:
 
 
 def _counted(
-    verdicts: Sequence[conditions.Verdict],
+    verdicts: Sequence[conditions.SurveyGrade],
     patrols: set[int],
     held: list[datetime.date],
     removed: datetime.date | None,

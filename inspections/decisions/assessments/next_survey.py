@@ -2,7 +2,7 @@
 
 import datetime
 
-from inspections.field.fieldwork.components.standing import STRAGGLERS
+from inspections.field.fieldwork.components.standing import STALE_SHARE_ALLOWED
 from reliability import costs
 from reliability.case import Alternative, Case
 
@@ -16,7 +16,7 @@ def years_by_grades(case: Case, alternative: Alternative, advised: int | None) -
     unseen = [int(c.graded_years_ago if c.grade else c.age or 0) for c in left]
     if not (advised and interval and unseen):
         return advised
-    if sum(years > interval for years in unseen) > STRAGGLERS * len(case.components):
+    if sum(years > interval for years in unseen) > STALE_SHARE_ALLOWED * len(case.components):
         return 0
     return min(advised, max(interval - max(unseen), 1))
 

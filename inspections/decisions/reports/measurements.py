@@ -20,7 +20,7 @@ def legs(
             limits, given = wood.version.limits, grades.get((pole, "pole"), 0)
             for number, leg in enumerate(wood.legs, 1):
                 figures = (leg.circumference_cm, leg.shell_mm, leg.percent, leg.suggested_grade(limits))
-                found.append(Leg(labels[pole], number, *figures, not wood.version.own_limits, given))
+                found.append(Leg(labels[pole], number, *figures, not wood.version.company_limits, given))
     return found
 
 

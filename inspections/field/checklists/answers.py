@@ -24,10 +24,10 @@ class Wood(NamedTuple):
         return max(leg.suggested_grade(self.version.limits) for leg in self.legs)
 
 
-def read_legs(sent: object) -> list[dict[str, float]]:
+def read_legs(raw_legs: object) -> list[dict[str, float]]:
     least, most = wood.CIRCUMFERENCE_CM
     legs = []
-    for entry in sent if isinstance(sent, list) and len(sent) <= wood.MOST_LEGS else ():
+    for entry in raw_legs if isinstance(raw_legs, list) and len(raw_legs) <= wood.MOST_LEGS else ():
         leg = wood.Leg._make(
             _number(entry.get(n) if isinstance(entry, dict) else None) for n in wood.Leg._fields
         )
@@ -37,25 +37,25 @@ def read_legs(sent: object) -> list[dict[str, float]]:
     else:
         if legs:
             return legs
-    wanted = (
+    requirement = (
         f"a list of 1 to {wood.MOST_LEGS} legs, each with circumference_cm from {least} to {most} "
         "and shell_mm from 0 to the radius"
     )
-    raise Refusal("invalid_legs", f"legs must be {wanted}.", field="legs")
+    raise Refusal("invalid_legs", f"legs must be {requirement}.", field="legs")
 
 
-def read_value(question: Question, sent: object) -> float | str:
+def read_value(question: Question, raw_value: object) -> float | str:
     if question.type == "choice":
-        if sent in question.options:
-            return str(sent)
-        wanted = f"one of {', '.join(question.options)}"
+        if raw_value in question.options:
+            return str(raw_value)
+        requirement = f"one of {', '.join(question.options)}"
     else:
         least = -LARGEST if question.least is None else question.least
         most = LARGEST if question.most is None else question.most
-        if least <= _number(sent) <= most:
-            return _number(sent)
-        wanted = f"a number from {least:g} to {most:g}"
-    raise Refusal("invalid_value", f"value must be {wanted}.", field="value")
+        if least <= _number(raw_value) <= most:
+            return _number(raw_value)
+        requirement = f"a number from {least:g} to {most:g}"
+    raise Refusal("invalid_value", f"value must be {requirement}.", field="value")
 
 
 def wood_of(legs: list[dict[str, float]], version: int) -> Wood:
@@ -73,7 +73,7 @@ def figure(value: float) -> str:
     return sentences.number(value, len(f"{value:.6f}".rstrip("0").partition(".")[2]), get_language())
 
 
-def _number(sent: object) -> float:
+def _number(raw_value: object) -> float:
     """NaN, which is within no range, for anything else."""
-    is_number = isinstance(sent, int | float) and not isinstance(sent, bool)
-    return float(sent) if is_number and abs(sent) <= LARGEST else math.nan  # type: ignore[arg-type]
+    is_number = isinstance(raw_value, int | float) and not isinstance(raw_value, bool)
+    return float(raw_value) if is_number and abs(raw_value) <= LARGEST else math.nan  # type: ignore[arg-type]

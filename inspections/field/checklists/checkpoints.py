@@ -52,9 +52,9 @@ def for_tablet(version: int) -> dict[str, Any]:
         ]
         for kind, keys in parameters.company().models.items()
     }
-    own = versions.for_tablet(version)
-    checkpoints = standard()["checkpoints"] + own["checkpoints"]
-    return {"version": version, **standard(), **own, "checkpoints": checkpoints, "materials": materials}
+    additions = versions.for_tablet(version)
+    checkpoints = standard()["checkpoints"] + additions["checkpoints"]
+    return {"version": version, **standard(), **additions, "checkpoints": checkpoints, "materials": materials}
 
 
 @functools.cache

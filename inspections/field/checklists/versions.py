@@ -33,11 +33,11 @@ class Question(NamedTuple):
 class Version(NamedTuple):
     number: int
     questions: dict[str, Question]
-    own_limits: Sequence[int] | None
+    company_limits: Sequence[int] | None
 
     @property
     def limits(self) -> Sequence[int]:
-        return self.own_limits or wood.DEFAULT_LIMITS
+        return self.company_limits or wood.DEFAULT_LIMITS
 
 
 def latest() -> int:
@@ -72,18 +72,18 @@ def question(key: str, number: int | None = None) -> Question | None:
 def for_tablet(number: int) -> dict[str, Any]:
     """The first release shows whatever is in ``checkpoints`` as a grade or a yes/no, and ignores the rest."""
     version = get(number)
-    asked = [q._asdict() | {"label": {"en": q.label, "nb": q.label}} for q in version.questions.values()]
+    questions = [q._asdict() | {"label": {"en": q.label, "nb": q.label}} for q in version.questions.values()]
     checks = [
         {"key": q["key"], "type": "check", "required": False, "label": q["label"]}
-        for q in asked
+        for q in questions
         if q["type"] == "check"
     ]
     return {
         "checkpoints": checks,
-        "questions": [q for q in asked if q["type"] != "check"],
+        "questions": [q for q in questions if q["type"] != "check"],
         "wood": {
             "limits": version.limits,
-            "default_limits": not version.own_limits,
+            "default_limits": not version.company_limits,
             "most_legs": wood.MOST_LEGS,
             "circumference_cm": wood.CIRCUMFERENCE_CM,
             "other_materials": wood.OTHER_MATERIALS,

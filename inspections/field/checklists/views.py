@@ -55,23 +55,28 @@ def remove(request: HttpRequest, number: int, key: str) -> HttpResponse:
 
 @page(ADMIN)
 def limits(request: HttpRequest) -> HttpResponse:
-    version, names = versions.get(versions.latest()), [f"grade_{grade}" for grade in GRADES]
+    version = versions.get(versions.latest())
+    names = [f"grade_{grade}" for grade in GRADES]
     initial = dict(zip(names, version.limits, strict=True), version=version.number)
     form = LimitsForm(request.POST or None, initial=initial)
     if form.is_valid():
         with showing_conflicts(form):
-            given = form.cleaned_data
-            editing.set_limits(user_of(request), given["version"], [given[name] for name in names])
+            fields = form.cleaned_data
+            editing.set_limits(user_of(request), fields["version"], [fields[name] for name in names])
             return _saved(request)
     intro = _("The bending strength left in a pole's weakest leg suggests a grade. The inspector decides.")
     return _edit(request, form, _("Limits for wood poles"), intro)
 
 
-def _answers_to(q: Question) -> str:
-    bounds = [(sign, bound) for sign, bound in (("≥", q.least), ("≤", q.most)) if bound is not None]
+def _answers_to(question: Question) -> str:
+    bounds = [
+        (sign, bound) for sign, bound in (("≥", question.least), ("≤", question.most)) if bound is not None
+    ]
     return (
-        " · ".join([*q.options, *(f"{sign} {answers.in_words(q, bound)}" for sign, bound in bounds)])
-        or q.unit
+        " · ".join(
+            [*question.options, *(f"{sign} {answers.in_words(question, bound)}" for sign, bound in bounds)]
+        )
+        or question.unit
     )
 
 

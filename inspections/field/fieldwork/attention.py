@@ -21,8 +21,8 @@ SEEMS_OVER = ExpressionWrapper(~Q(suggestion=""), BooleanField())
 
 
 def open_findings(user: User) -> QuerySet[Finding]:
-    waiting = findings_of(user).filter(resolved_at=None)
-    return waiting.select_related("line", "pole", "component", "observation")
+    unresolved = findings_of(user).filter(resolved_at=None)
+    return unresolved.select_related("line", "pole", "component", "observation")
 
 
 def with_orders(findings: QuerySet[Finding]) -> QuerySet[Finding]:
@@ -42,18 +42,20 @@ def with_orders(findings: QuerySet[Finding]) -> QuerySet[Finding]:
 
 
 def overdue_surveys(user: User) -> QuerySet[Survey]:
-    waiting = surveys_of(user).filter(state=Survey.State.OPEN, finished_at=None)
-    return waiting.filter(due_date__lt=timezone.localdate()).select_related("line").order_by("due_date", "id")
+    unfinished = surveys_of(user).filter(state=Survey.State.OPEN, finished_at=None)
+    return (
+        unfinished.filter(due_date__lt=timezone.localdate()).select_related("line").order_by("due_date", "id")
+    )
 
 
 def review_count(user: User) -> int:
     """How many things at /surveys/review want a decision. A defect only waits to be put right."""
-    return sum(waiting.count() for kind, waiting in to_review(user).items() if kind != "defects")
+    return sum(rows.count() for kind, rows in to_review(user).items() if kind != "defects")
 
 
 def to_review(user: User) -> dict[str, QuerySet[Any]]:
     visible = sees(user, "survey__line")
-    kept = kept_items_of(user).filter(handled_at=None)
+    kept_items = kept_items_of(user).filter(handled_at=None)
     standing = {"component__removed_on": None, "component__pole__retired_on": None}
     corrected = Observation.objects.filter(
         survey=OuterRef("survey"), type=OuterRef("type"), supersedes=OuterRef("pk"), status=Status.ACCEPTED
@@ -68,9 +70,9 @@ def to_review(user: User) -> dict[str, QuerySet[Any]]:
     )
     return {
         "disagreements": Condition.objects.filter(visible, disputed=True, **standing),
-        "conflicts": kept.filter(status="conflict"),
+        "conflicts": kept_items.filter(status="conflict"),
         "held": Observation.objects.filter(visible, status=Status.HELD, stands_in_for=None),
-        "rejected": kept.filter(status="rejected"),
+        "rejected": kept_items.filter(status="rejected"),
         "implausible": Doubt.objects.filter(visible, handled_at=None, **standing),
         "far": far.filter(~corrections.corrected(), ~Exists(first_given_there)),
         "reports": reports.filter(

@@ -20,7 +20,8 @@ def insert(model: type[models.Model], rows: Sequence[Mapping[str, Any]], ending:
     """
     if not rows:
         return []
-    table, columns = model._meta.db_table, ", ".join(f'"{name}"' for name in rows[0])
+    table = model._meta.db_table
+    columns = ", ".join(f'"{name}"' for name in rows[0])
     if connection.vendor == "postgresql":
         source = f"{columns} FROM json_populate_recordset(NULL::{table}, %s::json)"
     else:
@@ -38,7 +39,8 @@ def select(sql: str, *lists: Iterable[float | str]) -> list[Any]:
     """Each ``IN %s`` in the query takes one of the lists, of numbers, texts, or UUIDs as ``hex``."""
     texts = [json.dumps(list(values), ensure_ascii=False) for values in lists]
     if connection.vendor == "postgresql":
-        sql, texts = sql.replace("IN %s", "= ANY(%s)"), [f"{{{text[1:-1]}}}" for text in texts]
+        sql = sql.replace("IN %s", "= ANY(%s)")
+        texts = [f"{{{text[1:-1]}}}" for text in texts]
     else:
         sql = sql.replace("IN %s", "IN (SELECT value FROM json_each(%s))")
     with connection.cursor() as cursor:

@@ -17,9 +17,9 @@ def notify(run: jobs.Run, findings: list[int]) -> None:
 
 @jobs.job("fieldwork.thumbnails", queue="bulk")
 def thumbnails(run: jobs.Run, photo: str) -> None:
-    made = photo_files.smaller(Photo.objects.get(pk=photo))
+    new_fields = photo_files.smaller(Photo.objects.get(pk=photo))
     with run.finishing():
-        Photo.objects.filter(pk=photo).update(**made)
+        Photo.objects.filter(pk=photo).update(**new_fields)
 
 
 jobs.recurring("plausibility", seconds=15)(plausibility.catch_up)

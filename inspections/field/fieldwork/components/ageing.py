@@ -35,7 +35,7 @@ def backgrounds(line_ids: Collection[int], company: Company) -> dict[int, Backgr
 
     Only a place's first component had the line's pace.
     """
-    gone: Any = (
+    removed_components: Any = (
         Component.objects.filter(Q(removed_on__isnull=False) | Q(pole__retired_on__isnull=False))
         .filter(pole__line__in=line_ids, kind__in=MODELLED_KINDS)
         .values_list(
@@ -46,7 +46,7 @@ def backgrounds(line_ids: Collection[int], company: Company) -> dict[int, Backgr
     replaced: dict[int, set[tuple[int, str]]] = defaultdict(set)
     grades: dict[int, Counter[tuple[Any, str, float, int]]] = defaultdict(Counter)
     for line, pole, kind, _, material, year, grade, date in sorted(
-        gone, key=lambda r: r[3] or datetime.date.max
+        removed_components, key=lambda r: r[3] or datetime.date.max
     ):
         if grade and (pole, kind) not in replaced[line]:
             grades[line][kind, material, float(max(date.year - year, 0)), grade] += 1
@@ -63,7 +63,7 @@ def backgrounds(line_ids: Collection[int], company: Company) -> dict[int, Backgr
 
 
 def upkeep(company: Company, background: Background) -> engine.Upkeep:
-    """The company's, with the line's site folded into the ageing, so that it holds for replacements too."""
+    """The company's upkeep, with the line's site folded into the ageing, to hold for replacements too."""
     ageing = {
         kind: {
             material: learned.at_site(company.ageing(kind, material), background.effects.get(kind, 0))
@@ -72,34 +72,45 @@ def upkeep(company: Company, background: Background) -> engine.Upkeep:
         for kind in MODELLED_KINDS
     }
     prices = {kind: company.unit_costs.replace[kind] for kind in MODELLED_KINDS}
-    own = engine.Upkeep(**vars(company.upkeep))
-    return dataclasses.replace(own, prices=prices, ageing=ageing, removed=background.removed)
+    company_upkeep = engine.Upkeep(**vars(company.upkeep))
+    return dataclasses.replace(company_upkeep, prices=prices, ageing=ageing, removed=background.removed)
 
 
 def placed(
     rows: Sequence[StandingComponent], company: Company, background: Background, year: int
 ) -> dict[int, places.Place]:
-    """By component, for all of one line's ``rows`` but the foundations."""
-    alike = defaultdict(list)
+    """Each component's place in the ageing model, for all of one line's ``rows`` but the foundations."""
+    ids_by_state = defaultdict(list)
     for row in rows:
-        alike[row.kind, row.material, *row.ages(year), row.grade, background.replacement(row)].append(row.id)
+        ids_by_state[row.kind, row.material, *row.ages(year), row.grade, background.replacement(row)].append(
+            row.id
+        )
     entries = [
         engine.Component(kind, material, age, grade, len(ids), ago, replacement=replacement)
-        for (kind, material, age, ago, grade, replacement), ids in alike.items()
+        for (kind, material, age, ago, grade, replacement), ids in ids_by_state.items()
     ]
-    own = upkeep(company, background)
-    pace = {kind: found.z for kind, found in paces(entries, own).items()}
-    found = (places.place_of(entry, own, pace) for entry in entries)
-    return {pk: place for place, ids in zip(found, alike.values(), strict=True) if place for pk in ids}
+    line_upkeep = upkeep(company, background)
+    pace = {kind: posterior.z for kind, posterior in paces(entries, line_upkeep).items()}
+    entry_places = (places.place_of(entry, line_upkeep, pace) for entry in entries)
+    return {
+        pk: place
+        for place, ids in zip(entry_places, ids_by_state.values(), strict=True)
+        if place
+        for pk in ids
+    }
 
 
 def on_lines(line_ids: Collection[int], company: Company, year: int) -> dict[int, places.Place]:
-    """The same for every standing component of these lines."""
-    behind = backgrounds(line_ids, company)
+    """The place in the ageing model of every standing component of these lines, by its ID."""
+    backgrounds_by_line = backgrounds(line_ids, company)
     lines = standing.by_line(line_ids).items()
-    return {pk: p for line, rows in lines for pk, p in placed(rows, company, behind[line], year).items()}
+    return {
+        pk: p
+        for line, rows in lines
+        for pk, p in placed(rows, company, backgrounds_by_line[line], year).items()
+    }
 
 
-def prospects(found: Mapping[int, places.Place]) -> dict[int, places.Prospect]:
-    by_place = places.prospects(list(found.values()))
-    return {pk: by_place[place] for pk, place in found.items()}
+def prospects(places_by_component: Mapping[int, places.Place]) -> dict[int, places.Prospect]:
+    by_place = places.prospects(list(places_by_component.values()))
+    return {pk: by_place[place] for pk, place in places_by_component.items()}

@@ -42,15 +42,16 @@ class LineComponents(APIView):
     def get(self, request: Request, pk: int) -> Response:
         """A line's standing components, each with the grade that counts and its updated θ."""
         line = get_object_or_404(lines_of(user_of(request)), pk=pk)
-        company, year = parameters.company(), timezone.localdate().year
-        ahead = ageing.prospects(ageing.on_lines([line.pk], company, year))
+        company = parameters.company()
+        year = timezone.localdate().year
+        prospects = ageing.prospects(ageing.on_lines([line.pk], company, year))
         rows = [
             row._asdict()
             | {
                 "theta": life and life.scale,
                 "five_year_failure": life and life.failure_probability(BAND_YEARS),
             }
-            | (ahead[row.id]._asdict() if row.id in ahead else dict.fromkeys(Prospect._fields))
+            | (prospects[row.id]._asdict() if row.id in prospects else dict.fromkeys(Prospect._fields))
             for row in standing.on_line(line.pk)
             for life in [row.life(company, year)]
         ]

@@ -17,9 +17,9 @@ _REPLACING = (
 )
 _UNLESS_OUTRANKED = """
 WHERE NOT EXISTS (
-    SELECT 1 FROM fieldwork_survey kept, fieldwork_survey come
-    WHERE kept.id = fieldwork_condition.survey_id AND come.id = excluded.survey_id
-    AND (kept.date, kept.id) > (come.date, come.id)
+    SELECT 1 FROM fieldwork_survey counting, fieldwork_survey arriving
+    WHERE counting.id = fieldwork_condition.survey_id AND arriving.id = excluded.survey_id
+    AND (counting.date, counting.id) > (arriving.date, arriving.id)
 )"""
 # The IDs are only compared, and making UUIDs of them would double the time.
 _GRADES = """
@@ -34,7 +34,7 @@ JOIN fieldwork_condition ON component_id = c.id JOIN fieldwork_survey s ON s.id 
 WHERE c.pole_id IN %s"""
 
 
-class Verdict(NamedTuple):
+class SurveyGrade(NamedTuple):
     """What one survey says of one component. They sort by rank: a later survey outranks an earlier one."""
 
     date: datetime.date
@@ -54,10 +54,11 @@ def settle(pole_ids: Collection[int]) -> None:
 
     The caller has locked their lines.
     """
-    wanted, stored = {pk: found[-1] for pk, found in history(pole_ids).items()}, _stored(pole_ids)
-    if gone := stored.keys() - wanted.keys():
-        Condition.objects.filter(pk__in=gone).delete()
-    _save({pk: verdict for pk, verdict in wanted.items() if verdict != stored.get(pk)})
+    counting = {pk: verdicts[-1] for pk, verdicts in history(pole_ids).items()}
+    saved_verdicts = _saved_verdicts(pole_ids)
+    if ungraded := saved_verdicts.keys() - counting.keys():
+        Condition.objects.filter(pk__in=ungraded).delete()
+    _save({pk: verdict for pk, verdict in counting.items() if verdict != saved_verdicts.get(pk)})
     dangers.follow(pole_ids)
 
 
@@ -66,13 +67,15 @@ def settle_new(pole_ids: Collection[int], survey_ids: Collection[int]) -> None:
 
     It leaves the findings to the caller.
     """
-    _save({pk: found[-1] for pk, found in history(pole_ids, only=survey_ids).items()}, _UNLESS_OUTRANKED)
+    _save(
+        {pk: verdicts[-1] for pk, verdicts in history(pole_ids, only=survey_ids).items()}, _UNLESS_OUTRANKED
+    )
 
 
 def history(
     pole_ids: Collection[int], only: Collection[int] | None = None, but: Collection[int] = ()
-) -> dict[int, list[Verdict]]:
-    """By component, standing or removed: the verdicts of its surveys, the one that counts last.
+) -> dict[int, list[SurveyGrade]]:
+    """The surveys' verdicts on each component, standing or removed, the one that counts last.
 
     ``only`` and ``but`` name surveys.
     """
@@ -91,22 +94,22 @@ def history(
     for component, pole, kind, year, removed_on in bulk.select(_COMPONENTS, pole_ids):
         succession[pole, kind].append((removed_on or datetime.date.max, component, year))
 
-    found: dict[int, list[Verdict]] = defaultdict(list)
+    verdicts_by_component: dict[int, list[SurveyGrade]] = defaultdict(list)
     for (survey, pole, kind), entries in by_survey.items():
         date = dates[survey]
         # On the day of a replacement the grade goes to the old component: it is why that was replaced.
         stood = min((entry for entry in succession[pole, kind] if entry[0] >= date), default=None)
         if stood and stood[2] <= date.year:
             grades = {entry.grade for entry in (uncorrected(entries) if len(entries) > 1 else entries)}
-            found[stood[1]].append(Verdict(date, survey, max(grades), len(grades) > 1))
-    return {component: sorted(verdicts) for component, verdicts in found.items()}
+            verdicts_by_component[stood[1]].append(SurveyGrade(date, survey, max(grades), len(grades) > 1))
+    return {component: sorted(verdicts) for component, verdicts in verdicts_by_component.items()}
 
 
-def _stored(pole_ids: Collection[int]) -> dict[int, Verdict]:
-    return {row[0]: Verdict(*row[1:]) for row in bulk.select(_CONDITIONS, pole_ids)}
+def _saved_verdicts(pole_ids: Collection[int]) -> dict[int, SurveyGrade]:
+    return {row[0]: SurveyGrade(*row[1:]) for row in bulk.select(_CONDITIONS, pole_ids)}
 
 
-def _save(verdicts: dict[int, Verdict], condition: str = "") -> None:
+def _save(verdicts: dict[int, SurveyGrade], condition: str = "") -> None:
     rows = [
         {"component_id": pk, "survey_id": v.survey_id, "grade": v.grade, "disputed": v.disputed}
         for pk, v in verdicts.items()

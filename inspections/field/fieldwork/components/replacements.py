@@ -28,10 +28,10 @@ def replace(
     ``materials`` is by kind; the company's new materials fill the gaps. Returns the new components.
     """
     lock_lines(Line.objects.filter(poles__components__in=ids).values_list("pk", flat=True))
-    old = list(Component.objects.filter(pk__in=ids, removed_on=None).select_related("pole"))
+    removed = list(Component.objects.filter(pk__in=ids, removed_on=None).select_related("pole"))
     new_materials = {str(k): m for k, m in parameters.company().new_materials.items()} | dict(materials or {})
-    Component.objects.filter(pk__in=[c.pk for c in old]).update(removed_on=on, removal=removal)
-    new = Component.objects.bulk_create(
+    Component.objects.filter(pk__in=[c.pk for c in removed]).update(removed_on=on, removal=removal)
+    successors = Component.objects.bulk_create(
         Component(
             pole=c.pole,
             kind=c.kind,
@@ -39,18 +39,20 @@ def replace(
             installed_year=on.year,
             put_up_on=on,
         )
-        for c in old
+        for c in removed
     )
-    conditions.settle({c.pole_id for c in old})
-    places = {(c.pole_id, c.kind) for c in old}
+    conditions.settle({c.pole_id for c in removed})
+    places = {(c.pole_id, c.kind) for c in removed}
     resolutions.after_replacement(by, places)
     defects.replaced(places, on)
     AuditRecord.objects.bulk_create(
-        audit.entry(by, "replaced", gone, _facts(gone), _facts(successor) | {"on": on, "removal": removal})
-        for gone, successor in zip(old, new, strict=True)
+        audit.entry(
+            by, "replaced", component, _facts(component), _facts(successor) | {"on": on, "removal": removal}
+        )
+        for component, successor in zip(removed, successors, strict=True)
     )
-    events.record_many("register.changed", ((line_id, {}) for line_id in {c.pole.line_id for c in old}))
-    return new
+    events.record_many("register.changed", ((line_id, {}) for line_id in {c.pole.line_id for c in removed}))
+    return successors
 
 
 def _facts(component: Component) -> dict[str, object]:

@@ -15,7 +15,7 @@ from reliability.lifetime import Life
 from reliability.run_to_failure.lives import life_after_grade
 
 # The share of a line's components that may lack a fresh grade before the line is due for a survey.
-STRAGGLERS = 0.1
+STALE_SHARE_ALLOWED = 0.1
 
 
 class StandingComponent(NamedTuple):
@@ -58,14 +58,14 @@ def grade_of(path: str = "") -> Expression:
 
 
 def graded(components: QuerySet[Component]) -> QuerySet[Any]:
-    """With ``grade`` and ``graded_on``."""
+    """The components, annotated with ``grade`` and ``graded_on``."""
     return components.annotate(grade=grade_of(), graded_on=Coalesce("condition__survey__date", "put_up_on"))
 
 
 def surveyed_on(rows: Sequence[StandingComponent]) -> datetime.date | None:
     """The last survey, or the day that the whole line was new. One new pole says nothing of the rest."""
-    seen = [row for row in rows if row.survey_id] or (rows if all(row.grade for row in rows) else [])
-    return max((row.graded_on for row in seen if row.graded_on), default=None)
+    graded_rows = [row for row in rows if row.survey_id] or (rows if all(row.grade for row in rows) else [])
+    return max((row.graded_on for row in graded_rows if row.graded_on), default=None)
 
 
 def survey_due(rows: Sequence[StandingComponent], interval: int) -> datetime.date | None:
@@ -73,11 +73,11 @@ def survey_due(rows: Sequence[StandingComponent], interval: int) -> datetime.dat
     if not (rows and interval):
         return None
     since = sorted(row.graded_on or datetime.date(row.installed_year, 1, 1) for row in rows)
-    return since[int(STRAGGLERS * len(since))] + datetime.timedelta(round(365.25 * interval))
+    return since[int(STALE_SHARE_ALLOWED * len(since))] + datetime.timedelta(round(365.25 * interval))
 
 
 def by_line(line_ids: Iterable[int]) -> dict[int, list[StandingComponent]]:
-    """In one query: each line's standing components, in the order of its poles."""
+    """Each line's standing components, in the order of its poles and in one query."""
     rows = (
         graded(Component.objects.standing())
         .filter(pole__line__in=line_ids)
@@ -88,10 +88,10 @@ def by_line(line_ids: Iterable[int]) -> dict[int, list[StandingComponent]]:
             "grade", "graded_on", "condition__survey",
         )
     )  # fmt: skip
-    found: dict[int, list[StandingComponent]] = defaultdict(list)
+    components_by_line: dict[int, list[StandingComponent]] = defaultdict(list)
     for row in map(StandingComponent._make, rows):
-        found[row.line_id].append(row)
-    return found
+        components_by_line[row.line_id].append(row)
+    return components_by_line
 
 
 def on_line(line_id: int) -> list[StandingComponent]:

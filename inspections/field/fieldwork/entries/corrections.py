@@ -33,10 +33,10 @@ def uncorrected(entries: Sequence[C]) -> list[C]:
 
 def current(observations: Iterable[Observation]) -> list[Observation]:
     """A correction reaches only an item of its own survey, pole and type, and a grade only its checkpoint."""
-    about = defaultdict(list)
+    by_subject = defaultdict(list)
     for o in observations:
-        about[_subject(o)].append(o)
-    return [o for group in about.values() for o in uncorrected(group)]
+        by_subject[_subject(o)].append(o)
+    return [o for group in by_subject.values() for o in uncorrected(group)]
 
 
 def corrected() -> Exists:

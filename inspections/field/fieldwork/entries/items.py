@@ -101,7 +101,8 @@ def _pole(item: Item, kind: str) -> int | None:
 
 
 def _observation(item: Item, row: Row) -> None:
-    types, checkpoint = checkpoints.types(), item.get("checkpoint")
+    types = checkpoints.types()
+    checkpoint = item.get("checkpoint")
     name = checkpoint if isinstance(checkpoint, str) else ""
     question = versions.question(name, row["details"].get("checklist_version"))
     kind = question.type if question else types.get(name)
@@ -121,9 +122,9 @@ def _observation(item: Item, row: Row) -> None:
         if row[key] is None and item.get(key) is not None:
             raise _invalid(key, f"left out for {checkpoint}")
     if (flags := item.get("flags")) not in (None, []):
-        known = checkpoints.flags()
-        if not isinstance(flags, list) or not all(isinstance(f, str) and f in known for f in flags):
-            raise _invalid("flags", f"a list of {' and '.join(sorted(known))}")
+        valid_flags = checkpoints.flags()
+        if not isinstance(flags, list) or not all(isinstance(f, str) and f in valid_flags for f in flags):
+            raise _invalid("flags", f"a list of {' and '.join(sorted(valid_flags))}")
         row["details"]["flags"] = sorted(set(flags))
 
 
@@ -189,14 +190,14 @@ def _details(item: Item) -> dict[str, Any]:
     return details
 
 
-def _position(sent: dict[str, Any]) -> dict[str, float]:
+def _position(fix: dict[str, Any]) -> dict[str, float]:
     limits = {"latitude": (-90, 90), "longitude": (-180, 180)}
-    if sent.get("accuracy") is not None:
+    if fix.get("accuracy") is not None:
         limits["accuracy"] = (0, 10**8)
     for key, (lowest, highest) in limits.items():
-        if type(sent.get(key)) not in (int, float) or not lowest <= sent[key] <= highest:
+        if type(fix.get(key)) not in (int, float) or not lowest <= fix[key] <= highest:
             raise _invalid("position", "latitude and longitude in degrees, and perhaps accuracy in metres")
-    return {key: float(sent[key]) for key in limits}
+    return {key: float(fix[key]) for key in limits}
 
 
 def _uuid(item: Item, key: str) -> str:
@@ -243,5 +244,5 @@ def _time(item: Item, key: str) -> str:
     return bulk.stamp(time)
 
 
-def _invalid(key: str, wanted: str) -> Refusal:
-    return Refusal(f"invalid_{key}", f"{key} must be {wanted}.", field=key)
+def _invalid(key: str, requirement: str) -> Refusal:
+    return Refusal(f"invalid_{key}", f"{key} must be {requirement}.", field=key)

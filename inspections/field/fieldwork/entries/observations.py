@@ -41,10 +41,11 @@ def append(rows: Sequence[Row], inspector_id: int | None, tablet_id: int | None 
 
 
 def take_effect(rows: Sequence[Row]) -> None:
-    """For rows that have just been stored or released. A held one can only raise a finding."""
+    """Update all that follows from rows just stored or released. A held row can only raise a finding."""
     if not rows:
         return
-    graded, finished = set(), []
+    graded = set()
+    finished = []
     touched: dict[int, set[int | None]] = defaultdict(set)
     for row in rows:
         if "held_because" not in row:
@@ -53,10 +54,10 @@ def take_effect(rows: Sequence[Row]) -> None:
                 graded.add(row["pole_id"])
             elif row["type"] == Type.FINISH:
                 finished.append(row["id"])
-    gone = _withdraw({(row["survey_id"], row["pole_id"]) for row in rows})
-    for o in gone:
+    withdrawn = _withdraw({(row["survey_id"], row["pole_id"]) for row in rows})
+    for o in withdrawn:
         touched[o.survey_id].add(o.pole_id)
-    ungraded = {o.pole_id for o in gone if o.pole_id and o.grade and o.checkpoint in KINDS}
+    ungraded = {o.pole_id for o in withdrawn if o.pole_id and o.grade and o.checkpoint in KINDS}
     if graded:
         conditions.settle_new(graded, touched.keys())
     if ungraded:
@@ -69,8 +70,8 @@ def take_effect(rows: Sequence[Row]) -> None:
         "items.accepted",
         ((lines[pk], {"survey": pk, "poles": sorted(filter(None, poles))}) for pk, poles in touched.items()),
     )
-    if finished or gone:
-        finishes.follow(finished, [o for o in gone if o.type == Type.FINISH])
+    if finished or withdrawn:
+        finishes.follow(finished, [o for o in withdrawn if o.type == Type.FINISH])
 
 
 def _withdraw(visits: set[tuple[int, int | None]]) -> list[Observation]:
@@ -85,7 +86,8 @@ def _withdraw(visits: set[tuple[int, int | None]]) -> list[Observation]:
     withdrawals = [o for o in in_force if (o.survey_id, o.pole_id) in visits]
     if not withdrawals:
         return []
-    poles, entries = {o.pole_id for o in withdrawals}, of_surveys.exclude(type=Type.WITHDRAWAL)
+    poles = {o.pole_id for o in withdrawals}
+    entries = of_surveys.exclude(type=Type.WITHDRAWAL)
     around = [*entries.filter(pole__in=poles - {None}), *(entries.filter(pole=None) if None in poles else ())]
     ids = corrections.withdrawn(around + withdrawals)
     gone = [o for o in around if o.pk in ids and o.status in (Status.ACCEPTED, Status.HELD)]

@@ -36,8 +36,10 @@ class FindingList(_Findings, generics.ListAPIView[Finding]):
             filters["resolved_at__isnull"] = state == "open"
         if (acknowledged := filters.pop("acknowledged")) is not None:
             filters["acknowledged_at__isnull"] = not acknowledged
-        over = {None: Q(), True: ~Q(suggestion=""), False: Q(suggestion="")}[filters.pop("seems_over")]
-        return super().get_queryset().filter(over, **filters)
+        by_suggestion = {None: Q(), True: ~Q(suggestion=""), False: Q(suggestion="")}[
+            filters.pop("seems_over")
+        ]
+        return super().get_queryset().filter(by_suggestion, **filters)
 
 
 class FindingDetail(_Findings, generics.RetrieveAPIView[Finding]):
@@ -77,6 +79,6 @@ class Confirm(APIView):
         return Response(status=204)
 
 
-def _seen(request: Request) -> resolutions.Seen:
-    sent = validated(serializers.SeenFindingsSerializer, request.data)
-    return {finding["id"]: finding.get("version") for finding in sent["findings"]}
+def _seen(request: Request) -> resolutions.SeenVersions:
+    body = validated(serializers.SeenFindingsSerializer, request.data)
+    return {finding["id"]: finding.get("version") for finding in body["findings"]}

@@ -13,17 +13,17 @@ from inspections.field.fieldwork.models import Observation
 
 def still_open() -> QuerySet[Observation]:
     # The exclusion lets the database use the index of open reports.
-    waiting = Observation.objects.filter(handled_at=None).exclude(type=Observation.Type.OBSERVATION)
-    defects = waiting.filter(type=Observation.Type.DEFECT, status=Observation.Status.ACCEPTED)
+    unhandled = Observation.objects.filter(handled_at=None).exclude(type=Observation.Type.OBSERVATION)
+    defects = unhandled.filter(type=Observation.Type.DEFECT, status=Observation.Status.ACCEPTED)
     return defects.filter(~corrections.corrected()).exclude(details__has_key="urgent")
 
 
 def replaced(places: Collection[evidence.Place], on: datetime.date) -> None:
     """A new component has none of the defects that were seen before it."""
-    found = still_open().filter(pole__in={pole for pole, _kind in places})
-    gone = [
+    open_defects = still_open().filter(pole__in={pole for pole, _kind in places})
+    ended_ids = [
         o.id
-        for o in found.values_list(*evidence.COLUMNS, named=True)
+        for o in open_defects.values_list(*evidence.COLUMNS, named=True)
         if (o.pole_id, o.checkpoint) in places and timezone.localdate(evidence.seen_at(o)) <= on
     ]
-    Observation.objects.filter(pk__in=gone).update(handled_at=timezone.now())
+    Observation.objects.filter(pk__in=ended_ids).update(handled_at=timezone.now())

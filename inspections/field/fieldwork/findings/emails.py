@@ -54,10 +54,11 @@ def _finding(finding: Finding) -> str:
     )
 
 
-def _unplaced(kept: KeptItem) -> str:
+def _unplaced(kept_item: KeptItem) -> str:
     return _lines(
-        _("%s has sent a grade 5 or an urgent defect that could not be tied to a pole.") % kept.inspector,
-        settings.STOLPE_URL and f"{settings.STOLPE_URL}/surveys/review?kind={kept.review_list}",
+        _("%s has sent a grade 5 or an urgent defect that could not be tied to a pole.")
+        % kept_item.inspector,
+        settings.STOLPE_URL and f"{settings.STOLPE_URL}/surveys/review?kind={kept_item.review_list}",
     )
 
 

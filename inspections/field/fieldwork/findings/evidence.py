@@ -14,7 +14,7 @@ from inspections.field.fieldwork.models import Finding, Observation
 from inspections.grid.register.models import Component
 
 Place = tuple[int, str]  # a pole and a checkpoint
-Entry = Any  # a named row of an observation's ``COLUMNS``: a push cannot afford models
+EntryRow = Any  # a named row of an observation's ``COLUMNS``: a push cannot afford models
 Suggestion, Status, Type = Finding.Suggestion, Observation.Status, Observation.Type
 
 DANGER = Q(grade=5) | Q(type=Type.DEFECT, details__has_key="urgent")
@@ -22,10 +22,10 @@ COLUMNS = (
     "id", "type", "survey_id", "pole_id", "checkpoint", "grade", "remark", "details", "supersedes", "status",
     "observed_at", "received_at", "survey__date", "survey__imported",
 )  # fmt: skip
-_Part = namedtuple(
-    "_Part", "id pole_id kind line installed_year removed_on removal retired_on grade survey_id"
+_ComponentRow = namedtuple(
+    "_ComponentRow", "id pole_id kind line installed_year removed_on removal retired_on grade survey_id"
 )
-_PARTS = """
+_COMPONENTS = """
 SELECT c.id, pole_id, kind, line_id, installed_year, removed_on, removal, retired_on, grade, survey_id
 FROM register_component c JOIN register_pole p ON p.id = pole_id
 LEFT JOIN fieldwork_condition ON component_id = c.id WHERE pole_id IN %s"""
@@ -35,8 +35,8 @@ def is_danger(grade: int | None, details: dict[str, Any]) -> bool:
     return grade == 5 or "urgent" in details
 
 
-def seen_at(entry: Entry) -> datetime.datetime:
-    """When it was seen, since an assignment's date may be months off. A clock that is plainly wrong gives
+def seen_at(entry: EntryRow) -> datetime.datetime:
+    """When the entry was seen, since an assignment's date may be months off. A plainly wrong clock gives
     way to the time of receipt. This only ever decides what is suggested to a person.
     """
     surveyed = timezone.make_aware(datetime.datetime.combine(entry.survey__date, datetime.time()))
@@ -56,12 +56,12 @@ class Evidence:
         bearing = Q(type__in=[Type.DEFECT, Type.WITHDRAWAL])
         for checkpoint in {place[1] for place in places}:
             bearing |= Q(checkpoint=checkpoint, pole__in=[pole for pole, at in places if at == checkpoint])
-        entries: list[Entry] = list(
+        entries: list[EntryRow] = list(
             Observation.objects.filter(bearing, pole__in=self.poles)
             .order_by("received_at", "observed_at", "pk")
             .values_list(*COLUMNS, named=True)
         )
-        self.reports: dict[Place, list[Entry]] = _by_place(
+        self.reports: dict[Place, list[EntryRow]] = _by_place(
             e for e in entries if is_danger(e.grade, e.details)
         )
         accepted = corrections.current(e for e in entries if e.status == Status.ACCEPTED)
@@ -69,8 +69,9 @@ class Evidence:
         # When each survey last looked. A correction does not say, since it may be made at a desk.
         self._looked: dict[tuple[int, int, str], datetime.datetime] = {}
         for e in (e for e in entries if e.grade and e.status == Status.ACCEPTED and not e.supersedes):
-            visit, seen = (e.survey_id, e.pole_id, e.checkpoint), seen_at(e)
-            self._looked[visit] = max(self._looked.get(visit, seen), seen)
+            visit = (e.survey_id, e.pole_id, e.checkpoint)
+            time = seen_at(e)
+            self._looked[visit] = max(self._looked.get(visit, time), time)
         # A held correction says nothing of an accepted report, but it is as good as a held one.
         with_held = [e for e in entries if e.status != Status.DISMISSED]
         self._uncorrected = {e.id for e in accepted}
@@ -81,7 +82,7 @@ class Evidence:
         self.standing: dict[Place, Any] = {}
         self._retired: set[int] = set()
         self._removed: dict[Place, list[Any]] = defaultdict(list)
-        for c in map(_Part._make, bulk.select(_PARTS, self.poles)):
+        for c in map(_ComponentRow._make, bulk.select(_COMPONENTS, self.poles)):
             self.lines[c.pole_id] = c.line
             if c.retired_on:
                 self._retired.add(c.pole_id)
@@ -90,8 +91,8 @@ class Evidence:
             else:
                 self.standing[c.pole_id, c.kind] = c
 
-    def counts(self, report: Entry) -> bool:
-        """It is the grade 5 that counts for a standing component."""
+    def counts(self, report: EntryRow) -> bool:
+        """Whether the report is the grade 5 that counts for a standing component."""
         component = self.standing.get((report.pole_id, report.checkpoint))
         return bool(
             component
@@ -102,7 +103,7 @@ class Evidence:
             and report.pole_id not in self._retired
         )
 
-    def against(self, report: Entry, component_id: int | None) -> str:
+    def against(self, report: EntryRow, component_id: int | None) -> str:
         """The suggestion that the report no longer holds, or "". ``component_id`` is its finding's."""
         if self.counts(report):
             return ""
@@ -120,8 +121,9 @@ class Evidence:
             return Suggestion.REPLACED
         return Suggestion.OUTRANKED if self._outranked(report) else ""
 
-    def _replaced(self, report: Entry, component_id: int | None) -> bool:
-        place, day = (report.pole_id, report.checkpoint), timezone.localdate(seen_at(report))
+    def _replaced(self, report: EntryRow, component_id: int | None) -> bool:
+        place = (report.pole_id, report.checkpoint)
+        day = timezone.localdate(seen_at(report))
         if place in self.standing and self.standing[place].installed_year > day.year:
             return True
         # The NIS gives only a year. Within it, its word is news only if it came after the report.
@@ -135,8 +137,8 @@ class Evidence:
             for c in self._removed[report.pole_id, report.checkpoint]
         )
 
-    def _outranked(self, report: Entry) -> bool:
-        """By a survey that ranks higher, and that did look after the report was made."""
+    def _outranked(self, report: EntryRow) -> bool:
+        """Whether a survey that ranks higher gave a better grade, and looked after the report was made."""
         rank = report.survey__date, report.survey_id
         return report.grade == 5 and any(
             e.grade < 5
@@ -147,8 +149,8 @@ class Evidence:
         )
 
 
-def _by_place(entries: Iterable[Entry]) -> dict[Place, list[Entry]]:
-    found = defaultdict(list)
+def _by_place(entries: Iterable[EntryRow]) -> dict[Place, list[EntryRow]]:
+    entries_by_place = defaultdict(list)
     for entry in entries:
-        found[entry.pole_id, entry.checkpoint].append(entry)
-    return found
+        entries_by_place[entry.pole_id, entry.checkpoint].append(entry)
+    return entries_by_place

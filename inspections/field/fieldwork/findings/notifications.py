@@ -1,4 +1,4 @@
-"""Who is told of a danger by e-mail, and when. ``letters`` has the words.
+"""Who is told of a danger by e-mail, and when. ``emails`` has the words.
 
 A notice is a row, written with its cause. The scheduler sends those that are due, each person's apart.
 """
@@ -22,7 +22,8 @@ from inspections.grid.register.models import Line
 def alert(findings: Sequence[Finding]) -> None:
     if not (findings and settings.EMAIL_HOST):
         return
-    lines, people = Line.objects.in_bulk({f.line_id for f in findings}), functools.cache(_people)
+    lines = Line.objects.in_bulk({f.line_id for f in findings})
+    people = functools.cache(_people)
     notices = Notice.objects.bulk_create(
         notice
         for finding in findings
@@ -33,20 +34,22 @@ def alert(findings: Sequence[Finding]) -> None:
         jobs.enqueue("fieldwork.notify", findings=[])
 
 
-def alert_unplaced(kept: KeptItem) -> None:
-    """For a report of danger that cannot be tied to a pole, and so can have no finding."""
+def alert_unplaced(kept_item: KeptItem) -> None:
+    """Tell people of a danger that cannot be tied to a pole, and so can have no finding."""
     if not settings.EMAIL_HOST:
         return
-    if kept.survey:
-        people = _people([kept.survey.line.department_id], kept.survey.line.engineer_id)
+    if kept_item.survey:
+        people = _people([kept_item.survey.line.department_id], kept_item.survey.line.engineer_id)
     else:
-        people = _people([d.pk for d in kept.inspector.departments.all()] if kept.inspector else [], None)
-    Notice.objects.bulk_create(_notices(*people, kept=kept))
+        people = _people(
+            [d.pk for d in kept_item.inspector.departments.all()] if kept_item.inspector else [], None
+        )
+    Notice.objects.bulk_create(_notices(*people, kept=kept_item))
     jobs.enqueue("fieldwork.notify", findings=[])
 
 
 def alert_untold(findings: Q) -> None:
-    """For findings from before there were notices."""
+    """Tell people of findings from before there were notices."""
     alert(list(Finding.objects.filter(findings, resolved_at=None, acknowledged_at=None, notices=None)))
 
 
@@ -55,7 +58,7 @@ def call_off_escalation(findings: Iterable[Finding]) -> None:
 
 
 def send_due() -> None:
-    """One e-mail for each person, on a connection of its own, so that no failure touches another's."""
+    """Send each person one e-mail, on a connection of its own, so that no failure touches another's."""
     if not settings.EMAIL_HOST:
         return
     due = Notice.objects.filter(due_at__lte=timezone.now())
@@ -74,14 +77,16 @@ def _people(departments: Collection[int], engineer_id: int | None) -> tuple[list
     reachable = User.objects.filter(is_active=True, is_system=False).exclude(email="")
     members = reachable.filter(departments__in=departments).distinct()
     heads = list(members.filter(is_head=True) or reachable.filter(is_admin=True))
-    own = members.filter(pk=engineer_id or 0) or reachable.filter(pk=engineer_id or 0, is_admin=True)
-    return list(own or members.filter(is_engineer=True) or heads), heads
+    line_engineer = members.filter(pk=engineer_id or 0) or reachable.filter(
+        pk=engineer_id or 0, is_admin=True
+    )
+    return list(line_engineer or members.filter(is_engineer=True) or heads), heads
 
 
-def _notices(first: list[User], heads: list[User], **about: Any) -> list[Notice]:
+def _notices(first: list[User], heads: list[User], **subject: Any) -> list[Notice]:
     now = timezone.now()
     later = now + datetime.timedelta(hours=settings.STOLPE_ACKNOWLEDGE_HOURS)
     return [
-        *(Notice(user=user, due_at=now, **about) for user in first),
-        *(Notice(user=user, due_at=later, escalation=True, **about) for user in heads),
+        *(Notice(user=user, due_at=now, **subject) for user in first),
+        *(Notice(user=user, due_at=later, escalation=True, **subject) for user in heads),
     ]

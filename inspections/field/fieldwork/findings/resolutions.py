@@ -20,23 +20,29 @@ from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Component
 
 Resolution = Finding.Resolution
-Seen = Mapping[int, int | None]  # by finding: the version that the person saw, where that is known
+SeenVersions = Mapping[int, int | None]  # by finding: the version that the person saw, where that is known
 
 
 @transaction.atomic
-def acknowledge(by: User, seen: Seen) -> None:
+def acknowledge(by: User, seen_versions: SeenVersions) -> None:
     """Record that someone knows of these findings, so that the head need not be told."""
-    new = [finding for finding in _locked(findings_of(by), seen) if finding.acknowledged_at is None]
+    unacknowledged = [
+        finding for finding in _locked(findings_of(by), seen_versions) if finding.acknowledged_at is None
+    ]
     now = timezone.now()
-    Finding.objects.filter(pk__in=[f.pk for f in new]).update(acknowledged_at=now, acknowledged_by=by)
-    AuditRecord.objects.bulk_create(audit.entry(by, "acknowledged", f, None, {"at": now}) for f in new)
-    notifications.call_off_escalation(new)
+    Finding.objects.filter(pk__in=[f.pk for f in unacknowledged]).update(
+        acknowledged_at=now, acknowledged_by=by
+    )
+    AuditRecord.objects.bulk_create(
+        audit.entry(by, "acknowledged", f, None, {"at": now}) for f in unacknowledged
+    )
+    notifications.call_off_escalation(unacknowledged)
 
 
 @transaction.atomic
-def confirm(by: User, seen: Seen) -> None:
+def confirm(by: User, seen_versions: SeenVersions) -> None:
     """Agree that these dangers are over, each for the reason that it suggests. All of them, or none."""
-    findings = _locked(findings_of(by), seen)
+    findings = _locked(findings_of(by), seen_versions)
     for finding in findings:
         if not finding.suggestion:
             message = _("Nothing suggests that the danger at %s is over. Nothing was saved.") % finding.pole
@@ -70,9 +76,9 @@ def after_order(by: User, finding_id: int, ordered_at: datetime.datetime, note: 
 
     A component's grade 5 takes a replacement.
     """
-    found = Finding.objects.filter(pk=finding_id, resolved_at=None, reported_at__lte=ordered_at)
-    found = found.exclude(suggestion="", observation__grade=5, component__isnull=False)
-    _end(by, list(found), Resolution.HANDLED, note)
+    findings = Finding.objects.filter(pk=finding_id, resolved_at=None, reported_at__lte=ordered_at)
+    findings = findings.exclude(suggestion="", observation__grade=5, component__isnull=False)
+    _end(by, list(findings), Resolution.HANDLED, note)
 
 
 def has_grade_5(finding: Finding) -> bool:
@@ -85,31 +91,34 @@ def check_seen(finding: Finding, version: int | None) -> None:
     _locked(Finding.objects.all(), {finding.pk: version})
 
 
-def _locked(visible: QuerySet[Finding], seen: Seen) -> list[Finding]:
-    chosen = visible.filter(pk__in=seen).select_related("pole")
-    lock_lines(chosen.values_list("pole__line", flat=True))
-    findings = list(chosen)
-    if not seen or len(findings) != len(seen):
+def _locked(visible: QuerySet[Finding], seen_versions: SeenVersions) -> list[Finding]:
+    named_findings = visible.filter(pk__in=seen_versions).select_related("pole")
+    lock_lines(named_findings.values_list("pole__line", flat=True))
+    findings = list(named_findings)
+    if not seen_versions or len(findings) != len(seen_versions):
         raise Refusal("invalid", _("Choose among your departments' findings."), field="findings")
     for finding in findings:
         if finding.resolved_at:
             raise Refusal("already_settled", _("This has already been settled."), status=409)
-        if seen[finding.pk] not in (None, finding.version):
+        if seen_versions[finding.pk] not in (None, finding.version):
             message = _("A new report has arrived for %s. Nothing was saved.") % finding.pole
             raise Refusal("changed_meanwhile", message, field="version", status=409)
     return findings
 
 
 def _suggested(places: Collection[Place]) -> list[Finding]:
-    found = Finding.objects.filter(pole__in={pole for pole, _kind in places}, resolved_at=None)
+    open_findings = Finding.objects.filter(pole__in={pole for pole, _kind in places}, resolved_at=None)
     return [
-        f for f in found.exclude(suggestion="").select_related("pole") if (f.pole_id, f.checkpoint) in places
+        f
+        for f in open_findings.exclude(suggestion="").select_related("pole")
+        if (f.pole_id, f.checkpoint) in places
     ]
 
 
 def _end(by: User | None, findings: Sequence[Finding], resolution: str = "", note: str = "") -> None:
     """With no ``resolution``, on the strength of each one's suggestion, which is then kept."""
-    now, fields = timezone.now(), ["resolved_at", "resolved_by", "resolution", "suggestion", "note"]
+    now = timezone.now()
+    fields = ["resolved_at", "resolved_by", "resolution", "suggestion", "note"]
     for f in findings:
         suggested = f.suggestion if f.suggestion in Resolution.values else Resolution.CORRECTED
         f.resolution, f.suggestion = resolution or suggested, "" if resolution else f.suggestion
@@ -119,7 +128,7 @@ def _end(by: User | None, findings: Sequence[Finding], resolution: str = "", not
         audit.entry(by, "resolved", f, None, {name: getattr(f, name) for name in fields[2:]})
         for f in findings
     )
-    told = [(f.line_id, {"finding": f.pk, "resolution": f.resolution}) for f in findings]
-    events.record_many("finding.resolved", told)
+    resolved_events = [(f.line_id, {"finding": f.pk, "resolution": f.resolution}) for f in findings]
+    events.record_many("finding.resolved", resolved_events)
     dangers.tell_tablets((f.line_id, f.pole_id) for f in findings)
     notifications.call_off_escalation(findings)

@@ -22,16 +22,19 @@ def seems_dangerous(item: Any) -> bool:
 
 def raise_for(kept_items: Iterable[KeptItem]) -> None:
     """Hold a mended copy of each, which raises an unconfirmed finding. The caller has locked the lines."""
-    copies, dangerous = defaultdict(list), []
-    for kept in kept_items:
-        if seems_dangerous(item := json.loads(kept.payload)):
-            dangerous.append(kept)
-            kept.dangerous = True
-            if row := _copy(item, kept):
-                copies[kept.inspector_id, kept.tablet_id].append(row | {"held_because": kept.code})
-                kept.stand_in_id = row["id"]
+    copies = defaultdict(list)
+    dangerous = []
+    for kept_item in kept_items:
+        if seems_dangerous(item := json.loads(kept_item.payload)):
+            dangerous.append(kept_item)
+            kept_item.dangerous = True
+            if row := _copy(item, kept_item):
+                copies[kept_item.inspector_id, kept_item.tablet_id].append(
+                    row | {"held_because": kept_item.code}
+                )
+                kept_item.stand_in_id = row["id"]
             else:
-                notifications.alert_unplaced(kept)
+                notifications.alert_unplaced(kept_item)
     for sender, rows in copies.items():
         observations.append(rows, *sender)
     KeptItem.objects.bulk_update(dangerous, ["dangerous", "stand_in"], batch_size=200)
@@ -41,11 +44,11 @@ def _has_grade_5(item: items.Item) -> bool:
     return item.get("grade") in (5, "5")
 
 
-def _copy(item: items.Item, kept: KeptItem) -> items.Row | None:
+def _copy(item: items.Item, kept_item: KeptItem) -> items.Row | None:
     pole = item.get("pole")
-    if kept.survey is None or type(pole) is not int or not 0 < pole <= items.MAX_ID:
+    if kept_item.survey is None or type(pole) is not int or not 0 < pole <= items.MAX_ID:
         return None
-    line = kept.survey.line_id
+    line = kept_item.survey.line_id
     if not Pole.objects.filter(Q(line=line) | Q(former_lines=line), pk=pole).exists():
         return None
     copy = {
@@ -57,4 +60,4 @@ def _copy(item: items.Item, kept: KeptItem) -> items.Row | None:
         copy |= {"type": "observation", "checkpoint": checkpoint, "grade": 5}
     else:
         copy |= {"type": "defect", "checkpoint": checkpoint if kind else None, "urgent": True}
-    return items.mended(copy | {"id": uuid.uuid4().hex}, kept.received_at)
+    return items.mended(copy | {"id": uuid.uuid4().hex}, kept_item.received_at)

@@ -14,16 +14,17 @@ _POLES_AT_ONCE = 2000
 
 
 def raise_lost(run: jobs.Run) -> None:
-    poles, gaps = sorted(set(Observation.objects.filter(DANGER).values_list("pole", flat=True))), WriteGaps()
+    poles = sorted(set(Observation.objects.filter(DANGER).values_list("pole", flat=True)))
+    gaps = WriteGaps()
     for start in range(0, len(poles), _POLES_AT_ONCE):
-        some = poles[start : start + _POLES_AT_ONCE]
+        batch = poles[start : start + _POLES_AT_ONCE]
         run.progress(start / len(poles))
         with run.step():
-            lock_lines(Pole.objects.filter(pk__in=some).values_list("line", flat=True))
-            dangers.follow(some)
+            lock_lines(Pole.objects.filter(pk__in=batch).values_list("line", flat=True))
+            dangers.follow(batch)
         gaps.let_others_write()
     with run.finishing():
-        waiting = KeptItem.objects.filter(handled_at=None, dangerous=False)
-        lock_lines(waiting.exclude(survey=None).values_list("survey__line", flat=True))
-        stand_ins.raise_for(waiting.select_related("survey"))
+        kept_items = KeptItem.objects.filter(handled_at=None, dangerous=False)
+        lock_lines(kept_items.exclude(survey=None).values_list("survey__line", flat=True))
+        stand_ins.raise_for(kept_items.select_related("survey"))
         notifications.alert_untold(Q())

@@ -32,23 +32,32 @@ _TICKED = re.compile("([0-9]{1,18}):([0-9]{1,9})")  # a finding, and the version
 
 @page(*OFFICE)
 def finding_list(request: HttpRequest) -> HttpResponse:
-    user, state = user_of(request), request.GET.get("state", "")
-    waiting = attention.open_findings(user)
+    user = user_of(request)
+    state = request.GET.get("state", "")
+    unresolved = attention.open_findings(user)
     lists = {
-        "": waiting.order_by(attention.SEEMS_OVER, "-pk"),
-        "unacknowledged": waiting.filter(acknowledged_at=None).order_by(attention.SEEMS_OVER, "-pk"),
-        "over": waiting.exclude(suggestion=""),
+        "": unresolved.order_by(attention.SEEMS_OVER, "-pk"),
+        "unacknowledged": unresolved.filter(acknowledged_at=None).order_by(attention.SEEMS_OVER, "-pk"),
+        "over": unresolved.exclude(suggestion=""),
         "resolved": findings_of(user).exclude(resolved_at=None),
     }
     state = state if state in lists else ""
-    found = attention.with_orders(lists[state]).select_related("line", "pole", "observation", "resolved_by")
-    shown = Paginator(found, 300 if state in ("over", "unacknowledged") else 50).get_page(
+    findings = attention.with_orders(lists[state]).select_related(
+        "line", "pole", "observation", "resolved_by"
+    )
+    current_page = Paginator(findings, 300 if state in ("over", "unacknowledged") else 50).get_page(
         request.GET.get("page")
     )
     totals = {name: lists[name].count() for name in ("unacknowledged", "over")}
     ticks = state == "unacknowledged" or (state == "over" and manages_surveys(user))
     return section(
-        request, "findings", page=shown, state=state, totals=totals, ticks=ticks, mails=settings.EMAIL_HOST
+        request,
+        "findings",
+        page=current_page,
+        state=state,
+        totals=totals,
+        ticks=ticks,
+        mails=settings.EMAIL_HOST,
     )
 
 
@@ -65,18 +74,23 @@ def confirm(request: HttpRequest) -> HttpResponse:
 
 
 def _for_ticked(
-    request: HttpRequest, action: Callable[[User, resolutions.Seen], None], done: str, state: str
+    request: HttpRequest,
+    action: Callable[[User, resolutions.SeenVersions], None],
+    success_message: str,
+    state: str,
 ) -> HttpResponse:
     """A row's own button sends ``only``, which overrules the ticks."""
     values = request.POST.getlist("only") or request.POST.getlist("ids")
-    seen = {int(found[1]): int(found[2]) for value in values if (found := _TICKED.fullmatch(value))}
+    seen_versions = {int(match[1]): int(match[2]) for value in values if (match := _TICKED.fullmatch(value))}
     try:
-        action(user_of(request), seen)
-        messages.success(request, done % len(seen))
+        action(user_of(request), seen_versions)
+        messages.success(request, success_message % len(seen_versions))
     except Refusal as refusal:
-        messages.error(request, refusal.message if seen else _("Choose at least one entry of this list."))
-    if "stay" in request.POST and len(seen) == 1:
-        return redirect("finding", *seen)
+        messages.error(
+            request, refusal.message if seen_versions else _("Choose at least one entry of this list.")
+        )
+    if "stay" in request.POST and len(seen_versions) == 1:
+        return redirect("finding", *seen_versions)
     return redirect(f"/findings?state={state}")
 
 
@@ -91,14 +105,14 @@ def finding_settle(request: HttpRequest, pk: int) -> HttpResponse:
     finding = get_object_or_404(findings_of(user), pk=pk)
     form = (RegradeForm if "grade" in request.POST else forms.ResolveForm)(posted(request))
     if form.is_valid():
-        given = form.cleaned_data
+        fields = form.cleaned_data
         component = finding.pole.components.filter(kind=finding.checkpoint, removed_on=None).first()
         with showing_refusals(form), transaction.atomic():
-            if "grade" in given and component:
-                resolutions.check_seen(finding, given["version"])
-                actions.regrade(user, component, given["grade"], given["remark"])
+            if "grade" in fields and component:
+                resolutions.check_seen(finding, fields["version"])
+                actions.regrade(user, component, fields["grade"], fields["remark"])
             else:
-                resolutions.resolve(user, finding, given.get("note", ""), given["version"])
+                resolutions.resolve(user, finding, fields.get("note", ""), fields["version"])
             return redirect(finding)
     return _finding(request, pk, form if form.is_bound else None)
 
@@ -120,7 +134,7 @@ def _finding(request: HttpRequest, pk: int, form: django_forms.Form | None = Non
     if finding.resolved_at:
         since = since.filter(received_at__lte=finding.resolved_at)
     bearing = Q(checkpoint=finding.checkpoint) | Q(supersedes__in=reports.values("pk"))
-    others = since.filter(bearing, reported_in=None).exclude(pk=finding.observation_id)
+    other_entries = since.filter(bearing, reported_in=None).exclude(pk=finding.observation_id)
     order = ("received_at", "observed_at", "pk")
     context = {
         "finding": finding,
@@ -128,7 +142,7 @@ def _finding(request: HttpRequest, pk: int, form: django_forms.Form | None = Non
         "orders": user.is_engineer or user.is_head,
         "graded": graded,
         "reports": reports.select_related("inspector").order_by(*order),
-        "others": others.select_related("inspector", "survey").order_by(*order),
+        "others": other_entries.select_related("inspector", "survey").order_by(*order),
         "pictures": gallery.of(reports | since.filter(status=Observation.Status.ACCEPTED)),
         "notices": finding.notices.select_related("user").order_by("pk"),
         "review_list": _review_list(finding.observation),
@@ -138,5 +152,5 @@ def _finding(request: HttpRequest, pk: int, form: django_forms.Form | None = Non
 
 
 def _review_list(report: Observation) -> str:
-    kept = getattr(report, "stands_in_for", None)
-    return kept.review_list if kept else "held"
+    kept_item = getattr(report, "stands_in_for", None)
+    return kept_item.review_list if kept_item else "held"

@@ -85,7 +85,7 @@ class Finding(models.Model):
 
 
 class Notice(Outgoing):
-    """That one person is to be told of one danger by e-mail, and how that went. See ``findings.mail``."""
+    """An e-mail that tells one person of one danger, and how it went. See ``findings.notifications``."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
     finding = models.ForeignKey(Finding, models.PROTECT, null=True, related_name="notices")

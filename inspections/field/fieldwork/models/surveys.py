@@ -54,8 +54,8 @@ class Survey(models.Model):
 
     @property
     def overdue(self) -> bool:
-        waiting = self.state == self.State.OPEN and self.finished_at is None
-        return waiting and self.due_date is not None and self.due_date < timezone.localdate()
+        unfinished = self.state == self.State.OPEN and self.finished_at is None
+        return unfinished and self.due_date is not None and self.due_date < timezone.localdate()
 
 
 class Observation(models.Model):

@@ -27,14 +27,14 @@ def of_poles(pole_ids: Iterable[int], checkpoint: str | None = None) -> list[Pic
 
 
 def of(observations: QuerySet[Observation]) -> list[Picture]:
-    """In two queries. A photo that a correction repeats is listed once."""
+    """These entries' photos, in two queries. One that a correction repeats is listed once."""
     attached = Attachment.objects.filter(observation__in=observations)
     photos = {photo.pk: photo for photo in Photo.objects.filter(pk__in=attached.values("sha256"))}
     ordered = attached.select_related("observation__pole", "observation__survey").order_by(
         "-observation__survey__date", "observation__pole__sequence", "id"
     )
-    found = {
+    distinct = {
         (a.observation.survey_id, a.observation.pole_id, a.observation.checkpoint, a.sha256): a
         for a in ordered
     }
-    return [Picture(a.sha256, a.observation, photos.get(a.sha256)) for a in found.values()]
+    return [Picture(a.sha256, a.observation, photos.get(a.sha256)) for a in distinct.values()]

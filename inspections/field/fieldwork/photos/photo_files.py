@@ -64,17 +64,18 @@ def smaller(photo: Photo) -> dict[str, Any]:
         upright = ImageOps.exif_transpose(image).convert("RGBA")
     except _BROKEN:
         return {"damaged": True}
-    picture, made = Image.new("RGB", upright.size, "white"), {}
+    picture = Image.new("RGB", upright.size, "white")
+    paths_by_size = {}
     picture.paste(upright, mask=upright)
     for name, size in (("preview", PREVIEW_PX), ("thumbnail", THUMBNAIL_PX)):
         picture.thumbnail((size, size))
         picture.save(output := io.BytesIO(), "JPEG", quality=82)
-        made[name] = files.put("previews", output.getvalue(), ".jpg")
-    return made
+        paths_by_size[name] = files.put("previews", output.getvalue(), ".jpg")
+    return paths_by_size
 
 
 def _identify(content: bytes) -> tuple[str, Image.Image]:
-    """Reads only the header."""
+    """The content type and the picture, of which only the header is read."""
     for content_type, reader in _READERS.items():
         try:
             return content_type, reader(io.BytesIO(content))

@@ -24,31 +24,31 @@ from inspections.field.fieldwork.sync import push
 from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Component, Pole
 
-Given = dict[str, Any]
+Fields = dict[str, Any]
 
 
 @transaction.atomic
-def settle(by: User, kind: str, ids: Sequence[str], action: str, given: Given) -> None:
-    """Do the same to all these entries, or to none. ``given`` holds what the action needs."""
+def settle(by: User, kind: str, ids: Sequence[str], action: str, fields: Fields) -> None:
+    """Do the same to all these entries, or to none. ``fields`` holds what the action needs."""
     if action not in ACTIONS[kind]:
         raise Refusal("invalid", f"action must be {' or '.join(ACTIONS[kind])}.", field="action")
-    waiting = attention.to_review(by)[kind]
+    review_list = attention.to_review(by)[kind]
     try:
-        wanted = {waiting.model._meta.pk.to_python(pk) for pk in ids}
+        keys = {review_list.model._meta.pk.to_python(pk) for pk in ids}
     except ValidationError:
-        wanted = set()
-    if not wanted or any(isinstance(pk, int) and not 0 < pk <= items.MAX_ID for pk in wanted):
+        keys = set()
+    if not keys or any(isinstance(pk, int) and not 0 < pk <= items.MAX_ID for pk in keys):
         raise Refusal("invalid", _("Choose at least one entry of this list."), field="ids")
-    chosen = waiting.filter(pk__in=wanted)
-    pole = {Observation: "pole__", KeptItem: "stand_in__pole__"}.get(waiting.model, "component__pole__")
-    lines = {line for pair in chosen.values_list("survey__line", f"{pole}line") for line in pair}
-    lines |= set(surveys_of(by).filter(pk=given.get("assignment", 0)).values_list("line", flat=True))
+    named_rows = review_list.filter(pk__in=keys)
+    pole = {Observation: "pole__", KeptItem: "stand_in__pole__"}.get(review_list.model, "component__pole__")
+    lines = {line for pair in named_rows.values_list("survey__line", f"{pole}line") for line in pair}
+    lines |= set(surveys_of(by).filter(pk=fields.get("assignment", 0)).values_list("line", flat=True))
     lock_lines(lines - {None})
-    named = ["pole"] if waiting.model is Observation else []  # the audit log names an item by its pole
-    rows = list(chosen.select_for_update(of=["self"]).select_related("survey", *named).order_by("pk"))
-    if len(rows) != len(wanted):
+    related = ["pole"] if review_list.model is Observation else []  # the audit log names an item by its pole
+    rows = list(named_rows.select_for_update(of=["self"]).select_related("survey", *related).order_by("pk"))
+    if len(rows) != len(keys):
         raise Refusal("already_settled", _("This has already been settled."), field="ids", status=409)
-    ACTIONS[kind][action](by, rows, given)
+    ACTIONS[kind][action](by, rows, fields)
 
 
 @transaction.atomic
@@ -98,13 +98,13 @@ def _correct(by: User, component: Component, grade: int, remark: str, version: i
         resolutions.after_regrade(by, (component.pole_id, component.kind), remark)
 
 
-def _regrade(by: User, rows: list[Condition | Doubt], given: Given) -> None:
-    if not given.get("grade"):
+def _regrade(by: User, rows: list[Condition | Doubt], fields: Fields) -> None:
+    if not fields.get("grade"):
         raise Refusal("required", _("Choose a grade."), field="grade")
     for row in rows:
         if not Condition.objects.filter(pk=row.component_id, survey=row.survey_id, grade=row.grade).exists():
             raise Refusal("already_settled", _("This has already been settled."), status=409)
-        _correct(by, row.component, given["grade"], given.get("remark", ""), given.get("version"))
+        _correct(by, row.component, fields["grade"], fields.get("remark", ""), fields.get("version"))
 
 
 def _mark(by: User, rows: Sequence[Any], action: str, **values: Any) -> None:
@@ -114,41 +114,41 @@ def _mark(by: User, rows: Sequence[Any], action: str, **values: Any) -> None:
     )
 
 
-def _handled(action: str) -> Callable[[User, list[Any], Given], None]:
-    return lambda by, rows, given: _mark(by, rows, action, handled_at=timezone.now())
+def _handled(action: str) -> Callable[[User, list[Any], Fields], None]:
+    return lambda by, rows, fields: _mark(by, rows, action, handled_at=timezone.now())
 
 
-def _release(by: User, rows: list[Observation], given: Given) -> None:
+def _release(by: User, rows: list[Observation], fields: Fields) -> None:
     _mark(by, rows, "released", status=Observation.Status.ACCEPTED)
     observations.take_effect(items.stored(Observation.objects.filter(pk__in=[row.pk for row in rows])))
 
 
-def _withdraw(by: User, rows: list[Observation], given: Given) -> None:
-    withdrawals.withdraw(by, rows, given.get("remark", ""))
+def _withdraw(by: User, rows: list[Observation], fields: Fields) -> None:
+    withdrawals.withdraw(by, rows, fields.get("remark", ""))
 
 
-def _move(by: User, rows: list[Observation], given: Given) -> None:
-    withdrawals.move(by, rows, given.get("pole"))
+def _move(by: User, rows: list[Observation], fields: Fields) -> None:
+    withdrawals.move(by, rows, fields.get("pole"))
 
 
-def _put_right(by: User, rows: list[Observation], given: Given) -> None:
+def _put_right(by: User, rows: list[Observation], fields: Fields) -> None:
     _mark(by, rows, "put right", handled_at=timezone.now())
     dangers.tell_tablets((o.pole.line_id, o.pole.pk) for o in rows if o.pole)
 
 
-def _close_kept(by: User, rows: list[KeptItem], given: Given, action: str = "dismissed") -> None:
+def _close_kept(by: User, rows: list[KeptItem], fields: Fields, action: str = "dismissed") -> None:
     _mark(by, rows, action, handled_at=timezone.now())
     withdrawals.withdraw(by, list(Observation.objects.filter(stands_in_for__in=rows)))
 
 
-def _accept(by: User, rows: list[KeptItem], given: Given) -> None:
+def _accept(by: User, rows: list[KeptItem], fields: Fields) -> None:
     """Store a kept item after all, as its inspector's. One whose ID is taken corrects the stored item."""
     fixes = {
-        key: given[key] for key in ("assignment", "pole", "checkpoint", "grade", "remark") if given.get(key)
+        key: fields[key] for key in ("assignment", "pole", "checkpoint", "grade", "remark") if fields.get(key)
     }
-    for kept in rows:
-        sent = json.loads(kept.payload)
-        row = items.mended((sent if isinstance(sent, dict) else {}) | fixes, kept.received_at)
+    for kept_item in rows:
+        payload = json.loads(kept_item.payload)
+        row = items.mended((payload if isinstance(payload, dict) else {}) | fixes, kept_item.received_at)
         survey = surveys_of(by).filter(pk=row["survey_id"]).first()
         if survey is None:
             raise Refusal("unknown_assignment", _("There is no survey with this number."), field="assignment")
@@ -159,21 +159,21 @@ def _accept(by: User, rows: list[KeptItem], given: Given) -> None:
         if row["pole_id"] and not on_line:
             raise Refusal("unknown_pole", push.REASONS["unknown_pole"], field="pole")
         lock_lines([survey.line_id, pole.line_id if pole else survey.line_id])
-        stored = items.stored(Observation.objects.filter(pk=row["id"]))
-        if stored != [row]:
-            row |= {"id": uuid.uuid4().hex, "supersedes": row["id"]} if stored else {}
-            observations.append([row], kept.inspector_id, kept.tablet_id)
-        audit.record(by, "stored", kept, None, items.written(row))
-    _close_kept(by, rows, given, "accepted")
+        same_id = items.stored(Observation.objects.filter(pk=row["id"]))
+        if same_id != [row]:
+            row |= {"id": uuid.uuid4().hex, "supersedes": row["id"]} if same_id else {}
+            observations.append([row], kept_item.inspector_id, kept_item.tablet_id)
+        audit.record(by, "stored", kept_item, None, items.written(row))
+    _close_kept(by, rows, fields, "accepted")
 
 
-def _apply(by: User, rows: list[Observation], given: Given) -> None:
+def _apply(by: User, rows: list[Observation], fields: Fields) -> None:
     for report in rows:
-        register_reports.apply(by, report, given.get("nis_id", ""))
+        register_reports.apply(by, report, fields.get("nis_id", ""))
     _mark(by, rows, "applied", handled_at=timezone.now())
 
 
-ACTIONS: dict[str, dict[str, Callable[[User, list[Any], Given], None]]] = {
+ACTIONS: dict[str, dict[str, Callable[[User, list[Any], Fields], None]]] = {
     "disagreements": {"regrade": _regrade},
     "conflicts": {"accept": _accept, "dismiss": _close_kept},
     "held": {"accept": _release, "dismiss": _withdraw, "move": _move},

@@ -38,8 +38,8 @@ class Review(generics.ListAPIView[Any]):
     @extend_schema(request=serializers.SettleSerializer, responses={204: None})
     def post(self, request: Request, kind: str) -> Response:
         """Settle these entries, all or none."""
-        sent = validated(serializers.SettleSerializer, request.data)
-        actions.settle(user_of(request), _known(kind), sent["ids"], sent["action"], sent)
+        body = validated(serializers.SettleSerializer, request.data)
+        actions.settle(user_of(request), _known(kind), body["ids"], body["action"], body)
         return Response(status=204)
 
 

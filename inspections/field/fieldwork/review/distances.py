@@ -33,9 +33,10 @@ def _measured(rows: Sequence[items.Row]) -> dict[str, int | None]:
         for pk, latitude, longitude in poles.values_list("pk", "latitude", "longitude")
         if latitude is not None and longitude is not None
     }
-    found: dict[str, int | None] = {}
+    metres_by_id: dict[str, int | None] = {}
     for row in placed:
-        fix, site = row["details"]["position"], sites.get(row["pole_id"])
+        fix = row["details"]["position"]
+        site = sites.get(row["pole_id"])
         metres = 1000 * geometry.distance_km(site, (fix["latitude"], fix["longitude"])) if site else 0
-        found[row["id"]] = round(metres) if metres - fix.get("accuracy", 0) > FAR_METRES else None
-    return found
+        metres_by_id[row["id"]] = round(metres) if metres - fix.get("accuracy", 0) > FAR_METRES else None
+    return metres_by_id

@@ -1,4 +1,4 @@
-"""What the review page and its API show: one shape of entry for all that waits for an engineer."""
+"""What the review page and its API show: one shape of row for all that waits for an engineer."""
 
 import datetime
 import json
@@ -34,7 +34,7 @@ KINDS = {
 
 
 @dataclass
-class Entry:
+class ReviewRow:
     id: str
     code: str
     message: str
@@ -49,19 +49,19 @@ class Entry:
 
 
 def waiting(user: User, kind: str) -> QuerySet[Any]:
-    found = attention.to_review(user)[kind].select_related("survey__line")
-    if found.model is Observation:
-        return found.select_related("pole", "inspector").order_by(
+    rows = attention.to_review(user)[kind].select_related("survey__line")
+    if rows.model is Observation:
+        return rows.select_related("pole", "inspector").order_by(
             "survey", "pole__sequence", "checkpoint", "pk"
         )
-    if found.model is KeptItem:
-        return found.select_related("inspector").order_by("-dangerous", "pk")
-    return found.select_related("component__pole").order_by("pk")
+    if rows.model is KeptItem:
+        return rows.select_related("inspector").order_by("-dangerous", "pk")
+    return rows.select_related("component__pole").order_by("pk")
 
 
-def described(user: User, rows: Sequence[Any]) -> list[Entry]:
-    """For a page of ``waiting``, in a fixed number of queries."""
-    describe: dict[type, Callable[[User, Sequence[Any]], list[Entry]]] = {
+def described(user: User, rows: Sequence[Any]) -> list[ReviewRow]:
+    """The rows for a page of ``waiting``, in a fixed number of queries."""
+    describe: dict[type, Callable[[User, Sequence[Any]], list[ReviewRow]]] = {
         Condition: _grades,
         Doubt: _grades,
         KeptItem: _kept,
@@ -70,21 +70,23 @@ def described(user: User, rows: Sequence[Any]) -> list[Entry]:
     return describe[type(rows[0])](user, rows) if rows else []
 
 
-def _grades(user: User, rows: Sequence[Condition | Doubt]) -> list[Entry]:
-    about = defaultdict(list)
+def _grades(user: User, rows: Sequence[Condition | Doubt]) -> list[ReviewRow]:
+    by_subject = defaultdict(list)
     for o in Observation.objects.filter(
         survey__in={row.survey_id for row in rows},
         pole__in={row.component.pole_id for row in rows},
         status=Observation.Status.ACCEPTED,
         grade__isnull=False,
     ).select_related("inspector"):
-        about[o.survey_id, o.pole_id, o.checkpoint].append(o)
-    found = []
+        by_subject[o.survey_id, o.pole_id, o.checkpoint].append(o)
+    review_rows = []
     for row in rows:
-        graded = about[row.survey_id, row.component.pole_id, row.component.kind]
+        graded = by_subject[row.survey_id, row.component.pole_id, row.component.kind]
         current = sorted(corrections.current(graded), key=lambda o: o.grade or 0)
-        found.append(Entry(str(row.pk), *_why(row), row.survey, row.component.pole, current, len(graded)))
-    return found
+        review_rows.append(
+            ReviewRow(str(row.pk), *_why(row), row.survey, row.component.pole, current, len(graded))
+        )
+    return review_rows
 
 
 def _why(row: Condition | Doubt) -> tuple[str, str]:
@@ -99,21 +101,23 @@ def _why(row: Condition | Doubt) -> tuple[str, str]:
     return row.reason, _("Its age predicts grade %d.") % row.expected
 
 
-def _kept(user: User, rows: Sequence[KeptItem]) -> list[Entry]:
-    sent = [item if isinstance(item := json.loads(row.payload), dict) else {} for row in rows]
-    pole_ids = [pk if type(pk := item.get("pole")) is int and 0 < pk <= items.MAX_ID else 0 for item in sent]
-    unstored = [_unstored(row, item) for row, item in zip(rows, sent, strict=True)]
+def _kept(user: User, rows: Sequence[KeptItem]) -> list[ReviewRow]:
+    payloads = [item if isinstance(item := json.loads(row.payload), dict) else {} for row in rows]
+    pole_ids = [
+        pk if type(pk := item.get("pole")) is int and 0 < pk <= items.MAX_ID else 0 for item in payloads
+    ]
+    unstored = [_unstored(row, item) for row, item in zip(rows, payloads, strict=True)]
     poles = Pole.objects.filter(sees(user), pk__in=pole_ids).in_bulk()
     visible = Observation.objects.filter(survey__in=surveys_of(user), pk__in=[o.pk for o in unstored if o])
-    stored = visible.select_related("inspector").in_bulk()
+    stored_by_id = visible.select_related("inspector").in_bulk()
     return [
-        Entry(
+        ReviewRow(
             str(row.pk),
             row.code,
             str(push.REASONS.get(row.code, row.message)),
             row.survey,
             poles.get(pole),
-            [stored[other.pk]] if other and other.pk in stored else [],
+            [stored_by_id[other.pk]] if other and other.pk in stored_by_id else [],
             kept=row,
             unstored=other,
         )
@@ -121,15 +125,15 @@ def _kept(user: User, rows: Sequence[KeptItem]) -> list[Entry]:
     ]
 
 
-def _unstored(kept: KeptItem, item: items.Item) -> Observation | None:
-    if kept.status != "conflict":
+def _unstored(kept_item: KeptItem, item: items.Item) -> Observation | None:
+    if kept_item.status != "conflict":
         return None
     row = items.read(item)
     row |= {"id": uuid.UUID(row["id"]), "observed_at": datetime.datetime.fromisoformat(item["observed_at"])}
-    return Observation(**row, inspector=kept.inspector, received_at=kept.received_at)
+    return Observation(**row, inspector=kept_item.inspector, received_at=kept_item.received_at)
 
 
-def _items(user: User, rows: Sequence[Observation]) -> list[Entry]:
+def _items(user: User, rows: Sequence[Observation]) -> list[ReviewRow]:
     standing = Component.objects.filter(
         pole__in={o.pole_id for o in rows if "value" in o.details}, removed_on=None
     )
@@ -140,7 +144,7 @@ def _items(user: User, rows: Sequence[Observation]) -> list[Entry]:
             c.installed_year,
         )
     return [
-        Entry(
+        ReviewRow(
             str(o.pk),
             *_why_listed(o),
             o.survey,

@@ -32,7 +32,8 @@ def apply(by: User, report: Observation, nis_id: str) -> None:
 
 
 def _correct_component(by: User, report: Observation, pole: Pole) -> None:
-    of_kind, value = pole.components.filter(kind=report.checkpoint), report.details["value"]
+    of_kind = pole.components.filter(kind=report.checkpoint)
+    value = report.details["value"]
     if of_kind.filter(removed_on__gte=report.survey.date).exists():
         raise Refusal("replaced", _("The component has been replaced since the survey."), status=409)
     component = of_kind.get(removed_on=None)
@@ -41,7 +42,8 @@ def _correct_component(by: User, report: Observation, pole: Pole) -> None:
             raise Refusal("invalid", _("The reported year is later than the survey."))
         component.installed_year, component.year_assumed = value, False
     elif any(
-        kind == component.kind and value in known for kind, known in parameters.company().models.items()
+        kind == component.kind and value in materials
+        for kind, materials in parameters.company().models.items()
     ):
         component.material, component.material_assumed = value, False
     else:
@@ -60,13 +62,13 @@ def _add_pole(by: User, report: Observation, nis_id: str) -> None:
         line=line, nis_id=nis_id, sequence=line.poles.aggregate(last=Max("sequence", default=0))["last"]
     )
     if position := report.details.get("position"):
-        here = pole.latitude, pole.longitude = position["latitude"], position["longitude"]
-        pole.sequence = _sequence_before(here, line.pk, pole.sequence)
+        site = pole.latitude, pole.longitude = position["latitude"], position["longitude"]
+        pole.sequence = _sequence_before(site, line.pk, pole.sequence)
     add_poles([NewPole(pole, {}, {})])
     audit.record(by, "created", pole, None, {"nis_id": nis_id, "line": line.pk, "position": position})
 
 
-def _sequence_before(here: tuple[float, float], line_id: int, last: int) -> int:
+def _sequence_before(new_site: tuple[float, float], line_id: int, last: int) -> int:
     """The number that puts a new pole where it lengthens the line least. Of equal numbers it comes last."""
     placed = Pole.objects.filter(line=line_id, retired_on=None).values_list(
         "sequence", "latitude", "longitude"
@@ -74,7 +76,7 @@ def _sequence_before(here: tuple[float, float], line_id: int, last: int) -> int:
     sites = [(number, (lat, lon)) for number, lat, lon in placed if lat is not None and lon is not None]
     if not sites:
         return last
-    away = [geometry.distance_km(here, site) for _number, site in sites]
+    away = [geometry.distance_km(new_site, site) for _number, site in sites]
     detours = [(away[0], sites[0][0] - 1), (away[-1], last)] + [
         (away[i] + away[i + 1] - geometry.distance_km(sites[i][1], sites[i + 1][1]), sites[i][0])
         for i in range(len(sites) - 1)

@@ -35,7 +35,8 @@ def review_settle(request: HttpRequest, kind: str) -> HttpResponse:
     back = redirect(f"/surveys/review?kind={kind}")
     if request.method != "POST":
         return back
-    action, ids = request.POST.get("action", ""), request.POST.getlist("ids")
+    action = request.POST.get("action", "")
+    ids = request.POST.getlist("ids")
     # Only the action that has fields needs them filled in.
     asks = action == "regrade" or (action == "accept" and (kind == "rejected" or "nis_id" in request.POST))
     form = (_FORMS.get(kind, django_forms.Form) if asks else django_forms.Form)(request.POST)
@@ -43,11 +44,11 @@ def review_settle(request: HttpRequest, kind: str) -> HttpResponse:
         form = forms.MoveForm(request.POST)
     if form.is_valid():
         with showing_refusals(form):
-            over = attention.open_findings(user_of(request)).exclude(suggestion="")
-            before = over.count()
+            seem_over = attention.open_findings(user_of(request)).exclude(suggestion="")
+            before = seem_over.count()
             actions.settle(user_of(request), kind, ids, action, _with_pole_id(form.cleaned_data))
             messages.success(request, _("Settled."))
-            if over.count() > before:
+            if seem_over.count() > before:
                 messages.warning(
                     request, _("An urgent finding stays open until you confirm that it is over.")
                 )
@@ -64,43 +65,46 @@ _FORMS: dict[str, type[django_forms.Form]] = {
 }
 
 
-def _with_pole_id(given: dict[str, Any]) -> dict[str, Any]:
-    if not given.get("pole"):
-        return given
-    if pole := Pole.objects.filter(nis_id=given["pole"]).first():
-        return given | {"pole": pole.pk}
+def _with_pole_id(fields: dict[str, Any]) -> dict[str, Any]:
+    if not fields.get("pole"):
+        return fields
+    if pole := Pole.objects.filter(nis_id=fields["pole"]).first():
+        return fields | {"pole": pole.pk}
     raise Refusal("unknown_pole", _("The pole is not on the assignment's line."), field="pole")
 
 
 def _review(request: HttpRequest, kind: str, refused: Any = None, ids: Any = ()) -> HttpResponse:
     user = user_of(request)
     plausibility.catch_up()
-    counts = {key: waiting.count() for key, waiting in attention.to_review(user).items()}
+    counts = {key: review_list.count() for key, review_list in attention.to_review(user).items()}
     if kind not in counts:
         kind = next((key for key in lists.KINDS if counts[key]), "disagreements")
-    shown = Paginator(lists.waiting(user, kind), 300 if kind in _IN_TABLES else 25).get_page(
+    current_page = Paginator(lists.waiting(user, kind), 300 if kind in _IN_TABLES else 25).get_page(
         request.GET.get("page")
     )
-    listed = lists.described(user, list(shown))
+    review_rows = lists.described(user, list(current_page))
     pictures: dict[uuid.UUID, list[gallery.Picture]] = {}
-    named = Observation.objects.filter(pk__in=[o.pk for entry in listed for o in entry.observations])
-    for picture in gallery.of(named):
+    observations = Observation.objects.filter(
+        pk__in=[o.pk for entry in review_rows for o in entry.observations]
+    )
+    for picture in gallery.of(observations):
         pictures.setdefault(picture.observation.pk, []).append(picture)
 
     rows = []
-    for entry in listed:
+    for entry in review_rows:
         form = None
         if kind in _FORMS and (kind != "reports" or entry.code == Observation.Type.UNLISTED_POLE):
             form = _FORMS[kind](initial={"version": entry.version})
             if refused and refused.fields and entry.id in ids:
-                form, refused = refused, None
+                form = refused
+                refused = None
                 form.data = form.data.copy()
                 form.data["version"] = entry.version  # what has arrived meanwhile is now on show
             form.auto_id = f"entry_{entry.id}_%s"
         rows.append((entry, form, [p for o in entry.observations for p in pictures.get(o.pk, ())]))
     kinds = [(key, label, counts[key]) for key, label in lists.KINDS.items()]
-    errors = [error for found in refused.errors.values() for error in found] if refused else []
-    context = {"kind": kind, "kinds": kinds, "page": shown, "rows": rows, "errors": errors}
+    errors = [error for field_errors in refused.errors.values() for error in field_errors] if refused else []
+    context = {"kind": kind, "kinds": kinds, "page": current_page, "rows": rows, "errors": errors}
     return section(
         request,
         "review",

@@ -38,10 +38,11 @@ class SurveyList(generics.ListAPIView[Survey]):
     @extend_schema(request=serializers.AssignSerializer, responses={201: serializers.SurveySerializer})
     def post(self, request: Request) -> Response:
         """Assign a line to one or more inspectors."""
-        user, sent = user_of(request), validated(serializers.AssignSerializer, request.data)
-        sent["line"] = get_object_or_404(lines_of(user), pk=sent["line"])
-        sent["inspectors"] = chosen_inspectors(user, sent["inspectors"], "inspectors")
-        return _shown(request, surveys.assign(user, **sent).pk, 201)
+        user = user_of(request)
+        body = validated(serializers.AssignSerializer, request.data)
+        body["line"] = get_object_or_404(lines_of(user), pk=body["line"])
+        body["inspectors"] = chosen_inspectors(user, body["inspectors"], "inspectors")
+        return _survey_response(request, surveys.assign(user, **body).pk, 201)
 
 
 class SurveyDetail(APIView):
@@ -50,20 +51,20 @@ class SurveyDetail(APIView):
     @extend_schema(responses=serializers.SurveySerializer)
     def get(self, request: Request, pk: int) -> Response:
         """One survey or patrol."""
-        return _shown(request, pk)
+        return _survey_response(request, pk)
 
     @extend_schema(request=serializers.SurveyChangeSerializer, responses=serializers.SurveySerializer)
     def patch(self, request: Request, pk: int) -> Response:
         """Change its date, its due date or its inspectors."""
         user = user_of(request)
         survey = get_object_or_404(surveys_of(user), pk=pk)
-        sent = validated(serializers.SurveyChangeSerializer, request.data)
-        if "inspectors" in sent:
-            sent["inspectors"] = chosen_inspectors(
-                user, sent["inspectors"], "inspectors", survey.inspectors.all()
+        body = validated(serializers.SurveyChangeSerializer, request.data)
+        if "inspectors" in body:
+            body["inspectors"] = chosen_inspectors(
+                user, body["inspectors"], "inspectors", survey.inspectors.all()
             )
-        surveys.change(user, survey, **sent)
-        return _shown(request, pk)
+        surveys.change(user, survey, **body)
+        return _survey_response(request, pk)
 
 
 class SurveyState(APIView):
@@ -74,7 +75,7 @@ class SurveyState(APIView):
         """A closed survey leaves the tablets, and what they still send is held. It can be reopened."""
         survey = get_object_or_404(surveys_of(user_of(request)), pk=pk)
         (surveys.close if closing else surveys.reopen)(user_of(request), survey)
-        return _shown(request, pk)
+        return _survey_response(request, pk)
 
 
 class SurveyItems(generics.ListAPIView[Observation]):
@@ -93,21 +94,23 @@ class SurveyItems(generics.ListAPIView[Observation]):
         )
 
     def paginate_queryset(self, queryset: Any) -> list[Any]:
-        shown: list[Any] = list(super().paginate_queryset(queryset) or ())
-        named = {photo for o in shown for photo in o.details.get("photos", ())}
-        here = set(Photo.objects.filter(pk__in=named).values_list("pk", flat=True))
-        for o in shown:
-            o.missing_photos = [photo for photo in o.details.get("photos", ()) if photo not in here]
-        return shown
+        entries: list[Any] = list(super().paginate_queryset(queryset) or ())
+        hashes = {photo for o in entries for photo in o.details.get("photos", ())}
+        arrived = set(Photo.objects.filter(pk__in=hashes).values_list("pk", flat=True))
+        for o in entries:
+            o.missing_photos = [photo for photo in o.details.get("photos", ()) if photo not in arrived]
+        return entries
 
 
-def _shown(request: Request, pk: int, status: int = 200) -> Response:
+def _survey_response(request: Request, pk: int, status: int = 200) -> Response:
     survey = get_object_or_404(progress.counted(surveys_of(user_of(request))), pk=pk)
     return Response(serializers.SurveySerializer(survey).data, status)
 
 
 def chosen_inspectors(user: User, ids: Sequence[int], field: str, already: Any = ()) -> list[User]:
-    found = list(User.objects.filter(Q(pk__in=active_inspectors_of(user)) | Q(pk__in=already), pk__in=ids))
-    if len(found) != len(set(ids)):
+    inspectors = list(
+        User.objects.filter(Q(pk__in=active_inspectors_of(user)) | Q(pk__in=already), pk__in=ids)
+    )
+    if len(inspectors) != len(set(ids)):
         raise Refusal("not_an_inspector", _("Choose among your departments' active inspectors."), field=field)
-    return found
+    return inspectors

@@ -48,18 +48,19 @@ def change(
     inspectors: Sequence[User] | None = None,
     version: int | None = None,
 ) -> None:
-    """What is None stays. A new date may tie the grades to other components, or rank them otherwise."""
+    """Change what is not None. A new date may tie the grades to other components, or rank them anew."""
     _lock(survey)
     audit.check_version(survey, version)
-    moved, seen = date not in (None, survey.date), survey.version
+    redated = date not in (None, survey.date)
+    version_before = survey.version
     survey.date, survey.due_date = date or survey.date, due_date or survey.due_date
     _check_dates(survey)
     audit.save(by, survey)
     if inspectors is not None and not survey.imported and _staff(by, survey, inspectors):
-        survey.version = seen + 1
+        survey.version = version_before + 1
         survey.save(update_fields=["version"])
         finishes.count(survey)
-    if moved:
+    if redated:
         poles = set(Pole.objects.filter(observations__survey=survey).values_list("pk", flat=True))
         conditions.settle(poles)
         observations.announce_grades(poles)
@@ -68,7 +69,7 @@ def change(
 
 @transaction.atomic
 def close(by: User | None, survey: Survey) -> None:
-    """It leaves the tablets, and whatever they still send is held."""
+    """Close a survey. It leaves the tablets, and whatever they still send is held."""
     _set_state(by, survey, Survey.State.CLOSED, "closed")
     if survey.observations.filter(status=Observation.Status.ACCEPTED).exists():
         finishes.mark_finished(survey)
@@ -110,8 +111,9 @@ def _check_dates(survey: Survey) -> None:
 
 
 def _staff(by: User | None, survey: Survey, inspectors: Sequence[User]) -> bool:
-    """Whether it changed anything."""
-    before, after = set(survey.inspectors.all()), set(inspectors)
+    """Set the survey's inspectors, and say whether that changed anything."""
+    before = set(survey.inspectors.all())
+    after = set(inspectors)
     for user in after - before:
         if not (user.is_inspector and user.is_active):
             raise Refusal("not_an_inspector", _("%s is not an active inspector.") % user, field="inspectors")

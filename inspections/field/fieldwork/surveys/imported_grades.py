@@ -58,26 +58,29 @@ def store_survey(by: User | None, line_id: int, date: datetime.date, answers: Se
         survey.state, survey.checklist_version = Survey.State.CLOSED, checkpoints.latest()
         audit.save(by, survey, "imported")
 
-    now: dict[tuple[int, str], dict[str, items.Row]] = defaultdict(dict)
+    rows_by_place: dict[tuple[int, str], dict[str, items.Row]] = defaultdict(dict)
     common = {"type": "observation", "assignment": survey.pk, "observed_at": f"{date}T12:00:00+00:00"}
     for answer in answers:
         item = answer._asdict() | {"pole": answer.pole_id, "flags": list(answer.flags)}
         row = items.read(observations.new_row(item, **common))
-        now[answer.pole_id, answer.checkpoint][repr(_content(row))] = row
+        rows_by_place[answer.pole_id, answer.checkpoint][repr(_content(row))] = row
 
-    new, created, updated = [], 0, 0
-    for place, rows in now.items():
-        known, wanted = [content for _id, content in before[place]], [_content(r) for r in rows.values()]
-        fresh = [row for row in rows.values() if _content(row) not in known]
-        stale = [id_ for id_, content in before[place] if content not in wanted]
+    additions, created, updated = [], 0, 0
+    for place, rows in rows_by_place.items():
+        earlier_contents, file_contents = (
+            [content for _id, content in before[place]],
+            [_content(r) for r in rows.values()],
+        )
+        fresh = [row for row in rows.values() if _content(row) not in earlier_contents]
+        stale = [id_ for id_, content in before[place] if content not in file_contents]
         for id_ in stale:
             like = fresh.pop() if fresh else next(iter(rows.values()))
-            new.append(observations.new_row(like, supersedes=id_, observed_at=like["observed_at"]))
-        new += fresh
+            additions.append(observations.new_row(like, supersedes=id_, observed_at=like["observed_at"]))
+        additions += fresh
         created, updated = created + len(fresh), updated + len(stale)
-    observations.append(new, None)
+    observations.append(additions, None)
     return Imported(
-        survey, created, updated, max(len(answers) - created - updated, 0), [row["id"] for row in new]
+        survey, created, updated, max(len(answers) - created - updated, 0), [row["id"] for row in additions]
     )
 
 
@@ -86,14 +89,14 @@ def take_back(by: User | None, entries: Sequence[Observation]) -> None:
 
     Their findings stay open. The caller has locked the lines.
     """
-    taken = Observation.objects.filter(pk__in=[o.pk for o in entries])
-    taken.update(status=Observation.Status.WITHDRAWN, held_because=_TAKEN_BACK)
+    imported_rows = Observation.objects.filter(pk__in=[o.pk for o in entries])
+    imported_rows.update(status=Observation.Status.WITHDRAWN, held_because=_TAKEN_BACK)
     poles: dict[int, set[int]] = defaultdict(set)
     for o in entries:
         poles[o.survey_id] |= {o.pole_id} if o.pole_id else set()
-    everywhere = set[int]().union(*poles.values())
-    conditions.settle(everywhere)
-    observations.announce_grades(everywhere)
+    all_poles = set[int]().union(*poles.values())
+    conditions.settle(all_poles)
+    observations.announce_grades(all_poles)
     for survey in Survey.objects.filter(pk__in=poles).select_related("line"):
         if not survey.observations.filter(status=Observation.Status.ACCEPTED).exists():
             survey.withdrawn, survey.date_in_file = True, None  # the same file makes a new survey

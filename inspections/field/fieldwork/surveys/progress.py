@@ -65,36 +65,39 @@ def graded_checkpoints(survey: Survey) -> list[str]:
 
 
 def rows(survey: Survey, poles: Sequence[Pole]) -> list[PoleRow]:
-    here = (
+    at_poles = (
         survey.observations.filter(pole__in=poles).select_related("inspector").order_by("type", "checkpoint")
     )
-    accepted = here.filter(status=Observation.Status.ACCEPTED)
+    accepted = at_poles.filter(status=Observation.Status.ACCEPTED)
     # One that a later survey has ended still explains this survey's gaps.
     ended = set(accepted.filter(visits.inspected_after_all(same_survey=True)).values_list("pk", flat=True))
     withdrawn = defaultdict(list)
-    for o in corrections.current(here.filter(status=Observation.Status.WITHDRAWN).exclude(type="withdrawal")):
+    for o in corrections.current(
+        at_poles.filter(status=Observation.Status.WITHDRAWN).exclude(type="withdrawal")
+    ):
         withdrawn[o.pole_id].append(o)
-    by_pole, columns = defaultdict(list), graded_checkpoints(survey)
+    by_pole = defaultdict(list)
+    columns = graded_checkpoints(survey)
     for o in corrections.current(accepted):
         if o.pk not in ended:
             by_pole[o.pole_id].append(o)
     return [
         PoleRow(
             pole,
-            [sorted({o.grade for o in said if o.checkpoint == key and o.grade}) for key in columns],
-            len({o.checkpoint for o in said if o.answer}),
-            _notes(said, columns),
+            [sorted({o.grade for o in entries if o.checkpoint == key and o.grade}) for key in columns],
+            len({o.checkpoint for o in entries if o.answer}),
+            _notes(entries, columns),
             withdrawn[pole.pk],
         )
         for pole in poles
-        for said in [by_pole[pole.pk]]
+        for entries in [by_pole[pole.pk]]
     ]
 
 
-def _notes(said: list[Observation], columns: list[str]) -> list[Observation]:
+def _notes(entries: list[Observation], columns: list[str]) -> list[Observation]:
     """A defect outweighs "nothing to report"."""
-    outweighed = Observation.Type.NOTHING_TO_REPORT if any(o.type == "defect" for o in said) else None
-    return [o for o in said if o.type != outweighed and _says_more(o, columns)]
+    outweighed = Observation.Type.NOTHING_TO_REPORT if any(o.type == "defect" for o in entries) else None
+    return [o for o in entries if o.type != outweighed and _says_more(o, columns)]
 
 
 def _says_more(o: Observation, columns: list[str]) -> bool:

@@ -33,30 +33,41 @@ def _filters(request: HttpRequest) -> dict[str, Any]:
 
 @page(*OFFICE)
 def survey_list(request: HttpRequest) -> HttpResponse:
-    user, filters, state = user_of(request), _filters(request), request.GET.get("state", "")
-    found = attention.overdue_surveys(user) if state == "overdue" else surveys_of(user)
+    user = user_of(request)
+    filters = _filters(request)
+    state = request.GET.get("state", "")
+    matching = attention.overdue_surveys(user) if state == "overdue" else surveys_of(user)
     if state in Survey.State.values:
-        found = found.filter(state=state)
+        matching = matching.filter(state=state)
     if filters.get("line"):
-        found = found.filter(line=filters["line"])
+        matching = matching.filter(line=filters["line"])
     if text := filters.get("q"):
-        found = found.filter(Q(line__name__icontains=text) | Q(line__nis_id__icontains=text))
-    shown = Paginator(found.values_list("pk", flat=True), 50).get_page(request.GET.get("page"))
+        matching = matching.filter(Q(line__name__icontains=text) | Q(line__nis_id__icontains=text))
+    current_page = Paginator(matching.values_list("pk", flat=True), 50).get_page(request.GET.get("page"))
     # Counted for this page alone: the database would otherwise count before it sorts.
-    counted = progress.counted(Survey.objects.all()).in_bulk(list(shown))
-    return section(request, "surveys", page=shown, surveys=[counted[pk] for pk in shown], state=state, q=text)
+    surveys_by_id = progress.counted(Survey.objects.all()).in_bulk(list(current_page))
+    return section(
+        request,
+        "surveys",
+        page=current_page,
+        surveys=[surveys_by_id[pk] for pk in current_page],
+        state=state,
+        q=text,
+    )
 
 
 @page(*SURVEY_MANAGERS)
 def survey_new(request: HttpRequest) -> HttpResponse:
-    user, filters = user_of(request), _filters(request)
+    user = user_of(request)
+    filters = _filters(request)
     lines = lines_of(user).filter(retired_on=None)
     if not filters.get("line"):
         text = filters.get("q", "")
-        found = lines.filter(Q(name__icontains=text) | Q(nis_id__icontains=text))
-        shown = Paginator(found, 25).get_page(request.GET.get("page"))
-        return render(request, "fieldwork/choose_line.html", {"page": shown, "q": text})
-    line, today = get_object_or_404(lines, pk=filters["line"]), timezone.localdate()
+        matching = lines.filter(Q(name__icontains=text) | Q(nis_id__icontains=text))
+        current_page = Paginator(matching, 25).get_page(request.GET.get("page"))
+        return render(request, "fieldwork/choose_line.html", {"page": current_page, "q": text})
+    line = get_object_or_404(lines, pk=filters["line"])
+    today = timezone.localdate()
     initial = {"date": today, "due_date": today + datetime.timedelta(30)}
     form = forms.AssignForm(user, posted(request), initial=initial)
     if form.is_valid():
@@ -72,15 +83,16 @@ def survey_new(request: HttpRequest) -> HttpResponse:
 def survey_detail(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     survey = get_object_or_404(progress.counted(surveys_of(user)), pk=pk)
-    shown = Paginator(progress.poles_of(survey), 100).get_page(request.GET.get("page"))
-    poles, accepted = list(shown), survey.observations.filter(status=Observation.Status.ACCEPTED)
+    current_page = Paginator(progress.poles_of(survey), 100).get_page(request.GET.get("page"))
+    poles = list(current_page)
+    accepted = survey.observations.filter(status=Observation.Status.ACCEPTED)
     context = {
         "survey": survey,
         "manages_surveys": manages_surveys(user),
         "figures": progress.figures(survey),
         "findings": attention.open_findings(user).filter(reports__survey=survey).distinct().count(),
         "columns": [checkpoints.label(key) for key in progress.graded_checkpoints(survey)],
-        "page": shown,
+        "page": current_page,
         "rows": progress.rows(survey, poles),
         "general": corrections.current(accepted.filter(pole=None).select_related("inspector")),
         "pictures": gallery.of(accepted.filter(Q(pole__in=poles) | Q(pole=None))),

@@ -45,8 +45,8 @@ class Enrol(APIView):
     @extend_schema(request=EnrolSerializer, responses={201: EnrolledSerializer})
     def post(self, request: Request) -> Response:
         """Trade a one-time code for a tablet's token."""
-        sent = validated(EnrolSerializer, request.data)
-        inspector, token = enrolment.enrol(**sent, address=request.META.get("REMOTE_ADDR", ""))
+        body = validated(EnrolSerializer, request.data)
+        inspector, token = enrolment.enrol(**body, address=request.META.get("REMOTE_ADDR", ""))
         return Response(EnrolledSerializer({"token": token, "inspector": inspector}).data, 201)
 
 
@@ -73,13 +73,13 @@ class Push(APIView):
     @extend_schema(request=PushSerializer, responses=PushResultSerializer)
     def post(self, request: Request) -> Response:
         """Store a tablet's items. Safe to repeat; each item gets a result of its own."""
-        sent = request.data.get("items") if isinstance(request.data, dict) else None
-        if not isinstance(sent, list):
+        raw_items = request.data.get("items") if isinstance(request.data, dict) else None
+        if not isinstance(raw_items, list):
             raise Refusal("invalid", "items must be a list.", field="items")
-        results = push.push(user_of(request), cast(Credential, request.auth), sent)
+        results = push.push(user_of(request), cast(Credential, request.auth), raw_items)
         answers = [
             {"id": _id(item), "status": status, "code": code, "message": message}
-            for item, (status, code, message) in zip(sent, results, strict=True)
+            for item, (status, code, message) in zip(raw_items, results, strict=True)
         ]
         return Response({"results": answers})
 
@@ -123,9 +123,9 @@ class StoredPhotos(APIView):
     @extend_schema(request=PhotoQuestionSerializer, responses=PhotoAnswerSerializer)
     def post(self, request: Request) -> Response:
         """Which of these photos the server has, so that they need not be sent again."""
-        asked = validated(PhotoQuestionSerializer, request.data)["photos"]
-        stored = set(Photo.objects.filter(pk__in=[h.lower() for h in asked]).values_list("pk", flat=True))
-        return Response({"stored": [sha256 for sha256 in asked if sha256.lower() in stored]})
+        hashes = validated(PhotoQuestionSerializer, request.data)["photos"]
+        arrived = set(Photo.objects.filter(pk__in=[h.lower() for h in hashes]).values_list("pk", flat=True))
+        return Response({"stored": [sha256 for sha256 in hashes if sha256.lower() in arrived]})
 
 
 class StoredPhotoSerializer(serializers.Serializer[Any]):
@@ -143,7 +143,8 @@ class PhotoFile(FileView):
     )
     def put(self, request: Request, sha256: str) -> Response:
         """Store a JPEG, PNG or HEIC photo under its hash. Safe to repeat."""
-        stream, sha256 = cast(IO[bytes], request.stream or io.BytesIO()), sha256.lower()
+        stream = cast(IO[bytes], request.stream or io.BytesIO())
+        sha256 = sha256.lower()
         created = photo_files.receive(user_of(request), sha256, stream, request.query_params.get("name", ""))
         return Response({"sha256": sha256}, 201 if created else 200)
 
@@ -155,7 +156,8 @@ class PhotoFile(FileView):
         """A photo as it came, or an upright JPEG of at most 1,600 px (preview) or 320 px (thumbnail)."""
         if isinstance(request.auth, Credential) and not request.auth.in_force:
             raise AuthenticationFailed(code="revoked_token")
-        size, sha256 = request.query_params.get("size", "original"), sha256.lower()
+        size = request.query_params.get("size", "original")
+        sha256 = sha256.lower()
         if size not in _SIZES:
             raise Refusal("invalid", f"size must be one of {', '.join(_SIZES)}.", field="size")
         photo = get_object_or_404(Photo, pk=sha256)
@@ -172,5 +174,5 @@ class PhotoFile(FileView):
 
 
 def _id(item: Any) -> str | None:
-    sent = item.get("id") if isinstance(item, dict) else None
-    return sent[:100].encode(errors="replace").decode() if isinstance(sent, str) else None
+    raw_id = item.get("id") if isinstance(item, dict) else None
+    return raw_id[:100].encode(errors="replace").decode() if isinstance(raw_id, str) else None

@@ -60,7 +60,10 @@ class Enrolments(APIView):
     @extend_schema(request=serializers.InviteSerializer, responses={201: serializers.EnrolmentSerializer})
     def post(self, request: Request) -> Response:
         """Make a one-time code for an inspector's tablet."""
-        user, sent = user_of(request), validated(serializers.InviteSerializer, request.data)
-        made, code = enrolment.invite(user, chosen_inspectors(user, [sent["inspector"]], "inspector")[0])
-        answer = {"code": code, "url": enrolment.link(request, code), "expires_at": made.expires_at}
+        user = user_of(request)
+        body = validated(serializers.InviteSerializer, request.data)
+        invitation, code = enrolment.invite(
+            user, chosen_inspectors(user, [body["inspector"]], "inspector")[0]
+        )
+        answer = {"code": code, "url": enrolment.link(request, code), "expires_at": invitation.expires_at}
         return Response(serializers.EnrolmentSerializer(answer).data, 201)

@@ -16,8 +16,8 @@ Type = Observation.Type
 
 
 def of(pole_ids: list[int], but_surveys: Collection[int]) -> dict[int, dict[str, Any]]:
-    """By pole, in a fixed number of queries. The tablet has all the items of ``but_surveys`` already."""
-    found: dict[int, dict[str, Any]] = {
+    """Each pole's history, in a fixed number of queries. The tablet already has ``but_surveys``."""
+    history_by_pole: dict[int, dict[str, Any]] = {
         pk: {"climbing_ban": False, "findings": [], "defects": [], "remarks": []} for pk in pole_ids
     }
     reports = defaultdict(list)
@@ -25,15 +25,15 @@ def of(pole_ids: list[int], but_surveys: Collection[int]) -> dict[int, dict[str,
     for o in _newest_first(Observation.objects.filter(reported_in__in=still_open)):
         reports[o.pole_id, o.checkpoint].append(o)
     for finding in still_open:
-        said = corrections.current(reports[finding.pole_id, finding.checkpoint])
-        found[finding.pole_id]["climbing_ban"] |= finding.climbing_ban
-        found[finding.pole_id]["findings"].append({
+        uncorrected = corrections.current(reports[finding.pole_id, finding.checkpoint])
+        history_by_pole[finding.pole_id]["climbing_ban"] |= finding.climbing_ban
+        history_by_pole[finding.pole_id]["findings"].append({
             "id": finding.pk,
             "checkpoint": finding.checkpoint,
             "climbing_ban": finding.climbing_ban,
             "unconfirmed": finding.unconfirmed,
             "seems_over": bool(finding.suggestion),
-            "reports": [_entry(o) for o in sorted(said, key=evidence.seen_at, reverse=True)],
+            "reports": [_entry(o) for o in sorted(uncorrected, key=evidence.seen_at, reverse=True)],
         })  # fmt: skip
 
     earlier = Q(pole__in=pole_ids) & ~Q(survey__in=but_surveys)
@@ -48,17 +48,17 @@ def of(pole_ids: list[int], but_surveys: Collection[int]) -> dict[int, dict[str,
         ("remarks", remarks, MOST_REMARKS),
     ):
         for o in _newest_first(rows.filter(earlier)):
-            if len(listed := found[o.pole_id][name]) < most:
-                listed.append(_entry(o))
-    return found
+            if len(entries := history_by_pole[o.pole_id][name]) < most:
+                entries.append(_entry(o))
+    return history_by_pole
 
 
-def _newest_first(observations: QuerySet[Observation]) -> list[evidence.Entry]:
+def _newest_first(observations: QuerySet[Observation]) -> list[evidence.EntryRow]:
     ordered = observations.order_by("-survey__date", "-observed_at", "pk")
     return list(ordered.values_list(*evidence.COLUMNS, "inspector__name", named=True))
 
 
-def _entry(o: evidence.Entry) -> dict[str, Any]:
+def _entry(o: evidence.EntryRow) -> dict[str, Any]:
     return {
         "id": str(o.id),
         "type": o.type,

@@ -76,19 +76,21 @@ def pull(inspector: User, text: str) -> dict[str, Any]:
     if cursor.up_to == _NOTHING:
         cursor = cursor._replace(up_to=head.last_position)
 
-    changed, changes = _changed(inspector, cursor), []
+    changed = _changed(inspector, cursor)
+    changes = []
     if (cursor.stage, cursor.key) == (0, 0) and (changed.assignments or changed.from_nothing):
         versions = {checkpoints.latest(), *(survey.checklist_version for survey in changed.open.values())}
         changes = [
             _change("checklist", version, checkpoints.for_tablet(version)) for version in sorted(versions)
         ]
     room = PAGE
-    for stage, read in list(enumerate((_assignments, _poles, _observations)))[cursor.stage :]:
-        found = list(read(changed, cursor.key if stage == cursor.stage else 0, room))
-        changes += [change for _key, change in found]
-        room -= len(found)
+    for stage, read_stage in list(enumerate((_assignments, _poles, _observations)))[cursor.stage :]:
+        keyed_changes = list(read_stage(changed, cursor.key if stage == cursor.stage else 0, room))
+        changes += [change for _key, change in keyed_changes]
+        room -= len(keyed_changes)
         if not room:
-            cursor, more = cursor._replace(stage=stage, key=found[-1][0]), True
+            cursor = cursor._replace(stage=stage, key=keyed_changes[-1][0])
+            more = True
             break
     else:
         cursor, more = start._replace(after=cursor.up_to), cursor.up_to < head.last_position
@@ -133,7 +135,8 @@ def _changed(inspector: User, cursor: Cursor) -> _Changed:
 
 def _assignments(changed: _Changed, after: int, limit: int) -> Iterator[tuple[int, Change]]:
     ids = sorted(pk for pk in changed.assignments if pk > after)[:limit]
-    lines, poles = {changed.open[pk].line_id for pk in ids if pk in changed.open}, defaultdict(list)
+    lines = {changed.open[pk].line_id for pk in ids if pk in changed.open}
+    poles = defaultdict(list)
     for line, pole in Pole.objects.filter(line__in=lines, retired_on=None).values_list("line", "pk"):
         poles[line].append(pole)
     for pk in ids:
@@ -151,12 +154,16 @@ def _assignments(changed: _Changed, after: int, limit: int) -> Iterator[tuple[in
 
 
 def _poles(changed: _Changed, after: int, limit: int) -> Iterator[tuple[int, Change]]:
-    wanted = Pole.objects.filter(
+    changed_poles = Pole.objects.filter(
         Q(line__in=changed.lines) | Q(pk__in=changed.poles),
         line__in={survey.line_id for survey in changed.open.values()},
         pk__gt=min(after, items.MAX_ID),
     )
-    poles = list((wanted.filter(retired_on=None) if changed.from_nothing else wanted).order_by("pk")[:limit])
+    poles = list(
+        (changed_poles.filter(retired_on=None) if changed.from_nothing else changed_poles).order_by("pk")[
+            :limit
+        ]
+    )
     ids = [pole.pk for pole in poles]
     earlier = conditions.history(ids, but=changed.open.keys())
     components: dict[int, dict[str, Any]] = defaultdict(dict)
@@ -182,15 +189,15 @@ def _poles(changed: _Changed, after: int, limit: int) -> Iterator[tuple[int, Cha
 
 def _observations(changed: _Changed, after: int, limit: int) -> Iterator[tuple[int, Change]]:
     visited = Q(survey__in=changed.visited_surveys) & (Q(pole__in=changed.visited_poles) | Q(pole=None))
-    wanted = Observation.objects.filter(
+    changed_entries = Observation.objects.filter(
         Q(survey__in=changed.surveys) | visited,
         # A tablet needs the whole chain to see what a withdrawal has taken back.
         status__in=[Observation.Status.ACCEPTED, Observation.Status.WITHDRAWN],
         stands_in_for=None,
     )
     if after:
-        wanted = wanted.filter(pk__gt=uuid.UUID(int=after))
-    for row in items.stored(wanted.order_by("pk")[:limit], "inspector__name"):
+        changed_entries = changed_entries.filter(pk__gt=uuid.UUID(int=after))
+    for row in items.stored(changed_entries.order_by("pk")[:limit], "inspector__name"):
         item = items.written(row) | {"inspector": row["inspector__name"] or ""}
         yield int(row["id"], 16), _change("observation", item["id"], item)
 

@@ -32,7 +32,7 @@ REASONS = {
     "pole_moved": gettext_lazy("The pole has been moved to another line."),
 }
 _ASSIGNED = "EXISTS (SELECT 1 FROM fieldwork_survey_{} WHERE survey_id = s.id AND user_id IN %s)"
-_OWN = f"""
+_INSPECTORS_SURVEYS = f"""
 SELECT id, line_id, state, {_ASSIGNED.format("inspectors")} FROM fieldwork_survey s
 WHERE id IN %s AND ({_ASSIGNED.format("inspectors")} OR {_ASSIGNED.format("former_inspectors")})"""
 _POLES = """
@@ -40,11 +40,11 @@ SELECT p.id, p.line_id, p.retired_on, former.line_id FROM register_pole p
 LEFT JOIN register_pole_former_lines former ON former.pole_id = p.id WHERE p.id IN %s"""
 # An item for a pole that has moved is held, but may raise a finding on the pole's new line.
 _LINES = f"""
-WITH own AS ({_OWN}) SELECT line_id FROM own UNION
+WITH theirs AS ({_INSPECTORS_SURVEYS}) SELECT line_id FROM theirs UNION
 SELECT p.line_id FROM register_pole p JOIN register_pole_former_lines former ON former.pole_id = p.id
-WHERE former.line_id IN (SELECT line_id FROM own) AND p.id IN %s"""
+WHERE former.line_id IN (SELECT line_id FROM theirs) AND p.id IN %s"""
 
-_SEEN = {
+_TAKEN_IDS = {
     "sqlite": "SELECT id FROM fieldwork_observation WHERE id IN %s",
     # OFFSET makes it look up each ID. For a list, it would rather read tens of thousands of rows.
     "postgresql": """
@@ -63,23 +63,26 @@ _ACCEPTED, _DUPLICATE = Result("accepted"), Result("duplicate")
 
 
 def push(
-    inspector: User, tablet: Credential | None, sent: Sequence[Any], within: QuerySet[Survey] | None = None
+    inspector: User,
+    tablet: Credential | None,
+    raw_items: Sequence[Any],
+    within: QuerySet[Survey] | None = None,
 ) -> list[Result]:
     """One result for each item, in order, once all are committed.
 
     A queue file has no ``tablet``, and reaches only the surveys ``within`` its importer's sight.
     """
-    if len(sent) > MAX_ITEMS:
+    if len(raw_items) > MAX_ITEMS:
         raise Refusal("too_many_items", _("A push holds at most 5,000 items."), field="items", status=413)
-    read = [_read(item) for item in sent]
-    surveys = {number for item in sent if (number := _number(item, "assignment"))}
+    readings = [_read(item) for item in raw_items]
+    surveys = {number for item in raw_items if (number := _number(item, "assignment"))}
     if within is not None:
         surveys = set(within.filter(pk__in=surveys).values_list("pk", flat=True))
     try:
-        return _store(inspector, tablet, surveys, sent, read)
+        return _store(inspector, tablet, surveys, raw_items, readings)
     except IntegrityError:
         # Another push stored one of these IDs, for another line, after we looked. Now we will see it.
-        return _store(inspector, tablet, surveys, sent, read)
+        return _store(inspector, tablet, surveys, raw_items, readings)
 
 
 def _read(item: Any) -> Row | Result:
@@ -94,36 +97,38 @@ def _store(
     inspector: User,
     tablet: Credential | None,
     surveys: set[int],
-    sent: Sequence[Any],
-    read: list[Row | Result],
+    raw_items: Sequence[Any],
+    readings: list[Row | Result],
 ) -> list[Result]:
-    judge = _Judge(inspector, tablet, surveys, {_number(item, "pole") for item in sent} - {None})
-    ids = [entry["id"] for entry in read if isinstance(entry, dict)]
-    seen = [pk for (pk,) in bulk.select(_SEEN[connection.vendor], ids)]
-    stored = items.stored(Observation.objects.filter(pk__in=seen)) if seen else []
-    known = {row["id"]: row for row in stored}
+    admission = _Admission(inspector, tablet, surveys, {_number(item, "pole") for item in raw_items} - {None})
+    ids = [entry["id"] for entry in readings if isinstance(entry, dict)]
+    taken_ids = [pk for (pk,) in bulk.select(_TAKEN_IDS[connection.vendor], ids)]
+    earlier_rows = items.stored(Observation.objects.filter(pk__in=taken_ids)) if taken_ids else []
+    rows_by_id = {row["id"]: row for row in earlier_rows}
 
-    results, new = [], []
-    kept: list[Row] = []
-    tablet_id, now = tablet.pk if tablet else None, bulk.stamp(timezone.now())
-    for item, entry in zip(sent, read, strict=True):
+    results, new_rows = [], []
+    rows_to_keep: list[Row] = []
+    tablet_id = tablet.pk if tablet else None
+    now = bulk.stamp(timezone.now())
+    for item, entry in zip(raw_items, readings, strict=True):
         if isinstance(entry, Result):
             result = entry
-        elif entry["id"] in known:
-            result = _DUPLICATE if entry == known[entry["id"]] else _because("conflict", "id_reused")
-        elif (result := judge(entry)).status != "rejected":
-            known[entry["id"]] = entry
-            new.append(entry | {"held_because": result.code} if result.code else entry)
+        elif entry["id"] in rows_by_id:
+            result = _DUPLICATE if entry == rows_by_id[entry["id"]] else _because("conflict", "id_reused")
+        elif (result := admission(entry)).status != "rejected":
+            rows_by_id[entry["id"]] = entry
+            new_rows.append(entry | {"held_because": result.code} if result.code else entry)
         if result.status in ("rejected", "conflict"):
-            payload, survey = json.dumps(item, sort_keys=True), _number(item, "assignment")
-            kept.append(
+            payload = json.dumps(item, sort_keys=True)
+            survey = _number(item, "assignment")
+            rows_to_keep.append(
                 result._asdict()
                 | {
                     "payload": payload,
                     "digest": hashlib.sha256(
                         f"{inspector.pk} {result.status} {payload}".encode()
                     ).hexdigest(),
-                    "survey_id": survey if survey in judge.surveys else None,
+                    "survey_id": survey if survey in admission.surveys else None,
                     "inspector_id": inspector.pk,
                     "tablet_id": tablet_id,
                     "received_at": now,
@@ -131,22 +136,22 @@ def _store(
             )
         results.append(result)
 
-    observations.append(new, inspector.pk, tablet_id)
-    kept.sort(key=lambda row: row["digest"])
-    first_seen = [pk for (pk,) in bulk.insert(KeptItem, kept, "ON CONFLICT DO NOTHING RETURNING id")]
+    observations.append(new_rows, inspector.pk, tablet_id)
+    rows_to_keep.sort(key=lambda row: row["digest"])
+    first_seen = [pk for (pk,) in bulk.insert(KeptItem, rows_to_keep, "ON CONFLICT DO NOTHING RETURNING id")]
     if first_seen:
         stand_ins.raise_for(KeptItem.objects.filter(pk__in=first_seen).select_related("survey"))
     return results
 
 
-class _Judge:
+class _Admission:
     """Locks the lines of the inspector's assignments, and then says what becomes of a well-formed item."""
 
-    def __init__(self, inspector: User, tablet: Credential | None, named: set[int], poles: set[Any]):
-        whose = [inspector.pk], named, [inspector.pk], [inspector.pk]
+    def __init__(self, inspector: User, tablet: Credential | None, survey_ids: set[int], poles: set[Any]):
+        whose = [inspector.pk], survey_ids, [inspector.pk], [inspector.pk]
         lock_lines(line for (line,) in bulk.select(_LINES, *whose, poles))
         self.revoked = tablet is not None and not tablet.in_force
-        self.surveys = {row[0]: row[1:] for row in bulk.select(_OWN, *whose)}
+        self.surveys = {row[0]: row[1:] for row in bulk.select(_INSPECTORS_SURVEYS, *whose)}
         self.lines, self.retired, self.former_lines = {}, set(), set()
         for pk, line, retired_on, former in bulk.select(_POLES, poles):
             self.lines[pk] = line

@@ -23,16 +23,19 @@ from inspections.field.fieldwork.sync import enrolment, forms, queue_file
 @page(*SURVEY_MANAGERS)
 @never_cache
 def tablets(request: HttpRequest) -> HttpResponse:
-    user, invited = user_of(request), None
+    user = user_of(request)
+    invited = None
     form = forms.EnrolForm(user, posted(request))
     if form.is_valid():
-        made, code = enrolment.invite(user, form.cleaned_data["inspector"])
+        invitation, code = enrolment.invite(user, form.cleaned_data["inspector"])
         link = enrolment.link(request, code)
         picture = segno.make(link, error="m").svg_data_uri(scale=6, light="white")
-        invited = {"enrolment": made, "code": code, "link": link, "qr": picture}
-    found = tablets_of(user).select_related("user").order_by(F("revoked_at").desc(nulls_first=True), "-id")
-    shown = Paginator(found, 50).get_page(request.GET.get("page"))
-    return section(request, "tablets", form=form, invited=invited, page=shown)
+        invited = {"enrolment": invitation, "code": code, "link": link, "qr": picture}
+    visible_tablets = (
+        tablets_of(user).select_related("user").order_by(F("revoked_at").desc(nulls_first=True), "-id")
+    )
+    current_page = Paginator(visible_tablets, 50).get_page(request.GET.get("page"))
+    return section(request, "tablets", form=form, invited=invited, page=current_page)
 
 
 @page(*SURVEY_MANAGERS)
@@ -45,7 +48,8 @@ def revoke(request: HttpRequest, pk: int) -> HttpResponse:
 
 @page(*SURVEY_MANAGERS)
 def import_queue(request: HttpRequest) -> HttpResponse:
-    form, result = forms.QueueForm(posted(request), cast(Any, request.FILES or None)), None
+    form = forms.QueueForm(posted(request), cast(Any, request.FILES or None))
+    result = None
     if form.is_valid():
         with showing_refusals(form):
             result = queue_file.import_queue(user_of(request), form.cleaned_data["file"])

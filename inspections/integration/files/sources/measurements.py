@@ -75,7 +75,7 @@ def _parts(o: Observation) -> Iterator[dict[str, Any]]:
                 "leg": number,
                 "strength_left": round(leg.strength, 4),
                 "suggested_grade": leg.suggested_grade(wood.version.limits),
-                "limits": "company" if wood.version.own_limits else "default",
+                "limits": "company" if wood.version.company_limits else "default",
             }
     elif (question := o.question) and question.type != "check":
         yield {question.type: o.details["value"], "unit": question.unit or None}
