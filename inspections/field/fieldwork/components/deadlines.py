@@ -1,0 +1,54 @@
+"""By when each component at grade 4 must be replaced, under the company's standard."""
+
+import datetime
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from django.utils import timezone
+
+from inspections.field.fieldwork.components import conditions
+from inspections.grid.register.models import Component
+
+
+class Deadline(NamedTuple):
+    component_id: int
+    line_id: int
+    pole_id: int
+    kind: str
+    first_graded_on: datetime.date  # the first survey that gave it 4 or worse
+    due_on: datetime.date | None  # None where the company has no standard
+
+    @property
+    def is_overdue(self) -> bool:
+        return self.due_on is not None and self.due_on < timezone.localdate()
+
+
+def on_lines(line_ids: Iterable[int], grade_4_years: float | None) -> dict[int, Deadline]:
+    """By component: the deadline of each that stands on these lines at grade 4, foundations too.
+
+    It runs from the first grade 4, so grading again does not move it, not even by way of a 3. A grade that
+    was corrected or withdrawn never counted. Where people pass beneath, a grade 4 is due at once.
+    """
+    worn = Component.objects.standing().filter(pole__line__in=line_ids, condition__grade=4)
+    rows = list(
+        worn.values_list("pk", "pole__line", "pole", "kind", "pole__exposed", "condition__survey__date")
+    )
+    if not rows:
+        return {}
+    verdicts = conditions.history({row[2] for row in rows})
+    deadlines = {}
+    for pk, line_id, pole_id, kind, exposed, graded_on in rows:
+        first = min(
+            (verdict.date for verdict in verdicts.get(pk, ()) if verdict.grade >= 4), default=graded_on
+        )
+        due_on = None if grade_4_years is None else _years_after(first, 0 if exposed else grade_4_years)
+        deadlines[pk] = Deadline(pk, line_id, pole_id, kind, first, due_on)
+    return deadlines
+
+
+def _years_after(day: datetime.date, years: float) -> datetime.date:
+    whole, part = divmod(years, 1)
+    anniversary = day.replace(
+        year=day.year + int(whole), day=28 if (day.month, day.day) == (2, 29) else day.day
+    )
+    return anniversary + datetime.timedelta(round(365 * part))
