@@ -38,51 +38,62 @@ def ageing(
     """Fit how components age, from a table of unit, age and grade, and perhaps line and year."""
     factors = _factors(by)
     columns = _COLUMNS + ([] if "line" in factors else [_LINE]) + [Column(f, cells.name) for f in factors]
-    data, rows, notes = toolbox_files.read(file, columns, mapping={name: name for name in factors})
+    values_by_column, rows, notes = toolbox_files.read(
+        file, columns, mapping={name: name for name in factors}
+    )
     with toolbox_files.explained(file, rows), output.progress("Fitting") as progress:
-        grades = _grades(data, factors, notes)
-        test = None
+        grades = _grades(values_by_column, factors, notes)
+        trial = None
         if backtest:
-            test = toolbox.backtest_ageing(grades, shape=shape, plain=plain, progress=progress)
-            notes.append(f"The model is fitted without {test.year:g}. Leave out --backtest to use all years.")
-        fit = test.fit if test else toolbox.fit_ageing(grades, shape=shape, plain=plain, progress=progress)
+            trial = toolbox.backtest_ageing(grades, shape=shape, plain=plain, progress=progress)
+            notes.append(
+                f"The model is fitted without {trial.year:g}. Leave out --backtest to use all years."
+            )
+        fit = trial.fit if trial else toolbox.fit_ageing(grades, shape=shape, plain=plain, progress=progress)
     notes += [*_about_the_rows(grades), *_about_the_fit(fit, plain)]
     if as_json:
-        output.print_json(fit.as_json() | ({"backtest": test.as_json()} if test else {}) | {"notes": notes})
+        output.print_json(fit.as_json() | ({"backtest": trial.as_json()} if trial else {}) | {"notes": notes})
         return
     _print_fit(fit, plain)
-    if test:
-        _print_backtest(test)
+    if trial:
+        _print_backtest(trial)
     output.print_points("Notes", notes)
 
 
 def _factors(by: Sequence[str]) -> list[str]:
-    own = {cells.key(name) for column in _COLUMNS for name in (column.name, *column.aliases)}
+    reserved_keys = {cells.key(name) for column in _COLUMNS for name in (column.name, *column.aliases)}
     for name in by:
-        if not name.strip() or cells.key(name) in own:
+        if not name.strip() or cells.key(name) in reserved_keys:
             raise click.UsageError(f"--by needs a column that describes the units, which “{name}” does not.")
     return list({cells.key(name): name for name in by}.values())
 
 
-def _grades(data: dict[str, list[Any]], factors: Sequence[str], notes: list[str]) -> toolbox.Grades:
+def _grades(
+    values_by_column: dict[str, list[Any]], factors: Sequence[str], notes: list[str]
+) -> toolbox.Grades:
     def given(name: str) -> list[Any] | None:
-        if all(value is None for value in data[name]):
+        if all(value is None for value in values_by_column[name]):
             return None
-        if None in data[name]:
-            raise toolbox.DataError(f"the {name} is missing, and other rows have one", data[name].index(None))
-        return data[name]
+        if None in values_by_column[name]:
+            raise toolbox.DataError(
+                f"the {name} is missing, and other rows have one", values_by_column[name].index(None)
+            )
+        return values_by_column[name]
 
     for name in {"line", *factors}:
-        data[name] = _one_spelling(data[name])
-    units, line = data["unit"], None if "line" in factors else given("line")
-    if len(set(zip(data["line"], units, strict=True))) > len(set(units)):
-        units = list(zip(data["line"], units, strict=True))
+        values_by_column[name] = _one_spelling(values_by_column[name])
+    units = values_by_column["unit"]
+    line = None if "line" in factors else given("line")
+    if len(set(zip(values_by_column["line"], units, strict=True))) > len(set(units)):
+        units = list(zip(values_by_column["line"], units, strict=True))
         notes.append("Some units have the same name on several lines, and are taken to be different units.")
-    values = {name: data[name] for name in factors}
+    values = {name: values_by_column[name] for name in factors}
     for name in factors:
         if len(set(zip(units, values[name], strict=True))) > len(set(units)):
             notes.append(f"Some units have more than one value of {name}. The latest counts.")
-    return toolbox.Grades(units, data["age"], data["grade"], line, given("year"), factors=values)
+    return toolbox.Grades(
+        units, values_by_column["age"], values_by_column["grade"], line, given("year"), factors=values
+    )
 
 
 def _one_spelling(names: list[str | None]) -> list[str | None]:
@@ -96,18 +107,18 @@ def _one_spelling(names: list[str | None]) -> list[str | None]:
 
 
 def _about_the_rows(grades: toolbox.Grades) -> Iterator[str]:
-    older = np.diff(grades.age)[grades.later - 1]
-    if twice := int((older == 0).sum()):
+    age_steps = np.diff(grades.age)[grades.later - 1]
+    if repeated := int((age_steps == 0).sum()):
         yield (
-            f"Rows with the age of an earlier row of their unit: {twice:,}. Each counts as a second opinion, "
-            "so remove any that are copies."
+            f"Rows with the age of an earlier row of their unit: {repeated:,}. "
+            "Each counts as a second opinion, so remove any that are copies."
         )
     if grades.year is not None and (
-        odd := int((abs(np.diff(grades.year)[grades.later - 1] - older) > 2).sum())
+        out_of_step := int((abs(np.diff(grades.year)[grades.later - 1] - age_steps) > 2).sum())
     ):
         yield (
-            f"Rows whose age has not kept step with the year: {odd:,}. The age is that at grading, and a "
-            "replacement needs a name of its own."
+            f"Rows whose age has not kept step with the year: {out_of_step:,}. "
+            "The age is that at grading, and a replacement needs a name of its own."
         )
 
 
@@ -121,7 +132,7 @@ def _about_the_fit(fit: AgeingFit, plain: bool) -> Iterator[str]:
     if not plain and fit.bounds["line_spread"] is None:
         yield "Without several lines, all units are taken to age at one pace. The bounds may be too narrow."
     for name, bounds in fit.bounds["effects"].items():
-        if values := [value or "(blank)" for value, around in bounds.items() if around is None]:
+        if values := [value or "(blank)" for value, interval in bounds.items() if interval is None]:
             yield f"The grades do not determine the effect of {name} for: {', '.join(values)}."
 
 
@@ -130,13 +141,14 @@ def _print_fit(fit: AgeingFit, plain: bool) -> None:
         figures = (value, *(bounds or (None, None)))
         return [name, *("–" if figure is None else format(figure, form) for figure in figures)]
 
-    bounds, lines = fit.bounds, f" on {fit.lines:,} lines" if fit.lines > 1 else ""
+    bounds = fit.bounds
+    lines = f" on {fit.lines:,} lines" if fit.lines > 1 else ""
     click.echo(f"{'Plain ageing' if plain else 'Ageing'} of {fit.units:,} units{lines}, ", nl=False)
     click.echo(f"{fit.repeats:,} of them graded more than once.\n")
     table = [["", "Estimate", "5 %", "95 %"], row("Shape", fit.shape, bounds["shape"], ".3f")]
-    for grade, (scale, around) in enumerate(zip(fit.scales, bounds["scales"], strict=True), 1):
+    for grade, (scale, interval) in enumerate(zip(fit.scales, bounds["scales"], strict=True), 1):
         unit = "years" if scale else "not determined"
-        table.append(row(f"Scale, grade {grade} to {grade + 1} ({unit})", scale, around, ",.3f"))
+        table.append(row(f"Scale, grade {grade} to {grade + 1} ({unit})", scale, interval, ",.3f"))
     if bounds["line_spread"]:
         table.append(row("Spread of ln z between lines", fit.line_spread, bounds["line_spread"], ".3f"))
     if not plain:
@@ -147,16 +159,24 @@ def _print_fit(fit: AgeingFit, plain: bool) -> None:
         click.echo()
         table = [[f"By {name}", "Effect on ln z", "5 %", "95 %", "Pace"]]
         for value, effect in effects.items():
-            around = bounds["effects"][name][value]
-            label = (value or "(blank)") + (" (the scales above)" if around == (0, 0) else "")
-            table.append([*row(label, effect, around, "+z.3f"), f"× {np.exp(effect):.2f}" if around else "–"])
+            interval = bounds["effects"][name][value]
+            label = (value or "(blank)") + (" (the scales above)" if interval == (0, 0) else "")
+            table.append(
+                [*row(label, effect, interval, "+z.3f"), f"× {np.exp(effect):.2f}" if interval else "–"]
+            )
         output.print_table(table)
 
 
-def _print_backtest(test: Backtest) -> None:
-    scores = {"This model": test.rps, "The grade stays": test.rps_unchanged, "Past changes": test.rps_table}
-    click.echo(f"\nBacktest on {test.units:,} units in {test.year:g}. A lower score is better.\n")
+def _print_backtest(backtest: Backtest) -> None:
+    scores = {
+        "This model": backtest.rps,
+        "The grade stays": backtest.rps_unchanged,
+        "Past changes": backtest.rps_table,
+    }
+    click.echo(f"\nBacktest on {backtest.units:,} units in {backtest.year:g}. A lower score is better.\n")
     rows = ([name, f"{score:.4f}"] for name, score in scores.items() if score is not None)
     output.print_table([["Forecast", "Ranked probability score"], *rows])
-    new = test.new_bad
-    click.echo(f"\nFrom grades 1–3 to 4–5: {new.predicted:,.1f} predicted, {new.observed:,} observed.")
+    new_bad = backtest.new_bad
+    click.echo(
+        f"\nFrom grades 1–3 to 4–5: {new_bad.predicted:,.1f} predicted, {new_bad.observed:,} observed."
+    )

@@ -37,36 +37,37 @@ def rates(file: Path, method: str, delta: float | None, as_json: bool) -> None:
     if delta is not None and not method.startswith("preb"):
         raise click.UsageError("--delta belongs to the PREB methods.")
     columns = [*_RATE_COLUMNS, _GROUP] if method in ("preb", "oreda") else _RATE_COLUMNS
-    data, rows, notes = toolbox_files.read(file, columns, unique="unit")
-    counts = data["failures"], data["exposure"]
+    values_by_column, rows, notes = toolbox_files.read(file, columns, unique="unit")
+    counts = values_by_column["failures"], values_by_column["exposure"]
     with toolbox_files.explained(file, rows):
         if method.startswith("preb"):
             preb = toolbox.preb if method == "preb" else toolbox.preb_on_demand
-            found = preb(*counts, 0.5 if delta is None else delta)
+            estimated = preb(*counts, 0.5 if delta is None else delta)
         elif method == "oreda":
-            found = toolbox.oreda(*counts)
+            estimated = toolbox.oreda(*counts)
         else:
-            found = toolbox.two_stage(*counts, "gamma" if method.endswith("gamma") else "lognormal")
+            estimated = toolbox.two_stage(*counts, "gamma" if method.endswith("gamma") else "lognormal")
         result: dict[str, Any] = {
             "method": method,
-            "generic": found.generic.as_json(),
+            "generic": estimated.generic.as_json(),
             "units": [
-                {"unit": name} | e.as_json() for name, e in zip(data["unit"], found.units, strict=True)
+                {"unit": name} | e.as_json()
+                for name, e in zip(values_by_column["unit"], estimated.units, strict=True)
             ],
-            "notes": [*notes, *found.notes],
+            "notes": [*notes, *estimated.notes],
         }
-        if found.bounds:
-            result |= {"bounds": found.bounds, "bounds_effect": toolbox.bounds_effect(found)}
+        if estimated.bounds:
+            result |= {"bounds": estimated.bounds, "bounds_effect": toolbox.bounds_effect(estimated)}
     members: dict[str, list[int]] = {}
-    for index, group in enumerate(data.get("group", ())):
+    for index, group in enumerate(values_by_column.get("group", ())):
         if group:
             members.setdefault(group, []).append(index)
     if members:
         result["groups"] = [
             {
                 "group": group,
-                "pooled": toolbox.pooled_group(found, indices).as_json(),
-                "mixture": toolbox.mixed_group(found, indices).as_json(),
+                "pooled": toolbox.pooled_group(estimated, indices).as_json(),
+                "mixture": toolbox.mixed_group(estimated, indices).as_json(),
             }
             for group, indices in members.items()
         ]
@@ -79,32 +80,36 @@ def rates(file: Path, method: str, delta: float | None, as_json: bool) -> None:
 @output.json_option
 def fit(file: Path, prior: tuple[float, float] | None, as_json: bool) -> None:
     """Fit a Weibull model to a table of time, event and entry."""
-    data, rows, notes = toolbox_files.read(file, _FIT_COLUMNS)
-    entry = [age or 0 for age in data["entry"]]
-    count = [1 if number is None else number for number in data["count"]]
+    values_by_column, rows, notes = toolbox_files.read(file, _FIT_COLUMNS)
+    entry = [age or 0 for age in values_by_column["entry"]]
+    count = [1 if number is None else number for number in values_by_column["count"]]
     with toolbox_files.explained(file, rows):
-        found = toolbox.fit_weibull(
-            data["time"], data["event"], entry, count, prior and toolbox.Weibull(*prior)
+        fitted = toolbox.fit_weibull(
+            values_by_column["time"],
+            values_by_column["event"],
+            entry,
+            count,
+            prior and toolbox.Weibull(*prior),
         )
     if not any(entry):
         notes.append("No record has an entry, so all are taken to have been watched from new.")
-    if found.conflict:
+    if fitted.conflict:
         notes.append(
             "Warning: the prior and the data conflict, and the fit follows the data. Check that the prior is "
             "in the unit of the ages, and that both mean the same by a failure."
         )
-    if found.failures < 10:
+    if fitted.failures < 10:
         notes.append("With under ten failures the fit " + ("leans on the prior." if prior else "is rough."))
     keys = ("shape", "scale", "shape_bounds", "scale_bounds", "conflict")
-    tally = {"records": round(found.records), "failures": round(found.failures), "notes": notes}
+    tally = {"records": round(fitted.records), "failures": round(fitted.failures), "notes": notes}
     if as_json:
-        output.print_json({key: getattr(found, key) for key in keys} | tally)
+        output.print_json({key: getattr(fitted, key) for key in keys} | tally)
         return
     click.echo(f"Weibull fit to {tally['records']:,} records with {tally['failures']:,} failures.\n")
     output.print_table([
         ["", "Estimate", "5 %", "95 %"],
-        ["Shape", *(f"{value:.5g}" for value in (found.shape, *found.shape_bounds))],
-        ["Scale", *(f"{value:.5g}" for value in (found.scale, *found.scale_bounds))],
+        ["Shape", *(f"{value:.5g}" for value in (fitted.shape, *fitted.shape_bounds))],
+        ["Scale", *(f"{value:.5g}" for value in (fitted.scale, *fitted.scale_bounds))],
     ])  # fmt: skip
     output.print_points("Notes", notes)
 
@@ -118,26 +123,26 @@ def availability(file: Path, svg: Path | None, as_json: bool) -> None:
     toolbox_files.start()
     with toolbox_files.explained(file):
         diagram = toolbox.parse_diagram(diagram_files.read(file))
-        found = toolbox.availability(diagram)
+        system = toolbox.availability(diagram)
     if svg:
         if svg.exists() and svg.samefile(file):
             raise click.UsageError("--svg would overwrite the diagram itself.")
         svg.write_text(toolbox.draw_diagram(diagram), "utf-8")
     if as_json:
-        output.print_json(found.as_json())
+        output.print_json(system.as_json())
         return
     output.print_table([
         [diagram.name or file.name, ""],
-        ["Availability", f"{found.availability:.6%}"],
-        ["Failures a year", f"{found.failures_per_year:.4g}"],
-        ["Downtime, hours a year", f"{found.downtime_hours_per_year:.4g}"],
-        ["Cost a year", f"{found.cost_per_year:,.0f}"],
-        [f"Lasts {found.mission_hours:,g} hours unrepaired", f"{found.mission_reliability:.4%}"],
+        ["Availability", f"{system.availability:.6%}"],
+        ["Failures a year", f"{system.failures_per_year:.4g}"],
+        ["Downtime, hours a year", f"{system.downtime_hours_per_year:.4g}"],
+        ["Cost a year", f"{system.cost_per_year:,.0f}"],
+        [f"Lasts {system.mission_hours:,g} hours unrepaired", f"{system.mission_reliability:.4%}"],
     ])  # fmt: skip
     click.echo()
     blocks = (
         [b.block, f"{b.contribution:.1%}", f"{b.birnbaum:.4g}", f"{b.unavailability:.3g}"]
-        for b in found.blocks
+        for b in system.blocks
     )
     output.print_table([["Block", "Contribution", "Birnbaum", "Unavailability"], *blocks])
 

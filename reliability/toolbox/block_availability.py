@@ -72,7 +72,8 @@ def availability(diagram: Diagram) -> Availability:
     root = decisions.build(diagram.structure)
 
     chances = decisions.chances(down)
-    reach, birnbaum = [0.0] * len(chances), [0.0] * len(order)
+    reach = [0.0] * len(chances)
+    birnbaum = [0.0] * len(order)
     reach[root] = 1.0
     for node in range(root, _DOWN, -1):
         part, if_down, if_up = decisions.nodes[node]
@@ -85,7 +86,8 @@ def availability(diagram: Diagram) -> Availability:
         Importance(" + ".join(blocks_in(part)), u, b, b * u / total if total else 0.0)
         for part, u, b in zip(order, down, birnbaum, strict=True)
     ]
-    failures, hours = HOURS_A_YEAR * float(np.dot(birnbaum, frequency)), HOURS_A_YEAR * chances[root]
+    failures = HOURS_A_YEAR * float(np.dot(birnbaum, frequency))
+    hours = HOURS_A_YEAR * chances[root]
     lost = decisions.chances([_failed_by(diagram.mission_hours, blocks) for blocks in members])[root]
     return Availability(
         1 - chances[root],
@@ -110,11 +112,11 @@ def _long_run(blocks: Sequence[Block]) -> tuple[float, float]:
     size = 2 ** len(blocks)
     rates = np.zeros((size, size))
     for state in range(size):
-        whole = [i for i in range(len(blocks)) if not state >> i & 1]
+        working = [i for i in range(len(blocks)) if not state >> i & 1]
         for i, block in enumerate(blocks):
-            if i not in whole:
+            if i not in working:
                 rates[state, state ^ 1 << i] = 1 / block.mdt
-            elif i == whole[0]:
+            elif i == working[0]:
                 rates[state, state | 1 << i] = 1 / block.mttf
     # Grassmann, Taksar and Heyman's elimination never subtracts, so tiny chances keep their digits.
     for last in range(size - 1, 0, -1):
@@ -156,10 +158,10 @@ class _Decisions:
         return short[node.k]
 
     def chances(self, down: Sequence[float]) -> list[float]:
-        found = [0.0, 1.0]
+        down_by_node = [0.0, 1.0]
         for part, if_down, if_up in self.nodes[2:]:
-            found.append(down[part] * found[if_down] + (1 - down[part]) * found[if_up])
-        return found
+            down_by_node.append(down[part] * down_by_node[if_down] + (1 - down[part]) * down_by_node[if_up])
+        return down_by_node
 
     def _node(self, part: int, if_down: int, if_up: int) -> int:
         if if_down == if_up:

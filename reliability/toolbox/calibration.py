@@ -15,7 +15,8 @@ def expected_wear_outs(model: Weibull, entry: ArrayLike, time: ArrayLike, count:
     were removed are counted up to their removal.
     """
     last = column("time", time)
-    first, counts = column("entry", entry, last.size), column("count", count, last.size)
+    first = column("entry", entry, last.size)
+    counts = column("count", count, last.size)
     require(first <= last, "entry is after time")
     return float(counts @ ((last / model.scale) ** model.shape - (first / model.scale) ** model.shape))
 

@@ -52,7 +52,8 @@ def _function(time_factor: float, *segments: tuple[float | None, float, float, f
 
 # Kroner at 2017 prices, as given in SINTEF's RelDist.jl and CINELDI reference system. Not checked against
 # today's regulation. Power-intensive industry has no figures there.
-SOURCE, PRICE_YEAR = "SINTEF RelDist.jl / CINELDI", 2017
+SOURCE = "SINTEF RelDist.jl / CINELDI"
+PRICE_YEAR = 2017
 _MINUTE = 1 / 60
 COST_FUNCTIONS = {
     "household": _function(
@@ -107,23 +108,25 @@ def cens_rates(
     for group, load in (*own_kw.items(), *other_kw.items()):
         if load and group not in functions:
             raise DataError(f"the customer group {group} has no cost function")
-    repair, switching = Weibull(outage_minutes.shape, outage_minutes.scale / 60), switching_minutes / 60
-    own = sum(
+    repair = Weibull(outage_minutes.shape, outage_minutes.scale / 60)
+    switching = switching_minutes / 60
+    own_cost = sum(
         kw * functions[g].time_factor * _mean_cost(functions[g], repair) for g, kw in own_kw.items() if kw
     )
-    other = sum(
+    other_cost = sum(
         kw * functions[g].time_factor * interruption_cost(functions[g], switching)
         for g, kw in other_kw.items()
         if kw
     )
     return (
-        price_index * own / weibull_mean(repair.shape, repair.scale),
-        price_index * other / switching if switching else 0.0,
+        price_index * own_cost / weibull_mean(repair.shape, repair.scale),
+        price_index * other_cost / switching if switching else 0.0,
     )
 
 
 def _mean_cost(function: CostFunction, hours: Weibull) -> float:
-    total, start = 0.0, 0.0
+    total = 0.0
+    start = 0.0
     for segment in function.segments:
         end = math.inf if segment.until is None else min(segment.until / hours.scale, 1e9) ** hours.shape
         chance = math.exp(-start) - math.exp(-end)

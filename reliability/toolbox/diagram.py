@@ -91,14 +91,18 @@ def _structure(
         if node not in blocks:
             raise CaseError(place, not_one_of("block", node, blocks))
         return node
-    found = [key for key in ARRANGEMENTS if isinstance(node, dict) and key in node]
-    if len(found) != 1 or set(node) != {found[0], *(["k"] if found == ["k_of_n"] else [])}:
+    keys = [key for key in ARRANGEMENTS if isinstance(node, dict) and key in node]
+    if len(keys) != 1 or set(node) != {keys[0], *(["k"] if keys == ["k_of_n"] else [])}:
         shapes = '{"series": […]}, {"parallel": […]}, {"standby": […]} or {"k": 2, "k_of_n": […]}'
         raise CaseError(place, f"must be a block's name in quotes, {shapes}")
-    arrangement, listed, inner = found[0], node[found[0]], f"{place}.{found[0]}"
-    if not isinstance(listed, list) or not listed:
+    arrangement = keys[0]
+    raw_members = node[keys[0]]
+    inner = f"{place}.{keys[0]}"
+    if not isinstance(raw_members, list) or not raw_members:
         raise CaseError(inner, "must be a list of one or more members")
-    members = tuple(_structure(m, blocks, f"{inner}[{i}]", room, depth + 1) for i, m in enumerate(listed))
+    members = tuple(
+        _structure(m, blocks, f"{inner}[{i}]", room, depth + 1) for i, m in enumerate(raw_members)
+    )
     k = len(members) if arrangement == "series" else read(int, node.get("k", 1), f"{place}.k")
     if not 1 <= k <= len(members):
         raise CaseError(f"{place}.k", f"must be from 1 to the number of members, {len(members)}")

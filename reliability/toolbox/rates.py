@@ -39,8 +39,8 @@ class Rates:
     method: str
     generic: Estimate
     table: Floats
-    failures: Floats
-    exposure: Floats
+    failures: Floats  # [unit]
+    exposure: Floats  # [unit]
     notes: tuple[str, ...] = ()
     bounds: dict[str, tuple[float, float]] | None = None  # of a two-stage method's integration
 
@@ -96,7 +96,8 @@ def oreda(failures: ArrayLike, exposure: ArrayLike) -> Rates:
     k, t = counts(failures, exposure)
     if k.size == 1:
         return _gamma_rates("oreda", 0.5, 0, k, t, ONE_UNIT)
-    total, rates = float(t.sum()), k / t
+    total = float(t.sum())
+    rates = k / t
     pooled = float(k.sum()) / total
     spread = float(t @ (rates - pooled) ** 2)
     variance = (spread - (k.size - 1) * pooled) / (total * _unequal_pairs(t / total))
@@ -112,7 +113,8 @@ def oreda(failures: ArrayLike, exposure: ArrayLike) -> Rates:
 def pooled_group(rates: Rates, members: Sequence[int]) -> Estimate:
     """For units held to share one rate: the population updated by their summed counts."""
     chosen = _members(rates, members)
-    first, rest = rates.table[chosen[0]], chosen[1:]
+    first = rates.table[chosen[0]]
+    rest = chosen[1:]
     if NO_SPREAD in rates.notes:  # every unit holds all the counts already
         rest = []
     alpha, beta = first[4] + rates.failures[rest].sum(), first[5] + rates.exposure[rest].sum()
@@ -121,31 +123,32 @@ def pooled_group(rates: Rates, members: Sequence[int]) -> Estimate:
 
 def mixed_group(rates: Rates, members: Sequence[int]) -> Estimate:
     """For one unit picked at random from the group: the equal mixture of the members' distributions."""
-    rows = rates.table[_members(rates, members)]
+    member_rows = rates.table[_members(rates, members)]
 
-    def point(level: float, own: Floats) -> float:
+    def point(level: float, member_points: Floats) -> float:
         def excess(log_rate: float) -> float:
-            below = special.gammainc(rows[:, 4], rows[:, 5] * math.exp(log_rate))
-            return float(np.where(rows[:, 4] > 0, below, 1).mean() - level)
+            below = special.gammainc(member_rows[:, 4], member_rows[:, 5] * math.exp(log_rate))
+            return float(np.where(member_rows[:, 4] > 0, below, 1).mean() - level)
 
-        low, high = np.log(np.maximum([own.min(), own.max()], 1e-250))
+        low, high = np.log(np.maximum([member_points.min(), member_points.max()], 1e-250))
         if excess(low) >= 0 or excess(high) <= 0:
-            return float(own.min() if excess(low) >= 0 else own.max())
+            return float(member_points.min() if excess(low) >= 0 else member_points.max())
         return math.exp(optimize.brentq(excess, low, high))
 
-    return Estimate(float(rows[:, 0].mean()), *map(point, LEVELS, rows[:, 1:4].T))
+    return Estimate(float(member_rows[:, 0].mean()), *map(point, LEVELS, member_rows[:, 1:4].T))
 
 
 def gamma_table(alpha: Floats, beta: Floats | float) -> Floats:
     """A row of Estimate's fields for each gamma. With α = 0, all of it lies at 0."""
-    distinct, which = np.unique(alpha, return_inverse=True)  # counts repeat, and the inverse is slow
-    points = np.where(distinct[:, None] > 0, special.gammaincinv(distinct[:, None], LEVELS), 0)[which]
+    distinct, alpha_index = np.unique(alpha, return_inverse=True)  # counts repeat, and the inverse is slow
+    points = np.where(distinct[:, None] > 0, special.gammaincinv(distinct[:, None], LEVELS), 0)[alpha_index]
     rate = np.broadcast_to(beta, alpha.shape)
     return np.column_stack([alpha / rate, points / rate[:, None], alpha, rate])
 
 
 def _beta_table(alpha: Floats, beta: Floats) -> Floats:
-    mean, proper = alpha / (alpha + beta), (alpha > 0) & (beta > 0)
+    mean = alpha / (alpha + beta)
+    proper = (alpha > 0) & (beta > 0)
     points = np.where(proper, special.betaincinv(alpha, beta, LEVELS[:, None]), mean)
     return np.column_stack([mean, points.T, alpha, beta])
 

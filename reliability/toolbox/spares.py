@@ -53,13 +53,13 @@ def logged_stock(days: ArrayLike, period: float, lead_time: float, target: float
     windows = int(period // lead_time)
     if windows < MIN_WINDOWS:
         raise TooLittleData(f"too little data: the log must span {MIN_WINDOWS} lead times")
-    apart = np.diff(np.searchsorted(times, np.arange(windows + 1) * lead_time))
+    per_window = np.diff(np.searchsorted(times, np.arange(windows + 1) * lead_time))
     if not times.size:
         return LoggedStock(0, 0, 0, 1.0, True)
     starts = np.arange(math.floor(period - lead_time) + 1)
     demand = np.searchsorted(times, starts + lead_time) - np.searchsorted(times, starts)
     on_order = np.arange(1, times.size + 1) - np.searchsorted(times, times - lead_time, side="right")
-    dispersion = float(apart.var(ddof=1) / apart.mean()) if apart.any() else 1.0
+    dispersion = float(per_window.var(ddof=1) / per_window.mean()) if per_window.any() else 1.0
     stock, serving = (int(np.quantile(n, target, method="inverted_cdf")) for n in (demand, on_order))
     fits = bool(special.chdtrc(windows - 1, dispersion * (windows - 1)) >= 0.01)
     return LoggedStock(stock, serving, int(on_order.max()), dispersion, fits)

@@ -27,8 +27,9 @@ _CHUNK = 2000
 def two_stage(
     failures: ArrayLike, exposure: ArrayLike, family: Family = "gamma", wide: bool = False
 ) -> Rates:
-    """The hyperprior is 1/(√mean · cv) for the gamma, and 1/σ and flat in log median for the lognormal.
+    """Rates by two-stage Bayes.
 
+    The hyperprior is 1/(√mean · cv) for the gamma, and 1/σ and flat in log median for the lognormal.
     Both are improper, so they are cut off. The centre runs from a hundredth of the pooled rate to 100
     times it, or to the highest unit's rate; the spread over ``SPREAD``. With ``wide``, the centre reaches
     ten times as far each way, and the spread from half as much to half as much again.
@@ -36,39 +37,40 @@ def two_stage(
     k, t = counts(failures, exposure)
     if family not in SPREAD:
         raise DataError(f"the family must be gamma or lognormal, not {family}")
-    pooled, reach = float((k.sum() + 0.5) / t.sum()), 10 if wide else 1
+    pooled = float((k.sum() + 0.5) / t.sum())
+    reach = 10 if wide else 1
     centre = (pooled / 100 / reach, max(100 * pooled, float((k / t).max())) * reach)
     spread = (SPREAD[family][0] / 2, SPREAD[family][1] * 1.5) if wide else SPREAD[family]
     box = np.log([centre, spread])
 
-    units, which, repeats = np.unique(
+    units, distinct_index, repeats = np.unique(
         np.column_stack([k, t]), axis=0, return_inverse=True, return_counts=True
     )
     edges = _edges(units, *box[0])
     cells = (edges[1:] + edges[:-1]) / 2
     rate = np.exp(cells)
-    likelihood = units[:, :1] * cells
+    likelihood = units[:, :1] * cells  # [distinct unit, cell]
     likelihood -= units[:, 1:] * rate
     likelihood = _relative(likelihood)
 
     def log_posterior(points: Floats) -> Floats:
         prior = _cell_chances(family, points, edges)
         total = points[:, 0] / 2 if family == "gamma" else np.zeros(len(points))
-        for part in _parts(len(units)):
+        for part in _chunks(len(units)):
             total = total + repeats[part] @ np.log(likelihood[part] @ prior.T + 1e-280)
         return total
 
     # The nodes crowd round the mode, since thousands of units make the posterior very narrow.
     simplex = np.array([[0, 0], [1, 0], [0, -0.7]]) + np.array([math.log(pooled), 0])
-    found = optimize.minimize(
+    optimum = optimize.minimize(
         lambda x: -log_posterior(x[None])[0], simplex[0], method="Nelder-Mead", bounds=box,
         options={"xatol": 1e-3, "fatol": 0.05, "initial_simplex": simplex},
     )  # fmt: skip
-    if not found.success:
+    if not optimum.success:
         raise DataError(f"the two-stage {family} model finds no most likely population for these counts")
     (xs, x_weights), (ys, y_weights) = (
         _nodes(low, high, mode, 1 / math.sqrt(k.size + 10), count)
-        for (low, high), mode, count in zip(box, found.x, _NODES, strict=True)
+        for (low, high), mode, count in zip(box, optimum.x, _NODES, strict=True)
     )
     points = np.column_stack([np.repeat(xs, ys.size), np.tile(ys, xs.size)])
     weights = special.softmax(log_posterior(points) + np.log(np.outer(x_weights, y_weights).ravel()))
@@ -78,15 +80,15 @@ def two_stage(
     prior = _cell_chances(family, points, edges)
 
     rows = []
-    for part in _parts(len(units)):
+    for part in _chunks(len(units)):
         # Dividing by the unit's own evidence keeps its counts from being used twice.
         mass = likelihood[part] * ((weights / (likelihood[part] @ prior.T + 1e-280)) @ prior)
-        rows.append(np.column_stack([mass @ rate / mass.sum(axis=1), _points(mass, edges)]))
-    generic = Estimate(generic_mean, *_points((weights @ prior)[None], edges)[0].tolist())
+        rows.append(np.column_stack([mass @ rate / mass.sum(axis=1), _quantiles(mass, edges)]))
+    generic = Estimate(generic_mean, *_quantiles((weights @ prior)[None], edges)[0].tolist())
     notes = (NO_FAILURES,) * (not k.any()) + (FEW_UNITS,) * (k.size < 3)
     names = ("mean", "cv") if family == "gamma" else ("median", "sigma")
     bounds = dict(zip(names, (centre, spread), strict=True))
-    return Rates(f"two-stage-{family}", generic, np.vstack(rows)[which.ravel()], k, t, notes, bounds)
+    return Rates(f"two-stage-{family}", generic, np.vstack(rows)[distinct_index.ravel()], k, t, notes, bounds)
 
 
 def bounds_effect(rates: Rates) -> dict[str, float]:
@@ -127,7 +129,8 @@ def _edges(units: Floats, low: float, high: float) -> Floats:
 
 def _cell_chances(family: Family, points: Floats, edges: Floats) -> Floats:
     """For each (log centre, log spread), the population's share in each cell."""
-    offset, spread = (edges[1:] + edges[:-1]) / 2 - points[:, :1], np.exp(points[:, 1:])
+    offset = (edges[1:] + edges[:-1]) / 2 - points[:, :1]
+    spread = np.exp(points[:, 1:])
     if family == "lognormal":
         chances = _relative(-((offset / spread) ** 2) / 2) * np.diff(edges)
         return np.asarray(chances / chances.sum(axis=1, keepdims=True))
@@ -153,16 +156,17 @@ def _nodes(low: float, high: float, mode: float, width: float, count: int) -> tu
     return mode + width * np.sinh(u), weights * np.cosh(u)
 
 
-def _points(mass: Floats, edges: Floats) -> Floats:
+def _quantiles(mass: Floats, edges: Floats) -> Floats:
     total = np.cumsum(mass, axis=1)
-    rows, found = np.arange(len(mass)), []
+    rows = np.arange(len(mass))
+    quantiles = []
     for level in LEVELS:
         wanted = level * total[:, -1]
         cell = (total < wanted[:, None]).sum(axis=1)
         beyond = (total[rows, cell] - wanted) / mass[rows, cell]
-        found.append(np.exp(edges[cell + 1] - beyond * np.diff(edges)[cell]))
-    return np.column_stack(found)
+        quantiles.append(np.exp(edges[cell + 1] - beyond * np.diff(edges)[cell]))
+    return np.column_stack(quantiles)
 
 
-def _parts(count: int) -> list[slice]:
+def _chunks(count: int) -> list[slice]:
     return [slice(start, start + _CHUNK) for start in range(0, count, _CHUNK)]

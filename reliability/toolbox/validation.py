@@ -44,6 +44,7 @@ def column(name: str, values: ArrayLike, size: int | None = None, *, positive: b
 
 
 def scalars(name: str, *values: float, positive: bool = False) -> list[float]:
+    """Single numbers, checked as ``column`` checks a list."""
     return [float(column(name, value, 1, positive=positive)[0]) for value in values]
 
 

@@ -19,7 +19,7 @@ _Z90 = float(special.ndtri(0.95))
 
 @dataclass(frozen=True)
 class Fit:
-    """``covariance`` is that of log shape and log scale. Bounds are two-sided, at 90 %.
+    """A fitted Weibull model. ``covariance`` is that of ln shape and ln scale. Bounds are two-sided, at 90 %.
 
     ``conflict`` says that the records contradict the prior.
     """
@@ -100,24 +100,26 @@ def fit_weibull(
 def kaplan_meier(time: ArrayLike, event: ArrayLike = 1, entry: ArrayLike = 0, count: ArrayLike = 1) -> Steps:
     """The product-limit estimate (Kaplan and Meier, 1958), given survival to the earliest ``entry``."""
     time, failed, entry, count = _records(time, event, entry, count)
-    times, which = np.unique(time[failed > 0], return_inverse=True)
+    times, time_index = np.unique(time[failed > 0], return_inverse=True)
 
     def before(ages: Floats) -> Floats:
         order = ages.argsort()
         return np.concatenate([[0], count[order].cumsum()])[np.searchsorted(ages[order], times)]
 
     at_risk = before(entry) - before(time)
-    lost = np.bincount(which, failed[failed > 0], times.size)
-    return Steps(times, np.maximum(1 - lost / at_risk, 0).cumprod(dtype=float), at_risk)
+    failures = np.bincount(time_index, failed[failed > 0], times.size)
+    return Steps(times, np.maximum(1 - failures / at_risk, 0).cumprod(dtype=float), at_risk)
 
 
 def _most_likely(time: Floats, failed: Floats, entry: Floats, count: Floats) -> tuple[float, float, Floats]:
-    """The scale has a closed form, and what is left is concave in the shape: one root, if any."""
-    top, late = math.log(time.max()), entry > 0
+    """Shape, scale and covariance. The scale has a closed form, and the rest is concave in the shape."""
+    top = math.log(time.max())
+    late = entry > 0
     # Σ count·(H(time) − H(entry)) is one signed sum over both kinds of age.
     logs = np.log(np.concatenate([time, entry[late]])) - top
     signed = np.concatenate([count, -count[late]])
-    failures, failure_logs = float(failed.sum()), float(failed @ logs[: time.size])
+    failures = float(failed.sum())
+    failure_logs = float(failed @ logs[: time.size])
     if failures < 2:
         some = "only one failure" if failures else "no failures"
         raise TooLittleData(f"too little data: with {some}, a fit needs a prior model to start from")
@@ -149,7 +151,7 @@ def _most_likely(time: Floats, failed: Floats, entry: Floats, count: Floats) -> 
 def _records(
     time: ArrayLike, event: ArrayLike, entry: ArrayLike, count: ArrayLike
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """Checked, with each record's number of failures second. One watched for no time tells nothing."""
+    """The checked time, failures, entry and count of each record that was watched for any time."""
     ages = column("time", time)
     events, entries, counts = (
         column(name, values, ages.size)

@@ -18,12 +18,15 @@ from reliability.lifetime import Floats
 
 # The prior is normal in ln k, and Cauchy in ln Λ, since experts' models miss a log by factors of hundreds.
 # A narrower one gives bounds that hold the truth only when the prior model is right.
-SHAPE_DEVIATION, COUNT_WIDTH = 1.25, 2.0
+SHAPE_DEVIATION = 1.25
+COUNT_WIDTH = 2.0
 _LOG_SHAPES = (math.log(0.02), math.log(200))
 _LEVELS = (0.05, 0.95)
-_POINTS, _DEPTH = 101, 12.0
+_POINTS = 101  # on each grid
+_DEPTH = 12.0  # how far below its peak a log density is followed
 # A conflict is both unlikely by chance and large enough to matter.
-_UNLIKELY, _OTHER_SHAPE, _OTHER_COUNT = 0.01, math.log(1.25), math.log(2)
+_UNLIKELY = 0.01
+_OTHER_SHAPE, _OTHER_COUNT = math.log(1.25), math.log(2)
 
 
 class _Margin(NamedTuple):
@@ -43,11 +46,12 @@ class _Margin(NamedTuple):
 
 
 class Posterior:
-    """``failed`` is each record's number of failures. With no prior, it is flat in ln k and ln Λ."""
+    """The posterior of k and Λ, flat in their logs with no prior. ``failed`` is each record's failures."""
 
     def __init__(self, time: Floats, failed: Floats, entry: Floats, count: Floats, prior: Weibull | None):
         self._time, self._failed, self._entry, self._count, self._prior = time, failed, entry, count, prior
-        self._failures, self._top = float(failed.sum()), math.log(time.max())
+        self._failures = float(failed.sum())
+        self._log_longest = math.log(time.max())
         self._exposures: dict[float, float] = {}
 
     def mode(self) -> tuple[float, float, Floats]:
@@ -66,7 +70,8 @@ class Posterior:
 
     @cached_property
     def scale_bounds(self) -> tuple[float, float]:
-        shapes, expected = np.exp(self._shape.points), self._expected
+        shapes = np.exp(self._shape.points)
+        expected = self._expected
         exposures = np.array([self._log_exposure(point) for point in self._shape.points])
 
         def excess(log_scale: float, level: float) -> float:
@@ -77,12 +82,13 @@ class Posterior:
         return low, high
 
     def conflict(self) -> bool:
-        """By the likelihood ratio of the fit to the prior model."""
+        """Whether the records contradict the prior model, by the likelihood ratio."""
         if self._prior is None:
             return False
-        log_shape, log_count = math.log(self._prior.shape), self._prior_count
-        gain = self._by_ages(self._shape.mode) - self._by_ages(log_shape)
-        gain += self._by_count(self._expected.mode) - self._by_count(log_count)
+        log_shape = math.log(self._prior.shape)
+        log_count = self._prior_count
+        gain = self._log_likelihood_of_ages(self._shape.mode) - self._log_likelihood_of_ages(log_shape)
+        gain += self._log_likelihood_of_count(self._expected.mode) - self._log_likelihood_of_count(log_count)
         far = (
             abs(self._shape.mode - log_shape) > _OTHER_SHAPE
             or abs(self._expected.mode - log_count) > _OTHER_COUNT
@@ -96,7 +102,7 @@ class Posterior:
 
         def density(log_shape: float) -> float:
             gap = 0 if self._prior is None else (log_shape - math.log(self._prior.shape)) / SHAPE_DEVIATION
-            return float(self._by_ages(log_shape) - spent * log_shape - gap**2 / 2)
+            return float(self._log_likelihood_of_ages(log_shape) - spent * log_shape - gap**2 / 2)
 
         return _margin(density, *_LOG_SHAPES)
 
@@ -106,7 +112,7 @@ class Posterior:
 
         def density(log_count: float) -> float:
             gap = 0 if self._prior is None else (log_count - centre) / COUNT_WIDTH
-            return self._by_count(log_count) - math.log1p(gap**2)
+            return self._log_likelihood_of_count(log_count) - math.log1p(gap**2)
 
         # With no failure only the prior's own tail bounds Λ from below, and it is cut off.
         return _margin(density, min(centre, 0) - 7 * COUNT_WIDTH, math.log(self._failures + 1) + 4)
@@ -115,33 +121,34 @@ class Posterior:
     def _prior_count(self) -> float:
         assert self._prior
         shape, scale = self._prior.shape, self._prior.scale
-        return self._log_exposure(math.log(shape)) + shape * (self._top - math.log(scale))
+        return self._log_exposure(math.log(shape)) + shape * (self._log_longest - math.log(scale))
 
     @cached_property
     def _logs(self) -> tuple[Floats, Floats, float]:
-        """Of each time against the longest, of each entry against its time, and summed over the failures."""
-        times = np.log(self._time) - self._top
+        """ln(time / longest) and ln(entry / time) by record, and the first summed over the failures."""
+        times = np.log(self._time) - self._log_longest
         with np.errstate(divide="ignore"):
             return times, np.log1p((self._entry - self._time) / self._time), float(self._failed @ times)
 
     def _log_exposure(self, log_shape: float) -> float:
         """ln Λ for a scale equal to the longest time."""
         if log_shape not in self._exposures:
-            shape, (times, entries, _) = math.exp(log_shape), self._logs
+            shape = math.exp(log_shape)
+            times, entries, _ = self._logs
             total = -self._count @ (np.exp(shape * times) * np.expm1(shape * entries))
             self._exposures[log_shape] = math.log(total)
         return self._exposures[log_shape]
 
-    def _by_ages(self, log_shape: float) -> float:
+    def _log_likelihood_of_ages(self, log_shape: float) -> float:
         return (
             self._failures * (log_shape - self._log_exposure(log_shape)) + math.exp(log_shape) * self._logs[2]
         )
 
-    def _by_count(self, log_count: float) -> float:
+    def _log_likelihood_of_count(self, log_count: float) -> float:
         return self._failures * log_count - math.exp(min(log_count, 700))
 
     def _scale(self, log_scale: float) -> float:
-        return math.exp(min(max(log_scale + self._top, -700), 700))
+        return math.exp(min(max(log_scale + self._log_longest, -700), 700))
 
 
 def _margin(density: Callable[[float], float], low: float, high: float) -> _Margin:

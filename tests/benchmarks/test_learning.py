@@ -22,9 +22,7 @@ def timed(label, function):
 
 def wear_outs_next_year():
     """As each line's own page has them."""
-    return sum(
-        row["outages"] for line in Line.objects.all() for row in outlook.of_line(line, True)["sources"][:4]
-    )
+    return sum(row["outages"] for line in Line.objects.all() for row in outlook.of_line(line)["sources"][:4])
 
 
 def test_after_adopting_the_outages_are_within_a_factor_of_the_years_held_out(department, engineer):

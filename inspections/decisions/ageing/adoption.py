@@ -12,7 +12,7 @@ from inspections.core.base import jobs
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Installation
 from inspections.decisions.ageing import advice_changes
-from inspections.decisions.ageing.kind_fits import Model
+from inspections.decisions.ageing.kind_fits import AgeingModel
 from inspections.decisions.ageing.models import Comparison, Study
 from inspections.grid.register import learned, parameters
 from inspections.grid.register.models import Parameters
@@ -22,20 +22,20 @@ from reliability.defaults import MODELLED_KINDS
 JOB = "learning.compare"
 
 
-def figures(model: Model | None, outages: Mapping[str, Any] | None) -> dict[str, Any]:
+def figures(model: AgeingModel | None, outages: Mapping[str, Any] | None) -> dict[str, Any]:
     """What a study proposes for one kind."""
-    found = {"failure_factor": outages["factor"]["mean"]} if outages else {}
+    proposed = {"failure_factor": outages["factor"]["mean"]} if outages else {}
     if model:
-        found |= {
+        proposed |= {
             "ageing": casefile.resolved(model.ageing),
             "line_spread": model.spread,
             "site_effects": model.effects,
         }
-    return found
+    return proposed
 
 
 def state(study: Study, version: Parameters) -> str:
-    """Open, adopted or outdated; or empty, where it has nothing to propose."""
+    """A study's state: open, adopted or outdated; or empty, where it has nothing to propose."""
     if not (study.result and study.result["figures"] and study.parameters):
         return "empty"
     company = parameters.company(version)
@@ -57,19 +57,20 @@ def in_force(version: Parameters) -> dict[str, int]:
 def changes(study: Study, version: Parameters) -> dict[str, Any]:
     """A merge patch that leaves nothing of an earlier study in the kinds that this one has figures for."""
     assert study.result
-    data, spread = parameters.whole(version), parameters.company(version).upkeep.line_spread
+    data = parameters.whole(version)
+    spread = parameters.company(version).upkeep.line_spread
     upkeep: dict[str, Any] = {"ageing": {}, "failure_factor": {}, "line_spread": {}}
     patch: dict[str, Any] = {"upkeep": upkeep, "site_effects": {}, "learned": {}}
-    for kind, own in study.result["figures"].items():
-        for name in upkeep.keys() & own.keys():
-            upkeep[name][kind] = own[name]
-        if "site_effects" in own:
+    for kind, kind_figures in study.result["figures"].items():
+        for name in upkeep.keys() & kind_figures.keys():
+            upkeep[name][kind] = kind_figures[name]
+        if "site_effects" in kind_figures:
             patch["site_effects"][kind] = _replacing(
-                data.get("site_effects", {}).get(kind), own["site_effects"]
+                data.get("site_effects", {}).get(kind), kind_figures["site_effects"]
             )
     if upkeep["line_spread"] and not isinstance(spread, dict):
         upkeep["line_spread"] = dict.fromkeys(MODELLED_KINDS, spread) | upkeep["line_spread"]
-    patch["upkeep"] = {name: own for name, own in upkeep.items() if own}
+    patch["upkeep"] = {name: kind_figures for name, kind_figures in upkeep.items() if kind_figures}
     adopted = parameters.merged(data, patch)
     for row in study.result["kinds"]:
         if (kind := row["kind"]) in study.result["figures"]:
@@ -95,12 +96,13 @@ def compare(user: User | None, study: Study) -> Comparison:
 
 
 def run(attempt: jobs.Run) -> None:
-    own, result = Comparison.objects.filter(job=attempt.job), None
-    if asked := own.select_related("study", "parameters").first():
-        patch = changes(asked.study, asked.parameters)
-        result = advice_changes.changed(asked.parameters, patch, attempt.progress)
+    comparison_row = Comparison.objects.filter(job=attempt.job)
+    result = None
+    if requested := comparison_row.select_related("study", "parameters").first():
+        patch = changes(requested.study, requested.parameters)
+        result = advice_changes.changed(requested.parameters, patch, attempt.progress)
     with attempt.finishing():
-        own.update(result=result, made_at=timezone.now())
+        comparison_row.update(result=result, made_at=timezone.now())
 
 
 @transaction.atomic
@@ -110,7 +112,7 @@ def adopt(user: User, study: Study, note: str = "") -> Parameters:
     if state(study, version) == "adopted":
         return version
     _check_open(study, version)
-    if not ((shown := comparison(study, version)) and shown.made_at):
+    if not ((compared := comparison(study, version)) and compared.made_at):
         message = _("First see which lines' advice would change, with today's parameters.")
         raise Refusal("not_compared", message, status=409)
     source = _("Adopted the ageing and the failure factors of study %d.") % study.pk
@@ -123,8 +125,8 @@ def _check_open(study: Study, version: Parameters) -> None:
         "adopted": _("The study is in use already."),
         "outdated": _("The models have changed since this study. Learn again, and look at the new figures."),
     }
-    if (found := state(study, version)) in reasons:
-        raise Refusal(f"study_{found}", reasons[found], status=409)
+    if (study_state := state(study, version)) in reasons:
+        raise Refusal(f"study_{study_state}", reasons[study_state], status=409)
 
 
 def _source(study: Study, row: Mapping[str, Any], digest: str) -> learned.Source:
@@ -133,17 +135,21 @@ def _source(study: Study, row: Mapping[str, Any], digest: str) -> learned.Source
     if fit := row["fit"]:
         facts |= {name: row[name] for name in ("grades", "first_year", "last_year")}
         facts |= {"lines": fit["lines"], "thin": fit["thin"]}
-    if test := row["backtest"]:
-        scores, bad = (round(test["rps"], 4), round(test["rps_unchanged"], 4)), test["new_bad"]
+    if backtest := row["backtest"]:
+        scores = (round(backtest["rps"], 4), round(backtest["rps_unchanged"], 4))
+        new_bad = backtest["new_bad"]
         facts["backtest"] = learned.Backtest(
-            test["units"], *scores, round(bad["predicted"], 1), bad["observed"]
+            backtest["units"], *scores, round(new_bad["predicted"], 1), new_bad["observed"]
         )
     if outages := row["outages"]:
         years = study.result["log"]["years"]
         facts |= {"outages": outages["logged"], "few_outages": outages["thin"]}
         facts |= {"log_from": years[0], "log_to": years[-1]}
-        if held := outages["held_out"]:
-            facts |= {"outages_predicted": round(held["predicted"], 1), "outages_logged": held["logged"]}
+        if held_out := outages["held_out"]:
+            facts |= {
+                "outages_predicted": round(held_out["predicted"], 1),
+                "outages_logged": held_out["logged"],
+            }
     return learned.Source(study.pk, digest, **facts)
 
 

@@ -16,7 +16,7 @@ SIDES = ("before", "after")
 def changed(
     version: Parameters, patch: Mapping[str, Any], progress: Callable[[float], None]
 ) -> dict[str, Any]:
-    """With the largest changes in what is to be invested first."""
+    """The totals before and after a patch, and the lines whose advice changes, the largest sums first."""
     proposed = Parameters(data=parameters.merged(parameters.whole(version), patch))
     rows: list[dict[str, Any]] = [
         {"line": line.pk, "before": before._asdict(), "after": after._asdict()}
@@ -32,7 +32,7 @@ def changed(
 
 
 def named(changes: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """Each with ``move``: the advice before and after, in the reader's words."""
+    """The changes, each with its ``move``: the advice before and after, in the reader's words."""
     names: dict[Any, str] = {**alternatives.names(), None: _("No admissible alternative")}
     return [{**row, "move": tuple(names[row[side]["alternative"]] for side in SIDES)} for row in changes]
 

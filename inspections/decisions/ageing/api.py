@@ -53,7 +53,7 @@ class StudyAdoptionSerializer(s.Serializer[Any]):
     note = s.CharField(max_length=1000, allow_blank=True, default="")
 
 
-def _shown(user: User, job: Job | None) -> Job | None:
+def _as_visible(user: User, job: Job | None) -> Job | None:
     if job and job.error and not jobs_of(user).filter(pk=job.pk).exists():
         job.error = ""
     return job
@@ -65,11 +65,14 @@ class LatestStudy(APIView):
     @extend_schema(responses=StudySerializer)
     def get(self, request: Request) -> Response:
         """What the whole company's grades and log teach, and how that did on data it had not seen."""
-        user, job, study = user_of(request), studies.newest_job(), studies.latest() or Study()
-        found = {"id": study.pk, "made_at": study.made_at, "parameters": study.parameters_id}
-        state, result = adoption.state(study, parameters.current()), result_for(user, study) or None
+        user = user_of(request)
+        job = studies.newest_job()
+        study = studies.latest() or Study()
+        identity = {"id": study.pk, "made_at": study.made_at, "parameters": study.parameters_id}
+        state = adoption.state(study, parameters.current())
+        result = result_for(user, study) or None
         return Response(
-            StudySerializer(found | {"job": _shown(user, job), "state": state, "result": result}).data
+            StudySerializer(identity | {"job": _as_visible(user, job), "state": state, "result": result}).data
         )
 
     @extend_schema(request=None, responses={202: JobSerializer})
@@ -84,23 +87,21 @@ class StudyComparison(APIView):
     @extend_schema(responses=StudyComparisonSerializer)
     def get(self, request: Request, pk: int) -> Response:
         """The lines whose advice would change. 404 until it is asked for with today's parameters."""
-        user, found = (
-            user_of(request),
-            adoption.comparison(get_object_or_404(Study, pk=pk), parameters.current()),
-        )
-        if found is None:
+        user = user_of(request)
+        compared = adoption.comparison(get_object_or_404(Study, pk=pk), parameters.current())
+        if compared is None:
             raise Http404
-        result = found.result or {}
-        answer = {"job": _shown(user, found.job), "made_at": found.made_at}
+        result = compared.result or {}
+        answer = {"job": _as_visible(user, compared.job), "made_at": compared.made_at}
         answer |= {name: result.get(name) for name in ("lines", "before", "after")}
-        changes = {"changed": len(result.get("changes", ())), "changes": changes_for(user, found)}
+        changes = {"changed": len(result.get("changes", ())), "changes": changes_for(user, compared)}
         return Response(StudyComparisonSerializer(answer | changes).data)
 
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, pk: int) -> Response:
         """Queue the comparison."""
-        asked = adoption.compare(user_of(request), get_object_or_404(Study, pk=pk))
-        return Response(JobSerializer(asked.job).data, 202)
+        queued = adoption.compare(user_of(request), get_object_or_404(Study, pk=pk))
+        return Response(JobSerializer(queued.job).data, 202)
 
 
 class Adopt(APIView):
@@ -109,5 +110,6 @@ class Adopt(APIView):
     @extend_schema(request=StudyAdoptionSerializer, responses=AdoptedSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Adopt its ageing and failure factors together. 409 until its comparison has finished."""
-        study, data = get_object_or_404(Study, pk=pk), validated(StudyAdoptionSerializer, request.data)
+        study = get_object_or_404(Study, pk=pk)
+        data = validated(StudyAdoptionSerializer, request.data)
         return Response({"version": adoption.adopt(user_of(request), study, data["note"]).version})

@@ -11,17 +11,20 @@ _FEW = 30  # grades in an age band
 
 def by_age(bands: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
     """The share at each grade or worse: lines for the fit, and dots for what the inspectors gave."""
-    shown, series = [band for band in bands if band["count"] >= _FEW], []
+    large_bands = [band for band in bands if band["count"] >= _FEW]
+    series = []
     for grade in (2, 3, 4):
         for name, label, look in (
             ("observed", _("%d or worse, given"), {"type": "points"}),
             ("predicted", _("%d or worse, predicted"), {}),
         ):
-            values = [sum(band[name][grade - 1 :]) / band["count"] for band in shown]
+            values = [sum(band[name][grade - 1 :]) / band["count"] for band in large_bands]
             series.append({"label": label % grade, "values": values, "colour": f"grade-{grade}"} | look)
-    ages = [(band["low"] + band["high"]) / 2 for band in shown]
+    ages = [(band["low"] + band["high"]) / 2 for band in large_bands]
     return (
-        {"x": ages, "xLabel": _("Age (years)"), "percent": True, "series": series} if len(shown) > 1 else None
+        {"x": ages, "xLabel": _("Age (years)"), "percent": True, "series": series}
+        if len(large_bands) > 1
+        else None
     )
 
 
@@ -49,7 +52,7 @@ def by_year(log: dict[str, Any], kinds: Sequence[dict[str, Any]]) -> dict[str, A
 
 
 def effects(kinds: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The clear ones, each as the share of the average's age at which it reaches the same grade."""
+    """The clear effects, each as the share of the average's age at which it reaches the same grade."""
     return [
         effect
         | {"kind": row["kind"], "sooner": effect["effect"] > 0}

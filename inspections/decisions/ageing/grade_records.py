@@ -25,15 +25,15 @@ MOST_VALUES = 200  # of all factors together; those with the most are left out
 _LINES = 200  # at a time
 
 
-class Records(NamedTuple):
-    """A row's ``material`` and ``site`` are places in those lists. An unknown ``inspector`` is 0."""
+class GradeRecords(NamedTuple):
+    """The grades by kind. A row's ``material`` and ``site`` index those lists. No ``inspector`` is 0."""
 
     rows: dict[str, Rows]
     materials: list[str]
     sites: list[dict[str, str]]
 
     def factors(self) -> tuple[list[str], list[str]]:
-        """Those to learn from, and those with too many values. One that never varies explains nothing."""
+        """The factors to learn from, and those with too many values. One that never varies is in neither."""
         names = {name for site in self.sites for name in site}
         sizes = sorted((len({site.get(name) for site in self.sites}), name) for name in names)
         totals = np.cumsum([size for size, _ in sizes])
@@ -52,13 +52,13 @@ class Records(NamedTuple):
         return toolbox.Grades(unit, rows["age"], rows["grade"], line, rows["year"], material, factors)
 
 
-def read(progress: Callable[[float], object] = lambda done: None) -> Records:
+def read(progress: Callable[[float], object] = lambda done: None) -> GradeRecords:
     surveys = Survey.objects.filter(date__lte=timezone.localdate()).order_by("date")
     patrols = set(surveys.filter(kind=Survey.Kind.PATROL).values_list("pk", flat=True))
-    held: dict[int, list[datetime.date]] = defaultdict(list)
+    survey_days: dict[int, list[datetime.date]] = defaultdict(list)
     graded = surveys.filter(kind=Survey.Kind.SURVEY, conditions__isnull=False).distinct()
     for line, day in graded.values_list("line", "date"):
-        held[line].append(day)
+        survey_days[line].append(day)
     lines = sorted(
         set(
             Pole.objects.filter(components__condition__isnull=False).order_by().values_list("line", flat=True)
@@ -66,41 +66,43 @@ def read(progress: Callable[[float], object] = lambda done: None) -> Records:
     )
     materials: dict[str, int] = {}
     sites: dict[tuple[tuple[str, str], ...], int] = {}
-    parts: dict[str, list[Rows]] = {kind: [np.zeros(0, ROW)] for kind in MODELLED_KINDS}
-    for done, part in enumerate(chunks(lines, _LINES)):
+    batches: dict[str, list[Rows]] = {kind: [np.zeros(0, ROW)] for kind in MODELLED_KINDS}
+    for done, batch in enumerate(chunks(lines, _LINES)):
         progress(done * _LINES / len(lines))
-        poles, own, rows = (
-            Pole.objects.filter(line__in=part).order_by(),
-            learned.of_lines(part),
-            defaultdict(list),
-        )
+        poles = Pole.objects.filter(line__in=batch).order_by()
+        line_factors = learned.of_lines(batch)
+        rows = defaultdict(list)
         places = {
-            pk: (line, sites.setdefault(tuple(sorted((own[line] | factors).items())), len(sites)))
+            pk: (line, sites.setdefault(tuple(sorted((line_factors[line] | factors).items())), len(sites)))
             for pk, line, factors in poles.values_list("pk", "line", "factors")
         }
-        history, who = conditions.history(list(places)), _inspectors(part)
+        history = conditions.history(list(places))
+        inspector_by_visit = _inspectors(batch)
         components = Component.objects.filter(pole__in=list(places), kind__in=MODELLED_KINDS).order_by("pk")
         for pk, pole, kind, material, year, assumed, removed in components.values_list(
             "pk", "pole", "kind", "material", "installed_year", "year_assumed", "removed_on"
         ):
-            (line, site), code = places[pole], materials.setdefault(material, len(materials))
-            for day, survey, grade in _counted(history.get(pk, ()), patrols, held[line], removed):
+            line, site = places[pole]
+            code = materials.setdefault(material, len(materials))
+            for day, survey, grade in _counted(history.get(pk, ()), patrols, survey_days[line], removed):
                 facts = (day.year - year, grade, day.year, code, site, assumed)
-                rows[kind].append((pk, line, who.get((survey, pole)) or 0, *facts))
-        for kind, listed in rows.items():
-            parts[kind].append(np.array(listed, ROW))
-    return Records(
-        {kind: np.concatenate(own) for kind, own in parts.items()}, list(materials), [*map(dict, sites)]
+                rows[kind].append((pk, line, inspector_by_visit.get((survey, pole)) or 0, *facts))
+        for kind, kind_rows in rows.items():
+            batches[kind].append(np.array(kind_rows, ROW))
+    return GradeRecords(
+        {kind: np.concatenate(arrays) for kind, arrays in batches.items()},
+        list(materials),
+        [*map(dict, sites)],
     )
 
 
 def _counted(
     verdicts: Sequence[conditions.SurveyGrade],
     patrols: set[int],
-    held: list[datetime.date],
+    survey_days: list[datetime.date],
     removed: datetime.date | None,
 ) -> Iterator[tuple[datetime.date, int, int]]:
-    """A patrol notes only what is bad, so its grades are left out.
+    """The day, survey and grade of a component's grades. A patrol notes only what is bad, so it is left out.
 
     But a 5 that it finds is gone by the next survey, which would see too few. So that survey counts it.
     """
@@ -108,18 +110,18 @@ def _counted(
     surveyed = [verdict for verdict in verdicts if verdict.survey_id not in patrols and verdict.date <= today]
     yield from ((verdict.date, verdict.survey_id, verdict.grade) for verdict in surveyed)
     if removed and surveyed and surveyed[-1].grade < 5 and verdicts[-1].grade == 5:
-        yield from [(day, 0, 5) for day in held if day > removed][:1]
+        yield from [(day, 0, 5) for day in survey_days if day > removed][:1]
 
 
 def _inspectors(line_ids: Sequence[int]) -> dict[tuple[int, int], int | None]:
-    """By survey and pole, where one person gave all its grades."""
-    given = Observation.objects.filter(
+    """The inspector by survey and pole, where one person gave all its grades."""
+    observations = Observation.objects.filter(
         pole__line__in=line_ids,
         status=Observation.Status.ACCEPTED,
         grade__isnull=False,
         inspector__isnull=False,
     )
-    found: dict[tuple[int, int], int | None] = {}
-    for survey, pole, inspector in given.values_list("survey", "pole", "inspector").distinct():
-        found[survey, pole] = None if (survey, pole) in found else inspector
-    return found
+    inspector_by_visit: dict[tuple[int, int], int | None] = {}
+    for survey, pole, inspector in observations.values_list("survey", "pole", "inspector").distinct():
+        inspector_by_visit[survey, pole] = None if (survey, pole) in inspector_by_visit else inspector
+    return inspector_by_visit

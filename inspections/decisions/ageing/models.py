@@ -6,7 +6,7 @@ from inspections.grid.register.models import Parameters
 
 
 class Study(JobResult):
-    """Of the grades and the log."""
+    """A study of the grades and the fault log."""
 
 
 class Comparison(models.Model):

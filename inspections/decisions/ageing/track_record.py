@@ -14,7 +14,7 @@ _LEANS = 0.1  # of a grade
 
 
 def of(kinds: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    """``learned`` is the verdict on the fit, and ``defaults`` that on Stolpe's defaults."""
+    """A study's track record. ``learned`` is the verdict on its fit, and ``defaults`` that on Stolpe's."""
     tests = {"grades": _grades([row["backtest"] for row in kinds if row["backtest"]])}
     tests["outages"] = _outages(
         [row["outages"]["held_out"] for row in kinds if row["outages"] and row["outages"]["held_out"]]
@@ -44,7 +44,7 @@ def since(kinds: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
 
 
 def judged(predicted: float, counted: float) -> Verdict:
-    """A gap that chance could explain fails nothing, and a small count proves nothing."""
+    """The verdict on a prediction. A gap that chance explains fails nothing; a small count proves nothing."""
     near = predicted <= FACTOR * counted and counted <= FACTOR * predicted
     as_many = special.pdtrc(counted - 1, predicted) if counted else 1
     if not near and min(special.pdtr(counted, predicted), as_many) < _UNLIKELY:
@@ -65,8 +65,8 @@ def _grades(tests: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
     }
 
     def verdict(score: str, predicted: str) -> Verdict:
-        found = judged(bad[predicted], bad["observed"])
-        return "fails" if found == "holds" and scores[score] >= scores["rps_unchanged"] else found
+        by_count = judged(bad[predicted], bad["observed"])
+        return "fails" if by_count == "holds" and scores[score] >= scores["rps_unchanged"] else by_count
 
     verdicts = {"learned": verdict("rps", "predicted"), "defaults": verdict("rps_defaults", "defaults")}
     return scores | {"units": units, "new_bad": bad, "verdicts": verdicts}
@@ -89,21 +89,21 @@ def _overall(verdicts: Sequence[str]) -> str:
 
 
 def inspectors(kinds: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Over all kinds. One visit grades them all, so their errors are not taken to cancel."""
+    """Each inspector's leaning over all kinds. One visit grades them all, so errors do not cancel."""
     by_person = defaultdict(list)
     for row in kinds:
         for leaning in row.get("inspectors", ()):
             by_person[leaning["inspector"]].append(leaning)
-    found = []
-    for person, own in by_person.items():
-        grades = sum(leaning["grades"] for leaning in own)
+    rows = []
+    for person, leanings in by_person.items():
+        grades = sum(leaning["grades"] for leaning in leanings)
         offset, low, high = (
-            sum(e[name] * e["grades"] for e in own) / grades for name in ("offset", "low", "high")
+            sum(e[name] * e["grades"] for e in leanings) / grades for name in ("offset", "low", "high")
         )
-        differs = abs(offset) >= _LEANS and low * high > 0 and any(leaning["differs"] for leaning in own)
-        found.append(
-            {"inspector": person, "grades": grades, "lines": max(leaning["lines"] for leaning in own)}
+        differs = abs(offset) >= _LEANS and low * high > 0 and any(leaning["differs"] for leaning in leanings)
+        rows.append(
+            {"inspector": person, "grades": grades, "lines": max(leaning["lines"] for leaning in leanings)}
             | {"offset": offset, "margin": (high - low) / 2, "differs": differs}
             | {"thin": not differs and high - low > 4 * _LEANS}
         )
-    return sorted(found, key=lambda row: -row["offset"])
+    return sorted(rows, key=lambda row: -row["offset"])

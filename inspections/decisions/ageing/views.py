@@ -28,12 +28,17 @@ class NoteForm(forms.Form):
 
 @page(*OFFICE)
 def forecasts(request: HttpRequest) -> HttpResponse:
-    me, job, study, version = user_of(request), studies.newest_job(), studies.latest(), parameters.current()
+    me = user_of(request)
+    job = studies.newest_job()
+    study = studies.latest()
+    version = parameters.current()
     context: dict[str, Any] = {"job": job, "study": study, "company": parameters.company(version)}
     context |= _in_use(version)
     if study:
-        result, compared = result_for(me, study), adoption.comparison(study, version)
-        kinds, changes = result["kinds"], changes_for(me, compared) if compared else []
+        result = result_for(me, study)
+        compared = adoption.comparison(study, version)
+        kinds = result["kinds"]
+        changes = changes_for(me, compared) if compared else []
         since = result["since"]
         context |= {
             "result": result,
@@ -54,7 +59,8 @@ def forecasts(request: HttpRequest) -> HttpResponse:
 
 def _in_use(version: Parameters) -> dict[str, Any]:
     """The study that today's forecasts come from, and whether any figures were entered by hand."""
-    sources, defaults = adoption.in_force(version), parameters.defaults_in(version)
+    sources = adoption.in_force(version)
+    defaults = parameters.defaults_in(version)
     figures = (
         f"upkeep.{name}.{kind}"
         for name in ("ageing", "failure_factor")
@@ -88,7 +94,8 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
 @page(ENGINEER)
 @require_POST
 def adopt(request: HttpRequest, pk: int) -> HttpResponse:
-    study, form = get_object_or_404(Study, pk=pk), NoteForm(request.POST)
+    study = get_object_or_404(Study, pk=pk)
+    form = NoteForm(request.POST)
     try:
         if not form.is_valid():
             raise Refusal("invalid", form.errors["note"][0])

@@ -23,7 +23,7 @@ from inspections.grid.register import parameters
 from inspections.grid.register.models import Line
 
 JOB = "faults.analyse"
-KEPT = 30
+MOST_KEPT = 30
 # The events that outdate an analysis, and how long it is left alone all the same.
 _PATIENCE = {
     ("faults.changed", "parameters.changed"): datetime.timedelta(minutes=10),
@@ -32,12 +32,12 @@ _PATIENCE = {
 
 
 def latest() -> Analysis | None:
-    """The newest that has a result."""
+    """The newest analysis that has a result."""
     return Analysis.objects.exclude(made_at=None).first()
 
 
 def newest_job() -> Job | None:
-    """Ask before ``latest``, or a job that ends in between shows as done beside the older result."""
+    """The newest job. Ask before ``latest``, or it may show as done beside an old result."""
     newest = Analysis.objects.defer("result").select_related("job").first()
     return newest.job if newest else None
 
@@ -74,15 +74,18 @@ def request_if_due() -> None:
 
 
 def run(attempt: jobs.Run) -> None:
-    own = Analysis.objects.filter(job=attempt.job)
-    own.update(position=events.head().last_position)
+    analysis_row = Analysis.objects.filter(job=attempt.job)
+    analysis_row.update(position=events.head().last_position)
     placement.place_again()
     version = parameters.current()
-    company, period, since = parameters.company(version), coverage.log_period(), coverage.replacements_from()
+    company = parameters.company(version)
+    period = coverage.log_period()
+    since = coverage.replacements_from()
     attempt.progress(0.1)
-    rates, rows = line_rates.estimate(period)
+    rates, rate_rows = line_rates.estimate(period)
     attempt.progress(0.5)
-    components, watched = service_history.read(), coverage.watched()
+    components = service_history.read()
+    watched = coverage.watched()
     served = reality_check.served(period, components.spells)
     attempt.progress(0.7)
     result = {
@@ -102,10 +105,12 @@ def run(attempt: jobs.Run) -> None:
     proposals.attach(result, version, served)
     with attempt.finishing():
         Coverage.objects.select_for_update().get_or_create(id=1)  # two analyses that end together take turns
-        own.update(result=result, parameters=version, made_at=timezone.now())
+        analysis_row.update(result=result, parameters=version, made_at=timezone.now())
         if (newest := latest()) and newest.job_id == attempt.job.pk:
             LineRate.objects.all().delete()
             lines = set(Line.objects.values_list("pk", flat=True))  # an import may have been withdrawn
-            LineRate.objects.bulk_create((row for row in rows if row.line_id in lines), batch_size=2000)
+            LineRate.objects.bulk_create((row for row in rate_rows if row.line_id in lines), batch_size=2000)
             events.record("faults.analysed")
-        Analysis.objects.filter(pk__in=list(Analysis.objects.values_list("pk", flat=True)[KEPT:])).delete()
+        Analysis.objects.filter(
+            pk__in=list(Analysis.objects.values_list("pk", flat=True)[MOST_KEPT:])
+        ).delete()

@@ -35,12 +35,12 @@ def spelled(name: str) -> str:
 
 def table(names: Iterable[str] = ()) -> dict[str, Cause]:
     """Every cause by name, after adding the standard ones and ``names`` where they are missing."""
-    found = {cause.name: cause for cause in Cause.objects.all()}
-    if missing := {*_STANDARD, *names} - found.keys():
+    causes_by_name = {cause.name: cause for cause in Cause.objects.all()}
+    if missing := {*_STANDARD, *names} - causes_by_name.keys():
         new = (Cause(name=name, nature=_STANDARD.get(name, "")) for name in sorted(missing))
         Cause.objects.bulk_create(new, ignore_conflicts=True)
         return table()
-    return found
+    return causes_by_name
 
 
 @transaction.atomic

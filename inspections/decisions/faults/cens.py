@@ -12,7 +12,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit, events
 from inspections.core.base.errors import Refusal
 from inspections.decisions.faults.models import CostFunctions, Coverage, Loads
-from inspections.decisions.faults.outlook import figure
+from inspections.decisions.faults.outlook import operation
 from inspections.grid.register import parameters
 from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Line
@@ -31,7 +31,7 @@ MAX_KW = 1e7
 
 
 def functions() -> CostFunctions:
-    """Those in force. Until the company changes them they are the published ones, as version 0."""
+    """The cost functions in force. Until the company changes them, the published ones, as version 0."""
     groups = {name: dataclasses.asdict(function) for name, function in toolbox.COST_FUNCTIONS.items()}
     return CostFunctions.objects.first() or CostFunctions(
         id=0, source=published.SOURCE, price_year=published.PRICE_YEAR, price_index=1.0, groups=groups
@@ -40,7 +40,7 @@ def functions() -> CostFunctions:
 
 @transaction.atomic
 def change_functions(user: User | None, version: int | None = None, **changes: Any) -> CostFunctions:
-    """``groups`` replaces the functions of the groups it names. Rates saved on lines stay as they are."""
+    """Store new cost functions. ``groups`` replaces the groups it names. Lines keep their saved rates."""
     Coverage.objects.select_for_update().get_or_create(id=1)  # two changes take turns
     old = functions()
     audit.check_version(old, version)
@@ -54,10 +54,11 @@ def change_functions(user: User | None, version: int | None = None, **changes: A
     return new
 
 
-def rates(line: Line, own: Mapping[str, float], other: Mapping[str, float]) -> dict[str, float]:
+def rates(line: Line, own_kw: Mapping[str, float], other_kw: Mapping[str, float]) -> dict[str, float]:
     """The line's two hourly rates, from kW by customer group."""
-    company, table = parameters.company(), functions()
-    for side, loads in (("own", own), ("other", other)):
+    company = parameters.company()
+    table = functions()
+    for side, loads in (("own", own_kw), ("other", other_kw)):
         for group, kw in loads.items():
             if group not in GROUPS:
                 raise Refusal(
@@ -71,41 +72,44 @@ def rates(line: Line, own: Mapping[str, float], other: Mapping[str, float]) -> d
                 message = _("This group has no cost function yet. Enter it under Cost functions first.")
                 raise Refusal("no_cost_function", message, field=f"{side}.{group}")
     outage = toolbox.Weibull(company.outage.shape, max(company.outage.scale_minutes, 1e-3))
-    switching = figure(line, company, "switching_minutes")
-    found = toolbox.cens_rates(own, other, outage, switching, _parsed(table.groups), table.price_index)
-    if max(found) > 1e12:
+    switching = operation(line, company)["switching_minutes"]
+    hourly_rates = toolbox.cens_rates(
+        own_kw, other_kw, outage, switching, _parsed(table.groups), table.price_index
+    )
+    if max(hourly_rates) > 1e12:
         raise Refusal(
             "invalid", _("The rate is too large to be right. Check the loads and the cost functions.")
         )
-    return {"cens_own_per_hour": round(found[0]), "cens_other_per_hour": round(found[1])}
+    return {"cens_own_per_hour": round(hourly_rates[0]), "cens_other_per_hour": round(hourly_rates[1])}
 
 
 @transaction.atomic
 def save(
     user: User | None,
     line: Line,
-    own: Mapping[str, float],
-    other: Mapping[str, float],
+    own_kw: Mapping[str, float],
+    other_kw: Mapping[str, float],
     version: int | None = None,
 ) -> dict[str, float]:
     lock_lines([line.pk])
     line.refresh_from_db()
-    found, before = rates(line, own, other), line.version
-    line.cens_own_per_hour, line.cens_other_per_hour = found.values()
+    hourly_rates = rates(line, own_kw, other_kw)
+    version_before = line.version
+    line.cens_own_per_hour, line.cens_other_per_hour = hourly_rates.values()
     audit.save(user, line, version=version)
-    Loads.objects.update_or_create(line=line, defaults={"own": own, "other": other})
-    if line.version != before:
+    Loads.objects.update_or_create(line=line, defaults={"own": own_kw, "other": other_kw})
+    if line.version != version_before:
         events.record("register.changed", line.pk)
-    return found
+    return hourly_rates
 
 
 def _parsed(groups: Mapping[str, Any]) -> dict[str, toolbox.CostFunction]:
-    found = {}
+    functions_by_group = {}
     for name, function in groups.items():
         if name not in GROUPS:
             raise Refusal("invalid", schema.not_one_of("group", name, GROUPS, get_language()), field="groups")
         try:
-            found[name] = schema.read(toolbox.CostFunction, function, f"groups.{name}")
+            functions_by_group[name] = schema.read(toolbox.CostFunction, function, f"groups.{name}")
         except CaseError as error:
             raise Refusal("invalid", error.worded(get_language()), field=error.place) from None
         except toolbox.DataError:
@@ -114,4 +118,4 @@ def _parsed(groups: Mapping[str, Any]) -> dict[str, toolbox.CostFunction]:
                 "A row cannot count its hours from later than it begins."
             )
             raise Refusal("invalid", message, field=f"groups.{name}") from None
-    return found
+    return functions_by_group

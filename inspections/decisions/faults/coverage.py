@@ -21,7 +21,7 @@ _LONGEST_STEP = 2  # years from one record of a wear-out to the next, for the re
 
 
 class Period(NamedTuple):
-    """Both days are in it."""
+    """A run of days, with both the first and the last."""
 
     first: datetime.date
     last: datetime.date
@@ -50,18 +50,19 @@ def stated() -> Coverage:
 
 
 def log_period() -> Period | None:
-    """As stated, else the whole calendar years from the first fault to the last, up to today."""
-    given, years = stated(), Fault.objects.aggregate(first=Min("year"), last=Max("year"))
+    """The log's period: as stated, else the calendar years from its first fault to its last, up to today."""
+    limits = stated()
+    years = Fault.objects.aggregate(first=Min("year"), last=Max("year"))
     today = timezone.localdate()
-    first = given.log_from or (years["first"] and datetime.date(years["first"], 1, 1))
-    last = given.log_to or min(datetime.date(years["last"] or today.year, 12, 31), today)
+    first = limits.log_from or (years["first"] and datetime.date(years["first"], 1, 1))
+    last = limits.log_to or min(datetime.date(years["last"] or today.year, 12, 31), today)
     return Period(first, last) if first and first <= last else None
 
 
 def replacements_from() -> datetime.date | None:
-    """As stated, else the start of the year of the register's first replacement."""
-    if given := stated().replacements_from:
-        return given
+    """The day from which every replacement is recorded: as stated, else the start of the first one's year."""
+    if stated_day := stated().replacements_from:
+        return stated_day
     first: datetime.date | None = Component.objects.aggregate(day=Min("removed_on"))["day"]
     return first and first.replace(month=1, day=1)
 
@@ -71,7 +72,9 @@ def watched() -> Period | None:
 
     Where no end is stated, the log's years are drawn out over such replacements in the years next to them.
     """
-    given, log, today = stated(), log_period(), timezone.localdate()
+    limits = stated()
+    log = log_period()
+    today = timezone.localdate()
     years = [day.year for day in Component.objects.filter(removal__in=WORN_OUT).dates("removed_on", "year")]
     if log:
         first, last = log.first.year, log.last.year
@@ -80,11 +83,11 @@ def watched() -> Period | None:
         for year in reversed(years):
             first = year if first - _LONGEST_STEP <= year < first else first
         start = max(
-            given.log_from or datetime.date(first, 1, 1), given.replacements_from or datetime.date.min
+            limits.log_from or datetime.date(first, 1, 1), limits.replacements_from or datetime.date.min
         )
-        end = given.log_to or min(datetime.date(last, 12, 31), today)
+        end = limits.log_to or min(datetime.date(last, 12, 31), today)
     elif years:
-        start, end = given.replacements_from or datetime.date(years[0], 1, 1), given.log_to or today
+        start, end = limits.replacements_from or datetime.date(years[0], 1, 1), limits.log_to or today
     else:
         return None
     return Period(start, end) if start <= end else None

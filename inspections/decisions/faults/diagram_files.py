@@ -82,7 +82,7 @@ def from_json(raw: bytes, field: str) -> Any:
 
 def _from_rows(table: Table, rows: list[Row]) -> dict[str, Any]:
     """A row with a type is a group, and ``in`` names a row's group. Rows in no group are in series."""
-    found: dict[str, Any] = {"blocks": {}}
+    diagram: dict[str, Any] = {"blocks": {}}
     groups: dict[str, Row] = {}
     members: dict[str | None, list[Row]] = defaultdict(list)
     spellings: dict[str, str] = {}
@@ -94,7 +94,7 @@ def _from_rows(table: Table, rows: list[Row]) -> dict[str, Any]:
         if row["type"] not in (None, "block") and groups.setdefault(row["block"], row) is not row:
             table.refuse(row.number, "block", _("Two groups have this name."))
         for key in _OF_THE_WHOLE:
-            if row[key] is not None and found.setdefault(key, row[key]) != row[key]:
+            if row[key] is not None and diagram.setdefault(key, row[key]) != row[key]:
                 table.refuse(row.number, key, _("Another row gives another value."))
     for row in rows:
         figures = {key: row[key] for key in _FIGURES if row[key] is not None}
@@ -105,11 +105,11 @@ def _from_rows(table: Table, rows: list[Row]) -> dict[str, Any]:
         if row["block"] in groups:
             if figures or not members[row["block"]]:
                 table.refuse(row.number, "block", _("A group needs members, and has no times of its own."))
-        elif figures and found["blocks"].setdefault(row["block"], figures) != figures:
+        elif figures and diagram["blocks"].setdefault(row["block"], figures) != figures:
             table.refuse(row.number, "block", _("Another row gives this block other times."))
     for row in rows:
         for key in ("mttf", "repair"):
-            if row["block"] not in groups and key not in found["blocks"].get(row["block"], {}):
+            if row["block"] not in groups and key not in diagram["blocks"].get(row["block"], {}):
                 table.refuse(row.number, key, _("A value is needed."))
 
     reached: list[int] = []
@@ -126,4 +126,4 @@ def _from_rows(table: Table, rows: list[Row]) -> dict[str, Any]:
     top = [node(row, 0) for row in members[None]]
     if not table.problems and (lost := {row.number for row in rows}.difference(reached)):
         table.refuse(min(lost), "in", _("The groups contain each other, or are nested too deep."))
-    return found | {"structure": top[0] if len(top) == 1 else {"series": top}}
+    return diagram | {"structure": top[0] if len(top) == 1 else {"series": top}}

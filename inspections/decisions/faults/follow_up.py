@@ -21,7 +21,7 @@ Watch = tuple[int, float, bool]  # from and to, in days after the grade, and whe
 
 
 def by_grade(watched: Period | None, spells: Sequence[Spell], company: Company) -> dict[str, Any]:
-    """Kaplan–Meier, so that a grade counts for as long as a wear-out would have been recorded."""
+    """What followed each grade, by Kaplan–Meier: a grade counts while a wear-out would have been recorded."""
     sites: dict[tuple[int, str], list[Spell]] = defaultdict(list)
     for spell in spells:
         if spell.pole:
@@ -35,12 +35,12 @@ def by_grade(watched: Period | None, spells: Sequence[Spell], company: Company) 
         .values_list("survey__date", "pole", "checkpoint")
         .annotate(Max("grade"))
     )
-    found: dict[int, Counter[Watch | None]] = defaultdict(Counter)
+    watches_by_grade: dict[int, Counter[Watch | None]] = defaultdict(Counter)
     for day, pole, kind, grade in grades.iterator(10_000):
-        found[grade][_watch(day, sites.get((pole, kind), ()), watched) if watched else None] += 1
+        watches_by_grade[grade][_watch(day, sites.get((pole, kind), ()), watched) if watched else None] += 1
     result: dict[str, Any] = {"grades": [], "grades_watched": []}
     for grade, band in enumerate(company.bands, 1):
-        outcome, coverage = _outcome(found[grade])
+        outcome, coverage = _outcome(watches_by_grade[grade])
         result["grades"].append({"grade": grade, **outcome, "band": [1 - band.high, 1 - band.low]})
         result["grades_watched"].append(coverage)
     return result
@@ -58,7 +58,7 @@ def _watch(day: datetime.date, site: Sequence[Spell], watched: Period) -> Watch 
 
 
 def _gone(spell: Spell, day: datetime.date) -> bool:
-    """A grade later in the year of a failure is of the new component."""
+    """Whether the component had failed by then, so that a grade later that year is of the new one."""
     return spell.left_on is not None and spell.left_on in spell.worn and spell.left_on < day
 
 

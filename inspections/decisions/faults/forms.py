@@ -80,7 +80,7 @@ class FilterForm(forms.Form):
         return narrowed(faults, self.cleaned_data) if self.is_valid() else faults.none()
 
 
-def narrowed(faults: QuerySet[Fault], given: dict[str, Any]) -> QuerySet[Fault]:
+def narrowed(faults: QuerySet[Fault], filters: dict[str, Any]) -> QuerySet[Fault]:
     paths = {
         "year": "year",
         "kind": "kind",
@@ -88,11 +88,11 @@ def narrowed(faults: QuerySet[Fault], given: dict[str, Any]) -> QuerySet[Fault]:
         "cause": "cause__name",
         "line": "line",
     }
-    faults = faults.filter(**{path: given[name] for name, path in paths.items() if given.get(name)})
-    if text := given.get("q"):
+    faults = faults.filter(**{path: filters[name] for name, path in paths.items() if filters.get(name)})
+    if text := filters.get("q"):
         names = ("line__name", "line__nis_id", "line_nis_id", "pole_nis_id", "station", "source_id")
         faults = faults.filter(Q(*((f"{name}__icontains", text) for name in names), _connector=Q.OR))
-    return faults.filter(line=None) if given.get("without_line") else faults
+    return faults.filter(line=None) if filters.get("without_line") else faults
 
 
 class CauseForm(forms.Form):

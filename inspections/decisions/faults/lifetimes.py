@@ -34,13 +34,16 @@ def of_components(watched: Period | None, spells: Sequence[Spell], company: Comp
     left_out, in_time = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
     for spell in spells:
         key = spell.kind, spell.material
-        own, worn = records[key], as_year(min(spell.worn) + DAY) if spell.worn else np.inf
+        material_records = records[key]
+        worn_out_at = as_year(min(spell.worn) + DAY) if spell.worn else np.inf
         if spell.year_assumed:
             left_out[key] += spell.count
-        elif start < (ended := min(spell.ended(end), worn)) and spell.year < end:
+        elif start < (ended := min(spell.ended(end), worn_out_at)) and spell.year < end:
             entry, age = max(start - spell.born, 0), ended - spell.born
-            own[age if age > entry else entry + _SHORTEST_LIFE, worn <= end, entry] += spell.count
-            in_time[key] += spell.count * (worn <= end and spell.forced)
+            material_records[age if age > entry else entry + _SHORTEST_LIFE, worn_out_at <= end, entry] += (
+                spell.count
+            )
+            in_time[key] += spell.count * (worn_out_at <= end and spell.forced)
     return [
         {"kind": kind, "material": material}
         | {"left_out": left_out[kind, material], "found_in_time": in_time[kind, material]}
@@ -57,7 +60,8 @@ def _table(records: Counter[tuple[float, bool, float]]) -> Floats:
 
 def of_outages(company: Company) -> list[dict[str, Any]]:
     """A row for wear-outs and one for random faults, in minutes. Causes not yet classed count as random."""
-    outage, rows = company.outage, []
+    outage = company.outage
+    rows = []
     timed = Fault.objects.filter(outage_minutes__gt=0).order_by()
     for nature, faults, current, prior in (
         (
@@ -81,12 +85,16 @@ def of_outages(company: Company) -> list[dict[str, Any]]:
 
 
 def starting_model(kind: ModelledKind, material: str) -> Weibull:
-    """Never an adopted fit, or the same failures would count once more with every adoption."""
+    """A fit's prior. It is never an adopted fit, or the same failures would count again at each adoption."""
     # A company may have had its own model for these before there was a default.
     if kind == "pole" and material in defaults.ROUGH_POLES:
-        stored = (version.data["models"][kind] for version in Parameters.objects.order_by("version"))
-        if own := next((models[material] for models in stored if material in models), None):
-            return Weibull(**own)
+        models_by_version = (
+            version.data["models"][kind] for version in Parameters.objects.order_by("version")
+        )
+        if company_model := next(
+            (models[material] for models in models_by_version if material in models), None
+        ):
+            return Weibull(**company_model)
     if material in defaults.MODELS[kind]:
         return Weibull(*defaults.MODELS[kind][material])
     versions = (
@@ -96,7 +104,7 @@ def starting_model(kind: ModelledKind, material: str) -> Weibull:
 
 
 def _fitted(records: Floats, current: Weibull, prior: Weibull, reach: float = 1.0) -> dict[str, Any]:
-    """``records`` has columns of time, event, entry and count. The curves end at the ``reach`` quantile."""
+    """A fit's row. ``records`` is [record, (time, event, entry, count)]. Curves end at quantile ``reach``."""
     time, event, entry, count = records.T
     failures = int(event @ count)
     row = {
@@ -110,32 +118,40 @@ def _fitted(records: Floats, current: Weibull, prior: Weibull, reach: float = 1.
     if fit is None:
         return row
     # A fit is adopted as it is shown, so it is rounded here.
-    shown = Weibull(float(f"{fit.shape:.4g}"), float(f"{fit.scale:.4g}"))
+    rounded = Weibull(float(f"{fit.shape:.4g}"), float(f"{fit.scale:.4g}"))
     ages = np.linspace(0, np.quantile(time, reach), 101)
-    steps, (fitted, low, high) = toolbox.kaplan_meier(time, event, entry, count), fit.survival(ages)
+    steps = toolbox.kaplan_meier(time, event, entry, count)
+    fitted, low, high = fit.survival(ages)
     # Nobody was watched before the earliest entry, so the steps begin on the fitted curve.
     observed = (
         fit.survival(entry.min())[0]
         * np.append(1, steps.survival)[np.searchsorted(steps.times, ages, "right")]
     )
-    now = np.exp(-((ages / max(current.scale, 1e-6)) ** current.shape))
-    curves = {"x": ages, "fitted": fitted, "low": low, "high": high, "current": now, "observed": observed}
-    listed: dict[str, list[float | None]] = {
+    current_survival = np.exp(-((ages / max(current.scale, 1e-6)) ** current.shape))
+    curves = {
+        "x": ages,
+        "fitted": fitted,
+        "low": low,
+        "high": high,
+        "current": current_survival,
+        "observed": observed,
+    }
+    points: dict[str, list[float | None]] = {
         name: np.round(values, 6).tolist() for name, values in curves.items()
     }
     unwatched = int((ages < entry.min()).sum())
-    listed["observed"][:unwatched] = [None] * unwatched
+    points["observed"][:unwatched] = [None] * unwatched
     bounds = {
         "shape_bounds": fit.shape_bounds,
         "scale_bounds": fit.scale_bounds,
         "used_prior": failures < _THIN,
         "conflict": fit.conflict,
     }
-    return row | {"fit": _model(shown) | bounds, "curves": listed}
+    return row | {"fit": _model(rounded) | bounds, "curves": points}
 
 
 def _fit(records: Floats, prior: Weibull) -> Fit | None:
-    """None unless it gives a model that a case can hold."""
+    """The fit, if it gives a model that a case can hold."""
     time, event, entry, count = records.T
     try:
         fit = toolbox.fit_weibull(time, event, entry, count, prior)

@@ -40,27 +40,35 @@ def estimate(period: Period | None) -> tuple[dict[str, Any] | None, list[LineRat
     if period is None or not (exposure > 0).any():
         return None, []
     faults, summary = _counts(lines, exposure, period)
-    stood = exposure > 0
+    exposed = exposure > 0
     # Faults that no line accounts for are taken to be spread as the others are. That is a log which sees
     # only a part of each line's faults, or all of them for that part of the time.
     total = summary["faults"]
     if total and not faults.any():
         faults = total * exposure / exposure.sum()
-    seen = float(faults.sum() / total) if total else 1.0
-    found = _by_method(faults[stood], exposure[stood] * seen)
-    units = {method: iter(rates.units) for method, rates in found.items()}
+    placed_share = float(faults.sum() / total) if total else 1.0
+    rates_by_method = _by_method(faults[exposed], exposure[exposed] * placed_share)
+    units = {method: iter(rates.units) for method, rates in rates_by_method.items()}
 
     rows = []
     for line, count, km_years in zip(lines, faults, exposure, strict=True):
-        own = {m: _points(next(units[m]) if km_years else found[m].generic) for m in found}
+        estimates = {
+            m: _points(next(units[m]) if km_years else rates_by_method[m].generic) for m in rates_by_method
+        }
         rows.append(
-            LineRate(line=line, faults=count, km_years=km_years, mean=own["preb"]["mean"], estimates=own)
+            LineRate(
+                line=line,
+                faults=count,
+                km_years=km_years,
+                mean=estimates["preb"]["mean"],
+                estimates=estimates,
+            )
         )
     return summary | {
-        "lines": int(stood.sum()),
-        "lines_without_exposure": int((~stood).sum()),
+        "lines": int(exposed.sum()),
+        "lines_without_exposure": int((~exposed).sum()),
         "km_years": float(exposure.sum()),
-        "raised_by": 1 / seen - 1,
+        "raised_by": 1 / placed_share - 1,
         "methods": [
             {
                 "method": method,
@@ -68,13 +76,13 @@ def estimate(period: Period | None) -> tuple[dict[str, Any] | None, list[LineRat
                 "bounds": rates.bounds,
                 "bounds_effect": _effect(rates),
             }
-            for method, rates in found.items()
+            for method, rates in rates_by_method.items()
         ],
     }, rows
 
 
 def _km_years(lines: Sequence[Line], period: Period) -> Floats:
-    """A line is exposed from the middle of the year it was built until it was retired."""
+    """Each line's exposure, from the middle of the year it was built until it was retired."""
     poles = Pole.objects.filter(Q(retired_on=None) | Q(line__retired_on__isnull=False), line__length_km=None)
     rows = (
         poles.order_by("line_id", "sequence", "id")
@@ -94,12 +102,14 @@ def _km_years(lines: Sequence[Line], period: Period) -> Floats:
 
 
 def _counts(lines: Sequence[Line], exposure: Floats, period: Period) -> tuple[Floats, dict[str, Any]]:
-    """A fault known only by its feeder is shared among the feeder's lines, by their exposure."""
-    index, feeders = {line.pk: i for i, line in enumerate(lines) if exposure[i]}, defaultdict(list)
+    """Each line's random faults, and a tally. One known only by its feeder is shared out by exposure."""
+    index = {line.pk: i for i, line in enumerate(lines) if exposure[i]}
+    feeders = defaultdict(list)
     for line in lines:
         if line.station and line.feeder and line.pk in index:
             feeders[feeder_key(line.station, line.feeder)].append(index[line.pk])
-    faults, tally = np.zeros(len(lines)), dict.fromkeys(("faults", "shared", "unplaced", "unclassed"), 0)
+    faults = np.zeros(len(lines))
+    tally = dict.fromkeys(("faults", "shared", "unplaced", "unclassed"), 0)
     random = period.faults().exclude(cause__nature=Cause.Nature.WEAR_OUT)
     for line_id, station, feeder, nature, count in random.values_list(
         "line", "station", "feeder", "cause__nature"
@@ -117,13 +127,13 @@ def _counts(lines: Sequence[Line], exposure: Floats, period: Period) -> tuple[Fl
 
 
 def _by_method(faults: Floats, exposure: Floats) -> dict[str, Rates]:
-    found = {"preb": toolbox.preb(faults, exposure), "oreda": toolbox.oreda(faults, exposure)}
+    rates_by_method = {"preb": toolbox.preb(faults, exposure), "oreda": toolbox.oreda(faults, exposure)}
     for family in ("gamma", "lognormal"):
         try:
-            found[f"two-stage-{family}"] = toolbox.two_stage(faults, exposure, family)
+            rates_by_method[f"two-stage-{family}"] = toolbox.two_stage(faults, exposure, family)
         except toolbox.DataError:
             continue  # only a comparison is lost, and the page shows it as missing
-    return found
+    return rates_by_method
 
 
 def _effect(rates: Rates) -> dict[str, float] | None:
@@ -133,5 +143,5 @@ def _effect(rates: Rates) -> dict[str, float] | None:
         return None
 
 
-def _points(found: Estimate) -> dict[str, float]:
-    return {name: getattr(found, name) for name in ("mean", "p5", "p50", "p95")}
+def _points(distribution: Estimate) -> dict[str, float]:
+    return {name: getattr(distribution, name) for name in ("mean", "p5", "p50", "p95")}

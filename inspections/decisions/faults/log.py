@@ -61,7 +61,8 @@ def checked(record: Record) -> Record:
             raise Refusal("too_long", _("The text is longer than %d characters.") % limit, field=name)
         if "\0" in text or text.encode(errors="replace").decode() != text:
             raise Refusal("invalid", _("The text holds a character that cannot be stored."), field=name)
-    at, minutes = record.started_at, record.outage_minutes
+    at = record.started_at
+    minutes = record.outage_minutes
     at = at if timezone.is_aware(at) else timezone.make_aware(at)
     if at.year < FIRST_YEAR or at > timezone.now() + datetime.timedelta(1):
         raise Refusal(
@@ -94,31 +95,31 @@ def store(user: User | None, records: Sequence[Record]) -> StoreCounts:
     Coverage.objects.select_for_update().get_or_create(id=1)  # two imports take turns
     faults = _faults(records)
     placement.place(faults)
-    stored = _already_stored(faults)
-    _check_departments(user, faults, stored)
+    existing_by_key = _already_stored(faults)
+    _check_departments(user, faults, existing_by_key)
 
     new: dict[str, Fault] = {}
-    log = []
+    audit_records = []
     for index, fault in enumerate(faults):
-        if (old := stored.get(_key(fault))) is None:
+        if (old := existing_by_key.get(_key(fault))) is None:
             new.setdefault(_key(fault), fault)
         elif old.digest != fault.digest:
             fault.pk, fault.version = old.pk, old.version + 1
             fault.save(force_update=True)
-            log.append(audit.entry(user, "changed", fault, _content(old), _content(fault)))
-            stored[_key(fault)] = fault
-        faults[index] = stored.get(_key(fault)) or new[_key(fault)]
+            audit_records.append(audit.entry(user, "changed", fault, _content(old), _content(fault)))
+            existing_by_key[_key(fault)] = fault
+        faults[index] = existing_by_key.get(_key(fault)) or new[_key(fault)]
     Fault.objects.bulk_create(new.values(), batch_size=2000)
-    updated = len(log)
-    log += [audit.entry(user, "created", fault, None, _content(fault)) for fault in new.values()]
-    AuditRecord.objects.bulk_create(log, batch_size=2000)
-    if log:
+    updated = len(audit_records)
+    audit_records += [audit.entry(user, "created", fault, None, _content(fault)) for fault in new.values()]
+    AuditRecord.objects.bulk_create(audit_records, batch_size=2000)
+    if audit_records:
         events.record("faults.changed")
     used = {fault.cause_id for fault in faults}
     return StoreCounts(
         created=len(new),
         updated=updated,
-        unchanged=len(faults) - len(log),
+        unchanged=len(faults) - len(audit_records),
         without_line=sum(fault.line_id is None for fault in faults),
         unclassed_causes=[cause.name for cause in Cause.objects.filter(nature="") if cause.pk in used],
         ids=[fault.pk for fault in faults],
@@ -154,17 +155,18 @@ def _faults(records: Sequence[Record]) -> list[Fault]:
             clean.append(checked(record))
         except Refusal as refusal:
             raise Refusal(refusal.code, refusal.message, field=f"[{index}].{refusal.field}") from None
-    table, faults = causes.table(record.cause for record in clean), []
-    seen: Counter[Record] = Counter()
+    table = causes.table(record.cause for record in clean)
+    faults = []
+    twins: Counter[Record] = Counter()
     by_id: dict[str, Record] = {}
     for index, record in enumerate(clean):
         if not record.source_id:
-            seen[record] += 1
+            twins[record] += 1
         elif by_id.setdefault(record.source_id, record) != record:
             message = _("Two different faults have the ID %s.") % record.source_id
             raise Refusal("repeated_id", message, field=f"[{index}].source_id")
-        given = {name: value for name, value in vars(record).items() if value not in ("", None)}
-        text = json.dumps([given, seen[record]], default=str, sort_keys=True)
+        content = {name: value for name, value in vars(record).items() if value not in ("", None)}
+        text = json.dumps([content, twins[record]], default=str, sort_keys=True)
         faults.append(_fault(record, table, hashlib.sha256(text.encode()).hexdigest()))
     return faults
 
@@ -179,19 +181,24 @@ def _key(fault: Fault) -> str:
 
 
 def _already_stored(faults: Sequence[Fault]) -> dict[str, Fault]:
-    found: list[Fault] = []
+    existing: list[Fault] = []
     for part in placement.chunks(faults):
         # Each filter repeats its index's condition, without which the index is not used.
-        found += Fault.objects.exclude(source_id="").filter(source_id__in={f.source_id for f in part} - {""})
-        found += Fault.objects.filter(source_id="", digest__in=[f.digest for f in part if not f.source_id])
-    return {_key(fault): fault for fault in found}
+        existing += Fault.objects.exclude(source_id="").filter(
+            source_id__in={f.source_id for f in part} - {""}
+        )
+        existing += Fault.objects.filter(source_id="", digest__in=[f.digest for f in part if not f.source_id])
+    return {_key(fault): fault for fault in existing}
 
 
-def _check_departments(user: User | None, faults: Sequence[Fault], stored: dict[str, Fault]) -> None:
+def _check_departments(user: User | None, faults: Sequence[Fault], existing_by_key: dict[str, Fault]) -> None:
     if user and not user.sees_all_departments:
-        own = {None, *lines_of(user).values_list("pk", flat=True)}
+        visible_lines = {None, *lines_of(user).values_list("pk", flat=True)}
         for index, fault in enumerate(faults):
-            if fault.line_id not in own or stored.get(_key(fault), fault).line_id not in own:
+            if (
+                fault.line_id not in visible_lines
+                or existing_by_key.get(_key(fault), fault).line_id not in visible_lines
+            ):
                 raise _other_department(f"[{index}].line_nis_id")
 
 

@@ -81,7 +81,7 @@ class Coverage(models.Model):
 
 
 class JobResult(models.Model):
-    """What the records taught at one time. ``result`` is written once, by ``job``."""
+    """What a job learned from the records at one time. ``result`` is written once, by ``job``."""
 
     job = models.OneToOneField(Job, models.SET_NULL, null=True, related_name="+")
     parameters = models.ForeignKey(Parameters, models.PROTECT, null=True, related_name="+")
@@ -98,7 +98,7 @@ class JobResult(models.Model):
 
 
 class Analysis(JobResult):
-    """Of the log and the register."""
+    """An analysis of the fault log and the register."""
 
 
 class LineRate(models.Model):

@@ -14,7 +14,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base.errors import Refusal
 from inspections.decisions.faults import lifetimes, reality_check
 from inspections.decisions.faults.models import Analysis
-from inspections.decisions.faults.reality_check import Served
+from inspections.decisions.faults.reality_check import ServiceSpan
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
 from inspections.grid.register.parameters import Company
@@ -23,9 +23,11 @@ from reliability.case import Weibull
 _TOLERATED = 2  # times as many wear-outs as the fit has
 
 
-def attach(result: dict[str, Any], version: Parameters, served: Mapping[str, Counter[Served]]) -> None:
+def attach(result: dict[str, Any], version: Parameters, served: Mapping[str, Counter[ServiceSpan]]) -> None:
     """List the proposals in ``result``, and give each row that has one its id."""
-    data, company, result["proposals"] = version.data, parameters.company(version), []
+    data = version.data
+    company = parameters.company(version)
+    result["proposals"] = []
     checks = {row["kind"]: row for row in (result["reality"] or {}).get("kinds", ())}
 
     def propose(row: dict[str, Any], name: str, changes: dict[str, Any], *paths: list[str]) -> None:
@@ -48,7 +50,8 @@ def attach(result: dict[str, Any], version: Parameters, served: Mapping[str, Cou
                 served[kind], company.models[kind] | {material: model}, company.bands
             )
             if share := kind in checks and reality_check.share(checks[kind]["logged"], expected):
-                changes["outage"], row["share"] = {"share": {kind: share["mean"]}}, share["mean"]
+                changes["outage"] = {"share": {kind: share["mean"]}}
+                row["share"] = share["mean"]
             if not (harm := _harm(row, model, served[kind], company)):
                 propose(row, f"lifetime.{kind}.{material}", changes, ["models", kind])
             row["withheld"] = harm
@@ -61,26 +64,29 @@ def attach(result: dict[str, Any], version: Parameters, served: Mapping[str, Cou
             )
 
 
-def _harm(row: dict[str, Any], model: Weibull, served: Counter[Served], company: Company) -> str:
+def _harm(row: dict[str, Any], model: Weibull, served: Counter[ServiceSpan], company: Company) -> str:
     """Why a fit would spoil the forecasts, if it would.
 
     A grade pulls θ back to its band, whatever the model. Where the two are far apart, no one share is right
     for both graded and ungraded lines.
     """
-    material, start = row["material"], lifetimes.starting_model(row["kind"], row["material"])
-    own = {key: count for key, count in served.items() if key.material == material}
-    graded = {key: count for key, count in own.items() if key.grade}
+    material = row["material"]
+    starting_model = lifetimes.starting_model(row["kind"], row["material"])
+    of_material = {key: count for key, count in served.items() if key.material == material}
+    graded = {key: count for key, count in of_material.items() if key.grade}
     by_age, by_grade = (
         reality_check.predicted(graded, {material: model}, bands) for bands in ((), company.bands)
     )
     if by_grade >= reality_check.MIN_PREDICTED and by_grade > _TOLERATED * by_age:
         return "grades"
-    fitted, assumed = (reality_check.predicted(own, {material: each}) for each in (model, start))
+    fitted, assumed = (
+        reality_check.predicted(of_material, {material: each}) for each in (model, starting_model)
+    )
     return "outages" if 2 * row["found_in_time"] < row["failures"] and _TOLERATED * fitted < assumed else ""
 
 
 def listed(analysis: Analysis, data: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """By id, each with its ``state`` against these parameters: open, adopted or outdated."""
+    """The proposals by id, each with its ``state`` against these parameters: open, adopted or outdated."""
 
     def state(proposal: dict[str, Any]) -> str:
         if parameters.merged(data, proposal["changes"]) == data:

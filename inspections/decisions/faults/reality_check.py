@@ -20,7 +20,7 @@ from reliability.run_to_failure.lives import life_after_grade
 MIN_PREDICTED = 5
 
 
-class Served(NamedTuple):
+class ServiceSpan(NamedTuple):
     """Service within a period, from and to an age."""
 
     material: str
@@ -36,8 +36,8 @@ def outages(period: Period) -> QuerySet[Fault]:
     return period.faults().filter(cause__nature=Cause.Nature.WEAR_OUT).exclude(outage_minutes=0)
 
 
-def served(period: Period | None, spells: Sequence[Spell]) -> dict[str, Counter[Served]]:
-    found: dict[str, Counter[Served]] = defaultdict(Counter)
+def served(period: Period | None, spells: Sequence[Spell]) -> dict[str, Counter[ServiceSpan]]:
+    service_by_kind: dict[str, Counter[ServiceSpan]] = defaultdict(Counter)
     if period:
         start, end = period.years
         for spell in spells:
@@ -45,25 +45,27 @@ def served(period: Period | None, spells: Sequence[Spell]) -> dict[str, Counter[
             if last > first:
                 graded_at = max((spell.graded_on or datetime.date.min).year - spell.year, 0)
                 assumed = spell.year_assumed or spell.inferred
-                key = Served(spell.material, first, last, assumed, spell.grade, graded_at)
-                found[spell.kind][key] += spell.count
-    return found
+                key = ServiceSpan(spell.material, first, last, assumed, spell.grade, graded_at)
+                service_by_kind[spell.kind][key] += spell.count
+    return service_by_kind
 
 
 def check(
-    period: Period | None, service: Mapping[str, Counter[Served]], company: Company
+    period: Period | None, service: Mapping[str, Counter[ServiceSpan]], company: Company
 ) -> dict[str, Any] | None:
     if period is None:
         return None
     logged: dict[str, int] = dict(outages(period).values_list("kind").annotate(Count("id")))
     rows = []
     for kind in MODELLED_KINDS:
-        own, models = service[kind], company.models[kind]
-        with_grades = predicted(own, models, company.bands)
+        kind_service = service[kind]
+        models = company.models[kind]
+        assumed = {span: count for span, count in kind_service.items() if span.assumed}
+        with_grades = predicted(kind_service, models, company.bands)
         rows.append({
             "kind": kind,
-            "predicted": predicted(own, models),
-            "on_assumptions": predicted({key: count for key, count in own.items() if key.assumed}, models),
+            "predicted": predicted(kind_service, models),
+            "on_assumptions": predicted(assumed, models),
             "with_grades": with_grades,
             "logged": logged.get(kind, 0),
             "share": share(logged.get(kind, 0), with_grades),
@@ -76,17 +78,17 @@ def check(
 
 
 def share(logged: int, expected: float) -> dict[str, float] | None:
-    """It is adopted as it is shown, so it is rounded here."""
+    """The outage share with its bounds. It is adopted as it is shown, so it is rounded here."""
     if expected < MIN_PREDICTED:
         return None
-    found = toolbox.outage_share(logged, expected)
-    return found.as_json() | {"mean": float(f"{found.mean:.3g}")}
+    estimate = toolbox.outage_share(logged, expected)
+    return estimate.as_json() | {"mean": float(f"{estimate.mean:.3g}")}
 
 
 def predicted(
-    service: Mapping[Served, int], models: Mapping[str, Weibull], bands: Sequence[Band] = ()
+    service: Mapping[ServiceSpan, int], models: Mapping[str, Weibull], bands: Sequence[Band] = ()
 ) -> float:
-    """With ``bands``, each grade moves its component's θ as it does in a forecast.
+    """The expected wear-outs. With ``bands``, each grade moves its component's θ as in a forecast.
 
     A share must be of that figure. A grade outweighs the model, so a share of what age alone predicts
     would be applied to quite another number of wear-outs.

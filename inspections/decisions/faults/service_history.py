@@ -18,8 +18,8 @@ from inspections.decisions.faults.models import Cause, Fault
 from inspections.field.fieldwork.models import Survey
 from inspections.grid.register.models import Component, Line, Pole
 
-_REPAIR = datetime.timedelta(31)
-_ALIKE = 0.8  # of a line's components, for a fault that names no pole to have a known age
+_REPAIR_TIME = datetime.timedelta(31)
+_MAJORITY = 0.8  # of a line's components, for a fault that names no pole to have a known age
 _FIELDS = (
     "pole__line", "kind", "material", "installed_year", "year_assumed", "condition__grade",
     "condition__survey__date", "removed_on", "removal", "pole__retired_on", "pole__line__retired_on",
@@ -37,13 +37,13 @@ class Spell:
     year_assumed: bool
     count: int = 1
     pole: int | None = None  # where the site has a history of its own
-    grade: int | None = None  # the last
+    grade: int | None = None  # its last grade
     graded_on: datetime.date | None = None
     left_on: datetime.date | None = None
-    roughly: bool = False  # only the year of ``left_on`` is known
+    only_year_known: bool = False  # of ``left_on``
     inferred: bool = False  # the register lacks it, but has its successor
     worn: tuple[datetime.date, ...] = ()  # when it failed, or was replaced for its condition
-    forced: bool = False  # the latter
+    forced: bool = False  # it was replaced for its condition
 
     @property
     def born(self) -> float:
@@ -56,28 +56,35 @@ class Spell:
         """On the day of a replacement, or in its year if that is all we know, the old one stood."""
         if self.year > day.year and not self.year_assumed:
             return False
-        return self.left_on is None or day <= self.left_on or (self.roughly and day.year == self.left_on.year)
+        return (
+            self.left_on is None
+            or day <= self.left_on
+            or (self.only_year_known and day.year == self.left_on.year)
+        )
 
     def left_after(self, day: datetime.date) -> bool:
         """Whether a fault on that day may be why it was replaced."""
         if self.left_on is None:
             return False
-        return (self.roughly and day.year == self.left_on.year) or day <= self.left_on <= day + _REPAIR
+        return (
+            self.only_year_known and day.year == self.left_on.year
+        ) or day <= self.left_on <= day + _REPAIR_TIME
 
 
-class Service(NamedTuple):
+class ServiceHistory(NamedTuple):
     spells: list[Spell]
     untied: list[tuple[str, datetime.date]]  # the kind and day of wear-outs that fit no component
 
 
-class _Logged(NamedTuple):
+class _LoggedFault(NamedTuple):
     day: datetime.date
     wear_out: bool
     pole: int | None
 
 
-def read() -> Service:
-    built, logged = dict(Line.objects.order_by().values_list("pk", "year_built")), _logged()
+def read() -> ServiceHistory:
+    built = dict(Line.objects.order_by().values_list("pk", "year_built"))
+    logged = _logged()
     groups: dict[tuple[int, str], list[Spell]] = defaultdict(list)
     for spell in _recorded():
         groups[spell.line, spell.kind].append(spell)
@@ -86,11 +93,11 @@ def read() -> Service:
         spells[:0] = list(_predecessors(spells, built.get(line)))
         untied += [(kind, day) for day in _tie(spells, logged.pop((line, kind), []))]
     untied += [(kind, f.day) for (_, kind), faults in logged.items() for f in faults if f.wear_out]
-    return Service([spell for spells in groups.values() for spell in spells], untied)
+    return ServiceHistory([spell for spells in groups.values() for spell in spells], untied)
 
 
 def _recorded() -> Iterator[Spell]:
-    """A site's components come oldest first. Sites where nothing has happened are counted together."""
+    """The register's spells, each site's oldest first. Sites where nothing happened are counted together."""
     first_survey = (
         Survey.objects.filter(withdrawn=False).aggregate(day=Min("date"))["day"] or datetime.date.max
     )
@@ -116,7 +123,7 @@ def _spell(row: list[Any], count: int, pole: int | None) -> Spell:
     spell.worn = (removed,) if removal in WORN_OUT else ()
     spell.forced = removal == Component.Removal.FORCED
     if removal == Component.Removal.REPORTED and spell.left_on == removed:
-        spell.left_on, spell.roughly = max(removed, _midsummer(removed.year)), True
+        spell.left_on, spell.only_year_known = max(removed, _midsummer(removed.year)), True
     return spell
 
 
@@ -130,40 +137,44 @@ def _predecessors(spells: list[Spell], built: int | None) -> Iterator[Spell]:
     With too few of those it is as old as the line. Its year is assumed if theirs is, so that a fit never
     takes the failures from a line and leaves out its survivors.
     """
-    firsts = [s for s in spells if s.pole is None]
-    firsts += {s.pole: s for s in reversed(spells) if s.pole is not None}.values()
-    alike: Counter[tuple[int, bool, str]] = Counter()
-    for spell in firsts:
-        alike[spell.year, spell.year_assumed, spell.material] += spell.count
-    common = [key for key, count in alike.most_common() if 3 * count >= alike.total()]
-    doubtful, built = not built or any(s.year_assumed for s in firsts), built or min(alike)[0]
-    for spell in firsts:
+    earliest = [s for s in spells if s.pole is None]
+    earliest += {s.pole: s for s in reversed(spells) if s.pole is not None}.values()
+    cohorts: Counter[tuple[int, bool, str]] = Counter()
+    for spell in earliest:
+        cohorts[spell.year, spell.year_assumed, spell.material] += spell.count
+    common = [key for key, count in cohorts.most_common() if 3 * count >= cohorts.total()]
+    doubtful = not built or any(s.year_assumed for s in earliest)
+    built = built or min(cohorts)[0]
+    for spell in earliest:
         older = (key for key in common if key[0] < spell.year)
         year, assumed, material = next(older, (built, doubtful, spell.material))
         if year < spell.year and not spell.year_assumed:
             before = Spell(spell.line, spell.kind, material, year, assumed, spell.count, spell.pole)
-            before.left_on, before.roughly, before.inferred = _midsummer(spell.year), True, True
+            before.left_on, before.only_year_known, before.inferred = _midsummer(spell.year), True, True
             yield before
 
 
-def _logged() -> dict[tuple[int | None, str], list[_Logged]]:
-    """By line and kind, in order: every wear-out, and the random faults that name a pole."""
+def _logged() -> dict[tuple[int | None, str], list[_LoggedFault]]:
+    """Every wear-out, and the random faults that name a pole, by line and kind and in order of time."""
     poles = dict(
         Pole.objects.filter(nis_id__in=Fault.objects.values("pole_nis_id")).values_list("nis_id", "pk")
     )
-    found: dict[tuple[int | None, str], list[_Logged]] = defaultdict(list)
+    faults_by_line_and_kind: dict[tuple[int | None, str], list[_LoggedFault]] = defaultdict(list)
     classed = Fault.objects.exclude(kind="").exclude(cause__nature="").order_by("started_at", "pk")
     for line, kind, at, nature, pole in classed.values_list(
         "line", "kind", "started_at", "cause__nature", "pole_nis_id"
     ):
         if (wear_out := nature == Cause.Nature.WEAR_OUT) or pole in poles:
-            found[line, kind].append(_Logged(timezone.localdate(at), wear_out, poles.get(pole)))
-    return found
+            faults_by_line_and_kind[line, kind].append(
+                _LoggedFault(timezone.localdate(at), wear_out, poles.get(pole))
+            )
+    return faults_by_line_and_kind
 
 
-def _tie(spells: list[Spell], faults: list[_Logged]) -> list[datetime.date]:
+def _tie(spells: list[Spell], faults: list[_LoggedFault]) -> list[datetime.date]:
     """Mark the spells that these faults ended. Returns the days of the wear-outs that fit none."""
-    untied, explained = [], set[int]()
+    untied = []
+    explained = set[int]()
     # Random faults come first, so that a wear-out of the same component outranks them.
     for day, wear_out, pole in sorted(faults, key=lambda fault: (fault.pole is None, fault.wear_out)):
         stood = [spell for spell in spells if spell.stood_on(day)]
@@ -180,7 +191,7 @@ def _tie(spells: list[Spell], faults: list[_Logged]) -> list[datetime.date]:
             spell.worn = ()  # a falling tree says nothing of its age
         if wear_out or spell.left_after(day):
             explained.add(id(spell))
-        if spell.roughly and spell.left_after(day):
+        if spell.only_year_known and spell.left_after(day):
             spell.left_on = day
     return untied
 
@@ -189,18 +200,20 @@ def _likeliest(spells: list[Spell], stood: list[Spell], day: datetime.date) -> S
     """For a wear-out that names no pole: one that was replaced then, or any where nearly all are alike."""
     replaced = [spell for spell in stood if spell.left_after(day)]
     if replaced:
-        like = max(replaced, key=lambda spell: (bool(spell.worn), spell.grade or 0))
+        candidate = max(replaced, key=lambda spell: (bool(spell.worn), spell.grade or 0))
     else:
-        alike: Counter[tuple[int, bool, str]] = Counter()
-        for spell in (whole := [spell for spell in stood if not spell.worn]):
-            alike[spell.year, spell.year_assumed, spell.material] += spell.count
-        common = [s for s in whole if alike[s.year, s.year_assumed, s.material] >= _ALIKE * alike.total()]
+        cohorts: Counter[tuple[int, bool, str]] = Counter()
+        for spell in (unworn := [spell for spell in stood if not spell.worn]):
+            cohorts[spell.year, spell.year_assumed, spell.material] += spell.count
+        common = [
+            s for s in unworn if cohorts[s.year, s.year_assumed, s.material] >= _MAJORITY * cohorts.total()
+        ]
         if not common:
             return None
-        like = max(common, key=lambda spell: spell.count)
-    if like.count == 1 and (replaced or like.pole is None):
-        return like
+        candidate = max(common, key=lambda spell: spell.count)
+    if candidate.count == 1 and (replaced or candidate.pole is None):
+        return candidate
     # It is one of several, so it has no pole, and no grade is blamed for it.
-    like.count -= 1
-    spells.append(dataclasses.replace(like, count=1, pole=None))
+    candidate.count -= 1
+    spells.append(dataclasses.replace(candidate, count=1, pole=None))
     return spells[-1]

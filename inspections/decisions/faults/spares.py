@@ -15,7 +15,8 @@ def stock_by_kind(
     """The whole company's stock, where every fault, or every one of the class ``nature``, uses a spare."""
     if period is None:
         return []
-    length, start = (period.last - period.first).days + 1, period.start
+    length = (period.last - period.first).days + 1
+    start = period.start
     faults = period.faults().exclude(kind="")
     if nature:
         faults = faults.filter(cause__nature__in=[nature, ""] if nature == Cause.Nature.RANDOM else [nature])

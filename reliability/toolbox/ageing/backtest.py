@@ -14,7 +14,7 @@ from reliability.toolbox.ageing.cells import Cells
 from reliability.toolbox.ageing.chain import MISGRADING, SPREAD
 from reliability.toolbox.ageing.fitting import fit_ageing
 from reliability.toolbox.ageing.grades import Grades, Ints
-from reliability.toolbox.ageing.likelihood import Likelihood, State
+from reliability.toolbox.ageing.likelihood import Evaluation, Likelihood
 from reliability.toolbox.ageing.result import AgeingFit
 from reliability.toolbox.validation import DataError, TooLittleData, column
 
@@ -69,35 +69,37 @@ def backtest_ageing(
     """
     hidden = _hidden(grades, held_out)
     later = grades.later
-    asked = later[hidden[later] & ~hidden[later - 1]]
-    if not asked.size:
+    predicted_rows = later[hidden[later] & ~hidden[later - 1]]
+    if not predicted_rows.size:
         raise TooLittleData("too little data for a backtest: no unit in the last survey was graded before it")
     past = grades.only(~hidden)
     try:
         fit = fit_ageing(past, defaults, shape=shape, plain=plain, progress=progress)
     except TooLittleData as error:
         raise TooLittleData(f"for the backtest, without the last survey, there is {error.cause}") from None
-    known = np.zeros(len(grades), bool)
-    known[asked - 1] = known[asked] = True
-    cells = Cells(grades.only(known), fit.design, each_unit=True)
-    before, after = grades.grade[asked - 1], grades.grade[asked]
+    in_pair = np.zeros(len(grades), bool)
+    in_pair[predicted_rows - 1] = in_pair[predicted_rows] = True
+    cells = Cells(grades.only(in_pair), fit.design, each_unit=True)
+    grade_before, grade_after = grades.grade[predicted_rows - 1], grades.grade[predicted_rows]
     chances = _predicted(cells, fit.state, cells.figures(fit.state.point))
     by_defaults = None if defaults is None else _by_defaults(cells, past, fit)
 
     def new_bad(chances: Floats) -> float:
-        return float(chances[before < 3, 3:].sum())
+        return float(chances[grade_before < 3, 3:].sum())
 
     year = None if grades.year is None else float(grades.year[hidden].min())
     return Backtest(
         year=int(year) if year and year.is_integer() else year,
-        units=asked.size,
-        rps=ranked_probability_score(chances, after),
-        rps_unchanged=ranked_probability_score(np.eye(5)[before], after),
-        rps_table=ranked_probability_score(_table(past)[before], after) if past.later.size else None,
-        rps_defaults=None if by_defaults is None else ranked_probability_score(by_defaults, after),
+        units=predicted_rows.size,
+        rps=ranked_probability_score(chances, grade_after),
+        rps_unchanged=ranked_probability_score(np.eye(5)[grade_before], grade_after),
+        rps_table=ranked_probability_score(_past_changes(past)[grade_before], grade_after)
+        if past.later.size
+        else None,
+        rps_defaults=None if by_defaults is None else ranked_probability_score(by_defaults, grade_after),
         new_bad=NewBad(
             new_bad(chances),
-            round(new_bad(np.eye(5)[after])),
+            round(new_bad(np.eye(5)[grade_after])),
             None if by_defaults is None else new_bad(by_defaults),
         ),
         fit=fit,
@@ -118,19 +120,21 @@ def _hidden(grades: Grades, held_out: ArrayLike | None) -> np.ndarray:
     return np.asarray(np.maximum.accumulate(np.where(marked, grades.unit, -1)) == grades.unit)
 
 
-def _predicted(cells: Cells, state: State, figures: Floats) -> Floats:
+def _predicted(cells: Cells, state: Evaluation, figures: Floats) -> Floats:
+    """The chances of each unit's last grade [unit, grade], over its line's pace."""
     chances = cells.last_grade(figures, cells.pace(state.point, figures[0, SPREAD], state.nodes))
     return np.asarray(np.einsum("uq,uqg->ug", state.weights[cells.line], chances))
 
 
 def _by_defaults(cells: Cells, past: Grades, fit: AgeingFit) -> Floats:
-    """They too learn each line's pace from its grades, and get the fit's misgrading."""
+    """The defaults' chances. They too learn each line's pace, and get the fit's misgrading."""
     figures = fit.design.base.copy()
     figures[:, MISGRADING], figures[:, SPREAD] = cells.figures(fit.state.point)[0, MISGRADING], LINE_SPREAD
     return _predicted(cells, Likelihood(past, fit.design).at(fit.design.centre, figures=figures), figures)
 
 
-def _table(past: Grades) -> Floats:
-    counts, later = np.eye(5) * 1e-9, past.later  # a grade that none has left stays
+def _past_changes(past: Grades) -> Floats:
+    counts = np.eye(5) * 1e-9
+    later = past.later  # a grade that none has left stays
     np.add.at(counts, (past.grade[later - 1], past.grade[later]), 1)
     return np.asarray(counts / counts.sum(axis=1, keepdims=True))

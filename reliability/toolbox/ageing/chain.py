@@ -30,15 +30,16 @@ def misgrading(root: float) -> float:
 class Histories(NamedTuple):
     """Units with equally many grades, sorted by cell. ``copies`` of them share each row.
 
-    Each begins at the first of its ``ages``, and has a grade at each of the others. That is five years before
-    its first grade, at any grade but 5. In the plain model each step is a history, and begins at ``given``.
+    A history begins at the first of its ``ages``, and has a grade at each of the others. It begins five years
+    before its first grade, at any grade but 5. In the plain model each step is a history, and begins at
+    ``first_grade``.
     """
 
-    cell: Ints
-    copies: Ints
-    ages: Floats
-    grades: Ints
-    given: Ints
+    cell: Ints  # [history]
+    copies: Ints  # [history]
+    ages: Floats  # [history, grade recorded + 1], years
+    grades: Ints  # [history, grade recorded]
+    first_grade: Ints  # [history]
 
     def parts(self, wanted: np.ndarray, nodes: int) -> Iterator["Histories"]:
         """The rows of the wanted cells, a few at a time."""
@@ -49,64 +50,78 @@ class Histories(NamedTuple):
 
 
 def histories(grades: Grades, cell: Ints, plain: bool) -> list[Histories]:
-    """``cell`` puts each unit in a group that shares its figures and its line."""
-    firsts, found = grades.firsts, []
+    """The histories, grouped by their number of grades. ``cell`` puts each unit in its cell."""
+    firsts = grades.firsts
+    groups = []
     lengths = np.diff(firsts, append=len(grades))
     cell = cell.repeat(lengths)
     if plain:
-        firsts, lengths = grades.later - 1, np.full(grades.later.size, 2)
+        firsts = grades.later - 1
+        lengths = np.full(grades.later.size, 2)
     for length in np.unique(lengths):
         rows = firsts[lengths == length, None] + np.arange(length)
-        kept, which = distinct(cell[rows[:, 0]], *grades.age[rows].T, *grades.grade[rows].T)
-        ages, recorded = grades.age[rows[kept]], grades.grade[rows[kept]]
+        distinct_rows, copy_of = distinct(cell[rows[:, 0]], *grades.age[rows].T, *grades.grade[rows].T)
+        ages, recorded = grades.age[rows[distinct_rows]], grades.grade[rows[distinct_rows]]
         if not plain:
             ages = np.column_stack([np.maximum(ages[:, 0] - BAND_YEARS, 0), ages])
         steps = recorded[:, 1:] if plain else recorded
-        found.append(Histories(cell[rows[kept, 0]], np.bincount(which), ages, steps, recorded[:, 0]))
-    return found
+        groups.append(
+            Histories(cell[rows[distinct_rows, 0]], np.bincount(copy_of), ages, steps, recorded[:, 0])
+        )
+    return groups
 
 
 class _Step(NamedTuple):
-    before: Floats  # the chances of the true grade, given the grades recorded until then
-    matrices: Floats
-    after: Floats
-    seen: Floats  # the chance of the recorded grade, for each true one
+    """One step of the forward pass, from a grade to the next. The first axis is history × node."""
+
+    before: Floats  # [.., true grade]: its chances, given the grades recorded until then
+    matrices: Floats  # [.., value and derivatives, from, to]
+    after: Floats  # [.., true grade]: its chances at the next age
+    recording: Floats  # the chance of the recorded grade, for each true one
     chance: Floats  # of the recorded grade
 
 
 class Chain:
-    """``figures`` has a row for each material. ``pace`` is ln z, for each history and each of its nodes.
+    """The hidden Markov chain of true grades.
 
+    ``figures`` is [material, figure], and ``pace`` is ln z [history, node].
     No clock that is asked for has a logarithm above ``reach``.
     """
 
     def __init__(self, figures: Floats, pivot: float, plain: bool, reach: float) -> None:
-        self.shapes, self.pivot, self.plain = np.exp(figures[:, SHAPE]), pivot, plain
+        self.shapes = np.exp(figures[:, SHAPE])
+        self.pivot = pivot
+        self.plain = plain
         self.transitions = transition_tables.transitions(figures[:, RATES], reach)
         self.survivors = None if plain else transition_tables.survivors(self.transitions)
-        root, strays = figures[0, MISGRADING], 0 if plain else STRAY_GRADES
+        root = figures[0, MISGRADING]
+        strays = 0 if plain else STRAY_GRADES
         self.recording = (1 - strays) * (np.eye(5) + misgrading(root) * _SLIPS) + strays / 5
         self.recording_slope = (1 - strays) * _SLIPS * 2 * root / (1 + 2 * root**2) ** 2
 
     def scores(self, part: Histories, material: Ints, pace: Floats) -> tuple[Floats, Floats]:
         """The log-likelihood [history, node], and its derivatives in all figures but the spread."""
-        start, steps, by_shape = self._forward(part, material, pace)
+        start, steps, clock_by_shape = self._forward(part, material, pace)
         recorded = part.grades.repeat(pace.shape[1], axis=0)
-        total, scores, behind = np.zeros(pace.size), np.zeros((pace.size, SPREAD)), np.ones((pace.size, 5))
+        total = np.zeros(pace.size)
+        scores = np.zeros((pace.size, SPREAD))
+        backward = np.ones((pace.size, 5))
 
         def add(by_rates: Floats, index: int) -> None:
             scores[:, RATES] += by_rates
-            scores[:, SHAPE] += by_rates @ np.ones(4) * by_shape[:, index]
+            scores[:, SHAPE] += by_rates @ np.ones(4) * clock_by_shape[:, index]
 
         for index, step in reversed(list(enumerate(steps))):
             total += np.log(step.chance)
-            behind /= step.chance[:, None]
+            backward /= step.chance[:, None]
             slope = self.recording_slope.take(recorded[:, index], axis=0)
-            scores[:, MISGRADING] += np.einsum("ng,ng,ng->n", step.after, slope, behind)
-            ahead = (step.matrices.reshape(-1, 25, 5) @ (step.seen * behind)[:, :, None]).reshape(-1, 5, 5)
+            scores[:, MISGRADING] += np.einsum("ng,ng,ng->n", step.after, slope, backward)
+            ahead = (step.matrices.reshape(-1, 25, 5) @ (step.recording * backward)[:, :, None]).reshape(
+                -1, 5, 5
+            )
             add((ahead[:, 1:] @ step.before[:, :, None])[:, :, 0], index + 1)
-            behind = np.clip(ahead[:, 0], 0, 1 / _TINY)
-        add((start[:, 1:] @ behind[:, :, None])[:, :, 0], 0)
+            backward = np.clip(ahead[:, 0], 0, 1 / _TINY)
+        add((start[:, 1:] @ backward[:, :, None])[:, :, 0], 0)
         return total.reshape(pace.shape), scores.reshape(*pace.shape, SPREAD)
 
     def last_grade(self, part: Histories, material: Ints, pace: Floats) -> Floats:
@@ -115,26 +130,28 @@ class Chain:
         return (np.maximum(steps[-1].after, 0) @ self.recording).reshape(*pace.shape, 5)
 
     def _forward(self, part: Histories, material: Ints, pace: Floats) -> tuple[Floats, list[_Step], Floats]:
-        """Also gives the derivative of each log clock in ln k."""
+        """The chances at the beginning, each step, and the derivative of each log clock in ln k."""
         nodes = pace.shape[1]
         logs = self.shapes[material, None] * np.log(np.maximum(part.ages / self.pivot, _TINY))
         readings = np.exp(np.minimum(logs, 200))
         clocks = np.maximum(np.diff(readings, prepend=0), _TINY)
-        by_shape = (np.diff(readings * logs, prepend=0) / clocks).repeat(nodes, axis=0)
+        clock_by_shape = (np.diff(readings * logs, prepend=0) / clocks).repeat(nodes, axis=0)
         log_clocks = np.log(clocks).repeat(nodes, axis=0) + pace.reshape(-1, 1)
-        material, recorded = material.repeat(nodes), part.grades.repeat(nodes, axis=0)
+        material = material.repeat(nodes)
+        recorded = part.grades.repeat(nodes, axis=0)
         if self.survivors is None:
             start = np.zeros((pace.size, 5, 5))
-            start[np.arange(pace.size), 0, part.given.repeat(nodes)] = 1
+            start[np.arange(pace.size), 0, part.first_grade.repeat(nodes)] = 1
         else:
             start = transition_tables.look_up(self.survivors, material, log_clocks[:, 0])
-        before, steps = start[:, 0], []
+        before = start[:, 0]
+        steps = []
         for index in range(recorded.shape[1]):
             matrices = transition_tables.look_up(self.transitions, material, log_clocks[:, index + 1])
             after = (before[:, None] @ matrices[:, 0])[:, 0]
-            seen = self.recording.take(recorded[:, index], axis=0)
-            joint = np.maximum(after, _TINY) * seen
+            recording = self.recording.take(recorded[:, index], axis=0)
+            joint = np.maximum(after, _TINY) * recording
             chance = joint @ np.ones(5)
-            steps.append(_Step(before, matrices, after, seen, chance))
+            steps.append(_Step(before, matrices, after, recording, chance))
             before = joint / chance[:, None]
-        return start, steps, by_shape
+        return start, steps, clock_by_shape

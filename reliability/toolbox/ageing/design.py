@@ -15,10 +15,14 @@ from reliability.toolbox.ageing.transition_tables import AT_ONCE, NEVER
 from reliability.toolbox.validation import DataError, column, scalars
 
 # The deviations of the normal prior about the defaults: for ln k, and for the log rates.
-_SHAPE, _ALL_STEPS, _ONE_STEP, _MATERIAL, _MATERIALS_STEP, _EFFECT = 0.35, 0.8, 0.6, 0.5, 0.3, 0.4
-_SLIP_ROOT, _SLIP_ROOT_DEVIATION, _SPREAD = 0.3, 0.15, 0.2
+_SHAPE_SD = 0.35
+_ALL_STEPS_SD, _ONE_STEP_SD = 0.8, 0.6
+_MATERIAL_SD, _MATERIAL_STEP_SD = 0.5, 0.3
+_EFFECT_SD = 0.4
+_SPREAD_SD = 0.2
+_SLIP_ROOT, _SLIP_ROOT_SD = 0.3, 0.15
 # With no defaults the prior only keeps a figure finite that the grades leave open.
-_VAGUE = 50.0
+_VAGUE_SD = 50.0
 _STEPS = list(range(FIGURES)[RATES])
 
 
@@ -32,7 +36,8 @@ class Design:
     def __init__(
         self, grades: Grades, defaults: Mapping[str, Ageing] | None, shape: float | None, plain: bool
     ) -> None:
-        self.plain, self.shrunk = plain, defaults is not None
+        self.plain = plain
+        self.shrunk = defaults is not None
         self.materials = [""] if defaults is None else list(defaults)
         self.places: dict[tuple[object, ...], int] = {}
         self._loads: list[list[int]] = []
@@ -43,9 +48,9 @@ class Design:
         self.material_shares: Floats = units / firsts.size
         self.base = np.zeros((len(self.materials), FIGURES))
         if defaults is None:
-            self._from_nothing(grades, shape)
+            self._add_free_parameters(grades, shape)
         else:
-            self._from_defaults(defaults, shape)
+            self._add_parameters_about(defaults, shape)
         if shape is not None:
             self.base[:, SHAPE] = math.log(shape)
         self.start, self.centre, deviations = np.array(self._priors).reshape(-1, 3).T
@@ -54,25 +59,25 @@ class Design:
         for place, loads in enumerate(self._loads):
             self.loadings[loads, place] = 1
 
-    def _from_nothing(self, grades: Grades, shape: float | None) -> None:
+    def _add_free_parameters(self, grades: Grades, shape: float | None) -> None:
         self.pivot = float(np.median(grades.age[grades.age > 0]))
         if shape is None:
-            self._add((None, SHAPE), [SHAPE], _VAGUE, start=math.log(2))
+            self._add((None, SHAPE), [SHAPE], _VAGUE_SD, start=math.log(2))
         for step, start in zip(_STEPS, _rough_rates(grades, self.pivot, shape or 2, self.plain), strict=True):
             if start > NEVER:
-                self._add((None, step), [step], _VAGUE, start=start)
+                self._add((None, step), [step], _VAGUE_SD, start=start)
             else:
                 self.base[0, step] = NEVER
         if not self.plain:
-            self._add((None, MISGRADING), [MISGRADING], _VAGUE, start=_SLIP_ROOT)
+            self._add((None, MISGRADING), [MISGRADING], _VAGUE_SD, start=_SLIP_ROOT)
             if np.ptp(grades.line.codes):
-                self._add((None, SPREAD), [SPREAD], _VAGUE, start=LINE_SPREAD)
+                self._add((None, SPREAD), [SPREAD], _VAGUE_SD, start=LINE_SPREAD)
         for name, shares in self.shares.items():
             for value in shares:
                 if value != first_value(shares):
-                    self._add((name, value), _STEPS, _VAGUE)
+                    self._add((name, value), _STEPS, _VAGUE_SD)
 
-    def _from_defaults(self, defaults: Mapping[str, Ageing], shape: float | None) -> None:
+    def _add_parameters_about(self, defaults: Mapping[str, Ageing], shape: float | None) -> None:
         self.pivot = 45.0  # about the age at which most is known, so a new shape turns the curves there
         for base, model in zip(self.base, defaults.values(), strict=True):
             k = shape or scalars("a default's shape", model.shape, positive=True)[0]
@@ -80,19 +85,19 @@ class Design:
             base[SHAPE], base[RATES] = math.log(k), k * np.log(self.pivot / scales)
         self.base[:, RATES] = np.clip(self.base[:, RATES], NEVER, AT_ONCE - 4)
         if shape is None:
-            self._add((None, SHAPE), [SHAPE], _SHAPE)
-        self._add((None, "all"), _STEPS, _ALL_STEPS)
+            self._add((None, SHAPE), [SHAPE], _SHAPE_SD)
+        self._add((None, "all"), _STEPS, _ALL_STEPS_SD)
         for step in _STEPS:
-            self._add((None, step), [step], _ONE_STEP)
-        self._add((None, MISGRADING), [MISGRADING], _SLIP_ROOT_DEVIATION, _SLIP_ROOT, _SLIP_ROOT)
-        self._add((None, SPREAD), [SPREAD], _SPREAD, LINE_SPREAD, LINE_SPREAD)
+            self._add((None, step), [step], _ONE_STEP_SD)
+        self._add((None, MISGRADING), [MISGRADING], _SLIP_ROOT_SD, _SLIP_ROOT, _SLIP_ROOT)
+        self._add((None, SPREAD), [SPREAD], _SPREAD_SD, LINE_SPREAD, LINE_SPREAD)
         for material in self.materials:
-            self._add((None, "all", material), _STEPS, _MATERIAL)
+            self._add((None, "all", material), _STEPS, _MATERIAL_SD)
             for step in _STEPS:
-                self._add((None, step, material), [step], _MATERIALS_STEP)
+                self._add((None, step, material), [step], _MATERIAL_STEP_SD)
         for name, shares in self.shares.items():
             for value in shares if len(shares) > 1 else ():
-                self._add((name, value), _STEPS, _EFFECT)
+                self._add((name, value), _STEPS, _EFFECT_SD)
 
     def _add(
         self, key: tuple[object, ...], loads: list[int], deviation: float, centre: float = 0, start: float = 0
@@ -102,9 +107,9 @@ class Design:
         self._priors.append((start, centre, deviation))
 
     def of_material(self, material: int) -> Floats:
-        """[figure, parameter], with no factor's effect."""
-        own = [key[0] is None and key[2:] in ((), (self.materials[material],)) for key in self.places]
-        return np.asarray(self.loadings * own)
+        """A material's loadings [figure, parameter], with no factor's effect."""
+        applies = [key[0] is None and key[2:] in ((), (self.materials[material],)) for key in self.places]
+        return np.asarray(self.loadings * applies)
 
     def effect(self, name: str, value: object) -> Floats:
         """The weights of the parameters in one value's effect, before any centring."""
@@ -119,16 +124,19 @@ class Design:
 
     def classes(self, grades: Grades) -> tuple[Ints, Ints, sparse.csr_array]:
         """Each unit's class, each class's material, and which effects it has: [class, parameter]."""
-        firsts, factors = grades.firsts, self._factors(grades)
+        firsts = grades.firsts
+        factors = self._factors(grades)
         material = self._material(grades)[firsts]
-        kept, which = distinct(material, *(factor.codes[firsts] for factor in factors.values()))
-        effects = sparse.csr_array((kept.size, len(self.places)))
+        first_units, class_of_unit = distinct(
+            material, *(factor.codes[firsts] for factor in factors.values())
+        )
+        effects = sparse.csr_array((first_units.size, len(self.places)))
         for name, factor in factors.items():
             places = np.array([self.places.get((name, value), -1) for value in factor.values])
-            own = places[factor.codes[firsts[kept]]]
-            rows = np.flatnonzero(own >= 0)
-            effects += sparse.csr_array((np.ones(rows.size), (rows, own[rows])), shape=effects.shape)
-        return which, material[kept], effects
+            class_places = places[factor.codes[firsts[first_units]]]
+            rows = np.flatnonzero(class_places >= 0)
+            effects += sparse.csr_array((np.ones(rows.size), (rows, class_places[rows])), shape=effects.shape)
+        return class_of_unit, material[first_units], effects
 
     def _factors(self, grades: Grades) -> dict[str, Coded]:
         apart = self.shrunk or grades.material.values == [""]
@@ -138,12 +146,14 @@ class Design:
         if not self.shrunk:
             return np.zeros(len(grades), np.intp)
         places = {name: place for place, name in enumerate(self.materials)}
-        found = np.array([places.get(name, -1) for name in grades.material.values])[grades.material.codes]
-        if found.min() < 0:
-            row = int(found.argmin())
+        material_of_row = np.array([places.get(name, -1) for name in grades.material.values])[
+            grades.material.codes
+        ]
+        if material_of_row.min() < 0:
+            row = int(material_of_row.argmin())
             name = grades.material.values[grades.material.codes[row]]
             raise DataError(f"there is no default ageing for the material {name!r}", int(grades.row[row]))
-        return np.asarray(found)
+        return np.asarray(material_of_row)
 
 
 def first_value(values: Mapping[object, float]) -> object:
@@ -158,7 +168,8 @@ def _shares(factor: Coded) -> dict[object, float]:
 def _rough_rates(grades: Grades, pivot: float, shape: float, plain: bool) -> Floats:
     """Steps taken over the clock spent, with a unit's clock shared evenly among the grades it has had."""
     firsts = grades.firsts
-    lasts, clock = np.append(firsts[1:], len(grades)) - 1, (grades.age / pivot) ** shape
+    lasts = np.append(firsts[1:], len(grades)) - 1
+    clock = (grades.age / pivot) ** shape
     low, high = grades.grade[firsts] * plain, np.maximum.reduceat(grades.grade, firsts)
     spent = (clock[lasts] - clock[firsts] * plain) / (high - low + 1)
     taken = np.array([((low <= g) & (g < high)).sum() for g in range(4)])

@@ -37,7 +37,7 @@ def fit_ageing(
     design = Design(grades, defaults, shape, plain)
     likelihood = Likelihood(grades, design)
     state, covariance = most_likely(likelihood, progress or (lambda _: None))
-    fit = AgeingFit(grades, design, state, covariance, likelihood.owed_to_lines(state))
+    fit = AgeingFit(grades, design, state, covariance, likelihood.covariance_from_lines(state))
     if defaults is None and shape is None and not (fit.bounds["shape"] and fit.shape < _SHAPES[1]):
         raise TooLittleData("too little data: the grades do not determine the shape; give one, such as 3")
     if all(bounds is None for bounds in fit.bounds["scales"]):

@@ -16,7 +16,7 @@ MATERIAL = "material"
 
 
 class Coded(NamedTuple):
-    """``values`` are the distinct labels in the order in which they come, and ``codes`` index them."""
+    """A column of labels. ``values`` are the distinct ones as they come, and ``codes`` [row] index them."""
 
     codes: Ints
     values: list[Any]
@@ -65,7 +65,9 @@ class Grades:
         latest = self.row[np.flatnonzero(np.diff(self.unit, append=-1))][self.unit]
         self.line = coded("line", line, size).at(latest)
         self.material = coded(MATERIAL, material, size, "").at(latest)
-        self.factors = {name: coded(name, of, size, "").at(latest) for name, of in (factors or {}).items()}
+        self.factors = {
+            name: coded(name, labels, size, "").at(latest) for name, labels in (factors or {}).items()
+        }
         if material is not None and MATERIAL in self.factors:
             raise DataError("a factor cannot be called material when the materials are given")
         if sum(len(factor.values) for factor in (self.material, *self.factors.values())) > MAX_VALUES + 1:
@@ -85,14 +87,15 @@ class Grades:
         return np.flatnonzero(np.diff(self.unit) == 0) + 1
 
     def refuse_later(self, wrong: NDArray[np.bool_], cause: str) -> None:
-        """``wrong`` compares each row with the one before it, which counts if that is the same unit's."""
+        """Refuses the first row that is ``wrong`` against the same unit's row before it."""
         rows = self.row[1:][wrong & (np.diff(self.unit) == 0)]
         if rows.size:
             raise DataError(cause, int(rows.min()))
 
     def only(self, keep: NDArray[np.bool_]) -> Self:
         """Some of the rows, with the same codes."""
-        part, rows = copy.copy(self), np.flatnonzero(keep)
+        part = copy.copy(self)
+        rows = np.flatnonzero(keep)
         part.row, part.unit = self.row[rows], self.unit[rows]
         part.age, part.grade = self.age[rows], self.grade[rows]
         part.year = None if self.year is None else self.year[rows]
@@ -108,7 +111,7 @@ class Grades:
 
 
 def coded(name: str, labels: Labels | None, size: int, blank: str | None = None) -> Coded:
-    """A label that is None or NaN becomes ``blank``, and is refused where there is none."""
+    """The labels as codes. None or NaN becomes ``blank``, and is refused where there is none."""
     if labels is None:
         return Coded(np.zeros(size, np.intp), [""])
     try:

@@ -18,7 +18,7 @@ _STEPS = np.arange(4)
 
 
 def transitions(log_rates: Floats, reach: float = np.inf) -> Floats:
-    """[material, clock, 5, from, to], as far as the log clock ``reach``."""
+    """The matrices [material, clock, 5, from, to], as far as the log clock ``reach``."""
     size = int(np.searchsorted(_CLOCKS, np.exp(min(reach, 50)))) + 3
     tables = np.empty((len(log_rates), min(max(size, 4), _CLOCKS.size), 5, 5, 5))
     for table, rates in zip(tables, np.exp(np.clip(log_rates, NEVER, AT_ONCE)), strict=True):
@@ -27,16 +27,16 @@ def transitions(log_rates: Floats, reach: float = np.inf) -> Floats:
 
 
 def survivors(tables: Floats) -> Floats:
-    """[material, clock, 5, grade]: from new, given that it is not grade 5. Where that underflows, grade 4."""
-    left = tables[..., 0, :] * [1, 1, 1, 1, 0]
-    left[left[..., 0, :].sum(axis=-1) < 1e-290] = np.outer([1, 0, 0, 0, 0], [0, 0, 0, 1, 0])
-    left /= left[..., :1, :].sum(axis=-1, keepdims=True)
-    left[..., 1:, :] -= left[..., :1, :] * left[..., 1:, :].sum(axis=-1, keepdims=True)
-    return left
+    """The grades from new [material, clock, 5, grade], given not 5. Where that underflows, grade 4."""
+    standing = tables[..., 0, :] * [1, 1, 1, 1, 0]
+    standing[standing[..., 0, :].sum(axis=-1) < 1e-290] = np.outer([1, 0, 0, 0, 0], [0, 0, 0, 1, 0])
+    standing /= standing[..., :1, :].sum(axis=-1, keepdims=True)
+    standing[..., 1:, :] -= standing[..., :1, :] * standing[..., 1:, :].sum(axis=-1, keepdims=True)
+    return standing
 
 
 def look_up(tables: Floats, material: np.ndarray, log_clock: Floats) -> Floats:
-    """From each point's own table, by a cubic in the log of the clock."""
+    """An entry for each clock from its material's table, by a cubic in the log of the clock."""
     size = tables.shape[1]
     place = np.clip((log_clock / np.log(2) - _LOWEST) * _PER_OCTAVE, 1, size - 3)
     left = place.astype(np.int32)
@@ -52,7 +52,8 @@ def look_up(tables: Floats, material: np.ndarray, log_clock: Floats) -> Floats:
 
 def _fill(table: Floats, rates: Floats) -> None:
     """Taylor's series where the clock is short, and squaring from there."""
-    fastest, size = rates.max(), len(table)
+    fastest = rates.max()
+    size = len(table)
     generator = np.zeros((5, 5, 5))
     generator[_STEPS + 1, _STEPS, _STEPS + 1] = rates / fastest
     generator[_STEPS + 1, _STEPS, _STEPS] = -rates / fastest
@@ -70,7 +71,7 @@ def _fill(table: Floats, rates: Floats) -> None:
 
 
 def _product(a: Floats, b: Floats) -> Floats:
-    """Of two matrices, each with its derivatives."""
+    """The product of two matrices, each with its derivatives."""
     product = a[..., :1, :, :] @ b
     product[..., 1:, :, :] += a[..., 1:, :, :] @ b[..., :1, :, :]
     return product

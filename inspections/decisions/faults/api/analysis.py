@@ -24,10 +24,11 @@ class LatestAnalysis(APIView):
     @extend_schema(responses=serializers.FaultAnalysisSerializer)
     def get(self, request: Request) -> Response:
         """The latest analysis of the whole company's log and register, and what it proposes."""
-        job, latest = analysis.newest_job(), analysis.latest() or Analysis()
+        job = analysis.newest_job()
+        latest = analysis.latest() or Analysis()
         if job and job.error and not jobs_of(user_of(request)).filter(pk=job.pk).exists():
             job.error = ""
-        found: dict[str, Any] = {
+        answer: dict[str, Any] = {
             "id": latest.pk,
             "made_at": latest.made_at,
             "parameters": latest.parameters_id,
@@ -36,7 +37,7 @@ class LatestAnalysis(APIView):
             and {key: part for key, part in latest.result.items() if key != "proposals"},
             "proposals": list(proposals.listed(latest, parameters.current().data).values()),
         }
-        return Response(serializers.FaultAnalysisSerializer(found).data)
+        return Response(serializers.FaultAnalysisSerializer(answer).data)
 
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request) -> Response:
@@ -50,12 +51,10 @@ class Adopt(APIView):
     @extend_schema(request=serializers.AdoptionSerializer, responses=serializers.AdoptedSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Adopt one of an analysis's proposals, as a new version of the parameters."""
-        shown, data = (
-            get_object_or_404(Analysis, pk=pk),
-            validated(serializers.AdoptionSerializer, request.data),
-        )
+        source = get_object_or_404(Analysis, pk=pk)
+        data = validated(serializers.AdoptionSerializer, request.data)
         return Response(
-            {"version": proposals.adopt(user_of(request), shown, data["proposal"], data["note"]).version}
+            {"version": proposals.adopt(user_of(request), source, data["proposal"], data["note"]).version}
         )
 
 
@@ -78,5 +77,5 @@ class Spares(APIView):
     )
     def get(self, request: Request) -> Response:
         """The stock of spares for each kind, by the Poisson model and by the log itself."""
-        asked = validated(serializers.SparesQuerySerializer, request.query_params)
-        return Response(stock_by_kind(coverage.log_period(), **asked))
+        query = validated(serializers.SparesQuerySerializer, request.query_params)
+        return Response(stock_by_kind(coverage.log_period(), **query))

@@ -22,7 +22,8 @@ class _Diagrams(generics.GenericAPIView[Diagram]):
     serializer_class = serializers.DiagramSerializer
 
     def store(self, serializer: BaseSerializer[Any]) -> None:
-        data, diagram = serializer.validated_data, serializer.instance or Diagram()
+        data = serializer.validated_data
+        diagram = serializer.instance or Diagram()
         serializer.instance = diagrams.save(
             user_of(self.request), diagram, data.get("name", ""), data["definition"], data.get("version")
         )

@@ -22,14 +22,14 @@ class LineOutlook(APIView):
     def get(self, request: Request, pk: int) -> Response:
         """A line's expected failures, outages, hours and cost in the coming year."""
         line = get_object_or_404(lines_of(user_of(request)), pk=pk)
-        stored = {
+        rate_and_loads = {
             "rate": LineRate.objects.filter(line=line).first(),
             "loads": Loads.objects.filter(line=line).values("own", "other").first(),
         }
-        managed = outlook.of_line(line, looked_after=True) if parameters.company().looked_after else None
-        return Response(
-            serializers.LineOutlookSerializer(outlook.of_line(line) | stored | {"managed": managed}).data
-        )
+        # The fields keep the meaning that they had before there was a choice of method.
+        answer = outlook.of_line(line, outlook.by_lifetime) | rate_and_loads
+        answer["managed"] = outlook.of_line(line) if parameters.company().looked_after else None
+        return Response(serializers.LineOutlookSerializer(answer).data)
 
 
 @extend_schema(request=serializers.LoadsSerializer, responses=serializers.CensRatesSerializer)
@@ -45,9 +45,8 @@ class LineCens(APIView):
     def put(self, request: Request, pk: int) -> Response:
         """Work them out, and save them on the line. `version` is the line's."""
         line = get_object_or_404(lines_of(user_of(request)), pk=pk)
-        return Response(
-            cens.save(user_of(request), line, **validated(serializers.LoadsSerializer, request.data))
-        )
+        loads = validated(serializers.LoadsSerializer, request.data)
+        return Response(cens.save(user_of(request), line, loads["own"], loads["other"], loads.get("version")))
 
 
 @extend_schema(request=serializers.CostFunctionsSerializer, responses=serializers.CostFunctionsSerializer)

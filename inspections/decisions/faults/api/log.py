@@ -59,7 +59,8 @@ class FaultDetail(generics.RetrieveDestroyAPIView[Fault]):
     @extend_schema(request=serializers.FaultCorrectionSerializer)
     def put(self, request: Request, pk: int) -> Response:
         """Give a fault other content."""
-        fault, data = self.get_object(), validated(serializers.FaultCorrectionSerializer, request.data)
+        fault = self.get_object()
+        data = validated(serializers.FaultCorrectionSerializer, request.data)
         version = data.pop("version", None)
         return Response(
             self.get_serializer(log.correct(user_of(request), fault, log.Record(**data), version)).data

@@ -29,15 +29,17 @@ def method_names() -> dict[str, str]:
 
 @page(*OFFICE)
 def rates(request: HttpRequest) -> HttpResponse:
-    context, found = _analysed(), rates_of(user_of(request))
+    context = _analysis_context()
+    visible_rates = rates_of(user_of(request))
     if text := search_text(request):
-        found = found.filter(Q(line__name__icontains=text) | Q(line__nis_id__icontains=text))
+        visible_rates = visible_rates.filter(Q(line__name__icontains=text) | Q(line__nis_id__icontains=text))
     # Sorting ids alone keeps a late page as quick as the first.
-    shown = Paginator(found.values_list("pk", flat=True), 50).get_page(request.GET.get("page"))
-    on_page, names = found.filter(pk__in=list(shown)).select_related("line"), method_names()
+    page_ids = Paginator(visible_rates.values_list("pk", flat=True), 50).get_page(request.GET.get("page"))
+    on_page = visible_rates.filter(pk__in=list(page_ids)).select_related("line")
+    names = method_names()
     generic = {row["method"]: row for row in (context["result"].get("rates") or {}).get("methods", ())}
     context |= {
-        "rates": shown,
+        "rates": page_ids,
         "rows": [(rate, [rate.estimates.get(method) for method in names]) for rate in on_page],
         "methods": [(name, generic.get(method)) for method, name in names.items()],
         "q": text,
@@ -47,7 +49,7 @@ def rates(request: HttpRequest) -> HttpResponse:
 
 @page(*OFFICE)
 def reality(request: HttpRequest) -> HttpResponse:
-    return render(request, "faults/reality.html", _analysed())
+    return render(request, "faults/reality.html", _analysis_context())
 
 
 @page(*OFFICE)
@@ -61,7 +63,7 @@ def outage_time_fits(request: HttpRequest) -> HttpResponse:
 
 
 def _fits(request: HttpRequest, part: str, x_label: str, y_label: str) -> HttpResponse:
-    context = _analysed()
+    context = _analysis_context()
     rows = context["result"].get(part, [])
     for row in rows:
         if curves := row["curves"]:
@@ -88,7 +90,8 @@ def _fits(request: HttpRequest, part: str, x_label: str, y_label: str) -> HttpRe
 
 @page(*OFFICE)
 def spares(request: HttpRequest) -> HttpResponse:
-    form, period = forms.SparesForm(request.GET or {"lead_days": "14", "target": "95"}), coverage.log_period()
+    form = forms.SparesForm(request.GET or {"lead_days": "14", "target": "95"})
+    period = coverage.log_period()
     rows = stock_by_kind(period, **form.cleaned_data) if form.is_valid() else []
     clustered = any(row["logged"] and not row["logged"]["poisson_fits"] for row in rows)
     return render(
@@ -106,11 +109,12 @@ def analyse(request: HttpRequest) -> HttpResponse:
 @page(ENGINEER)
 @require_POST
 def adopt(request: HttpRequest, pk: int) -> HttpResponse:
-    shown, form = get_object_or_404(Analysis, pk=pk), forms.AdoptionForm(request.POST)
+    source = get_object_or_404(Analysis, pk=pk)
+    form = forms.AdoptionForm(request.POST)
     if form.is_valid():
         with showing_refusals(form):
             version = proposals.adopt(
-                user_of(request), shown, form.cleaned_data["proposal"], form.cleaned_data["note"]
+                user_of(request), source, form.cleaned_data["proposal"], form.cleaned_data["note"]
             )
             text = _("Adopted in version %d of the parameters. Calculations use it from now on.")
             messages.success(request, text % version.version)
@@ -124,9 +128,10 @@ def _back(request: HttpRequest) -> HttpResponse:
     return redirect(name if name in _PAGES else _PAGES[0])
 
 
-def _analysed() -> dict[str, Any]:
+def _analysis_context() -> dict[str, Any]:
     """The latest result, with today's state of each proposal in the row that it belongs to."""
-    job, latest = analysis.newest_job(), analysis.latest()
+    job = analysis.newest_job()
+    latest = analysis.latest()
     result = (latest and latest.result) or {}
     if latest:
         states = proposals.listed(latest, parameters.current().data)

@@ -31,16 +31,16 @@ _START = {
 
 @page(*OFFICE)
 def listing(request: HttpRequest) -> HttpResponse:
-    shown = Paginator(Diagram.objects.defer("definition"), 50).get_page(request.GET.get("page"))
+    diagram_page = Paginator(Diagram.objects.defer("definition"), 50).get_page(request.GET.get("page"))
     return render(
-        request, "faults/diagrams.html", {"diagrams": shown, "currency": parameters.company().currency}
+        request, "faults/diagrams.html", {"diagrams": diagram_page, "currency": parameters.company().currency}
     )
 
 
 @page(*OFFICE)
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     diagram = get_object_or_404(Diagram, pk=pk)
-    return render(request, "faults/diagram.html", _shown([diagram]) | {"diagram": diagram})
+    return render(request, "faults/diagram.html", _drawn_context([diagram]) | {"diagram": diagram})
 
 
 @page(*OFFICE)
@@ -50,7 +50,7 @@ def compare(request: HttpRequest) -> HttpResponse:
     if not 2 <= len(chosen) <= MAX_COMPARED:
         messages.warning(request, _("Tick from two to six diagrams to compare."))
         return redirect("diagrams")
-    return render(request, "faults/compare.html", _shown(chosen))
+    return render(request, "faults/compare.html", _drawn_context(chosen))
 
 
 @page(*EDITORS)
@@ -77,7 +77,7 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("diagrams")
 
 
-def _shown(chosen: list[Diagram]) -> dict[str, Any]:
+def _drawn_context(chosen: list[Diagram]) -> dict[str, Any]:
     dearest = chosen[0].result["cost_per_year"]
     # The picture escapes every name in it.
     drawn = [(d, mark_safe(diagrams.picture(d)), dearest - d.result["cost_per_year"]) for d in chosen]

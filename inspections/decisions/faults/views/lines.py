@@ -21,14 +21,12 @@ from inspections.grid.register.permissions import lines_of
 def line_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     line = get_object_or_404(lines_of(user), pk=pk)
-    stored = Loads.objects.filter(line=line).first() or Loads(own={}, other={})
+    saved_loads = Loads.objects.filter(line=line).first() or Loads(own={}, other={})
     initial = {
-        f"{side}.{group}": kw for side in ("own", "other") for group, kw in getattr(stored, side).items()
+        f"{side}.{group}": kw for side in ("own", "other") for group, kw in getattr(saved_loads, side).items()
     }
-    form, worked_out = (
-        forms.LoadsForm(request.POST or None, initial=initial | {"version": line.version}),
-        None,
-    )
+    form = forms.LoadsForm(request.POST or None, initial=initial | {"version": line.version})
+    worked_out = None
     if "save" in request.POST and not may_edit(user):
         raise PermissionDenied
     if form.is_valid():
@@ -40,17 +38,16 @@ def line_page(request: HttpRequest, pk: int) -> HttpResponse:
                 return redirect("fault_line", line.pk)
             worked_out = cens.rates(line, *loads)
         line.refresh_from_db()
-    rate, company = LineRate.objects.filter(line=line).first(), parameters.company()
-    figures = ("cens_own_per_hour", "cens_other_per_hour", "switching_minutes")
+    rate = LineRate.objects.filter(line=line).first()
     context = {
         "line": line,
         "rate": rate,
         "estimates": rate and [(name, rate.estimates.get(method)) for method, name in method_names().items()],
-        "outlook": outlook.of_line(line, company.looked_after),
+        "outlook": outlook.of_line(line),
         "faults": line.faults.select_related("cause", "line")[:10],
         "form": form,
         "worked_out": worked_out,
-        "in_use": {name: outlook.figure(line, company, name) for name in figures},
+        "in_use": outlook.operation(line, parameters.company()),
         "functions": cens.functions(),
     }
     return render(request, "faults/line.html", context)
@@ -80,14 +77,15 @@ def function(request: HttpRequest, group: str) -> HttpResponse:
     if group not in cens.GROUPS:
         raise Http404
     table = cens.functions()
-    stored = table.groups.get(group, {"time_factor": 1, "segments": []})
+    current = table.groups.get(group, {"time_factor": 1, "segments": []})
     cells = {
         f"{key}{row}": value
-        for row, segment in enumerate(stored["segments"])
+        for row, segment in enumerate(current["segments"])
         for key, value in segment.items()
     }
     form = forms.FunctionForm(
-        request.POST or None, initial=cells | {"time_factor": stored["time_factor"], "version": table.version}
+        request.POST or None,
+        initial=cells | {"time_factor": current["time_factor"], "version": table.version},
     )
     if form.is_valid():
         with showing_conflicts(form):

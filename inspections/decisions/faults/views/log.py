@@ -54,8 +54,8 @@ def _by_year(years: list[dict[str, Any]], **labels: str) -> dict[str, Any]:
 def entries(request: HttpRequest) -> HttpResponse:
     form = forms.FilterForm(request.GET)
     faults = form.narrow(faults_of(user_of(request))).select_related("line", "cause")
-    shown = Paginator(faults, 50).get_page(request.GET.get("page"))
-    return render(request, "faults/log.html", {"form": form, "faults": shown})
+    fault_page = Paginator(faults, 50).get_page(request.GET.get("page"))
+    return render(request, "faults/log.html", {"form": form, "faults": fault_page})
 
 
 @page(*OFFICE)
@@ -74,11 +74,11 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         with showing_conflicts(form):
             if fault:
                 return redirect(log.correct(user, fault, form.record(), form.cleaned_data["version"]))
-            stored = log.store(user, [log.checked(form.record())])
+            counts = log.store(user, [log.checked(form.record())])
             messages.success(
-                request, _("The fault is logged.") if stored.created else _("This fault was logged already.")
+                request, _("The fault is logged.") if counts.created else _("This fault was logged already.")
             )
-            return redirect("fault", stored.ids[0])
+            return redirect("fault", counts.ids[0])
     title = _("Correct the fault") if fault else _("Log a fault")
     return render(
         request,
@@ -120,9 +120,9 @@ def _causes(request: HttpRequest, form: forms.CauseForm) -> HttpResponse:
     rows = Cause.objects.annotate(count=Count("faults"), classed=~Q(nature="")).order_by(
         "classed", "-count", "name"
     )
-    shown = Paginator(rows, 100).get_page(request.GET.get("page"))
+    cause_page = Paginator(rows, 100).get_page(request.GET.get("page"))
     return render(
-        request, "faults/causes.html", {"causes": shown, "form": form, "natures": Cause.Nature.choices}
+        request, "faults/causes.html", {"causes": cause_page, "form": form, "natures": Cause.Nature.choices}
     )
 
 

@@ -38,7 +38,7 @@ def test_the_demos_model_is_learned_and_foretells_the_years_that_were_held_out(
 
     adopt(engineer, study)
     forecast = sum(
-        row["outages"] for line in Line.objects.all() for row in outlook.of_line(line, True)["sources"][:4]
+        row["outages"] for line in Line.objects.all() for row in outlook.of_line(line)["sources"][:4]
     )
     logged = reality_check.outages(whole).filter(year__gt=whole.last.year - 3).count() / 3
     assert 1 / 1.5 < forecast / logged < 1.5

@@ -6,7 +6,7 @@ from pytest import approx
 
 from inspections.core.base.models import Job
 from inspections.decisions.ageing import grade_records, kind_fits, studies, track_record
-from inspections.decisions.ageing.failure_factors import Log
+from inspections.decisions.ageing.failure_factors import WearOutLog
 from inspections.decisions.faults import coverage, log
 from inspections.field.fieldwork.components.replacements import replace
 from inspections.grid.register import parameters
@@ -32,7 +32,7 @@ def test_the_hazard_is_the_engines_over_the_service_that_the_log_covers(line, in
     z = paces([Part("pole", "creosote", 48, 4, 3)], Upkeep(ageing={"pole": model.ageing}))["pole"].z
     old, older, new, newer = standing(z * rates_of(ageing), 3, [50, 51, 0, 1]) @ hazards(company.bands)
     assert z > 1.3
-    assert Log.read(graded.materials, company.bands).hazard("pole", model) == approx(
+    assert WearOutLog.read(graded.materials, company.bands).hazard("pole", model) == approx(
         [3 * old + new / 2, (2 * older + newer) / 2], rel=0.03
     )
 

@@ -98,7 +98,7 @@ def test_spares_show_a_storm(api, line):
 
 
 @pytest.mark.usefixtures("conditional")
-def test_a_lines_coming_year_costs_what_the_engine_gives_for_one_year(api, graded_line):
+def test_under_conditional_the_coming_year_costs_what_the_engine_gives_for_one_year(api, graded_line):
     line, free = (
         graded_line,
         dict.fromkeys(("discount_rate", "inflation", "patrol_per_km", "survey_per_km"), 0),

@@ -96,7 +96,7 @@ def test_the_plain_fit_of_one_step_is_the_binomial_estimate():
 def test_the_fewer_nodes_of_a_large_fit_give_the_same_answer(monkeypatch):
     grades = surveys.network(np.random.default_rng(10), 20, 80)
     seven = toolbox.fit_ageing(grades)
-    monkeypatch.setattr(cells, "_LARGE", 0)
+    monkeypatch.setattr(cells, "_LARGE_FIT", 0)
     five = toolbox.fit_ageing(grades)
     assert (seven.state.nodes.shape[1], five.state.nodes.shape[1]) == (7, 5)
     assert np.array(five.bounds["scales"]) == approx(np.array(seven.bounds["scales"]), rel=3e-3)
