@@ -37,19 +37,20 @@ def assess(
     case = with_run(case, method, iterations, seed)
     simulation = simulate(case, progress=progress)
     trial = decided(case)
-    standings, choice, ranking = trial.standings, trial.choice, sensitivity(trial)
-    findings = trial.method.findings(trial, {row["parameter"]: row for row in ranking})
+    choice = trial.choice
+    ranking = sensitivity(trial)
+    additions = trial.method.additions(trial, {row["parameter"]: row for row in ranking})
 
     alternatives: list[dict[str, Any]] = []
-    for a, (alternative, standing) in enumerate(zip(case.alternatives, standings, strict=True)):
+    for a, (alternative, remaining) in enumerate(zip(case.alternatives, trial.risks, strict=True)):
         totals = simulation.totals(alternative.id)
         row = {
             "id": alternative.id,
             "name": alternative.name,
-            "admissible": standing.admissible,
-            "risk": standing.matrix(case.risk),
+            "admissible": remaining.admissible,
+            "risk": remaining.matrix(case.risk),
             "score": case_score(case, alternative),
-            "next_survey_years": explanation.next_survey(case, alternative, standing),
+            "next_survey_years": explanation.next_survey(case, alternative, remaining),
             "expected": choice.costs[a].summary(),
             "failures_by_year": choice.costs[a].failures_by_year.tolist(),
             "first_failure": first_failure(trial, a),
@@ -63,14 +64,14 @@ def assess(
                 "histogram": _histogram(savings),
             }
             row["irr"] = costs.irr(case, choice.costs, a)
-        alternatives.append(row | findings.alternatives.get(a, {}))
+        alternatives.append(row | additions.alternatives.get(a, {}))
 
     modes = [_failure_mode(case, mode) for mode in case.failure_modes]
-    reasons = [*explanation.reasons(case, standings, choice), *findings.reasons]
+    reasons = [*explanation.reasons(case, trial.risks, choice), *additions.reasons]
     warnings = [
-        *findings.provisional,
+        *additions.provisional,
         *explanation.close_call(case, choice, simulation.totals),
-        *findings.warnings,
+        *additions.warnings,
         *(
             say("mode_needs_redesign", mode=mode["failure_mode"], kind=mode["kind"])
             for mode in modes
@@ -78,7 +79,7 @@ def assess(
         ),
         *explanation.doubtful_inputs(case, trial.price),
     ]
-    reasons, warnings = (list(map(trial.method.said, part)) for part in (reasons, warnings))
+    reasons, warnings = (list(map(trial.method.marked, part)) for part in (reasons, warnings))
     chosen = None if choice.chosen is None else alternatives[choice.chosen]
     return {
         "name": case.name,
@@ -88,18 +89,18 @@ def assess(
         "alternatives": alternatives,
         "recommendation": {
             "alternative": chosen and chosen["id"],
-            "provisional": bool(findings.provisional),
+            "provisional": bool(additions.provisional),
             "reasons": [sentence(statement, case.currency) for statement in reasons],
             "warnings": [sentence(statement, case.currency) for statement in warnings],
             "next_survey_years": chosen and chosen["next_survey_years"],
             "changes_at_outage_share": None,
-            **findings.recommendation,
+            **additions.recommendation,
             "statements": {"reasons": reasons, "warnings": warnings},
         },
         "sensitivity": ranking,
         "components": _components(trial),
         "failure_modes": modes,
-        **findings.line,
+        **additions.line,
         "case": resolved(case),
     }
 

@@ -143,8 +143,8 @@ class Upkeep:
     assumed: Annotated[tuple[Name, ...], Between(0, 100)] | None = None
 
     def spread(self, kind: ModelledKind) -> float:
-        own = self.line_spread
-        return own.get(kind, defaults.LINE_SPREAD) if isinstance(own, dict) else own
+        spread = self.line_spread
+        return spread.get(kind, defaults.LINE_SPREAD) if isinstance(spread, dict) else spread
 
 
 @dataclass(frozen=True)

@@ -81,23 +81,23 @@ def prices(case: Case) -> Prices:
 
 def yearly(case: Case, figure: str) -> Floats:
     """A figure of operation (alternative × year). A step's change lasts until another changes it."""
-    found = np.full(
+    values = np.full(
         (len(case.alternatives), case.economy.horizon_years), getattr(case.operation, figure), float
     )
-    for row, alternative in zip(found, case.alternatives, strict=True):
+    for row, alternative in zip(values, case.alternatives, strict=True):
         for step in alternative.steps:
             if (value := getattr(step.operation, figure)) is not None:
                 row[step.year :] = value
-    return found
+    return values
 
 
 def operation_now(case: Case, alternative: Alternative) -> Operation:
     """The operation in force once the steps of year 0 are done."""
     changes = [vars(step.operation) for step in alternative.steps if step.year == 0]
-    given: dict[str, Any] = {
+    in_force: dict[str, Any] = {
         k: value for change in changes for k, value in change.items() if value is not None
     }
-    return dataclasses.replace(case.operation, **given)
+    return dataclasses.replace(case.operation, **in_force)
 
 
 def fixed_costs(case: Case, price: Prices) -> Floats:

@@ -51,9 +51,9 @@ def too_deep(utf8: bytes) -> bool:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
+    members: dict[str, Any] = {}
     for key, value in pairs:
-        if key in found:
+        if key in members:
             raise CaseError("", say("repeated_key", key=json.dumps(key[:60])))
-        found[key] = value
-    return found
+        members[key] = value
+    return members

@@ -39,7 +39,7 @@ class Input(NamedTuple):
 
 
 @dataclass
-class Findings:
+class Additions:
     """What a method adds to the result that all methods share."""
 
     provisional: list[Statement] = field(default_factory=list)
@@ -71,7 +71,8 @@ class Method(abc.ABC):
     def remaining_risk(self, case: Case, alternative: Alternative) -> risk.RemainingRisk:
         return risk.remaining_risk(case, alternative)
 
-    def said(self, statement: Statement) -> Statement:
+    def marked(self, statement: Statement) -> Statement:
+        """The statement with any mark that tells how to word this method's amounts."""
         return statement
 
     @abc.abstractmethod
@@ -94,24 +95,25 @@ class Method(abc.ABC):
 
     @abc.abstractmethod
     def inputs(self, trial: "Trial") -> list[Input]:
-        """Those of the sensitivity that are the method's own."""
+        """The inputs that the method adds to the sensitivity."""
 
     @abc.abstractmethod
-    def findings(self, trial: "Trial", sensitivity: dict[str, dict[str, Any]]) -> Findings: ...
+    def additions(self, trial: "Trial", sensitivity: dict[str, dict[str, Any]]) -> Additions: ...
 
 
 class Trial:
     """A case that is solved and decided, so that it can be decided again with something changed."""
 
     def __init__(self, method: Method, case: Case) -> None:
-        self.method, self.case = method, case
+        self.method = method
+        self.case = case
         self.price = method.prices(case)
         self.forecast = method.forecast(case, self.price)
-        self.standings = [method.remaining_risk(case, alternative) for alternative in case.alternatives]
+        self.risks = [method.remaining_risk(case, alternative) for alternative in case.alternatives]
         self.choice = self.choice_with()
 
     def choice_with(
         self, case: Case | None = None, price: costs.Prices | None = None, forecast: Forecast | None = None
     ) -> Choice:
         case, forecast = case or self.case, forecast or self.forecast
-        return choose(case, self.standings, forecast.priced(case, price or self.price), forecast.exposed)
+        return choose(case, self.risks, forecast.priced(case, price or self.price), forecast.exposed)

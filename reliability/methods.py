@@ -28,8 +28,8 @@ def with_run(
     case: Case, method: str | None = None, iterations: int | None = None, seed: int | None = None
 ) -> Case:
     """The case with the given run settings over its own, checked against the method and the limits."""
-    given = {"method": method, "iterations": iterations, "seed": seed, "engine": defaults.ENGINE_VERSION}
-    run = read(Run, vars(case.run) | {key: value for key, value in given.items() if value is not None})
+    overrides = {"method": method, "iterations": iterations, "seed": seed, "engine": defaults.ENGINE_VERSION}
+    run = read(Run, vars(case.run) | {key: value for key, value in overrides.items() if value is not None})
     return _METHODS[run.method].prepared(dataclasses.replace(case, run=run))
 
 
@@ -42,5 +42,5 @@ def expected(case: Case, *, method: str | None = None) -> dict[str, costs.Costs]
     """Each alternative's expected costs, by its id. ``method`` defaults to the case's own."""
     case = with_run(case, method)
     price = method_of(case).prices(case)
-    found = method_of(case).forecast(case, price).priced(case, price)
-    return {alternative.id: cost for alternative, cost in zip(case.alternatives, found, strict=True)}
+    priced = method_of(case).forecast(case, price).priced(case, price)
+    return {alternative.id: cost for alternative, cost in zip(case.alternatives, priced, strict=True)}

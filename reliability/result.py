@@ -13,6 +13,7 @@ from typing import Annotated, Any, Literal, Union, cast, get_args, get_origin, g
 
 from reliability.case import Case
 from reliability.defaults import Kind, Method, ModelledKind
+from reliability.rcm.tasks import PlannedTask
 from reliability.sentences import Statement, rough
 
 
@@ -162,14 +163,6 @@ class ComponentResult:
     replacements: float | None = None
     years_to_grade_5: float | None = None
     grade_5_within_5_years: float | None = None
-
-
-@dataclass(frozen=True)
-class PlannedTask:
-    type: str
-    interval_years: float
-    effectiveness: float
-    yearly_cost: float
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,13 @@
 import textwrap
 from pathlib import Path
-from typing import Any
 
 import click
 
 import reliability
 from backend import boot
 from backend.commands import output
-from reliability import showing
 from reliability.defaults import METHODS
+from reliability.result import Result
 from reliability.sentences import about, number, sentence, word
 
 
@@ -26,7 +25,7 @@ def assess(
     try:
         with output.progress("Simulating") as progress:
             loaded = reliability.load_case(case)
-            result = reliability.assess(
+            values = reliability.assess(
                 loaded, method=method, iterations=iterations, seed=seed, progress=progress
             )
     except reliability.CaseError as error:
@@ -35,30 +34,31 @@ def assess(
         boot.start_translations()
         from inspections.core.pdf import report
 
-        pdf.write_bytes(report.render(result))
+        pdf.write_bytes(report.render(values))
     if as_json:
-        output.print_json(result)
+        output.print_json(values)
         return
+    result = Result.from_json(values)
     print_costs(result)
     _print_sensitivity(result)
     _print_components(result)
     print_recommendation(result)
-    if "study_reading" in result:
-        click.echo("\n" + textwrap.fill(sentence(result["study_reading"]["statement"]), 100))
+    if result.study_reading:
+        click.echo("\n" + textwrap.fill(sentence(result.study_reading.statement), 100))
     if pdf:
         click.echo(f"\nUnsigned report: {pdf}")
 
 
-def print_costs(result: dict[str, Any]) -> None:
-    years, alternatives = result["case"]["economy"]["horizon_years"], result["alternatives"]
-    click.secho(result["name"], bold=True)
+def print_costs(result: Result) -> None:
+    years, alternatives = result.case.economy.horizon_years, result.alternatives
+    click.secho(result.name, bold=True)
     click.echo(
-        f"Expected cost in {result['currency']} over {years} years, discounted. Method: {result['method']}; "
-        f"{result['iterations']:,} histories; seed {result['seed']}.\n"
+        f"Expected cost in {result.currency} over {years} years, discounted. Method: {result.method}; "
+        f"{result.iterations:,} histories; seed {result.seed}.\n"
     )
 
     def money(value: float) -> str:
-        return number(showing.amount(value, result))
+        return number(result.amount(value))
 
     labels = {
         "losses": "Losses",
@@ -67,67 +67,69 @@ def print_costs(result: dict[str, Any]) -> None:
         "investment": "Investment",
         "total": "Total",
     }
-    rows = [[label, *(money(a["expected"][key]) for a in alternatives)] for key, label in labels.items()]
+    rows = [
+        [label, *(money(getattr(a.expected, key)) for a in alternatives)] for key, label in labels.items()
+    ]
     others = alternatives[1:]
-    if others:
+    if savings := [a.saving for a in others if a.saving]:
         rows += [
-            ["Saving", "", *(money(a["saving"]["expected"]) for a in others)],
-            ["  5 % point", "", *(money(a["saving"]["p5"]) for a in others)],
-            ["  95 % point", "", *(money(a["saving"]["p95"]) for a in others)],
-            ["  Chance of a loss", "", *(_percent(a["saving"]["p_negative"]) for a in others)],
-            ["IRR", "", *(_percent(a["irr"]) for a in others)],
+            ["Saving", "", *(money(saving.expected) for saving in savings)],
+            ["  5 % point", "", *(money(saving.p5) for saving in savings)],
+            ["  95 % point", "", *(money(saving.p95) for saving in savings)],
+            ["  Chance of a loss", "", *(_percent(saving.p_negative) for saving in savings)],
+            ["IRR", "", *(_percent(a.irr) for a in others)],
         ]
-    if result["method"] == "worksheet":
-        rows.append(["Static total", *(number(a["static"]["total"]) for a in alternatives)])
-        rows.append(["Static IRR", "", *(_percent(a["static"]["irr"], 2) for a in others)])
-    if "pace" in result:
+    if statics := [a.static for a in alternatives if a.static]:
+        rows.append(["Static total", *(number(static.total) for static in statics)])
+        rows.append(["Static IRR", "", *(_percent(static.irr, 2) for static in statics[1:])])
+    if result.pace is not None:
         counts = {"replacements": "Replacements found", "danger_years": "Years at grade 5"}
-        rows += [[label, *(about(a["expected"][key]) for a in alternatives)] for key, label in counts.items()]
-    medians = (a["first_failure"]["p50"] for a in alternatives)
+        rows += [
+            [label, *(about(getattr(a.expected, key)) for a in alternatives)] for key, label in counts.items()
+        ]
+    medians = (a.first_failure.p50 for a in alternatives)
     rows += [
-        ["Failures", *(number(a["expected"]["failures"], 1) for a in alternatives)],
+        ["Failures", *(number(a.expected.failures, 1) for a in alternatives)],
         ["Years to first (median)", *(f"> {years}" if m is None else number(m, 1) for m in medians)],
         [
             "Score after year 0",
-            *("none" if a["score"] is None else number(a["score"], 2) for a in alternatives),
+            *("none" if a.score is None else number(a.score, 2) for a in alternatives),
         ],
-        ["Safety", *(a["risk"]["safety"]["colour"] for a in alternatives)],
-        ["Admissible", *("yes" if a["admissible"] else "no" for a in alternatives)],
+        ["Safety", *(a.risk["safety"].colour for a in alternatives)],
+        ["Admissible", *("yes" if a.admissible else "no" for a in alternatives)],
     ]
-    output.print_table([["", *(a["id"] for a in alternatives)], *rows])
-    click.echo("\n" + "; ".join(f"{a['id']}: {a['name']}" for a in alternatives if a["name"]))
+    output.print_table([["", *(a.id for a in alternatives)], *rows])
+    click.echo("\n" + "; ".join(f"{a.id}: {a.name}" for a in alternatives if a.name))
 
 
-def print_recommendation(result: dict[str, Any]) -> None:
-    advice = result["recommendation"]
-    verdict = (advice["alternative"] or "none") + (" (provisional)" if advice["provisional"] else "")
-    output.print_points(f"Recommendation: {verdict}", advice["reasons"])
-    output.print_points("Warnings", advice["warnings"])
+def print_recommendation(result: Result) -> None:
+    advice = result.recommendation
+    verdict = (advice.alternative or "none") + (" (provisional)" if advice.provisional else "")
+    output.print_points(f"Recommendation: {verdict}", advice.reasons)
+    output.print_points("Warnings", advice.warnings)
 
 
-def _print_sensitivity(result: dict[str, Any]) -> None:
+def _print_sensitivity(result: Result) -> None:
     rows = [["Sensitivity", "Recommendation changes", "Tried", "Lead moves by"]]
-    for row in result["sensitivity"]:
-        shown = _percent if row["parameter"] in ("discount_rate", "outage_share") else _factor
-        changes = "; ".join(f"to {c['alternative']} at {shown(c['value'])}" for c in row["changes"])
-        tried = f"{shown(row['low']['value'])} to {shown(row['high']['value'])}"
-        rows.append(
-            [word(row["parameter"]), changes or "no", tried, number(showing.amount(row["swing"], result))]
-        )
+    for row in result.sensitivity:
+        shown = _percent if row.parameter in ("discount_rate", "outage_share") else _factor
+        changes = "; ".join(f"to {c.alternative} at {shown(c.value)}" for c in row.changes)
+        tried = f"{shown(row.low.value)} to {shown(row.high.value)}"
+        rows.append([word(row.parameter), changes or "no", tried, number(result.amount(row.swing))])
     click.echo()
     output.print_table(rows, text_columns=3)
 
 
-def _print_components(result: dict[str, Any]) -> None:
+def _print_components(result: Result) -> None:
     rows = [
         [
-            f"{c['kind']} {c['label']}",
-            str(c["grade"] or "none"),
-            str(c["count"]),
-            number(c["theta"], 1),
-            _percent(c["share"]),
+            f"{c.kind} {c.label}",
+            str(c.grade or "none"),
+            str(c.count),
+            number(c.theta or 0, 1),
+            _percent(c.share),
         ]
-        for c in showing.costliest(result["components"], 5)
+        for c, _ in result.costliest(5)
     ]
     if rows:
         click.echo()

@@ -9,6 +9,7 @@ import click
 from backend import boot, home, launcher
 from backend.commands import assess, output
 from backend.supervisor import Supervisor
+from reliability.result import Result
 
 
 @click.command()
@@ -37,11 +38,12 @@ def demo(port: int | None, then_exit: bool, with_network: bool) -> None:
         written.unlink(missing_ok=True)
         listener = _listen(port)
         with Supervisor(launcher.everything(listener)) as supervisor:
-            facts, result = story.play(launcher.address(listener), supervisor.check)
+            facts, values = story.play(launcher.address(listener), supervisor.check)
             if with_network:
                 # After the story, so that the invented fault log has no part in Skråstadvarden's result.
                 network.add(company.department(), supervisor.check)
             click.echo()
+            result = Result.from_json(values)
             assess.print_costs(result)
             assess.print_recommendation(result)
             _print_access(facts, then_exit)

@@ -32,23 +32,24 @@ class Choice(NamedTuple):
 
 
 def choose(
-    case: Case, standings: Sequence[RemainingRisk], found: Sequence[costs.Costs], failures: Floats
+    case: Case, risks: Sequence[RemainingRisk], priced: Sequence[costs.Costs], exposed_failures: Floats
 ) -> Choice:
-    """``failures`` are those at exposed components (alternative × year)."""
+    """``exposed_failures`` are by alternative and year."""
     # Rounded, so that equal alternatives keep the case's order whatever the rounding errors.
     ranking = sorted(
-        (i for i, s in enumerate(standings) if s.admissible), key=lambda i: round(found[i].total, 4)
+        (i for i, s in enumerate(risks) if s.admissible), key=lambda i: round(priced[i].total, 4)
     )
     if not ranking:
-        return Choice(None, ranking, [], found)
-    cheapest, safer = ranking[0], []
-    if standings[cheapest].safety == "yellow":
-        exposed = failures @ costs.discount_factors(case.economy)
+        return Choice(None, ranking, [], priced)
+    cheapest = ranking[0]
+    safer = []
+    if risks[cheapest].safety == "yellow":
+        exposed = exposed_failures @ costs.discount_factors(case.economy)
         value = case.risk.exposed_failure_value
         for index in ranking[1:]:
-            if standings[index].cells["safety"].likelihood < standings[cheapest].cells["safety"].likelihood:
+            if risks[index].cells["safety"].likelihood < risks[cheapest].cells["safety"].likelihood:
                 avoided = float(exposed[cheapest] - exposed[index])
                 limit = None if value is None else case.risk.disproportion_factor * value * avoided
-                safer.append(Safer(index, found[index].total - found[cheapest].total, avoided, limit))
+                safer.append(Safer(index, priced[index].total - priced[cheapest].total, avoided, limit))
     worth_it = (s.alternative for s in safer if s.limit is not None and s.extra_cost <= s.limit)
-    return Choice(next(worth_it, cheapest), ranking, safer, found)
+    return Choice(next(worth_it, cheapest), ranking, safer, priced)

@@ -16,24 +16,24 @@ from reliability.sentences import Statement, say
 _NAMED_AT_MOST = 12
 
 
-def reasons(case: Case, standings: Sequence[RemainingRisk], choice: Choice) -> Iterator[Statement]:
+def reasons(case: Case, risks: Sequence[RemainingRisk], choice: Choice) -> Iterator[Statement]:
     names = [label(alternative) for alternative in case.alternatives]
     totals = [cost.total for cost in choice.costs]
-    for name, standing in zip(names, standings, strict=True):
-        if standing.grade_5:
-            yield say("leaves_grade_5", name=name, count=standing.grade_5)
-        for dimension in standing.red:
-            yield say("red_cell", name=name, dimension=dimension, **vars(standing.cells[dimension]))
-        if standing.neglects:
+    for name, risk in zip(names, risks, strict=True):
+        if risk.grade_5:
+            yield say("leaves_grade_5", name=name, count=risk.grade_5)
+        for dimension in risk.red:
+            yield say("red_cell", name=name, dimension=dimension, **vars(risk.cells[dimension]))
+        if risk.neglects:
             yield say("neglects", name=name)
     if choice.chosen is None:
-        yield _way_out(names, standings, totals)
+        yield _way_out(names, risks, totals)
         return
     cheapest, *others = choice.ranking
     yield say("cheapest" if others else "only_admissible", name=names[cheapest], total=totals[cheapest])
     if others:
         yield say("next_cheapest", name=names[others[0]], extra=totals[others[0]] - totals[cheapest])
-    if standings[cheapest].safety == "yellow":
+    if risks[cheapest].safety == "yellow":
         yield say("yellow" if choice.safer else "yellow_and_none_safer", name=names[cheapest])
     for safer in choice.safer:
         figures = {"name": names[safer.alternative], "extra": safer.extra_cost, "avoided": safer.avoided}
@@ -50,16 +50,16 @@ def reasons(case: Case, standings: Sequence[RemainingRisk], choice: Choice) -> I
         saving = totals[0] - totals[choice.chosen]
         code = "saves" if saving >= 0 else "costs_more"
         yield say(code, name=names[choice.chosen], baseline=names[0], amount=abs(saving))
-    years = next_survey(case, case.alternatives[choice.chosen], standings[choice.chosen])
-    if standings[choice.chosen].grade_4:
-        yield say("survey_grade_4", count=standings[choice.chosen].grade_4)
+    years = next_survey(case, case.alternatives[choice.chosen], risks[choice.chosen])
+    if risks[choice.chosen].grade_4:
+        yield say("survey_grade_4", count=risks[choice.chosen].grade_4)
     else:
         yield say("survey_in", count=years) if years else say("survey_never")
 
 
-def next_survey(case: Case, alternative: Alternative, standing: RemainingRisk) -> int | None:
+def next_survey(case: Case, alternative: Alternative, risk: RemainingRisk) -> int | None:
     """Years until the next survey. None where the alternative has no surveys."""
-    if standing.grade_4 or standing.grade_5:
+    if risk.grade_4 or risk.grade_5:
         return 1
     return costs.operation_now(case, alternative).survey_interval or None
 
@@ -90,8 +90,8 @@ def doubtful_inputs(case: Case, price: costs.Prices) -> Iterator[Statement]:
             replaced = [(k, n) for (k, g, at), n in counts.items() if step.replaces(MODELLED_KINDS[k], g, at)]
             count, failing = sum(n for _, n in replaced), sum(n * failure_costs[k, year] for k, n in replaced)
             if count and failing < step.investment:
-                each = {"planned": step.investment / count, "failure": float(failing) / count}
-                yield say("failure_is_cheaper", name=label(alternative), **each)
+                unit_costs = {"planned": step.investment / count, "failure": float(failing) / count}
+                yield say("failure_is_cheaper", name=label(alternative), **unit_costs)
                 break
     shares = dict(zip(MODELLED_KINDS, price.outage_shares, strict=True))
     whole = [kind for kind in shares if shares[kind] == 1 and any(c.kind == kind for c in case.components)]
@@ -108,12 +108,12 @@ def doubtful_inputs(case: Case, price: costs.Prices) -> Iterator[Statement]:
         yield say("survey_exposed", components=_listed(ungraded))
 
 
-def _way_out(names: list[str], standings: Sequence[RemainingRisk], totals: list[float]) -> Statement:
+def _way_out(names: list[str], risks: Sequence[RemainingRisk], totals: list[float]) -> Statement:
     """The alternative that needs the fewest further replacements to be admissible, and which."""
     options = [
-        (sum(component.count for component in standing.must_replace), totals[i], i, standing.must_replace)
-        for i, standing in enumerate(standings)
-        if standing.must_replace
+        (sum(component.count for component in risk.must_replace), totals[i], i, risk.must_replace)
+        for i, risk in enumerate(risks)
+        if risk.must_replace
     ]
     if not options:
         return say("redesign")

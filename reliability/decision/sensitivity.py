@@ -27,8 +27,8 @@ def sensitivity(trial: Trial) -> list[dict[str, Any]]:
         return trial.choice_with(replace(case, alternatives=scaled))
 
     def cens_rates(factor: float) -> Choice:
-        hourly, each = price.outage.cens(hours=factor), price.outage.cens(outages=factor)
-        outage = replace(price.outage, cens_per_hour=hourly, cens_per_outage=each)
+        per_hour, per_outage = price.outage.cens(hours=factor), price.outage.cens(outages=factor)
+        outage = replace(price.outage, cens_per_hour=per_hour, cens_per_outage=per_outage)
         return trial.choice_with(price=replace(price, outage=outage))
 
     rate = case.economy.discount_rate
@@ -64,24 +64,25 @@ def _lead(base: Choice, varied: Choice) -> float:
     Rivals are the admissible alternatives, or all where there is no other; with none, minus its cost.
     """
     totals = [cost.total for cost in varied.costs]
-    own = base.chosen or 0
+    chosen = base.chosen or 0
     rivals = base.ranking if len(base.ranking) > 1 else range(len(totals))
-    return min((totals[i] for i in rivals if i != own), default=0.0) - totals[own]
+    return min((totals[i] for i in rivals if i != chosen), default=0.0) - totals[chosen]
 
 
 def turning_point(
     vary: Vary, base: Choice, value: float, end: float, costly: bool = False
 ) -> tuple[float, int] | None:
     """The value nearest ``value``, towards ``end``, at which another alternative is chosen."""
-    same, (points, tolerance) = value, (3, 5e-3) if costly else (8, 2e-4)
-    for other in (value + (end - value) * np.linspace(0, 1, points + 1)[1:] ** 2).tolist():
-        if (chosen := vary(other).chosen) != base.chosen:
-            while abs(other - same) > tolerance * max(other, same, 0.01):
-                middle = (same + other) / 2
-                if (there := vary(middle).chosen) == base.chosen:
-                    same = middle
+    points, tolerance = (3, 5e-3) if costly else (8, 2e-4)
+    unchanged = value
+    for changed in (value + (end - value) * np.linspace(0, 1, points + 1)[1:] ** 2).tolist():
+        if (chosen := vary(changed).chosen) != base.chosen:
+            while abs(changed - unchanged) > tolerance * max(changed, unchanged, 0.01):
+                middle = (unchanged + changed) / 2
+                if (chosen_there := vary(middle).chosen) == base.chosen:
+                    unchanged = middle
                 else:
-                    other, chosen = middle, there
-            return None if chosen is None else ((same + other) / 2, chosen)
-        same = other
+                    changed, chosen = middle, chosen_there
+            return None if chosen is None else ((unchanged + changed) / 2, chosen)
+        unchanged = changed
     return None

@@ -30,7 +30,7 @@ class Costs(costs.Costs):
 
 
 class Forecast(NamedTuple):
-    """The first axis is the alternative."""
+    """Expected numbers for the whole line. Each array has the alternative as its first axis."""
 
     failed: Floats  # kind × year
     found: Floats  # kind × year
@@ -49,16 +49,16 @@ class Forecast(NamedTuple):
         totals = (yearly @ costs.discount_factors(case.economy)).tolist()
         return [
             Costs(
-                **vars(rest)
+                **vars(without_piecemeal)
                 | {
-                    "maintenance": rest.maintenance + totals[a],
-                    "running_by_year": rest.running_by_year + yearly[a],
+                    "maintenance": without_piecemeal.maintenance + totals[a],
+                    "running_by_year": without_piecemeal.running_by_year + yearly[a],
                 },
                 replacements=float(self.found[a].sum()),
                 replacement_cost=totals[a],
                 danger_years=float(self.grades[a, :-1, 4].sum()),
             )
-            for a, rest in enumerate(costs.price_failures(case, price, self.failed))
+            for a, without_piecemeal in enumerate(costs.price_failures(case, price, self.failed))
         ]
 
 
@@ -68,25 +68,27 @@ def pace_of(case: Case, factor: float = 1.0) -> dict[ModelledKind, float]:
 
 def forecast(case: Case, price: costs.Prices, pace_factor: float = 1.0) -> Forecast:
     shape = (len(case.alternatives), case.economy.horizon_years + 1)
-    by_kind, exposed, no_visit = np.zeros((len(MODELLED_KINDS), *shape, 7)), np.zeros(shape), np.zeros(shape)
+    by_kind = np.zeros((len(MODELLED_KINDS), *shape, 7))  # kind × alternative × year × quantity
+    exposed = np.zeros(shape)
+    log_no_visit = np.zeros(shape)
     for block in tables.blocks(case, price, tables.counted_places(case, pace_of(case, pace_factor))):
         for a, table in enumerate(futures(case, block)):
             summed = (block.counts @ table.reshape(len(table), -1)).reshape(-1, 7)
             by_kind[MODELLED_KINDS.index(block.kind), a] += summed
             exposed[a] += block.exposed * summed[:, FAILED]
             # Places are independent, so the chance of no visit is a product.
-            no_visit[a] += block.counts @ np.log1p(-np.minimum(table[..., FOUND], _ALMOST_SURE))
+            log_no_visit[a] += block.counts @ np.log1p(-np.minimum(table[..., FOUND], _ALMOST_SURE))
     failed, found = (by_kind[:, :, 1:, quantity].swapaxes(0, 1) for quantity in (FAILED, FOUND))
     return Forecast(
-        failed, found, -np.expm1(no_visit[:, 1:]), by_kind[..., GRADES].sum(axis=0), exposed[:, 1:]
+        failed, found, -np.expm1(log_no_visit[:, 1:]), by_kind[..., GRADES].sum(axis=0), exposed[:, 1:]
     )
 
 
 def futures(case: Case, block: Block) -> Iterator[Floats]:
     """For each alternative: the table of each place, with every successor."""
     untouched = [
-        own + new.after(own[..., FAILED] + own[..., FOUND])
-        for own, new in zip(block.own, block.new, strict=True)
+        first + new.after(first[..., FAILED] + first[..., FOUND])
+        for first, new in zip(block.alone, block.new, strict=True)
     ]
     for alternative, policy in zip(case.alternatives, block.policy, strict=True):
         table = untouched[policy].copy()
@@ -100,22 +102,23 @@ def futures(case: Case, block: Block) -> Iterator[Floats]:
 
 def first_failure_hazards(case: Case, price: costs.Prices, pace: Mapping[ModelledKind, float]) -> Floats:
     """The cumulative hazard of the line's first wear-out (alternative × the end of years 0 to N)."""
-    found = np.zeros((len(case.alternatives), case.economy.horizon_years + 1))
+    line_hazards = np.zeros((len(case.alternatives), case.economy.horizon_years + 1))
     for block in tables.blocks(case, price, tables.counted_places(case, pace)):
         for a, (alternative, policy) in enumerate(zip(case.alternatives, block.policy, strict=True)):
-            own, new = block.own[policy], block.new[policy].first_failure
-            hazards = _hazards(own[..., FAILED] + own[..., FOUND] @ new)
+            first, new = block.alone[policy], block.new[policy].first_failure
+            hazards = _hazards(first[..., FAILED] + first[..., FOUND] @ new)
             for rows, year, overhead in _replacements(alternative, block):
                 hazards[rows, year + 1 :] = _hazards(new[year])[year + 1 :] * overhead
-            found[a] += block.counts @ hazards
-    return found.cumsum(axis=1)
+            line_hazards[a] += block.counts @ hazards
+    return line_hazards.cumsum(axis=1)
 
 
 def _replacements(alternative: Alternative, block: Block) -> Iterator[tuple[list[int], int, bool]]:
     """The places that each step replaces, its year, and whether anything is put up overhead."""
+    groups = block.rows_alike_to_steps()
     for step in alternative.steps:
-        replaced = {g for g in (None, 1, 2, 3, 4, 5) if step.replaces(block.kind, g, block.exposed)}
-        if rows := [row for row, place in enumerate(block.places) if place.grade in replaced]:
+        matched = (rows for place, rows in groups if step.replaces(place.kind, place.grade, place.exposed))
+        if rows := [row for group in matched for row in group]:
             yield rows, step.year, not step.underground
         if step.underground:
             return

@@ -24,7 +24,7 @@ class Pace(NamedTuple):
 
 
 def paces(components: Sequence[Component], upkeep: Upkeep) -> dict[ModelledKind, Pace]:
-    """For each kind that stands on the line."""
+    """The pace of each kind that stands on the line."""
     grades: dict[str, Counter[tuple[str, float, int]]] = {c.kind: Counter() for c in components}
     for c in components:
         if c.grade and c.material and c.age is not None and not c.replacement:

@@ -30,12 +30,19 @@ class Prospect(NamedTuple):
     grade_5_within_5_years: float
 
 
-def place_of(c: Component, upkeep: Upkeep, pace: Mapping[ModelledKind, float]) -> Place | None:
-    """A foundation has no model, so None."""
-    if c.kind == "foundation" or c.material is None or c.age is None:
+def place_of(component: Component, upkeep: Upkeep, pace: Mapping[ModelledKind, float]) -> Place | None:
+    """A component's place. A foundation has no model, and so has none."""
+    if component.kind == "foundation" or component.material is None or component.age is None:
         return None
-    own = upkeep.ageing[c.kind][c.material], 1.0 if c.replacement else pace[c.kind]
-    return Place(c.kind, c.exposed, *own, c.age, c.grade, c.graded_years_ago if c.grade else 0.0)
+    return Place(
+        kind=component.kind,
+        exposed=component.exposed,
+        ageing=upkeep.ageing[component.kind][component.material],
+        pace=1.0 if component.replacement else pace[component.kind],
+        age=component.age,
+        grade=component.grade,
+        graded_years_ago=component.graded_years_ago if component.grade else 0.0,
+    )
 
 
 def grades_today(places: Sequence[Place]) -> Floats:
@@ -65,15 +72,15 @@ def grades_ahead(places: Sequence[Place], years: Floats) -> Floats:
 
 
 def prospects(places: Sequence[Place]) -> dict[Place, Prospect]:
-    found: dict[Place, Prospect] = {}
-    wanted = list(dict.fromkeys(places))
-    for first in range(0, len(wanted), _AT_A_TIME):
-        some = wanted[first : first + _AT_A_TIME]
-        distinct, which = _distinct(some)
-        years = (grades_today(some) * ageing.years_to_grade_5(*_columns(distinct))[which]).sum(axis=1)
-        soon = grades_ahead(some, np.array([BAND_YEARS]))[0, :, 4].clip(0, 1)
-        found.update(zip(some, map(Prospect, years.tolist(), soon.tolist()), strict=True))
-    return found
+    by_place: dict[Place, Prospect] = {}
+    unique = list(dict.fromkeys(places))
+    for first in range(0, len(unique), _AT_A_TIME):
+        batch = unique[first : first + _AT_A_TIME]
+        distinct, which = _distinct(batch)
+        years = (grades_today(batch) * ageing.years_to_grade_5(*_columns(distinct))[which]).sum(axis=1)
+        soon = grades_ahead(batch, np.array([BAND_YEARS]))[0, :, 4].clip(0, 1)
+        by_place.update(zip(batch, map(Prospect, years.tolist(), soon.tolist()), strict=True))
+    return by_place
 
 
 def _distinct(places: Sequence[Place]) -> tuple[list[Place], list[int]]:

@@ -1,12 +1,14 @@
 """Draws each place's next replacement from the solver's tables, so that no year is stepped through.
 
-An *outcome* is 2(n − 1) for a failure in year n, one more for being found in year n, and 2N for outlasting
-the horizon. Alternatives that share a component draw its outcome, and its successors', from the same random
-numbers. With the same policy that gives the same history, and with another the same quantile.
+An *outcome* is how one component ends, as a number: 2(n − 1) for a failure in year n, one more for being
+found in year n, and 2N for outlasting the horizon of N years. Alternatives that share a component draw its
+outcome, and its successors', from the same random numbers. With the same policy that gives the same history,
+and with another the same quantile.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,36 +18,41 @@ from reliability.case import Alternative, Case
 from reliability.defaults import MODELLED_KINDS
 from reliability.lifetime import Floats
 from reliability.managed import exact, tables
+from reliability.managed.places import Place
 from reliability.managed.tables import FAILED, FOUND, Block
 from reliability.managed.upkeep import upkeep_of
 from reliability.method_interface import Progress
 from reliability.outages import Indices, Singles
 
 _BATCH = 2**15  # places × histories at a time, which stays in the processor's cache
-_VISIT_BYTES = 2**26
+_VISIT_BYTES = 2**26  # the most memory for remembering which years have a visit
 _CELL_BITS = 12
-_MIXED = 255
+_MIXED = 255  # marks a cell of the look-up that holds more than one outcome
 
-# For each alternative that has them, the first outcome that a step forestalls.
-Limits = dict[int, int]
+# By alternative: the first outcome that does not happen, because a step replaces the component before it.
+Cutoffs = dict[int, int]
 
 
 def draw(
     case: Case, price: costs.Prices, rng: np.random.Generator, progress: Progress
 ) -> tuple[Singles, Floats]:
-    histories, expected = case.run.iterations, exact.forecast(case, price)
+    """The discounted cost of chance events (alternative × history), and all failures (alternative × year)."""
+    histories = case.run.iterations
+    expected = exact.forecast(case, price)
     events = expected.failed.sum() + expected.found.sum() + price.random_faults.max() * price.losses.shape[1]
     outages.check_events(float(events), histories, "too_many_replacements")
     counts = tables.counted_places(case, exact.pace_of(case))
-    cost, failures = np.empty((len(case.alternatives), histories), np.float32), np.zeros(price.losses.shape)
+    cost = np.empty((len(case.alternatives), histories), np.float32)
+    failures = np.zeros(price.losses.shape)
     # A visit is shared by all places, so every place is drawn for some histories before the next are begun.
     size = max(_VISIT_BYTES // (2 * price.losses.size + 1), 1)
     for first in range(0, histories, size):
-        tally, done = _Tally(case, price, rng, min(size, histories - first)), 0
+        tally = _Tally(case, price, rng, min(size, histories - first))
+        places_done = 0
         for block in tables.blocks(case, price, counts):
             tally.add_wear(block)
-            done += int(block.counts.sum())
-            progress((first + tally.histories * done / (counts.total() + 1)) / histories)
+            places_done += int(block.counts.sum())
+            progress((first + tally.histories * places_done / (counts.total() + 1)) / histories)
         tally.add_visits()
         tally.add_random_faults()
         cost[:, first : first + size] = tally.cost
@@ -54,62 +61,84 @@ def draw(
     return cost, failures
 
 
-class _Outcomes:
-    """The inverse of each row's distribution. Most draws are settled by their first bits, in one look-up."""
+class _Sampler:
+    """Turns 32 random bits into an outcome of a table's row. Most take one look-up of their first bits."""
 
     def __init__(self, table: Floats) -> None:
-        rows, cells = len(table), 2**_CELL_BITS
-        chances = table[:, 1:, [FAILED, FOUND]].reshape(rows, -1)
-        edges = np.rint(
-            np.pad(chances.cumsum(axis=1).clip(0, 1), ((0, 0), (0, 1)), constant_values=1) * 2**32
-        )
-        self.width = edges.shape[1]
-        self.edges = (edges.astype(np.int64) + (np.arange(rows)[:, None] << 32)).ravel()
-        cell, within = np.divmod(self.edges, 2**32 // cells)
-        outcomes = np.tile(np.arange(self.width, dtype=np.uint8), rows)
-        self.by_cell = np.repeat(outcomes, np.diff(cell, prepend=0))
-        self.by_cell[cell[within > 0]] = _MIXED
+        rows = len(table)
+        chances = table[:, 1:, [FAILED, FOUND]].reshape(rows, -1)  # row × outcome
+        cumulative = np.pad(chances.cumsum(axis=1).clip(0, 1), ((0, 0), (0, 1)), constant_values=1)
+        self.outcome_count = cumulative.shape[1]
+        # Where each outcome ends on one axis, on which every row has 2³² to itself.
+        self.edges = (np.rint(cumulative * 2**32).astype(np.int64) + (np.arange(rows)[:, None] << 32)).ravel()
+        cell, within_cell = np.divmod(self.edges, 2 ** (32 - _CELL_BITS))
+        outcomes = np.tile(np.arange(self.outcome_count, dtype=np.uint8), rows)
+        self.outcome_by_cell = np.repeat(outcomes, np.diff(cell, prepend=0))
+        self.outcome_by_cell[cell[within_cell > 0]] = _MIXED
 
     def draw(self, rows: Indices, bits: NDArray[np.uint32]) -> Indices:
-        found = self.by_cell.take((rows << _CELL_BITS) + (bits >> (32 - _CELL_BITS)))
-        mixed = np.flatnonzero(found == _MIXED)
-        found[mixed] = self.edges.searchsorted((rows[mixed] << 32) + bits[mixed], "right") % self.width
-        return found.astype(np.intp)
+        outcomes = self.outcome_by_cell.take((rows << _CELL_BITS) + (bits >> (32 - _CELL_BITS)))
+        mixed = np.flatnonzero(outcomes == _MIXED)
+        position = (rows[mixed] << 32) + bits[mixed]
+        outcomes[mixed] = self.edges.searchsorted(position, "right") % self.outcome_count
+        return outcomes.astype(np.intp)
+
+
+class _Tenure(NamedTuple):
+    """Components that are put up together, and how long each alternative keeps them and their successors."""
+
+    original: bool  # they stand today
+    rows: Indices  # one for each component: its place in the block, or the year in which it is put up
+    cutoffs: Cutoffs
+
+
+class _Track(NamedTuple):
+    """The alternatives for which a tenure has the very same outcomes."""
+
+    first: _Sampler
+    successors: _Sampler
+    cutoffs: Cutoffs
 
 
 class _Tally:
-    """The costs of some histories."""
+    """The discounted costs of some histories."""
 
     def __init__(self, case: Case, price: costs.Prices, rng: np.random.Generator, histories: int) -> None:
-        self.case, self.price, self.rng, self.histories = case, price, rng, histories
-        self.years, self.discount = case.economy.horizon_years, costs.discount_factors(case.economy)
-        self.never = 2 * self.years
-        self.per_outage = price.outage.cost(failures=1, outages=1) * self.discount
-        self.per_hour = price.outage.cost(hours=1) * self.discount
-        self.cost, self.failures = np.zeros((len(case.alternatives), histories)), np.zeros(price.losses.shape)
-        self.happened = np.zeros((len(case.alternatives), histories, self.never + 1), bool)
+        self.case = case
+        self.price = price
+        self.rng = rng
+        self.histories = histories
+        self.years = case.economy.horizon_years
+        self.outlasts = 2 * self.years  # the last outcome
+        self.discount = costs.discount_factors(case.economy)  # by year
+        self.per_outage = price.outage.cost(failures=1, outages=1) * self.discount  # alternative × year
+        self.per_hour = price.outage.cost(hours=1) * self.discount  # alternative × year
+        self.cost = np.zeros((len(case.alternatives), histories))
+        self.failures = np.zeros(price.losses.shape)  # alternative × year, summed over the histories
+        # Alternative × history × outcome: whether any component has it.
+        self.happened = np.zeros((len(case.alternatives), histories, self.outlasts + 1), bool)
+        outcomes = np.arange(self.outlasts + 1)
+        self.is_failure = (outcomes % 2 == 0) & (outcomes < self.outlasts)
+        self.year_of = np.minimum(outcomes // 2 + 1, self.years)
 
     def add_wear(self, block: Block) -> None:
-        own, new = [_Outcomes(table) for table in block.own], [_Outcomes(n.own) for n in block.new]
-        by_outcome = np.zeros((len(self.cost), self.never + 1))
-        by_outcome[:, :-1] = np.repeat(
-            self.price.replacement[MODELLED_KINDS.index(block.kind)] * self.discount, 2
-        )
-        by_outcome[:, :-1:2] += self.per_outage
-        for original, rows, limits in _tenures(self.case, block):
-            policies = sorted({block.policy[a] for a in limits})
-            users = [{a: limit for a, limit in limits.items() if block.policy[a] == p} for p in policies]
-            starts, later = [(own if original else new)[p] for p in policies], [new[p] for p in policies]
-            size = max(_BATCH // len(rows), 1)
+        """Every failure and every find at the block's places, up to the horizon."""
+        originals = [_Sampler(table) for table in block.alone]  # by policy
+        successors = [_Sampler(new.alone) for new in block.new]
+        outcome_costs = self._outcome_costs(block)
+        for tenure in _tenures(self.case, block):
+            tracks = _tracks(tenure, block, originals if tenure.original else successors, successors)
+            size = max(_BATCH // len(tenure.rows), 1)
             for first in range(0, self.histories, size):
                 batch = slice(first, min(first + size, self.histories))
-                for history, outcomes in self._replacements(rows, batch.stop - first, starts, later, users):
-                    self._add(batch, history, outcomes, users, by_outcome)
+                for history, outcomes in self._generations(tenure.rows, batch.stop - first, tracks):
+                    self._add_generation(batch, history, outcomes, tracks, outcome_costs)
 
     def add_visits(self) -> None:
-        each = (upkeep_of(self.case).visit_cost * self.discount).astype(np.float32)
+        """One visit for each year in which anything is found."""
+        visit_costs = (upkeep_of(self.case).visit_cost * self.discount).astype(np.float32)
         for first in range(0, self.histories, 500):
-            self.cost[:, first : first + 500] += self.happened[:, first : first + 500, 1::2] @ each
+            self.cost[:, first : first + 500] += self.happened[:, first : first + 500, 1::2] @ visit_costs
 
     def add_random_faults(self) -> None:
         rates = self.price.random_faults
@@ -120,77 +149,96 @@ class _Tally:
                 history, year = np.divmod(cells, self.years)
                 self.failures += felt * np.bincount(year, minlength=self.years)
                 for a in np.flatnonzero(felt.any(axis=1)):
-                    each = felt[a, year] * (self.per_outage[a, year] + self.per_hour[a, year] * hours)
-                    cost[a] += np.bincount(history, each, cost.shape[1])
+                    fault_costs = felt[a, year] * (self.per_outage[a, year] + self.per_hour[a, year] * hours)
+                    cost[a] += np.bincount(history, fault_costs, cost.shape[1])
 
-    def _replacements(
-        self,
-        rows: Indices,
-        histories: int,
-        first: list[_Outcomes],
-        later: list[_Outcomes],
-        users: list[Limits],
+    def _outcome_costs(self, block: Block) -> Floats:
+        """Alternative × outcome: the new component, and all of an outage's cost but that of its hours."""
+        component_price = self.price.replacement[MODELLED_KINDS.index(block.kind)]
+        outcome_costs = np.zeros((len(self.cost), self.outlasts + 1))
+        outcome_costs[:, :-1] = np.repeat(component_price * self.discount, 2)
+        outcome_costs[:, :-1:2] += self.per_outage
+        return outcome_costs
+
+    def _generations(
+        self, rows: Indices, histories: int, tracks: list[_Track]
     ) -> Iterator[tuple[Indices, list[Indices]]]:
-        """For each generation: the histories of the places that are replaced, and each policy's outcomes."""
-        history, at = np.repeat(np.arange(histories), len(rows)), [np.tile(rows, histories)] * len(users)
-        born = np.minimum(np.arange(self.never + 1) // 2 + 1, self.years)
-        limits, sources = [max(own.values()) for own in users], first
+        """For each generation: the history of each component that is replaced, and its outcome by track."""
+        history = np.repeat(np.arange(histories), len(rows))
+        sources = [(track.first, np.tile(rows, histories)) for track in tracks]
+        last_cutoffs = [max(track.cutoffs.values()) for track in tracks]
         while len(history):
             bits = self.rng.bit_generator.random_raw(len(history) // 2 + 1).view(np.uint32)[: len(history)]
-            outcomes = [source.draw(row, bits) for source, row in zip(sources, at, strict=True)]
-            replaced = np.flatnonzero(np.any([o < n for o, n in zip(outcomes, limits, strict=True)], axis=0))
-            history, outcomes = history.take(replaced), [own.take(replaced) for own in outcomes]
+            outcomes = [sampler.draw(sampler_rows, bits) for sampler, sampler_rows in sources]
+            happens = [drawn < cutoff for drawn, cutoff in zip(outcomes, last_cutoffs, strict=True)]
+            replaced = np.flatnonzero(np.any(happens, axis=0))
+            history = history.take(replaced)
+            outcomes = [drawn.take(replaced) for drawn in outcomes]
             yield history, outcomes
-            at, sources = [born.take(own) for own in outcomes], later
+            sources = [
+                (track.successors, self.year_of.take(drawn))
+                for track, drawn in zip(tracks, outcomes, strict=True)
+            ]
 
-    def _add(
-        self, batch: slice, history: Indices, outcomes: list[Indices], users: list[Limits], by_outcome: Floats
+    def _add_generation(
+        self,
+        batch: slice,
+        history: Indices,
+        outcomes: list[Indices],
+        tracks: list[_Track],
+        outcome_costs: Floats,
     ) -> None:
-        size, outage = batch.stop - batch.start, self.case.outage
-        fails = (np.arange(self.never + 1) % 2 == 0) & (np.arange(self.never + 1) < self.never)
-        failed = np.flatnonzero(np.any([fails.take(own) for own in outcomes], axis=0))
-        hours = outages.outage_hours(self.rng, outage.shape, outage.scale_minutes, len(failed))
-        first_cell = history * (self.never + 1)
-        for drawn, limits in zip(outcomes, users, strict=True):
-            for a, limit in limits.items():
-                own = drawn if limit == self.never else np.where(drawn < limit, drawn, self.never)
-                self.happened[a, batch].reshape(-1)[first_cell + own] = True
-                self.cost[a, batch] += np.bincount(history, by_outcome[a].take(own), size)
-                felt = fails[own[failed]]
-                year = own[failed][felt] // 2
-                self.cost[a, batch] += np.bincount(
-                    history[failed][felt], self.per_hour[a, year] * hours[felt], size
-                )
+        size = batch.stop - batch.start
+        # A component's outage lasts equally long in every alternative in which it fails.
+        may_fail = np.flatnonzero(np.any([self.is_failure.take(drawn) for drawn in outcomes], axis=0))
+        outage = self.case.outage
+        hours = outages.outage_hours(self.rng, outage.shape, outage.scale_minutes, len(may_fail))
+        first_cell = history * (self.outlasts + 1)
+        for drawn, track in zip(outcomes, tracks, strict=True):
+            for a, cutoff in track.cutoffs.items():
+                outcome = drawn if cutoff == self.outlasts else np.where(drawn < cutoff, drawn, self.outlasts)
+                self.happened[a, batch].reshape(-1)[first_cell + outcome] = True
+                self.cost[a, batch] += np.bincount(history, outcome_costs[a].take(outcome), size)
+                fails = self.is_failure[outcome[may_fail]]
+                year = outcome[may_fail][fails] // 2
+                hour_costs = self.per_hour[a, year] * hours[fails]
+                self.cost[a, batch] += np.bincount(history[may_fail][fails], hour_costs, size)
                 self.failures[a] += np.bincount(year, minlength=self.years)
 
 
-def _tenures(case: Case, block: Block) -> Iterator[tuple[bool, Indices, Limits]]:
-    """Today's components, then those that any alternative puts up in one year: whether they are today's,
-    a row of their table for each, and who has them for how long."""
-    alike: dict[tuple[tuple[tuple[int | None, int], ...], ...], list[int]] = defaultdict(list)
-    never = 2 * case.economy.horizon_years
-    for grade in dict.fromkeys(place.grade for place in block.places):
-        spells = tuple(tuple(_spells(a, block, grade, never)) for a in case.alternatives)
-        alike[spells] += [row for row, place in enumerate(block.places) if place.grade == grade]
-    for spells, members in alike.items():
-        by_start: dict[int | None, Limits] = defaultdict(dict)
-        for a, own in enumerate(spells):
-            for start, limit in own:
-                by_start[start][a] = limit
-        rows = np.repeat(members, block.counts[members])
-        for start, limits in by_start.items():
-            yield start is None, rows if start is None else np.full(len(rows), start), limits
+def _tracks(tenure: _Tenure, block: Block, first: list[_Sampler], successors: list[_Sampler]) -> list[_Track]:
+    """One for each policy. The samplers are by policy too."""
+    cutoffs_by_policy: dict[int, Cutoffs] = defaultdict(dict)
+    for a, cutoff in tenure.cutoffs.items():
+        cutoffs_by_policy[block.policy[a]][a] = cutoff
+    return [_Track(first[p], successors[p], cutoffs_by_policy[p]) for p in sorted(cutoffs_by_policy)]
 
 
-def _spells(
-    alternative: Alternative, block: Block, grade: int | None, never: int
-) -> Iterator[tuple[int | None, int]]:
-    """The year in which each component is put up, which is None for today's, and its limit."""
+def _tenures(case: Case, block: Block) -> Iterator[_Tenure]:
+    """Today's components, then those that any alternative's step puts up, year by year."""
+    rows_by_spells: dict[tuple[tuple[tuple[int | None, int], ...], ...], list[int]] = defaultdict(list)
+    outlasts = 2 * case.economy.horizon_years
+    for place, rows in block.rows_alike_to_steps():
+        rows_by_spells[tuple(tuple(_spells(a, place, outlasts)) for a in case.alternatives)] += rows
+    for spells_by_alternative, rows in rows_by_spells.items():
+        cutoffs_by_start: dict[int | None, Cutoffs] = defaultdict(dict)
+        for a, spells in enumerate(spells_by_alternative):
+            for start, cutoff in spells:
+                cutoffs_by_start[start][a] = cutoff
+        components = np.repeat(rows, block.counts[rows])
+        for start, cutoffs in cutoffs_by_start.items():
+            yield _Tenure(
+                start is None, components if start is None else np.full(len(components), start), cutoffs
+            )
+
+
+def _spells(alternative: Alternative, place: Place, outlasts: int) -> Iterator[tuple[int | None, int]]:
+    """The stretches between a place's steps: the year each starts in (None for today), and its cutoff."""
     start = None
-    for year in alternative.replacement_years(block.kind, grade, block.exposed):
+    for year in alternative.replacement_years(place.kind, place.grade, place.exposed):
         if year:  # a failure in the step's own year comes before it, and the survey after
             yield start, 2 * year - 1
         if year == alternative.underground_from:
             return
         start = year
-    yield start, never
+    yield start, outlasts

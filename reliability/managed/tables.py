@@ -7,6 +7,7 @@ the chance of being found and replaced, by year and grade.
 
 import functools
 import itertools
+import operator
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -27,46 +28,54 @@ from reliability.managed.upkeep import upkeep_of
 # The chance of failing in the year, of being found in it, and of standing at each grade at its end.
 FAILED, FOUND, GRADES = 0, 1, slice(2, 7)
 _ROWS = 2000  # places × policies at a time, which bounds the memory
+_KIND_AND_EXPOSURE = operator.attrgetter("kind", "exposed")
 
 
 class New:
     """Components of one kind under one policy, with a row for each year at whose end one is put up."""
 
-    def __init__(self, own: Floats) -> None:
-        self.own = own
+    def __init__(self, alone: Floats) -> None:
+        self.alone = alone  # year put up × year × quantity, for that one component alone
         self._put_up: dict[int, Floats] = {}
 
     def after(self, put_up: Floats) -> Floats:
         """The table of a place, with every successor, from its chance of getting one in each year."""
-        return (put_up @ self._generations @ self.own.reshape(len(self.own), -1)).reshape(
-            -1, *self.own.shape[1:]
+        return (put_up @ self._generations @ self.alone.reshape(len(self.alone), -1)).reshape(
+            -1, *self.alone.shape[1:]
         )
 
     def put_up_in(self, year: int) -> Floats:
         if year not in self._put_up:
-            self._put_up[year] = self.after(np.eye(1, len(self.own), year))[0]
+            self._put_up[year] = self.after(np.eye(1, len(self.alone), year))[0]
         return self._put_up[year]
 
     @functools.cached_property
     def first_failure(self) -> Floats:
         """The chance that the place has its first failure in each year."""
-        return renewals(self.own[..., FOUND]) @ self.own[..., FAILED]
+        return renewals(self.alone[..., FOUND]) @ self.alone[..., FAILED]
 
     @functools.cached_property
     def _generations(self) -> Floats:
-        return renewals(self.own[..., FAILED] + self.own[..., FOUND])
+        return renewals(self.alone[..., FAILED] + self.alone[..., FOUND])
 
 
 class Block(NamedTuple):
-    """Places of one kind and exposure."""
+    """Places of one kind and exposure, with their tables."""
 
     kind: ModelledKind
     exposed: bool
     places: list[Place]
     counts: NDArray[np.int64]
-    policy: list[int]  # of each alternative
-    own: Floats  # policy × place
+    policy: list[int]  # by alternative: the index of its policy
+    alone: Floats  # policy × place × year × quantity, for today's component alone
     new: list[New]  # by policy
+
+    def rows_alike_to_steps(self) -> list[tuple[Place, list[int]]]:
+        """The rows of ``places`` that no step can tell apart, with one of their places."""
+        rows_by_grade: dict[int | None, list[int]] = {}
+        for row, place in enumerate(self.places):
+            rows_by_grade.setdefault(place.grade, []).append(row)
+        return [(self.places[rows[0]], rows) for rows in rows_by_grade.values()]
 
 
 def counted_places(case: Case, pace: Mapping[ModelledKind, float]) -> Counter[Place]:
@@ -78,27 +87,34 @@ def counted_places(case: Case, pace: Mapping[ModelledKind, float]) -> Counter[Pl
 
 
 def blocks(case: Case, price: costs.Prices, counts: Mapping[Place, int]) -> Iterator[Block]:
-    upkeep, years = upkeep_of(case), case.economy.horizon_years
-    policies, policy = _policies(case, price)
+    upkeep = upkeep_of(case)
+    policies, policy_by_alternative = _policies(case, price)
     hazards = ageing.hazards(case.bands)
     failing = {kind: -np.expm1(-factor * hazards) for kind, factor in upkeep.failure_factor.items()}
-    every, size = sorted(counts, key=lambda place: place[:2]), max(_ROWS // len(policies), 1)
-    for start in range(0, len(every), size):
-        some = every[start : start + size]
-        own = follow(
-            np.repeat(places.grades_today(some)[:, None], len(policies), axis=1),
-            places.yearly_transitions(some, years),
-            np.array([failing[place.kind] for place in some]),
-            policies[:, [int(place.exposed) for place in some]].transpose(2, 1, 0, 3),
+    ordered = sorted(counts, key=_KIND_AND_EXPOSURE)
+    size = max(_ROWS // len(policies), 1)
+    for start in range(0, len(ordered), size):
+        batch = ordered[start : start + size]
+        tables = follow(
+            np.repeat(places.grades_today(batch)[:, None], len(policies), axis=1),
+            places.yearly_transitions(batch, case.economy.horizon_years),
+            np.array([failing[place.kind] for place in batch]),
+            policies[:, [int(place.exposed) for place in batch]].transpose(2, 1, 0, 3),
         ).transpose(2, 1, 0, 3)
         first = 0
-        for (kind, exposed), alike in itertools.groupby(some, key=lambda place: place[:2]):
-            members, successor = list(alike), upkeep.ageing[kind][case.new_materials[kind]]
-            new = [_new(successor, failing[kind].tobytes(), p[int(exposed)].tobytes()) for p in policies]
-            rows, first = slice(first, first + len(members)), first + len(members)
+        for (kind, exposed), group in itertools.groupby(batch, key=_KIND_AND_EXPOSURE):
+            members = list(group)
+            successor = upkeep.ageing[kind][case.new_materials[kind]]
             yield Block(
-                kind, exposed, members, np.array([counts[p] for p in members]), policy, own[:, rows], new
+                kind=kind,
+                exposed=exposed,
+                places=members,
+                counts=np.array([counts[place] for place in members]),
+                policy=policy_by_alternative,
+                alone=tables[:, first : first + len(members)],
+                new=[_new(successor, failing[kind].tobytes(), p[int(exposed)].tobytes()) for p in policies],
             )
+            first += len(members)
 
 
 def policies_of(
@@ -111,11 +127,11 @@ def policies_of(
 
 
 def _policies(case: Case, price: costs.Prices) -> tuple[Floats, list[int]]:
-    """The different ones (policy × exposure × year × grade), and which of them each alternative has."""
+    """The distinct policies (policy × exposure × year × grade), and which of them each alternative has."""
     upkeep, lowest = upkeep_of(case), costs.yearly(case, "replace_from_grade")
-    found = policies_of(lowest, price.surveys, price.visits, upkeep.survey_finds, upkeep.patrol_finds)
-    distinct = {own.tobytes(): own for own in found}
-    return np.array(list(distinct.values())), [list(distinct).index(own.tobytes()) for own in found]
+    policies = policies_of(lowest, price.surveys, price.visits, upkeep.survey_finds, upkeep.patrol_finds)
+    distinct = {policy.tobytes(): policy for policy in policies}
+    return np.array(list(distinct.values())), [list(distinct).index(policy.tobytes()) for policy in policies]
 
 
 @functools.lru_cache(maxsize=100)
@@ -132,9 +148,10 @@ def _new(successor: Ageing, failing: bytes, policy: bytes) -> New:
             :, None
         ],
     )[:, 0]
-    own, (born, year) = np.zeros_like(by_age), np.triu_indices(years + 1)
-    own[born, year] = by_age[year - born, born]
-    return New(own)
+    born, year = np.triu_indices(years + 1)
+    by_year = np.zeros_like(by_age)
+    by_year[born, year] = by_age[year - born, born]
+    return New(by_year)
 
 
 def follow(start: Floats, transitions: Floats, failing: Floats, finds: Floats) -> Floats:

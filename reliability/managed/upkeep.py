@@ -28,9 +28,9 @@ FIGURES = (*BY_KIND, *(f"{name}.{kind}" for name in BY_KIND for kind in MODELLED
 
 
 def checked(
-    upkeep: Upkeep, models: Mapping[ModelledKind, Mapping[str, Weibull]], given: Mapping[str, Any]
+    upkeep: Upkeep, models: Mapping[ModelledKind, Mapping[str, Weibull]], file_values: Mapping[str, Any]
 ) -> Upkeep:
-    """``given`` is what the file says, before the defaults."""
+    """The upkeep with its names checked and ``assumed`` filled in from what the file itself says."""
     materials = [(f"ageing.{kind}", kind, name) for kind, names in upkeep.ageing.items() for name in names]
     materials += [(f"removed[{i}].material", c.kind, c.material) for i, c in enumerate(upkeep.removed)]
     for place, kind, material in materials:
@@ -39,18 +39,23 @@ def checked(
     for i, name in enumerate(upkeep.assumed or ()):
         if name not in FIGURES:
             raise CaseError(f"upkeep.assumed[{i}]", unknown("figure", name, FIGURES))
-    return upkeep if upkeep.assumed is not None else dataclasses.replace(upkeep, assumed=left_out(given))
+    return (
+        upkeep if upkeep.assumed is not None else dataclasses.replace(upkeep, assumed=left_out(file_values))
+    )
 
 
-def left_out(given: Mapping[str, Any]) -> tuple[str, ...]:
+def left_out(file_values: Mapping[str, Any]) -> tuple[str, ...]:
     missing = [
-        f"{name}.{kind}" for name in BY_KIND for kind in MODELLED_KINDS if kind not in given.get(name, ())
+        f"{name}.{kind}"
+        for name in BY_KIND
+        for kind in MODELLED_KINDS
+        if kind not in file_values.get(name, ())
     ]
-    return shortened([*missing, *(name for name in SINGLE if name not in given)])
+    return shortened([*missing, *(name for name in SINGLE if name not in file_values)])
 
 
 def shortened(names: Collection[str]) -> tuple[str, ...]:
-    """In a fixed order, with one name for all four kinds of a figure."""
+    """The names in a fixed order, with one name for all four kinds of a figure."""
     whole = {name for name in BY_KIND if len(kinds_of(name, names)) == len(MODELLED_KINDS)}
     return tuple(n for n in FIGURES if n in whole or (n in names and n.partition(".")[0] not in whole))
 
@@ -60,7 +65,7 @@ def kinds_of(name: str, names: Collection[str]) -> list[ModelledKind]:
 
 
 def filled(case: Case) -> Case:
-    """With every figure that the method reads, and the ageing of just the materials that the case uses."""
+    """The case with every figure that the method reads, and the ageing of just the materials it uses."""
     upkeep = case.upkeep or Upkeep(assumed=left_out({}))
     used = {(c.kind, c.material) for c in case.components} | {(c.kind, c.material) for c in upkeep.removed}
     ageing = {

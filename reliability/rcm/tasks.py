@@ -15,7 +15,7 @@ _SHORTEST_INTERVAL = 0.001
 
 
 @dataclass(frozen=True)
-class Planned:
+class PlannedTask:
     """A feasible task, with its figures filled in."""
 
     type: TaskType
@@ -28,7 +28,7 @@ class Planned:
 class Selection:
     consequence_class: str
     outcome: str  # "tasks", "run_to_failure", "acceptable" or "redesign"
-    tasks: list[Planned]
+    tasks: list[PlannedTask]
     residual_frequency: float
     reasons: list[Statement]
 
@@ -71,11 +71,11 @@ def select_tasks(mode: FailureMode, usual_lifetime: Weibull | None = None) -> Se
 
 
 def _weigh_combinations(
-    mode: FailureMode, letter: str, candidates: list[Planned], reasons: list[Statement]
+    mode: FailureMode, letter: str, candidates: list[PlannedTask], reasons: list[Statement]
 ) -> Selection:
     """The cheapest set of tasks that makes the risk acceptable. Tasks act independently."""
 
-    def residual(tasks: tuple[Planned, ...]) -> float:
+    def residual(tasks: tuple[PlannedTask, ...]) -> float:
         return mode.frequency * math.prod(1 - task.effectiveness for task in tasks)
 
     limit = mode.acceptable_frequency
@@ -91,7 +91,7 @@ def _weigh_combinations(
     return Selection(letter, "tasks" if best else "acceptable", list(best), residual(best), reasons)
 
 
-def _plan(mode: FailureMode, task: Task, lifetime: Weibull | None) -> Planned | str:
+def _plan(mode: FailureMode, task: Task, lifetime: Weibull | None) -> PlannedTask | str:
     """The task with its figures, or the code of the sentence that says why it will not do."""
     interval, effectiveness = task.interval_years, task.effectiveness
     if not task.feasible:
@@ -121,12 +121,12 @@ def _plan(mode: FailureMode, task: Task, lifetime: Weibull | None) -> Planned | 
             return _age_replacement(task, lifetime, interval)
     if interval is None or not effectiveness:
         return "task_not_effective"
-    return Planned(task.type, interval, effectiveness, task.cost / interval)
+    return PlannedTask(task.type, interval, effectiveness, task.cost / interval)
 
 
-def _age_replacement(task: Task, model: Weibull, age: float) -> Planned:
+def _age_replacement(task: Task, model: Weibull, age: float) -> PlannedTask:
     """Long-run figures: a cycle ends at a failure or at ``age``, and only survivors are paid for."""
     cycle = float(years_in_service(model, age))
     failed = Life(model.shape, model.scale, 0.0).failure_probability(age)
     prevented = max(1 - failed / cycle * weibull_mean(model.shape, model.scale), 0.0)
-    return Planned(task.type, age, prevented, task.cost * (1 - failed) / cycle)
+    return PlannedTask(task.type, age, prevented, task.cost * (1 - failed) / cycle)

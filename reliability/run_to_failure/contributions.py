@@ -19,12 +19,12 @@ def contributions(case: Case, price: costs.Prices, renews: bool) -> list[dict[st
         if not members:
             continue
         successor, distinct = timeline.successor(case, kind), list(dict.fromkeys(m[1] for m in members))
-        kept = renewal.failures_by_year(distinct, successor if renews else None, horizon)
-        kept_by_life = dict(zip(distinct, kept, strict=True))
+        untouched = renewal.failures_by_year(distinct, successor if renews else None, horizon)
+        untouched_by_life = dict(zip(distinct, untouched, strict=True))
         new = renewal.new_failures_by_year(successor, horizon, renews)
         for i, life in members:
             component = case.components[i]
-            failures = kept_by_life[life] * component.count
+            failures = untouched_by_life[life] * component.count
             for year in case.alternatives[0].replacement_years(kind, component.grade, component.exposed):
                 failures[year:] = new[: horizon - year] * component.count
             rows[i].update(

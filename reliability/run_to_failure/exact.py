@@ -41,13 +41,13 @@ def wear_outs(
         for tenure in timeline.tenures(cohort, horizon):
             lives = [life._replace(scale=life.scale * life_factor) for life in tenure.lives]
             if static:
-                each = _at_mean_life(lives, horizon)
+                per_life = _at_mean_life(lives, horizon)
             elif tenure.original:
-                each = renewal.failures_by_year(lives, successor if renews else None, horizon)
+                per_life = renewal.failures_by_year(lives, successor if renews else None, horizon)
             else:
-                each = renewal.new_failures_by_year(successor, horizon, renews)[None]
+                per_life = renewal.new_failures_by_year(successor, horizon, renews)[None]
             counts = np.array([(count, tenure.exposed[life]) for life, count in tenure.lives.items()])
-            of_all, of_exposed = counts.T @ each
+            of_all, of_exposed = counts.T @ per_life
             for a, end in enumerate(tenure.ends):
                 total[a, MODELLED_KINDS.index(cohort.kind), tenure.start : end] += of_all[
                     : end - tenure.start

@@ -1,3 +1,5 @@
+"""The conditional and worksheet methods behind the interface that all methods share."""
+
 import dataclasses
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -9,7 +11,7 @@ from reliability.case import Case
 from reliability.decision import explanation
 from reliability.decision.choice import Choice
 from reliability.lifetime import Floats, hazard_within
-from reliability.method_interface import Findings, Input, Method, Progress, Trial
+from reliability.method_interface import Additions, Input, Method, Progress, Trial
 from reliability.run_to_failure import contributions, exact, simulation, timeline
 from reliability.schema import CaseError
 from reliability.sentences import Statement, say
@@ -26,7 +28,7 @@ class Conditional(Method):
     def draw(
         self, case: Case, price: costs.Prices, rng: np.random.Generator, progress: Progress
     ) -> tuple[Any, Floats]:
-        return simulation.draw([simulation.Line(case, self.renews)], rng, progress)
+        return simulation.draw([simulation.Sampler(case, self.renews)], rng, progress)
 
     def hazard(self, trial: Trial, alternative: int) -> Callable[[float], float]:
         rows = [
@@ -51,7 +53,7 @@ class Conditional(Method):
 
         def outage_share(mean: float) -> Choice:
             # The kinds move together, each along a straight line from 0 through its own share to 1.
-            moved = np.array([np.interp(mean, [0, share, 1], [0, own, 1]) for own in shares])
+            moved = np.array([np.interp(mean, [0, share, 1], [0, kind_share, 1]) for kind_share in shares])
             return trial.choice_with(price=dataclasses.replace(trial.price, outage_shares=moved))
 
         return [
@@ -59,14 +61,16 @@ class Conditional(Method):
             Input("outage_share", outage_share, share, (share / 2, min(share * 1.5, 1)), (0, 1)),
         ]
 
-    def findings(self, trial: Trial, sensitivity: dict[str, dict[str, Any]]) -> Findings:
+    def additions(self, trial: Trial, sensitivity: dict[str, dict[str, Any]]) -> Additions:
         case, changes = trial.case, sensitivity["outage_share"]["changes"]
-        found = Findings(recommendation={"changes_at_outage_share": changes[0]["value"] if changes else None})
+        additions = Additions(
+            recommendation={"changes_at_outage_share": changes[0]["value"] if changes else None}
+        )
         if case.outage.share is None and changes:
             instead = explanation.label_of(case, changes[0]["alternative"])
-            found.provisional.append(say("provisional", share=changes[0]["value"], name=instead))
-        found.warnings += _disagreement(trial)
-        return found
+            additions.provisional.append(say("provisional", share=changes[0]["value"], name=instead))
+        additions.warnings += _disagreement(trial)
+        return additions
 
 
 class Worksheet(Conditional):
@@ -84,14 +88,14 @@ class Worksheet(Conditional):
         self, case: Case, price: costs.Prices, rng: np.random.Generator, progress: Progress
     ) -> tuple[Any, Floats]:
         parts = (dataclasses.replace(case, alternatives=(alternative,)) for alternative in case.alternatives)
-        return simulation.draw([simulation.Line(part, self.renews) for part in parts], rng, progress)
+        return simulation.draw([simulation.Sampler(part, self.renews) for part in parts], rng, progress)
 
-    def findings(self, trial: Trial, sensitivity: dict[str, dict[str, Any]]) -> Findings:
-        found, case = super().findings(trial, sensitivity), trial.case
+    def additions(self, trial: Trial, sensitivity: dict[str, dict[str, Any]]) -> Additions:
+        additions, case = super().additions(trial, sensitivity), trial.case
         static = exact.wear_outs(case, _wear(trial).cohorts, False, static=True).priced(case, trial.price)
         for a, cost in enumerate(static):
-            found.alternatives[a] = {"static": cost.summary() | {"irr": costs.irr(case, static, a)}}
-        return found
+            additions.alternatives[a] = {"static": cost.summary() | {"irr": costs.irr(case, static, a)}}
+        return additions
 
 
 CONDITIONAL, WORKSHEET = Conditional(), Worksheet()

@@ -22,22 +22,27 @@ _BATCH = 2**17
 _MIN_HISTORIES = 250
 
 
-def draw(lines: Sequence["Line"], rng: np.random.Generator, progress: Progress) -> tuple[Singles, Floats]:
-    """For the alternatives of all the lines, one line after the other."""
-    histories, alternatives = lines[0].case.run.iterations, sum(len(line.per_hour) for line in lines)
-    outages.check_events(sum(line.failures_a_history for line in lines), histories)
+def draw(
+    samplers: Sequence["Sampler"], rng: np.random.Generator, progress: Progress
+) -> tuple[Singles, Floats]:
+    """For the alternatives of all the samplers, in their order."""
+    histories, alternatives = (
+        samplers[0].case.run.iterations,
+        sum(len(sampler.per_hour) for sampler in samplers),
+    )
+    outages.check_events(sum(sampler.failures_a_history for sampler in samplers), histories)
     failure_costs = np.empty((alternatives, histories), dtype=np.float32)
-    failures = np.zeros((alternatives, lines[0].horizon))
-    size = min(line.batch_size for line in lines)
+    failures = np.zeros((alternatives, samplers[0].horizon))
+    size = min(sampler.batch_size for sampler in samplers)
     for first in range(0, histories, size):
-        batches = [line.draw(rng, min(size, histories - first)) for line in lines]
+        batches = [sampler.draw(rng, min(size, histories - first)) for sampler in samplers]
         failure_costs[:, first : first + size] = np.vstack([cost for cost, _ in batches])
         failures += np.vstack([count for _, count in batches])
         progress(min(first + size, histories) / histories)
     return failure_costs, failures
 
 
-class Line:
+class Sampler:
     """A case laid out for drawing."""
 
     def __init__(self, case: Case, renews: bool) -> None:

@@ -44,7 +44,7 @@ class Tenure(NamedTuple):
 
 def cohorts(case: Case) -> list[Cohort]:
     schedules: dict[tuple[Kind, int | None, bool], Schedule] = {}
-    found: dict[tuple[ModelledKind, Schedule], Cohort] = {}
+    by_schedule: dict[tuple[ModelledKind, Schedule], Cohort] = {}
     for component in case.components:
         kind, life = component.kind, life_of(case, component)
         if kind == "foundation" or life is None:
@@ -53,12 +53,12 @@ def cohorts(case: Case) -> list[Cohort]:
         if key not in schedules:
             schedules[key] = tuple(a.replacement_years(*key) for a in case.alternatives)
         schedule = schedules[key]
-        if (kind, schedule) not in found:
-            found[kind, schedule] = Cohort(kind, schedule, successor(case, kind), Counter(), Counter())
-        found[kind, schedule].lives[life] += component.count
+        if (kind, schedule) not in by_schedule:
+            by_schedule[kind, schedule] = Cohort(kind, schedule, successor(case, kind), Counter(), Counter())
+        by_schedule[kind, schedule].lives[life] += component.count
         if component.exposed:
-            found[kind, schedule].exposed[life] += component.count
-    return list(found.values())
+            by_schedule[kind, schedule].exposed[life] += component.count
+    return list(by_schedule.values())
 
 
 def tenures(cohort: Cohort, horizon: int) -> Iterator[Tenure]:

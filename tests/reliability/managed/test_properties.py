@@ -9,7 +9,7 @@ from scipy import integrate, linalg
 
 from reliability import assess, defaults, expected, parse_case, simulate
 from reliability.case import Ageing
-from reliability.managed import ageing, figures, places, simulation, tables
+from reliability.managed import ageing, places, scaling, simulation, tables
 from reliability.methods import decided, with_run
 from tests.reliability.cases import ages, case_data, cases, example, pole, step
 
@@ -148,5 +148,5 @@ def test_a_ten_year_old_line_at_grade_3_is_not_told_to_renew_now():
 def test_a_search_over_very_many_ages_stays_close_to_the_exact_figures():
     components = [pole(i % 4 + 1, age=30 + i / 7.3, count=2) for i in range(250)]
     trial = decided(with_run(parse_case(case_data(components, run=MANAGED))))
-    (coarse,) = figures.choice_with(trial, "failure_factor", 1).costs
+    (coarse,) = scaling.choice_with(trial, "failure_factor", 1).costs
     assert coarse.total != trial.choice.costs[0].total == pytest.approx(coarse.total, rel=0.005)

@@ -66,7 +66,7 @@ def test_a_repair_pays_its_visit_and_the_renewal_comes_in_its_best_year(engineer
         "A4": [90_000],
         "A5": [90_000, 220_000],
     }
-    assert [standing.admissible for standing in decided(found).standings] == [False, *[True] * 5]
+    assert [risk.admissible for risk in decided(found).risks] == [False, *[True] * 5]
     assert (found.run.method, found.economy.horizon_years) == ("managed", 100)
     now, later = found.alternatives[-1].steps
     every = [Alternative(str(y), (now, dataclasses.replace(later, year=y))) for y in range(1, 61)]

@@ -7,38 +7,39 @@ from typing import Any
 from reliability import defaults
 from reliability.decision import explanation
 from reliability.decision.sensitivity import turning_point
-from reliability.managed import exact, figures
+from reliability.managed import exact, scaling
 from reliability.managed.pace import paces, scales_at
 from reliability.managed.upkeep import upkeep_of
-from reliability.method_interface import Findings, Trial
+from reliability.method_interface import Additions, Trial
 from reliability.run_to_failure.method import under_conditional
 from reliability.sentences import Statement, say
 
 DEAREST = 10  # times the piecemeal prices, where the search for a turn ends
 
 
-def findings(trial: Trial, forecast: exact.Forecast, prices_turn: list[dict[str, Any]]) -> Findings:
+def additions(trial: Trial, forecast: exact.Forecast, prices_turn: list[dict[str, Any]]) -> Additions:
     case, upkeep = trial.case, upkeep_of(trial.case)
-    pace, found = paces(case.components, upkeep), forecast.priced(case, trial.price)
+    pace = paces(case.components, upkeep)
+    priced = forecast.priced(case, trial.price)
     materials = {(c.kind, c.material) for c in case.components if not c.replacement}
     piecemeal = forecast.piecemeal(case, trial.price)
     warnings = [
-        say("grades_do_not_fit", kind=kind) for kind, own in pace.items() if 2 * own.strays > own.graded
+        say("grades_do_not_fit", kind=kind) for kind, fit in pace.items() if 2 * fit.strays > fit.graded
     ]
     if case.economy.horizon_years < defaults.SHORT_HORIZON:
         warnings.append(say("short_horizon", years=case.economy.horizon_years, least=defaults.SHORT_HORIZON))
     cables = (a for a in case.alternatives if a.underground_from is not None)
-    return Findings(
-        provisional=figures.turning(trial),
-        reasons=[*_safer(trial, found), *_turns(trial, prices_turn)],
+    return Additions(
+        provisional=scaling.turning(trial),
+        reasons=[*_safer(trial, priced), *_turns(trial, prices_turn)],
         warnings=[*warnings, *(say("cable_does_not_age", name=explanation.label(a)) for a in cables)],
         line={
             "rough": True,
-            "pace": {kind: own.z for kind, own in pace.items()},
+            "pace": {kind: fit.z for kind, fit in pace.items()},
             "ageing": [
-                {"kind": kind, "material": material, "graded": own.graded, "shape": ageing.shape}
-                | {"scales": list(ageing.scales), "scales_after": scales_at(ageing, own.z)}
-                for kind, own in pace.items()
+                {"kind": kind, "material": material, "graded": fit.graded, "shape": ageing.shape}
+                | {"scales": list(ageing.scales), "scales_after": scales_at(ageing, fit.z)}
+                for kind, fit in pace.items()
                 for material, ageing in upkeep.ageing[kind].items()
                 if (kind, material) in materials
             ],
@@ -50,63 +51,69 @@ def findings(trial: Trial, forecast: exact.Forecast, prices_turn: list[dict[str,
                 "replacements_by_year": forecast.found[a].sum(axis=0).tolist(),
                 "replacement_cost_by_year": piecemeal[a].tolist(),
                 "wear_outs": float(forecast.failed[a].sum()),
-                "cost_per_danger_year_avoided": _each_avoided(found[0], cost),
+                "cost_per_danger_year_avoided": _each_avoided(priced[0], cost),
             }
-            for a, cost in enumerate(found)
+            for a, cost in enumerate(priced)
         },
     )
 
 
 def _each_avoided(reference: exact.Costs, other: exact.Costs) -> float | None:
-    """Negative where the other is cheaper too, and None where it avoids nothing to speak of."""
+    """The extra cost for each year at grade 5 that ``other`` avoids. None where it avoids next to none."""
     avoided = reference.danger_years - other.danger_years
     return (other.total - reference.total) / avoided if avoided > 0.05 else None
 
 
-def _safer(trial: Trial, found: list[exact.Costs]) -> Iterator[Statement]:
+def _safer(trial: Trial, priced: list[exact.Costs]) -> Iterator[Statement]:
     """The admissible alternative that buys fewer years at grade 5 at the lowest price."""
     if trial.choice.chosen is None:
         return
-    chosen = found[trial.choice.chosen]
-    offers = [(each, a) for a in trial.choice.ranking if (each := _each_avoided(chosen, found[a]) or 0) > 0]
-    for each, a in sorted(offers)[:1]:
+    chosen = priced[trial.choice.chosen]
+    offers = [
+        (per_year, a) for a in trial.choice.ranking if (per_year := _each_avoided(chosen, priced[a]) or 0) > 0
+    ]
+    for per_year, a in sorted(offers)[:1]:
         yield say(
             "danger_avoided",
             name=explanation.label(trial.case.alternatives[a]),
-            years=float(f"{chosen.danger_years - found[a].danger_years:.2g}"),
-            extra=found[a].total - chosen.total,
-            each=each,
+            years=float(f"{chosen.danger_years - priced[a].danger_years:.2g}"),
+            extra=priced[a].total - chosen.total,
+            each=per_year,
         )
 
 
 def _turns(trial: Trial, changes: list[dict[str, Any]]) -> Iterator[Statement]:
-    standing = [c.kind for c in trial.case.components if c.kind != "foundation"]
-    if not standing or len(trial.choice.ranking) < 2:
+    kinds_on_line = [c.kind for c in trial.case.components if c.kind != "foundation"]
+    if not kinds_on_line or len(trial.choice.ranking) < 2:
         return
-    kind = "pole" if "pole" in standing else standing[0]
+    kind = "pole" if "pole" in kinds_on_line else kinds_on_line[0]
     if not changes:
         yield say("never_turns", factor=DEAREST)
-    vary = functools.partial(figures.choice_with, trial, "prices")
+    vary = functools.partial(scaling.choice_with, trial, "prices")
     for change in changes:
         factor, name = change["value"], explanation.label_of(trial.case, change["alternative"])
         price = factor * upkeep_of(trial.case).prices[kind]
         turn = say("turns_above" if factor > 1 else "turns_below", name=name, factor=round(factor, 2))
         # The first turn is often between two ways of going on piece by piece, and only the next to renewal.
-        if factor > 1 and (then := turning_point(vary, vary(factor * 1.001), factor * 1.001, DEAREST)):
-            next_name = explanation.label(trial.case.alternatives[then[1]])
-            turn |= {"code": "turns_above_twice", "next_name": next_name, "next_factor": round(then[0], 2)}
+        if factor > 1 and (next_turn := turning_point(vary, vary(factor * 1.001), factor * 1.001, DEAREST)):
+            next_name = explanation.label(trial.case.alternatives[next_turn[1]])
+            turn |= {
+                "code": "turns_above_twice",
+                "next_name": next_name,
+                "next_factor": round(next_turn[0], 2),
+            }
         yield turn | {"price": price, "kind": kind}
 
 
 def _study_reading(trial: Trial) -> dict[str, Any]:
-    alternatives, theirs = trial.case.alternatives, under_conditional(trial.case).choice
-    chosen = None if theirs.chosen is None else alternatives[theirs.chosen]
+    alternatives, study_choice = trial.case.alternatives, under_conditional(trial.case).choice
+    chosen = None if study_choice.chosen is None else alternatives[study_choice.chosen]
     statement = say(
         "study_reading" if chosen else "study_reading_none",
-        failures=float(f"{theirs.costs[0].failures:.2g}"),
+        failures=float(f"{study_choice.costs[0].failures:.2g}"),
         years=trial.case.economy.horizon_years,
         baseline=explanation.label(alternatives[0]),
         name=chosen and explanation.label(chosen),
     )
-    totals = {a.id: cost.total for a, cost in zip(alternatives, theirs.costs, strict=True)}
+    totals = {a.id: cost.total for a, cost in zip(alternatives, study_choice.costs, strict=True)}
     return {"alternative": chosen and chosen.id, "totals": totals, "statement": statement}

@@ -34,7 +34,7 @@ _HIGHEST = {"survey_finds": 1, "patrol_finds": 1, "line_spread": 3, "economy.dis
 def choice_with(
     trial: Trial, name: str, factor: float, kinds: Collection[ModelledKind] = MODELLED_KINDS
 ) -> Choice:
-    """With the figure ``name`` times ``factor``; for one that goes by kind, that of ``kinds``."""
+    """The choice with the figure ``name`` times ``factor``. A figure by kind moves only for ``kinds``."""
     case = _scaled(trial.case, name, factor, kinds)
     price = trial.method.prices(case)
     return trial.choice_with(case, price, forecast_again(case, price) if name in _IN_THE_FORECAST else None)
@@ -43,7 +43,7 @@ def choice_with(
 def forecast_again(case: Case, price: costs.Prices, pace_factor: float = 1.0) -> exact.Forecast:
     """One of the many forecasts of a search. Very many different ages are taken in whole years."""
     if len({(c.age, c.graded_years_ago) for c in case.components}) > _MOST_AGES:
-        whole = Counter(
+        counts = Counter(
             (
                 c.kind,
                 c.material,
@@ -58,32 +58,35 @@ def forecast_again(case: Case, price: costs.Prices, pace_factor: float = 1.0) ->
         )
         components = (
             Component(kind, material, age, grade, count, ago, exposed, "", replacement)
-            for (kind, material, age, grade, ago, exposed, replacement), count in whole.items()
+            for (kind, material, age, grade, ago, exposed, replacement), count in counts.items()
         )
         case = replace(case, components=tuple(components))
     return exact.forecast(case, price, pace_factor)
 
 
 def with_scales(case: Case, factor: float) -> Case:
-    """With every θ times ``factor``."""
+    """The case with every θ times ``factor``."""
     upkeep = upkeep_of(case)
-    ageing = {kind: {m: _slowed(own, factor) for m, own in by.items()} for kind, by in upkeep.ageing.items()}
+    ageing = {
+        kind: {m: _slowed(model, factor) for m, model in by_material.items()}
+        for kind, by_material in upkeep.ageing.items()
+    }
     return replace(case, upkeep=replace(upkeep, ageing=ageing))
 
 
 def turning(trial: Trial) -> list[Statement]:
     """The assumed figures that change the recommendation when halved or doubled, the nearest first."""
-    found = []
+    all_turns = []
     assumed = upkeep_of(trial.case).assumed or ()
-    standing = {component.kind for component in trial.case.components}
+    kinds_on_line = {component.kind for component in trial.case.components}
     for name in dict.fromkeys(n.partition(".")[0] if n.startswith(BY_KIND) else n for n in assumed):
-        kinds = [kind for kind in kinds_of(name, assumed) if kind in standing]
+        kinds = [kind for kind in kinds_of(name, assumed) if kind in kinds_on_line]
         # The kinds of a figure are tried together, and one by one only if that changes nothing.
         turns = list(_turns(trial, name, kinds))
         if not turns and name in BY_KIND and len(kinds) > 1:
             turns = [turn for kind in kinds for turn in _turns(trial, name, [kind])]
-        found += turns
-    return sorted(found, key=lambda turn: max(turn["factor"], 1 / turn["factor"]))
+        all_turns += turns
+    return sorted(all_turns, key=lambda turn: max(turn["factor"], 1 / turn["factor"]))
 
 
 def _turns(trial: Trial, name: str, kinds: list[ModelledKind]) -> Iterator[Statement]:
@@ -111,7 +114,7 @@ def _turns(trial: Trial, name: str, kinds: list[ModelledKind]) -> Iterator[State
 
 
 def _value(case: Case, name: str, kinds: list[ModelledKind]) -> float | None:
-    """None where the name stands for several numbers."""
+    """A figure's value, or None where its name stands for several numbers."""
     part, _, key = name.rpartition(".")
     value = getattr(getattr(case, part or "upkeep"), key, None)
     if isinstance(value, dict):
@@ -120,20 +123,21 @@ def _value(case: Case, name: str, kinds: list[ModelledKind]) -> float | None:
 
 
 def _scaled(case: Case, name: str, factor: float, kinds: Collection[ModelledKind]) -> Case:
-    upkeep, (part, _, key) = upkeep_of(case), name.rpartition(".")
+    upkeep = upkeep_of(case)
+    part, _, key = name.rpartition(".")
     if part:
         case = replace(case, **{part: _times(getattr(case, part), key, factor)})
     elif name != "renewal_price":
         value: Any
         if name == "ageing":  # its rates, which go as θ to the power of −k
             value = upkeep.ageing | {
-                kind: {m: _slowed(own, factor ** (-1 / own.shape)) for m, own in upkeep.ageing[kind].items()}
+                kind: {m: _slowed(old, factor ** (-1 / old.shape)) for m, old in upkeep.ageing[kind].items()}
                 for kind in kinds
             }
         elif name == "line_spread":
             value = {kind: upkeep.spread(kind) * factor for kind in MODELLED_KINDS}
         elif name in BY_KIND:
-            value = {k: own * factor if k in kinds else own for k, own in getattr(upkeep, name).items()}
+            value = {k: old * factor if k in kinds else old for k, old in getattr(upkeep, name).items()}
         else:
             value = getattr(upkeep, name) * factor
         case = replace(case, upkeep=replace(upkeep, **{name: value}))
@@ -144,11 +148,12 @@ def _scaled(case: Case, name: str, factor: float, kinds: Collection[ModelledKind
         if name == "renewal_price" and step.priced_by == "length":
             return _times(step, "investment", factor)
         if name in ("prices", "visit_cost") and step.priced_by == "component":
-            now, more = upkeep_of(case), upkeep_of(case).visit_cost - upkeep.visit_cost
+            scaled = upkeep_of(case)
+            extra = scaled.visit_cost - upkeep.visit_cost
             for c in case.components:
                 if c.kind != "foundation" and step.replaces(c.kind, c.grade, c.exposed):
-                    more += c.count * (now.prices[c.kind] - upkeep.prices[c.kind])
-            return replace(step, investment=max(step.investment + more, 0) if step.investment else 0)
+                    extra += c.count * (scaled.prices[c.kind] - upkeep.prices[c.kind])
+            return replace(step, investment=max(step.investment + extra, 0) if step.investment else 0)
         return step
 
     alternatives = (Alternative(a.id, tuple(map(follows, a.steps)), a.name) for a in case.alternatives)
