@@ -18,7 +18,7 @@ COMMANDS = {
     "beat": "serve",
     "assess": "assess",
     "verify": "verify",
-    "import": "exchange",
+    "import": "imports",
     "withdraw": "withdraw",
     "export": "export",
     "rates": "toolbox",

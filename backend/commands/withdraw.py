@@ -22,25 +22,25 @@ def withdraw(number: int | None, reason: str, as_json: bool) -> None:
     from inspections.core.base.errors import Refusal
     from inspections.integration.intake.models import Batch
     from inspections.integration.intake.serializers import BatchSerializer
-    from inspections.integration.intake.withdrawal import running
+    from inspections.integration.intake.withdrawal import workflow
 
     if number is None:
         latest = list(BatchSerializer(Batch.objects.all()[:_LISTED], many=True).data)
         return output.print_json(latest) if as_json else _list(latest)
     if (batch := Batch.objects.filter(pk=number).first()) is None:
         raise Refusal("not_found", f"there is no import {number}. `stolpe withdraw` lists them.")
-    running.begin(None, batch, reason)
+    workflow.begin(None, batch, reason)
     with output.progress("Withdrawing") as show:
-        running.carry_out(batch, progress=show)
+        workflow.carry_out(batch, progress=show)
     facts = BatchSerializer(batch).data
     if as_json:
         return output.print_json(facts)
-    done = facts["withdrawal"]
-    counts = f"{done['removed']:,} taken out, {done['restored']:,} put back as they were"
+    report = facts["withdrawal"]
+    counts = f"{report['removed']:,} taken out, {report['restored']:,} put back as they were"
     if "grades" in batch.counts:
-        counts = f"{done['withdrawn']:,} observations no longer count"
+        counts = f"{report['withdrawn']:,} observations no longer count"
     click.secho(f"{batch.get_state_display()}: {batch}. {counts}.", bold=True)
-    for left in done["left"]:
+    for left in report["left"]:
         names = ", ".join(thing["name"] for thing in left["examples"])
         output.print_points(f"{left['message']}: {left['count']:,}", [names])
 
@@ -51,6 +51,7 @@ def _list(batches: list[Any]) -> None:
     rows = [["Number", "When", "Way", "Name", "Created/updated", "State"]]
     for batch in batches:
         counts = ", ".join(f"{kind} {n['created']:,}/{n['updated']:,}" for kind, n in batch["counts"].items())
-        when, state = batch["created_at"][:16].replace("T", " "), batch["state"].replace("_", " ")
+        when = batch["created_at"][:16].replace("T", " ")
+        state = batch["state"].replace("_", " ")
         rows.append([str(batch["id"]), when, batch["way"], batch["name"], counts, state])
     output.print_table(rows, text_columns=6)

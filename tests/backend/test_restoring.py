@@ -33,13 +33,13 @@ _SIGN = """
 import hashlib, json
 from django.conf import settings
 from inspections.decisions.assessments import workflows as assessing
-from inspections.integration.live.webhooks import delivering
+from inspections.integration.live.webhooks import sender
 from inspections.decisions.reports import keys, workflows
 from tests.fixtures.base import run_jobs
 facts = {"mail": settings.EMAIL_HOST, "keys": SigningKey.objects.exclude(locked_key="").count()}
 facts["pulls"] = Job.objects.filter(kind="gis.pull", state="queued").count()
 facts["pulls"] += Source.objects.filter(enabled=True).count()
-facts["webhooks"] = delivering.due().count() + Webhook.objects.filter(enabled=True).count()
+facts["webhooks"] = sender.due().count() + Webhook.objects.filter(enabled=True).count()
 Job.objects.filter(kind__startswith="gis.").update(state="failed")
 engineer, head = (User.objects.get(username=name) for name in ("engineer", "head"))
 draft = Assessment.objects.get(state="draft")

@@ -49,7 +49,8 @@ class TwoWays(ValueError):
     """1,350 or 1.350. The reader settles it where the file shows what its decimal mark is."""
 
     def __init__(self, cell: str, mark: str) -> None:
-        self.mark, self.as_decimal = mark, float(cell.replace(",", "."))
+        self.mark = mark
+        self.as_decimal = float(cell.replace(",", "."))
         message = _("%(value)s can be read in two ways. Write %(large)s or %(small)s.")
         super().__init__(
             message % {"value": quoted(cell), "large": cell.replace(mark, ""), "small": f"{cell}0"}
@@ -180,27 +181,27 @@ def year_if_known(cell: Any) -> int | None:
     """Registers write a year that nobody knows as 0, as a word, or as the day their calendar starts on."""
     if isinstance(cell, dt.time) or _NO_YEAR.fullmatch(text(cell).lower()):  # a time is Excel's day 0
         return None
-    return None if (found := year(cell)) in (1899, 1900) else found
+    return None if (parsed := year(cell)) in (1899, 1900) else parsed
 
 
 def date(cell: Any) -> dt.date:
     """The day in the installation's time zone. Midnight in UTC is how a GIS holds a day with no time."""
-    found = moment(cell)
-    if found.tzinfo is None or (not found.utcoffset() and found.time() == dt.time()):
-        return found.date()
-    return found.astimezone(timezone.get_default_timezone()).date()
+    instant = moment(cell)
+    if instant.tzinfo is None or (not instant.utcoffset() and instant.time() == dt.time()):
+        return instant.date()
+    return instant.astimezone(timezone.get_default_timezone()).date()
 
 
 def moment(cell: Any) -> dt.datetime:
     """A date with a time, which is midnight if the cell has none. Naive unless the cell has an offset."""
-    found: dt.datetime | None
+    instant: dt.datetime | None
     if isinstance(cell, dt.date):
-        found = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
+        instant = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
     else:
-        found = _written_moment(str(cell))
-    if found is None or not 1880 <= found.year <= 2200:
+        instant = _written_moment(str(cell))
+    if instant is None or not 1880 <= instant.year <= 2200:
         raise ValueError(_("%s is not a date. Write it as 17.04.2015 or 2015-04-17.") % quoted(cell))
-    return found
+    return instant
 
 
 def from_milliseconds(count: float) -> dt.datetime:
@@ -216,13 +217,13 @@ def is_time(cell: Any) -> bool:
 
 def time_of_day(cell: Any) -> dt.timedelta:
     """Since midnight."""
-    found = cell if isinstance(cell, dt.timedelta) else None
+    since_midnight = cell if isinstance(cell, dt.timedelta) else None
     match = re.fullmatch(_CLOCK, str(cell))
     if match and (hour := _hour(match[1], match[4])) is not None and max(match[2], match[3] or "") < "60":
-        found = dt.timedelta(hours=hour, minutes=int(match[2]), seconds=int(match[3] or 0))
-    if found is None or not dt.timedelta() <= found <= dt.timedelta(hours=24):
+        since_midnight = dt.timedelta(hours=hour, minutes=int(match[2]), seconds=int(match[3] or 0))
+    if since_midnight is None or not dt.timedelta() <= since_midnight <= dt.timedelta(hours=24):
         raise ValueError(_("%s is not a time of day.") % quoted(cell))
-    return found
+    return since_midnight
 
 
 def _hour(written: str | None, half: str | None) -> int | None:
@@ -244,7 +245,9 @@ def _written_moment(cell: str) -> dt.datetime | None:
             d, m = m, d
     elif match := _MONTH_NAMED.fullmatch(cell):
         months = (i for i, names in enumerate(_MONTHS.split(), 1) if match[2].lower() in names.split("|"))
-        d, m, y = int(match[1]), next(months, 0), int(match[3])
+        d = int(match[1])
+        m = next(months, 0)
+        y = int(match[3])
     elif re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", cell):  # Excel's count of days; 2015 is a year, not a day
         return _EXCEL_EPOCH + dt.timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
     elif (match := _MILLISECONDS.fullmatch(cell)) and not _STAMP.fullmatch(match[2] or ""):

@@ -8,8 +8,8 @@ from typing import Any
 import pyproj
 from django.utils.translation import gettext as _
 
+from inspections.core.tables.input_files import Shape
 from inspections.core.tables.problems import quoted
-from inspections.core.tables.sources import Shape
 
 Point = tuple[float, float]  # longitude, latitude
 
@@ -31,15 +31,15 @@ _AS_ETRS89 = {
 def system(name: str) -> pyproj.CRS:
     """By EPSG code or WKT. A PROJ string is not taken, since it can name files."""
     try:
-        found = None
+        crs = None
         if name.upper().endswith(("CRS84", "CRS84H", "WGS84", "WGS 84")):
-            found = pyproj.CRS("OGC:CRS84")
+            crs = pyproj.CRS("OGC:CRS84")
         elif _WKT.match(name) and not re.search("EXTENSION|PARAMETERFILE|PROJ[ -]|=", name):
-            found = pyproj.CRS.from_wkt(name)
+            crs = pyproj.CRS.from_wkt(name)
         elif code := _CODE.fullmatch(name.strip()[:200]):
-            found = pyproj.CRS.from_epsg(_AS_ETRS89.get(int(code[1]), code[1]))
-        if found is not None and (found.is_geographic or found.is_projected):
-            return found
+            crs = pyproj.CRS.from_epsg(_AS_ETRS89.get(int(code[1]), code[1]))
+        if crs is not None and (crs.is_geographic or crs.is_projected):
+            return crs
     except pyproj.exceptions.CRSError:
         pass
     raise ValueError(
@@ -137,10 +137,8 @@ def point(shape: Shape, crs: str | None) -> Point:
 
 def paths(shape: Shape, crs: str | None) -> list[list[Point]]:
     """The parts of a LineString or a MultiLineString."""
-    parts, chosen = (
-        [shape.coordinates] if shape.type == "LineString" else shape.coordinates,
-        _chosen(shape, crs),
-    )
+    parts = [shape.coordinates] if shape.type == "LineString" else shape.coordinates
+    chosen = _chosen(shape, crs)
     listed = isinstance(parts, list | tuple) and all(
         isinstance(p, list | tuple) and len(p) > 1 for p in parts
     )

@@ -21,10 +21,10 @@ def mark(cells: Iterable[tuple[Any, Callable[[Any], Any]]], delimiter: str) -> s
             elif (match := _THOUSANDS.fullmatch(cell)) and _is_number(cell, parse):
                 thousands.add(match[1])
     if len(decimal) == 1:
-        found: str = decimal.pop()
+        decimal_mark: str = decimal.pop()
     else:
-        found = "." if delimiter == "," else "," if delimiter == ";" and not decimal else ""
-    return "" if found in thousands else found
+        decimal_mark = "." if delimiter == "," else "," if delimiter == ";" and not decimal else ""
+    return "" if decimal_mark in thousands else decimal_mark
 
 
 def _is_number(cell: str, parse: Callable[[Any], Any]) -> bool:

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from inspections.core.tables import cells, problems
+from inspections.core.tables.input_files import Record, Sheet, listed
 from inspections.core.tables.problems import Unreadable, quoted
-from inspections.core.tables.sources import Record, Sheet, listed
 
 TOP = 50  # the headings are among this many rows
 _VALUE = re.compile(r"[-+]?\d[\d\s.,:/TZ+-]*")
@@ -43,7 +43,8 @@ def find(sheets: list[Sheet], known: Collection[str], row: int | None, advice: s
     """The row that names the most columns, and the delimiter or the sheet that shows it."""
     if sheets and sheets[0].headings is not None:
         return Header(sheets[0], None, [tidy(name) for name in sheets[0].headings])
-    best, failure = [], Unreadable(_("Row %d is empty.") % row if row else _("The file has no rows."))
+    best = []
+    failure = Unreadable(_("Row %d is empty.") % row if row else _("The file has no rows."))
     for sheet in sheets:
         top: list[tuple[int, list[str]]] = []
         try:
@@ -56,8 +57,12 @@ def find(sheets: list[Sheet], known: Collection[str], row: int | None, advice: s
     if not best:
         raise failure
     score, header = max(best, key=lambda entry: (entry[0], len(entry[1].names)))
-    filled = [(own, other.sheet.name) for own, other in best if other.sheet.name and other.sheet.size > 1]
-    if len(rivals := [name for own, name in filled if own == score]) > 1:
+    filled = [
+        (sheet_score, other.sheet.name)
+        for sheet_score, other in best
+        if other.sheet.name and other.sheet.size > 1
+    ]
+    if len(rivals := [name for sheet_score, name in filled if sheet_score == score]) > 1:
         cause = _("Several sheets could be the table: %s. Keep one of them.") % ", ".join(rivals)
         raise Unreadable(f"{cause} {advice}".strip())
     while header.names and not header.names[-1]:
@@ -82,7 +87,8 @@ def _scored(
     widest = 0  # of the rows above that could be headings
     for number, names in top:
         hits = [i for i, name in enumerate(names) if name and cells.key(name) in known]
-        matches, width = len({cells.key(names[i]) for i in hits}), len(names) - names.count("")
+        matches = len({cells.key(names[i]) for i in hits})
+        width = len(names) - names.count("")
         has_values = any(map(_VALUE.fullmatch, names))
         if 1 < width <= widest and (matches == 1 or 2 * matches < width):
             # A value such as "Substation" is a heading too, but its row and its column give it away.
@@ -96,8 +102,8 @@ def _scored(
 
 
 def tidy(cell: Any) -> str:
-    shown = cell.isoformat() if isinstance(cell, dt.date) else str(cell)
-    return " ".join("".join(c for c in shown[:200] if c.isprintable() or c.isspace()).split())
+    text = cell.isoformat() if isinstance(cell, dt.date) else str(cell)
+    return " ".join("".join(c for c in text[:200] if c.isprintable() or c.isspace()).split())
 
 
 class Matcher:
@@ -111,24 +117,24 @@ class Matcher:
 
     def named(self, heading: str) -> int | None:
         """The place of a heading that a user has given, best as it is spelled."""
-        exact = [i for i, own in enumerate(self.names) if own == heading]
-        alike = [i for i, own in enumerate(self.keys) if own and own == cells.key(heading)]
-        return next(iter(exact or [i for i in alike if i not in self.places.values()] or alike), None)
+        exact = [i for i, name in enumerate(self.names) if name == heading]
+        loose = [i for i, name in enumerate(self.keys) if name and name == cells.key(heading)]
+        return next(iter(exact or [i for i in loose if i not in self.places.values()] or loose), None)
 
     def guess(self, columns: Sequence[Column]) -> Iterator[tuple[Column, list[int]]]:
         """Places the columns, and gives those that several headings could be."""
         for search in (self._by_name, self._by_cells):
             for column in columns:
-                if column.name not in self.places and (found := search(column)):
-                    if len(found) > 1:
-                        yield column, found
-                    self.places[column.name] = found[0]
+                if column.name not in self.places and (candidates := search(column)):
+                    if len(candidates) > 1:
+                        yield column, candidates
+                    self.places[column.name] = candidates[0]
         for column in columns:
             for fallback in column.fallbacks:
-                if column.name not in self.places and (found := self._free(column, fallback)):
-                    exact = [i for i in found if self.names[i].lower() == fallback]
-                    if exact or not (fallback.startswith("@") or self.names[found[0]].startswith("@")):
-                        self.places[column.name] = (exact or found)[0]
+                if column.name not in self.places and (candidates := self._free(column, fallback)):
+                    exact = [i for i in candidates if self.names[i].lower() == fallback]
+                    if exact or not (fallback.startswith("@") or self.names[candidates[0]].startswith("@")):
+                        self.places[column.name] = (exact or candidates)[0]
             for heading in column.verbatim:
                 if heading in self.names and self.names.index(heading) in self._free(column, heading):
                     self.places.setdefault(column.name, self.names.index(heading))
@@ -138,18 +144,18 @@ class Matcher:
 
     def _by_cells(self, column: Column) -> list[int]:
         """A Shapefile makes conductor_ and conducto_1 of the material and the year, in either order."""
-        found = []
+        candidates = []
         for place, name in enumerate(self.names if column.cut else ()):
             stem = numbered[1] if (numbered := _NUMBERED.fullmatch(name)) else name
             fits = len(name) == _SHAPEFILE_WIDTH and column.name.startswith(stem.lower())
             if fits and place not in self.places.values() and column.cut and self._mostly(column.cut, place):
-                found.append(place)
-        return found
+                candidates.append(place)
+        return candidates
 
     def _free(self, column: Column, *names: str) -> list[int]:
         wanted = set(map(cells.key, names))
-        found = [i for i, key in enumerate(self.keys) if key in wanted and i not in self.places.values()]
-        return [i for i in found if not (column.unless and self._mostly(column.unless, i))]
+        candidates = [i for i, key in enumerate(self.keys) if key in wanted and i not in self.places.values()]
+        return [i for i in candidates if not (column.unless and self._mostly(column.unless, i))]
 
     def _mostly(self, test: Callable[[Any], bool], place: int) -> bool:
         """Not all, so that a few bad cells are refused as such."""

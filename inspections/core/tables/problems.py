@@ -29,7 +29,8 @@ class TableError(Refusal):
     """Everything that is wrong with a file."""
 
     def __init__(self, problems: Sequence[Problem], total: int = 0) -> None:
-        self.problems, self.total = list(problems), total or len(problems)
+        self.problems = list(problems)
+        self.total = total or len(problems)
         lines = [str(problem) for problem in problems]
         if self.total > len(lines):
             lines.append(_("… and %d more.") % (self.total - len(lines)))

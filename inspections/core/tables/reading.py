@@ -25,10 +25,10 @@ from django.utils.translation import gettext as _
 
 from inspections.core.tables import cells, decimals, formats, headings, problems
 from inspections.core.tables.headings import Column
+from inspections.core.tables.input_files import LAYER, Choice, Record, Shape, listed
 from inspections.core.tables.notes import Listener, Notes
 from inspections.core.tables.problems import Problem, TableError, Unreadable, quoted
 from inspections.core.tables.recipe import Recipe, pole_id
-from inspections.core.tables.sources import LAYER, Choice, Record, Shape, listed
 
 __all__ = ["Column", "Row", "Table", "read"]
 
@@ -67,7 +67,10 @@ class Table:
         more: Callable[[str], Column | None] = lambda heading: None,
         recipe: Recipe | None = None,
     ) -> None:
-        self.path, self.columns, self.name, self._more = path, columns, name or path.name, more
+        self.path = path
+        self.columns = columns
+        self.name = name or path.name
+        self._more = more
         self._advises = recipe is not None
         self.recipe = recipe or Recipe()
         self.mapping = {**self.recipe.mapping, **(mapping or {})}
@@ -123,7 +126,7 @@ class Table:
     def layer(self, record: Record) -> str:
         return str(record.cells[self.headings.index(LAYER)] or "") if self.layers else ""
 
-    def tell(self, listener: Listener) -> None:
+    def report_to(self, listener: Listener) -> None:
         """Hand over the notes so far, and from now on each note and each row that is skipped."""
         for message in self.notes.messages:
             listener.note(message)
@@ -136,22 +139,24 @@ class Table:
             self.problems.append(Problem(self.name, row, self.heading(column), printable))
 
     def lacks(self, column: str) -> None:
-        found = listed([heading for heading in self.headings if heading])
-        cause = _("The file has no such column. Its headings are: %s.") % found
-        if self._advises and any(column == own.name for own in self.columns):
+        present = listed([heading for heading in self.headings if heading])
+        cause = _("The file has no such column. Its headings are: %s.") % present
+        if self._advises and any(column == declared.name for declared in self.columns):
             advice = _("Choose its column or a fixed value on the page, or give --map %(field)s=HEADING.")
             cause += " " + advice % {"field": column}
         self.refuse(self._header, column, cause)
 
     def records(self) -> Iterator[Record]:
         """The trimmed cells of each row that holds something, before any parsing or choice of rows."""
-        first, size, repeated = self._header or 0, self._sheet.size or 1, self._header_cells
-        for count, (number, found, shape) in enumerate(self._sheet.records(), 1):
+        first = self._header or 0
+        size = self._sheet.size or 1
+        repeated = self._header_cells
+        for count, (number, raw_cells, shape) in enumerate(self._sheet.records(), 1):
             if count > problems.MAX_ROWS:
                 problems.check_rows(count - headings.TOP)
             self.fraction = count / size if count < size else 1
             if number > first:
-                trimmed = [c.strip(_SPACES) or None if isinstance(c, str) else c for c in found]
+                trimmed = [c.strip(_SPACES) or None if isinstance(c, str) else c for c in raw_cells]
                 if (shape or trimmed.count(None) < len(trimmed)) and trimmed != repeated:
                     yield Record(number, trimmed, shape)
 
@@ -169,16 +174,16 @@ class Table:
         self._plan: list[tuple[str, int, dict[str, Any], Column]] = [
             (c.name, self.places[c.name], {}, c) for c in self.columns if c.name in self.places
         ]
-        count = kept = 0
+        count = chosen_count = 0
         for record in self.records():
             count += 1
             if self._filters and not self._is_chosen(record):
                 self._listener.skip(record.number, _("Skipped: the row is not among those chosen."))
                 continue
-            kept += 1
+            chosen_count += 1
             if not (skip and skip(record)) and (row := self._parse(record)) is not None:
                 yield row
-        if not kept:
+        if not chosen_count:
             self.refuse(None, "", _("No row is among those chosen.") if count else _("The file has no rows."))
 
     def _is_chosen(self, record: Record) -> bool:
@@ -188,20 +193,26 @@ class Table:
         return self.recipe.per_line and self.has("pole")
 
     def _parse(self, record: Record) -> Row | None:
-        row, width, before = Row(self._blank), len(self.headings), self.problem_count
-        row.number, found, row.shape = record
-        if len(found) > width and self._sheet.delimiter and any(cell is not None for cell in found[width:]):
+        row = Row(self._blank)
+        width = len(self.headings)
+        before = self.problem_count
+        row.number, row_cells, row.shape = record
+        if (
+            len(row_cells) > width
+            and self._sheet.delimiter
+            and any(cell is not None for cell in row_cells[width:])
+        ):
             cause = _("The row has more cells than there are headings. A value with %s in it needs quotes.")
             self.refuse(row.number, "", cause % quoted(self._sheet.delimiter))
             return None
-        if len(found) < self._least_width:
-            counts = {"cells": len(found), "headings": width}
+        if len(row_cells) < self._least_width:
+            counts = {"cells": len(row_cells), "headings": width}
             self.refuse(row.number, "", _("The row has only %(cells)d of %(headings)d cells.") % counts)
             return None
-        if len(found) < width:
-            found = [*found, *[None] * (width - len(found))]
+        if len(row_cells) < width:
+            row_cells = [*row_cells, *[None] * (width - len(row_cells))]
         for name, place, known, column in self._plan:
-            cell = found[place]
+            cell = row_cells[place]
             if type(cell) is str and cell in known:
                 row[name] = known[cell]
             elif cell is not None or column.required:
@@ -266,20 +277,21 @@ class Table:
         if self.recipe.dates:
             return self.recipe.dates
         places = [self.places[c.name] for c in self.columns if c.name in self.places and not _is_text(c)]
-        shown: dict[str, int] = {}
+        first_row_by_order: dict[str, int] = {}
         for record in self.records():
             for order in filter(None, (cells.date_order(_at(record, place)) for place in places)):
-                shown.setdefault(order, record.number)
-        if len(shown) != 1:
+                first_row_by_order.setdefault(order, record.number)
+        if len(first_row_by_order) != 1:
             return ""
-        ((order, row),) = shown.items()
+        ((order, row),) = first_row_by_order.items()
         day = _("Dates are read with the day first, as row %d shows.")
         month = _("Dates are read with the month first, as row %d shows.")
         self._listener.note((day if order == "day-first" else month) % row)
         return order
 
     def _open(self) -> None:
-        scratch, path = Path(self._scratch.name), self.path
+        scratch = Path(self._scratch.name)
+        path = self.path
         if not path.is_file():  # a pipe can be read only once
             with path.open("rb") as pipe, (path := scratch / "piped").open("wb") as copy:
                 while copy.tell() <= problems.MAX_BYTES and (block := pipe.read(2**20)):
@@ -290,8 +302,8 @@ class Table:
         self._match()
         top = list(itertools.islice(self.records(), 1000))
         read = [(c.parse, self.places[c.name]) for c in self.columns if c.name in self.places]
-        found = ((r.cells[place], parse) for r in top for parse, place in read if place < len(r.cells))
-        self._decimal_mark = decimals.mark(found, self._sheet.delimiter)
+        sample = ((r.cells[place], parse) for r in top for parse, place in read if place < len(r.cells))
+        self._decimal_mark = decimals.mark(sample, self._sheet.delimiter)
         # Some programs leave out a row's last empty cells. Where no other row does, one is cut short.
         short = sum(len(record.cells) < len(self.headings) for record in top)
         self._least_width = len(self.headings) if self._sheet.delimiter and short <= 1 < len(top) else 0
@@ -319,11 +331,14 @@ class Table:
 
     def _add_columns(self) -> None:
         names = (*self.headings, *self.mapping, *self.recipe.fixed, *self.recipe.codes)
-        made = {name: column for name in names if (column := self._more(name))}
-        self.columns = [*self.columns, *{column.name: column for column in made.values()}.values()]
+        extra_columns = {name: column for name in names if (column := self._more(name))}
+        self.columns = [*self.columns, *{column.name: column for column in extra_columns.values()}.values()]
 
         def renamed(by_field: Mapping[str, Any]) -> dict[str, Any]:
-            return {made[name].name if name in made else name: own for name, own in by_field.items()}
+            return {
+                extra_columns[name].name if name in extra_columns else name: option
+                for name, option in by_field.items()
+            }
 
         self.mapping = renamed(self.mapping)
         self.recipe = dataclasses.replace(
@@ -334,7 +349,8 @@ class Table:
         def values(place: int) -> Iterator[Any]:
             return (cell for record in self.records() if (cell := _at(record, place)) is not None)
 
-        matcher, names = headings.Matcher(self.headings, self.places, values), [c.name for c in self.columns]
+        matcher = headings.Matcher(self.headings, self.places, values)
+        names = [c.name for c in self.columns]
         for name in dict.fromkeys([*self.mapping, *self.recipe.fixed, *self.recipe.codes]):
             heading = self.mapping.get(name) if name not in self.recipe.fixed else None
             if name not in names:
@@ -353,8 +369,8 @@ class Table:
         open_ones = [
             c for c in self.columns if c.name not in self.mapping and c.name not in self.recipe.fixed
         ]
-        for column, found in matcher.guess(open_ones):
-            both = ", ".join(quoted(self.headings[i]) for i in found)
+        for column, candidates in matcher.guess(open_ones):
+            both = ", ".join(quoted(self.headings[i]) for i in candidates)
             self.refuse(self._header, column.name, _("Several columns could be this one: %s.") % both)
         for name in self.recipe.codes:
             if name in names and not self.has(name):

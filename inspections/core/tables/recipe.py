@@ -96,16 +96,16 @@ class Recipe:
 
     def finished(self, item: Mapping[str, Any]) -> dict[str, Any]:
         """An item with its codes spelled out, its fixed values and its whole ID. Raises ValueError."""
-        done = dict(item)
+        values = dict(item)
         for name in self.codes.keys() & item.keys():
             if (meaning := self.meaning(name, item[name])) == "":
-                del done[name]
+                del values[name]
             elif meaning is not None:
-                done[name] = meaning
-        done |= self.fixed
-        if self.per_line and done.get("nis_id") is not None:
-            done["nis_id"] = pole_id(done.get("line"), done["nis_id"])
-        return done
+                values[name] = meaning
+        values |= self.fixed
+        if self.per_line and values.get("nis_id") is not None:
+            values["nis_id"] = pole_id(values.get("line"), values["nis_id"])
+        return values
 
     @functools.cached_property
     def _wanted(self) -> dict[str, set[str]]:

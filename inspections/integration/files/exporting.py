@@ -16,10 +16,10 @@ from inspections.core.tables import writing
 from inspections.core.tables.problems import quoted
 from inspections.grid.register.models import Line, Pole
 from inspections.grid.register.permissions import lines_of
-from inspections.integration.files.sources import COLLECTIONS, sites
-from inspections.integration.files.sources.features import Collection
-from inspections.integration.files.sources.register import with_factors
-from inspections.integration.files.writers import crews, layers, systems
+from inspections.integration.files.datasets import COLLECTIONS, sites
+from inspections.integration.files.datasets.features import Collection
+from inspections.integration.files.datasets.register import with_factors
+from inspections.integration.files.writers import gpx_kml, layers, projection
 
 FORMATS = {
     "csv": "text/csv",
@@ -54,9 +54,11 @@ def write(
 ) -> Written:
     """What the user may see."""
     collection, rows, crs = _chosen(user, kind, options)
-    collection, counter, unplaced = with_factors(collection, rows), itertools.count(), 0
+    collection = with_factors(collection, rows)
+    counter = itertools.count()
+    unplaced = 0
     if crs:
-        collection = systems.projected(collection, crs)
+        collection = projection.projected(collection, crs)
     features = (f for f, _count in zip(collection.features(rows, progress), counter, strict=False))
     sheet = writing.Sheet(kind, list(collection.types), (list(f.properties.values()) for f in features))
     title = f"{kind} {options.line or timezone.localdate()}"
@@ -70,9 +72,9 @@ def write(
         case "gpkg":
             layers.write_geopackage(file, kind, collection, features, crs)
         case "gpx":
-            unplaced = crews.write_gpx(file, title, features)
+            unplaced = gpx_kml.write_gpx(file, title, features)
         case "kml":
-            crews.write_kml(file, title, features)
+            gpx_kml.write_kml(file, title, features)
     return Written(next(counter) - unplaced, unplaced)
 
 
@@ -91,7 +93,8 @@ def download(user: User, kind: str, options: Options) -> FileResponse:
 
 
 def _chosen(user: User | None, kind: str, options: Options) -> tuple[Collection, QuerySet[Any], str]:
-    for_crew, crs = options.format in ("gpx", "kml"), systems.named(options.crs)
+    for_crew = options.format in ("gpx", "kml")
+    crs = projection.named(options.crs)
     collection = sites.SITES if for_crew and kind == "work-orders" else COLLECTIONS[kind]
     if crs and for_crew:
         raise Refusal("invalid_crs", _("GPX and KML are always in longitude and latitude."), field="crs")

@@ -65,7 +65,7 @@ class MappingForm(forms.Form):
             )
         self.options = list(self.fields)
         self.recipe = RecipeForm(upload.kind, data, upload.recipe, upload.headings, upload.choices)
-        self.factors = {own: name for name, own in upload.columns.items() if factors.name_in(name)}
+        self.factors = {heading: name for name, heading in upload.columns.items() if factors.name_in(name)}
         if "crs" in self.fields and upload.headings:
             read = set(upload.columns.values()) - self.factors.keys()
             spare = [
@@ -100,8 +100,11 @@ class MappingForm(forms.Form):
         kind = self.upload.kind
         needed = {kind.removesuffix("s"), *(c.name for c in importing.READERS[kind].COLUMNS if c.required)}
         for field in self:
-            shown = field.name in self.options or field.name.removeprefix("column_") in {"factors", *needed}
-            groups["main" if shown or field.value() else "other"].append(field)
+            prominent = field.name in self.options or field.name.removeprefix("column_") in {
+                "factors",
+                *needed,
+            }
+            groups["main" if prominent or field.value() else "other"].append(field)
         return groups
 
     def chosen(self) -> dict[str, Any]:
@@ -109,11 +112,17 @@ class MappingForm(forms.Form):
         options = {name: values.pop(name) for name in self.options}
         ticked = values.pop("factors", ())
         mapping = {name.removeprefix("column_"): value for name, value in values.items()}
-        mapping |= {own: "" for own in self.upload.headings if factors.name_in(own)}
-        for own in ticked:
-            mapping.pop(own, None)
-            mapping[self.factors.get(own) or factors.PREFIX + (factors.name_in(own) or own)] = own
-        upload, recipe = self.upload, self.recipe.recipe()
+        mapping |= {
+            factor_heading: "" for factor_heading in self.upload.headings if factors.name_in(factor_heading)
+        }
+        for factor_heading in ticked:
+            mapping.pop(factor_heading, None)
+            mapping[
+                self.factors.get(factor_heading)
+                or factors.PREFIX + (factors.name_in(factor_heading) or factor_heading)
+            ] = factor_heading
+        upload = self.upload
+        recipe = self.recipe.recipe()
         if any(recipe.as_json().get(n) != upload.options.get(n) for n in ("sheet", "layers", "header_row")):
             mapping = {}  # its headings were those of another table
         elif upload.sample:  # what Stolpe found by itself is no choice, and does not belong in a recipe

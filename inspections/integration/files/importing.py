@@ -60,7 +60,8 @@ def check(
     kind: str, table: Table, context: Context, staged: IO[bytes], progress: Callable[[float], None]
 ) -> Outcome:
     """Stage the file's chunks, and return what storing them would do. The table collects every problem."""
-    tally, gaps = Outcome(), WriteGaps()
+    tally = Outcome()
+    pace = WriteGaps()
     journal = Journal(context.by, "", allow_doubtful=context.allow_doubtful)
     for chunk in READERS[kind].read(table, context):
         results = _STEPS[chunk.step](context.by, chunk.items, context.department, True, journal)
@@ -81,13 +82,15 @@ def check(
 
 def chunks(staged: IO[bytes]) -> Iterator[tuple[Chunk, float]]:
     """Each chunk, with the fraction done once it is stored. Others get to write between two chunks."""
-    size, done, gaps = staged.seek(0, 2), 0, WriteGaps()
+    size = staged.seek(0, 2)
+    bytes_read = 0
+    pace = WriteGaps()
     staged.seek(0)
     while line := staged.readline():
-        done += len(line)
-        yield Chunk(*json.loads(line)), done / size
-        if done < size:
-            gaps.let_others_write()
+        bytes_read += len(line)
+        yield Chunk(*json.loads(line)), bytes_read / size
+        if bytes_read < size:
+            pace.let_others_write()
 
 
 def store(chunk: Chunk, context: Context, tally: Outcome, journal: Journal | None = None) -> None:

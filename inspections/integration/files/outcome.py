@@ -24,16 +24,16 @@ class Outcome:
 
     def note(self, message: str, row: int | None = None, *, of_danger: bool = False) -> None:
         """A note of danger stands first, and is kept however many others there are."""
-        found = next((note for note in self.notes if note["message"] == message), None)
-        if found is None:
-            found = {"message": message, "count": 0, "rows": []}
+        entry = next((note for note in self.notes if note["message"] == message), None)
+        if entry is None:
+            entry = {"message": message, "count": 0, "rows": []}
             if of_danger:
-                self.notes.insert(0, found)
+                self.notes.insert(0, entry)
             elif len(self.notes) < _NOTES:
-                self.notes.append(found)
-        found["count"] += 1
-        if row and len(found["rows"]) < _ROWS:
-            found["rows"].append(row)
+                self.notes.append(entry)
+        entry["count"] += 1
+        if row and len(entry["rows"]) < _ROWS:
+            entry["rows"].append(row)
 
     def skip(self, row: int, why: str) -> None:
         self.skipped += 1

@@ -33,7 +33,7 @@ from inspections.integration.files.outcome import COUNTS, Outcome
 from inspections.integration.files.readers.chunks import Context
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.models import Batch
-from inspections.integration.recipes import saving
+from inspections.integration.recipes import library
 
 KEPT = datetime.timedelta(30)
 State = Import.State
@@ -57,12 +57,14 @@ def upload(
         problems.check_size(file.size or 0)
     except problems.Unreadable as error:
         raise Refusal("too_large", error.cause, field="file", status=413) from None
-    given = _recipe(kind, recipe, options).plus(Recipe(mapping=dict(mapping or {}), crs=crs))
-    importing.check_options(by, given.crs, department)
+    full_recipe = _recipe(kind, recipe, options).plus(Recipe(mapping=dict(mapping or {}), crs=crs))
+    importing.check_options(by, full_recipe.crs, department)
     name = "".join(filter(str.isprintable, file.name or ""))[-200:]
-    stored = default_storage.save(f"imports/{uuid.uuid4().hex}", file)
-    new = Import(kind=kind, name=name, file=stored, created_by=by, department=department)
-    new.recipe, new.allow_doubtful, new.language = given, allow_doubtful, translation.get_language()
+    storage_name = default_storage.save(f"imports/{uuid.uuid4().hex}", file)
+    new = Import(kind=kind, name=name, file=storage_name, created_by=by, department=department)
+    new.recipe = full_recipe
+    new.allow_doubtful = allow_doubtful
+    new.language = translation.get_language()
     with transaction.atomic():
         new.save()
         _queue(by, new, State.CHECKING)
@@ -70,7 +72,7 @@ def upload(
 
 
 def _recipe(kind: str, name: str, options: Mapping[str, Any] | None) -> Recipe:
-    saved = saving.find(name, kind).recipe if name else Recipe()
+    saved = library.find(name, kind).recipe if name else Recipe()
     return saved.plus(Recipe.from_json(dict(options or {})))
 
 
@@ -81,8 +83,10 @@ def check_again(
     """With other arguments than ``upload`` had, or after the register has changed."""
     _lock(upload, (State.INVALID, State.READY), _("The file is being worked on, or is already imported."))
     if recipe or options is not None:
-        given = _recipe(upload.kind, recipe, options)
-        upload.recipe = given if recipe else Recipe(mapping=upload.mapping, crs=upload.crs).plus(given)
+        new_recipe = _recipe(upload.kind, recipe, options)
+        upload.recipe = (
+            new_recipe if recipe else Recipe(mapping=upload.mapping, crs=upload.crs).plus(new_recipe)
+        )
     for name, value in others.items():
         setattr(upload, name, value)
     importing.check_options(upload.created_by, upload.crs, upload.department)
@@ -134,7 +138,8 @@ def _lock(upload: Import, states: tuple[str, ...], otherwise: str) -> None:
 
 def _queue(by: User, upload: Import, state: str, **more: str) -> None:
     kind = "import.check" if state == State.CHECKING else "import.apply"
-    upload.state, upload.job = state, jobs.enqueue(kind, by, import_id=upload.pk, **more)
+    upload.state = state
+    upload.job = jobs.enqueue(kind, by, import_id=upload.pk, **more)
     upload.save()
 
 
@@ -143,9 +148,14 @@ def _context(upload: Import) -> Context:
 
 
 def run_check(run: jobs.Run, upload: Import, agreed: str = "") -> None:
-    context, old = _context(upload), upload.staged.name
-    upload.checked_at, upload.sample = timezone.now(), []
-    upload.problems, upload.problem_count, upload.found, upload.tally = [], 0, {}, {}
+    context = _context(upload)
+    old = upload.staged.name
+    upload.checked_at = timezone.now()
+    upload.sample = []
+    upload.problems = []
+    upload.problem_count = 0
+    upload.found = {}
+    upload.tally = {}
     with tempfile.NamedTemporaryFile() as copy, tempfile.TemporaryFile() as staged:
         with upload.file.open("rb") as file:
             shutil.copyfileobj(file, copy)
@@ -184,7 +194,8 @@ def _sample(table: Table) -> list[list[str]]:
 
 def run_apply(run: jobs.Run, upload: Import) -> None:
     """Each chunk is counted in its own transaction, so a new attempt goes on from there."""
-    context, tally = _context(upload), Outcome(**upload.tally)
+    context = _context(upload)
+    tally = Outcome(**upload.tally)
     journal = Journal(
         upload.created_by, Batch.Way.FILE, upload.name, f"upload:{upload.pk}", upload.allow_doubtful
     )
@@ -195,7 +206,8 @@ def run_apply(run: jobs.Run, upload: Import) -> None:
             with run.step():
                 importing.store(chunk, context, tally, journal)
                 upload.batch = upload.batch or journal.batch
-                upload.chunks_stored, upload.tally = upload.chunks_stored + 1, dataclasses.asdict(tally)
+                upload.chunks_stored = upload.chunks_stored + 1
+                upload.tally = dataclasses.asdict(tally)
                 upload.save(update_fields=["chunks_stored", "tally", "batch"])
     with run.finishing():
         upload.state, upload.staged = State.DONE, ""

@@ -13,7 +13,7 @@ from inspections.integration.files.exports import views as exports
 from inspections.integration.files.forms import MappingForm, SaveRecipeForm, UploadForm
 from inspections.integration.files.models import Import
 from inspections.integration.files.permissions import IMPORTERS, imports_of, may_import
-from inspections.integration.recipes import saving
+from inspections.integration.recipes import library
 from inspections.integration.recipes.fields import FIELD_NAMES
 
 
@@ -89,10 +89,11 @@ def apply_import(request: HttpRequest, pk: int) -> HttpResponse:
 @page(*IMPORTERS)
 @require_POST
 def save_recipe(request: HttpRequest, pk: int) -> HttpResponse:
-    upload, naming = get_object_or_404(imports_of(user_of(request)), pk=pk), SaveRecipeForm(request.POST)
+    upload = get_object_or_404(imports_of(user_of(request)), pk=pk)
+    naming = SaveRecipeForm(request.POST)
     if naming.is_valid():
         with showing_refusals(naming):
-            saved = saving.save_as(user_of(request), naming.cleaned_data["name"], upload.kind, upload.recipe)
+            saved = library.save_as(user_of(request), naming.cleaned_data["name"], upload.kind, upload.recipe)
             messages.success(request, _("The recipe %s is saved. Choose it with the next file.") % saved.name)
             return redirect(upload)
     return _show(request, upload, naming=naming)

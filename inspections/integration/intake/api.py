@@ -9,7 +9,7 @@ from inspections.core.base.api import validated
 from inspections.integration.intake.models import Batch
 from inspections.integration.intake.permissions import IMPORTERS, batches_of
 from inspections.integration.intake.serializers import BatchSerializer, WithdrawBatchSerializer
-from inspections.integration.intake.withdrawal import running
+from inspections.integration.intake.withdrawal import workflow
 
 _WRITERS = (*IMPORTERS, GIS_WRITE)
 
@@ -41,5 +41,5 @@ class BatchWithdraw(_Batches):
     def post(self, request: Request, pk: int) -> Response:
         """Take it back. A job does so, and its state becomes `withdrawn` or `partly_withdrawn`."""
         batch = self.get_object()
-        running.request(user_of(request), batch, **validated(WithdrawBatchSerializer, request.data))
+        workflow.request(user_of(request), batch, **validated(WithdrawBatchSerializer, request.data))
         return Response(BatchSerializer(batch).data, 202)

@@ -31,7 +31,7 @@ class Facts(NamedTuple):
     material_assumed: bool
 
 
-class Stored(NamedTuple):
+class ComponentRow(NamedTuple):
     id: int
     pole_id: int
     kind: str
@@ -44,9 +44,9 @@ class Stored(NamedTuple):
 
 
 class Change(NamedTuple):
-    old: Stored
-    standing: Stored  # with id 0 if it is a new component
-    gone: Stored | None = None  # a predecessor to store as well
+    old: ComponentRow
+    standing: ComponentRow  # with id 0 if it is a new component
+    gone: ComponentRow | None = None  # a predecessor to store as well
     undone: Sequence[int] = ()  # components that, by the NIS's own account, never were
 
     def described(self) -> dict[str, tuple[Any, Any]]:
@@ -56,17 +56,19 @@ class Change(NamedTuple):
         return {f"{self.old.kind}_{name}": pair for name, pair in pairs.items() if pair[0] != pair[1]}
 
 
-def histories(pole_ids: Collection[int]) -> dict[tuple[int, str], list[Stored]]:
+def histories(pole_ids: Collection[int]) -> dict[tuple[int, str], list[ComponentRow]]:
     """By pole and kind: the components that have stood there, oldest first."""
-    found: dict[tuple[int, str], list[Stored]] = defaultdict(list)
+    by_place: dict[tuple[int, str], list[ComponentRow]] = defaultdict(list)
     if pole_ids:
-        query = f"SELECT {', '.join(Stored._fields)} FROM register_component WHERE pole_id IN %s"
-        for row in map(Stored._make, bulk.select(f"{query} ORDER BY removed_on NULLS LAST, id", pole_ids)):
-            found[row.pole_id, row.kind].append(row)
-    return found
+        query = f"SELECT {', '.join(ComponentRow._fields)} FROM register_component WHERE pole_id IN %s"
+        for row in map(
+            ComponentRow._make, bulk.select(f"{query} ORDER BY removed_on NULLS LAST, id", pole_ids)
+        ):
+            by_place[row.pole_id, row.kind].append(row)
+    return by_place
 
 
-def plain(history: Sequence[Stored]) -> list[list[Any]]:
+def for_journal(history: Sequence[ComponentRow]) -> list[list[Any]]:
     """As the journal keeps it."""
     return [[*c._replace(removed_on=c.removed_on and c.removed_on.isoformat())] for c in history]  # type: ignore[arg-type]
 
@@ -93,16 +95,18 @@ class Histories:
         if year_assumed and not old.year_assumed:
             year = None
         stale = False
-        if ours := [c for c in earlier if c.removal != _REPORTED and c.removed_on]:
-            replaced = max(c.removed_on.year for c in ours if c.removed_on)
-            if year is None or year < replaced or year == ours[-1].installed_year:
+        if replaced_here := [c for c in earlier if c.removal != _REPORTED and c.removed_on]:
+            replaced = max(c.removed_on.year for c in replaced_here if c.removed_on)
+            if year is None or year < replaced or year == replaced_here[-1].installed_year:
                 return None, year not in (None, old.installed_year) or material not in (None, old.material)
             if year <= replaced + 1:  # the same replacement, perhaps entered after New Year
                 year = replaced
-                if material != old.material and material == ours[-1].material:
+                if material != old.material and material == replaced_here[-1].material:
                     material, stale = None, True  # the NIS has the new year, but still the old material
 
-        standing, gone, undone = old, None, []
+        standing = old
+        gone = None
+        undone = []
         while year and earlier and earlier[-1].removal == _REPORTED and year <= earlier[-1].installed_year:
             undone.append(standing.id)
             standing = earlier.pop()._replace(removed_on=None, removal="")
@@ -111,7 +115,7 @@ class Histories:
         if year and (day := self._replacement_day(standing, earlier, year)):
             gone = standing._replace(removed_on=day, removal=_REPORTED)
             assumed = self.fallback_materials.get(kind, "")
-            standing = Stored(0, pole_id, kind, year, False, assumed, bool(assumed), None, "")
+            standing = ComponentRow(0, pole_id, kind, year, False, assumed, bool(assumed), None, "")
         elif year:
             if earlier and earlier[-1].removal == _REPORTED and year != standing.installed_year:
                 gone = earlier[-1]._replace(removed_on=datetime.date(year, 1, 1))
@@ -120,7 +124,9 @@ class Histories:
             standing = standing._replace(material=material, material_assumed=material_assumed)
         return (None if standing == old else Change(old, standing, gone, undone)), stale
 
-    def _replacement_day(self, old: Stored, earlier: list[Stored], year: int) -> datetime.date | None:
+    def _replacement_day(
+        self, old: ComponentRow, earlier: list[ComponentRow], year: int
+    ) -> datetime.date | None:
         """None if ``year`` is better read as a correction."""
         if old.year_assumed or year <= old.installed_year:
             return None
@@ -133,7 +139,7 @@ class Histories:
         worn = [day for day, grade in graded if day.year == year and grade >= 3]
         return max(worn, default=datetime.date(year, 1, 1))
 
-    def _grades_of(self, component: Stored) -> list[tuple[datetime.date, int]]:
+    def _grades_of(self, component: ComponentRow) -> list[tuple[datetime.date, int]]:
         if self._grades is None:
             self._grades = defaultdict(list)
             accepted = Observation.objects.filter(pole__in=self.pole_ids, status=Observation.Status.ACCEPTED)
@@ -152,7 +158,7 @@ def _referred_to(ids: list[int]) -> bool:
 
 
 def equip(new: Mapping[int, Sequence[Sequence[Any]]]) -> None:
-    """Store the components of new poles, each as the fields of ``Stored`` from ``kind`` on.
+    """Store the components of new poles, each as the fields of ``ComponentRow`` from ``kind`` on.
 
     Neighbours share one list, which then goes to the database only once.
     """
@@ -180,8 +186,10 @@ def store(changes: Sequence[Change]) -> None:
     if undone := [pk for change in changes for pk in change.undone]:
         Component.objects.filter(pk__in=undone).delete()
     rows = [row for change in changes for row in (change.gone, change.standing) if row]
-    results.save_all(Component, [Component(**row._asdict()) for row in rows if row.id], Stored._fields[3:])
-    results.insert(Component, Stored._fields[1:], [row[1:] for row in rows if not row.id])
+    results.save_all(
+        Component, [Component(**row._asdict()) for row in rows if row.id], ComponentRow._fields[3:]
+    )
+    results.insert(Component, ComponentRow._fields[1:], [row[1:] for row in rows if not row.id])
     if aged := {c.old.pole_id for c in changes if c.old.installed_year != c.standing.installed_year}:
         conditions.settle(aged)
 

@@ -24,15 +24,15 @@ MESSAGES = {
 class Effects:
     """A count and some examples of each: the first ones, or of moves the longest."""
 
-    def __init__(self, stored: dict[str, Any] | None = None) -> None:
-        self.stored = stored or {}
+    def __init__(self, by_code: dict[str, Any] | None = None) -> None:
+        self.by_code = by_code or {}
 
     def add(
         self, code: str, nis_id: str, before: Any = None, after: Any = None, part: str = "", metres: int = 0
     ) -> None:
-        found = self.stored.setdefault(code, {"count": 0, "examples": []})
-        found["count"] += 1
-        examples = found["examples"]
+        effect = self.by_code.setdefault(code, {"count": 0, "examples": []})
+        effect["count"] += 1
+        examples = effect["examples"]
         if len(examples) < EXAMPLES or metres > (examples[-1]["metres"] or 0):
             pair = {"before": _text(before), "after": _text(after)}
             examples.append({"nis_id": nis_id, "part": part, **pair, "metres": metres or None})
@@ -40,8 +40,8 @@ class Effects:
             del examples[EXAMPLES:]
 
     def as_json(self) -> list[dict[str, Any]]:
-        found = (code for code in MESSAGES if code in self.stored)
-        return [{"code": code, "message": str(MESSAGES[code]), **self.stored[code]} for code in found]
+        codes = (code for code in MESSAGES if code in self.by_code)
+        return [{"code": code, "message": str(MESSAGES[code]), **self.by_code[code]} for code in codes]
 
 
 def _text(value: Any) -> str:

@@ -31,7 +31,7 @@ def store(
     results: dict[int, Result] = {}
     while records:
         try:
-            results |= zip(records, _stored(by, list(records.values()), dry_run, journal), strict=True)
+            results |= zip(records, _store_all(by, list(records.values()), dry_run, journal), strict=True)
             break
         except Refusal as refusal:  # it names the first record at fault; the others are tried again
             if refusal.code == "withdrawn":
@@ -65,34 +65,35 @@ def lock_log() -> None:
 
 
 @transaction.atomic
-def _stored(
+def _store_all(
     by: User | None, records: list[log.Record], dry_run: bool, journal: Journal | None
 ) -> list[Result]:
-    stored = _journalled(by, records, journal) if journal and not dry_run else log.store(by, records)
-    facts = Fault.objects.filter(pk__in=stored.ids).values_list("pk", "line", "cause__name")
+    outcome = _store_with_journal(by, records, journal) if journal and not dry_run else log.store(by, records)
+    facts = Fault.objects.filter(pk__in=outcome.ids).values_list("pk", "line", "cause__name")
     notes = {}
     for pk, line, cause in facts:
-        if cause in stored.unclassed_causes:
+        if cause in outcome.unclassed_causes:
             notes[pk] = _("The cause %s must be classed as wear-out or random, under Faults.") % quoted(cause)
         elif line is None:
             notes[pk] = _("The fault is not tied to one line of the register.")
     transaction.set_rollback(dry_run)
-    results = counted(len(records), stored.created, stored.updated)
+    results = counted(len(records), outcome.created, outcome.updated)
     return [
-        result._replace(message=notes.get(pk, "")) for result, pk in zip(results, stored.ids, strict=True)
+        result._replace(message=notes.get(pk, "")) for result, pk in zip(results, outcome.ids, strict=True)
     ]
 
 
-def _journalled(by: User | None, records: list[log.Record], journal: Journal) -> log.StoreCounts:
+def _store_with_journal(by: User | None, records: list[log.Record], journal: Journal) -> log.StoreCounts:
     lock_register()
     lock_log()
     last = Fault.objects.aggregate(pk=Max("pk"))["pk"] or 0
     named = Fault.objects.exclude(source_id="").filter(source_id__in={r.source_id for r in records})
-    before, stored = contents(named), log.store(by, records)
-    after = contents(Fault.objects.filter(pk__in=stored.ids))
+    before = contents(named)
+    outcome = log.store(by, records)
+    after = contents(Fault.objects.filter(pk__in=outcome.ids))
     data = {
         "created": [[pk, digest(*now.values())] for pk, now in after.items() if pk > last],
         "updated": [[pk, digest(*after[pk].values()), old] for pk, old in before.items() if after[pk] != old],
     }
-    journal.write("faults", stored.created, stored.updated, data)
-    return stored
+    journal.write("faults", outcome.created, outcome.updated, data)
+    return outcome

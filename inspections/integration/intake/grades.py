@@ -20,47 +20,49 @@ Counting = dict[tuple[int, str], tuple[str, int, datetime.date]]  # the pole's N
 def store(
     by: User | None, surveys: Sequence[Any], department: str, dry_run: bool, journal: Journal | None = None
 ) -> list[Result]:
-    """Each survey is a line's ID, an ISO date, and the fields of each ``importing.Answer``."""
+    """Each survey is a line's ID, an ISO date, and the fields of each ``imported_grades.Answer``."""
     results: list[Result] = []
-    added, created, updated = list[str](), 0, 0
+    added = list[str]()
+    created = 0
+    updated = 0
     with contextlib.nullcontext() if dry_run else transaction.atomic():
         if not dry_run:
             lock_register()
             lock_lines(line for line, _day, _entries in surveys)
         for line, day, entries in surveys:
-            date, answers = (
-                datetime.date.fromisoformat(day),
-                [imported_grades.Answer(*entry) for entry in entries],
-            )
-            is_new, before = (
-                not Survey.objects.filter(line=line, date_in_file=date).exists(),
-                _counting(answers),
-            )
+            date = datetime.date.fromisoformat(day)
+            answers = [imported_grades.Answer(*entry) for entry in entries]
+            is_new = not Survey.objects.filter(line=line, date_in_file=date).exists()
+            before = _counting(answers)
             if journal and is_new:
-                _tell_outranked(journal, date, answers, before)
+                _add_outranked(journal, date, answers, before)
             if dry_run and is_new:
                 results += counted(len(entries), len(set(map(repr, entries))), 0)
                 continue
             with transaction.atomic():
-                stored = imported_grades.store_survey(by, line, date, answers)
-                if journal and stored.ids and not is_new:
-                    _tell_corrected(journal, before, _counting(answers))
+                imported = imported_grades.store_survey(by, line, date, answers)
+                if journal and imported.ids and not is_new:
+                    _add_corrected(journal, before, _counting(answers))
                 transaction.set_rollback(dry_run)
-            results += counted(len(entries), stored.created, stored.updated)
-            added, created, updated = added + stored.ids, created + stored.created, updated + stored.updated
+            results += counted(len(entries), imported.created, imported.updated)
+            added, created, updated = (
+                added + imported.ids,
+                created + imported.created,
+                updated + imported.updated,
+            )
         if journal and not dry_run:
             journal.write("grades", created, updated, {"created": added})
     return results
 
 
 def _counting(answers: Sequence[imported_grades.Answer]) -> Counting:
-    found = Condition.objects.filter(
+    rows = Condition.objects.filter(
         component__pole__in={answer.pole_id for answer in answers}, component__removed_on=None
     ).values_list("component__pole", "component__kind", "component__pole__nis_id", "grade", "survey__date")
-    return {row[:2]: row[2:] for row in found}
+    return {row[:2]: row[2:] for row in rows}
 
 
-def _tell_outranked(
+def _add_outranked(
     journal: Journal, date: datetime.date, answers: Sequence[imported_grades.Answer], before: Counting
 ) -> None:
     for answer in answers:
@@ -73,7 +75,7 @@ def _tell_outranked(
             journal.effects.add("grade_outranked", nis_id, grade, answer.grade, answer.checkpoint)
 
 
-def _tell_corrected(journal: Journal, before: Counting, after: Counting) -> None:
+def _add_corrected(journal: Journal, before: Counting, after: Counting) -> None:
     for place, (nis_id, grade, _date) in sorted(before.items()):
         if place in after and after[place][1] != grade:
             journal.effects.add("grade_corrected", nis_id, grade, after[place][1], place[1])

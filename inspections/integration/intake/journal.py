@@ -23,7 +23,8 @@ class Journal:
     def __init__(
         self, by: User | None, way: str, name: str = "", key: str = "", allow_doubtful: bool = False
     ) -> None:
-        self.key, self.allow_doubtful = key or uuid.uuid4().hex, allow_doubtful
+        self.key = key or uuid.uuid4().hex
+        self.allow_doubtful = allow_doubtful
         name = "".join(filter(str.isprintable, name))[-200:]
         self._facts = {"created_by": by, "way": way, "name": name, "created_at": timezone.now()}
         self._begun = self.batch if key else None
@@ -51,7 +52,8 @@ class Journal:
             raise Refusal("withdrawn", _("The import was withdrawn while it ran."), status=409)
         counts = batch.counts.setdefault(kind, {"created": 0, "updated": 0})
         counts.update(created=counts["created"] + created, updated=counts["updated"] + updated)
-        batch.effects, batch.changed_at = self.effects.stored, timezone.now()
+        batch.effects = self.effects.by_code
+        batch.changed_at = timezone.now()
         batch.save(update_fields=["counts", "effects", "changed_at"])
         Step.objects.create(batch=batch, kind=kind, data=data)
 

@@ -14,11 +14,11 @@ from inspections.core.base import audit, events
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord
 from inspections.core.tables import cells, coordinates
-from inspections.core.tables.sources import Shape
+from inspections.core.tables.input_files import Shape
 from inspections.grid.register import courses, factors
 from inspections.grid.register.locking import lock_lines, lock_register
 from inspections.grid.register.models import Component, Course, Line, Pole
-from inspections.integration.intake import components, results, telling, twins
+from inspections.integration.intake import components, preview, results, twins
 from inspections.integration.intake.journal import Journal, digest
 from inspections.integration.intake.results import Item, Result
 
@@ -62,7 +62,9 @@ def upsert_lines(
     with contextlib.nullcontext() if dry_run else transaction.atomic():
         if not dry_run:
             lock_register()
-        answers, wanted, seen = {}, {}, set[str]()
+        answers = {}
+        wanted = {}
+        seen = set[str]()
         for index, item in enumerate(items):
             try:
                 values = results.checked(item, FIELDS, seen)
@@ -70,14 +72,14 @@ def upsert_lines(
                 wanted[index] = values
             except Refusal as refusal:
                 answers[index] = results.refused(refusal)
-        plan = _Plan(by, list(wanted.values()), department, dry_run, journal)
+        plan = _LinePlan(by, list(wanted.values()), department, dry_run, journal)
         for index in parents_first(wanted):
             try:
                 answers[index] = plan.add(wanted[index])
             except Refusal as refusal:
                 answers[index] = results.refused(refusal)
         if journal:
-            telling.tell_lines(journal.effects, plan.changes)
+            preview.add_line_effects(journal.effects, plan.changes)
         if not dry_run:
             plan.save()
     return [answers[index] for index in range(len(items))]
@@ -89,14 +91,14 @@ def check_twin(journal: Journal | None, nis_id: str, field: str) -> None:
         raise twins.refusal(nis_id, twin, field)
 
 
-def plain(line: Line, drawn: Any) -> dict[str, Any]:
+def for_journal(line: Line, drawn: Any) -> dict[str, Any]:
     """As the journal keeps it."""
     values = {name: getattr(line, name) for name in COLUMNS}
     return values | {"retired_on": line.retired_on and line.retired_on.isoformat(), "drawn": drawn}
 
 
 def line_digest(line: Line, drawn: Any) -> int:
-    return digest(json.dumps(plain(line, drawn), sort_keys=True))
+    return digest(json.dumps(for_journal(line, drawn), sort_keys=True))
 
 
 def parents_first(items: Mapping[int, Item]) -> list[int]:
@@ -117,11 +119,12 @@ class Departments:
     """The departments that someone may put lines in. Those who see them all may also name a new one."""
 
     def __init__(self, by: User | None, default: str = "") -> None:
-        self.by, self.free = by, by is None or by.sees_all_departments
-        own = list(Department.objects.all() if by is None or self.free else by.departments.all())
-        self.ids = {department.pk for department in own}
-        self.named = {department.name.casefold(): department for department in own}
-        first = own[0].name if len(own) == 1 or (own and not self.free) else DEFAULT_DEPARTMENT
+        self.by = by
+        self.free = by is None or by.sees_all_departments
+        allowed = list(Department.objects.all() if by is None or self.free else by.departments.all())
+        self.ids = {department.pk for department in allowed}
+        self.named = {department.name.casefold(): department for department in allowed}
+        first = allowed[0].name if len(allowed) == 1 or (allowed and not self.free) else DEFAULT_DEPARTMENT
         self.default_name = " ".join(default.split()) or first
 
     def find(self, name: str | None) -> Department:
@@ -146,7 +149,7 @@ class Departments:
         return new
 
 
-class _Plan:
+class _LinePlan:
     def __init__(
         self,
         by: User | None,
@@ -155,18 +158,20 @@ class _Plan:
         dry_run: bool,
         journal: Journal | None,
     ) -> None:
-        self.by, self.departments, self.journal = by, Departments(by, department), journal
+        self.by = by
+        self.departments = Departments(by, department)
+        self.journal = journal
         self.before: dict[str, dict[str, Any]] = {}
         self.parents = dict(Line.objects.exclude(parent=None).values_list("nis_id", "parent__nis_id"))
         names = sorted({item[key] for item in items for key in ("nis_id", "parent") if item.get(key)})
         self.lines: dict[str, Line] = {}
         self.drawn: dict[str, Any] = {}
         for start in range(0, len(names), 5000):
-            found = Line.objects.filter(nis_id__in=names[start : start + 5000])
+            rows = Line.objects.filter(nis_id__in=names[start : start + 5000])
             if not dry_run:
-                lock_lines(found.values_list("pk", flat=True))
-            self.lines |= {line.nis_id: line for line in found.select_related("department")}
-            self.drawn |= dict(Course.objects.filter(line__in=found).values_list("line__nis_id", "drawn"))
+                lock_lines(rows.values_list("pk", flat=True))
+            self.lines |= {line.nis_id: line for line in rows.select_related("department")}
+            self.drawn |= dict(Course.objects.filter(line__in=rows).values_list("line__nis_id", "drawn"))
         moved = Pole.objects.filter(nis_line__isnull=False, retired_on=None).order_by()
         self.regrouped = {pk for pair in moved.values_list("line", "nis_line").distinct() for pk in pair}
         self.changes: list[tuple[Line, dict[str, tuple[Any, Any]]]] = []
@@ -177,7 +182,7 @@ class _Plan:
         self.departments.check(line, "nis_id")
         if line.pk is None:
             check_twin(self.journal, nis_id, "nis_id")
-        self.before[nis_id] = plain(line, self.drawn.get(nis_id))
+        self.before[nis_id] = for_journal(line, self.drawn.get(nis_id))
         if line.pk in self.regrouped:  # the NIS tells of another stretch than the line now is
             stale = ["length_km", "loss_kwh", "geometry", *(["retired"] if line.retired_on else [])]
             values = {name: value for name, value in values.items() if name not in stale}
@@ -208,7 +213,8 @@ class _Plan:
         return Result("updated" if line.pk else "created")
 
     def _check_parent(self, nis_id: str, parent: str | None) -> None:
-        ancestor, passed = parent, {nis_id}
+        ancestor = parent
+        passed = {nis_id}
         while ancestor is not None:
             if ancestor in passed:
                 raise Refusal("parent_cycle", _("The line would become a branch of itself."), field="parent")
@@ -237,14 +243,14 @@ class _Plan:
         courses.refresh(drawings.keys(), drawings)
         aged = [line for line, changes in self.changes if "year_built" in changes and line.nis_id not in new]
         if self.journal:
-            made = [
+            created = [
                 [line.pk, line_digest(line, self.drawn.get(line.nis_id))]
                 for line in lines
                 if line.nis_id in new
             ]
             updated = [self._changed(line) for line in lines if line.nis_id not in new]
-            data = {"created": made, "updated": updated, "departments": departments}
-            self.journal.write("lines", len(made), len(updated), data)
+            data = {"created": created, "updated": updated, "departments": departments}
+            self.journal.write("lines", len(created), len(updated), data)
         poles = components.follow_line_years(aged)
         records = []
         for line, changes in self.changes:
@@ -262,12 +268,19 @@ class _Plan:
 
     def _changed(self, line: Line) -> dict[str, Any]:
         """Its journal, once it is saved, but before assumed years have followed it."""
-        before, after = self.before[line.nis_id], plain(line, self.drawn.get(line.nis_id))
-        own = {name: [before[name], value] for name, value in after.items() if before[name] != value}
-        if "year_built" not in own:
-            return {"id": line.pk, "own": own}
+        before = self.before[line.nis_id]
+        after = for_journal(line, self.drawn.get(line.nis_id))
+        changed_columns = {
+            name: [before[name], value] for name, value in after.items() if before[name] != value
+        }
+        if "year_built" not in changed_columns:
+            return {"id": line.pk, "own": changed_columns}
         assumed = Component.objects.filter(pole__line=line, year_assumed=True, removed_on=None)
-        return {"id": line.pk, "own": own, "years": list(assumed.values_list("pk", "installed_year"))}
+        return {
+            "id": line.pk,
+            "own": changed_columns,
+            "years": list(assumed.values_list("pk", "installed_year")),
+        }
 
 
 def _described(paths: courses.Paths | None) -> str | None:

@@ -34,19 +34,19 @@ def is_unknown(name: str) -> bool:
 def material(kind: str, name: str, modelled: Collection[str]) -> str | None:
     """The key of the company's model, or None if the name does not tell. Raises KeyError if it has none."""
     written = key(name)
-    known = _KNOWN | {key(own): own for own in modelled}
+    known = _KNOWN | {key(model): model for model in modelled}
     if written in _UNKNOWN:
         return None
     starts = (
         written[:n] for n in range(len(written), 0, -1) if n == len(written) or _DETAIL.fullmatch(written[n:])
     )
-    found = next((known[start] for start in starts if start in known), None)
-    if found == "glulam" and found not in modelled:
-        found = "wood"
-    if found in modelled:
-        return found
-    if (kind, found) == ("conductor", "aluminium") and "acsr" in modelled:
+    meant = next((known[start] for start in starts if start in known), None)
+    if meant == "glulam" and meant not in modelled:
+        meant = "wood"
+    if meant in modelled:
+        return meant
+    if (kind, meant) == ("conductor", "aluminium") and "acsr" in modelled:
         return "acsr"  # the default model is that of both FeAl and Al
-    if (kind, found) == ("pole", "wood"):
+    if (kind, meant) == ("pole", "wood"):
         return None  # it is the treatment that sets a wooden pole's model
     raise KeyError(name)

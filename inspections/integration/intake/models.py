@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from inspections.core.accounts.models import User
 from inspections.core.base.models import Job
 from inspections.integration.intake.effects import Effects
-from inspections.integration.intake.remains import Remains
+from inspections.integration.intake.withdrawal_report import WithdrawalReport
 
 
 class Batch(models.Model):
@@ -60,7 +60,7 @@ class Batch(models.Model):
 
     @property
     def withdrawal(self) -> dict[str, Any] | None:
-        return Remains(self.remains).as_json() if self.withdrawn_at else None
+        return WithdrawalReport(self.remains).as_json() if self.withdrawn_at else None
 
 
 class Step(models.Model):

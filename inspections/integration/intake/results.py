@@ -61,14 +61,14 @@ def check_year(values: Item, field: str, this_year: int) -> None:
         raise Refusal("invalid", _("%d is in the future.") % values[field], field=field)
 
 
-def retirement(stored: Any, values: Item) -> dict[str, Any]:
+def retirement(row: Any, values: Item) -> dict[str, Any]:
     if values.get("retired") is None:
         return {}
-    return {"retired_on": (stored.retired_on or timezone.localdate()) if values["retired"] else None}
+    return {"retired_on": (row.retired_on or timezone.localdate()) if values["retired"] else None}
 
 
-def differences(stored: Model, wanted: Item) -> dict[str, tuple[Any, Any]]:
-    return {name: (old, new) for name, new in wanted.items() if not _same(old := getattr(stored, name), new)}
+def differences(row: Model, wanted: Item) -> dict[str, tuple[Any, Any]]:
+    return {name: (old, new) for name, new in wanted.items() if not _same(old := getattr(row, name), new)}
 
 
 def _same(old: Any, new: Any) -> bool:
@@ -98,7 +98,9 @@ def insert(
     Values go in as they are, so JSON must be text. ``ending`` is a RETURNING clause.
     """
     start = f"INSERT INTO {model._meta.db_table} ({', '.join(columns)}) VALUES "
-    places, size, returned = f"({', '.join(['%s'] * len(columns))})", 999 // len(columns), list[Any]()
+    places = f"({', '.join(['%s'] * len(columns))})"
+    size = 999 // len(columns)
+    returned = list[Any]()
     with connection.cursor() as cursor:
         for first in range(0, len(rows), size):
             part = rows[first : first + size]

@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from inspections.core.base.api import JobSerializer
-from inspections.integration.intake import effects, remains
+from inspections.integration.intake import effects, withdrawal_report
 from inspections.integration.intake.models import Batch
 
 
@@ -33,7 +33,7 @@ class LeftThingSerializer(serializers.Serializer[Any]):
 
 
 class LeftSerializer(serializers.Serializer[Any]):
-    code = serializers.CharField(help_text=f"Such as {', '.join(remains.MESSAGES)}.")
+    code = serializers.CharField(help_text=f"Such as {', '.join(withdrawal_report.MESSAGES)}.")
     message = serializers.CharField()
     count = serializers.IntegerField()
     examples = LeftThingSerializer(many=True, help_text="The first fifty.")

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from inspections.core.accounts.access import page, user_of
 from inspections.core.base.forms import showing_refusals
 from inspections.integration.intake.permissions import IMPORTERS, batches_of
-from inspections.integration.intake.withdrawal import running
+from inspections.integration.intake.withdrawal import workflow
 
 
 class WithdrawForm(forms.Form):
@@ -18,20 +18,20 @@ class WithdrawForm(forms.Form):
 
 @page(*IMPORTERS)
 def batches(request: HttpRequest) -> HttpResponse:
-    found = batches_of(user_of(request)).defer("remains", "effects")
+    history = batches_of(user_of(request)).defer("remains", "effects")
     return render(
-        request, "intake/batches.html", {"page": Paginator(found, 50).get_page(request.GET.get("page"))}
+        request, "intake/batches.html", {"page": Paginator(history, 50).get_page(request.GET.get("page"))}
     )
 
 
 @page(*IMPORTERS)
 def batch(request: HttpRequest, pk: int) -> HttpResponse:
-    shown = get_object_or_404(batches_of(user_of(request)), pk=pk)
+    opened = get_object_or_404(batches_of(user_of(request)), pk=pk)
     data: Any = request.POST if request.method == "POST" else None
-    form = WithdrawForm(data, initial={"reason": shown.reason})
+    form = WithdrawForm(data, initial={"reason": opened.reason})
     if form.is_valid():
         with showing_refusals(form):
-            running.request(user_of(request), shown, form.cleaned_data["reason"])
-            return redirect(shown)
+            workflow.request(user_of(request), opened, form.cleaned_data["reason"])
+            return redirect(opened)
     later = batches_of(user_of(request)).filter(pk__gt=pk, withdrawn_at=None).count()
-    return render(request, "intake/batch.html", {"batch": shown, "form": form, "later": later})
+    return render(request, "intake/batch.html", {"batch": opened, "form": form, "later": later})

@@ -19,7 +19,7 @@ ALLOW = dict.fromkeys(("GET", "POST", "PATCH", "DELETE"), (ADMIN,))
 WITH_DELETE = [*PatchView.http_method_names, "delete"]
 
 
-def changed(instance: Any, values: dict[str, Any]) -> int | None:
+def set_values(instance: Any, values: dict[str, Any]) -> int | None:
     """Set the values, and return the version that they were based on."""
     version: int | None = values.pop("version", None)
     for name, value in values.items():
@@ -28,7 +28,8 @@ def changed(instance: Any, values: dict[str, Any]) -> int | None:
 
 
 @contextlib.contextmanager
-def telling(request: HttpRequest, success: str) -> Iterator[None]:
+def flashing_outcome(request: HttpRequest, success: str) -> Iterator[None]:
+    """Shows the user ``success``, or the message of a refusal in the block."""
     try:
         yield
     except Refusal as refusal:

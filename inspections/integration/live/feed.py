@@ -35,36 +35,37 @@ _MAX_POLES = 20_000  # that one page names, past its first change
 
 def read(cursor: str, limit: int) -> dict[str, Any]:
     head = events.head()
-    epoch, position = head.epoch.hex, head.last_position if cursor == NOW else 0
+    epoch = head.epoch.hex
+    position = head.last_position if cursor == NOW else 0
     if cursor not in ("", NOW):
         epoch, position = _decoded(cursor)
     reset = epoch != head.epoch.hex or position > head.last_position
     waiting = events.between(0 if reset else position, head.last_position).filter(kind__in=TYPES)
-    found: list[Event] = []
+    page: list[Event] = []
     more, poles = False, 0
     for event in list(waiting[: limit + 1]):
         poles += len(event.data.get("poles", ())) + len(event.data.get("removed", ()))
-        if more := len(found) == limit or (bool(found) and poles > _MAX_POLES):
+        if more := len(page) == limit or (bool(page) and poles > _MAX_POLES):
             break
-        found.append(event)
-    reached = found[-1].position if more else head.last_position
+        page.append(event)
+    reached = page[-1].position if more else head.last_position
     cursor = base64.urlsafe_b64encode(f"{head.epoch.hex}:{reached}".encode()).decode().rstrip("=")
-    return {"changes": describe(found), "cursor": cursor, "more": more, "reset": reset}
+    return {"changes": describe(page), "cursor": cursor, "more": more, "reset": reset}
 
 
-def describe(found: Sequence[Event]) -> list[dict[str, Any]]:
+def describe(page: Sequence[Event]) -> list[dict[str, Any]]:
     """As outside systems see them, with lines and poles by their NIS IDs."""
 
     def named(key: str) -> set[int]:
-        return {event.data[key] for event in found if key in event.data}
+        return {event.data[key] for event in page if key in event.data}
 
     epoch = Installation.get().epoch.hex[:12]
-    lines = _by_id(Line.objects.all(), {event.line_id for event in found if event.line_id}, "nis_id")
-    poles = _by_id(Pole.objects.all(), {pk for e in found for pk in e.data.get("poles", ())}, "nis_id")
+    lines = _by_id(Line.objects.all(), {event.line_id for event in page if event.line_id}, "nis_id")
+    poles = _by_id(Pole.objects.all(), {pk for e in page for pk in e.data.get("poles", ())}, "nis_id")
     findings = _by_id(Finding.objects.all(), named("finding"), "pole__nis_id", "checkpoint")
     orders = _by_id(WorkOrder.objects.all(), named("work_order"), "state")
     changes = []
-    for event in found:
+    for event in page:
         data = {name: event.data.get(name) for name in TYPES[event.kind]}
         if data.get("poles"):
             data["poles"] = [poles[pk][0] for pk in data["poles"] if pk in poles]
@@ -89,11 +90,12 @@ def describe(found: Sequence[Event]) -> list[dict[str, Any]]:
 
 
 def _by_id(rows: QuerySet[Any], ids: set[int], *fields: str) -> dict[Any, Any]:
-    listed, found = sorted(ids), dict[Any, Any]()
+    listed = sorted(ids)
+    values_by_id = dict[Any, Any]()
     for start in range(0, len(listed), 5000):
         batch = rows.filter(pk__in=listed[start : start + 5000]).order_by().values_list("pk", *fields)
-        found |= {pk: values for pk, *values in batch}
-    return found
+        values_by_id |= {pk: values for pk, *values in batch}
+    return values_by_id
 
 
 def _decoded(cursor: str) -> tuple[str, int]:

@@ -22,7 +22,8 @@ class Area:
     """The database finds what is in the ``outer`` box. Only what lies outside ``inner`` is looked at."""
 
     def __init__(self, box: Box, system: str) -> None:
-        self.box, self.transformer = box, systems.from_crs84(system)
+        self.box = box
+        self.transformer = systems.from_crs84(system)
         self.bent = bool(self.transformer.target_crs and self.transformer.target_crs.utm_zone)
         try:
             self.outer: Box = (
@@ -79,8 +80,10 @@ class Area:
             x, y = np.broadcast_arrays(x, y)
             return self.transformer.transform(x, y, direction="INVERSE")
 
-        west, east = side(left, up)[0].max(), side(right, up)[0].min()
-        south, north = side(across, bottom)[1].max(), side(across, top)[1].min()
+        west = side(left, up)[0].max()
+        east = side(right, up)[0].min()
+        south = side(across, bottom)[1].max()
+        north = side(across, top)[1].min()
         return float(west), float(south), float(east), float(north)
 
     def _meets(self, shapes: Any) -> Any:

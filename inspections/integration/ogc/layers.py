@@ -12,8 +12,8 @@ from inspections.field.fieldwork.components import standing
 from inspections.field.fieldwork.findings import bans
 from inspections.field.work.models import Item
 from inspections.grid.register.models import Component
-from inspections.integration.files.sources import COLLECTIONS
-from inspections.integration.files.sources.features import Collection
+from inspections.integration.files.datasets import COLLECTIONS
+from inspections.integration.files.datasets.features import Collection
 from inspections.integration.ogc.areas import Area
 from reliability.defaults import KINDS, MODELLED_KINDS
 

@@ -20,58 +20,58 @@ _EARLIEST, _LATEST = (datetime.datetime(year, 6, 1, tzinfo=datetime.UTC) for yea
 _MAX_WHOLE = 2**31 - 1
 
 
-def check_known(given: QueryDict, known: Collection[str] = ()) -> None:
+def check_known(parameters: QueryDict, known: Collection[str] = ()) -> None:
     """An unknown parameter is refused, since a misspelt filter would otherwise give everything."""
-    for name, values in given.lists():
+    for name, values in parameters.lists():
         if name not in (*known, "f"):
             raise _invalid(name[:60], f"is not a parameter here. Known: {', '.join([*known, 'f'])}")
         if len(values) > 1 or "\0" in values[0]:
             raise _invalid(name, "must be given once, as text")
-    if given.get("f", "json").lower() not in ("json", "geojson"):
+    if parameters.get("f", "json").lower() not in ("json", "geojson"):
         raise _invalid("f", "must be json")
 
 
-def matching(layer: Layer, given: QueryDict) -> Q:
+def matching(layer: Layer, parameters: QueryDict) -> Q:
     wanted = Q()
     for name, how in layer.filters.items():
-        if name in given:
-            value = _typed(given, name, layer.source.types[name])
+        if name in parameters:
+            value = _typed(parameters, name, layer.source.types[name])
             wanted &= Q(**{how: value}) if isinstance(how, str) else how(value)
-    if "bbox" in given:
-        box = _box(given)
-        area = Area(box, system(given, "bbox-crs"))
+    if "bbox" in parameters:
+        box = _box(parameters)
+        area = Area(box, system(parameters, "bbox-crs"))
         ordered = box[0] <= box[2] and box[1] <= box[3] if area.bent else area.outer[1] <= area.outer[3]
         if not (ordered and max(map(abs, area.outer)) < 1000):
             raise _invalid("bbox", "must be a lower and an upper corner, in degrees unless bbox-crs is given")
         wanted &= Q(*map(layer.in_area, area.sides()), _connector=Q.OR)
-    if "datetime" in given:
-        wanted &= layer.in_period(_period(str(given["datetime"])))
+    if "datetime" in parameters:
+        wanted &= layer.in_period(_period(str(parameters["datetime"])))
     return wanted
 
 
-def system(given: QueryDict, name: str = "crs") -> str:
-    return systems.named(given.get(name, systems.CRS84), name)
+def system(parameters: QueryDict, name: str = "crs") -> str:
+    return systems.named(parameters.get(name, systems.CRS84), name)
 
 
-def whole(given: QueryDict, name: str, default: int, least: int = 0) -> int:
-    text = given.get(name, str(default))
+def whole(parameters: QueryDict, name: str, default: int, least: int = 0) -> int:
+    text = parameters.get(name, str(default))
     if not re.fullmatch("[0-9]{1,18}", text) or int(text) < least:
         raise _invalid(name, f"must be a whole number, at least {least}")
     return int(text)
 
 
-def _typed(given: QueryDict, name: str, kind: type) -> Any:
+def _typed(parameters: QueryDict, name: str, kind: type) -> Any:
     if kind is bool:
-        text = str(given[name]).lower()
+        text = str(parameters[name]).lower()
         if text not in ("true", "false", "1", "0"):
             raise _invalid(name, "must be true or false")
         return text in ("true", "1")
-    return min(whole(given, name, 0), _MAX_WHOLE) if kind is int else given[name]
+    return min(whole(parameters, name, 0), _MAX_WHOLE) if kind is int else parameters[name]
 
 
-def _box(given: QueryDict) -> Box:
+def _box(parameters: QueryDict) -> Box:
     try:
-        numbers = [float(part) for part in str(given["bbox"]).split(",")]
+        numbers = [float(part) for part in str(parameters["bbox"]).split(",")]
     except ValueError:
         numbers = []
     if len(numbers) not in (4, 6) or not all(abs(number) < 1e12 for number in numbers):

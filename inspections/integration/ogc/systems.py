@@ -6,7 +6,7 @@ from typing import Any
 import pyproj
 
 from inspections.core.base.errors import Refusal
-from inspections.integration.files.sources.features import Geometry
+from inspections.integration.files.datasets.features import Geometry
 
 CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"
 SYSTEMS = [

@@ -11,8 +11,8 @@ from inspections.core.accounts.access import READERS, user_of
 from inspections.core.base.api import FileView
 from inspections.field.summaries import maps
 from inspections.grid.register.permissions import lines_of
-from inspections.integration.files.sources.features import Feature
-from inspections.integration.files.sources.register import with_factors
+from inspections.integration.files.datasets.features import Feature
+from inspections.integration.files.datasets.register import with_factors
 from inspections.integration.ogc import description, query, systems
 from inspections.integration.ogc.authentication import CHALLENGE, KeyAsPassword
 from inspections.integration.ogc.description import GEOJSON, OPENAPI, SCHEMA, XML
@@ -106,7 +106,8 @@ class Collection(_View):
 
 class Queryables(_View):
     def get(self, request: Request, name: str) -> JsonResponse:
-        layer, address = _layer(name), self.address(f"/collections/{name}/queryables")
+        layer = _layer(name)
+        address = self.address(f"/collections/{name}/queryables")
         return self.answer(description.queryables(layer, address), SCHEMA)
 
 
@@ -117,18 +118,23 @@ class Schema(_View):
 
 class Items(_View):
     def get(self, request: Request, name: str) -> JsonResponse:
-        layer, given, path = self.layer(name), request.GET, f"/collections/{name}/items"
-        query.check_known(given, [*query.STANDARD, *layer.filters])
-        limit = min(query.whole(given, "limit", query.DEFAULT_LIMIT, least=1), query.MAX_LIMIT)
-        offset, system = query.whole(given, "offset", 0), query.system(given)
-        matched = layer.source.visible(user_of(request)).filter(query.matching(layer, given)).order_by("pk")
+        layer = self.layer(name)
+        parameters = request.GET
+        path = f"/collections/{name}/items"
+        query.check_known(parameters, [*query.STANDARD, *layer.filters])
+        limit = min(query.whole(parameters, "limit", query.DEFAULT_LIMIT, least=1), query.MAX_LIMIT)
+        offset = query.whole(parameters, "offset", 0)
+        system = query.system(parameters)
+        matched = (
+            layer.source.visible(user_of(request)).filter(query.matching(layer, parameters)).order_by("pk")
+        )
         # Pages go by id, so that a feature that comes or goes meanwhile never shifts the others.
-        rest = matched.filter(pk__gt=query.whole(given, "after", 0))
+        rest = matched.filter(pk__gt=query.whole(parameters, "after", 0))
         features = list(layer.source.features(rest[offset : offset + limit + 1]))
         features, more = features[:limit], len(features) > limit
-        links = [self.link("self", f"{path}?{given.urlencode()}".rstrip("?"), GEOJSON)]
+        links = [self.link("self", f"{path}?{parameters.urlencode()}".rstrip("?"), GEOJSON)]
         if more:
-            following = given.copy()
+            following = parameters.copy()
             following.pop("offset", None)
             following["after"] = str(features[-1].id)
             links.append(self.link("next", f"{path}?{following.urlencode()}", GEOJSON))
@@ -146,7 +152,8 @@ class Items(_View):
 class Item(_View):
     def get(self, request: Request, name: str, pk: int) -> JsonResponse:
         query.check_known(request.GET, ["crs"])
-        source, system = self.layer(name).source, query.system(request.GET)
+        source = self.layer(name).source
+        system = query.system(request.GET)
         links = [
             self.link("self", f"/collections/{name}/items/{pk}", GEOJSON),
             self.link("collection", f"/collections/{name}"),

@@ -48,17 +48,17 @@ class RecipeForm(forms.Form):
         choices: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         super().__init__(data)
-        self.kind, self.given, self.headings = kind, recipe, headings
+        self.kind, self.initial_recipe, self.headings = kind, recipe, headings
         self._add_options(choices)
         self.options = list(self.fields)
         self.rows: dict[str, list[tuple[str, str]]] = {}  # by list: the names of each row's two fields
         for name, spare in self.spare.items():
-            entries = [(key, _shown(value)) for key, value in getattr(recipe, name).items()]
+            entries = [(key, _as_text(value)) for key, value in getattr(recipe, name).items()]
             entries += [("", "")] * spare
             self.rows[name] = [self._add_row(name, index, *entry) for index, entry in enumerate(entries)]
 
     def _add_options(self, choices: Mapping[str, Sequence[str]] | None) -> None:
-        recipe, add = self.given, self.fields.__setitem__
+        recipe, add = self.initial_recipe, self.fields.__setitem__
         if self.kind != "lines":
             label = _("Pole numbers restart on each line")
             hint = _("A pole's ID is then made of its line and its number, such as Nordlia-12.")
@@ -92,15 +92,15 @@ class RecipeForm(forms.Form):
         )
         orders = [("day-first", _("3 February")), ("month-first", _("2 March"))]
         add("dates", _select(_("03/02/2024 means"), orders))
-        self.initial = recipe.as_json() | ({} if choices else {"layers": _shown(recipe.layers)})
+        self.initial = recipe.as_json() | ({} if choices else {"layers": _as_text(recipe.layers)})
 
     def _add_row(self, name: str, index: int, key: str, value: str) -> tuple[str, str]:
         first, second = f"{name}_{index}", f"{name}_{index}_value"
         if name != "only":
-            own = [(field, FIELD_NAMES[field]) for field in FIELDS[self.kind]]
-            self.fields[first] = _select(_("Field"), [*own, (key, FIELD_NAMES.get(key, key))])
+            option = [(field, FIELD_NAMES[field]) for field in FIELDS[self.kind]]
+            self.fields[first] = _select(_("Field"), [*option, (key, FIELD_NAMES.get(key, key))])
         elif self.headings:
-            self.fields[first] = _select(_("Column"), [(own, own) for own in (*self.headings, key)])
+            self.fields[first] = _select(_("Column"), [(option, option) for option in (*self.headings, key)])
         else:
             self.fields[first] = forms.CharField(label=_("Column"), max_length=200, required=False)
         if name in ("only", "codes"):
@@ -116,10 +116,10 @@ class RecipeForm(forms.Form):
 
     def lists(self) -> Iterator[tuple[Any, Any, list[list[forms.BoundField]]]]:
         for name, rows in self.rows.items():
-            yield *_LISTS[name], [[self[own] for own in row] for row in rows]
+            yield *_LISTS[name], [[self[field] for field in row] for row in rows]
 
     def clean(self) -> None:
-        values = self.given.as_json()
+        values = self.initial_recipe.as_json()
         values |= {name: self.cleaned_data.get(name) for name in self.options}
         if isinstance(values.get("layers"), str):
             values["layers"] = _lines(values["layers"])
@@ -189,7 +189,7 @@ def _lines(written: str) -> list[str]:
     return [line.strip() for line in written.splitlines() if line.strip()]
 
 
-def _shown(value: Any) -> str:
+def _as_text(value: Any) -> str:
     if isinstance(value, dict):
         return "\n".join(f"{code} = {meaning}" for code, meaning in value.items())
     return value if isinstance(value, str) else "\n".join(entry or _EMPTY for entry in value)

@@ -5,7 +5,7 @@ from rest_framework import serializers
 from inspections.core.accounts.access import user_of
 from inspections.core.base.api import VersionField
 from inspections.core.tables.recipe import DATE_ORDERS, LAST_HEADER_ROW, Recipe
-from inspections.integration.recipes import saving
+from inspections.integration.recipes import library
 from inspections.integration.recipes.models import SavedRecipe
 
 
@@ -56,5 +56,5 @@ class RecipeSerializer(serializers.ModelSerializer[SavedRecipe]):
         version = values.pop("version", None)
         for name, value in values.items():
             setattr(saved, name, value)
-        saving.save(user_of(self.context["request"]), saved, version)
+        library.save(user_of(self.context["request"]), saved, version)
         return saved

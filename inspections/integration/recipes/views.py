@@ -6,7 +6,7 @@ from django.views.decorators.http import require_POST
 
 from inspections.core.accounts.access import ADMIN, ENGINEER, page, user_of
 from inspections.core.base.editing import showing_conflicts
-from inspections.integration.recipes import saving
+from inspections.integration.recipes import library
 from inspections.integration.recipes.forms import SavedRecipeForm
 from inspections.integration.recipes.models import SavedRecipe
 
@@ -26,11 +26,13 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     )
     if saved.kind not in SavedRecipe.Kind.values:
         raise Http404
-    title, form = saved.name or _("New recipe"), SavedRecipeForm(saved, request.POST or None)
+    title = saved.name or _("New recipe")
+    form = SavedRecipeForm(saved, request.POST or None)
     if form.is_valid():
         with showing_conflicts(form):
-            saved.name, saved.options = form.cleaned_data["name"], form.recipe().as_json()
-            saving.save(user_of(request), saved, form.cleaned_data["version"])
+            saved.name = form.cleaned_data["name"]
+            saved.options = form.recipe().as_json()
+            library.save(user_of(request), saved, form.cleaned_data["version"])
             messages.success(request, _("Saved."))
             return redirect(saved)
     return render(request, "recipes/edit.html", {"title": title, "saved": saved, "form": form})
@@ -39,6 +41,6 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @page(ADMIN, ENGINEER)
 @require_POST
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
-    saving.delete(user_of(request), get_object_or_404(SavedRecipe, pk=pk))
+    library.delete(user_of(request), get_object_or_404(SavedRecipe, pk=pk))
     messages.success(request, _("The recipe is deleted."))
     return redirect("recipes")

@@ -8,7 +8,7 @@ from inspections.field.fieldwork.components import plausibility
 from inspections.field.fieldwork.models import Doubt
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component
-from inspections.integration.files.sources import COLLECTIONS
+from inspections.integration.files.datasets import COLLECTIONS
 from tests.fixtures.accounts import api_as
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import make_survey, observation, push

@@ -5,10 +5,10 @@ from pathlib import Path, PurePosixPath
 
 from django.utils.translation import gettext as _
 
-from inspections.core.tables import sources
+from inspections.core.tables import input_files
 from inspections.core.tables.formats import delimited, geojson, gpx, kml
+from inspections.core.tables.input_files import Choice, Sheet
 from inspections.core.tables.problems import Unreadable, check_size, quoted
-from inspections.core.tables.sources import Choice, Sheet
 
 _DATA = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".geojson", ".gpkg", ".gml", ".xml")
 _LAST_RESORT = (".kml", ".gpx", ".sos", ".rdf")  # often packed beside the table, as a view of it
@@ -17,12 +17,12 @@ _CIM = re.compile(rb"iec\.ch/TC57|cim\.ucaiug\.io|ucaiug\.org/ns/CIM")
 
 
 def sheets(path: Path, scratch: Path, choice: Choice) -> list[Sheet]:
-    found = _sheets(path, scratch, choice)
+    candidates = _sheets(path, scratch, choice)
     # A wish that no format has taken up would otherwise be passed over in silence.
     choice.take_sheets([])
     if choice.layers:
         choice.take_layers([])
-    return found
+    return candidates
 
 
 def _sheets(path: Path, scratch: Path, choice: Choice, packed: bool = False) -> list[Sheet]:
@@ -58,7 +58,7 @@ def _foreign(start: bytes, plain: bytes) -> str:
     if start.startswith(b"\x00\x00\x27\x0a"):
         return _("A Shapefile is several files. Zip the .shp, .shx, .dbf and .prj together.")
     if start.startswith((b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff")):
-        return sources.unknown_format()
+        return input_files.unknown_format()
     if re.match(rb"(?:![^\n]*+\s*+)*+\.HODE\b", plain):
         return _(
             "This is SOSI, which is not read. Export GML from the NIS, or convert the file with a GDAL that "
@@ -74,14 +74,14 @@ def _foreign(start: bytes, plain: bytes) -> str:
 
 def _archive(path: Path, scratch: Path, choice: Choice, packed: bool) -> list[Sheet]:
     """A member's name never becomes a path."""
-    with sources.archive(path) as opened:
+    with input_files.archive(path) as opened:
         if "xl/workbook.xml" in opened.namelist():
             from inspections.core.tables.formats import workbooks
 
             return workbooks.sheets(opened, scratch, choice)
         members = [m for m in opened.infolist() if not PurePosixPath(m.filename).name.startswith(".")]
         if packed or "mimetype" in opened.namelist():
-            raise Unreadable(sources.unknown_format())
+            raise Unreadable(input_files.unknown_format())
         endings = {PurePosixPath(member.filename).suffix.lower() for member in members}
         if endings & {".shp", ".gdbtable"}:
             from inspections.core.tables.formats import layers
@@ -98,5 +98,5 @@ def _archive(path: Path, scratch: Path, choice: Choice, packed: bool) -> list[Sh
         if len(names) > 1 and len(names := choice.take_sheets(names)) > 1:
             message = _("The archive holds several tables: %s. Keep one of them, or choose it as the sheet.")
             raise Unreadable(message % ", ".join(map(quoted, names[:30])))
-        sources.unpack(opened, by_name[names[0]], scratch / "unpacked")
+        input_files.unpack(opened, by_name[names[0]], scratch / "unpacked")
     return _sheets(scratch / "unpacked", scratch, choice, packed=True)

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from django.utils.translation import gettext as _
 
-from inspections.core.tables import sources
+from inspections.core.tables import input_files
+from inspections.core.tables.input_files import Record, Sheet
 from inspections.core.tables.problems import Unreadable, check_rows
-from inspections.core.tables.sources import Record, Sheet
 
 _SEP = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 _ESCAPED = re.compile(r"""'('*[-=+@].*|'*0\d+)|="([^"]*)\"""", re.DOTALL)
@@ -18,11 +18,14 @@ _ESCAPED = re.compile(r"""'('*[-=+@].*|'*0\d+)|="([^"]*)\"""", re.DOTALL)
 
 def sheets(path: Path) -> list[Sheet]:
     """The file as each delimiter would split it. The reader takes the one that shows the headings."""
-    encoding, lines, longest = sources.encoding_of(path), 0, 0
+    encoding = input_files.encoding_of(path)
+    lines = 0
+    longest = 0
     with path.open("rb") as file:
-        while block := file.read(sources.BLOCK):
+        while block := file.read(input_files.BLOCK):
             breaks = max(block.count(b"\n"), block.count(b"\r"))
-            lines, longest = lines + breaks, 0 if breaks else longest + 1
+            lines = lines + breaks
+            longest = 0 if breaks else longest + 1
             check_rows(lines - 1)
             if longest > 4:
                 raise Unreadable(_("A row is longer than the limit of 4 MB."))
@@ -36,7 +39,8 @@ def sheets(path: Path) -> list[Sheet]:
 
 def _records(path: Path, encoding: str, delimiter: str, declared: bool) -> Iterator[Record]:
     with path.open(encoding=encoding, newline="") as file:
-        reader, number = csv.reader(file, delimiter=delimiter, skipinitialspace=True), 1
+        reader = csv.reader(file, delimiter=delimiter, skipinitialspace=True)
+        number = 1
         try:
             for row in reader:
                 if reader.line_num > number:
@@ -47,7 +51,7 @@ def _records(path: Path, encoding: str, delimiter: str, declared: bool) -> Itera
         except csv.Error:
             raise Unreadable(_("A cell is too long, or a quotation mark is never closed."), number) from None
         except UnicodeError:
-            raise Unreadable(sources.unknown_encoding()) from None
+            raise Unreadable(input_files.unknown_encoding()) from None
 
 
 def _check_quotes(row: list[str], delimiter: str, number: int) -> None:

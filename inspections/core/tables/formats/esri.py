@@ -8,8 +8,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from inspections.core.tables import cells
+from inspections.core.tables.input_files import FEATURE_ID
 from inspections.core.tables.problems import Unreadable
-from inspections.core.tables.sources import FEATURE_ID
 
 _WEB_MERCATOR = (102100, 102113, 900913)
 _KINDS = {"points": "MultiPoint", "paths": "MultiLineString", "rings": "Polygon"}
@@ -19,9 +19,9 @@ Domain = dict[str, Any]  # each code's name
 
 def error(answer: Mapping[str, Any]) -> str:
     """ArcGIS answers with status 200 and an error in the body, which a script may then save as the data."""
-    if not isinstance(found := answer.get("error"), dict):
+    if not isinstance(report := answer.get("error"), dict):
         return ""
-    parts = [found.get("code"), found.get("message"), *_list(found.get("details"))[:3]]
+    parts = [report.get("code"), report.get("message"), *_list(report.get("details"))[:3]]
     return " ".join(dict.fromkeys(str(part)[:200] for part in parts if part)) or "?"
 
 
@@ -41,7 +41,9 @@ class Layer:
         self.id = str(description.get("objectIdFieldName") or description.get("objectIdField") or "")
         self.dates = [name for name, field in fields.items() if field.get("type") == "esriFieldTypeDate"]
         self.zone = None if description.get("datesInUnknownTimezone") else dt.UTC
-        self.domains = {name: own for name, field in fields.items() if (own := _domain(field.get("domain")))}
+        self.domains = {
+            name: codes for name, field in fields.items() if (codes := _domain(field.get("domain")))
+        }
         # A subtype may give the same code another meaning.
         named = str(description.get("subtypeField") or description.get("typeIdField") or "")
         self.type_field = next((name for name in fields if name.lower() == named.lower()), named)
@@ -49,7 +51,7 @@ class Layer:
         for subtype in map(_dict, [*_list(description.get("types")), *_list(description.get("subtypes"))]):
             code = _code(subtype.get("code", subtype.get("id")))
             own_domains = {name: _domain(domain) for name, domain in _dict(subtype.get("domains")).items()}
-            self.subtypes[code] = self.domains | {name: own for name, own in own_domains.items() if own}
+            self.subtypes[code] = self.domains | {name: codes for name, codes in own_domains.items() if codes}
             # Types may also be mere drawing classes of an ordinary field, whose values must stay.
             if "code" in subtype or isinstance(subtype.get("id"), int):
                 self.subtypes[code].setdefault(self.type_field, {code: subtype.get("name")})
@@ -57,7 +59,10 @@ class Layer:
     def added(self, names: Collection[str]) -> list[str]:
         """The headings that ``feature`` gives beside these attributes' own."""
         coded = {
-            name: None for own in (self.domains, *self.subtypes.values()) for name in own if name in names
+            name: None
+            for domains in (self.domains, *self.subtypes.values())
+            for name in domains
+            if name in names
         }
         return [f"{name}.code" for name in coded] + [FEATURE_ID] * (self.id in names)
 
@@ -86,13 +91,15 @@ class Layer:
 
 
 def _geometry(geometry: dict[str, Any]) -> dict[str, Any] | None:
-    own = {"crs": crs} if (crs := _crs(geometry.get("spatialReference"))) else {}
+    crs_member = {"crs": crs} if (crs := _crs(geometry.get("spatialReference"))) else {}
     if geometry.get("x") not in (None, "NaN"):  # which is how an empty point is written
-        return {"type": "Point", "coordinates": [geometry["x"], geometry.get("y")]} | own
-    found = (
-        {"type": kind, "coordinates": geometry[n]} | own for n, kind in _KINDS.items() if geometry.get(n)
+        return {"type": "Point", "coordinates": [geometry["x"], geometry.get("y")]} | crs_member
+    geometries = (
+        {"type": kind, "coordinates": geometry[n]} | crs_member
+        for n, kind in _KINDS.items()
+        if geometry.get(n)
     )
-    return next(found, None)
+    return next(geometries, None)
 
 
 def _crs(reference: Any) -> str | None:

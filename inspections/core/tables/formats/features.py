@@ -5,8 +5,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from inspections.core.tables.input_files import LAYER, Choice, Record, Shape, Sheet
 from inspections.core.tables.problems import MAX_COLUMNS, Unreadable, check_columns, check_rows
-from inspections.core.tables.sources import LAYER, Choice, Record, Shape, Sheet
 
 Feature = tuple[dict[str, Any], Shape | None]
 _MAX_LAYERS = 10 * MAX_COLUMNS
@@ -16,20 +16,24 @@ def scanned(
     read: Callable[[], Iterator[Feature]], choice: Choice, empty: Unreadable, unusual: Collection[str] = ()
 ) -> Sheet:
     """Reads the file once to find its layers and headings. ``unusual`` layers are read only when chosen."""
-    found: dict[str, dict[str, Any]] = {}
+    headings_by_layer: dict[str, dict[str, Any]] = {}
     count = 0
     for count, (values, _shape) in enumerate(read(), 1):
-        own = found.setdefault(values[LAYER], {})
-        own.update(values)
+        layer_headings = headings_by_layer.setdefault(values[LAYER], {})
+        layer_headings.update(values)
         check_rows(count)
-        check_columns(len(own))
-        if len(found) > _MAX_LAYERS:
+        check_columns(len(layer_headings))
+        if len(headings_by_layer) > _MAX_LAYERS:
             raise Unreadable(_("The file has more than the limit of %d layers.") % _MAX_LAYERS)
     if not count:
         raise empty
-    taken = choice.take_layers(list(found), [name for name in found if name not in unusual])
-    layers = {name: list(found[name]) for name in taken}
-    headings = list(dict.fromkeys(heading for own in layers.values() for heading in own))
+    taken = choice.take_layers(
+        list(headings_by_layer), [name for name in headings_by_layer if name not in unusual]
+    )
+    layers = {name: list(headings_by_layer[name]) for name in taken}
+    headings = list(
+        dict.fromkeys(heading for layer_headings in layers.values() for heading in layer_headings)
+    )
     check_columns(len(headings))
     return Sheet(lambda: records(read(), headings, layers), headings=headings, size=count, layers=layers)
 

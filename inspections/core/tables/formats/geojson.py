@@ -8,10 +8,10 @@ from typing import Any, TextIO
 
 from django.utils.translation import gettext as _
 
-from inspections.core.tables import sources
+from inspections.core.tables import input_files
 from inspections.core.tables.formats import esri, features
+from inspections.core.tables.input_files import FEATURE_ID, Shape, Sheet
 from inspections.core.tables.problems import Unreadable, check_columns, check_rows, quoted
-from inspections.core.tables.sources import FEATURE_ID, Shape, Sheet
 from reliability.defaults import MAX_JSON_DEPTH
 from reliability.jsontext import too_deep
 
@@ -23,8 +23,9 @@ _LISTS = ("features", "results", "items", "data", "records", "rows", "value")  #
 
 
 def sheet(path: Path) -> Sheet:
-    sources.check_features(path, _FEATURE)
-    encoding, count = sources.encoding_of(path), 0
+    input_files.check_features(path, _FEATURE)
+    encoding = input_files.encoding_of(path)
+    count = 0
     members: dict[str, Any] = {}
     headings: dict[str, Any] = {}
     layer = esri.Layer({})
@@ -38,11 +39,12 @@ def sheet(path: Path) -> Sheet:
 
     def read() -> Iterator[features.Feature]:
         for number, entry in enumerate(_features(path, encoding, {}), 1):
-            feature, shape = _as_feature(entry, layer), None
+            feature = _as_feature(entry, layer)
+            shape = None
             values = properties(feature, number)
             if isinstance(geometry := feature.get("geometry"), dict):
-                own = _crs(geometry.get("crs") or feature.get("crs"))
-                shape = Shape(str(geometry.get("type")), geometry.get("coordinates"), own or crs)
+                feature_crs = _crs(geometry.get("crs") or feature.get("crs"))
+                shape = Shape(str(geometry.get("type")), geometry.get("coordinates"), feature_crs or crs)
             yield values, shape
 
     names = [*headings, *(name for name in layer.added(headings) if name not in headings)]
@@ -74,8 +76,8 @@ def properties(feature: Any, number: int) -> dict[str, Any]:
     """A feature's values by heading. Nested ones are named ``outer.inner``."""
     if not isinstance(feature, dict) or not isinstance(feature.get("properties") or {}, dict):
         raise Unreadable(_("This is not a GeoJSON feature or a JSON object."), number)
-    own = {} if feature.get("id") is None else {FEATURE_ID: feature["id"]}
-    return own | _flat(feature.get("properties") or {}, "", 4)
+    feature_id = {} if feature.get("id") is None else {FEATURE_ID: feature["id"]}
+    return feature_id | _flat(feature.get("properties") or {}, "", 4)
 
 
 def _flat(values: Mapping[str, Any], prefix: str, depth: int) -> dict[str, Any]:
@@ -102,24 +104,27 @@ def _features(path: Path, encoding: str, members: dict[str, Any]) -> Iterator[An
             if first == "[":
                 yield from (stream.value() for _item in stream.items("[", "]"))
                 continue
-            found, collection = dict[str, Any](), False
+            top_members = dict[str, Any]()
+            collection = False
             for _member in stream.items("{", "}"):
                 name = str(stream.value())
                 stream.expect(":")
-                if name == "features" or (name in _LISTS and stream.peek() == "[" and not found.get("type")):
+                if name == "features" or (
+                    name in _LISTS and stream.peek() == "[" and not top_members.get("type")
+                ):
                     if collection:
                         raise Unreadable(_("This JSON has several lists that could be the table."))
                     collection = True
                     yield from (stream.value() for _item in stream.items("[", "]"))
                 else:
-                    found[name] = stream.value()
-                    check_columns(len(found))
+                    top_members[name] = stream.value()
+                    check_columns(len(top_members))
             if collection:
-                members.update(found)
-            elif error := esri.error(found):
+                members.update(top_members)
+            elif error := esri.error(top_members):
                 raise Unreadable(_("This JSON is a server's error, not data: %s.") % quoted(error))
-            elif found.get("type") == "Feature":
-                yield found
+            elif top_members.get("type") == "Feature":
+                yield top_members
             else:
                 raise Unreadable(_("This JSON is not GeoJSON, Esri JSON or a list of objects."))
 
@@ -134,12 +139,13 @@ class _Stream:
 
     def more(self) -> bool:
         try:
-            block = self.file.read(sources.BLOCK)
+            block = self.file.read(input_files.BLOCK)
         except UnicodeError:
-            raise Unreadable(sources.unknown_encoding()) from None
+            raise Unreadable(input_files.unknown_encoding()) from None
         if block:
             self.line += self.text.count("\n", 0, self.at)
-            self.text, self.at = self.text[self.at :] + block, 0
+            self.text = self.text[self.at :] + block
+            self.at = 0
         return bool(block)
 
     def peek(self) -> str:

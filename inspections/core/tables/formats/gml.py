@@ -8,10 +8,10 @@ from xml.etree import ElementTree
 
 from django.utils.translation import gettext as _
 
-from inspections.core.tables import coordinates, sources
+from inspections.core.tables import coordinates, input_files
 from inspections.core.tables.formats import features, markup
+from inspections.core.tables.input_files import FEATURE_ID, LAYER, Choice, Shape, Sheet
 from inspections.core.tables.problems import Unreadable
-from inspections.core.tables.sources import FEATURE_ID, LAYER, Choice, Shape, Sheet
 
 _MEMBERS = ("featureMember", "featureMembers", "member")
 _MEMBER_END = re.compile(rb"</(?:\w+:)?(?:featureMember|member)>")
@@ -22,7 +22,7 @@ _PARTS = ("Point", "LineString", "LineStringSegment")
 
 
 def sheet(path: Path, choice: Choice) -> Sheet:
-    sources.check_features(path, _MEMBER_END)
+    input_files.check_features(path, _MEMBER_END)
 
     def read() -> Iterator[features.Feature]:
         stream = markup.Stream(lambda name, parent: parent in _MEMBERS and name != "FeatureCollection")
@@ -59,7 +59,8 @@ def _shape(geometry: ElementTree.Element, crs: str) -> Shape:
     for part in (element for element in geometry.iter() if markup.name(element) in _PARTS):
         points: list[list[float]] = []
         for element in part.iter():
-            name, words = markup.name(element), (element.text or "").split()
+            name = markup.name(element)
+            words = (element.text or "").split()
             if name == "coordinates":
                 points += [list(map(float, word.split(",")[:2])) for word in words]
             elif name == "pos":

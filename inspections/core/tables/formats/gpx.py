@@ -8,17 +8,17 @@ from xml.etree.ElementTree import Element
 
 from django.utils.translation import gettext as _
 
-from inspections.core.tables import sources
+from inspections.core.tables import input_files
 from inspections.core.tables.formats import features, markup
+from inspections.core.tables.input_files import FEATURE_ID, LAYER, Choice, Shape, Sheet
 from inspections.core.tables.problems import Unreadable
-from inspections.core.tables.sources import FEATURE_ID, LAYER, Choice, Shape, Sheet
 
 _LAYERS = {"wpt": "waypoints", "rte": "routes", "trk": "tracks"}
 _END = re.compile(rb"</(?:\w+:)?wpt>")
 
 
 def sheet(path: Path, choice: Choice) -> Sheet:
-    sources.check_features(path, _END)
+    input_files.check_features(path, _END)
 
     def read() -> Iterator[features.Feature]:
         return markup.Stream(lambda name, parent: name in _LAYERS).read(path, _feature)
@@ -32,13 +32,13 @@ def _feature(element: Element, folder: str) -> features.Feature:
     kind = markup.name(element)
     values: dict[str, Any] = {LAYER: _LAYERS[kind], FEATURE_ID: markup.text(element, "name")}
     for child in element:
-        for own in child.iter() if markup.name(child) == "extensions" else [child]:
-            if not len(own) and markup.name(own) not in ("rtept", "trkseg", "link", "extensions"):
-                values.setdefault(markup.name(own), own.text)
+        for node in child.iter() if markup.name(child) == "extensions" else [child]:
+            if not len(node) and markup.name(node) not in ("rtept", "trkseg", "link", "extensions"):
+                values.setdefault(markup.name(node), node.text)
     if kind == "wpt":
         return values, Shape("Point", _vertex(element), "CRS84")
-    parts = [element] if kind == "rte" else [own for own in element if markup.name(own) == "trkseg"]
-    paths = [[_vertex(own) for own in part if markup.name(own) in ("rtept", "trkpt")] for part in parts]
+    parts = [element] if kind == "rte" else [node for node in element if markup.name(node) == "trkseg"]
+    paths = [[_vertex(node) for node in part if markup.name(node) in ("rtept", "trkpt")] for part in parts]
     return values, Shape("MultiLineString", paths, "CRS84")
 
 

@@ -9,10 +9,10 @@ from xml.etree.ElementTree import Element
 
 from django.utils.translation import gettext as _
 
-from inspections.core.tables import sources
+from inspections.core.tables import input_files
 from inspections.core.tables.formats import features, markup
+from inspections.core.tables.input_files import FEATURE_ID, LAYER, Choice, Shape, Sheet
 from inspections.core.tables.problems import Unreadable
-from inspections.core.tables.sources import FEATURE_ID, LAYER, Choice, Shape, Sheet
 
 _END = re.compile(rb"</(?:\w+:)?Placemark>")
 _PAIR = re.compile(
@@ -22,9 +22,10 @@ _PAIR = re.compile(
 
 
 def sheet(path: Path, choice: Choice) -> Sheet:
-    sources.check_features(path, _END)
+    input_files.check_features(path, _END)
     linked = _("The file links to other files or addresses. Links are not followed.")
-    empty, notes = Unreadable(_("This KML holds no placemarks.")), list[str]()
+    empty = Unreadable(_("This KML holds no placemarks."))
+    notes = list[str]()
 
     def read() -> Iterator[features.Feature]:
         stream = markup.Stream(lambda name, parent: name in ("Placemark", "NetworkLink"))
@@ -67,4 +68,4 @@ def _vertices(written: str) -> list[list[float]]:
     try:
         return [list(map(float, word.split(",")[:2])) for word in words]
     except ValueError as error:
-        raise sources.damaged(error) from None
+        raise input_files.damaged(error) from None

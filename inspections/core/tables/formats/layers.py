@@ -13,9 +13,9 @@ import numpy as np
 import shapely
 from django.utils.translation import gettext as _
 
-from inspections.core.tables import sources
+from inspections.core.tables import input_files
+from inspections.core.tables.input_files import LAYER, Choice, Record, Shape, Sheet
 from inspections.core.tables.problems import Unreadable, check_columns, check_rows
-from inspections.core.tables.sources import LAYER, Choice, Record, Shape, Sheet
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 _SHAPEFILE = b"\x00\x00\x27\x0a"
@@ -37,10 +37,10 @@ def geopackage(path: Path, choice: Choice) -> Sheet:
     """Read as the SQLite file that it is. Only real tables count: a view or a virtual table runs code."""
     layers = []
     with _database(path) as database:
-        stored = database.execute("SELECT name, rootpage FROM sqlite_master WHERE type = 'table'")
-        real = {name for name, page in stored if page}
+        tables = database.execute("SELECT name, rootpage FROM sqlite_master WHERE type = 'table'")
+        real = {name for name, page in tables if page}
         if not real >= {"gpkg_contents", "gpkg_geometry_columns", "gpkg_spatial_ref_sys"}:
-            raise Unreadable(sources.unknown_format())
+            raise Unreadable(input_files.unknown_format())
         for table, column, organization, code, definition in database.execute(
             "SELECT table_name, column_name, organization, organization_coordsys_id, definition"
             " FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) UNION ALL"
@@ -73,7 +73,7 @@ def _database(path: Path) -> Iterator[sqlite3.Connection]:
             database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, 16 * 2**20)
             yield database
     except (sqlite3.Error, ValueError) as error:
-        raise sources.damaged(error) from None
+        raise input_files.damaged(error) from None
 
 
 def _sql(name: object) -> str:
@@ -91,18 +91,20 @@ def shapefiles(
     opened: zipfile.ZipFile, members: list[zipfile.ZipInfo], scratch: Path, choice: Choice
 ) -> Sheet:
     """GDAL sees only a Shapefile's own parts, under names chosen here, and after a look at their content."""
-    by_name, layers = {member.filename.lower(): member for member in members}, []
+    by_name = {member.filename.lower(): member for member in members}
+    layers = []
     for index, stem in enumerate(name[:-4] for name in by_name if name.endswith(".shp")):
-        path, name = scratch / f"layer{index}.shp", PurePosixPath(by_name[f"{stem}.shp"].filename).stem
+        path = scratch / f"layer{index}.shp"
+        name = PurePosixPath(by_name[f"{stem}.shp"].filename).stem
         for ending in (".shp", ".shx", ".dbf", ".prj", ".cpg"):
             if member := by_name.get(stem + ending):
-                sources.unpack(opened, member, path.with_suffix(ending))
+                input_files.unpack(opened, member, path.with_suffix(ending))
             elif ending in (".shx", ".dbf"):
                 raise Unreadable(_("The archive lacks %s.") % (name + ending))
         with path.open("rb") as start:
             # The leading zeros also end the header for every driver that looks for text in it.
             if start.read(4) != _SHAPEFILE:
-                raise sources.damaged(f"{name}.shp")
+                raise input_files.damaged(f"{name}.shp")
         if path.with_suffix(".prj").exists():
             _recode_as_utf8(path.with_suffix(".prj"))
         encoding = None if path.with_suffix(".cpg").exists() else _dbf_encoding(path.with_suffix(".dbf"))
@@ -113,7 +115,7 @@ def shapefiles(
 def _recode_as_utf8(prj: Path) -> None:
     """Older programs name the system in Windows-1252, and pyogrio reads only UTF-8."""
     with prj.open("rb") as file:
-        definition = file.read(sources.BLOCK)
+        definition = file.read(input_files.BLOCK)
     try:
         definition.decode()
     except UnicodeDecodeError:
@@ -125,12 +127,12 @@ def _dbf_encoding(path: Path) -> str | None:
     with path.open("rb") as file:
         header = file.read(32).ljust(32, b"\0")
         file.seek(int.from_bytes(header[8:10], "little"))
-        sample = file.read(16 * sources.BLOCK)
+        sample = file.read(16 * input_files.BLOCK)
     if "\ufffd" not in sample.decode(errors="replace")[:-1]:
         return "utf-8"
     if header[29] not in _WINDOWS:
         return None
-    if sources.OTHER_CODE_PAGE.search(sample):
+    if input_files.OTHER_CODE_PAGE.search(sample):
         raise Unreadable(_("The Shapefile does not say which code page it has. Add a .cpg file that does."))
     return "cp1252"
 
@@ -147,7 +149,7 @@ def geodatabase(
         raise Unreadable(_("The archive must hold exactly one File Geodatabase."))
     (folder := scratch / "layers.gdb").mkdir()
     for path, member in parts.items():
-        sources.unpack(opened, member, folder / path.name)
+        input_files.unpack(opened, member, folder / path.name)
     with _gdal(scratch):
         names = [name for name, _geometry in pyogrio.list_layers(folder)]
     return _sheet([_gdal_layer(name, folder, layer=name) for name in names], choice)
@@ -170,9 +172,9 @@ def _gdal(scratch: Path) -> Iterator[None]:
     try:
         yield
     except (RuntimeError, ValueError) as error:
-        raise sources.damaged(str(error).replace(f"{scratch}/", "")) from None
+        raise input_files.damaged(str(error).replace(f"{scratch}/", "")) from None
     except UnboundLocalError as error:  # how pyogrio fails on a coordinate system that it cannot decode
-        raise sources.damaged(error.__context__ or error) from None
+        raise input_files.damaged(error.__context__ or error) from None
 
 
 def _gdal_rows(path: Path, size: int, **options: Any) -> Iterator[tuple[Any, ...]]:
@@ -193,11 +195,11 @@ def _gdal_rows(path: Path, size: int, **options: Any) -> Iterator[tuple[Any, ...
         yield from zip([None] * min(_BATCH, size) if shapes is None else shapes, *columns, strict=False)
 
 
-def _sheet(found: list[_Layer], choice: Choice) -> Sheet:
+def _sheet(offered: list[_Layer], choice: Choice) -> Sheet:
     taken = choice.take_layers(
-        [layer.name for layer in found], [layer.name for layer in found if layer.drawn]
+        [layer.name for layer in offered], [layer.name for layer in offered if layer.drawn]
     )
-    layers = [layer for layer in found if layer.name in taken]
+    layers = [layer for layer in offered if layer.name in taken]
     headings = list(dict.fromkeys([LAYER, *(field for layer in layers for field in layer.fields)]))
     size = sum(layer.size for layer in layers)
     check_rows(size)

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from django.utils.translation import gettext as _
 
-from inspections.core.tables import sources
+from inspections.core.tables import input_files
 from inspections.core.tables.problems import Unreadable
 
 T = TypeVar("T")
@@ -19,7 +19,7 @@ def name(element: Element) -> str:
 
 
 def text(parent: Element, child: str) -> str | None:
-    return next((own.text for own in parent if name(own) == child), None)
+    return next((element.text for element in parent if name(element) == child), None)
 
 
 class Stream(ElementTree.TreeBuilder):
@@ -47,7 +47,7 @@ class Stream(ElementTree.TreeBuilder):
                     if not block:
                         return
         except (ElementTree.ParseError, LookupError, ValueError) as error:
-            raise sources.damaged(error) from None
+            raise input_files.damaged(error) from None
 
     def doctype(self, *_declaration: object) -> None:
         raise Unreadable(_("XML with a DOCTYPE is not read."))
@@ -55,7 +55,8 @@ class Stream(ElementTree.TreeBuilder):
     def start(self, tag: Any, attributes: dict[Any, Any], /) -> Any:
         element = super().start(tag, attributes)
         if self.open and not self.depth and self.is_feature(name(element), name(self.open[-1])):
-            self.depth, self.held = len(self.open), 0
+            self.depth = len(self.open)
+            self.held = 0
         self.open.append(element)
         self.titles.append("")
         self.crs = self.crs or attributes.get("srsName", "")

@@ -10,9 +10,9 @@ from pathlib import Path
 from django.utils.translation import gettext as _
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
-from inspections.core.tables import sources
+from inspections.core.tables import input_files
+from inspections.core.tables.input_files import Choice, Record, Sheet
 from inspections.core.tables.problems import MAX_BYTES, Unreadable, check_size
-from inspections.core.tables.sources import Choice, Record, Sheet
 
 # The library holds every cell of a sheet's rectangle in memory, the empty ones too.
 MAX_CELLS = 20_000_000
@@ -26,12 +26,13 @@ _ERROR_CELL = re.compile(rb'(<c [^<>]*t=")e"')
 
 def sheets(opened: zipfile.ZipFile, scratch: Path, choice: Choice) -> list[Sheet]:
     # Packed anew, so that the library gets exactly the bytes that were measured.
-    checked, cells = scratch / "book.xlsx", 0
+    checked = scratch / "book.xlsx"
+    cells = 0
     with zipfile.ZipFile(checked, "w") as copy:
         for member in {member.filename: member for member in opened.infolist()}.values():
             extent = _Extent()
             with copy.open(member.filename, "w") as file:
-                for block in _whole_tags(sources.unpacked(opened, member)):
+                for block in _whole_tags(input_files.unpacked(opened, member)):
                     # The library would give #N/A as an empty cell; as text it is refused with its place.
                     file.write(_ERROR_CELL.sub(rb'\1str"', block) if b't="e"' in block else block)
                     if cells + extent.add(block) > MAX_CELLS:
@@ -41,11 +42,11 @@ def sheets(opened: zipfile.ZipFile, scratch: Path, choice: Choice) -> list[Sheet
     _check_shared_text(opened, cells)
     try:
         with CalamineWorkbook.from_path(checked) as book:
-            shown = [meta.name for meta in book.sheets_metadata if meta.visible == SheetVisibleEnum.Visible]
-            found = [book.get_sheet_by_name(name) for name in choice.take_sheets(shown)]
+            visible = [meta.name for meta in book.sheets_metadata if meta.visible == SheetVisibleEnum.Visible]
+            worksheets = [book.get_sheet_by_name(name) for name in choice.take_sheets(visible)]
     except (CalamineError, OSError) as error:
-        raise sources.damaged(error) from None
-    return [Sheet(functools.partial(_records, s), s.name, size=s.height) for s in found if s.height]
+        raise input_files.damaged(error) from None
+    return [Sheet(functools.partial(_records, s), s.name, size=s.height) for s in worksheets if s.height]
 
 
 class _Extent:
@@ -73,7 +74,7 @@ def _check_shared_text(opened: zipfile.ZipFile, cells: int) -> None:
     lengths = array.array("q", [0])
     for member in opened.infolist():
         if member.filename.lower().endswith("sharedstrings.xml"):
-            for block in _whole_tags(sources.unpacked(opened, member)):
+            for block in _whole_tags(input_files.unpacked(opened, member)):
                 rest, *texts = _SHARED_TEXT.split(block)
                 lengths[-1] += len(rest)
                 lengths.extend(map(len, texts))
@@ -81,7 +82,7 @@ def _check_shared_text(opened: zipfile.ZipFile, cells: int) -> None:
     if max(lengths, default=0) * cells > MAX_BYTES:
         total = 0
         for member in opened.infolist():
-            for block in _whole_tags(sources.unpacked(opened, member)):
+            for block in _whole_tags(input_files.unpacked(opened, member)):
                 total += sum(lengths[i] for i in map(int, _SHARED_CELL.findall(block)) if i < len(lengths))
                 check_size(total)
 
@@ -90,7 +91,7 @@ def _whole_tags(blocks: Iterator[bytes]) -> Iterator[bytes]:
     rest = b""
     for block in blocks:
         whole, bracket, tail = block.rpartition(b"<")
-        if bracket or len(rest) > 8 * sources.BLOCK:
+        if bracket or len(rest) > 8 * input_files.BLOCK:
             yield rest + whole
             rest = b""
         rest += bracket + tail

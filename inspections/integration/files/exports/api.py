@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from inspections.core.accounts.access import READERS, user_of
 from inspections.core.base.api import FileView, validated
 from inspections.integration.files import exporting
-from inspections.integration.files.sources import COLLECTIONS
+from inspections.integration.files.datasets import COLLECTIONS
 
 
 class ExportQuerySerializer(serializers.Serializer[Any]):

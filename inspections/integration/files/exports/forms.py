@@ -38,6 +38,6 @@ class ExportForm(forms.Form):
     )
 
     def chosen(self) -> tuple[str, Options]:
-        given = self.cleaned_data
-        ending, _dash, norwegian = given["format"].partition("-")
-        return given["kind"], Options(ending, bool(norwegian), given["crs"], given["line"])
+        values = self.cleaned_data
+        ending, _dash, norwegian = values["format"].partition("-")
+        return values["kind"], Options(ending, bool(norwegian), values["crs"], values["line"])

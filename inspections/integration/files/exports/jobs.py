@@ -42,7 +42,8 @@ def start(by: User, kind: str, options: Options) -> Export:
 
 
 def write(run: jobs.Run, export: Export) -> None:
-    user, options = export.created_by, Options(**export.options)
+    user = export.created_by
+    options = Options(**export.options)
     seen = _departments(user)
     with tempfile.TemporaryFile() as file:
         export.rows = exporting.write(user, export.kind, options, file, run.progress).rows

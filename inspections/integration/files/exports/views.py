@@ -30,7 +30,8 @@ def export(request: HttpRequest) -> HttpResponseBase:
 @require_POST
 def new_export(request: HttpRequest) -> HttpResponseBase:
     """A short one is the answer, and a long one a job."""
-    user, form = user_of(request), ExportForm(request.POST)
+    user = user_of(request)
+    form = ExportForm(request.POST)
     if form.is_valid():
         with showing_refusals(form):
             if exporting.size(user, *form.chosen()) <= jobs.LONG:
@@ -41,9 +42,9 @@ def new_export(request: HttpRequest) -> HttpResponseBase:
 
 @page(*OFFICE)
 def show_export(request: HttpRequest, pk: int) -> HttpResponseBase:
-    shown = get_object_or_404(jobs.exports_of(user_of(request)), pk=pk)
-    until = shown.job.finished_at and shown.job.finished_at + jobs.KEPT
-    return render(request, "files/exports/export.html", {"export": shown, "until": until})
+    long_export = get_object_or_404(jobs.exports_of(user_of(request)), pk=pk)
+    until = long_export.job.finished_at and long_export.job.finished_at + jobs.KEPT
+    return render(request, "files/exports/export.html", {"export": long_export, "until": until})
 
 
 @page(*OFFICE)

@@ -14,10 +14,12 @@ def column(heading: str) -> Column | None:
         return None
     if len(heading) == _SHAPEFILE_WIDTH:
         known = {*factors.names(Line.objects.all()), *factors.names(Pole.objects.all())}
-        if name not in known and len(fuller := [own for own in known if own.startswith(name)]) == 1:
+        if name not in known and len(fuller := [factor for factor in known if factor.startswith(name)]) == 1:
             name = fuller[0]
         elif (
-            name not in known and re.search(r"_\d$", name) and any(own.startswith(name[:-2]) for own in known)
+            name not in known
+            and re.search(r"_\d$", name)
+            and any(factor.startswith(name[:-2]) for factor in known)
         ):
             return None  # the second of two headings that were cut alike
     return Column(factors.PREFIX + name, factors.value, [heading, f"faktor {name}"])
@@ -30,5 +32,5 @@ def taken_from(row: Row) -> dict[str, dict[str, str]]:
         for name in list(row)
         if name.startswith(factors.PREFIX)
     }
-    given = {name: cell for name, cell in cells.items() if cell}
-    return {"factors": given} if given else {}
+    filled = {name: cell for name, cell in cells.items() if cell}
+    return {"factors": filled} if filled else {}

@@ -17,7 +17,7 @@ from inspections.core.tables.reading import Column, Row, Table
 from inspections.decisions.faults import log
 from inspections.decisions.faults.models import Fault
 from inspections.grid.register.models import Line, Pole
-from inspections.integration.files.readers import grades, kinds, lines, poles
+from inspections.integration.files.readers import file_kinds, grades, lines, poles
 from inspections.integration.files.readers.chunks import SIZE, Chunk, Context, Repeats
 from inspections.integration.files.readers.spellings import Spellings
 from reliability.defaults import KINDS
@@ -104,10 +104,11 @@ COLUMNS = [
 
 
 def read(table: Table, context: Context) -> Iterator[Chunk]:
-    kinds.begin("faults", table, context)
+    file_kinds.begin("faults", table, context)
     if not table.has("cause"):
         table.lacks("cause")
-    records, repeats = [], Repeats(table, context.outcome, "source_id")
+    records = []
+    repeats = Repeats(table, context.outcome, "source_id")
     sources = Spellings(Fault.objects.exclude(source_id="").values_list("source_id", flat=True).iterator())
     register = {
         "line": Spellings(Line.objects.values_list("nis_id", flat=True)),
@@ -152,8 +153,8 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
 
 
 def _known_by_content() -> set[tuple[Any, ...]]:
-    stored = Fault.objects.filter(source_id="")
-    return set(stored.values_list("started_at", "line_nis_id", "cause__name", "outage_minutes"))
+    without_id = Fault.objects.filter(source_id="")
+    return set(without_id.values_list("started_at", "line_nis_id", "cause__name", "outage_minutes"))
 
 
 def _as_stored(row: Row, known: set[tuple[Any, ...]]) -> log.Record | None:
@@ -185,9 +186,11 @@ def _minutes_to_end(row: Mapping[str, Any]) -> float | None:
 
 
 def _record(row: Mapping[str, Any]) -> log.Record:
-    kind, remark = grades.checkpoint(row["component"] or ""), row["remark"] or ""
+    kind = grades.checkpoint(row["component"] or "")
+    remark = row["remark"] or ""
     if row["component"] and kind not in KINDS:
-        kind, remark = "", f"{row['component']}. {remark}".strip()
+        kind = ""
+        remark = f"{row['component']}. {remark}".strip()
     hours = row["outage_hours"]
     minutes = [row["outage_minutes"], None if hours is None else hours * 60, row["duration"]]
     if (to_end := _minutes_to_end(row)) is not None and to_end >= 0:

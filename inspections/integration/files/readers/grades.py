@@ -13,16 +13,16 @@ from django.utils.translation import gettext as _
 
 from inspections.core.accounts.models import User
 from inspections.core.tables import cells
+from inspections.core.tables.input_files import Record
 from inspections.core.tables.problems import quoted
 from inspections.core.tables.reading import Column, Row, Table
 from inspections.core.tables.recipe import per_line_hint
-from inspections.core.tables.sources import Record
 from inspections.field.checklists import checkpoints
 from inspections.field.fieldwork.entries.items import MAX_REMARK
 from inspections.field.fieldwork.models import Finding, Observation, Survey
 from inspections.grid.register.models import Component, Line, Pole
 from inspections.grid.register.permissions import lines_of
-from inspections.integration.files.readers import kinds, lines, objects, poles
+from inspections.integration.files.readers import feature_types, file_kinds, lines, poles
 from inspections.integration.files.readers.chunks import SIZE, Chunk, Context
 
 SURVEY_DAYS = 30  # a line's rows within this many days of the first, in the same year, are one survey
@@ -87,7 +87,9 @@ def _checkpoints() -> dict[str, str]:
 def _is_of_a_pole(object_type: str) -> bool:
     """Each type of object has its own numbers, so a substation may have a pole's."""
     is_part = checkpoint(object_type) in PARTS and cells.key(object_type) not in ("line", "luftledning")
-    return is_part or objects.is_pole(object_type) or cells.key(object_type) in ("", "null", "na", "none")
+    return (
+        is_part or feature_types.is_pole(object_type) or cells.key(object_type) in ("", "null", "na", "none")
+    )
 
 
 def _is_a_five(written: str) -> bool:
@@ -116,8 +118,11 @@ def answers(table: Table, context: Context) -> Iterator[tuple[Row, list[Any]]]:
         table.lacks("grade")
     today = timezone.localdate()
     for row in table.rows(skip=is_passed_over):
-        key, written, remark = checkpoint(row["checkpoint"]), row["grade"], row["remark"] or ""
-        kind, flags = checkpoints.types().get(key or ""), (row["flags"] or "").split()
+        key = checkpoint(row["checkpoint"])
+        written = row["grade"]
+        remark = row["remark"] or ""
+        kind = checkpoints.types().get(key or "")
+        flags = (row["flags"] or "").split()
         if row["active"] is False:
             context.outcome.skip(row.number, _("Skipped: the row is marked as not active."))
             continue
@@ -151,8 +156,8 @@ def answers(table: Table, context: Context) -> Iterator[tuple[Row, list[Any]]]:
 
 
 def read(table: Table, context: Context) -> Iterator[Chunk]:
-    kinds.begin("grades", table, context)
-    register = _Register(context.by)
+    file_kinds.begin("grades", table, context)
+    register = _RegisterLookup(context.by)
     by_line: dict[int, list[tuple[datetime.date, int, list[Any]]]] = defaultdict(list)
     for row, answer in answers(table, context):
         try:
@@ -162,7 +167,7 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
         except ValueError as error:
             table.refuse(row.number, "pole", error)
             continue
-        if (row["survey"], line, row["date"]) in register.kept_here:
+        if (row["survey"], line, row["date"]) in register.surveys_edited_here:
             context.outcome.skip(row.number, _("Skipped: the survey is in Stolpe already. Correct it there."))
         elif any(_same_survey(day, row["date"]) for day in register.before_moving.get(pole, ())):
             context.outcome.skip(row.number, _("Skipped: imported before the pole moved to another line."))
@@ -230,23 +235,25 @@ def _same_survey(first: datetime.date, day: datetime.date) -> bool:
     return first.year == day.year and 0 <= (day - first).days <= SURVEY_DAYS
 
 
-class _Register:
+class _RegisterLookup:
     def __init__(self, by: User | None) -> None:
-        stored = Pole.objects.order_by().values_list("nis_id", "pk", "line").iterator()
-        self.poles = {nis_id: (pk, line) for nis_id, pk, line in stored}
-        self.own = set(lines_of(by).values_list("pk", flat=True)) if by else None
+        rows = Pole.objects.order_by().values_list("nis_id", "pk", "line").iterator()
+        self.poles = {nis_id: (pk, line) for nis_id, pk, line in rows}
+        self.visible_lines = set(lines_of(by).values_list("pk", flat=True)) if by else None
         self.padded: dict[str, list[str]] = defaultdict(list)
         for nis_id in self.poles:
             if nis_id.startswith("0") and nis_id.isdigit():
                 self.padded[nis_id.lstrip("0")].append(nis_id)
         self.surveys: dict[int, list[datetime.date]] = defaultdict(list)
-        self.kept_here = set()  # from tablets, or with a corrected date: a file would make a twin of these
+        self.surveys_edited_here = (
+            set()
+        )  # from tablets, or with a corrected date: a file would make a twin of these
         for pk, line, date, day in Survey.objects.filter(withdrawn=False).values_list(
             "pk", "line", "date", "date_in_file"
         ):
             self.surveys[line] += [day] if day else []
             if date != day:
-                self.kept_here.add((str(pk), line, date))
+                self.surveys_edited_here.add((str(pk), line, date))
         moved = Observation.objects.filter(survey__imported=True, pole__former_lines=F("survey__line"))
         moved = moved.filter(status="accepted").exclude(pole__line=F("survey__line"))
         self.before_moving: dict[int, list[datetime.date]] = defaultdict(list)
@@ -256,11 +263,11 @@ class _Register:
     @functools.cached_property
     def lines(self) -> dict[str, set[int]]:
         """By ID or name: the line and its branches, which a NIS may count as one."""
-        found: dict[str, set[int]] = defaultdict(set)
+        ids_by_name: dict[str, set[int]] = defaultdict(set)
         for pk, *names in Line.objects.values_list("pk", "nis_id", "name", "parent__nis_id", "parent__name"):
             for name in filter(None, names):
-                found[_bare(name)].add(pk)
-        return dict(found)
+                ids_by_name[_bare(name)].add(pk)
+        return dict(ids_by_name)
 
     @functools.cached_property
     def _have_moved(self) -> set[int]:
@@ -288,6 +295,6 @@ class _Register:
         if not meant:
             message = _("There is no pole %s in the register. Import the poles first.") % quoted(nis_id)
             raise ValueError(f"{message} {per_line_hint()}" if nis_id in self._numbers else message)
-        if self.own is not None and self.poles[meant[0]][1] not in self.own:
+        if self.visible_lines is not None and self.poles[meant[0]][1] not in self.visible_lines:
             raise ValueError(_("This belongs to a department that is not yours."))
         return self.poles[meant[0]]

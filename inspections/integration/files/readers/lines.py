@@ -6,11 +6,11 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from inspections.core.tables import cells, coordinates
+from inspections.core.tables.input_files import Record
 from inspections.core.tables.reading import Column, Row, Table
-from inspections.core.tables.sources import Record
-from inspections.integration.files.readers import factors, kinds, objects
+from inspections.integration.files.readers import factors, feature_types, file_kinds
 from inspections.integration.files.readers.chunks import Chunk, Context, Repeats, chunked
-from inspections.integration.files.readers.network import Network, far_away
+from inspections.integration.files.readers.network_area import NetworkArea, far_away
 from inspections.integration.intake.lines import FIGURES, parents_first
 
 LINE = ["line id", "line nis id", "linje", "linje id", "linjenummer", "linjenr", "strekning", "luftlinje"]
@@ -77,15 +77,15 @@ COLUMNS = [
 
 
 def read(table: Table, context: Context) -> Iterator[Chunk]:
-    if not kinds.begin("lines", table, context):
+    if not file_kinds.begin("lines", table, context):
         return
-    left_out = objects.layers_left_out(table, "lines")
+    left_out = feature_types.layers_left_out(table, "lines")
 
     def is_no_line(record: Record) -> bool:
-        if record.shape is not None and record.shape.type not in objects.DRAWINGS:
+        if record.shape is not None and record.shape.type not in feature_types.DRAWINGS:
             context.outcome.skip(record.number, _("Skipped: the geometry is not a line."))
         elif left_out and table.layer(record) in left_out:
-            context.outcome.skip(record.number, objects.not_taken(table.layer(record)))
+            context.outcome.skip(record.number, feature_types.not_taken(table.layer(record)))
         else:
             return False
         return True
@@ -93,7 +93,8 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
     if not table.has("line") and "name" in table.places:
         table.places["line"] = table.places["name"]
     items: dict[int, dict[str, Any]] = {}
-    repeats, network = Repeats(table, context.outcome, "line"), Network(context.crs)
+    repeats = Repeats(table, context.outcome, "line")
+    network = NetworkArea(context.crs)
     for row in table.rows(skip=is_no_line):
         item: dict[str, Any] = factors.taken_from(row)
         item |= {name: value for name, value in row.items() if value is not None and name != "drawn"}
@@ -111,7 +112,7 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
     yield from chunked("lines", ((row, items[row]) for row in order), size=len(items))
 
 
-def drawing(table: Table, row: Row, context: Context, network: Network) -> Any:
+def drawing(table: Table, row: Row, context: Context, network: NetworkArea) -> Any:
     try:
         paths = coordinates.paths(row.shape, context.crs or None) if row.shape else None
         if paths and network.is_far(paths[0][0]):

@@ -10,14 +10,14 @@ import shapely
 from django.utils.translation import gettext as _
 
 from inspections.core.tables import cells, coordinates
+from inspections.core.tables.input_files import Record, Shape
 from inspections.core.tables.problems import quoted
 from inspections.core.tables.reading import Column, Row, Table
-from inspections.core.tables.sources import Record, Shape
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line, Pole
-from inspections.integration.files.readers import factors, kinds, lines, objects, tying
+from inspections.integration.files.readers import factors, feature_types, file_kinds, lines, nearest_line
 from inspections.integration.files.readers.chunks import Chunk, Context, Repeats, chunked
-from inspections.integration.files.readers.network import Network, far_away
+from inspections.integration.files.readers.network_area import NetworkArea, far_away
 from inspections.integration.intake import materials
 from inspections.integration.intake.lines import Departments
 from inspections.integration.intake.poles.fields import FIELDS, MATERIALS, YEARS
@@ -117,7 +117,7 @@ COLUMNS = [
 
 
 def read(table: Table, context: Context) -> Iterator[Chunk]:
-    if not kinds.begin("poles", table, context):
+    if not file_kinds.begin("poles", table, context):
         return
     if not table.has("pole"):
         table.lacks("pole")
@@ -141,7 +141,8 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
 class _Reader:
     def __init__(self, table: Table, context: Context) -> None:
         self.table, self.context, self.outcome = table, context, context.outcome
-        self.network, self.repeats = Network(context.crs), Repeats(table, context.outcome, "pole")
+        self.network = NetworkArea(context.crs)
+        self.repeats = Repeats(table, context.outcome, "pole")
         self.pole_models = tuple(parameters.company().models["pole"])
         self.material = functools.lru_cache(maxsize=1024)(self._material)
         self.lines: set[str] = set()
@@ -149,7 +150,7 @@ class _Reader:
         self.loose: list[Entry] = []
         self.fields = [c.name for c in table.columns if table.has(c.name) and c.name in FIELDS]
         self.has_factors = len(table.columns) > len(COLUMNS)
-        self.left_out = objects.layers_left_out(table, "poles")
+        self.left_out = feature_types.layers_left_out(table, "poles")
         self.x_and_y = [cells.key(table.heading(n)).replace("koordinat", "") for n in ("east", "north")] == [
             "x",
             "y",
@@ -159,7 +160,7 @@ class _Reader:
         """The poles that need no drawing to find their line. The others wait until the file has been read."""
         for row in self.table.rows(skip=self._is_something_else):
             row.shape = row.shape or row["wkt"]
-            if row.shape and row.shape.type in objects.DRAWINGS:
+            if row.shape and row.shape.type in feature_types.DRAWINGS:
                 self._keep_drawing(row)
             elif (item := self._item(row)) and self.repeats.is_first(
                 row.number, row["pole"], item, row["line"]
@@ -174,23 +175,26 @@ class _Reader:
         placed = [item for _row, item in self.loose if "latitude" in item]
         points = [(item["longitude"], item["latitude"]) for item in placed]
         paths = {name: item["geometry"] for name, (_row, item) in self.drawings.items()}
-        for index, (line, sequence) in tying.tie(points, paths).items():
+        for index, (line, sequence) in nearest_line.tie(points, paths).items():
             placed[index].update(line=line, sequence=placed[index].get("sequence", sequence))
             self.lines.add(line)
-        kept = []
+        entries = []
         for chunk in chunked("", self.loose):
             ids = [item["nis_id"] for item in chunk.items]
             known = set(Pole.objects.filter(nis_id__in=ids).values_list("nis_id", flat=True))
             for row, item in zip(chunk.rows, chunk.items, strict=True):
                 if "line" in item or item["nis_id"] in known or (not paths and self.table.has("line")):
-                    kept.append((row, item))
+                    entries.append((row, item))
                 elif paths:
-                    why = _("Skipped: the pole is not within %d m of a line in the file.") % tying.REACH_M
+                    why = (
+                        _("Skipped: the pole is not within %d m of a line in the file.")
+                        % nearest_line.REACH_M
+                    )
                     self.outcome.skip(row, why)
                 else:
                     self.table.lacks("line")
                     return []
-        return kept
+        return entries
 
     def drawn(self) -> Iterator[Entry]:
         for name, (row, item) in self.drawings.items():
@@ -201,17 +205,18 @@ class _Reader:
 
     def _is_something_else(self, record: Record) -> bool:
         if self.left_out and (layer := self.table.layer(record)) in self.left_out:
-            self.outcome.skip(record.number, objects.not_taken(layer))
+            self.outcome.skip(record.number, feature_types.not_taken(layer))
             return True
-        shape, kind = record.shape.type if record.shape else "Point", self.table.cell(record, "feature_type")
+        shape = record.shape.type if record.shape else "Point"
+        kind = self.table.cell(record, "feature_type")
         if kind and self.table.heading("feature_type") in self.table.recipe.only:
             kind = ""  # the user has chosen these types
-        if shape in objects.DRAWINGS or (
+        if shape in feature_types.DRAWINGS or (
             kind and cells.key(self.table.heading("feature_type")) == "komponenttype"
         ):
-            wanted = not objects.is_other(kind)  # lines, and a NIS's codes, have too many names to know
+            wanted = not feature_types.is_other(kind)  # lines, and a NIS's codes, have too many names to know
         else:
-            wanted = shape.endswith("Point") and (not kind or objects.is_pole(kind))
+            wanted = shape.endswith("Point") and (not kind or feature_types.is_pole(kind))
         if not wanted:
             why = _("Skipped: %s is neither a pole nor a line.") % quoted(kind or shape)
             self.outcome.skip(record.number, why)

@@ -13,15 +13,15 @@ def _bare(nis_id: str) -> str:
 
 
 class Spellings:
-    def __init__(self, stored: Iterable[str]) -> None:
-        self.stored: dict[str, list[str]] = {}
-        for nis_id in stored:
-            self.stored.setdefault(_bare(nis_id), []).append(nis_id)
+    def __init__(self, nis_ids: Iterable[str]) -> None:
+        self.by_bare_id: dict[str, list[str]] = {}
+        for nis_id in nis_ids:
+            self.by_bare_id.setdefault(_bare(nis_id), []).append(nis_id)
 
     def others(self, nis_id: str | None) -> list[str]:
         """For an ID that is not stored, those that differ from it only in case or in leading zeros."""
-        alike = self.stored.get(_bare(nis_id), []) if nis_id else []
-        return [] if nis_id in alike else alike
+        spellings = self.by_bare_id.get(_bare(nis_id), []) if nis_id else []
+        return [] if nis_id in spellings else spellings
 
     def meant(self, nis_id: str | None) -> str:
         """As it is stored, if only one can be meant."""

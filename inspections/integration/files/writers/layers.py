@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 from django.core.serializers.json import DjangoJSONEncoder
 
-from inspections.integration.files.sources.features import Collection, Feature
+from inspections.integration.files.datasets.features import Collection, Feature
 
 _DTYPES: dict[type, str] = {
     str: "object",

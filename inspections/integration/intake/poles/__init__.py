@@ -8,11 +8,11 @@ from django.db import transaction
 from inspections.core.accounts.models import User
 from inspections.core.base.errors import Refusal
 from inspections.grid.register.locking import lock_register
-from inspections.integration.intake import results, telling
+from inspections.integration.intake import preview, results
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.poles.fields import FIELDS
-from inspections.integration.intake.poles.plan import Plan
-from inspections.integration.intake.poles.saving import save
+from inspections.integration.intake.poles.plan import PolePlan
+from inspections.integration.intake.poles.storage import save
 from inspections.integration.intake.results import Item, Result
 
 
@@ -31,20 +31,22 @@ def upsert_poles(
     with contextlib.nullcontext() if dry_run else transaction.atomic():
         if not dry_run:
             lock_register()
-        answers, wanted, seen = {}, {}, set[str]()
+        answers = {}
+        wanted = {}
+        seen = set[str]()
         for index, item in enumerate(items):
             try:
                 wanted[index] = results.checked(item, FIELDS, seen)
             except Refusal as refusal:
                 answers[index] = results.refused(refusal)
-        plan = Plan(by, list(wanted.values()), department, dry_run, journal)
+        plan = PolePlan(by, list(wanted.values()), department, dry_run, journal)
         for index, values in wanted.items():
             try:
                 answers[index] = plan.add(values)
             except Refusal as refusal:
                 answers[index] = results.refused(refusal)
         if journal:
-            telling.tell(journal.effects, plan.updated, plan.component_changes)
+            preview.add_pole_effects(journal.effects, plan.updated, plan.component_changes)
         if not dry_run:
             save(plan)
     return [answers[index] for index in range(len(items))]

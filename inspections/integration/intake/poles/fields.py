@@ -16,8 +16,8 @@ from reliability.defaults import KINDS, MODELLED_KINDS
 YEARS = {kind: f"{kind}_year" for kind in KINDS}
 MATERIALS = {str(kind): f"{kind}_material" for kind in MODELLED_KINDS}
 _ASSUMABLE = {"year_built", *YEARS.values(), *MATERIALS.values()}
-OWN = ("sequence", "latitude", "longitude", "exposed")
-COLUMNS = ("line_id", "nis_line_id", *OWN, "factors", "retired_on")  # all that an import can change
+SITE_COLUMNS = ("sequence", "latitude", "longitude", "exposed")
+COLUMNS = ("line_id", "nis_line_id", *SITE_COLUMNS, "factors", "retired_on")  # all that an import can change
 _year = results.remembering(cells.year)
 
 
@@ -48,16 +48,16 @@ FIELDS: dict[str, Callable[[Any], Any]] = {
 
 def pole_digest(columns: Sequence[Any], parts: int) -> int:
     """Of the values of ``COLUMNS``, and the ``parts_digest``."""
-    *own, pole_factors, retired_on = columns
-    return digest(*own, sorted(pole_factors.items()), str(retired_on), parts)
+    *leading, pole_factors, retired_on = columns
+    return digest(*leading, sorted(pole_factors.items()), str(retired_on), parts)
 
 
 def parts_digest(parts: Sequence[Sequence[Any]]) -> int:
-    """Of a pole's components, each as the fields of ``Stored`` from ``kind`` on."""
+    """Of a pole's components, each as the fields of ``ComponentRow`` from ``kind`` on."""
     return digest(*sorted((*part[:5], str(part[5])) for part in parts))
 
 
-def plain(pole: Pole) -> dict[str, Any]:
+def for_journal(pole: Pole) -> dict[str, Any]:
     """As the journal keeps it."""
     values = {name: getattr(pole, name) for name in COLUMNS}
     return values | {"retired_on": pole.retired_on and pole.retired_on.isoformat()}

@@ -21,14 +21,20 @@ from inspections.integration.intake import components, materials, results, twins
 from inspections.integration.intake.components import Facts
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.lines import Departments, check_twin
-from inspections.integration.intake.poles.fields import MATERIALS, OWN, YEARS, parts_digest, plain
+from inspections.integration.intake.poles.fields import (
+    MATERIALS,
+    SITE_COLUMNS,
+    YEARS,
+    for_journal,
+    parts_digest,
+)
 from inspections.integration.intake.results import Item, Result
 
 FAR_METRES = 1000
-_TELLING = ("year_built", *YEARS.values(), *MATERIALS.values())
+_COMPONENT_FIELDS = ("year_built", *YEARS.values(), *MATERIALS.values())
 
 
-class _Said(NamedTuple):
+class _Equipment(NamedTuple):
     """What an item says of its components. Most poles share it with their neighbours."""
 
     facts: dict[str, Facts]
@@ -38,7 +44,7 @@ class _Said(NamedTuple):
     ]  # by the year to assume: a new pole's, with the digest
 
 
-class Plan:
+class PolePlan:
     def __init__(
         self,
         by: User | None,
@@ -48,15 +54,17 @@ class Plan:
         journal: Journal | None,
     ) -> None:
         self.journal = journal
-        self.by, self.departments, self.company = by, Departments(by, department), parameters.company()
+        self.by = by
+        self.departments = Departments(by, department)
+        self.company = parameters.company()
         self.this_year = timezone.localdate().year
         self.models = {str(kind): tuple(models) for kind, models in self.company.models.items()}
         self.assumed = {str(kind): name for kind, name in self.company.assumed_materials.items()}
         known = "SELECT id, line_id FROM register_pole WHERE nis_id IN %s"
-        stored = dict(bulk.select(known, [item["nis_id"] for item in items]))
-        poles = Pole.objects.filter(pk__in=stored).order_by()
+        line_by_pole = dict(bulk.select(known, [item["nis_id"] for item in items]))
+        poles = Pole.objects.filter(pk__in=line_by_pole).order_by()
         named = Line.objects.filter(nis_id__in={item["line"] for item in items if item.get("line")})
-        line_ids = {*stored.values(), *named.values_list("pk", flat=True)}
+        line_ids = {*line_by_pole.values(), *named.values_list("pk", flat=True)}
         taken_in = Pole.objects.filter(nis_line__in=named.exclude(retired_on=None))
         self.merged: dict[Any, int] = dict(taken_in.order_by().values_list("nis_line", "line").distinct())
         line_ids |= set(self.merged.values())
@@ -78,8 +86,8 @@ class Plan:
             journal.twins.look_up(
                 [i["nis_id"] for i in new], [i["latitude"] for i in new if i.get("latitude")]
             )
-        self.said: dict[tuple[Any, ...], _Said] = {}
-        self.created: list[tuple[str, Line, dict[str, Any], _Said]] = []
+        self.equipment_by_key: dict[tuple[Any, ...], _Equipment] = {}
+        self.created: list[tuple[str, Line, dict[str, Any], _Equipment]] = []
         self.before: dict[int, dict[str, Any]] = {}  # of the updated
         self.updated: list[tuple[Pole, Line, dict[str, tuple[Any, Any]]]] = []  # with its line before
         self.component_changes: list[components.Change] = []
@@ -89,8 +97,8 @@ class Plan:
         was_on = self.line_by_id[pole.line_id] if pole else None
         if was_on:
             self.departments.check(was_on, "nis_id")
-        said = self._said(values)
-        wanted = {name: values[name] for name in OWN if name in values}
+        equipment = self._equipment(values)
+        wanted = {name: values[name] for name in SITE_COLUMNS if name in values}
         if (wanted.get("latitude", ...) is None, "latitude" in wanted) != (
             wanted.get("longitude", ...) is None,
             "longitude" in wanted,
@@ -114,9 +122,9 @@ class Plan:
         self.last[line.nis_id] = max(self.last.get(line.nis_id, -1), wanted["sequence"])
         if pole is None or was_on is None:
             wanted["retired_on"] = timezone.localdate() if values.get("retired") else None
-            self.created.append((values["nis_id"], line, wanted, said))
-            return said.as_new
-        return self._update(pole, was_on, line, wanted | results.retirement(pole, values), said.facts)
+            self.created.append((values["nis_id"], line, wanted, equipment))
+            return equipment.as_new
+        return self._update(pole, was_on, line, wanted | results.retirement(pole, values), equipment.facts)
 
     def _check(self, journal: Journal, nis_id: str, pole: Pole | None, line: Line, wanted: Item) -> None:
         """Refuse what is almost surely a mistake."""
@@ -159,8 +167,8 @@ class Plan:
         if line is not was_on:
             changes["line"] = (was_on.nis_id, line.nis_id)
             note = ("moved", _("The pole moves to another line, with its history."))
-        for kind, given in facts.items():
-            change, stale = self.histories.change(pole.pk, kind, given)
+        for kind, part_facts in facts.items():
+            change, stale = self.histories.change(pole.pk, kind, part_facts)
             if change:
                 self.component_changes.append(change)
                 changes |= change.described()
@@ -183,7 +191,7 @@ class Plan:
                 "The pole has an urgent finding, which stays open until an engineer confirms that it is over."
             )
             note = (note[0] or "finding_stays", f"{note[1]} {stays}".strip())
-        self.before[pole.pk] = plain(pole)
+        self.before[pole.pk] = for_journal(pole)
         for name, value in wanted.items():
             setattr(pole, name, value)
         pole.line = line
@@ -202,17 +210,18 @@ class Plan:
         self.departments.check(self.lines[nis_id], "line")
         return self.lines[nis_id]
 
-    def _said(self, values: Item) -> _Said:
-        key = (*map(values.get, _TELLING), *(values.get("assumed") or ()))
-        if key not in self.said:
-            facts, result = self._facts(values), Result("created")
+    def _equipment(self, values: Item) -> _Equipment:
+        key = (*map(values.get, _COMPONENT_FIELDS), *(values.get("assumed") or ()))
+        if key not in self.equipment_by_key:
+            facts = self._facts(values)
+            result = Result("created")
             if any(
                 not f.installed_year or (kind in MATERIALS and not f.material) for kind, f in facts.items()
             ):
                 note = _("A missing year or material is filled in, and marked as assumed.")
                 result = Result("created", "assumed", note)
-            self.said[key] = _Said(facts, result, {})
-        return self.said[key]
+            self.equipment_by_key[key] = _Equipment(facts, result, {})
+        return self.equipment_by_key[key]
 
     def _facts(self, values: Item) -> dict[str, Facts]:
         assumed = values.get("assumed") or ()
@@ -220,7 +229,8 @@ class Plan:
         for kind, field in YEARS.items():
             source = field if values.get(field) else "year_built"
             results.check_year(values, source, self.this_year)
-            material, column = None, MATERIALS.get(kind, "")
+            material = None
+            column = MATERIALS.get(kind, "")
             if written := values.get(column):
                 try:
                     material = materials.material(kind, written, self.models[kind])
@@ -234,9 +244,9 @@ class Plan:
             facts[kind] = Facts(values.get(source), year_assumed, material, column in assumed)
         return facts
 
-    def parts(self, said: _Said, line: Line) -> tuple[list[tuple[Any, ...]], int]:
+    def parts(self, equipment: _Equipment, line: Line) -> tuple[list[tuple[Any, ...]], int]:
         assumed_year = line.year_built or self.company.assumed_year
-        if assumed_year not in said.parts:
+        if assumed_year not in equipment.parts:
             parts = [
                 (
                     kind,
@@ -247,7 +257,7 @@ class Plan:
                     None,
                     "",
                 )
-                for kind, facts in said.facts.items()
+                for kind, facts in equipment.facts.items()
             ]
-            said.parts[assumed_year] = parts, parts_digest(parts)
-        return said.parts[assumed_year]
+            equipment.parts[assumed_year] = parts, parts_digest(parts)
+        return equipment.parts[assumed_year]

@@ -17,7 +17,7 @@ from inspections.grid.register import courses
 from inspections.grid.register.models import Line, Pole
 from inspections.grid.register.permissions import lines_of
 from inspections.integration.intake.models import Batch
-from inspections.integration.intake.remains import Remains
+from inspections.integration.intake.withdrawal_report import WithdrawalReport
 
 Data = dict[str, Any]
 SET_ASIDE = Q(nis_id__contains=" (withdrawn ", retired_on__isnull=False)
@@ -25,20 +25,22 @@ SET_ASIDE = Q(nis_id__contains=" (withdrawn ", retired_on__isnull=False)
 
 class Undoing:
     def __init__(self, batch: Batch) -> None:
-        self.batch, self.by, self.remains = batch, batch.withdrawn_by, Remains(batch.remains)
-        self._own = set(lines_of(self.by).values_list("pk", flat=True)) if self.by else None
+        self.batch = batch
+        self.by = batch.withdrawn_by
+        self.report = WithdrawalReport(batch.remains)
+        self._visible_lines = set(lines_of(self.by).values_list("pk", flat=True)) if self.by else None
         self._records: list[AuditRecord] = []
         self._events: dict[int, Data] = defaultdict(lambda: {"poles": []})
 
     def is_foreign(self, *line_ids: int | None) -> bool:
-        return self._own is not None and not self._own.issuperset(filter(None, line_ids))
+        return self._visible_lines is not None and not self._visible_lines.issuperset(filter(None, line_ids))
 
     def leave(self, code: str, what: Any) -> None:
         """Another department's things are counted, but not named."""
         if code == "other_department":
-            self.remains.name(code, "–")
+            self.report.name(code, "–")
         else:
-            self.remains.name(code, what, what.get_absolute_url())
+            self.report.name(code, what, what.get_absolute_url())
 
     def log(self, action: str, what: Model, before: Data | None = None, after: Data | None = None) -> None:
         self._records.append(
@@ -59,7 +61,8 @@ class Undoing:
         what.nis_id = what.nis_id[: 170 - len(mark)] + mark
         if type(what).objects.filter(nis_id=what.nis_id).exists():
             what.nis_id += f" {what.pk}"
-        what.retired_on, what.version = what.retired_on or timezone.localdate(), what.version + 1
+        what.retired_on = what.retired_on or timezone.localdate()
+        what.version = what.version + 1
         what.save(update_fields=["nis_id", "retired_on", "version"])
 
     def finish(self) -> None:
@@ -74,16 +77,21 @@ class Undoing:
 
     def name_what_stays(self) -> None:
         """Once every step has been tried."""
-        lines, since = self.batch.remains.get("lines", []), self.batch.created_at
+        lines = self.batch.remains.get("lines", [])
+        since = self.batch.created_at
         for start in range(0, len(lines), 5000):
             part = [line for line in lines[start : start + 5000] if not self.is_foreign(line)]
             waiting = Finding.objects.filter(line__in=part, resolved_at=None, reported_at__gte=since)
             for finding in waiting.select_related("pole").order_by("pk"):
                 self.leave("finding", finding)
-            made = {"line__in": part, "created_at__gte": since, "created_at__lte": self.batch.withdrawn_at}
-            for assessment in Assessment.objects.filter(**made).select_related("line").defer("inputs"):
+            meanwhile = {
+                "line__in": part,
+                "created_at__gte": since,
+                "created_at__lte": self.batch.withdrawn_at,
+            }
+            for assessment in Assessment.objects.filter(**meanwhile).select_related("line").defer("inputs"):
                 self.leave("built_on", assessment)
-            for order in WorkOrder.objects.filter(**made).exclude(state=WorkOrder.State.CANCELLED):
+            for order in WorkOrder.objects.filter(**meanwhile).exclude(state=WorkOrder.State.CANCELLED):
                 self.leave("built_on", order)
 
 

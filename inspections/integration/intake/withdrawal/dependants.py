@@ -13,7 +13,8 @@ _IN_FORCE = (Observation.Status.ACCEPTED, Observation.Status.HELD)
 
 class Dependants:
     def __init__(self, batch: Batch, poles: Collection[Pole]) -> None:
-        ids, since = [pole.pk for pole in poles], batch.created_at
+        ids = [pole.pk for pole in poles]
+        since = batch.created_at
         lines = {pole.line_id for pole in poles}
         lines |= set(Pole.former_lines.through.objects.filter(pole__in=ids).values_list("line", flat=True))
         seen = Observation.objects.filter(pole__in=ids).order_by()

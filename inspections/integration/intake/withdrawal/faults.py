@@ -9,13 +9,16 @@ from inspections.integration.intake.withdrawal.context import Data, Undoing
 
 
 def undo(undoing: Undoing, data: Data) -> Data:
-    found = Fault.objects.filter(pk__in=[entry[0] for entry in data["created"] + data["updated"]])
-    stored, now = found.select_related("cause").in_bulk(), faults.contents(found)
-    used, removed = {fault.cause_id for fault in stored.values()}, []
+    rows = Fault.objects.filter(pk__in=[entry[0] for entry in data["created"] + data["updated"]])
+    fault_by_id = rows.select_related("cause").in_bulk()
+    now = faults.contents(rows)
+    used = {fault.cause_id for fault in fault_by_id.values()}
+    removed = []
     left: Data = {"created": [], "updated": []}
     for kind, entries in left.items():
-        for pk, as_made, *before in (entry for entry in data[kind] if entry[0] in stored):
-            fault, foreign = stored[pk], undoing.is_foreign(stored[pk].line_id)
+        for pk, as_made, *before in (entry for entry in data[kind] if entry[0] in fault_by_id):
+            fault = fault_by_id[pk]
+            foreign = undoing.is_foreign(fault_by_id[pk].line_id)
             if foreign or digest(*now[pk].values()) != as_made:
                 undoing.leave("other_department" if foreign else "changed", fault)
                 entries.append([pk, as_made, *before])
@@ -23,7 +26,7 @@ def undo(undoing: Undoing, data: Data) -> Data:
                 item = dict(before[0])
                 fault.digest = item.pop("digest")
                 log.correct(None, fault, faults.record_of(item))
-                undoing.remains.count("restored", 1)
+                undoing.report.count("restored", 1)
             else:
                 undoing.log("deleted", fault, now[pk])
                 removed.append(pk)
@@ -31,6 +34,6 @@ def undo(undoing: Undoing, data: Data) -> Data:
     # A cause that came with the file would otherwise wait to be classed for ever.
     unclassed = Cause.objects.filter(pk__in=used, nature="", faults=None)
     unclassed.exclude(name__in=causes.WEAR_OUT + causes.RANDOM).delete()
-    undoing.remains.count("removed", len(removed))
+    undoing.report.count("removed", len(removed))
     events.record("faults.changed")
     return left

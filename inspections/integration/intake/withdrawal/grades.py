@@ -12,13 +12,15 @@ _ACCEPTED = Observation.Status.ACCEPTED
 def undo(undoing: Undoing, data: Data) -> Data:
     left = []
     for ids in chunks(data["created"]):
-        found = Observation.objects.filter(pk__in=ids, status=_ACCEPTED)
-        lock_lines({line for pair in found.values_list("survey__line", "pole__line") for line in pair})
+        accepted = Observation.objects.filter(pk__in=ids, status=_ACCEPTED)
+        lock_lines({line for pair in accepted.values_list("survey__line", "pole__line") for line in pair})
         later = Observation.objects.filter(
-            pole__in=found.values("pole"), supersedes__isnull=False, status=_ACCEPTED
+            pole__in=accepted.values("pole"), supersedes__isnull=False, status=_ACCEPTED
         )
-        corrected, going, lines = set(later.values_list("supersedes", flat=True)), [], set()
-        for entry in found.select_related("pole").order_by("pole", "checkpoint"):
+        corrected = set(later.values_list("supersedes", flat=True))
+        to_withdraw = []
+        lines = set()
+        for entry in accepted.select_related("pole").order_by("pole", "checkpoint"):
             line = entry.pole.line_id if entry.pole else None
             if undoing.is_foreign(line):
                 undoing.leave("other_department", entry.pole)
@@ -30,11 +32,11 @@ def undo(undoing: Undoing, data: Data) -> Data:
             if entry.pk in corrected and _corrects_a_standing_one(entry):
                 left.append(entry.pk.hex)
             else:
-                going.append(entry)
+                to_withdraw.append(entry)
                 lines |= {line} if line else set()
-        imported_grades.take_back(undoing.by, going)
+        imported_grades.take_back(undoing.by, to_withdraw)
         undoing.note_lines(lines)
-        undoing.remains.count("withdrawn", len(going))
+        undoing.report.count("withdrawn", len(to_withdraw))
     return {"created": left}
 
 

@@ -32,19 +32,20 @@ def undo(undoing: Undoing, data: Data) -> Data:
     updated = data.get("updated", [])
     ids = [pk for pk, _digest in data["created"]] + [entry["id"] for entry in updated]
     lock_lines(ids)
-    stored = Line.objects.in_bulk(ids)
+    line_by_id = Line.objects.in_bulk(ids)
     drawn = dict(Course.objects.filter(line__in=ids).values_list("line", "drawn"))
     left = [
         rest
         for entry in reversed(updated)
-        if (line := stored.get(entry["id"])) and (rest := _restore(undoing, line, drawn.get(line.pk), entry))
+        if (line := line_by_id.get(entry["id"]))
+        and (rest := _restore(undoing, line, drawn.get(line.pk), entry))
     ]
-    made = {
-        pk: digest == lines.line_digest(stored[pk], drawn.get(pk))
+    untouched = {
+        pk: digest == lines.line_digest(line_by_id[pk], drawn.get(pk))
         for pk, digest in data["created"]
-        if pk in stored
+        if pk in line_by_id
     }
-    staying = _remove(undoing, [stored[pk] for pk in made], made)
+    staying = _remove(undoing, [line_by_id[pk] for pk in untouched], untouched)
     departments = [pk for pk in data["departments"] if not _remove_department(undoing, pk)]
     created = [entry for entry in data["created"] if entry[0] in staying]
     return {"created": created, "updated": left[::-1], "departments": departments}
@@ -55,11 +56,15 @@ def _restore(undoing: Undoing, line: Line, drawn: object, entry: Data) -> Data |
     if undoing.is_foreign(line.pk):
         undoing.leave("other_department", line)
         return entry
-    now, back, left, reason = lines.plain(line, drawn), Data(), Data(), ""
+    now = lines.for_journal(line, drawn)
+    back = Data()
+    left = Data()
+    reason = ""
     for name, pair in entry["own"].items():
         values = still_to_undo({name: pair}, now)
         if values is None or (values and not _can_have(line, name, pair[0])):
-            left[name], reason = pair, "changed" if values is None else "gone"
+            left[name] = pair
+            reason = "changed" if values is None else "gone"
         else:
             back |= values
     if back:
@@ -71,10 +76,10 @@ def _restore(undoing: Undoing, line: Line, drawn: object, entry: Data) -> Data |
             courses.refresh([line.pk], {line.pk: back["drawn"]})
         if back.keys() & {"station", "feeder"}:
             _place_faults_again(line)
-        shown = back.keys() - {"drawn"}
-        undoing.log("restored", line, {n: now[n] for n in shown}, {n: back[n] for n in shown})
+        logged = back.keys() - {"drawn"}
+        undoing.log("restored", line, {n: now[n] for n in logged}, {n: back[n] for n in logged})
         undoing.changed(line.pk, _restore_years(line, entry["years"]) if "year_built" in back else ())
-        undoing.remains.count("restored", 1)
+        undoing.report.count("restored", 1)
     if not left:
         return None
     undoing.leave(reason, line)
@@ -103,24 +108,26 @@ def _restore_years(line: Line, years: list[list[int]]) -> list[int]:
             assumed = Component.objects.filter(
                 pk__in=part, pole__line=line, year_assumed=True, removed_on=None
             )
-            if own := set(assumed.exclude(installed_year=year).values_list("pole", flat=True)):
+            if pole_ids := set(assumed.exclude(installed_year=year).values_list("pole", flat=True)):
                 assumed.update(installed_year=year)
-                Pole.objects.filter(pk__in=own - poles).update(version=F("version") + 1)
-                conditions.settle(own)
-                poles |= own
+                Pole.objects.filter(pk__in=pole_ids - poles).update(version=F("version") + 1)
+                conditions.settle(pole_ids)
+                poles |= pole_ids
     return sorted(poles)
 
 
 def _place_faults_again(line: Line) -> None:
     """Those that came to it by a feeder that it is no longer on."""
-    own = placement.feeder_key(line.station, line.feeder)
-    faults = [f for f in line.faults.all() if f.feeder and placement.feeder_key(f.station, f.feeder) != own]
+    line_feeder = placement.feeder_key(line.station, line.feeder)
+    faults = [
+        f for f in line.faults.all() if f.feeder and placement.feeder_key(f.station, f.feeder) != line_feeder
+    ]
     if faults:
         placement.place(faults)
         Fault.objects.bulk_update(faults, ["line", "component"], batch_size=200)
 
 
-def _remove(undoing: Undoing, made: list[Line], as_made: dict[int, bool]) -> set[int]:
+def _remove(undoing: Undoing, created: list[Line], as_made: dict[int, bool]) -> set[int]:
     """Returns those that stay."""
     used = Q(engineer__isnull=False) | Q(next_survey__isnull=False) | Q(assessments__isnull=False)
     in_use = set(Line.objects.filter(used, pk__in=as_made).values_list("pk", flat=True))
@@ -139,26 +146,26 @@ def _remove(undoing: Undoing, made: list[Line], as_made: dict[int, bool]) -> set
         else "in_use" if line.pk in in_use
         else "" if as_made[line.pk]
         else "changed"
-        for line in made
+        for line in created
     }  # fmt: skip
     branches = Line.objects.filter(parent__in=as_made).exclude(SET_ASIDE)
     parents = {pk: parent for pk, parent in branches.values_list("pk", "parent") if parent}
     while held := {up for pk, up in parents.items() if why.get(pk, "stays") and not why[up]}:
         why |= dict.fromkeys(held, "in_use")
 
-    going = [line for line in made if not why[line.pk]]
-    rows = Line.objects.filter(pk__in=[line.pk for line in going])
+    to_remove = [line for line in created if not why[line.pk]]
+    rows = Line.objects.filter(pk__in=[line.pk for line in to_remove])
     faults = list(Fault.objects.filter(line__in=rows))
     Fault.objects.filter(line__in=rows).update(line=None)
     Line.objects.filter(parent__in=rows).update(parent=None)
-    for line in made:
+    for line in created:
         if why[line.pk]:
             undoing.leave(why[line.pk], line)
         else:
             undoing.log("removed", line)
             undoing.removed(line)
     if protected(rows):
-        for line in going:
+        for line in to_remove:
             if protected(Line.objects.filter(pk=line.pk)):
                 undoing.set_aside(line)
                 Line.objects.filter(pk=line.pk).update(station="", feeder="")  # so that it draws no faults
@@ -167,7 +174,7 @@ def _remove(undoing: Undoing, made: list[Line], as_made: dict[int, bool]) -> set
     if faults:
         placement.place(faults)
         Fault.objects.bulk_update(faults, ["line", "component"], batch_size=200)
-    undoing.remains.count("removed", len(going))
+    undoing.report.count("removed", len(to_remove))
     return {pk for pk, reason in why.items() if reason}
 
 

@@ -20,8 +20,8 @@ from inspections.grid.register import parameters
 from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Component, Line, Pole
 from inspections.integration.intake import components, results
-from inspections.integration.intake.components import Stored
-from inspections.integration.intake.poles.fields import COLUMNS, parts_digest, plain, pole_digest
+from inspections.integration.intake.components import ComponentRow
+from inspections.integration.intake.poles.fields import COLUMNS, for_journal, parts_digest, pole_digest
 from inspections.integration.intake.withdrawal.context import Data, Undoing, still_to_undo
 from inspections.integration.intake.withdrawal.dependants import Dependants
 from reliability.defaults import KINDS
@@ -48,18 +48,21 @@ def undo(undoing: Undoing, data: Data) -> Data:
 class _Step:
     def __init__(self, undoing: Undoing, data: Data) -> None:
         ids = [pk for pk, _digest in data["created"]] + [entry["id"] for entry in data["updated"]]
-        found = Pole.objects.filter(pk__in=ids).order_by()
+        rows = Pole.objects.filter(pk__in=ids).order_by()
         earlier = {
             e["own"].get(name, [None])[0] for e in data["updated"] for name in ("line_id", "nis_line_id")
         }
-        line_ids = {*found.values_list("line", flat=True), *filter(None, earlier)}
+        line_ids = {*rows.values_list("line", flat=True), *filter(None, earlier)}
         lock_lines(line_ids)
-        self.undoing, self.poles, self.lines = undoing, found.in_bulk(), Line.objects.in_bulk(line_ids)
-        self.histories, self.built = components.histories(ids), Dependants(undoing.batch, self.poles.values())
+        self.undoing = undoing
+        self.poles = rows.in_bulk()
+        self.lines = Line.objects.in_bulk(line_ids)
+        self.histories = components.histories(ids)
+        self.dependants = Dependants(undoing.batch, self.poles.values())
         self.materials = {str(kind): set(models) for kind, models in parameters.company().models.items()}
         self.restored: list[Pole] = []
         self.removed: list[Pole] = []
-        self.parts: list[Stored] = []  # to put back
+        self.parts: list[ComponentRow] = []  # to put back
         self.never_were: dict[int, int] = {}  # components, each with the one that stands again
 
     def remove(self, pk: int, digest: int) -> bool:
@@ -71,7 +74,7 @@ class _Step:
         why = "other_department" if self.undoing.is_foreign(pole.line_id) else ""
         why = (
             why
-            or self.built.of_new_pole(pole, [part.id for part in parts])
+            or self.dependants.of_new_pole(pole, [part.id for part in parts])
             or ("changed" if now != digest else "")
         )
         if why:
@@ -87,17 +90,22 @@ class _Step:
         if why := self._stays_whole(pole, entry["own"]):
             self.undoing.leave(why, pole)
             return entry
-        now, was_on, back, left = plain(pole), pole.line_id, dict[str, Any](), dict[str, Any]()
+        now = for_journal(pole)
+        was_on = pole.line_id
+        back = dict[str, Any]()
+        left = dict[str, Any]()
         for group in _GROUPS:
             pairs = {name: entry["own"][name] for name in group if name in entry["own"]}
             if (values := still_to_undo(pairs, now)) is None:
                 left |= pairs
             else:
                 back |= values
-        before, after = {name: now[name] for name in back}, dict(back)
-        reasons, parts_left = ["changed"] * bool(left), {}
+        before = {name: now[name] for name in back}
+        after = dict(back)
+        reasons = ["changed"] * bool(left)
+        parts_left = {}
         for kind, (old, new) in entry["parts"].items():
-            standing = components.plain(self.histories[pole.pk, kind])
+            standing = components.for_journal(self.histories[pole.pk, kind])
             if standing == old:
                 continue
             if (
@@ -105,7 +113,8 @@ class _Step:
                 if standing != new
                 else self._put_back(kind, old, self.histories[pole.pk, kind])
             ):
-                reasons, parts_left[kind] = [*reasons, why], [old, new]
+                reasons = [*reasons, why]
+                parts_left[kind] = [old, new]
             else:
                 before[kind], after[kind] = standing[-1][3:7], old[-1][3:7]
         if after:
@@ -123,26 +132,30 @@ class _Step:
         self.undoing.leave(reasons[0], pole)
         return entry | {"own": left, "parts": parts_left}
 
-    def _stays_whole(self, pole: Pole, own: Data) -> str:
+    def _stays_whole(self, pole: Pole, changed_columns: Data) -> str:
         """A pole that cannot go back to its line keeps the rest too, since that may describe another pole."""
-        earlier = [own[name][0] for name in ("line_id", "nis_line_id") if own.get(name, [None])[0]]
+        earlier = [
+            changed_columns[name][0]
+            for name in ("line_id", "nis_line_id")
+            if changed_columns.get(name, [None])[0]
+        ]
         if any(line not in self.lines for line in earlier):
             return "gone"
         if self.undoing.is_foreign(pole.line_id, *earlier):
             return "other_department"
-        if "line_id" not in own or pole.line_id == own["line_id"][0]:
+        if "line_id" not in changed_columns or pole.line_id == changed_columns["line_id"][0]:
             return ""
-        place = {name: own[name] for name in _GROUPS[0] if name in own}
-        return "changed" if still_to_undo(place, plain(pole)) is None else self.built.of_move(pole)
+        place = {name: changed_columns[name] for name in _GROUPS[0] if name in changed_columns}
+        return "changed" if still_to_undo(place, for_journal(pole)) is None else self.dependants.of_move(pole)
 
-    def _put_back(self, kind: str, old: list[list[Any]], standing: list[Stored]) -> str:
+    def _put_back(self, kind: str, old: list[list[Any]], standing: list[ComponentRow]) -> str:
         """The reason why not, or ""."""
-        rows = [Stored(*row[:7], row[7] and datetime.date.fromisoformat(row[7]), row[8]) for row in old]  # type: ignore[call-arg]
+        rows = [ComponentRow(*row[:7], row[7] and datetime.date.fromisoformat(row[7]), row[8]) for row in old]  # type: ignore[call-arg]
         if kind in self.materials and rows[-1].material not in self.materials[kind]:
             return "gone"
         new = [part for part in standing if part.id not in {row.id for row in rows}]
         for part in new:
-            if why := self.built.of_new_component(part.id, part.pole_id, kind, part.installed_year):
+            if why := self.dependants.of_new_component(part.id, part.pole_id, kind, part.installed_year):
                 return why
         self.never_were |= {part.id: rows[-1].id for part in new}
         self.parts += [row for row in rows if row not in standing]
@@ -151,7 +164,7 @@ class _Step:
     def _move_back(self, pole: Pole, left: int, been_there: bool) -> None:
         if not been_there:
             _Former.objects.filter(pole=pole, line=pole.line_id).delete()
-        if left in self.built.on_tablets:
+        if left in self.dependants.on_tablets:
             _Former.objects.get_or_create(pole=pole, line_id=left)
 
     def save(self) -> None:
@@ -176,20 +189,23 @@ class _Step:
         Finding.objects.filter(component__in=self.never_were).update(component=None)
         Component.objects.filter(pk__in=self.never_were).delete()
         # Oldest first, so that no two of a kind stand at once.
-        results.save_all(Component, [Component(**part._asdict()) for part in self.parts], Stored._fields[3:])
+        results.save_all(
+            Component, [Component(**part._asdict()) for part in self.parts], ComponentRow._fields[3:]
+        )
         for pk, component in findings:
             Finding.objects.filter(pk=pk).update(component=self.never_were[component])
         conditions.settle(ids)
         after = set(counting.values_list("component__pole", "component__kind", "grade"))
         observations.announce_grades({pole for pole, _kind, _grade in before ^ after})
         distances.measure_again(ids)
-        self.undoing.remains.count("restored", len(ids))
+        self.undoing.report.count("restored", len(ids))
 
     def _save_removed(self) -> None:
-        by_line, unused = defaultdict(list), []
+        by_line = defaultdict(list)
+        unused = []
         for pole in self.removed:
             by_line[pole.line_id].append(pole.nis_id)
-            if pole.pk in self.built.on_record or pole.line_id in self.built.on_tablets:
+            if pole.pk in self.dependants.on_record or pole.line_id in self.dependants.on_tablets:
                 self.undoing.set_aside(pole)
             else:
                 unused.append(pole.pk)
@@ -198,4 +214,4 @@ class _Step:
         for line_id, nis_ids in by_line.items():
             self.undoing.log("removed poles", self.lines[line_id], {"poles": nis_ids})
             self.undoing.removed(self.lines[line_id], nis_ids)
-        self.undoing.remains.count("removed", len(self.removed))
+        self.undoing.report.count("removed", len(self.removed))

@@ -17,7 +17,7 @@ from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.models import Batch
 from inspections.integration.intake.results import Result
 from inspections.integration.live.bulk import serializers, single
-from inspections.integration.live.loading import Loader, clean_id, id_of
+from inspections.integration.live.loader import Loader, clean_id, id_of
 
 _WRITERS = (*IMPORTERS, GIS_WRITE)
 _IF_MATCH, _IF_NONE_MATCH = (
@@ -50,7 +50,8 @@ class _Bulk(APIView):
     def post(self, request: Request) -> Response:
         """Create or update by NIS ID. It is safe to repeat, and answers with a result for each item."""
         options = validated(self.body, request.data)
-        items, journal = options.pop("items"), _journal(request, options.pop("allow_doubtful"))
+        items = options.pop("items")
+        journal = _journal(request, options.pop("allow_doubtful"))
         results = Loader(user_of(request), self.kind, journal, **options).load(items)
         return Response({"results": list(map(_answer, items, results))} | _record(journal))
 

@@ -16,7 +16,7 @@ from inspections.grid.register.permissions import lines_of, sees
 from inspections.integration.intake.lines import FIGURES, TEXTS
 from inspections.integration.intake.poles.fields import MATERIALS
 from inspections.integration.intake.results import Result
-from inspections.integration.live.loading import Item, Loader, clean_id
+from inspections.integration.live.loader import Item, Loader, clean_id
 
 
 def read(user: User, kind: str, nis_id: str) -> Item | None:
@@ -46,7 +46,8 @@ def write(
     by: User, loader: Loader, item: Item, if_match: str | None, if_none_match: str | None
 ) -> tuple[Result, str]:
     """The result, and the new ETag."""
-    nis_id, kind = clean_id(item["nis_id"]) or "", loader.kind
+    nis_id = clean_id(item["nis_id"]) or ""
+    kind = loader.kind
     lock_register()
     named = [nis_id, clean_id(item.get("parent"))] if kind == "lines" else [clean_id(item.get("line"))]
     standing_on = Pole.objects.filter(nis_id=nis_id).values_list("line", flat=True) if kind == "poles" else ()
@@ -73,8 +74,8 @@ def _line(line: Line) -> Item:
 
 
 def _pole(pole: Pole) -> Item:
-    own = ("nis_id", "sequence", "longitude", "latitude", "exposed", "factors")
-    item: dict[str, Any] = {name: getattr(pole, name) for name in own}
+    columns = ("nis_id", "sequence", "longitude", "latitude", "exposed", "factors")
+    item: dict[str, Any] = {name: getattr(pole, name) for name in columns}
     assumed = []
     for part in pole.components.filter(removed_on=None).order_by("kind"):
         item[f"{part.kind}_year"] = part.installed_year

@@ -12,9 +12,9 @@ from rest_framework.response import Response
 from inspections.core.accounts.access import user_of
 from inspections.core.base.api import JobSerializer, PatchView, VersionField, validated
 from inspections.integration.intake.serializers import ImportChangeSerializer
-from inspections.integration.live.editing import ALLOW, WITH_DELETE, changed
+from inspections.integration.live.editing import ALLOW, WITH_DELETE, set_values
 from inspections.integration.live.models import Origin, Pull, Source
-from inspections.integration.live.pull import retiring, sources
+from inspections.integration.live.pull import missing_poles, sources
 from inspections.integration.recipes.models import SavedRecipe
 
 
@@ -32,7 +32,9 @@ def _recipe(kind: str) -> "serializers.SlugRelatedField[SavedRecipe]":
 
 class SourceSerializer(serializers.ModelSerializer[Source]):
     credential = serializers.CharField(write_only=True, required=False, allow_blank=True, max_length=8000)
-    line_fields, pole_fields, version = _mapping(), _mapping(), VersionField()
+    line_fields = _mapping()
+    pole_fields = _mapping()
+    version = VersionField()
     lines_recipe, poles_recipe = _recipe("lines"), _recipe("poles")
     missing_token = serializers.SerializerMethodField(help_text="Not empty while poles wait for a decision.")
 
@@ -45,14 +47,14 @@ class SourceSerializer(serializers.ModelSerializer[Source]):
         ]  # fmt: skip
 
     def get_missing_token(self, source: Source) -> str:
-        return retiring.token(source)
+        return missing_poles.token(source)
 
     def create(self, values: dict[str, Any]) -> Source:
         return self.update(Source(), values)
 
     def update(self, source: Source, values: dict[str, Any]) -> Source:
         credential = values.pop("credential", "")
-        sources.save(user_of(self.context["request"]), source, credential, changed(source, values))
+        sources.save(user_of(self.context["request"]), source, credential, set_values(source, values))
         return source
 
 
@@ -88,11 +90,15 @@ class RetirementSerializer(serializers.Serializer[Any]):
 class SourceList(generics.ListCreateAPIView[Source]):
     """The OGC API - Features and ArcGIS services that are pulled from."""
 
-    allow, queryset, serializer_class = ALLOW, Source.objects.all(), SourceSerializer
+    allow = ALLOW
+    queryset = Source.objects.all()
+    serializer_class = SourceSerializer
 
 
 class SourceDetail(PatchView[Source]):
-    allow, queryset, serializer_class = ALLOW, Source.objects.all(), SourceSerializer
+    allow = ALLOW
+    queryset = Source.objects.all()
+    serializer_class = SourceSerializer
     http_method_names = WITH_DELETE
 
     def delete(self, request: Request, pk: int) -> Response:
@@ -103,7 +109,9 @@ class SourceDetail(PatchView[Source]):
 class PullList(generics.ListAPIView[Pull]):
     """A source's pulls, the latest first."""
 
-    allow, queryset, serializer_class = ALLOW, Pull.objects.none(), SourcePullSerializer
+    allow = ALLOW
+    queryset = Pull.objects.none()
+    serializer_class = SourcePullSerializer
 
     def get_queryset(self) -> QuerySet[Pull]:
         return get_object_or_404(Source, pk=self.kwargs["pk"]).pulls.select_related("job")
@@ -118,14 +126,17 @@ class PullList(generics.ListAPIView[Pull]):
 class MissingList(generics.ListAPIView[Origin]):
     """The poles that the source no longer lists, and that wait for a decision."""
 
-    allow, queryset, serializer_class = ALLOW, Origin.objects.none(), MissingPoleSerializer
+    allow = ALLOW
+    queryset = Origin.objects.none()
+    serializer_class = MissingPoleSerializer
 
     def get_queryset(self) -> QuerySet[Origin]:
-        return retiring.waiting(get_object_or_404(Source, pk=self.kwargs["pk"]))
+        return missing_poles.waiting(get_object_or_404(Source, pk=self.kwargs["pk"]))
 
     @extend_schema(request=RetirementSerializer, responses={204: None})
     def post(self, request: Request, pk: int) -> Response:
         """Retire them all, or keep them all."""
-        source, data = get_object_or_404(Source, pk=pk), validated(RetirementSerializer, request.data)
-        retiring.decide(user_of(request), source, data["retire"], data["token"])
+        source = get_object_or_404(Source, pk=pk)
+        data = validated(RetirementSerializer, request.data)
+        missing_poles.decide(user_of(request), source, data["retire"], data["token"])
         return Response(status=204)

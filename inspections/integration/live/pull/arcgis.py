@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from inspections.core.tables import coordinates
 from inspections.core.tables.formats import esri
 from inspections.core.tables.problems import Unreadable, quoted
-from inspections.integration.live.pull import fetching
-from inspections.integration.live.pull.fetching import Client, Failure, Json, Page
+from inspections.integration.live.pull import source_client
+from inspections.integration.live.pull.source_client import Client, Failure, Json, Page
 
 _LONGITUDE_AND_LATITUDE = 4326
 
@@ -26,7 +26,8 @@ def pages(client: Client, name: str) -> Iterator[Page]:
 
 class _Layer:
     def __init__(self, client: Client, name: str) -> None:
-        self.client, self.url = client, client.source.url.rstrip("/")
+        self.client = client
+        self.url = client.source.url.rstrip("/")
         self.url += f"/{name if name.isascii() and name.isdigit() else self._number(name)}"
         self.about = about = self._ask("")
         fields = _objects(about.get("fields"))
@@ -34,27 +35,32 @@ class _Layer:
             raise Failure(_("%s is not a layer with features.") % quoted(name))
         own_ids = (field.get("name") for field in fields if field.get("type") == "esriFieldTypeOID")
         self.id = str(about.get("objectIdField") or next(own_ids, None) or "")
-        self.size = min(fetching.count(about.get("maxRecordCount")) or fetching.PAGE_SIZE, fetching.PAGE_SIZE)
-        able = _object(about.get("advancedQueryCapabilities"))
-        self.can_page = able.get("supportsPagination") is True
+        self.size = min(
+            source_client.count(about.get("maxRecordCount")) or source_client.PAGE_SIZE,
+            source_client.PAGE_SIZE,
+        )
+        capabilities = _object(about.get("advancedQueryCapabilities"))
+        self.can_page = capabilities.get("supportsPagination") is True
         self.order = (
-            {"orderByFields": self.id} if self.id and able.get("supportsOrderBy") is not False else {}
+            {"orderByFields": self.id} if self.id and capabilities.get("supportsOrderBy") is not False else {}
         )
         self.system = _system(about)
 
     def count(self) -> int | None:
-        return fetching.count(self._ask("/query", where="1=1", returnCountOnly="true").get("count"))
+        return source_client.count(self._ask("/query", where="1=1", returnCountOnly="true").get("count"))
 
     def by_offset(self, matched: int | None) -> Iterator[Page]:
         """A server may give fewer than it was asked for, so the offset follows what came."""
-        received, previous = 0, list[Any]()
+        received = 0
+        previous = list[Any]()
         while True:
             page, more = self._page("1=1", resultOffset=received, resultRecordCount=self.size, **self.order)
             if not page.features or page.features == previous:
                 yield Page([], cut=more or bool(page.features))
                 return
             yield page
-            received, previous = received + len(page.features), page.features
+            received = received + len(page.features)
+            previous = page.features
             if not more and (len(page.features) < self.size if matched is None else received >= matched):
                 return
 
@@ -65,7 +71,8 @@ class _Layer:
         self.id = self.id or str(answer.get("objectIdFieldName") or "")
         if not self.id or not isinstance(listed, list) or any(type(each) is not int for each in listed):
             raise Failure(_("The layer has neither paging nor object IDs."))
-        ids, start = sorted(listed), 0
+        ids = sorted(listed)
+        start = 0
         while start < len(ids):
             last = ids[min(start + self.size, len(ids)) - 1]
             page, more = self._page(f"{self.id} >= {ids[start]} AND {self.id} <= {last}")
@@ -93,11 +100,11 @@ class _Layer:
     def _number(self, name: str) -> int:
         service = self._ask("")
         layers = _objects(service.get("layers")) + _objects(service.get("tables"))
-        found = [each.get("id") for each in layers if str(each.get("name")).casefold() == name.casefold()]
-        if len(found) == 1 and type(found[0]) is int:
-            return found[0]
+        numbers = [each.get("id") for each in layers if str(each.get("name")).casefold() == name.casefold()]
+        if len(numbers) == 1 and type(numbers[0]) is int:
+            return numbers[0]
         known = ", ".join(
-            f"{fetching.count(each.get('id'))} {quoted(each.get('name'))}" for each in layers[:30]
+            f"{source_client.count(each.get('id'))} {quoted(each.get('name'))}" for each in layers[:30]
         )
         message = _("The service has no layer %(name)s, or several. Give one of these: %(known)s.")
         raise Failure(message % {"name": quoted(name), "known": known})
@@ -120,9 +127,9 @@ def _system(about: Json) -> int:
         return _LONGITUDE_AND_LATITUDE
 
 
-def _feature(reader: esri.Layer, given: Any) -> Any:
+def _feature(reader: esri.Layer, esri_feature: Any) -> Any:
     try:
-        return reader.feature(given)
+        return reader.feature(esri_feature)
     except Unreadable:
         return None
 

@@ -10,7 +10,7 @@ from django.conf import settings
 from django.utils.translation import gettext as _
 
 from inspections.core.base.errors import Refusal
-from inspections.integration.live import calling, sealing
+from inspections.integration.live import encryption, http_client
 from inspections.integration.live.models import Source
 
 Way = Source.Authentication
@@ -24,14 +24,14 @@ class Credentials:
 
     def __init__(self, source: Source, ask: Ask) -> None:
         self.source, self.way, self.ask = source, source.authentication, ask
-        self.secret = "" if self.way == Way.NONE else sealing.unseal(source.sealed_credential)
+        self.secret = "" if self.way == Way.NONE else encryption.unseal(source.sealed_credential)
         self.token = self.secret if self.way == Way.BEARER else ""
         # ArcGIS ties a token to this, and not to an IP address that a proxy may change.
         self.referer = settings.STOLPE_URL or "http://localhost"
 
     def headers(self) -> dict[str, str]:
         if self.way == Way.BASIC:
-            return {"Authorization": calling.basic(self.secret)}
+            return {"Authorization": http_client.basic(self.secret)}
         if self.way == Way.API_KEY:
             return {"X-API-Key": self.secret}
         if not self.token and not self.renew():
@@ -50,7 +50,7 @@ class Credentials:
         if self.way == Way.ARCGIS:
             form = {"username": name, "password": secret, "client": "referer", "referer": self.referer}
         status, body = self.ask(
-            self.source.token_url or self._found(), urlencode(form | {"f": "json"}).encode()
+            self.source.token_url or self._announced_token_url(), urlencode(form | {"f": "json"}).encode()
         )
         token = body.get("token" if self.way == Way.ARCGIS else "access_token")
         if not isinstance(token, str) or not re.fullmatch("[!-~]+", token):
@@ -61,22 +61,22 @@ class Credentials:
 
     def hidden_in(self, written: str) -> str:
         """JSON text without the secrets, however they were sent."""
-        sent = calling.basic(self.secret).split()[1]
+        sent = http_client.basic(self.secret).split()[1]
         for secret in filter(None, (self.token, sent, self.secret, self.secret.partition(":")[2])):
             for form in (json.dumps(secret, ensure_ascii=False)[1:-1], quote_plus(secret)):
                 written = written.replace(form, "…")
         return written
 
-    def _found(self) -> str:
+    def _announced_token_url(self) -> str:
         """ArcGIS says where its tokens are made, but a password goes only where an admin has said."""
         root = re.split("/rest/services/", self.source.url, flags=re.IGNORECASE)[0]
         about = self.ask(f"{root}/rest/info?f=json", None)[1].get("authInfo")
         url = str(about.get("tokenServicesUrl") or "") if isinstance(about, dict) else ""
-        if not calling.origin(url):
+        if not http_client.origin(url):
             raise Refusal(
                 "pull_failed", _("The source does not say where its tokens are made. Give the address.")
             )
-        if calling.origin(url) != calling.origin(self.source.url):
+        if http_client.origin(url) != http_client.origin(self.source.url):
             message = _(
                 "The source's tokens are made at %s. If you trust it, give it as the address for tokens."
             )

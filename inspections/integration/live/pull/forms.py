@@ -30,11 +30,11 @@ class MappingField(forms.CharField):
     def clean(self, value: Any) -> dict[str, str]:
         mapping: dict[str, str] = {}
         for line in filter(str.strip, super().clean(value).splitlines()):
-            name, sign, theirs = map(str.strip, line.partition("="))
+            name, sign, source_name = map(str.strip, line.partition("="))
             if not sign or name in mapping:
                 message = _("%s is not written as field = property, or its field is there twice.")
                 raise forms.ValidationError(message % quoted(line))
-            mapping[name] = theirs
+            mapping[name] = source_name
         return mapping
 
 

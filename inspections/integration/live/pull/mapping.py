@@ -8,24 +8,24 @@ from django.utils.translation import gettext as _
 from inspections.core.base.errors import Refusal
 from inspections.core.tables import cells
 from inspections.core.tables.formats import geojson
+from inspections.core.tables.input_files import Shape
 from inspections.core.tables.problems import Unreadable, quoted
 from inspections.core.tables.recipe import Recipe
-from inspections.core.tables.sources import Shape
 from inspections.grid.register import factors
 from inspections.integration.intake import lines
 from inspections.integration.intake.poles import fields as pole_fields
-from inspections.integration.live.loading import Item
-from inspections.integration.live.pull.fetching import Page
+from inspections.integration.live.loader import Item
+from inspections.integration.live.pull.source_client import Page
 
 # The position comes from the feature's geometry, and each factor is a field of its own.
-_APART = ("geometry", "latitude", "longitude", "factors")
+_NOT_PROPERTIES = ("geometry", "latitude", "longitude", "factors")
 _YEARS = {"year_built", *pole_fields.YEARS.values()}
 _IDS = ("nis_id", "line", "parent")
 _FOR_FILES = ("crs", "sheet", "layers", "header_row", "dates")
 _CODE = ".code"  # after a property's name, for the code behind one of ArcGIS's coded values
 FIELDS = {
-    "lines": [name for name in lines.FIELDS if name not in _APART],
-    "poles": [name for name in pole_fields.FIELDS if name not in _APART],
+    "lines": [name for name in lines.FIELDS if name not in _NOT_PROPERTIES],
+    "poles": [name for name in pole_fields.FIELDS if name not in _NOT_PROPERTIES],
 }
 
 
@@ -50,14 +50,16 @@ class Mapper:
         used = {
             *self.recipe.fixed,
             *self.recipe.codes,
-            *(n for n, theirs in self.recipe.mapping.items() if theirs),
+            *(n for n, source_name in self.recipe.mapping.items() if source_name),
         }
         self.unused = sorted(name for name in used if not self._is_field(name))
         self.unused += [name for name in _FOR_FILES if getattr(recipe, name)]
-        given = {name: theirs for name, theirs in self.recipe.mapping.items() if self._is_field(name)}
-        self.names = {name: name for name in self.fields} | given
-        self.unseen = set(filter(None, given.values())) | set(self.recipe.only)
-        self.not_by_name = {None, *map(factors.name_in, given)}  # a mapped factor is read only as mapped
+        mapped = {
+            name: source_name for name, source_name in self.recipe.mapping.items() if self._is_field(name)
+        }
+        self.names = {name: name for name in self.fields} | mapped
+        self.unseen = set(filter(None, mapped.values())) | set(self.recipe.only)
+        self.not_by_name = {None, *map(factors.name_in, mapped)}  # a mapped factor is read only as mapped
         self.choices = {name: Recipe(only={name: wanted}) for name, wanted in self.recipe.only.items()}
         self.skipped = 0
 
@@ -92,21 +94,22 @@ class Mapper:
 
     def _item(self, values: Mapping[str, Any]) -> Item:
         """As in a file, a value that is empty leaves the stored one alone."""
-        own = {
-            theirs: theirs
-            for theirs in values
-            if factors.name_in(theirs) not in self.not_by_name and not theirs.endswith(_CODE)
+        factor_names = {
+            source_name: source_name
+            for source_name in values
+            if factors.name_in(source_name) not in self.not_by_name and not source_name.endswith(_CODE)
         }
         flat = {}
-        for name, theirs in (own | self.names).items():
-            value, code = values.get(theirs) if theirs else None, values.get(theirs + _CODE)
+        for name, source_name in (factor_names | self.names).items():
+            value = values.get(source_name) if source_name else None
+            code = values.get(source_name + _CODE)
             listed = name in self.recipe.codes and self.recipe.meaning(name, code) is not None
             if code is not None and (listed or name in _IDS):  # a code's name may be edited, or be shared
                 value = code
             flat[name] = value.strip() if isinstance(value, str) else value
         item: Item = {}
-        given = {name: value for name, value in flat.items() if value not in (None, "")}
-        for name, value in self.recipe.finished(given).items():
+        filled = {name: value for name, value in flat.items() if value not in (None, "")}
+        for name, value in self.recipe.finished(filled).items():
             if name in self.fields:
                 if not (name in _YEARS and _unknown_year(value)):
                     item[name] = value

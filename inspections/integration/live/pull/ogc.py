@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 
 from inspections.core.tables import coordinates
 from inspections.core.tables.formats import esri
-from inspections.integration.live.pull import fetching
-from inspections.integration.live.pull.fetching import Client, Failure, Json, Page, Reply
+from inspections.integration.live.pull import source_client
+from inspections.integration.live.pull.source_client import Client, Failure, Json, Page, Reply
 
 # The standard has a server lower a limit that is too high, but some refuse it. 0 leaves it to the server.
 _LOWER_LIMITS = (500, 100, 0)
@@ -22,15 +22,20 @@ def pages(client: Client, collection: str) -> Iterator[Page]:
     items = f"{client.source.url.rstrip('/')}/collections/{quote(collection, safe=':')}/items"
     limit, reply = _first(client, items)
     page = first = _page(reply)
-    visited, received, empty, offsets = {reply.url}, 0, 0, _OFFSETS
+    visited = {reply.url}
+    received = 0
+    empty = 0
+    offsets = _OFFSETS
     while True:
         yield page
-        received, empty = received + len(page.features), 0 if page.features else empty + 1
+        received = received + len(page.features)
+        empty = 0 if page.features else empty + 1
         counted = page.matched is not None and received <= page.matched
         short = received < (page.matched or 0)
         if empty == _MOST_EMPTY or (empty and counted and not short):
             return
-        previous, body = page, reply.body or {}
+        previous = page
+        body = reply.body or {}
         if link := _next(body.get("links")):
             if (url := client.within(reply.url, link)) in visited:
                 raise _circle()
@@ -50,8 +55,8 @@ def pages(client: Client, collection: str) -> Iterator[Page]:
             return
         for name in offsets:
             url = _address(items, limit, **{name: received})
-            if found := _by_offset(client, url, first, previous, proven=offsets == (name,)):
-                (reply, page), offsets = found, (name,)
+            if following := _by_offset(client, url, first, previous, proven=offsets == (name,)):
+                (reply, page), offsets = following, (name,)
                 break
         else:
             yield Page([], cut=full and not short)
@@ -59,7 +64,7 @@ def pages(client: Client, collection: str) -> Iterator[Page]:
 
 
 def _first(client: Client, items: str) -> tuple[int, Reply]:
-    *limits, last = fetching.PAGE_SIZE, *_LOWER_LIMITS
+    *limits, last = source_client.PAGE_SIZE, *_LOWER_LIMITS
     for limit in limits:
         try:
             return limit, client.get(_address(items, limit))
@@ -92,13 +97,14 @@ def _page(reply: Reply) -> Page:
     body: Json = reply.body or {}
     if not isinstance(body.get("features"), list):
         raise Failure(_("The answer is not a whole GeoJSON feature collection."))
-    declared, member = reply.answer.headers.get("Content-Crs", "").strip("<> "), body.get("crs")
+    declared = reply.answer.headers.get("Content-Crs", "").strip("<> ")
+    member = body.get("crs")
     if isinstance(member, dict) and isinstance(member.get("properties"), dict):
         member = member["properties"].get("name")
     crs = "".join(filter(str.isprintable, declared or str(member or "")))
     return Page(
         body["features"],
-        fetching.count(body.get("numberMatched")),
+        source_client.count(body.get("numberMatched")),
         None if not crs or crs.endswith("CRS84") else crs,
         bool(declared) and coordinates.north_first(declared),
     )

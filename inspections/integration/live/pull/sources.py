@@ -14,7 +14,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit, jobs
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Job
-from inspections.integration.live import calling, sealing
+from inspections.integration.live import encryption, http_client
 from inspections.integration.live.models import Origin, Pull, Source
 from inspections.integration.live.pull import credentials, mapping
 
@@ -25,16 +25,16 @@ KEPT_PULLS = 200
 def save(by: User | None, source: Source, credential: str = "", version: int | None = None) -> None:
     """An empty ``credential`` keeps the stored one."""
     _check(source)
-    stored = Source.objects.select_for_update().filter(pk=source.pk).first() if source.pk else None
-    same_place = stored is not None and _recipients(stored) == _recipients(source)
+    previous = Source.objects.select_for_update().filter(pk=source.pk).first() if source.pk else None
+    same_place = previous is not None and _recipients(previous) == _recipients(source)
     if source.authentication == Source.Authentication.NONE:
         if credential:
             raise Refusal("invalid", _("Choose how the credential is sent."), field="authentication")
         source.sealed_credential = ""
     elif credential:
-        source.sealed_credential = sealing.seal(_checked(credential, source.authentication))
-    elif stored and same_place:
-        source.sealed_credential = stored.sealed_credential
+        source.sealed_credential = encryption.seal(_checked(credential, source.authentication))
+    elif previous and same_place:
+        source.sealed_credential = previous.sealed_credential
     else:
         # Or whoever may edit the address could have the stored credential sent to themselves.
         message = _(
@@ -43,7 +43,7 @@ def save(by: User | None, source: Source, credential: str = "", version: int | N
         raise Refusal("required", message, field="credential")
     source.language = get_language()[:2]
     audit.save(by, source, version=version)
-    if stored and _identity(stored) != _identity(source):
+    if previous and _identity(previous) != _identity(source):
         # What another collection leaves out is not missing.
         source.origins.exclude(state=Origin.State.RETIRED).delete()
 
@@ -94,7 +94,11 @@ def _pending(source: Source) -> Pull | None:
 
 
 def _recipients(source: Source) -> tuple[object, ...]:
-    return calling.origin(source.url), calling.origin(source.token_url or source.url), source.authentication
+    return (
+        http_client.origin(source.url),
+        http_client.origin(source.token_url or source.url),
+        source.authentication,
+    )
 
 
 def _identity(source: Source) -> tuple[object, ...]:
@@ -103,7 +107,7 @@ def _identity(source: Source) -> tuple[object, ...]:
 
 
 def _check(source: Source) -> None:
-    calling.check_address(source.url)
+    http_client.check_address(source.url)
     if "?" in source.url or "#" in source.url or "/collections/" in f"{urlsplit(source.url).path}/":
         message = _("Give the service's own address, up to but without /collections, and with no ? or #.")
         raise Refusal("invalid_address", message, field="url")
@@ -113,7 +117,7 @@ def _check(source: Source) -> None:
     if source.authentication not in credentials.GIVE_TOKENS:
         source.token_url = ""
     elif source.token_url or not (source.is_arcgis and source.authentication == Source.Authentication.ARCGIS):
-        calling.check_address(source.token_url, "token_url")
+        http_client.check_address(source.token_url, "token_url")
     if not source.lines_collection and not source.poles_collection:
         raise Refusal(
             "required", _("Name a collection of lines, of poles, or both."), field="poles_collection"

@@ -4,8 +4,8 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from inspections.core.tables import cells
-from inspections.core.tables.sources import Shape
-from inspections.integration.live.loading import Item, id_of
+from inspections.core.tables.input_files import Shape
+from inspections.integration.live.loader import Item, id_of
 
 
 class Joined(NamedTuple):
@@ -19,7 +19,9 @@ def join(items: list[Any]) -> Joined:
     groups: dict[str | int, list[Any]] = defaultdict(list)
     for index, item in enumerate(items):
         groups[id_of(item) or index].append(item)
-    joined, lines, disputed = list[Any](), 0, defaultdict(list)
+    joined = list[Any]()
+    lines = 0
+    disputed = defaultdict(list)
     for nis_id, group in groups.items():
         drawn = {repr(item["geometry"]): item for item in group if _paths(item)} if len(group) > 1 else {}
         if not drawn or len({item["geometry"].crs for item in drawn.values()}) > 1:
@@ -53,8 +55,8 @@ def _paths(item: Item) -> list[Any]:
 
 
 def _flat(item: Item) -> dict[Any, Any]:
-    own: dict[Any, Any] = {name: value for name, value in item.items() if name != "factors"}
-    return own | {("factor", name): value for name, value in item.get("factors", {}).items()}
+    fields: dict[Any, Any] = {name: value for name, value in item.items() if name != "factors"}
+    return fields | {("factor", name): value for name, value in item.get("factors", {}).items()}
 
 
 def _total(spans: list[Item]) -> float | None:

@@ -9,20 +9,20 @@ from django.views.decorators.http import require_POST
 
 from inspections.core.accounts.access import ADMIN, page, user_of
 from inspections.core.base.editing import showing_conflicts
-from inspections.integration.live.editing import edit_page, telling
+from inspections.integration.live.editing import edit_page, flashing_outcome
 from inspections.integration.live.models import Source
-from inspections.integration.live.pull import retiring, sources
+from inspections.integration.live.pull import missing_poles, sources
 from inspections.integration.live.pull.forms import SourceForm
 
 
 @page(ADMIN)
 def source(request: HttpRequest, pk: int) -> HttpResponse:
-    shown = get_object_or_404(Source, pk=pk)
-    pulls = shown.pulls.select_related("job", "batch")
+    pull_source = get_object_or_404(Source, pk=pk)
+    pulls = pull_source.pulls.select_related("job", "batch")
     context = {
-        "source": shown,
+        "source": pull_source,
         "latest": pulls.first(),
-        "waiting": retiring.waiting(shown).count(),
+        "waiting": missing_poles.waiting(pull_source).count(),
         "page": Paginator(pulls, 20).get_page(request.GET.get("page")),
     }
     return render(request, "live/source.html", context)
@@ -52,19 +52,19 @@ def pull_now(request: HttpRequest, pk: int) -> HttpResponse:
 @page(ADMIN)
 @require_POST
 def delete_source(request: HttpRequest, pk: int) -> HttpResponse:
-    with telling(request, _("The source is deleted. Its lines and poles stay.")):
+    with flashing_outcome(request, _("The source is deleted. Its lines and poles stay.")):
         sources.delete(user_of(request), get_object_or_404(Source, pk=pk))
     return redirect("gis")
 
 
 @page(ADMIN)
 def missing(request: HttpRequest, pk: int) -> HttpResponse:
-    shown = get_object_or_404(Source, pk=pk)
+    pull_source = get_object_or_404(Source, pk=pk)
     if request.method == "POST":
         retire = request.POST.get("decision") == "retire"
-        with telling(request, _("The poles are retired.") if retire else _("The poles are kept.")):
-            retiring.decide(user_of(request), shown, retire, request.POST.get("token", ""))
-            return redirect(shown)
-    token = retiring.token(shown)  # before the list, so that it never covers more than is shown
-    listed = Paginator(retiring.waiting(shown), 100).get_page(request.GET.get("page"))
-    return render(request, "live/missing.html", {"source": shown, "token": token, "page": listed})
+        with flashing_outcome(request, _("The poles are retired.") if retire else _("The poles are kept.")):
+            missing_poles.decide(user_of(request), pull_source, retire, request.POST.get("token", ""))
+            return redirect(pull_source)
+    token = missing_poles.token(pull_source)  # before the list, so that it never covers more than is shown
+    listed = Paginator(missing_poles.waiting(pull_source), 100).get_page(request.GET.get("page"))
+    return render(request, "live/missing.html", {"source": pull_source, "token": token, "page": listed})

@@ -12,9 +12,9 @@ from rest_framework.views import APIView
 
 from inspections.core.accounts.access import user_of
 from inspections.core.base.api import PatchView, VersionField, validated
-from inspections.integration.live.editing import ALLOW, WITH_DELETE, changed
+from inspections.integration.live.editing import ALLOW, WITH_DELETE, set_values
 from inspections.integration.live.models import Delivery, Webhook
-from inspections.integration.live.webhooks import outbox, signing
+from inspections.integration.live.webhooks import outbox, signatures
 
 
 class WebhookSerializer(serializers.ModelSerializer[Webhook]):
@@ -27,7 +27,7 @@ class WebhookSerializer(serializers.ModelSerializer[Webhook]):
         read_only_fields = ["old_secrets_until"]
 
     def update(self, webhook: Webhook, values: dict[str, Any]) -> Webhook:
-        outbox.save(user_of(self.context["request"]), webhook, changed(webhook, values))
+        outbox.save(user_of(self.context["request"]), webhook, set_values(webhook, values))
         return webhook
 
 
@@ -45,18 +45,22 @@ class DeliverySerializer(serializers.ModelSerializer[Delivery]):
 
 
 class WebhookList(generics.ListAPIView[Webhook]):
-    allow, queryset, serializer_class = ALLOW, Webhook.objects.all(), WebhookSerializer
+    allow = ALLOW
+    queryset = Webhook.objects.all()
+    serializer_class = WebhookSerializer
 
     @extend_schema(responses={201: NewWebhookSerializer})
     def post(self, request: Request) -> Response:
         webhook = Webhook()
-        changed(webhook, validated(WebhookSerializer, request.data))
+        set_values(webhook, validated(WebhookSerializer, request.data))
         secret = outbox.save(user_of(request), webhook)
         return Response({**WebhookSerializer(webhook).data, "secret": secret}, 201)
 
 
 class WebhookDetail(PatchView[Webhook]):
-    allow, queryset, serializer_class = ALLOW, Webhook.objects.all(), WebhookSerializer
+    allow = ALLOW
+    queryset = Webhook.objects.all()
+    serializer_class = WebhookSerializer
     http_method_names = WITH_DELETE
 
     def delete(self, request: Request, pk: int) -> Response:
@@ -67,7 +71,9 @@ class WebhookDetail(PatchView[Webhook]):
 class DeliveryList(generics.ListAPIView[Delivery]):
     """A webhook's outbox, the latest first."""
 
-    allow, queryset, serializer_class = ALLOW, Delivery.objects.none(), DeliverySerializer
+    allow = ALLOW
+    queryset = Delivery.objects.none()
+    serializer_class = DeliverySerializer
 
     def get_queryset(self) -> QuerySet[Delivery]:
         return get_object_or_404(Webhook, pk=self.kwargs["pk"]).deliveries.all()
@@ -95,11 +101,11 @@ class Secret(APIView):
     @extend_schema(request=None, responses=NewWebhookSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Make a new secret. The old one signs too, until `old_secrets_until`."""
-        secret = signing.rotate(user_of(request), webhook := get_object_or_404(Webhook, pk=pk))
+        secret = signatures.rotate(user_of(request), webhook := get_object_or_404(Webhook, pk=pk))
         return Response({**WebhookSerializer(webhook).data, "secret": secret})
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
         """Stop signing with the old secrets."""
-        signing.drop_old(user_of(request), get_object_or_404(Webhook, pk=pk))
+        signatures.drop_old(user_of(request), get_object_or_404(Webhook, pk=pk))
         return Response(status=204)

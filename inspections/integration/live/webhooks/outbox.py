@@ -1,4 +1,4 @@
-"""Setting up webhooks, and filling their outbox. ``delivering`` empties it."""
+"""Setting up webhooks, and filling their outbox. ``sender`` empties it."""
 
 import json
 import uuid
@@ -14,23 +14,23 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit, events
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Event
-from inspections.integration.live import calling, feed, sealing
+from inspections.integration.live import encryption, feed, http_client
 from inspections.integration.live.models import Delivery, Webhook
-from inspections.integration.live.webhooks import signing
+from inspections.integration.live.webhooks import signatures
 
 KEPT = timedelta(days=90)
 
 
 def save(by: User | None, webhook: Webhook, version: int | None = None) -> str:
     """Returns a new webhook's secret, which is never shown again."""
-    calling.check_address(webhook.url)
+    http_client.check_address(webhook.url)
     webhook.types = [name for name in Webhook.Type.values if name in webhook.types]
     if not webhook.types:
         raise Refusal("required", _("Choose at least one kind of event."), field="types")
     fill()  # what has already happened goes by the old settings, so no history is replayed
-    secret = "" if webhook.pk else signing.new_secret()
+    secret = "" if webhook.pk else signatures.new_secret()
     if secret:
-        webhook.sealed_secret = sealing.seal(secret)
+        webhook.sealed_secret = encryption.seal(secret)
     webhook.language = get_language()[:2]
     if not Webhook.objects.filter(pk=webhook.pk, url=webhook.url).exists():
         webhook.resting_until = timezone.now()
@@ -68,7 +68,7 @@ def resend(by: User | None, webhook: Webhook) -> int:
 
 
 def expire() -> None:
-    signing.expire()
+    signatures.expire()
     Delivery.objects.filter(state=Delivery.State.DELIVERED, due_at__lt=timezone.now() - KEPT).delete()
 
 
@@ -82,11 +82,11 @@ def _body(change: dict[str, Any]) -> str:
     return json.dumps(change | {"timestamp": change["at"]})
 
 
-def _queue(found: list[Event]) -> None:
+def _queue(new_events: list[Event]) -> None:
     if active := list(Webhook.objects.filter(enabled=True).select_for_update(no_key=True).order_by("pk")):
         Delivery.objects.bulk_create(
             Delivery(webhook=webhook, position=event.position, type=event.kind, body=_body(change))
-            for event, change in zip(found, feed.describe(found), strict=True)
+            for event, change in zip(new_events, feed.describe(new_events), strict=True)
             for webhook in active
             if event.kind in webhook.types
         )

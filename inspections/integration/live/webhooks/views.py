@@ -10,19 +10,19 @@ from django.views.decorators.http import require_POST
 
 from inspections.core.accounts.access import ADMIN, page, user_of
 from inspections.core.base.editing import showing_conflicts
-from inspections.integration.live.editing import edit_page, telling
+from inspections.integration.live.editing import edit_page, flashing_outcome
 from inspections.integration.live.models import Webhook
-from inspections.integration.live.webhooks import outbox, signing
+from inspections.integration.live.webhooks import outbox, signatures
 from inspections.integration.live.webhooks.forms import WebhookForm
 
 
 @page(ADMIN)
 def webhook(request: HttpRequest, pk: int) -> HttpResponse:
-    shown = get_object_or_404(Webhook, pk=pk)
-    troubled = shown.deliveries.exclude(error="")
-    listed = troubled if "failing" in request.GET else shown.deliveries.all()
+    hook = get_object_or_404(Webhook, pk=pk)
+    troubled = hook.deliveries.exclude(error="")
+    listed = troubled if "failing" in request.GET else hook.deliveries.all()
     context = {
-        "webhook": shown,
+        "webhook": hook,
         "failing": troubled.count(),
         "page": Paginator(listed, 50).get_page(request.GET.get("page")),
     }
@@ -47,19 +47,19 @@ def edit_webhook(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @page(ADMIN)
 @require_POST
 def ping(request: HttpRequest, pk: int) -> HttpResponse:
-    shown = get_object_or_404(Webhook, pk=pk)
-    with telling(request, _("A test is on its way. Reload the page to see how it went.")):
-        outbox.ping(user_of(request), shown)
-    return redirect(shown)
+    hook = get_object_or_404(Webhook, pk=pk)
+    with flashing_outcome(request, _("A test is on its way. Reload the page to see how it went.")):
+        outbox.ping(user_of(request), hook)
+    return redirect(hook)
 
 
 @page(ADMIN)
 @require_POST
 def resend(request: HttpRequest, pk: int) -> HttpResponse:
-    shown = get_object_or_404(Webhook, pk=pk)
-    with telling(request, _("They are being sent again. Reload the page to see how it went.")):
-        outbox.resend(user_of(request), shown)
-    return redirect(shown)
+    hook = get_object_or_404(Webhook, pk=pk)
+    with flashing_outcome(request, _("They are being sent again. Reload the page to see how it went.")):
+        outbox.resend(user_of(request), hook)
+    return redirect(hook)
 
 
 @page(ADMIN)
@@ -74,13 +74,13 @@ def delete_webhook(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 @never_cache
 def new_secret(request: HttpRequest, pk: int) -> HttpResponse:
-    secret = signing.rotate(user_of(request), shown := get_object_or_404(Webhook, pk=pk))
-    return render(request, "live/secret.html", {"webhook": shown, "secret": secret})
+    secret = signatures.rotate(user_of(request), hook := get_object_or_404(Webhook, pk=pk))
+    return render(request, "live/secret.html", {"webhook": hook, "secret": secret})
 
 
 @page(ADMIN)
 @require_POST
 def drop_old_secrets(request: HttpRequest, pk: int) -> HttpResponse:
-    signing.drop_old(user_of(request), shown := get_object_or_404(Webhook, pk=pk))
+    signatures.drop_old(user_of(request), hook := get_object_or_404(Webhook, pk=pk))
     messages.success(request, _("Only the new secret signs now."))
-    return redirect(shown)
+    return redirect(hook)

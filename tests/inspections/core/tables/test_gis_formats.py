@@ -10,7 +10,7 @@ import pytest
 import shapely
 from pyogrio import raw
 
-from inspections.core.tables import cells, coordinates, sources
+from inspections.core.tables import cells, coordinates, input_files
 from inspections.core.tables.problems import TableError
 from inspections.core.tables.reading import Column, Table, read
 from inspections.core.tables.recipe import Recipe
@@ -79,14 +79,14 @@ def test_a_position_in_doubt_is_refused_with_a_hint(position, crs, hint):
 
 
 def test_a_system_that_contradicts_the_files_own_is_refused():
-    shape = sources.Shape("Point", UTM, "EPSG:5972")
+    shape = input_files.Shape("Point", UTM, "EPSG:5972")
     assert coordinates.point(shape, "25832") == HERE
     with pytest.raises(ValueError, match="not in 25833"):
         coordinates.point(shape, "25833")
 
 
 def test_geojson_is_read_across_blocks_with_its_system_named_last(tmp_path, monkeypatch):
-    monkeypatch.setattr(sources, "BLOCK", 7)
+    monkeypatch.setattr(input_files, "BLOCK", 7)
     features = [
         {"properties": {"pole": i}, "geometry": {"type": "Point", "coordinates": UTM}} for i in range(9)
     ]

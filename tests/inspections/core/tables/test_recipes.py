@@ -26,7 +26,7 @@ def read(tmp_path):
         (path := tmp_path / "f").write_bytes(content.encode() if isinstance(content, str) else content)
         read.table, read.outcome = Table(path, COLUMNS, recipe=Recipe.from_json(recipe)), Outcome()
         with read.table as table:
-            table.tell(read.outcome)
+            table.report_to(read.outcome)
             rows = [tuple(value for value in row.values() if value) for row in table]
         read.notes = [note["message"] for note in read.outcome.notes]
         return rows

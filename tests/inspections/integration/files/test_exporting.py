@@ -20,7 +20,7 @@ from inspections.field.work.models import Item, WorkOrder
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component, Line, Pole
 from inspections.integration.files import exporting
-from inspections.integration.files.sources import COLLECTIONS
+from inspections.integration.files.datasets import COLLECTIONS
 from tests.fixtures.accounts import api_as
 from tests.fixtures.checklists import legs, measurement
 from tests.fixtures.files import SAMPLE_GRADES, SAMPLE_POLES, import_path

@@ -16,7 +16,7 @@ from inspections.grid.register.models import Component, Line, Pole
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.models import Batch
 from inspections.integration.intake.poles import upsert_poles
-from inspections.integration.intake.withdrawal import running
+from inspections.integration.intake.withdrawal import workflow
 from tests.fixtures.accounts import api_as, api_with_scopes
 from tests.fixtures.assessments import submit_new
 from tests.fixtures.base import run_jobs
@@ -208,7 +208,7 @@ def test_an_import_that_is_withdrawn_while_it_runs_stores_no_more(db):
 def test_a_withdrawal_that_is_cut_off_is_finished_by_asking_again(put, monkeypatch):
     batch = put("poles", POLES)
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setitem(running._UNDO, "lines", lambda *arguments: 1 / 0)
+        patch.setitem(workflow._UNDO, "lines", lambda *arguments: 1 / 0)
         withdraw(batch)
     assert (Pole.objects.count(), Line.objects.count(), Batch.objects.get().state) == (0, 1, "withdrawing")
     assert (withdraw(batch).withdrawal["removed"], Line.objects.count()) == (3, 0)

@@ -10,8 +10,8 @@ from inspections.core.base.models import Job
 from inspections.core.tables.recipe import Recipe
 from inspections.grid.register.models import Component, Line, Pole
 from inspections.integration.intake.models import Batch
-from inspections.integration.live.pull import retiring, sources
-from inspections.integration.recipes import saving
+from inspections.integration.live.pull import missing_poles, sources
+from inspections.integration.recipes import library
 from tests.fixtures.accounts import api_as
 from tests.fixtures.base import run_jobs
 from tests.fixtures.files import withdraw
@@ -115,7 +115,7 @@ def test_a_pull_that_broke_off_can_be_withdrawn_too(source, service):
 def test_an_admins_retirement_of_missing_poles_can_be_withdrawn(admin, pulled, service):
     del service.poles[10:]
     pull(pulled)
-    retiring.decide(admin, pulled, True, retiring.token(pulled))
+    missing_poles.decide(admin, pulled, True, missing_poles.token(pulled))
     assert len(retired()) == 20
     withdraw(Batch.objects.first())
     assert not retired()
@@ -130,8 +130,8 @@ def test_a_files_recipe_serves_the_pull(admin, source, service):
         codes={"material": {"2": "concrete"}},
         sheet="Master",
     )
-    saved = saving.save_as(None, "Uttrekk", "poles", recipe)
-    saving.save_as(None, "Linjer", "lines", Recipe())
+    saved = library.save_as(None, "Uttrekk", "poles", recipe)
+    library.save_as(None, "Linjer", "lines", Recipe())
     url, api = f"/api/v1/gis/sources/{source.pk}", api_as(admin)
     assert api.patch(url, {"poles_recipe": "Linjer"}, format="json").status_code == 400
     assert api.patch(url, {"poles_recipe": "Uttrekk", "pole_fields": {}}, format="json").status_code == 200
@@ -144,4 +144,4 @@ def test_a_files_recipe_serves_the_pull(admin, source, service):
         "concrete",
     )
     with pytest.raises(Refusal, match="is used by “NIS”"):
-        saving.delete(None, saved)
+        library.delete(None, saved)

@@ -14,7 +14,7 @@ from inspections.field.fieldwork.models import Condition, Finding
 from inspections.field.work import completing, ordering, sites
 from inspections.grid.register.models import Component, Pole
 from inspections.integration.files import uploads
-from inspections.integration.files.sources import COLLECTIONS
+from inspections.integration.files.datasets import COLLECTIONS
 from inspections.integration.intake.poles import upsert_poles
 from tests.fixtures.accounts import api_as
 from tests.fixtures.base import run_jobs

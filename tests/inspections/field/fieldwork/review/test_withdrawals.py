@@ -8,7 +8,7 @@ from django.db import transaction
 
 from inspections.field.fieldwork import attention, surveys
 from inspections.field.fieldwork.models import Condition, Finding, Observation
-from inspections.integration.files.sources import COLLECTIONS
+from inspections.integration.files.datasets import COLLECTIONS
 from inspections.integration.intake.poles import upsert_poles
 from tests.fixtures.accounts import api_as
 from tests.fixtures.fieldwork import item, make_survey, observation, pull, push

@@ -8,7 +8,7 @@ import pytest
 from inspections.core.base.errors import Refusal
 from inspections.grid.register.models import Component, Course, Pole
 from inspections.integration.live.models import Source
-from inspections.integration.live.pull import fetching, retiring, sources
+from inspections.integration.live.pull import missing_poles, source_client, sources
 from tests.fixtures.live import Peer, pull, retired
 
 LOGIN = "gis:blå&bær"
@@ -93,7 +93,7 @@ class ArcGIS(Peer):
 
 @pytest.fixture
 def arcgis(monkeypatch):
-    monkeypatch.setattr(fetching, "PAUSES", (0, 0))
+    monkeypatch.setattr(source_client, "PAUSES", (0, 0))
     with ArcGIS() as started:
         yield started
 
@@ -199,7 +199,7 @@ def test_an_error_with_status_200_fails_the_pull_and_retires_nothing(source, arc
     after(arcgis, "resultOffset=24", *[answer] * 3)
     job = pull(source).job
     assert job.state == "failed" and cause in job.error
-    assert not retired() and not retiring.waiting(source)
+    assert not retired() and not missing_poles.waiting(source)
 
 
 def test_a_passing_error_with_status_200_is_tried_again(source, arcgis):
@@ -215,7 +215,7 @@ def test_a_page_that_is_empty_repeated_or_broken_retires_nothing(source, arcgis,
     pull(source)
     after(arcgis, "resultOffset=12", (200, {"features": features, "exceededTransferLimit": True}, {}))
     assert why in pull(source).notes[-1]
-    assert not retired() and not retiring.waiting(source)
+    assert not retired() and not missing_poles.waiting(source)
 
 
 def test_a_count_that_changes_during_the_pull_retires_nothing(source, arcgis):

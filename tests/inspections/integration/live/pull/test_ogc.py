@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from inspections.grid.register.models import Course, Line
 from inspections.integration.live.models import Source
-from inspections.integration.live.pull import fetching, retiring, sources
+from inspections.integration.live.pull import missing_poles, source_client, sources
 from tests.fixtures.live import CREDENTIAL, feature, pull, retired
 
 
@@ -90,7 +90,7 @@ def test_an_empty_page_in_the_middle_is_not_the_end(source, service):
 def test_a_full_page_with_no_next_link_is_followed_by_offset(
     source, service, monkeypatch, offset, asked, matched
 ):
-    monkeypatch.setattr(fetching, "PAGE_SIZE", asked)
+    monkeypatch.setattr(source_client, "PAGE_SIZE", asked)
     service.offset, service.members = offset, {"links": [], "numberMatched": matched}
     assert pull(source).counts["poles"] == {"created": 30}
 
@@ -103,12 +103,12 @@ def test_a_full_page_with_no_next_link_is_followed_by_offset(
 def test_a_full_page_with_no_way_on_is_not_taken_for_the_whole(
     pulled, service, monkeypatch, refuses, matched, why
 ):
-    monkeypatch.setattr(fetching, "PAGE_SIZE", 12)
+    monkeypatch.setattr(source_client, "PAGE_SIZE", 12)
     service.offset, service.members = "cursor", {"links": [], "numberMatched": matched}
     service.script = [None, (400, {}, {}), (400, {}, {})] * refuses
     done = pull(pulled)
     assert why in done.notes[-1] and done.counts["poles"] == {"unchanged": 12}
-    assert not retired() and not retiring.waiting(pulled)
+    assert not retired() and not missing_poles.waiting(pulled)
 
 
 def test_one_page_that_is_not_full_needs_no_remark(source, service):
@@ -119,7 +119,7 @@ def test_one_page_that_is_not_full_needs_no_remark(source, service):
 
 def test_retry_after_is_waited_out_and_does_not_use_up_the_tries(source, service, monkeypatch):
     waits = []
-    monkeypatch.setattr(fetching.Client, "_sleep", lambda client, seconds: waits.append(seconds))
+    monkeypatch.setattr(source_client.Client, "_sleep", lambda client, seconds: waits.append(seconds))
     service.script = [(429, {}, {"Retry-After": str(seconds)}) for seconds in (7, 30, 1, 2)]
     assert pull(source).counts["poles"] == {"created": 30} and waits == [7, 30, 1, 2]
 

@@ -10,9 +10,9 @@ from inspections.core.accounts.models import User
 from inspections.core.base.errors import Refusal
 from inspections.core.base.write_gaps import WriteGaps
 from inspections.core.tables import cells, coordinates
-from inspections.core.tables.sources import Shape
+from inspections.core.tables.input_files import Shape
 from inspections.integration.files.importing import check_options
-from inspections.integration.files.readers.network import Network, far_away
+from inspections.integration.files.readers.network_area import NetworkArea, far_away
 from inspections.integration.intake import results
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.lines import parents_first, upsert_lines
@@ -50,7 +50,9 @@ class Loader:
         check_options(by, crs, department)
         self.journal = journal
         self.by, self.kind, self.crs, self.department, self.dry_run = by, kind, crs, department, dry_run
-        self.network, self.gaps, self.seen = Network(crs), WriteGaps(), set[str]()
+        self.network = NetworkArea(crs)
+        self.pace = WriteGaps()
+        self.seen = set[str]()
 
     def load(
         self,
@@ -58,7 +60,9 @@ class Loader:
         step: Callable[[], contextlib.AbstractContextManager[Any]] = contextlib.nullcontext,
     ) -> list[Result]:
         """A result for each item. Each chunk is stored inside ``step``."""
-        answers, ready, far = {}, {}, set()
+        answers = {}
+        ready = {}
+        far = set()
         for index, item in enumerate(items):
             try:
                 ready[index], is_far = self._prepared(item)
@@ -66,12 +70,15 @@ class Loader:
                     far.add(index)
             except Refusal as refusal:
                 answers[index] = results.refused(refusal)
-        order, size, upsert = list(ready), _CHUNK[self.kind], upsert_poles
+        order = list(ready)
+        size = _CHUNK[self.kind]
+        upsert = upsert_poles
         if self.kind == "lines":
             family = {
                 i: {"nis_id": v["nis_id"], "parent": clean_id(v.get("parent"))} for i, v in ready.items()
             }
-            order, upsert = parents_first(family), upsert_lines
+            order = parents_first(family)
+            upsert = upsert_lines
             if self.dry_run:  # a parent in an earlier chunk would not have been stored
                 size = len(order) or 1
         for start in range(0, len(order), size):
@@ -79,26 +86,26 @@ class Loader:
                 self.gaps.let_others_write()
             chunk = order[start : start + size]
             with step():
-                stored = upsert(
+                chunk_results = upsert(
                     self.by, [ready[i] for i in chunk], self.department, self.dry_run, self.journal
                 )
-            for index, result in zip(chunk, stored, strict=True):
+            for index, result in zip(chunk, chunk_results, strict=True):
                 warn = index in far and result.status != "refused"
                 answers[index] = Result(result.status, "far_away", far_away()) if warn else result
         return [answers[index] for index in range(len(items))]
 
-    def _prepared(self, given: Any) -> tuple[Item, bool]:
+    def _prepared(self, raw_item: Any) -> tuple[Item, bool]:
         """The item in longitude and latitude, and whether it lies far from the network."""
-        if isinstance(given, Refusal):  # already, on its way from a feature
-            raise given
-        if not isinstance(given, dict):
+        if isinstance(raw_item, Refusal):  # already, on its way from a feature
+            raise raw_item
+        if not isinstance(raw_item, dict):
             raise Refusal("invalid", _("An item must be a JSON object."))
-        if (nis_id := id_of(given)) is None:
+        if (nis_id := id_of(raw_item)) is None:
             raise Refusal("required", _("An ID is needed, as text of up to 200 characters."), field="nis_id")
         if nis_id in self.seen:
             raise Refusal("listed_twice", _("This ID is listed twice."), field="nis_id")
         self.seen.add(nis_id)
-        item = given | {"nis_id": nis_id}
+        item = raw_item | {"nis_id": nis_id}
         field = next((name for name in ("geometry", "east", "north") if name in item), "latitude")
         try:
             point = self._draw(item) if self.kind == "lines" else self._place(item)

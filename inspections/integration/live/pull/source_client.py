@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from inspections.core.base.errors import Refusal
 from inspections.core.tables.formats import esri
-from inspections.integration.live import calling
+from inspections.integration.live import http_client
 from inspections.integration.live.models import Source
 from inspections.integration.live.pull.credentials import Credentials
 from reliability.jsontext import too_deep
@@ -42,7 +42,7 @@ class Page(NamedTuple):
 class Reply(NamedTuple):
     url: str
     status: int  # of ArcGIS's error, where one comes with HTTP 200
-    answer: calling.Answer
+    answer: http_client.Answer
     body: Json | None
 
 
@@ -57,15 +57,17 @@ class Client:
 
     def __init__(self, source: Source, kind: str, alive: Callable[[], None]) -> None:
         self.source, self.alive, self.max_bytes = source, alive, MAX_BYTES[kind]
-        self.credentials = Credentials(source, self._unproven)
-        self.pages, self.size, self.deadline = 0, 0, time.monotonic() + MAX_HOURS * 3600
+        self.credentials = Credentials(source, self._ask_without_credential)
+        self.pages = 0
+        self.size = 0
+        self.deadline = time.monotonic() + MAX_HOURS * 3600
 
     def get(self, url: str) -> Reply:
         """Its status is 200."""
         for _redirect in range(MAX_REDIRECTS + 1):
-            reply = self._patiently(url, self.credentials.headers())
+            reply = self._ask_with_retries(url, self.credentials.headers())
             if reply.status in _UNKNOWN and self.credentials.renew():
-                reply = self._patiently(url, self.credentials.headers())
+                reply = self._ask_with_retries(url, self.credentials.headers())
             if reply.status in (301, 302, 303, 307, 308) and reply.answer.headers.get("Location"):
                 url = self.within(url, reply.answer.headers["Location"])
                 continue
@@ -77,33 +79,35 @@ class Client:
             return reply
         raise Failure(_("The source redirects more than %d times in a row.") % MAX_REDIRECTS)
 
-    def within(self, here: str, link: str) -> str:
+    def within(self, base: str, link: str) -> str:
         with contextlib.suppress(ValueError):
-            if calling.origin(url := urljoin(here, link)) == calling.origin(self.source.url):
+            if http_client.origin(url := urljoin(base, link)) == http_client.origin(self.source.url):
                 return url
         raise Failure(
             _("The source points to another host, port or scheme. Stolpe does not follow it there.")
         )
 
-    def _unproven(self, url: str, form: bytes | None) -> tuple[int, Json]:
+    def _ask_without_credential(self, url: str, form: bytes | None) -> tuple[int, Json]:
         headers = {"Content-Type": "application/x-www-form-urlencoded"} if form else {}
-        reply = self._patiently(url, headers, form)
+        reply = self._ask_with_retries(url, headers, form)
         return reply.status, reply.body or {}
 
-    def _patiently(self, url: str, headers: dict[str, str], form: bytes | None = None) -> Reply:
+    def _ask_with_retries(self, url: str, headers: dict[str, str], form: bytes | None = None) -> Reply:
         headers = {"Accept": "application/geo+json, application/json;q=0.9"} | headers
-        pauses, waited = list(PAUSES), 0.0
+        pauses = list(PAUSES)
+        waited = 0.0
         while True:
             asked = 0.0
             try:
-                answer = calling.call(url, headers, SECONDS, MAX_PAGE_BYTES + 1, form, self.source.direct)
-            except calling.NoAnswer as error:
+                answer = http_client.call(url, headers, SECONDS, MAX_PAGE_BYTES + 1, form, self.source.direct)
+            except http_client.NoAnswer as error:
                 cause = str(error)
             else:
                 reply = self._read(url, answer)
                 if reply.status not in (408, 429, *range(500, 600)):
                     return reply
-                cause, asked = self._cause(reply), answer.retry_after
+                cause = self._cause(reply)
+                asked = answer.retry_after
             if asked:
                 if (waited := waited + max(asked, 1)) > MAX_WAIT:
                     raise self._put_off(cause, asked)
@@ -112,7 +116,7 @@ class Client:
                 raise Failure(message % {"cause": cause, "count": len(PAUSES) + 1})
             self._sleep(asked or pauses.pop(0))
 
-    def _read(self, url: str, answer: calling.Answer) -> Reply:
+    def _read(self, url: str, answer: http_client.Answer) -> Reply:
         if len(answer.body) > MAX_PAGE_BYTES:
             raise Failure(_("A page is larger than the limit of %d MB.") % (MAX_PAGE_BYTES >> 20))
         body = None
@@ -129,9 +133,9 @@ class Client:
         if reply.status == reply.answer.status:
             return _("The source answered with HTTP %d.") % reply.status
         # It names the field or the layer at fault, but might also echo a secret.
-        said = self.credentials.hidden_in(json.dumps(reply.body, ensure_ascii=False))
+        redacted = self.credentials.hidden_in(json.dumps(reply.body, ensure_ascii=False))
         try:
-            error = esri.error(json.loads(said))
+            error = esri.error(json.loads(redacted))
         except ValueError:
             error = ""
         return _("The source answered with the error “%s”.") % (

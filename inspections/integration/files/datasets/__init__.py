@@ -4,8 +4,8 @@
 fixed number of queries for each chunk. ``types`` lists the properties; every feature has all of them.
 """
 
-from inspections.integration.files.sources import measurements, records, register
-from inspections.integration.files.sources.features import Collection
+from inspections.integration.files.datasets import measurements, records, register
+from inspections.integration.files.datasets.features import Collection
 
 COLLECTIONS: dict[str, Collection] = {
     "poles": register.POLES,

@@ -21,12 +21,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def _pairs(example: str) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], Pairs]:
-    def split(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> Pairs:
+    def split(context: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> Pairs:
         form = getattr(option, "metavar", "")
-        for pair in given:
+        for pair in pairs:
             if "=" not in pair or (":" in form and ":" not in pair.partition("=")[0]):
                 raise click.BadParameter(f"{pair} is not {form}, such as {example}.")
-        return [(name.strip(), value.strip()) for name, value in (pair.split("=", 1) for pair in given)]
+        return [(name.strip(), value.strip()) for name, value in (pair.split("=", 1) for pair in pairs)]
 
     return split
 
@@ -40,10 +40,10 @@ def _repeated(flag: str, name: str, form: str, example: str, text: str) -> Calla
 def _recipe(mapping: Pairs, fixed: Pairs, only: Pairs, codes: Pairs, **plain: Any) -> "Recipe":
     from inspections.core.tables.recipe import Recipe
 
-    kept: dict[str, list[str]] = {}
+    values_by_heading: dict[str, list[str]] = {}
     tables: dict[str, dict[str, str]] = {}
     for heading, value in only:
-        kept.setdefault(heading, []).append(value)
+        values_by_heading.setdefault(heading, []).append(value)
     for name, meaning in codes:
         field, code = map(str.strip, name.split(":", 1))
         if tables.setdefault(field, {}).setdefault(code, meaning) != meaning:
@@ -51,7 +51,7 @@ def _recipe(mapping: Pairs, fixed: Pairs, only: Pairs, codes: Pairs, **plain: An
     if len(dict(fixed)) < len(set(fixed)):
         raise click.UsageError("--set gives a field two values.")
     return Recipe.from_json(
-        plain | {"mapping": dict(mapping), "fixed": dict(fixed), "only": kept, "codes": tables}
+        plain | {"mapping": dict(mapping), "fixed": dict(fixed), "only": values_by_heading, "codes": tables}
     )
 
 
@@ -104,9 +104,9 @@ def import_file(
     from inspections.integration.files.readers.chunks import Context
     from inspections.integration.intake.journal import Journal
     from inspections.integration.intake.models import Batch
-    from inspections.integration.recipes import saving
+    from inspections.integration.recipes import library
 
-    recipe = saving.find(saved, kind).recipe.plus(_recipe(**options)) if saved else _recipe(**options)
+    recipe = library.find(saved, kind).recipe.plus(_recipe(**options)) if saved else _recipe(**options)
     importing.check_options(None, recipe.crs, department)
     context = Context(None, recipe.crs, department, allow_doubtful=allow_doubtful)
     journal = Journal(None, Batch.Way.COMMAND, file.name, allow_doubtful=allow_doubtful)
@@ -118,9 +118,9 @@ def import_file(
             error.message = f"nothing was stored.\n{error}"
             raise
         if save_recipe is not None:
-            saving.save_as(None, save_recipe, kind, recipe)
+            library.save_as(None, save_recipe, kind, recipe)
         if not as_json:
-            _tell(tally.changes)
+            _print_changes(tally.changes)
         if not dry_run:
             tally = Outcome()
             with output.progress("Storing") as show:
@@ -133,7 +133,7 @@ def import_file(
         sys.exit(f"Error: the register changed meanwhile, so {tally.refused} rows were refused.")
 
 
-def _tell(changes: list[dict[str, Any]]) -> None:
+def _print_changes(changes: list[dict[str, Any]]) -> None:
     def shown(example: dict[str, Any]) -> str:
         values = " to ".join(filter(None, [example["before"], example["after"]]))
         detail = f"{example['metres']:,} m" if example["metres"] else f"{example['part']} {values}".strip()

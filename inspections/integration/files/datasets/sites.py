@@ -7,8 +7,8 @@ from datetime import date
 from inspections.field.fieldwork.findings import bans
 from inspections.field.work.models import Item, WorkOrder
 from inspections.grid.register.models import Pole
-from inspections.integration.files.sources import records
-from inspections.integration.files.sources.features import Collection, Feature, point
+from inspections.integration.files.datasets import records
+from inspections.integration.files.datasets.features import Collection, Feature, point
 
 _TYPES = {
     "work_order": int,

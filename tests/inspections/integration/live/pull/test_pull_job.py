@@ -9,8 +9,8 @@ from inspections.core.base.models import AuditRecord, Job
 from inspections.grid.register.models import Line, Pole
 from inspections.integration.intake.poles import upsert_poles
 from inspections.integration.live.models import Source
-from inspections.integration.live.pull import fetching, ogc, retiring, sources
-from inspections.integration.live.webhooks import delivering
+from inspections.integration.live.pull import missing_poles, ogc, source_client, sources
+from inspections.integration.live.webhooks import sender
 from tests.fixtures.accounts import api_as
 from tests.fixtures.base import run_jobs
 from tests.fixtures.live import CREDENTIAL, Peer, feature, pull, retired
@@ -58,14 +58,14 @@ def test_a_passing_failure_is_tried_again(source, service):
     ids=lambda value: value if isinstance(value, str) else "answer",
 )
 def test_a_pull_that_breaks_off_says_why_and_retires_nothing(pulled, service, monkeypatch, answer, cause):
-    monkeypatch.setattr(fetching, "MAX_PAGE_BYTES", 10_000)
+    monkeypatch.setattr(source_client, "MAX_PAGE_BYTES", 10_000)
     if isinstance(answer, str):
-        monkeypatch.setattr(fetching, "SECONDS", 0.3)
+        monkeypatch.setattr(source_client, "SECONDS", 0.3)
     service.script = [None, None, *[answer] * 10]
     service.poles.pop()
     job = pull(pulled).job
     assert job.state == "failed" and cause in job.error
-    assert not retired() and not retiring.waiting(pulled)
+    assert not retired() and not missing_poles.waiting(pulled)
 
 
 def test_the_same_page_under_new_links_is_a_circle(source, service):
@@ -108,7 +108,7 @@ def test_new_settings_stop_a_pull_that_began_with_the_old(source, service, monke
 
 
 def test_endless_pages_are_cut_off(source, service, monkeypatch):
-    monkeypatch.setattr(fetching, "MAX_PAGES", 2)
+    monkeypatch.setattr(source_client, "MAX_PAGES", 2)
     assert "limit of 2 pages" in pull(source).job.error
 
 
@@ -151,7 +151,7 @@ def test_a_refused_item_is_not_a_missing_one(pulled, service):
 def test_a_partial_or_empty_answer_retires_nothing(pulled, service, poles, members, why):
     service.poles, service.members = [n if n is None else feature(n) for n in poles], members
     assert why in pull(pulled).notes[-1]
-    assert not retired() and not retiring.waiting(pulled)
+    assert not retired() and not missing_poles.waiting(pulled)
 
 
 def test_without_a_count_even_one_missing_pole_waits(pulled, service):
@@ -201,7 +201,7 @@ def test_the_schedule_starts_each_due_source_once(source):
 
 def test_with_nothing_set_up_no_job_is_started(finding):
     sources.start_due()
-    delivering.start_due()
+    sender.start_due()
     assert not Job.objects.filter(kind__startswith="gis.").exists()
 
 

@@ -14,7 +14,7 @@ from inspections.core.base.models import AuditRecord
 from inspections.field.fieldwork import surveys
 from inspections.field.work import completing
 from inspections.integration.live.models import Delivery, Webhook
-from inspections.integration.live.webhooks import delivering, outbox, signing
+from inspections.integration.live.webhooks import outbox, sender, signatures
 from tests.fixtures.accounts import api_as
 from tests.fixtures.base import run_jobs
 from tests.fixtures.live import Peer, make_webhook
@@ -22,7 +22,7 @@ from tests.tools import ROOT
 
 
 def tick():
-    delivering.start_due()
+    sender.start_due()
     run_jobs()
 
 
@@ -108,7 +108,7 @@ def test_a_redirect_is_a_failure(webhook, receiver):
 
 @pytest.mark.parametrize("slowness", ["stall", "trickle headers"])
 def test_a_slow_receiver_costs_one_time_out_however_much_waits(webhook, receiver, monkeypatch, slowness):
-    monkeypatch.setattr(delivering, "SECONDS", 0.3)
+    monkeypatch.setattr(sender, "SECONDS", 0.3)
     receiver.script = [slowness] * 5
     happen(5)
     tick()
@@ -129,8 +129,8 @@ def test_other_receivers_are_served_while_one_stalls(webhook, receiver):
 def test_an_attempt_cut_off_by_a_crash_is_made_again(webhook, receiver, monkeypatch):
     happen()
     with monkeypatch.context() as crash:
-        crash.setattr(delivering, "_note", lambda *arguments: 1 / 0)
-        delivering.start_due()
+        crash.setattr(sender, "_note", lambda *arguments: 1 / 0)
+        sender.start_due()
         run_jobs(allow_failures=True)
     Delivery.objects.update(due_at=timezone.now())
     tick()
@@ -248,7 +248,7 @@ def test_a_secret_is_changed_with_no_gap_even_if_a_new_one_is_lost(admin, webhoo
 
 def test_a_new_secret_mends_one_that_can_no_longer_be_read(webhook, receiver, settings):
     settings.SECRET_KEY = "another"
-    assert accepted(webhook, receiver, signing.rotate(None, webhook)) == [True]
+    assert accepted(webhook, receiver, signatures.rotate(None, webhook)) == [True]
 
 
 def test_old_secrets_do_not_pile_up(admin, webhook):

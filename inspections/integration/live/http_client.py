@@ -62,12 +62,12 @@ def origin(url: str) -> tuple[str, str, int] | None:
 
 
 def check_address(url: str, field: str = "url") -> tuple[str, str, int]:
-    if not (found := origin(url)):
+    if not (address := origin(url)):
         message = _(
             "Give an address that begins with https:// or http://, with no username or password in it."
         )
         raise Refusal("invalid_address", message, field=field)
-    return found
+    return address
 
 
 def basic(pair: str) -> str:
@@ -89,7 +89,8 @@ def call(
     (scheme, host, port), parts = check_address(url), urlsplit(url)
     target = quote((parts.path or "/") + (f"?{parts.query}" if parts.query else ""), "%/:=&?+$,;@!*'()[]")
     place = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-    proxy, deadline = None if direct else _proxy_for(url), time.monotonic() + seconds
+    proxy = None if direct else _proxy_for(url)
+    deadline = time.monotonic() + seconds
     usual = ":443" if scheme == "https" else ":80"
     headers = {"Host": place.removesuffix(usual), "User-Agent": "Stolpe", **headers}
     try:
@@ -107,7 +108,8 @@ def call(
                     ssl.create_default_context().wrap_socket(wire, server_hostname=host)
                 )
             elif proxy:
-                target, headers = f"http://{headers['Host']}{target}", headers | proxy.headers
+                target = f"http://{headers['Host']}{target}"
+                headers = headers | proxy.headers
             connection = http.client.HTTPConnection(host, port)
             connection.sock = wire
             connection.request("GET" if body is None else "POST", target, body, headers)

@@ -80,8 +80,8 @@ def follow(
 
 
 def waiting(source: Source) -> QuerySet[Origin]:
-    found = source.origins.filter(state=Origin.State.WAITING, pole__retired_on=None)
-    return found.select_related("pole__line").order_by("pole__line__name", "pole__sequence", "pole")
+    origins = source.origins.filter(state=Origin.State.WAITING, pole__retired_on=None)
+    return origins.select_related("pole__line").order_by("pole__line__name", "pole__sequence", "pole")
 
 
 def token(source: Source) -> str:
@@ -103,7 +103,8 @@ def decide(by: User, source: Source, retire: bool, seen: str) -> None:
         if not retire:
             waiting(source).update(state=Origin.State.KEPT)
             return
-    gaps, journal = WriteGaps(), Journal(by, Batch.Way.PULL, source.name)
+    pace = WriteGaps()
+    journal = Journal(by, Batch.Way.PULL, source.name)
     for start in range(0, len(ids), 1000):  # if this is cut off, the rest still wait
         with transaction.atomic():
             sources.lock(source)

@@ -17,7 +17,7 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.models import User
 from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
-from inspections.integration.live import sealing
+from inspections.integration.live import encryption
 from inspections.integration.live.models import Delivery, Webhook
 
 OVERLAP = datetime.timedelta(days=7)
@@ -36,8 +36,9 @@ def rotate(by: User | None, webhook: Webhook) -> str:
     if len(old) > MOST_OLD:
         message = _("%d old secrets are still in use. Stop signing with them first.") % MOST_OLD
         raise Refusal("too_many_secrets", message, status=409)
-    webhook.sealed_secret = sealing.seal(secret := new_secret())
-    webhook.sealed_old_secrets, webhook.old_secrets_until = old, timezone.now() + OVERLAP
+    webhook.sealed_secret = encryption.seal(secret := new_secret())
+    webhook.sealed_old_secrets = old
+    webhook.old_secrets_until = timezone.now() + OVERLAP
     audit.save(by, webhook, "changed secret")
     return secret
 
@@ -45,7 +46,8 @@ def rotate(by: User | None, webhook: Webhook) -> str:
 @transaction.atomic
 def drop_old(by: User | None, webhook: Webhook) -> None:
     webhook.refresh_from_db(from_queryset=Webhook.objects.select_for_update())
-    webhook.sealed_old_secrets, webhook.old_secrets_until = [], None
+    webhook.sealed_old_secrets = []
+    webhook.old_secrets_until = None
     audit.save(by, webhook, "dropped old secrets")
 
 
@@ -55,10 +57,11 @@ def expire() -> None:
 
 
 def headers(delivery: Delivery) -> dict[str, str]:
-    in_use, sent_at = [sealing.unseal(delivery.webhook.sealed_secret)], str(int(time.time()))
+    in_use = [encryption.unseal(delivery.webhook.sealed_secret)]
+    sent_at = str(int(time.time()))
     for sealed in _old(delivery.webhook):
         with contextlib.suppress(Refusal):  # a new secret is the cure for one that cannot be read
-            in_use.append(sealing.unseal(sealed))
+            in_use.append(encryption.unseal(sealed))
     signed = f"{delivery.message_id}.{sent_at}.{delivery.body}".encode()
     digests = (hmac.digest(base64.b64decode(s.removeprefix("whsec_")), signed, "sha256") for s in in_use)
     return {

@@ -13,9 +13,9 @@ from inspections.core.tables.problems import quoted
 from inspections.core.tables.recipe import Recipe
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.models import Batch
-from inspections.integration.live.loading import Loader, id_of
+from inspections.integration.live.loader import Loader, id_of
 from inspections.integration.live.models import Pull
-from inspections.integration.live.pull import arcgis, fetching, ogc, retiring, sources, spans
+from inspections.integration.live.pull import arcgis, missing_poles, ogc, source_client, sources, spans
 from inspections.integration.live.pull.mapping import Mapper
 
 MAX_PROBLEMS = 100
@@ -25,31 +25,34 @@ def pull(run: jobs.Run, record: Pull) -> None:
     source = record.source
     if source.pulls.filter(pk__gt=record.pk).exists():
         raise Refusal("superseded", _("A later pull has taken this one's place."))
-    record.counts, record.problems, record.notes = {}, [], []
+    record.counts = {}
+    record.problems = []
+    record.notes = []
     journal = Journal(None, Batch.Way.PULL, source.name, f"pull:{record.pk}", source.allow_doubtful)
     if source.lines_collection:
-        lines = _Reading(run, record, journal, "lines")
+        lines = _CollectionPull(run, record, journal, "lines")
         lines.store(lines.joined([item for page in lines.pages() for item in page]))
         record.notes += lines.notes()
     if source.poles_collection:
-        poles = _Reading(run, record, journal, "poles")
+        poles = _CollectionPull(run, record, journal, "poles")
         for page in poles.pages():
             poles.store(page)
         record.notes += poles.notes()
         if doubt := poles.doubt():
             record.notes.append(_("No pole was retired: %s") % doubt)
         else:
-            retiring.follow(
+            missing_poles.follow(
                 record, journal, poles.loader.seen | journal.meant, bool(poles.matched), poles.step
             )
     with run.finishing():
         record.save()
 
 
-class _Reading:
+class _CollectionPull:
     def __init__(self, run: jobs.Run, record: Pull, journal: Journal, kind: str) -> None:
         self.run, self.record, self.source, self.kind = run, record, record.source, kind
-        self.loader, saved = Loader(None, kind, journal), getattr(self.source, f"{kind}_recipe")
+        self.loader = Loader(None, kind, journal)
+        saved = getattr(self.source, f"{kind}_recipe")
         fields = self.source.line_fields if kind == "lines" else self.source.pole_fields
         self.mapper = Mapper(kind, fields, saved.recipe if saved else Recipe())
         self.counts = record.counts[kind] = Counter[str]()
@@ -64,11 +67,12 @@ class _Reading:
                 raise Refusal("changed_meanwhile", _("The source's settings were changed during the pull."))
             yield
             journal = self.loader.journal
-            self.record.batch, self.record.changes = journal.batch, journal.effects.as_json()
+            self.record.batch = journal.batch
+            self.record.changes = journal.effects.as_json()
             self.record.save()
 
     def pages(self) -> Iterator[list[Any]]:
-        client = fetching.Client(self.source, self.kind, lambda: self.run.progress(self.run.fraction))
+        client = source_client.Client(self.source, self.kind, lambda: self.run.progress(self.run.fraction))
         service = arcgis if self.source.is_arcgis else ogc
         for page in service.pages(client, getattr(self.source, f"{self.kind}_collection")):
             self.received += len(page.features)
@@ -102,7 +106,7 @@ class _Reading:
         ids = list(map(id_of, items))
         self.nameless += ids.count(None)
         if self.kind == "poles":
-            back = retiring.retired_as_missing(ids)
+            back = missing_poles.retired_as_missing(ids)
             items = [
                 {"retired": False} | item if i in back else item for i, item in zip(ids, items, strict=True)
             ]
@@ -116,7 +120,7 @@ class _Reading:
                 self.record.problems.append(problem | {"message": result.message})
         with self.step():
             if self.kind == "poles":
-                retiring.note_listed(self.source, taken, refused)
+                missing_poles.note_listed(self.source, taken, refused)
         self.loader.pace.let_others_write()
 
     def notes(self) -> list[str]:

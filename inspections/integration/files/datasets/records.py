@@ -14,7 +14,7 @@ from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Finding, Observation
 from inspections.field.work.models import Item, WorkOrder
 from inspections.grid.register.permissions import sees
-from inspections.integration.files.sources.features import Collection, Feature, point
+from inspections.integration.files.datasets.features import Collection, Feature, point
 
 Fields = Mapping[str, tuple[type, str]]  # each property's type, and the way to it from the model
 
@@ -57,8 +57,10 @@ def _grades(ids: list[Any]) -> Iterator[Feature]:
     """Those that a correction has superseded are left out."""
     poles = Observation.objects.filter(pk__in=ids).values("pole")
     corrected = Observation.objects.filter(_ACCEPTED, pole__in=poles, supersedes__isnull=False).values("pole")
-    around = list(Observation.objects.filter(_ACCEPTED, pole__in=corrected))
-    gone = {str(o.pk) for o in around} - {str(o.pk) for o in corrections.current(around)}
+    at_corrected_poles = list(Observation.objects.filter(_ACCEPTED, pole__in=corrected))
+    gone = {str(o.pk) for o in at_corrected_poles} - {
+        str(o.pk) for o in corrections.current(at_corrected_poles)
+    }
     for feature in _plain(Observation, _GRADE, "pole")(ids):
         if feature.id not in gone:
             feature.properties["flags"] = " ".join(feature.properties["flags"] or ()) or None
@@ -89,8 +91,8 @@ _FAULT: Fields = {
 
 
 def _visible_faults(user: User | None) -> QuerySet[Fault]:
-    own = _seen(user)
-    return Fault.objects.filter(own and own | Q(line=None)).order_by("started_at", "pk")
+    visible = _seen(user)
+    return Fault.objects.filter(visible and visible | Q(line=None)).order_by("started_at", "pk")
 
 
 _FINDING: Fields = {
@@ -112,10 +114,10 @@ _FINDING: Fields = {
 
 def _findings(ids: list[int]) -> Iterator[Feature]:
     orders = WorkOrder.objects.exclude(state=WorkOrder.State.CANCELLED)
-    own, shared = (
+    direct, shared = (
         orders.filter(**{f"{by}__in": ids}).values_list(by, "pk") for by in ("finding", "also_for")
     )
-    order_of = dict(sorted([*own, *shared]))
+    order_of = dict(sorted([*direct, *shared]))
     for feature in _plain(Finding, _FINDING, "pole")(ids):
         state = "resolved" if feature.properties["resolved_at"] else "open"
         feature.properties["climbing_ban"] &= state == "open"

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from inspections.core.base.errors import Refusal
 from inspections.core.tables import coordinates
-from inspections.integration.files.sources.features import Collection, Feature
+from inspections.integration.files.datasets.features import Collection, Feature
 
 _COLUMNS = {"east": float, "north": float, "crs": str}
 
@@ -33,7 +33,8 @@ def named(crs: str) -> str:
 def projected(collection: Collection, crs: str) -> Collection:
     """Points also get their position as columns, in place of latitude and longitude."""
     transformer = pyproj.Transformer.from_crs("OGC:CRS84", crs, always_xy=True)
-    digits, checked = 3 if coordinates.system(crs).is_projected else 8, False
+    digits = 3 if coordinates.system(crs).is_projected else 8
+    checked = False
     types = {name: kind for name, kind in collection.types.items() if name not in ("latitude", "longitude")}
 
     def moved(part: Any) -> Any:

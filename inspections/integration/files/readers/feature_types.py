@@ -7,9 +7,9 @@ from collections import defaultdict
 from django.utils.translation import gettext as _
 
 from inspections.core.tables import cells
+from inspections.core.tables.input_files import listed
 from inspections.core.tables.problems import quoted
 from inspections.core.tables.reading import Table
-from inspections.core.tables.sources import listed
 
 DRAWINGS = ("LineString", "MultiLineString")
 # These match ``cells.key``, in which ø is o and å is a.

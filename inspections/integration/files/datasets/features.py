@@ -28,10 +28,10 @@ class Collection(NamedTuple):
         keys = list(rows.values_list("pk", flat=True))
         for start in range(0, len(keys), self.chunk):
             part = keys[start : start + self.chunk]
-            found = defaultdict(list)
+            features_by_key = defaultdict(list)
             for feature in self.load(part):
-                found[str(feature.id).partition("/")[0]].append(feature)
-            yield from (feature for key in part for feature in found[str(key)])
+                features_by_key[str(feature.id).partition("/")[0]].append(feature)
+            yield from (feature for key in part for feature in features_by_key[str(key)])
             if progress:
                 progress((start + len(part)) / len(keys))
 

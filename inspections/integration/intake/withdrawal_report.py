@@ -22,23 +22,23 @@ MESSAGES = {
 }
 
 
-class Remains:
-    def __init__(self, stored: dict[str, Any]) -> None:
-        self.stored = stored
+class WithdrawalReport:
+    def __init__(self, data: dict[str, Any]) -> None:
+        self.data = data
 
     def count(self, what: str, number: int) -> None:
-        self.stored[what] = self.stored.get(what, 0) + number
+        self.data[what] = self.data.get(what, 0) + number
 
     def name(self, code: str, name: object, url: str = "") -> None:
-        found = self.stored.setdefault("left", {}).setdefault(code, {"count": 0, "examples": []})
+        entry = self.data.setdefault("left", {}).setdefault(code, {"count": 0, "examples": []})
         example = {"name": str(name), "url": url}
-        found["count"] += 1
-        if len(found["examples"]) < NAMED and example not in found["examples"]:
-            found["examples"].append(example)
+        entry["count"] += 1
+        if len(entry["examples"]) < NAMED and example not in entry["examples"]:
+            entry["examples"].append(example)
 
     def as_json(self) -> dict[str, Any]:
-        left = self.stored.get("left", {})
+        left = self.data.get("left", {})
         named = [
             {"code": code, "message": str(MESSAGES[code]), **left[code]} for code in MESSAGES if code in left
         ]
-        return {what: self.stored.get(what, 0) for what in COUNTS} | {"left": named}
+        return {what: self.data.get(what, 0) for what in COUNTS} | {"left": named}

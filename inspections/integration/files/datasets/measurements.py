@@ -11,7 +11,7 @@ from inspections.field.checklists import checkpoints
 from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Observation
 from inspections.grid.register.permissions import sees
-from inspections.integration.files.sources.features import Collection, Feature, point
+from inspections.integration.files.datasets.features import Collection, Feature, point
 
 _TYPES: dict[str, type] = {
     "line": str,
@@ -48,8 +48,8 @@ def _visible(user: User | None) -> QuerySet[Observation]:
 
 def _load(ids: list[Any]) -> Iterator[Feature]:
     wanted = set(ids)
-    around = _visible(None).filter(pole__in=Observation.objects.filter(pk__in=ids).values("pole"))
-    for o in corrections.current(around.select_related("survey__line", "pole", "inspector")):
+    at_same_poles = _visible(None).filter(pole__in=Observation.objects.filter(pk__in=ids).values("pole"))
+    for o in corrections.current(at_same_poles.select_related("survey__line", "pole", "inspector")):
         if o.pk in wanted and o.pole:
             common = {
                 "line": o.survey.line.nis_id,

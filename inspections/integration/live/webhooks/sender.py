@@ -17,9 +17,9 @@ from django.utils.translation import gettext as _
 
 from inspections.core.base import audit, jobs
 from inspections.core.base.errors import Refusal
-from inspections.integration.live import calling
+from inspections.integration.live import http_client
 from inspections.integration.live.models import Delivery, Webhook
-from inspections.integration.live.webhooks import outbox, signing
+from inspections.integration.live.webhooks import outbox, signatures
 
 SECONDS = 15.0
 PAUSES = [timedelta(minutes=m) for m in (1, 5, 15, 60, 180, 360, 720, 1440, 1440)]
@@ -55,8 +55,10 @@ def deliver() -> None:
             oldest = idle.order_by().values("webhook").annotate(first=Min("pk")).values("first")
             for delivery in list(Delivery.objects.filter(pk__in=oldest).select_related("webhook")):
                 now = timezone.now()
-                mine = Delivery.objects.filter(pk=delivery.pk, state=Delivery.State.WAITING, due_at__lte=now)
-                if mine.update(due_at=now + _CLAIM):
+                unclaimed = Delivery.objects.filter(
+                    pk=delivery.pk, state=Delivery.State.WAITING, due_at__lte=now
+                )
+                if unclaimed.update(due_at=now + _CLAIM):
                     send = translation.override(delivery.webhook.language)(_send)
                     flying[threads.submit(send, delivery)] = delivery
             if not flying:
@@ -66,11 +68,12 @@ def deliver() -> None:
 
 
 def _send(delivery: Delivery) -> _Attempt:
-    webhook, body = delivery.webhook, delivery.body.encode()
+    webhook = delivery.webhook
+    body = delivery.body.encode()
     try:
-        headers = {"Content-Type": "application/json", **signing.headers(delivery)}
-        answer = calling.call(webhook.url, headers, SECONDS, 0, body, webhook.direct)
-    except (calling.NoAnswer, Refusal) as failure:
+        headers = {"Content-Type": "application/json", **signatures.headers(delivery)}
+        answer = http_client.call(webhook.url, headers, SECONDS, 0, body, webhook.direct)
+    except (http_client.NoAnswer, Refusal) as failure:
         return _Attempt(str(failure), REST)
     status = answer.status
     if 200 <= status < 300:
@@ -86,7 +89,9 @@ def _send(delivery: Delivery) -> _Attempt:
 
 @transaction.atomic
 def _note(delivery: Delivery, attempt: _Attempt) -> None:
-    now, state, pause = timezone.now(), Delivery.State.DELIVERED, timedelta()
+    now = timezone.now()
+    state = Delivery.State.DELIVERED
+    pause = timedelta()
     if attempt.error and not attempt.gone and delivery.attempts < len(PAUSES):
         state = Delivery.State.WAITING
         pause = max(PAUSES[delivery.attempts], attempt.rest) * random.uniform(1, 1 + JITTER)

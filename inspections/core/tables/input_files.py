@@ -81,13 +81,17 @@ class Choice:
 
 
 def _among(names: Sequence[str], wanted: Sequence[str], otherwise: str) -> list[str]:
-    found = set()
+    chosen = set()
     for name in wanted:
-        alike = [name] if name in names else [own for own in names if own.casefold() == name.casefold()]
-        if not alike:
+        matches = (
+            [name]
+            if name in names
+            else [offered for offered in names if offered.casefold() == name.casefold()]
+        )
+        if not matches:
             raise Unreadable(otherwise % {"name": quoted(name), "known": listed(names)})
-        found.update(alike)
-    return [name for name in names if name in found]
+        chosen.update(matches)
+    return [name for name in names if name in chosen]
 
 
 def listed(names: Sequence[str]) -> str:

@@ -16,9 +16,9 @@ from inspections.decisions.assessments.workflows import checked_text
 from inspections.grid.register.locking import lock_register
 from inspections.integration.intake.faults import lock_log
 from inspections.integration.intake.models import Batch, Step
-from inspections.integration.intake.remains import COUNTS
 from inspections.integration.intake.withdrawal import faults, grades, lines, poles
 from inspections.integration.intake.withdrawal.context import Undoing
+from inspections.integration.intake.withdrawal_report import COUNTS
 
 JOB = "import.withdraw"
 _UNDO = {"poles": poles.undo, "lines": lines.undo, "grades": grades.undo, "faults": faults.undo}
@@ -32,7 +32,9 @@ def begin(by: User | None, batch: Batch, reason: str = "") -> None:
     if batch.state == State.WITHDRAWN:
         raise Refusal("already_withdrawn", _("The import is already withdrawn."), status=409)
     batch.reason = checked_text(reason, "reason") or batch.reason
-    batch.state, batch.withdrawn_by, batch.withdrawn_at = State.WITHDRAWING, by, timezone.now()
+    batch.state = State.WITHDRAWING
+    batch.withdrawn_by = by
+    batch.withdrawn_at = timezone.now()
     batch.job = None
     _try_again(batch)
     audit.record(by, "withdrawn", batch, None, {"reason": batch.reason})
@@ -54,9 +56,10 @@ def carry_out(
     step: Callable[[], AbstractContextManager[Any]] = transaction.atomic,
     progress: Callable[[float], None] = lambda fraction: None,
 ) -> None:
-    total, gaps = batch.steps.count(), WriteGaps()
-    for done in range(total + 1):
-        progress(done / (total + 1))
+    total = batch.steps.count()
+    pace = WriteGaps()
+    for steps_tried in range(total + 1):
+        progress(steps_tried / (total + 1))
         with step():
             if not _undo_next(batch):
                 break
@@ -78,9 +81,11 @@ def _undo_next(batch: Batch) -> bool:
     batch.refresh_from_db(from_queryset=Batch.objects.select_for_update())
     if batch.state != State.WITHDRAWING:
         return False
-    undoing, step = Undoing(batch), batch.steps.filter(tried=False).order_by("pk").last()
+    undoing = Undoing(batch)
+    step = batch.steps.filter(tried=False).order_by("pk").last()
     if step:
-        step.data, step.tried = _UNDO[step.kind](undoing, step.data), True
+        step.data = _UNDO[step.kind](undoing, step.data)
+        step.tried = True
         undoing.finish()
         if step.data["created"] or step.data.get("updated"):
             step.save()

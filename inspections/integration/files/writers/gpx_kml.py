@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from inspections.core.tables import writing
 from inspections.grid.register.models import Kind
-from inspections.integration.files.sources.features import Feature
+from inspections.integration.files.datasets.features import Feature
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _PROLOGUE = '<?xml version="1.0" encoding="UTF-8"?>\n'

@@ -9,9 +9,9 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
 from inspections.core.tables import coordinates
+from inspections.core.tables.input_files import listed
 from inspections.core.tables.problems import quoted
 from inspections.core.tables.recipe import Recipe
-from inspections.core.tables.sources import listed
 from inspections.integration.recipes import fields
 from inspections.integration.recipes.models import SavedRecipe
 

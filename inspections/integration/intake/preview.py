@@ -11,11 +11,12 @@ from inspections.integration.intake.effects import Effects
 Changes = dict[str, tuple[Any, Any]]
 
 
-def tell(
+def add_pole_effects(
     effects: Effects, updated: Sequence[tuple[Pole, Line, Changes]], parts: Sequence[components.Change]
 ) -> None:
     """The poles have their new values."""
-    names, retired = {pole.pk: pole.nis_id for pole, _line, _changes in updated}, set()
+    names = {pole.pk: pole.nis_id for pole, _line, _changes in updated}
+    retired = set()
     for pole, _was_on, changes in updated:
         if "line" in changes:
             effects.add("line_changed", pole.nis_id, *changes["line"])
@@ -23,7 +24,7 @@ def tell(
             effects.add("retired", pole.nis_id)
             retired.add(pole.pk)
         if changes.keys() & {"latitude", "longitude"}:
-            _tell_move(effects, pole, changes)
+            _add_move(effects, pole, changes)
 
     for change in parts:
         old, new, nis_id = change.old, change.standing, names[change.old.pole_id]
@@ -51,7 +52,7 @@ def _loses(change: components.Change, graded_on: Any) -> bool:
     return bool(gone_after) or graded_on.year < change.standing.installed_year
 
 
-def _tell_move(effects: Effects, pole: Pole, changes: Changes) -> None:
+def _add_move(effects: Effects, pole: Pole, changes: Changes) -> None:
     now: Any = pole.latitude, pole.longitude
     was: Any = changes.get("latitude", now)[0], changes.get("longitude", now[1:])[0]
     if None in now:
@@ -64,7 +65,7 @@ def _written(position: twins.Position) -> str:
     return "{:.5f}, {:.5f}".format(*position)
 
 
-def tell_lines(effects: Effects, changed: Sequence[tuple[Line, Changes]]) -> None:
+def add_line_effects(effects: Effects, changed: Sequence[tuple[Line, Changes]]) -> None:
     for line, changes in changed:
         if line.pk and "retired_on" in changes and line.retired_on:
             effects.add("retired", line.nis_id)

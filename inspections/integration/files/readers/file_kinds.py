@@ -3,10 +3,10 @@
 from django.utils.translation import gettext as _
 
 from inspections.core.tables import cells
+from inspections.core.tables.input_files import listed
 from inspections.core.tables.reading import Table
-from inspections.core.tables.sources import listed
 from inspections.integration.files.readers.chunks import Context
-from inspections.integration.files.readers.objects import DRAWINGS
+from inspections.integration.files.readers.feature_types import DRAWINGS
 
 _DATE = "date dato surveydate befaringsdato kontrolldato utført"
 _START = "startedat start starttid starttidspunkt feiltidspunkt startdate starttime tidspunkt timestamp"
@@ -38,7 +38,7 @@ _NAMING |= {"wkt", "crs"}
 
 def begin(kind: str, table: Table, context: Context) -> bool:
     """Passes the table's notes on. False, and one refusal, if the file is plainly of another kind."""
-    table.tell(context.outcome)
+    table.report_to(context.outcome)
     other, signs = _looks_like(table)
     if other in ("", kind) or (kind in _NEEDED and all(map(table.has, _NEEDED[kind]))):
         return True
@@ -77,11 +77,12 @@ def _is_both(kind: str, other: str, table: Table) -> bool:
 
 def _looks_like(table: Table) -> tuple[str, list[str]]:
     for kind, groups in _SIGNS:
-        found = [
-            next((own for own in table.headings if cells.key(own) in _keys(group)), "") for group in groups
+        signs = [
+            next((heading for heading in table.headings if cells.key(heading) in _keys(group)), "")
+            for group in groups
         ]
-        if all(found):
-            return kind, found
+        if all(signs):
+            return kind, signs
     return "", []
 
 

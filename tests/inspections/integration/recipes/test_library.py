@@ -4,7 +4,7 @@ from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord
 from inspections.core.tables.recipe import Recipe
 from inspections.integration.files.importing import READERS
-from inspections.integration.recipes import fields, saving
+from inspections.integration.recipes import fields, library
 from inspections.integration.recipes.forms import RecipeForm, SavedRecipeForm
 from inspections.integration.recipes.models import SavedRecipe
 from tests.fixtures.accounts import api_as
@@ -35,7 +35,7 @@ def test_the_form_offers_exactly_the_fields_that_the_readers_have():
 
 
 def test_a_recipe_that_is_opened_and_saved_on_its_page_stays_the_same(client, engineer):
-    saved = saving.save_as(None, "All", "poles", Recipe.from_json(EVERYTHING))
+    saved = library.save_as(None, "All", "poles", Recipe.from_json(EVERYTHING))
     client.force_login(engineer)
     assert client.post(saved.get_absolute_url(), as_shown(SavedRecipeForm(saved))).status_code == 302
     assert SavedRecipe.objects.values_list("options", "version").get() == (EVERYTHING, 1)
@@ -52,7 +52,7 @@ def test_a_recipe_is_typed_in_and_a_mistake_comes_back_with_what_was_typed(clien
     page = client.post("/recipes/new?kind=grades", typed).text
     assert "Write “C 3” as code = meaning." in page and "Choose one." in page and "&lt;b&gt;NetBas" in page
     client.post("/recipes/new?kind=grades", typed | {"codes_0_value": "A = 1\r\nB\t2", "fixed_0": "line"})
-    assert saving.find("<B>netbas", "grades").options == {
+    assert library.find("<B>netbas", "grades").options == {
         "fixed": {"line": "x"},
         "codes": {"grade": {"A": "1", "B": "2"}},
     }
@@ -72,13 +72,13 @@ def test_the_form_for_a_file_offers_its_sheets_and_layers_and_keeps_the_mapping(
 
 
 def test_saving_under_a_name_again_replaces_the_recipe_but_not_one_of_another_kind(saved_recipe):
-    saving.save_as(None, "årlig  uttrekk", "poles", Recipe(sheet="B"))
+    library.save_as(None, "årlig  uttrekk", "poles", Recipe(sheet="B"))
     assert SavedRecipe.objects.get().recipe == Recipe(sheet="B")
     assert AuditRecord.objects.get(action="changed").before["options"]["per_line"]
     with pytest.raises(Refusal, match="is for poles"):
-        saving.save_as(None, "Årlig uttrekk", "grades", Recipe())
+        library.save_as(None, "Årlig uttrekk", "grades", Recipe())
     with pytest.raises(Refusal, match="there are: “Årlig uttrekk”"):
-        saving.find("Årlig", "poles")
+        library.find("Årlig", "poles")
 
 
 def test_the_api_saves_changes_and_deletes_a_recipe(engineer):

@@ -18,7 +18,7 @@ from inspections.field.work.models import Item
 from inspections.grid.register import courses, factors, parameters
 from inspections.grid.register.models import Component, Line, Pole
 from inspections.grid.register.permissions import sees
-from inspections.integration.files.sources.features import Collection, Feature, point
+from inspections.integration.files.datasets.features import Collection, Feature, point
 from inspections.integration.intake.lines import FIGURES, TEXTS
 from inspections.integration.intake.poles.fields import MATERIALS, YEARS
 from reliability.defaults import KINDS
@@ -55,7 +55,8 @@ class _Outlook:
     """Most components share their age and grade with many others, so each life is worked out once."""
 
     def __init__(self, line_ids: set[int], wanted: Iterable[_Part]) -> None:
-        self.company, self.year = parameters.company(), timezone.localdate().year
+        self.company = parameters.company()
+        self.year = timezone.localdate().year
         placed = ageing.on_lines(line_ids, self.company, self.year)
         self.ahead = ageing.prospects({part.id: placed[part.id] for part in wanted if part.id in placed})
         self.known: dict[tuple[Any, ...], tuple[float, float]] = {}
@@ -97,20 +98,20 @@ def decisions(line_ids: Iterable[int]) -> dict[int, dict[str, Any]]:
     latest = Report.objects.filter(
         pk__in=signed.values("assessment__line").annotate(last=Max("pk")).values("last")
     )
-    found: dict[int, dict[str, Any]] = defaultdict(lambda: dict.fromkeys(_DECISION))
+    decisions_by_line: dict[int, dict[str, Any]] = defaultdict(lambda: dict.fromkeys(_DECISION))
     for pk, line, chosen, signed_at, alternatives in latest.values_list(
         "pk", "assessment__line", "alternative", "signed_at", "calculation__case__alternatives"
     ):
         name = next((each.get("name") for each in alternatives if each["id"] == chosen), None)
         values = (chosen, name or None, timezone.localdate(signed_at), pk)
-        found[line] = dict(zip(_DECISION, values, strict=True))
-    return found
+        decisions_by_line[line] = dict(zip(_DECISION, values, strict=True))
+    return decisions_by_line
 
 
 def _poles(ids: list[int]) -> Iterator[Feature]:
-    own = ("sequence", "latitude", "longitude", "exposed")
+    columns = ("sequence", "latitude", "longitude", "exposed")
     poles: list[Any] = list(
-        Pole.objects.filter(pk__in=ids).values("pk", "nis_id", "line", "line__nis_id", "retired_on", *own)
+        Pole.objects.filter(pk__in=ids).values("pk", "nis_id", "line", "line__nis_id", "retired_on", *columns)
     )
     parts: dict[int, dict[str, _Part]] = defaultdict(dict)
     for part in _parts(Q(pole__in=ids)):
@@ -119,13 +120,15 @@ def _poles(ids: list[int]) -> Iterator[Feature]:
     due = dict(ordered.values_list("component__pole").annotate(Min("order__due_date")))
     banned = bans.among(ids)
     lines = {pole["line"] for pole in poles}
-    outlook = _Outlook(lines, (part for here in parts.values() for part in here.values()))
+    outlook = _Outlook(lines, (part for pole_parts in parts.values() for part in pole_parts.values()))
     decided = decisions(lines)
     for pole in poles:
-        here = parts[pole["pk"]]
-        values = {name: pole[name] for name in own} | _years_and_materials(here) | decided[pole["line"]]
-        values |= {f"{kind}_grade": part.grade for kind, part in here.items()}
-        values |= outlook.of([] if pole["retired_on"] else list(here.values()))
+        pole_parts = parts[pole["pk"]]
+        values = (
+            {name: pole[name] for name in columns} | _years_and_materials(pole_parts) | decided[pole["line"]]
+        )
+        values |= {f"{kind}_grade": part.grade for kind, part in pole_parts.items()}
+        values |= outlook.of([] if pole["retired_on"] else list(pole_parts.values()))
         values |= {"line": pole["line__nis_id"], "pole": pole["nis_id"], "retired": bool(pole["retired_on"])}
         values |= {"replace_by": due.get(pole["pk"]), "climbing_ban": pole["pk"] in banned}
         properties = {name: values.get(name) for name in POLES.types}
@@ -135,32 +138,35 @@ def _poles(ids: list[int]) -> Iterator[Feature]:
 def _years_and_materials(parts: dict[str, _Part]) -> dict[str, Any]:
     """A component has a year of its own only where it differs, so editing ``year_built`` has an effect."""
     pole = parts["pole"]
-    given: dict[str, tuple[Any, bool]] = {"year_built": (pole.year, pole.year_assumed)}
+    facts: dict[str, tuple[Any, bool]] = {"year_built": (pole.year, pole.year_assumed)}
     for kind, name in _OTHER_YEARS.items():
-        if (year := (parts[kind].year, parts[kind].year_assumed)) != given["year_built"]:
-            given[name] = year
-    given |= {name: (parts[kind].material, parts[kind].material_assumed) for kind, name in _MATERIALS.items()}
-    assumed = " ".join(name for name, (_, is_assumed) in given.items() if is_assumed)
-    return {name: value for name, (value, _) in given.items()} | {"assumed": assumed or None}
+        if (year := (parts[kind].year, parts[kind].year_assumed)) != facts["year_built"]:
+            facts[name] = year
+    facts |= {name: (parts[kind].material, parts[kind].material_assumed) for kind, name in _MATERIALS.items()}
+    assumed = " ".join(name for name, (_, is_assumed) in facts.items() if is_assumed)
+    return {name: value for name, (value, _) in facts.items()} | {"assumed": assumed or None}
 
 
 def _lines(ids: list[int]) -> Iterator[Feature]:
     parts: dict[int, list[_Part]] = defaultdict(list)
     for part in _parts(Q(pole__line__in=ids, pole__retired_on=None)):
         parts[part.line].append(part)
-    outlook = _Outlook(set(ids), (part for here in parts.values() for part in here))
-    decided, geometries = decisions(ids), courses.geometries(ids)
+    outlook = _Outlook(set(ids), (part for line_parts in parts.values() for part in line_parts))
+    decided = decisions(ids)
+    geometries = courses.geometries(ids)
     named = {"line": "nis_id", "department": "department__name", "parent": "parent__nis_id"}
     named |= {name: name for name in ("name", *TEXTS, *FIGURES, "next_survey")}
     lines: Any = Line.objects.filter(pk__in=ids).values("pk", "retired_on", "course__drawn", *named.values())
     for line in lines:
-        here = parts[line["pk"]]
+        line_parts = parts[line["pk"]]
         values = {name: None if line[field] == "" else line[field] for name, field in named.items()}
         values |= {"retired": bool(line["retired_on"]), "drawn": bool(line["course__drawn"])}
         values |= (
-            {"poles": sum(part.kind == "pole" for part in here)} | outlook.of(here) | decided[line["pk"]]
+            {"poles": sum(part.kind == "pole" for part in line_parts)}
+            | outlook.of(line_parts)
+            | decided[line["pk"]]
         )
-        counts = Counter(part.grade for part in here)
+        counts = Counter(part.grade for part in line_parts)
         values |= {f"grade_{grade}": counts[grade] for grade in range(1, 6)}
         yield Feature(line["pk"], {name: values[name] for name in LINES.types}, geometries.get(line["pk"]))
 
@@ -171,9 +177,11 @@ def with_factors(collection: Collection, rows: QuerySet[Any]) -> Collection:
         return collection
 
     def load(ids: list[Any]) -> Iterator[Feature]:
-        own = dict(rows.model.objects.filter(pk__in=ids).values_list("pk", "factors"))
+        factors_by_id = dict(rows.model.objects.filter(pk__in=ids).values_list("pk", "factors"))
         for feature in collection.load(ids):
-            feature.properties.update({factors.PREFIX + n: own.get(feature.id, {}).get(n) for n in names})
+            feature.properties.update(
+                {factors.PREFIX + n: factors_by_id.get(feature.id, {}).get(n) for n in names}
+            )
             yield feature
 
     return collection._replace(

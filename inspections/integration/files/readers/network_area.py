@@ -10,7 +10,7 @@ from inspections.grid.register.models import Course
 _NEAR = range(-2, 3)  # whole degrees
 
 
-class Network:
+class NetworkArea:
     """With an empty register, Norway stands in for the network, unless the user has named the system."""
 
     def __init__(self, crs: str = "") -> None:
