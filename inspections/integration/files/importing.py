@@ -61,7 +61,7 @@ def check(
 ) -> Outcome:
     """Stage the file's chunks, and return what storing them would do. The table collects every problem."""
     tally = Outcome()
-    pace = WriteGaps()
+    gaps = WriteGaps()
     journal = Journal(context.by, "", allow_doubtful=context.allow_doubtful)
     for chunk in READERS[kind].read(table, context):
         results = _STEPS[chunk.step](context.by, chunk.items, context.department, True, journal)
@@ -84,13 +84,13 @@ def chunks(staged: IO[bytes]) -> Iterator[tuple[Chunk, float]]:
     """Each chunk, with the fraction done once it is stored. Others get to write between two chunks."""
     size = staged.seek(0, 2)
     bytes_read = 0
-    pace = WriteGaps()
+    gaps = WriteGaps()
     staged.seek(0)
     while line := staged.readline():
         bytes_read += len(line)
         yield Chunk(*json.loads(line)), bytes_read / size
         if bytes_read < size:
-            pace.let_others_write()
+            gaps.let_others_write()
 
 
 def store(chunk: Chunk, context: Context, tally: Outcome, journal: Journal | None = None) -> None:

@@ -69,7 +69,7 @@ def histories(pole_ids: Collection[int]) -> dict[tuple[int, str], list[Component
 
 
 def for_journal(history: Sequence[ComponentRow]) -> list[list[Any]]:
-    """As the journal keeps it."""
+    """The components that have stood in one place, as the journal keeps them."""
     return [[*c._replace(removed_on=c.removed_on and c.removed_on.isoformat())] for c in history]  # type: ignore[arg-type]
 
 

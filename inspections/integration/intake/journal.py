@@ -18,7 +18,7 @@ from inspections.integration.intake.twins import Twins
 
 
 class Journal:
-    """It stores nothing until something changes. Another with the same ``key`` goes on in the same batch."""
+    """A journal stores nothing until something changes. Journals with one ``key`` write to one batch."""
 
     def __init__(
         self, by: User | None, way: str, name: str = "", key: str = "", allow_doubtful: bool = False

@@ -16,6 +16,7 @@ from inspections.core.base.models import AuditRecord
 from inspections.core.tables import cells, coordinates
 from inspections.core.tables.input_files import Shape
 from inspections.grid.register import courses, factors
+from inspections.grid.register.figures import LINE_FIGURES, Regrouping
 from inspections.grid.register.locking import lock_lines, lock_register
 from inspections.grid.register.models import Component, Course, Line, Pole
 from inspections.integration.intake import components, preview, results, twins
@@ -24,15 +25,11 @@ from inspections.integration.intake.results import Item, Result
 
 DEFAULT_DEPARTMENT = "Standard"  # the same word in both languages
 TEXTS = ("station", "feeder", "municipality")
-FIGURES = {
-    "year_built": cells.year,
-    "length_km": cells.between(cells.number, 0.001, 1000),
-    "loss_kwh": cells.between(cells.number, 0, 1e10),
-    "cens_own_per_hour": cells.between(cells.number, 0, 1e10),
-    "cens_other_per_hour": cells.between(cells.number, 0, 1e10),
-    "switching_minutes": cells.between(cells.number, 0, 10_000),
-    "random_faults_per_km_year": cells.between(cells.number, 0, 100),
+FIGURES: dict[str, Callable[[Any], Any]] = {"year_built": cells.year} | {
+    figure.name: cells.between(cells.number, figure.lowest, figure.highest_imported)
+    for figure in LINE_FIGURES
 }
+_TOTALS = [figure.name for figure in LINE_FIGURES if figure.regrouping is Regrouping.TOTAL]
 FIELDS: dict[str, Callable[[Any], Any]] = {
     "nis_id": results.identifier,
     "parent": results.identifier,  # its NIS ID
@@ -92,7 +89,7 @@ def check_twin(journal: Journal | None, nis_id: str, field: str) -> None:
 
 
 def for_journal(line: Line, drawn: Any) -> dict[str, Any]:
-    """As the journal keeps it."""
+    """A line's columns and drawing, as the journal keeps them."""
     values = {name: getattr(line, name) for name in COLUMNS}
     return values | {"retired_on": line.retired_on and line.retired_on.isoformat(), "drawn": drawn}
 
@@ -184,7 +181,7 @@ class _LinePlan:
             check_twin(self.journal, nis_id, "nis_id")
         self.before[nis_id] = for_journal(line, self.drawn.get(nis_id))
         if line.pk in self.regrouped:  # the NIS tells of another stretch than the line now is
-            stale = ["length_km", "loss_kwh", "geometry", *(["retired"] if line.retired_on else [])]
+            stale = [*_TOTALS, "geometry", *(["retired"] if line.retired_on else [])]
             values = {name: value for name, value in values.items() if name not in stale}
         wanted = {name: values[name] for name in FIGURES if name in values}
         wanted |= {name: values[name] or "" for name in TEXTS if name in values}

@@ -1,4 +1,4 @@
-"""What lines and poles have in common when they are upserted."""
+"""The result of one upserted item, and the checks and bulk writes that lines and poles share."""
 
 import functools
 import itertools

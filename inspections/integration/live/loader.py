@@ -51,7 +51,7 @@ class Loader:
         self.journal = journal
         self.by, self.kind, self.crs, self.department, self.dry_run = by, kind, crs, department, dry_run
         self.network = NetworkArea(crs)
-        self.pace = WriteGaps()
+        self.gaps = WriteGaps()
         self.seen = set[str]()
 
     def load(

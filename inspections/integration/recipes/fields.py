@@ -3,6 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from inspections.grid.register import factors
+from inspections.grid.register.figures import LINE_FIGURES
 
 FIELD_NAMES = {
     "line": _("Line"),
@@ -35,12 +36,7 @@ FIELD_NAMES = {
     "station": _("Station"),
     "feeder": _("Feeder"),
     "municipality": _("Municipality"),
-    "length_km": _("Length (km)"),
-    "loss_kwh": _("Losses (kWh a year)"),
-    "cens_own_per_hour": _("CENS an hour, own customers"),
-    "cens_other_per_hour": _("CENS an hour, other customers"),
-    "switching_minutes": _("Switching time (minutes)"),
-    "random_faults_per_km_year": _("Random faults per km and year"),
+    **{figure.name: figure.label for figure in LINE_FIGURES},
     "drawn": _("The geometry is drawn"),
     "date": _("Date"),
     "checkpoint": _("Checkpoint"),
@@ -66,8 +62,8 @@ _FIELDS = {
     "poles": """line pole sequence latitude longitude east north crs wkt year_built conductor_material
         insulator_material pole_material crossarm_material exposed conductor_year insulator_year pole_year
         crossarm_year foundation_year assumed retired material feature_type name""",
-    "lines": """line name department parent station feeder municipality year_built length_km loss_kwh
-        cens_own_per_hour cens_other_per_hour switching_minutes random_faults_per_km_year retired drawn""",
+    "lines": f"""line name department parent station feeder municipality year_built
+        {" ".join(figure.name for figure in LINE_FIGURES)} retired drawn""",
     "grades": "pole line date checkpoint grade answer remark flags survey active object_type",
     "faults": """started_at time_of_day ended_at end_time source_id line pole station feeder component cause
         outage_minutes outage_hours duration remark""",

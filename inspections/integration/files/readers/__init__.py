@@ -1,1 +1,1 @@
-"""One module for each kind of file: its ``COLUMNS``, ``read`` and the function that stores what it reads."""
+"""One module for each kind of file: its ``COLUMNS``, and ``read``, which cuts its rows into chunks."""

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from inspections.core.tables import cells, coordinates
 from inspections.core.tables.input_files import Record
 from inspections.core.tables.reading import Column, Row, Table
+from inspections.grid.register.figures import LINE_FIGURES
 from inspections.integration.files.readers import factors, feature_types, file_kinds
 from inspections.integration.files.readers.chunks import Chunk, Context, Repeats, chunked
 from inspections.integration.files.readers.network_area import NetworkArea, far_away
@@ -29,27 +30,6 @@ YEAR = [
 OSM_YEAR = ["start_date"]  # OpenStreetMap's tag. A "Start Date" may as well be a tenant's
 RETIRED = ["removed", "fjernet", "revet", "nedlagt", "utgått"]
 OWN_ID = ["nis_id", "objektnummer", "objektnr", "objekt id", "komponentident", "id", "@id"]
-_FIGURE_NAMES = {
-    "year_built": YEAR,
-    "length_km": ["lengde km", "km"],
-    "loss_kwh": ["losses", "losses kwh", "losses (kWh a year)", "tap", "tap kwh", "nettap", "tap (kWh/år)"],
-    "cens_own_per_hour": [
-        "cens own",
-        "kile egne",
-        "kile egne per time",
-        "kile egne (kr/t)",
-        "kile egne kunder",
-    ],
-    "cens_other_per_hour": [
-        "cens other",
-        "kile andre",
-        "kile andre per time",
-        "kile andre (kr/t)",
-        "kile øvrige",
-    ],
-    "switching_minutes": ["switching time (minutes)", "koblingstid", "koblingstid (min)", "omkoblingstid"],
-    "random_faults_per_km_year": ["random faults per km and year", "tilfeldige feil per km og år"],
-}
 COLUMNS = [
     Column("line", cells.identifier, LINE, required=True, fallbacks=OWN_ID),
     Column("name", cells.name, fallbacks=["line name", "linjenavn", "navn"]),
@@ -60,17 +40,9 @@ COLUMNS = [
     Column("station", cells.name, STATION),
     Column("feeder", cells.name, FEEDER),
     Column("municipality", cells.name, ["kommune", "kommunenavn"], fallbacks=["municipali"]),
-    *(
-        # A Shapefile cuts a heading at ten letters.
-        Column(
-            name,
-            parse,
-            _FIGURE_NAMES[name],
-            fallbacks=[name[:10]],
-            verbatim=OSM_YEAR if name == "year_built" else (),
-        )
-        for name, parse in (FIGURES | {"year_built": cells.year_if_known}).items()
-    ),
+    Column("year_built", cells.year_if_known, YEAR, verbatim=OSM_YEAR),
+    # A Shapefile cuts a heading at ten letters.
+    *(Column(f.name, FIGURES[f.name], f.headings, fallbacks=[f.name[:10]]) for f in LINE_FIGURES),
     Column("retired", cells.yes_no, RETIRED),
     Column("drawn", cells.yes_no),  # "no" in an export where the geometry only follows the poles
 ]

@@ -58,6 +58,6 @@ def parts_digest(parts: Sequence[Sequence[Any]]) -> int:
 
 
 def for_journal(pole: Pole) -> dict[str, Any]:
-    """As the journal keeps it."""
+    """A pole's columns, as the journal keeps them."""
     values = {name: getattr(pole, name) for name in COLUMNS}
     return values | {"retired_on": pole.retired_on and pole.retired_on.isoformat()}

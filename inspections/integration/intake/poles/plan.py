@@ -39,9 +39,8 @@ class _Equipment(NamedTuple):
 
     facts: dict[str, Facts]
     as_new: Result
-    parts: dict[
-        int, tuple[list[tuple[Any, ...]], int]
-    ]  # by the year to assume: a new pole's, with the digest
+    # By the year to assume: a new pole's components, and their digest.
+    parts: dict[int, tuple[list[tuple[Any, ...]], int]]
 
 
 class PolePlan:

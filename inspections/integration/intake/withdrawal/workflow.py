@@ -57,7 +57,7 @@ def carry_out(
     progress: Callable[[float], None] = lambda fraction: None,
 ) -> None:
     total = batch.steps.count()
-    pace = WriteGaps()
+    gaps = WriteGaps()
     for steps_tried in range(total + 1):
         progress(steps_tried / (total + 1))
         with step():

@@ -103,7 +103,7 @@ def decide(by: User, source: Source, retire: bool, seen: str) -> None:
         if not retire:
             waiting(source).update(state=Origin.State.KEPT)
             return
-    pace = WriteGaps()
+    gaps = WriteGaps()
     journal = Journal(by, Batch.Way.PULL, source.name)
     for start in range(0, len(ids), 1000):  # if this is cut off, the rest still wait
         with transaction.atomic():

@@ -121,7 +121,7 @@ class _CollectionPull:
         with self.step():
             if self.kind == "poles":
                 missing_poles.note_listed(self.source, taken, refused)
-        self.loader.pace.let_others_write()
+        self.loader.gaps.let_others_write()
 
     def notes(self) -> list[str]:
         notes = []
