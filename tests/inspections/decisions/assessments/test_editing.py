@@ -28,24 +28,34 @@ def mode(user, assessment, index):
     return open_form(user, assessment, f"failure-modes/{input_rows.mode_keys(stored(assessment))[index]}")
 
 
-@pytest.mark.usefixtures("conditional")
 def test_figures_take_typed_numbers_and_an_emptied_one_is_inherited_again(colleague, assessment):
     typed = {
         "economy-discount_rate": "6,25",
         "operation-cens_other_per_hour": "1 350 000",
-        "outage-share-pole": "5",
+        "upkeep-survey_finds": "5",
     }
     open_form(colleague, assessment, "figures").save(typed)
     found = case(assessment)
     assert (found.economy.discount_rate, found.operation.cens_other_per_hour) == (0.0625, 1_350_000)
-    assert found.outage.share == {"conductor": 1, "insulator": 1, "pole": 0.05, "crossarm": 1}
+    assert found.upkeep.survey_finds == 0.05
     assert colleague in assessment.authors.all()
     assert AuditRecord.objects.first().after["inputs"]["economy"] == {"discount_rate": 0.0625}
     open_form(colleague, assessment, "figures").save(dict.fromkeys(typed, ""))
-    assert (case(assessment).economy.discount_rate, case(assessment).outage.share) == (0.0656, None)
+    assert (case(assessment).economy.discount_rate, case(assessment).upkeep.survey_finds) == (0.0656, 0.9)
 
 
 @pytest.mark.usefixtures("conditional")
+def test_a_line_that_runs_to_failure_has_an_outage_share_in_place_of_the_upkeep(engineer, assessment):
+    form = open_form(engineer, assessment, "figures")
+    assert "upkeep-visit_cost" not in form.values
+    refused = form.refused({"run-method": "worksheet", "outage-share-pole": "5"})
+    assert "The worksheet method takes no outage share" in refused.text
+    form.save({"outage-share-pole": "5"})
+    assert case(assessment).outage.share == {"conductor": 1, "insulator": 1, "pole": 0.05, "crossarm": 1}
+    open_form(engineer, assessment, "figures").save({"outage-share-pole": ""})
+    assert case(assessment).outage.share is None
+
+
 def test_the_figures_say_whose_they_are(head, assessment, line):
     line.cens_own_per_hour = 1505
     line.save()
@@ -53,18 +63,17 @@ def test_the_figures_say_whose_they_are(head, assessment, line):
     shown = {row.field.name: (row.inherited, row.source) for *_, group in groups for row in group}
     assert shown["operation-cens_own_per_hour"] == ("1 505", "The line's")
     assert shown["economy-discount_rate"] == ("6.56", "Stolpe's default")
-    assert shown["run-method"] == ("Conditional", "Stolpe's default")
+    assert shown["run-method"] == ("Managed", "Stolpe's default")
 
 
 @pytest.mark.parametrize(
     ("typed", "said"),
     [
         ({"economy-discount_rate": "656"}, "less than or equal to 100"),
-        ({"run-method": "worksheet", "outage-share-pole": "5"}, "The worksheet method takes no outage share"),
+        ({"run-method": "worksheet", "operation-random_faults_per_km_year": "1"}, "no random faults"),
         ({"as_of": "2001-01-01"}, "cannot be assessed as of 2001"),
     ],
 )
-@pytest.mark.usefixtures("conditional")
 def test_refused_figures_are_explained_and_kept(engineer, assessment, typed, said):
     again = open_form(engineer, assessment, "figures").refused(typed | {"economy-inflation": "2,5"})
     assert said in again.text
@@ -87,7 +96,6 @@ def test_saving_forms_untouched_changes_no_figure(engineer, colleague, assessmen
     assert case(assessment) == before
 
 
-@pytest.mark.usefixtures("conditional")
 def test_an_alternative_takes_any_number_of_steps_in_year_order(engineer, assessment):
     form = open_form(engineer, assessment, "alternatives/new?template=staged")
     third = {"step-2-year": "5", "step-2-pole": "3", "step-2-crossarm": "0", "step-2-loss_kwh": "700"}
@@ -95,7 +103,8 @@ def test_an_alternative_takes_any_number_of_steps_in_year_order(engineer, assess
     added = case(assessment).alternatives[3]
     assert (added.id, [step.year for step in added.steps]) == ("A3", [0, 5, 10])
     rules = (Rule("pole", 3), Rule("crossarm"))
-    assert added.steps[1] == Step(5, rules, 3 * 20_000 + 3 * 12_000, 20, OperationChange(loss_kwh=700))
+    price = 3 * 20_000 + 3 * 12_000 + 50_000
+    assert added.steps[1] == Step(5, rules, price, 20, OperationChange(loss_kwh=700), priced_by="component")
     assert case(assessment).risk.cells == {"A3": {"reputation": Cell(2, 3)}}
 
     Form(form.client, form.client.get(response.url)).save({"step-1-DELETE": "on"})
@@ -110,13 +119,13 @@ def test_an_alternative_takes_any_number_of_steps_in_year_order(engineer, assess
     [
         ("cable", {}, "give no price"),
         ("switch", {}, "give no price"),
-        ("staged", {"step-1-year": "21"}, "The horizon is 20 years."),
+        ("staged", {"step-1-year": "61"}, "The horizon is 60 years."),
         ("staged", {"reputation-likelihood": "2"}, "both likelihood and consequence"),
         ("staged", {"name": "bell \a"}, "no control characters"),
     ],
 )
-@pytest.mark.usefixtures("conditional")
 def test_an_incomplete_alternative_is_refused_every_time(engineer, assessment, template, typed, said):
+    workflows.change(engineer, assessment, inputs={"economy": {"horizon_years": 60}})
     again = open_form(engineer, assessment, f"alternatives/new?template={template}").refused(typed)
     assert said in again.text
     assert said in again.refused().text

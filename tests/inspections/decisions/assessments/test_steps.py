@@ -143,7 +143,7 @@ def test_unusual_cases_show_in_both_languages(engineer, graded_line, inputs, sai
         assert "Vurdering av Bjørkelia" in client.get(f"/assessments/{assessment.pk}/{step}").content.decode()
 
 
-@pytest.mark.usefixtures("conditional")
+@pytest.mark.usefixtures("conditional")  # only there does the company's horizon count
 def test_a_draft_that_no_longer_fits_says_why_and_can_be_mended(admin, engineer, assessment):
     open_form(engineer, assessment, "alternatives/new?template=staged").save()
     parameters.change(admin, {"economy": {"horizon_years": 5}})

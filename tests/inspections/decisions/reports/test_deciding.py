@@ -23,8 +23,6 @@ from tests.fixtures.fieldwork import item, push
 from tests.fixtures.reports import PASSPHRASE, approve, decide
 from tests.inspections.decisions.assessments.pages import browser_of, read, stored
 
-quick = pytest.mark.usefixtures("conditional")
-
 
 @pytest.fixture
 def sent(settings, mailoutbox, admin, head, engineer):
@@ -40,7 +38,6 @@ def sent(settings, mailoutbox, admin, head, engineer):
     return since_last
 
 
-@quick
 def test_the_price_shows_and_an_inadmissible_choice_is_flagged(head, submitted):
     client = browser_of(head)
     assert "A1 Repair: 38,000\xa0NOK now" in client.get(f"{submitted.get_absolute_url()}/approve").text
@@ -58,7 +55,6 @@ def test_the_price_shows_and_an_inadmissible_choice_is_flagged(head, submitted):
     assert stored(report).state == "signed"
 
 
-@quick
 @pytest.mark.parametrize(
     ("years_ago", "missing", "days", "printed"),
     [
@@ -84,7 +80,6 @@ def test_the_next_survey_is_counted_from_the_grades(head, engineer, line, years_
     assert said and all(re.search(printed, sentence) for sentence in said)
 
 
-@quick
 def test_submitting_to_no_head_warns_and_tells_the_admins(sent, admin, head, engineer, graded_line):
     User.objects.filter(pk=head.pk).update(is_active=False)
     assessment = submit_new(engineer, graded_line)
@@ -99,7 +94,6 @@ def test_submitting_to_no_head_warns_and_tells_the_admins(sent, admin, head, eng
     assert browser_of(engineer).get("/").context["stranded"].first == [assessment]
 
 
-@quick
 def test_each_is_told_once_when_it_is_their_turn(sent, head, engineer, submitted, survey, tablet):
     assert list(letters := sent()) == [head.username]
     assert f"https://stolpe.invalid/assessments/{submitted.pk}/approve" in letters[head.username]

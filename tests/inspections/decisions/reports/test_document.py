@@ -32,7 +32,6 @@ def keep(pdf, name):
     return pdf
 
 
-@pytest.mark.usefixtures("conditional")
 def test_page_one_stands_alone_and_the_rest_follows_in_order(head, engineer, inspector, line, survey, tablet):
     Line.objects.update(name=SAMI, station="Guovdageaidnu", feeder=HOSTILE)
     Component.objects.filter(kind="pole").update(year_assumed=True, installed_year=1955)
@@ -64,9 +63,9 @@ def test_page_one_stands_alone_and_the_rest_follows_in_order(head, engineer, ins
     front, *rest = pages(pdf)
     for expected in (
         SAMI, "Guovdageaidnu", "1955 – 1960", "Inspectors Inspector", "Surveyed 2024-06-01",
-        "Condition score", "Decision: A0 Do nothing", "Expected cost over 20 years",
+        "Condition score", "Decision: A0 Do nothing", "Expected cost over 100 years",
         "goes against the recommendation", "inadmissible", f"To be cabled. {HOSTILE}", "Main reasons",
-        "Grades are missing for 12 of 15", "outage share", "year installed is assumed for 3 of 15",
+        "Grades are missing for 12 of 15", "year installed is assumed for 3 of 15",
         "material is assumed for 1 of 15", "Digitally signed by Head",
     ):  # fmt: skip
         assert expected in front
@@ -110,7 +109,6 @@ def test_the_longest_texts_neither_break_the_report_nor_spill_page_one(
     assert "Main reasons" in found[0] and "Map" in found[1] and "Limits of the method" in " ".join(found)
 
 
-@pytest.mark.usefixtures("conditional")
 def test_the_head_and_page_one_are_told_of_every_gap_in_the_data(
     client, head, engineer, line, survey, tablet, pole
 ):
@@ -125,9 +123,14 @@ def test_the_head_and_page_one_are_told_of_every_gap_in_the_data(
     front = pages(keep(approve(head, assessment, "A2", reason="Old").signed.read(), "gaps"))[0]
     for warning in (
         "missing for 14 of 15", "year installed is assumed for 3", "material is assumed for 3",
-        "disputed for 1 of 15", "pass beneath 10 of 15", "outage share",
+        "disputed for 1 of 15", "pass beneath 10 of 15",
     ):  # fmt: skip
         assert warning in front
+
+
+@pytest.mark.usefixtures("conditional")
+def test_page_one_warns_of_an_outage_share_that_nobody_has_set(head, submitted):
+    assert "outage share" in pages(approve(head, submitted).signed.read())[0]
 
 
 @pytest.mark.parametrize(
