@@ -7,18 +7,18 @@ from django.utils.translation import gettext as _
 from inspections.core.pdf import charts, phrases, style
 from inspections.core.pdf.filing import Filing
 from inspections.core.pdf.forecast import forecast
-from inspections.core.pdf.phrases import Result
 from inspections.core.pdf.style import Story, number, percent, text
-from reliability import showing
+from reliability.case import Step
 from reliability.defaults import KINDS
+from reliability.result import Result
 
 _MOST_IN_A_CHART = 12
 
 
 def condition(result: Result) -> Story:
     counts: Counter[tuple[str, int]] = Counter()
-    for component in result["components"]:
-        counts[component["kind"], component["grade"] or 0] += component["count"]
+    for component in result.components:
+        counts[component.kind, component.grade or 0] += component.count
     order = (1, 2, 3, 4, 5, 0)
     head = ["", *(_("Grade %d") % grade if grade else _("Not graded") for grade in order)]
     rows = [[style.capital(kind), *(counts[kind, grade] or "–" for grade in order)] for kind in KINDS]
@@ -27,14 +27,14 @@ def condition(result: Result) -> Story:
         text(_("Condition"), style.HEADING),
         style.table([head, *rows], (2, 1, 1, 1, 1, 1, 1.2), extra=colours),
     ]
-    if costliest := showing.costliest(result["components"], 10):
+    if costliest := result.costliest(10):
         # Where components are followed through the grades, few of them get as far as to fail.
         labels = (
             {
                 "years_to_grade_5": _("Mean years to grade 5"),
                 "grade_5_within_5_years": _("Grade 5 within 5 years"),
             }
-            if "pace" in result
+            if result.pace is not None
             else {"theta": _("θ, years"), "five_year_failure": _("Fails within 5 years")}
         )
         years, chance = labels
@@ -47,14 +47,14 @@ def condition(result: Result) -> Story:
         ]
         rows = [
             [
-                f"{style.capital(c['kind'])} {c['label']} ({style.word(c['material'])})",
-                c["grade"] or "–",
-                c["count"],
-                number(c[years], int(years == "theta")),
-                percent(c[chance]),
-                percent(c["share"], 1),
+                f"{style.capital(c.kind)} {c.label} ({style.word(c.material or '')})",
+                c.grade or "–",
+                c.count,
+                number(getattr(c, years), int(years == "theta")),
+                percent(getattr(c, chance)),
+                percent(c.share, 1),
             ]
-            for c in costliest
+            for c, _members in costliest
         ]
         story.append(text(_("The largest shares of the baseline's wear-out cost"), style.SUBHEADING))
         story.append(style.table([head, *rows], (3, 0.9, 0.8, 1.3, 1.6, 1.4)))
@@ -63,42 +63,42 @@ def condition(result: Result) -> Story:
 
 def alternatives(result: Result) -> Story:
     rows: list[list[object]] = [[_("Alternative"), _("Work"), _("Year"), _("Investment"), _("Economic life")]]
-    for alternative in result["case"]["alternatives"]:
+    for alternative in result.case.alternatives:
         name = phrases.name(alternative)
         rows += [
             [
                 name,
                 phrases.step(s),
-                s["year"],
-                phrases.marked(number(s["investment"]), _from_defaults(s, result)),
-                style.figure(s["economic_life"]),
+                s.year,
+                phrases.marked(number(s.investment), _from_defaults(s, result)),
+                style.figure(s.economic_life),
             ]
-            for s in alternative["steps"]
+            for s in alternative.steps
         ] or [[name, _("No planned work."), "–", "–", "–"]]
     return style.section(_("Alternatives"), style.table(rows, (2.2, 4, 0.6, 1.3, 1.3), 2))
 
 
-def _from_defaults(step: Result, result: Result) -> bool:
+def _from_defaults(step: Step, result: Result) -> bool:
     """Whether the step is priced by unit costs, and any of those is only assumed."""
     names = {"length": ("renewal_price",), "component": ("prices", "visit_cost")}.get(
-        step.get("priced_by", ""), ()
+        step.priced_by or "", ()
     )
-    assumed = result["case"].get("upkeep", {}).get("assumed", ())
-    return bool(step["investment"]) and any(name.startswith(names) for name in assumed)
+    return bool(step.investment) and any(name.startswith(names) for name in phrases.assumed(result.case))
 
 
 def costs(result: Result, chosen: str | None) -> Story:
-    every, (baseline, *others) = result["alternatives"], result["alternatives"]
+    baseline = result.alternatives[0]
     labels = phrases.categories() | {"total": _("Total")}
-    rows = [[result["currency"], *labels.values()]]
+    rows = [[result.currency, *labels.values()]]
     rows += [
-        [phrases.name(a), *(phrases.amount(a["expected"][key], result) for key in labels)] for a in every
+        [phrases.name(a), *(phrases.amount(getattr(a.expected, key), result) for key in labels)]
+        for a in result.alternatives
     ]
     story = style.section(_("Costs and savings"), style.table(rows, (2.4, 1, 1, 1.1, 1, 1)))
-    if others:
+    if savings := {a.id: a.saving for a in result.alternatives if a.saving}:
         rows = [
             [
-                _("Saving against %s") % baseline["id"],
+                _("Saving against %s") % baseline.id,
                 _("Expected"),
                 _("5 % point"),
                 _("95 % point"),
@@ -106,13 +106,14 @@ def costs(result: Result, chosen: str | None) -> Story:
                 _("IRR"),
             ]
         ]
-        for a in others:
-            saving, irr = a["saving"], _("none") if a["irr"] is None else percent(a["irr"], 1)
+        for a in result.alternatives[1:]:
+            saving = savings[a.id]
+            irr = _("none") if a.irr is None else percent(a.irr, 1)
             rows.append(
                 [
                     phrases.name(a),
-                    *(phrases.amount(saving[k], result) for k in ("expected", "p5", "p95")),
-                    percent(saving["p_negative"], 1),
+                    *(phrases.amount(value, result) for value in (saving.expected, saving.p5, saving.p95)),
+                    percent(saving.p_negative, 1),
                     irr,
                 ]
             )
@@ -124,24 +125,25 @@ def costs(result: Result, chosen: str | None) -> Story:
             ),
             charts.ranges(
                 [phrases.name(a) for a in charted],
-                [(a["saving"]["p5"], a["saving"]["expected"], a["saving"]["p95"]) for a in charted],
+                [(savings[a.id].p5, savings[a.id].expected, savings[a.id].p95) for a in charted],
             ),
             *phrases.left_out(result, len(charted) + 1),
         ]
-    if result["method"] == "worksheet":
+    if baseline.static:
         rows = [[_("Static worksheet result"), *labels.values(), _("IRR")]]
         rows += [
-            [phrases.name(a), *(number(a["static"][key]) for key in labels), percent(a["static"]["irr"], 2)]
-            for a in every
+            [phrases.name(a), *(number(getattr(a.static, key)) for key in labels), percent(a.static.irr, 2)]
+            for a in result.alternatives
+            if a.static
         ]
         story.append(style.table(rows, (2.2, 1, 1, 1.1, 1, 1, 0.8)))
     return story
 
 
 def failures(result: Result, chosen: str | None) -> Story:
-    horizon = result["case"]["economy"]["horizon_years"]
+    horizon = result.case.economy.horizon_years
     charted = phrases.foremost(result, chosen, len(style.SERIES))
-    chart = charts.lines(range(1, horizon + 1), [(phrases.name(a), a["failures_by_year"]) for a in charted])
+    chart = charts.lines(range(1, horizon + 1), [(phrases.name(a), a.failures_by_year) for a in charted])
     rows = [
         [
             _("Alternative"),
@@ -150,20 +152,20 @@ def failures(result: Result, chosen: str | None) -> Story:
             _("Years to the first, median"),
         ]
     ]
-    for a in result["alternatives"]:
-        first = a["first_failure"]
-        median = f"> {horizon}" if first["p50"] is None else number(first["p50"], 1)
+    for a in result.alternatives:
+        first = a.first_failure
+        median = f"> {horizon}" if first.p50 is None else number(first.p50, 1)
         rows.append(
             [
                 phrases.name(a),
-                number(a["expected"]["failures"], 1),
-                percent(first["chance_by_year"][0]),
+                number(a.expected.failures, 1),
+                percent(first.chance_by_year[0]),
                 median,
             ]
         )
     heading = text(_("Expected failures by year"), style.HEADING)
     return [
-        *(forecast(result, chosen) if "pace" in result else []),
+        *forecast(result, chosen),
         heading,
         chart,
         *phrases.left_out(result, len(charted)),
@@ -173,26 +175,28 @@ def failures(result: Result, chosen: str | None) -> Story:
 
 def sensitivity(result: Result) -> Story:
     rows = [[_("Input"), _("Used"), _("Tried"), _("The recommendation changes"), _("Its lead moves by")]]
-    for row in result["sensitivity"]:
-        relative = row["parameter"] not in ("discount_rate", "outage_share")
+    for row in result.sensitivity:
+        relative = row.parameter not in ("discount_rate", "outage_share")
         used, low, high, *changes = (
             f"× {number(value, 2)}" if relative else percent(value, 1)
             for value in (
-                row["value"],
-                *(point["value"] for point in (row["low"], row["high"], *row["changes"])),
+                row.value,
+                row.low.value,
+                row.high.value,
+                *(change.value for change in row.changes),
             )
         )
         to = [
-            _("to %(id)s at %(value)s") % {"id": c["alternative"], "value": v}
-            for c, v in zip(row["changes"], changes, strict=True)
+            _("to %(id)s at %(value)s") % {"id": c.alternative, "value": v}
+            for c, v in zip(row.changes, changes, strict=True)
         ]
         rows.append(
             [
-                style.word(row["parameter"]),
+                style.word(row.parameter),
                 used,
                 f"{low} – {high}",
                 "; ".join(to) or _("no"),
-                phrases.amount(row["swing"], result),
+                phrases.amount(row.swing, result),
             ]
         )
     note = _(
@@ -207,17 +211,17 @@ def sensitivity(result: Result) -> Story:
 
 
 def reasoning(result: Result, filing: Filing | None) -> Story:
-    statements = result["recommendation"]["statements"]
+    statements = result.recommendation.statements
     story = [
         text(_("Reasoning"), style.HEADING),
-        *style.points(phrases.worded(statements["reasons"], result)),
+        *style.points(phrases.worded(statements.reasons, result)),
     ]
     if warnings := phrases.warnings(result, filing):
         story += [text(_("Warnings"), style.SUBHEADING), *style.points(warnings)]
-    if "study_reading" in result:
+    if result.study_reading:
         story += [
             text(_("The study's reading"), style.SUBHEADING),
-            *map(text, phrases.worded([result["study_reading"]["statement"]], result)),
+            *map(text, phrases.worded([result.study_reading.statement], result)),
         ]
     for heading, content in [*filing.context, (_("The approver's reason"), filing.reason)] if filing else ():
         if content:

@@ -26,7 +26,7 @@ class Leg(NamedTuple):
     percent: int  # of the bending strength
     suggested: int
     by_default: bool  # by Stolpe's limits, not the company's
-    given: int  # the pole's grade in the calculation; 0 is none
+    grade: int  # the pole's grade in the calculation; 0 is none
 
 
 class Backdrop(NamedTuple):

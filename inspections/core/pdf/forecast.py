@@ -1,17 +1,21 @@
 """The report's section on what the managed method expects of the line."""
 
 import itertools
+from collections.abc import Mapping
 
 from django.utils.translation import gettext as _
 
 from inspections.core.pdf import charts, phrases, style
-from inspections.core.pdf.phrases import Result
 from inspections.core.pdf.style import Story, about, number, text
+from reliability.defaults import ModelledKind
 from reliability.managed.upkeep import kinds_of
+from reliability.result import Result
 
 
 def forecast(result: Result, chosen: str | None) -> Story:
-    every, years = result["alternatives"], result["case"]["economy"]["horizon_years"]
+    if result.pace is None:
+        return []
+    years = result.case.economy.horizon_years
     story = style.section(
         _("What to expect over %d years") % years,
         style.table(_counts(result), (2.6, 1.2, 1.2, 0.9, 1, 0.9, 1.4)),
@@ -25,8 +29,8 @@ def forecast(result: Result, chosen: str | None) -> Story:
             style.NOTE,
         )
     )
-    for shown in (a for a in every if a["id"] in (every[0]["id"], chosen)):
-        by_grade = list(enumerate(zip(*shown["grades_by_year"], strict=True), 1))[::-1]
+    for shown in (a for a in result.alternatives if a.id in (result.alternatives[0].id, chosen)):
+        by_grade = list(enumerate(zip(*shown.grades_by_year, strict=True), 1))[::-1]
         story += [
             text(_("Components by grade, year by year, with %s") % phrases.name(shown), style.SUBHEADING),
             charts.areas(
@@ -34,7 +38,7 @@ def forecast(result: Result, chosen: str | None) -> Story:
             ),
         ]
     charted = phrases.foremost(result, chosen, len(style.SERIES))
-    so_far = [(phrases.name(a), [0, *itertools.accumulate(a["replacements_by_year"])]) for a in charted]
+    so_far = [(phrases.name(a), [0, *itertools.accumulate(a.replacements_by_year)]) for a in charted]
     note = _("A pace below 1 is slower than the model. Replacements age as the model does.")
     return [
         *story,
@@ -42,7 +46,7 @@ def forecast(result: Result, chosen: str | None) -> Story:
         charts.lines(range(years + 1), so_far),
         *phrases.left_out(result, len(charted)),
         text(_("θ, in years, for leaving each grade: before and after the line's grades"), style.SUBHEADING),
-        style.table(_ageing(result), (2.9, 1, 0.8, 1, 1, 1, 1)),
+        style.table(_ageing(result, result.pace), (2.9, 1, 0.8, 1, 1, 1, 1)),
         text(note, style.NOTE),
     ]
 
@@ -56,33 +60,31 @@ def _counts(result: Result) -> list[list[str]]:
             _("Outages"),
             _("Of which wear-outs"),
             _("Years at grade 5"),
-            _("Cost for each avoided, against %s") % result["alternatives"][0]["id"],
+            _("Cost for each avoided, against %s") % result.alternatives[0].id,
         ]
     ]
-    for a in result["alternatives"]:
-        expected, each = a["expected"], a["cost_per_danger_year_avoided"]
+    for a in result.alternatives:
+        expected, each = a.expected, a.cost_per_danger_year_avoided
         rows.append(
             [
                 phrases.name(a),
-                about(expected["replacements"]),
-                phrases.amount(expected["replacement_cost"], result),
-                *map(about, (expected["failures"], a["wear_outs"], expected["danger_years"])),
+                about(expected.replacements),
+                phrases.amount(expected.replacement_cost, result),
+                *map(about, (expected.failures, a.wear_outs, expected.danger_years)),
                 "–" if each is None else phrases.amount(each, result) if each > 0 else _("nothing"),
             ]
         )
     return rows
 
 
-def _ageing(result: Result) -> list[list[object]]:
-    defaults = kinds_of("ageing", result["case"]["upkeep"]["assumed"])
+def _ageing(result: Result, pace: Mapping[ModelledKind, float]) -> list[list[str]]:
+    defaults = kinds_of("ageing", phrases.assumed(result.case))
     return [[_("Component"), _("Grades"), _("Pace"), "θ1", "θ2", "θ3", "θ4"]] + [
         [
-            phrases.marked(
-                f"{style.capital(row['kind'])}, {style.word(row['material'])}", row["kind"] in defaults
-            ),
-            row["graded"],
-            number(result["pace"][row["kind"]], 2),
-            *(f"{number(a)} → {number(b)}" for a, b in zip(row["scales"], row["scales_after"], strict=True)),
+            phrases.marked(f"{style.capital(row.kind)}, {style.word(row.material)}", row.kind in defaults),
+            str(row.graded),
+            number(pace[row.kind], 2),
+            *(f"{number(a)} → {number(b)}" for a, b in zip(row.scales, row.scales_after, strict=True)),
         ]
-        for row in result["ageing"]
+        for row in result.ageing
     ]

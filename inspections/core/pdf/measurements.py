@@ -21,8 +21,8 @@ def _wood(filing: Filing) -> Story:
     for r, leg in enumerate(filing.legs, 1):
         figures = [*map(style.figure, (leg.circumference_cm, leg.shell_mm)), style.percent(leg.percent / 100)]
         suggested = f"{'† ' if leg.by_default else ''}{leg.suggested}"
-        rows.append([leg.pole, leg.number, *figures, suggested, leg.given or "–"])
-        if leg.suggested > leg.given > 0:
+        rows.append([leg.pole, leg.number, *figures, suggested, leg.grade or "–"])
+        if leg.suggested > leg.grade > 0:
             commands.append(("BACKGROUND", (5, r), (6, r), style.RISK["yellow"]))
     notes = [
         _("The bending strength left is 1 − (inner/outer diameter)⁴, rounded down."),

@@ -9,9 +9,8 @@ from reportlab.lib.pagesizes import A4
 
 from inspections.core.pdf import charts, phrases, style
 from inspections.core.pdf.filing import Filing
-from inspections.core.pdf.phrases import Result
 from inspections.core.pdf.style import SIGNATURE_BOX, Story, text
-from reliability import showing
+from reliability.result import AlternativeResult, Result
 
 _MOST_POINTS = 6
 _MOST_BARS = 6
@@ -20,16 +19,16 @@ _TURNS = ("turns_above", "turns_above_twice", "turns_below", "never_turns")
 
 
 def front_page(result: Result, filing: Filing | None) -> Story:
-    chosen = filing.alternative if filing else result["recommendation"]["alternative"]
-    followed = chosen == result["recommendation"]["alternative"]
+    chosen = filing.alternative if filing else result.recommendation.alternative
+    followed = chosen == result.recommendation.alternative
     kicker = f"{_('Renewal report')} {filing.number}" if filing else _("Renewal report, unsigned")
     story = [
         text(kicker, style.LABEL),
-        text(style.one_line(result["name"], 100), style.TITLE),
+        text(style.one_line(result.name, 100), style.TITLE),
         style.facts([(name, style.one_line(value, 120)) for name, value in _facts(result, filing)]),
     ]
     story.append(style.box(_verdict(result, filing), style.WASH))
-    reasons = result["recommendation"]["statements"]["reasons"]
+    reasons = result.recommendation.statements.reasons
     turns = phrases.worded([reason for reason in reasons if reason["code"] in _TURNS], result)
     story += [
         text(_("Main reasons") if followed else _("Main reasons for the recommendation"), style.SUBHEADING),
@@ -55,16 +54,17 @@ def front_page(result: Result, filing: Filing | None) -> Story:
     return [platypus.KeepInFrame(style.WIDTH, height, story, mode="shrink"), platypus.PageBreak()]
 
 
-def cost_chart(result: Result, alternatives: Sequence[Result]) -> Story:
+def cost_chart(result: Result, alternatives: Sequence[AlternativeResult]) -> Story:
     heading = _("Expected cost over %(years)d years, discounted, in %(currency)s") % {
-        "years": result["case"]["economy"]["horizon_years"],
-        "currency": result["currency"],
+        "years": result.case.economy.horizon_years,
+        "currency": result.currency,
     }
     series = [
-        (label, [a["expected"][key] for a in alternatives]) for key, label in phrases.categories().items()
+        (label, [getattr(a.expected, key) for a in alternatives])
+        for key, label in phrases.categories().items()
     ]
     colours = [style.SERIES[i] for i in (2, 1, 0, 4)]
-    ends = [phrases.amount(a["expected"]["total"], result) for a in alternatives]
+    ends = [phrases.amount(a.expected.total, result) for a in alternatives]
     return [
         text(heading, style.SUBHEADING),
         charts.stacked_bars(list(map(phrases.name, alternatives)), series, colours, ends),
@@ -72,15 +72,15 @@ def cost_chart(result: Result, alternatives: Sequence[Result]) -> Story:
 
 
 def _facts(result: Result, filing: Filing | None) -> list[tuple[str, object]]:
-    case = result["case"]
-    poles = sum(c["count"] for c in case["components"] if c["kind"] == "pole")
+    case = result.case
+    poles = sum(c.count for c in case.components if c.kind == "pole")
     score = (
-        _("%s (1 is as new, 5 is damaged)") % style.number(result["score"], 2)
-        if result["score"]
+        _("%s (1 is as new, 5 is damaged)") % style.number(result.score, 2)
+        if result.score
         else _("Not graded")
     )
     line = [
-        (_("Length and poles"), f"{style.figure(case['length_km'])} km, {poles}"),
+        (_("Length and poles"), f"{style.figure(case.length_km)} km, {poles}"),
         (_("Condition score"), score),
     ]
     if filing is None:
@@ -101,25 +101,26 @@ def _facts(result: Result, filing: Filing | None) -> list[tuple[str, object]]:
 
 
 def _verdict(result: Result, filing: Filing | None) -> Story:
-    advice = result["recommendation"]
-    ids = [a["id"] for a in result["alternatives"]]
-    chosen_id = filing.alternative if filing else advice["alternative"]
+    advice = result.recommendation
+    ids = [a.id for a in result.alternatives]
+    chosen_id = filing.alternative if filing else advice.alternative
     if chosen_id is None:
         return [text(_("No alternative is admissible"), style.LEAD)]
     index = ids.index(chosen_id)
-    chosen, steps = result["alternatives"][index], result["case"]["alternatives"][index]["steps"]
+    chosen, steps = result.alternatives[index], result.case.alternatives[index].steps
     figures = {
-        "now": phrases.money(sum(step["investment"] for step in steps if step["year"] == 0), result),
-        "total": phrases.money(showing.amount(chosen["expected"]["total"], result), result),
-        "years": result["case"]["economy"]["horizon_years"],
+        "now": phrases.money(sum(step.investment for step in steps if step.year == 0), result),
+        "total": phrases.money(result.amount(chosen.expected.total), result),
+        "years": result.case.economy.horizon_years,
     }
     story: Story = [
         text((_("Decision: %s") if filing else _("Recommendation: %s")) % phrases.name(chosen), style.LEAD),
         text(_("Investment now: %(now)s. Expected cost over %(years)d years: %(total)s.") % figures),
     ]
-    if "danger_years" in chosen["expected"]:
+    if chosen.expected.danger_years is not None:
         counts = {
-            key: style.about(chosen["expected"][key]) for key in ("replacements", "failures", "danger_years")
+            key: style.about(getattr(chosen.expected, key))
+            for key in ("replacements", "failures", "danger_years")
         }
         ahead = _(
             "In that time, expect about %(replacements)s replacements and %(failures)s outages, and "
@@ -130,28 +131,28 @@ def _verdict(result: Result, filing: Filing | None) -> Story:
         story.append(
             text(_("The cost is discounted, and credits the value that is left at the end."), style.NOTE)
         )
-    if later := [step for step in steps if step["year"]]:
+    if later := [step for step in steps if step.year]:
         planned = {
-            "sum": phrases.money(sum(s["investment"] for s in later), result),
-            "year": later[0]["year"],
+            "sum": phrases.money(sum(s.investment for s in later), result),
+            "year": later[0].year,
         }
         story.append(text(_("Later investment: %(sum)s, from year %(year)d.") % planned))
-    if filing and chosen_id == advice["alternative"]:
+    if filing and chosen_id == advice.alternative:
         story.append(
             text(
                 _("This follows the recommendation, which is provisional.")
-                if advice["provisional"]
+                if advice.provisional
                 else _("This follows the recommendation.")
             )
         )
     elif filing:
-        recommended = advice["alternative"] or _("none")
+        recommended = advice.alternative or _("none")
         story.append(text(_("This goes against the recommendation (%s).") % recommended, style.SUBHEADING))
-    if filing and chosen_id != advice["alternative"] and chosen["next_survey_years"]:
-        story.append(text(_("Years to the next survey: %d.") % chosen["next_survey_years"]))
-    if chosen["next_survey_years"] == 0:
+    if filing and chosen_id != advice.alternative and chosen.next_survey_years:
+        story.append(text(_("Years to the next survey: %d.") % chosen.next_survey_years))
+    if chosen.next_survey_years == 0:
         story.append(text(_("Grades are missing or old, so the line is to be surveyed within 90 days.")))
-    if not chosen["admissible"]:
+    if not chosen.admissible:
         story.append(
             text(_("This alternative is inadmissible under the company's risk limits."), style.SUBHEADING)
         )
@@ -162,7 +163,7 @@ def _verdict(result: Result, filing: Filing | None) -> Story:
 
 def _main_reasons(result: Result, followed: bool) -> list[str]:
     """Among many alternatives, why each is ruled out must not crowd out why one is recommended."""
-    reasons = [r for r in result["recommendation"]["statements"]["reasons"] if r["code"] not in _TURNS]
+    reasons = [r for r in result.recommendation.statements.reasons if r["code"] not in _TURNS]
     if not followed:  # the recommendation's next survey would contradict the decision's
         reasons = [reason for reason in reasons if not reason["code"].startswith("survey_")]
     exclusions = [i for i, reason in enumerate(reasons) if reason["code"] in _EXCLUSIONS]

@@ -8,18 +8,23 @@ from django.utils.translation import gettext as _
 
 from inspections.core.pdf import style
 from inspections.core.pdf.filing import Filing
-from reliability import sentences, showing
-
-Result = Mapping[str, Any]
-
-
-def name(alternative: Mapping[str, Any]) -> str:
-    return f"{alternative['id']} {alternative['name']}".strip()
+from reliability import sentences
+from reliability.case import Alternative, Case, Rule, Step
+from reliability.result import AlternativeResult, Result
 
 
-def amount(value: float, result: Result) -> str:
+def name(alternative: Alternative | AlternativeResult) -> str:
+    return f"{alternative.id} {alternative.name}".strip()
+
+
+def amount(value: float | None, result: Result) -> str:
     """An expected amount."""
-    return style.number(showing.amount(value, result))
+    return style.number(None if value is None else result.amount(value))
+
+
+def assumed(case: Case) -> tuple[str, ...]:
+    """The names of the case's figures that are only defaults."""
+    return (case.upkeep and case.upkeep.assumed) or ()
 
 
 def marked(content: str, default: bool) -> str:
@@ -27,40 +32,40 @@ def marked(content: str, default: bool) -> str:
 
 
 def money(value: float, result: Result) -> str:
-    return f"{style.number(value)}\N{NO-BREAK SPACE}{result['currency']}"
+    return f"{style.number(value)}\N{NO-BREAK SPACE}{result.currency}"
 
 
 def worded(statements: Sequence[Mapping[str, Any]], result: Result) -> list[str]:
-    return [sentences.sentence(statement, result["currency"], get_language()) for statement in statements]
+    return [sentences.sentence(statement, result.currency, get_language()) for statement in statements]
 
 
-def foremost(result: Result, chosen: str | None, most: int) -> list[Result]:
+def foremost(result: Result, chosen: str | None, most: int) -> list[AlternativeResult]:
     """For a chart: the baseline, the chosen and the recommended, then the cheapest admissible ones."""
-    every = result["alternatives"]
-    first = (every[0]["id"], chosen, result["recommendation"]["alternative"])
-    ranked = sorted(every, key=lambda a: (a["id"] not in first, not a["admissible"], a["expected"]["total"]))
-    return sorted(ranked[:most], key=every.index)
+    rows = result.alternatives
+    essential = (rows[0].id, chosen, result.recommendation.alternative)
+    ranked = sorted(rows, key=lambda a: (a.id not in essential, not a.admissible, a.expected.total))
+    return sorted(ranked[:most], key=rows.index)
 
 
 def left_out(result: Result, shown: int) -> style.Story:
-    counts = {"shown": shown, "all": len(result["alternatives"])}
+    counts = {"shown": shown, "all": len(result.alternatives)}
     note = _("The chart has %(shown)d of the %(all)d alternatives. The tables have them all.") % counts
     return [style.text(note, style.NOTE)] if shown < counts["all"] else []
 
 
 def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False) -> list[str]:
     """What is lacking in the data, and then the engine's own warnings."""
-    components = result["case"]["components"]
-    own = result["recommendation"]["statements"]["warnings"]
-    codes = [statement["code"] for statement in own]
-    interval = result["case"]["operation"]["survey_interval"]
+    components = result.case.components
+    statements = result.recommendation.statements.warnings
+    codes = [statement["code"] for statement in statements]
+    interval = result.case.operation.survey_interval
     counts = [
         (
-            sum(c["count"] for c in components if not c.get("grade")),
+            sum(c.count for c in components if not c.grade),
             _("Grades are missing for %(count)s of %(all)s components. They are judged by age alone."),
         ),
         (
-            sum(c["count"] for c in components if c.get("grade") and 0 < interval < c["graded_years_ago"]),
+            sum(c.count for c in components if c.grade and 0 < interval < c.graded_years_ago),
             _("The grade is older than the survey interval for %(count)s of %(all)s components."),
         ),
         (
@@ -83,16 +88,16 @@ def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False)
             ),
         ),
     ]
-    total = style.number(sum(c["count"] for c in components))
+    total = style.number(sum(c.count for c in components))
     lacking = [words % {"count": style.number(count), "all": total} for count, words in counts if count]
     if filing and (filing.decided_on - filing.as_of).days > 365:
         lacking.append(_("Ages are as of %s, over a year before the decision.") % style.date(filing.as_of))
-    uses_share = any(row["parameter"] == "outage_share" for row in result["sensitivity"])
-    if uses_share and "share" not in result["case"]["outage"] and not result["recommendation"]["provisional"]:
+    uses_share = any(row.parameter == "outage_share" for row in result.sensitivity)
+    if uses_share and not result.case.outage.share and not result.recommendation.provisional:
         lacking.append(_("The outage share is not calibrated: every wear-out is taken to interrupt supply."))
     codes = [code.removesuffix("_together") for code in codes]
-    firsts = [own[codes.index(code)] for code in dict.fromkeys(codes)]
-    return lacking + worded(firsts if one_of_a_kind else own, result)
+    firsts = [statements[codes.index(code)] for code in dict.fromkeys(codes)]
+    return lacking + worded(firsts if one_of_a_kind else statements, result)
 
 
 def categories() -> dict[str, str]:
@@ -117,23 +122,30 @@ def operation_labels() -> dict[str, str]:
     }
 
 
-def step(content: Mapping[str, Any]) -> str:
+def step(content: Step) -> str:
     """What a step replaces and changes."""
-    rules = []
-    for rule in content["replace"]:
-        what = style.word(rule["kind"]) if "kind" in rule else _("every component")
-        graded = _("%(what)s from grade %(grade)d") % {"what": what, "grade": rule.get("from_grade", 0)}
-        what = graded if "from_grade" in rule else what
-        where = {
-            None: "%s",
-            True: _("%s where people pass beneath"),
-            False: _("%s where nobody passes beneath"),
-        }
-        rules.append(where[rule.get("exposed")] % what)
     changes = [
-        f"{label}: {style.figure(content['operation'][key])}."
+        f"{label}: {style.figure(value)}."
         for key, label in operation_labels().items()
-        if key in content["operation"]
+        if (value := getattr(content.operation, key)) is not None
     ]
-    work = _("Replaces %s.") % ", ".join(rules) if rules else _("Replaces nothing.")
-    return " ".join([_("Puts the line underground.") if content.get("underground") else work, *changes])
+    return " ".join([work(content), *changes])
+
+
+def work(content: Step) -> str:
+    """What a step replaces."""
+    if content.underground:
+        return _("Puts the line underground.")
+    return (
+        _("Replaces %s.") % ", ".join(map(_rule, content.replace))
+        if content.replace
+        else _("Replaces nothing.")
+    )
+
+
+def _rule(rule: Rule) -> str:
+    what = style.word(rule.kind) if rule.kind else _("every component")
+    if rule.from_grade:
+        what = _("%(what)s from grade %(grade)d") % {"what": what, "grade": rule.from_grade}
+    where = {None: "%s", True: _("%s where people pass beneath"), False: _("%s where nobody passes beneath")}
+    return where[rule.exposed] % what

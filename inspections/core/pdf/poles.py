@@ -8,15 +8,15 @@ from reportlab import platypus
 
 from inspections.core.pdf import maps, style
 from inspections.core.pdf.filing import Filing, Picture
-from inspections.core.pdf.phrases import Result
 from inspections.core.pdf.style import Story, text
+from reliability.case import Case
 from reliability.defaults import KINDS
 
 _COLUMNS = 3
 
 
-def line_map(result: Result, filing: Filing) -> Story:
-    poles = _grades(result)
+def line_map(case: Case, filing: Filing) -> Story:
+    poles = grades_by_pole(case)
     marks = [
         maps.Mark(label, *filing.positions[label], max(grades.values()))
         for label, grades in poles.items()
@@ -40,20 +40,20 @@ def line_map(result: Result, filing: Filing) -> Story:
     return [text(_("Map"), style.HEADING), drawing, text(note, style.NOTE)]
 
 
-def grades(result: Result, filing: Filing) -> Story:
-    exposed = {c["label"] for c in result["case"]["components"] if c.get("exposed")}
+def grades(case: Case, filing: Filing) -> Story:
+    exposed = {c.label for c in case.components if c.exposed}
     rows: list[list[object]] = [[_("Pole ID"), *map(style.capital, KINDS), _("Remarks")]]
     commands: list[tuple[object, ...]] = [
         *((f"{side}PADDING", (0, 1), (-1, -1), 1.5) for side in ("TOP", "BOTTOM")),
         *((f"{side}PADDING", (1, 0), (5, -1), 0) for side in ("LEFT", "RIGHT")),
     ]
     rows[0][1:6] = [text(name, style.NARROW_LABEL) for name in rows[0][1:6]]
-    for r, (label, found) in enumerate(_grades(result).items(), 1):
+    for r, (label, by_kind) in enumerate(grades_by_pole(case).items(), 1):
         remarks = (f"{style.capital(r.checkpoint)}: {r.text}" for r in filing.remarks.get(label, ()))
-        given = [found.get(kind, 0) for kind in KINDS]
-        cells = [text(g or "–", style.LIGHT_MARK if g in (1, 5) else style.MARK) for g in given]
+        shown = [by_kind.get(kind, 0) for kind in KINDS]
+        cells = [text(g or "–", style.LIGHT_MARK if g in (1, 5) else style.MARK) for g in shown]
         rows.append([f"{label} *" if label in exposed else label, *cells, "\n".join(remarks)])
-        commands += [("BACKGROUND", (i, r), (i, r), style.GRADES[g]) for i, g in enumerate(given, 1) if g]
+        commands += [("BACKGROUND", (i, r), (i, r), style.GRADES[g]) for i, g in enumerate(shown, 1) if g]
     note = _(
         "The grades that were calculated with. A dash is a missing grade; people pass beneath a pole with *."
     )
@@ -85,11 +85,11 @@ def photos(filing: Filing) -> Story:
     return story
 
 
-def _grades(result: Result) -> dict[str, dict[str, int]]:
+def grades_by_pole(case: Case) -> dict[str, dict[str, int]]:
     """By pole, in the line's order, and by kind. 0 is ungraded."""
     poles: dict[str, dict[str, int]] = defaultdict(dict)
-    for component in result["case"]["components"]:
-        poles[component["label"]][component["kind"]] = component.get("grade") or 0
+    for component in case.components:
+        poles[component.label][component.kind] = component.grade or 0
     return poles
 
 

@@ -5,22 +5,22 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from inspections.core.pdf import style
+from inspections.core.pdf import phrases, style
 from inspections.core.pdf.filing import Filing
-from inspections.core.pdf.phrases import Result
 from inspections.core.pdf.style import Story, number, text
 from reliability.defaults import MODELLED_KINDS
 from reliability.managed.upkeep import kinds_of
+from reliability.result import Result
 
 Source = Mapping[str, Any]
 
 
 def provenance(result: Result, filing: Filing | None) -> Story:
     """Only the managed method learns from grades."""
-    if result["method"] != "managed":
+    if result.pace is None:
         return []
-    case, sources = result["case"], filing.learned if filing else {}
-    defaults = {name: kinds_of(name, case["upkeep"]["assumed"]) for name in ("ageing", "failure_factor")}
+    case, sources = result.case, filing.learned if filing else {}
+    defaults = {name: kinds_of(name, phrases.assumed(case)) for name in ("ageing", "failure_factor")}
     story = [text(_("What the model was learned from"), style.SUBHEADING)]
     if not sources and all(len(kinds) == len(MODELLED_KINDS) for kinds in defaults.values()):
         words = _(
@@ -30,7 +30,7 @@ def provenance(result: Result, filing: Filing | None) -> Story:
         )
         return [*story, text(words)]
     rows = [[_("Kind"), _("Learned from"), _("Its backtest")]]
-    for kind in (kind for kind in MODELLED_KINDS if any(c["kind"] == kind for c in case["components"])):
+    for kind in (kind for kind in MODELLED_KINDS if any(c.kind == kind for c in case.components)):
         source = sources.get(kind, {})
         origin = _origin(source, kind in defaults["ageing"], kind in defaults["failure_factor"])
         rows.append([style.capital(kind), "\n".join(origin), "\n".join(_tests(source))])
@@ -57,10 +57,10 @@ def _origin(source: Source, default_ageing: bool, default_factor: bool) -> list[
     if "outages" in source:
         facts = {"count": number(source["outages"]), "years": _years(source["log_from"], source["log_to"])}
         factor = _thin(_("Outages from wear in %(years)s: %(count)s.") % facts, source["few_outages"])
-    said = [ageing, factor]
+    sentences = [ageing, factor]
     if abs(source.get("pace", 1) - 1) >= 0.005:
-        said.append(_("This line's factors multiply the pace by %s.") % number(source["pace"], 2))
-    return said + [_("The figures were then changed by hand.")] * source.get("edited", False)
+        sentences.append(_("This line's factors multiply the pace by %s.") % number(source["pace"], 2))
+    return sentences + [_("The figures were then changed by hand.")] * source.get("edited", False)
 
 
 def _thin(words: str, thin: bool) -> str:

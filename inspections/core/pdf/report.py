@@ -2,6 +2,8 @@
 
 import io
 import json
+from collections.abc import Mapping
+from typing import Any
 
 from django.utils.translation import gettext as _
 from pyhanko.pdf_utils import embed, generic
@@ -13,25 +15,29 @@ from inspections.core.pdf.assumptions import assumptions
 from inspections.core.pdf.filing import Filing
 from inspections.core.pdf.measurements import measurements
 from inspections.core.pdf.page_one import front_page
-from inspections.core.pdf.phrases import Result
+from reliability.result import Result
 
 CASE_FILE, RESULT_FILE = "case.json", "result.json"
 
 
-def render(result: Result, filing: Filing | None = None, shown: Result | None = None) -> bytes:
-    """The report for a result of ``reliability.assess``, in the active language and not yet signed.
+def render(values: Mapping[str, Any], filing: Filing | None = None, shown: Result | None = None) -> bytes:
+    """The report for the values that ``reliability.assess`` gave, in the active language and not yet signed.
 
     ``shown`` is the result as it is to be printed, where that differs from the one that is attached.
     """
-    figures = {key: value for key, value in result.items() if key != "case"}
-    attached = {CASE_FILE: result["case"], RESULT_FILE: figures}
-    result = shown or result
-    chosen = filing.alternative if filing else result["recommendation"]["alternative"]
+    figures = {key: value for key, value in values.items() if key != "case"}
+    attached = {CASE_FILE: values["case"], RESULT_FILE: figures}
+    result = shown or Result.from_json(values)
+    chosen = filing.alternative if filing else result.recommendation.alternative
     story = [
         *front_page(result, filing),
-        *(poles.line_map(result, filing) if filing else []),
+        *(poles.line_map(result.case, filing) if filing else []),
         *analysis.condition(result),
-        *([*poles.grades(result, filing), *measurements(filing), *poles.photos(filing)] if filing else []),
+        *(
+            [*poles.grades(result.case, filing), *measurements(filing), *poles.photos(filing)]
+            if filing
+            else []
+        ),
         *risks.risk(result, chosen),
         *risks.failure_modes(result),
         *analysis.alternatives(result),
@@ -41,7 +47,7 @@ def render(result: Result, filing: Filing | None = None, shown: Result | None = 
         *analysis.reasoning(result, filing),
         *assumptions(result, filing),
     ]
-    title = " · ".join(filter(None, [_("Renewal report"), filing.number if filing else "", result["name"]]))
+    title = " · ".join(filter(None, [_("Renewal report"), filing.number if filing else "", result.name]))
     return _attached(style.document(story, title), attached)
 
 

@@ -8,10 +8,10 @@ from reportlab.lib import colors
 
 from inspections.core.pdf import phrases, style
 from inspections.core.pdf.charts import label
-from inspections.core.pdf.phrases import Result
 from inspections.core.pdf.style import Story, figure, number, shortened, text
-from reliability.case import Cell, Risk
+from reliability.case import Cell
 from reliability.decision.risk import colour
+from reliability.result import Result
 
 _DIMENSIONS = ("safety", "security_of_supply", "quality_of_supply", "reputation")
 _WIDE, _HIGH, _LEVELS = 42, 21, range(1, 6)
@@ -20,17 +20,15 @@ _WIDE, _HIGH, _LEVELS = 42, 21, range(1, 6)
 def risk(result: Result, chosen: str | None) -> Story:
     head = [_("Alternative"), *map(style.capital, _DIMENSIONS), _("Admissible"), _("Score after")]
     rows, colours = [head], []
-    for r, alternative in enumerate(result["alternatives"], 1):
-        cells = [alternative["risk"].get(dimension) for dimension in _DIMENSIONS]
+    for r, alternative in enumerate(result.alternatives, 1):
+        cells = [alternative.risk.get(dimension) for dimension in _DIMENSIONS]
         shown = [
-            f"{c['likelihood']} + {c['consequence']}, {style.word(c['colour'])}" if c else _("not entered")
+            f"{c.likelihood} + {c.consequence}, {style.word(c.colour)}" if c else _("not entered")
             for c in cells
         ]
-        admissible = _("yes") if alternative["admissible"] else _("no")
-        rows.append([phrases.name(alternative), *shown, admissible, number(alternative["score"], 2)])
-        colours += [
-            ("BACKGROUND", (i, r), (i, r), style.RISK[c["colour"]]) for i, c in enumerate(cells, 1) if c
-        ]
+        admissible = _("yes") if alternative.admissible else _("no")
+        rows.append([phrases.name(alternative), *shown, admissible, number(alternative.score, 2)])
+        colours += [("BACKGROUND", (i, r), (i, r), style.RISK[c.colour]) for i, c in enumerate(cells, 1) if c]
     note = _(
         "Each cell is likelihood + consequence, from 1 to 5. The safety likelihood is the worst grade "
         "among the exposed components left standing."
@@ -44,7 +42,7 @@ def risk(result: Result, chosen: str | None) -> Story:
 
 
 def failure_modes(result: Result) -> Story:
-    if not result["failure_modes"]:
+    if not result.failure_modes:
         return []
     labels = {
         "function": _("Function"),
@@ -55,16 +53,18 @@ def failure_modes(result: Result) -> Story:
         "corrective": _("Corrective"),
     }
     rows = [[_("Failure mode"), _("Description"), _("Consequence class and tasks")]]
-    for given, found in zip(result["case"]["failure_modes"], result["failure_modes"], strict=True):
+    for mode, selection in zip(result.case.failure_modes, result.failure_modes, strict=True):
         figures = _("%(frequency)s a year, at %(cost)s each") % {
-            "frequency": figure(given["frequency"]),
-            "cost": phrases.money(given["failure_cost"], result),
+            "frequency": figure(mode.frequency),
+            "cost": phrases.money(mode.failure_cost, result),
         }
         rows.append(
             [
-                f"{style.capital(given['kind'])}: {given['failure_mode']}\n{figures}",
-                "\n".join(f"{name}: {given[key]}" for key, name in labels.items() if given[key]),
-                " ".join(phrases.worded(found["statements"], result)),
+                f"{style.capital(mode.kind)}: {mode.failure_mode}\n{figures}",
+                "\n".join(
+                    f"{name}: {getattr(mode, key)}" for key, name in labels.items() if getattr(mode, key)
+                ),
+                " ".join(phrases.worded(selection.statements, result)),
             ]
         )
     return style.section(_("Failure modes"), style.table(rows, (1.3, 2.2, 2.3), 3))
@@ -72,7 +72,7 @@ def failure_modes(result: Result) -> Story:
 
 def _matrices(result: Result, chosen: str | None) -> Drawing:
     """A matrix for each dimension that has a cell, two abreast."""
-    entered = [d for d in _DIMENSIONS if any(d in a["risk"] for a in result["alternatives"])]
+    entered = [d for d in _DIMENSIONS if any(d in a.risk for a in result.alternatives)]
     height = 5 * _HIGH + 44
     drawing = Drawing(style.WIDTH, height * ((len(entered) + 1) // 2))
     for i, dimension in enumerate(entered):
@@ -83,11 +83,10 @@ def _matrices(result: Result, chosen: str | None) -> Drawing:
 
 
 def _matrix(result: Result, dimension: str, chosen: str | None) -> Group:
-    limits = Risk(**{key: result["case"]["risk"][key] for key in ("green_up_to", "red_from")})
     placed = defaultdict(list)
-    for alternative in sorted(result["alternatives"], key=lambda a: a["id"] != chosen):
-        if cell := alternative["risk"].get(dimension):
-            placed[cell["likelihood"], cell["consequence"]].append(alternative["id"])
+    for alternative in sorted(result.alternatives, key=lambda a: a.id != chosen):
+        if cell := alternative.risk.get(dimension):
+            placed[cell.likelihood, cell.consequence].append(alternative.id)
     upright = Group(label(0, 0, _("Likelihood"), "middle"))
     upright.translate(-16, 2.5 * _HIGH)
     upright.rotate(90)
@@ -101,7 +100,7 @@ def _matrix(result: Result, dimension: str, chosen: str | None) -> Group:
         group.add(label((likelihood - 0.5) * _WIDE, -10, str(likelihood), "middle"))
         for consequence in _LEVELS:
             x, y, ids = (consequence - 1) * _WIDE, (likelihood - 1) * _HIGH, placed[likelihood, consequence]
-            fill = style.RISK[colour(Cell(likelihood, consequence), limits)]
+            fill = style.RISK[colour(Cell(likelihood, consequence), result.case.risk)]
             group.add(Rect(x, y, _WIDE, _HIGH, fillColor=fill, strokeColor=colors.white))
             rest = " ".join(ids[1:])
             if shortened(rest, _WIDE - 4) != rest:  # the table below has them all

@@ -191,9 +191,9 @@ def date(value: object) -> str:
     return date_format(value) if isinstance(value, datetime.date) else str(value)
 
 
-def about(value: float) -> str:
+def about(value: float | None) -> str:
     """A forecast, to the digits that it can bear."""
-    return sentences.about(value, get_language())
+    return "–" if value is None else sentences.about(value, get_language())
 
 
 def figure(value: float) -> str:

@@ -24,7 +24,7 @@ class Acceptance(NamedTuple):
 
 def judge(case: Case, today: datetime.date) -> Acceptance:
     untouched = dataclasses.replace(case.alternatives[0], steps=())
-    standing = risk.remaining_risk(case, untouched)
+    remaining = risk.remaining_risk(case, untouched)
     ungraded = [component for component in case.components if component.grade is None]
     obstacles, doubts = [], []
     # What is grade 1 only for having been put up says nothing of the rest.
@@ -35,11 +35,11 @@ def judge(case: Case, today: datetime.date) -> Acceptance:
         obstacles.append(_("Components that people pass beneath have no grade."))
     elif ungraded:
         doubts.append(_("Components with no grade: %d.") % len(ungraded))
-    if standing.grade_5:
-        obstacles.append(_("Components of grade 5: %d.") % standing.grade_5)
-    if standing.grade_4:
-        doubts.append(_("Components of grade 4: %d.") % standing.grade_4)
-    for dimension, cell in standing.matrix(case.risk).items():
+    if remaining.grade_5:
+        obstacles.append(_("Components of grade 5: %d.") % remaining.grade_5)
+    if remaining.grade_4:
+        doubts.append(_("Components of grade 4: %d.") % remaining.grade_4)
+    for dimension, cell in remaining.matrix(case.risk).items():
         if cell["colour"] == "red":
             obstacles.append(_("The risk to %s is red.") % word(dimension))
         elif cell["colour"] == "yellow":
@@ -47,7 +47,7 @@ def judge(case: Case, today: datetime.date) -> Acceptance:
     for mode, selection in zip(case.failure_modes, selections(case, case.failure_modes), strict=True):
         if selection.outcome == "redesign":
             obstacles.append(sentence(say("mode_needs_redesign", mode=mode.failure_mode, kind=mode.kind)))
-    years = explanation.next_survey(case, untouched, standing)
+    years = explanation.next_survey(case, untouched, remaining)
     usual = next_survey.years_by_grades(case, untouched, years)
     return Acceptance(obstacles, doubts, next_survey.date(today, years), next_survey.date(today, usual))
 

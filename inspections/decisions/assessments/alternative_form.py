@@ -8,7 +8,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from inspections.core.base.tags import word
-from inspections.decisions.assessments import form_fields, labels
+from inspections.decisions.assessments import form_fields, methods
 from reliability.case import Case, Dimension, OperationChange, Step
 from reliability.defaults import KINDS
 
@@ -31,17 +31,15 @@ class StepForm(forms.Form):
     def __init__(self, *arguments: Any, case: Case, needs_price: bool, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.horizon, self.needs_price = case.economy.horizon_years, needs_price
-        self.operation = labels.operation(case.looked_after)
+        self.operation, self.flags = methods.of(case).operation_labels, methods.of(case).step_flags
         # By the lowest grade that is replaced, where 0 takes the ungraded too.
         extents: list[tuple[Any, Any]] = [("", _("None")), (0, _("All")), (5, _("Grade 5"))]
         extents += [(grade, _("From grade %d") % grade) for grade in (4, 3, 2, 1)]
         for kind in KINDS:
             self.fields[kind] = form_fields.choice(capfirst(word(kind)), extents, coerce=int)
         self.fields["exposed"] = form_fields.choice(_("Also, where people pass beneath"), extents, coerce=int)
-        if case.looked_after:
-            self.fields["underground"] = forms.BooleanField(
-                label=_("It puts the line underground"), required=False
-            )
+        for key, label in self.flags.items():
+            self.fields[key] = forms.BooleanField(label=label, required=False)
         for key, label in self.operation.items():
             self.fields[key] = form_fields.figure(OperationChange, key, label)
 
@@ -57,7 +55,7 @@ class StepForm(forms.Form):
     def parts(self) -> dict[str, list[forms.BoundField]]:
         names = {
             "price": ("year", "investment", "economic_life"),
-            "replace": [key for key in (*KINDS, "exposed", "underground") if key in self.fields],
+            "replace": (*KINDS, "exposed", *self.flags),
             "operation": self.operation,
         }
         return {part: [self[name] for name in keys] for part, keys in names.items()}
@@ -72,11 +70,11 @@ class StepForm(forms.Form):
             rules = [rule | {"kind": None} for rule in rules[:1]]
         if values["exposed"] is not None:
             rules.append({"exposed": True, "from_grade": values["exposed"] or None})
-        return form_fields.given(
+        return form_fields.filled_in(
             {key: values[key] for key in ("year", "investment", "economic_life")}
-            | {"underground": values.get("underground") or None}
-            | {"replace": [form_fields.given(rule) for rule in rules]}
-            | {"operation": form_fields.given({key: values[key] for key in self.operation}) or None}
+            | {key: values[key] or None for key in self.flags}
+            | {"replace": [form_fields.filled_in(rule) for rule in rules]}
+            | {"operation": form_fields.filled_in({key: values[key] for key in self.operation}) or None}
         )
 
 

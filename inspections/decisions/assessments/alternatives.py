@@ -1,6 +1,6 @@
 """The alternatives that a line starts with, and templates for more. No queries.
 
-They have no prices, so that these follow the grades. A standard alternative always has the same ID.
+They have no prices, so that these follow the grades. A starting alternative always has the same ID.
 """
 
 import dataclasses
@@ -10,6 +10,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 import reliability
+from inspections.grid.register.parameters import merged
 from reliability import costs
 from reliability.case import Alternative, Case
 from reliability.decision import risk
@@ -33,7 +34,7 @@ def names() -> dict[str, str]:
 
 
 def every_name() -> list[str]:
-    """Those that Stolpe gives, and so can translate."""
+    """The names that Stolpe gives, and so can translate."""
     whole = [*names().values(), *(a["name"] for a in unpriced()), *_other_names().values()]
     return [*whole, *numbered_names().values()]
 
@@ -56,7 +57,9 @@ def name_of(steps: Sequence[Mapping[str, Any]], now: int) -> str:
         if rules := step["replace"]:
             work = "renew" if rules == EVERYTHING else "repair" if rules == REPAIR else "mandated"
             parts.append(texts[work] % (now + step["year"]))
-    parts += [texts["policy"] % own["operation"]["replace_from_grade"] for own in steps if "operation" in own]
+    parts += [
+        texts["policy"] % step["operation"]["replace_from_grade"] for step in steps if "operation" in step
+    ]
     return ". ".join(parts) or names()["A0"]
 
 
@@ -70,16 +73,15 @@ def _other_names() -> dict[str, str]:
 
 
 def starting(case: Case, build: Build) -> Alternatives:
-    """For the line of ``case``. ``build`` makes its case with other alternatives."""
-    if not case.looked_after:
-        return unpriced()
+    """The alternatives that differ on this line. ``build`` makes its case with other alternatives."""
     mandated = [{"year": 0, "replace": rules}] if (rules := _mandated(case)) else []
     repair, renewal = {"year": 0, "replace": REPAIR}, {"year": 0, "replace": EVERYTHING}
     policy = {"operation": {"replace_from_grade": min(case.operation.replace_from_grade or 5, 4)}}
     steps = [[], [repair], [renewal], [repair | policy], mandated, [*mandated, renewal]]
     named = names() | ({} if mandated else {"A5": _other_names()["renewal"]})
     listed: Alternatives = [
-        {"id": key, "name": name, "steps": own} for (key, name), own in zip(named.items(), steps, strict=True)
+        {"id": key, "name": name, "steps": work}
+        for (key, name), work in zip(named.items(), steps, strict=True)
     ]
     priced = build(listed)
     *now, later = priced.alternatives
@@ -93,7 +95,7 @@ def starting(case: Case, build: Build) -> Alternatives:
 
 
 def unpriced() -> Alternatives:
-    """The three of the methods that run to failure."""
+    """The three alternatives of the methods that run to failure."""
     return [
         {"id": "A0", "name": _("Do nothing"), "steps": []},
         {"id": "A1", "name": _("Replace grades 4 and 5"), "steps": [{"year": 0, "replace": REPAIR}]},
@@ -101,7 +103,7 @@ def unpriced() -> Alternatives:
     ]
 
 
-def templates(case: Case) -> dict[str, dict[str, Any]]:
+def templates(case: Case, as_cable: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """Starting points for further alternatives. A step whose ``investment`` is None needs one entered."""
     named = _other_names()
     later = max(min(10, case.economy.horizon_years // 2), 1)
@@ -109,8 +111,6 @@ def templates(case: Case) -> dict[str, dict[str, Any]]:
     switch = {"year": 0, "replace": [], "investment": None, "economic_life": 20}
     cable: dict[str, Any] = {"year": 0, "replace": EVERYTHING, "investment": None, "economic_life": 40}
     cable["operation"] = {"random_faults_per_km_year": 0, "patrol_interval": 0}
-    if case.looked_after:
-        cable |= {"underground": True, "operation": cable["operation"] | {"survey_interval": 0}}
     return {
         "staged": {
             "name": named["staged"],
@@ -120,7 +120,7 @@ def templates(case: Case) -> dict[str, dict[str, Any]]:
             "name": named["switch"],
             "steps": [repair, switch | {"operation": {"switching_minutes": 5}}],
         },
-        "cable": {"name": named["cable"], "steps": [cable]},
+        "cable": {"name": named["cable"], "steps": [merged(cable, as_cable)]},
     }
 
 

@@ -68,8 +68,8 @@ class AssessmentDetail(APIView):
 
     @extend_schema(responses=AssessmentSerializer)
     def get(self, request: Request, pk: int) -> Response:
-        found = assessments_of(user_of(request)).select_related("calculation__job")
-        return Response(AssessmentSerializer(get_object_or_404(found, pk=pk)).data)
+        outlook_values = assessments_of(user_of(request)).select_related("calculation__job")
+        return Response(AssessmentSerializer(get_object_or_404(outlook_values, pk=pk)).data)
 
     @extend_schema(request=AssessmentChangeSerializer, responses=AssessmentSerializer)
     def patch(self, request: Request, pk: int) -> Response:
@@ -88,7 +88,7 @@ class Outlook(APIView):
         basis = Basis(find(request, pk))
         case, parts = basis.case, condition.parts(basis)
         verdict = acceptance.judge(case, timezone.localdate())
-        found = {
+        outlook_values = {
             "score": case_score(case),
             "gaps": {gap["code"]: gap["components"] for gap in condition.gaps(case, parts)},
             "weak_spots": [part.id for part, _ in condition.weak_spots(case, parts)],
@@ -97,7 +97,7 @@ class Outlook(APIView):
             "obstacles": verdict.obstacles,
             "latest_survey": verdict.latest_survey,
         }
-        return Response(OutlookSerializer(found).data)
+        return Response(OutlookSerializer(outlook_values).data)
 
 
 class StartingList(APIView):

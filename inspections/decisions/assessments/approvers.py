@@ -23,8 +23,8 @@ def stranded(user: User) -> QuerySet[Assessment]:
         user=OuterRef("pk"), assessment=OuterRef(OuterRef("pk"))
     )
     able = _HEADS.filter(~Exists(wrote_it), departments=OuterRef("line__department"))
-    found = assessments_of(user).filter(~Exists(able), state=Assessment.State.SUBMITTED)
-    return (found if user.is_admin else found.filter(authors=user)).select_related("line__department")
+    submitted = assessments_of(user).filter(~Exists(able), state=Assessment.State.SUBMITTED)
+    return (submitted if user.is_admin else submitted.filter(authors=user)).select_related("line__department")
 
 
 def notify_heads(assessment: Assessment) -> None:

@@ -10,17 +10,18 @@ from django.utils.translation import gettext as _
 
 import reliability
 from inspections.core.base.errors import Refusal
-from inspections.decisions.assessments import default_figures
+from inspections.decisions.assessments import default_figures, methods
 from inspections.decisions.assessments.pricing import Pricing
 from inspections.field.fieldwork.components import ageing
 from inspections.field.fieldwork.components.standing import StandingComponent
 from inspections.grid.register import geometry
+from inspections.grid.register.figures import OPERATION_FIGURES
 from inspections.grid.register.models import POLICY, Line, Parameters
 from inspections.grid.register.parameters import Company, company, merged
 from reliability.case import Amount, Case, Operation, Upkeep
 from reliability.casefile import resolved
-from reliability.defaults import MAX_YEARS
-from reliability.methods import with_run
+from reliability.defaults import METHODS
+from reliability.methods import method_named, with_run
 from reliability.schema import not_one_of, read
 
 # The parts of a case that an engineer may set. Models, bands and risk limits are the company's.
@@ -36,7 +37,6 @@ INPUT_KEYS = (
     "run",
     "upkeep",
 )
-MAX_FAULT_RATE = 100  # the most that a case takes
 _NO_BACKGROUND = ageing.Background()
 _FROM_COMPANY = (
     "currency",
@@ -49,14 +49,7 @@ _FROM_COMPANY = (
     "weights",
     "risk",
 )
-_FROM_LINE = (
-    "loss_kwh",
-    "cens_own_per_hour",
-    "cens_other_per_hour",
-    "switching_minutes",
-    "random_faults_per_km_year",
-    *POLICY,
-)
+_FROM_LINE = (*OPERATION_FIGURES, *POLICY)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -79,7 +72,9 @@ def build(
     A step that has no ``investment`` or ``economic_life`` takes it from the company's unit costs.
     """
     _check(components, as_of, inputs)
-    settings, own = company(parameters), line_figures(line)
+    settings = company(parameters)
+    of_line = line_figures(line)
+    method = method_name(settings, inputs)
     data: dict[str, Any] = {key: parameters.data[key] for key in _FROM_COMPANY} | {
         "format": 1,
         "name": line.name,
@@ -89,24 +84,29 @@ def build(
         "run": {"method": settings.method},
     }
     try:
-        if managed := method_of(settings, inputs) == "managed":
-            names = default_figures.for_a_case(default_figures.paths(parameters, own, inputs))
+        if has_upkeep := methods.named(method).has_upkeep:
+            names = default_figures.for_a_case(default_figures.paths(parameters, of_line, inputs))
             upkeep = resolved(ageing.upkeep(settings, background)) | {"assumed": list(names)}
-            data = merged(data, {"upkeep": upkeep, "economy": {"horizon_years": MAX_YEARS}})
+            data = merged(data, {"upkeep": upkeep, "economy": {"horizon_years": horizon_of(method)}})
             for row, entry in zip(components, data["components"], strict=True):
                 entry.update({"replacement": True} if background.replacement(row) else {})
-        data = merged(merged(data, {"operation": own}), inputs)
+        data = merged(merged(data, {"operation": of_line}), inputs)
         if "alternatives" in data:
-            pricing = _pricing(data, components, settings, background, managed)
+            pricing = _pricing(data, components, settings, background, has_upkeep)
             data["alternatives"] = pricing.priced(data["alternatives"])
-        return with_run(reliability.parse_case(data), method_of(settings, inputs))
+        return with_run(reliability.parse_case(data), method)
     except reliability.CaseError as error:
         raise Refusal("invalid_case", _explained(error), field=f"inputs.{error.place}") from None
 
 
-def method_of(settings: Company, inputs: Mapping[str, Any]) -> str:
+def method_name(settings: Company, inputs: Mapping[str, Any]) -> str:
     run = inputs.get("run")
     return (run.get("method") if isinstance(run, dict) else None) or settings.method
+
+
+def horizon_of(method: Any) -> int | None:
+    """None where the company's own horizon applies."""
+    return method_named(method).horizon_years if method in METHODS else None
 
 
 def with_logged_rate(line: Line, inputs: Mapping[str, Any], rate: float | None) -> dict[str, Any]:
@@ -114,7 +114,10 @@ def with_logged_rate(line: Line, inputs: Mapping[str, Any], rate: float | None) 
     key, operation = "random_faults_per_km_year", inputs.get("operation", {})
     if rate is None or getattr(line, key) is not None or key in operation:
         return dict(inputs)
-    return {**inputs, "operation": operation | {key: float(f"{min(rate, MAX_FAULT_RATE):.3g}")}}
+    return {
+        **inputs,
+        "operation": operation | {key: float(f"{min(rate, OPERATION_FIGURES[key].highest):.3g}")},
+    }
 
 
 def line_figures(line: Line) -> dict[str, float]:
@@ -147,13 +150,15 @@ def _pricing(
     background: ageing.Background,
     visits: bool,
 ) -> Pricing:
-    given = read(_ForPricing, {key: data[key] for key in ("length_km", "operation", "upkeep") if key in data})
-    after = after_renewal(given.operation, components, settings, background)
+    figures = read(
+        _ForPricing, {key: data[key] for key in ("length_km", "operation", "upkeep") if key in data}
+    )
+    after = after_renewal(figures.operation, components, settings, background)
     if not visits:
-        return Pricing(components, given.length_km, settings.unit_costs, None, after)
-    prices: dict[Any, float] = {**given.upkeep.prices}
+        return Pricing(components, figures.length_km, settings.unit_costs, None, after)
+    prices: dict[Any, float] = {**figures.upkeep.prices}
     costs = dataclasses.replace(settings.unit_costs, replace=settings.unit_costs.replace | prices)
-    return Pricing(components, given.length_km, costs, given.upkeep.visit_cost, after)
+    return Pricing(components, figures.length_km, costs, figures.upkeep.visit_cost, after)
 
 
 def _component(row: StandingComponent, year: int) -> dict[str, Any]:

@@ -17,7 +17,7 @@ _NAMED_AT_MOST = 5
 
 def between(old: Resolved, old_ids: Sequence[int], new: Resolved, new_ids: Sequence[int]) -> list[str]:
     """One sentence for each difference. With none, the two cases give the same result."""
-    found = list(_components(old["components"], old_ids, new["components"], new_ids))
+    sentences = list(_components(old["components"], old_ids, new["components"], new_ids))
     # Judged by what the calculated case uses: what makes today's use more is a change of its own.
     before, after = _used(old, old), _used(new, old)
     if old["run"]["method"] != new["run"]["method"]:
@@ -26,15 +26,15 @@ def between(old: Resolved, old_ids: Sequence[int], new: Resolved, new_ids: Seque
         if before[key] == after.get(key) or key == "components":
             continue
         if key in ("economy", "operation"):
-            found += _figures(before[key], after[key])
+            sentences += _figures(before[key], after[key])
         elif key == "upkeep":
-            own = (part for part, value in before[key].items() if value != after.get(key, {}).get(part))
-            found += [_("Changed: %s.") % labels.UPKEEP[part] for part in own]
+            changed = (part for part, value in before[key].items() if value != after.get(key, {}).get(part))
+            sentences += [_("Changed: %s.") % labels.UPKEEP[part] for part in changed]
         elif key == "alternatives":
-            found += _alternatives(before[key], after[key])
+            sentences += _alternatives(before[key], after[key])
         else:
-            found.append(_("Changed: %s.") % labels.PARTS.get(key, key))
-    return found
+            sentences.append(_("Changed: %s.") % labels.PARTS.get(key, key))
+    return sentences
 
 
 def _used(case: Resolved, user: Resolved) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.utils import timezone, translation
 
 from inspections.core.base.errors import Refusal
-from inspections.decisions.assessments import alternatives, cases
+from inspections.decisions.assessments import cases, methods
 from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.field.fieldwork.components import ageing, standing
 from inspections.grid.register.models import Line, Parameters
@@ -20,7 +20,7 @@ _AT_A_TIME = 100
 class Advice(NamedTuple):
     """What a new assessment of the line would say."""
 
-    alternative: str | None  # the standard alternative's ID, which is the same under every method
+    alternative: str | None  # the starting alternative's ID, which is the same under every method
     investment: float  # now
     outages: float  # expected in the first year with no work
 
@@ -37,19 +37,19 @@ def compare(
     """Every standing line that can be assessed. ``proposed`` need not be saved."""
     ids = list(Line.objects.filter(retired_on=None).values_list("pk", flat=True))
     for first in range(0, len(ids), _AT_A_TIME):
-        some = ids[first : first + _AT_A_TIME]
-        components, rates = standing.by_line(some), random_fault_rates(some)
-        sides = [(version, ageing.backgrounds(some, company(version))) for version in (current, proposed)]
-        for line in Line.objects.filter(pk__in=some):
+        batch = ids[first : first + _AT_A_TIME]
+        components, rates = standing.by_line(batch), random_fault_rates(batch)
+        sides = [(version, ageing.backgrounds(batch, company(version))) for version in (current, proposed)]
+        for line in Line.objects.filter(pk__in=batch):
             try:
                 before, after = (
-                    _advice(line, components[line.pk], version, behind[line.pk], rates.get(line.pk))
-                    for version, behind in sides
+                    _advice(line, components[line.pk], version, backgrounds[line.pk], rates.get(line.pk))
+                    for version, backgrounds in sides
                 )
             except Refusal:
                 continue
             yield Compared(line, before, after)
-        progress((first + len(some)) / len(ids))
+        progress((first + len(batch)) / len(ids))
 
 
 def _advice(
@@ -64,7 +64,10 @@ def _advice(
     )
     inputs = cases.with_logged_rate(line, {}, logged_rate)
     with translation.override("en"):
-        listed = alternatives.starting(build(inputs), lambda own: build(inputs | {"alternatives": own}))
+        case = build(inputs)
+        listed = methods.of(case).starting_alternatives(
+            case, lambda tried: build(inputs | {"alternatives": tried})
+        )
     trial = decided(build(inputs | {"alternatives": listed}))
     chosen = None if trial.choice.chosen is None else trial.case.alternatives[trial.choice.chosen]
     now = sum(step.investment for step in chosen.steps if step.year == 0) if chosen else 0

@@ -6,14 +6,11 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from inspections.decisions.assessments import methods
 from inspections.decisions.assessments.basis import Basis
 from inspections.grid.register.models import Component
 from reliability import case as engine
-from reliability.defaults import BAND_YEARS, KINDS
-from reliability.managed import places
-from reliability.managed.exact import pace_of
-from reliability.managed.upkeep import upkeep_of
-from reliability.run_to_failure.lives import life_of
+from reliability.defaults import KINDS
 from reliability.score import case_score, score
 
 _POLES_NAMED = 12
@@ -39,15 +36,15 @@ def parts(basis: Basis) -> list[Part]:
     return [Part(c, *known[pk]) for c, pk in zip(basis.case.components, basis.component_ids, strict=True)]
 
 
-def overview(case: engine.Case, found: Sequence[Part]) -> dict[str, Any]:
+def overview(case: engine.Case, line_parts: Sequence[Part]) -> dict[str, Any]:
     counts = Counter((c.kind, c.grade) for c in case.components)
     worst: dict[int, int] = {}
-    for part in found:
+    for part in line_parts:
         worst[part.pole_id] = max(worst.get(part.pole_id, 0), part.entry.grade or 0)
-    names = {part.pole_id: part.entry.label for part in found}
+    names = {part.pole_id: part.entry.label for part in line_parts}
     return {
         "score": case_score(case),
-        "graded": sum(c.grade is not None for c in case.components) / len(found),
+        "graded": sum(c.grade is not None for c in case.components) / len(line_parts),
         "strip": [(pole, names[pole], grade) for pole, grade in worst.items()],
         "table": [
             {
@@ -61,7 +58,7 @@ def overview(case: engine.Case, found: Sequence[Part]) -> dict[str, Any]:
     }
 
 
-def gaps(case: engine.Case, found: Sequence[Part]) -> list[dict[str, Any]]:
+def gaps(case: engine.Case, line_parts: Sequence[Part]) -> list[dict[str, Any]]:
     interval = case.operation.survey_interval
     kinds: list[tuple[str, str, str, Callable[[Part], object]]] = [
         ("ungraded", _("No grade"), _("The calculation goes by age alone."), lambda p: not p.entry.grade),
@@ -98,7 +95,7 @@ def gaps(case: engine.Case, found: Sequence[Part]) -> list[dict[str, Any]]:
     ]
     rows = []
     for code, title, meaning, applies in kinds:
-        if matching := list(filter(applies, found)):
+        if matching := list(filter(applies, line_parts)):
             poles = list({part.pole_id: part.entry.label for part in matching}.items())
             rows.append(
                 {
@@ -114,20 +111,8 @@ def gaps(case: engine.Case, found: Sequence[Part]) -> list[dict[str, Any]]:
     return rows
 
 
-def weak_spots(case: engine.Case, found: Sequence[Part]) -> list[tuple[Part, float | None]]:
-    """Grades 4 and 5, the worst and the exposed first, each with its chance of failing within five years.
-
-    On a line that is looked after, it is the chance of being at grade 5 by then.
-    """
-    weak = [part for part in found if (part.entry.grade or 0) >= 4]
+def weak_spots(case: engine.Case, line_parts: Sequence[Part]) -> list[tuple[Part, float | None]]:
+    """Grades 4 and 5, the worst and the exposed first, each with the chance that the method gives it."""
+    weak = [part for part in line_parts if (part.entry.grade or 0) >= 4]
     weak.sort(key=lambda part: (part.entry.grade, part.entry.exposed), reverse=True)
-    if not case.looked_after:
-        lives = (life_of(case, part.entry) for part in weak)
-        return [
-            (part, life.failure_probability(BAND_YEARS) if life else None)
-            for part, life in zip(weak, lives, strict=True)
-        ]
-    pace = pace_of(case)
-    own = [places.place_of(part.entry, upkeep_of(case), pace) for part in weak]
-    ahead = places.prospects([place for place in own if place])
-    return [(part, ahead[p].grade_5_within_5_years if p else None) for part, p in zip(weak, own, strict=True)]
+    return list(zip(weak, methods.of(case).chances(case, [part.entry for part in weak]), strict=True))

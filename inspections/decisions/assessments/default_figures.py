@@ -13,21 +13,21 @@ _IN_A_CASE = {"unit_costs.replace.": "prices.", "unit_costs.renew_per_km": "rene
 
 def paths(version: Parameters, line_figures: Mapping[str, Any], inputs: Mapping[str, Any]) -> set[str]:
     """As the company's parameters name them."""
-    given = [path for path, _value in provenance.figures({"operation": dict(line_figures)})]
-    given += [in_the_parameters(path) for path, _value in provenance.figures(inputs)]
+    entered = [path for path, _value in provenance.figures({"operation": dict(line_figures)})]
+    entered += [in_the_parameters(path) for path, _value in provenance.figures(inputs)]
     return {
         path
         for path in parameters.defaults_in(version)
-        if not any(own == path or own.startswith(f"{path}.") for own in given)
+        if not any(figure == path or figure.startswith(f"{path}.") for figure in entered)
     }
 
 
-def with_wholes(found: Collection[str], version: Parameters) -> set[str]:
+def with_wholes(defaults: Collection[str], version: Parameters) -> set[str]:
     """With the path of each part, such as ``bands``, in which every figure is among them."""
-    every = [path for path, _value in provenance.figures(parameters.whole(version))]
-    parts = {path: {path.partition(".")[0], path.rpartition(".")[0]} for path in every}
-    entered = {part for path in every if path not in found for part in parts[path]}
-    return {*found, *(part for path in every for part in parts[path] - entered)}
+    all_paths = [path for path, _value in provenance.figures(parameters.whole(version))]
+    parts = {path: {path.partition(".")[0], path.rpartition(".")[0]} for path in all_paths}
+    entered = {part for path in all_paths if path not in defaults for part in parts[path]}
+    return {*defaults, *(part for path in all_paths for part in parts[path] - entered)}
 
 
 def in_the_parameters(path: str) -> str:
@@ -35,9 +35,12 @@ def in_the_parameters(path: str) -> str:
     return path.replace("upkeep.prices.", "unit_costs.replace.")
 
 
-def for_a_case(found: Collection[str]) -> tuple[str, ...]:
+def for_a_case(defaults: Collection[str]) -> tuple[str, ...]:
     """Those that the engine can halve and double, by its names."""
-    names = set(found)
-    for ours, theirs in _IN_A_CASE.items():
-        names = {theirs + name.removeprefix(ours) if name.startswith(ours) else name for name in names}
+    names = set(defaults)
+    for company_name, case_name in _IN_A_CASE.items():
+        names = {
+            case_name + name.removeprefix(company_name) if name.startswith(company_name) else name
+            for name in names
+        }
     return shortened(names)

@@ -17,7 +17,15 @@ from inspections.core.accounts.access import ENGINEER, OFFICE, page, user_of
 from inspections.core.base.editing import showing_conflicts
 from inspections.core.base.errors import Refusal
 from inspections.core.base.forms import showing_refusals
-from inspections.decisions.assessments import acceptance, alternatives, forms, input_rows, outlook, workflows
+from inspections.decisions.assessments import (
+    acceptance,
+    alternatives,
+    forms,
+    input_rows,
+    methods,
+    outlook,
+    workflows,
+)
 from inspections.decisions.assessments.alternative_form import AlternativeForm
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.figures_form import FiguresForm
@@ -81,7 +89,7 @@ def alternative(request: HttpRequest, pk: int, key: str) -> HttpResponse:
     assessment, case = basis.assessment, basis.case
     keys, template = input_rows.alternative_keys(assessment), request.GET.get("template", "")
     index = keys.index(key) if key in keys else len(keys)
-    blank = alternatives.templates(case).get(template, {"steps": []})
+    blank = alternatives.templates(case, methods.of(case).cable).get(template, {"steps": []})
     content = [*input_rows.alternatives(assessment), blank][index]
     form = AlternativeForm(data, content, input_rows.cells(assessment, content), case, template == "cable")
 
@@ -106,14 +114,17 @@ def alternative(request: HttpRequest, pk: int, key: str) -> HttpResponse:
         with showing_refusals(form):
             _change(request, assessment, assessment.version, inputs=patch())
             if "more" in request.POST:
-                stored = input_rows.alternative_keys(find(request, pk))[index : index + 1] or [NEW]
-                return redirect(reverse("assessment_alternative", args=[pk, stored[0]]) + "?more#new-step")
+                saved_keys = input_rows.alternative_keys(find(request, pk))[index : index + 1] or [NEW]
+                return redirect(
+                    reverse("assessment_alternative", args=[pk, saved_keys[0]]) + "?more#new-step"
+                )
             return _back(pk, "alternatives")
     more = {
         "form": form,
         "content": content,
         "key": key if key in keys else NEW,
         "template": template,
+        "cable_note": methods.of(case).cable_note,
         "case": case,
     }
     more |= {"removable": key in keys[1:]} | (preview(basis) if key in keys else {})
@@ -155,8 +166,8 @@ def failure_mode(request: HttpRequest, pk: int, key: str) -> HttpResponse:
 @page(ENGINEER)
 def library(request: HttpRequest, pk: int) -> HttpResponse:
     assessment, listed = find(request, pk), fmeca.starting_list(get_language())
-    stored = input_rows.modes(assessment)
-    added = {(row["kind"], row["failure_mode"]) for row in stored}
+    modes = input_rows.modes(assessment)
+    added = {(row["kind"], row["failure_mode"]) for row in modes}
     free = {key: row for key, row in listed.items() if (row["kind"], row["failure_mode"]) not in added}
     if request.method == "POST":
         chosen = [row for key, row in free.items() if key in request.POST.getlist("row")]
@@ -164,7 +175,7 @@ def library(request: HttpRequest, pk: int) -> HttpResponse:
             request,
             assessment,
             assessment.version,
-            inputs=input_rows.with_modes(assessment, len(stored), chosen),
+            inputs=input_rows.with_modes(assessment, len(modes), chosen),
         )
         return _back(pk, "modes")
     return show(request, Basis(assessment), "library", 2, {"listed": listed, "free": free})
@@ -196,12 +207,12 @@ def _preview(
 ) -> HttpResponse:
     """What the form would give if it were saved. Stores nothing."""
     try:
-        found = outcome() if form.is_valid() else {}
+        context = outcome() if form.is_valid() else {}
     except Refusal as refusal:
-        found = {"refusal": refusal.message}
+        context = {"refusal": refusal.message}
     except CaseError as error:
-        found = {"refusal": error.worded(get_language())}
-    return render(request, f"assessments/{name}.html", found)
+        context = {"refusal": error.worded(get_language())}
+    return render(request, f"assessments/{name}.html", context)
 
 
 def _offer_as_new(form: django_forms.Form) -> None:

@@ -11,13 +11,13 @@ from django.utils.translation import gettext_lazy
 from inspections.core.base.editing import version_field
 from inspections.core.base.forms import DateField, NumberField, PercentField
 from inspections.core.base.tags import word
-from inspections.decisions.assessments import cases, default_figures, form_fields, labels
+from inspections.decisions.assessments import cases, default_figures, form_fields, labels, methods
 from inspections.decisions.assessments.basis import Basis
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
 from reliability.case import Case, Economy, Operation, Outage, Run, Upkeep
 from reliability.casefile import Models
-from reliability.defaults import MAX_YEARS, MODELLED_KINDS
+from reliability.defaults import MODELLED_KINDS
 
 Path = tuple[str, ...]
 Group = tuple[str, str, dict[Path, forms.Field]]
@@ -37,8 +37,8 @@ class FiguresForm(forms.Form):
         assessment, self.basis = basis.assessment, basis
         super().__init__(data, initial={"version": assessment.version, "as_of": assessment.as_of})
         company = parameters.company(basis.parameters)
-        self.looked_after = cases.method_of(company, assessment.inputs) == "managed"
-        self.layout = list(_layout(company.models, self.looked_after))
+        self.method_name = cases.method_name(company, assessment.inputs)
+        self.layout = list(_layout(company.models, methods.named(self.method_name)))
         for _title, _note, group in self.layout:
             for path, field in group.items():
                 field.widget.attrs["aria-label"] = field.label
@@ -67,18 +67,18 @@ class FiguresForm(forms.Form):
         company["upkeep"]["prices"], run = company["unit_costs"]["replace"], {"method": company["method"]}
         if company["method"] != parameters.company(Parameters.objects.earliest("version")).method:
             company["run"] = run  # someone has switched
-        standard = {
+        starting = {
             "run": vars(Run()) | run,
             "outage": {"share": dict.fromkeys(MODELLED_KINDS, 1)},
             "operation": {"replace_from_grade": 5},
         }
-        of_method = {"economy": {"horizon_years": MAX_YEARS}} if self.looked_after else {}
+        of_method = {"economy": {"horizon_years": cases.horizon_of(self.method_name)}}
         default, defaults = _("Stolpe's default"), parameters.defaults_in(basis.parameters)
         sources = [
             (_("The line's"), of_line),
             (_("The method's"), of_method),
             (_("The company's"), company),
-            (default, standard),
+            (default, starting),
         ]
 
         def row(path: Path, field: forms.Field) -> Row:
@@ -94,7 +94,7 @@ class FiguresForm(forms.Form):
         return [(title, note, [row(*item) for item in group.items()]) for title, note, group in self.layout]
 
 
-def _layout(models: Models, looked_after: bool) -> Iterator[Group]:
+def _layout(models: Models, method: methods.Managed) -> Iterator[Group]:
     empty = [("", "–")]
     yield (
         _("The line in operation"),
@@ -102,7 +102,7 @@ def _layout(models: Models, looked_after: bool) -> Iterator[Group]:
         {("length_km",): form_fields.figure(Case, "length_km", labels.PARTS["length_km"])}
         | {
             ("operation", k): form_fields.figure(Operation, k, label)
-            for k, label in labels.operation(looked_after).items()
+            for k, label in method.operation_labels.items()
         },
     )
     yield (
@@ -113,7 +113,7 @@ def _layout(models: Models, looked_after: bool) -> Iterator[Group]:
             for key, label in labels.ECONOMY.items()
         },
     )
-    yield _upkeep() if looked_after else _shares()
+    yield _upkeep() if method.has_upkeep else _shares()
     times = {
         "scale_minutes": _("After a wear-out: scale, minutes"),
         "shape": _("After a wear-out: shape"),

@@ -43,7 +43,7 @@ def choice(label: Any, choices: Any, **options: Any) -> forms.TypedChoiceField:
     return forms.TypedChoiceField(label=label, choices=choices, required=False, empty_value=None, **options)
 
 
-def given(values: Mapping[str, Any]) -> dict[str, Any]:
+def filled_in(values: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None and value != ""}
 
 

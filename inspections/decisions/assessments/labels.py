@@ -1,15 +1,11 @@
 """What a case's figures are called."""
 
-from typing import Any
-
 from django.utils.translation import gettext_lazy as _
 
+from inspections.grid.register.figures import OPERATION_FIGURES
+
 OPERATION = {
-    "loss_kwh": _("Losses, kWh a year"),
-    "cens_own_per_hour": _("CENS an hour, own customers"),
-    "cens_other_per_hour": _("CENS an hour, others"),
-    "switching_minutes": _("Switching time, minutes"),
-    "random_faults_per_km_year": _("Random faults per km and year"),
+    **{name: figure.label for name, figure in OPERATION_FIGURES.items()},
     "patrol_interval": _("Patrol interval, years"),
     "survey_interval": _("Survey interval, years"),
     "replace_from_grade": _("Replace from grade, at a survey"),
@@ -61,8 +57,3 @@ CATEGORIES = {
     "maintenance": _("Maintenance"),
     "losses": _("Losses"),
 }
-
-
-def operation(looked_after: bool) -> dict[str, Any]:
-    """Those that the method reads."""
-    return {key: label for key, label in OPERATION.items() if looked_after or key != "replace_from_grade"}

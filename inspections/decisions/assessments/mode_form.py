@@ -56,7 +56,7 @@ class TaskForm(forms.Form):
         values = self.cleaned_data
         if self.errors:
             return
-        if values["feasible"] is None and len(form_fields.given(values)) > 1:
+        if values["feasible"] is None and len(form_fields.filled_in(values)) > 1:
             self.add_error("feasible", _("Say whether it is feasible, or empty its figures."))
         elif values["feasible"]:
             derived = values["type"] in ("function_test", "replacement")
@@ -138,8 +138,8 @@ class ModeForm(forms.Form):
         return {part: [self[name] for name in names] for part, names in _PARTS.items()}
 
     def content(self) -> dict[str, Any]:
-        row = form_fields.given(self.cleaned_data)
+        row = form_fields.filled_in(self.cleaned_data)
         if "shape" in row:
             row["lifetime"] = {"shape": row.pop("shape"), "scale": row.pop("scale")}
-        tasks = (form_fields.given(form.cleaned_data) for form in self.tasks)
+        tasks = (form_fields.filled_in(form.cleaned_data) for form in self.tasks)
         return row | {"tasks": [{"cost": 0} | task for task in tasks if "feasible" in task]}

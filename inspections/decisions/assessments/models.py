@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
@@ -28,7 +30,7 @@ class Assessment(models.Model):
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
     # What the engineer adds to the line's and the company's figures: see cases.INPUT_KEYS.
     inputs = models.JSONField(default=dict)
-    # Until the engineer touches them, its alternatives are the standard ones for today's grades and figures.
+    # Until the engineer touches them, its alternatives are the starting ones for today's grades and figures.
     standard_alternatives = models.BooleanField(default=False)
     # The engineer's texts, by the keys of CONTEXT. The report prints them; the calculation does not use them.
     context = models.JSONField(default=dict)
@@ -75,6 +77,11 @@ class Calculation(models.Model):
     result = models.JSONField(null=True)
     job = models.OneToOneField(Job, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """What ``reliability.assess`` gave: the result with its case."""
+        return {**(self.result or {}), "case": self.case}
 
 
 class Comment(models.Model):

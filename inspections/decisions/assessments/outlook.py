@@ -19,38 +19,38 @@ from reliability.score import case_score
 
 
 def alternative(basis: Basis, index: int) -> dict[str, Any]:
-    case, stored = basis.case, input_rows.alternatives(basis.assessment)[index]
+    case, entered = basis.case, input_rows.alternatives(basis.assessment)[index]
     content = case.alternatives[index]
-    standing = method_of(case).remaining_risk(case, content)
+    remaining = method_of(case).remaining_risk(case, content)
     return {
         "id": content.id,
         "name": content.name,
         "score": case_score(case, content),
-        "admissible": standing.admissible,
-        "obstacles": obstacles(standing),
-        "risk": standing.matrix(case.risk),
+        "admissible": remaining.admissible,
+        "obstacles": obstacles(remaining),
+        "risk": remaining.matrix(case.risk),
         "steps": [
             {
                 "year": step.year,
                 "work": _work(case, step),
                 "investment": step.investment,
                 "economic_life": step.economic_life,
-                "from_unit_costs": "investment" not in given,
-                "default_prices": "investment" not in given and _rests_on_defaults(basis, step),
+                "from_unit_costs": "investment" not in entry,
+                "default_prices": "investment" not in entry and _rests_on_defaults(basis, step),
             }
-            for step, given in zip(content.steps, stored["steps"], strict=True)
+            for step, entry in zip(content.steps, entered["steps"], strict=True)
         ],
     }
 
 
-def obstacles(standing: risk.RemainingRisk) -> list[str]:
+def obstacles(remaining: risk.RemainingRisk) -> list[str]:
     """Why it is not admissible."""
-    found = [_("The risk to %s is red.") % word(dimension) for dimension in standing.red]
-    if standing.grade_5:
-        found.append(_("Components of grade 5 left standing: %d.") % standing.grade_5)
-    if standing.neglects:
-        found.append(_("It surveys or patrols less often than the first alternative."))
-    return found
+    sentences = [_("The risk to %s is red.") % word(dimension) for dimension in remaining.red]
+    if remaining.grade_5:
+        sentences.append(_("Components of grade 5 left standing: %d.") % remaining.grade_5)
+    if remaining.neglects:
+        sentences.append(_("It surveys or patrols less often than the first alternative."))
+    return sentences
 
 
 def alternatives(basis: Basis) -> list[dict[str, Any]]:

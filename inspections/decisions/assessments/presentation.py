@@ -4,70 +4,73 @@ import dataclasses
 import functools
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.utils import translation
 
-import reliability
 from inspections.decisions.assessments import alternatives, next_survey
 from inspections.decisions.assessments.models import Calculation
 from reliability.decision.explanation import label
 from reliability.rcm import fmeca
+from reliability.result import AlternativeResult, Result
+from reliability.sentences import Statement
 
 
-def shown(calculation: Calculation) -> dict[str, Any]:
-    """The result with its ``case``: Stolpe's own texts in the active language, each alternative's
-    ``price_now`` and ``price_later``, and its next survey as signing would set it.
-    """
-    case = reliability.parse_case(calculation.case)
+class Price(NamedTuple):
+    now: float
+    later: list[tuple[int, float]]  # the year from now, and the price
+
+
+def shown(calculation: Calculation) -> Result:
+    """The result with Stolpe's own texts in the active language, and each next survey as signing sets it."""
+    case = Result.from_json(calculation.values).case
     words = dict(_own_texts(translation.get_language()))
-    for own in case.alternatives:
-        ours = dataclasses.replace(own, name=name(own.name))
-        words |= {own.name: ours.name, label(own): label(ours)}
-    result: dict[str, Any] = _reworded(calculation.result or {}, words)
+    for alternative in case.alternatives:
+        translated = dataclasses.replace(alternative, name=name(alternative.name))
+        words |= {alternative.name: translated.name, label(alternative): label(translated)}
     worded = {
-        key: _reworded(calculation.case[key], words)
-        for key in ("alternatives", "failure_modes")
-        if key in calculation.case
+        key: _reworded(calculation.case.get(key, []), words) for key in ("alternatives", "failure_modes")
     }
-    for row, alternative in zip(result["alternatives"], case.alternatives, strict=True):
-        row["price_now"] = sum(step.investment for step in alternative.steps if not step.year)
-        row["price_later"] = [
-            (step.year, step.investment) for step in alternative.steps if step.year and step.investment
-        ]
-        row["next_survey_years"] = years = next_survey.years_by_grades(
-            case, alternative, row["next_survey_years"]
-        )
-        if row["id"] == result["recommendation"]["alternative"]:
-            _restate_survey(result["recommendation"]["statements"], years)
-    return result | {"case": calculation.case | worded}
+    result = Result.from_json(_reworded(calculation.result, words) | {"case": calculation.case | worded})
+    for index, (row, alternative) in enumerate(zip(result.alternatives, case.alternatives, strict=True)):
+        years = next_survey.years_by_grades(case, alternative, row.next_survey_years)
+        result.alternatives[index] = dataclasses.replace(row, next_survey_years=years)
+        if row.id == result.recommendation.alternative:
+            _restate_survey(result.recommendation.statements.reasons, years)
+    return result
 
 
-def name(stored: str) -> str:
-    """An alternative's."""
+def price(row: AlternativeResult, result: Result) -> Price:
+    steps = next(alternative for alternative in result.case.alternatives if alternative.id == row.id).steps
+    later = [(step.year, step.investment) for step in steps if step.year and step.investment]
+    return Price(sum(step.investment for step in steps if not step.year), later)
+
+
+def name(stored_name: str) -> str:
+    """An alternative's name in the active language, where it is one that Stolpe gave."""
     words = _own_texts(translation.get_language())
-    parts = [re.fullmatch(r"(.*\D)([0-9]{1,9})(\D*)", part) for part in stored.split(". ")]
-    ours = [words[key] % int(p[2]) for p in parts if p and (key := f"{p[1]}%d{p[3]}") in words]
-    return ". ".join(ours) if len(ours) == len(parts) else words.get(stored, stored)
+    parts = [re.fullmatch(r"(.*\D)([0-9]{1,9})(\D*)", part) for part in stored_name.split(". ")]
+    translated = [words[key] % int(p[2]) for p in parts if p and (key := f"{p[1]}%d{p[3]}") in words]
+    return ". ".join(translated) if len(translated) == len(parts) else words.get(stored_name, stored_name)
 
 
-def _restate_survey(statements: dict[str, Any], years: int | None) -> None:
+def _restate_survey(reasons: list[Statement], years: int | None) -> None:
     if years == 0:
-        statements["reasons"] = [s for s in statements["reasons"] if not s["code"].startswith("survey_")]
-    for statement in statements["reasons"]:
+        reasons[:] = [s for s in reasons if not s["code"].startswith("survey_")]
+    for statement in reasons:
         if statement["code"] == "survey_in":
             statement["count"] = years
 
 
 @functools.cache
 def _own_texts(language: str) -> dict[str, str]:
-    """They are stored in the language of whoever started the assessment."""
+    """Stolpe's texts in ``language``, by their wording in the others, in which they may have been stored."""
     wanted = _texts(language)
     return {
-        text: ours
+        text: translated
         for other, _name in settings.LANGUAGES
-        for text, ours in zip(_texts(other), wanted, strict=True)
+        for text, translated in zip(_texts(other), wanted, strict=True)
         if text not in wanted
     }
 

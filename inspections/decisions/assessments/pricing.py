@@ -31,14 +31,14 @@ class Pricing(NamedTuple):
                 c.kind for c in self.components if any(r.matches(c.kind, c.grade, c.exposed) for r in rules)
             ]
             price = sum(costs.replace[kind] for kind in kinds) + ((self.visit_cost or 0) if kinds else 0)
-        found = {
+        estimate = {
             "investment": round(price),
             "economic_life": costs.renewal_life if whole else costs.repair_life,
         }
         return (
-            found
+            estimate
             if self.visit_cost is None
-            else found | {"priced_by": "length" if by_length else "component"}
+            else estimate | {"priced_by": "length" if by_length else "component"}
         )
 
     def priced(self, alternatives: Any) -> Any:
@@ -61,8 +61,8 @@ class Pricing(NamedTuple):
         if not _has_list(content, "replace"):
             return content
         rules = list({read(Rule, rule, f"{place}.replace[{i}]") for i, rule in enumerate(content["replace"])})
-        if self.after_renewal and renews(rules) and isinstance(own := content.get("operation", {}), dict):
-            content = content | {"operation": {**self.after_renewal, **own}}
+        if self.after_renewal and renews(rules) and isinstance(changes := content.get("operation", {}), dict):
+            content = content | {"operation": {**self.after_renewal, **changes}}
         if "investment" in content:
             life = self.costs.renewal_life if renews(rules) else self.costs.repair_life
             return {"economic_life": life} | content

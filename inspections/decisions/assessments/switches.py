@@ -27,8 +27,8 @@ def latest() -> MethodComparison | None:
 def compare(by: User) -> MethodComparison:
     """Queue a new comparison, unless one is under way."""
     Installation.objects.select_for_update().get_or_create(id=1)  # a double click makes one
-    if (found := latest()) and found.job.pending:
-        return found
+    if (last := latest()) and last.job.pending:
+        return last
     MethodComparison.objects.all().delete()
     version = parameters.current()
     job = jobs.enqueue("assessments.compare_methods", by, parameters=version.pk)

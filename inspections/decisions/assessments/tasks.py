@@ -8,17 +8,17 @@ from inspections.grid.register.models import Parameters
 
 @jobs.job("assessments.calculate")
 def calculate(run: jobs.Run, calculation: int, language: str = "en") -> None:
-    stored = Calculation.objects.get(pk=calculation)
+    queued = Calculation.objects.get(pk=calculation)
     try:
         result = reliability.assess(
-            reliability.parse_case(stored.case), progress=lambda done: run.progress(0.9 * done)
+            reliability.parse_case(queued.case), progress=lambda done: run.progress(0.9 * done)
         )
     except reliability.CaseError as error:
         raise Refusal("invalid_case", error.worded(language)) from None
     del result["case"]
-    stored.result = result
+    queued.result = result
     with run.finishing():
-        stored.save(update_fields=["result"])
+        queued.save(update_fields=["result"])
 
 
 @jobs.job("assessments.compare_methods", queue="bulk")

@@ -21,6 +21,7 @@ from inspections.decisions.assessments import (
     condition,
     forms,
     input_rows,
+    methods,
     outlook,
     workflows,
 )
@@ -31,6 +32,7 @@ from inspections.decisions.assessments.models import CONTEXT, Assessment, Commen
 from inspections.decisions.assessments.permissions import assessments_of, may_assess
 from inspections.field.fieldwork.models import Survey
 from inspections.grid.register.permissions import is_head_of, lines_of
+from reliability.result import Result
 from reliability.score import case_score
 
 
@@ -38,18 +40,25 @@ from reliability.score import case_score
 def listing(request: HttpRequest) -> HttpResponse:
     form, user = forms.FilterForm(request.GET), user_of(request)
     form.is_valid()
-    wanted, found = form.cleaned_data, assessments_of(user)
+    wanted = form.cleaned_data
+    assessments = assessments_of(user)
     if text := wanted.get("q"):
         keys = ("name", "nis_id", "station", "feeder")
-        found = found.filter(Q(*((f"line__{key}__icontains", text) for key in keys), _connector=Q.OR))
+        assessments = assessments.filter(
+            Q(*((f"line__{key}__icontains", text) for key in keys), _connector=Q.OR)
+        )
     if wanted.get("mine"):
-        found = found.filter(authors=user)
+        assessments = assessments.filter(authors=user)
     if state := wanted.get("state"):
-        found = found.filter(state=state)
+        assessments = assessments.filter(state=state)
     if line := wanted.get("line"):
-        found = found.filter(line__in=lines_of(user).filter(pk=line))  # pk takes a number of any size
+        assessments = assessments.filter(
+            line__in=lines_of(user).filter(pk=line)
+        )  # pk takes a number of any size
     last = Comment.objects.filter(assessment=OuterRef("pk")).order_by("-id").values("action")[:1]
-    shown = found.select_related("line", "created_by").defer("inputs").annotate(last_turn=Subquery(last))
+    shown = (
+        assessments.select_related("line", "created_by").defer("inputs").annotate(last_turn=Subquery(last))
+    )
     context = {"form": form, "page": Paginator(shown, 50).get_page(request.GET.get("page"))}
     return render(request, "assessments/list.html", context | {"filtered": any(wanted.values())})
 
@@ -82,12 +91,13 @@ def step_1(request: HttpRequest, pk: int) -> HttpResponse:
     basis = Basis(find(request, pk))
     if unfit := _unfit(request, basis, 1):
         return unfit
-    case, found = basis.case, condition.parts(basis)
+    case, parts = basis.case, condition.parts(basis)
     surveys = Survey.objects.filter(line=basis.assessment.line_id, state=Survey.State.OPEN)
-    context = condition.overview(case, found) | {
+    context = condition.overview(case, parts) | {
         "case": case,
-        "gaps": condition.gaps(case, found),
-        "page": Paginator(condition.weak_spots(case, found), 15).get_page(request.GET.get("page")),
+        "chance_heading": methods.of(case).chance_heading,
+        "gaps": condition.gaps(case, parts),
+        "page": Paginator(condition.weak_spots(case, parts), 15).get_page(request.GET.get("page")),
         "survey_open": not basis.assessment.finished and surveys.exists(),
     }
     return show(request, basis, "condition", 1, context)
@@ -108,7 +118,7 @@ def step_2(request: HttpRequest, pk: int) -> HttpResponse:
         "case": case,
         "score": case_score(case),
         "alternatives": placed,
-        "templates": templates(case),
+        "templates": templates(case, methods.of(case).cable),
         "matrices": outlook.matrices(case, placed),
         "modes": [row | {"key": key, "guide_word": GUIDE_WORDS.get(row["guide_word"])} for row, key in modes],
         "texts": [(label, assessment.context.get(key)) for key, label in CONTEXT.items()],
@@ -122,8 +132,9 @@ def step_3(request: HttpRequest, pk: int) -> HttpResponse:
     basis = Basis(find(request, pk, "calculation__job"))
     calculation, context = basis.assessment.calculation, {}
     if calculation and calculation.result:
-        context = charts.of(calculation.result, calculation.component_ids) | {"result": calculation.result}
-        context["forecast"] = charts.forecast(calculation.result, calculation.case)
+        result = Result.from_json(calculation.values)
+        context = charts.of(result, calculation.component_ids)
+        context |= {"result": result, "forecast": charts.forecast(result)}
     return show(request, basis, "calculation", 3, context | {"calculation": calculation})
 
 
@@ -200,7 +211,7 @@ def _decision(request: HttpRequest, assessment: Assessment, form: forms.SubmitFo
         "authors": authors,
         "comments": assessment.comments.select_related("by"),
         "head": is_head_of(user, assessment.line),
-        "own": user in authors,
+        "is_author": user in authors,
         # Whoever submits a draft becomes one of its authors.
         "approvers": approvers.of(assessment).exclude(pk=user.pk if submits else 0),
     }

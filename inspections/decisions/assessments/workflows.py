@@ -14,7 +14,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit, events, jobs
 from inspections.core.base.errors import Refusal
 from inspections.core.base.tags import sentence
-from inspections.decisions.assessments import acceptance, alternatives, approvers, cases
+from inspections.decisions.assessments import acceptance, alternatives, approvers, cases, methods
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import CONTEXT, Assessment, Calculation, Comment
 from inspections.decisions.assessments.permissions import check_department
@@ -26,6 +26,7 @@ from inspections.grid.register.parameters import merged
 from inspections.grid.register.permissions import is_head_of
 from reliability import CaseError, casefile
 from reliability.case import Case
+from reliability.methods import method_of
 from reliability.schema import not_one_of
 
 MAX_TEXT = 4000
@@ -34,7 +35,7 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
 
 @transaction.atomic
 def start(by: User, line: Line) -> Assessment:
-    """The line's draft, or a new one with the standard alternatives."""
+    """The line's draft, or a new one with the starting alternatives."""
     check_department(by, line)
     lock_lines([line.pk])  # a double click makes one
     return line.assessments.filter(state=Assessment.State.DRAFT).first() or create(by, line, {})
@@ -42,7 +43,7 @@ def start(by: User, line: Line) -> Assessment:
 
 @transaction.atomic
 def create(by: User, line: Line, inputs: Mapping[str, Any], as_of: datetime.date | None = None) -> Assessment:
-    """Inputs with no ``alternatives`` get the standard ones.
+    """Inputs with no ``alternatives`` get the starting ones.
 
     Where neither they nor the line have a rate of random faults, they get the fault log's.
     """
@@ -53,7 +54,7 @@ def create(by: User, line: Line, inputs: Mapping[str, Any], as_of: datetime.date
         line=line, as_of=as_of or timezone.localdate(), inputs=dict(inputs), created_by=by
     )
     assessment.standard_alternatives = "alternatives" not in inputs
-    if _checked_case(assessment).run.method != "worksheet":
+    if not method_of(_checked_case(assessment)).study_only:
         # Copied, since the log's rate moves with every analysis and must not put a result out of date.
         logged = cases.with_logged_rate(line, assessment.inputs, random_fault_rates([line.pk]).get(line.pk))
         if logged != assessment.inputs:
@@ -236,13 +237,14 @@ def _freeze(basis: Basis) -> Calculation:
 
 
 def _renew_alternatives(basis: Basis) -> None:
-    """Their best year, and which of them coincide, depend on the grades and the figures."""
+    """The starting alternatives' best year, and which of them coincide, follow the grades and figures."""
     rest = {key: value for key, value in basis.assessment.inputs.items() if key != "risk"}
 
     def build(listed: alternatives.Alternatives) -> Case:
         return basis.case_with(rest | {"alternatives": listed})
 
-    listed = alternatives.starting(build([{"id": "A0", "steps": []}]), build)
+    case = build([{"id": "A0", "steps": []}])
+    listed = methods.of(case).starting_alternatives(case, build)
     basis.assessment.inputs = basis.assessment.inputs | {"alternatives": listed}
 
 

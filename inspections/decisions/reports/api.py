@@ -50,8 +50,8 @@ class ReportList(generics.ListAPIView[Report]):
     filterset_class = ReportFilter
 
     def get_queryset(self) -> QuerySet[Report]:
-        found = reports_of(user_of(self.request))
-        return found.select_related("assessment").prefetch_related("successors")
+        reports = reports_of(user_of(self.request))
+        return reports.select_related("assessment").prefetch_related("successors")
 
 
 class Decide(APIView):

@@ -1,22 +1,20 @@
 """What a signed decision sets going: work orders, intentions, and the line's policy and next survey."""
 
 import datetime
-from collections.abc import Mapping
-from typing import Any
 
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from inspections.core.base import audit, events
 from inspections.core.pdf import phrases
-from inspections.decisions.assessments import next_survey, presentation
+from inspections.decisions.assessments import methods, next_survey, presentation
 from inspections.decisions.assessments.pricing import renews
-from inspections.decisions.reports import decision
 from inspections.decisions.reports.models import Report
 from inspections.field.work import intentions, ordering
 from inspections.field.work.models import Intention, WorkOrder
 from inspections.grid.register.models import POLICY, Line
-from reliability.case import Rule
+from reliability.case import Alternative, Case, Step
+from reliability.casefile import resolved
 
 # The time given for a step in year 0, and for one that replaces a grade 5.
 DUE_WITHIN, URGENT_WITHIN = datetime.timedelta(days=365), datetime.timedelta(days=30)
@@ -26,67 +24,60 @@ def carry_out(report: Report) -> None:
     """Part of the transaction that signs, which holds the line's lock."""
     line, today = Line.objects.get(pk=report.assessment.line_id), timezone.localdate()
     with translation.override(report.language):
-        years = decision.outcome(report)["next_survey_years"]
+        result = presentation.shown(report.calculation)
+        chosen = next(a for a in result.case.alternatives if a.id == report.alternative)
         for order in line.work_orders.filter(state=WorkOrder.State.OPEN, finding=None):
             ordering.cancel(report.approver, order, _("Superseded by report %s.") % report)
         intentions.end(report.approver, intentions.standing().filter(line=line))
-        for step in report.chosen["steps"]:
-            _order(report, line, step, today)
-    line.next_survey = next_survey.date(today, years)
-    for name, value in _policy(report).items():
+        for step in chosen.steps:
+            _order(report, line, result.case, chosen, step)
+    line.next_survey = next_survey.date(today, result.alternative(chosen.id).next_survey_years)
+    for name, value in _policy(result.case, chosen).items():
         setattr(line, name, value)
     audit.save(report.approver, line)
     events.record("register.changed", line.pk)
 
 
-def _policy(report: Report) -> dict[str, int]:
-    """What holds from the day of signing. Only the managed method weighs a policy."""
-    operation = report.calculation.case["operation"]
-    if report.calculation.case["run"]["method"] != "managed":
-        return {}
-    for step in report.chosen["steps"]:
-        operation = operation if _waits_for_its_work(step) else operation | step["operation"]
-    return {name: operation[name] for name in POLICY}
+def _policy(case: Case, chosen: Alternative) -> dict[str, int]:
+    """The figures of the line's policy that hold from the day of signing."""
+    operation = resolved(case.operation)
+    for step in chosen.steps:
+        operation |= {} if _waits_for_its_work(step) else resolved(step.operation)
+    return {name: operation[name] for name in methods.of(case).policy}
 
 
-def _waits_for_its_work(step: Mapping[str, Any]) -> bool:
+def _waits_for_its_work(step: Step) -> bool:
     """The policy for a new line, or a cable, must not be applied to the old line that still stands."""
-    return bool(step["year"] or step.get("underground")) or renews([Rule(**rule) for rule in step["replace"]])
+    return bool(step.year or step.underground) or renews(step.replace)
 
 
-def _order(report: Report, line: Line, step: Mapping[str, Any], today: datetime.date) -> None:
-    case, rules = report.calculation.case, [Rule(**rule) for rule in step["replace"]]
+def _order(report: Report, line: Line, case: Case, chosen: Alternative, step: Step) -> None:
+    today = timezone.localdate()
     grades = {
-        pk: component.get("grade")
-        for pk, component in zip(report.calculation.component_ids, case["components"], strict=True)
-        if step.get("underground")
-        or any(r.matches(component["kind"], component.get("grade"), component["exposed"]) for r in rules)
+        pk: component.grade
+        for pk, component in zip(report.calculation.component_ids, case.components, strict=True)
+        if step.replaces(component.kind, component.grade, component.exposed)
     }
-    with_policy = _policy(report) and _waits_for_its_work(step)
-    operation = {
-        name: value for name, value in step["operation"].items() if with_policy or name not in POLICY
-    }
-    if not (grades or operation or step["investment"]):
+    waiting = methods.of(case).policy if _waits_for_its_work(step) else ()
+    operation = {k: value for k, value in resolved(step.operation).items() if k in waiting or k not in POLICY}
+    if not (grades or operation or step.investment):
         return
     soon = today + (URGENT_WITHIN if 5 in grades.values() else DUE_WITHIN)
-    # The changes to the operation are left out, since they tell the contractor nothing.
-    work = phrases.step({**step, "operation": {}}) if grades else ""
-    name = f"{report.alternative} {presentation.name(report.chosen['name'])}".strip()
     decided = {
         "line": line,
         "report_id": report.pk,
-        "description": f"{name}. {work}".strip(),
-        "investment": step["investment"],
-        "currency": case["currency"],
+        "description": f"{phrases.name(chosen)}. {phrases.work(step) if grades else ''}".strip(),
+        "investment": step.investment,
+        "currency": case.currency,
     }
-    if step["year"] > intentions.ORDERED_YEARS:
-        audit.save(report.approver, Intention(year=today.year + step["year"], **decided))
+    if step.year > intentions.ORDERED_YEARS:
+        audit.save(report.approver, Intention(year=today.year + step.year, **decided))
         return
     order = WorkOrder(
         **decided,
-        due_date=next_survey.years_after(today, step["year"]) if step["year"] else soon,
-        step_year=step["year"],
-        new_materials=case["new_materials"],
+        due_date=next_survey.years_after(today, step.year) if step.year else soon,
+        step_year=step.year,
+        new_materials=case.new_materials,
         operation=operation,
         created_by=report.approver,
     )

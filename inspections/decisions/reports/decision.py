@@ -1,16 +1,14 @@
-"""What a report's approver has chosen: its name and price, and what speaks against it."""
-
-from typing import Any
+"""What a report's approver has chosen, and what speaks against it."""
 
 import reliability
 from inspections.decisions.assessments import outlook, presentation
 from inspections.decisions.reports.models import Report
 from reliability.methods import method_of
+from reliability.result import AlternativeResult
 
 
-def outcome(report: Report) -> dict[str, Any]:
-    rows = presentation.shown(report.calculation)["alternatives"]
-    return dict(next(row for row in rows if row["id"] == report.alternative))
+def outcome(report: Report) -> AlternativeResult:
+    return presentation.shown(report.calculation).alternative(report.alternative)
 
 
 def obstacles(report: Report) -> list[str]:

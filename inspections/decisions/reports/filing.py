@@ -104,12 +104,12 @@ def _observations(counting: set[tuple[int, int, str]]) -> list[Observation]:
 
 
 def _remarks(observations: list[Observation], labels: Mapping[int, str]) -> dict[str, list[Remark]]:
-    found = defaultdict(list)
+    remarks_by_pole = defaultdict(list)
     for o in observations:
         if o.remark and o.pole_id and o.pole_id in labels:
             about = o.checkpoint if o.checkpoint in KINDS else _checkpoint_name(o)
-            found[labels[o.pole_id]].append(Remark(about, o.remark))
-    return found
+            remarks_by_pole[labels[o.pole_id]].append(Remark(about, o.remark))
+    return remarks_by_pole
 
 
 def _checkpoint_name(observation: Observation) -> str:
@@ -124,15 +124,15 @@ def _pictures(
 ) -> list[Picture]:
     """At least one entry for each component of grade 4 or 5, the worst first."""
     worst = sorted((p for p, g in grades.items() if g >= 4), key=lambda p: -grades[p])
-    theirs = [o.pk for o in observations if grades.get((o.pole_id or 0, o.checkpoint), 0) >= 4]
+    observation_ids = [o.pk for o in observations if grades.get((o.pole_id or 0, o.checkpoint), 0) >= 4]
     taken = defaultdict(list)
-    for entry in gallery.of(Observation.objects.filter(pk__in=theirs)):
+    for entry in gallery.of(Observation.objects.filter(pk__in=observation_ids)):
         taken[entry.observation.pole_id, entry.observation.checkpoint].append(entry)
-    found, shown = [], 0
+    pictures, shown = [], 0
     for i, (pole, kind) in enumerate(worst):
         about = (labels[pole], kind, grades[pole, kind])
         if not taken[pole, kind]:
-            found.append(Picture(*about, "", None, _("No photo was taken")))
+            pictures.append(Picture(*about, "", None, _("No photo was taken")))
         for entry in taken[pole, kind]:
             if entry.photo is None:
                 jpeg, absence = None, _("Taken, but not received from the tablet")
@@ -141,9 +141,9 @@ def _pictures(
             else:
                 jpeg, absence = _small(entry.photo), _("Received, but could not be read")
             shown += jpeg is not None
-            found.append(Picture(*about, entry.sha256, jpeg, absence))
+            pictures.append(Picture(*about, entry.sha256, jpeg, absence))
         progress(i / len(worst))
-    return found
+    return pictures
 
 
 def _small(photo: Photo) -> bytes | None:

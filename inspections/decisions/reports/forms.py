@@ -1,6 +1,5 @@
 """A passphrase field is never filled in again when its form is shown anew."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -10,7 +9,9 @@ from django.utils.translation import gettext_lazy as _
 from inspections.core.accounts import second_person
 from inspections.core.base.forms import DateField
 from inspections.core.pdf import phrases
+from inspections.decisions.assessments import presentation
 from inspections.decisions.reports.signing.keys import MIN_PASSPHRASE
+from reliability.result import AlternativeResult, Result
 
 
 def _secret(label: Any, autocomplete: str, **options: Any) -> forms.CharField:
@@ -31,34 +32,23 @@ class DecisionForm(forms.Form):
     # The submission that the head was looking at.
     version = forms.IntegerField(widget=forms.HiddenInput)
 
-    def __init__(self, result: Mapping[str, Any], *arguments: Any, **options: Any) -> None:
+    def __init__(self, result: Result, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        recommended = result["recommendation"]["alternative"]
-
-        def label(row: Mapping[str, Any]) -> str:
-            mark = (
-                _("recommended")
-                if row["id"] == recommended
-                else ""
-                if row["admissible"]
-                else _("inadmissible")
-            )
-            name = f"{phrases.name(row)} ({mark})" if mark else phrases.name(row)
-            now = _("%(name)s: %(price)s now") % {
-                "name": name,
-                "price": phrases.money(row["price_now"], result),
-            }
-            later = (
-                _("%(price)s in year %(year)s") % {"price": phrases.money(price, result), "year": year}
-                for year, price in row["price_later"]
-            )
-            return "; ".join([now, *later])
-
         field: Any = self.fields["alternative"]
-        field.choices, field.initial = (
-            [(row["id"], label(row)) for row in result["alternatives"]],
-            recommended,
-        )
+        field.choices = [(row.id, _choice_label(row, result)) for row in result.alternatives]
+        field.initial = result.recommendation.alternative
+
+
+def _choice_label(row: AlternativeResult, result: Result) -> str:
+    mark = _("recommended") if row is result.recommended else "" if row.admissible else _("inadmissible")
+    name = f"{phrases.name(row)} ({mark})" if mark else phrases.name(row)
+    price = presentation.price(row, result)
+    now = _("%(name)s: %(price)s now") % {"name": name, "price": phrases.money(price.now, result)}
+    later = (
+        _("%(price)s in year %(year)s") % {"price": phrases.money(amount, result), "year": year}
+        for year, amount in price.later
+    )
+    return "; ".join([now, *later])
 
 
 class SendBackForm(forms.Form):

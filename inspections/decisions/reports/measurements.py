@@ -14,14 +14,14 @@ def legs(
     counting: set[tuple[int, int, str]],
 ) -> list[Leg]:
     """Only from the survey that graded the pole itself: an earlier one may have measured its predecessor."""
-    found = []
+    rows = []
     for pole, o in _in_order(observations, labels):
         if (o.survey_id, pole, "pole") in counting and (wood := o.wood):
-            limits, given = wood.version.limits, grades.get((pole, "pole"), 0)
+            limits, grade = wood.version.limits, grades.get((pole, "pole"), 0)
             for number, leg in enumerate(wood.legs, 1):
                 figures = (leg.circumference_cm, leg.shell_mm, leg.percent, leg.suggested_grade(limits))
-                found.append(Leg(labels[pole], number, *figures, not wood.version.company_limits, given))
-    return found
+                rows.append(Leg(labels[pole], number, *figures, not wood.version.company_limits, grade))
+    return rows
 
 
 def answers(observations: Sequence[Observation], labels: Mapping[int, str]) -> list[tuple[str, str, str]]:

@@ -1,6 +1,6 @@
 import datetime
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db import models
 from django.db.models import Q
@@ -173,11 +173,6 @@ class Report(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/reports/{self.pk}"
-
-    @property
-    def chosen(self) -> dict[str, Any]:
-        """The alternative as the case has it."""
-        return dict(next(a for a in self.calculation.case["alternatives"] if a["id"] == self.alternative))
 
     @property
     def superseded_by(self) -> "Report | None":

@@ -23,5 +23,6 @@ def to_confirm(user: User) -> int:
     if not (user.is_admin or user.is_head):
         return 0
     return sum(
-        found.exclude(user=user).count() for found in (waiting_keys_of(user), second_person.requests_of(user))
+        waiting.exclude(user=user).count()
+        for waiting in (waiting_keys_of(user), second_person.requests_of(user))
     )

@@ -11,13 +11,12 @@ from inspections.decisions.reports.models import Report
 
 @jobs.job("reports.render")
 def render(run: jobs.Run, report: int) -> None:
-    stored = Report.objects.get(pk=report)
-    result = {**(stored.calculation.result or {}), "case": stored.calculation.case}
-    with translation.override(stored.language):
+    decided = Report.objects.get(pk=report)
+    with translation.override(decided.language):
         content = layout.render(
-            result,
-            filing(stored, lambda done: run.progress(0.5 * done)),
-            presentation.shown(stored.calculation),
+            decided.calculation.values,
+            filing(decided, lambda done: run.progress(0.5 * done)),
+            presentation.shown(decided.calculation),
         )
     name = files.put("reports", content, ".pdf")
     with run.finishing():

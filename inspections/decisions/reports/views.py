@@ -103,9 +103,10 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
     report = get_object_or_404(reports_of(user), pk=pk)
     making_key = "create_key" in request.POST and user == report.approver
     key_form = forms.NewKeyForm(request.POST if making_key else None)
-    chosen = decision.outcome(report)
+    result = presentation.shown(report.calculation)
+    chosen = result.alternative(report.alternative)
     form = forms.SignForm(
-        chosen["admissible"],
+        chosen.admissible,
         None if making_key else request.POST or None,
         initial={"sha256": report.draft_sha256},
     )
@@ -118,8 +119,9 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
             workflows.sign(user, report, form.cleaned_data["sha256"], form.cleaned_data["passphrase"])
             return redirect(report)
     context = {"report": report, "form": form, "key_form": key_form, "orders": report.work_orders}
-    context |= {"chosen": chosen, "against": [] if chosen["admissible"] else decision.obstacles(report)}
-    context["next_survey"] = next_survey.date(timezone.localdate(), chosen["next_survey_years"])
+    context |= {"chosen": chosen, "against": [] if chosen.admissible else decision.obstacles(report)}
+    context["next_survey"] = next_survey.date(timezone.localdate(), chosen.next_survey_years)
+    context["price"] = presentation.price(chosen, result)
     context["intentions"] = intentions.standing().filter(report_id=pk)
     if report.current_state == Report.State.UNSIGNED:
         try:

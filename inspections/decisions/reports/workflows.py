@@ -22,6 +22,7 @@ from inspections.decisions.reports.models import Report, SigningKey, SigningSett
 from inspections.decisions.reports.permissions import check_may_approve
 from inspections.decisions.reports.signing import keys, revocation, trust
 from inspections.grid.register.locking import lock_lines
+from reliability.result import Result
 
 LEAST_WORDS = 3  # in the reason for an inadmissible alternative
 
@@ -75,11 +76,11 @@ def sign(by: User, report: Report, sha256: str, passphrase: str) -> None:
         message = _("This is not the document that you were shown.")
         raise Refusal("other_document", message, field="sha256", status=409)
     # The slow part comes before the transaction. Its file counts only once the row names it.
-    key, stored = keys.unlock(by, passphrase)
+    key, key_record = keys.unlock(by, passphrase)
     report.refresh_from_db()
     if report.state == Report.State.SIGNED:
         return
-    signed = files.put("reports", _signed(draft, key, stored, report.language), ".pdf")
+    signed = files.put("reports", _signed(draft, key, key_record, report.language), ".pdf")
     with transaction.atomic():
         lock_lines([report.assessment.line_id])  # no grade slips in between the check and the approval
         # Nor does a new decision, which takes this lock before it withdraws the report.
@@ -89,7 +90,7 @@ def sign(by: User, report: Report, sha256: str, passphrase: str) -> None:
             return
         report.assessment = assessment
         check_signable(report)
-        revocation.check_still_in_use(stored)
+        revocation.check_still_in_use(key_record)
         report.state, report.signed, report.signed_at = Report.State.SIGNED, signed, timezone.now()
         audit.save(by, report, "signed")
         assessment.state = Assessment.State.APPROVED
@@ -111,12 +112,12 @@ def check_signable(report: Report) -> None:
 
 
 @sensitive_variables()
-def _signed(draft: bytes, key: PrivateKeyTypes, stored: SigningKey, language: str) -> bytes:
+def _signed(draft: bytes, key: PrivateKeyTypes, key_record: SigningKey, language: str) -> bytes:
     """A signed report never changes, so one that would not verify must never be filed."""
     # pyHanko is large, and most processes never need it.
     from inspections.core.pdf.signatures import signing, verification
 
-    roots, chain = trust.roots(), x509.load_pem_x509_certificates(stored.certificates.encode())
+    roots, chain = trust.roots(), x509.load_pem_x509_certificates(key_record.certificates.encode())
     signed = signing.sign(draft, key, chain, language, roots.all, SigningSettings.get().timestamp_url)
     verdict = verification.check_signatures(signed, roots)
     if verdict.code == "untrusted" and not verdict.signatures[0].for_signing:
@@ -138,13 +139,13 @@ def _latest_signed(assessment: Assessment) -> Report | None:
 
 
 def _check_choice(calculation: Calculation, alternative: str, reason: str) -> None:
-    result = calculation.result or {}
-    admissible = {row["id"]: row["admissible"] for row in result["alternatives"]}
+    result = Result.from_json(calculation.values)
+    admissible = {row.id: row.admissible for row in result.alternatives}
     if alternative not in admissible:
         raise Refusal(
             "unknown_alternative", _("The assessment has no such alternative."), field="alternative"
         )
-    if alternative != result["recommendation"]["alternative"] and not reason.strip():
+    if alternative != result.recommendation.alternative and not reason.strip():
         message = _("A decision against the recommendation needs a written reason.")
         raise Refusal("reason_required", message, field="reason")
     if not admissible[alternative] and len(set(re.findall(r"[^\W\d_]{2,}", reason.lower()))) < LEAST_WORDS:

@@ -7,35 +7,39 @@ from django.utils.translation import gettext as _
 from inspections.core.base.tags import number
 from inspections.decisions.assessments import presentation
 from inspections.decisions.assessments.models import Calculation
-from reliability import showing
+from reliability.result import AlternativeResult, Result
 
 register = template.Library()
 
 
 @register.filter
-def shown(calculation: Calculation | None) -> dict[str, Any] | None:
+def shown(calculation: Calculation | None) -> Result | None:
     return presentation.shown(calculation) if calculation and calculation.result else None
 
 
 @register.filter
-def alternative_name(alternative: Mapping[str, Any]) -> str:
-    return f"{alternative['id']} {presentation.name(alternative['name'])}".strip()
+def alternative_name(alternative: AlternativeResult | Mapping[str, Any]) -> str:
+    """For a row of a result, or of the outlook."""
+    row = alternative if isinstance(alternative, Mapping) else vars(alternative)
+    return f"{row['id']} {presentation.name(row['name'])}".strip()
+
+
+register.filter("price", presentation.price)
 
 
 @register.filter
-def amount(value: float | None, result: Mapping[str, Any]) -> str:
-    return number(showing.amount(value, result) if isinstance(value, int | float) else None)
+def amount(value: float | None, result: Result) -> str:
+    return number(result.amount(value) if isinstance(value, int | float) else None)
 
 
 @register.filter
-def headline(result: Mapping[str, Any]) -> str:
+def headline(result: Result) -> str:
     """A result in one plain sentence."""
-    rows = result["alternatives"]
-    chosen = next((row for row in rows if row["id"] == result["recommendation"]["alternative"]), None)
+    rows, chosen = result.alternatives, result.recommended
     if chosen is None:
         return _("None of the alternatives is admissible, so none can be recommended.")
-    saving = rows[0]["expected"]["total"] - chosen["expected"]["total"]
-    value = chosen["expected"]["total"] if chosen is rows[0] else abs(saving)
+    saving = rows[0].expected.total - chosen.expected.total
+    value = chosen.expected.total if chosen is rows[0] else abs(saving)
     if chosen is rows[0]:
         text = _("“%(name)s” is recommended, at an expected cost of %(amount)s over %(years)d years.")
     elif saving >= 0:
@@ -43,7 +47,7 @@ def headline(result: Mapping[str, Any]) -> str:
             "“%(name)s” is recommended: it is expected to save %(amount)s over %(years)d years against "
             "“%(baseline)s”."
         )
-    elif rows[0]["admissible"]:
+    elif rows[0].admissible:
         text = _(
             "“%(name)s” is recommended because it is safer, though it is expected to cost %(amount)s "
             "more over %(years)d years than “%(baseline)s”."
@@ -54,10 +58,10 @@ def headline(result: Mapping[str, Any]) -> str:
             "than “%(baseline)s”, which is not admissible."
         )
     return text % {
-        "name": chosen["name"] or chosen["id"],
-        "baseline": rows[0]["name"] or rows[0]["id"],
-        "amount": f"{amount(value, result)}\N{NO-BREAK SPACE}{result['currency']}",
-        "years": len(chosen["failures_by_year"]),
+        "name": chosen.name or chosen.id,
+        "baseline": rows[0].name or rows[0].id,
+        "amount": f"{amount(value, result)}\N{NO-BREAK SPACE}{result.currency}",
+        "years": len(chosen.failures_by_year),
     }
 
 

@@ -160,9 +160,9 @@ def test_the_result_page_shows_the_forecast_rounded_and_grouped(admin, engineer,
     assert page.text.count("The study&#x27;s reading") == 1
     shown = page.response.context
     (row, chart), *_others = shown["forecast"]["grades"]
-    assert row["id"] == result["recommendation"]["alternative"]
+    assert row.id == result["recommendation"]["alternative"]
     assert [series["values"][7] for series in chart["series"]][::-1] == pytest.approx(
-        row["grades_by_year"][7], abs=0.05
+        row.grades_by_year[7], abs=0.05
     )
     assert max(group["count"] for group in shown["costliest"]) > 1
     assert sum(group["share"] for group in shown["costliest"]) == pytest.approx(1)

@@ -16,6 +16,7 @@ from inspections.grid.register import parameters
 from inspections.grid.register.models import Component
 from reliability import assess, load_case
 from reliability.rcm import fmeca
+from reliability.result import Result
 from tests.fixtures.assessments import INPUTS, grade_all, submit_new
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import observation, push
@@ -108,10 +109,10 @@ def test_ending_early_is_refused_with_the_reason(engineer, line, grade, inputs, 
 
 def test_the_charts_hold_the_results_own_figures():
     result = assess(load_case(ROOT / "examples/skrastadvarden.json"), method="worksheet", iterations=2000)
-    drawn = charts.of(result, range(12))
+    drawn = charts.of(Result.from_json(result), range(12))
     (row, histogram), _ = drawn["savings"]
     losses, gains = (sum(series["values"]) for series in histogram["series"])
-    assert 0.2 < losses == pytest.approx(row["saving"]["p_negative"])
+    assert 0.2 < losses == pytest.approx(row.saving.p_negative)
     assert losses + gains == pytest.approx(1)
     widths = [sum(float(part["width"][:-1]) for part in bar["parts"]) for bar in drawn["costs"]]
     totals = [row["expected"]["total"] for row in result["alternatives"]]
@@ -121,7 +122,7 @@ def test_the_charts_hold_the_results_own_figures():
 
 
 def test_the_sentence_on_top_is_honest_about_a_dearer_choice():
-    result = assess(load_case(ROOT / "examples/staged.json"), iterations=10)
+    result = Result.from_json(assess(load_case(ROOT / "examples/staged.json"), iterations=10))
     assert headline(result).startswith("“Replace grade 5” is recommended: it is expected to cost")
     assert headline(result).endswith("more over 40 years than “Do nothing”, which is not admissible.")
 

@@ -25,7 +25,7 @@ from tests.inspections.decisions.assessments.pages import browser_of, read, stor
 
 
 @pytest.fixture
-def sent(settings, mailoutbox, admin, head, engineer):
+def sent(db, settings, mailoutbox, admin, head, engineer):
     settings.EMAIL_HOST, settings.STOLPE_URL = "mail.invalid", "https://stolpe.invalid"
     for user in User.objects.all():
         User.objects.filter(pk=user.pk).update(email=f"{user.username}@stolpe.invalid")

@@ -12,6 +12,7 @@ from inspections.decisions.assessments import workflows as assessing
 from inspections.decisions.reports import filing, workflows
 from inspections.field.fieldwork.models import Condition, Survey
 from inspections.grid.register.models import Component, Line, Pole
+from reliability import case as engine
 from reliability.defaults import KINDS
 from tests.documents import pages
 from tests.fixtures.assessments import INPUTS, submit_new
@@ -200,6 +201,6 @@ def test_page_one_explains_its_cost_and_warns_of_ages_from_another_year(head, en
 
 def test_a_long_pole_id_stays_on_one_line():
     label = "NIS-0000123456789-10"
-    result = {"case": {"components": [{"label": label, "kind": "pole", "grade": 3, "exposed": True}]}}
-    story = poles.grades(result, SimpleNamespace(remarks={}))
+    case = SimpleNamespace(components=[engine.Component("pole", grade=3, exposed=True, label=label)])
+    story = poles.grades(case, SimpleNamespace(remarks={}))
     assert f"{label} *" in pages(style.document(story, "Grades"))[0]

@@ -27,7 +27,7 @@ from tests.inspections.decisions.assessments.pages import browser_of
 def test_the_score_after_the_work_is_the_one_that_was_signed(head, engineer, submitted, chosen):
     report, line, today = approve(head, submitted, chosen), submitted.line, timezone.localdate()
     completing.complete(engineer, report.work_orders.get(), today)
-    signed, client = pytest.approx(decision.outcome(report)["score"]), browser_of(engineer)
+    signed, client = pytest.approx(decision.outcome(report).score), browser_of(engineer)
     case = Basis(workflows.create(engineer, line, INPUTS)).case
     shown = client.get(line.get_absolute_url()).context
     assert (case_score(case), shown["score"], Summary.objects.get().score) == (signed, signed, signed)
