@@ -53,8 +53,8 @@ def shoot(page, name):
         page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
 
 
-# For one module at a time: it runs an event loop in this thread, beside which pyHanko cannot start its own.
-@pytest.fixture(scope="module")
+# Not for the whole session: it runs an event loop in this thread, beside which pyHanko cannot start its own.
+@pytest.fixture(scope="package")
 def playwright():
     launch_options()
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as started:
@@ -62,7 +62,7 @@ def playwright():
         yield started
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser(playwright):
     launched = playwright.chromium.launch(**launch_options())
     yield launched

@@ -1,6 +1,6 @@
-"""Packs an installation for test_upgrade.py. Run it with a release's code, once on each database:
+"""Packs an installation for test_upgrade.py. Run a release's own copy of it, once on each database:
 
-PYTHONPATH=RELEASE [DATABASE_URL=...] python tests/upgrade/make.py OUT.tar.xz
+PYTHONPATH=RELEASE [DATABASE_URL=...] python RELEASE/tests/upgrade/make.py OUT.tar.xz
 """
 
 import hashlib
@@ -82,7 +82,9 @@ def make(stack):
 
 
 def anonymous(member):
-    return member.replace(uid=0, gid=0, uname="", gname="", deep=False)
+    member.uid = member.gid = 0
+    member.uname = member.gname = ""
+    return member
 
 
 with tempfile.TemporaryDirectory() as folder, Stack(folder) as stack:

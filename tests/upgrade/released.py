@@ -1,4 +1,4 @@
-"""The installation that release 0.1 left on each database. make.py packed it."""
+"""The installation that each release left on each database. make.py packed them."""
 
 import json
 import re
@@ -8,12 +8,14 @@ import psycopg
 
 from tests.tools import ROOT
 
+RELEASES = ("0.1", "0.2")  # commits 401bca3 and 468f57c
 
-def unpack(stack):
-    """Put it in the stack's home and database. Returns its logins, keys and the like."""
+
+def unpack(stack, release=RELEASES[0]):
+    """Put a release's installation in the stack's home and database. Returns its logins, keys and the like."""
     url = stack.env.get("DATABASE_URL")
     with tarfile.open(
-        ROOT / "tests/data" / f"release-0.1-{'postgresql' if url else 'sqlite'}.tar.xz"
+        ROOT / "tests/data" / f"release-{release}-{'postgresql' if url else 'sqlite'}.tar.xz"
     ) as archive:
         archive.extractall(stack.home)
     if url:

@@ -1,4 +1,4 @@
-"""An installation of the first release, upgraded in place: on PostgreSQL where DATABASE_URL names one."""
+"""An installation of each release, upgraded in place: on PostgreSQL where DATABASE_URL names one."""
 
 import hashlib
 import html
@@ -16,12 +16,12 @@ from tests.stack import Stack, http, wait_until
 from tests.upgrade import released
 
 
-@pytest.fixture(scope="module")
-def upgraded(tmp_path_factory):
+@pytest.fixture(scope="module", params=released.RELEASES)
+def upgraded(request, tmp_path_factory):
     with Stack(tmp_path_factory.mktemp("upgrade")) as stack:
-        stack.facts = released.unpack(stack)
+        stack.facts = released.unpack(stack, request.param)
         shutil.copy(stack.home / "ca.pem", stack.home / "auditors.pem")
-        # That release's broker kept a file, which a power cut could damage.
+        # The first release's broker kept a file, which a power cut could damage.
         kept = stack.home / "broker" / "appendonlydir"
         kept.mkdir(parents=True)
         for file in (kept / "appendonly.aof.manifest", kept.parent / "dump.rdb"):
