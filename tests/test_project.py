@@ -33,5 +33,7 @@ def test_the_openapi_schema_is_valid_and_has_no_gaps():
 
 def test_pages_leave_the_form_of_a_date_to_the_language():
     templates = list((ROOT / "inspections").glob("**/templates/*/*.html"))
-    with_fixed_format = [path.name for path in templates if re.search(r'\|date:"(?!\w+_FORMAT")', path.read_text())]
+    with_fixed_format = [
+        path.name for path in templates if re.search(r'\|date:"(?!\w+_FORMAT")', path.read_text())
+    ]
     assert templates and not with_fixed_format

@@ -112,7 +112,13 @@ def restore(
         _warn(f"Files are missing or damaged: {_some(restored.missing)}.")
     if as_copy:
         click.echo("This is a copy, with an authority of its own. Mail, pulls and webhooks are off.")
-    elif os.environ.get("STOLPE_SECRET_KEY", manifest.secret_key) != manifest.secret_key:
+        return
+    click.echo(
+        "This installation has the original's authority and keys, so auditors will believe what it signs, "
+        "and it sends mail, pulls and webhooks as the original did. If it is for tests or training, restore "
+        "again with --overwrite --as-copy."
+    )
+    if os.environ.get("STOLPE_SECRET_KEY", manifest.secret_key) != manifest.secret_key:
         _warn(
             "STOLPE_SECRET_KEY differs from the backup's, so new signing keys will get a new authority. "
             f"The backup's secret is in {home.path() / 'secret-key'}."

@@ -7,6 +7,7 @@ import click
 from django.db import transaction
 
 from inspections.core.accounts.models import Department, User
+from inspections.core.accounts.sign_in import second_factor
 from inspections.core.base.models import Installation
 from inspections.grid.register.models import Line
 from inspections.integration.files import importing
@@ -36,7 +37,10 @@ def claim_database() -> None:
 
 
 def people() -> tuple[dict[str, User], dict[str, dict[str, str]]]:
-    """A user for each role, and their logins. The passwords are new each time."""
+    """A user for each role, and their logins. The passwords are new each time.
+
+    Whatever has been done to these users in an earlier demo, they can log in and do their part.
+    """
     users, logins = {}, {}
     for role, name in _PEOPLE.items():
         user = users[role] = User.objects.get_or_create(
@@ -44,7 +48,10 @@ def people() -> tuple[dict[str, User], dict[str, dict[str, str]]]:
         )[0]
         logins[role] = {"username": role, "password": secret()}
         user.set_password(logins[role]["password"])
+        user.is_active = True
+        setattr(user, f"is_{role}", True)
         user.save()
+        second_factor.remove(None, user)
         user.departments.add(department())
     return users, logins
 

@@ -16,7 +16,7 @@ from inspections.core.accounts import credentials
 from inspections.core.accounts.models import Credential, Scope, User
 from inspections.decisions.reports.models import Report
 from inspections.decisions.reports.signing import authority
-from inspections.decisions.reports.signing.keys import confirm as confirm_key
+from inspections.decisions.reports.signing.keys import put_in_use
 from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import Survey
 from inspections.grid.register.models import Line
@@ -40,8 +40,9 @@ def play(url: str, while_waiting: Callable[[], None]) -> tuple[dict[str, Any], d
     }
     engineer, head = (Client(url, token, while_waiting) for _, token in keys.values())
     passphrase = logins["head"]["passphrase"] = company.secret()
-    if head.post("signing-key", passphrase=passphrase)["waiting"]:  # an earlier demo's passphrase is gone
-        confirm_key(users["admin"], users["head"].signing_keys.get(waiting=True))
+    key_id = head.post("signing-key", passphrase=passphrase)["id"]
+    # With no questions asked, since whoever tried an earlier demo may have reset the head's login.
+    put_in_use(users["admin"], users["head"].signing_keys.get(pk=key_id))
 
     signed = Report.objects.filter(assessment__line=line, state=Report.State.SIGNED).order_by("id")
     if signed.exists():

@@ -14,6 +14,14 @@ from tests.reliability.cases import example
 from tests.stack import Stack, http, interrupt
 from tests.tools import need
 
+_TRIED_OUT = """
+from inspections.core.accounts import people
+admin, engineer, head = (User.objects.get(username=name) for name in ("admin", "engineer", "head"))
+head.email, head.is_head, engineer.is_active = "head@example.com", False, False
+for user in (head, engineer, User(username="another", name="Another", is_inspector=True)):
+    people.save_user(admin, user)
+"""
+
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
@@ -98,6 +106,7 @@ def test_one_demo_runs_at_a_time_and_ctrl_c_leaves_nothing_so_that_the_next_work
     assert "already running" in demo.run("demo", "--exit").stderr
     assert interrupt(demo.process) == []
     assert demo.process.returncode == 0
+    demo.shell(_TRIED_OUT)
     again = demo.run("demo", "--exit", "--port", 0)
     assert (again.returncode, again.stderr) == (0, "")
     assert "Recommendation: A3" in again.stdout

@@ -76,7 +76,9 @@ def production(tmp_path_factory):
 
 def restore_and_sign(production, home, *options):
     with Stack(home, STOLPE_SMTP_URL="smtp://127.0.0.1:9") as stack:
-        assert stack.run("restore", production.backup, "--identity", production.key, *options).stderr == ""
+        done = stack.run("restore", production.backup, "--identity", production.key, *options)
+        warns_that_it_can_sign = "believe what it signs" in done.stdout and "--as-copy" in done.stdout
+        assert (done.stderr, warns_that_it_can_sign) == ("", "--as-copy" not in options)
         passphrase = production.facts["logins"]["head"]["passphrase"]
         return json.loads(stack.shell(_SIGN.replace("PASSPHRASE", repr(passphrase))))
 

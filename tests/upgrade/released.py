@@ -12,7 +12,7 @@ RELEASES = ("0.1", "0.2")  # commits 401bca3 and 468f57c
 
 
 def unpack(stack, release=RELEASES[0]):
-    """Put a release's installation in the stack's home and database. Returns its logins, keys and the like."""
+    """Put a release's installation in the stack's home and database. Returns its logins and keys."""
     url = stack.env.get("DATABASE_URL")
     with tarfile.open(
         ROOT / "tests/data" / f"release-{release}-{'postgresql' if url else 'sqlite'}.tar.xz"

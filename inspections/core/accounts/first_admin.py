@@ -4,6 +4,7 @@ from django.db import transaction
 from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.translation import gettext as _
 
+from inspections.core.accounts import people
 from inspections.core.accounts.models import Department, User
 from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
@@ -28,6 +29,7 @@ def create(code: str, user: User, department: str) -> None:
     check(code)
     user.is_admin = user.is_engineer = True
     audit.save(None, user)
+    department = people.namesake(Department.objects.all(), "name", department) or department
     user.departments.add(Department.objects.get_or_create(name=department)[0])
 
 

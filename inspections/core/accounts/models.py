@@ -4,7 +4,9 @@ from django.db import models
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from inspections.core.accounts.sign_in import stored_secrets
 from inspections.core.base.mail import Outgoing
 from inspections.core.pdf.signatures.certificates import identity
 
@@ -143,11 +145,23 @@ class HeadRequest(models.Model):
 
 
 class Reset(models.Model):
-    """A record that someone changed another's password, address or second factor."""
+    """A record that someone changed another's password, address or second factor, or made their account."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="+")
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
     at = models.DateTimeField(default=timezone.now)
+    made = models.BooleanField(default=False)  # the account was new
+
+
+class AuthenticatorApp(TOTPDevice):  # type: ignore[misc]
+    """A second factor whose ``key`` is stored sealed."""
+
+    class Meta:
+        proxy = True
+
+    @property
+    def bin_key(self) -> bytes | None:
+        return stored_secrets.unseal(self.key)
 
 
 class ResetLetter(Outgoing):
@@ -181,6 +195,10 @@ class Notice(Outgoing):
         KEY_WAITS = (
             "key_waits",
             _("%(who)s has made a signing key without the old passphrase. A second person must confirm it."),
+        )
+        FIRST_KEY_WAITS = (
+            "first_key_waits",
+            _("%(who)s has made a first signing key after a reset. A second person must confirm it."),
         )
         KEY_CONFIRMED = "key_confirmed", _("The new signing key of %(who)s was confirmed by %(by)s.")
         KEY_REVOKED = "key_revoked", _("A signing key of %(who)s was revoked by %(by)s.")

@@ -23,7 +23,7 @@ def notify_heads(
     """Names are kept as they are now, so that changing them back hides nothing."""
     affected_departments = list(about.departments.all() if departments is None else departments)
     recipients = Q(is_head=True, departments__in=affected_departments) | Q(pk=about.pk)
-    if kind in (Notice.Kind.HEAD_WAITS, Notice.Kind.KEY_WAITS):
+    if kind in (Notice.Kind.HEAD_WAITS, Notice.Kind.KEY_WAITS, Notice.Kind.FIRST_KEY_WAITS):
         recipients |= Q(is_admin=True)
     facts: dict[str, object] = {
         "who": [about.name, about.username, about.pk],

@@ -1,6 +1,8 @@
 """Saving users and departments."""
 
+import unicodedata
 from collections.abc import Iterable
+from typing import Any
 
 from django.contrib.auth import password_validation
 from django.core.exceptions import ValidationError
@@ -18,6 +20,19 @@ from inspections.core.base.models import Installation
 
 def everyone() -> QuerySet[User]:
     return User.objects.filter(is_system=False).prefetch_related("departments")
+
+
+def namesake(rows: QuerySet[Any], field: str, name: str) -> str | None:
+    """The name among the rows that differs from this one by no more than capitals and spaces.
+
+    The database is not asked to compare them, since SQLite does not know that Ø is ø.
+    """
+
+    def folded(text: str) -> list[str]:
+        return unicodedata.normalize("NFKC", text).casefold().split()
+
+    names = rows.values_list(field, flat=True)
+    return next((other for other in names if folded(other) == folded(name)), None)
 
 
 def take_turn() -> None:
@@ -71,6 +86,8 @@ def store(
     before = set(previous.departments.all()) if previous else set()
     after = before if departments is None else set(departments)
     _save(by, user, version, "username")
+    if by and previous is None:
+        Reset.objects.create(user=user, by=by, made=True)
     if before != after:
         user.departments.set(after)
         User.objects.filter(pk=user.pk).update(version=F("version") + 1)
@@ -144,7 +161,9 @@ def decline_head(by: User, head_request: HeadRequest) -> None:
     audit.record(by, "declined_as_head", _take(head_request)[1])
 
 
+@transaction.atomic
 def save_department(by: User, department: Department, version: int | None = None) -> None:
+    take_turn()
     _save(by, department, version, "name")
 
 
@@ -174,7 +193,15 @@ def _take(head_request: HeadRequest) -> tuple[set[Department], User]:
 
 
 def _save(by: User | None, instance: User | Department, version: int | None, unique: str) -> None:
+    """Save, unless the ``unique`` field gets a name that is in use. Namesakes from a release may stay."""
+    name = getattr(instance, unique)
+    rows = type(instance).objects
+    message = _("That name is already in use.")
+    is_unchanged = rows.filter(pk=instance.pk, **{unique: name}).exists()
+    if not is_unchanged and (other := namesake(rows.exclude(pk=instance.pk), unique, name)):
+        message += " " + _("Capital letters do not tell it from “%s”.") % other if other != name else ""
+        raise Refusal("taken", message, field=unique, status=409)
     try:
         audit.save(by, instance, version=version)
     except IntegrityError:
-        raise Refusal("taken", _("That name is already in use."), field=unique, status=409) from None
+        raise Refusal("taken", message, field=unique, status=409) from None

@@ -92,6 +92,9 @@ class SigningKey(models.Model):
     replaced_at = models.DateTimeField(null=True)  # or revoked
     revoked_since = models.DateTimeField(null=True)
     waiting = models.BooleanField(default=False)  # for a second person; until then it signs nothing
+    # The independent person who confirmed that the key is its user's. See ``second_person.is_independent``.
+    confirmed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    confirmed_at = models.DateTimeField(null=True)
     # Tries at the passphrase since the last right one.
     tries = models.PositiveSmallIntegerField(default=0)
     tried_at = models.DateTimeField(null=True)
@@ -173,6 +176,12 @@ class Report(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/reports/{self.pk}"
+
+    @property
+    def signing_key(self) -> SigningKey | None:
+        """The key that signed it. A head has one key at a time, so the dates tell."""
+        earlier = self.approver.signing_keys.filter(waiting=False, created_at__lte=self.signed_at)
+        return earlier.order_by("created_at").last()
 
     @property
     def superseded_by(self) -> "Report | None":

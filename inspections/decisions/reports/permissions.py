@@ -25,6 +25,12 @@ def waiting_keys_of(user: User) -> QuerySet[SigningKey]:
     )
 
 
+def unconfirmed_keys_of(user: User) -> QuerySet[SigningKey]:
+    """The keys, waiting or in use, that no independent person has confirmed, and that the user oversees."""
+    unconfirmed = SigningKey.objects.filter(replaced_at=None, confirmed_by=None).select_related("user")
+    return unconfirmed.filter(user__in=second_person.overseen_by(user)).order_by("id")
+
+
 def check_may_approve(user: User, assessment: Assessment) -> None:
     if not is_head_of(user, assessment.line):
         raise Refusal("not_head", _("Only a head of the line's department can decide."), status=403)

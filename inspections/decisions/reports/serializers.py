@@ -56,7 +56,7 @@ class SigningKeySerializer(serializers.ModelSerializer[SigningKey]):
         model = SigningKey
         fields = read_only_fields = [
             "id", "user", "certificates", "subject", "issuer", "expires_at", "trusted", "waiting",
-            "replaced_at", "revoked_since",
+            "replaced_at", "revoked_since", "confirmed_by", "confirmed_at",
         ]  # fmt: skip
 
     def get_trusted(self, key: SigningKey) -> bool:

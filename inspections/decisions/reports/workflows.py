@@ -118,7 +118,9 @@ def _signed(draft: bytes, key: PrivateKeyTypes, key_record: SigningKey, language
     from inspections.core.pdf.signatures import signing, verification
 
     roots, chain = trust.roots(), x509.load_pem_x509_certificates(key_record.certificates.encode())
-    signed = signing.sign(draft, key, chain, language, roots.all, SigningSettings.get().timestamp_url)
+    confirmer = roots.confirmers.get(key_record.facts.key_hash)
+    timestamp_url = SigningSettings.get().timestamp_url
+    signed = signing.sign(draft, key, chain, language, roots.all, timestamp_url, confirmer)
     verdict = verification.check_signatures(signed, roots)
     if verdict.code == "untrusted" and not verdict.signatures[0].for_signing:
         raise Refusal("untrusted", _("The certificate is not issued for signing."), status=409)

@@ -14,6 +14,7 @@ from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
 
+from inspections.core.accounts.sign_in import second_factor
 from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Installation
@@ -69,6 +70,7 @@ def restore(
             database.fill(archive, manifest, progress)
             # A new epoch tells tablets to send again what they kept, and readers of the feed to start over.
             Installation.objects.update(epoch=uuid.uuid4())
+            second_factor.seal_anew(manifest.secret_key)
             if as_copy:
                 copies.become_copy()
             facts = {"backup": source.name, "made_at": manifest.made_at, "missing": len(missing)}

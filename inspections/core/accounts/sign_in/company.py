@@ -94,7 +94,7 @@ def _new(claims: Claims) -> User:
             "choose “Use the company login” on your account page."
         )
         raise Refusal("has_account", message, status=409)
-    if User.objects.filter(username=username).exists():
+    if people.namesake(User.objects.all(), "username", username):
         message = _(
             "Another account has the username %s. Ask an admin to rename it, or to give you its password."
         )

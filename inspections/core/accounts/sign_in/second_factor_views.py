@@ -10,7 +10,6 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
-from django_otp.util import random_hex
 
 from inspections.core.accounts import people
 from inspections.core.accounts.access import ADMIN, ANYONE, INSPECTOR, OFFICE, page, user_of
@@ -21,7 +20,7 @@ from inspections.core.base.errors import Refusal
 from inspections.core.base.forms import showing_refusals
 
 # In the session of someone who has just given the right password. It is no login.
-_HALFWAY = "halfway"
+_HALFWAY = "awaits_code"
 HALFWAY_SECONDS = 600
 
 
@@ -32,7 +31,7 @@ def ask_for_code(request: HttpRequest, user: User, then: str, replacing: bool = 
         "hash": user.get_session_auth_hash(),
         "until": time.time() + HALFWAY_SECONDS,
         "then": then,
-        "new_key": random_hex(20) if replacing or not second_factor.is_on(user) else "",
+        "new_key": second_factor.new_key() if replacing or not second_factor.is_on(user) else "",
     }
     return redirect("login_code")
 

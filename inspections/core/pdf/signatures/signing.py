@@ -20,7 +20,8 @@ from reportlab.pdfgen.canvas import Canvas
 
 from inspections.core.pdf import style
 from inspections.core.pdf.signatures import container, timestamps
-from inspections.core.pdf.signatures.certificates import common_name, holder
+from inspections.core.pdf.signatures.certificates import common_name, holder, identity
+from inspections.core.pdf.signatures.roots import Confirmer, confirmation
 from inspections.core.pdf.style import SIGNATURE_BOX
 
 
@@ -31,6 +32,7 @@ def sign(
     language: str = "en",
     roots: container.Certificates = (),
     timestamp_url: str = "",
+    confirmer: Confirmer | None = None,
 ) -> bytes:
     """``chain`` is the signer's certificate and then its issuers. The result begins with ``pdf``.
 
@@ -42,7 +44,7 @@ def sign(
         key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
     )
     with translation.override(language):
-        appearance = _Page(_appearance(signer_certificate))
+        appearance = _Page(_appearance(signer_certificate, confirmer))
     signer = signers.PdfSigner(
         signers.PdfSignatureMetadata(field, md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES),
         signers.SimpleSigner(
@@ -63,7 +65,7 @@ def sign(
     return output.getvalue()
 
 
-def _appearance(certificate: asn1_x509.Certificate) -> bytes:
+def _appearance(certificate: asn1_x509.Certificate, confirmer: Confirmer | None) -> bytes:
     """Drawn by reportlab, since pyHanko's own stamps cannot use a font that has the Sami letters."""
     left, bottom, right, top = SIGNATURE_BOX
     width, height, output = right - left, top - bottom, io.BytesIO()
@@ -75,6 +77,7 @@ def _appearance(certificate: asn1_x509.Certificate) -> bytes:
     story: style.Story = [
         style.text(_("Digitally signed by %s") % holder(certificate), style.LEAD),
         style.text(_("%(time)s. Certificate issued by %(issuer)s.") % details, style.NOTE),
+        style.text(confirmation(identity(*confirmer) if confirmer else ""), style.NOTE),
     ]
     platypus.Frame(4, 0, width - 8, height - 5).addFromList(
         [platypus.KeepInFrame(0, 0, story, mode="shrink")], canvas

@@ -23,7 +23,7 @@ from inspections.core.pdf.recalculation import Recalculation, recalculate
 from inspections.core.pdf.signatures import container
 from inspections.core.pdf.signatures.certificates import account, common_name, identity, key_hash, may_sign
 from inspections.core.pdf.signatures.certificates import certificates as certificates
-from inspections.core.pdf.signatures.roots import Roots
+from inspections.core.pdf.signatures.roots import Roots, confirmation
 
 MAX_PDF_BYTES = 200 * 2**20
 _MOST_SIGNATURES = 10
@@ -47,14 +47,26 @@ class Signature:
     account: int | None = None  # None where the certificate names no account
     for_signing: bool = True
     revoked_since: str = ""  # empty where no revocation touches this signature
+    revoked_later: str = ""  # the date of a revocation that leaves this signature valid
+    confirmed_by: str = ""  # empty where nobody independent has confirmed that the key is the signer's
 
     @property
     def description(self) -> str:
         facts = vars(self) | {"signer": identity(self.signer, self.username, self.account)}
-        signed = _("Signed by %(signer)s at %(signed_at)s, with a certificate from %(issuer)s.") % facts
-        if self.timestamped_by:
-            return signed + " " + _("The time is vouched for by %s.") % self.timestamped_by
-        return signed + " " + _("The time is from the clock of the server that signed.")
+        sentences = [
+            _("Signed by %(signer)s at %(signed_at)s, with a certificate from %(issuer)s.") % facts,
+            _("The time is vouched for by %s.") % self.timestamped_by
+            if self.timestamped_by
+            else _("The time is from the clock of the server that signed."),
+            confirmation(self.confirmed_by),
+        ]
+        if self.revoked_later:
+            revoked = _(
+                "The key or its authority has been revoked as of %s. This report was filed before then, and "
+                "stays valid."
+            )
+            sentences.append(revoked % self.revoked_later)
+        return " ".join(sentences)
 
 
 @dataclass(frozen=True)
@@ -179,4 +191,6 @@ def _check(pdf: bytes, embedded: EmbeddedPdfSignature, roots: Roots) -> Signatur
         account=number,
         for_signing=for_signing,
         revoked_since=revoked_since,
+        revoked_later="" if revoked_since else _revoked_since(status.validation_path, roots),
+        confirmed_by=roots.confirmer_of(status.signing_cert),
     )

@@ -16,7 +16,7 @@ from django.utils import timezone
 from inspections.core.accounts.models import User
 from inspections.core.pdf.signatures import roots
 from inspections.core.pdf.signatures.certificates import ACCOUNT
-from inspections.decisions.reports.models import Authority, Revocation
+from inspections.decisions.reports.models import Authority, Revocation, SigningKey
 from inspections.decisions.reports.signing import locks
 
 _AUTHORITY_LIFE = timedelta(days=30 * 365)
@@ -41,16 +41,26 @@ def subject(user: User) -> x509.Name:
 
 
 def trusted() -> str:
-    """The text of ca.pem: the roots for signers, and then those for timestamps and what is revoked."""
+    """The text of ca.pem: the roots for signers, then those for timestamps, and the keys' standing."""
     authorities = list(Authority.objects.order_by("id"))
     revoked = [
         roots.Revoked(r.key_hash, r.since.isoformat(timespec="seconds"), r.honoured)
         for r in Revocation.objects.order_by("id")
     ]
     text = "".join(authority.certificate for authority in authorities if authority.for_signers)
-    if revoked or not all(authority.is_own for authority in authorities):
+    confirmed_keys = SigningKey.objects.exclude(confirmed_by=None).select_related("confirmed_by")
+    confirmers = {
+        key.facts.key_hash: roots.Confirmer(
+            str(key.confirmed_by), key.confirmed_by.username, key.confirmed_by.pk
+        )
+        for key in confirmed_keys.order_by("id")
+        if key.confirmed_by
+    }
+    if revoked or confirmers or not all(authority.is_own for authority in authorities):
         text += roots.block(
-            (authority.certificate for authority in authorities if authority.for_timestamps), revoked
+            (authority.certificate for authority in authorities if authority.for_timestamps),
+            revoked,
+            confirmers,
         )
     return text
 

@@ -18,16 +18,16 @@ from django.views.decorators.http import require_POST
 from inspections.core.accounts import notices, people, second_person
 from inspections.core.accounts.access import ADMIN, HEAD, OFFICE, page, user_of
 from inspections.core.accounts.models import User
-from inspections.decisions.reports.permissions import waiting_keys_of
+from inspections.decisions.reports.permissions import unconfirmed_keys_of
 from inspections.decisions.reports.signing import keys
 
 
-class WaitingRow(NamedTuple):
+class Confirmable(NamedTuple):
     user: User
     what: str
     since: datetime.datetime
     url: str
-    may_confirm: bool
+    objection: str  # why the reader cannot confirm it; empty where they can
 
 
 @page(*OFFICE)
@@ -36,29 +36,31 @@ def heads(request: HttpRequest) -> HttpResponse:
     if seen.isdecimal():  # up to the newest that was shown, so that none is marked unseen
         notices.unread(me).filter(pk__lte=int(seen[:18])).update(seen_at=timezone.now())
         return redirect("heads")
-    waiting_keys = [
-        (key, _("A new signing key, issued to %s") % key.facts.holder, "signing_key_settle")
-        for key in waiting_keys_of(me)
-    ]
-    waiting_roles = [
-        (head_request, _("The role of head in: %s") % (head_request.names or "–"), "head_role_settle")
-        for head_request in second_person.requests_of(me)
-    ]
-    alone = not second_person.is_needed()
-    waiting = [
-        WaitingRow(row.user, what, row.created_at, reverse(route, args=[row.pk]), alone or row.user != me)
-        for rows in (waiting_keys, waiting_roles)
-        for row, what, route in rows
-    ]
+    waiting, in_use = [], []
+    for key in unconfirmed_keys_of(me):
+        what = _("A new signing key, issued to %s") if key.waiting else _("A signing key, issued to %s")
+        url = reverse("signing_key_settle", args=[key.pk])
+        row = Confirmable(key.user, what % key.facts.holder, key.created_at, url, keys.objection(me, key))
+        (waiting if key.waiting else in_use).append(row)
+    for head_request in second_person.requests_of(me):
+        what = _("The role of head in: %s") % (head_request.names or "–")
+        url = reverse("head_role_settle", args=[head_request.pk])
+        objection = second_person.objection(me, head_request.user, head_request.departments.all())
+        waiting.append(Confirmable(head_request.user, what, head_request.created_at, url, objection))
     notice_page = Paginator(notices.news(me), 50).get_page(request.GET.get("page"))
-    context = {"waiting": waiting, "page": notice_page, "unread": notices.unread(me).exists()}
+    context = {
+        "waiting": waiting,
+        "in_use": in_use,
+        "page": notice_page,
+        "unread": notices.unread(me).exists(),
+    }
     return render(request, "reports/heads.html", context)
 
 
 @page(ADMIN, HEAD)
 @require_POST
 def settle_key(request: HttpRequest, pk: int) -> HttpResponse:
-    key = get_object_or_404(waiting_keys_of(user_of(request)), pk=pk)
+    key = get_object_or_404(unconfirmed_keys_of(user_of(request)), pk=pk)
     (keys.confirm if "confirm" in request.POST else keys.decline)(user_of(request), key)
     return _settled(request)
 

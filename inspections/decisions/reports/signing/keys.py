@@ -7,7 +7,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.asymmetric.types import PrivateKeyTypes
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_variables
@@ -36,7 +36,7 @@ def waiting(user: User) -> SigningKey | None:
 def create(user: User, passphrase: str, old_passphrase: str = "") -> SigningKey:
     """A new P-256 key in place of the user's old one. What the old one signed still verifies.
 
-    Without the ``old_passphrase``, any key but the user's first waits for a second person.
+    Without the ``old_passphrase``, it waits for a second person. A first key waits only after a reset.
     """
     _check_passphrase(passphrase)
     key = ec.generate_private_key(ec.SECP256R1())
@@ -84,23 +84,41 @@ def renew_certificate(signing_key: SigningKey) -> None:
         audit.record(None, "certified", signing_key, *before_and_after)
 
 
+def objection(by: User, signing_key: SigningKey) -> str:
+    """Why ``by`` cannot confirm the key. It is empty where they can."""
+    user = signing_key.user
+    if message := second_person.objection(by, user, user.departments.all(), _resetters(signing_key)):
+        return message
+    if not signing_key.waiting and not _is_independent(by, user):
+        return _("One person has made or reset both accounts, so your word would add nothing to this key.")
+    return ""
+
+
 @transaction.atomic
 def confirm(by: User, signing_key: SigningKey) -> None:
-    """As the second person, put a waiting key in the place of the old one."""
-    signing_key = _still_waiting(signing_key)
-    earlier = signing_key.user.signing_keys.filter(waiting=False).order_by("id").last()
-    second_person.check(
-        by, signing_key.user, signing_key.user.departments.all(), earlier.created_at if earlier else None
-    )
-    _end(_in_use(signing_key.user))
-    signing_key.waiting, signing_key.created_at = False, timezone.now()
-    audit.save(by, signing_key, "confirmed")
+    """As the second person, vouch that a key is its user's. One that waits takes the old one's place."""
+    signing_key = _reloaded(signing_key, SigningKey.objects.filter(replaced_at=None, confirmed_by=None))
+    if message := objection(by, signing_key):
+        raise Refusal("not_second_person", message, status=403)
+    put_in_use(by, signing_key)
     notices.notify_heads(Notice.Kind.KEY_CONFIRMED, signing_key.user, by)
 
 
 @transaction.atomic
+def put_in_use(by: User, signing_key: SigningKey) -> None:
+    """Let a key sign, with no questions asked. It counts as confirmed only if ``by`` is independent."""
+    if _is_independent(by, signing_key.user):
+        signing_key.confirmed_by, signing_key.confirmed_at = by, timezone.now()
+        transaction.on_commit(authority.publish)
+    if signing_key.waiting:
+        _end(_in_use(signing_key.user))
+        signing_key.waiting, signing_key.created_at = False, timezone.now()
+    audit.save(by, signing_key, "confirmed")
+
+
+@transaction.atomic
 def decline(by: User, signing_key: SigningKey) -> None:
-    signing_key = _still_waiting(signing_key)
+    signing_key = _reloaded(signing_key, SigningKey.objects.filter(waiting=True))
     audit.record(by, "declined", signing_key)
     signing_key.delete()
 
@@ -109,11 +127,40 @@ def lock_keys_of(user: User) -> None:
     User.objects.select_for_update(no_key=True).get(pk=user.pk)
 
 
-def _still_waiting(signing_key: SigningKey) -> SigningKey:
+def _reloaded(signing_key: SigningKey, unsettled: QuerySet[SigningKey]) -> SigningKey:
     lock_keys_of(signing_key.user)
-    if reloaded := SigningKey.objects.filter(pk=signing_key.pk, waiting=True).first():
+    if reloaded := unsettled.filter(pk=signing_key.pk).first():
         return reloaded
     raise second_person.settled()
+
+
+def _resetters(signing_key: SigningKey) -> set[int]:
+    """The accounts that could have made the key in its user's name.
+
+    A reset from before the user's earlier key does not count: the account was theirs after it.
+    """
+    earlier = (
+        signing_key.user.signing_keys.filter(waiting=False).exclude(pk=signing_key.pk).order_by("id").last()
+    )
+    return second_person.recent_resetters(signing_key.user, earlier.created_at if earlier else None)
+
+
+def _is_independent(by: User, user: User) -> bool:
+    return second_person.is_independent(by, user, _last_confirmed_at(user))
+
+
+def _last_confirmed_at(user: User) -> datetime.datetime | None:
+    return max(filter(None, user.signing_keys.values_list("confirmed_at", flat=True)), default=None)
+
+
+def _first_key_must_wait(signing_key: SigningKey) -> bool:
+    """After a reset it must, unless the company has nobody who could confirm it."""
+    candidates = User.objects.filter(Q(is_admin=True) | Q(is_head=True), is_active=True)
+    user, resetters = signing_key.user, _resetters(signing_key)
+    departments = list(user.departments.all())
+    return bool(resetters) and not all(
+        second_person.objection(candidate, user, departments, resetters) for candidate in candidates
+    )
 
 
 def _in_use(user: User) -> QuerySet[SigningKey]:
@@ -175,13 +222,17 @@ def _store(
     with transaction.atomic():
         lock_keys_of(user)
         user.signing_keys.filter(waiting=True).delete()
-        vouched_for = (
-            unlocked_old_key and unlocked_old_key == current(user)
-        ) or not user.signing_keys.exists()
-        signing_key.waiting = second_person.is_needed() and not vouched_for
+        is_first = not user.signing_keys.exists()
+        if unlocked_old_key and unlocked_old_key == current(user):
+            signing_key.confirmed_by = unlocked_old_key.confirmed_by
+            signing_key.confirmed_at = unlocked_old_key.confirmed_at
+            transaction.on_commit(authority.publish)
+        elif second_person.is_needed():
+            signing_key.waiting = not is_first or _first_key_must_wait(signing_key)
         _end(_in_use(user).filter(expires_at__lte=timezone.now()) if signing_key.waiting else _in_use(user))
         audit.save(user, signing_key)
-        notices.notify_heads(Notice.Kind.KEY_WAITS if signing_key.waiting else Notice.Kind.KEY, user, user)
+        waits = Notice.Kind.FIRST_KEY_WAITS if is_first else Notice.Kind.KEY_WAITS
+        notices.notify_heads(waits if signing_key.waiting else Notice.Kind.KEY, user, user)
     return signing_key
 
 

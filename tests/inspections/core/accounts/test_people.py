@@ -1,8 +1,10 @@
 import re
 
+import pytest
+
 from inspections.core.accounts.models import Credential, User
 from inspections.core.base.models import AuditRecord
-from tests.fixtures.accounts import PASSWORD, api_as, bearer
+from tests.fixtures.accounts import PASSWORD, api_as, bearer, make_user
 from tests.fixtures.fieldwork import observation, picture, push, put_photo
 
 
@@ -87,3 +89,29 @@ def test_a_tablet_whose_inspector_loses_the_role_stops_pulling_and_what_it_pushe
     api.patch(url, {"is_inspector": True})
     assert tablet.get("/api/v1/sync/pull").status_code == 200
     assert push(tablet, observation(survey, pole)) == ["accepted"]
+
+
+@pytest.mark.parametrize(
+    ("route", "field", "first", "second"),
+    [
+        ("departments", "name", "Nord", "nord"),
+        ("departments", "name", "Øst  Agder", "øst agder"),
+        ("users", "username", "even", "Even"),
+        ("users", "username", "åse", "A\N{COMBINING RING ABOVE}SE"),
+    ],
+)
+def test_capital_letters_do_not_make_a_name_another(admin, route, field, first, second):
+    api, url = api_as(admin), f"/api/v1/{route}"
+    created = api.post(url, {"name": "Someone", field: first}).json()
+    other = api.post(url, {"name": "Someone", field: "other"}).json()
+    body = {"name": "Someone", field: second}
+    for refused in (api.post(url, body), api.patch(f"{url}/{other['id']}", body)):
+        assert (refused.status_code, refused.json()["field"]) == (409, field)
+        assert first in refused.json()["message"]
+    assert api.patch(f"{url}/{created['id']}", body).json()[field] == second
+
+
+def test_namesakes_that_a_release_allowed_can_still_be_edited(admin, department):
+    make_user("even", department)
+    url = f"/api/v1/users/{make_user('Even', department).pk}"
+    assert api_as(admin).patch(url, {"language": "nb"}).json()["language"] == "nb"

@@ -1,7 +1,11 @@
+import base64
+from importlib import import_module
+
 import pytest
+from django.apps import apps
 from django.core.management import call_command
 from django.test import Client
-from django_otp.plugins.otp_static.models import StaticDevice
+from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from inspections.core.accounts import first_admin, people
@@ -109,3 +113,35 @@ def test_where_it_is_required_nobody_gets_in_before_setting_it_up(client, engine
     client.post("/login/code", {"code": app_code(key)})
     client.post("/account/second-factor", {"password": PASSWORD, "off": ""})
     assert is_in(client) and second_factor.is_on(engineer)
+
+
+def test_the_database_holds_neither_the_apps_key_nor_a_recovery_code(client, engineer):
+    client.force_login(engineer)
+    client.post("/account/second-factor", {"password": PASSWORD})
+    typed = client.get("/login/code").context["typed"]
+    waiting_in_session = str(dict(client.session))
+    codes = client.post("/login/code", {"code": app_code(typed)}).context["codes"]
+    rows = f"{waiting_in_session} {TOTPDevice.objects.values().get()} {list(StaticToken.objects.values())}"
+    app_key = base64.b32decode(typed.replace(" ", ""))
+    forms = [app_key.hex(), base64.b64encode(app_key).decode()[:24], typed.replace(" ", ""), *codes]
+    assert StaticToken.objects.count() == 10 and not [secret for secret in forms if secret in rows]
+
+
+def test_a_second_factor_that_a_release_stored_in_the_clear_works_after_the_upgrade(engineer):
+    app_key = bytes(range(20))
+    TOTPDevice.objects.create(user=engineer, key=app_key.hex())
+    StaticDevice.objects.create(user=engineer).token_set.create(token="abcdefgh")
+    migration = import_module("inspections.core.accounts.migrations.0005_makers_and_sealed_second_factors")
+    migration.seal_second_factors(apps, None)
+    assert TOTPDevice.objects.get().key != app_key.hex() and StaticToken.objects.get().token != "abcdefgh"
+    assert second_factor.check(engineer, app_code(base64.b32encode(app_key).decode())) == "code"
+    assert second_factor.check(engineer, "abcdefgh") == "recovery code"
+
+
+def test_under_another_secret_key_recovery_codes_work_and_a_restore_mends_the_app(phone, settings):
+    old_secret_key, settings.SECRET_KEY = settings.SECRET_KEY, "another secret key"
+    client = with_password()
+    assert "secret key has changed" in client.post("/login/code", {"code": app_code(phone[0], 1)}).text
+    assert client.post("/login/code", {"code": phone[1][0]}).url == "/lines"
+    second_factor.seal_anew(old_secret_key)
+    assert with_password().post("/login/code", {"code": app_code(phone[0], 1)}).url == "/lines"

@@ -53,6 +53,19 @@ def test_a_revoked_key_keeps_its_filed_reports_and_loses_all_else_whatever_its_d
     assert len(context.get_ca_certs()) == 1
 
 
+@pytest.mark.parametrize("revoked", ["key", "authority"])
+def test_a_report_that_stays_valid_says_that_its_key_has_been_revoked(admin, head, signed_report, revoked):
+    def description():
+        pdf = signed_report.signed.open().read()
+        return verification.check_signatures(pdf, trust.roots()).signatures[0].description
+
+    assert "revoked" not in description()
+    revocation.revoke_key(admin, keys.current(head)) if revoked == "key" else revocation.replace_authority(
+        admin
+    )
+    assert f"has been revoked as of {datetime.datetime.now(datetime.UTC).date()}" in description()
+
+
 def test_a_key_that_was_in_the_wrong_hands_loses_the_reports_since_then(client, admin, head, signed_report):
     pdf, key = signed_report.signed.read(), keys.current(head)
     keys.create(head, PASSPHRASE, PASSPHRASE)

@@ -8,7 +8,7 @@ from cryptography import x509
 from cryptography.x509.oid import ExtendedKeyUsageOID as Purpose
 from django.apps import apps
 
-from inspections.core.pdf.signatures import signing, verification
+from inspections.core.pdf.signatures import roots, signing, verification
 from inspections.decisions.reports.models import Authority
 from inspections.decisions.reports.signing import authority, keys, trust
 from tests.certificates import FILE_PASSWORD, Issuer, asn1, blank_page, ec_key, rsa_key
@@ -79,6 +79,21 @@ def test_only_a_timestamp_servers_certificate_vouches_for_the_time(timestamp_ser
     assert (
         verification.check_signatures(pdf, [asn1(company.chain[0]), asn1(time.chain[0])]).code == "untrusted"
     )
+
+
+def test_a_bare_root_does_not_serve_signers_where_ca_pem_lists_it_for_timestamps_alone(
+    admin, timestamp_server
+):
+    company, time = Issuer("Company"), timestamp_server.issuer
+    under_time = Issuer("Time's intermediate", time)
+    trust.add(admin, company.pem, True, False)
+    trust.add(admin, time.pem, False, True)
+    files = [authority.trusted().encode(), under_time.pem + time.pem]
+    for ordered in (files, files[::-1]):
+        joined = roots.Roots.joined([roots.read(content, "") for content in ordered])
+        pdfs = signed_under(company, server=timestamp_server), signed_under(time), signed_under(under_time)
+        codes = [verification.check_signatures(pdf, joined).code for pdf in pdfs]
+        assert codes == ["valid", "untrusted", "untrusted"]
 
 
 def test_stored_roots_go_on_serving_what_they_served(admin, head):
