@@ -55,6 +55,8 @@ class Filing:
     reason: str
     parameters_version: int
     nis_id: str = ""
+    # A sentence for each work order and intention that signing ends.
+    cancellations: list[str] = field(default_factory=list)
     # How many components have a year, or a material, that the register only assumes.
     assumed_years: int = 0
     assumed_materials: int = 0

@@ -156,6 +156,11 @@ def _verdict(result: Result, filing: Filing | None) -> Story:
         story.append(
             text(_("This alternative is inadmissible under the company's risk limits."), style.SUBHEADING)
         )
+    if filing and filing.cancellations:
+        story += [
+            text(_("Signing cancels:"), style.SUBHEADING),
+            *style.points([style.one_line(s) for s in filing.cancellations]),
+        ]
     if filing and filing.reason:
         story.append(text(_("The approver's reason: %s") % style.one_line(filing.reason, 400)))
     return story

@@ -33,6 +33,7 @@ from inspections.decisions.assessments.mode_form import ModeForm
 from inspections.decisions.assessments.models import CONTEXT, Assessment
 from inspections.decisions.assessments.views import find, show
 from inspections.decisions.faults.line_rates import random_fault_rates
+from inspections.field.work import intentions
 from inspections.grid.register.parameters import merged
 from reliability import CaseError, costs
 from reliability.case import FailureMode
@@ -80,7 +81,8 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
         with showing_conflicts(form):
             workflows.end(user_of(request), find(request, pk), **form.cleaned_data)
             return redirect("assessment_decision", pk)
-    return show(request, basis, "end", 2, {"form": form, "acceptance": verdict})
+    ending = intentions.due(intentions.standing().filter(line=basis.assessment.line_id))
+    return show(request, basis, "end", 2, {"form": form, "acceptance": verdict, "intentions": ending})
 
 
 @page(*OFFICE)

@@ -194,6 +194,7 @@ def show(request: HttpRequest, basis: Basis, name: str, step: int, context: dict
         "step": step,
         "changes": basis.changes,
         "returned": _returned(assessment),
+        "rival": workflows.rival(assessment) if assessment.state == Assessment.State.DRAFT else None,
         "engineer": engineer,
         "editable": engineer and assessment.state == Assessment.State.DRAFT,
     }

@@ -35,10 +35,22 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
 
 @transaction.atomic
 def start(by: User, line: Line) -> Assessment:
-    """The line's draft, or a new one with the starting alternatives."""
+    """The assessment that is under way on the line, or a new one with the starting alternatives."""
     check_department(by, line)
     lock_lines([line.pk])  # a double click makes one
-    return line.assessments.filter(state=Assessment.State.DRAFT).first() or create(by, line, {})
+    return under_way(line) or create(by, line, {})
+
+
+def under_way(line: Line) -> Assessment | None:
+    """The line's assessment that awaits approval, or else its newest draft."""
+    states = (Assessment.State.SUBMITTED, Assessment.State.DRAFT)
+    return next(filter(None, (line.assessments.filter(state=state).first() for state in states)), None)
+
+
+def rival(assessment: Assessment) -> Assessment | None:
+    """Another assessment of the same line that awaits approval."""
+    submitted = Assessment.objects.filter(line=assessment.line_id, state=Assessment.State.SUBMITTED)
+    return submitted.exclude(pk=assessment.pk).first()
 
 
 @transaction.atomic
@@ -119,7 +131,9 @@ def calculate(by: User, assessment: Assessment) -> Calculation:
 
 @transaction.atomic
 def submit(by: User, assessment: Assessment, comment: str = "", version: int | None = None) -> None:
+    lock_lines([assessment.line_id])  # of two that are submitted at once, the second sees the first
     _take(by, assessment, version)
+    _check_no_rival(assessment)
     current_calculation(assessment)
     assessment.state, assessment.submitted_at = Assessment.State.SUBMITTED, timezone.now()
     _turn(by, assessment, Comment.Action.SUBMITTED, comment)
@@ -162,6 +176,7 @@ def end(
     """End at step 2, where condition and risk are acceptable, and set the line's next survey."""
     lock_lines([assessment.line_id])  # no grade slips in after the check
     _take(by, assessment, version)
+    _check_no_rival(assessment)
     basis, today = Basis(assessment), timezone.localdate()
     obstacles, doubts, latest, _usual = acceptance.judge(basis.case, today)
     if obstacles:
@@ -219,6 +234,14 @@ def _take(by: User, assessment: Assessment, version: int | None = None) -> None:
     check_department(by, assessment.line)
     lock(assessment, Assessment.State.DRAFT)
     audit.check_version(assessment, version)
+
+
+def _check_no_rival(assessment: Assessment) -> None:
+    if other := rival(assessment):
+        message = _(
+            "Assessment %d of this line awaits approval. It must be decided on or withdrawn before this one."
+        )
+        raise Refusal("already_submitted", message % other.pk, status=409)
 
 
 def _turn(by: User, assessment: Assessment, action: Comment.Action, comment: str) -> None:

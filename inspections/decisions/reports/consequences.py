@@ -2,7 +2,9 @@
 
 import datetime
 
+from django.db.models import QuerySet
 from django.utils import timezone, translation
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from inspections.core.base import audit, events
@@ -20,13 +22,31 @@ from reliability.casefile import resolved
 DUE_WITHIN, URGENT_WITHIN = datetime.timedelta(days=365), datetime.timedelta(days=30)
 
 
+def superseded_orders(line_id: int) -> QuerySet[WorkOrder]:
+    """The orders that signing cancels: all that are open on the line, but those for urgent findings."""
+    return WorkOrder.objects.filter(line=line_id, state=WorkOrder.State.OPEN, finding=None).order_by("pk")
+
+
+def cancellations(line_id: int) -> list[str]:
+    """A sentence for each order and intention that a decision on the line would end."""
+    orders = [
+        _("Work order %(order)s, due %(date)s: %(work)s")
+        % {"order": order, "date": date_format(order.due_date), "work": order.description}
+        for order in superseded_orders(line_id)
+    ]
+    return orders + [
+        _("The intention for %(year)d: %(work)s") % {"year": intention.year, "work": intention.description}
+        for intention in intentions.standing().filter(line=line_id)
+    ]
+
+
 def carry_out(report: Report) -> None:
     """Part of the transaction that signs, which holds the line's lock."""
     line, today = Line.objects.get(pk=report.assessment.line_id), timezone.localdate()
     with translation.override(report.language):
         result = presentation.shown(report.calculation)
         chosen = next(a for a in result.case.alternatives if a.id == report.alternative)
-        for order in line.work_orders.filter(state=WorkOrder.State.OPEN, finding=None):
+        for order in superseded_orders(line.pk):
             ordering.cancel(report.approver, order, _("Superseded by report %s.") % report)
         intentions.end(report.approver, intentions.standing().filter(line=line))
         for step in chosen.steps:

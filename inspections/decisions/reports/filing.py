@@ -15,7 +15,7 @@ from inspections.core.pdf.filing import Filing, Picture, Remark
 from inspections.decisions.assessments import default_figures
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import CONTEXT, Comment
-from inspections.decisions.reports import measurements
+from inspections.decisions.reports import consequences, measurements
 from inspections.decisions.reports.models import Report
 from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Condition, Observation, Photo, Survey
@@ -64,6 +64,7 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         parameters_version=calculation.parameters_id,
         learned=learned.behind(calculation.case, calculation.parameters.data),
         nis_id=line.nis_id,
+        cancellations=consequences.cancellations(line.pk),
         assumed_years=sum(c.year_assumed for c in components),
         assumed_materials=sum(c.material_assumed for c in components),
         disputed_grades=Condition.objects.filter(component__in=frozen, disputed=True).count(),

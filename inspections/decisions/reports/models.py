@@ -146,6 +146,8 @@ class Report(models.Model):
     language = models.CharField(max_length=5)
     state = models.CharField(max_length=10, choices=State, default=State.UNSIGNED)
     supersedes = models.ForeignKey("self", models.PROTECT, null=True, related_name="successors")
+    # The IDs of the work orders that the document says signing will cancel. None in older reports.
+    cancels = models.JSONField(null=True)
     job = models.OneToOneField(Job, models.PROTECT, null=True, related_name="+")
     # The document that the approver is shown. The signed file begins with exactly these bytes.
     draft = models.FileField(blank=True)

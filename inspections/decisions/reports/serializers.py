@@ -94,12 +94,18 @@ class ReportSerializer(serializers.ModelSerializer[Report]):
     line = serializers.IntegerField(source="assessment.line_id", read_only=True)
     state = serializers.ChoiceField(Report.State.choices, source="current_state", read_only=True)
     superseded_by = serializers.IntegerField(source="superseded_by.pk", read_only=True, allow_null=True)
+    cancels = serializers.ListField(
+        child=serializers.IntegerField(),
+        read_only=True,
+        allow_null=True,
+        help_text="The work orders that signing cancels. Null in a report from before they were named.",
+    )
 
     class Meta:
         model = Report
         fields = read_only_fields = [
             "id", "line", "assessment", "approver", "alternative", "reason", "language", "state",
-            "supersedes", "superseded_by", "job", "draft_sha256", "signed_at", "revoked_at",
+            "supersedes", "superseded_by", "job", "draft_sha256", "signed_at", "revoked_at", "cancels",
         ]  # fmt: skip
 
 

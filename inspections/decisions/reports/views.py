@@ -18,7 +18,7 @@ from inspections.decisions.assessments import workflows as assessing
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import CONTEXT, Assessment
 from inspections.decisions.assessments.permissions import assessments_of
-from inspections.decisions.reports import decision, forms, workflows
+from inspections.decisions.reports import consequences, decision, forms, workflows
 from inspections.decisions.reports.models import Report
 from inspections.decisions.reports.permissions import check_may_approve, reports_of
 from inspections.decisions.reports.signing import keys, trust, uploads
@@ -61,6 +61,7 @@ def approve(request: HttpRequest, pk: int) -> HttpResponse:
         ],
         "comments": assessment.comments.exclude(text="").select_related("by"),
         "report": _live_report(assessment),
+        "cancellations": consequences.cancellations(assessment.line_id),
     }
     try:
         check_may_approve(user, assessment)
@@ -128,6 +129,7 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
             workflows.check_signable(report)
         except Refusal as refusal:
             context["obstacle"] = refusal.message
+        context["cancellations"] = consequences.cancellations(report.assessment.line_id)
         context["waiting"] = keys.waiting(user)
         if user == report.approver and (key := keys.current(user)) and not key.expired:
             context |= {"key": key, "trusted": trust.is_trusted(key)}

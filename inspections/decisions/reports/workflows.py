@@ -52,6 +52,7 @@ def decide(
         "reason": assessing.checked_text(reason, "reason"),
         "language": language or by.language,
         "supersedes": _latest_signed(assessment),
+        "cancels": [order.pk for order in consequences.superseded_orders(assessment.line_id)],
     }
     unsigned = assessment.reports.filter(state=Report.State.UNSIGNED)
     if same := unsigned.filter(**decision, created_at__gte=assessment.submitted_at).first():
@@ -108,6 +109,10 @@ def check_signable(report: Report) -> None:
         message = _("Another decision has been made since, or the assessment was taken back. Decide again.")
         raise Refusal("withdrawn", message, status=409)
     check_may_approve(report.approver, assessment)
+    orders = consequences.superseded_orders(assessment.line_id)
+    if report.cancels is not None and (unnamed := orders.exclude(pk__in=report.cancels)):
+        message = _("Signing would cancel %s, which the report does not name. Decide again.")
+        raise Refusal("unnamed_order", message % ", ".join(map(str, unnamed)), status=409)
     assessing.current_calculation(assessment)
 
 
