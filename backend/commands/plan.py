@@ -36,27 +36,29 @@ def plan(budgets: tuple[float, ...], years: int, pdf: Path | None, xlsx: Path | 
     from inspections.decisions.planning.following import statuses
 
     with output.progress("Planning") as progress, _silenced():
-        made = plans.make_now([*budgets, *budgets[-1:] * (years - len(budgets))], progress)
-    entries, warnings = permissions.entries_of(None, made), wording.warnings(made)
+        new_plan = plans.make_now([*budgets, *budgets[-1:] * (years - len(budgets))], progress)
+    entries, warnings = permissions.entries_of(None, new_plan), wording.warnings(new_plan)
     for path, document in ((pdf, documents.pdf), (xlsx, documents.spreadsheet)):
         if path:
-            path.write_bytes(document(made, entries))
+            path.write_bytes(document(new_plan, entries))
     if as_json:
-        work = serializers.PlanEntrySerializer(statuses.attached(made, entries), many=True).data
-        about = {"id": made.pk, "parameters": made.parameters_id, "warnings": warnings}
-        output.print_json(about | (made.result or {}) | {"entries": work})
+        work = serializers.PlanEntrySerializer(statuses.attached(new_plan, entries), many=True).data
+        about = {"id": new_plan.pk, "parameters": new_plan.parameters_id, "warnings": warnings}
+        output.print_json(about | (new_plan.result or {}) | {"entries": work})
     else:
-        click.secho(f"Network plan {made}", bold=True)
-        for heading, paragraph in wording.answer(made):
+        click.secho(f"Network plan {new_plan}", bold=True)
+        for heading, paragraph in wording.answer(new_plan):
             click.secho(f"\n{heading}", bold=True)
             click.echo(click.wrap_text(paragraph))
-        for table in wording.tables(made).values():
+        for table in wording.tables(new_plan).values():
             click.secho(f"\n{table.title}", bold=True)
             output.print_table([table.headings, *table.shown])
         click.echo()
-        for label, value in wording.figures(made):
+        for label, value in wording.figures(new_plan):
             click.echo(f"{label}: {value}")
-        click.echo(f"\nEach line's work is at {made.get_absolute_url()}, and in --xlsx, --pdf and --json.\n")
+        click.echo(
+            f"\nEach line's work is at {new_plan.get_absolute_url()}, and in --xlsx, --pdf and --json.\n"
+        )
     # Last, so that they are what is left on the screen.
     for warning in warnings:
         click.secho(f"Warning: {warning['message']}", fg="red", bold=True, err=as_json)
@@ -66,12 +68,12 @@ def plan(budgets: tuple[float, ...], years: int, pdf: Path | None, xlsx: Path | 
 def _silenced() -> Iterator[None]:
     """The solver's C++ prints a stray line now and then, whatever its options say."""
     sys.stdout.flush()
-    kept = os.dup(1)
+    real_stdout = os.dup(1)
     with Path(os.devnull).open("w") as nowhere:
         os.dup2(nowhere.fileno(), 1)
     try:
         yield
     finally:
         ctypes.CDLL(None).fflush(None)
-        os.dup2(kept, 1)
-        os.close(kept)
+        os.dup2(real_stdout, 1)
+        os.close(real_stdout)

@@ -1,12 +1,38 @@
 """The work that comes first: open work orders, and components that must not be left standing."""
 
-from collections.abc import Sequence
+import enum
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from reliability.network.run_to_failure.profile import Need, Profile
+from reliability.case import Component
+from reliability.defaults import Kind
 
 
-class Order(NamedTuple):
+class Need(enum.IntEnum):
+    """How urgently a component must be replaced."""
+
+    NONE = 0
+    GRADE_4 = 1
+    EXPOSED_4 = 2
+    GRADE_5 = 3
+    EXPOSED_5 = 4
+
+    @classmethod
+    def of(cls, component: Component) -> int:
+        grade = component.grade or 0
+        return 0 if grade < 4 else (cls.GRADE_4 if grade == 4 else cls.GRADE_5) + component.exposed
+
+
+class WorkPrices(NamedTuple):
+    """What planned work on one line costs, and its economic lives in years."""
+
+    replace: Mapping[Kind, float]  # of one component
+    renewal: float  # of the whole line
+    repair_life: float
+    renewal_life: float
+
+
+class OpenOrder(NamedTuple):
     id: int
     year: int  # when it is due
     price: float
@@ -14,28 +40,18 @@ class Order(NamedTuple):
     soon: bool  # due early enough to answer for the mandated work among its components
 
 
-class Pin(NamedTuple):
+class PinnedWork(NamedTuple):
     action: str  # repair or renew
     year: int
 
 
-class Candidate(NamedTuple):
-    """A line as the plan sees it."""
-
-    id: int
-    profile: Profile
-    age: float
-    score: float
-    orders: Sequence[Order] = ()
-    pin: Pin | None = None
-    excluded: bool = False
-
-
 class Commitment(NamedTuple):
-    line: int  # its place among the candidates
+    """Work that is paid before any that is chosen."""
+
+    line: int  # its index among the plan's lines
     work: Literal["order", "grade_5", "exposed_4"]
     order: int | None
-    groups: tuple[int, ...]
+    groups: tuple[int, ...]  # the indices of the profile's groups that it replaces
     need: int
     due: int
     price: float
@@ -53,23 +69,22 @@ class Funding(NamedTuple):
     shortfall: list[float]  # due and unpaid at the end of each year
 
 
-def worst_first(lines: Sequence[Candidate]) -> list[Commitment]:
-    found = [commitment for place, line in enumerate(lines) for commitment in _of_line(place, line)]
-    return sorted(found, key=lambda c: (-c.need, -lines[c.line].score, c.due, c.line))
-
-
 def fund(commitments: Sequence[Commitment], budgets: Sequence[float]) -> Funding:
     """Pay in the given order, each from the year it is due.
 
     What does not fit takes the rest of the year's money and goes on in the next. So work that is larger
     than any budget gets done too, and nothing milder ever passes it.
     """
-    left, shortfall, funded = list(budgets), [0.0] * len(budgets), []
+    left = list(budgets)
+    shortfall = [0.0] * len(budgets)
+    funded = []
     for commitment in commitments:
-        owed, payments = commitment.price, []
+        owed = commitment.price
+        payments = []
         for year in range(commitment.due, len(budgets)):
             paid = min(owed, left[year])
-            left[year], owed = left[year] - paid, owed - paid
+            left[year] -= paid
+            owed -= paid
             shortfall[year] += owed
             if paid or not owed:
                 payments.append((year, paid))
@@ -79,22 +94,3 @@ def fund(commitments: Sequence[Commitment], budgets: Sequence[float]) -> Funding
             payments.append((max(commitment.due, len(budgets)), owed))
         funded.append(commitment._replace(payments=tuple(payments)))
     return Funding(funded, left, shortfall)
-
-
-def _of_line(place: int, line: Candidate) -> list[Commitment]:
-    groups, found = dict(enumerate(line.profile.groups)), []
-    for order in line.orders:
-        own = tuple(i for i, group in groups.items() if order.id in group.orders)
-        # A renewal ten years on is not urgent for a grade 5 that is mandated meanwhile.
-        need = max((groups[i].need for i in own if order.soon), default=0)
-        need = need if order.decision else max(need, Need.GRADE_5)
-        due = min(order.year, line.profile.horizon - 1)
-        found.append(Commitment(place, "order", order.id, own, need, due, round(order.price)))
-    soon = {order.id for order in line.orders if order.soon}
-    uncovered = {i: group for i, group in groups.items() if soon.isdisjoint(group.orders)}
-    for needs in ((Need.GRADE_5, Need.EXPOSED_5), (Need.EXPOSED_4,)):
-        if own := tuple(i for i, group in uncovered.items() if group.need in needs):
-            need, price = max(groups[i].need for i in own), round(sum(groups[i].price for i in own))
-            work: Literal["grade_5", "exposed_4"] = "grade_5" if need >= Need.GRADE_5 else "exposed_4"
-            found.append(Commitment(place, work, None, own, need, 0, price))
-    return found

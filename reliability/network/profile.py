@@ -1,39 +1,50 @@
-"""A line's expected total for every way of looking after it and every year of renewal, as it is stored."""
+"""A line's expected total for every programme and every year of renewal, as it is stored."""
 
 import dataclasses
 import functools
-import json
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from reliability.lifetime import Floats
-from reliability.network.commitments import Pin
+from reliability.network import packing
+from reliability.network.commitments import PinnedWork
 from reliability.network.horizon import HORIZON, LAST_YEAR, investment_factors
+from reliability.network.interface import Steps
 
+VERSION = 1  # of the stored bytes. Raise it when their layout or meaning changes.
 NEVER = LAST_YEAR + 1  # as a year of renewal
-SPAN = 40  # the years of a series
-# A series has these for each year. The first three are money: the prices after failures, the prices of what
-# is found, and the visits. The grades are those at the start of the year.
-BROKEN, PRICES, VISITS, REPLACED, OUTAGES, CENS = range(6)
-GRADES, QUANTITIES = slice(6, 11), 11
-MONEY, _LEVELLED = slice(3), slice(4)
-_ARRAYS = {"totals": "<f8", "before": "<f4", "after": "<f4"}
 MANDATED = [{"from_grade": 5}, {"from_grade": 4, "exposed": True}]
 
+# A series is an array of year × quantity, for SPAN years. These are its quantities.
+SPAN = 40
+FAILED_PRICES = 0  # money, for the components that are put up after failures
+FOUND_PRICES = 1  # money, for those that surveys and patrols call for
+VISITS = 2  # money
+REPLACED = 3  # components, failed or found
+OUTAGES = 4  # with the random faults
+CENS = 5  # money
+GRADES = slice(6, 11)  # components at grades 1 to 5, at the start of the year
+QUANTITIES = 11
+UPKEEP = slice(3)  # the money that a budget pays
+_LEVELLED = slice(4)
+_ARRAY_TYPES = {"totals": "<f8", "old_series": "<f4", "new_series": "<f4"}
+# Version 1 of the bytes has these keys for the fields.
+_STORED_AS = {"programmes": "ways", "old_series": "before", "new_series": "after"}
 
-class Way(NamedTuple):
+
+class Programme(NamedTuple):
     """All that is done to a line, but for its renewal."""
 
     policy: int  # the grade from which a survey replaces
-    mandated: float | None  # the price of the mandated work, which is done now; None where there is none
-    repair: int | None  # the year in which grades 4 and 5 are replaced
+    mandated_price: float | None  # of the mandated work, which is done now; None where it has none
+    repair_year: int | None  # in which grades 4 and 5 are replaced
     repair_price: float
-    ordered: bool  # whether the open work orders are counted
+    with_orders: bool  # whether the open work orders are counted
 
-    def pays_mandated(self, renew: int) -> bool:
-        """A repair or a renewal in the same year takes its place."""
-        return self.mandated is not None and 0 not in (self.repair, renew)
+    def pays_mandated(self, renewal_year: int) -> bool:
+        """Whether the mandated work is a step of its own. A repair or a renewal in year 0 takes its place."""
+        return self.mandated_price is not None and 0 not in (self.repair_year, renewal_year)
 
 
 class Duty(NamedTuple):
@@ -49,7 +60,7 @@ class Duty(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Profile:
-    real_factor: float
+    real_factor: float  # what a unit of money a year from now is worth today
     discount_rate: float
     renewal_price: float
     renewal_life: float
@@ -57,84 +68,87 @@ class Profile:
     survey_interval: int
     mandated: bool  # something must be replaced now, whether it is on order or not
     decided: bool  # it has open orders from a signed decision
-    pin: Pin | None
+    pin: PinnedWork | None
     duties: tuple[Duty, ...]
     grade_5_outages: float  # a year, of a component that waits for its replacement
     outage_cens: float  # of one wear-out
-    ways: tuple[Way, ...]  # the first does nothing; a stricter one follows that with the line's own policy
-    totals: Floats  # way × year of renewal; infinite where the renewal is not after the repair
-    before: Floats  # way × year × quantity, with no renewal
+    # The first does nothing. One with a stricter policy comes right after its twin with the line's own.
+    programmes: tuple[Programme, ...]
+    totals: Floats  # programme × year of renewal; infinite where the renewal is not after the repair
+    old_series: Floats  # programme × year × quantity, with no renewal
     # Policy × year of renewal within the surveys' period × years since × quantity. It is empty where no plan
     # would renew the line, which keeps most profiles small.
-    after: Floats
+    new_series: Floats
 
     @property
     def policy(self) -> int:
-        return self.ways[0].policy
+        """The line's own."""
+        return self.programmes[0].policy
 
     def renewal_worth(self) -> Floats:
-        """What the renewal adds to the total, by its year."""
+        """What the renewal's price adds to the total, by the year of the renewal."""
         factors = investment_factors(self.real_factor, self.discount_rate, self.renewal_life, HORIZON)
         return np.append(self.renewal_price * factors[:NEVER], 0)
 
-    def series(self, way: int, renew: int, years: int) -> Floats:
-        """Year × quantity, for the first ``years``."""
-        found, stricter = self.before[way].astype(float), self.ways[way].policy != self.policy
-        if renew < years:
-            after = self.after[int(stricter)]
-            found[renew:] = after[renew % len(after), : SPAN - renew]
-            found[max(renew - 1, 0) : renew, PRICES : REPLACED + 1] = 0  # it comes before that survey
-        until = renew if renew < years else SPAN
-        found[:, _LEVELLED] = levelling(self.survey_interval, until) @ found[:, _LEVELLED]
-        if stricter and years > 1 and (end := min(self.survey_interval, until, SPAN)) > 1:
+    def series(self, programme: int, renewal_year: int, years: int) -> Floats:
+        """The first ``years`` of the series, with each survey cycle's upkeep spread over its years."""
+        series = self.old_series[programme].astype(float)
+        stricter = self.programmes[programme].policy != self.policy
+        old_years = renewal_year if renewal_year < years else SPAN
+        if renewal_year < years:
+            by_phase = self.new_series[int(stricter)]
+            series[renewal_year:] = by_phase[renewal_year % len(by_phase), : SPAN - renewal_year]
+            # The renewal comes before that year's survey.
+            series[max(renewal_year - 1, 0) : renewal_year, FOUND_PRICES : REPLACED + 1] = 0
+        series[:, _LEVELLED] = levelling(self.survey_interval, old_years) @ series[:, _LEVELLED]
+        if stricter and years > 1 and (cycle_end := min(self.survey_interval, old_years)) > 1:
             # The first year is under way before a new policy is signed, so the others bear what it adds.
-            extra = found[0, _LEVELLED] - self.series(way - 1, renew, years)[0, _LEVELLED]
-            found[0, _LEVELLED] -= extra
-            found[1:end, _LEVELLED] += extra / (end - 1)
-        return np.asarray(found[:years])
+            added = series[0, _LEVELLED] - self.series(programme - 1, renewal_year, years)[0, _LEVELLED]
+            series[0, _LEVELLED] -= added
+            series[1:cycle_end, _LEVELLED] += added / (cycle_end - 1)
+        return series[:years]
 
-    def steps(self, way: int, renew: int) -> list[dict[str, Any]]:
-        """As the steps of an alternative, without their prices."""
-        own, steps = self.ways[way], list[dict[str, Any]]()
-        if own.pays_mandated(renew):
+    def steps(self, programme: int, renewal_year: int) -> Steps:
+        work = self.programmes[programme]
+        steps: Steps = []
+        if work.pays_mandated(renewal_year):
             steps.append({"year": 0, "replace": MANDATED})
-        if own.repair is not None:
-            steps.append({"year": own.repair, "replace": [{"from_grade": 4}]})
-        if renew != NEVER:
-            steps.append({"year": renew, "replace": [{}]})
-        if own.policy != self.policy:
+        if work.repair_year is not None:
+            steps.append({"year": work.repair_year, "replace": [{"from_grade": 4}]})
+        if renewal_year != NEVER:
+            steps.append({"year": renewal_year, "replace": [{}]})
+        if work.policy != self.policy:
             if not steps or steps[0]["year"]:
                 steps.insert(0, {"year": 0, "replace": []})
-            steps[0]["operation"] = {"replace_from_grade": own.policy}
+            steps[0]["operation"] = {"replace_from_grade": work.policy}
         return steps
 
     def to_bytes(self) -> bytes:
-        head = json.dumps(vars(self) | {name: getattr(self, name).shape for name in _ARRAYS})
-        arrays = (getattr(self, name).astype(kind).tobytes() for name, kind in _ARRAYS.items())
-        return b"".join([head.encode(), b"\n", *arrays])
+        figures = vars(self) | {name: getattr(self, name).shape for name in _ARRAY_TYPES}
+        arrays = (getattr(self, name).astype(kind) for name, kind in _ARRAY_TYPES.items())
+        return packing.pack(VERSION, {_STORED_AS.get(k, k): value for k, value in figures.items()}, arrays)
 
     @classmethod
-    def from_bytes(cls, stored: bytes) -> "Profile":
-        start = stored.index(b"\n") + 1
-        data = json.loads(stored[:start])
-        for name, kind in _ARRAYS.items():
-            data[name] = np.ndarray(data[name], kind, stored, start)
-            start += data[name].nbytes
-        data["ways"], data["duties"] = (
-            tuple(map(Way._make, data["ways"])),
-            tuple(map(Duty._make, data["duties"])),
-        )
-        return cls(**data | {"pin": data["pin"] and Pin(*data["pin"])})
+    def from_bytes(cls, content: bytes) -> "Profile":
+        figures, body = packing.unpack(VERSION, content)
+        figures |= {name: figures.pop(key) for name, key in _STORED_AS.items()}
+        for name, kind in _ARRAY_TYPES.items():
+            figures[name] = np.ndarray(figures[name], kind, body)
+            body = body[figures[name].nbytes :]
+        figures["programmes"] = tuple(map(Programme._make, figures["programmes"]))
+        figures["duties"] = tuple(map(Duty._make, figures["duties"]))
+        figures["pin"] = figures["pin"] and PinnedWork(*figures["pin"])
+        return cls(**figures)
 
 
 @functools.lru_cache(maxsize=256)
-def levelling(interval: int, renew: int = SPAN) -> Floats:
-    """Spreads each survey cycle's figures evenly over its years, but not across a renewal.
+def levelling(interval: int, renewal_year: int = SPAN) -> Floats:
+    """The matrix (year × year) that spreads each survey cycle evenly, but not across a renewal.
 
     An assessment counts every line's surveys from today, so they would all fall in the same years. In a real
     network each year has its share of them.
     """
     years = np.arange(SPAN)
-    spell = years // max(interval, 1) * 2 + (years >= renew)
-    same = spell[:, None] == spell
-    return np.asarray(same / same.sum(axis=1, keepdims=True))
+    spell = years // max(interval, 1) * 2 + (years >= renewal_year)
+    same_spell = spell[:, None] == spell
+    return np.asarray(same_spell / same_spell.sum(axis=1, keepdims=True))

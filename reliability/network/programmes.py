@@ -1,7 +1,7 @@
 """The work that can come before a line's renewal: its orders, the mandated work and a repair."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,85 +9,110 @@ import numpy as np
 from reliability.case import Case
 from reliability.lifetime import Floats
 from reliability.managed.upkeep import upkeep_of
-from reliability.network.commitments import Order, Pin
+from reliability.network.commitments import Need, OpenOrder, PinnedWork, WorkPrices
 from reliability.network.horizon import HORIZON
-from reliability.network.profile import NEVER, Duty, Way
-from reliability.network.run_to_failure.profile import Need, Prices
+from reliability.network.profile import NEVER, Duty, Programme
+
+
+class LineCase(NamedTuple):
+    """A line to be screened. Its case has the upkeep filled in, and its alternatives are not read."""
+
+    case: Case
+    prices: WorkPrices
+    after_renewal: Mapping[str, float] = {}  # the losses and the rate of random faults of a new line
+    wanted_by: Sequence[tuple[int, ...]] = ()  # for each component, the work orders that have it
+    orders: Sequence[OpenOrder] = ()
+    pin: PinnedWork | None = None
 
 
 class Group(NamedTuple):
-    """Components that every way treats alike."""
+    """Components that every programme treats alike."""
 
     need: int
     orders: tuple[int, ...]
 
 
-class Work(NamedTuple):
-    way: Way  # with no policy yet
-    replaced: dict[Group, list[int]]  # in which years
+class Timetable(NamedTuple):
+    """A programme with no policy yet, and the years in which it replaces each group."""
+
+    programme: Programme
+    years_by_group: dict[Group, list[int]]
 
     def worth(self, factors: Floats, duties: Sequence[Duty]) -> Floats:
-        """What it adds to the total, by the year of the renewal."""
-        way = self.way
-        found = np.full(
-            NEVER + 1, sum(d.price * factors[d.due] for d in duties if d.order and way.ordered), float
-        )
-        if way.mandated is not None and way.repair != 0:
-            found[1:] += way.mandated * factors[0]
-        if way.repair is not None:
-            found += way.repair_price * factors[way.repair]
-            found[: way.repair + 1] = np.inf
-        return found
+        """What its prices add to the total, by the year of the renewal. ``factors`` discount by year."""
+        work = self.programme
+        ordered = sum(duty.price * factors[duty.due] for duty in duties if duty.order and work.with_orders)
+        worth = np.full(NEVER + 1, ordered, float)
+        if work.mandated_price is not None and work.repair_year != 0:
+            worth[1:] += work.mandated_price * factors[0]
+        if work.repair_year is not None:
+            worth += work.repair_price * factors[work.repair_year]
+            worth[: work.repair_year + 1] = np.inf
+        return worth
 
 
-def groups(case: Case, wanted_by: Sequence[tuple[int, ...]]) -> list[Group]:
-    wanted_by = wanted_by or [()] * len(case.components)
-    return [
-        Group(int(Need.of(c)) if (c.grade or 0) > 3 else 0, own)
-        for c, own in zip(case.components, wanted_by, strict=True)
-    ]
+class LineWork:
+    """One line's components in groups, and the work that can be done on them."""
 
+    def __init__(self, line: LineCase) -> None:
+        self.line = line
+        components = line.case.components
+        wanted_by = line.wanted_by or [()] * len(components)
+        self.groups = [Group(Need.of(c), orders) for c, orders in zip(components, wanted_by, strict=True)]
+        self._counts = Counter[Group]()
+        self._prices = defaultdict[Group, float](float)
+        for component, group in zip(components, self.groups, strict=True):
+            self._counts[group] += component.count
+            self._prices[group] += line.prices.replace[component.kind] * component.count
 
-def of(
-    case: Case, prices: Prices, grouped: Sequence[Group], orders: Sequence[Order], pin: Pin | None
-) -> tuple[tuple[Duty, ...], list[Work]]:
-    """The line's duties, and its works: those that an assessment would weigh, then those with its orders."""
-    worth, count = Counter[Group](), Counter[Group]()
-    for component, group in zip(case.components, grouped, strict=True):
-        worth[group] += prices.replace[component.kind] * component.count  # type: ignore[assignment]
-        count[group] += component.count
+    def duties(self) -> Iterator[Duty]:
+        for order in self.line.orders:
+            # A renewal ten years on is not urgent for a grade 5 that is mandated meanwhile.
+            groups = [group for group in self._counts if order.soon and order.id in group.orders]
+            need = max([0 if order.decision else int(Need.GRADE_5), *(group.need for group in groups)])
+            yield Duty("order", order.id, need, _due(order), round(order.price), self._grade_5(groups))
+        if mandated := self._unordered(self.line.orders, Need.EXPOSED_4):
+            fives = self._grade_5(mandated)
+            need = max(group.need for group in mandated)
+            yield Duty("grade_5" if fives else "exposed_4", None, need, 0, self._price(mandated), fives)
 
-    def price(some: Sequence[Group]) -> float:
-        return round(sum(worth[group] for group in some) + upkeep_of(case).visit_cost)
+    def timetables(self) -> Iterator[Timetable]:
+        """First that of no work, then those that an assessment would weigh, then those with the orders."""
+        yield Timetable(Programme(0, None, None, 0, False), {})
+        yield from self._timetables(())
+        if self.line.orders:
+            yield from self._timetables(self.line.orders)
 
-    def duty(order: Order | None, some: Sequence[Group]) -> Duty:
-        need, fives = (
-            max((g.need for g in some), default=0),
-            sum(count[g] for g in some if g.need >= Need.GRADE_5),
-        )
-        if order is None:
-            return Duty("grade_5" if fives else "exposed_4", None, need, 0, price(some), fives)
-        need = need if order.decision else max(need, int(Need.GRADE_5))
-        return Duty("order", order.id, need, min(order.year, HORIZON - 1), round(order.price), fives)
-
-    works = [Work(Way(0, None, None, 0, False), {})]
-    for counted in [(), orders] if orders else [()]:
-        due = {order.id: min(order.year, HORIZON - 1) for order in counted}
-        soon = {order.id for order in counted if order.soon}
-        free = [group for group in count if group.need and soon.isdisjoint(group.orders)]
-        mandated = [group for group in free if group.need >= Need.EXPOSED_4]
-        years: list[int | None] = [None] if mandated or counted else []
-        if len(free) > len(mandated):
-            years += sorted({0, pin.year if pin and pin.action == "repair" else 0})
-        for year in years:
-            replaced = {group: [due[order] for order in group.orders if order in due] for group in count}
+    def _timetables(self, orders: Sequence[OpenOrder]) -> Iterator[Timetable]:
+        due = {order.id: _due(order) for order in orders}
+        worn = self._unordered(orders, Need.GRADE_4)
+        mandated = self._unordered(orders, Need.EXPOSED_4)
+        mandated_price = self._price(mandated) if mandated else None
+        repair_years: list[int | None] = [None] if mandated or orders else []
+        if len(worn) > len(mandated):
+            pin = self.line.pin
+            repair_years += sorted({0, pin.year if pin and pin.action == "repair" else 0})
+        for year in repair_years:
+            years = {group: [due[order] for order in group.orders if order in due] for group in self._counts}
             for group in mandated:
-                replaced[group].append(0)
-            for group in free:
-                replaced[group] += [] if year is None else [year]
-            repair_price = 0 if year is None else price(free)
-            way = Way(0, price(mandated) if mandated else None, year, repair_price, bool(counted))
-            works.append(Work(way, replaced))
-    # A renewal ten years on is not urgent for a grade 5 that is mandated meanwhile.
-    duties = [duty(order, [g for g in count if order.soon and order.id in g.orders]) for order in orders]
-    return (*duties, *([duty(None, mandated)] if mandated else [])), works
+                years[group].append(0)
+            for group in worn:
+                years[group] += [] if year is None else [year]
+            repair_price = 0 if year is None else self._price(worn)
+            yield Timetable(Programme(0, mandated_price, year, repair_price, bool(orders)), years)
+
+    def _unordered(self, orders: Sequence[OpenOrder], least: Need) -> list[Group]:
+        """The groups with at least that need, which none of the orders replaces soon."""
+        soon = {order.id for order in orders if order.soon}
+        return [group for group in self._counts if group.need >= least and soon.isdisjoint(group.orders)]
+
+    def _price(self, groups: Sequence[Group]) -> float:
+        """Of replacing the groups in one visit."""
+        return round(sum(self._prices[group] for group in groups) + upkeep_of(self.line.case).visit_cost)
+
+    def _grade_5(self, groups: Sequence[Group]) -> int:
+        return sum(self._counts[group] for group in groups if group.need >= Need.GRADE_5)
+
+
+def _due(order: OpenOrder) -> int:
+    return min(order.year, HORIZON - 1)

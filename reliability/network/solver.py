@@ -10,15 +10,18 @@ from scipy import optimize, sparse
 
 from reliability.lifetime import Floats
 
+# The solver stops within this share of the greatest possible saving, or after so many seconds.
+TOLERANCE = 0.002
+SECONDS = 10.0
 # With no more choices than this, the solver is asked for the very best plan.
 _SMALL = 150
 
 
 class Problem(NamedTuple):
-    """A row for each choice."""
+    """The choices of all the lines, each with what it saves and spends beyond its line's default."""
 
-    lines: NDArray[np.int64]
-    savings: Floats
+    lines: NDArray[np.int64]  # by choice: the index of its line
+    savings: Floats  # by choice
     spend: Floats  # choice × year
     money: Floats  # by year
 

@@ -1,4 +1,4 @@
-"""A plan's answer in plain words, and its budgets side by side."""
+"""A plan's answer in plain words."""
 
 import math
 from collections.abc import Mapping
@@ -8,14 +8,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from inspections.core.base.tags import about, number, percent
+from inspections.decisions.planning.tables import Result
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
 from reliability.defaults import MODELLED_KINDS
 
-Result = Mapping[str, Any]
 
-
-def answer(result: Result) -> list[tuple[str, str]]:
+def paragraphs(result: Result) -> list[tuple[str, str]]:
     """A heading and a paragraph for each question."""
     if not result["counts"]["lines"]:
         return []
@@ -34,35 +33,24 @@ def roughly(amount: float, currency: str) -> str:
     return _millions(amount, int(abs(amount) < 2e7), currency)
 
 
-def scenario_name(scenario: Result) -> str:
-    return {
-        "plan": _("This budget"),
-        "need": _("Just the need"),
-        "all_that_pays": _("All work that pays"),
-        "three_quarters": _("Three quarters of the need"),
-    }[scenario["name"]]
+def shortfall(result: Result) -> str:
+    first = next(year for year in result["years"] if year["shortfall"])
+    return _(
+        "The budget does not cover the need. %(amount)s is missing in %(year)d and rolls forward. "
+        "Approved and mandated work is paid first."
+    ) % {"amount": roughly(first["shortfall"], result["currency"]), "year": first["year"]}
 
 
-def side_by_side(result: Result) -> list[list[Any]]:
-    """A row for each figure, with a column for each budget."""
-    last, scenarios = result["years"][-1]["year"], result["scenarios"]
-    rows = [
-        [_("Mean budget a year"), *(s["budget"] for s in scenarios)],
-        [_("Spend in the plan's years"), *(s["spend"] for s in scenarios)],
-        [_("Shortfall at the end"), *(s["shortfall"] for s in scenarios)],
-    ]
-    for grade in range(5):
-        label = _("Components at grade %(grade)d in %(year)d") % {"grade": grade + 1, "year": last}
-        rows.append([label, *(s["grades"][-1][grade] for s in scenarios)])
-    return [
-        *rows,
-        [_("Years at grade 5, all components"), *(s["danger_years"][-1] for s in scenarios)],
-        [_("Outages in the plan's years"), *(sum(s["outages"]) for s in scenarios)],
-        [_("CENS in the plan's years"), *(sum(s["cens"]) for s in scenarios)],
-    ]
+def budget_hint(overview: Mapping[str, Any]) -> str:
+    if not (overview["wave"] and (mean := sum(overview["wave"]["cost"]["expected"][:10]) / 10)):
+        return ""
+    return _(
+        "Upkeep alone is expected to take about %(upkeep)s a year for the next ten years. The plan shows "
+        "what else is needed."
+    ) % {"upkeep": roughly(mean, overview["currency"])}
 
 
-def defaults(version: Parameters) -> list[dict[str, str]]:
+def defaults(version: Parameters) -> dict[str, str]:
     """A notice of the figures that a plan leans on most, where nobody has entered them."""
     untouched = parameters.defaults_in(version)
     figures = {
@@ -72,16 +60,16 @@ def defaults(version: Parameters) -> list[dict[str, str]]:
         _("the ageing"): [f"upkeep.ageing.{kind}" for kind in MODELLED_KINDS],
     }
     if not (names := [name for name, paths in figures.items() if not untouched.isdisjoint(paths)]):
-        return []
+        return {}
     message = _("These rest wholly or partly on Stolpe's defaults, and not on the company's own figures: %s.")
-    return [{"code": "defaults", "message": message % ", ".join(names)}]
+    return {"defaults": message % ", ".join(names)}
 
 
 def _adding_up(parts: Mapping[str, float], currency: str) -> dict[str, str]:
     """The parts and ``all``, rounded alike. Those that were cut most are rounded up, to make the sum."""
     digits = max(math.floor(math.log10(max(sum(parts.values()), 1))) - 2, 0)
     units = {name: amount / 10**digits for name, amount in parts.items()}
-    whole, total = {name: math.floor(own) for name, own in units.items()}, round(sum(units.values()))
+    whole, total = {name: math.floor(count) for name, count in units.items()}, round(sum(units.values()))
     for name in sorted(units, key=lambda name: whole[name] - units[name])[: total - sum(whole.values())]:
         whole[name] += 1
     amounts = {name: count * 10**digits for name, count in (whole | {"all": total}).items()}
@@ -104,7 +92,7 @@ def _need(result: Result) -> list[str]:
     years, currency = result["years"], result["currency"]
     each = _adding_up({name: amount / len(years) for name, amount in result["need"].items()}, currency)
     low, high = (pick(years, key=lambda year: year["need"]) for pick in (min, max))
-    found = [
+    sentences = [
         _(
             "About %(all)s a year: %(replacements)s for the components that surveys and patrols will call "
             "for or that fail, %(visits)s for the crews' visits, and %(committed)s for work that is approved "
@@ -113,11 +101,11 @@ def _need(result: Result) -> list[str]:
         % each
     ]
     if high["need"] > 1.05 * low["need"]:
-        found.append(
+        sentences.append(
             _("The need is highest in %(year)d, at %(amount)s.")
             % {"year": high["year"], "amount": roughly(high["need"], currency)}
         )
-    return found
+    return sentences
 
 
 def _buys(result: Result) -> list[str]:
@@ -129,13 +117,13 @@ def _buys(result: Result) -> list[str]:
     )
     if missing := years[-1]["shortfall"]:
         share = percent(min(max(1 - missing / sum(result["need"].values()), 0), 0.99))
-        found = [_("%(budget)s a year pays for %(share)s of the need.") % (named | {"share": share})]
+        sentences = [_("%(budget)s a year pays for %(share)s of the need.") % (named | {"share": share})]
     elif short:
         text = _("%(budget)s a year covers the need in the end, but some work is late until %(year)d.")
-        found = [text % (named | {"year": short[-1] + 1})]
+        sentences = [text % (named | {"year": short[-1] + 1})]
     else:
-        found = [_("%(budget)s a year covers the need in every year.") % named]
-    counts = {name: own["lines"] for name, own in bought.items()}
+        sentences = [_("%(budget)s a year covers the need in every year.") % named]
+    counts = {name: work["lines"] for name, work in bought.items()}
     texts = {
         "renew": ngettext(
             "It renews %(lines)s line, for %(spend)s.",
@@ -153,32 +141,32 @@ def _buys(result: Result) -> list[str]:
             counts["policy"],
         ),
     }
-    found += [
+    sentences += [
         text % {"lines": number(counts[name]), "spend": roughly(bought[name]["spend"], currency)}
         for name, text in texts.items()
         if counts[name]
     ]
     if result["saving"] >= 1 and not missing:
-        found.append(
+        sentences.append(
             _("The chosen work saves about %s over 100 years, as a present value.")
             % roughly(result["saving"], currency)
         )
     if budget - spend > 0.02 * budget:
-        found.append(_("%s of the budgets is not used.") % roughly(budget - spend, currency))
-    return found
+        sentences.append(_("%s of the budgets is not used.") % roughly(budget - spend, currency))
+    return sentences
 
 
 def _undone(result: Result) -> list[str]:
     last, currency, scenarios = result["years"][-1], result["currency"], result["scenarios"]
-    found = []
+    sentences = []
     if last["shortfall"]:
         text = _(
             "Needed work for %(amount)s is still waiting at the end of %(year)d. "
             "That is a debt, and no saving."
         )
-        found.append(text % {"amount": roughly(last["shortfall"], currency), "year": last["year"]})
+        sentences.append(text % {"amount": roughly(last["shortfall"], currency), "year": last["year"]})
         if (waiting := scenarios[0]["waiting"]) >= 1.5:
-            found.append(
+            sentences.append(
                 _("About %s components that should have been replaced are left standing.")
                 % about(round(waiting))
             )
@@ -188,28 +176,28 @@ def _undone(result: Result) -> list[str]:
             "Further work would pay on %s lines, and gets no money.",
             lines,
         )
-        found.append(text % number(lines))
-        for spend in (own["spend_by_year"] for own in scenarios if own["name"] == "all_that_pays"):
+        sentences.append(text % number(lines))
+        for spend in (s["spend_by_year"] for s in scenarios if s["name"] == "all_that_pays"):
             text = _(
                 "With all of it, the network would take %(mean)s a year on average, and %(most)s in "
                 "%(year)d. Such work costs most at first, and money does not carry over between years."
             )
             amounts = {"mean": sum(spend) / len(spend), "most": max(spend)}
             year = result["years"][spend.index(max(spend))]["year"]
-            found.append(text % ({k: roughly(v, currency) for k, v in amounts.items()} | {"year": year}))
-    return found or [_("Nothing that is needed, and no line on which work would pay.")]
+            sentences.append(text % ({k: roughly(v, currency) for k, v in amounts.items()} | {"year": year}))
+    return sentences or [_("Nothing that is needed, and no line on which work would pay.")]
 
 
 def _renewal(result: Result) -> list[str]:
     renewal, currency = result["renewal"], result["currency"]
     if renewal["lines_that_pay"]:
         return []
-    found = [
+    sentences = [
         _("No renewal pays within the plan at %s a kilometre.") % roughly(renewal["price_per_km"], currency)
     ]
     for key, text in (
         ("first_pays_at", _("The first would pay at about %s a kilometre.")),
         ("ten_pay_at", _("Ten would pay at about %s.")),
     ):
-        found += [text % f"{about(renewal[key])} {currency}"] if renewal[key] else []
-    return found
+        sentences += [text % f"{about(renewal[key])} {currency}"] if renewal[key] else []
+    return sentences

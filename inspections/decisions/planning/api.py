@@ -72,7 +72,10 @@ class ScreeningDetail(generics.RetrieveAPIView[Screening]):
 
     def get_queryset(self) -> QuerySet[Screening]:
         rounds.glance()
-        return screenings_of(user_of(self.request)).select_related("workings")
+        return screenings_of(user_of(self.request)).select_related("workings", "parameters")
+
+    def get_object(self) -> Screening:
+        return rounds.readable(super().get_object())
 
 
 class LinePin(APIView):

@@ -1,10 +1,14 @@
-"""Lines as the engine takes them. Checking a case costs more than solving it, so one case of the company's is
-checked, and each line's is that one with the line's own figures."""
+"""Lines as the engine takes them.
+
+Checking a case costs more than solving it. So the company's part, with no line's figures in it, is built and
+checked once, and each line's own part is built here and added to it. No line gets anything from another.
+"""
 
 import dataclasses
 import datetime
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from inspections.decisions.assessments import cases
 from inspections.decisions.assessments.pricing import Pricing
@@ -17,101 +21,127 @@ from inspections.grid.register.models import Line, Parameters
 from reliability import CaseError
 from reliability.case import Case, Component, Operation, Rule, Upkeep
 from reliability.defaults import MAX_COMPONENTS
-from reliability.network import commitments, profiling
+from reliability.managed.upkeep import upkeep_of
+from reliability.network.commitments import PinnedWork, WorkPrices
 from reliability.network.horizon import LAST_YEAR
-from reliability.network.run_to_failure.profile import Prices
+from reliability.network.programmes import LineCase
 from reliability.schema import read
 
-_OLDEST, _LONGEST_KM = 200, 10_000  # past these, a case is refused
+_OLDEST = 200  # years; past these two, a case is refused
+_LONGEST_KM = 10_000
 
 
-class Cases:
-    def __init__(self, line_ids: Collection[int], version: Parameters, today: datetime.date) -> None:
-        self.version, self.today, self.company = version, today, parameters.company(version)
-        self._backgrounds = ageing.backgrounds(line_ids, self.company)
-        self._orders = orders.by_line(Line.objects.filter(pk__in=line_ids), self.company, today)
-        self._pins = Pin.objects.filter(line__in=line_ids, year__isnull=False).in_bulk()
-        self._pattern: Case | None = None
-        self._upkeeps: dict[tuple[Any, ...], Upkeep] = {}
+class LineToScreen(NamedTuple):
+    screening: Screening  # unsaved, with the figures that need no solving
+    components: Sequence[StandingComponent]
+    length_km: float
+    orders_by_component: Mapping[int, tuple[int, ...]]
 
-    def of(
-        self,
-        row: Screening,
-        rows: Sequence[StandingComponent],
-        length: float,
-        wanted_by: Mapping[int, tuple[int, ...]],
-    ) -> profiling.Line:
-        """Raises the refusal that the line's assessment would."""
-        line, company, background = row.line, self.company, self._backgrounds[row.pk]
-        replaced, alike = background.replaced, dict[tuple[Any, ...], list[StandingComponent]]()
-        for c in rows:
-            key = (
-                wanted_by.get(c.id, ()),
-                (c.pole_id, c.kind) in replaced,
-                bool(c.exposed),
-                c.kind,
-                c.material,
-            )
-            alike.setdefault((*key, c.installed_year, c.grade, c.graded_on), []).append(c)
-        components = tuple(self._component(same[0], len(same), key[1]) for key, same in alike.items())
-        figures = cases.line_figures(line) | {"random_faults_per_km_year": row.fault_rate}
-        operation = self._operation(figures)
-        usual = (
-            0 <= length <= _LONGEST_KM
-            and len(rows) <= MAX_COMPONENTS
-            and all(map(self._is_usual, components))
+    def checked_case(self, components: Sequence[StandingComponent]) -> Case:
+        """The case that an assessment would have with these components. Raises the refusal that it would."""
+        row = self.screening
+        inputs = {"length_km": self.length_km, "operation": {"random_faults_per_km_year": row.fault_rate}}
+        return cases.build(
+            row.line, [_not_after(c, row.as_of) for c in components], row.parameters, row.as_of, inputs
         )
-        if not (self._pattern and operation and usual):
-            self._pattern = self._checked(row, rows[:1] if usual else rows, length)
+
+    def work_prices(self, company: parameters.Company, visit_cost: float | None) -> WorkPrices:
+        costs = company.unit_costs
+        renewal = Pricing(self.components, self.length_km, costs, visit_cost).estimate([Rule()])["investment"]
+        return WorkPrices(costs.replace, renewal, costs.repair_life, costs.renewal_life)
+
+
+class LineCases:
+    """Makes its queries at once, for all the lines. Calling it gives one line's case."""
+
+    def __init__(self, line_ids: Collection[int], version: Parameters, today: datetime.date) -> None:
+        self.today = today
+        self.company = company = parameters.company(version)
+        self._backgrounds = ageing.backgrounds(line_ids, company)
+        lines = Line.objects.filter(pk__in=line_ids)
+        self._orders = orders.by_line(lines, company, today, company.upkeep.visit_cost)
+        self._pins = Pin.objects.filter(line__in=line_ids, year__isnull=False).in_bulk()
+        self._company_case = _company_case(version, today)
+        self._upkeeps_by_site: dict[tuple[Any, ...], Upkeep] = {}
+
+    def __call__(self, line: LineToScreen) -> LineCase:
+        """Raises the refusal that the line's assessment would."""
+        row, background = line.screening, self._backgrounds[line.screening.pk]
+        components, wanted_by = self._components(line, background)
+        operation = self._operation(row)
+        if operation is None or not self._is_within_limits(line, components):
+            operation = line.checked_case(line.components).operation
         case = dataclasses.replace(
-            self._pattern,
-            length_km=length,
-            operation=operation or self._pattern.operation,
+            self._company_case,
+            name=row.line.name,
+            length_km=line.length_km,
+            operation=operation,
             components=components,
             upkeep=self._upkeep(background),
         )
-        costs, pin = company.unit_costs, self._pins.get(line.pk)
-        renewal = Pricing(rows, length, costs, company.upkeep.visit_cost).estimate([Rule()])["investment"]
-        return profiling.Line(
+        pin = self._pins.get(row.pk)
+        return LineCase(
             case,
-            Prices(costs.replace, renewal, costs.repair_life, costs.renewal_life),
-            cases.after_renewal(case.operation, rows, company, background),
-            [key[0] for key in alike],
-            self._orders.get(line.pk, ()),
-            commitments.Pin(pin.action, min(max((pin.year or 0) - self.today.year, 0), LAST_YEAR))
-            if pin
-            else None,
+            line.work_prices(self.company, self.company.upkeep.visit_cost),
+            cases.after_renewal(case.operation, line.components, self.company, background),
+            wanted_by,
+            self._orders.get(row.pk, ()),
+            pin and PinnedWork(pin.action, min(max((pin.year or 0) - self.today.year, 0), LAST_YEAR)),
         )
 
-    def _component(self, c: StandingComponent, count: int, replacement: bool) -> Component:
-        age, ago = c.ages(self.today.year)
-        return Component(
-            c.kind, c.material or None, age, c.grade, count, ago, bool(c.exposed), "", replacement
-        )
+    def _components(
+        self, line: LineToScreen, background: ageing.Background
+    ) -> tuple[tuple[Component, ...], list[tuple[int, ...]]]:
+        """One entry for components that are alike, and the work orders that want each entry replaced."""
+        groups = defaultdict(list)
+        for c in line.components:
+            wanted_by = line.orders_by_component.get(c.id, ())
+            history = c.installed_year, c.grade, c.graded_on
+            groups[wanted_by, background.replacement(c), bool(c.exposed), c.kind, c.material, history].append(
+                c
+            )
+        entries = []
+        for (_, replacement, exposed, kind, material, _), members in groups.items():
+            age, ago = members[0].ages(self.today.year)
+            entries.append(
+                Component(
+                    kind, material or None, age, members[0].grade, len(members), ago, exposed, "", replacement
+                )
+            )
+        return tuple(entries), [key[0] for key in groups]
 
-    def _operation(self, figures: Mapping[str, Any]) -> Operation | None:
+    def _operation(self, row: Screening) -> Operation | None:
+        """The company's figures with the line's own over them. None where one is out of range."""
+        figures = cases.line_figures(row.line) | {"random_faults_per_km_year": row.fault_rate}
         try:
-            return read(Operation, {**self.version.data["operation"], **figures})
+            return read(Operation, vars(self._company_case.operation) | figures)
         except CaseError:
             return None
 
-    def _is_usual(self, c: Component) -> bool:
-        known = c.kind == "foundation" or c.material in self.company.models[c.kind]
-        return known and (c.age or 0) <= _OLDEST
-
-    def _checked(self, row: Screening, rows: Sequence[StandingComponent], length: float) -> Case:
-        inputs = {"length_km": length, "operation": {"random_faults_per_km_year": row.fault_rate}}
-        return cases.build(
-            row.line, [not_after(c, self.today) for c in rows], self.version, self.today, inputs
+    def _is_within_limits(self, line: LineToScreen, components: Sequence[Component]) -> bool:
+        """Whether the line is sure to pass the full check."""
+        return (
+            0 <= line.length_km <= _LONGEST_KM
+            and len(line.components) <= MAX_COMPONENTS
+            and all((c.age or 0) <= _OLDEST for c in components)
+            and all(c.kind == "foundation" or c.material in self.company.models[c.kind] for c in components)
         )
 
     def _upkeep(self, background: ageing.Background) -> Upkeep:
-        if (site := tuple(background.effects.items())) not in self._upkeeps:
-            self._upkeeps[site] = ageing.upkeep(self.company, background)
-        return dataclasses.replace(self._upkeeps[site], removed=background.removed)
+        if (site := tuple(background.effects.items())) not in self._upkeeps_by_site:
+            at_site = ageing.upkeep(self.company, background).ageing
+            self._upkeeps_by_site[site] = dataclasses.replace(upkeep_of(self._company_case), ageing=at_site)
+        return dataclasses.replace(self._upkeeps_by_site[site], removed=background.removed)
 
 
-def not_after(c: StandingComponent, day: datetime.date) -> StandingComponent:
+def _company_case(version: Parameters, today: datetime.date) -> Case:
+    """The case of a line that has no figure of its own. A case needs a component, hence the foundation."""
+    blank: Any = dict.fromkeys(StandingComponent._fields)
+    foundation = StandingComponent(**blank | {"kind": "foundation", "pole": "", "installed_year": today.year})
+    return cases.build(Line(name="-", length_km=0), [foundation], version, today, {})
+
+
+def _not_after(c: StandingComponent, day: datetime.date) -> StandingComponent:
     """A survey or a component may be dated next year. That must not keep the line's grades out of a plan."""
     return c._replace(
         installed_year=min(c.installed_year, day.year), graded_on=c.graded_on and min(c.graded_on, day)

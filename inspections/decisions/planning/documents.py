@@ -1,7 +1,8 @@
 """A plan as a PDF and as a spreadsheet."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -10,44 +11,39 @@ from reportlab.graphics.shapes import Circle, Drawing, Rect
 
 from inspections.core.pdf import charts, style
 from inspections.core.tables.writing import Sheet, xlsx_bytes
-from inspections.decisions.planning import wording
+from inspections.decisions.planning import planners, wording
 from inspections.decisions.planning.charts import outcomes
 from inspections.decisions.planning.following import statuses
 from inspections.decisions.planning.models import Entry, Plan
+from inspections.decisions.planning.tables import Table
 
 MOST_IN_PDF = 600
 _MAP_HEIGHT = 300
 
 
 def pdf(plan: Plan, entries: QuerySet[Entry]) -> bytes:
-    title, result = f"{_('Network plan')} {plan}", plan.result or {}
+    planner, result = planners.of_plan(plan), plan.result or {}
+    title = f"{_('Network plan')} {plan}"
     about = f"{_departments(plan)} · {style.date(timezone.localdate(plan.created_at))}"
     story: style.Story = [style.text(title, style.TITLE), style.text(about, style.NOTE)]
     for heading, paragraph in wording.answer(plan):
         story += [style.text(heading, style.HEADING), style.text(paragraph)]
     for warning in wording.warnings(plan):
-        grave = warning["code"] in ("no_outage_share", "shortfall") and not plan.looked_after
+        grave = warning["code"] in planner.grave_warnings
         text = style.text(warning["message"], style.SUBHEADING if grave else style.BODY)
         story.append(style.box([text], style.RISK["red" if grave else "yellow"]))
-    tables, facts = wording.tables(plan), style.facts(_facts(plan))
-    where = _map(entries, result["years"][0]["year"]) + _work(plan, entries)
-    if plan.looked_after:
-        story += _table(tables["scenarios"])
-        for name, spec in outcomes(result):
-            lines = [(series["label"], series["values"]) for series in spec["series"]]
-            story += [*style.room(190), style.text(name, style.SUBHEADING), charts.lines(spec["x"], lines)]
-        story += _table(tables["years"]) + _table(wording.spend_so_far(plan)) + where
-        return style.document([*story, *_table(tables["levels"]), *_table(tables["rules"]), facts], title)
-    story += [facts, *(part for table in tables.values() for part in _table(table))]
-    if len(curve := result["curve"]) > 1:
-        budgets = [style.number(point["budget"]) for point in curve]
-        for name, values in (
-            (_("Expected total"), [point["total"] for point in curve]),
-            (_("Outages in the plan's years"), [point["outages"] for point in curve]),
-        ):
-            series = [(_("%s, by the mean budget a year") % name, values)]
-            story += [*style.room(190), charts.stacked_bars(budgets, series, style.SERIES[2:])]
-    return style.document(story + where, title)
+    tables = wording.tables(plan)
+    parts: dict[str, Callable[[], style.Story]] = {
+        "facts": lambda: [style.facts(_facts(plan))],
+        "outcomes": lambda: _outcomes(result),
+        "curve": lambda: _curve(result["curve"]),
+        "spend": lambda: _table(wording.spend_so_far(plan)),
+        "map": lambda: _map(entries, result["years"][0]["year"]),
+        "work": lambda: _work(plan, entries),
+    }
+    for name in planner.parts:
+        story += _table(tables[name]) if name in tables else parts[name]()
+    return style.document(story, title)
 
 
 def spreadsheet(plan: Plan, entries: QuerySet[Entry]) -> bytes:
@@ -84,7 +80,7 @@ def spreadsheet(plan: Plan, entries: QuerySet[Entry]) -> bytes:
     )
 
 
-def _table(table: wording.Table) -> style.Story:
+def _table(table: Table) -> style.Story:
     """Ten columns of whole amounts do not fit on the page, so such a table is in thousands."""
     count, title, shown = len(table.headings), table.title, table.shown
     if count > 9:
@@ -92,6 +88,24 @@ def _table(table: wording.Table) -> style.Story:
         shown = [[str(year), *(style.number(value / 1000) for value in rest)] for year, *rest in table.rows]
     rows = style.table([table.headings, *shown], [0.6 if count > 5 else 1.7, *[1] * (count - 1)])
     return style.section(title, rows, style.text(table.note, style.NOTE))
+
+
+def _outcomes(result: dict[str, Any]) -> style.Story:
+    story: style.Story = []
+    for name, spec in outcomes(result):
+        lines = [(series["label"], series["values"]) for series in spec["series"]]
+        story += [*style.room(190), style.text(name, style.SUBHEADING), charts.lines(spec["x"], lines)]
+    return story
+
+
+def _curve(points: Sequence[dict[str, float]]) -> style.Story:
+    story: style.Story = []
+    budgets = [style.number(point["budget"]) for point in points]
+    names = {"total": _("Expected total"), "outages": _("Outages in the plan's years")}
+    for key, name in names.items() if len(points) > 1 else ():
+        series = [(_("%s, by the mean budget a year") % name, [point[key] for point in points])]
+        story += [*style.room(190), charts.stacked_bars(budgets, series, style.SERIES[2:])]
+    return story
 
 
 def _rounded(row: Sequence[object]) -> list[object]:
@@ -117,6 +131,7 @@ def _facts(plan: Plan) -> list[tuple[str, object]]:
 
 
 def _work(plan: Plan, entries: QuerySet[Entry]) -> style.Story:
+    planner = planners.of_plan(plan)
     listed = statuses.attached(plan, entries.exclude(note=Entry.Note.POSTPONED)[:MOST_IN_PDF])
     rows: list[list[object]] = [
         [
@@ -125,15 +140,15 @@ def _work(plan: Plan, entries: QuerySet[Entry]) -> style.Story:
             wording.work(e),
             "\n".join([f"{e.get_basis_display()}. {e.standing.status.label}", *e.remarks]),
             style.number(e.spend),
-            style.number(e.saving if plan.looked_after else e.waiting_cost),
+            style.number(getattr(e, planner.pdf_row_figure)),
         ]
         for e in listed
     ]
-    last = _("Saving") if plan.looked_after else _("Cost of waiting a year")
+    last = str(planner.texts["pdf_row_figure"])
     headings = [_("Year"), _("Line"), _("Work"), _("Basis"), _("Spend"), last]
     story = style.section(_("Work"), style.table([headings, *rows], (0.55, 2.1, 2, 3, 1.05, 1), 4))
-    if not plan.looked_after:
-        story.append(style.text(_("The cost of waiting counts money only, and not safety."), style.NOTE))
+    if note := planner.texts.get("pdf_rows_note"):
+        story.append(style.text(str(note), style.NOTE))
     if (more := entries.count() - len(rows)) > 0:
         story.append(style.text(_("The spreadsheet has the other %d rows.") % more, style.NOTE))
     return story

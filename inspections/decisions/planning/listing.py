@@ -22,10 +22,10 @@ ORDERS = {
 
 
 def matching(user: User, show: str = "", order: str = "", text: str = "") -> QuerySet[Screening]:
-    found = screenings_of(user).filter(SHOWN[show][1] if show in SHOWN else Q())
+    screenings = screenings_of(user).filter(SHOWN[show][1] if show in SHOWN else Q())
     if text:
-        found = found.filter(naming(text))
-    return found.order_by(ORDERS.get(order, ORDERS["saving"])[1], "pk")
+        screenings = screenings.filter(naming(text))
+    return screenings.order_by(ORDERS.get(order, ORDERS["saving"])[1], "pk")
 
 
 def naming(text: str) -> Q:

@@ -162,10 +162,6 @@ class Plan(models.Model):
     def get_absolute_url(self) -> str:
         return f"/network/plans/{self.pk}"
 
-    @property
-    def looked_after(self) -> bool:
-        return (self.result or {}).get("method") == "managed"
-
 
 class Entry(models.Model):
     """One line's work in one year of a plan. With no year it got no money, and ``note`` says why."""
@@ -213,7 +209,7 @@ class Entry(models.Model):
     steps = models.JSONField(null=True)
     upkeep_change = models.FloatField(null=True)
 
-    standing: Any  # set by ``following.standing.attached``
+    standing: Any  # set by ``following.statuses.attached``
 
     class Meta:
         ordering = ["id"]
@@ -225,13 +221,13 @@ class Entry(models.Model):
 
     @property
     def remarks(self) -> list[str]:
-        found = [
+        remarks = [
             self.note and self.get_note_display(),
             self.steps and self.work == self.Work.GRADE_5 and _("With any exposed grade 4, in one visit"),
             not self.surveyed and not self.order_id and _("By age alone: survey it first"),
             self.excluded and _("The line is excluded, but this work stays"),
         ]
-        return [str(remark) for remark in found if remark]
+        return [str(remark) for remark in remarks if remark]
 
 
 class Request(models.Model):

@@ -9,37 +9,41 @@ from inspections.decisions.reports.consequences import DUE_WITHIN
 from inspections.field.work.models import Item, WorkOrder
 from inspections.grid.register.models import Line
 from inspections.grid.register.parameters import Company
-from reliability.network.commitments import Order
+from reliability.network.commitments import OpenOrder
 
 
-def by_line(lines: QuerySet[Line], company: Company, today: datetime.date) -> dict[int, list[Order]]:
+def by_line(
+    lines: QuerySet[Line], company: Company, today: datetime.date, visit_cost: float
+) -> dict[int, list[OpenOrder]]:
     """The open ones. A decision's has its own price, less the part that is done. Others take unit costs."""
-    found = WorkOrder.objects.filter(line__in=lines, state=WorkOrder.State.OPEN)
-    orders = found.in_bulk()
-    worth, listed = _worth(found, company), defaultdict(list)
+    still_open = WorkOrder.objects.filter(line__in=lines, state=WorkOrder.State.OPEN)
+    orders = still_open.in_bulk()
+    worth = _worth(still_open, company)
+    by_line_id = defaultdict(list)
     for pk, order in orders.items():
-        soon, price = order.due_date <= today + DUE_WITHIN, _with_visit(worth[pk, "own"], company)
+        soon, price = order.due_date <= today + DUE_WITHIN, _with_visit(worth[pk, "own"], visit_cost)
         if order.investment is not None:
             # What a finding's order has taken over from it is paid there.
             left = order.investment * (1 - worth[pk, "done"] / (worth[pk, "all"] or 1))
             price = max(left - soon * worth[pk, "taken"], 0)
         year = max(order.due_date.year - today.year, 0)
-        listed[order.line_id].append(Order(pk, year, price, order.investment is not None, soon))
-    return listed
+        by_line_id[order.line_id].append(OpenOrder(pk, year, price, order.investment is not None, soon))
+    return by_line_id
 
 
-def done(orders: QuerySet[WorkOrder], company: Company) -> dict[WorkOrder, float]:
+def done(orders: QuerySet[WorkOrder], company: Company, visit_cost: float) -> dict[WorkOrder, float]:
     """The price of the part of each that is done. A visit counts when the order is closed."""
-    worth, found = _worth(orders, company), {}
+    worth = _worth(orders, company)
+    prices = {}
     for order in orders:
         part, whole = worth[order.pk, "done"], worth[order.pk, "all"]
         if order.investment is None:
-            found[order] = part if order.is_open else _with_visit(part, company)
+            prices[order] = part if order.is_open else _with_visit(part, visit_cost)
         else:
-            found[order] = order.investment * (
+            prices[order] = order.investment * (
                 part / whole if whole else order.state == order.State.COMPLETED
             )
-    return found
+    return prices
 
 
 def _worth(orders: QuerySet[WorkOrder], company: Company) -> dict[tuple[int, str], float]:
@@ -56,5 +60,5 @@ def _worth(orders: QuerySet[WorkOrder], company: Company) -> dict[tuple[int, str
     return worth
 
 
-def _with_visit(price: float, company: Company) -> float:
-    return price + company.upkeep.visit_cost if price and company.looked_after else price
+def _with_visit(price: float, visit_cost: float) -> float:
+    return price and price + visit_cost

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from inspections.core.accounts.models import User
 from inspections.core.base import jobs
+from inspections.decisions.planning import planners
 from inspections.decisions.planning.models import Totals, Workings
 from inspections.decisions.planning.permissions import departments_of
 from inspections.field.fieldwork.components.standing import StandingComponent
@@ -42,8 +43,8 @@ def sum_up(attempt: jobs.Run) -> None:
     stocks: dict[int, Stock] = defaultdict(dict)
     waves: dict[int, Floats] = defaultdict(lambda: np.zeros(wave.SHAPE))
     rows = Workings.objects.values_list("screening__line__department", "stock", "wave")
-    for department, own, moments in rows.iterator(500):
-        _add(stocks[department], own)
+    for department, line_stock, moments in rows.iterator(500):
+        _add(stocks[department], line_stock)
         if moments:
             waves[department] += np.frombuffer(moments, "<f8").reshape(wave.SHAPE)
     with attempt.finishing():
@@ -68,17 +69,19 @@ def of(user: User) -> dict[str, Any]:
         by[dimension].append({"key": key, "poles": poles, "km": km})
     (everything, assumed), as_of = by.pop("all"), max((row.as_of for row in totals), default=None)
     banded = wave.with_band(sum((np.array(row.wave) for row in totals), np.zeros(wave.SHAPE)))
-    company = parameters.company()
-    first = int(not company.looked_after)  # a plan's first year is this one
+    version = parameters.current()
+    planner = planners.under(version)
     return {
         "as_of": as_of,
-        "looked_after": company.looked_after,
-        "currency": company.currency,
+        "planner": planner,
+        "currency": parameters.company(version).currency,
         "poles": everything["poles"],
         "km": everything["km"],
         "poles_with_assumed_year": assumed["poles"],
         "stock": by,
-        "wave": {"years": [as_of.year + first + n for n in range(wave.YEARS)], **banded} if as_of else None,
+        "wave": {"years": [as_of.year + planner.wave_starts + n for n in range(wave.YEARS)], **banded}
+        if as_of
+        else None,
     }
 
 

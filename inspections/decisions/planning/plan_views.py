@@ -8,8 +8,7 @@ from django.views.decorators.http import require_POST
 
 from inspections.core.accounts.access import OFFICE, page, user_of
 from inspections.core.base.forms import search_text, showing_refusals
-from inspections.decisions.planning import answer as managed
-from inspections.decisions.planning import charts, forms, listing, overview, plans, wording
+from inspections.decisions.planning import charts, forms, listing, overview, planners, plans, tables, wording
 from inspections.decisions.planning.following import statuses
 from inspections.decisions.planning.models import Entry, Plan
 from inspections.decisions.planning.permissions import PLANNERS, entries_of, plans_of
@@ -54,13 +53,13 @@ def show(request: HttpRequest, plan: Plan, ask: forms.AskForm | None = None) -> 
         spend=wording.spend_so_far(plan),
         outcomes=charts.outcomes(plan.result),
         other_budgets=[
-            (managed.scenario_name(own), forms.PlanForm.query(own["spend_by_year"]))
-            for own in plan.result.get("scenarios", ())[1:]
+            (tables.scenario_name(scenario), forms.PlanForm.query(scenario["spend_by_year"]))
+            for scenario in plan.result.get("scenarios", ())[1:]
         ],
         statuses=statuses.Status.choices,
         entries=statuses.attached(plan, shown),
         ask=(ask or forms.AskForm(plan, entries)) if user_of(request).is_head else None,
-        works=[own for own in Entry.Work.choices if plan.looked_after or own[0] != Entry.Work.POLICY],
+        planner=planners.of_plan(plan),
         charts=charts.plan(plan.result),
         page=shown,
         bases=Entry.Basis.choices,
@@ -106,12 +105,9 @@ def _entries(request: HttpRequest, plan: Plan) -> QuerySet[Entry]:
 
 
 def _show_list(request: HttpRequest, form: forms.PlanForm) -> HttpResponse:
-    found = plans_of(user_of(request)).select_related("created_by")
-    shown = Paginator(found, 20).get_page(request.GET.get("page"))
+    visible = plans_of(user_of(request)).select_related("created_by")
+    shown = Paginator(visible, 20).get_page(request.GET.get("page"))
     rows = [(plan, sum(plan.budgets)) for plan in shown]
-    whole, upkeep = overview.of(user_of(request)), None
-    if whole["looked_after"] and whole["wave"] and (mean := sum(whole["wave"]["cost"]["expected"][:10]) / 10):
-        upkeep = managed.roughly(mean, whole["currency"])
-    return section(
-        request, "plans", form=form, page=shown, rows=rows, upkeep=upkeep, warnings=wording.cautions()
-    )
+    network = overview.of(user_of(request))
+    hint = network["planner"].budget_hint(network)
+    return section(request, "plans", form=form, page=shown, rows=rows, hint=hint, warnings=wording.cautions())

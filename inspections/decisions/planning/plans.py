@@ -1,39 +1,36 @@
 """Making a plan and storing it."""
 
-import datetime
+import contextlib
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from inspections.core.accounts.models import User
 from inspections.core.base import audit, jobs
 from inspections.core.base.errors import Refusal
-from inspections.decisions.planning import orders, rounds
-from inspections.decisions.planning import results as managed
-from inspections.decisions.planning.models import Entry, Pin, Plan, Screening
+from inspections.decisions.planning import planners, rounds
+from inspections.decisions.planning.models import Entry, Plan, Screening
 from inspections.decisions.planning.permissions import departments_of
+from inspections.decisions.planning.planner import ScreenedLine
 from inspections.field.fieldwork import bulk
-from inspections.field.work.models import WorkOrder
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line, Parameters
-from reliability.network import commitments
-from reliability.network import planning as managed_planning
 from reliability.network.horizon import MAX_PLAN_YEARS
-from reliability.network.run_to_failure import planning
-from reliability.network.run_to_failure.profile import Profile
+from reliability.network.interface import Allocated, PlanRow
+from reliability.network.packing import OutdatedProfileError
 
 JOB = "planning.plan"
 MAX_BUDGET = 10**12
 Progress = Callable[[float], None]
 
 
-class Worked(NamedTuple):
+class WorkedPlan(NamedTuple):
     parameters: Parameters
     result: dict[str, Any]
     entries: list[dict[str, Any]]
@@ -49,10 +46,10 @@ def request(by: User, budgets: Sequence[float]) -> Plan:
 
 
 def run(attempt: jobs.Run, plan: int) -> None:
-    found = Plan.objects.get(pk=plan)
-    worked = _work_out(Line.objects.filter(department__plans=found), found.budgets, attempt.progress)
+    queued = Plan.objects.get(pk=plan)
+    worked = _work_out(Line.objects.filter(department__plans=queued), queued.budgets, attempt.progress)
     with attempt.finishing():
-        _store(found, worked)
+        _store(queued, worked)
 
 
 def make_now(budgets: Sequence[float], progress: Progress = lambda fraction: None) -> Plan:
@@ -82,145 +79,92 @@ def _create(by: User | None, budgets: list[int]) -> Plan:
     return plan
 
 
-def _store(plan: Plan, worked: Worked) -> None:
+def _store(plan: Plan, worked: WorkedPlan) -> None:
     plan.parameters, plan.result = worked.parameters, worked.result
     plan.save(update_fields=["parameters", "result"])
     bulk.insert(Entry, [entry | {"plan_id": plan.pk} for entry in worked.entries])
 
 
-def _work_out(lines: QuerySet[Line], budgets: Sequence[float], progress: Progress) -> Worked:
+def _work_out(lines: QuerySet[Line], budgets: Sequence[float], progress: Progress) -> WorkedPlan:
     lines = lines.filter(retired_on=None)
-    version, today, rows, network = _screened(lines, len(budgets), lambda fraction: progress(0.5 * fraction))
-    company = parameters.company(version)
-    plan: planning.Plan | managed_planning.Plan
-    candidates: Sequence[Any]
-    if isinstance(network, planning.Network):
-        plan = planning.Plan(network, budgets, seconds=planning.SECONDS)
-        candidates, curve, total = network.lines, planning.curve(network, plan), plan.outcome()["total"]
-        yearly = [
-            {"shortfall": short, "outages": float(outages)}
-            for short, outages in zip(plan.funding.shortfall, plan.outages(), strict=True)
-        ]
-    else:
-        plan = managed_planning.Plan(network, budgets, seconds=planning.SECONDS)
-        candidates, curve, total, yearly = network.menus, plan.curve(), plan.course.total, managed.years(plan)
+    version, first_year, screened, allocation = _allocate(lines, budgets, lambda part: progress(0.5 * part))
     progress(0.7)
-    surveyed = {row["line"] for row in rows if row["surveyed_on"]}
-    excluded = {line.id for line in candidates if line.excluded}
-    work = sorted([*plan.work(), *plan.postponed()], key=_listing_order)
-    by_basis: Counter[tuple[int | None, str]] = Counter()
-    for item in work:
-        by_basis[item.year, item.basis] += round(item.spend)
+    company = parameters.company(version)
+    surveyed = {row.line for row in screened if row.surveyed_on}
+    excluded = {line.id for line in allocation.lines if line.excluded}
+    rows = sorted([*allocation.rows(), *allocation.postponed()], key=_listing_order)
+    funded = [row for row in rows if row.year is not None]
     result = {
         "method": company.method,
         "currency": company.currency,
-        "years": [
-            {
-                "year": today.year + n,
-                "budget": budgets[n],
-                "spend": sum(by_basis[n, basis] for basis in Entry.Basis.values) + own.get("upkeep", 0),
-                **{basis: by_basis[n, basis] for basis in Entry.Basis.values},
-                **own,
-            }
-            for n, own in enumerate(yearly)
-        ],
-        "total": total,
-        "saving": plan.saving,
-        "bound": plan.bound,
-        "gap": plan.gap,
-        "timed_out": plan.timed_out,
+        "years": _years(allocation, funded, budgets, first_year),
+        **{name: getattr(allocation, name) for name in ("total", "saving", "bound", "gap", "timed_out")},
         "counts": {
-            "lines": len(candidates),
-            "with_work": len({item.line for item in work if item.year is not None}),
-            "unsurveyed": len(
-                {item.line for item in work if item.year is not None and not item.order} - surveyed
-            ),
-            "postponed": len({item.line for item in work if item.note == "postponed"}),
+            "lines": len(allocation.lines),
+            "with_work": len({row.line for row in funded}),
+            "unsurveyed": len({row.line for row in funded if not row.order} - surveyed),
+            "postponed": len({row.line for row in rows if row.note == "postponed"}),
             "excluded": len(excluded),
-            "excluded_with_mandated_work": len({i.line for i in work if i.basis == "mandated"} & excluded),
-            "refused_pins": len(plan.refused_pins),
-            "not_screened": len(rows) - len(candidates),
+            "excluded_with_mandated_work": len({r.line for r in rows if r.basis == "mandated"} & excluded),
+            "refused_pins": len(allocation.refused_pins),
+            "not_screened": len(screened) - len(allocation.lines),
         },
-        "comparison": plan.comparison(),
-        "curve": list(curve),
+        "comparison": allocation.comparison(),
+        "curve": list(allocation.curve()),
+        **planners.under(version).figures(allocation, rows, company),
     }
-    if isinstance(plan, managed_planning.Plan):
-        result |= managed.figures(plan, work, company)
     entries = [
-        {
-            **{
-                name: getattr(item, name)
-                for name in (
-                    "work",
-                    "basis",
-                    "spend",
-                    "saving",
-                    "waiting_cost",
-                    "note",
-                    "steps",
-                    "upkeep_change",
-                )
-            },
-            "line_id": item.line,
-            "order_id": item.order,
-            "year": None if item.year is None else today.year + item.year,
-            "surveyed": item.line in surveyed,
-            "excluded": item.line in excluded,
+        {name: value for name, value in row._asdict().items() if name not in ("line", "order")}
+        | {
+            "line_id": row.line,
+            "order_id": row.order,
+            "year": None if row.year is None else first_year + row.year,
+            "surveyed": row.line in surveyed,
+            "excluded": row.line in excluded,
         }
-        for item in work
+        for row in rows
     ]
-    return Worked(version, result, entries)
+    return WorkedPlan(version, result, entries)
 
 
-def _screened(
-    lines: QuerySet[Line], years: int, progress: Progress
-) -> tuple[Parameters, datetime.date, list[Any], planning.Network | managed_planning.Network]:
-    """The lines' current screenings, all with the same parameters and of the same year."""
-    fields = ["line", "parameters", "as_of", "age", "likely_score", "surveyed_on"]
+def _allocate(
+    lines: QuerySet[Line], budgets: Sequence[float], progress: Progress
+) -> tuple[Parameters, int, list[ScreenedLine], Allocated]:
+    """From current screenings of the lines, all with the same parameters and of the same year."""
     for _attempt in range(3):
-        if looked_after := parameters.company().looked_after:
-            # Such a screening has a line's orders and its pin worked in.
-            ordered = WorkOrder.objects.filter(state=WorkOrder.State.OPEN).values("line")
-            rounds.outdate(lines.filter(Q(pk__in=ordered) | Q(pin__year__isnull=False)))
+        planner = planners.under()
+        rounds.outdate(planner.to_screen_anew(lines))
         rounds.catch_up(lines, progress)
-        version, today = parameters.current(), timezone.localdate()
-        wanted = fields if looked_after else [*fields, "workings__profile"]
-        rows = list(Screening.objects.filter(line__in=lines).order_by("pk").values(*wanted))
-        current = all((row["parameters"], row["as_of"].year) == (version.pk, today.year) for row in rows)
-        if current and looked_after == parameters.company(version).looked_after:
-            if not looked_after:
-                return version, today, rows, planning.Network(_candidates(lines, rows, version, today))
-            if network := managed.network(lines, rows, years):
-                return version, today, rows, network
+        version, year = parameters.current(), timezone.localdate().year
+        columns = Screening.objects.filter(line__in=lines).order_by("pk").values_list(*ScreenedLine._fields)
+        screened = list(map(ScreenedLine._make, columns))
+        current = all((row.parameters, row.as_of.year) == (version.pk, year) for row in screened)
+        if current and planner is planners.under(version):
+            with contextlib.suppress(OutdatedProfileError):
+                return version, year, screened, planner.allocate(lines, screened, version, budgets)
         rounds.outdate(lines)
     raise Refusal(
         "unsettled", _("The parameters kept changing while the plan was made. Try again."), status=409
     )
 
 
-def _candidates(
-    lines: QuerySet[Line], rows: list[Any], version: Parameters, today: datetime.date
-) -> list[commitments.Candidate]:
-    ordered = orders.by_line(lines, parameters.company(version), today)
-    pins = Pin.objects.filter(line__in=lines).in_bulk()
-    return [
-        commitments.Candidate(
-            id=row["line"],
-            profile=Profile.from_bytes(bytes(stored)),
-            age=row["age"],
-            score=row["likely_score"],
-            orders=ordered.get(row["line"], ()),
-            pin=commitments.Pin(pin.action, pin.year - today.year) if pin and pin.year else None,
-            excluded=pin is not None and pin.action == Pin.Action.EXCLUDE,
-        )
-        for row, pin in ((row, pins.get(row["line"])) for row in rows)
-        if (stored := row.pop("workings__profile"))
-    ]
+def _years(
+    allocation: Allocated, funded: Sequence[PlanRow], budgets: Sequence[float], first_year: int
+) -> list[dict[str, Any]]:
+    spend = Counter[tuple[int | None, str]]()
+    for row in funded:
+        spend[row.year, row.basis] += round(row.spend)
+    years = []
+    for n, figures in enumerate(allocation.by_year()):
+        by_basis = {basis: spend[n, basis] for basis in Entry.Basis.values}
+        in_all = sum(by_basis.values()) + figures.get("upkeep", 0)
+        years.append({"year": first_year + n, "budget": budgets[n], "spend": in_all, **by_basis, **figures})
+    return years
 
 
-def _listing_order(item: planning.Work) -> tuple[Any, ...]:
+def _listing_order(row: PlanRow) -> tuple[Any, ...]:
     """Committed and pinned work with no money first, since it needs an answer. Postponed work last."""
-    year = math.inf if item.note == "postponed" else -1 if item.year is None else item.year
-    kind = Entry.Basis.values.index(item.basis), item.work != "grade_5"
-    worth = item.waiting_cost if item.steps is None else item.saving
-    return year, *kind, item.work == "policy", -(worth or 0), item.line
+    year = math.inf if row.note == "postponed" else -1 if row.year is None else row.year
+    kind = Entry.Basis.values.index(row.basis), row.work != "grade_5"
+    worth = row.waiting_cost if row.steps is None else row.saving
+    return year, *kind, row.work == "policy", -(worth or 0), row.line

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Count, F, Q, QuerySet
+from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from inspections.core.base import events, jobs
@@ -16,8 +17,10 @@ from inspections.decisions.planning import screening
 from inspections.decisions.planning.models import Round, Screening, Watch, Workings
 from inspections.field.fieldwork import bulk
 from inspections.grid.register.models import Line
+from reliability.network.packing import OutdatedProfileError
 
-SCREEN, SUM_UP = "planning.screen", "planning.sum_up"
+SCREEN = "planning.screen"
+SUM_UP = "planning.sum_up"
 CHUNK = 100
 # Few jobs wait at a time, so that an import in the same queue gets its turn within seconds.
 JOBS_AT_ONCE = 4
@@ -70,12 +73,12 @@ def backlog(lines: QuerySet[Line]) -> Backlog:
 
 def run(attempt: jobs.Run) -> None:
     """Screen the lines that were given to this job, and queue the next."""
-    own = Watch.objects.filter(job=attempt.job)
-    seen = dict(own.filter(STALE).values_list("line", "changes"))
-    found = screening.evaluate(seen.keys())
+    watches = Watch.objects.filter(job=attempt.job)
+    seen = dict(watches.filter(STALE).values_list("line", "changes"))
+    results = screening.evaluate(seen.keys())
     with attempt.finishing(), _in_turn() as state:
-        _store(state, seen, found)
-        own.update(job=None)
+        _store(state, seen, results)
+        watches.update(job=None)
         attempt.finish()
         _dispatch(state)
     let_others_write()
@@ -90,9 +93,21 @@ def catch_up(lines: QuerySet[Line], progress: Callable[[float], None] = lambda f
         progress(first / len(stale))
         still = Watch.objects.filter(STALE, line__in=stale[first : first + CHUNK])
         if seen := dict(still.values_list("line", "changes")):
-            found = screening.evaluate(seen.keys())
+            results = screening.evaluate(seen.keys())
             with _in_turn() as state:
-                _store(state, seen, found)
+                _store(state, seen, results)
+
+
+def readable(row: Screening) -> Screening:
+    """The screening, made anew where another release stored its profile in a layout that cannot be read."""
+    try:
+        screening.options(row)
+    except OutdatedProfileError:
+        line = Line.objects.filter(pk=row.pk)
+        outdate(line)
+        catch_up(line)
+        return get_object_or_404(Screening, pk=row.pk)
+    return row
 
 
 def outdate(lines: QuerySet[Line]) -> None:
@@ -114,9 +129,11 @@ def _is_night(state: Round | None) -> bool:
     return last is None or (last < now.date() and (now.hour >= NIGHTLY_HOUR or last.year < now.year))
 
 
-def _handle(found: list[Event]) -> None:
-    everything = any(event.kind in _OF_ALL for event in found)
-    outdate(Line.objects.all() if everything else Line.objects.filter(pk__in={e.line_id or 0 for e in found}))
+def _handle(changes: list[Event]) -> None:
+    everything = any(event.kind in _OF_ALL for event in changes)
+    outdate(
+        Line.objects.all() if everything else Line.objects.filter(pk__in={e.line_id or 0 for e in changes})
+    )
 
 
 def _outdate(lines: QuerySet[Line]) -> None:
@@ -144,13 +161,13 @@ def _dispatch(state: Round) -> None:
         state.totals_behind = False
 
 
-def _store(state: Round, seen: dict[int, int], found: Sequence[screening.Screened]) -> None:
+def _store(state: Round, seen: dict[int, int], results: Sequence[screening.Screened]) -> None:
     """A line that changed while it was screened has more ``changes`` than were ``seen``, and stays stale."""
-    stored = Watch.objects.filter(line__in=seen).values_list("line", "screened")
-    newer = {line for line, screened in stored if screened < seen[line]}
+    counts = Watch.objects.filter(line__in=seen).values_list("line", "screened")
+    newer = {line for line, screened in counts if screened < seen[line]}
     for count in {seen[line] for line in newer}:
         Watch.objects.filter(line__in=[line for line in newer if seen[line] == count]).update(screened=count)
     Screening.objects.filter(line__in=newer).only("pk").delete()
-    Screening.objects.bulk_create(row.screening for row in found if row.screening.pk in newer)
-    Workings.objects.bulk_create(row.workings for row in found if row.screening.pk in newer)
+    Screening.objects.bulk_create(row.screening for row in results if row.screening.pk in newer)
+    Workings.objects.bulk_create(row.workings for row in results if row.screening.pk in newer)
     state.totals_behind = True

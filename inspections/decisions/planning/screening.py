@@ -1,10 +1,9 @@
 """Screening lines: each becomes the case that its own assessment would have, and is solved exactly."""
 
-import dataclasses
 import datetime
 import functools
-from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 from django.db.models import Q
@@ -12,33 +11,26 @@ from django.utils import timezone, translation
 
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import alternatives, cases
-from inspections.decisions.assessments.pricing import Pricing
 from inspections.decisions.faults.line_rates import random_fault_rates
-from inspections.decisions.planning import overview
-from inspections.decisions.planning.cases import Cases, not_after
+from inspections.decisions.planning import overview, planners
+from inspections.decisions.planning.cases import LineToScreen
 from inspections.decisions.planning.models import Screening, Workings
+from inspections.decisions.planning.planner import SolvedLine
 from inspections.field.fieldwork.components import standing
 from inspections.field.fieldwork.components.standing import StandingComponent
 from inspections.field.fieldwork.models import Observation
 from inspections.field.work.models import Item
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line, Parameters
-from reliability.case import Case, Rule
 from reliability.defaults import KINDS
-from reliability.lifetime import Floats, predicted_grade
-from reliability.network import profile as managed_profile
-from reliability.network import profiling, wave
-from reliability.network import screening as managed
+from reliability.lifetime import predicted_grade
 from reliability.network.horizon import HORIZON
-from reliability.network.run_to_failure import screening
-from reliability.network.run_to_failure.profile import Prices, Profile, profile
+from reliability.network.interface import best_option
 from reliability.score import score
 
 # A survey this long before the day it is due counts as that survey.
 _EARLY = datetime.timedelta(days=90)
 _predicted_grade = functools.lru_cache(maxsize=4096)(predicted_grade)
-
-Orders = dict[int, tuple[int, ...]]  # by component
 
 
 class Screened(NamedTuple):
@@ -49,75 +41,44 @@ class Screened(NamedTuple):
 def evaluate(line_ids: Collection[int]) -> list[Screened]:
     """Unsaved figures for those of the lines that stand and have poles. Only reads."""
     version, today = parameters.current(), timezone.localdate()
-    company, components = parameters.company(version), standing.by_line(line_ids)
-    rates, orders, unwanted = random_fault_rates(line_ids), _orders(line_ids), _unwanted(components)
-    found, unsolved = [], []
-    looked_after = Cases(line_ids, version, today) if company.looked_after else None
-    for line in Line.objects.filter(pk__in=list(components), retired_on=None).order_by():
-        rows = components[line.pk]
-        own_rates = (
-            line.random_faults_per_km_year,
-            rates.get(line.pk),
-            company.operation.random_faults_per_km_year,
-        )
-        surveyed_on = standing.surveyed_on(rows)
-        grades = Counter((row.kind, row.grade) for row in rows)
-        row = Screening(
-            line=line,
-            parameters=version,
-            as_of=today,
-            age=sum(max(today.year - row.installed_year, 0) for row in rows) / len(rows),
-            score=score(((*key, count) for key, count in grades.items()), company.weights),
-            grade_5=sum(grades[kind, 5] for kind in KINDS),
-            unwanted=unwanted[line.pk],
-            fault_rate=next(rate for rate in own_rates if rate is not None),
-            surveyed_on=surveyed_on,
-            survey_due=_survey_due(line, surveyed_on, company.operation.survey_interval),
-        )
-        length = cases.length_km(line, rows)
-        workings = Workings(screening=row, stock=overview.stock(line, rows, length))
+    planner = planners.under(version)
+    case_of = planner.case_maker(line_ids, version, today)
+    screened = []
+    solvable = []
+    for line in _lines_to_screen(line_ids, version, today):
+        row = line.screening
+        workings = Workings(screening=row, stock=overview.stock(row.line, line.components, line.length_km))
+        screened.append(Screened(row, workings))
         try:
             with translation.override("en"):
-                if looked_after:
-                    unsolved.append((workings, looked_after.of(row, rows, length, orders)))
-                else:
-                    _run_to_failure(workings, rows, length, company, orders)
+                solvable.append((workings, case_of(line)))
         except Refusal as refusal:
             row.problem = refusal.message
-        found.append(Screened(row, workings))
-    for (workings, own), solved in zip(
-        unsolved, profiling.profiles([own for _, own in unsolved]), strict=True
+    for (workings, _case), solved in zip(
+        solvable, planner.solve([case for _, case in solvable]), strict=True
     ):
-        listed = managed.options(solved)
-        workings.screening.policy = screening.best(listed).policy
-        _conclude(workings, own.case, solved, listed, managed.moments(solved))
-    return found
+        _conclude(workings, solved)
+    return screened
 
 
-def profile_of(row: Screening) -> Profile | managed_profile.Profile | None:
-    stored, kind = row.workings.profile, managed_profile.Profile if row.policy else Profile
-    return kind.from_bytes(bytes(stored)) if stored else None
+def profile_of(row: Screening) -> bytes:
+    """Empty for a line that could not be screened."""
+    return bytes(row.workings.profile or b"")
 
 
 def options(row: Screening) -> list[dict[str, Any]]:
-    """Each action in its best calendar year, and under the managed method with each policy."""
-    solved, now = profile_of(row), row.as_of.year
-    found: list[dict[str, Any]] = []
-    if isinstance(solved, Profile):
-        for plain in screening.options(solved):
-            label, steps = (
-                str(Screening.Action(plain.action).label),
-                screening.steps(plain.action, plain.year),
-            )
-            found.append(plain._asdict() | {"label": label, "steps": steps, "policy": None})
-    elif solved:
-        found = [
-            own._asdict() | {"label": alternatives.name_of(own.steps, now)} for own in managed.options(solved)
-        ]
-    for option in found:
-        option["year"] = None if option["year"] is None else now + option["year"]
-        option["best"] = (option["action"], option["policy"]) == (row.action, row.policy)
-    return found
+    """Each option with its label, its calendar year and whether it is the best."""
+    if not (profile := profile_of(row)):
+        return []
+    return [
+        option._asdict()
+        | {
+            "label": label,
+            "year": None if option.year is None else row.as_of.year + option.year,
+            "best": (option.action, option.policy) == (row.action, row.policy),
+        }
+        for label, option in planners.of_screening(row).options(profile, row.as_of.year)
+    ]
 
 
 def assessment_inputs(row: Screening) -> dict[str, Any]:
@@ -130,66 +91,55 @@ def assessment_inputs(row: Screening) -> dict[str, Any]:
         }
         for number, option in enumerate(options(row))
     ]
-    method = "managed" if row.policy else "conditional"
-    return {"economy": {"horizon_years": HORIZON}, "alternatives": listed, "run": {"method": method}}
+    run = {"method": planners.of_screening(row).method}
+    return {"economy": {"horizon_years": HORIZON}, "alternatives": listed, "run": run}
 
 
-def _run_to_failure(
-    workings: Workings,
-    rows: Sequence[StandingComponent],
-    length: float,
-    company: parameters.Company,
-    orders: Orders,
-) -> None:
-    row, costs = workings.screening, company.unit_costs
-    case, wanted_by = _case(row, rows, length, row.parameters, orders)
-    renewal = Pricing(rows, length, costs).estimate([Rule()])["investment"]
-    solved = profile(case, Prices(costs.replace, renewal, costs.repair_life, costs.renewal_life), wanted_by)
-    _conclude(workings, case, solved, screening.options(solved), wave.moments(case))
+def _lines_to_screen(
+    line_ids: Collection[int], version: Parameters, today: datetime.date
+) -> Iterator[LineToScreen]:
+    company = parameters.company(version)
+    components_by_line = standing.by_line(line_ids)
+    logged_rates = random_fault_rates(line_ids)
+    orders = _orders_by_component(line_ids)
+    unwanted = _unwanted(components_by_line)
+    for line in Line.objects.filter(pk__in=list(components_by_line), retired_on=None).order_by():
+        components = components_by_line[line.pk]
+        rates = (
+            line.random_faults_per_km_year,
+            logged_rates.get(line.pk),
+            company.operation.random_faults_per_km_year,
+        )
+        surveyed_on = standing.surveyed_on(components)
+        grades = Counter((c.kind, c.grade) for c in components)
+        row = Screening(
+            line=line,
+            parameters=version,
+            as_of=today,
+            age=sum(max(today.year - c.installed_year, 0) for c in components) / len(components),
+            score=score(((*key, count) for key, count in grades.items()), company.weights),
+            grade_5=sum(grades[kind, 5] for kind in KINDS),
+            unwanted=unwanted[line.pk],
+            fault_rate=next(rate for rate in rates if rate is not None),
+            surveyed_on=surveyed_on,
+            survey_due=_survey_due(line, surveyed_on, company.operation.survey_interval),
+        )
+        yield LineToScreen(row, components, cases.length_km(line, components), orders)
 
 
-def _case(
-    row: Screening,
-    components: Sequence[StandingComponent],
-    length: float,
-    version: Parameters,
-    orders: Orders,
-) -> tuple[Case, list[tuple[int, ...]]]:
-    """With components that are alike as one entry, since checking a case costs more than solving it."""
-    alike: dict[tuple[Any, ...], list[StandingComponent]] = defaultdict(list)
-    for c in components:
-        exposed = bool(c.exposed) and (c.grade or 0) > 3
-        alike[
-            orders.get(c.id, ()), c.kind, c.material, c.installed_year, c.grade, c.graded_on, exposed
-        ].append(c)
-    inputs: dict[str, Any] = {"length_km": length, "operation": {"random_faults_per_km_year": row.fault_rate}}
-    samples = [not_after(c, row.as_of) for c, *_others in alike.values()]
-    case = cases.build(row.line, samples, version, row.as_of, inputs)
-    counted = tuple(
-        dataclasses.replace(component, count=len(same))
-        for component, same in zip(case.components, alike.values(), strict=True)
-    )
-    return dataclasses.replace(case, components=counted), [key[0] for key in alike]
-
-
-def _conclude(
-    workings: Workings,
-    case: Case,
-    solved: Profile | managed_profile.Profile,
-    found: list[Any],
-    moments: Floats,
-) -> None:
-    row = workings.screening
-    workings.profile, workings.wave = solved.to_bytes(), moments.astype("<f8").tobytes()
-    best, now = screening.best(found), row.as_of.year
-    row.action, row.investment, row.total = best.action, best.investment, best.total
-    row.saving, row.waiting_cost, row.mandated = (
-        found[0].total - best.total,
-        best.waiting_cost,
-        solved.mandated,
-    )
-    row.year = None if best.year is None else now + best.year
-    row.first_year = now if best.action == "staged" else row.year
+def _conclude(workings: Workings, solved: SolvedLine) -> None:
+    workings.profile = solved.profile
+    workings.wave = solved.wave.astype("<f8").tobytes()
+    row, best, case = workings.screening, best_option(solved.options), solved.case
+    row.action = best.action
+    row.policy = best.policy
+    row.investment = best.investment
+    row.total = best.total
+    row.saving = solved.options[0].total - best.total
+    row.waiting_cost = best.waiting_cost
+    row.mandated = solved.mandated
+    row.year = None if best.year is None else row.as_of.year + best.year
+    row.first_year = row.as_of.year if best.action == "staged" else row.year
     likely = [
         (c.kind, c.grade or _predicted_grade(case.models[c.kind][c.material], c.age, case.bands), c.count)
         if c.kind != "foundation" and c.material
@@ -206,12 +156,12 @@ def _survey_due(line: Line, surveyed_on: datetime.date | None, interval: int) ->
     return surveyed_on + datetime.timedelta(round(365.25 * interval)) if surveyed_on and interval else None
 
 
-def _orders(line_ids: Collection[int]) -> Orders:
+def _orders_by_component(line_ids: Collection[int]) -> dict[int, tuple[int, ...]]:
     items = Item.objects.filter(component__pole__line__in=line_ids, state__in=Item.PENDING)
-    found: Orders = {}
+    orders: dict[int, tuple[int, ...]] = {}
     for component, order in items.order_by("order_id").values_list("component", "order"):
-        found[component] = (*found.get(component, ()), order)
-    return found
+        orders[component] = (*orders.get(component, ()), order)
+    return orders
 
 
 def _unwanted(components: dict[int, list[StandingComponent]]) -> Counter[int]:

@@ -24,6 +24,7 @@ from inspections.decisions.planning import (
     listing,
     overview,
     pins,
+    planners,
     rounds,
     screening,
     triggers,
@@ -48,47 +49,51 @@ def section(request: HttpRequest, template: str, **context: Any) -> HttpResponse
 @page(*OFFICE)
 def network(request: HttpRequest) -> HttpResponse:
     me = user_of(request)
-    backlog, found = rounds.backlog(lines_of(me)), overview.of(me)
+    backlog = rounds.backlog(lines_of(me))
+    summary = overview.of(me)
     sums = (
         screenings_of(me)
         .values("action")
         .annotate(lines=Count("pk"), cost=Sum("investment"), gain=Sum("saving"))
     )
-    by_action, looked_after = {row["action"]: row for row in sums}, found["looked_after"]
+    by_action = {row["action"]: row for row in sums}
+    texts = summary["planner"].texts
     return section(
         request,
         "overview",
         backlog=backlog,
         warnings=wording.cautions(),
-        overview=found,
+        overview=summary,
         lines=sum(row["lines"] for row in by_action.values()),
         actions=[
             by_action[a] | {"label": listing.SHOWN[a or "problem"][0]}
             for a in [*Screening.Action.values, ""]
             if a in by_action
         ],
-        materials=[(kind, found["stock"][kind]) for kind in ("conductor", "insulator", "pole", "crossarm")],
-        grades=[row | {"grade": int(row["key"] or 0)} for row in found["stock"]["grade"]],
-        charts=found["wave"] and charts.wave(found["wave"], found["currency"], looked_after),
-        looked_after=looked_after,
+        materials=[(kind, summary["stock"][kind]) for kind in ("conductor", "insulator", "pole", "crossarm")],
+        grades=[row | {"grade": int(row["key"] or 0)} for row in summary["stock"]["grade"]],
+        charts=summary["wave"]
+        and charts.wave(summary["wave"], summary["currency"], str(texts["wave_count"])),
+        texts=texts,
     )
 
 
 @page(*OFFICE)
 def lines(request: HttpRequest) -> HttpResponse:
     me = user_of(request)
-    backlog, found = rounds.backlog(lines_of(me)), _matching(request)
-    shown = Paginator(found.values_list("pk", flat=True), PAGE_SIZE).get_page(request.GET.get("page"))
+    backlog = rounds.backlog(lines_of(me))
+    matching = _matching(request)
+    shown = Paginator(matching.values_list("pk", flat=True), PAGE_SIZE).get_page(request.GET.get("page"))
     return section(
         request,
         "lines",
         backlog=backlog,
         warnings=wording.cautions(),
         page=shown,
-        rows=found.filter(pk__in=list(shown)).select_related("line__watch", "line__pin"),
+        rows=matching.filter(pk__in=list(shown)).select_related("line__watch", "line__pin"),
         shown={key: label for key, (label, _filter) in listing.SHOWN.items()},
         orders={key: label for key, (label, _order) in listing.ORDERS.items()},
-        bounds=maps.bounds(Line.objects.filter(pk__in=found.values("pk"))),
+        bounds=maps.bounds(Line.objects.filter(pk__in=matching.values("pk"))),
         map_url=f"/network/map?{request.GET.urlencode()}",
         legend=wording.legend(timezone.localdate().year),
     )
@@ -96,9 +101,9 @@ def lines(request: HttpRequest) -> HttpResponse:
 
 @page(*OFFICE)
 def lines_map(request: HttpRequest) -> HttpResponse:
-    found, now = Line.objects.filter(pk__in=_matching(request).values("pk")), timezone.localdate().year
+    matching, now = Line.objects.filter(pk__in=_matching(request).values("pk")), timezone.localdate().year
     features, _poles = maps.line_features(
-        found,
+        matching,
         maps.view_of(request),
         "screening__first_year",
         lambda year: {"grade": wording.urgency(year, now)},
@@ -107,22 +112,22 @@ def lines_map(request: HttpRequest) -> HttpResponse:
 
 
 @page(*OFFICE)
-def line(request: HttpRequest, pk: int) -> HttpResponse:
+def line_detail(request: HttpRequest, pk: int) -> HttpResponse:
     return _show_line(request, _find(request, pk))
 
 
 @page(*PLANNERS)
 @require_POST
 def pin(request: HttpRequest, pk: int) -> HttpResponse:
-    found = _find(request, pk)
-    form = forms.PinForm(request.POST, initial=_pin_values(found))
+    line = _find(request, pk)
+    form = forms.PinForm(request.POST, initial=_pin_values(line))
     if "remove" in request.POST:
-        pins.remove(user_of(request), found)
+        pins.remove(user_of(request), line)
     elif form.is_valid():
         with showing_conflicts(form):
-            pins.put(user_of(request), found, **form.cleaned_data)
+            pins.put(user_of(request), line, **form.cleaned_data)
     if "remove" not in request.POST and form.errors:
-        return _show_line(request, found, form)
+        return _show_line(request, line, form)
     messages.success(request, _("Saved. It holds for plans made from now on."))
     return redirect("network_line", pk)
 
@@ -130,18 +135,21 @@ def pin(request: HttpRequest, pk: int) -> HttpResponse:
 @page(ENGINEER)
 @require_POST
 def assess(request: HttpRequest, pk: int) -> HttpResponse:
-    found = _find(request, pk)
+    line = _find(request, pk)
     rounds.catch_up(Line.objects.filter(pk=pk))
     if not (row := Screening.objects.filter(pk=pk, problem="").first()):
         raise Refusal("not_screened", _("The line could not be screened."), status=409)
-    return redirect(assessments.create(user_of(request), found, screening.assessment_inputs(row)))
+    return redirect(
+        assessments.create(user_of(request), line, screening.assessment_inputs(rounds.readable(row)))
+    )
 
 
 @page(*OFFICE)
 def proposals(request: HttpRequest) -> HttpResponse:
     me = user_of(request)
-    backlog, found = rounds.backlog(lines_of(me)), triggers.proposed(me, request.GET.get("reason", ""))
-    shown = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
+    backlog = rounds.backlog(lines_of(me))
+    proposed = triggers.proposed(me, request.GET.get("reason", ""))
+    shown = Paginator(proposed, PAGE_SIZE).get_page(request.GET.get("page"))
     names = [_("Grade 5"), _("Score"), _("Age"), _("Fault rate"), _("Unwanted components"), _("Overdue")]
     return section(
         request,
@@ -157,9 +165,9 @@ def proposals(request: HttpRequest) -> HttpResponse:
 
 @page(*TRIGGER_SETTERS)
 def edit_triggers(request: HttpRequest) -> HttpResponse:
-    stored = triggers.current()
+    in_force = triggers.current()
     data = request.POST if request.method == "POST" else None
-    form = forms.TriggersForm(data, instance=stored, initial={"version": stored.version})
+    form = forms.TriggersForm(data, instance=in_force, initial={"version": in_force.version})
     if form.is_valid():
         with showing_conflicts(form):
             triggers.change(user_of(request), **form.cleaned_data)
@@ -185,26 +193,29 @@ def _find(request: HttpRequest, pk: int) -> Line:
     return get_object_or_404(lines_of(user_of(request)), pk=pk)
 
 
-def _pin_values(found: Line) -> dict[str, Any]:
-    stored = Pin.objects.filter(line=found).first()
-    return model_to_dict(stored) if stored else {"version": 0, "year": timezone.localdate().year}
+def _pin_values(line: Line) -> dict[str, Any]:
+    in_force = Pin.objects.filter(line=line).first()
+    return model_to_dict(in_force) if in_force else {"version": 0, "year": timezone.localdate().year}
 
 
-def _show_line(request: HttpRequest, found: Line, form: forms.PinForm | None = None) -> HttpResponse:
-    backlog = rounds.backlog(Line.objects.filter(pk=found.pk))
-    row = Screening.objects.filter(line=found).select_related("workings", "parameters").first()
-    solved = screening.profile_of(row) if row else None
+def _show_line(request: HttpRequest, line: Line, form: forms.PinForm | None = None) -> HttpResponse:
+    backlog = rounds.backlog(Line.objects.filter(pk=line.pk))
+    row = Screening.objects.filter(line=line).select_related("workings", "parameters").first()
+    row = row and rounds.readable(row)
+    planner = planners.under(row.parameters if row else None)
+    profile = row and screening.profile_of(row)
     return section(
         request,
         "line",
-        line=found,
+        line=line,
         backlog=backlog,
         warnings=wording.cautions(row.parameters if row else None),
         row=row,
         options=screening.options(row) if row else [],
-        chart=row and solved and charts.timing(solved, row.as_of.year),
-        pin=Pin.objects.filter(line=found).first(),
-        form=form or forms.PinForm(initial=_pin_values(found)),
-        may_assess=may_assess(user_of(request), found),
+        chart=charts.timing(planner.savings_by_year(profile), row.as_of.year) if row and profile else None,
+        texts=planner.texts,
+        pin=Pin.objects.filter(line=line).first(),
+        form=form or forms.PinForm(initial=_pin_values(line)),
+        may_assess=may_assess(user_of(request), line),
         may_assign=manages_surveys(user_of(request)),
     )

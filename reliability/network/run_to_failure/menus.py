@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliability.lifetime import Floats
-from reliability.network.commitments import Candidate, Commitment
+from reliability.network.commitments import Commitment
 from reliability.network.horizon import LAST_YEAR
+from reliability.network.run_to_failure.candidates import Candidate
 from reliability.network.run_to_failure.profile import Years
 
 
@@ -22,9 +23,10 @@ class Schedule(NamedTuple):
 
 
 class Menu:
-    """Whatever a plan leaves undone is taken to be done in its best year after the plan.
+    """The schedules that a plan can give one line.
 
-    Otherwise a renewal that is best in year 12 would be pulled into a ten-year plan, as its last chance.
+    Whatever a plan leaves undone is taken to be done in its best year after the plan. Otherwise a renewal
+    that is best in year 12 would be pulled into a ten-year plan, as its last chance.
     """
 
     def __init__(self, line: Candidate, commitments: Sequence[Commitment], years: int) -> None:
@@ -69,20 +71,20 @@ class Menu:
             return []
         never, inside = self.profile.horizon, np.arange(self.first_renewal, self.years)
         renewals = {int(y): float(t) for y, t in zip(inside, self.total(never, inside), strict=True)}
-        found = [Schedule(never, year, total) for year, total in renewals.items()]
+        schedules = [Schedule(never, year, total) for year, total in renewals.items()]
         if self.can_repair:
             after = np.array([never, *range(max(self.years, self.first_renewal), LAST_YEAR + 1)])
             repairs = np.arange(self.years)[:, None]
             for year, totals in enumerate(self.total(repairs, after)):
-                found.append(Schedule(year, int(after[totals.argmin()]), float(totals.min())))
+                schedules.append(Schedule(year, int(after[totals.argmin()]), float(totals.min())))
             both = self.total(repairs, inside)
             # A repair before a renewal must save more than the renewal alone.
             for year, i in np.argwhere((repairs < inside) & (both < np.array(list(renewals.values())))):
-                found.append(Schedule(int(year), int(inside[i]), float(both[year, i])))
+                schedules.append(Schedule(int(year), int(inside[i]), float(both[year, i])))
         # A renewal that costs less than the mandated work it covers frees money for other lines.
         frees = self.profile.renewal_price < sum(c.price for c in self.commitments)
         limit = self.default.total - 1e-6
-        return [(s, self.spend(s)) for s in found if s.total < limit or (frees and s.renew < self.years)]
+        return [(s, self.spend(s)) for s in schedules if s.total < limit or (frees and s.renew < self.years)]
 
     def spend(self, schedule: Schedule) -> Floats:
         """By year, on top of the committed work."""

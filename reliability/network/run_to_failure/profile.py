@@ -4,10 +4,8 @@ Expected costs add up over components. So the exact solver runs once for what st
 what replaces it, and a schedule only says when the one gives way to the other.
 """
 
-import enum
 import functools
 import itertools
-import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,35 +15,17 @@ import numpy as np
 
 from reliability import costs
 from reliability.case import Case, Component, Weibull
-from reliability.defaults import MODELLED_KINDS, Kind
+from reliability.defaults import MODELLED_KINDS
 from reliability.lifetime import Floats, Life
+from reliability.network import packing
+from reliability.network.commitments import Need, WorkPrices
 from reliability.network.horizon import HORIZON, MAX_PLAN_YEARS, investment_factors, left_alone
 from reliability.run_to_failure import renewal, timeline
 from reliability.run_to_failure.lives import life_of
 
+VERSION = 1  # of the stored bytes
 Years = Any  # a year, or an array of them; the horizon means never
-Fixed = Mapping[int, Sequence[int]]  # by a group's place: the years in which it is replaced in any case
-
-
-class Need(enum.IntEnum):
-    NONE = 0
-    GRADE_4 = 1
-    EXPOSED_4 = 2
-    GRADE_5 = 3
-    EXPOSED_5 = 4
-
-    @classmethod
-    def of(cls, component: Component) -> "Need":
-        return cls(
-            {4: cls.GRADE_4, 5: cls.GRADE_5}[g] + component.exposed if (g := component.grade or 0) > 3 else 0
-        )
-
-
-class Prices(NamedTuple):
-    replace: Mapping[Kind, float]
-    renewal: float  # of the whole line
-    repair_life: float
-    renewal_life: float
+Fixed = Mapping[int, Sequence[int]]  # by a group's index: the years in which it is replaced in any case
 
 
 class Group(NamedTuple):
@@ -111,24 +91,23 @@ class Profile:
         return price * investment_factors(self.real_factor, self.discount_rate, life, self.horizon)[year]
 
     def to_bytes(self) -> bytes:
-        head = json.dumps(vars(self) | {"groups": [group[:3] for group in self.groups]})
-        arrays = (np.hstack(group[3:]).astype("<f8").tobytes() for group in self.groups)
-        return b"".join([head.encode(), b"\n", *arrays])
+        figures = vars(self) | {"groups": [group[:3] for group in self.groups]}
+        return packing.pack(VERSION, figures, (np.hstack(group[3:]).astype("<f8") for group in self.groups))
 
     @classmethod
-    def from_bytes(cls, stored: bytes) -> "Profile":
-        head, _, body = stored.partition(b"\n")
-        data = json.loads(head)
-        arrays, split = np.frombuffer(body, "<f8").reshape(len(data["groups"]), 2, -1), data["horizon"] + 1
+    def from_bytes(cls, content: bytes) -> "Profile":
+        figures, body = packing.unpack(VERSION, content)
+        arrays = np.frombuffer(body, "<f8").reshape(len(figures["groups"]), 2, -1)
+        split = figures["horizon"] + 1
         groups = tuple(
             Group(need, tuple(orders), price, array[:, :split], array[:, split:])
-            for (need, orders, price), array in zip(data["groups"], arrays, strict=True)
+            for (need, orders, price), array in zip(figures["groups"], arrays, strict=True)
         )
-        return cls(**data | {"groups": groups})
+        return cls(**figures | {"groups": groups})
 
 
 def profile(
-    case: Case, prices: Prices, orders: Sequence[tuple[int, ...]] | None = None, horizon: int = HORIZON
+    case: Case, prices: WorkPrices, orders: Sequence[tuple[int, ...]] | None = None, horizon: int = HORIZON
 ) -> Profile:
     """``orders`` has, for each of the case's components, the work orders that want it replaced."""
     case = left_alone(case, horizon)
@@ -143,7 +122,7 @@ def profile(
         wear = np.array([wear_outs(case, components), _wear_outs_when_new(case, components)])
         groups.append(
             Group(
-                need=int(need),
+                need=need,
                 orders=wanted_by,
                 price=sum(prices.replace[c.kind] * c.count for c in components),
                 costs=_running(each @ wear * discount),
@@ -165,20 +144,22 @@ def profile(
 
 def wear_outs(case: Case, components: Sequence[Component], life_factor: float = 1.0) -> Floats:
     """Expected wear-outs (kind × year) with no planned work, and every θ multiplied by ``life_factor``."""
-    found = np.zeros((len(MODELLED_KINDS), case.economy.horizon_years))
+    counts = np.zeros((len(MODELLED_KINDS), case.economy.horizon_years))
     for component in components:
         if component.kind != "foundation" and (life := life_of(case, component)):
-            one = _solved(life, timeline.successor(case, component.kind), life_factor, found.shape[1])
-            found[MODELLED_KINDS.index(component.kind)] += component.count * one
-    return found
+            one = _solved(life, timeline.successor(case, component.kind), life_factor, counts.shape[1])
+            counts[MODELLED_KINDS.index(component.kind)] += component.count * one
+    return counts
 
 
 def _wear_outs_when_new(case: Case, components: Sequence[Component]) -> Floats:
-    found = np.zeros((len(MODELLED_KINDS), case.economy.horizon_years))
+    counts = np.zeros((len(MODELLED_KINDS), case.economy.horizon_years))
     for row, kind in enumerate(MODELLED_KINDS):
         if count := sum(c.count for c in components if c.kind == kind):
-            found[row] = count * renewal.new_failures_by_year(timeline.successor(case, kind), found.shape[1])
-    return found
+            counts[row] = count * renewal.new_failures_by_year(
+                timeline.successor(case, kind), counts.shape[1]
+            )
+    return counts
 
 
 # A network has a few thousand different lives, however many lines it has.

@@ -7,8 +7,8 @@ from reliability.case import Ageing, Alternative, OperationChange, Rule, Step
 from reliability.casefile import resolved
 from reliability.defaults import MODELLED_KINDS, MODELS
 from reliability.methods import method_of, with_run
-from reliability.network.profiling import Line
-from reliability.network.run_to_failure.profile import Prices
+from reliability.network.commitments import WorkPrices
+from reliability.network.programmes import LineCase
 from tests.reliability.network.run_to_failure.lines import UNIT, case_of
 
 
@@ -28,7 +28,7 @@ def line_of(chance, intervals=(5, 1), policy=5, ageing=None, renewal=None, **mor
     if ageing:
         data["upkeep"]["ageing"] = {"pole": dict.fromkeys(MODELS["pole"], vars(Ageing(3, list(ageing))))}
     price = renewal or poles * chance.choice([40_000, 70_000, 100_000])
-    return Line(with_run(parse_case(data), "managed"), Prices(UNIT, price, 20, 35), **more)
+    return LineCase(with_run(parse_case(data), "managed"), WorkPrices(UNIT, price, 20, 35), **more)
 
 
 def priced(line, step):

@@ -5,9 +5,9 @@ import random
 import numpy as np
 import pytest
 
-from reliability.network.commitments import Pin
+from reliability.network.commitments import PinnedWork
 from reliability.network.menus import Menu
-from reliability.network.planning import Network, Plan
+from reliability.network.planning import Allocation, Portfolio
 from reliability.network.profile import CENS, GRADES, MANDATED, OUTAGES
 from reliability.network.profiling import profiles
 from tests.reliability.network.lines import assessed, case_with, forecast, line_of
@@ -21,7 +21,7 @@ def lines_of(seed, count=5):
 
 
 def network_of(lines, **more):
-    return Network([Menu(n, own, YEARS, n, 2, **more) for n, own in enumerate(profiles(lines))], YEARS)
+    return Portfolio([Menu(n, own, YEARS, n, 2, **more) for n, own in enumerate(profiles(lines))], YEARS)
 
 
 def by_assessments(line):
@@ -72,52 +72,52 @@ def test_the_plan_equals_brute_force_over_assessments(seed):
     for own in options:
         combined = (combined[:, None] + [[total, *spend] for total, spend in own]).reshape(-1, 1 + YEARS)
     for spare in (50, 2_000, 5_000, 20_000, 60_000, 150_000, 250_000, 400_000, 5_000_000):
-        plan = Plan(network, budgets := np.ceil(need + spare).tolist())
+        plan = Allocation(network, budgets := np.ceil(need + spare).tolist())
         total = combined[(combined[:, 1:] <= budgets).all(axis=1), 0].min()
-        assert (plan.course.total, plan.gap) == (pytest.approx(total), pytest.approx(0, abs=1e-9))
-        assert (plan.course.spend <= budgets).all()
-        assert not plan.course.shortfall.any()
+        assert (plan.projection.total, plan.gap) == (pytest.approx(total), pytest.approx(0, abs=1e-9))
+        assert (plan.projection.spend <= budgets).all()
+        assert not plan.projection.shortfall.any()
         best.add(round(total))
     assert len(best) > 2
 
 
 def test_the_rows_and_the_upkeep_add_up_to_the_spend_and_their_steps_to_the_total():
     lines = lines_of(1)
-    plan = Plan(network_of(lines), [700_000] * YEARS)
-    work = list(plan.work())
+    plan = Allocation(network_of(lines), [700_000] * YEARS)
+    work = list(plan.rows())
     rows = [sum(w.spend for w in work if w.year == year) for year in range(YEARS)]
-    assert (rows + plan.course.upkeep == plan.course.spend).all()
+    assert (rows + plan.projection.upkeep == plan.projection.spend).all()
     assert {w.basis for w in work} >= {"chosen"}
-    steps = {menu.id: menu.default.steps for menu in plan.network.menus} | {w.line: w.steps for w in work}
+    steps = {menu.id: menu.default.steps for menu in plan.portfolio.menus} | {w.line: w.steps for w in work}
     totals = [assessed(line, [steps[n]])[0].total for n, line in enumerate(lines)]
-    assert plan.course.total == pytest.approx(sum(totals))
+    assert plan.projection.total == pytest.approx(sum(totals))
 
 
 @pytest.mark.parametrize("share", [0, 0.3, 0.9])
 def test_a_budget_below_the_need_gives_a_shortfall_and_never_a_saving(share):
     network = network_of(lines_of(2))
-    met, short = (Plan(network, (network.need * own).tolist()) for own in (1, share))
+    met, short = (Allocation(network, (network.need * own).tolist()) for own in (1, share))
     assert (short.saving, short.chosen) == (0, {})
-    assert short.course.total >= met.course.total
-    assert (short.course.spend == short.budgets).all()
-    assert (short.course.shortfall == (network.need - short.budgets).cumsum()).all()
-    worse = short.course.series[1:] - network.series[1:]
+    assert short.projection.total >= met.projection.total
+    assert (short.projection.spend == short.budgets).all()
+    assert (short.projection.shortfall == (network.need - short.budgets).cumsum()).all()
+    worse = short.projection.series[1:] - network.series[1:]
     assert (worse[:, [OUTAGES, CENS, -1]] > 0).all()
     assert worse[:, GRADES].sum(axis=1) == pytest.approx(0, abs=1e-9)
 
 
 def test_a_shortfall_is_paid_off_before_anything_is_chosen():
     network = network_of(lines_of(2))
-    plan = Plan(network, [0, 0, *[9_000_000] * 3])
-    assert (plan.course.shortfall > 0).tolist() == [True, True, False, False, False]
+    plan = Allocation(network, [0, 0, *[9_000_000] * 3])
+    assert (plan.projection.shortfall > 0).tolist() == [True, True, False, False, False]
     assert plan.saving > 0
-    assert min(w.year for w in plan.work()) == 2
+    assert min(w.year for w in plan.rows()) == 2
 
 
 def test_a_pin_is_followed_or_its_obstacle_named_and_an_excluded_line_gets_no_chosen_work():
-    lines = [line._replace(pin=Pin("renew", 2)) for line in lines_of(1)[:1]]
+    lines = [line._replace(pin=PinnedWork("renew", 2)) for line in lines_of(1)[:1]]
     network = network_of(lines)
-    (pinned,) = (w for w in Plan(network, [5_000_000] * YEARS).work() if w.basis == "pinned")
+    (pinned,) = (w for w in Allocation(network, [5_000_000] * YEARS).rows() if w.basis == "pinned")
     assert (pinned.work, pinned.year, pinned.spend) == ("renew", 2, lines[0].prices.renewal)
-    assert [w.note for w in Plan(network, network.need.tolist()).refused_pins] == ["pin_unfunded"]
-    assert not Plan(network_of(lines_of(1), excluded=True), [9_000_000] * YEARS).chosen
+    assert [w.note for w in Allocation(network, network.need.tolist()).refused_pins] == ["pin_unfunded"]
+    assert not Allocation(network_of(lines_of(1), excluded=True), [9_000_000] * YEARS).chosen

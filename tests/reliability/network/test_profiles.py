@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 from reliability.network import screening
-from reliability.network.commitments import Order, Pin
+from reliability.network.commitments import OpenOrder, PinnedWork
+from reliability.network.interface import best_option
 from reliability.network.menus import Menu
-from reliability.network.profile import GRADES, MONEY, NEVER, OUTAGES, Profile
+from reliability.network.profile import GRADES, NEVER, OUTAGES, UPKEEP, Profile
 from reliability.network.profiling import profiles
-from reliability.network.run_to_failure.screening import best as best_of
 from tests.reliability.network.lines import assessed, forecast, line_of
 
 VARIED = [
     {},
-    {"intervals": (4, 3), "pin": Pin("repair", 7)},
+    {"intervals": (4, 3), "pin": PinnedWork("repair", 7)},
     {"intervals": (0, 1)},
     {"intervals": (5, 0), "policy": 3},
     {"intervals": (11, 7)},
@@ -27,7 +27,7 @@ def test_every_total_is_the_assessments(seed):
     lines = [line_of(random.Random(seed + n), **own) for n, own in enumerate([VARIED[seed], {}])]
     for line, solved in zip(lines, profiles(lines), strict=True):
         solved = Profile.from_bytes(solved.to_bytes())
-        tried = [(way, renew) for way in range(len(solved.ways)) for renew in (0, 1, 5, 13, 60, NEVER)]
+        tried = [(way, renew) for way in range(len(solved.programmes)) for renew in (0, 1, 5, 13, 60, NEVER)]
         tried = [key for key in tried if np.isfinite(solved.totals[key])]
         totals = [found.total for found in assessed(line, [solved.steps(*key) for key in tried])]
         assert [solved.totals[key] for key in tried] == pytest.approx(totals, rel=1e-9)
@@ -35,12 +35,12 @@ def test_every_total_is_the_assessments(seed):
 
 @pytest.mark.parametrize("renew", [0, 3, 5, 8, NEVER])
 def test_the_years_are_the_assessments_with_each_survey_cycles_money_spread_over_it(renew):
-    line = line_of(random.Random(5), pin=Pin("renew", 0))
+    line = line_of(random.Random(5), pin=PinnedWork("renew", 0))
     (solved,) = profiles([line])
     for way in (0, 1):
         steps, series = solved.steps(way, renew), solved.series(way, renew, 15)
         ((money,), (grades,)), (costs,) = forecast(line, [steps]), assessed(line, [steps])
-        by_cycle = series[:, MONEY].sum(axis=1).reshape(3, 5)
+        by_cycle = series[:, UPKEEP].sum(axis=1).reshape(3, 5)
         assert by_cycle.sum(axis=1) == pytest.approx(money[:15].reshape(3, 5).sum(axis=1), rel=1e-6)
         assert by_cycle[2] == pytest.approx(by_cycle[2, 0])
         assert series[:, GRADES] == pytest.approx(grades[:15], abs=1e-5)
@@ -51,7 +51,7 @@ def test_the_years_are_the_assessments_with_each_survey_cycles_money_spread_over
 def test_no_policy_and_year_is_better_than_the_best_option(seed):
     line = line_of(random.Random(seed))
     (solved,) = profiles([line])
-    best = best_of(screening.options(solved))
+    best = best_option(screening.options(solved))
     firsts = [[{"from_grade": 5}, {"from_grade": 4, "exposed": True}], [{"from_grade": 4}]]
     listed = [
         [{"year": 0, "replace": rules, "operation": {"replace_from_grade": policy}}, *renewal]
@@ -71,7 +71,7 @@ def test_an_order_replaces_its_components_in_its_year_at_its_price(year):
     case = line.case.__class__(**vars(line.case) | {"components": line.case.components[:4]})
     wanted = [(7,) if c.kind == "pole" else () for c in case.components]
     price = 20_000 * case.components[0].count + case.upkeep.visit_cost
-    line = line._replace(case=case, wanted_by=wanted, orders=[Order(7, year, price, True, year == 0)])
+    line = line._replace(case=case, wanted_by=wanted, orders=[OpenOrder(7, year, price, True, year == 0)])
     menu = Menu(1, profiles([line])[0], 10, 60, 2)
     (costs,) = assessed(line, [[{"year": year, "replace": [{"kind": "pole"}]}]])
     assert (menu.default.total, menu.choices) == (pytest.approx(costs.total), [])
@@ -83,7 +83,7 @@ def test_renewal_starts_to_pay_at_the_break_even_price():
 
     def renews(price):
         own = menu(price)
-        return min([own.default, *own.choices], key=lambda choice: choice.total).renew < 10
+        return min([own.default, *own.choices], key=lambda choice: choice.total).renewal_year < 10
 
     price = menu(5_000_000).break_even * 10 / 11
     assert 0 < price < 5_000_000

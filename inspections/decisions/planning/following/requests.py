@@ -17,16 +17,15 @@ from inspections.decisions.assessments import alternatives, workflows
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import Assessment
 from inspections.decisions.assessments.permissions import check_department
+from inspections.decisions.planning import planners
 from inspections.decisions.planning.models import Entry, Plan, Request
-from inspections.grid.register import parameters
 from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.permissions import sees
 from reliability import costs
 from reliability.case import Alternative, Case
-from reliability.network.horizon import HORIZON
 from reliability.network.profile import MANDATED
 
-OWN = "P"  # the ID of a plan's alternative, where it is none of the standard ones
+PLANNED = "P"  # the ID of a plan's alternative, where it is none of the standard ones
 _ASKED = gettext_lazy("%(head)s asks you to assess %(line)s, from the network plan %(plan)s.")
 
 
@@ -37,8 +36,8 @@ def open_requests() -> QuerySet[Request]:
 
 
 def seen_by(user: User) -> QuerySet[Request]:
-    found = open_requests().filter(sees(user)).select_related("line", "entry__plan", "asked_by", "engineer")
-    return found.order_by("asked_at", "pk")
+    seen = open_requests().filter(sees(user)).select_related("line", "entry__plan", "asked_by", "engineer")
+    return seen.order_by("asked_at", "pk")
 
 
 def waiting_for(user: User) -> QuerySet[Request]:
@@ -57,7 +56,7 @@ def ask(by: User, entries: Collection[Entry], engineer: User, note: str = "") ->
     note, by_line = workflows.checked_text(note, "note"), {e.line_id: e for e in reversed(list(entries))}
     lock_lines(by_line)
     heads, works_in = (set(user.departments.values_list("pk", flat=True)) for user in (by, engineer))
-    made = []
+    requests = []
     for entry in by_line.values():
         line = entry.line
         _check(entry)
@@ -71,16 +70,16 @@ def ask(by: User, entries: Collection[Entry], engineer: User, note: str = "") ->
         request.asked_by, request.asked_at = by, timezone.now()
         audit.save(by, request, "asked")
         reminders.tell([engineer], _ASKED, "/network/requests", head=by, line=line, plan=entry.plan)
-        made.append(request)
-    return made
+        requests.append(request)
+    return requests
 
 
 @transaction.atomic
 def withdraw(by: User, request: Request) -> None:
     lock_lines([request.line_id])
-    if found := Request.objects.filter(pk=request.pk, assessment=None).first():
-        audit.record(by, "deleted", found, {"engineer": found.engineer_id, "note": found.note})
-        found.delete()
+    if unanswered := Request.objects.filter(pk=request.pk, assessment=None).first():
+        audit.record(by, "deleted", unanswered, {"engineer": unanswered.engineer_id, "note": unanswered.note})
+        unanswered.delete()
 
 
 @transaction.atomic
@@ -93,15 +92,13 @@ def assess(by: User, entry: Entry) -> Request:
     for begun in Request.objects.filter(unfinished, line=entry.line_id).select_related("entry__plan"):
         if steps_of(begun.entry) == steps:
             return begun
-    # A plan weighs all its years, whatever the company's horizon.
-    inputs = {} if parameters.company().looked_after else {"economy": {"horizon_years": HORIZON}}
-    assessment = workflows.create(by, entry.line, inputs)
-    own = {"id": OWN, "name": alternatives.numbered_names()["plan"] % entry.plan_id, "steps": steps}
-    listed = [*assessment.inputs["alternatives"], own]
+    assessment = workflows.create(by, entry.line, dict(planners.under().assessment_inputs))
+    planned = {"id": PLANNED, "name": alternatives.numbered_names()["plan"] % entry.plan_id, "steps": steps}
+    listed = [*assessment.inputs["alternatives"], planned]
     case = Basis(assessment).case_with(assessment.inputs | {"alternatives": listed})
     same = next(a for a in case.alternatives if _outcome(case, a) == _outcome(case, case.alternatives[-1]))
-    if same.id == OWN:
-        workflows.change(by, assessment, inputs={"alternatives": [listed[0], own, *listed[1:-1]]})
+    if same.id == PLANNED:
+        workflows.change(by, assessment, inputs={"alternatives": [listed[0], planned, *listed[1:-1]]})
     request = Request.objects.filter(line=entry.line, assessment=None).first() or Request(line=entry.line)
     request.entry, request.assessment, request.alternative = entry, assessment, same.id
     request.price = sum(step.investment for step in same.steps if step.year == _year_of(entry, steps))
@@ -110,22 +107,9 @@ def assess(by: User, entry: Entry) -> Request:
 
 
 def steps_of(entry: Entry) -> list[dict[str, Any]]:
-    """Counted from today. A plan that runs to failure stores none, so there the line's rows tell."""
+    """All that the plan does to the row's line, counted from today."""
     first, now = (entry.plan.result or {})["years"][0]["year"], timezone.localdate().year
-    steps = entry.steps
-    if steps is None:
-        rules: dict[str, Any] = {Entry.Work.RENEW: [{}], Entry.Work.REPAIR: [{"from_grade": 4}]}
-        rows = entry.plan.entries.filter(
-            Q(year__isnull=False) | Q(pk=entry.pk), line=entry.line_id, order=None
-        )
-        steps = [
-            {
-                "year": (row.year or first) - first if row.work in rules else 0,
-                "replace": rules.get(row.work, MANDATED),
-            }
-            for row in rows
-        ]
-        steps = sorted((s for i, s in enumerate(steps) if s not in steps[:i]), key=lambda step: step["year"])
+    steps = planners.of_plan(entry.plan).steps(entry, entry.plan)
     return [step | {"year": max(first + step["year"] - now, 0)} for step in steps]
 
 

@@ -24,7 +24,7 @@ class Status(models.TextChoices):
     DONE = "done", pgettext_lazy("work", "Done")
 
 
-class Standing(NamedTuple):
+class RowStatus(NamedTuple):
     status: Status
     url: str = ""  # of the assessment or the order
 
@@ -47,12 +47,12 @@ def attached(plan: Plan, entries: Iterable[Entry]) -> list[Entry]:
     asked = set(requests.open_requests().filter(line__in=lines).values_list("line", flat=True))
     # Those that the plan knew nothing of: under way when it was made, or begun since.
     later = Q(created_at__gte=since) | Q(state__in=["draft", "submitted"]) | Q(reports__signed_at__gte=since)
-    found = Assessment.objects.filter(later, line__in=lines).annotate(
+    begun = Assessment.objects.filter(later, line__in=lines).annotate(
         calculated=Q(calculation__result__isnull=False)
     )
     assessments = {
         row.line: row
-        for row in found.order_by("pk").values_list("pk", "line", "state", "calculated", named=True)
+        for row in begun.order_by("pk").values_list("pk", "line", "state", "calculated", named=True)
     }
 
     items = Item.objects.filter(order=OuterRef("pk"))
@@ -67,8 +67,8 @@ def attached(plan: Plan, entries: Iterable[Entry]) -> list[Entry]:
     for order in placed.exclude(state=WorkOrder.State.CANCELLED):
         orders[order.line_id].append(order)
     for entry in listed:
-        own = [order for order in orders[entry.line_id] if _answers(order, entry, plan)]
-        entry.standing = _standing(entry, own, assessments.get(entry.line_id), entry.line_id in asked)
+        answering = [order for order in orders[entry.line_id] if _answers(order, entry, plan)]
+        entry.standing = _standing(entry, answering, assessments.get(entry.line_id), entry.line_id in asked)
     return listed
 
 
@@ -77,10 +77,10 @@ def having(plan: Plan, entries: QuerySet[Entry], status: str) -> QuerySet[Entry]
     touched = Q()
     for model in (Request, Assessment, WorkOrder):
         touched |= Q(line__in=model.objects.values("line"))
-    found = {entry.pk: entry.standing.status for entry in attached(plan, entries.filter(touched))}
+    by_entry = {entry.pk: entry.standing.status for entry in attached(plan, entries.filter(touched))}
     if status == Status.NOT_ASSESSED:
-        return entries.exclude(pk__in=[pk for pk, own in found.items() if own != status])
-    return entries.filter(pk__in=[pk for pk, own in found.items() if own == status])
+        return entries.exclude(pk__in=[pk for pk, its in by_entry.items() if its != status])
+    return entries.filter(pk__in=[pk for pk, its in by_entry.items() if its == status])
 
 
 def _answers(order: Any, entry: Entry, plan: Plan) -> bool:
@@ -93,16 +93,16 @@ def _answers(order: Any, entry: Entry, plan: Plan) -> bool:
     return bool(order.plain_4 if entry.work == Entry.Work.REPAIR else order.urgent)
 
 
-def _standing(entry: Entry, orders: Sequence[WorkOrder], assessment: Any, asked: bool) -> Standing:
+def _standing(entry: Entry, orders: Sequence[WorkOrder], assessment: Any, asked: bool) -> RowStatus:
     if orders:
         first = next((order for order in orders if order.is_open), orders[0])
-        return Standing(Status.ORDERED if first.is_open else Status.DONE, first.get_absolute_url())
+        return RowStatus(Status.ORDERED if first.is_open else Status.DONE, first.get_absolute_url())
     if asked or assessment is None:
-        return Standing(Status.ASKED_FOR if asked else Status.NOT_ASSESSED)
+        return RowStatus(Status.ASKED_FOR if asked else Status.NOT_ASSESSED)
     url = Assessment(pk=assessment.pk).get_absolute_url()
     if assessment.state == Assessment.State.APPROVED:
         # A policy needs no order: it holds from the day it is signed.
         holds = entry.work == Entry.Work.POLICY and (entry.line.replace_from_grade or 5) < 5
-        return Standing(Status.DONE if holds else Status.SIGNED, url)
+        return RowStatus(Status.DONE if holds else Status.SIGNED, url)
     assessed = assessment.calculated or assessment.state != Assessment.State.DRAFT
-    return Standing(Status.ASSESSED if assessed else Status.ASKED_FOR, url)
+    return RowStatus(Status.ASSESSED if assessed else Status.ASKED_FOR, url)

@@ -47,8 +47,8 @@ def asked_for(request: HttpRequest) -> HttpResponse:
 @require_POST
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     me = user_of(request)
-    found = requests.seen_by(me).filter(line__department__in=me.departments.all())
-    requests.withdraw(me, get_object_or_404(found, pk=pk))
+    own_requests = requests.seen_by(me).filter(line__department__in=me.departments.all())
+    requests.withdraw(me, get_object_or_404(own_requests, pk=pk))
     return redirect("network_requests")
 
 

@@ -15,8 +15,7 @@ from inspections.decisions.assessments import presentation, workflows
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import Assessment
 from inspections.decisions.planning import pins, screening, wording
-from inspections.decisions.planning.following import requests, spend
-from inspections.decisions.planning.following import statuses as standing
+from inspections.decisions.planning.following import requests, spend, statuses
 from inspections.decisions.planning.models import Plan, Request, Screening
 from inspections.field.work import completing, offers, ordering
 from inspections.field.work.models import Intention, WorkOrder
@@ -44,8 +43,8 @@ def said(plan):
     return " ".join(paragraph for _heading, paragraph in wording.answer(plan))
 
 
-def statuses(plan):
-    return [entry.standing.status for entry in standing.attached(plan, plan.entries.exclude(work="policy"))]
+def statuses_of(plan):
+    return [entry.standing.status for entry in statuses.attached(plan, plan.entries.exclude(work="policy"))]
 
 
 def signed(head, engineer, opened):
@@ -88,11 +87,11 @@ def test_a_row_goes_from_not_assessed_to_done_and_the_spend_follows(
 ):
     pins.put(head, graded_line, "exclude", "Only what is mandated")
     made = make_plan(head, 200_000, 200_000)
-    assert (rows(made), statuses(made)) == ([MANDATED], ["not_assessed"])
+    assert (rows(made), statuses_of(made)) == ([MANDATED], ["not_assessed"])
     client.force_login(head)
     row = made.entries.get()
     client.post(f"{made.get_absolute_url()}/ask", {"entries": [row.pk], "engineer": engineer.pk})
-    assert statuses(made) == ["asked_for"]
+    assert statuses_of(made) == ["asked_for"]
 
     client.force_login(engineer)
     assert f"/network/rows/{row.pk}/assess" in client.get("/").text
@@ -101,7 +100,7 @@ def test_a_row_goes_from_not_assessed_to_done_and_the_spend_follows(
     opened = Request.objects.get()
     assert (Assessment.objects.count(), requests.waiting_for(engineer).count()) == (1, 0)
     report = signed(head, engineer, opened)
-    assert statuses(made) == ["ordered"]
+    assert statuses_of(made) == ["ordered"]
     assert [year.ordered for year in spend.by_year(made)] == [70_000, 0]
     assert [(work, price) for work, _year, price in rows(make_plan(head, 200_000, 200_000))] == [
         ("order", 70_000)
@@ -122,12 +121,12 @@ def test_a_far_renewal_is_assessed_and_then_signed_and_leaves_the_line_free(head
     opened = requests.assess(engineer, made.entries.get())
     workflows.change(engineer, opened.assessment, inputs={"run": {"iterations": 10}})
     workflows.calculate(engineer, opened.assessment)
-    assert statuses(made) == ["asked_for"]
+    assert statuses_of(made) == ["asked_for"]
     run_jobs()
-    assert statuses(made) == ["assessed"]
+    assert statuses_of(made) == ["assessed"]
     workflows.submit(engineer, opened.assessment)
     approve(head, opened.assessment, opened.alternative)
-    assert (statuses(made), Intention.objects.count()) == (["signed"], 1)
+    assert (statuses_of(made), Intention.objects.count()) == (["signed"], 1)
     assert rows(make_plan(head, *[5e6] * 10)) == rows(made)
 
 
@@ -234,7 +233,7 @@ def test_asking_takes_rows_and_an_engineer_of_their_department(
     assert (Request.objects.get().note, "<b>" in client.get("/network/requests").text) == (HOSTILE, False)
     assert f"to assess {row.line}" in Reminder.objects.filter(user=engineer).last().text
     client.post(f"/network/requests/{Request.objects.get().pk}/withdraw")
-    assert set(statuses(plan)) == {"not_assessed"}
+    assert set(statuses_of(plan)) == {"not_assessed"}
 
 
 def test_a_budget_below_the_need_is_a_debt_on_the_page_and_in_the_documents(

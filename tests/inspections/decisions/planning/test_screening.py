@@ -1,6 +1,8 @@
+import dataclasses
 import datetime
 import functools
 import random
+from collections import Counter
 
 import pytest
 from django.db import connection
@@ -13,8 +15,10 @@ from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.faults import analysis
 from inspections.decisions.faults.models import LineRate
 from inspections.decisions.planning import overview, rounds, screening
-from inspections.decisions.planning.models import Round, Screening, Watch
+from inspections.decisions.planning.cases import LineCases
+from inspections.decisions.planning.models import Round, Screening, Watch, Workings
 from inspections.grid.register import parameters
+from inspections.grid.register.figures import OPERATION_FIGURES
 from inspections.grid.register.models import Component, Line
 from reliability import defaults, expected
 from reliability.methods import method_of
@@ -22,7 +26,7 @@ from tests.fixtures.accounts import api_as
 from tests.fixtures.assessments import grade_all
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import observation, push
-from tests.fixtures.planning import screen
+from tests.fixtures.planning import make_plan, screen
 from tests.fixtures.register import make_line
 
 
@@ -69,6 +73,47 @@ def test_a_lines_screening_equals_its_own_assessment(seed, method, engineer, dep
     prices = [sum(step.investment for step in a.steps) for a in case.alternatives]
     assert [o["investment"] for o in found["options"]] == prices
     assert found["total"] == min(o["total"] for o in found["options"] if o["admissible"])
+
+
+def test_each_lines_case_is_its_assessments_whatever_the_other_lines_have(engineer, department):
+    parameters.change(None, {"site_effects": {"pole": {"coast": {"yes": 0.3}}}})
+    figures = dict.fromkeys((*OPERATION_FIGURES, "survey_interval", "patrol_interval"), 7)
+    make_line("A", department, length_km=3, replace_from_grade=3, factors={"coast": "yes"}, **figures)
+    grade_all(make_line("B", department), lambda sequence, kind: 4)
+    ids, version, today = (
+        list(Line.objects.values_list("pk", flat=True)),
+        parameters.current(),
+        timezone.localdate(),
+    )
+    case_of = LineCases(ids, version, today)
+    for line in screening._lines_to_screen(ids, version, today):
+        ours, theirs = case_of(line).case, Basis(workflows.create(engineer, line.screening.line, {})).case
+        unread = {"alternatives": (), "components": (), "upkeep": None, "risk": None, "failure_modes": ()}
+        assert vars(ours) | unread == vars(theirs) | unread
+        unread = {"assumed": None, "ageing": None}
+        assert vars(ours.upkeep) | unread == vars(theirs.upkeep) | unread
+        assert ours.upkeep.ageing["pole"].items() >= theirs.upkeep.ageing["pole"].items()
+        one_by_one = [
+            dataclasses.replace(c, count=1, replacement=None) for c in ours.components for _ in range(c.count)
+        ]
+        assert Counter(one_by_one) == Counter(dataclasses.replace(c, label="") for c in theirs.components)
+
+
+@pytest.mark.parametrize("method", ["managed", "conditional"])
+def test_a_profile_in_another_layout_is_worked_out_again_unnoticed(client, head, graded_line, method):
+    parameters.change(None, {"method": method})
+    screen()
+    client.force_login(head)
+    url = f"/network/lines/{graded_line.pk}"
+    readers = [
+        lambda: api_as(head).get(f"/api/v1{url}").json()["options"],
+        lambda: client.get(url).context["options"],
+        lambda: make_plan(head, 1e6).result["total"],
+    ]
+    for read in readers:
+        before = read()
+        Workings.objects.update(profile=b'{"version": 0}\nanother layout')
+        assert read() == before
 
 
 def test_a_line_is_screened_again_when_its_own_data_change(screened, department, tablet, survey, pole):

@@ -1,9 +1,10 @@
 """Small invented lines for the network's tests."""
 
 from reliability import parse_case
-from reliability.network.commitments import Candidate
+from reliability.network.commitments import WorkPrices
 from reliability.network.horizon import HORIZON
-from reliability.network.run_to_failure.profile import Prices, profile
+from reliability.network.run_to_failure.candidates import Candidate
+from reliability.network.run_to_failure.profile import profile
 
 UNIT = {"conductor": 18_000, "insulator": 10_000, "pole": 20_000, "crossarm": 12_000, "foundation": 15_000}
 MATERIALS = {"conductor": "acsr", "insulator": "porcelain", "pole": "creosote", "crossarm": "steel"}
@@ -34,7 +35,7 @@ def case_of(age=60, poles=10, cens=40_000, bad=(), alternatives=None, share=None
 
 
 def profile_of(poles=10, horizon=HORIZON, renewal=None, orders=None, **more):
-    prices = Prices(UNIT, renewal or 100_000 * poles, 20, 35)
+    prices = WorkPrices(UNIT, renewal or 100_000 * poles, 20, 35)
     return profile(case_of(poles=poles, **more), prices, orders, horizon)
 
 

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from reliability.network import solver
-from reliability.network.commitments import Order, Pin
+from reliability.network.commitments import OpenOrder, PinnedWork
 from reliability.network.horizon import HORIZON, LAST_YEAR
-from reliability.network.run_to_failure import planning, screening
-from reliability.network.run_to_failure.planning import Network, Plan
+from reliability.network.interface import best_option
+from reliability.network.run_to_failure import screening
+from reliability.network.run_to_failure.planning import Allocation, Portfolio
 from tests.reliability.network.run_to_failure.lines import candidate
 
 WORN = {"age": 70, "cens": 150_000}
@@ -17,11 +18,11 @@ SOUND = {"age": 20, "cens": 0}
 
 
 def plan(lines, budgets, **options):
-    return Plan(Network(lines), budgets, **options)
+    return Allocation(Portfolio(lines), budgets, **options)
 
 
 def work(made):
-    return sorted(((w.line, w.work, w.year, w.spend) for w in made.work()), key=str)
+    return sorted(((w.line, w.work, w.year, w.spend) for w in made.rows()), key=str)
 
 
 def random_lines(chance, count, grades=((4, False),)):
@@ -76,11 +77,11 @@ def test_on_a_small_network_the_plan_equals_a_search_of_every_plan(seed):
 def test_no_plan_exceeds_a_budget_and_its_rows_add_up(seed):
     chance = random.Random(seed)
     lines = random_lines(chance, 40, [(4, False), (5, False), (4, True)])
-    lines[0] = lines[0]._replace(pin=Pin("renew", 2), excluded=False)
-    lines[1] = lines[1]._replace(orders=[Order(1, 1, 700_000, True, True)])
+    lines[0] = lines[0]._replace(pin=PinnedWork("renew", 2), excluded=False)
+    lines[1] = lines[1]._replace(orders=[OpenOrder(1, 1, 700_000, True, True)])
     budgets = [chance.choice([0, 150_000.7, 2_000_000]) for _ in range(6)]
     made = plan(lines, budgets, tolerance=0.02)
-    listed = [sum(w.spend for w in made.work() if w.year == year) for year in range(6)]
+    listed = [sum(w.spend for w in made.rows() if w.year == year) for year in range(6)]
     assert listed == made.spend().tolist()
     assert (made.spend() <= budgets).all()
     ours, *rules = made.comparison()
@@ -90,10 +91,10 @@ def test_no_plan_exceeds_a_budget_and_its_rows_add_up(seed):
 
 def test_with_money_to_spare_each_line_gets_its_screened_action():
     lines = [candidate(0, **WORN), candidate(1, age=40, cens=120_000), candidate(2, bad=[(5, True)], **SOUND)]
-    best = [screening.best(screening.options(line.profile)) for line in lines]
+    best = [best_option(screening.options(line.profile)) for line in lines]
     made = plan(lines, [1e9] * 30)
     assert made.outcome()["total"] == pytest.approx(sum(option.total for option in best))
-    assert [(w.line, w.year) for w in made.work()] == [(n, option.year) for n, option in enumerate(best)]
+    assert [(w.line, w.year) for w in made.rows()] == [(n, option.year) for n, option in enumerate(best)]
 
 
 def test_a_short_plan_does_not_pull_in_a_renewal_that_is_better_later():
@@ -109,13 +110,13 @@ def test_mandated_work_goes_before_any_saving_and_rolls_forward_worst_first():
         candidate(4, score=1, bad=[(5, True)], **SOUND),
     ]
     made = plan(lines, [20_000] * 5)
-    assert [w.line for w in sorted(made.work(), key=lambda w: w.year)] == [4, 3, 2, 1, 0]
+    assert [w.line for w in sorted(made.rows(), key=lambda w: w.year)] == [4, 3, 2, 1, 0]
     assert made.funding.shortfall == [60_000, 40_000, 20_000, 0, 0]
 
 
 def test_work_larger_than_any_budget_is_spread_over_the_years():
     made = plan([candidate(0, bad=[(5, False)] * 5, **SOUND)], [40_000] * 4)
-    assert [(w.year, w.spend, w.note) for w in made.work()] == [
+    assert [(w.year, w.spend, w.note) for w in made.rows()] == [
         (0, 40_000, "begun"),
         (1, 40_000, "begun"),
         (2, 20_000, "rolled"),
@@ -123,10 +124,10 @@ def test_work_larger_than_any_budget_is_spread_over_the_years():
 
 
 def test_with_no_budget_all_committed_work_is_shortfall_and_the_curve_shows_what_money_would_do():
-    network = Network([candidate(0, bad=[(5, False)], **WORN)])
-    made = Plan(network, [0, 0])
+    network = Portfolio([candidate(0, bad=[(5, False)], **WORN)])
+    made = Allocation(network, [0, 0])
     assert (work(made), made.funding.shortfall, made.gap) == ([(0, "grade_5", None, 20_000)], [20_000] * 2, 0)
-    points = list(planning.curve(network, made))
+    points = list(made.curve())
     assert points[-1]["total"] < points[0]["total"]
     assert points[-1]["outages"] < points[0]["outages"]
     assert (points[0]["shortfall"], points[-1]["shortfall"]) == (20_000, 0)
@@ -139,13 +140,13 @@ def test_an_empty_network_has_an_empty_plan():
 
 def test_a_renewal_covers_the_mandated_work_and_needs_no_money_for_both():
     made = plan([candidate(0, bad=[(5, False)], **WORN)], [1_000_000])
-    assert [(w.work, w.spend, w.note) for w in made.work()] == [("renew", 1_000_000, "covers")]
+    assert [(w.work, w.spend, w.note) for w in made.rows()] == [("renew", 1_000_000, "covers")]
 
 
 def test_an_order_answers_for_its_grade_5_only_if_it_is_due_soon():
     def ordered(year, soon):
         line = candidate(
-            0, bad=[(5, False)], orders=[(7,)] * 5, ordered=[Order(7, year, 900, True, soon)], **WORN
+            0, bad=[(5, False)], orders=[(7,)] * 5, ordered=[OpenOrder(7, year, 900, True, soon)], **WORN
         )
         return work(plan([line], [1e9] * 10))
 
@@ -160,23 +161,23 @@ def test_an_exclusion_takes_out_the_renewal_but_not_the_mandated_work():
 
 
 def test_a_pin_takes_its_money_before_a_better_line():
-    made = plan([candidate(0, **WORN), candidate(1, pin=Pin("renew", 0), **SOUND)], [1_000_000, 0])
-    ((line, basis, saving),) = [(w.line, w.basis, w.saving) for w in made.work()]
+    made = plan([candidate(0, **WORN), candidate(1, pin=PinnedWork("renew", 0), **SOUND)], [1_000_000, 0])
+    ((line, basis, saving),) = [(w.line, w.basis, w.saving) for w in made.rows()]
     assert (line, basis) == (1, "pinned")
     assert saving < 0
 
 
 def test_a_pin_after_the_plan_holds_the_line_back():
-    assert work(plan([candidate(0, pin=Pin("renew", 9), **WORN)], [1e9] * 3)) == []
+    assert work(plan([candidate(0, pin=PinnedWork("renew", 9), **WORN)], [1e9] * 3)) == []
 
 
 @pytest.mark.parametrize(
     ("note", "line"),
     [
-        ("pin_unfunded", {"pin": Pin("renew", 0)}),
-        ("pin_needless", {"pin": Pin("repair", 0)}),
-        ("pin_decided", {"pin": Pin("renew", 1), "ordered": [Order(1, 0, 5, True, True)]}),
-        ("pin_early", {"pin": Pin("renew", 1), "ordered": [Order(1, 2, 5, False, False)]}),
+        ("pin_unfunded", {"pin": PinnedWork("renew", 0)}),
+        ("pin_needless", {"pin": PinnedWork("repair", 0)}),
+        ("pin_decided", {"pin": PinnedWork("renew", 1), "ordered": [OpenOrder(1, 0, 5, True, True)]}),
+        ("pin_early", {"pin": PinnedWork("renew", 1), "ordered": [OpenOrder(1, 2, 5, False, False)]}),
     ],
 )
 def test_a_pin_that_cannot_be_followed_says_why(note, line):
@@ -187,7 +188,7 @@ def test_a_pin_that_cannot_be_followed_says_why(note, line):
 
 def test_waiting_costs_what_the_same_work_costs_a_year_later():
     now, later = (plan([candidate(0, **WORN)], budgets) for budgets in ([1e6, 0], [0, 1e6]))
-    assert next(now.work()).waiting_cost == pytest.approx(later.outcome()["total"] - now.outcome()["total"])
+    assert next(now.rows()).waiting_cost == pytest.approx(later.outcome()["total"] - now.outcome()["total"])
 
 
 def test_the_rules_take_lines_in_their_own_order():

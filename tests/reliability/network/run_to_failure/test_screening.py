@@ -6,13 +6,15 @@ import pytest
 from reliability import expected, simulate
 from reliability.network import wave
 from reliability.network.horizon import HORIZON, LAST_YEAR, left_alone
+from reliability.network.interface import best_option
 from reliability.network.run_to_failure import screening
 from reliability.network.run_to_failure.profile import Profile
+from reliability.network.run_to_failure.wave import moments
 from tests.reliability.network.run_to_failure.lines import case_of, profile_of
 
 
 def best(**line):
-    return screening.best(screening.options(profile_of(**line)))
+    return best_option(screening.options(profile_of(**line)))
 
 
 @pytest.mark.parametrize(("repair", "renew"), [(0, HORIZON), (7, HORIZON), (HORIZON, 0), (3, 12), (0, 60)])
@@ -58,7 +60,7 @@ def test_leaving_a_line_costs_more_the_older_it_is():
 @pytest.mark.parametrize("bad", [(5, False), (5, True), (4, True)])
 def test_an_option_that_leaves_mandated_work_is_never_the_best(bad):
     options = screening.options(profile_of(age=20, cens=0, bad=[bad], share={"pole": 0.001}))
-    chosen = screening.best(options)
+    chosen = best_option(options)
     assert options[0].total < chosen.total
     assert (options[0].admissible, chosen.action, chosen.year) == (False, "repair", 0)
 
@@ -75,7 +77,7 @@ def test_a_middle_aged_line_with_a_rotten_pole_is_repaired_now_and_renewed_later
 
 def test_waiting_costs_the_difference_to_the_next_year():
     solved = profile_of(age=70, cens=120_000)
-    found, totals = screening.best(screening.options(solved)), screening.totals_by_year(solved)["renew"]
+    found, totals = best_option(screening.options(solved)), screening.totals_by_year(solved)["renew"]
     assert (found.action, found.year) == ("renew", 0)
     assert found.waiting_cost == pytest.approx(totals[1] - totals[0])
     assert found.waiting_cost > 0
@@ -93,7 +95,7 @@ def test_the_wave_has_the_simulations_mean_and_about_its_spread():
     case = dataclasses.replace(
         case, operation=dataclasses.replace(case.operation, random_faults_per_km_year=0)
     )
-    (count, cost, variance), drawn = wave.moments(case)[0, :, 0], simulate(case, iterations=20_000)
+    (count, cost, variance), drawn = moments(case)[0, :, 0], simulate(case, iterations=20_000)
     costs = drawn.failure_costs[0] / (1.02 / 1.0656)
     assert count == pytest.approx(drawn.failures_by_year[0, 0], rel=0.01)
     assert cost == pytest.approx(costs.mean(), rel=0.01)
@@ -101,5 +103,5 @@ def test_the_wave_has_the_simulations_mean_and_about_its_spread():
 
 
 def test_the_band_does_not_vanish_on_a_large_network():
-    band = wave.with_band(10_000 * wave.moments(case_of(age=40)))["cost"]
+    band = wave.with_band(10_000 * moments(case_of(age=40)))["cost"]
     assert band["low"][0] < 0.8 * band["expected"][0] < 1.2 * band["expected"][0] < band["high"][0]

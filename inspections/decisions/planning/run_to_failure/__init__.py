@@ -1,0 +1,1 @@
+"""Screening and plans for a company that uses the conditional method."""
