@@ -11,7 +11,11 @@ _BY_METHOD = {planner.method: planner for planner in (Planner(), RunToFailurePla
 
 def under(version: Parameters | None = None) -> Planner:
     """With no version, the one in use."""
-    return _BY_METHOD[parameters.company(version).method]
+    return of_company(parameters.company(version))
+
+
+def of_company(company: parameters.Company) -> Planner:
+    return _BY_METHOD[company.method]
 
 
 def of_plan(plan: Plan) -> Planner:

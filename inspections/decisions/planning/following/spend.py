@@ -28,7 +28,7 @@ class Year(NamedTuple):
 def by_year(plan: Plan) -> list[Year]:
     """For every order on the lines of the plan's departments, whether the plan has a row for it or not."""
     company, today, made_on = parameters.company(), timezone.localdate(), timezone.localdate(plan.created_at)
-    visit_cost = planners.under().visit_cost(company)
+    visit_cost = planners.of_company(company).visit_cost(company)
     lines = Line.objects.filter(department__plans=plan)
     known = set(plan.entries.exclude(order=None).values_list("order", flat=True))
     later = WorkOrder.objects.filter(line__in=lines, closed_on=None, step_year__gt=0)

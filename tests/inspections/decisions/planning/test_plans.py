@@ -92,23 +92,26 @@ def test_a_signed_decision_comes_first_and_costs_what_is_left_of_it(head, signed
     WorkOrder.objects.update(due_date=today)
     assert rows(make_plan(head, 1e6)) == [("order", 0, 200_000)]
     ordering.order_for_finding(engineer, finding, today)
-    assert sorted(rows(make_plan(head, 1e6))) == [("order", 0, 20_000), ("order", 0, 180_000)]
+    assert sorted(rows(make_plan(head, 1e6))) == [("order", 0, 70_000), ("order", 0, 180_000)]
     last = order.line.poles.last().components.values_list("pk", flat=True)
     completing.complete(head, order, today, components=list(last))
-    assert sorted(rows(make_plan(head, 1e6))) == [("order", 0, 20_000), ("order", 0, 113_333)]
+    assert sorted(rows(make_plan(head, 1e6))) == [("order", 0, 70_000), ("order", 0, 113_333)]
 
 
 def test_a_decision_for_later_does_not_hide_a_grade_5(head, signed_report):
     WorkOrder.objects.update(due_date=timezone.localdate().replace(day=1) + datetime.timedelta(1462))
-    assert rows(make_plan(head, *[1e6] * 6)) == [("grade_5", 0, 20_000), ("order", 4, 200_000)]
+    assert rows(make_plan(head, *[1e6] * 6)) == [("grade_5", 0, 70_000), ("order", 4, 200_000)]
 
 
 def test_an_exclusion_is_audited_and_does_not_hide_mandated_work(head, graded_line):
     url = f"/api/v1/network/lines/{graded_line.pk}/pin"
     assert api_as(head).put(url, {"action": "exclude", "reason": "To be cabled"}).status_code == 200
     made = make_plan(head, 1e7)
-    assert rows(made) == [("grade_5", 0, 20_000)]
-    assert made.entries.get().remarks == ["The line is excluded, but this work stays"]
+    assert rows(made) == [("grade_5", 0, 70_000)]
+    assert made.entries.get().remarks == [
+        "With any exposed grade 4, in one visit",
+        "The line is excluded, but this work stays",
+    ]
     assert "excluded_with_mandated_work" in codes(made)
     assert api_as(head).delete(url).status_code == 204
     assert [work for work, *_ in rows(make_plan(head, 1e7))] == ["renew"]
@@ -166,15 +169,20 @@ def test_a_plan_covers_the_users_departments_and_takes_all_of_them_to_see(head, 
 
 def test_a_time_limit_is_reported(head, department, monkeypatch):
     for number in range(8):
-        make_line(f"L{number}", department, 3 + number, 1930)
+        make_line(f"L{number}", department, 3 + number, 1930, length_km=0.2 + number / 10)
     monkeypatch.setattr(solver, "SECONDS", 0)
-    made = make_plan(head, 700_000, 700_000)
+    parameters.change(None, {"unit_costs": {"renew_per_km": 700_000}})
+    made = make_plan(head, 1_500_000, 1_500_000)
     assert "timed_out" in codes(made)
-    assert all(0 < year["spend"] <= 700_000 for year in made.result["years"])
+    assert all(0 < year["spend"] <= 1_500_000 for year in made.result["years"])
 
 
 @pytest.mark.parametrize(("most", "shape"), [(1, "MultiLineString"), (0, "Point")])
-def test_a_map_colours_lines_and_clusters_by_their_first_year(client, head, plan, monkeypatch, most, shape):
+def test_a_map_colours_lines_and_clusters_by_their_first_year(
+    client, head, graded_line, monkeypatch, most, shape
+):
+    pins.put(head, graded_line, "renew", "With the road works", timezone.localdate().year + 1)
+    plan = make_plan(head, 1e6, 1e6)
     refreshing.catch_up()
     client.force_login(head)
     monkeypatch.setattr(maps, "MOST_LINES", most)
