@@ -24,7 +24,21 @@ settings.load_profile("seeded")
 
 # Each test that is marked with a database's name runs only on that database.
 DATABASES = ("postgresql", "sqlite")
-SLOW = ("access", "backend", "browser", "crashes", "test_schemathesis", "upgrade")
+# These start whole installations, or a browser. `./run test` leaves them to `./run test --all`.
+WHOLE_SYSTEM = (
+    "browser/",
+    "crashes/",
+    "upgrade/",
+    "test_schemathesis.py",
+    "backend/test_backups.py",
+    "backend/test_demo.py",
+    "backend/test_deployment.py",
+    "backend/test_network.py",
+    "backend/test_packaging.py",
+    "backend/test_restoring.py",
+)
+# The short run keeps this one, which takes a grade through a browser, a real worker and a signature.
+WHOLE_WAY = "browser/test_whole_way.py"
 # Set by .ci/run, which has everything installed and runs the suite on both databases.
 NO_SKIPS = bool(os.environ.get("STOLPE_TEST_NO_SKIPS"))
 
@@ -32,16 +46,33 @@ NO_SKIPS = bool(os.environ.get("STOLPE_TEST_NO_SKIPS"))
 def pytest_configure(config):
     for name in DATABASES:
         config.addinivalue_line("markers", f"{name}: runs only on this database")
+    config.addinivalue_line("markers", "whole_system: left to `./run test --all`")
+
+
+def pytest_itemcollected(item):
+    if _path(item).startswith(WHOLE_SYSTEM) and _path(item) != WHOLE_WAY:
+        item.add_marker("whole_system")
+
+
+def _path(item):
+    return item.nodeid.removeprefix("tests/").partition("::")[0]
+
+
+def _turn(item):
+    """Slow files go first, so that no process is left alone with one. The browser's stay together."""
+    path = _path(item)
+    return not path.startswith("browser/"), not path.startswith((*WHOLE_SYSTEM, "access/"))
 
 
 def pytest_collection_finish():
     gc.freeze()  # what is imported by now lives for good, and need not be searched for garbage
+    gc.set_threshold(20_000)  # as in the product
 
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
-    if hasattr(config, "workerinput"):  # so that no process is left alone with a slow file at the end
-        items.sort(key=lambda item: not item.nodeid.removeprefix("tests/").startswith(SLOW))
+    if hasattr(config, "workerinput"):
+        items.sort(key=_turn)
     (other,) = set(DATABASES) - {connection.vendor}
     theirs = [item for item in items if item.get_closest_marker(other)]
     if NO_SKIPS:
