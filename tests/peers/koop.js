@@ -1,6 +1,6 @@
 // Serves layers.json through Koop. A token lasts for three requests, so that it expires during a pull.
 const Koop = require("@koopjs/koop-core");
-const fs = require("fs");
+const fs = require("node:fs");
 
 const usesLeft = [];
 const refusal = (message) => Object.assign(new Error(message), { code: 401 });

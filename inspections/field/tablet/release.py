@@ -41,15 +41,15 @@ def current() -> Release:
     folder = f"/field/{version}/"
     page = render_to_string("tablet/index.html", {"folder": folder, "version": version}).encode()
     hashes = {"/field/": _integrity(page)} | {folder + name: _integrity(c) for name, c in files.items()}
-    worker = render_to_string(
-        "tablet/service-worker.js", {"version": version, "files": json.dumps(hashes, sort_keys=True)}
-    )
+    # A template's tag in this place would not be JavaScript, and the linter could not read the file.
+    worker = render_to_string("tablet/service-worker.js", {"version": version})
+    worker = worker.replace("FILES = {}", f"FILES = {json.dumps(hashes, sort_keys=True)}")
     return Release(version, files, page, worker.encode())
 
 
 def _read(folder: Path) -> dict[str, bytes]:
-    found = (file for file in folder.rglob("*") if file.suffix in TYPES)
-    return {file.relative_to(folder).as_posix(): file.read_bytes() for file in found}
+    files = (file for file in folder.rglob("*") if file.suffix in TYPES)
+    return {file.relative_to(folder).as_posix(): file.read_bytes() for file in files}
 
 
 def _integrity(content: bytes) -> str:

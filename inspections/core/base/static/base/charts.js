@@ -6,17 +6,17 @@
 // `low` and `high` shade a band around a series. A value may be null.
 
 const language = document.documentElement.lang;
-const css = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+const cssVariable = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 const format = (options) => new Intl.NumberFormat(language, options).format;
-const figure = format({ maximumSignificantDigits: 3 });
-const compact = format({ notation: "compact", maximumSignificantDigits: 3 });
-const percent = format({ style: "percent", maximumSignificantDigits: 3 });
-const tick = (value) => (Math.abs(value) >= 10000 ? compact(value) : figure(value));
-const blank = (show) => (value) => (value == null ? "" : show(value));
+const formatNumber = format({ maximumSignificantDigits: 3 });
+const formatCompact = format({ notation: "compact", maximumSignificantDigits: 3 });
+const formatPercent = format({ style: "percent", maximumSignificantDigits: 3 });
+const formatTick = (value) => (Math.abs(value) >= 10000 ? formatCompact(value) : formatNumber(value));
+const blankIfNull = (show) => (value) => (value == null ? "" : show(value));
 
-function bars(spec, series) {
-  const all = spec.series.filter((s) => s.type === "bars");
-  const [index, count] = spec.stacked ? [0, 1] : [all.indexOf(series), all.length];
+function barPaths(spec, series) {
+  const barSeries = spec.series.filter((s) => s.type === "bars");
+  const [index, count] = spec.stacked ? [0, 1] : [barSeries.indexOf(series), barSeries.length];
   const width = (0.8 * (spec.x.length > 1 ? spec.x[1] - spec.x[0] : 1)) / count;
   return uPlot.paths.bars({
     disp: {
@@ -28,16 +28,16 @@ function bars(spec, series) {
 
 export function drawChart(element) {
   const spec = JSON.parse(element.dataset.chart);
-  const showX = blank((x) => spec.xNames?.[spec.x.indexOf(x)] ?? (spec.xNames ? "" : spec.xWhole ? `${x}` : tick(x)));
-  const showY = blank(spec.percent ? percent : figure);
-  const drawn = [];
+  const showX = blankIfNull((x) => spec.xNames?.[spec.x.indexOf(x)] ?? (spec.xNames ? "" : spec.xWhole ? `${x}` : formatTick(x)));
+  const showY = blankIfNull(spec.percent ? formatPercent : formatNumber);
+  const drawnSeries = [];
   const bands = [];
   let pile = spec.x.map(() => 0);
   spec.series.forEach((s, index) => {
-    const colour = css(typeof s.colour === "string" ? s.colour : `series-${(s.colour ?? index) % 6}`);
+    const colour = cssVariable(typeof s.colour === "string" ? s.colour : `series-${(s.colour ?? index) % 6}`);
     const piled = spec.stacked && s.type === "bars";
     if (piled) pile = pile.map((sum, i) => sum + (s.values[i] ?? 0));
-    const paths = { bars: () => bars(spec, s), step: () => uPlot.paths.stepped({ align: 1 }), points: () => () => null };
+    const paths = { bars: () => barPaths(spec, s), step: () => uPlot.paths.stepped({ align: 1 }), points: () => () => null };
     const entry = {
       values: piled ? pile : s.values,
       label: s.label,
@@ -51,24 +51,24 @@ export function drawChart(element) {
       value: (_chart, _value, _series, i) => showY(s.values[i]),
     };
     // The tallest pile is drawn first, so that the lower ones show in front of it.
-    if (piled) drawn.unshift(entry);
-    else drawn.push(entry);
+    if (piled) drawnSeries.unshift(entry);
+    else drawnSeries.push(entry);
     if (s.low) bands.push({ s, colour, paths: entry.paths });
   });
   const shading = bands.map(({ s, colour, paths }) => {
-    for (const values of [s.high, s.low]) drawn.push({ values, paths, class: "edge", stroke: "transparent", points: { show: false }, spanGaps: true });
-    return { series: [drawn.length - 1, drawn.length], fill: `${colour}30` };
+    for (const values of [s.high, s.low]) drawnSeries.push({ values, paths, class: "edge", stroke: "transparent", points: { show: false }, spanGaps: true });
+    return { series: [drawnSeries.length - 1, drawnSeries.length], fill: `${colour}30` };
   });
-  const half = spec.series.some((s) => s.type === "bars") ? (spec.x.length > 1 ? spec.x[1] - spec.x[0] : 1) / 2 : 0;
-  const axis = { stroke: css("muted"), grid: { stroke: css("rule"), width: 1 }, ticks: { show: false }, labelFont: "12px system-ui" };
+  const halfBar = spec.series.some((s) => s.type === "bars") ? (spec.x.length > 1 ? spec.x[1] - spec.x[0] : 1) / 2 : 0;
+  const axis = { stroke: cssVariable("muted"), grid: { stroke: cssVariable("rule"), width: 1 }, ticks: { show: false }, labelFont: "12px system-ui" };
   const chart = new uPlot(
     {
       width: element.clientWidth,
       height: 260,
-      legend: { markers: { width: 0, fill: (_chart, index) => drawn[index - 1]?.stroke } },
+      legend: { markers: { width: 0, fill: (_chart, index) => drawnSeries[index - 1]?.stroke } },
       cursor: { drag: { x: false }, y: false },
       scales: {
-        x: { time: false, range: (_chart, min, max) => [min - half, max + half] },
+        x: { time: false, range: (_chart, min, max) => [min - halfBar, max + halfBar] },
         y: spec.log ? { distr: 3 } : { range: (_chart, min, max) => [Math.min(0, min * 1.05), Math.max(0, max * 1.05) || 1] },
       },
       axes: [
@@ -80,12 +80,12 @@ export function drawChart(element) {
           values: (_chart, ticks) => ticks.map(showX),
           ...(spec.xWhole || spec.xNames ? { incrs: [1, 2, 5, 10, 20, 50, 100, 1000] } : {}),
         },
-        { ...axis, label: spec.yLabel, size: 62, values: (_chart, ticks) => ticks.map(blank(spec.percent ? percent : tick)) },
+        { ...axis, label: spec.yLabel, size: 62, values: (_chart, ticks) => ticks.map(blankIfNull(spec.percent ? formatPercent : formatTick)) },
       ],
-      series: [{ label: spec.xLabel ?? " ", value: (_chart, x) => showX(x) }, ...drawn.map(({ values, ...rest }) => rest)],
+      series: [{ label: spec.xLabel ?? " ", value: (_chart, x) => showX(x) }, ...drawnSeries.map(({ values, ...rest }) => rest)],
       bands: shading,
     },
-    [spec.x, ...drawn.map((entry) => entry.values)],
+    [spec.x, ...drawnSeries.map((entry) => entry.values)],
     element,
   );
   for (const row of element.querySelectorAll(".u-legend .edge")) row.hidden = true;

@@ -3,8 +3,8 @@
 // With `bounds` ([west, south, east, north]) the map opens there and asks again with ?bbox=&zoom= as it
 // moves, so that a large network is never loaded whole. With `bounds` and no address it shows the base map alone.
 
-const css = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
-const colour = ({ properties }) => css(properties.colour ?? `grade-${properties.grade ?? 0}`);
+const cssVariable = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+const colourOf = ({ properties }) => cssVariable(properties.colour ?? `grade-${properties.grade ?? 0}`);
 
 // Leaflet would read a string as HTML, and labels and credits are users' text.
 const span = (textContent) => Object.assign(document.createElement("span"), { textContent });
@@ -12,12 +12,12 @@ const span = (textContent) => Object.assign(document.createElement("span"), { te
 /** The company's own map, above any tiles from another host. */
 async function addBaseMap(map) {
   const response = await fetch("/api/v1/basemap").catch(() => {});
-  const base = response?.ok && (await response.json()).map;
-  if (!base) return;
-  const [west, south, east, north] = base.bounds;
-  const options = { bounds: [[south, west], [north, east]], maxZoom: 19, maxNativeZoom: base.max_zoom };
-  L.tileLayer(`/api/v1/basemap/${base.key}/{z}/{x}/{y}`, options).addTo(map);
-  if (base.credit) L.control.attribution({ prefix: false }).addAttribution(span(base.credit).outerHTML).addTo(map);
+  const baseMap = response?.ok && (await response.json()).map;
+  if (!baseMap) return;
+  const [west, south, east, north] = baseMap.bounds;
+  const options = { bounds: [[south, west], [north, east]], maxZoom: 19, maxNativeZoom: baseMap.max_zoom };
+  L.tileLayer(`/api/v1/basemap/${baseMap.key}/{z}/{x}/{y}`, options).addTo(map);
+  if (baseMap.credit) L.control.attribution({ prefix: false }).addAttribution(span(baseMap.credit).outerHTML).addTo(map);
 }
 
 export async function drawMap(element) {
@@ -29,8 +29,8 @@ export async function drawMap(element) {
   const layer = L.geoJSON(null, {
     style: (feature) =>
       feature.geometry.type === "Point"
-        ? { color: css("ink"), weight: 1, fillColor: colour(feature), fillOpacity: 1 }
-        : { color: colour(feature), weight: 4 },
+        ? { color: cssVariable("ink"), weight: 1, fillColor: colourOf(feature), fillOpacity: 1 }
+        : { color: colourOf(feature), weight: 4 },
     pointToLayer: (feature, position) => L.circleMarker(position, { radius: feature.properties.radius ?? 7 }),
     onEachFeature({ properties }, shape) {
       if (properties.label) shape.bindTooltip(() => span(properties.label), { sticky: true });
@@ -38,13 +38,14 @@ export async function drawMap(element) {
     },
   }).addTo(map);
 
-  let latest;
+  let latestUrl;
   async function load(query = {}) {
-    const url = (latest = new URL(element.dataset.map, location));
+    const url = new URL(element.dataset.map, location);
+    latestUrl = url;
     for (const [key, value] of Object.entries(query)) url.searchParams.set(key, value);
     const response = await fetch(url);
     const features = response.ok && (await response.json());
-    if (!features || url !== latest) return; // a slow answer must not replace a later one
+    if (!features || url !== latestUrl) return; // a slow answer must not replace a later one
     layer.clearLayers().addData(features);
     element.dataset.features = layer.getLayers().length;
   }

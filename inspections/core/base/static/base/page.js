@@ -31,9 +31,9 @@ async function followJob(element) {
 
 // Marks the link whose address is the longest start of this page's. `data-also` lists more addresses.
 function markCurrent(nav) {
-  const here = `${location.pathname}/`;
+  const currentPath = `${location.pathname}/`;
   const links = [...nav.querySelectorAll("a")].filter((a) =>
-    [a.pathname, ...(a.dataset.also?.split(" ") ?? [])].some((path) => here.startsWith(`${path}/`)),
+    [a.pathname, ...(a.dataset.also?.split(" ") ?? [])].some((path) => currentPath.startsWith(`${path}/`)),
   );
   links.sort((a, b) => b.pathname.length - a.pathname.length)[0]?.setAttribute("aria-current", "page");
 }
@@ -60,7 +60,9 @@ const behaviours = {
       input.setCustomValidity(input.files[0]?.size > input.dataset.maxBytes ? help : "");
     }),
   "[data-tick-all]": (all) =>
-    all.addEventListener("change", () => all.form.querySelectorAll("tbody [type=checkbox]").forEach((box) => (box.checked = all.checked))),
+    all.addEventListener("change", () => {
+      for (const box of all.form.querySelectorAll("tbody [type=checkbox]")) box.checked = all.checked;
+    }),
   "[data-chart]": async (element) => {
     await loadScript("vendor/uplot/uPlot.iife.min.js");
     (await import("./charts.js")).drawChart(element);
@@ -71,7 +73,7 @@ const behaviours = {
   },
 };
 
-function enliven(root) {
+function attachBehaviours(root) {
   for (const [selector, behaviour] of Object.entries(behaviours)) {
     for (const element of root.querySelectorAll(`${selector}:not([data-live])`)) {
       element.dataset.live = "";
@@ -80,10 +82,10 @@ function enliven(root) {
   }
 }
 
-enliven(document);
+attachBehaviours(document);
 // A refused form comes back scrolled to the top, and on a phone its error is then far below.
 document.querySelector(".notice.error[role=alert], .errorlist")?.scrollIntoView({ block: "center" });
-document.addEventListener("htmx:afterSettle", () => enliven(document));
+document.addEventListener("htmx:afterSettle", () => attachBehaviours(document));
 document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm;
   if (question && !confirm(question)) event.preventDefault();

@@ -23,7 +23,10 @@ export const button = (classes, onclick, attributes, ...children) =>
 
 function patch(old, wanted) {
   if (old.nodeName !== wanted.nodeName || old.dataset?.key !== wanted.dataset?.key) return old.replaceWith(wanted);
-  if (old.nodeType === Node.TEXT_NODE) return old.data === wanted.data || (old.data = wanted.data);
+  if (old.nodeType === Node.TEXT_NODE) {
+    if (old.data !== wanted.data) old.data = wanted.data;
+    return;
+  }
   if (old.hasAttribute("data-own")) return; // its content is someone else's to draw
   for (const { name } of [...old.attributes]) if (!wanted.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of wanted.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
@@ -32,9 +35,13 @@ function patch(old, wanted) {
 }
 
 function patchChildren(old, wanted) {
-  const [had, wants] = [[...old.childNodes], [...wanted.childNodes]];
-  wants.forEach((child, i) => (had[i] ? patch(had[i], child) : old.append(child)));
-  had.slice(wants.length).forEach((child) => child.remove());
+  const oldChildren = [...old.childNodes];
+  const wantedChildren = [...wanted.childNodes];
+  for (const [i, child] of wantedChildren.entries()) {
+    if (oldChildren[i]) patch(oldChildren[i], child);
+    else old.append(child);
+  }
+  for (const child of oldChildren.slice(wantedChildren.length)) child.remove();
 }
 
 export const draw = (container, ...children) => patchChildren(container, h("div", {}, ...children));

@@ -1,11 +1,11 @@
 import { install, protectStorage, watchWorker } from "./data/device.js";
-import { queueFives } from "./data/entries/slips.js";
-import { assignment, checklistOf, pole } from "./data/entries/survey.js";
-import { follow } from "./data/map/gps.js";
+import { queueFives } from "./data/entries/undo-window.js";
+import { followGps } from "./data/map/gps.js";
 import { watchCorridors } from "./data/map/tiles.js";
-import { watchSmallPhotos } from "./data/photos/fetching.js";
+import { watchThumbnails } from "./data/photos/downloads.js";
+import { assignmentById, checklistOf, poleById } from "./data/records.js";
 import { changes, refresh, setting } from "./data/store.js";
-import { syncAfresh, syncIfCheap } from "./data/sync.js";
+import { syncAfresh, syncIfOnWifi } from "./data/sync.js";
 import { draw, h } from "./dom.js";
 import { enrolScreen } from "./screens/enrol.js";
 import { reopenDrafts } from "./screens/forms/form.js";
@@ -18,29 +18,30 @@ import { statusScreen } from "./screens/status.js";
 import { language, t } from "./texts/index.js";
 
 const app = document.getElementById("app");
-let lastPlace = "#/";
+let lastHash = "#/";
 let waitingToDraw;
 
-/** The screen for #code=…, #/enrol, #/status, #/ASSIGNMENT or #/ASSIGNMENT/POLE, and its assignment. */
+/** The screen for #code=…, #/enrol, #/status, #/ASSIGNMENT or #/ASSIGNMENT/POLE, and its assignment.
+ * @returns {[AppScreen, Assignment?]} */
 function route() {
   const code = new URLSearchParams(location.hash.slice(1)).get("code");
-  const [, first, second] = location.hash.split("/");
-  if (code || first === "enrol" || !setting("inspector")) return [enrolScreen(code ?? "")];
-  if (first === "status") return [statusScreen(lastPlace)];
-  lastPlace = location.hash || "#/";
-  const job = assignment(first);
-  if (!job || !checklistOf(job)) return [homeScreen()];
-  const site = job.poles.includes(Number(second)) && pole(second);
-  return [site ? poleScreen(job, site) : lineScreen(job), job];
+  const [, section, poleId] = location.hash.split("/");
+  if (code || section === "enrol" || !setting("inspector")) return [enrolScreen(code ?? "")];
+  if (section === "status") return [statusScreen(lastHash)];
+  lastHash = location.hash || "#/";
+  const assignment = assignmentById(section);
+  if (!assignment || !checklistOf(assignment)) return [homeScreen()];
+  const pole = assignment.poles.includes(Number(poleId)) && poleById(poleId);
+  return [pole ? poleScreen(assignment, pole) : lineScreen(assignment), assignment];
 }
 
 function render() {
   waitingToDraw = false;
-  const [screen, job] = route();
+  const [screen, assignment] = route();
   document.documentElement.lang = language();
   draw(app, frame(`${location.hash} ${screen.layout}`, screen));
-  showMap(job);
-  follow(Boolean(job) && !document.hidden);
+  showMap(assignment);
+  followGps(Boolean(assignment) && !document.hidden);
 }
 
 function renderSoon() {
@@ -51,11 +52,11 @@ function renderSoon() {
 /** Shows the list of poles at the one that was just left. */
 function navigated({ oldURL }) {
   render();
-  [...app.querySelectorAll("a.pole")].find((link) => link.href === oldURL)?.scrollIntoView({ block: "center" });
+  [...app.querySelectorAll("a")].find((link) => link.matches(".pole") && link.href === oldURL)?.scrollIntoView({ block: "center" });
 }
 
 function sleep() {
-  follow(false);
+  followGps(false);
   queueFives(); // there may be no later
 }
 
@@ -66,25 +67,25 @@ function wake() {
   protectStorage();
 }
 
-const stop = (title, text) => draw(app, h("main.narrow", {}, h("h1", {}, title), h("p.complaint", { role: "alert" }, text)));
+const showFatal = (title, text) => draw(app, h("main.narrow", {}, h("h1", {}, title), h("p.complaint", { role: "alert" }, text)));
 
 async function start() {
-  if (!isSecureContext) return stop(t("https_title"), t("https_text", { address: location.origin }));
-  if (!navigator.locks) return stop(t("cannot_start"), t("old_browser"));
+  if (!isSecureContext) return showFatal(t("https_title"), t("https_text", { address: location.origin }));
+  if (!navigator.locks) return showFatal(t("cannot_start"), t("old_browser"));
   try {
     await refresh();
   } catch (error) {
     install(); // a newer release may be what it takes
-    return stop(t("cannot_start"), t(error?.name === "VersionError" ? "newer_data" : "no_storage", { error }));
+    return showFatal(t("cannot_start"), t(error?.name === "VersionError" ? "newer_data" : "no_storage", { error }));
   }
   changes.addEventListener("change", renderSoon);
   addEventListener("hashchange", navigated);
   addEventListener("online", wake);
   document.addEventListener("visibilitychange", () => (document.hidden ? sleep() : wake()));
-  navigator.connection?.addEventListener("change", syncIfCheap);
+  navigator.connection?.addEventListener("change", syncIfOnWifi);
   watchWorker();
   watchCorridors();
-  watchSmallPhotos();
+  watchThumbnails();
   render();
   wake();
   reopenDrafts();

@@ -1,7 +1,8 @@
 // Keeps one whole release of the app. It never touches the queue, which is in IndexedDB.
 const PREFIX = "stolpe-field-";
-const CACHE = PREFIX + "{{ version }}";
-const FILES = {{ files|safe }};
+const CACHE = `${PREFIX}{{ version }}`;
+// release.py fills in the hash of each file, by its address.
+const FILES = {};
 
 // addAll stores everything or nothing, and a file with another hash than the listed one fails it.
 async function download() {

@@ -5,7 +5,7 @@ export const device = { offlineReady: false, updateReady: false, persistent: fal
 const RETRY_MS = 15_000;
 let registration, updating;
 
-function look() {
+function readWorkerState() {
   device.offlineReady = Boolean(navigator.serviceWorker.controller ?? registration?.active);
   device.updateReady ||= Boolean(registration?.waiting && registration.active);
   announce();
@@ -15,10 +15,10 @@ function look() {
 export async function install() {
   try {
     registration = await navigator.serviceWorker.register("/field/service-worker.js");
-    const watch = () => registration.installing?.addEventListener("statechange", look);
+    const watch = () => registration.installing?.addEventListener("statechange", readWorkerState);
     registration.onupdatefound = watch;
     watch();
-    look();
+    readWorkerState();
     await registration.update();
   } catch {
     // `offlineReady` tells the inspector how things stand.
@@ -32,13 +32,14 @@ export function watchWorker() {
   navigator.serviceWorker.oncontrollerchange = () => {
     if (updating) return location.reload();
     // Where another tab took the update, this one has all its files in memory and can wait for a tap.
-    [device.updateReady, controlled] = [controlled, true];
-    look();
+    device.updateReady = controlled;
+    controlled = true;
+    readWorkerState();
   };
-  look();
+  readWorkerState();
 }
 
-export function update() {
+export function applyUpdate() {
   updating = true;
   if (registration?.waiting) registration.waiting.postMessage("update");
   else location.reload();

@@ -1,4 +1,4 @@
-// Everything the tablet keeps. `kept` mirrors the database, and the inspector's work enters it only once it is on disk.
+// Everything the tablet keeps. `mirror` is a copy of the database, and the inspector's work enters it only once it is on disk.
 //
 // Every later release must open this database, perhaps with weeks of unsent work in it. So a change of
 // format is a new step at the end of UPGRADES, and no step is ever edited. Version 1:
@@ -9,39 +9,43 @@
 //   photos    SHA-256 → {name, type, size, owner, place?, unsent?, answer?, answeredAt?, seen?}
 //   bytes     SHA-256 → ArrayBuffer
 import { openDB } from "../vendor/idb/idb.js";
-import { giveWay } from "./map/tile-store.js";
-import { dropSmall } from "./photos/small-store.js";
+import { dropTilesForRoom } from "./map/tile-store.js";
+import { dropThumbnails } from "./photos/thumbnail-store.js";
 
 const UPGRADES = [
-  (db) => ["settings", "records", "items", "photos", "bytes"].forEach((name) => db.createObjectStore(name)),
+  (db, _transaction) => ["settings", "records", "items", "photos", "bytes"].map((name) => db.createObjectStore(name)),
 ];
-const MIRRORED = ["settings", "records", "items", "photos"];
 
-export const kept = Object.fromEntries(MIRRORED.map((name) => [name, new Map()]));
-export const setting = (key) => kept.settings.get(key);
+/** @type {Mirror} */
+export const mirror = { settings: new Map(), records: new Map(), items: new Map(), photos: new Map() };
+const MIRRORED = Object.keys(mirror);
+export const setting = (key) => mirror.settings.get(key);
 export const changes = new EventTarget();
 export const announce = (...stores) => changes.dispatchEvent(new CustomEvent("change", { detail: stores }));
 
-/** A function that gives `build`'s result, which is built again after the items or the records have changed. */
-export function derived(build) {
+/** A function that gives `build`'s result, which is built again after the items or the records have changed.
+ * @template T @param {() => T} build @returns {() => T} */
+export function memoized(build) {
   let result;
-  changes.addEventListener("change", ({ detail }) => {
+  changes.addEventListener("change", (/** @type {CustomEvent} */ { detail }) => {
     if (detail.includes("items") || detail.includes("records")) result = undefined;
   });
   return () => (result ??= build());
 }
 
 const otherTabs = new BroadcastChannel("stolpe");
-const unstored = new Map(); // the server's answers for which there was no room
+const editsWithoutRoom = new Map(); // the server's answers for which there was no room
 let connection;
 
-export const isFull = (error) => error?.name === "QuotaExceededError";
-export const lacksRoom = () => unstored.size > 0;
+export const isQuotaError = (error) => error?.name === "QuotaExceededError";
+export const lacksRoom = () => editsWithoutRoom.size > 0;
 
 function database() {
   const forget = () => (connection = undefined);
   connection ??= openDB("stolpe", UPGRADES.length, {
-    upgrade: (db, from, _to, transaction) => UPGRADES.slice(from).forEach((step) => step(db, transaction)),
+    upgrade(db, from, _to, transaction) {
+      for (const step of UPGRADES.slice(from)) step(db, transaction);
+    },
     blocking: () => location.reload(), // a newer release is waiting to upgrade the database
     terminated: forget,
   });
@@ -50,55 +54,55 @@ function database() {
 }
 
 /** A browser can close the connection without a word, in sleep or while the camera is open. So `work` gets a second try. */
-async function using(work) {
+async function withDatabase(work) {
   try {
     return await work(await database());
   } catch (error) {
-    if (isFull(error)) throw error;
+    if (isQuotaError(error)) throw error;
     connection?.then((db) => db.close(), () => {});
     connection = undefined;
     return work(await database());
   }
 }
 
-function mirror(edits) {
+function applyToMirror(edits) {
   for (const [name, key, value] of edits) {
-    if (value === undefined) kept[name]?.delete(key);
-    else kept[name]?.set(key, value);
+    if (value === undefined) mirror[name]?.delete(key);
+    else mirror[name]?.set(key, value);
   }
 }
 
 async function catchUp(db) {
   const transaction = db.transaction(MIRRORED);
   transaction.done.catch(() => {}); // the reads report it
-  const stored = await transaction.objectStore("settings").get("revision");
-  if (stored !== undefined && stored === setting("revision")) return;
+  const diskRevision = await transaction.objectStore("settings").get("revision");
+  if (diskRevision !== undefined && diskRevision === setting("revision")) return;
   const read = async (name) => {
     const store = transaction.objectStore(name);
     const [keys, values] = await Promise.all([store.getAllKeys(), store.getAll()]);
     return [name, new Map(keys.map((key, i) => [key, values[i]]))];
   };
-  Object.assign(kept, Object.fromEntries(await Promise.all(MIRRORED.map(read))));
-  if (stored !== undefined) unstored.clear(); // another tab has found room
-  mirror(unstored.values());
+  Object.assign(mirror, Object.fromEntries(await Promise.all(MIRRORED.map(read))));
+  if (diskRevision !== undefined) editsWithoutRoom.clear(); // another tab has found room
+  applyToMirror(editsWithoutRoom.values());
   announce(...MIRRORED);
 }
 
 /** Calls `work` between writes. */
-export const alone = (work) => navigator.locks.request("stolpe-write", work);
+export const withWriteLock = (work) => navigator.locks.request("stolpe-write", work);
 
 /** Reads what another tab has written, and calls `work` before any tab writes again. */
-export const refresh = (work) => alone(() => using(catchUp).then(work));
+export const refresh = (work) => withWriteLock(() => withDatabase(catchUp).then(work));
 otherTabs.onmessage = () => document.hidden || refresh();
 
 /** Rises with each write. After a deletion on a full tablet it starts anew, at a number that no tab has seen. */
 export const revision = () =>
-  setting("revision") ?? [...kept.items.values()].reduce((most, { order }) => Math.max(most, order), 0) + 1 + Math.random();
+  setting("revision") ?? [...mirror.items.values()].reduce((most, { order }) => Math.max(most, order), 0) + 1 + Math.random();
 
 const storesOf = (edits) => [...new Set(edits.map(([name]) => name))];
 
 async function commit(edits) {
-  await using(async (db) => {
+  await withDatabase(async (db) => {
     const transaction = db.transaction(storesOf(edits), "readwrite", { durability: "strict" });
     try {
       for (const [name, key, value] of edits) {
@@ -112,22 +116,22 @@ async function commit(edits) {
     }
     await transaction.done;
   });
-  for (const [name, key] of edits) unstored.delete(`${name} ${key}`);
-  mirror(edits);
+  for (const [name, key] of edits) editsWithoutRoom.delete(`${name} ${key}`);
+  applyToMirror(edits);
   otherTabs.postMessage("changed");
   announce(...storesOf(edits));
 }
 
-async function store(edits) {
+async function commitMakingRoom(edits) {
   try {
     await commit([...edits, ["settings", "revision", revision() + 1]]);
   } catch (error) {
-    if (!isFull(error)) throw error;
+    if (!isQuotaError(error)) throw error;
     // A full tablet takes only a transaction that adds nothing, not even a revision. With none, every tab reads anew.
     if (edits.every(([, , value]) => value === undefined)) return commit([...edits, ["settings", "revision"]]);
     // What can be fetched again makes room: first the map, and then the small photos.
-    if (!(await giveWay()) && !(await dropSmall().catch(() => false))) throw error;
-    await store(edits);
+    if (!(await dropTilesForRoom()) && !(await dropThumbnails().catch(() => false))) throw error;
+    await commitMakingRoom(edits);
   }
 }
 
@@ -138,7 +142,7 @@ async function store(edits) {
 export const write = (plan) =>
   refresh(async () => {
     const edits = plan();
-    if (edits.length) await store(edits);
+    if (edits.length) await commitMakingRoom(edits);
   });
 
 /** `write`, for what can be had again, such as the server's answers. On a full tablet it stays in memory until there is room, so sync goes on. */
@@ -146,15 +150,14 @@ export const writeAnswer = (plan) =>
   refresh(async () => {
     const edits = plan();
     try {
-      if (edits.length) await store([...unstored.values(), ...edits]);
+      if (edits.length) await commitMakingRoom([...editsWithoutRoom.values(), ...edits]);
     } catch (error) {
-      if (!isFull(error)) throw error;
-      for (const edit of edits) unstored.set(`${edit[0]} ${edit[1]}`, edit);
-      mirror(edits);
+      if (!isQuotaError(error)) throw error;
+      for (const edit of edits) editsWithoutRoom.set(`${edit[0]} ${edit[1]}`, edit);
+      applyToMirror(edits);
       announce(...storesOf(edits));
     }
   });
 
-export const remember = (key, value) => write(() => [["settings", key, value]]);
-export const bytesOf = (key) => using((db) => db.get("bytes", key));
-export const drafts = () => [...kept.settings].filter(([key]) => key.startsWith("draft:")).map(([, draft]) => draft);
+export const bytesOf = (key) => withDatabase((db) => db.get("bytes", key));
+export const drafts = () => [...mirror.settings].filter(([key]) => key.startsWith("draft:")).map(([, draft]) => draft);

@@ -1,12 +1,12 @@
 // Decides when to talk to the server. Photos have a lane of their own, so grades never wait for them.
-import { adoptMarks } from "./entries/patrol.js";
-import { queueFives } from "./entries/slips.js";
-import { duePhotos, forgetLimit, mustWait, pushPhotos } from "./photos/sending.js";
+import { convertPatrolMarks } from "./entries/patrol.js";
+import { queueFives } from "./entries/undo-window.js";
+import { duePhotos, forgetProxyLimit, mustWaitForWifi, pushPhotos } from "./photos/uploads.js";
 import { announce, changes, refresh, setting, write, writeAnswer } from "./store.js";
+import { callApi, RequestFailure } from "./sync/api.js";
 import { dropRecords, pull } from "./sync/pull.js";
 import { pushItems } from "./sync/push.js";
 import { sendAgain } from "./sync/queue.js";
-import { ask, Failure } from "./sync/server.js";
 
 const AFTER_TAP_MS = 4000; // so that a pole's taps go together
 const RETRY_MS = 15_000;
@@ -16,7 +16,7 @@ export const lanes = { items: { wait: 0 }, photos: { wait: 0 } };
 let timer;
 
 /** Runs `work` in one tab at a time. A call that comes meanwhile makes it run once more. */
-async function run(name, work) {
+async function runLane(name, work) {
   const lane = lanes[name];
   lane.wanted = true;
   if (lane.busy) return;
@@ -30,7 +30,7 @@ async function run(name, work) {
     } catch (error) {
       Object.assign(lane, { failure: error, wait: Math.min(lane.wait + RETRY_MS, IDLE_MS) });
       // A tap may try the grades again, but not megabytes of photos.
-      if (name === "photos") lane.resting = setTimeout(() => (endRest(), sync()), lane.wait);
+      if (name === "photos") lane.resting = setTimeout(retryPhotos, lane.wait);
       else syncSoon(lane.wait);
     }
   }
@@ -38,10 +38,14 @@ async function run(name, work) {
   announce();
 }
 
-const endRest = () => (lanes.photos.resting = clearTimeout(lanes.photos.resting));
+function retryPhotos() {
+  clearTimeout(lanes.photos.resting);
+  lanes.photos.resting = undefined;
+  sync();
+}
 
-async function exchange() {
-  await writeAnswer(adoptMarks);
+async function pushAndPull() {
+  await writeAnswer(convertPatrolMarks);
   const failure = await pushItems().catch((error) => error);
   try {
     await pull();
@@ -49,14 +53,14 @@ async function exchange() {
     if (failure) throw failure;
     await pushItems(); // what a reset has put back in the queue
   } finally {
-    if (duePhotos().length) run("photos", pushPhotos);
+    if (duePhotos().length) runLane("photos", pushPhotos);
     else lanes.photos.failure = undefined;
   }
 }
 
 function sync() {
   syncSoon(IDLE_MS);
-  if (setting("inspector")) run("items", exchange);
+  if (setting("inspector")) runLane("items", pushAndPull);
 }
 changes.addEventListener("queued", sync);
 
@@ -67,26 +71,25 @@ export function syncSoon(delay = AFTER_TAP_MS) {
 
 /** For when what failed may work now: the app has woken, or the network has come. */
 export function syncAfresh() {
-  endRest();
   lanes.photos.wait = 0;
-  sync();
+  retryPhotos();
 }
 
 /** For when the network changes, which browsers also say of its speed. */
-export function syncIfCheap() {
+export function syncIfOnWifi() {
   announce();
-  if (setting("wifiOnly") && !mustWait() && duePhotos().length) sync();
+  if (setting("wifiOnly") && !mustWaitForWifi() && duePhotos().length) sync();
 }
 
 /** What the inspector asks for by hand: no 5 waits any longer, and a proxy gets a new try. */
 export async function syncNow() {
-  await Promise.allSettled([queueFives(), forgetLimit()]);
+  await Promise.allSettled([queueFives(), forgetProxyLimit()]);
   syncAfresh();
 }
 
 export async function enrol(code, name) {
-  const { data } = await ask("POST", "sync/enrol", { json: { code, name } });
-  if (!data.token || !data.inspector) throw new Failure();
+  const { data } = await callApi("POST", "sync/enrol", { json: { code, name } });
+  if (!data.token || !data.inspector) throw new RequestFailure();
   const { token, inspector } = data;
   await write(() => [
     ...(setting("inspector")?.id === inspector.id ? [] : dropRecords()),

@@ -1,8 +1,8 @@
-import { changes, isFull, write } from "../data/store.js";
+import { changes, isQuotaError, write } from "../data/store.js";
 import { syncSoon } from "../data/sync.js";
 import { dropSentPhotos, sentPhotos, sizeOf } from "../data/sync/queue.js";
 import { button, draw, h } from "../dom.js";
-import { megabytes, t } from "../texts/index.js";
+import { formatMegabytes, t } from "../texts/index.js";
 
 /** Shows `content(close)` above the screen, and keeps it up to date. Resolves to what `close` is given. */
 export function dialog(classes, content, onEscape) {
@@ -18,7 +18,11 @@ export function dialog(classes, content, onEscape) {
       resolve(result);
     }
     // Escape, and Android's back gesture.
-    element.onclose = () => element.isConnected && (onEscape ? (element.showModal(), onEscape(close)) : close());
+    element.onclose = () => {
+      if (!element.isConnected || !onEscape) return close();
+      element.showModal();
+      onEscape(close);
+    };
     changes.addEventListener("change", redraw);
     redraw();
     element.showModal();
@@ -27,7 +31,7 @@ export function dialog(classes, content, onEscape) {
 
 export const sheet = (title, body, ...buttons) => [h("h2", {}, title), h("div.body", {}, body), h("footer", {}, buttons)];
 
-export const agree = (title, text, yes) =>
+export const askToConfirm = (title, text, yes) =>
   dialog("", (close) =>
     sheet(title, h("p", {}, text), button("", () => close(false), {}, t("go_back")), button(".primary", () => close(true), {}, yes)),
   );
@@ -39,29 +43,29 @@ export function alarm(title, text, remedy) {
 }
 
 /** The button that removes the photos that the server has, if there are any. */
-export function freeUp(before) {
+export function freeUpButton(before) {
   async function free() {
     before?.();
-    if (await agree(t("free_space_title"), t("free_space_text"), t("remove")) && await keep(dropSentPhotos)) syncSoon();
+    if (await askToConfirm(t("free_space_title"), t("free_space_text"), t("remove")) && await writeOrAlarm(dropSentPhotos)) syncSoon();
   }
-  return sentPhotos().length > 0 && button("", free, {}, t("free_space", { size: megabytes(sizeOf(sentPhotos())) }));
+  return sentPhotos().length > 0 && button("", free, {}, t("free_space", { size: formatMegabytes(sizeOf(sentPhotos())) }));
 }
 
 /** `write`, with a failure that cannot be missed. Resolves to whether it was stored. */
-export async function keep(plan) {
+export async function writeOrAlarm(plan) {
   try {
     await write(plan);
     return true;
   } catch (error) {
-    if (isFull(error)) alarm(t("not_saved"), t("storage_full"), freeUp);
+    if (isQuotaError(error)) alarm(t("not_saved"), t("storage_full"), freeUpButton);
     else alarm(t("not_saved"), t("storage_failed", { error }));
     return false;
   }
 }
 
-/** `keep`, for what goes to the server. */
-export async function record(plan) {
-  if (!(await keep(plan))) return false;
+/** `writeOrAlarm`, for what goes to the server. */
+export async function writeAndSync(plan) {
+  if (!(await writeOrAlarm(plan))) return false;
   navigator.vibrate?.(20);
   syncSoon();
   return true;

@@ -1,12 +1,12 @@
 import { protectStorage } from "../data/device.js";
-import { storable } from "../data/entries/recording.js";
+import { storableText } from "../data/entries/recording.js";
 import { announce, setting } from "../data/store.js";
 import { enrol } from "../data/sync.js";
+import { RequestFailure } from "../data/sync/api.js";
 import { unsent } from "../data/sync/queue.js";
-import { Failure } from "../data/sync/server.js";
 import { h } from "../dom.js";
 import { t } from "../texts/index.js";
-import { languages } from "./parts.js";
+import { languageButtons } from "./widgets.js";
 
 let busy, failure;
 
@@ -14,10 +14,11 @@ async function submit(event) {
   event.preventDefault();
   if (busy) return;
   const fields = new FormData(event.target);
-  [busy, failure] = [true, undefined];
+  busy = true;
+  failure = undefined;
   announce();
   try {
-    await enrol(storable(fields.get("code")), storable(fields.get("name")) || t("tablet"));
+    await enrol(storableText(fields.get("code")), storableText(fields.get("name")) || t("tablet"));
     location.replace("#/"); // the code leaves the history too
     protectStorage();
   } catch (error) {
@@ -28,12 +29,13 @@ async function submit(event) {
 }
 
 function complaint() {
-  if (!(failure instanceof Failure)) return t("storage_failed", { error: failure });
+  if (!(failure instanceof RequestFailure)) return t("storage_failed", { error: failure });
   return failure.code ? failure.message : t("enrol_offline");
 }
 
 export function enrolScreen(code) {
-  const [inspector, waiting] = [setting("inspector"), unsent("items").length + unsent("photos").length];
+  const inspector = setting("inspector");
+  const waiting = unsent("items").length + unsent("photos").length;
   const exact = { autocomplete: "off", autocapitalize: "characters", autocorrect: "off", spellcheck: "false" };
   return {
     title: t("enrol_title"),
@@ -48,7 +50,7 @@ export function enrolScreen(code) {
         h("label", {}, t("tablet_name"), h("input", { name: "name", maxlength: 100, value: setting("tablet"), placeholder: t("tablet") })),
         failure && h("p.complaint", { role: "alert" }, complaint()),
         h("button.primary", { disabled: Boolean(busy) }, t("enrol"))),
-      languages(),
+      languageButtons(),
     ],
   };
 }

@@ -1,39 +1,39 @@
-import { fetchPhoto } from "../data/photos/fetching.js";
-import { MAX_PHOTO_BYTES, readPhoto, scaledDown } from "../data/photos/reading.js";
-import { readSmall, smallOnes } from "../data/photos/small-store.js";
-import { announce, bytesOf, kept } from "../data/store.js";
+import { MAX_PHOTO_BYTES, readPhoto, scaledDown } from "../data/photos/capture.js";
+import { fetchPhoto } from "../data/photos/downloads.js";
+import { cachedThumbnails, readThumbnail } from "../data/photos/thumbnail-store.js";
+import { announce, bytesOf, mirror } from "../data/store.js";
 import { button, h } from "../dom.js";
 import { t } from "../texts/index.js";
 import { alarm, dialog, sheet } from "./dialogs.js";
 
-export const MAX_PHOTOS = 50;
+const MAX_PHOTOS = 50;
 
-let reading;
+let savingPhotos;
 
 /** Scaling takes a moment, in which a quick finger can reach Save. */
-export const photosKept = () => reading;
+export const photosSaved = () => savingPhotos;
 
 /** Opens "camera" or "gallery", and calls `use` with each photo as `readPhoto` gives it. */
-export function pickPhotos(source, had, use) {
-  const input = document.getElementById(source);
+export function pickPhotos(source, countBefore, use) {
+  const input = /** @type {HTMLInputElement} */ (document.getElementById(source));
   async function read() {
     const files = [...input.files];
     input.value = "";
-    for (const [i, taken] of files.entries()) {
-      const file = await scaledDown(taken);
+    for (const [i, original] of files.entries()) {
+      const file = await scaledDown(original);
       const refuse = (text) => alarm(t("not_saved"), text);
-      if (had + i >= MAX_PHOTOS) refuse(t("too_many_photos", { n: MAX_PHOTOS }));
+      if (countBefore + i >= MAX_PHOTOS) refuse(t("too_many_photos", { n: MAX_PHOTOS }));
       else if (file.size > MAX_PHOTO_BYTES) refuse(t("photo_too_large", { name: file.name }));
       else if (!file.size) refuse(t("photo_unreadable", { name: file.name }));
       else await readPhoto(file).then(use, () => refuse(t("photo_unreadable", { name: file.name })));
     }
   }
-  input.onchange = () => (reading = Promise.all([reading, read()]));
+  input.onchange = () => (savingPhotos = Promise.all([savingPhotos, read()]));
   input.click();
 }
 
-const blobOf = async (hash) => new Blob([await bytesOf(hash)], { type: kept.photos.get(hash).type });
-const thumbnails = new Map();
+const blobOf = async (hash) => new Blob([await bytesOf(hash)], { type: mirror.photos.get(hash).type });
+const thumbnailUrls = new Map();
 
 // A full-size photo takes some 50 MB to show, so each is shrunk once.
 async function shrink(hash) {
@@ -45,12 +45,15 @@ async function shrink(hash) {
 
 /** The tablet's own photo. Or else its small copy, and the server's larger one if that comes. */
 async function enlarge(hash, remove) {
-  const isOwn = kept.photos.has(hash);
-  let large;
-  const show = (blob) => blob && ((large = URL.createObjectURL(blob)), announce());
-  const coming = (isOwn ? blobOf(hash) : fetchPhoto(hash, "preview")).then(show, () => {});
+  const isOwn = mirror.photos.has(hash);
+  let largeUrl;
+  function show(blob) {
+    largeUrl = blob && URL.createObjectURL(blob);
+    announce();
+  }
+  const loadingLarge = (isOwn ? blobOf(hash) : fetchPhoto(hash, "preview")).then(show, () => {});
   await dialog(".wide", (close) => {
-    const src = (!isOwn || thumbnails.get(hash)) && (large ?? thumbnails.get(hash));
+    const src = (!isOwn || thumbnailUrls.get(hash)) && (largeUrl ?? thumbnailUrls.get(hash));
     return sheet(
       t("photo"),
       src ? h("img.whole", { src, alt: t("photo") }) : h("p", {}, t(isOwn ? "no_preview" : "photo_elsewhere")),
@@ -58,16 +61,16 @@ async function enlarge(hash, remove) {
       button(".primary", close, {}, t("close")),
     );
   });
-  await coming;
-  if (large) URL.revokeObjectURL(large);
+  await loadingLarge;
+  if (largeUrl) URL.revokeObjectURL(largeUrl);
 }
 
 export function thumbnail(hash, remove) {
-  if ((kept.photos.has(hash) || smallOnes.has(hash)) && !thumbnails.has(hash)) {
-    thumbnails.set(hash, undefined);
-    const made = kept.photos.has(hash) ? shrink(hash) : readSmall(hash).then(URL.createObjectURL);
-    made.then((src) => (thumbnails.set(hash, src), announce()), () => {}); // not every browser can show HEIC
+  if ((mirror.photos.has(hash) || cachedThumbnails.has(hash)) && !thumbnailUrls.has(hash)) {
+    thumbnailUrls.set(hash, undefined);
+    const loading = mirror.photos.has(hash) ? shrink(hash) : readThumbnail(hash).then(URL.createObjectURL);
+    loading.then((src) => thumbnailUrls.set(hash, src)).then(() => announce(), () => {}); // not every browser can show HEIC
   }
-  const src = thumbnails.get(hash);
+  const src = thumbnailUrls.get(hash);
   return button(".thumbnail", () => enlarge(hash, remove), {}, src ? h("img", { src, alt: t("photo") }) : t("photo"));
 }

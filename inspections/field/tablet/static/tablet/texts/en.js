@@ -206,7 +206,7 @@ export default {
   tablet_name: "A name for this tablet",
   take_again: "Take a new photo if you can.",
   take_photo: "Take photo",
-  then: "then {name}",
+  then_pole: "then {name}",
   this_tablet: "This tablet",
   to_line: "The line",
   too_many_photos: "One entry holds at most {n} photos.",

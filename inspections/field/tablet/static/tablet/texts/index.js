@@ -11,14 +11,14 @@ export function t(key, values = {}) {
   return forms.at(values.n === 1 ? 0 : -1).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 }
 
-export const has = (key) => key in en;
+export const hasText = (key) => key in en;
 
 /** A text of the checklist, which comes in both languages. */
-export const said = (label) => (label?.[language()] ?? label?.en ?? "").replace(/^./, (first) => first.toUpperCase());
+export const localized = (label) => (label?.[language()] ?? label?.en ?? "").replace(/^./, (first) => first.toUpperCase());
 
-export const day = (date) => new Date(`${date}T12:00`).toLocaleDateString(locale(), { dateStyle: "medium" });
-export const moment = (time) => new Date(time).toLocaleString(locale(), { dateStyle: "medium", timeStyle: "short" });
-export const megabytes = (bytes) => `${Math.ceil(bytes / 1e6).toLocaleString(locale())} MB`;
-export const distance = (metres) =>
+export const formatDate = (date) => new Date(`${date}T12:00`).toLocaleDateString(locale(), { dateStyle: "medium" });
+export const formatTime = (time) => new Date(time).toLocaleString(locale(), { dateStyle: "medium", timeStyle: "short" });
+export const formatMegabytes = (bytes) => `${Math.ceil(bytes / 1e6).toLocaleString(locale())} MB`;
+export const formatDistance = (metres) =>
   metres < 1000 ? `${Math.round(metres)} m` : `${(metres / 1000).toLocaleString(locale(), { maximumFractionDigits: 1 })} km`;
-export const figure = (value) => value.toLocaleString(locale(), { useGrouping: false, maximumFractionDigits: 13 });
+export const formatNumber = (value) => value.toLocaleString(locale(), { useGrouping: false, maximumFractionDigits: 13 });

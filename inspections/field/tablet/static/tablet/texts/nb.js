@@ -206,7 +206,7 @@ export default {
   tablet_name: "Navn på nettbrettet",
   take_again: "Ta et nytt bilde hvis du kan.",
   take_photo: "Ta bilde",
-  then: "så {name}",
+  then_pole: "så {name}",
   this_tablet: "Dette nettbrettet",
   to_line: "Linjen",
   too_many_photos: "En føring kan ha høyst {n} bilder.",

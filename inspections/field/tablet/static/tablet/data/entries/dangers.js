@@ -1,23 +1,26 @@
 // What must be known before anyone climbs. The tablet can raise a ban, but only the server can end one.
-import { derived, kept } from "../store.js";
+import { memoized, mirror } from "../store.js";
 import { amend } from "../sync/queue.js";
 
+/** @param {Item} item */
 export const isDanger = (item) => item.grade === 5 || Boolean(item.urgent);
 
 // This tablet's 5s that the pulled poles cannot know of. Correcting or withdrawing one ends nothing.
-const unheard = () => [...kept.items].filter(([, row]) => row.item.grade === 5 && (row.unsent || !row.pulled));
-const ownFives = derived(() => new Set(unheard().map(([, { item }]) => `${item.pole} ${item.checkpoint}`)));
+const unpulledFives = () => [...mirror.items].filter(([, row]) => row.item.grade === 5 && (row.unsent || !row.pulled));
+const placesWithUnpulledFive = memoized(() => new Set(unpulledFives().map(([, { item }]) => `${item.pole} ${item.checkpoint}`)));
 
 /** Call it before a pull. Once that is whole, its result gives the edits that leave those 5s to the server. */
-export function handOver() {
-  const stored = unheard().filter(([, row]) => !row.unsent && !["rejected", "conflict"].includes(row.answer.status));
-  return () => stored.flatMap(([id]) => amend("items", id, { pulled: true }));
+export function handOverFives() {
+  const delivered = unpulledFives().filter(([, row]) => !row.unsent && !["rejected", "conflict"].includes(row.answer.status));
+  return () => delivered.flatMap(([id]) => amend("items", id, { pulled: true }));
 }
 
-export const isBanned = (site) => site.climbing_ban || ownFives().has(`${site.id} pole`);
+/** @param {Pole} pole */
+export const isBanned = (pole) => pole.climbing_ban || placesWithUnpulledFive().has(`${pole.id} pole`);
 
-/** Whether a 5 has been given to this component, and no person has ended it. */
-export const isEndangered = (site, checkpoint) =>
-  (checkpoint === "pole" && site.climbing_ban) ||
-  ownFives().has(`${site.id} ${checkpoint}`) ||
-  (site.findings ?? []).some((finding) => finding.checkpoint === checkpoint && finding.reports.some(({ grade }) => grade === 5));
+/** Whether a 5 has been given to this component, and no person has ended it.
+ * @param {Pole} pole */
+export const hasOpenFive = (pole, checkpoint) =>
+  (checkpoint === "pole" && pole.climbing_ban) ||
+  placesWithUnpulledFive().has(`${pole.id} ${checkpoint}`) ||
+  (pole.findings ?? []).some((finding) => finding.checkpoint === checkpoint && finding.reports.some(({ grade }) => grade === 5));

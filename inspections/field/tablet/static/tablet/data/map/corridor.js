@@ -1,5 +1,5 @@
 // Which tiles lie along the assignments' lines.
-import { isPlaced, point } from "./gps.js";
+import { isPlaced, latLngOf } from "./gps.js";
 
 const [COARSEST, FINEST] = [8, 17];
 const REACH_M = 300; // to each side at least; a coarse level reaches a whole tile out, to show the way there
@@ -7,9 +7,10 @@ const LONGEST_SPAN_M = 3000; // a longer step is a branch or a misplaced pole, a
 const STEP_M = 100;
 const EQUATOR_M = 40_075_017;
 
-/** The poles, and points between them. */
-function along(poles) {
-  const points = poles.filter(isPlaced).map(point);
+/** The poles, and points between them.
+ * @param {Pole[]} poles */
+function pointsAlong(poles) {
+  const points = poles.filter(isPlaced).map(latLngOf);
   return points.flatMap((to, i) => {
     const from = points[i - 1] ?? to;
     const metres = from.distanceTo(to);
@@ -24,8 +25,9 @@ const inTiles = (place, zoom) => L.CRS.EPSG3857.latLngToPoint(place, zoom).divid
  * At most `most` names, "Z/X/Y", in the order in which they are worth keeping: every line's coarse levels
  * before any line's fine ones. `lines` holds each line's poles.
  */
-export function corridor(lines, { bounds: [west, south, east, north], max_zoom }, most) {
-  const [names, points] = [new Set(), lines.flatMap(along)];
+export function corridorTiles(lines, { bounds: [west, south, east, north], max_zoom }, maxTiles) {
+  const names = new Set();
+  const points = lines.flatMap(pointsAlong);
   for (let zoom = Math.min(COARSEST, max_zoom); zoom <= Math.min(FINEST, max_zoom); zoom++) {
     const [first, last] = [L.latLng(north, west), L.latLng(south, east)].map((corner) => inTiles(corner, zoom));
     const range = (at, reach, axis) => [Math.max(at[axis] - reach, first[axis], 0), Math.min(at[axis] + reach, last[axis], 2 ** zoom - 1)].map(Math.floor);
@@ -34,7 +36,7 @@ export function corridor(lines, { bounds: [west, south, east, north], max_zoom }
       const at = inTiles(place, zoom);
       const [[left, right], [top, bottom]] = [range(at, reach, "x"), range(at, reach, "y")];
       for (let x = left; x <= right; x++) {
-        for (let y = top; y <= bottom; y++) if (names.add(`${zoom}/${x}/${y}`).size >= most) return [...names];
+        for (let y = top; y <= bottom; y++) if (names.add(`${zoom}/${x}/${y}`).size >= maxTiles) return [...names];
       }
     }
   }

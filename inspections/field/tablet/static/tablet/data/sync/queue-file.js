@@ -10,13 +10,13 @@ const ITEMS_A_FILE = 5000;
 export function queueFiles() {
   return owners().flatMap((owner) => {
     const files = [];
-    const last = (hasRoom) => {
+    const fileWithRoom = (hasRoom) => {
       if (!files.length || !hasRoom(files.at(-1))) files.push({ owner, number: files.length + 1, items: [], photos: [], size: 0 });
       return files.at(-1);
     };
-    for (const { item } of unsent("items").filter(ownedBy(owner))) last((file) => file.items.length < ITEMS_A_FILE).items.push(item);
+    for (const { item } of unsent("items").filter(ownedBy(owner))) fileWithRoom((file) => file.items.length < ITEMS_A_FILE).items.push(item);
     for (const { key, size } of unsent("photos").filter(ownedBy(owner))) {
-      const file = last((candidate) => candidate.size + size <= PHOTO_BYTES_A_FILE);
+      const file = fileWithRoom((candidate) => candidate.size + size <= PHOTO_BYTES_A_FILE);
       file.photos.push(key);
       file.size += size;
     }
@@ -27,7 +27,7 @@ export function queueFiles() {
 function base64(bytes) {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
-    reader.onload = () => resolve(reader.result.slice(reader.result.indexOf(",") + 1));
+    reader.onload = () => resolve(String(reader.result).split(",")[1]);
     reader.onerror = () => reject(reader.error);
     reader.readAsDataURL(new Blob([bytes]));
   });
@@ -36,6 +36,7 @@ function base64(bytes) {
 export async function saveQueueFile({ owner, number, items, photos }) {
   const saved_at = new Date().toISOString();
   const head = JSON.stringify({ format: "stolpe-queue", version: 1, inspector: owner, saved_at, items });
+  /** @type {BlobPart[]} */
   const parts = [head.slice(0, -1), ',"photos":{'];
   for (const [i, hash] of photos.entries()) parts.push(new Blob([`${i ? "," : ""}"${hash}":"`, await base64(await bytesOf(hash)), '"']));
   const href = URL.createObjectURL(new Blob([...parts, "}}"], { type: "application/json" }));

@@ -1,52 +1,55 @@
 // One row of a pole's checklist: a grade or a yes/no check, with its guide, camera and note.
-import { isEndangered } from "../../data/entries/dangers.js";
-import { answer, attach } from "../../data/entries/recording.js";
-import { answers, checklistOf, isMine } from "../../data/entries/survey.js";
+import { hasOpenFive } from "../../data/entries/dangers.js";
+import { attachPhoto, setAnswer } from "../../data/entries/recording.js";
+import { answersAt, isMine } from "../../data/entries/standing.js";
+import { checklistOf } from "../../data/records.js";
 import { button, h, icon } from "../../dom.js";
-import { said, t } from "../../texts/index.js";
-import { agree, dialog, record, sheet } from "../dialogs.js";
+import { localized, t } from "../../texts/index.js";
+import { askToConfirm, dialog, sheet, writeAndSync } from "../dialogs.js";
 import { openForm } from "../forms/form.js";
-import { labelOf } from "../forms/forms.js";
+import { labelOf } from "../forms/report-forms.js";
 import { pickPhotos } from "../photos.js";
 
 const GRADES = [1, 2, 3, 4, 5];
-const valueOf = (item) => item.grade ?? item.answer;
-export const shown = (value) => (typeof value === "boolean" ? t(value ? "yes" : "no") : String(value));
+/** @param {Item} item */
+const answerValue = (item) => item.grade ?? item.answer;
+export const formatAnswer = (value) => (typeof value === "boolean" ? t(value ? "yes" : "no") : String(value));
 
-export async function choose(job, site, checkpoint, value) {
-  const theirs = answers(job, site.id, checkpoint.key).find((item) => !isMine(item) && valueOf(item) !== value);
+export async function chooseAnswer(assignment, pole, checkpoint, value) {
+  const theirs = answersAt(assignment, pole.id, checkpoint.key).find((item) => !isMine(item) && answerValue(item) !== value);
   if (theirs) {
-    const text = t("overrule_text", { name: theirs.inspector, theirs: shown(valueOf(theirs)), yours: shown(value) });
-    if (!(await agree(said(checkpoint.label), text, t("overrule")))) return;
+    const text = t("overrule_text", { name: theirs.inspector, theirs: formatAnswer(answerValue(theirs)), yours: formatAnswer(value) });
+    if (!(await askToConfirm(localized(checkpoint.label), text, t("overrule")))) return;
   }
-  await record(() => answer(job, site.id, checkpoint.key, checkpoint.type === "grade" ? { grade: value } : { answer: value }));
+  await writeAndSync(() => setAnswer(assignment, pole.id, checkpoint.key, checkpoint.type === "grade" ? { grade: value } : { answer: value }));
 }
 
-function guide(job, site, checkpoint) {
-  const { grades } = checklistOf(job);
+function guide(assignment, pole, checkpoint) {
+  const { grades } = checklistOf(assignment);
   const row = (close) => (grade) =>
-    button(".guide", () => close(choose(job, site, checkpoint, grade)), {},
+    button(".guide", () => close(chooseAnswer(assignment, pole, checkpoint, grade)), {},
       h(`span.chip.grade-${grade}`, {}, String(grade)),
-      h("span", {}, h("strong", {}, said(grades[grade])), said(checkpoint.guide?.[grade])));
-  dialog(".wide", (close) => sheet(t("guide_to", { name: said(checkpoint.label) }), GRADES.map(row(close)), button(".primary", close, {}, t("close"))));
+      h("span", {}, h("strong", {}, localized(grades[grade])), localized(checkpoint.guide?.[grade])));
+  dialog(".wide", (close) => sheet(t("guide_to", { name: localized(checkpoint.label) }), GRADES.map(row(close)), button(".primary", close, {}, t("close"))));
 }
 
-export function takePhoto(job, site, key) {
-  const had = answers(job, site.id, key)[0]?.photos?.length ?? 0;
-  pickPhotos("camera", had, (photo) => record(() => attach(job, site.id, key, photo)));
+export function takePhoto(assignment, pole, key) {
+  const photoCount = answersAt(assignment, pole.id, key)[0]?.photos?.length ?? 0;
+  pickPhotos("camera", photoCount, (photo) => writeAndSync(() => attachPhoto(assignment, pole.id, key, photo)));
 }
 
-export function openNote(job, site, key) {
-  const { grade, answer, flags, remark, photos } = answers(job, site.id, key)[0] ?? {};
-  const about = { form: "note", assignment: job.id, pole: site.id, checkpoint: key };
+export function openNote(assignment, pole, key) {
+  const { grade, answer, flags, remark, photos } = answersAt(assignment, pole.id, key)[0] ?? {};
+  const about = { form: "note", assignment: assignment.id, pole: pole.id, checkpoint: key };
   openForm(about, { grade, answer, flags: flags ?? [], remark: remark ?? "", photos: photos ?? [] });
 }
 
-/** What stands beside the answers: who gave them, flags and remarks. */
+/** What stands beside the answers: who gave them, flags and remarks.
+ * @param {Checklist} checklist */
 function notes(checklist, standing, endangered) {
-  const differ = new Set(standing.map(valueOf)).size > 1;
+  const differ = new Set(standing.map(answerValue)).size > 1;
   const parts = standing.flatMap((item) => [
-    (differ || !isMine(item)) && `${item.inspector}: ${shown(valueOf(item))}`,
+    (differ || !isMine(item)) && `${item.inspector}: ${formatAnswer(answerValue(item))}`,
     ...(item.flags ?? []).map((flag) => `⚑ ${labelOf(checklist.flags, flag)}`),
     item.remark,
   ]);
@@ -54,28 +57,32 @@ function notes(checklist, standing, endangered) {
   return h("p.notes", {}, lead && h("strong", {}, lead, " "), [...new Set(parts.filter(Boolean))].join(" · "));
 }
 
-export function checkpointRow(job, site, checkpoint) {
-  const [checklist, { key, type }] = [checklistOf(job), checkpoint];
-  const [name, component, standing] = [said(checkpoint.label), site.components[key], answers(job, site.id, key)];
+/** @param {Assignment} assignment @param {Pole} pole */
+export function checkpointRow(assignment, pole, checkpoint) {
+  const checklist = checklistOf(assignment);
+  const { key, type } = checkpoint;
+  const name = localized(checkpoint.label);
+  const component = pole.components[key];
+  const standing = answersAt(assignment, pole.id, key);
   const [counting] = standing;
   const photos = new Set(standing.flatMap((item) => item.photos ?? [])).size;
-  const facts = component && [component.material && labelOf(checklist.materials[key], component.material), component.installed_year];
+  const registerFacts = component && [component.material && labelOf(checklist.materials[key], component.material), component.installed_year];
   const last = component?.last_grade;
   const option = (value) =>
-    button(type === "grade" ? `.answer.grade-${value}` : ".answer.choice", () => choose(job, site, checkpoint, value),
-      { "aria-pressed": Boolean(counting) && valueOf(counting) === value, "data-value": String(value) },
-      shown(value), value === last && h("small", {}, component.last_graded_on?.slice(0, 4) ?? t("last")));
+    button(type === "grade" ? `.answer.grade-${value}` : ".answer.choice", () => chooseAnswer(assignment, pole, checkpoint, value),
+      { "aria-pressed": Boolean(counting) && answerValue(counting) === value, "data-value": String(value) },
+      formatAnswer(value), value === last && h("small", {}, component.last_graded_on?.slice(0, 4) ?? t("last")));
   const title = h("span", {}, h("strong", {}, name),
-    facts && h("small", {}, facts.filter(Boolean).join(", ")),
+    registerFacts && h("small", {}, registerFacts.filter(Boolean).join(", ")),
     last && h("small", {}, t("last_grade", { grade: last })));
   return h(`section.checkpoint.${type}`, { role: "group", "aria-label": name, "data-checkpoint": key },
     type === "grade"
-      ? button(".name", () => guide(job, site, checkpoint), { title: t("guide_to", { name }) }, title, h("span.help", {}, "?"))
+      ? button(".name", () => guide(assignment, pole, checkpoint), { title: t("guide_to", { name }) }, title, h("span.help", {}, "?"))
       : h("div.name", {}, title),
     h("div.answers", {}, (type === "grade" ? GRADES : [true, false]).map(option)),
     // A photo or a note is part of an answer, so the answer comes first.
-    button(".square", () => takePhoto(job, site, key), { disabled: !counting, "aria-label": t("take_photo") },
+    button(".square", () => takePhoto(assignment, pole, key), { disabled: !counting, "aria-label": t("take_photo") },
       icon("camera"), photos > 0 && h("span.count", {}, String(photos))),
-    button(".square", () => openNote(job, site, key), { disabled: !counting, "aria-label": t("note") }, icon("note")),
-    notes(checklist, standing, isEndangered(site, key)));
+    button(".square", () => openNote(assignment, pole, key), { disabled: !counting, "aria-label": t("note") }, icon("note")),
+    notes(checklist, standing, hasOpenFive(pole, key)));
 }

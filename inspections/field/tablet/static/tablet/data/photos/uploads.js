@@ -1,23 +1,23 @@
 // Sends the photos, one at a time. None leaves the queue until the server has said that it has that very photo.
 import { isDanger } from "../entries/dangers.js";
-import { bytesOf, kept, setting, write, writeAnswer } from "../store.js";
-import { answered, dropPhoto, ownedBy, owners, tokenOf, unsent } from "../sync/queue.js";
-import { ask, Failure } from "../sync/server.js";
+import { bytesOf, mirror, setting, write, writeAnswer } from "../store.js";
+import { callApi, RequestFailure } from "../sync/api.js";
+import { dropPhoto, markAnswered, ownedBy, owners, tokenOf, unsent } from "../sync/queue.js";
 
 const FINAL_ERRORS = ["too_large", "not_a_photo"];
-const ASKED = 200;
+const HASHES_A_REQUEST = 200;
 const LIMIT_LASTS_MS = 24 * 3600 * 1000;
-const failures = new Map();
-const insisted = new Set(); // to be sent over any network
+const failuresByHash = new Map();
+const hashesForAnyNetwork = new Set(); // to be sent over any network
 
-export const tellsNetwork = () => navigator.connection?.type !== undefined;
-export const mustWait = () => Boolean(setting("wifiOnly")) && ["cellular", "bluetooth", "wimax"].includes(navigator.connection?.type);
+export const knowsNetworkType = () => navigator.connection?.type !== undefined;
+export const mustWaitForWifi = () => Boolean(setting("wifiOnly")) && ["cellular", "bluetooth", "wimax"].includes(navigator.connection?.type);
 
 /** The photos that wait for Wi-Fi. One of a danger never does. */
 export function waitingForWifi() {
-  if (!mustWait()) return [];
-  const urgent = new Set([...kept.items.values()].flatMap(({ item }) => (isDanger(item) && item.photos) || []));
-  return unsent("photos").filter(({ key }) => !urgent.has(key) && !insisted.has(key));
+  if (!mustWaitForWifi()) return [];
+  const urgent = new Set([...mirror.items.values()].flatMap(({ item }) => (isDanger(item) && item.photos) || []));
+  return unsent("photos").filter(({ key }) => !urgent.has(key) && !hashesForAnyNetwork.has(key));
 }
 
 /** The photos that are at least as large as one that a proxy has lately refused. */
@@ -31,19 +31,23 @@ export function duePhotos() {
   return unsent("photos").filter(({ key }) => !resting.has(key));
 }
 
-export const sendOverAnyNetwork = () => waitingForWifi().forEach(({ key }) => insisted.add(key));
-export const forgetLimit = () => writeAnswer(() => (setting("photoLimit") ? [["settings", "photoLimit"]] : []));
+export function sendOverAnyNetwork() {
+  for (const { key } of waitingForWifi()) hashesForAnyNetwork.add(key);
+}
+
+export const forgetProxyLimit = () => writeAnswer(() => (setting("photoLimit") ? [["settings", "photoLimit"]] : []));
 
 async function pushPhoto({ key, name, owner, size }) {
-  const [path, bytes] = [`photos/${key}?${new URLSearchParams({ name })}`, await bytesOf(key)];
+  const path = `photos/${key}?${new URLSearchParams({ name })}`;
+  const bytes = await bytesOf(key);
   if (!bytes) return write(() => dropPhoto({ key })); // another tab has sent it and freed its room
   try {
-    const { data, time } = await ask("PUT", path, { token: tokenOf(owner), bytes });
-    if (data.sha256 !== key) throw new Failure();
-    await writeAnswer(() => answered("photos", key, { status: "accepted" }, time));
+    const { data, time } = await callApi("PUT", path, { token: tokenOf(owner), bytes });
+    if (data.sha256 !== key) throw new RequestFailure();
+    await writeAnswer(() => markAnswered("photos", key, { status: "accepted" }, time));
   } catch (error) {
     // With no time of answer it never expires: the tablet has the only copy.
-    if (FINAL_ERRORS.includes(error.code)) await writeAnswer(() => answered("photos", key, { status: "rejected", code: error.code, message: error.message }));
+    if (FINAL_ERRORS.includes(error.code)) await writeAnswer(() => markAnswered("photos", key, { status: "rejected", code: error.code, message: error.message }));
     else if (error.status === 413) await writeAnswer(() => [["settings", "photoLimit", { size, at: Date.now() }]]);
     else throw error;
   }
@@ -53,12 +57,12 @@ async function pushPhoto({ key, name, owner, size }) {
 async function skipStored() {
   for (const owner of owners()) {
     const hashes = duePhotos().filter(ownedBy(owner)).map(({ key }) => key);
-    for (let i = 0; i < hashes.length; i += ASKED) {
-      const photos = hashes.slice(i, i + ASKED);
+    for (let i = 0; i < hashes.length; i += HASHES_A_REQUEST) {
+      const photos = hashes.slice(i, i + HASHES_A_REQUEST);
       try {
-        const { data, time } = await ask("POST", "sync/photos", { token: tokenOf(owner), json: { photos } });
-        const stored = photos.filter((hash) => Array.isArray(data.stored) && data.stored.includes(hash));
-        await writeAnswer(() => stored.flatMap((hash) => answered("photos", hash, { status: "duplicate" }, time)));
+        const { data, time } = await callApi("POST", "sync/photos", { token: tokenOf(owner), json: { photos } });
+        const hashesOnServer = photos.filter((hash) => Array.isArray(data.stored) && data.stored.includes(hash));
+        await writeAnswer(() => hashesOnServer.flatMap((hash) => markAnswered("photos", hash, { status: "duplicate" }, time)));
       } catch (error) {
         if (!(error.status < 500)) throw error; // a refusal of the question must not stop the photos
       }
@@ -68,7 +72,7 @@ async function skipStored() {
 
 /** A photo that fails goes to the back, so that it cannot hold up the others. */
 export async function pushPhotos() {
-  const tries = (row) => failures.get(row.key) ?? 0;
+  const tries = (row) => failuresByHash.get(row.key) ?? 0;
   let failure, silences = 0;
   await skipStored();
   for (const row of duePhotos().sort((a, b) => tries(a) - tries(b))) {
@@ -77,7 +81,7 @@ export async function pushPhotos() {
       await pushPhoto(row);
       silences = 0;
     } catch (error) {
-      failures.set(row.key, tries(row) + 1);
+      failuresByHash.set(row.key, tries(row) + 1);
       failure = error;
       if (!error.status && ++silences === 2) break; // it is the network, then
     }

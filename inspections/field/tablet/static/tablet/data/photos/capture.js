@@ -1,6 +1,6 @@
 // From the camera's file to the bytes that are kept and sent.
-import { storable } from "../entries/recording.js";
-import { kept, setting } from "../store.js";
+import { storableText } from "../entries/recording.js";
+import { mirror, setting } from "../store.js";
 
 export const MAX_PHOTO_BYTES = 25 * 1024 * 1024;
 const LONG_SIDE_PX = 2000; // the office and the report show at most 1,600
@@ -32,7 +32,7 @@ export async function readPhoto(file) {
   const bytes = await file.arrayBuffer();
   const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes));
   const hash = [...digest].map((byte) => byte.toString(16).padStart(2, "0")).join("");
-  const photo = { name: storable(file.name), type: file.type, size: file.size, owner: setting("inspector") };
-  const edits = (more) => (kept.photos.has(hash) ? [] : [["photos", hash, { ...photo, ...more }], ["bytes", hash, bytes]]);
+  const photo = { name: storableText(file.name), type: file.type, size: file.size, owner: setting("inspector") };
+  const edits = (more) => (mirror.photos.has(hash) ? [] : [["photos", hash, { ...photo, ...more }], ["bytes", hash, bytes]]);
   return { hash, edits };
 }
