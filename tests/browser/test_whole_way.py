@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.browser.conftest import follow, go, log_in, press, shoot
 from tests.browser.looking import DESK, PHONE, Looker, serious_violations
-from tests.browser.tablet.driving import DEVICE, Tablet, jpeg
+from tests.browser.tablet.driver import DEVICE, Tablet, jpeg
 from tests.documents import pages
 from tests.fixtures.accounts import PASSWORD
 from tests.fixtures.reports import PASSPHRASE

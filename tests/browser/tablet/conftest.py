@@ -1,6 +1,6 @@
 import pytest
 
-from tests.browser.tablet.driving import DEVICE, Network, Tablet
+from tests.browser.tablet.driver import DEVICE, Network, Tablet
 
 QUOTA = 3_000_000
 

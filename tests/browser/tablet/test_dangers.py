@@ -9,7 +9,7 @@ from inspections.field.fieldwork.findings import resolutions
 from inspections.field.fieldwork.models import Finding
 from reliability.defaults import KINDS
 from tests.browser.conftest import shoot
-from tests.browser.tablet.driving import counting, jpeg
+from tests.browser.tablet.driver import counting, jpeg
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import item, make_survey, observation, push, put_photo, sha256
 
@@ -116,5 +116,5 @@ def test_offline_a_pole_shows_its_open_findings_and_defects_earlier_remarks_and_
     for assignment in (survey, patrol):
         surveys.close(None, assignment)
     app.sync()
-    app.wait_for_small_photos()
+    app.wait_for_thumbnails()
     assert app.page.evaluate("caches.open('stolpe-photos').then((cache) => cache.keys())") == []

@@ -10,7 +10,7 @@ from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import Finding, KeptItem, Observation, Photo
 from inspections.field.tablet import release
 from reliability.defaults import KINDS
-from tests.browser.tablet.driving import DEVICE, Tablet, counting, jpeg
+from tests.browser.tablet.driver import DEVICE, Tablet, counting, jpeg
 from tests.fixtures.fieldwork import item, push, sha256
 from tests.tools import ROOT
 

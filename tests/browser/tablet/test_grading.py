@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import Condition, Observation, Photo
 from reliability.defaults import KINDS
-from tests.browser.tablet.driving import counting, jpeg, standing
+from tests.browser.tablet.driver import counting, jpeg, standing
 from tests.fixtures.accounts import api_as, make_user
 from tests.fixtures.fieldwork import observation, push
 
@@ -132,7 +132,7 @@ def test_a_tap_that_a_full_tablet_cannot_store_is_loud_and_is_not_shown_as_saved
     app.answer("crossarm", 1)
     app.page.reload()
     app.shows("pole", 2)
-    assert app.kept("items") == 2
+    assert app.count_in("items") == 2
 
 
 def test_two_tabs_see_each_others_taps_and_correct_them(app, survey, pole):
@@ -151,6 +151,7 @@ def test_two_tabs_see_each_others_taps_and_correct_them(app, survey, pole):
 
 def test_a_bouncing_glove_gives_no_grade_on_what_comes_into_its_place(app, survey, pole):
     app.open(survey, pole)
+    app.keep_pauses()
     app.row("pole").locator(".name").tap()
     reachable = app.page.locator("dialog footer button").evaluate(
         """(close) => {

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from inspections.core.accounts import credentials
 from inspections.field.fieldwork.models import Condition, Observation, Photo
 from inspections.field.tablet import release
-from tests.browser.tablet.driving import DEVICE, Tablet, jpeg
+from tests.browser.tablet.driver import DEVICE, Tablet, jpeg
 from tests.fixtures.fieldwork import observation
 
 

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from inspections.field.fieldwork import surveys
 from inspections.grid.basemaps import loading
 from tests.browser.conftest import shoot
-from tests.browser.tablet.driving import jpeg
+from tests.browser.tablet.driver import jpeg
 from tests.fixtures.basemaps import BLUE, GREEN, geopackage, mbtiles, run_sql
 
 KEPT = """caches.open("stolpe-map").then((cache) => cache.keys())
@@ -44,8 +44,8 @@ def until_kept(app, condition):
 
 
 def test_the_corridor_is_there_offline_and_goes_with_the_assignment(app, survey, engineer, tmp_path):
-    asked = []
-    app.page.on("request", lambda request: asked.append(request.url))
+    requested = []
+    app.page.on("request", lambda request: requested.append(request.url))
     load(app, geopackage(tmp_path / "map", pixels=(4.0,), reach=4))
     finest = [name for name in app.page.evaluate(KEPT) if name.startswith("15/")]
     assert 9 <= len(finest) <= 16, "the map has some 200"
@@ -62,15 +62,15 @@ def test_the_corridor_is_there_offline_and_goes_with_the_assignment(app, survey,
     app.coverage(True)
     surveys.close(engineer, survey)
     until_kept(app, lambda names: not names)
-    assert all(url.startswith(app.network.url) for url in asked)
+    assert all(url.startswith(app.network.url) for url in requested)
 
 
 def test_a_new_map_takes_over_only_as_its_tiles_arrive(app, survey, tmp_path):
     load(app, mbtiles(tmp_path / "old", (10,)))
-    had = app.page.evaluate(KEPT)
+    old_tiles = app.page.evaluate(KEPT)
     app.network.meddle = lambda path, body: "/basemap/" in path and (200, "text/html", b"Log in to the Wi-Fi")
     load(app, mbtiles(tmp_path / "new", (10,), colour=(250, 240, 200)), "Only part of the map")
-    assert app.page.evaluate(KEPT) == had
+    assert app.page.evaluate(KEPT) == old_tiles
 
     app.network.meddle = None
     app.sync()
@@ -81,21 +81,21 @@ def test_a_new_map_takes_over_only_as_its_tiles_arrive(app, survey, tmp_path):
 
 
 def test_within_its_limits_the_coarse_levels_come_first(app, tmp_path):
-    app.module("data/map/tiles.js", "{ m.limits.bytes = 9000 }")
+    app.module("data/map/tiles.js", "{ m.tileLimits.bytes = 9000 }")
     load(app, mbtiles(tmp_path / "map", range(8, 16)), "no room for all")
     zooms = {int(name.split("/")[0]) for name in app.page.evaluate(KEPT)}
     assert min(zooms) == 8 and max(zooms) < 11
 
 
 def test_no_tile_is_fetched_into_the_room_that_is_kept_for_grades(app, tmp_path):
-    app.module("data/map/tiles.js", "{ m.limits.reserve = (await navigator.storage.estimate()).quota }")
+    app.module("data/map/tiles.js", "{ m.tileLimits.reserve = (await navigator.storage.estimate()).quota }")
     load(app, mbtiles(tmp_path / "map"), "no room for all")
     assert app.page.evaluate(KEPT) == []
 
 
 def test_on_a_full_tablet_the_map_goes_and_the_work_is_stored(small_app, survey, pole, tmp_path):
     app = small_app
-    app.module("data/map/tiles.js", "{ m.limits.reserve = 0 }")
+    app.module("data/map/tiles.js", "{ m.tileLimits.reserve = 0 }")
     noise, random = io.BytesIO(), np.random.default_rng(1)
     Image.fromarray(random.integers(0, 256, (256, 256), "uint8")).save(noise, "PNG")
     load(app, run_sql(mbtiles(tmp_path / "map"), f"UPDATE tiles SET tile_data = x'{noise.getvalue().hex()}'"))
@@ -144,4 +144,4 @@ def test_the_way_to_a_pole_claims_no_more_than_the_fix_knows(app, survey, pole, 
     app.page.evaluate("navigator.geolocation.getCurrentPosition = () => {}")  # under the trees
     app.page.clock.fast_forward("03:05")
     expect(way).to_contain_text("500 m NW (307°)GPS ± 5 m, 3 min ago")
-    assert app.module("data/map/gps.js", "m.here()") is None, "too old to be stored with a grade"
+    assert app.module("data/map/gps.js", "m.freshFix()") is None, "too old to be stored with a grade"

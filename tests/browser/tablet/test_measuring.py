@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from inspections.field.checklists import wood
 from inspections.field.fieldwork.models import Condition, Observation
 from tests.browser.conftest import shoot
-from tests.browser.tablet.driving import DEVICE, Tablet
+from tests.browser.tablet.driver import DEVICE, Tablet
 from tests.browser.tablet.test_first_release import first_release
 from tests.fixtures.checklists import legs, measurement
 from tests.fixtures.fieldwork import push
@@ -133,5 +133,5 @@ def test_a_measurement_of_the_wrong_pole_is_moved_whole(app, survey, line):
 def test_the_tablet_and_the_server_agree_on_every_leg(app):
     measured = [wood.Leg(*pair) for pair in itertools.product((35, 62.8, 78.5, 101, 300), range(0, 480, 3))]
     each = f"[m.percentLeft(leg), m.suggestedGrade([leg], {list(wood.DEFAULT_LIMITS)})]"
-    found = app.module("data/entries/wood.js", f"{json.dumps(legs(*measured))}.map((leg) => {each})")
-    assert found == [[leg.percent, leg.suggested_grade(wood.DEFAULT_LIMITS)] for leg in measured]
+    computed = app.module("data/entries/wood.js", f"{json.dumps(legs(*measured))}.map((leg) => {each})")
+    assert computed == [[leg.percent, leg.suggested_grade(wood.DEFAULT_LIMITS)] for leg in measured]

@@ -6,7 +6,7 @@ from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import Finding, KeptItem, Observation, Photo
 from reliability.defaults import KINDS
 from tests.browser.conftest import shoot
-from tests.browser.tablet.driving import counting, jpeg, stand_at, standing
+from tests.browser.tablet.driver import counting, jpeg, stand_at, standing
 from tests.fixtures.accounts import api_as, make_user
 from tests.fixtures.fieldwork import item, observation, push
 
@@ -19,7 +19,7 @@ def test_entries_made_at_the_wrong_pole_move_to_the_right_one_with_their_photos(
     app.grade_all(2, 3, 1, 4, 2)
     app.photograph("pole", jpeg(1))
     app.sync()
-    given = standing(checkpoint="pole").get()
+    original = standing(checkpoint="pole").get()
     stand_at(app, first)
     app.tap("Withdraw or move")
     app.tap("All of them")
@@ -35,7 +35,7 @@ def test_entries_made_at_the_wrong_pole_move_to_the_right_one_with_their_photos(
     app.sync()
     assert (counting(first), counting(third)) == ({}, dict(zip(KINDS, (2, 3, 1, 4, 2), strict=True)))
     moved = standing(pole=third, checkpoint="pole").get()
-    assert (moved.details, moved.observed_at) == (given.details, given.observed_at)
+    assert (moved.details, moved.observed_at) == (original.details, original.observed_at)
     assert moved.details["photos"] == [Photo.objects.get().pk]
     app.open(survey)
     expect(app.page.locator("a.pole").first).to_have_attribute("data-state", "remaining")

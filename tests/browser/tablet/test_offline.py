@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from inspections.field.fieldwork.models import Attachment, Condition, Observation, Photo
 from reliability.defaults import KINDS
 from tests.browser.conftest import launch_options, shoot
-from tests.browser.tablet.driving import DEVICE, Tablet, jpeg
+from tests.browser.tablet.driver import DEVICE, Tablet, jpeg
 from tests.fixtures.fieldwork import make_survey
 from tests.fixtures.register import make_line
 

@@ -7,16 +7,16 @@ from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import Finding, Observation, Photo, Survey
 from inspections.field.fieldwork.surveys import progress
 from tests.browser.conftest import shoot
-from tests.browser.tablet.driving import jpeg
+from tests.browser.tablet.driver import jpeg
 from tests.fixtures.register import make_line
 
 
 @pytest.fixture
 def patrol(app, department, inspector):
     line = make_line("Myra", department, poles=5)
-    made = surveys.assign(None, line, [inspector], datetime.date(2030, 1, 1), kind="patrol")
+    assignment = surveys.assign(None, line, [inspector], datetime.date(2030, 1, 1), kind="patrol")
     app.sync()
-    return made
+    return assignment
 
 
 @pytest.mark.parametrize("walks", [[[0, 1, 2, 3, 4]], [[4, 3, 2, 1, 0]], [[3, 4], [2, 1, 0]]], ids=str)

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from inspections.field.fieldwork.models import Observation, Photo
 from tests.browser.conftest import shoot
-from tests.browser.tablet.driving import jpeg, noise
+from tests.browser.tablet.driver import jpeg, noise
 from tests.fixtures.fieldwork import put_photo, sha256
 
 ON_ITS_SIDE = Image.Exif()

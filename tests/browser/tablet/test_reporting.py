@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import KeptItem, Observation
-from tests.browser.tablet.driving import stand_at
+from tests.browser.tablet.driver import stand_at
 
 
 def test_checks_and_every_kind_of_report_are_accepted_by_the_server(app, survey, line):

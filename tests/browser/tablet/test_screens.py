@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from inspections.field.fieldwork import surveys
 from reliability.defaults import KINDS
 from tests.browser.conftest import shoot
-from tests.browser.tablet.driving import LANDSCAPE, PORTRAIT, jpeg
+from tests.browser.tablet.driver import LANDSCAPE, PORTRAIT, jpeg
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import item, make_survey, observation, push, put_photo, sha256
 from tests.fixtures.register import make_line
@@ -34,7 +34,7 @@ def long_survey(app, department, inspector, tablet):
     push(tablet, *(observation(survey, p, 2 + (p.pk + len(k)) % 3, k) for p in poles[:4] for k in KINDS))
     app.context.set_geolocation({"latitude": 58.20203, "longitude": 8.0041, "accuracy": 5})
     app.sync()
-    app.wait_for_small_photos()
+    app.wait_for_thumbnails()
     app.coverage(False)
     return survey
 
@@ -120,7 +120,7 @@ def test_leaving_the_map_just_after_turning_the_tablet_is_no_error(app, survey):
 @pytest.mark.parametrize("language", ["en", "nb"])
 def test_the_wrong_pole_warning_is_whole_on_a_phone_and_moves_no_row(app, survey, line, language):
     first, _, third = line.poles.all()
-    app.module("data/store.js", f"m.remember('language', '{language}')")
+    app.set_setting("language", language)
     app.page.set_viewport_size(SIZES["phone"])
     app.context.set_geolocation({"latitude": first.latitude, "longitude": first.longitude, "accuracy": 4})
     app.open(survey, first)

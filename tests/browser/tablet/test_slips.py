@@ -6,7 +6,7 @@ from playwright.sync_api import Error, expect
 
 from inspections.field.fieldwork.models import Finding, Observation
 from tests.browser.conftest import launch_options
-from tests.browser.tablet.driving import DEVICE, Tablet, jpeg
+from tests.browser.tablet.driver import DEVICE, Tablet, jpeg
 from tests.stack import wait_until
 
 

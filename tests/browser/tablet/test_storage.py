@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from inspections.field.fieldwork.models import Observation, Photo
 from tests.browser.conftest import shoot
-from tests.browser.tablet.driving import Tablet, jpeg
+from tests.browser.tablet.driver import Tablet, jpeg
 from tests.fixtures.fieldwork import make_survey
 
 
@@ -45,7 +45,7 @@ def test_a_full_tablet_goes_on_syncing_and_can_free_up_what_it_has_sent(small_ap
     other.open()
     expect(other.page.locator(".card")).to_have_count(2)
     expect(other.status).to_contain_text("All sent")
-    assert (other.kept("items"), other.kept("photos")) == (3, 0)
+    assert (other.count_in("items"), other.count_in("photos")) == (3, 0)
 
 
 def test_another_tab_sees_what_a_full_tablet_has_freed(small_app, survey, pole):
@@ -80,7 +80,7 @@ def test_a_database_that_closed_in_sleep_is_opened_again_for_a_sync_a_photo_and_
     app.answer("pole", 4)
     app.photograph("pole", jpeg(1))
     app.page.evaluate("database.close()")
-    assert app.module("data/store.js", "(await m.bytesOf([...m.kept.photos.keys()][0])).byteLength")
+    assert app.module("data/store.js", "(await m.bytesOf([...m.mirror.photos.keys()][0])).byteLength")
     app.page.evaluate("database.close()")
     app.answer("crossarm", 2)
     app.page.evaluate("database.close()")

@@ -11,7 +11,7 @@ from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import Attachment, Condition, Doubt, Finding, Observation, Photo
 from inspections.field.fieldwork.photos import photo_files
 from tests.browser.conftest import shoot
-from tests.browser.tablet.driving import jpeg
+from tests.browser.tablet.driver import jpeg
 from tests.fixtures.accounts import make_user
 from tests.fixtures.fieldwork import make_survey
 from tests.stack import wait_until
@@ -133,7 +133,7 @@ def test_sent_work_is_kept_thirty_days_by_the_servers_clock_and_sent_again_after
     app.network.meddle = lambda path, body: path.endswith("push") and (503, "text/html", b"")
     app.answer("crossarm", 1)
     app.sync()
-    assert (app.kept("items"), app.kept("photos")) == (1, 0)
+    assert (app.count_in("items"), app.count_in("photos")) == (1, 0)
     app.shows("pole", 4)
 
 
@@ -169,7 +169,7 @@ def test_a_colleague_who_takes_over_the_tablet_does_not_take_over_its_queue(
 
 
 def test_a_cursor_that_the_server_cannot_read_does_not_stop_the_tablet_for_good(app, line, inspector):
-    app.module("data/store.js", "m.remember('cursor', 'from another release')")
+    app.set_setting("cursor", "from another release")
     make_survey(line, inspector)
     app.sync()
     app.sync()

@@ -1,6 +1,8 @@
 """A tablet in Chromium, and a network between it and the real application that a test can spoil."""
 
+import contextlib
 import io
+import json
 import random
 import re
 import socketserver
@@ -18,8 +20,26 @@ from tests.browser.conftest import PATIENCE_MS
 
 PORTRAIT, LANDSCAPE = {"width": 800, "height": 1280}, {"width": 1280, "height": 800}
 DEVICE = {"viewport": PORTRAIT, "has_touch": True, "locale": "en-GB", "permissions": ["geolocation"]}
+# The app's files, as a proxy would keep them. Each test fetches all of them twice.
+IMMUTABLE = {}
 IDLE = """while (m.lanes.items.busy || m.lanes.photos.busy) await new Promise((done) => setTimeout(done, 10));
     await new Promise(requestAnimationFrame);"""
+# A new screen or dialog takes no taps for 0.3 s, against a glove that bounces. Playwright would wait that out
+# with pauses of its own, at nearly every step.
+NO_PAUSES = """{
+    const [sheet, { animate }] = [new CSSStyleSheet(), Element.prototype];
+    sheet.replaceSync("* { animation: none !important }");
+    document.adoptedStyleSheets = [sheet];
+    Element.prototype.animate = () => {};
+    window.keepPauses = () => ([document.adoptedStyleSheets, Element.prototype.animate] = [[], animate]) && 0;
+}"""
+# Looks at every frame, where Playwright's own checks would look every 0.1 to 1 s.
+SOON = """([selector, there]) => new Promise((done) => {
+    const end = performance.now() + 1000;
+    const isOver = () => Boolean(document.querySelector(selector)) === there || performance.now() > end;
+    const look = () => (isOver() ? done() : requestAnimationFrame(look));
+    look();
+})"""
 
 
 class Handler(WSGIRequestHandler):
@@ -70,7 +90,17 @@ class Network(socketserver.ThreadingMixIn, WSGIServer):
             start_response(f"{answer[0]} Meddled", [("Content-Type", answer[1])])
             return [answer[2]]
         environ["wsgi.input"] = io.BytesIO(body)
-        return self.site(environ, lambda status, headers: start_response(status, headers + self.headers))
+        path = environ["PATH_INFO"]
+        response = IMMUTABLE.get(path)
+        if response is None:
+            response = []
+            with contextlib.closing(self.site(environ, lambda *head: response.extend(head))) as content:
+                response.append(b"".join(content))
+            if "immutable" in dict(response[1]).get("Cache-Control", "") and path.startswith("/field/"):
+                IMMUTABLE[path] = response
+        status, headers, content = response
+        start_response(status, headers + self.headers)
+        return [content]
 
 
 def jpeg(number):
@@ -111,6 +141,7 @@ class Tablet:
         self.page = page = context.new_page()
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("console", lambda line: "Content Security" in line.text and self.errors.append(line.text))
+        page.add_init_script(NO_PAUSES)
         self.status = page.locator("header .status")
 
     def open(self, *place):
@@ -120,7 +151,12 @@ class Tablet:
         """As by scanning the office's QR code."""
         self.page.goto(f"{self.network.url}/field/#code={enrolment.invite(None, inspector)[1]}")
         self.tap("Enrol")
+        self.page.evaluate(SOON, [".notice.good", True])
         expect(self.page.locator("main")).to_contain_text("Ready to work offline")
+
+    def keep_pauses(self):
+        """Until the next reload, the app guards against a second touch as it does in the field."""
+        self.page.evaluate("keepPauses()")
 
     def coverage(self, there):
         self.network.down = not there
@@ -138,6 +174,8 @@ class Tablet:
 
     def answer(self, checkpoint, value):
         self.button(checkpoint, value).tap()
+        pressed = f'[data-checkpoint={checkpoint}] [data-value="{str(value).lower()}"][aria-pressed=true]'
+        self.page.evaluate(SOON, [pressed, True])
         self.shows(checkpoint, value)
 
     def shows(self, checkpoint, value):
@@ -161,6 +199,7 @@ class Tablet:
 
     def save(self):
         self.tap("Save")
+        self.page.evaluate(SOON, ["dialog", False])
         expect(self.page.locator("dialog")).to_have_count(0)
 
     def module(self, name, expression):
@@ -168,14 +207,17 @@ class Tablet:
         path = f"`/field/${{document.documentElement.dataset.version}}/{name}`"
         return self.page.evaluate(f"import({path}).then(async (m) => {expression})")
 
+    def set_setting(self, key, value):
+        self.module("data/store.js", f"m.write(() => [{json.dumps(['settings', key, value])}])")
+
     def sync(self):
         """As by "Sync now". Returns when the app has had its answers."""
         self.module("data/sync.js", f"{{ await m.syncNow(); {IDLE} }}")
 
     def queue_defects(self, survey, pole, count):
         """More than there is time to tap in."""
-        job = f"{{id: {survey.pk}, line: {{name: 'Line'}}}}"
-        item = f"m.newItem({job}, {{type: 'defect', pole: {pole.pk}, remark: 'Rot'}})"
+        assignment = f"{{id: {survey.pk}, line: {{name: 'Line'}}}}"
+        item = f"m.newItem({assignment}, {{type: 'defect', pole: {pole.pk}, remark: 'Rot'}})"
         self.module(
             "data/entries/recording.js",
             f"{{ window.plan = () => Array({count}).fill().flatMap(() => {item}) }}",
@@ -196,11 +238,11 @@ class Tablet:
         """As a little after a tap. Unlike ``sync``, it hurries nothing that is waiting."""
         self.module("data/sync.js", f"{{ m.syncSoon(0); await new Promise((d) => setTimeout(d)); {IDLE} }}")
 
-    def wait_for_small_photos(self):
+    def wait_for_thumbnails(self):
         self.page.evaluate("navigator.locks.request('stolpe-small-photos', () => {})")
 
-    def kept(self, store):
-        return self.module("data/store.js", f"m.kept.{store}.size")
+    def count_in(self, store):
+        return self.module("data/store.js", f"m.mirror.{store}.size")
 
     def small_targets(self):
         return self.page.evaluate(
