@@ -152,6 +152,8 @@ class Plan(models.Model):
     job = models.OneToOneField(Job, models.SET_NULL, null=True, related_name="+")
     parameters = models.ForeignKey(Parameters, models.PROTECT, null=True, related_name="+")
     result = models.JSONField(null=True)
+    # By the ID of each order that was open when it was made: the price of the part that was done by then.
+    open_orders = models.JSONField(null=True)
 
     class Meta:
         ordering = ["-id"]
@@ -204,6 +206,8 @@ class Entry(models.Model):
     # As the line was when the plan was made.
     surveyed = models.BooleanField()
     excluded = models.BooleanField()
+    # The IDs of the components at grade 4 or 5 that it replaces. Null for other work, and in older plans.
+    components = models.JSONField(null=True)
     # Under the managed method: all that the plan does to the line, as the steps of an alternative counted
     # from the plan's first year, and what that adds to its upkeep in the plan's years.
     steps = models.JSONField(null=True)

@@ -1,15 +1,22 @@
 """What the work orders cost, and when."""
 
 import datetime
-from collections import defaultdict
+from collections import Counter, defaultdict
+from typing import NamedTuple
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from inspections.decisions.reports.consequences import DUE_WITHIN
 from inspections.field.work.models import Item, WorkOrder
 from inspections.grid.register.models import Line
 from inspections.grid.register.parameters import Company
 from reliability.network.commitments import OpenOrder
+
+
+class OrderPrice(NamedTuple):
+    done: dict[int, float]  # by the calendar year of the work
+    to_do: float
 
 
 def by_line(
@@ -31,19 +38,26 @@ def by_line(
     return by_line_id
 
 
-def done(orders: QuerySet[WorkOrder], company: Company, visit_cost: float) -> dict[WorkOrder, float]:
-    """The price of the part of each that is done. A visit counts when the order is closed."""
+def prices(orders: QuerySet[WorkOrder], company: Company, visit_cost: float) -> dict[WorkOrder, OrderPrice]:
+    """A decision's order costs its own price in all, though another order took some of its components."""
     worth = _worth(orders, company)
-    prices = {}
+    this_year = timezone.localdate().year
+    replaced = Item.objects.filter(order__in=orders, state=Item.State.REPLACED)
+    unit_costs_by_year = defaultdict[int, Counter[int]](Counter)
+    for pk, kind, day in replaced.values_list("order", "component__kind", "component__removed_on"):
+        unit_costs_by_year[pk][day.year if day else this_year] += company.unit_costs.replace[kind]  # type: ignore[index,assignment]
+    by_order = {}
     for order in orders:
-        part, whole = worth[order.pk, "done"], worth[order.pk, "all"]
-        if order.investment is None:
-            prices[order] = part if order.is_open else _with_visit(part, visit_cost)
-        else:
-            prices[order] = order.investment * (
-                part / whole if whole else order.state == order.State.COMPLETED
-            )
-    return prices
+        scale = 1 if order.investment is None else order.investment / (worth[order.pk, "all"] or 1)
+        done = defaultdict(float, {year: scale * part for year, part in unit_costs_by_year[order.pk].items()})
+        whole = order.investment
+        if whole is None:
+            whole = _with_visit(worth[order.pk, "done"] + worth[order.pk, "own"], visit_cost)
+        rest = whole - sum(done.values())  # with the visit, which counts when the order is closed
+        if order.closed_on and (order.state == order.State.COMPLETED or order.investment is None):
+            done[order.closed_on.year] += rest
+        by_order[order] = OrderPrice(done, rest if order.is_open else 0)
+    return by_order
 
 
 def _worth(orders: QuerySet[WorkOrder], company: Company) -> dict[tuple[int, str], float]:

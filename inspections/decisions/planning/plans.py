@@ -15,6 +15,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit, jobs
 from inspections.core.base.errors import Refusal
 from inspections.decisions.planning import planners, rounds
+from inspections.decisions.planning.following import spend, worn
 from inspections.decisions.planning.models import Entry, Plan, Screening
 from inspections.decisions.planning.permissions import departments_of
 from inspections.decisions.planning.planner import ScreenedLine
@@ -34,6 +35,7 @@ class WorkedPlan(NamedTuple):
     parameters: Parameters
     result: dict[str, Any]
     entries: list[dict[str, Any]]
+    open_orders: dict[int, float]
 
 
 @transaction.atomic
@@ -80,8 +82,10 @@ def _create(by: User | None, budgets: list[int]) -> Plan:
 
 
 def _store(plan: Plan, worked: WorkedPlan) -> None:
-    plan.parameters, plan.result = worked.parameters, worked.result
-    plan.save(update_fields=["parameters", "result"])
+    plan.parameters = worked.parameters
+    plan.result = worked.result
+    plan.open_orders = worked.open_orders
+    plan.save(update_fields=["parameters", "result", "open_orders"])
     bulk.insert(Entry, [entry | {"plan_id": plan.pk} for entry in worked.entries])
 
 
@@ -113,6 +117,7 @@ def _work_out(lines: QuerySet[Line], budgets: Sequence[float], progress: Progres
         "curve": list(allocation.curve()),
         **planners.under(version).figures(allocation, rows, company),
     }
+    worn_by_line = worn.by_line(lines)
     entries = [
         {name: value for name, value in row._asdict().items() if name not in ("line", "order")}
         | {
@@ -121,10 +126,11 @@ def _work_out(lines: QuerySet[Line], budgets: Sequence[float], progress: Progres
             "year": None if row.year is None else first_year + row.year,
             "surveyed": row.line in surveyed,
             "excluded": row.line in excluded,
+            "components": _components(row, worn_by_line[row.line]),
         }
         for row in rows
     ]
-    return WorkedPlan(version, result, entries)
+    return WorkedPlan(version, result, entries, spend.done_on_open_orders(lines))
 
 
 def _allocate(
@@ -151,15 +157,21 @@ def _allocate(
 def _years(
     allocation: Allocated, funded: Sequence[PlanRow], budgets: Sequence[float], first_year: int
 ) -> list[dict[str, Any]]:
-    spend = Counter[tuple[int | None, str]]()
+    by_year = Counter[tuple[int | None, str]]()
     for row in funded:
-        spend[row.year, row.basis] += round(row.spend)
+        by_year[row.year, row.basis] += round(row.spend)
     years = []
     for n, figures in enumerate(allocation.by_year()):
-        by_basis = {basis: spend[n, basis] for basis in Entry.Basis.values}
+        by_basis = {basis: by_year[n, basis] for basis in Entry.Basis.values}
         in_all = sum(by_basis.values()) + figures.get("upkeep", 0)
         years.append({"year": first_year + n, "budget": budgets[n], "spend": in_all, **by_basis, **figures})
     return years
+
+
+def _components(row: PlanRow, on_line: Sequence[worn.Worn]) -> list[int] | None:
+    if row.work not in worn.GRADE_WORK:
+        return None
+    return [component.id for component in worn.of_row(row, on_line) if not component.ordered_soon]
 
 
 def _listing_order(row: PlanRow) -> tuple[Any, ...]:

@@ -30,8 +30,13 @@ _ASKED = gettext_lazy("%(head)s asks you to assess %(line)s, from the network pl
 
 
 def open_requests() -> QuerySet[Request]:
-    """An assessment that is begun in any other way answers a request too."""
-    begun = Assessment.objects.filter(line=OuterRef("line"), created_at__gte=OuterRef("asked_at"))
+    """Whatever is done with an assessment of the line answers a request, also with one that was there."""
+    asked = OuterRef("asked_at")
+    since = (
+        Q(created_at__gte=asked) | Q(calculation__created_at__gte=asked) | Q(reports__signed_at__gte=asked)
+    )
+    since |= Q(comments__at__gte=asked, comments__action__in=["submitted", "ended"])
+    begun = Assessment.objects.filter(since, line=OuterRef("line"))
     return Request.objects.filter(~Exists(begun), assessment=None, line__retired_on=None)
 
 

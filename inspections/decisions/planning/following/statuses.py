@@ -5,14 +5,15 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from django.db import models
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from inspections.decisions.assessments.models import Assessment
-from inspections.decisions.planning.following import requests
-from inspections.decisions.planning.models import Entry, Plan, Request
-from inspections.field.work.models import Item, WorkOrder
+from inspections.decisions.planning.following import requests, worn
+from inspections.decisions.planning.models import Entry, Plan
+from inspections.field.work.models import WorkOrder
+from inspections.grid.register.models import Component
 
 
 class Status(models.TextChoices):
@@ -22,6 +23,7 @@ class Status(models.TextChoices):
     SIGNED = "signed", _("Signed")
     ORDERED = "ordered", _("Ordered")
     DONE = "done", pgettext_lazy("work", "Done")
+    CANCELLED = "cancelled", _("Cancelled")
 
 
 class RowStatus(NamedTuple):
@@ -42,67 +44,88 @@ class RowStatus(NamedTuple):
 
 def attached(plan: Plan, entries: Iterable[Entry]) -> list[Entry]:
     """The entries, each with its ``standing``."""
-    listed, since = list(entries), plan.created_at
+    listed = list(entries)
     lines = {entry.line_id for entry in listed} if len(listed) <= 1000 else plan.entries.values("line")
     asked = set(requests.open_requests().filter(line__in=lines).values_list("line", flat=True))
-    # Those that the plan knew nothing of: under way when it was made, or begun since.
-    later = Q(created_at__gte=since) | Q(state__in=["draft", "submitted"]) | Q(reports__signed_at__gte=since)
-    begun = Assessment.objects.filter(later, line__in=lines).annotate(
-        calculated=Q(calculation__result__isnull=False)
-    )
-    assessments = {
-        row.line: row
-        for row in begun.order_by("pk").values_list("pk", "line", "state", "calculated", named=True)
-    }
-
-    items = Item.objects.filter(order=OuterRef("pk"))
-    placed = WorkOrder.objects.filter(
-        Q(created_at__gte=since) | Q(pk__in=plan.entries.values("order")), line__in=lines
-    ).annotate(
-        renews=Exists(items.exclude(grade__gte=4)) & Q(report_id__isnull=False),
-        urgent=Exists(items.filter(Q(grade=5) | Q(grade=4, component__pole__exposed=True))),
-        plain_4=Exists(items.filter(grade=4).exclude(component__pole__exposed=True)),
-    )
-    orders = defaultdict(list)
-    for order in placed.exclude(state=WorkOrder.State.CANCELLED):
-        orders[order.line_id].append(order)
+    assessed = _assessed(plan, lines)
+    orders = _orders(plan, lines)
+    worn_by_line = worn.by_line(lines)
     for entry in listed:
-        answering = [order for order in orders[entry.line_id] if _answers(order, entry, plan)]
-        entry.standing = _standing(entry, answering, assessments.get(entry.line_id), entry.line_id in asked)
+        by_request = RowStatus(Status.ASKED_FOR) if entry.line_id in asked else None
+        entry.standing = (
+            _of_the_work(entry, plan, orders[entry.line_id], worn_by_line[entry.line_id])
+            or by_request
+            or assessed.get(entry.line_id, RowStatus(Status.NOT_ASSESSED))
+        )
     return listed
 
 
 def having(plan: Plan, entries: QuerySet[Entry], status: str) -> QuerySet[Entry]:
-    """Only the rows of lines that something has been done about need be looked at."""
-    touched = Q()
-    for model in (Request, Assessment, WorkOrder):
-        touched |= Q(line__in=model.objects.values("line"))
-    by_entry = {entry.pk: entry.standing.status for entry in attached(plan, entries.filter(touched))}
-    if status == Status.NOT_ASSESSED:
-        return entries.exclude(pk__in=[pk for pk, its in by_entry.items() if its != status])
+    by_entry = {entry.pk: entry.standing.status for entry in attached(plan, entries)}
     return entries.filter(pk__in=[pk for pk, its in by_entry.items() if its == status])
 
 
-def _answers(order: Any, entry: Entry, plan: Plan) -> bool:
-    if entry.order_id or order.created_at < plan.created_at:
-        return bool(order.pk == entry.order_id)
-    if entry.work in (Entry.Work.RENEW, Entry.Work.POLICY):
-        return entry.work == Entry.Work.RENEW and bool(order.renews)
-    if order.renews:  # it takes the place of a repair only if it comes as soon
-        return bool(order.due_date.year <= (entry.year or order.created_at.year) + 1)
-    return bool(order.plain_4 if entry.work == Entry.Work.REPAIR else order.urgent)
+def _assessed(plan: Plan, lines: Any) -> dict[int, RowStatus]:
+    """By line: the furthest assessment of those under way when the plan was made, or begun since."""
+    since = plan.created_at
+    later = Q(created_at__gte=since) | Q(state__in=["draft", "submitted"])
+    later |= Q(reports__signed_at__gte=since) | Q(comments__at__gte=since)
+    assessments = Assessment.objects.filter(later, line__in=lines).annotate(
+        calculated=Q(calculation__result__isnull=False)
+    )
+    by_line: dict[int, RowStatus] = {}
+    for pk, line, state, calculated in assessments.order_by("-pk").values_list(
+        "pk", "line", "state", "calculated"
+    ):
+        status = Status.ASSESSED if calculated or state != Assessment.State.DRAFT else Status.ASKED_FOR
+        status = Status.SIGNED if state == Assessment.State.APPROVED else status
+        # A draft that was left lying must not hide the assessment that was signed.
+        if line not in by_line or Status.values.index(status) > Status.values.index(by_line[line].status):
+            by_line[line] = RowStatus(status, Assessment(pk=pk).get_absolute_url())
+    return by_line
 
 
-def _standing(entry: Entry, orders: Sequence[WorkOrder], assessment: Any, asked: bool) -> RowStatus:
-    if orders:
-        first = next((order for order in orders if order.is_open), orders[0])
-        return RowStatus(Status.ORDERED if first.is_open else Status.DONE, first.get_absolute_url())
-    if asked or assessment is None:
-        return RowStatus(Status.ASKED_FOR if asked else Status.NOT_ASSESSED)
-    url = Assessment(pk=assessment.pk).get_absolute_url()
-    if assessment.state == Assessment.State.APPROVED:
-        # A policy needs no order: it holds from the day it is signed.
-        holds = entry.work == Entry.Work.POLICY and (entry.line.replace_from_grade or 5) < 5
-        return RowStatus(Status.DONE if holds else Status.SIGNED, url)
-    assessed = assessment.calculated or assessment.state != Assessment.State.DRAFT
-    return RowStatus(Status.ASSESSED if assessed else Status.ASKED_FOR, url)
+def _orders(plan: Plan, lines: Any) -> dict[int, list[Any]]:
+    """By line: those in the plan's rows and those placed since, each with whether it ``renews`` the line."""
+    standing = Component.objects.standing().filter(pole__line=OuterRef("line"))
+    count = standing.order_by().values("pole__line").annotate(count=Count("pk")).values("count")
+    orders = (
+        WorkOrder.objects.filter(Q(created_at__gte=plan.created_at) | Q(pk__in=plan.entries.values("order")))
+        .filter(line__in=lines)
+        .annotate(wanted=Count("items"), renews=Q(wanted__gte=Subquery(count)))
+        .order_by("pk")
+    )
+    by_line = defaultdict(list)
+    for order in orders:
+        by_line[order.line_id].append(order)
+    return by_line
+
+
+def _of_the_work(
+    entry: Entry, plan: Plan, orders: Sequence[Any], on_line: Sequence[worn.Worn]
+) -> RowStatus | None:
+    """None until all of the row's work is ordered."""
+    if entry.order_id:
+        return next((_of_order(order) for order in orders if order.pk == entry.order_id), None)
+    placed = [o for o in orders if o.created_at >= plan.created_at and o.state != WorkOrder.State.CANCELLED]
+    if entry.work == Entry.Work.RENEW:
+        return next((_of_order(order) for order in reversed(placed) if order.renews), None)
+    if entry.work == Entry.Work.POLICY:  # It needs no order: it holds from the day that it is signed.
+        return RowStatus(Status.DONE) if (entry.line.replace_from_grade or 5) < 5 else None
+    if entry.components is None:
+        left = worn.of_row(entry, on_line)
+    else:
+        left = [component for component in on_line if component.id in entry.components]
+    if not left:
+        completed = [order.get_absolute_url() for order in placed if not order.is_open]
+        return RowStatus(Status.DONE, completed[-1] if completed else "")
+    # An order for later years takes the place of the row only if it comes as soon.
+    latest = (entry.year or 0) + 1
+    if all(c.ordered_soon or (c.due_date and c.due_date.year <= latest) for c in left):
+        return RowStatus(Status.ORDERED, WorkOrder(pk=left[0].order).get_absolute_url())
+    return None
+
+
+def _of_order(order: WorkOrder) -> RowStatus:
+    status = {"open": Status.ORDERED, "completed": Status.DONE, "cancelled": Status.CANCELLED}[order.state]
+    return RowStatus(status, order.get_absolute_url())

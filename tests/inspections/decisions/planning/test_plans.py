@@ -209,12 +209,12 @@ def test_a_stale_row_is_shown_as_stale(client, head, screened):
         ("/network/map", 3),
         ("/network/proposals", 11),
         ("/network/plans", 8),
-        ("/network/plans/{}", 21),
+        ("/network/plans/{}", 19),
         ("/network/plans/{}/map", 4),
         ("/api/v1/network/lines", 11),
         ("/api/v1/network/proposals", 5),
         ("/api/v1/plans", 5),
-        ("/api/v1/plans/{}/entries", 8),
+        ("/api/v1/plans/{}/entries", 9),
     ],
 )
 @pytest.mark.parametrize("method", ["conditional", "managed"])
