@@ -148,6 +148,11 @@ class Component(models.Model):
     put_up_on = models.DateField(null=True, blank=True)
     removed_on = models.DateField(null=True, blank=True)
     removal = models.CharField(max_length=10, choices=Removal, blank=True)
+    # The day of the last signed decision that weighed it and ordered nothing for it, and its grade then.
+    left_standing_on = models.DateField(null=True, blank=True)
+    left_standing_grade = models.PositiveSmallIntegerField(null=True, blank=True)
+    # A head's exception lets it stand at grade 4 until this day, whatever the standard says.
+    exception_until = models.DateField(null=True, blank=True)
 
     objects = ComponentQuerySet.as_manager()
 

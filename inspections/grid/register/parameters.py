@@ -83,6 +83,14 @@ class Renewal:
 
 
 @dataclass(frozen=True)
+class CompanyStandard:
+    """How long a component may stand once it is graded 4, and the rule that this rests on."""
+
+    grade_4_years: Annotated[float, Between(0, 5)]
+    rule: Annotated[str, Between(0, 200)] = ""
+
+
+@dataclass(frozen=True)
 class Company:
     """One version of the company's parameters. What a case also has is shaped as it is there."""
 
@@ -120,12 +128,17 @@ class Company:
     learned: dict[ModelledKind, Source] | None = None
     upkeep: CompanyUpkeep = field(default_factory=CompanyUpkeep)
     renewal: Renewal = Renewal()
+    standard: CompanyStandard | None = None
     # The paths of figures that the company has made its own, though they equal the starting values.
     entered: Annotated[tuple[Name, ...], Between(0, 1000)] = ()
 
     @property
     def looked_after(self) -> bool:
         return self.method == "managed"
+
+    @property
+    def grade_4_years(self) -> float | None:
+        return self.standard.grade_4_years if self.standard else None
 
     def ageing(self, kind: ModelledKind, material: str) -> Ageing:
         entered_ageing = self.upkeep.ageing.get(kind, {}).get(material)
