@@ -43,6 +43,7 @@ def test_a_head_is_refused_twice_signs_and_records_a_part_of_the_work(live_serve
     page.get_by_label("New material: pole").select_option("salt")
     shoot(page, "work-order")
     press(page, "Only what is ticked is done")
+    press(page, "Record the work")
     expect(page.get_by_text("Climbing ban")).to_have_count(0)
     assert Component.objects.standing().filter(material="salt").count() == 1
 

@@ -234,6 +234,7 @@ def test_a_new_company_gets_from_an_import_to_completed_work_with_figures_that_a
         assert amount(fact(page, "Investment")) == price > 0
         look("work-order")
         press(page, "Everything is done")
+        press(page, "Record the work")
         expect(page.locator("h1")).to_contain_text("Completed")
         open_line(page, url)
         assert amount(fact(page, "Score")) == score

@@ -14,7 +14,16 @@ from inspections.core.accounts.access import OFFICE, READERS, user_of
 from inspections.core.base.api import FileView, validated
 from inspections.core.tables.writing import XLSX_TYPE
 from inspections.field.fieldwork.permissions import findings_of
-from inspections.field.work import completing, documents, intentions, offers, ordering, serializers, visits
+from inspections.field.work import (
+    completing,
+    documents,
+    intentions,
+    offers,
+    ordering,
+    serializers,
+    undoing,
+    visits,
+)
 from inspections.field.work.models import Intention, WorkOrder
 from inspections.field.work.permissions import MANAGERS, orders_of
 from inspections.field.work.serializers import WorkOrderDetailSerializer as Detail
@@ -113,6 +122,17 @@ class Complete(APIView):
         completing.complete(
             user_of(request), order, **validated(serializers.CompletionSerializer, request.data)
         )
+        return Response(Detail(order).data)
+
+
+class Undo(APIView):
+    allow = {"POST": MANAGERS}
+
+    @extend_schema(request=serializers.WorkUndoSerializer, responses=Detail)
+    def post(self, request: Request, pk: int) -> Response:
+        """Take back recorded work. The old components stand again, and a completed order opens."""
+        order = _find(request, pk)
+        undoing.undo(user_of(request), order, **validated(serializers.WorkUndoSerializer, request.data))
         return Response(Detail(order).data)
 
 

@@ -25,6 +25,8 @@ def pdf(order: WorkOrder) -> bytes:
     if not order.is_open:
         closed = _("This order is closed. It lists what was replaced, and no more work is to be done.")
         story.append(style.box([style.text(closed, style.SUBHEADING)], style.RISK["yellow"]))
+    if order.underground:
+        story.append(style.text(_("A cable takes the line's place. Take the poles down, and put none up.")))
     if order.description:
         story.append(style.text(order.description))
     if banned := ", ".join(pole.nis_id for pole in climbing_bans(order)):
@@ -96,6 +98,8 @@ def _facts(order: WorkOrder) -> list[tuple[str, object]]:
 
 
 def _new_material(order: WorkOrder, item: Item) -> str:
+    if order.underground:
+        return ""
     put_up = item.replacement
     return style.word(put_up.material if put_up else order.new_materials.get(item.component.kind, ""))
 
@@ -107,7 +111,7 @@ def _place(pole: Pole) -> list[object]:
 def _row(order: WorkOrder, item: Item) -> list[object]:
     old = item.component
     described = [style.capital(old.kind), item.grade, style.word(old.material), old.installed_year]
-    return [*described, _new_material(order, item), old.removed_on]
+    return [*described, _new_material(order, item), item.done_on]
 
 
 def _map(order: WorkOrder, order_sites: list[Site]) -> style.Story:
@@ -134,7 +138,7 @@ def _table(order_sites: list[Site]) -> style.Flowable:
                 "\n".join([pole.nis_id, *([_("Climbing ban")] if site.climbing_ban else [])]),
                 f"{pole.latitude:.6f}, {pole.longitude:.6f}" if placed else "–",
                 ", ".join(f"{style.word(i.component.kind)} ({i.grade or '–'})" for i in items) or "–",
-                ", ".join(sorted({style.date(i.component.removed_on or "") for i in items})),
+                ", ".join(sorted({style.date(i.done_on or "") for i in items})),
             ]
         )
         if site.climbing_ban:

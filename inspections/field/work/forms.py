@@ -28,19 +28,19 @@ class FindingOrderForm(OrderForm):
     )
 
 
-class _Versioned(forms.Form):
+class VersionForm(forms.Form):
     version = forms.IntegerField(widget=forms.HiddenInput)
 
 
-class ChangeForm(_Versioned, OrderForm):
+class ChangeForm(VersionForm, OrderForm):
     pass
 
 
-class CancelForm(_Versioned):
+class CancelForm(VersionForm):
     reason = _text(_("Reason"), True)
 
 
-class CompleteForm(_Versioned):
+class CompleteForm(VersionForm):
     """The boxes that choose components are in the page's table."""
 
     date = DateField(label=_("Date of the work"))
@@ -49,7 +49,7 @@ class CompleteForm(_Versioned):
         super().__init__(*arguments, **options)
         kinds = set(order.items.to_do().values_list("component__kind", flat=True))
         for kind, models in parameters.company().models.items():
-            if kind in kinds:
+            if kind in kinds and not order.underground:
                 self.fields[kind] = forms.ChoiceField(
                     label=_("New material: %s") % word(kind),
                     choices=[(material, word(material)) for material in models],

@@ -1,3 +1,5 @@
+import datetime
+
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
@@ -35,6 +37,10 @@ class WorkOrder(models.Model):
     new_materials = models.JSONField(default=dict)  # by kind
     # The line's figures that change for good once all the work is done.
     operation = models.JSONField(default=dict)
+    underground = models.BooleanField(default=False, db_default=False)  # The poles come down, for a cable.
+    superseded = models.BooleanField(default=False, db_default=False)  # A later decision has been signed.
+    # The line's ``poles``, and the ``figures`` that the order changes, as they were when it was closed.
+    line_before = models.JSONField(default=dict, db_default={})
     closed_on = models.DateField(null=True)
     note = models.TextField(blank=True)  # why it was cancelled
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -63,6 +69,11 @@ class WorkOrder(models.Model):
     @property
     def is_open(self) -> bool:
         return self.state == self.State.OPEN
+
+    @property
+    def can_reopen(self) -> bool:
+        cancelled = self.state == self.State.CANCELLED and not self.superseded
+        return cancelled and not hasattr(self, "intention")
 
     @property
     def is_late(self) -> bool:
@@ -120,6 +131,7 @@ class Item(models.Model):
     grade = models.PositiveSmallIntegerField(null=True)
     graded_on = models.DateField(null=True)
     replacement = models.OneToOneField(Component, models.PROTECT, null=True, related_name="+")
+    ended_defects = models.JSONField(default=list, db_default=[])  # IDs of those that the replacement ended
 
     objects = ItemQuerySet.as_manager()
 
@@ -136,3 +148,17 @@ class Item(models.Model):
         """A fault, another order or the NIS may have taken the component away since it was ordered."""
         gone = self.component.removed_on or self.component.pole.retired_on
         return self.State.DROPPED if gone and self.state in self.PENDING else self.State(self.state)
+
+    @property
+    def done_on(self) -> datetime.date | None:
+        """The day of the work. For a cable, that is when the pole came down."""
+        if self.state != self.State.REPLACED:
+            return None
+        return self.component.removed_on or self.component.pole.retired_on
+
+
+class UndoneComponent(models.Model):
+    """A component that was recorded by mistake and is deleted. A frozen calculation may still name its ID."""
+
+    id = models.BigIntegerField(primary_key=True)
+    restored = models.ForeignKey(Component, models.PROTECT, related_name="undone_successors")

@@ -1,7 +1,8 @@
 """Making, rescheduling and cancelling work orders. Each holds the line's lock, so they take turns."""
 
 import datetime
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Q
@@ -14,10 +15,11 @@ from inspections.core.base.errors import Refusal
 from inspections.field.fieldwork.components import standing
 from inspections.field.fieldwork.findings import resolutions
 from inspections.field.fieldwork.models import Finding
+from inspections.field.work import effects
 from inspections.field.work.models import Item, WorkOrder
 from inspections.grid.register import parameters
 from inspections.grid.register.locking import lock_lines
-from inspections.grid.register.models import Component
+from inspections.grid.register.models import Component, Line
 
 URGENT_WITHIN = datetime.timedelta(days=7)
 _LATEST = datetime.timedelta(days=101 * 366)
@@ -93,6 +95,17 @@ def change(
     audit.save(by, order)
 
 
+def preview_cancel(order: WorkOrder) -> list[str]:
+    """What ``cancel`` would do, in sentences."""
+    check_open(order)
+    sentences = [_("Work order %s is cancelled. It can be opened again.") % order]
+    if left := [item.component for item in order.listed_items.to_do()]:
+        sentences.append(_("It no longer replaces %s.") % effects.by_pole(left))
+    if places := effects.listed(finding.pole for finding in order.findings if not finding.resolved_at):
+        sentences.append(_("The urgent findings at %s stay open, with no order.") % places)
+    return sentences
+
+
 @transaction.atomic
 def cancel(by: User, order: WorkOrder, reason: str, version: int | None = None) -> None:
     """Call off what is left of an order. What it has replaced stays replaced."""
@@ -106,19 +119,59 @@ def cancel(by: User, order: WorkOrder, reason: str, version: int | None = None) 
     events.record("work.cancelled", order.line_id, work_order=order.pk)
 
 
-def lock_open(order: WorkOrder, version: int | None) -> None:
+def mark_superseded(line: Line) -> None:
+    """A new decision is being signed, so the earlier ones' cancelled orders cannot be opened again."""
+    merged_in = Q(line__retired_on__isnull=False, items__component__pole__line=line)
+    WorkOrder.objects.filter(Q(line=line) | merged_in, report_id__isnull=False).update(superseded=True)
+
+
+def lock(order: WorkOrder, version: int | None) -> None:
     """Reload the order, and hold its line and any line that one of its poles has been moved to."""
     lock_lines([order.line_id, *order.items.values_list("component__pole__line", flat=True).distinct()])
     order.refresh_from_db()
+    audit.check_version(order, version)
+
+
+def lock_open(order: WorkOrder, version: int | None) -> None:
+    lock(order, None)
+    check_open(order)
+    audit.check_version(order, version)
+
+
+def check_open(order: WorkOrder) -> None:
     if not order.is_open:
         message = _("This cannot be done, since the order's state is now “%s”.") % order.get_state_display()
         raise Refusal("wrong_state", message, status=409)
-    audit.check_version(order, version)
+
+
+def chosen_items(order: WorkOrder, items: Sequence[Item], component_ids: Collection[int]) -> list[Item]:
+    """Those of ``items`` that are for these components. For a cable, a pole comes down whole."""
+    ids = set(component_ids)
+    if not ids:
+        raise Refusal("invalid", _("Choose the components that were replaced."), field="components")
+    if strangers := ids - {item.component_id for item in items}:
+        message = _("Component %d is not among those that this order has left.") % min(strangers)
+        raise Refusal("not_on_order", message, field="components", status=409)
+    chosen = [item for item in items if item.component_id in ids]
+    poles = {item.component.pole_id for item in chosen}
+    return [item for item in items if item.component.pole_id in poles] if order.underground else chosen
 
 
 def close(order: WorkOrder, state: str, on: datetime.date) -> None:
     order.state, order.closed_on = state, on
     order.items.filter(state__in=Item.PENDING).update(state=Item.State.DROPPED)
+    if order.operation:
+        line = Line.objects.get(pk=order.line_id)
+        figures = {name: getattr(line, name) for name in order.operation}
+        order.line_before = {"poles": list(line.poles.values_list("pk", flat=True)), "figures": figures}
+
+
+def set_figures(by: User, line_id: int, figures: Mapping[str, Any]) -> None:
+    line = Line.objects.get(pk=line_id)
+    for name, value in figures.items():
+        setattr(line, name, value)
+    audit.save(by, line)
+    events.record("register.changed", line.pk)
 
 
 def share_out(order: WorkOrder) -> None:
@@ -129,6 +182,7 @@ def share_out(order: WorkOrder) -> None:
     pending = Item.objects.filter(
         component__in=order.items.values("component"), state__in=Item.PENDING, component__removed_on=None
     )
+    pending = pending.exclude(component__work_items__state=Item.State.REPLACED)  # by a cable
     rows = pending.values_list("pk", "component", "order__finding", "order")
     winners: dict[int, int] = {}
     for item, component, _finding, _order in sorted(rows, key=lambda row: (row[2] is None, row[3])):

@@ -103,6 +103,16 @@ class CompletionSerializer(serializers.Serializer[Any]):
     version = VersionField()
 
 
+class WorkUndoSerializer(serializers.Serializer[Any]):
+    components = serializers.ListField(
+        child=serializers.IntegerField(min_value=1, max_value=_MOST_ID),
+        required=False,
+        max_length=50_000,
+        help_text="The old components that still stand. By default all that the order has replaced.",
+    )
+    version = VersionField()
+
+
 class CancellationSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField(max_length=4000)
     version = VersionField()

@@ -12,6 +12,8 @@ pages = [
     path("work-orders/<int:pk>/complete", views.complete, name="work_order_complete"),
     path("work-orders/<int:pk>/change", views.change, name="work_order_change"),
     path("work-orders/<int:pk>/cancel", views.cancel, name="work_order_cancel"),
+    path("work-orders/<int:pk>/undo", views.undo, name="work_order_undo"),
+    path("work-orders/<int:pk>/reopen", views.reopen, name="work_order_reopen"),
 ]
 api = [
     path("work-orders", endpoints.WorkOrderList.as_view(), name="work_orders"),
@@ -21,6 +23,7 @@ api = [
     path("work-orders/<int:pk>", endpoints.WorkOrderDetail.as_view(), name="work_order"),
     path("work-orders/<int:pk>/complete", endpoints.Complete.as_view(), name="work_order_complete"),
     path("work-orders/<int:pk>/cancel", endpoints.Cancel.as_view(), name="work_order_cancel"),
+    path("work-orders/<int:pk>/undo", endpoints.Undo.as_view(), name="work_order_undo"),
     path("work-orders/<int:pk>/pdf", endpoints.WorkOrderPdf.as_view(), name="work_order_pdf"),
     path("work-orders/<int:pk>/xlsx", endpoints.WorkOrderSpreadsheet.as_view(), name="work_order_xlsx"),
 ]

@@ -10,10 +10,22 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from inspections.core.accounts.access import OFFICE, page, user_of
+from inspections.core.base import audit
+from inspections.core.base.editing import showing_conflicts
 from inspections.core.base.errors import Refusal
 from inspections.core.base.forms import search_text, showing_refusals
 from inspections.field.fieldwork.permissions import findings_of
-from inspections.field.work import completing, forms, intentions, offers, ordering, sites, visits
+from inspections.field.work import (
+    completing,
+    confirmation,
+    forms,
+    intentions,
+    offers,
+    ordering,
+    sites,
+    undoing,
+    visits,
+)
 from inspections.field.work.attention import late_orders
 from inspections.field.work.models import Item, WorkOrder
 from inspections.field.work.permissions import MANAGERS, may_manage, orders_of
@@ -123,11 +135,51 @@ def complete(request: HttpRequest, pk: int) -> HttpResponse:
         with showing_refusals(form):
             # Ticks always mean a part, so that the wrong button cannot replace what still stands.
             part = ticked if ticked or "part" in request.POST else None
-            date, version = form.cleaned_data["date"], form.cleaned_data["version"]
-            completing.complete(user_of(request), order, date, form.materials, part, version)
+            work = (form.cleaned_data["date"], form.materials, part)
+            if "review" in request.POST:
+                audit.check_version(order, form.cleaned_data["version"])
+                sentences = completing.preview(order, *work)
+                return confirmation.ask(request, _("Record the work"), sentences, order)
+            completing.complete(user_of(request), order, *work, form.cleaned_data["version"])
             messages.success(request, _("The work is recorded, and the register is up to date."))
             return redirect(order)
     return _show(request, _find(request, pk), complete_form=form, ticked=set(ticked))
+
+
+@page(*MANAGERS)
+def undo(request: HttpRequest, pk: int) -> HttpResponse:
+    order = _find(request, pk)
+    form = forms.VersionForm(request.POST or None, initial={"version": order.version})
+    ticked = _numbers(request.POST.getlist("components"))
+    if form.is_valid():
+        with showing_conflicts(form):
+            part = ticked if ticked or "part" in request.POST else None
+            if "review" in request.POST:
+                audit.check_version(order, form.cleaned_data["version"])
+                return confirmation.ask(request, _("Undo the work"), undoing.preview(order, part), order)
+            undoing.undo(user_of(request), order, part, form.cleaned_data["version"])
+            messages.success(request, _("The work is undone, and the register is as it was."))
+            return redirect(order)
+    done = sites.sites(order, order.items.filter(state=Item.State.REPLACED))
+    context = {
+        "order": order,
+        "form": form,
+        "page": Paginator(done, POLES_A_PAGE).get_page(request.GET.get("page")),
+        "kinds": Kind.labels,
+        "ticked": ticked,
+    }
+    return render(request, "work/undo.html", context)
+
+
+@page(*MANAGERS)
+@require_POST
+def reopen(request: HttpRequest, pk: int) -> HttpResponse:
+    order = _find(request, pk)
+    try:
+        undoing.reopen(user_of(request), order)
+    except Refusal as refusal:
+        return _show(request, _find(request, pk), problems=[refusal.message])
+    return redirect(order)
 
 
 @page(*MANAGERS)
@@ -149,6 +201,8 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     form = forms.CancelForm(request.POST, auto_id="cancel_%s")
     if form.is_valid():
         with showing_refusals(form):
+            if "review" in request.POST:
+                return confirmation.ask(request, _("Cancel the order"), ordering.preview_cancel(order), order)
             ordering.cancel(user_of(request), order, **form.cleaned_data)
             return redirect(order)
     return _show(request, _find(request, pk), cancel_form=form)
@@ -175,6 +229,8 @@ def _show(request: HttpRequest, order: WorkOrder, **refused: Any) -> HttpRespons
         "bans": sites.climbing_bans(order),
         "operation": [(order.line._meta.get_field(name), value) for name, value in order.operation.items()],
         "editable": order.is_open and may_manage(user_of(request)),
+        "manages": may_manage(user_of(request)),
+        "recorded": order.state == order.State.COMPLETED or order.items.filter(state="replaced").exists(),
         "complete_form": forms.CompleteForm(order, initial=initial),
         "change_form": forms.ChangeForm(initial=initial, auto_id="change_%s"),
         "cancel_form": forms.CancelForm(initial=initial, auto_id="cancel_%s"),
