@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from inspections.decisions.assessments import methods
 from inspections.decisions.assessments.basis import Basis
+from inspections.field.work import undoing
 from inspections.grid.register.models import Component
 from reliability import case as engine
 from reliability.defaults import KINDS
@@ -29,11 +30,12 @@ class Part(NamedTuple):
 
 
 def parts(basis: Basis) -> list[Part]:
-    rows = Component.objects.filter(pk__in=basis.component_ids).values_list(
+    ids = undoing.present_ids(basis.component_ids)
+    rows = Component.objects.filter(pk__in=ids).values_list(
         "id", "pole", "year_assumed", "material_assumed", "condition__disputed", "pole__exposed"
     )
     known = {row[0]: row for row in rows}
-    return [Part(c, *known[pk]) for c, pk in zip(basis.case.components, basis.component_ids, strict=True)]
+    return [Part(c, *known[pk]) for c, pk in zip(basis.case.components, ids, strict=True)]
 
 
 def overview(case: engine.Case, line_parts: Sequence[Part]) -> dict[str, Any]:

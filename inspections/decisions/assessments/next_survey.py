@@ -13,6 +13,7 @@ def years_by_grades(case: Case, alternative: Alternative, advised: int | None) -
     """At most the ``advised`` years. 0 is as soon as can be, and None is never."""
     interval = costs.operation_now(case, alternative).survey_interval
     left = [c for c in case.components if not alternative.replaces_now(c)]
+    left = [c for c in left if c.grade or c.kind != "foundation"]  # as in ``standing.survey_due``
     unseen = [int(c.graded_years_ago if c.grade else c.age or 0) for c in left]
     if not (advised and interval and unseen):
         return advised

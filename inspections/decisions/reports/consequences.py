@@ -12,7 +12,7 @@ from inspections.core.pdf import phrases
 from inspections.decisions.assessments import methods, next_survey, presentation
 from inspections.decisions.assessments.pricing import renews
 from inspections.decisions.reports.models import Report
-from inspections.field.work import intentions, ordering
+from inspections.field.work import cables, intentions, ordering
 from inspections.field.work.models import Intention, WorkOrder
 from inspections.grid.register.models import POLICY, Line
 from reliability.case import Alternative, Case, Step
@@ -48,6 +48,7 @@ def carry_out(report: Report) -> None:
         chosen = next(a for a in result.case.alternatives if a.id == report.alternative)
         for order in superseded_orders(line.pk):
             ordering.cancel(report.approver, order, _("Superseded by report %s.") % report)
+        ordering.mark_superseded(line)
         intentions.end(report.approver, intentions.standing().filter(line=line))
         for step in chosen.steps:
             _order(report, line, result.case, chosen, step)
@@ -99,6 +100,7 @@ def _order(report: Report, line: Line, case: Case, chosen: Alternative, step: St
         step_year=step.year,
         new_materials=case.new_materials,
         operation=operation,
+        underground=cables.is_cable(step),
         created_by=report.approver,
     )
     ordering.place(report.approver, order, grades.keys())

@@ -11,6 +11,7 @@ from django.db.models import Count, F
 from inspections.core.base import events, jobs
 from inspections.core.base.models import Event
 from inspections.field.fieldwork.components import standing
+from inspections.field.summaries import surveys_due
 from inspections.field.summaries.models import Summary
 from inspections.grid.register import courses, geometry, parameters
 from inspections.grid.register.models import Component, Line, Pole
@@ -49,6 +50,7 @@ def refresh(line_ids: Collection[int]) -> None:
         positions[line].append(position)
     shapes = courses.geometries(line_ids)
     company = parameters.company()
+    surveyed_on = surveys_due.last_surveyed(line_ids)
 
     summaries = []
     lines = Line.objects.filter(pk__in=line_ids)
@@ -65,7 +67,7 @@ def refresh(line_ids: Collection[int]) -> None:
                 score=score(((row.kind, row.grade, row.number) for row in graded), company.weights),
                 worst=max((row.grade for row in graded), default=None),
                 graded_share=sum(row.number for row in graded) / (len(each_component) or 1),
-                surveyed_on=standing.surveyed_on(rows),
+                surveyed_on=surveyed_on.get(line),
                 survey_due=standing.survey_due(
                     each_component, company.operation.survey_interval if interval is None else interval
                 ),

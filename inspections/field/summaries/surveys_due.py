@@ -1,12 +1,15 @@
 """When each line is next to be surveyed."""
 
 import datetime
+from collections.abc import Collection
 from typing import Any
 
-from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, When
+from django.db.models import Case, Exists, F, Max, OuterRef, Q, QuerySet, When
 from django.utils import timezone
 
-from inspections.field.fieldwork.models import Survey
+from inspections.field.fieldwork.components import standing
+from inspections.field.fieldwork.models import Condition, Survey
+from inspections.grid.register import parameters
 from inspections.grid.register.models import Line
 
 DUE_WITHIN = datetime.timedelta(days=90)
@@ -30,6 +33,33 @@ def due(lines: QuerySet[Line]) -> QuerySet[Any]:
         retired_on=None,
         survey_due__lte=today + DUE_WITHIN,
     )
+
+
+def last_surveyed(line_ids: Collection[int]) -> dict[int, datetime.date]:
+    """By line: the last survey that graded something at its poles. Recorded work is no survey."""
+    grades = Condition.objects.filter(component__pole__line__in=line_ids).order_by()
+    return dict(grades.values_list("component__pole__line").annotate(Max("survey__date")))
+
+
+def awaited_date(line: Line) -> datetime.date | None:
+    """The date that was set for the line's survey, unless a survey has met it."""
+    return Line.objects.filter(_awaited(), pk=line.pk).values_list("next_survey", flat=True).first()
+
+
+def date_by_grades(line: Line) -> datetime.date | None:
+    """When the line's grades run out, worked out now and not read from its summary."""
+    interval = line.survey_interval
+    return standing.survey_due(
+        standing.on_line(line.pk),
+        parameters.company().operation.survey_interval if interval is None else interval,
+    )
+
+
+def not_yet_met(line: Line, date: datetime.date) -> datetime.date:
+    """``date``, or the first day after it that none of the line's surveys so far would be taken to meet."""
+    surveys = line.surveys.filter(kind=Survey.Kind.SURVEY, withdrawn=False)
+    last = surveys.aggregate(last=Max("date"))["last"]
+    return max(date, last + DUE_WITHIN + datetime.timedelta(1)) if last else date
 
 
 def _awaited() -> Q:

@@ -96,6 +96,12 @@ def reopen(by: User, order: WorkOrder, version: int | None = None) -> None:
     events.record("work.ordered", order.line_id, work_order=order.pk)
 
 
+def present_ids(frozen_ids: Sequence[int]) -> list[int]:
+    """A frozen calculation's components. One that was undone gives way to the one that stands again."""
+    restored = dict(UndoneComponent.objects.filter(pk__in=frozen_ids).values_list("pk", "restored"))
+    return [restored.get(pk, pk) for pk in frozen_ids]
+
+
 def _chosen(order: WorkOrder, components: Collection[int] | None) -> list[Item]:
     done = list(
         order.items.filter(state=Item.State.REPLACED).select_related("component__pole", "replacement")

@@ -68,7 +68,7 @@ def line_page(request: HttpRequest, pk: int) -> HttpResponse:
         "length_km": length_km(line, components),
         "years": sorted({min(years), max(years)}) if years else [],
         "assumed": sum(row.year_assumed or row.material_assumed for row in components),
-        "surveyed_on": standing.surveyed_on(components),
+        "surveyed_on": surveys_due.last_surveyed([pk]).get(pk),
         "survey_due": surveys_due.dated(Line.objects.filter(pk=pk)).get().survey_due,
         "grade_table": [(kind, [counts[kind, grade] for grade in (1, 2, 3, 4, 5, None)]) for kind in KINDS],
         "kinds": KINDS,

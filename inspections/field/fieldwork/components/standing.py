@@ -70,6 +70,8 @@ def surveyed_on(rows: Sequence[StandingComponent]) -> datetime.date | None:
 
 def survey_due(rows: Sequence[StandingComponent], interval: int) -> datetime.date | None:
     """When the grades run out. What has never been graded counts from the year it was put up."""
+    # Many companies' surveys leave the foundations out, and another survey would not grade them.
+    rows = [row for row in rows if row.grade or row.kind != "foundation"]
     if not (rows and interval):
         return None
     since = sorted(row.graded_on or datetime.date(row.installed_year, 1, 1) for row in rows)

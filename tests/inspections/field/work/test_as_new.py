@@ -31,7 +31,7 @@ def test_the_score_after_the_work_is_the_one_that_was_signed(head, engineer, sub
     case = Basis(workflows.create(engineer, line, INPUTS)).case
     shown = client.get(line.get_absolute_url()).context
     assert (case_score(case), shown["score"], Summary.objects.get().score) == (signed, signed, signed)
-    assert shown["surveyed_on"] == (today if chosen == "A2" else datetime.date(2024, 6, 1))
+    assert shown["surveyed_on"] == Summary.objects.get().surveyed_on == datetime.date(2024, 6, 1)
     assert acceptance.judge(case, today).obstacles == []
     assert not client.get("/lines?show=ungraded").context["page"]
     found = api_as(engineer).get("/ogc/collections/poles/items?pole_grade=1").json()["features"]
