@@ -9,6 +9,7 @@ from reliability import costs
 from reliability.case import Case, FailureMode
 from reliability.casefile import resolved
 from reliability.decision import explanation
+from reliability.decision.choice import standard_cost
 from reliability.decision.sensitivity import sensitivity
 from reliability.first_failure import first_failure
 from reliability.lifetime import Floats
@@ -39,7 +40,7 @@ def assess(
     trial = decided(case)
     choice = trial.choice
     ranking = sensitivity(trial)
-    additions = trial.method.additions(trial, {row["parameter"]: row for row in ranking})
+    additions = trial.method.additions(trial, {row["parameter"]: row for row in ranking}, simulation.totals)
 
     alternatives: list[dict[str, Any]] = []
     for a, (alternative, remaining) in enumerate(zip(case.alternatives, trial.risks, strict=True)):
@@ -48,11 +49,16 @@ def assess(
             "id": alternative.id,
             "name": alternative.name,
             "admissible": remaining.admissible,
-            "risk": remaining.matrix(case.risk),
+            "meets_standard": remaining.meets_standard if case.standard else None,
+            "risk": remaining.matrix(case),
             "score": case_score(case, alternative),
             "next_survey_years": explanation.next_survey(case, alternative, remaining),
             "expected": choice.costs[a].summary(),
             "failures_by_year": choice.costs[a].failures_by_year.tolist(),
+            "step_costs": [step.investment for step in choice.costs[a].steps],
+            "investment_by_year": costs.investment_by_year(choice.costs[a].steps, case.economy).tolist(),
+            "maintenance_by_year": choice.costs[a].maintenance_by_year.tolist(),
+            "running_cost_by_year": choice.costs[a].running_by_year.tolist(),
             "first_failure": first_failure(trial, a),
             "simulated": _spread(totals) | {"failures": float(simulation.failures_by_year[a].sum())},
         }
@@ -69,15 +75,15 @@ def assess(
     modes = [_failure_mode(case, mode) for mode in case.failure_modes]
     reasons = [*explanation.reasons(case, trial.risks, choice), *additions.reasons]
     warnings = [
-        *additions.provisional,
-        *explanation.close_call(case, choice, simulation.totals),
         *additions.warnings,
         *(
             say("mode_needs_redesign", mode=mode["failure_mode"], kind=mode["kind"])
             for mode in modes
             if mode["outcome"] == "redesign"
         ),
-        *explanation.doubtful_inputs(case, trial.price),
+        *explanation.doubtful_inputs(
+            case, trial.price, None if choice.chosen is None else trial.risks[choice.chosen]
+        ),
     ]
     reasons, warnings = (list(map(trial.method.marked, part)) for part in (reasons, warnings))
     chosen = None if choice.chosen is None else alternatives[choice.chosen]
@@ -89,11 +95,12 @@ def assess(
         "alternatives": alternatives,
         "recommendation": {
             "alternative": chosen and chosen["id"],
-            "provisional": bool(additions.provisional),
+            "provisional": additions.provisional,
             "reasons": [sentence(statement, case.currency) for statement in reasons],
             "warnings": [sentence(statement, case.currency) for statement in warnings],
             "next_survey_years": chosen and chosen["next_survey_years"],
             "changes_at_outage_share": None,
+            "standard_cost": standard_cost(case, trial.risks, choice),
             **additions.recommendation,
             "statements": {"reasons": reasons, "warnings": warnings},
         },

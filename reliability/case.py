@@ -1,13 +1,13 @@
 """The shape of a case, format 1. docs/case-file.md describes each key.
 
-A key that only the managed method reads is None until it is given, and so is left out of other cases.
+A key that the first release lacked is None until it is given, and so is left out of a resolved case.
 """
 
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
 from reliability import defaults
-from reliability.defaults import Kind, Method, ModelledKind
+from reliability.defaults import Kind, Method, ModelledKind, UncertainFigure
 from reliability.schema import Between
 
 Name = Annotated[str, Between(1, 200)]
@@ -31,6 +31,8 @@ Dimension = Literal["security_of_supply", "quality_of_supply", "reputation"]
 TaskType = Literal["service", "inspection", "function_test", "overhaul", "replacement"]
 GuideWord = Literal["more", "less", "none", "reverse", "part_of", "as_well_as", "other_than"]
 Part = Literal["conductor", "insulator", "pole", "crossarm", "foundation", "earth_wire", "switch"]
+# All that a step's rules can ask of a component: its kind, grade, exposure and deadline.
+Traits = tuple[Kind, int | None, bool, int | None]
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,14 @@ class Component:
     label: Annotated[str, Between(0, 200)] = ""
     # Put up in the place of another, so it neither has nor tells of the line's pace.
     replacement: bool | None = None
+    # The last year in which a grade 4 may be replaced. A standard fills it in where it is left out.
+    deadline_years: Interval | None = None
+    # Nobody has recorded whether people pass beneath, though that is recorded elsewhere on the line.
+    exposure_unknown: bool | None = None
+
+    @property
+    def traits(self) -> Traits:
+        return self.kind, self.grade, self.exposed, self.deadline_years
 
 
 @dataclass(frozen=True)
@@ -141,6 +151,9 @@ class Upkeep:
     removed: Annotated[tuple[Removed, ...], Between(0, defaults.MAX_COMPONENTS)] = ()
     # The figures that are only defaults. Left out, it is those that the file leaves out.
     assumed: Annotated[tuple[Name, ...], Between(0, 100)] | None = None
+    refit_strays: bool | None = None
+    # The prices come from ``prices_from_renewal``, so the doubt about the renewal price is theirs too.
+    prices_follow_renewal: bool | None = None
 
     def spread(self, kind: ModelledKind) -> float:
         spread = self.line_spread
@@ -152,13 +165,19 @@ class Rule:
     kind: Kind | None = None
     from_grade: Level | None = None
     exposed: bool | None = None
+    to_grade: Level | None = None
+    deadline_years: Interval | None = None
 
-    def matches(self, kind: Kind, grade: int | None, exposed: bool | None = False) -> bool:
+    def matches(
+        self, kind: Kind, grade: int | None, exposed: bool | None = False, deadline_years: int | None = None
+    ) -> bool:
         """An ungraded component is matched only by a rule that asks for no grade."""
         return (
             self.kind in (None, kind)
             and (self.from_grade or 0) <= (grade or 0)
+            and (self.to_grade is None or (grade is not None and grade <= self.to_grade))
             and self.exposed in (None, bool(exposed))
+            and self.deadline_years in (None, deadline_years)
         )
 
 
@@ -172,9 +191,23 @@ class Step:
     underground: bool | None = None
     # Where the investment comes from unit prices, so that it moves with them in the sensitivity.
     priced_by: Literal["component", "length"] | None = None
+    # It replaces, and pays for, only those of today's components that still stand in its year.
+    only_standing: bool | None = None
+    # It is bought again at the end of each economic life.
+    repeats: bool | None = None
+    # The conductors that it puts up are of the material of those that they replace.
+    like_for_like: bool | None = None
 
-    def replaces(self, kind: Kind, grade: int | None, exposed: bool | None = False) -> bool:
-        return bool(self.underground) or any(rule.matches(kind, grade, exposed) for rule in self.replace)
+    def replaces(
+        self, kind: Kind, grade: int | None, exposed: bool | None = False, deadline_years: int | None = None
+    ) -> bool:
+        matched = (rule.matches(kind, grade, exposed, deadline_years) for rule in self.replace)
+        return bool(self.underground) or any(matched)
+
+    @property
+    def spares_successors(self) -> bool:
+        """Whether ``only_standing`` holds. A cable takes the place of everything."""
+        return bool(self.only_standing) and not self.underground
 
 
 @dataclass(frozen=True)
@@ -183,16 +216,40 @@ class Alternative:
     steps: Annotated[tuple[Step, ...], Between(0, 200)]
     name: Annotated[str, Between(0, 200)] = ""
 
-    def replaces_now(self, c: Component) -> bool:
-        return any(s.year == 0 and s.replaces(c.kind, c.grade, c.exposed) for s in self.steps)
+    def replaces_now(self, component: Component) -> bool:
+        return any(step.year == 0 and step.replaces(*component.traits) for step in self.steps)
 
-    def replacement_years(self, kind: Kind, grade: int | None, exposed: bool) -> tuple[int, ...]:
-        return tuple(sorted({step.year for step in self.steps if step.replaces(kind, grade, exposed)}))
+    def replacement_years(
+        self, kind: Kind, grade: int | None, exposed: bool, deadline_years: int | None = None
+    ) -> tuple[int, ...]:
+        years = {step.year for step in self.steps if step.replaces(kind, grade, exposed, deadline_years)}
+        return tuple(sorted(years))
+
+    def steps_replacing(
+        self, kind: Kind, grade: int | None, exposed: bool, deadline_years: int | None
+    ) -> list[int]:
+        """The indices of the steps that find something to replace in such a component's place."""
+        indices: list[int] = []
+        for index, step in enumerate(self.steps):
+            if step.replaces(kind, grade, exposed, deadline_years) and not (
+                indices and step.spares_successors
+            ):
+                indices.append(index)
+            if step.underground:
+                break
+        return indices
 
     @property
     def underground_from(self) -> int | None:
         """The year at whose end the line becomes a cable."""
         return next((step.year for step in self.steps if step.underground), None)
+
+
+@dataclass(frozen=True)
+class Standard:
+    """How long the company lets a component stand once it is graded 4."""
+
+    grade_4_years: Annotated[float, Between(0, defaults.GRADE_4_YEARS)]
 
 
 @dataclass(frozen=True)
@@ -282,6 +339,8 @@ class Case:
     failure_modes: Annotated[tuple[FailureMode, ...], Between(0, 500)] = ()
     run: Run = Run()
     upkeep: Upkeep | None = None
+    standard: Standard | None = None
+    uncertainty: dict[UncertainFigure, Annotated[float, Between(1, defaults.MAX_RANGE)]] | None = None
 
     @property
     def looked_after(self) -> bool:

@@ -102,6 +102,8 @@ def _check_components(case: Case) -> None:
         place = f"components[{i}]"
         if component.age is not None and component.graded_years_ago > component.age:
             raise CaseError(f"{place}.graded_years_ago", say("graded_before_built", age=component.age))
+        if component.deadline_years is not None and component.grade != 4:
+            raise CaseError(f"{place}.deadline_years", say("deadline_needs_grade_4"))
         if component.kind == "foundation":
             continue
         for key in ("material", "age"):
@@ -124,6 +126,10 @@ def _check_alternatives(case: Case) -> None:
             place = f"alternatives[{a}].steps[{s}].year"
             if step.year > horizon:
                 raise CaseError(place, say("past_the_horizon", year=step.year, horizon=horizon))
+            for r, rule in enumerate(step.replace):
+                if (rule.to_grade or 5) < (rule.from_grade or 1):
+                    cause = say("grades_reversed", grade=rule.from_grade)
+                    raise CaseError(f"alternatives[{a}].steps[{s}].replace[{r}].to_grade", cause)
             if s and step.year < alternative.steps[s - 1].year:
                 raise CaseError(place, say("steps_out_of_order", year=step.year))
     for key in case.risk.cells:

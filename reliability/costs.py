@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,6 +42,8 @@ class Costs:
     failures_by_year: Floats
     outages_by_year: Floats
     running_by_year: Floats  # losses, CENS and maintenance, before discounting
+    maintenance_by_year: Floats
+    steps: tuple[Step, ...]  # each with the investment that it is expected to pay
 
     @property
     def total(self) -> float:
@@ -125,6 +127,8 @@ def price_failures(case: Case, price: Prices, wear_outs: Floats) -> list[Costs]:
             failures_by_year=failures[a],
             outages_by_year=outages[a],
             running_by_year=price.losses[a] + cens[a] + upkeep[a],
+            maintenance_by_year=upkeep[a],
+            steps=alternative.steps,
         )
         for a, alternative in enumerate(case.alternatives)
     ]
@@ -150,22 +154,43 @@ def annuity(years: float, rate: float) -> float:
 
 
 def investment(alternative: Alternative, economy: Economy) -> float:
-    return math.fsum(_used_up(s, economy) * _real_factor(economy) ** s.year for s in alternative.steps)
+    return math.fsum(step.investment * present_value_factor(step, economy) for step in alternative.steps)
+
+
+def present_value_factor(step: Step, economy: Economy) -> float:
+    """What one unit of a step's investment adds to the total."""
+    return math.fsum(used * _real_factor(economy) ** time for time, used in _purchases(step, economy))
+
+
+def investment_by_year(steps: Sequence[Step], economy: Economy) -> Floats:
+    """What is paid at the end of years 0 to N, in full and before discounting."""
+    paid = np.zeros(economy.horizon_years + 1)
+    for step in steps:
+        for time, _ in _purchases(step, economy):
+            paid[math.ceil(time)] += step.investment
+    return paid
 
 
 def irr(case: Case, costs: Sequence[Costs], index: int) -> float | None:
+    """An alternative's ``break_even_rate``, or None where that would mislead.
+
+    It would where the flows change sign more than once, and where it is on the other side of the discount
+    rate than the saving says.
+    """
+    flows = _nominal_flows(case.economy, costs, index)
+    rate = break_even_rate(case, costs, index)
+    if rate is None or np.count_nonzero(np.diff(np.sign(flows[flows != 0]))) > 1:
+        return None
+    saving = round(costs[0].total - costs[index].total, 2)
+    return None if (rate - case.economy.discount_rate) * saving < 0 else rate
+
+
+def break_even_rate(case: Case, costs: Sequence[Costs], index: int) -> float | None:
     """The highest rate at which an alternative's nominal savings repay its steps.
 
     None where no rate does, and where every high rate does because the savings come first.
     """
-    economy = case.economy
-    flows = np.concatenate([[0.0], costs[0].running_by_year - costs[index].running_by_year])
-    for sign, alternative in ((1, case.alternatives[0]), (-1, case.alternatives[index])):
-        for step in alternative.steps:
-            flows[step.year] += sign * _used_up(step, economy)
-    # Years in which both alternatives do the same differ only by rounding.
-    flows[np.abs(flows) < 1e-11 * costs[0].running_by_year.max()] = 0
-    flows = np.trim_zeros(flows * (1 + economy.inflation) ** np.arange(len(flows)))
+    flows = _nominal_flows(case.economy, costs, index)
     if not len(flows) or flows[0] > 0:
         return None
 
@@ -179,10 +204,27 @@ def irr(case: Case, costs: Sequence[Costs], index: int) -> float | None:
     return float(optimize.brentq(worth, growths[repaid[0]] * (1 - 1e-9), growths[repaid[0] - 1])) - 1
 
 
-def _used_up(step: Step, economy: Economy) -> float:
-    """The investment less the value that is left at the horizon."""
-    used, rate = min(step.economic_life, economy.horizon_years - step.year), economy.discount_rate
-    return step.investment * annuity(used, rate) / annuity(step.economic_life, rate)
+def _nominal_flows(economy: Economy, costs: Sequence[Costs], index: int) -> Floats:
+    """The baseline's payments less the alternative's, from the first year in which they differ."""
+    flows = np.concatenate([[0.0], costs[0].running_by_year - costs[index].running_by_year])
+    for sign, steps in ((1, costs[0].steps), (-1, costs[index].steps)):
+        for step in steps:
+            for time, used in _purchases(step, economy):
+                flows[math.ceil(time)] += sign * step.investment * used
+    # Years in which both alternatives do the same differ only by rounding.
+    flows[np.abs(flows) < 1e-11 * costs[0].running_by_year.max()] = 0
+    return np.trim_zeros(flows * (1 + economy.inflation) ** np.arange(len(flows)))
+
+
+def _purchases(step: Step, economy: Economy) -> Iterator[tuple[float, float]]:
+    """When a step is bought, in years from now, and the share of its value that is used up by the horizon."""
+    life, rate = step.economic_life, economy.discount_rate
+    years_left = economy.horizon_years - step.year
+    for number in range(max(math.ceil(years_left / life - 1e-9), 1) if step.repeats else 1):
+        yield (
+            step.year + number * life,
+            annuity(min(life, years_left - number * life), rate) / annuity(life, rate),
+        )
 
 
 def _real_factor(economy: Economy) -> float:

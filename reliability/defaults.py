@@ -8,6 +8,19 @@ ENGINE_VERSION = "1.0"
 Kind = Literal["conductor", "insulator", "pole", "crossarm", "foundation"]
 ModelledKind = Literal["conductor", "insulator", "pole", "crossarm"]
 Method = Literal["conditional", "worksheet", "managed"]
+UncertainFigure = Literal[
+    "price_level",
+    "prices",
+    "visit_cost",
+    "renewal_price",
+    "investments",
+    "cens",
+    "random_faults",
+    "failure_factor",
+    "losses",
+    "ageing",
+]
+UNCERTAIN_FIGURES: tuple[UncertainFigure, ...] = get_args(UncertainFigure)
 KINDS: tuple[Kind, ...] = get_args(Kind)
 MODELLED_KINDS: tuple[ModelledKind, ...] = get_args(ModelledKind)
 METHODS: tuple[Method, ...] = get_args(Method)
@@ -63,6 +76,27 @@ SURVEY_FINDS, PATROL_FINDS = 0.9, 0.5
 STRAY_GRADES = 0.01
 # Renewal pays now for savings far ahead, so a shorter horizon can turn the answer.
 SHORT_HORIZON = 60
+
+# The most years that a standard can let a grade 4 stand: the window of the grade's band.
+GRADE_4_YEARS = 5
+# Piecemeal prices that follow from the renewal price. The premium is an assumption.
+SITES_PER_KM = 11
+PIECEMEAL_PREMIUM = 1.5
+PRICE_SHARES: dict[ModelledKind, float] = {
+    "conductor": 0.30,
+    "insulator": 0.17,
+    "pole": 0.33,
+    "crossarm": 0.20,
+}
+
+# A figure is taken to be within this factor of its value, with a chance of 90 %.
+RANGE_OF_A_DEFAULT = 2.0
+RANGE_OF_AN_ENTRY = 1.25
+RANGE_OF_THE_PREMIUM = 1.5
+MAX_RANGE = 10
+# The verdict is clear from this chance of being cheapest, and else close below this regret over the total.
+CLEAR_CHANCE = 0.8
+CLOSE_REGRET = 0.02
 
 SCORE_WEIGHTS: dict[Kind, float] = {
     "conductor": 0.30,

@@ -42,7 +42,7 @@ class Input(NamedTuple):
 class Additions:
     """What a method adds to the result that all methods share."""
 
-    provisional: list[Statement] = field(default_factory=list)
+    provisional: bool = False
     reasons: list[Statement] = field(default_factory=list)
     warnings: list[Statement] = field(default_factory=list)
     line: dict[str, Any] = field(default_factory=dict)
@@ -98,7 +98,10 @@ class Method(abc.ABC):
         """The inputs that the method adds to the sensitivity."""
 
     @abc.abstractmethod
-    def additions(self, trial: "Trial", sensitivity: dict[str, dict[str, Any]]) -> Additions: ...
+    def additions(
+        self, trial: "Trial", sensitivity: dict[str, dict[str, Any]], totals: Callable[[str], Floats]
+    ) -> Additions:
+        """``totals`` gives an alternative's total in each simulated history."""
 
 
 class Trial:

@@ -4,6 +4,7 @@ import dataclasses
 
 from reliability import costs, defaults
 from reliability.case import Case, Run
+from reliability.decision import standard
 from reliability.managed.method import Managed
 from reliability.method_interface import Method, Trial
 from reliability.run_to_failure.method import CONDITIONAL, WORKSHEET
@@ -30,7 +31,7 @@ def with_run(
     """The case with the given run settings over its own, checked against the method and the limits."""
     overrides = {"method": method, "iterations": iterations, "seed": seed, "engine": defaults.ENGINE_VERSION}
     run = read(Run, vars(case.run) | {key: value for key, value in overrides.items() if value is not None})
-    return _METHODS[run.method].prepared(dataclasses.replace(case, run=run))
+    return _METHODS[run.method].prepared(standard.with_deadlines(dataclasses.replace(case, run=run)))
 
 
 def decided(case: Case) -> Trial:

@@ -12,7 +12,7 @@ from types import UnionType
 from typing import Annotated, Any, Literal, Union, cast, get_args, get_origin, get_type_hints
 
 from reliability.case import Case
-from reliability.defaults import Kind, Method, ModelledKind
+from reliability.defaults import Kind, Method, ModelledKind, UncertainFigure
 from reliability.rcm.tasks import PlannedTask
 from reliability.sentences import Statement, rough
 
@@ -21,7 +21,13 @@ from reliability.sentences import Statement, rough
 class RiskCell:
     likelihood: int
     consequence: int
-    colour: Literal["green", "yellow", "red"]
+    colour: Literal["green", "yellow", "red", "unknown"]
+    known: bool = True
+
+    @property
+    def shown_colour(self) -> str:
+        """The colour for people to see. A risk that is not known is never green."""
+        return "unknown" if self.colour == "green" and not self.known else self.colour
 
 
 @dataclass(frozen=True)
@@ -96,6 +102,12 @@ class AlternativeResult:
     saving: Saving | None = None  # None for the baseline
     irr: float | None = None
     static: Expected | None = None
+    meets_standard: bool | None = None  # None where the case has no standard
+    # In today's prices, before discounting.
+    step_costs: list[float] = field(default_factory=list)  # what each step is expected to pay
+    investment_by_year: list[float] = field(default_factory=list)  # years 0 to N
+    maintenance_by_year: list[float] = field(default_factory=list)  # years 1 to N
+    running_cost_by_year: list[float] = field(default_factory=list)  # losses, CENS and maintenance
     grades_by_year: list[list[float]] = field(default_factory=list)  # the end of years 0 to N × grade
     replacements_by_year: list[float] = field(default_factory=list)
     replacement_cost_by_year: list[float] = field(default_factory=list)
@@ -120,6 +132,7 @@ class Recommendation:
     next_survey_years: int | None
     changes_at_outage_share: float | None
     statements: Statements
+    standard_cost: float | None = None
 
 
 @dataclass(frozen=True)
@@ -199,6 +212,20 @@ class StudyReading:
 
 
 @dataclass(frozen=True)
+class Confidence:
+    """How sure the recommendation is, given the doubt about the figures, among the admissible ones."""
+
+    chance_cheapest: dict[str, float]
+    regret: dict[str, float]
+    worth_knowing: dict[UncertainFigure, float]
+    verdict: Literal["clear", "close", "open"]
+    find_out: UncertainFigure | None  # the figure most worth knowing, where the verdict is open
+    ranges: dict[UncertainFigure, float]
+    sentence: str
+    statement: Statement
+
+
+@dataclass(frozen=True)
 class Result:
     name: str
     currency: str
@@ -217,6 +244,7 @@ class Result:
     pace: dict[ModelledKind, float] | None = None
     ageing: list[AgeingResult] = field(default_factory=list)
     study_reading: StudyReading | None = None
+    confidence: Confidence | None = None
 
     @classmethod
     def from_json(cls, values: Mapping[str, Any]) -> "Result":

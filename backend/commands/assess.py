@@ -95,7 +95,7 @@ def print_costs(result: Result) -> None:
             "Score after year 0",
             *("none" if a.score is None else number(a.score, 2) for a in alternatives),
         ],
-        ["Safety", *(a.risk["safety"].colour for a in alternatives)],
+        ["Safety", *(word(a.risk["safety"].shown_colour) for a in alternatives)],
         ["Admissible", *("yes" if a.admissible else "no" for a in alternatives)],
     ]
     output.print_table([["", *(a.id for a in alternatives)], *rows])
@@ -104,8 +104,12 @@ def print_costs(result: Result) -> None:
 
 def print_recommendation(result: Result) -> None:
     advice = result.recommendation
-    verdict = (advice.alternative or "none") + (" (provisional)" if advice.provisional else "")
+    verdict = (advice.alternative or "none") + (
+        " (provisional)" if advice.provisional and not result.confidence else ""
+    )
     output.print_points(f"Recommendation: {verdict}", advice.reasons)
+    if result.confidence:
+        output.print_points("How sure this is", [result.confidence.sentence])
     output.print_points("Warnings", advice.warnings)
 
 

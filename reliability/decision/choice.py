@@ -31,6 +31,15 @@ class Choice(NamedTuple):
         return next((index for index in self.ranking if index != self.chosen), None)
 
 
+def standard_cost(case: Case, risks: Sequence[RemainingRisk], choice: Choice) -> float | None:
+    """The recommended total less the lowest of those that would be admissible with no standard."""
+    if case.standard is None or choice.chosen is None:
+        return None
+    pairs = zip(choice.costs, risks, strict=True)
+    lowest = min(cost.total for cost, risk in pairs if risk.admissible_without_standard)
+    return choice.costs[choice.chosen].total - lowest
+
+
 def choose(
     case: Case, risks: Sequence[RemainingRisk], priced: Sequence[costs.Costs], exposed_failures: Floats
 ) -> Choice:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from reliability import costs
-from reliability.case import Alternative, Case, Component, Weibull
-from reliability.decision.choice import Choice
+from reliability.case import Alternative, Case, Component, Step, Traits, Weibull
+from reliability.decision.choice import Choice, standard_cost
 from reliability.decision.risk import RemainingRisk
 from reliability.defaults import MODELLED_KINDS, ROUGH_POLES
 from reliability.lifetime import Floats
@@ -26,6 +26,10 @@ def reasons(case: Case, risks: Sequence[RemainingRisk], choice: Choice) -> Itera
             yield say("red_cell", name=name, dimension=dimension, **vars(risk.cells[dimension]))
         if risk.neglects:
             yield say("neglects", name=name)
+        if risk.late:
+            yield say("misses_deadline", name=name, count=sum(component.count for component in risk.late))
+        if risk.lets_grade_4_stand:
+            yield say("lets_grade_4_stand", name=name)
     if choice.chosen is None:
         yield _way_out(names, risks, totals)
         return
@@ -51,15 +55,20 @@ def reasons(case: Case, risks: Sequence[RemainingRisk], choice: Choice) -> Itera
         code = "saves" if saving >= 0 else "costs_more"
         yield say(code, name=names[choice.chosen], baseline=names[0], amount=abs(saving))
     years = next_survey(case, case.alternatives[choice.chosen], risks[choice.chosen])
-    if risks[choice.chosen].grade_4:
-        yield say("survey_grade_4", count=risks[choice.chosen].grade_4)
+    grade_4 = risks[choice.chosen].grade_4
+    if (duty := standard_cost(case, risks, choice)) is not None:
+        yield say("standard_costs", amount=duty) if duty >= 0.5 else say("standard_costs_nothing")
+    if grade_4 and not case.standard:
+        yield say("survey_grade_4", count=grade_4)
     else:
         yield say("survey_in", count=years) if years else say("survey_never")
+    if grade_4 and case.standard:
+        yield say("patrol_watches", count=grade_4)
 
 
 def next_survey(case: Case, alternative: Alternative, risk: RemainingRisk) -> int | None:
     """Years until the next survey. None where the alternative has no surveys."""
-    if risk.grade_4 or risk.grade_5:
+    if risk.grade_5 or (risk.grade_4 and not case.standard):
         return 1
     return costs.operation_now(case, alternative).survey_interval or None
 
@@ -72,22 +81,26 @@ def close_call(case: Case, choice: Choice, totals: Callable[[str], Floats]) -> I
             yield say("close_call", name=label(rival), share=share)
 
 
-def doubtful_inputs(case: Case, price: costs.Prices) -> Iterator[Statement]:
+def doubtful_inputs(case: Case, price: costs.Prices, chosen: RemainingRisk | None) -> Iterator[Statement]:
     # What a failure would cost if nothing were done: the baseline's prices.
     failure_costs = costs.wear_out_cost(case, price)[0]
-    counts: Counter[tuple[int, int | None, bool]] = Counter()
+    counts: Counter[Traits] = Counter()
     for component in case.components:
-        if component.kind != "foundation":
-            counts[MODELLED_KINDS.index(component.kind), component.grade, component.exposed] += (
-                component.count
-            )
+        counts[component.traits] += component.count
     for a, alternative in enumerate(case.alternatives):
         fewer = any(done[a].sum() < done[0].sum() for done in (price.surveys, price.visits))
         if fewer and alternative.underground_from is None:
             yield say("inspects_less", name=label(alternative))
-        for step in alternative.steps:
+        if any(_outlives_its_life(case, step) for step in alternative.steps):
+            yield say("bought_once", name=label(alternative))
+        # Under a standard the work is a duty, and waiting for failures is no option.
+        for step in () if case.standard else alternative.steps:
             year = min(step.year, case.economy.horizon_years - 1)
-            replaced = [(k, n) for (k, g, at), n in counts.items() if step.replaces(MODELLED_KINDS[k], g, at)]
+            replaced = [
+                (MODELLED_KINDS.index(traits[0]), n)
+                for traits, n in counts.items()
+                if traits[0] != "foundation" and step.replaces(*traits)
+            ]
             count, failing = sum(n for _, n in replaced), sum(n * failure_costs[k, year] for k, n in replaced)
             if count and failing < step.investment:
                 unit_costs = {"planned": step.investment / count, "failure": float(failing) / count}
@@ -102,21 +115,30 @@ def doubtful_inputs(case: Case, price: costs.Prices) -> Iterator[Statement]:
     rough = (name for name, model in ROUGH_POLES.items() if case.models["pole"][name] == Weibull(*model))
     if used := [name for name in rough if name in poles]:
         yield say("rough_model", materials=used)
-    if not case.risk.exposure_recorded:
+    if chosen and chosen.safety_unknown and (case.standard or case.risk.exposure_recorded):
+        yield say("safety_unknown")
+    elif not case.risk.exposure_recorded:
         yield say("no_exposure")
     if ungraded := [c for c in case.components if c.exposed and c.grade is None]:
         yield say("survey_exposed", components=_listed(ungraded))
 
 
+def _outlives_its_life(case: Case, step: Step) -> bool:
+    """Whether it buys something that the model never wears out, and does not say if it is bought again."""
+    ends_early = step.year + step.economic_life < case.economy.horizon_years
+    ageless = not step.replace or (step.underground and case.looked_after)
+    return bool(step.investment and ageless and ends_early and step.repeats is None)
+
+
 def _way_out(names: list[str], risks: Sequence[RemainingRisk], totals: list[float]) -> Statement:
     """The alternative that needs the fewest further replacements to be admissible, and which."""
-    options = [
-        (sum(component.count for component in risk.must_replace), totals[i], i, risk.must_replace)
-        for i, risk in enumerate(risks)
-        if risk.must_replace
-    ]
+    options = []
+    for i, risk in enumerate(risks):
+        if risk.must_replace is not None and not risk.lets_grade_4_stand:
+            components = list({id(c): c for c in (*risk.must_replace, *risk.late)}.values())
+            options.append((sum(component.count for component in components), totals[i], i, components))
     if not options:
-        return say("redesign")
+        return say("policy_needed" if any(risk.must_replace is not None for risk in risks) else "redesign")
     *_, index, components = min(options)
     return say("must_replace", name=names[index], components=_listed(components))
 

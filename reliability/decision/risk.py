@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from reliability.case import Alternative, Case, Cell, Component, Risk
+from reliability.decision import standard
 from reliability.lifetime import predicted_grade
 
 Colour = Literal["green", "yellow", "red"]
@@ -20,15 +21,35 @@ class RemainingRisk:
     grade_4: int
     # What it would also have to replace to be admissible. None where no replacement would do.
     must_replace: list[Component] | None
+    # The grade 4s that it does not replace by their deadline.
+    late: list[Component]
+    # A grade 4 or 5 stands where nobody has recorded whether people pass beneath.
+    safety_unknown: bool
+    # Its surveys leave grade 4 standing in some year, against the standard.
+    lets_grade_4_stand: bool = False
     # It surveys or patrols less than the baseline, under a method that cannot price that.
     neglects: bool = False
 
     @property
-    def admissible(self) -> bool:
+    def meets_standard(self) -> bool:
+        return not (self.late or self.lets_grade_4_stand)
+
+    @property
+    def admissible_without_standard(self) -> bool:
         return not (self.red or self.grade_5 or self.neglects)
 
-    def matrix(self, risk: Risk) -> dict[str, dict[str, Any]]:
-        return {name: vars(cell) | {"colour": colour(cell, risk)} for name, cell in self.cells.items()}
+    @property
+    def admissible(self) -> bool:
+        return self.admissible_without_standard and self.meets_standard
+
+    def matrix(self, case: Case) -> dict[str, dict[str, Any]]:
+        matrix = {name: vars(cell) | {"colour": colour(cell, case.risk)} for name, cell in self.cells.items()}
+        if self.safety_unknown:
+            matrix["safety"]["known"] = False
+            # Programs that were written before there was a standard know only three colours.
+            if case.standard and self.safety == "green":
+                matrix["safety"]["colour"] = "unknown"
+        return matrix
 
 
 def colour(cell: Cell, risk: Risk) -> Colour:
@@ -52,6 +73,11 @@ def remaining_risk(case: Case, alternative: Alternative) -> RemainingRisk:
         grade_5=sum(component.count for component in left if component.grade == 5),
         grade_4=sum(component.count for component in left if component.grade == 4),
         must_replace=must_replace if red_likelihood > 1 and set(red) <= {"safety"} else None,
+        late=standard.late_components(case, alternative),
+        safety_unknown=any(
+            (c.grade or 0) >= 4 and not c.exposed and (c.exposure_unknown or not risk.exposure_recorded)
+            for c in left
+        ),
     )
 
 

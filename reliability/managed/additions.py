@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from reliability import defaults
+from reliability.case import Alternative, Case, Rule
 from reliability.decision import explanation
 from reliability.decision.sensitivity import turning_point
 from reliability.managed import exact, scaling
+from reliability.managed.confidence import confidence
 from reliability.managed.pace import paces, scales_at
 from reliability.managed.upkeep import upkeep_of
 from reliability.method_interface import Additions, Trial
@@ -28,9 +30,12 @@ def additions(trial: Trial, forecast: exact.Forecast, prices_turn: list[dict[str
     ]
     if case.economy.horizon_years < defaults.SHORT_HORIZON:
         warnings.append(say("short_horizon", years=case.economy.horizon_years, least=defaults.SHORT_HORIZON))
+    warnings += _piecemeal_is_cheaper(case)
+    if trial.choice.chosen is not None:
+        warnings += mixed_conductors(case, case.alternatives[trial.choice.chosen])
     cables = (a for a in case.alternatives if a.underground_from is not None)
     return Additions(
-        provisional=scaling.turning(trial),
+        provisional=scaling.is_provisional(trial),
         reasons=[*_safer(trial, priced), *_turns(trial, prices_turn)],
         warnings=[*warnings, *(say("cable_does_not_age", name=explanation.label(a)) for a in cables)],
         line={
@@ -43,6 +48,7 @@ def additions(trial: Trial, forecast: exact.Forecast, prices_turn: list[dict[str
                 for material, ageing in upkeep.ageing[kind].items()
                 if (kind, material) in materials
             ],
+            "confidence": confidence(trial),
             "study_reading": _study_reading(trial),
         },
         alternatives={
@@ -56,6 +62,34 @@ def additions(trial: Trial, forecast: exact.Forecast, prices_turn: list[dict[str
             for a, cost in enumerate(priced)
         },
     )
+
+
+def mixed_conductors(case: Case, alternative: Alternative) -> list[Statement]:
+    """A warning if a step puts new spans of another material in among the old ones."""
+    new = case.new_materials.get("conductor")
+    spans = [c for c in case.components if c.kind == "conductor" and c.material != new]
+    for step in alternative.steps:
+        staying = [c for c in spans if not step.replaces(*c.traits)]
+        if not staying:
+            break
+        if len(staying) < len(spans) and not step.like_for_like:
+            old = sorted({str(c.material) for c in staying})
+            return [say("mixes_conductors", name=explanation.label(alternative), new=new, old=old)]
+    return []
+
+
+def _piecemeal_is_cheaper(case: Case) -> Iterator[Statement]:
+    """Prices that make one part at a time the cheaper way to build a whole line cannot both be right."""
+    upkeep = upkeep_of(case)
+    parts = sum(c.count * upkeep.prices[c.kind] for c in case.components if c.kind != "foundation")
+    renewals = (
+        step.investment
+        for alternative in case.alternatives
+        for step in alternative.steps
+        if Rule() in step.replace and step.priced_by != "component" and not step.underground
+    )
+    if parts and parts + upkeep.visit_cost < (renewal := min(renewals, default=0)):
+        yield say("piecemeal_is_cheaper", piecemeal=parts + upkeep.visit_cost, renewal=renewal)
 
 
 def _each_avoided(reference: exact.Costs, other: exact.Costs) -> float | None:

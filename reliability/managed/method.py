@@ -9,7 +9,7 @@ import numpy as np
 
 from reliability import costs
 from reliability.case import Alternative, Case
-from reliability.decision import risk
+from reliability.decision import risk, standard
 from reliability.decision.choice import Choice
 from reliability.defaults import BAND_YEARS, MAX_YEARS, MODELLED_KINDS
 from reliability.lifetime import Floats
@@ -40,7 +40,10 @@ class Managed(Method):
         survey, patrol = (costs.yearly(pair, f"{name}_interval").astype(int) for name in ("survey", "patrol"))
         # A survey is as good as a patrol.
         often = np.array([_often(survey), _often(survey) + _often(patrol) - _often(np.lcm(survey, patrol))])
-        remaining = risk.remaining_risk(case, alternative)
+        remaining = dataclasses.replace(
+            risk.remaining_risk(case, alternative),
+            lets_grade_4_stand=standard.lets_grade_4_stand(case, alternative),
+        )
         if (often[:, 1] < often[:, 0] - 1e-9)[:, : alternative.underground_from].any():
             return dataclasses.replace(remaining, neglects=True, must_replace=None)
         return remaining
@@ -109,7 +112,9 @@ class Managed(Method):
             Input("failure_factors", figure("failure_factor"), 1.0, (0.5, 2), (0.1, 10), costly=True),
         ]
 
-    def additions(self, trial: Trial, sensitivity: dict[str, dict[str, Any]]) -> Additions:
+    def additions(
+        self, trial: Trial, sensitivity: dict[str, dict[str, Any]], totals: Callable[[str], Floats]
+    ) -> Additions:
         assert isinstance(trial.forecast, exact.Forecast)
         return additions.additions(trial, trial.forecast, sensitivity["piecemeal_prices"]["changes"])
 

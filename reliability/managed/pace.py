@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reliability.case import Ageing, Component, Upkeep
 from reliability.defaults import MODELLED_KINDS, STRAY_GRADES, ModelledKind
@@ -36,6 +37,7 @@ def paces(components: Sequence[Component], upkeep: Upkeep) -> dict[ModelledKind,
         kind: _pace(
             tuple((upkeep.ageing[kind][m], age, g, n) for (m, age, g), n in grades[kind].items()),
             upkeep.spread(kind),
+            bool(upkeep.refit_strays),
         )
         for kind in kinds
     }
@@ -47,16 +49,30 @@ def scales_at(ageing: Ageing, z: float) -> list[float]:
 
 
 @functools.lru_cache(maxsize=16)
-def _pace(grades: tuple[tuple[Ageing, float, int, int], ...], spread: float) -> Pace:
+def _pace(grades: tuple[tuple[Ageing, float, int, int], ...], spread: float, refit_strays: bool) -> Pace:
     """The posterior mean of ln z, on a grid, from the ageing, age, grade and count of like components."""
     if not grades:
         return Pace(1.0, 0, 0)
-    explained = np.array([_explained(ageing, age, spread)[:, grade - 1] for ageing, age, grade, _ in grades])
+    by_ageing = [_explained(ageing, age, spread) for ageing, age, _, _ in grades]  # each: point × grade
+    recorded = np.array([grade for _, _, grade, _ in grades])
     counts = np.array([count for *_, count in grades])
-    log_weights = counts @ np.log(explained + _STRAY) - _DEVIATIONS**2 / 2
-    mean = float(np.average(_DEVIATIONS, weights=np.exp(log_weights - log_weights.max())))
-    nearest = explained[:, np.abs(_DEVIATIONS - mean).argmin()]
-    return Pace(math.exp(spread * mean), int(counts.sum()), int(counts[nearest < _STRAY].sum()))
+    explained = np.array([chances[:, grade - 1] for chances, grade in zip(by_ageing, recorded, strict=True)])
+    mean = _posterior_mean(counts, explained + _STRAY)
+    nearest = np.abs(_DEVIATIONS - mean).argmin()
+    strays = explained[:, nearest] < _STRAY
+    if refit_strays and strays.any():
+        expected = np.array([np.average(np.arange(1, 6), weights=chances[nearest]) for chances in by_ageing])
+        too_good = strays & (recorded < expected)
+        # Lightning and woodpeckers only make things worse, so those strays keep their term.
+        refitted = _posterior_mean(counts, explained + np.where(strays & ~too_good, _STRAY, 1e-300)[:, None])
+        mean += counts[too_good].sum() / counts.sum() * (refitted - mean)
+    return Pace(math.exp(spread * mean), int(counts.sum()), int(counts[strays].sum()))
+
+
+def _posterior_mean(counts: NDArray[np.int64], likelihoods: Floats) -> float:
+    """The mean of ln z in deviations, from the likelihood of each grade at each point of the grid."""
+    log_weights = counts @ np.log(likelihoods) - _DEVIATIONS**2 / 2
+    return float(np.average(_DEVIATIONS, weights=np.exp(log_weights - log_weights.max())))
 
 
 @functools.lru_cache(maxsize=8192)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliability.case import Ageing, Component, Upkeep
+from reliability.case import Ageing, Component, Traits, Upkeep
 from reliability.defaults import BAND_YEARS, ModelledKind
 from reliability.lifetime import Floats
 from reliability.managed import ageing
@@ -23,6 +23,11 @@ class Place(NamedTuple):
     age: float
     grade: int | None
     graded_years_ago: float
+    deadline_years: int | None = None
+
+    @property
+    def traits(self) -> Traits:
+        return self.kind, self.grade, self.exposed, self.deadline_years
 
 
 class Prospect(NamedTuple):
@@ -42,6 +47,7 @@ def place_of(component: Component, upkeep: Upkeep, pace: Mapping[ModelledKind, f
         age=component.age,
         grade=component.grade,
         graded_years_ago=component.graded_years_ago if component.grade else 0.0,
+        deadline_years=component.deadline_years,
     )
 
 
@@ -56,12 +62,12 @@ def grades_today(places: Sequence[Place]) -> Floats:
     return np.asarray(chances)
 
 
-def yearly_transitions(places: Sequence[Place], years: int) -> Floats:
-    """Year × place × grade × grade."""
+def yearly_transitions(places: Sequence[Place], years: int, ageing_factor: float = 1.0) -> Floats:
+    """Year × place × grade × grade, with every rate of ageing times ``ageing_factor``."""
     distinct, which = _distinct(places)
     rates, shape, age = _columns(distinct)
     ages = age + np.arange(years)[:, None]
-    return ageing.between(rates, shape, ages, ages + 1)[:, which]
+    return ageing.between(ageing_factor * rates, shape, ages, ages + 1)[:, which]
 
 
 def grades_ahead(places: Sequence[Place], years: Floats) -> Floats:

@@ -14,11 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliability import costs, outages
-from reliability.case import Alternative, Case
+from reliability.case import Alternative, Case, Step, Traits
 from reliability.defaults import MODELLED_KINDS
 from reliability.lifetime import Floats
 from reliability.managed import exact, tables
-from reliability.managed.places import Place
+from reliability.managed.step_prices import step_price
 from reliability.managed.tables import FAILED, FOUND, Block
 from reliability.managed.upkeep import upkeep_of
 from reliability.method_interface import Progress
@@ -55,6 +55,7 @@ def draw(
             progress((first + tally.histories * places_done / (counts.total() + 1)) / histories)
         tally.add_visits()
         tally.add_random_faults()
+        tally.add_refunds(expected)
         cost[:, first : first + size] = tally.cost
         failures += tally.failures
     progress(1.0)
@@ -88,8 +89,9 @@ class _Tenure(NamedTuple):
     """Components that are put up together, and how long each alternative keeps them and their successors."""
 
     original: bool  # they stand today
-    rows: Indices  # one for each component: its place in the block, or the year in which it is put up
+    rows: Indices  # one for each component: its place in the block, or its row among the successors
     cutoffs: Cutoffs
+    sweeps: dict[int, int]  # by alternative: the index of the step that replaces those that still stand
 
 
 class _Track(NamedTuple):
@@ -98,6 +100,16 @@ class _Track(NamedTuple):
     first: _Sampler
     successors: _Sampler
     cutoffs: Cutoffs
+    swept_from: int  # the first outcome of today's component that a step with ``only_standing`` forestalls
+    swept_row: int  # the row among the successors of what that step puts up
+
+
+class _Spell(NamedTuple):
+    """A stretch of a place's future between two steps that replace whatever is there."""
+
+    start: int | None  # the row among the successors of its first component, or None for today's
+    cutoff: int
+    sweep: int | None  # the index of a step with ``only_standing`` inside it
 
 
 class _Tally:
@@ -117,6 +129,10 @@ class _Tally:
         self.failures = np.zeros(price.losses.shape)  # alternative × year, summed over the histories
         # Alternative × history × outcome: whether any component has it.
         self.happened = np.zeros((len(case.alternatives), histories, self.outlasts + 1), bool)
+        # By alternative and step with ``only_standing``: the components that it finds (kind × history).
+        self.swept: dict[tuple[int, int], Floats] = defaultdict(
+            lambda: np.zeros((len(MODELLED_KINDS), histories))
+        )
         outcomes = np.arange(self.outlasts + 1)
         self.is_failure = (outcomes % 2 == 0) & (outcomes < self.outlasts)
         self.year_of = np.minimum(outcomes // 2 + 1, self.years)
@@ -124,14 +140,18 @@ class _Tally:
     def add_wear(self, block: Block) -> None:
         """Every failure and every find at the block's places, up to the horizon."""
         originals = [_Sampler(table) for table in block.alone]  # by policy
-        successors = [_Sampler(new.alone) for new in block.new]
+        # A row for each year in which one is put up, and then the same for those of the old material.
+        materials = zip(block.new, *filter(None, [block.new_of_old_material]), strict=True)
+        successors = [_Sampler(np.vstack([new.alone for new in by_material])) for by_material in materials]
         outcome_costs = self._outcome_costs(block)
         for tenure in _tenures(self.case, block):
-            tracks = _tracks(tenure, block, originals if tenure.original else successors, successors)
+            tracks = _tracks(
+                self.case, tenure, block, originals if tenure.original else successors, successors
+            )
             size = max(_BATCH // len(tenure.rows), 1)
             for first in range(0, self.histories, size):
                 batch = slice(first, min(first + size, self.histories))
-                for history, outcomes in self._generations(tenure.rows, batch.stop - first, tracks):
+                for history, outcomes in self._generations(block, tenure, batch, tracks):
                     self._add_generation(batch, history, outcomes, tracks, outcome_costs)
 
     def add_visits(self) -> None:
@@ -152,6 +172,18 @@ class _Tally:
                     fault_costs = felt[a, year] * (self.per_outage[a, year] + self.per_hour[a, year] * hours)
                     cost[a] += np.bincount(history, fault_costs, cost.shape[1])
 
+    def add_refunds(self, expected: exact.Forecast) -> None:
+        """Takes off what steps with ``only_standing`` do not pay, since the fixed costs have all of it."""
+        for (a, s), standing in expected.standing.items():
+            alternative = self.case.alternatives[a]
+            step = alternative.steps[s]
+            price = step_price(self.case, alternative, s)
+            if step.year:
+                paid = price.paid(self.swept[a, s], self.swept[a, s].any(axis=0))
+            else:  # nothing has happened by chance yet
+                paid = price.paid(standing.by_kind, standing.any_stands)
+            self.cost[a] += (paid - step.investment) * costs.present_value_factor(step, self.case.economy)
+
     def _outcome_costs(self, block: Block) -> Floats:
         """Alternative × outcome: the new component, and all of an outage's cost but that of its hours."""
         component_price = self.price.replacement[MODELLED_KINDS.index(block.kind)]
@@ -161,24 +193,46 @@ class _Tally:
         return outcome_costs
 
     def _generations(
-        self, rows: Indices, histories: int, tracks: list[_Track]
+        self, block: Block, tenure: _Tenure, batch: slice, tracks: list[_Track]
     ) -> Iterator[tuple[Indices, list[Indices]]]:
         """For each generation: the history of each component that is replaced, and its outcome by track."""
-        history = np.repeat(np.arange(histories), len(rows))
-        sources = [(track.first, np.tile(rows, histories)) for track in tracks]
+        size = batch.stop - batch.start
+        history = np.repeat(np.arange(size), len(tenure.rows))
+        sources = [(track.first, np.tile(tenure.rows, size)) for track in tracks]
         last_cutoffs = [max(track.cutoffs.values()) for track in tracks]
+        sweeping = bool(tenure.sweeps)
         while len(history):
             bits = self.rng.bit_generator.random_raw(len(history) // 2 + 1).view(np.uint32)[: len(history)]
             outcomes = [sampler.draw(sampler_rows, bits) for sampler, sampler_rows in sources]
+            if sweeping:
+                outcomes = [
+                    self._sweep(block, tenure, batch, track, drawn)
+                    for track, drawn in zip(tracks, outcomes, strict=True)
+                ]
             happens = [drawn < cutoff for drawn, cutoff in zip(outcomes, last_cutoffs, strict=True)]
             replaced = np.flatnonzero(np.any(happens, axis=0))
             history = history.take(replaced)
             outcomes = [drawn.take(replaced) for drawn in outcomes]
-            yield history, outcomes
             sources = [
                 (track.successors, self.year_of.take(drawn))
                 for track, drawn in zip(tracks, outcomes, strict=True)
             ]
+            if sweeping:  # the step pays for what it replaces, so that is no find
+                for track, drawn, (_, successor_rows) in zip(tracks, outcomes, sources, strict=True):
+                    successor_rows[drawn == track.swept_from] = track.swept_row
+                outcomes = [
+                    np.where(drawn == track.swept_from, self.outlasts, drawn)
+                    for track, drawn in zip(tracks, outcomes, strict=True)
+                ]
+                sweeping = False
+            yield history, outcomes
+
+    def _sweep(self, block: Block, tenure: _Tenure, batch: slice, track: _Track, drawn: Indices) -> Indices:
+        """Counts today's components that stand until the track's step, and ends them in its year."""
+        standing = (drawn >= track.swept_from).reshape(-1, len(tenure.rows)).sum(axis=1)
+        for a in track.cutoffs.keys() & tenure.sweeps.keys():
+            self.swept[a, tenure.sweeps[a]][MODELLED_KINDS.index(block.kind), batch] += standing
+        return np.minimum(drawn, track.swept_from)
 
     def _add_generation(
         self,
@@ -206,39 +260,63 @@ class _Tally:
                 self.failures[a] += np.bincount(year, minlength=self.years)
 
 
-def _tracks(tenure: _Tenure, block: Block, first: list[_Sampler], successors: list[_Sampler]) -> list[_Track]:
-    """One for each policy. The samplers are by policy too."""
-    cutoffs_by_policy: dict[int, Cutoffs] = defaultdict(dict)
+def _tracks(
+    case: Case, tenure: _Tenure, block: Block, first: list[_Sampler], successors: list[_Sampler]
+) -> list[_Track]:
+    """A track for each policy and year of a sweep. The samplers are by policy."""
+    cutoffs_by_track: dict[tuple[int, int, int], Cutoffs] = defaultdict(dict)
     for a, cutoff in tenure.cutoffs.items():
-        cutoffs_by_policy[block.policy[a]][a] = cutoff
-    return [_Track(first[p], successors[p], cutoffs_by_policy[p]) for p in sorted(cutoffs_by_policy)]
+        swept_from, swept_row = 2 * case.economy.horizon_years, case.economy.horizon_years
+        if a in tenure.sweeps:
+            step = case.alternatives[a].steps[tenure.sweeps[a]]
+            swept_from, swept_row = _cutoff(step.year), _successor_row(case, block, step)
+        cutoffs_by_track[block.policy[a], swept_from, swept_row][a] = cutoff
+    return [
+        _Track(first[policy], successors[policy], cutoffs, swept_from, swept_row)
+        for (policy, swept_from, swept_row), cutoffs in sorted(cutoffs_by_track.items())
+    ]
 
 
 def _tenures(case: Case, block: Block) -> Iterator[_Tenure]:
     """Today's components, then those that any alternative's step puts up, year by year."""
-    rows_by_spells: dict[tuple[tuple[tuple[int | None, int], ...], ...], list[int]] = defaultdict(list)
-    outlasts = 2 * case.economy.horizon_years
-    for place, rows in block.rows_alike_to_steps():
-        rows_by_spells[tuple(tuple(_spells(a, place, outlasts)) for a in case.alternatives)] += rows
+    rows_by_spells: dict[tuple[tuple[_Spell, ...], ...], list[int]] = defaultdict(list)
+    for traits, rows in block.rows_by_traits.items():
+        rows_by_spells[tuple(tuple(_spells(case, block, a, traits)) for a in case.alternatives)] += rows
     for spells_by_alternative, rows in rows_by_spells.items():
-        cutoffs_by_start: dict[int | None, Cutoffs] = defaultdict(dict)
+        spells_by_start: dict[int | None, dict[int, _Spell]] = defaultdict(dict)
         for a, spells in enumerate(spells_by_alternative):
-            for start, cutoff in spells:
-                cutoffs_by_start[start][a] = cutoff
+            for spell in spells:
+                spells_by_start[spell.start][a] = spell
         components = np.repeat(rows, block.counts[rows])
-        for start, cutoffs in cutoffs_by_start.items():
+        for start, by_alternative in spells_by_start.items():
             yield _Tenure(
-                start is None, components if start is None else np.full(len(components), start), cutoffs
+                original=start is None,
+                rows=components if start is None else np.full(len(components), start),
+                cutoffs={a: spell.cutoff for a, spell in by_alternative.items()},
+                sweeps={a: spell.sweep for a, spell in by_alternative.items() if spell.sweep is not None},
             )
 
 
-def _spells(alternative: Alternative, place: Place, outlasts: int) -> Iterator[tuple[int | None, int]]:
-    """The stretches between a place's steps: the year each starts in (None for today), and its cutoff."""
-    start = None
-    for year in alternative.replacement_years(place.kind, place.grade, place.exposed):
-        if year:  # a failure in the step's own year comes before it, and the survey after
-            yield start, 2 * year - 1
-        if year == alternative.underground_from:
+def _spells(case: Case, block: Block, alternative: Alternative, traits: Traits) -> Iterator[_Spell]:
+    start = sweep = None
+    start_year = 0
+    for index in alternative.steps_replacing(*traits):
+        step = alternative.steps[index]
+        if step.spares_successors and step.year:
+            sweep = index
+            continue
+        if step.year > start_year:
+            yield _Spell(start, _cutoff(step.year), sweep)
+        if step.underground:
             return
-        start = year
-    yield start, outlasts
+        start, start_year, sweep = _successor_row(case, block, step), step.year, None
+    yield _Spell(start, 2 * case.economy.horizon_years, sweep)
+
+
+def _successor_row(case: Case, block: Block, step: Step) -> int:
+    return step.year + block.keeps_material(step) * (case.economy.horizon_years + 1)
+
+
+def _cutoff(year: int) -> int:
+    """The first outcome that a step forestalls. Its year's failures come before it, and the survey after."""
+    return 2 * year - 1

@@ -7,10 +7,9 @@ the chance of being found and replaced, by year and grade.
 
 import functools
 import itertools
-import operator
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,7 +17,7 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from reliability import costs
-from reliability.case import Ageing, Case
+from reliability.case import Ageing, Case, Step, Traits
 from reliability.defaults import ModelledKind
 from reliability.lifetime import Floats
 from reliability.managed import ageing, places
@@ -28,7 +27,6 @@ from reliability.managed.upkeep import upkeep_of
 # The chance of failing in the year, of being found in it, and of standing at each grade at its end.
 FAILED, FOUND, GRADES = 0, 1, slice(2, 7)
 _ROWS = 2000  # places × policies at a time, which bounds the memory
-_KIND_AND_EXPOSURE = operator.attrgetter("kind", "exposed")
 
 
 class New:
@@ -69,13 +67,16 @@ class Block(NamedTuple):
     policy: list[int]  # by alternative: the index of its policy
     alone: Floats  # policy × place × year × quantity, for today's component alone
     new: list[New]  # by policy
+    new_of_old_material: list[New] | None  # only where a step may replace like with like
+    rows_by_traits: dict[Traits, list[int]]  # the rows of ``places``, in groups that no step can tell apart
 
-    def rows_alike_to_steps(self) -> list[tuple[Place, list[int]]]:
-        """The rows of ``places`` that no step can tell apart, with one of their places."""
-        rows_by_grade: dict[int | None, list[int]] = {}
-        for row, place in enumerate(self.places):
-            rows_by_grade.setdefault(place.grade, []).append(row)
-        return [(self.places[rows[0]], rows) for rows in rows_by_grade.values()]
+    def keeps_material(self, step: Step) -> bool:
+        return bool(step.like_for_like and self.new_of_old_material)
+
+    def put_up_by(self, step: Step, policy: int) -> Floats:
+        """Year × quantity, for the one component that a step puts up in a place."""
+        new = (self.new_of_old_material if step.like_for_like else None) or self.new
+        return np.asarray(new[policy].alone[step.year] * (not step.underground))
 
 
 def counted_places(case: Case, pace: Mapping[ModelledKind, float]) -> Counter[Place]:
@@ -86,24 +87,41 @@ def counted_places(case: Case, pace: Mapping[ModelledKind, float]) -> Counter[Pl
     return counts
 
 
-def blocks(case: Case, price: costs.Prices, counts: Mapping[Place, int]) -> Iterator[Block]:
+def blocks(
+    case: Case, price: costs.Prices, counts: Mapping[Place, int], ageing_factor: float = 1.0
+) -> Iterator[Block]:
+    """``ageing_factor`` multiplies every rate of ageing from today on, new components' too."""
     upkeep = upkeep_of(case)
     policies, policy_by_alternative = _policies(case, price)
     hazards = ageing.hazards(case.bands)
     failing = {kind: -np.expm1(-factor * hazards) for kind, factor in upkeep.failure_factor.items()}
-    ordered = sorted(counts, key=_KIND_AND_EXPOSURE)
+    like_for_like = any(step.like_for_like for alternative in case.alternatives for step in alternative.steps)
+
+    def block_key(place: Place) -> tuple[ModelledKind, bool, tuple[Any, ...]]:
+        by_material = like_for_like and place.kind == "conductor"
+        return place.kind, place.exposed, (place.ageing.shape, place.ageing.scales) if by_material else ()
+
+    def new_tables(model: Ageing, kind: ModelledKind, exposed: bool) -> list[New]:
+        return [
+            _new(model, ageing_factor, failing[kind].tobytes(), p[int(exposed)].tobytes()) for p in policies
+        ]
+
+    ordered = sorted(counts, key=block_key)
     size = max(_ROWS // len(policies), 1)
     for start in range(0, len(ordered), size):
         batch = ordered[start : start + size]
         tables = follow(
             np.repeat(places.grades_today(batch)[:, None], len(policies), axis=1),
-            places.yearly_transitions(batch, case.economy.horizon_years),
+            places.yearly_transitions(batch, case.economy.horizon_years, ageing_factor),
             np.array([failing[place.kind] for place in batch]),
             policies[:, [int(place.exposed) for place in batch]].transpose(2, 1, 0, 3),
         ).transpose(2, 1, 0, 3)
         first = 0
-        for (kind, exposed), group in itertools.groupby(batch, key=_KIND_AND_EXPOSURE):
+        for (kind, exposed, material), group in itertools.groupby(batch, key=block_key):
             members = list(group)
+            rows_by_traits: dict[Traits, list[int]] = {}
+            for row, place in enumerate(members):
+                rows_by_traits.setdefault(place.traits, []).append(row)
             successor = upkeep.ageing[kind][case.new_materials[kind]]
             yield Block(
                 kind=kind,
@@ -112,7 +130,9 @@ def blocks(case: Case, price: costs.Prices, counts: Mapping[Place, int]) -> Iter
                 counts=np.array([counts[place] for place in members]),
                 policy=policy_by_alternative,
                 alone=tables[:, first : first + len(members)],
-                new=[_new(successor, failing[kind].tobytes(), p[int(exposed)].tobytes()) for p in policies],
+                new=new_tables(successor, kind, exposed),
+                new_of_old_material=new_tables(members[0].ageing, kind, exposed) if material else None,
+                rows_by_traits=rows_by_traits,
             )
             first += len(members)
 
@@ -135,14 +155,13 @@ def _policies(case: Case, price: costs.Prices) -> tuple[Floats, list[int]]:
 
 
 @functools.lru_cache(maxsize=100)
-def _new(successor: Ageing, failing: bytes, policy: bytes) -> New:
+def _new(successor: Ageing, ageing_factor: float, failing: bytes, policy: bytes) -> New:
     finds = np.frombuffer(policy).reshape(-1, 5)
     years = len(finds)
-    ages = np.arange(years, dtype=float)[:, None]
     # By age, with a variant for each year of birth, since that decides at which ages the surveys come.
     by_age = follow(
         np.tile(np.eye(5)[0], (1, years + 1, 1)),
-        ageing.between(ageing.rates_of(successor), successor.shape, ages, ages + 1),
+        _transitions_by_age(successor, ageing_factor, years),
         np.frombuffer(failing)[None],
         sliding_window_view(np.pad(finds, ((0, years), (0, 0))), years + 1, axis=0).transpose(0, 2, 1)[
             :, None
@@ -152,6 +171,12 @@ def _new(successor: Ageing, failing: bytes, policy: bytes) -> New:
     by_year = np.zeros_like(by_age)
     by_year[born, year] = by_age[year - born, born]
     return New(by_year)
+
+
+@functools.lru_cache(maxsize=100)
+def _transitions_by_age(model: Ageing, ageing_factor: float, years: int) -> Floats:
+    ages = np.arange(years, dtype=float)[:, None]
+    return ageing.between(ageing_factor * ageing.rates_of(model), model.shape, ages, ages + 1)
 
 
 def follow(start: Floats, transitions: Floats, failing: Floats, finds: Floats) -> Floats:

@@ -90,6 +90,12 @@ def filled(case: Case) -> Case:
     )
 
 
+def prices_from_renewal(renewal_per_km: float) -> dict[ModelledKind, float]:
+    """The piecemeal prices that agree with a renewal price. The visit comes on top."""
+    site = renewal_per_km / defaults.SITES_PER_KM * defaults.PIECEMEAL_PREMIUM
+    return {kind: round(site * share) for kind, share in defaults.PRICE_SHARES.items()}
+
+
 def upkeep_of(case: Case) -> Upkeep:
     assert case.upkeep, "the case has not been through with_run"
     return case.upkeep

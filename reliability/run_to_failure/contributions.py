@@ -25,7 +25,7 @@ def contributions(case: Case, price: costs.Prices, renews: bool) -> list[dict[st
         for i, life in members:
             component = case.components[i]
             failures = untouched_by_life[life] * component.count
-            for year in case.alternatives[0].replacement_years(kind, component.grade, component.exposed):
+            for year in case.alternatives[0].replacement_years(*component.traits):
                 failures[year:] = new[: horizon - year] * component.count
             rows[i].update(
                 theta=life.scale,

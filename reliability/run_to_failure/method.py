@@ -61,14 +61,18 @@ class Conditional(Method):
             Input("outage_share", outage_share, share, (share / 2, min(share * 1.5, 1)), (0, 1)),
         ]
 
-    def additions(self, trial: Trial, sensitivity: dict[str, dict[str, Any]]) -> Additions:
+    def additions(
+        self, trial: Trial, sensitivity: dict[str, dict[str, Any]], totals: Callable[[str], Floats]
+    ) -> Additions:
         case, changes = trial.case, sensitivity["outage_share"]["changes"]
         additions = Additions(
             recommendation={"changes_at_outage_share": changes[0]["value"] if changes else None}
         )
         if case.outage.share is None and changes:
             instead = explanation.label_of(case, changes[0]["alternative"])
-            additions.provisional.append(say("provisional", share=changes[0]["value"], name=instead))
+            additions.provisional = True
+            additions.warnings.append(say("provisional", share=changes[0]["value"], name=instead))
+        additions.warnings += explanation.close_call(case, trial.choice, totals)
         additions.warnings += _disagreement(trial)
         return additions
 
@@ -90,11 +94,15 @@ class Worksheet(Conditional):
         parts = (dataclasses.replace(case, alternatives=(alternative,)) for alternative in case.alternatives)
         return simulation.draw([simulation.Sampler(part, self.renews) for part in parts], rng, progress)
 
-    def additions(self, trial: Trial, sensitivity: dict[str, dict[str, Any]]) -> Additions:
-        additions, case = super().additions(trial, sensitivity), trial.case
+    def additions(
+        self, trial: Trial, sensitivity: dict[str, dict[str, Any]], totals: Callable[[str], Floats]
+    ) -> Additions:
+        additions, case = super().additions(trial, sensitivity, totals), trial.case
         static = exact.wear_outs(case, _wear(trial).cohorts, False, static=True).priced(case, trial.price)
         for a, cost in enumerate(static):
-            additions.alternatives[a] = {"static": cost.summary() | {"irr": costs.irr(case, static, a)}}
+            additions.alternatives[a] = {
+                "static": cost.summary() | {"irr": costs.break_even_rate(case, static, a)}
+            }
         return additions
 
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from reliability.case import Case, Weibull
-from reliability.defaults import Kind, ModelledKind
+from reliability.case import Case, Traits, Weibull
+from reliability.defaults import ModelledKind
 from reliability.lifetime import Life
 from reliability.run_to_failure.lives import life_of
 
@@ -43,13 +43,13 @@ class Tenure(NamedTuple):
 
 
 def cohorts(case: Case) -> list[Cohort]:
-    schedules: dict[tuple[Kind, int | None, bool], Schedule] = {}
+    schedules: dict[Traits, Schedule] = {}
     by_schedule: dict[tuple[ModelledKind, Schedule], Cohort] = {}
     for component in case.components:
         kind, life = component.kind, life_of(case, component)
         if kind == "foundation" or life is None:
             continue
-        key = (kind, component.grade, component.exposed)
+        key = component.traits
         if key not in schedules:
             schedules[key] = tuple(a.replacement_years(*key) for a in case.alternatives)
         schedule = schedules[key]

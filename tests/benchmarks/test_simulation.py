@@ -1,3 +1,7 @@
+import json
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from relife.lifetime_models import Weibull
@@ -8,6 +12,7 @@ from reliability import expected, parse_case, simulate
 from tests.benchmarks.measuring import fastest, peak_megabytes
 from tests.reliability.cases import case_data, example, pole
 from tests.reliability.managed.plain import plain_simulation
+from tests.tools import ROOT
 
 COMPONENTS, HISTORIES, BATCH = 80, 10_000, 50
 CASE = case_data([pole(age=61)] * COMPONENTS, models={"pole": {"creosote": {"shape": 5, "scale": 75}}})
@@ -47,6 +52,22 @@ def test_managed_is_twenty_times_as_fast_as_stepping_through_the_years():
         assert simulation.totals(name).mean() == pytest.approx(totals.mean(), rel=0.005)
         assert simulation.totals(name).std() == pytest.approx(totals.std(), rel=0.05)
     assert theirs / ours >= 20
+
+
+@pytest.mark.parametrize("standard", [False, True])
+def test_a_whole_assessment_of_skrastadvarden_takes_at_most_a_second(standard):
+    """Each run is a new process, so that no table is left over from the last."""
+    data = example("managed/standard" if standard else "managed/skrastadvarden")
+    code = (
+        "import json, sys, time, reliability as r; case = r.parse_case(json.load(sys.stdin)); "
+        "start = time.perf_counter(); assert r.assess(case)['confidence']; print(time.perf_counter() - start)"
+    )
+    command = [sys.executable, "-c", code]
+    seconds = min(
+        float(subprocess.check_output(command, input=json.dumps(data), text=True, cwd=ROOT)) for _ in range(5)
+    )
+    print(f"\na whole assessment, {len(data['alternatives'])} alternatives: {seconds:.2f} s")
+    assert seconds <= 1
 
 
 @pytest.mark.parametrize("name", ["skrastadvarden", "managed/skrastadvarden"])

@@ -161,3 +161,13 @@ def test_a_statement_can_be_worded_in_bokmal():
 
 def test_an_alternative_that_leaves_a_grade_5_would_be_surveyed_in_a_year():
     assert [a["next_survey_years"] for a in assessed([pole(5)], RENEW)["alternatives"]] == [1, 5]
+
+
+def test_there_is_no_irr_where_the_flows_change_sign_more_than_once():
+    first = step(investment=10_000, economic_life=1, loss_kwh=0)
+    second = step(year=19, investment=150_000, economic_life=1)
+    once, twice = assessed([pole(1, 0)], [first], [first, second], operation={"loss_kwh": 10_000})[
+        "alternatives"
+    ][1:]
+    assert once["irr"] > 0.4
+    assert (twice["irr"], twice["saving"]["expected"] < once["saving"]["expected"]) == (None, True)

@@ -23,12 +23,14 @@ def risk(result: Result, chosen: str | None) -> Story:
     for r, alternative in enumerate(result.alternatives, 1):
         cells = [alternative.risk.get(dimension) for dimension in _DIMENSIONS]
         shown = [
-            f"{c.likelihood} + {c.consequence}, {style.word(c.colour)}" if c else _("not entered")
+            f"{c.likelihood} + {c.consequence}, {style.word(c.shown_colour)}" if c else _("not entered")
             for c in cells
         ]
         admissible = _("yes") if alternative.admissible else _("no")
         rows.append([phrases.name(alternative), *shown, admissible, number(alternative.score, 2)])
-        colours += [("BACKGROUND", (i, r), (i, r), style.RISK[c.colour]) for i, c in enumerate(cells, 1) if c]
+        colours += [
+            ("BACKGROUND", (i, r), (i, r), style.RISK[c.shown_colour]) for i, c in enumerate(cells, 1) if c
+        ]
     note = _(
         "Each cell is likelihood + consequence, from 1 to 5. The safety likelihood is the worst grade "
         "among the exposed components left standing."

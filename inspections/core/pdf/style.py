@@ -37,6 +37,7 @@ WIDTH: float = A4[0] - 2 * MARGIN
 SIGNATURE_BOX = (MARGIN, MARGIN, int(MARGIN + WIDTH), MARGIN + 58)
 INK, MUTED, RULE, ACCENT, WASH = map(colors.HexColor, ("#1b2730", "#566570", "#d8dfe4", "#1d5c7a", "#dcecf5"))
 RISK = {
+    "unknown": colors.HexColor("#e3e6ea"),
     "green": colors.HexColor("#d9f0dc"),
     "yellow": colors.HexColor("#fdf0c2"),
     "red": colors.HexColor("#f6b9b3"),

@@ -39,7 +39,7 @@ def judge(case: Case, today: datetime.date) -> Acceptance:
         obstacles.append(_("Components of grade 5: %d.") % remaining.grade_5)
     if remaining.grade_4:
         doubts.append(_("Components of grade 4: %d.") % remaining.grade_4)
-    for dimension, cell in remaining.matrix(case.risk).items():
+    for dimension, cell in remaining.matrix(case).items():
         if cell["colour"] == "red":
             obstacles.append(_("The risk to %s is red.") % word(dimension))
         elif cell["colour"] == "yellow":

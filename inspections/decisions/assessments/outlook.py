@@ -28,7 +28,7 @@ def alternative(basis: Basis, index: int) -> dict[str, Any]:
         "score": case_score(case, content),
         "admissible": remaining.admissible,
         "obstacles": obstacles(remaining),
-        "risk": remaining.matrix(case.risk),
+        "risk": remaining.matrix(case),
         "steps": [
             {
                 "year": step.year,

@@ -41,6 +41,7 @@ def plain_simulation(case, histories, seed=1):
             np.full(histories, np.inf),
             costs.yearly(case, "replace_from_grade")[a].astype(np.int8),
         )
+        original = np.ones(shape, bool)
         for n in range(years + 1):
             overhead = alternative.underground_from is None or n <= alternative.underground_from
             failed = np.zeros(shape, bool)
@@ -49,14 +50,21 @@ def plain_simulation(case, histories, seed=1):
                 draw, row = rng.random(shape, np.float32), life + grade
                 grade = sum((draw >= moves[g].take(row)).view(np.int8) for g in range(4))
                 life += 5
-            stepped = [n in alternative.replacement_years(c.kind, c.grade, c.exposed) for c in members]
-            renewed, cost = failed | np.array(stepped), 0
+            renewed, cost = failed.copy(), 0
+            for step in (step for step in alternative.steps if step.year == n):
+                matched = np.array([step.replaces(*c.traits) for c in members])
+                if step.only_standing:  # priced by component, with its visit
+                    matched = matched & original & ~renewed
+                    paid = matched @ each + matched.any(axis=1) * upkeep.visit_cost
+                    total += (paid - step.investment) * costs.present_value_factor(step, economy)
+                renewed |= matched
             if n and overhead and price.visits[a, n - 1]:
                 survey = price.surveys[a, n - 1]
                 seen = (grade >= (np.minimum(highest, lowest[n - 1] - 1) if survey else 4)) & ~renewed
                 seen[seen] = rng.random(seen.sum()) < (upkeep.survey_finds if survey else upkeep.patrol_finds)
                 renewed, cost = renewed | seen, seen @ each + seen.any(axis=1) * upkeep.visit_cost
             grade[renewed] = 0
+            original &= ~renewed
             np.copyto(life, new_life, where=renewed)
             if n:
                 history, which = np.nonzero(failed)

@@ -1,6 +1,10 @@
+import functools
+
 import pytest
 
 from reliability import CaseError, assess, expected, parse_case
+from reliability.decision.sensitivity import turning_point
+from reliability.managed import scaling
 from reliability.managed.exact import pace_of
 from reliability.managed.upkeep import FIGURES
 from reliability.methods import decided, with_run
@@ -63,11 +67,9 @@ def test_the_answer_turns_at_the_prices_that_it_names(skrastadvarden):
 def test_an_assumed_figure_that_can_turn_it_makes_it_provisional_until_it_is_entered(skrastadvarden):
     assert skrastadvarden["recommendation"]["provisional"]
     assert "visit_cost" not in skrastadvarden["case"]["upkeep"]["assumed"]
-    (turn,), data = said(skrastadvarden, "assumed_turns"), example("managed/skrastadvarden")
-    assert (turn["figure"], turn["used"]) == ("figure.survey_finds", 0.9)
-    assert "default of 90\N{NO-BREAK SPACE}% is used" in sentence(turn)
-    near = [data | {"upkeep": data["upkeep"] | {"survey_finds": turn["value"] + d}} for d in (0.01, -0.01)]
-    assert list(map(chosen, near)) == ["A3", "A1"]
+    data = example("managed/skrastadvarden")
+    assert chosen(data | {"upkeep": data["upkeep"] | {"survey_finds": 0.45}}) == "A1"
+    assert not any("provisional" in text for text in skrastadvarden["recommendation"]["warnings"])
     data["upkeep"] |= {"survey_finds": 0.9, "prices": skrastadvarden["case"]["upkeep"]["prices"]}
     assert not assess(parse_case(data), iterations=10)["recommendation"]["provisional"]
 
@@ -76,11 +78,15 @@ def test_an_investment_from_unit_prices_moves_with_them():
     repair = step({}, investment=4 * 20_000 + 50_000) | {"priced_by": "component"}
     renewal = step({}, investment=200_000) | {"priced_by": "length"}
     upkeep = {"visit_cost": 50_000, "assumed": ["prices.pole", "visit_cost", "renewal_price"]}
-    result = assessed([pole(5, count=4)], [repair], [renewal], **MANAGED, upkeep=upkeep)
+    trial = decided(
+        with_run(parse_case(case_data([pole(5, count=4)], [repair], [renewal], **MANAGED, upkeep=upkeep)))
+    )
     turns = {
-        each["figure"]: each["factor"] for each in result["recommendation"]["statements"]["warnings"][:2]
+        name: turning_point(functools.partial(scaling.choice_with, trial, name), trial.choice, 1, end)[0]
+        for name, end in (("renewal_price", 0.5), ("prices", 2))
     }
-    assert turns == pytest.approx({"figure.renewal_price": 0.65, "figure.prices.pole": 1.875}, abs=0.001)
+    assert scaling.is_provisional(trial)
+    assert turns == pytest.approx({"renewal_price": 0.65, "prices": 1.875}, abs=0.001)
 
 
 @pytest.mark.parametrize(
