@@ -6,6 +6,8 @@ ROUTES = [
     Route("surveys", "GET", OFFICE, outsider=True, needs=("survey",)),
     Route("survey_new", "GET", PLANNERS, outsider=True),
     Route("survey", "GET", OFFICE, ("survey",)),
+    Route("survey_pole", "GET", OFFICE, ("survey", "pole")),
+    Route("survey_pole_revise", "POST", PLANNERS, ("survey", "pole")),
     Route("survey_edit", "POST", PLANNERS, ("survey",)),
     Route("survey_close", "POST", PLANNERS, ("survey",)),
     Route("survey_reopen", "POST", PLANNERS, ("survey",)),

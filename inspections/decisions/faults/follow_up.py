@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from inspections.decisions.faults.coverage import Period
 from inspections.decisions.faults.service_history import Spell
+from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Observation
 from inspections.grid.register.models import Kind
 from inspections.grid.register.parameters import Company
@@ -31,7 +32,7 @@ def by_grade(watched: Period | None, spells: Sequence[Spell], company: Company) 
         accepted.filter(
             checkpoint__in=Kind.values, grade__isnull=False, survey__date__lte=timezone.localdate()
         )
-        .exclude(id__in=accepted.exclude(supersedes=None).values("supersedes"))
+        .exclude(id__in=accepted.exclude(supersedes=None).values_list(corrections.REPLACES))
         .values_list("survey__date", "pole", "checkpoint")
         .annotate(Max("grade"))
     )

@@ -18,6 +18,7 @@ from inspections.decisions.planning.models import Screening, Workings
 from inspections.decisions.planning.planner import SolvedLine
 from inspections.field.fieldwork.components import standing
 from inspections.field.fieldwork.components.standing import StandingComponent
+from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Observation
 from inspections.field.work.models import Item
 from inspections.grid.register import parameters
@@ -174,7 +175,7 @@ def _unwanted(components: dict[int, list[StandingComponent]]) -> Counter[int]:
             Q(details__has_key="flags") | Q(supersedes__isnull=False),
             survey__in={c.survey_id for c in graded},
             status=Observation.Status.ACCEPTED,
-        ).values_list("id", "supersedes", "details", "survey", "pole", "checkpoint")
+        ).values_list("id", corrections.REPLACES, "details", "survey", "pole", "checkpoint")
     )
     corrected = {row[1] for row in rows}
     flagged = {

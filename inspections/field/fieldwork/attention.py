@@ -57,14 +57,15 @@ def to_review(user: User) -> dict[str, QuerySet[Any]]:
     visible = sees(user, "survey__line")
     kept_items = kept_items_of(user).filter(handled_at=None)
     standing = {"component__removed_on": None, "component__pole__retired_on": None}
-    corrected = Observation.objects.filter(
-        survey=OuterRef("survey"), type=OuterRef("type"), supersedes=OuterRef("pk"), status=Status.ACCEPTED
-    )
     reports = Observation.objects.filter(visible, handled_at=None).exclude(type=Type.OBSERVATION)
-    # A grade may well be corrected from the car, if it was first given at its pole.
+    # A note may well be added from the car, to a grade that was given at its pole.
     first_given_there = Observation.objects.filter(
-        pk=OuterRef("supersedes"), details__has_key="position"
+        pk=OuterRef("supersedes"), grade=OuterRef("grade"), details__has_key="position"
     ).exclude(metres_away__isnull=False, handled_at=None)
+    # A note that is added with no position says nothing of where the grade was given.
+    given_anew = corrections.corrected(
+        Q(details__has_key="position") | ~Q(grade=OuterRef("grade"), inspector=OuterRef("inspector"))
+    )
     far = Observation.objects.filter(
         visible, metres_away__isnull=False, handled_at=None, status=Status.ACCEPTED
     )
@@ -74,9 +75,13 @@ def to_review(user: User) -> dict[str, QuerySet[Any]]:
         "held": Observation.objects.filter(visible, status=Status.HELD, stands_in_for=None),
         "rejected": kept_items.filter(status="rejected"),
         "implausible": Doubt.objects.filter(visible, handled_at=None, **standing),
-        "far": far.filter(~corrections.corrected(), ~Exists(first_given_there)),
+        "far": far.filter(~given_anew, ~Exists(first_given_there)),
         "reports": reports.filter(
-            ~Exists(corrected), ~visits.inspected_after_all(), type__in=REPORTS, status=Status.ACCEPTED
+            ~corrections.corrected(at_poles=False),
+            ~visits.inspected_after_all(),
+            type__in=REPORTS,
+            status=Status.ACCEPTED,
         ),
         "defects": defects.still_open().filter(visible, pole__retired_on=None),
+        "erased": Observation.objects.filter(visible, erasure__isnull=False, erasure__handled_at=None),
     }

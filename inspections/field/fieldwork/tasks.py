@@ -25,3 +25,4 @@ def thumbnails(run: jobs.Run, photo: str) -> None:
 jobs.recurring("plausibility", seconds=15)(plausibility.catch_up)
 jobs.watch("mail", seconds=1)(notifications.send_due)
 jobs.job("fieldwork.raise_lost", queue="bulk")(upgrade.raise_lost)
+jobs.job("fieldwork.raise_measured", queue="bulk")(upgrade.raise_measured)

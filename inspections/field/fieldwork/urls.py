@@ -4,6 +4,7 @@ from inspections.field.fieldwork.components import api as component_api
 from inspections.field.fieldwork.findings import api as finding_api
 from inspections.field.fieldwork.findings import views as finding_views
 from inspections.field.fieldwork.review import api as review_api
+from inspections.field.fieldwork.review import revision_views
 from inspections.field.fieldwork.review import views as review_views
 from inspections.field.fieldwork.surveys import api as survey_api
 from inspections.field.fieldwork.surveys import views as survey_views
@@ -18,6 +19,8 @@ pages = [
     path("surveys/review", review_views.review_page, name="review"),
     path("surveys/review/<slug:kind>", review_views.review_settle, name="review_settle"),
     path("surveys/<int:pk>", survey_views.survey_detail, name="survey"),
+    path("surveys/<int:pk>/poles/<int:pole_id>", revision_views.entries_page, name="survey_pole"),
+    path("surveys/<int:pk>/poles/<int:pole_id>/revise", revision_views.revise, name="survey_pole_revise"),
     path("surveys/<int:pk>/edit", survey_views.survey_edit, name="survey_edit"),
     path("surveys/<int:pk>/close", survey_views.survey_state, {"closing": True}, name="survey_close"),
     path("surveys/<int:pk>/reopen", survey_views.survey_state, {"closing": False}, name="survey_reopen"),

@@ -13,10 +13,11 @@ from inspections.core.accounts.access import ENGINEER, OFFICE, page, user_of
 from inspections.field.checklists import wood
 from inspections.field.fieldwork import attention
 from inspections.field.fieldwork.components import standing
+from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.findings import bans
 from inspections.field.fieldwork.models import Observation
 from inspections.field.fieldwork.photos import gallery
-from inspections.field.fieldwork.surveys import visits
+from inspections.field.fieldwork.surveys import progress, visits
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component, Pole
 from inspections.grid.register.permissions import sees
@@ -41,6 +42,7 @@ def pole_page(request: HttpRequest, pk: int) -> HttpResponse:
         "findings": attention.open_findings(user_of(request)).filter(pole=pole),
         "former": pole.components.exclude(pk__in=[row.id for row in components]).order_by("-removed_on"),
         "observations": _observations(pole),
+        "withdrawn": progress.gone_entries(pole.observations.select_related("survey", "inspector")),
         "pictures": gallery.of_poles([pk]),
     }
     return render(request, "office/pole.html", context)
@@ -92,6 +94,6 @@ def _standing(pole: Pole) -> list[standing.StandingComponent]:
 
 def _observations(pole: Pole) -> QuerySet[Observation]:
     accepted = pole.observations.filter(status=Observation.Status.ACCEPTED)
-    current = accepted.exclude(pk__in=accepted.exclude(supersedes=None).values("supersedes"))
+    current = accepted.exclude(pk__in=accepted.exclude(supersedes=None).values_list(corrections.REPLACES))
     current = current.exclude(visits.inspected_after_all(same_survey=True))
     return current.select_related("survey", "inspector").order_by("-survey__date", "checkpoint")

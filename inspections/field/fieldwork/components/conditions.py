@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from inspections.field.fieldwork import bulk
-from inspections.field.fieldwork.entries.corrections import uncorrected
+from inspections.field.fieldwork.entries.corrections import replaced_ids
 from inspections.field.fieldwork.findings import dangers
 from inspections.field.fieldwork.models import Condition
 from reliability.defaults import KINDS
@@ -23,7 +23,8 @@ WHERE NOT EXISTS (
 )"""
 # The IDs are only compared, and making UUIDs of them would double the time.
 _GRADES = """
-SELECT survey_id, pole_id, checkpoint, CAST(id AS text), grade, CAST(supersedes AS text)
+SELECT survey_id, pole_id, checkpoint, CAST(id AS text), grade,
+CAST(COALESCE(also_supersedes, supersedes) AS text)
 FROM fieldwork_observation WHERE pole_id IN %s AND status = 'accepted' AND grade IS NOT NULL"""
 _COMPONENTS = (
     "SELECT id, pole_id, kind, installed_year, removed_on FROM register_component WHERE pole_id IN %s"
@@ -100,7 +101,8 @@ def history(
         # On the day of a replacement the grade goes to the old component: it is why that was replaced.
         stood = min((entry for entry in succession[pole, kind] if entry[0] >= date), default=None)
         if stood and stood[2] <= date.year:
-            grades = {entry.grade for entry in (uncorrected(entries) if len(entries) > 1 else entries)}
+            replaced = replaced_ids({e.id: e.supersedes for e in entries}) if len(entries) > 1 else ()
+            grades = {entry.grade for entry in entries if entry.id not in replaced}
             verdicts_by_component[stood[1]].append(SurveyGrade(date, survey, max(grades), len(grades) > 1))
     return {component: sorted(verdicts) for component, verdicts in verdicts_by_component.items()}
 

@@ -3,7 +3,7 @@
 import datetime
 import re
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from django.db.models import QuerySet
@@ -57,7 +57,7 @@ def read(item: Any) -> Row:
 def mended(item: Item, received_at: datetime.datetime) -> Row:
     """As ``read``, but what needs no judgement is put right or left out."""
     remark = UNSTORABLE.sub("\N{REPLACEMENT CHARACTER}", str(item.get("remark") or ""))
-    spare = dict.fromkeys(("flags", "photos", "position", "supersedes", "checklist_version")) | {
+    spare = dict.fromkeys(("flags", "photos", "position", "supersedes", "checklist_version", "alone")) | {
         "id": uuid.uuid4().hex,
         "observed_at": received_at.isoformat(),
         "remark": remark[:MAX_REMARK],
@@ -73,11 +73,20 @@ def mended(item: Item, received_at: datetime.datetime) -> Row:
 
 def stored(observations: QuerySet[Observation], *more: str) -> list[Row]:
     """Stored items in the form that ``read`` gives, with ``more`` columns."""
-    rows: list[Row] = [dict(row) for row in observations.values(*CONTENT, *more)]
-    for row in rows:
-        row["id"], row["observed_at"] = row["id"].hex, bulk.stamp(row["observed_at"])
-        row["supersedes"] = row["supersedes"] and row["supersedes"].hex
-    return rows
+    return [_as_read(row) for row in observations.values(*CONTENT, *more)]
+
+
+def row_of(entry: Observation) -> Row:
+    return _as_read({name: getattr(entry, name) for name in CONTENT})
+
+
+def _as_read(columns: Mapping[str, Any]) -> Row:
+    return {
+        **columns,
+        "id": columns["id"].hex,
+        "supersedes": columns["supersedes"] and columns["supersedes"].hex,
+        "observed_at": bulk.stamp(columns["observed_at"]),
+    }
 
 
 def written(row: Row) -> Item:
@@ -160,6 +169,8 @@ def _not_inspected(item: Item, row: Row) -> None:
 def _withdrawal(item: Item, row: Row) -> None:
     if row["supersedes"] is None:
         raise _invalid("supersedes", "the ID of the item that is withdrawn")
+    if item.get("alone") is not None and _yes_or_no(item, "alone"):
+        row["details"]["alone"] = True
 
 
 _TYPES: dict[str, Callable[[Item, Row], None]] = {

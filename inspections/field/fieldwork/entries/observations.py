@@ -10,7 +10,7 @@ from django.utils import timezone
 from inspections.core.base import events
 from inspections.field.fieldwork import bulk
 from inspections.field.fieldwork.components import conditions
-from inspections.field.fieldwork.entries import corrections
+from inspections.field.fieldwork.entries import moves, reversals
 from inspections.field.fieldwork.entries.items import Row
 from inspections.field.fieldwork.findings import dangers
 from inspections.field.fieldwork.models import Attachment, Observation
@@ -44,55 +44,68 @@ def take_effect(rows: Sequence[Row]) -> None:
     """Update all that follows from rows just stored or released. A held row can only raise a finding."""
     if not rows:
         return
-    graded = set()
-    finished = []
-    touched: dict[int, set[int | None]] = defaultdict(set)
-    for row in rows:
-        if "held_because" not in row:
-            touched[row["survey_id"]].add(row["pole_id"])
-            if row["grade"] and row["checkpoint"] in KINDS:
-                graded.add(row["pole_id"])
-            elif row["type"] == Type.FINISH:
-                finished.append(row["id"])
-    withdrawn = _withdraw({(row["survey_id"], row["pole_id"]) for row in rows})
-    for o in withdrawn:
-        touched[o.survey_id].add(o.pole_id)
-    ungraded = {o.pole_id for o in withdrawn if o.pole_id and o.grade and o.checkpoint in KINDS}
+    accepted = [row for row in rows if "held_because" not in row]
+    reversed_entries, trims = _reverse({(row["survey_id"], row["pole_id"]) for row in rows})
+    graded = {row["pole_id"] for row in accepted if row["grade"] and row["checkpoint"] in KINDS}
     if graded:
-        conditions.settle_new(graded, touched.keys())
-    if ungraded:
-        conditions.settle(ungraded)
-    if graded or ungraded:
-        announce_grades(graded | ungraded)
+        conditions.settle_new(graded, {row["survey_id"] for row in accepted})
+    _settle(graded, reversed_entries)
     dangers.follow_items(rows)
-    lines = dict(bulk.select("SELECT id, line_id FROM fieldwork_survey WHERE id IN %s", touched))
+    _announce_entries([(row["survey_id"], row["pole_id"]) for row in accepted] + _stops(reversed_entries))
+    finished = [row["id"] for row in accepted if row["type"] == Type.FINISH]
+    unfinished = [o for o in reversed_entries if o.type == Type.FINISH and o.status == Status.WITHDRAWN]
+    if finished or unfinished:
+        finishes.follow(finished, unfinished)
+    for sender, trim_rows in trims.items():
+        append(trim_rows, *sender)
+
+
+def follow_statuses(entries: Sequence[Observation]) -> None:
+    """Update all that follows when the office has dismissed held entries, or restored erased ones."""
+    reversed_entries, trims = _reverse(set(_stops(entries)))
+    _settle(set(), reversed_entries + [o for o in entries if o.status != Status.HELD])
+    dangers.follow({o.pole_id for o in entries if o.pole_id})
+    _announce_entries(_stops([*entries, *reversed_entries]))
+    for sender, trim_rows in trims.items():
+        append(trim_rows, *sender)
+
+
+def _reverse(stops: set[reversals.Stop]) -> tuple[list[Observation], Mapping[Any, list[Row]]]:
+    """Carry out the withdrawals at these stops. Returns the entries that changed, and trims to append."""
+    survey_ids = {survey for survey, _pole in stops}
+    if not (reversed_stops := reversals.stops_in(survey_ids)):
+        return [], {}
+    withdrawn = reversals.carry_out(stops & reversed_stops)
+    trims = moves.trim(survey_ids)
+    bridged = reversals.bridge_gaps(stops & reversed_stops | trims.stops)
+    return withdrawn + trims.changed + bridged, trims.new_rows
+
+
+def _settle(graded: set[int], changed: Sequence[Observation]) -> None:
+    """Settle the grades where entries have changed, and announce those poles with the newly ``graded``."""
+    regraded = {o.pole_id for o in changed if o.pole_id and o.grade and o.checkpoint in KINDS}
+    if regraded:
+        conditions.settle(regraded)
+    if graded or regraded:
+        announce_grades(graded | regraded)
+
+
+def _stops(entries: Sequence[Observation]) -> list[reversals.Stop]:
+    return [(o.survey_id, o.pole_id) for o in entries]
+
+
+def _announce_entries(stops: Sequence[reversals.Stop]) -> None:
+    poles_by_survey = defaultdict(set)
+    for survey, pole in stops:
+        poles_by_survey[survey].add(pole)
+    lines = dict(bulk.select("SELECT id, line_id FROM fieldwork_survey WHERE id IN %s", poles_by_survey))
     events.record_many(
         "items.accepted",
-        ((lines[pk], {"survey": pk, "poles": sorted(filter(None, poles))}) for pk, poles in touched.items()),
+        (
+            (lines[survey], {"survey": survey, "poles": sorted(filter(None, poles))})
+            for survey, poles in poles_by_survey.items()
+        ),
     )
-    if finished or withdrawn:
-        finishes.follow(finished, [o for o in withdrawn if o.type == Type.FINISH])
-
-
-def _withdraw(visits: set[tuple[int, int | None]]) -> list[Observation]:
-    """Mark and return what has been withdrawn in these (survey, pole), whichever of the two came first."""
-    surveys = {survey for survey, _pole in visits}
-    if not bulk.select(
-        "SELECT 1 FROM fieldwork_observation WHERE type = 'withdrawal' AND survey_id IN %s", surveys
-    ):
-        return []
-    of_surveys = Observation.objects.filter(survey__in=surveys)
-    in_force = of_surveys.filter(type=Type.WITHDRAWAL, status__in=[Status.ACCEPTED, Status.WITHDRAWN])
-    withdrawals = [o for o in in_force if (o.survey_id, o.pole_id) in visits]
-    if not withdrawals:
-        return []
-    poles = {o.pole_id for o in withdrawals}
-    entries = of_surveys.exclude(type=Type.WITHDRAWAL)
-    around = [*entries.filter(pole__in=poles - {None}), *(entries.filter(pole=None) if None in poles else ())]
-    ids = corrections.withdrawn(around + withdrawals)
-    gone = [o for o in around if o.pk in ids and o.status in (Status.ACCEPTED, Status.HELD)]
-    Observation.objects.filter(pk__in=[o.pk for o in gone + withdrawals]).update(status=Status.WITHDRAWN)
-    return gone
 
 
 def announce_grades(pole_ids: set[int]) -> None:

@@ -1,8 +1,8 @@
 """The rule: every report of danger reaches a person, and only a person, or work recorded as done, ends it.
 
-A report is a grade 5 or an urgent defect, whether or not it counts. ``follow`` gives each a finding, and
-has people told. It never ends one: what a correction, an import or the NIS says becomes the finding's
-``suggestion``. Only ``resolutions`` ends findings.
+A report is a grade 5, a measurement that suggests one, or an urgent defect, whether or not it counts.
+``follow`` gives each a finding, and has people told. It never ends one: what a correction, an import or the
+NIS says becomes the finding's ``suggestion``. Only ``resolutions`` ends findings.
 """
 
 import uuid
@@ -21,6 +21,7 @@ from inspections.field.fieldwork.findings.evidence import (
     Evidence,
     Place,
     is_danger,
+    place_at,
     places_reported,
 )
 from inspections.field.fieldwork.models import Finding, Observation
@@ -34,7 +35,9 @@ _KEPT_UP = (
 
 def follow_items(rows: Sequence[Row]) -> None:
     """As ``follow``, after these items have come. A push waits, so it reads only what they can change."""
-    places = {(row["pole_id"], row["checkpoint"]) for row in rows if is_danger(row["grade"], row["details"])}
+    places = {
+        place_at(row["pole_id"], row["checkpoint"]) for row in rows if is_danger(row["grade"], row["details"])
+    }
     graded = {(row["pole_id"], row["checkpoint"]) for row in rows if row["grade"]}
     revised = {row["pole_id"] for row in rows if row["supersedes"]}
     findings_sql = (
@@ -120,7 +123,11 @@ def _is_news(report: EntryRow, earlier: list[EntryRow], finding: Finding) -> boo
         return not any(other.supersedes == report.id for other in earlier)
     return not any(
         other.supersedes == report.id
-        or (report.grade and other.grade and other.survey_id == report.survey_id)
+        or (
+            report.type == Observation.Type.OBSERVATION
+            and other.grade
+            and other.survey_id == report.survey_id
+        )
         or (report.supersedes == other.id and report.remark == other.remark)
         for other in earlier
     )

@@ -8,7 +8,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from inspections.field.checklists import checkpoints
-from inspections.field.fieldwork.models import Finding, KeptItem, Notice
+from inspections.field.fieldwork.models import Finding, KeptItem, Notice, Observation
 
 MOST_LISTED, MOST_REMARKS = 100, 5
 
@@ -45,13 +45,20 @@ def _finding(finding: Finding) -> str:
         filter(None, [finding.line.name, finding.pole.nis_id, checkpoints.label(finding.checkpoint)])
     )
     return _lines(
-        f"{place}: {_('Grade 5') if finding.observation.grade else _('Urgent defect')}",
+        f"{place}: {_what_was_reported(finding.observation)}",
         _("Climbing ban") if finding.climbing_ban else "",
         _("Unconfirmed: the entry waits for review.") if finding.unconfirmed else "",
         *finding.remarks[:MOST_REMARKS],
         finding.suggestion and f"{_('May be over')}: {finding.get_suggestion_display()}",
         settings.STOLPE_URL and settings.STOLPE_URL + finding.get_absolute_url(),
     )
+
+
+def _what_was_reported(report: Observation) -> str:
+    if report.wood:
+        percent = min(leg.percent for leg in report.wood.legs)
+        return _("Measured at %d %% of its strength, which suggests grade 5") % percent
+    return _("Grade 5") if report.grade else _("Urgent defect")
 
 
 def _unplaced(kept_item: KeptItem) -> str:

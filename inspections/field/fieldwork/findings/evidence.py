@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Q
 from django.utils import timezone
 
+from inspections.field.checklists import answers, wood
 from inspections.field.fieldwork import bulk
 from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Finding, Observation
@@ -17,10 +18,12 @@ Place = tuple[int, str]  # a pole and a checkpoint
 EntryRow = Any  # a named row of an observation's ``COLUMNS``: a push cannot afford models
 Suggestion, Status, Type = Finding.Suggestion, Observation.Status, Observation.Type
 
-DANGER = Q(grade=5) | Q(type=Type.DEFECT, details__has_key="urgent")
+# For a query: what may report danger. ``is_danger`` says whether a measurement does.
+DANGER = Q(grade=5) | Q(type=Type.DEFECT, details__has_key="urgent") | Q(checkpoint=wood.KEY)
 COLUMNS = (
     "id", "type", "survey_id", "pole_id", "checkpoint", "grade", "remark", "details", "supersedes", "status",
-    "observed_at", "received_at", "survey__date", "survey__imported",
+    "observed_at", "received_at", "answer", "inspector_id", "also_supersedes", "survey__date",
+    "survey__imported", "survey__checklist_version",
 )  # fmt: skip
 _ComponentRow = namedtuple(
     "_ComponentRow", "id pole_id kind line installed_year removed_on removal retired_on grade survey_id"
@@ -31,8 +34,21 @@ FROM register_component c JOIN register_pole p ON p.id = pole_id
 LEFT JOIN fieldwork_condition ON component_id = c.id WHERE pole_id IN %s"""
 
 
-def is_danger(grade: int | None, details: dict[str, Any]) -> bool:
+def is_danger(grade: int | None, details: dict[str, Any], survey_version: int | None = None) -> bool:
+    """A measurement is judged by the limits that the inspector saw. Without them, any may be a danger."""
+    if "legs" in details:
+        version = details.get("checklist_version") or survey_version
+        return not version or answers.wood_of(details["legs"], version).suggested_grade == 5
     return grade == 5 or "urgent" in details
+
+
+def place_at(pole_id: int, checkpoint: str) -> Place:
+    """A measurement of the wood is about the pole itself."""
+    return pole_id, "pole" if checkpoint == wood.KEY else checkpoint
+
+
+def place_of(entry: EntryRow) -> Place:
+    return place_at(entry.pole_id, entry.checkpoint)
 
 
 def seen_at(entry: EntryRow) -> datetime.datetime:
@@ -47,13 +63,16 @@ def seen_at(entry: EntryRow) -> datetime.datetime:
 
 
 def places_reported(pole_ids: Collection[int]) -> set[Place]:
-    return set(Observation.objects.filter(DANGER, pole__in=pole_ids).values_list("pole", "checkpoint"))
+    candidates = Observation.objects.filter(DANGER, pole__in=pole_ids).values_list(
+        "pole_id", "checkpoint", "grade", "details", "survey__checklist_version", named=True
+    )
+    return {place_of(e) for e in candidates if is_danger(e.grade, e.details, e.survey__checklist_version)}
 
 
 class Evidence:
     def __init__(self, places: Collection[Place]) -> None:
         self.poles = {pole for pole, _checkpoint in places}
-        bearing = Q(type__in=[Type.DEFECT, Type.WITHDRAWAL])
+        bearing = Q(type__in=[Type.DEFECT, Type.WITHDRAWAL]) | Q(checkpoint=wood.KEY)
         for checkpoint in {place[1] for place in places}:
             bearing |= Q(checkpoint=checkpoint, pole__in=[pole for pole, at in places if at == checkpoint])
         entries: list[EntryRow] = list(
@@ -62,7 +81,7 @@ class Evidence:
             .values_list(*COLUMNS, named=True)
         )
         self.reports: dict[Place, list[EntryRow]] = _by_place(
-            e for e in entries if is_danger(e.grade, e.details)
+            e for e in entries if is_danger(e.grade, e.details, e.survey__checklist_version)
         )
         accepted = corrections.current(e for e in entries if e.status == Status.ACCEPTED)
         self._grades = _by_place(e for e in accepted if e.grade)
@@ -75,7 +94,7 @@ class Evidence:
         # A held correction says nothing of an accepted report, but it is as good as a held one.
         with_held = [e for e in entries if e.status != Status.DISMISSED]
         self._uncorrected = {e.id for e in accepted}
-        self._uncorrected |= {e.id for e in corrections.current(with_held) if e.status == Status.HELD}
+        self._uncorrected |= {e.id for e in corrections.latest(with_held) if e.status == Status.HELD}
         self._withdrawn = corrections.withdrawn(with_held)
 
         self.lines: dict[int, int] = {}
@@ -122,7 +141,7 @@ class Evidence:
         return Suggestion.OUTRANKED if self._outranked(report) else ""
 
     def _replaced(self, report: EntryRow, component_id: int | None) -> bool:
-        place = (report.pole_id, report.checkpoint)
+        place = place_of(report)
         day = timezone.localdate(seen_at(report))
         if place in self.standing and self.standing[place].installed_year > day.year:
             return True
@@ -134,23 +153,23 @@ class Evidence:
                 and c.removal == Component.Removal.REPORTED
                 and c.removed_on.year == day.year
             )
-            for c in self._removed[report.pole_id, report.checkpoint]
+            for c in self._removed[place]
         )
 
     def _outranked(self, report: EntryRow) -> bool:
         """Whether a survey that ranks higher gave a better grade, and looked after the report was made."""
         rank = report.survey__date, report.survey_id
-        return report.grade == 5 and any(
+        return report.type == Type.OBSERVATION and any(
             e.grade < 5
             and (e.survey__date, e.survey_id) > rank
             and (looked := self._looked.get((e.survey_id, e.pole_id, e.checkpoint)))
             and looked >= seen_at(report)
-            for e in self._grades[report.pole_id, report.checkpoint]
+            for e in self._grades[place_of(report)]
         )
 
 
 def _by_place(entries: Iterable[EntryRow]) -> dict[Place, list[EntryRow]]:
     entries_by_place = defaultdict(list)
     for entry in entries:
-        entries_by_place[entry.pole_id, entry.checkpoint].append(entry)
+        entries_by_place[place_of(entry)].append(entry)
     return entries_by_place

@@ -8,7 +8,8 @@ from typing import Any
 
 from django.db.models import Q
 
-from inspections.field.checklists import checkpoints
+from inspections.core.base.errors import Refusal
+from inspections.field.checklists import answers, checkpoints, versions, wood
 from inspections.field.fieldwork.entries import items, observations
 from inspections.field.fieldwork.findings import notifications
 from inspections.field.fieldwork.models import KeptItem
@@ -17,7 +18,9 @@ from inspections.grid.register.models import Pole
 
 def seems_dangerous(item: Any) -> bool:
     """Read generously, since it is known to be wrong in some way."""
-    return isinstance(item, dict) and (_has_grade_5(item) or item.get("urgent") in (True, "true", "1", "yes"))
+    if not isinstance(item, dict):
+        return False
+    return _has_grade_5(item) or _suggests_grade_5(item) or item.get("urgent") in (True, "true", "1", "yes")
 
 
 def raise_for(kept_items: Iterable[KeptItem]) -> None:
@@ -40,8 +43,25 @@ def raise_for(kept_items: Iterable[KeptItem]) -> None:
     KeptItem.objects.bulk_update(dangerous, ["dangerous", "stand_in"], batch_size=200)
 
 
+def unknown_five(checkpoint: str, remark: str) -> str:
+    """The words of the urgent defect that carries a 5 on something that the checklist does not grade."""
+    return ". ".join(filter(None, [f"{checkpoint[:200]}: 5", remark]))[: items.MAX_REMARK]
+
+
 def _has_grade_5(item: items.Item) -> bool:
     return item.get("grade") in (5, "5")
+
+
+def _suggests_grade_5(item: items.Item) -> bool:
+    try:
+        return answers.wood_of(answers.read_legs(item.get("legs")), _version(item)).suggested_grade == 5
+    except Refusal:
+        return False
+
+
+def _version(item: items.Item) -> int:
+    version = item.get("checklist_version")
+    return version if type(version) is int and versions.exists(version) else versions.latest()
 
 
 def _copy(item: items.Item, kept_item: KeptItem) -> items.Row | None:
@@ -58,6 +78,11 @@ def _copy(item: items.Item, kept_item: KeptItem) -> items.Row | None:
     kind = checkpoints.types().get(checkpoint) if isinstance(checkpoint, str) else None
     if kind == "grade" and _has_grade_5(item):
         copy |= {"type": "observation", "checkpoint": checkpoint, "grade": 5}
+    elif _suggests_grade_5(item):
+        copy |= {"type": "observation", "checkpoint": wood.KEY, "legs": item["legs"]}
+        copy["checklist_version"] = _version(item)
     else:
         copy |= {"type": "defect", "checkpoint": checkpoint if kind else None, "urgent": True}
+        if _has_grade_5(item) and isinstance(checkpoint, str):
+            copy["remark"] = unknown_five(checkpoint, str(copy["remark"] or ""))
     return items.mended(copy | {"id": uuid.uuid4().hex}, kept_item.received_at)

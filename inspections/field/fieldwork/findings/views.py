@@ -143,7 +143,7 @@ def _finding(request: HttpRequest, pk: int, form: django_forms.Form | None = Non
         "graded": graded,
         "reports": reports.select_related("inspector").order_by(*order),
         "others": other_entries.select_related("inspector", "survey").order_by(*order),
-        "pictures": gallery.of(reports | since.filter(status=Observation.Status.ACCEPTED)),
+        "pictures": gallery.current(reports | since.filter(status=Observation.Status.ACCEPTED)),
         "notices": finding.notices.select_related("user").order_by("pk"),
         "review_list": _review_list(finding.observation),
         "form": form,

@@ -13,7 +13,7 @@ from inspections.grid.register.models import Component, Line, Pole
 
 
 class Finding(models.Model):
-    """Something urgent: a grade 5, or a defect that its inspector marked as urgent. See ``findings``."""
+    """Something urgent: a grade 5, a measurement that suggests one, or an urgent defect. See ``findings``."""
 
     class Resolution(models.TextChoices):
         REPLACED = "replaced", _("The component was replaced")
@@ -76,7 +76,8 @@ class Finding(models.Model):
     def remarks(self) -> list[str]:
         """What its reports say, newest first. Two defects at one place are one finding."""
         reports = sorted(self.reports.all(), key=lambda report: report.received_at, reverse=True)
-        corrected = {report.supersedes for report in reports}
+        gone = (Observation.Status.WITHDRAWN, Observation.Status.DISMISSED)
+        corrected = {r.also_supersedes or r.supersedes for r in reports if r.status not in gone}
         return list(dict.fromkeys(r.remark for r in reports if r.remark and r.pk not in corrected))
 
     @property

@@ -54,3 +54,13 @@ class Doubt(models.Model):
 
     def __str__(self) -> str:
         return str(self.component)
+
+
+class Erasure(models.Model):
+    """An entry that an earlier release withdrew unasked, along with the correction that had replaced it."""
+
+    entry = models.OneToOneField(Observation, models.CASCADE, primary_key=True, related_name="erasure")
+    handled_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return str(self.entry)

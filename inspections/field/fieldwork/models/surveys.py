@@ -85,8 +85,8 @@ class Observation(models.Model):
     grade = models.PositiveSmallIntegerField(null=True)
     answer = models.BooleanField(null=True)
     remark = models.TextField(blank=True)
-    # The item's other fields, where it has them: flags, photos, position, urgent, field, value, legs and
-    # checklist_version.
+    # The item's other fields, where it has them: flags, photos, position, urgent, field, value, legs,
+    # alone and checklist_version.
     details = models.JSONField(default=dict)
     # Not a foreign key: a correction may arrive before what it corrects.
     supersedes = models.UUIDField(null=True)
@@ -94,6 +94,8 @@ class Observation(models.Model):
 
     status = models.CharField(max_length=10, choices=Status)
     held_because = models.CharField(max_length=40, blank=True)
+    # Where what it supersedes is withdrawn or dismissed: what that had replaced. See ``entries.reversals``.
+    also_supersedes = models.UUIDField(null=True)
     # When the office dealt with what it reports.
     handled_at = models.DateTimeField(null=True)
     # Only for a grade that was given far from its pole. See ``review.distances``.
@@ -113,6 +115,7 @@ class Observation(models.Model):
         indexes = [
             models.Index(fields=["survey", "pole"]),
             models.Index(fields=["survey"], condition=Q(status="held"), name="held_items"),
+            models.Index(fields=["survey"], condition=Q(status="dismissed"), name="dismissed_items"),
             models.Index(
                 fields=["survey"], condition=Q(handled_at=None) & ~Q(type="observation"), name="open_reports"
             ),

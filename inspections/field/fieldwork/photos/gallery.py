@@ -1,10 +1,12 @@
 """Which photos belong to what, including those that have not arrived."""
 
-from collections.abc import Iterable
+import uuid
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from django.db.models import QuerySet
 
+from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Attachment, Observation, Photo
 
 
@@ -21,9 +23,23 @@ class Picture(NamedTuple):
 
 
 def of_poles(pole_ids: Iterable[int], checkpoint: str | None = None) -> list[Picture]:
-    """The accepted items' photos, newest survey first. A component's are those of its pole and kind."""
+    """The standing entries' photos, newest survey first. A component's are those of its pole and kind."""
     accepted = Observation.objects.filter(pole__in=pole_ids, status=Observation.Status.ACCEPTED)
-    return of(accepted.filter(checkpoint=checkpoint) if checkpoint else accepted)
+    return current(accepted.filter(checkpoint=checkpoint) if checkpoint else accepted)
+
+
+def current(observations: QuerySet[Observation]) -> list[Picture]:
+    """As ``of``, for entries at poles. A photo that a correction leaves out has been removed."""
+    return of(observations.filter(~corrections.corrected()))
+
+
+def by_entry(entries: Sequence[Observation]) -> dict[uuid.UUID, list[Picture]]:
+    """Each entry's own photos, in one query."""
+    photos = Photo.objects.in_bulk({sha256 for o in entries for sha256 in o.details.get("photos", ())})
+    return {
+        o.pk: [Picture(sha256, o, photos.get(sha256)) for sha256 in o.details.get("photos", ())]
+        for o in entries
+    }
 
 
 def of(observations: QuerySet[Observation]) -> list[Picture]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -16,8 +17,8 @@ from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord
 from inspections.field.fieldwork import attention
 from inspections.field.fieldwork.entries import corrections, items, observations
-from inspections.field.fieldwork.findings import dangers, resolutions
-from inspections.field.fieldwork.models import Condition, Doubt, KeptItem, Observation
+from inspections.field.fieldwork.findings import defects, resolutions
+from inspections.field.fieldwork.models import Condition, Doubt, Erasure, KeptItem, Observation
 from inspections.field.fieldwork.permissions import surveys_of
 from inspections.field.fieldwork.review import register_reports, withdrawals
 from inspections.field.fieldwork.sync import push
@@ -32,23 +33,53 @@ def settle(by: User, kind: str, ids: Sequence[str], action: str, fields: Fields)
     """Do the same to all these entries, or to none. ``fields`` holds what the action needs."""
     if action not in ACTIONS[kind]:
         raise Refusal("invalid", f"action must be {' or '.join(ACTIONS[kind])}.", field="action")
-    review_list = attention.to_review(by)[kind]
+    rows = _locked(by, attention.to_review(by)[kind], ids, fields.get("assignment", 0))
+    ACTIONS[kind][action](by, rows, fields)
+
+
+@transaction.atomic
+def revise(by: User, entries: QuerySet[Observation], ids: Sequence[str], action: str, fields: Fields) -> None:
+    """Withdraw or move entries that are on no list, or let withdrawn ones count again."""
+    if action not in _REVISIONS:
+        raise Refusal("invalid", f"action must be {' or '.join(_REVISIONS)}.", field="action")
+    _REVISIONS[action](by, _locked(by, revisable(entries, action), ids), fields)
+
+
+def revisable(entries: QuerySet[Observation], action: str) -> QuerySet[Observation]:
+    """Of these entries, those that the action applies to. An import is withdrawn as a whole, elsewhere."""
+    from_the_field = entries.filter(survey__imported=False)
+    if action == "accept":
+        return from_the_field.filter(status__in=corrections.GONE)
+    return from_the_field.filter(~corrections.corrected(), status=Observation.Status.ACCEPTED)
+
+
+def chosen_among(review_list: QuerySet[Any], ids: Sequence[str]) -> list[Any]:
+    """The list's rows that have these IDs, or a Refusal if one has left it."""
+    keys = _keys(review_list, ids)
+    related = ["pole"] if review_list.model is Observation else []  # the audit log names an item by its pole
+    rows = list(review_list.filter(pk__in=keys).select_related("survey", *related).order_by("pk"))
+    if len(rows) != len(keys):
+        raise Refusal("already_settled", _("This has already been settled."), field="ids", status=409)
+    return rows
+
+
+def _keys(review_list: QuerySet[Any], ids: Sequence[str]) -> set[Any]:
     try:
         keys = {review_list.model._meta.pk.to_python(pk) for pk in ids}
     except ValidationError:
         keys = set()
     if not keys or any(isinstance(pk, int) and not 0 < pk <= items.MAX_ID for pk in keys):
         raise Refusal("invalid", _("Choose at least one entry of this list."), field="ids")
-    named_rows = review_list.filter(pk__in=keys)
+    return keys
+
+
+def _locked(by: User, review_list: QuerySet[Any], ids: Sequence[str], survey_id: int = 0) -> list[Any]:
+    """As ``chosen_among``, once their lines are locked, and that of the survey which they are to join."""
     pole = {Observation: "pole__", KeptItem: "stand_in__pole__"}.get(review_list.model, "component__pole__")
-    lines = {line for pair in named_rows.values_list("survey__line", f"{pole}line") for line in pair}
-    lines |= set(surveys_of(by).filter(pk=fields.get("assignment", 0)).values_list("line", flat=True))
-    lock_lines(lines - {None})
-    related = ["pole"] if review_list.model is Observation else []  # the audit log names an item by its pole
-    rows = list(named_rows.select_for_update(of=["self"]).select_related("survey", *related).order_by("pk"))
-    if len(rows) != len(keys):
-        raise Refusal("already_settled", _("This has already been settled."), field="ids", status=409)
-    ACTIONS[kind][action](by, rows, fields)
+    places = review_list.filter(pk__in=_keys(review_list, ids)).values_list("survey__line", f"{pole}line")
+    lines = {line for pair in places for line in pair}
+    lock_lines(lines.union(surveys_of(by).filter(pk=survey_id).values_list("line", flat=True)) - {None})
+    return chosen_among(review_list.select_for_update(of=["self"]), ids)
 
 
 @transaction.atomic
@@ -75,16 +106,18 @@ def _correct(by: User, component: Component, grade: int, remark: str, version: i
     if version not in (None, graded.count()):
         message = _("Another grade has arrived for this component. Nothing was saved.")
         raise Refusal("changed_meanwhile", message, field="version", status=409)
-    wrong = items.stored(
-        graded.filter(pk__in=[o.pk for o in corrections.current(graded) if o.grade != grade])
-    )
-    observations.append(
-        [
-            observations.new_row(r, grade=grade, supersedes=r["id"], remark=remark or r["remark"])
-            for r in wrong
-        ],
-        by.pk,
-    )
+    rows = {
+        o: observations.new_row(
+            items.row_of(o), grade=grade, supersedes=o.pk.hex, remark=_with_reason(o.remark, by, remark)
+        )
+        for o in corrections.current(graded)
+        if o.grade != grade
+    }
+    still_far = set(attention.to_review(by)["far"].filter(pk__in=[o.pk for o in rows]))
+    observations.append(list(rows.values()), by.pk)
+    # The correction repeats the inspector's position, which is no news.
+    not_far = [row["id"] for o, row in rows.items() if o not in still_far]
+    Observation.objects.filter(pk__in=not_far).update(handled_at=timezone.now())
     # An engineer who has just chosen a grade need not be asked about it again.
     Doubt.objects.filter(component=component, handled_at=None).delete()
     Doubt.objects.get_or_create(
@@ -96,6 +129,11 @@ def _correct(by: User, component: Component, grade: int, remark: str, version: i
     audit.record(by, "regraded", component, {"grade": counting.grade}, {"grade": grade, "remark": remark})
     if counting.grade == 5:
         resolutions.after_regrade(by, (component.pole_id, component.kind), remark)
+
+
+def _with_reason(remark: str, by: User, reason: str) -> str:
+    """Both in one text, which reaches every page, report and tablet. The audit log has the reason uncut."""
+    return f"{remark} — {by}: {reason}"[: items.MAX_REMARK] if remark and reason else remark or reason
 
 
 def _regrade(by: User, rows: list[Condition | Doubt], fields: Fields) -> None:
@@ -124,16 +162,31 @@ def _release(by: User, rows: list[Observation], fields: Fields) -> None:
 
 
 def _withdraw(by: User, rows: list[Observation], fields: Fields) -> None:
-    withdrawals.withdraw(by, rows, fields.get("remark", ""))
+    entries = withdrawals.with_along(withdrawals.reach(rows), fields.get("along"))
+    withdrawals.withdraw(by, entries, fields.get("remark", ""))
 
 
 def _move(by: User, rows: list[Observation], fields: Fields) -> None:
-    withdrawals.move(by, rows, fields.get("pole"))
+    pole = withdrawals.destination(rows, fields.get("pole"))
+    withdrawals.move(by, withdrawals.with_along(withdrawals.reach(rows, pole), fields.get("along")), pole)
 
 
 def _put_right(by: User, rows: list[Observation], fields: Fields) -> None:
-    _mark(by, rows, "put right", handled_at=timezone.now())
-    dangers.tell_tablets((o.pole.line_id, o.pole.pk) for o in rows if o.pole)
+    now = timezone.now()
+    _mark(by, rows, "put right", handled_at=now)
+    defects.end(rows, now)
+
+
+def _restore(by: User, rows: list[Observation], fields: Fields) -> None:
+    withdrawals.restore_erased(by, rows)
+    _close_erasures(by, rows, fields, "restored")
+
+
+def _close_erasures(
+    by: User, rows: list[Observation], fields: Fields, action: str = "left withdrawn"
+) -> None:
+    Erasure.objects.filter(entry__in=rows).update(handled_at=timezone.now())
+    AuditRecord.objects.bulk_create(audit.entry(by, action, o, {"status": o.status}, None) for o in rows)
 
 
 def _close_kept(by: User, rows: list[KeptItem], fields: Fields, action: str = "dismissed") -> None:
@@ -182,4 +235,10 @@ ACTIONS: dict[str, dict[str, Callable[[User, list[Any], Fields], None]]] = {
     "far": {"accept": _handled("confirmed"), "dismiss": _withdraw, "move": _move},
     "reports": {"accept": _apply, "dismiss": _handled("dismissed")},
     "defects": {"accept": _put_right},
+    "erased": {"accept": _restore, "dismiss": _close_erasures},
+}
+_REVISIONS: dict[str, Callable[[User, list[Any], Fields], None]] = {
+    "accept": lambda by, rows, fields: withdrawals.revive(by, rows),
+    "dismiss": _withdraw,
+    "move": _move,
 }

@@ -14,13 +14,15 @@ from django.utils.translation import gettext_lazy
 
 from inspections.core.accounts.models import User
 from inspections.field.fieldwork import attention
-from inspections.field.fieldwork.entries import corrections, items
+from inspections.field.fieldwork.entries import corrections, items, reversals
 from inspections.field.fieldwork.models import Condition, Doubt, KeptItem, Observation, Survey
 from inspections.field.fieldwork.permissions import surveys_of
+from inspections.field.fieldwork.review import same_visit
 from inspections.field.fieldwork.sync import push
 from inspections.grid.register.models import Component, Pole
 from inspections.grid.register.permissions import sees
 
+Status = Observation.Status
 KINDS = {
     "disagreements": gettext_lazy("Disagreements"),
     "conflicts": gettext_lazy("Conflicts"),
@@ -30,6 +32,7 @@ KINDS = {
     "far": gettext_lazy("Far from the pole"),
     "reports": gettext_lazy("Reports from the field"),
     "defects": gettext_lazy("Open defects"),
+    "erased": gettext_lazy("Erased by a withdrawal"),
 }
 
 
@@ -46,6 +49,8 @@ class ReviewRow:
     kept: KeptItem | None = None
     unstored: Observation | None = None  # a conflict's other side
     registered: Any = None  # what the register says today of what a report disputes
+    replaces: list[Observation] = field(default_factory=list)  # or, if erased, what counts there now
+    visit: list[Observation] = field(default_factory=list)  # what a move takes with it
 
 
 def waiting(user: User, kind: str) -> QuerySet[Any]:
@@ -143,6 +148,9 @@ def _items(user: User, rows: Sequence[Observation]) -> list[ReviewRow]:
             c.material,
             c.installed_year,
         )
+    entries_by_stop = defaultdict(list)
+    for o in reversals.entries_at({(o.survey_id, o.pole_id) for o in rows}):
+        entries_by_stop[o.survey_id, o.pole_id].append(o)
     return [
         ReviewRow(
             str(o.pk),
@@ -151,14 +159,28 @@ def _items(user: User, rows: Sequence[Observation]) -> list[ReviewRow]:
             o.pole,
             [o],
             registered=registered.get((o.pole_id, o.checkpoint, o.details.get("field"))),
+            replaces=_counting_instead(o, around)
+            if o.status == Status.WITHDRAWN
+            else same_visit.replaced_by([o], around),
+            visit=same_visit.moved_with([o], around)
+            if o.pole_id and (o.metres_away or o.status == Status.HELD)
+            else [],
         )
         for o in rows
+        for around in [entries_by_stop[o.survey_id, o.pole_id]]
     ]
+
+
+def _counting_instead(erased: Observation, around: list[Observation]) -> list[Observation]:
+    counting = corrections.current(o for o in around if o.status == Status.ACCEPTED)
+    return [o for o in counting if corrections.subject(o) == corrections.subject(erased)]
 
 
 def _why_listed(o: Observation) -> tuple[str, str]:
     if o.status == Observation.Status.HELD:
         return o.held_because, str(push.REASONS[o.held_because])
+    if o.status == Observation.Status.WITHDRAWN:
+        return "erased", _("It was erased when a correction of it was withdrawn or moved.")
     if o.metres_away:
         return "far", _("Given %d m from the pole.") % o.metres_away
     return o.type, o.get_type_display()

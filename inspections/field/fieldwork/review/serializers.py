@@ -22,6 +22,10 @@ class ReviewEntrySerializer(serializers.Serializer[Any]):
         source="kept.payload", allow_null=True, help_text="The kept item, as JSON."
     )
     version = serializers.IntegerField(allow_null=True)
+    replaces = StoredItemSerializer(
+        many=True, help_text="What it corrects or withdraws; for an erased entry, what counts there now."
+    )
+    visit = StoredItemSerializer(many=True, help_text="The rest of its visit, which a move takes with it.")
 
 
 class SettleSerializer(serializers.Serializer[Any]):
@@ -34,3 +38,9 @@ class SettleSerializer(serializers.Serializer[Any]):
     pole = id_field(required=False)
     checkpoint = serializers.CharField(max_length=40, required=False)
     nis_id = serializers.CharField(max_length=200, required=False, help_text="For an unlisted pole.")
+    along = serializers.ListField(
+        child=serializers.UUIDField(),
+        max_length=5000,
+        required=False,
+        help_text="Of the entries that a move or a withdrawal would take with it, take only these.",
+    )

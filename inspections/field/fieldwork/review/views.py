@@ -1,6 +1,5 @@
 """The review page."""
 
-import uuid
 from typing import Any
 
 from django import forms as django_forms
@@ -11,16 +10,14 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from inspections.core.accounts.access import OFFICE, page, user_of
-from inspections.core.base.errors import Refusal
 from inspections.core.base.forms import showing_refusals
 from inspections.field.fieldwork import attention
 from inspections.field.fieldwork.components import plausibility
 from inspections.field.fieldwork.models import Observation
-from inspections.field.fieldwork.pages import section
+from inspections.field.fieldwork.pages import section, warning_of_open_findings
 from inspections.field.fieldwork.permissions import SURVEY_MANAGERS
 from inspections.field.fieldwork.photos import gallery
-from inspections.field.fieldwork.review import actions, forms, lists
-from inspections.grid.register.models import Pole
+from inspections.field.fieldwork.review import actions, forms, lists, revision_views
 
 
 @page(*OFFICE)
@@ -39,38 +36,32 @@ def review_settle(request: HttpRequest, kind: str) -> HttpResponse:
     ids = request.POST.getlist("ids")
     # Only the action that has fields needs them filled in.
     asks = action == "regrade" or (action == "accept" and (kind == "rejected" or "nis_id" in request.POST))
-    form = (_FORMS.get(kind, django_forms.Form) if asks else django_forms.Form)(request.POST)
-    if action == "move":
-        form = forms.MoveForm(request.POST)
+    if asks:
+        form = _FORMS.get(kind, django_forms.Form)(request.POST)
+    else:
+        form = forms.revision_form(action if kind in _MOVABLE else "", request.POST)
     if form.is_valid():
         with showing_refusals(form):
-            seem_over = attention.open_findings(user_of(request)).exclude(suggestion="")
-            before = seem_over.count()
-            actions.settle(user_of(request), kind, ids, action, _with_pole_id(form.cleaned_data))
-            messages.success(request, _("Settled."))
-            if seem_over.count() > before:
-                messages.warning(
-                    request, _("An urgent finding stays open until you confirm that it is over.")
-                )
+            fields = forms.with_pole_id(form.cleaned_data)
+            if kind in _MOVABLE and (
+                question := revision_views.ask_first(request, lists.waiting(user_of(request), kind), fields)
+            ):
+                return question
+            with warning_of_open_findings(request):
+                actions.settle(user_of(request), kind, ids, action, fields)
+                messages.success(request, _("Settled."))
             return back
     return _review(request, kind, form, ids)
 
 
-_IN_TABLES = ("held", "far", "defects")
+_MOVABLE = ("held", "far")
+_IN_TABLES = (*_MOVABLE, "defects", "erased")
 _FORMS: dict[str, type[django_forms.Form]] = {
     "disagreements": forms.RegradeForm,
     "implausible": forms.RegradeForm,
     "rejected": forms.RejectedForm,
     "reports": forms.UnlistedPoleForm,
 }
-
-
-def _with_pole_id(fields: dict[str, Any]) -> dict[str, Any]:
-    if not fields.get("pole"):
-        return fields
-    if pole := Pole.objects.filter(nis_id=fields["pole"]).first():
-        return fields | {"pole": pole.pk}
-    raise Refusal("unknown_pole", _("The pole is not on the assignment's line."), field="pole")
 
 
 def _review(request: HttpRequest, kind: str, refused: Any = None, ids: Any = ()) -> HttpResponse:
@@ -83,12 +74,7 @@ def _review(request: HttpRequest, kind: str, refused: Any = None, ids: Any = ())
         request.GET.get("page")
     )
     review_rows = lists.described(user, list(current_page))
-    pictures: dict[uuid.UUID, list[gallery.Picture]] = {}
-    observations = Observation.objects.filter(
-        pk__in=[o.pk for entry in review_rows for o in entry.observations]
-    )
-    for picture in gallery.of(observations):
-        pictures.setdefault(picture.observation.pk, []).append(picture)
+    pictures = gallery.by_entry([o for entry in review_rows for o in entry.observations])
 
     rows = []
     for entry in review_rows:
@@ -101,8 +87,11 @@ def _review(request: HttpRequest, kind: str, refused: Any = None, ids: Any = ())
                 form.data = form.data.copy()
                 form.data["version"] = entry.version  # what has arrived meanwhile is now on show
             form.auto_id = f"entry_{entry.id}_%s"
-        rows.append((entry, form, [p for o in entry.observations for p in pictures.get(o.pk, ())]))
-    kinds = [(key, label, counts[key]) for key, label in lists.KINDS.items()]
+        rows.append((entry, form, [p for o in entry.observations for p in pictures[o.pk]]))
+    # Only an upgrade can have erased entries, and only once.
+    kinds = [
+        (key, label, counts[key]) for key, label in lists.KINDS.items() if key != "erased" or counts[key]
+    ]
     errors = [error for field_errors in refused.errors.values() for error in field_errors] if refused else []
     context = {"kind": kind, "kinds": kinds, "page": current_page, "rows": rows, "errors": errors}
     return section(
@@ -110,6 +99,7 @@ def _review(request: HttpRequest, kind: str, refused: Any = None, ids: Any = ())
         "review",
         **context,
         in_table=kind in _IN_TABLES,
+        movable=kind in _MOVABLE,
         ticked=ids,
         typed=request.POST.get("pole", ""),
     )

@@ -11,7 +11,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit
 from inspections.field.checklists import checkpoints
 from inspections.field.fieldwork.components import conditions
-from inspections.field.fieldwork.entries import corrections, items, observations
+from inspections.field.fieldwork.entries import corrections, items, observations, reversals
 from inspections.field.fieldwork.models import Observation, Survey
 from inspections.grid.register.locking import lock_lines
 
@@ -94,6 +94,7 @@ def take_back(by: User | None, entries: Sequence[Observation]) -> None:
     poles: dict[int, set[int]] = defaultdict(set)
     for o in entries:
         poles[o.survey_id] |= {o.pole_id} if o.pole_id else set()
+    reversals.bridge_gaps({(o.survey_id, o.pole_id) for o in entries})
     all_poles = set[int]().union(*poles.values())
     conditions.settle(all_poles)
     observations.announce_grades(all_poles)

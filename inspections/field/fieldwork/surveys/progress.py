@@ -8,7 +8,7 @@ from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from inspections.field.checklists import checkpoints
-from inspections.field.fieldwork.entries import corrections
+from inspections.field.fieldwork.entries import corrections, moves
 from inspections.field.fieldwork.models import Attachment, Observation, Photo, Survey
 from inspections.field.fieldwork.surveys import visits
 from inspections.grid.register.models import Pole
@@ -20,27 +20,45 @@ class PoleRow(NamedTuple):
     grades: list[list[int]]  # for each graded checkpoint; several where inspectors disagree
     passed: int  # checks answered yes
     notes: list[Observation]  # whatever says more than a grade or a yes
-    withdrawn: list[Observation]
+    withdrawn: list[Observation]  # or dismissed
+    has_entries: bool
 
 
 def counted(surveys: QuerySet[Survey]) -> QuerySet[Survey]:
-    """With ``pole_count``, and ``visited_count`` for the poles of which anything has been accepted."""
+    """The surveys with ``pole_count``, ``visited_count`` and ``not_inspected_count``.
+
+    A pole is visited once anything is accepted there, unless a "could not inspect" holds for it.
+    """
     poles = Pole.objects.filter(line=OuterRef("line"), retired_on=None).order_by().values("line")
-    seen = Observation.objects.filter(
+    entries = Observation.objects.filter(
         survey=OuterRef(OuterRef("pk")), pole=OuterRef("pk"), status=Observation.Status.ACCEPTED
+    )
+    not_inspected = Exists(
+        entries.filter(type=Observation.Type.NOT_INSPECTED).exclude(
+            visits.inspected_after_all(same_survey=True)
+        )
     )
 
     def count(rows: Any) -> Coalesce:
         return Coalesce(Subquery(rows.annotate(count=Count("*")).values("count")), 0)
 
-    annotated = surveys.annotate(pole_count=count(poles), visited_count=count(poles.filter(Exists(seen))))
+    annotated = surveys.annotate(
+        pole_count=count(poles),
+        visited_count=count(poles.filter(Exists(entries), ~not_inspected)),
+        not_inspected_count=count(poles.filter(not_inspected)),
+    )
     return annotated.select_related("line").prefetch_related("inspectors", "finished_by")
+
+
+def standing_entries(survey: Survey) -> QuerySet[Observation]:
+    accepted = survey.observations.filter(status=Observation.Status.ACCEPTED)
+    return accepted.exclude(pk__in=accepted.exclude(supersedes=None).values_list(corrections.REPLACES))
 
 
 def figures(survey: Survey) -> dict[str, int]:
     accepted = survey.observations.filter(status=Observation.Status.ACCEPTED)
     graded = accepted.filter(checkpoint__in=KINDS, grade__isnull=False).values("pole")
-    attached = Attachment.objects.filter(observation__in=accepted).values("sha256").distinct()
+    attached = Attachment.objects.filter(observation__in=standing_entries(survey)).values("sha256").distinct()
     return {
         "complete": graded.annotate(kinds=Count("checkpoint", distinct=True))
         .filter(kinds=len(KINDS))
@@ -53,7 +71,7 @@ def figures(survey: Survey) -> dict[str, int]:
 
 def poles_of(survey: Survey) -> QuerySet[Pole]:
     """The line's poles, and those that have left it since they were visited."""
-    visited = survey.observations.filter(status=Observation.Status.ACCEPTED).values("pole")
+    visited = survey.observations.exclude(status=Observation.Status.HELD).values("pole")
     standing = Pole.objects.filter(line=survey.line_id, retired_on=None).values("pk")
     return Pole.objects.filter(Q(pk__in=standing) | Q(pk__in=visited))
 
@@ -72,9 +90,7 @@ def rows(survey: Survey, poles: Sequence[Pole]) -> list[PoleRow]:
     # One that a later survey has ended still explains this survey's gaps.
     ended = set(accepted.filter(visits.inspected_after_all(same_survey=True)).values_list("pk", flat=True))
     withdrawn = defaultdict(list)
-    for o in corrections.current(
-        at_poles.filter(status=Observation.Status.WITHDRAWN).exclude(type="withdrawal")
-    ):
+    for o in gone_entries(at_poles):
         withdrawn[o.pole_id].append(o)
     by_pole = defaultdict(list)
     columns = graded_checkpoints(survey)
@@ -88,10 +104,18 @@ def rows(survey: Survey, poles: Sequence[Pole]) -> list[PoleRow]:
             len({o.checkpoint for o in entries if o.answer}),
             _notes(entries, columns),
             withdrawn[pole.pk],
+            bool(entries or withdrawn[pole.pk]),
         )
         for pole in poles
         for entries in [by_pole[pole.pk]]
     ]
+
+
+def gone_entries(entries: QuerySet[Observation]) -> list[Observation]:
+    """Those that were withdrawn or dismissed, each as it last read. They stay on record."""
+    gone = entries.filter(status__in=corrections.GONE, stands_in_for=None)
+    gone = gone.order_by("-survey", "type", "checkpoint", "observed_at")
+    return corrections.last_wordings(moves.gone_among(gone))
 
 
 def _notes(entries: list[Observation], columns: list[str]) -> list[Observation]:

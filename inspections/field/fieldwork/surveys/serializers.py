@@ -11,12 +11,14 @@ class SurveySerializer(serializers.ModelSerializer[Survey]):
     finished_by = PersonSerializer(many=True, read_only=True)
     pole_count = serializers.IntegerField(read_only=True)
     visited_count = serializers.IntegerField(read_only=True)
+    not_inspected_count = serializers.IntegerField(read_only=True)
 
     class Meta:
         model = Survey
         fields = read_only_fields = [
             "id", "line", "kind", "date", "due_date", "state", "imported", "finished_at", "checklist_version",
-            "inspectors", "finished_by", "pole_count", "visited_count", "version", "withdrawn",
+            "inspectors", "finished_by", "pole_count", "visited_count", "not_inspected_count", "version",
+            "withdrawn",
         ]  # fmt: skip
 
 

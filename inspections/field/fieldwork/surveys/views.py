@@ -95,7 +95,10 @@ def survey_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "page": current_page,
         "rows": progress.rows(survey, poles),
         "general": corrections.current(accepted.filter(pole=None).select_related("inspector")),
-        "pictures": gallery.of(accepted.filter(Q(pole__in=poles) | Q(pole=None))),
+        "general_gone": progress.gone_entries(
+            survey.observations.filter(pole=None).select_related("inspector")
+        ),
+        "pictures": gallery.of(progress.standing_entries(survey).filter(Q(pole__in=poles) | Q(pole=None))),
     }
     return render(request, "fieldwork/survey.html", context)
 

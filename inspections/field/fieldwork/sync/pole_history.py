@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from inspections.field.checklists import answers
 from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.findings import defects, evidence
 from inspections.field.fieldwork.models import Finding, Observation
@@ -23,9 +24,9 @@ def of(pole_ids: list[int], but_surveys: Collection[int]) -> dict[int, dict[str,
     reports = defaultdict(list)
     still_open = Finding.objects.filter(pole__in=pole_ids, resolved_at=None)
     for o in _newest_first(Observation.objects.filter(reported_in__in=still_open)):
-        reports[o.pole_id, o.checkpoint].append(o)
+        reports[evidence.place_of(o)].append(o)
     for finding in still_open:
-        uncorrected = corrections.current(reports[finding.pole_id, finding.checkpoint])
+        uncorrected = corrections.latest(reports[finding.pole_id, finding.checkpoint])
         history_by_pole[finding.pole_id]["climbing_ban"] |= finding.climbing_ban
         history_by_pole[finding.pole_id]["findings"].append({
             "id": finding.pk,
@@ -59,6 +60,10 @@ def _newest_first(observations: QuerySet[Observation]) -> list[evidence.EntryRow
 
 
 def _entry(o: evidence.EntryRow) -> dict[str, Any]:
+    measured = {}
+    if legs := o.details.get("legs"):
+        version = o.details.get("checklist_version") or o.survey__checklist_version
+        measured = {"legs": legs, "suggested_grade": answers.wood_of(legs, version).suggested_grade}
     return {
         "id": str(o.id),
         "type": o.type,
@@ -69,4 +74,5 @@ def _entry(o: evidence.EntryRow) -> dict[str, Any]:
         "photos": o.details.get("photos", []),
         "date": timezone.localdate(evidence.seen_at(o)),
         "inspector": o.inspector__name or "",
+        **measured,
     }

@@ -20,14 +20,16 @@ from inspections.core.base.errors import Refusal
 from inspections.field.checklists import checkpoints
 from inspections.field.fieldwork.components import conditions
 from inspections.field.fieldwork.entries import items
-from inspections.field.fieldwork.models import Observation, Survey
-from inspections.field.fieldwork.sync import pole_history
+from inspections.field.fieldwork.models import Finding, Observation, Survey
+from inspections.field.fieldwork.sync import pole_history, pulled_entries
 from inspections.grid.register.models import Component, Pole
 
 PAGE = 1000
 _NOTHING = -1
 _CURSOR = re.compile(r"([0-9a-f]{32})" + 3 * r"_(-?[0-9]{1,18})" + r"_([0-2])_([0-9a-f]{1,32})")
 Change = dict[str, Any]
+# The register may be wrong about a pole being gone, so it stays for as long as it has an open finding.
+_ON_TABLETS = Q(retired_on=None) | Exists(Finding.objects.filter(pole=OuterRef("pk"), resolved_at=None))
 
 
 class Cursor(NamedTuple):
@@ -61,6 +63,7 @@ class _Changed:
     surveys: set[int] = field(default_factory=set)  # all their items
     visited_surveys: set[int] = field(default_factory=set)  # their items at the visited poles, or at none
     visited_poles: set[int] = field(default_factory=set)
+    endangered_poles: set[int] = field(default_factory=set)  # their defects in the open surveys
     from_nothing: bool = False
 
 
@@ -111,12 +114,15 @@ def _changed(inspector: User, cursor: Cursor) -> _Changed:
     ever = Survey.objects.filter(Q(pk__in=inspector.surveys.all()) | Q(pk__in=inspector.former_surveys.all()))
     happened = events.between(cursor.after, cursor.up_to).filter(line_id__in=ever.values("line"))
     edited = set()
+    endangered: set[int] = set()
     for kind, line, data in happened.values_list("kind", "line_id", "data").iterator():
         if kind == "survey.changed":
             edited.add(data["survey"])
         if line is None or line not in on_line:
             continue
-        if kind in ("grades.changed", "dangers.changed") and "poles" in data:
+        if kind == "dangers.changed":
+            endangered.update(data["poles"])
+        elif kind == "grades.changed" and "poles" in data:
             changed.poles.update(data["poles"])
         elif kind in ("grades.changed", "register.changed", "survey.changed"):
             changed.lines.add(line)
@@ -128,6 +134,12 @@ def _changed(inspector: User, cursor: Cursor) -> _Changed:
             changed.visited_poles.update(data["poles"])
         elif kind == "items.accepted":
             changed.poles.update(data["poles"])
+    changed.poles |= endangered
+    changed.endangered_poles = endangered
+    for line in (
+        Pole.objects.filter(pk__in=endangered).exclude(retired_on=None).values_list("line", flat=True)
+    ):
+        changed.assignments |= on_line[line]
     changed.assignments |= set(ever.filter(pk__in=edited).values_list("pk", flat=True))
     changed.surveys = edited & changed.open.keys()
     return changed
@@ -137,7 +149,7 @@ def _assignments(changed: _Changed, after: int, limit: int) -> Iterator[tuple[in
     ids = sorted(pk for pk in changed.assignments if pk > after)[:limit]
     lines = {changed.open[pk].line_id for pk in ids if pk in changed.open}
     poles = defaultdict(list)
-    for line, pole in Pole.objects.filter(line__in=lines, retired_on=None).values_list("line", "pk"):
+    for line, pole in Pole.objects.filter(_ON_TABLETS, line__in=lines).values_list("line", "pk"):
         poles[line].append(pole)
     for pk in ids:
         survey = changed.open.get(pk)
@@ -159,11 +171,9 @@ def _poles(changed: _Changed, after: int, limit: int) -> Iterator[tuple[int, Cha
         line__in={survey.line_id for survey in changed.open.values()},
         pk__gt=min(after, items.MAX_ID),
     )
-    poles = list(
-        (changed_poles.filter(retired_on=None) if changed.from_nothing else changed_poles).order_by("pk")[
-            :limit
-        ]
-    )
+    if changed.from_nothing:
+        changed_poles = changed_poles.filter(_ON_TABLETS)
+    poles = list(changed_poles.order_by("pk")[:limit])
     ids = [pole.pk for pole in poles]
     earlier = conditions.history(ids, but=changed.open.keys())
     components: dict[int, dict[str, Any]] = defaultdict(dict)
@@ -184,22 +194,21 @@ def _poles(changed: _Changed, after: int, limit: int) -> Iterator[tuple[int, Cha
             name: getattr(pole, name) for name in ("nis_id", "sequence", "latitude", "longitude", "exposed")
         }
         data |= {"line": pole.line_id, "components": components[pole.pk], **history[pole.pk]}
-        yield pole.pk, _change("pole", pole.pk, None if pole.retired_on else data)
+        if pole.retired_on:
+            data["retired"] = True
+        yield pole.pk, _change("pole", pole.pk, None if pole.retired_on and not data["findings"] else data)
 
 
 def _observations(changed: _Changed, after: int, limit: int) -> Iterator[tuple[int, Change]]:
     visited = Q(survey__in=changed.visited_surveys) & (Q(pole__in=changed.visited_poles) | Q(pole=None))
-    changed_entries = Observation.objects.filter(
-        Q(survey__in=changed.surveys) | visited,
-        # A tablet needs the whole chain to see what a withdrawal has taken back.
-        status__in=[Observation.Status.ACCEPTED, Observation.Status.WITHDRAWN],
-        stands_in_for=None,
-    )
+    defects = Q(survey__in=changed.open, pole__in=changed.endangered_poles, type=Observation.Type.DEFECT)
+    entries = Observation.objects.filter(
+        Q(survey__in=changed.surveys) | visited | defects, stands_in_for=None
+    ).exclude(status=Observation.Status.HELD)
     if after:
-        changed_entries = changed_entries.filter(pk__gt=uuid.UUID(int=after))
-    for row in items.stored(changed_entries.order_by("pk")[:limit], "inspector__name"):
-        item = items.written(row) | {"inspector": row["inspector__name"] or ""}
-        yield int(row["id"], 16), _change("observation", item["id"], item)
+        entries = entries.filter(pk__gt=uuid.UUID(int=after))
+    for key, item in pulled_entries.of(entries.order_by("pk")[:limit]):
+        yield key, _change("observation", item["id"], item)
 
 
 def _change(kind: str, id_: int | str, data: Any) -> Change:

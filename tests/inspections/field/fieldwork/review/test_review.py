@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from inspections.core.base.models import AuditRecord
 from inspections.field.fieldwork import attention, surveys
 from inspections.field.fieldwork.components import replacements
-from inspections.field.fieldwork.models import Condition, KeptItem, Observation
+from inspections.field.fieldwork.models import Condition, Erasure, KeptItem, Observation
 from inspections.field.fieldwork.review import lists
 from tests.fixtures.accounts import api_as
 from tests.fixtures.fieldwork import item, make_survey, observation, pull, push, push_one_of_everything
@@ -174,6 +174,13 @@ def test_the_page_keeps_what_was_typed_and_then_settles(client, engineer, tablet
     assert (Observation.objects.get().pole.nis_id, attention.review_count(engineer)) == ("Bjørkelia-2", 0)
 
 
+def withdraw_one(tablet, survey):
+    pole = survey.line.poles.first()
+    clamps = observation(survey, pole, 2, "clamps")
+    push(tablet, clamps, item(survey, "withdrawal", pole, supersedes=clamps["id"]))
+    return Observation.objects.get(pk=clamps["id"])
+
+
 def test_no_lists_queries_grow_with_its_rows(client, engineer, tablet, inspector, department):
     client.force_login(engineer)
     counts = []
@@ -181,6 +188,7 @@ def test_no_lists_queries_grow_with_its_rows(client, engineer, tablet, inspector
         survey = push_one_of_everything(
             tablet, inspector, make_line(f"Line {number}", department, poles=3 + number)
         )
+        Erasure.objects.create(entry=withdraw_one(tablet, survey))
         urls = [
             f"{start}{kind}" for kind in lists.KINDS for start in ("/surveys/review?kind=", "/api/v1/review/")
         ]

@@ -32,18 +32,18 @@ def near(pole, north=0, accuracy=5):
     return {"latitude": pole.latitude + north / 111_200, "longitude": pole.longitude, "accuracy": accuracy}
 
 
-def test_a_withdrawal_takes_back_the_whole_entry_in_any_order_and_the_last_survey_counts_again(
+def test_withdrawals_take_back_what_they_name_in_any_order_and_the_last_survey_counts_again(
     tablet, inspector, survey, line, pole, engineer
 ):
     push(tablet, observation(make_survey(line, inspector, date=datetime.date(2019, 6, 1)), pole, 2))
     first = observation(survey, pole, 3)
     second = observation(survey, pole, 4, supersedes=first["id"])
-    sent = [first, second, item(survey, "withdrawal", pole, supersedes=second["id"])]
+    sent = [first, second, *(item(survey, "withdrawal", pole, supersedes=e["id"]) for e in (first, second))]
     office, exported = api_as(engineer), COLLECTIONS["grades"]
     for order in itertools.permutations(sent):
         with transaction.atomic():
-            assert [push(tablet, entry) for entry in order] == 3 * [["accepted"]]
-            assert grades() == {0: 2} and push(tablet, *sent) == 3 * ["duplicate"]
+            assert [push(tablet, entry) for entry in order] == 4 * [["accepted"]]
+            assert grades() == {0: 2} and push(tablet, *sent) == 4 * ["duplicate"]
             assert office.get(f"/api/v1/surveys/{survey.pk}").json()["visited_count"] == 0
             assert exported.visible(None).count() == 1
             assert {("observation", entry["id"]) for entry in sent} <= pull(tablet)[0].keys()
@@ -123,7 +123,7 @@ def test_a_grade_is_flagged_when_it_is_surely_far_from_its_pole(tablet, survey, 
         tablet,
         far,
         at_the_pole,
-        observation(survey, pole, 2, "crossarm", position=near(pole, 3000), supersedes=at_the_pole["id"]),
+        observation(survey, pole, 3, "crossarm", position=near(pole, 3000), supersedes=at_the_pole["id"]),
         observation(survey, pole, 3, "insulator", position=near(pole, 900, accuracy=2500)),
         item(survey, "register_report", pole, field="position", position=near(pole, 80)),
     )
@@ -131,6 +131,15 @@ def test_a_grade_is_flagged_when_it_is_surely_far_from_its_pole(tablet, survey, 
     assert (entry["id"], entry["message"]) == (far["id"], "Given 80 m from the pole.")
     upsert_poles(None, [{"nis_id": pole.nis_id, "latitude": far["position"]["latitude"], "longitude": 8}])
     assert not waiting(engineer, "far")
+
+
+def test_a_regrade_from_afar_is_flagged_but_not_the_offices(tablet, survey, pole, component, engineer):
+    first = observation(survey, pole, 3, position=near(pole))
+    push(tablet, first, far := observation(survey, pole, 2, position=near(pole, 117), supersedes=first["id"]))
+    assert waiting(engineer, "far") == {far["id"]}
+    settle(engineer, "far", "accept", far)
+    api_as(engineer).post(f"/api/v1/components/{component.pk}/regrade", {"grade": 4})
+    assert grades() == {0: 4} and not waiting(engineer, "far")
 
 
 @pytest.mark.parametrize(("action", "expected"), [("accept", {0: 4}), ("dismiss", {}), ("move", {2: 4})])
