@@ -9,7 +9,7 @@ from rest_framework.views import APIView
 
 from inspections.core.accounts.access import ENGINEER, user_of
 from inspections.core.base.api import validated
-from inspections.decisions.sections import workflows
+from inspections.decisions.sections import merging, splitting
 from inspections.grid.register.api import LineSerializer
 from inspections.grid.register.permissions import lines_of
 
@@ -31,7 +31,7 @@ class Split(APIView):
     def post(self, request: Request, pk: int) -> Response:
         """Make a section a line of its own, which can then be assessed and renewed by itself."""
         line = get_object_or_404(lines_of(user_of(request)), pk=pk)
-        new = workflows.split(user_of(request), line, **validated(SectionSerializer, request.data))
+        new = splitting.split(user_of(request), line, **validated(SectionSerializer, request.data))
         return Response(LineSerializer(new).data, 201)
 
 
@@ -40,9 +40,8 @@ class Merge(APIView):
 
     @extend_schema(request=MergeSerializer, responses=LineSerializer)
     def post(self, request: Request, pk: int) -> Response:
-        """Take in another line's poles."""
+        """Take in another line's poles. A section always goes back into its line, which is returned."""
         lines = lines_of(user_of(request))
         line = get_object_or_404(lines, pk=pk)
         other = get_object_or_404(lines, pk=validated(MergeSerializer, request.data)["other"])
-        workflows.merge(user_of(request), line, other)
-        return Response(LineSerializer(line).data)
+        return Response(LineSerializer(merging.merge(user_of(request), line, other).line).data)

@@ -1,5 +1,8 @@
 """What splitting and merging do to a line's figures, by each figure's rule in the register's table."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.grid.register import geometry, parameters
 from inspections.grid.register.figures import FIGURES_BY_NAME, LINE_FIGURES, LineFigure, Regrouping
@@ -28,6 +31,24 @@ def add_up(line: Line, other: Line) -> None:
     merged = {figure.name: _merged(figure, [line, other]) for figure in LINE_FIGURES}
     for name, value in merged.items():
         setattr(line, name, value)
+
+
+def take_back(line: Line, other: Line, before: Mapping[str, Any], after: Mapping[str, Any]) -> None:
+    """Give ``line`` its figures from ``before`` it took in ``other``, whose poles are back in place.
+
+    A figure that has changed since stays, less the other's part if it is a total.
+    """
+    for figure in LINE_FIGURES:
+        value = getattr(line, figure.name)
+        if value == after.get(figure.name):
+            setattr(line, figure.name, before.get(figure.name))
+        elif value and figure.regrouping is Regrouping.TOTAL and value > (part := _total(other, figure)):
+            setattr(line, figure.name, round(value - part, 3))
+
+
+def length_share(part: Line, rest: Line) -> float:
+    total = _length(part) + _length(rest)
+    return _length(part) / total if total else 0.5
 
 
 def _merged(figure: LineFigure, parts: list[Line]) -> float | None:

@@ -1,4 +1,4 @@
-"""Moving poles to another line, with all that hangs on them. The caller has locked both lines."""
+"""Moving poles to another line, with all that hangs on them."""
 
 from collections.abc import Sequence
 
@@ -8,15 +8,27 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.models import User
 from inspections.core.base import audit, events
 from inspections.core.base.errors import Refusal
+from inspections.decisions.assessments.permissions import check_department
 from inspections.decisions.faults.models import Fault
 from inspections.field.fieldwork.findings import dangers
 from inspections.field.fieldwork.models import Survey
 from inspections.field.work.models import WorkOrder
 from inspections.grid.register import courses
+from inspections.grid.register.locking import lock_lines, lock_register
 from inspections.grid.register.models import Line, Pole
 
 
-def check_at_rest(line: Line) -> None:
+def lock_at_rest(by: User, *lines: Line) -> None:
+    """Lock and reload the lines. Refuse if a survey or a decision is under way on one."""
+    lock_register()
+    lock_lines(line.pk for line in lines)
+    for line in lines:
+        line.refresh_from_db()
+        check_department(by, line)
+        _check_at_rest(line)
+
+
+def _check_at_rest(line: Line) -> None:
     if line.retired_on:
         raise Refusal("line_retired", _("The line is retired."), status=409)
     if line.surveys.filter(state=Survey.State.OPEN).exists():
@@ -29,14 +41,13 @@ def check_at_rest(line: Line) -> None:
 
 
 def move(by: User, poles: Sequence[Pole], source: Line, target: Line) -> None:
+    """Also saves the poles' numbers and factors. The caller has locked both lines."""
     ids = [pole.pk for pole in poles]
     _move_orders(by, set(ids), source, target)
     for pole in poles:
         in_the_nis = pole.nis_line_id or source.pk
         pole.line, pole.version = target, pole.version + 1
         pole.nis_line_id = None if in_the_nis == target.pk else in_the_nis
-        # The site stays what it is, whichever line it is counted to.
-        pole.factors = {k: v for k, v in source.factors.items() if target.factors.get(k) != v} | pole.factors
     Pole.objects.bulk_update(poles, ["line", "nis_line", "sequence", "factors", "version"], batch_size=200)
     former = Pole.former_lines.through
     former.objects.bulk_create((former(pole_id=pk, line_id=source.pk) for pk in ids), ignore_conflicts=True)

@@ -59,7 +59,8 @@ def not_yet_met(line: Line, date: datetime.date) -> datetime.date:
     """``date``, or the first day after it that none of the line's surveys so far would be taken to meet."""
     surveys = line.surveys.filter(kind=Survey.Kind.SURVEY, withdrawn=False)
     last = surveys.aggregate(last=Max("date"))["last"]
-    return max(date, last + DUE_WITHIN + datetime.timedelta(1)) if last else date
+    # With no survey, a past date may only be the year that something was put up, plus an interval.
+    return max(date, last + DUE_WITHIN + datetime.timedelta(1) if last else timezone.localdate())
 
 
 def _awaited() -> Q:

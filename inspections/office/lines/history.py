@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from inspections.decisions.reports.models import Report
+from inspections.decisions.sections import lineage
 from inspections.grid.register.models import Component, Line
 
 _MOST_OF_EACH = 30
@@ -18,10 +19,25 @@ class Entry(NamedTuple):
     what: str
     detail: object = ""
     url: str = ""
+    former_line: Line | None = None  # where it happened, if that line has since been taken in
 
 
 def of_line(line: Line) -> list[Entry]:
-    """The line's history, the newest entry first."""
+    """The line's history, with that of the lines that it has taken in. The newest entry comes first."""
+    entries = _of_one_line(line)
+    for former in lineage.taken_in(line):
+        entries += [entry._replace(former_line=former) for entry in _of_one_line(former)]
+    for snapshot in line.snapshots.filter(
+        undone_at=None, other__department=line.department_id
+    ).select_related("other"):
+        what = _("Section split off") if snapshot.action == snapshot.Action.SPLIT else _("Line taken in")
+        entries.append(
+            Entry(timezone.localdate(snapshot.at), what, snapshot.other, snapshot.other.get_absolute_url())
+        )
+    return sorted(entries, key=lambda entry: entry.date, reverse=True)
+
+
+def _of_one_line(line: Line) -> list[Entry]:
     day = timezone.localdate
     most = slice(_MOST_OF_EACH)
     order, signed = _("Work order"), _("Signed report")
@@ -34,7 +50,7 @@ def of_line(line: Line) -> list[Entry]:
         .values_list("removed_on")
         .annotate(Count("pk"))
     )
-    entries = [
+    return [
         *(
             Entry(on, _("Components replaced"), count)
             for on, count in replaced.order_by("-removed_on")[most]
@@ -75,4 +91,3 @@ def of_line(line: Line) -> list[Entry]:
             for f in line.faults.select_related("cause")[most]
         ),
     ]
-    return sorted(entries, key=lambda entry: entry.date, reverse=True)

@@ -15,6 +15,7 @@ from inspections.core.accounts.access import ADMIN, ENGINEER, OFFICE, page, user
 from inspections.core.base.editing import showing_conflicts, version_field
 from inspections.core.base.forms import DateField, NumberField
 from inspections.decisions.assessments.cases import length_km
+from inspections.decisions.sections import lineage
 from inspections.field.fieldwork import attention
 from inspections.field.fieldwork.components import standing
 from inspections.field.fieldwork.photos import gallery
@@ -62,6 +63,7 @@ def line_page(request: HttpRequest, pk: int) -> HttpResponse:
     )
     pictures = gallery.of_poles(line.poles.values_list("pk", flat=True))
     years = [row.installed_year for row in components]
+    origin = lineage.origin(line)
     context = {
         "line": line,
         "score": score(((kind, grade, count) for (kind, grade), count in counts.items()), company.weights),
@@ -78,6 +80,8 @@ def line_page(request: HttpRequest, pk: int) -> HttpResponse:
         "offered": offers.on_line(line).count() if line.replace_from_grade else 0,
         "to_visit": may_manage(me) and visits.waiting(line).count() > 1,
         "intentions": intentions.standing().filter(line=line),
+        "origin": origin and lines_of(me).filter(pk=origin.pk).first(),
+        "successor": line.retired_on and lines_of(me).filter(poles__former_lines=line).exclude(pk=pk).first(),
         "branches": lines_of(me).filter(parent=line),
         "retired": line.poles.exclude(retired_on=None)[:100],
         "pictures": pictures[:_MOST_PHOTOS],

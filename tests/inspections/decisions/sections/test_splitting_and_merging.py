@@ -6,7 +6,7 @@ from django.utils import timezone
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import Assessment
-from inspections.decisions.sections import workflows
+from inspections.decisions.sections import merging, splitting
 from inspections.field.fieldwork import attention, surveys
 from inspections.field.fieldwork.findings import bans
 from inspections.field.fieldwork.models import Finding
@@ -33,7 +33,7 @@ def long(department):
 
 def split(engineer, line, first, last):
     poles = list(line.poles.all())
-    return workflows.split(engineer, line, poles[first].pk, poles[last].pk)
+    return splitting.split(engineer, line, poles[first].pk, poles[last].pk)
 
 
 def test_a_section_is_assessed_and_renewed_by_itself_and_goes_back(head, engineer, long):
@@ -62,7 +62,7 @@ def test_a_danger_goes_with_its_pole_and_stays_open(engineer, long, graded_line,
     section = split(engineer, graded_line, 0, 0)
     for line in (section, long):
         if line is long:
-            workflows.merge(engineer, long, section)
+            merging.merge(engineer, long, section)
         finding = attention.with_orders(Finding.objects.all()).get()
         assert (finding.line, finding.resolved_at, finding.suggestion) == (line, None, "")
         assert (finding.order_id, stored(work_order).line) == (work_order.pk, line)
@@ -88,7 +88,7 @@ def test_a_refusal_changes_nothing(engineer, outsider, long, line):
 
 def test_the_next_import_does_not_undo_a_split_or_a_merger(engineer, long, line):
     section = split(engineer, long, 3, 4)
-    workflows.merge(engineer, long, line)
+    merging.merge(engineer, long, line)
     length = stored(long).length_km
     nis = [
         {"nis_id": f"{on}-{i}", "line": on, "sequence": i}
