@@ -6,6 +6,7 @@ from typing import Any
 
 from django.template.defaultfilters import floatformat
 from django.utils.text import capfirst
+from django.utils.translation import gettext as _
 
 from inspections.core.base.tags import word
 from inspections.grid.register.models import Component, Line
@@ -37,4 +38,4 @@ def figure_changes(line: Line, values: Mapping[str, Any]) -> str:
 
 
 def _figure(value: float | None) -> str:
-    return "–" if value is None else floatformat(value, "-3g")
+    return _("not set") if value is None else floatformat(value, "-3g")
