@@ -1,11 +1,17 @@
-"""Checking a lifetime model against a log."""
+"""Bringing a model's wear-outs into line with a fault log."""
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import optimize, special
 
 from reliability.case import Weibull
-from reliability.toolbox.rates import Estimate, gamma_table
+from reliability.toolbox.rates import LEVELS, Estimate, gamma_table
 from reliability.toolbox.validation import DataError, TooLittleData, column, require, scalars
+
+FACTOR_DEVIATION = 1.5  # of the prior on ln f
+_GRID = np.linspace(-12, 12, 2401)  # in deviations about the mode
 
 
 def expected_wear_outs(model: Weibull, entry: ArrayLike, time: ArrayLike, count: ArrayLike = 1) -> float:
@@ -33,13 +39,32 @@ def outage_share(logged: float, predicted: float) -> Estimate:
 
 
 def failure_factor(logged: float, hazard: float, default: float) -> Estimate:
-    """The factor f that brings the grades' hazards down to a log, by gamma–Poisson.
+    """The factor f that brings the grades' hazards down to a log, from a Poisson count.
 
     ``hazard`` is summed over the service that the log covers, before f, under the ageing that f will be used
-    with. The prior is exponential about ``default``, so it weighs as much as one logged wear-out.
+    with. Beforehand ln f is normal about ``default``, so widely that a dozen wear-outs outweigh it.
+
+    The ``mean`` is that of ln f, as for a line's pace, so a log that says nothing leaves the default.
+    ``alpha`` and ``beta`` are those of the gamma with that mean, and the same variance of ln f.
     """
     count, exposure = scalars("the wear-outs and the hazard", logged, hazard)
-    (mean,) = scalars("the default", default, positive=True)
+    (default,) = scalars("the default", default, positive=True)
     if count and not exposure:
         raise DataError("wear-outs are logged, but the hazard is 0")
-    return Estimate(*gamma_table(np.array([count + 1]), exposure + 1 / mean)[0].tolist())
+    by_default = default * exposure  # wear-outs
+    variance = FACTOR_DEVIATION**2
+
+    def slope(shift: float) -> float:
+        """Of the log posterior, in the shift ln(f / default)."""
+        return count - by_default * math.exp(shift) - shift / variance
+
+    mode = optimize.brentq(slope, -200, 600, xtol=1e-13, maxiter=500) if by_default > 1e-200 else 0.0
+    at_mode = by_default * math.exp(mode)
+    steps = _GRID / math.sqrt(at_mode + 1 / variance)
+    weights = special.softmax(-at_mode * (np.expm1(steps) - steps) - steps**2 / (2 * variance))
+    centre = float(weights @ steps)
+    logs = np.append(centre, np.interp(LEVELS, weights.cumsum() - weights / 2, steps))
+    mean, *points = (default * np.exp(mode + logs)).tolist()
+    spread = float(weights @ (steps - centre) ** 2)
+    alpha = math.exp(optimize.brentq(lambda x: math.log(special.polygamma(1, math.exp(x)) / spread), -5, 50))
+    return Estimate(mean, points[0], points[1], points[2], alpha, alpha / mean)

@@ -88,10 +88,25 @@ def test_a_prior_that_is_right_is_in_no_conflict_but_one_in_another_unit_is():
 
 def test_the_failure_factor_goes_from_its_default_to_the_log():
     assert toolbox.failure_factor(0, 0, 0.02).mean == approx(0.02)
-    found = toolbox.failure_factor(99, 9950, 0.02)
-    assert (found.mean, found.p95) == approx((0.01, stats.chi2.ppf(0.95, 200) / 20_000))
+    assert toolbox.failure_factor(0, 0, 0.02).p95 == approx(
+        0.02 * np.exp(1.5 * stats.norm.ppf(0.95)), rel=1e-4
+    )
+    rich = toolbox.failure_factor(1e9, 1e11, 0.02)
+    assert (rich.mean, rich.alpha, rich.beta) == approx((0.01, 1e9, 1e11), rel=1e-4)
     with pytest.raises(toolbox.DataError, match="the hazard is 0"):
         toolbox.failure_factor(3, 0, 0.02)
+
+
+@pytest.mark.parametrize(
+    ("logged", "by_default"), [(0, 0.2), (0, 300), (1, 0.01), (12, 0.1), (52, 0.23), (99, 199)]
+)
+def test_the_failure_factor_is_the_posterior_under_a_prior_of_deviation_one_and_a_half(logged, by_default):
+    shifts = np.linspace(-15, 12, 200_001)
+    density = stats.poisson.pmf(logged, by_default * np.exp(shifts)) * stats.norm.pdf(shifts, 0, 1.5)
+    points = np.interp([0.05, 0.5, 0.95], density.cumsum() / density.sum(), shifts)
+    factor = toolbox.failure_factor(logged, by_default / 0.02, 0.02)
+    assert factor[:4] == approx(0.02 * np.exp([np.average(shifts, weights=density), *points]), rel=1e-3)
+    assert logged < 12 or factor.mean / 0.02 * by_default == approx(logged, rel=0.25)
 
 
 def test_only_failures_give_the_ordinary_fit_and_counts_stand_for_rows():
