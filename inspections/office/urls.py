@@ -4,7 +4,7 @@ from inspections.office.lines import api as lines_api
 from inspections.office.lines import line_views, list_views
 from inspections.office.poles import correction_views, pole_views
 from inspections.office.settings import api as settings_api
-from inspections.office.settings import method_views
+from inspections.office.settings import method_views, rollback_views
 from inspections.office.settings import views as settings_views
 from inspections.office.start import today
 
@@ -25,6 +25,7 @@ pages = [
     path("settings/method", method_views.method, name="settings_method"),
     path("settings/materials/new", settings_views.new_material, name="material_new"),
     path("settings/versions", settings_views.versions, name="parameter_versions"),
+    path("settings/versions/<int:version>/go-back", rollback_views.go_back, name="parameters_rollback"),
     path("settings/audit", settings_views.audit_log, name="audit_log"),
     path("settings/jobs", settings_views.jobs, name="jobs"),
 ]

@@ -23,6 +23,8 @@ ROUTES = [
     Route("settings_method", "POST", "admin"),
     Route("material_new", "POST", "admin"),
     Route("parameter_versions", "GET", OFFICE, outsider=True),
+    Route("parameters_rollback", "GET", "admin", ("=1",)),
+    Route("parameters_rollback", "POST", "admin", ("=1",)),
     Route("audit_log", "GET", "admin"),
     Route("jobs", "GET", "admin"),
     Route("api:parameters", "GET", OFFICE, outsider=True),

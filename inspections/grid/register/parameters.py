@@ -194,11 +194,19 @@ def change(
     data["entered"] = sorted(
         (at_start - provenance.untouched(before, start)) | (at_start & set(values.entered))
     )
-    differing = [key for key in data if data[key] != before.get(key)]
+    return store(user, old, data, note)
+
+
+def store(user: User | None, old: Parameters, data: dict[str, Any], note: str) -> Parameters:
+    """Make checked data the version after ``old``, unless they are the same. The caller holds the lock."""
+    before = whole(old)
+    differing = [key for key in data | before if data.get(key) != before.get(key)]
     if not differing:
         return old
     new = Parameters.objects.create(version=old.version + 1, data=data, note=note, created_by=user)
-    audit.record(user, "changed", new, {k: before.get(k) for k in differing}, {k: data[k] for k in differing})
+    audit.record(
+        user, "changed", new, {k: before.get(k) for k in differing}, {k: data.get(k) for k in differing}
+    )
     events.record("parameters.changed", version=new.version)
     return new
 

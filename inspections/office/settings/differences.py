@@ -6,13 +6,15 @@ from typing import Any
 _MOST_ROWS = 40
 
 
-def differences(before: Any, after: Any) -> tuple[list[tuple[str, Any, Any]], int]:
+def differences(
+    before: Any, after: Any, most_rows: int | None = _MOST_ROWS
+) -> tuple[list[tuple[str, Any, Any]], int]:
     """(place, before, after) for each value that differs, and how many more there are."""
     old, new = dict(_leaves(before or {}, "")), dict(_leaves(after or {}, ""))
     rows = [
         (place, old.get(place), new.get(place)) for place in new | old if old.get(place) != new.get(place)
     ]
-    return rows[:_MOST_ROWS], max(len(rows) - _MOST_ROWS, 0)
+    return rows[:most_rows], len(rows) - len(rows[:most_rows])
 
 
 def _leaves(value: Any, place: str) -> Iterator[tuple[str, Any]]:
