@@ -3,7 +3,9 @@ from playwright.sync_api import expect
 from backend.demo import network
 from inspections.grid.register import parameters
 from tests.browser.conftest import go, log_in, press, shoot
+from tests.fixtures.ageing import adopt_unseen, studied
 from tests.fixtures.base import run_jobs
+from tests.fixtures.files import withdraw
 
 
 def test_an_engineer_learns_from_the_surveys_and_adopts_after_seeing_the_advice(
@@ -33,3 +35,24 @@ def test_an_engineer_learns_from_the_surveys_and_adopts_after_seeing_the_advice(
     expect(page.get_by_role("heading", name="Kan jeg stole på prognosene?")).to_be_visible()
     shoot(page, "forecasts-narrow")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_an_admin_goes_back_from_ageing_that_was_learned_from_a_withdrawn_file(
+    page, live_server, engineer, admin, import_survey
+):
+    import_survey(2005)
+    wrong = import_survey(2012)
+    adopt_unseen(engineer, studied())
+    parameters.change(admin, {"economy": {"energy_price": 0.7}}, "New tariff.")
+    withdraw(wrong)
+    import_survey(2022, older=50)
+    studied()
+    log_in(page, live_server.url, "admin")
+    page.goto(f"{live_server.url}/forecasts")
+    expect(page.locator("#answer")).to_contain_text("No: today's forecasts")
+    shoot(page, "forecasts-not-borne-out")
+    go(page.get_by_role("link", name="See what going back would change"))
+    page.get_by_label("Prices and economy").uncheck()
+    shoot(page, "go-back")
+    press(page, "Go back")
+    assert (parameters.company().learned, parameters.company().economy.energy_price) == (None, 0.7)

@@ -67,6 +67,9 @@ class Filing:
     defaults: frozenset[str] = frozenset()
     # By kind: what its ageing and failure factor were learned from.
     learned: dict[str, dict[str, Any]] = field(default_factory=dict)
+    # How the company's forecasts have stood up to its own data: what to warn of, and the whole account.
+    forecast_warnings: list[str] = field(default_factory=list)
+    track_record: list[str] = field(default_factory=list)
     # The engineer's texts, each with its heading.
     context: list[tuple[str, str]] = field(default_factory=list)
     # By the label that a pole's components have in the case.

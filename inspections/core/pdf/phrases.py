@@ -97,7 +97,11 @@ def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False)
         lacking.append(_("The outage share is not calibrated: every wear-out is taken to interrupt supply."))
     codes = [code.removesuffix("_together") for code in codes]
     firsts = [statements[codes.index(code)] for code in dict.fromkeys(codes)]
-    return lacking + worded(firsts if one_of_a_kind else statements, result)
+    return (
+        (filing.forecast_warnings if filing else [])
+        + lacking
+        + worded(firsts if one_of_a_kind else statements, result)
+    )
 
 
 def categories() -> dict[str, str]:

@@ -19,14 +19,25 @@ def provenance(result: Result, filing: Filing | None) -> Story:
     """Only the managed method learns from grades."""
     if result.pace is None:
         return []
+    story = _sources(result, filing)
+    if filing and filing.track_record:
+        verdict, *findings = filing.track_record
+        story += [
+            text(_("How the forecasts have held"), style.SUBHEADING),
+            text(verdict),
+            *style.points(findings),
+        ]
+    return story
+
+
+def _sources(result: Result, filing: Filing | None) -> Story:
     case, sources = result.case, filing.learned if filing else {}
     defaults = {name: kinds_of(name, phrases.assumed(case)) for name in ("ageing", "failure_factor")}
     story = [text(_("What the model was learned from"), style.SUBHEADING)]
     if not sources and all(len(kinds) == len(MODELLED_KINDS) for kinds in defaults.values()):
         words = _(
             "Nothing of the company's own. The ageing and the failure factors are Stolpe's defaults, "
-            "which rest on experts' estimates, 180 grades and another network's fault log. "
-            "No backtest stands behind them."
+            "which rest on experts' estimates, 180 grades and another network's fault log."
         )
         return [*story, text(words)]
     rows = [[_("Kind"), _("Learned from"), _("Its backtest")]]

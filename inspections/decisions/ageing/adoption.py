@@ -14,6 +14,7 @@ from inspections.core.base.models import Installation
 from inspections.decisions.ageing import advice_changes
 from inspections.decisions.ageing.kind_fits import AgeingModel
 from inspections.decisions.ageing.models import Comparison, Study
+from inspections.decisions.faults import withdrawn_imports
 from inspections.grid.register import learned, parameters
 from inspections.grid.register.models import Parameters
 from reliability import casefile
@@ -46,7 +47,21 @@ def state(study: Study, version: Parameters) -> str:
         upkeep = company.upkeep
         return company.models, company.bands, upkeep.ageing, upkeep.failure_factor, company.site_effects
 
-    return "open" if basis(company) == basis(parameters.company(study.parameters)) else "outdated"
+    same_basis = basis(company) == basis(parameters.company(study.parameters))
+    return "open" if same_basis and not rests_on_withdrawn(study) else "outdated"
+
+
+def rests_on_withdrawn(study: Study) -> bool:
+    """Whether an import that the study read has been withdrawn since."""
+    has_log = study.result and study.result["log"]
+    kinds = withdrawn_imports.FOR_WEAR_OUTS if has_log else withdrawn_imports.FOR_AGEING
+    return withdrawn_imports.any_since(study.read_at, kinds)
+
+
+def why_outdated(study: Study) -> str:
+    if rests_on_withdrawn(study):
+        return _("This study read an import that has since been withdrawn. Learn again.")
+    return _("The models have changed since this study. Learn again, and look at the new figures.")
 
 
 def in_force(version: Parameters) -> dict[str, int]:
@@ -123,7 +138,7 @@ def _check_open(study: Study, version: Parameters) -> None:
     reasons = {
         "empty": _("The study has nothing to adopt."),
         "adopted": _("The study is in use already."),
-        "outdated": _("The models have changed since this study. Learn again, and look at the new figures."),
+        "outdated": why_outdated(study),
     }
     if (study_state := state(study, version)) in reasons:
         raise Refusal(f"study_{study_state}", reasons[study_state], status=409)

@@ -13,12 +13,25 @@ from inspections.core.accounts.models import User
 from inspections.core.accounts.permissions import jobs_of
 from inspections.core.base.api import JobSerializer, validated
 from inspections.core.base.models import Job
-from inspections.decisions.ageing import adoption, studies
+from inspections.decisions.ageing import adoption, studies, trust
 from inspections.decisions.ageing.models import Study
 from inspections.decisions.ageing.permissions import changes_for, result_for
 from inspections.decisions.faults.permissions import EDITORS
 from inspections.decisions.faults.serializers import AdoptedSerializer
 from inspections.grid.register import parameters
+
+
+class ForecastVerdictSerializer(s.Serializer[Any]):
+    verdict = s.CharField(help_text="holds, partly, thin, fails, withdrawn, waiting or other_method.")
+    tested_at = s.DateTimeField(source="check.made_at", allow_null=True)
+    findings = s.SerializerMethodField(help_text="Each test's `text` and `verdict`.")
+    withdrawn = s.SerializerMethodField(help_text="What was learned from imports since withdrawn, in words.")
+
+    def get_findings(self, in_force: trust.Trust) -> list[dict[str, str]]:
+        return [finding._asdict() for finding in in_force.findings]
+
+    def get_withdrawn(self, in_force: trust.Trust) -> list[str]:
+        return [trust.of_withdrawal(dependence) for dependence in in_force.withdrawn]
 
 
 class StudySerializer(s.Serializer[Any]):
@@ -29,6 +42,9 @@ class StudySerializer(s.Serializer[Any]):
     state = s.CharField(help_text="`open`, `adopted`, `outdated`, or `empty` with nothing to adopt.")
     result = s.DictField(
         allow_null=True, help_text="track_record, since, kinds, log, inspectors, factors and figures."
+    )
+    in_force = ForecastVerdictSerializer(
+        help_text="The verdict on the figures in use, whatever their source."
     )
 
 
@@ -68,11 +84,13 @@ class LatestStudy(APIView):
         user = user_of(request)
         job = studies.newest_job()
         study = studies.latest() or Study()
-        identity = {"id": study.pk, "made_at": study.made_at, "parameters": study.parameters_id}
-        state = adoption.state(study, parameters.current())
+        answer: dict[str, Any] = {"id": study.pk, "made_at": study.made_at, "parameters": study.parameters_id}
+        version = parameters.current()
+        answer["in_force"] = trust.of(version, user)
+        state = adoption.state(study, version)
         result = result_for(user, study) or None
         return Response(
-            StudySerializer(identity | {"job": _as_visible(user, job), "state": state, "result": result}).data
+            StudySerializer(answer | {"job": _as_visible(user, job), "state": state, "result": result}).data
         )
 
     @extend_schema(request=None, responses={202: JobSerializer})

@@ -1,6 +1,5 @@
 """The failure factors: logged wear-outs against the hazard of the service that the log covers."""
 
-import functools
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,22 +7,19 @@ from typing import Any
 import numpy as np
 from django.db.models import Count
 
+from inspections.decisions.ageing import line_paces
 from inspections.decisions.ageing.kind_fits import AgeingModel
+from inspections.decisions.ageing.line_paces import age_index, grade_table, pace_index
 from inspections.decisions.faults import coverage, reality_check, service_history
-from inspections.decisions.faults.placement import chunks
-from inspections.grid.register import learned
 from reliability import toolbox
-from reliability.case import Ageing, Band
-from reliability.defaults import FAILURE_FACTORS, MODELLED_KINDS, STRAY_GRADES, ModelledKind
+from reliability.case import Band
+from reliability.defaults import FAILURE_FACTORS, MODELLED_KINDS, ModelledKind
 from reliability.lifetime import Floats
-from reliability.managed.ageing import hazards, rates_of, standing
+from reliability.managed.ageing import hazards
 
 FEW = 10  # logged wear-outs
 SHORTEST_LOG = 3  # calendar years, where nobody has said that the log is complete
 _HELD_OUT = 4  # years at most, and a third of the log's
-_PACES = np.linspace(-4, 4, 161)  # ln z
-_OLDEST = 150  # years
-_DEVIATIONS = np.linspace(-4, 4, 81)
 
 
 class WearOutLog:
@@ -37,9 +33,7 @@ class WearOutLog:
         self.counts = Counter({(kind, year): count for kind, year, count in counts})
         self.spells = [spell for spell in service_history.read().spells if spell.count]
         self.lines = sorted({spell.line for spell in self.spells})
-        self.sites = {
-            line: sites for part in chunks(self.lines) for line, sites in learned.sites(part).items()
-        }
+        self.sites = line_paces.sites_of(self.lines)
 
     @classmethod
     def read(cls, materials: list[str], bands: Sequence[Band]) -> "WearOutLog | None":
@@ -91,64 +85,39 @@ class WearOutLog:
             else None,
         }
 
-    def since(
+    def against(
         self, kind: str, model: AgeingModel, factor: float, source: Mapping[str, Any]
-    ) -> dict[str, Any] | None:
-        """The outages that adopted figures foretold for the years after those that they were learned from."""
+    ) -> dict[str, Any]:
+        """The outages that figures in force give for the ``whole`` log, and ``since`` they were learned."""
+        predicted = factor * self.hazard(kind, model)
+        logged = np.array([self.counts[kind, year] for year in self.years])
+
+        def sums(years: Any) -> dict[str, Any]:
+            first = int(self.years[years][0])
+            return {
+                "from": first,
+                "predicted": float(predicted[years].sum()),
+                "logged": int(logged[years].sum()),
+            }
+
         later = self.years > source.get("log_to", self.years[-1])
-        if not later.any():
-            return None
-        years = self.years[later].tolist()
-        predicted = factor * self.hazard(kind, model)[later].sum()
-        logged = sum(self.counts[kind, year] for year in years)
-        return {"study": source["study"], "from": years[0], "predicted": predicted, "logged": logged}
+        return {
+            "whole": sums(slice(None)) | {"unseen": not source},
+            "since": sums(later) | {"study": source["study"]} if later.any() else None,
+        }
 
     def hazard(self, kind: str, model: AgeingModel) -> Floats:
         """The hazard before f, summed over each year's service. Each line ages at its forecast's pace."""
         total = np.zeros(self.years.size)
-        paces = self._paces(model)
+        means = line_paces.posterior(model, self.materials, self.lines, self.sites).means
+        paces = dict(zip(self.lines, means, strict=True))
         start, end = self.period.years
         spells = [spell for spell in self.spells if spell.kind == kind]
         for material in {spell.material for spell in spells}:
             rows = [(paces[s.line], s.year, s.ended(end), s.count) for s in spells if s.material == material]
             pace, year, ended, count = np.array(rows).T[..., None]  # each [spell, 1]
             served = np.minimum(ended, self.years + 1) - np.maximum(np.maximum(year + 0.5, start), self.years)
-            hazard_table = _grade_table(model.ageing[material]) @ self.hazards  # [pace, age]
-            yearly = hazard_table[_pace_index(pace), _age_index(self.years - year)]  # [spell, year]
+            hazard_table = grade_table(model.ageing[material]) @ self.hazards  # [pace, age]
+            yearly = hazard_table[pace_index(pace), age_index(self.years - year)]  # [spell, year]
             total += (count * np.maximum(served, 0) * yearly).sum(axis=0)
         return total
-
-    def _paces(self, model: AgeingModel) -> dict[int, float]:
-        """ln z by line: its site's effect, and the posterior mean from its components' last grades."""
-        effects = np.array(
-            [learned.mean_effect(self.sites.get(line, []), model.effects) for line in self.lines]
-        )
-        newest_first = model.grades[::-1]
-        last_grades = newest_first[np.unique(newest_first["unit"], return_index=True)[1]]
-        groups, counts = np.unique(last_grades[["line", "material", "age", "grade"]], return_counts=True)
-        log_posterior = np.tile(-(_DEVIATIONS**2) / 2, (len(self.lines), 1))  # [line, deviation]
-        for code in np.unique(groups["material"]):
-            of_material = groups["material"] == code
-            rows, count = groups[of_material], counts[of_material, None]
-            line = np.searchsorted(self.lines, rows["line"])
-            pace = _pace_index(effects[line, None] + model.spread * _DEVIATIONS)
-            table = _grade_table(model.ageing[self.materials[code]])
-            chance = table[pace, _age_index(rows["age"])[:, None], rows["grade"][:, None] - 1]
-            np.add.at(log_posterior, line, count * np.log((1 - STRAY_GRADES) * chance + STRAY_GRADES / 5))
-        weights = np.exp(log_posterior - log_posterior.max(axis=1, keepdims=True))
-        paces = effects + model.spread * (weights @ _DEVIATIONS) / weights.sum(axis=1)
-        return dict(zip(self.lines, paces, strict=True))
-
-
-@functools.lru_cache(maxsize=16)
-def _grade_table(ageing: Ageing) -> Floats:
-    """The chances of the grades [pace, age, grade]. A whole network is looked up in it."""
-    return standing(np.exp(_PACES)[:, None, None] * rates_of(ageing), ageing.shape, np.arange(_OLDEST + 1))
-
-
-def _pace_index(pace: Floats) -> Any:
-    return np.rint(np.interp(pace, _PACES, np.arange(_PACES.size))).astype(int)
-
-
-def _age_index(years: Any) -> Any:
-    return np.clip(years, 0, _OLDEST).astype(int)

@@ -20,13 +20,16 @@ from reliability.defaults import MODELLED_KINDS
 Rows = NDArray[np.void]
 ROW = np.dtype([(name, np.int64) for name in ("unit", "line", "inspector")]
                + [(name, np.int32) for name in ("age", "grade", "year", "material", "site")]
-               + [("assumed", bool)])  # fmt: skip
+               + [("assumed", bool), ("received", float)])  # fmt: skip
 MOST_VALUES = 200  # of all factors together; those with the most are left out
 _LINES = 200  # at a time
 
 
 class GradeRecords(NamedTuple):
-    """The grades by kind. A row's ``material`` and ``site`` index those lists. No ``inspector`` is 0."""
+    """The grades by kind. A row's ``material`` and ``site`` index those lists. No ``inspector`` is 0.
+
+    ``received`` is a POSIX time, for the grades that came after the time that ``read`` was given; else 0.
+    """
 
     rows: dict[str, Rows]
     materials: list[str]
@@ -52,7 +55,9 @@ class GradeRecords(NamedTuple):
         return toolbox.Grades(unit, rows["age"], rows["grade"], line, rows["year"], material, factors)
 
 
-def read(progress: Callable[[float], object] = lambda done: None) -> GradeRecords:
+def read(
+    progress: Callable[[float], object] = lambda done: None, since: datetime.datetime | None = None
+) -> GradeRecords:
     surveys = Survey.objects.filter(date__lte=timezone.localdate()).order_by("date")
     patrols = set(surveys.filter(kind=Survey.Kind.PATROL).values_list("pk", flat=True))
     survey_days: dict[int, list[datetime.date]] = defaultdict(list)
@@ -78,6 +83,7 @@ def read(progress: Callable[[float], object] = lambda done: None) -> GradeRecord
         }
         history = conditions.history(list(places))
         inspector_by_visit = _inspectors(batch)
+        received = _received(batch, since) if since else {}
         components = Component.objects.filter(pole__in=list(places), kind__in=MODELLED_KINDS).order_by("pk")
         for pk, pole, kind, material, year, assumed, removed in components.values_list(
             "pk", "pole", "kind", "material", "installed_year", "year_assumed", "removed_on"
@@ -85,7 +91,8 @@ def read(progress: Callable[[float], object] = lambda done: None) -> GradeRecord
             line, site = places[pole]
             code = materials.setdefault(material, len(materials))
             for day, survey, grade in _counted(history.get(pk, ()), patrols, survey_days[line], removed):
-                facts = (day.year - year, grade, day.year, code, site, assumed)
+                received_at = received.get((survey, pole, kind) if survey else (line, day), 0)
+                facts = (day.year - year, grade, day.year, code, site, assumed, received_at)
                 rows[kind].append((pk, line, inspector_by_visit.get((survey, pole)) or 0, *facts))
         for kind, kind_rows in rows.items():
             batches[kind].append(np.array(kind_rows, ROW))
@@ -111,6 +118,23 @@ def _counted(
     yield from ((verdict.date, verdict.survey_id, verdict.grade) for verdict in surveyed)
     if removed and surveyed and surveyed[-1].grade < 5 and verdicts[-1].grade == 5:
         yield from [(day, 0, 5) for day in survey_days if day > removed][:1]
+
+
+def _received(line_ids: Sequence[int], since: datetime.datetime) -> dict[tuple[Any, ...], float]:
+    """When new grades came: by survey, pole and kind, and by line and survey day. A correction is not new."""
+    observations = Observation.objects.filter(
+        pole__line__in=line_ids,
+        status=Observation.Status.ACCEPTED,
+        grade__isnull=False,
+        supersedes=None,
+        received_at__gt=since,
+    )
+    received: dict[tuple[Any, ...], float] = {}
+    for survey, pole, kind, line, day, at in observations.values_list(
+        "survey", "pole", "checkpoint", "pole__line", "survey__date", "received_at"
+    ):
+        received[survey, pole, kind] = received[line, day] = at.timestamp()
+    return received
 
 
 def _inspectors(line_ids: Sequence[int]) -> dict[tuple[int, int], int | None]:

@@ -9,6 +9,19 @@ class Study(JobResult):
     """A study of the grades and the fault log."""
 
 
+class Check(models.Model):
+    """The latest test of one set of figures against the surveys and the log. Versions may share one."""
+
+    figures = models.CharField(max_length=64, unique=True)  # ``checks.digest``
+    position = models.BigIntegerField()  # of the last event that it has seen
+    result = models.JSONField()
+    made_at = models.DateTimeField()
+    took = models.DurationField()
+
+    def __str__(self) -> str:
+        return f"Check {self.pk}"
+
+
 class Comparison(models.Model):
     """The lines whose advice would change if a study were adopted into one version of the parameters."""
 

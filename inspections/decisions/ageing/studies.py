@@ -10,17 +10,14 @@ from django.utils import timezone
 from inspections.core.accounts.models import User
 from inspections.core.base import events, jobs
 from inspections.core.base.models import Installation, Job
-from inspections.decisions.ageing import adoption, grade_records, kind_fits, track_record
-from inspections.decisions.ageing.failure_factors import WearOutLog
+from inspections.decisions.ageing import adoption, checks, kind_fits, origins, track_record
 from inspections.decisions.ageing.models import Study
 from inspections.field.fieldwork.models import Condition
-from inspections.grid.register import learned, parameters
-from inspections.grid.register.models import Parameters
+from inspections.grid.register import parameters
 from reliability.defaults import MODELLED_KINDS
 
 JOB = "learning.study"
 MOST_KEPT = 30
-_SOURCES = ("grades.changed", "register.changed", "faults.changed")
 _PATIENCE = datetime.timedelta(days=7)
 
 
@@ -36,7 +33,7 @@ def newest_job() -> Job | None:
 
 
 def is_behind(study: Study) -> bool:
-    return events.happened(_SOURCES, study.position)
+    return events.happened(checks.SOURCES, study.position)
 
 
 @transaction.atomic
@@ -53,28 +50,35 @@ def request(user: User | None) -> Job:
 def request_if_due() -> None:
     job = newest_job()
     last = latest()
-    if job and (job.pending or timezone.now() - job.created_at < _PATIENCE):
+    if job and job.pending:
+        return
+    # A study whose imports are withdrawn is made again at once, unless that has just been tried.
+    void = last and job and last.job_id == job.pk and adoption.rests_on_withdrawn(last)
+    if job and not void and timezone.now() - job.created_at < _PATIENCE:
         return
     if is_behind(last) if last else Condition.objects.exists():
         request(None)
 
 
 def run(attempt: jobs.Run) -> None:
-    study_row = Study.objects.filter(job=attempt.job)
-    version = parameters.current()
-    study_row.update(position=events.head().last_position)
-    result = study(version, attempt.progress)
+    evidence = checks.read(parameters.current(), lambda done: attempt.progress(0.2 * done))
+    result = study(evidence, attempt.progress)
+    check = checks.check(evidence, result)
+    for row in result["kinds"]:
+        row["since"] = check.result["outages"]["since_by_kind"].get(row["kind"])
+    result["since"] = track_record.since(result["kinds"])
     with attempt.finishing():
-        study_row.update(result=result, parameters=version, made_at=timezone.now())
+        Study.objects.filter(job=attempt.job).update(
+            result=result, parameters=evidence.version, position=evidence.position, made_at=timezone.now()
+        )
+        checks.store(check)
         surplus = Study.objects.filter(pk__in=list(Study.objects.values_list("pk", flat=True)[MOST_KEPT:]))
-        surplus.exclude(pk__in=adoption.in_force(parameters.current()).values()).delete()
+        surplus.exclude(pk__in=origins.ever_adopted()).delete()
 
 
-def study(version: Parameters, progress: Callable[[float], object] = lambda done: None) -> dict[str, Any]:
+def study(evidence: checks.Evidence, progress: Callable[[float], object]) -> dict[str, Any]:
+    version, _position, read_at, records, log = evidence
     company = parameters.company(version)
-    sources = learned.in_force(version.data)
-    records = grade_records.read(lambda done: progress(0.2 * done))
-    log = WearOutLog.read(records.materials, company.bands)
     rows = []
     figures = {}
     for done, kind in enumerate(MODELLED_KINDS):
@@ -84,17 +88,16 @@ def study(version: Parameters, progress: Callable[[float], object] = lambda done
         model = fitted or in_force  # a kind that cannot be fitted keeps its ageing, and its f is for that
         default = kind_fits.default_model(company, kind, records.rows[kind])
         outages = log.check(kind, model, earlier or model, default) if log else None
-        since = log and log.since(kind, in_force, company.upkeep.failure_factor[kind], sources.get(kind, {}))
-        rows.append(summary | {"outages": outages, "since": since})
+        rows.append(summary | {"outages": outages})
         figures[kind] = adoption.figures(fitted, outages)
     used, too_fine = records.factors()
     return {
+        "read_at": read_at.isoformat(),
         "kinds": rows,
         "log": log and log.as_json(),
         "factors": used,
         "factors_left_out": too_fine,
         "track_record": track_record.of(rows),
-        "since": track_record.since(rows),
         "inspectors": track_record.inspectors(rows),
         "figures": {kind: proposed for kind, proposed in figures.items() if proposed},
     }

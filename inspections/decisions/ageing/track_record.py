@@ -19,11 +19,11 @@ def of(kinds: Sequence[dict[str, Any]]) -> dict[str, Any]:
     tests["outages"] = _outages(
         [row["outages"]["held_out"] for row in kinds if row["outages"] and row["outages"]["held_out"]]
     )
-    overall = {
-        whose: _overall([test["verdicts"][whose] if test else "untested" for test in tests.values()])
+    verdicts = {
+        whose: overall([test["verdicts"][whose] if test else "untested" for test in tests.values()])
         for whose in ("learned", "defaults")
     }
-    return tests | {"verdicts": overall, "failing": [row["kind"] for row in kinds if _fails(row)]}
+    return tests | {"verdicts": verdicts, "failing": [row["kind"] for row in kinds if _fails(row)]}
 
 
 def _fails(row: dict[str, Any]) -> bool:
@@ -43,11 +43,20 @@ def since(kinds: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
     return {**newest, **sums, "verdict": judged(sums["predicted"], sums["logged"])}
 
 
-def judged(predicted: float, counted: float) -> Verdict:
-    """The verdict on a prediction. A gap that chance explains fails nothing; a small count proves nothing."""
+def judged(predicted: float, counted: float, variance: float = 0) -> Verdict:
+    """The verdict on a prediction. A gap that chance explains fails nothing; a small count proves nothing.
+
+    Chance is Poisson's, or the negative binomial's where the count's ``variance`` is above its mean.
+    """
     near = predicted <= FACTOR * counted and counted <= FACTOR * predicted
-    as_many = special.pdtrc(counted - 1, predicted) if counted else 1
-    if not near and min(special.pdtr(counted, predicted), as_many) < _UNLIKELY:
+
+    def at_most(count: float) -> float:
+        if variance <= 1.001 * predicted:
+            return float(special.pdtr(count, predicted))
+        return float(special.betainc(predicted**2 / (variance - predicted), count + 1, predicted / variance))
+
+    as_many = 1 - at_most(counted - 1) if counted else 1
+    if not near and min(at_most(counted), as_many) < _UNLIKELY:
         return "fails"
     return "holds" if near and max(predicted, counted) >= ENOUGH else "thin"
 
@@ -80,7 +89,7 @@ def _outages(tests: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
     return sums | {"verdicts": {"learned": learned, "defaults": defaults}}
 
 
-def _overall(verdicts: Sequence[str]) -> str:
+def overall(verdicts: Sequence[str]) -> str:
     if "fails" in verdicts:
         return "fails"
     if "holds" in verdicts:

@@ -12,14 +12,16 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from inspections.core.accounts.access import ENGINEER, OFFICE, page, user_of
+from inspections.core.accounts.models import User
 from inspections.core.base.errors import Refusal
-from inspections.decisions.ageing import adoption, advice_changes, charts, studies
+from inspections.decisions.ageing import adoption, advice_changes, charts, studies, trust
 from inspections.decisions.ageing.models import Study
 from inspections.decisions.ageing.permissions import changes_for, result_for
 from inspections.decisions.faults.permissions import EDITORS
 from inspections.grid.register import parameters
-from inspections.grid.register.models import Parameters
-from reliability.defaults import MODELLED_KINDS
+from inspections.grid.register.permissions import lines_of
+
+_MOST_LINES = 20
 
 
 class NoteForm(forms.Form):
@@ -33,17 +35,17 @@ def forecasts(request: HttpRequest) -> HttpResponse:
     study = studies.latest()
     version = parameters.current()
     context: dict[str, Any] = {"job": job, "study": study, "company": parameters.company(version)}
-    context |= _in_use(version)
+    in_force = trust.of(version, me)
+    context |= {"trust": in_force, "standing_out": _standing_out(me, in_force.failing_lines)}
     if study:
         result = result_for(me, study)
         compared = adoption.comparison(study, version)
         kinds = result["kinds"]
         changes = changes_for(me, compared) if compared else []
-        since = result["since"]
         context |= {
             "result": result,
             "record": result["track_record"],
-            "since": since if since and since["study"] in adoption.in_force(version).values() else None,
+            "why_outdated": adoption.why_outdated(study),
             "state": adoption.state(study, version),
             "behind": studies.is_behind(study),
             "fitted": [row | {"chart": charts.by_age(row["by_age"])} for row in kinds if row["fit"]],
@@ -57,20 +59,11 @@ def forecasts(request: HttpRequest) -> HttpResponse:
     return render(request, "ageing/forecasts.html", context)
 
 
-def _in_use(version: Parameters) -> dict[str, Any]:
-    """The study that today's forecasts come from, and whether any figures were entered by hand."""
-    sources = adoption.in_force(version)
-    defaults = parameters.defaults_in(version)
-    figures = (
-        f"upkeep.{name}.{kind}"
-        for name in ("ageing", "failure_factor")
-        for kind in MODELLED_KINDS
-        if kind not in sources
-    )
-    return {
-        "in_use": Study.objects.filter(pk__in=sources.values()).first(),
-        "by_hand": not defaults.issuperset(figures),
-    }
+def _standing_out(user: User, rows: list[dict[str, Any]]) -> list[tuple[int, str, str]]:
+    """The failing surveys on the user's lines, each as the line's ID and name and a sentence."""
+    names = dict(lines_of(user).order_by().values_list("pk", "name")) if rows else {}
+    visible = [row for row in rows if row["line"] in names][:_MOST_LINES]
+    return [(row["line"], names[row["line"]], trust.of_survey(row)) for row in visible]
 
 
 @page(*EDITORS)

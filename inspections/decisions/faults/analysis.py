@@ -76,6 +76,7 @@ def request_if_due() -> None:
 def run(attempt: jobs.Run) -> None:
     analysis_row = Analysis.objects.filter(job=attempt.job)
     analysis_row.update(position=events.head().last_position)
+    read_at = timezone.now()
     placement.place_again()
     version = parameters.current()
     company = parameters.company(version)
@@ -89,6 +90,7 @@ def run(attempt: jobs.Run) -> None:
     served = reality_check.served(period, components.spells)
     attempt.progress(0.7)
     result = {
+        "read_at": read_at.isoformat(),
         "log_from": period and period.first.isoformat(),
         "log_to": period and period.last.isoformat(),
         "outside_period": Fault.objects.count() - (period.faults().count() if period else 0),

@@ -1,3 +1,5 @@
+import datetime
+
 from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
@@ -95,6 +97,12 @@ class JobResult(models.Model):
 
     def __str__(self) -> str:
         return f"{type(self).__name__} {self.pk}"
+
+    @property
+    def read_at(self) -> datetime.datetime:
+        """When the job began to read the records. An older result knows only when it ended."""
+        began = (self.result or {}).get("read_at")
+        return datetime.datetime.fromisoformat(began) if began else self.made_at or timezone.now()
 
 
 class Analysis(JobResult):

@@ -3,6 +3,7 @@
 A proposal holds its ``changes`` as they were shown, and the ``basis`` that it was worked out against.
 """
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,14 +13,17 @@ from django.utils.translation import gettext as _
 
 from inspections.core.accounts.models import User
 from inspections.core.base.errors import Refusal
-from inspections.decisions.faults import lifetimes, reality_check
+from inspections.decisions.faults import lifetimes, reality_check, withdrawn_imports
 from inspections.decisions.faults.models import Analysis
 from inspections.decisions.faults.reality_check import ServiceSpan
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
 from inspections.grid.register.parameters import Company
 from reliability.case import Weibull
+from reliability.defaults import MODELLED_KINDS
 
+_KIND = f"({'|'.join(MODELLED_KINDS)})"
+_ID = rf"outage_time\.(wear_out|random)|share\.{_KIND}|lifetime\.{_KIND}\.[^ ]+"
 _TOLERATED = 2  # times as many wear-outs as the fit has
 
 
@@ -88,9 +92,13 @@ def _harm(row: dict[str, Any], model: Weibull, served: Counter[ServiceSpan], com
 def listed(analysis: Analysis, data: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """The proposals by id, each with its ``state`` against these parameters: open, adopted or outdated."""
 
+    withdrawn = withdrawn_imports.withdrawn()
+
     def state(proposal: dict[str, Any]) -> str:
         if parameters.merged(data, proposal["changes"]) == data:
             return "adopted"
+        if any(entry.was_read(analysis.read_at, learned_from(proposal["id"])) for entry in withdrawn):
+            return "outdated"
         if "watched_to" not in (analysis.result or {}) and not proposal["id"].startswith("outage_time."):
             return "outdated"  # stored by a release whose shares took no account of grades
         return "open" if all(_at(data, path) == value for path, value in proposal["basis"]) else "outdated"
@@ -110,7 +118,8 @@ def adopt(user: User, analysis: Analysis, proposal_id: str, note: str = "") -> P
         raise Refusal("no_such_proposal", _("The analysis has no such proposal."), field="proposal")
     if proposal["state"] == "outdated":
         message = _(
-            "The parameters have changed since this was proposed. Analyse again, and look at the new figures."
+            "The parameters have changed since this was proposed, or an import has been withdrawn. "
+            "Analyse again, and look at the new figures."
         )
         raise Refusal("proposal_outdated", message, field="proposal", status=409)
     source = _("Adopted %(proposal)s from fault analysis %(number)d.") % {
@@ -118,6 +127,37 @@ def adopt(user: User, analysis: Analysis, proposal_id: str, note: str = "") -> P
         "number": analysis.pk,
     }
     return parameters.change(user, proposal["changes"], f"{source} {note}".strip(), current.version)
+
+
+def learned_from(proposal_id: str) -> frozenset[str]:
+    """The kinds of import that a proposal rests on."""
+    of_outage_time = proposal_id.startswith("outage_time.")
+    return withdrawn_imports.FOR_OUTAGE_TIMES if of_outage_time else withdrawn_imports.FOR_WEAR_OUTS
+
+
+def in_force(version: Parameters) -> dict[str, Parameters]:
+    """By proposal: the version that adopted the figures which ``version`` still holds.
+
+    The note that ``adopt`` writes is the record of it, and names the proposal alike in every language.
+    """
+    adoptions: dict[str, Parameters] = {}
+    for earlier in Parameters.objects.filter(version__lte=version.version, note__regex=_ID).order_by(
+        "version"
+    ):
+        if match := re.search(_ID, earlier.note):
+            paths = _paths(match[0])
+            if all(_at(earlier.data, path) == _at(version.data, path) is not None for path in paths):
+                adoptions[match[0]] = earlier
+    return adoptions
+
+
+def _paths(proposal_id: str) -> list[list[str]]:
+    """Where the parameters hold a proposal's own figures."""
+    topic, *names = proposal_id.split(".", 2)
+    if topic == "outage_time":
+        prefix = "random_" if names == ["random"] else ""
+        return [["outage", f"{prefix}shape"], ["outage", f"{prefix}scale_minutes"]]
+    return [["outage", "share", *names] if topic == "share" else ["models", *names]]
 
 
 def _at(data: Any, path: Sequence[str]) -> Any:

@@ -12,6 +12,7 @@ from PIL import Image, ImageOps
 from inspections.core.accounts.models import User
 from inspections.core.base import files
 from inspections.core.pdf.filing import Filing, Picture, Remark
+from inspections.decisions.ageing import trust
 from inspections.decisions.assessments import default_figures
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import CONTEXT, Comment
@@ -46,6 +47,7 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
     grades = {(c.pole_id, c.kind): frozen[c.pk].get("grade") or 0 for c in components}
     submission = assessment.comments.filter(action=Comment.Action.SUBMITTED).last()
     inspectors = Q(surveys__in=surveys) | Q(pk__in={o.inspector_id for o in observations})
+    forecast_warnings, track_record = trust.for_report(calculation, line.pk, report.approver)
     return Filing(
         number=str(report),
         supersedes=str(report.supersedes or ""),
@@ -63,6 +65,8 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         reason=report.reason,
         parameters_version=calculation.parameters_id,
         learned=learned.behind(calculation.case, calculation.parameters.data),
+        forecast_warnings=forecast_warnings,
+        track_record=track_record,
         nis_id=line.nis_id,
         cancellations=consequences.cancellations(line.pk),
         assumed_years=sum(c.year_assumed for c in components),

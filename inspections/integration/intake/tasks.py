@@ -1,6 +1,11 @@
 from inspections.core.base import jobs
+from inspections.decisions.faults import withdrawn_imports
+from inspections.integration.intake import learned_from
 from inspections.integration.intake.models import Batch
 from inspections.integration.intake.withdrawal import workflow
+
+# Every process imports this module when it starts.
+withdrawn_imports.READERS.append(learned_from.withdrawn)
 
 
 @jobs.job(workflow.JOB, queue="bulk")

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from inspections.core.accounts.access import page, user_of
 from inspections.core.base.forms import showing_refusals
+from inspections.integration.intake.learned_from import as_import
 from inspections.integration.intake.permissions import IMPORTERS, batches_of
 from inspections.integration.intake.withdrawal import workflow
 
@@ -34,4 +35,8 @@ def batch(request: HttpRequest, pk: int) -> HttpResponse:
             workflow.request(user_of(request), opened, form.cleaned_data["reason"])
             return redirect(opened)
     later = batches_of(user_of(request)).filter(pk__gt=pk, withdrawn_at=None).count()
-    return render(request, "intake/batch.html", {"batch": opened, "form": form, "later": later})
+    return render(
+        request,
+        "intake/batch.html",
+        {"batch": opened, "form": form, "later": later, "as_import": as_import(opened)},
+    )

@@ -27,6 +27,11 @@ def misgrading(root: float) -> float:
     return root**2 / (1 + 2 * root**2)
 
 
+def recording_chances(slips: float, strays: float = STRAY_GRADES) -> Floats:
+    """The chance of each recorded grade [true, recorded]."""
+    return (1 - strays) * (np.eye(5) + slips * _SLIPS) + strays / 5
+
+
 class Histories(NamedTuple):
     """Units with equally many grades, sorted by cell. ``copies`` of them share each row.
 
@@ -96,7 +101,7 @@ class Chain:
         self.survivors = None if plain else transition_tables.survivors(self.transitions)
         root = figures[0, MISGRADING]
         strays = 0 if plain else STRAY_GRADES
-        self.recording = (1 - strays) * (np.eye(5) + misgrading(root) * _SLIPS) + strays / 5
+        self.recording = recording_chances(misgrading(root), strays)
         self.recording_slope = (1 - strays) * _SLIPS * 2 * root / (1 + 2 * root**2) ** 2
 
     def scores(self, part: Histories, material: Ints, pace: Floats) -> tuple[Floats, Floats]:

@@ -5,12 +5,13 @@ from django.utils import timezone
 from pytest import approx
 
 from inspections.core.base.models import Job
-from inspections.decisions.ageing import grade_records, kind_fits, studies, track_record
+from inspections.decisions.ageing import adoption, grade_records, kind_fits, studies, track_record
 from inspections.decisions.ageing.failure_factors import WearOutLog
-from inspections.decisions.faults import coverage, log
+from inspections.decisions.faults import coverage, log, outlook
 from inspections.field.fieldwork.components.replacements import replace
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component
+from reliability import toolbox
 from reliability.case import Component as Part
 from reliability.case import Upkeep
 from reliability.managed.ageing import hazards, rates_of, standing
@@ -19,6 +20,7 @@ from tests.fixtures.ageing import of_kind, studied
 from tests.fixtures.base import run_jobs
 from tests.fixtures.faults import record
 from tests.fixtures.fieldwork import make_survey, observation, push
+from tests.fixtures.register import make_line
 
 
 def test_the_hazard_is_the_engines_over_the_service_that_the_log_covers(line, inspector, tablet):
@@ -51,8 +53,29 @@ def test_the_last_years_of_the_log_are_hidden_from_the_factor_that_predicts_them
     assert study.result["log"]["held_out"] == [2017, 2018, 2019, 2020]
     assert after["held_out"] == before["held_out"] | {"logged": 31}
     assert (before["thin"], after["thin"], after["logged"]) == (True, False, 32)
-    assert after["factor"]["mean"] / before["factor"]["mean"] == approx(33 / 3, rel=0.01)
+    by_default = sum(after["by_year"]["defaults"]) / after["default_factor"]
+    assert [outages["factor"]["mean"] for outages in (before, after)] == approx(
+        [toolbox.failure_factor(count, by_default, after["default_factor"]).mean for count in (2, 32)],
+        rel=0.01,
+    )
     assert study.result["track_record"]["verdicts"] == {"learned": "fails", "defaults": "fails"}
+
+
+def test_with_52_logged_outages_on_600_poles_the_learned_factor_predicts_about_as_many(department, engineer):
+    lines = [make_line(f"L{number}", department, poles=50, year=1950 + number) for number in range(12)]
+    coverage.state(None, log_from=datetime.date(2011, 1, 1), log_to=datetime.date(2023, 12, 31))
+    log.store(
+        None, [record(lines[i % 12], f"{2011 + i % 13}-06-01", "aldring", kind="pole") for i in range(52)]
+    )
+    study = studied()
+    outages = of_kind(study)["outages"]
+    by_default = sum(outages["by_year"]["defaults"])
+    assert by_default < 0.4
+    assert by_default * outages["factor"]["mean"] / outages["default_factor"] == approx(49, abs=1)
+
+    parameters.change(engineer, adoption.changes(study, parameters.current()))
+    coming_year = sum(outlook.of_line(line)["sources"][2]["outages"] for line in lines)
+    assert 1 / 1.5 < coming_year / (52 / 13) < 1.5
 
 
 def test_a_few_faults_entered_by_hand_are_no_log(line):
@@ -98,6 +121,11 @@ def test_an_empty_installation_invents_nothing(engineer, client):
 )
 def test_a_verdict_allows_for_chance(predicted, counted, verdict):
     assert track_record.judged(predicted, counted) == verdict
+
+
+def test_a_verdict_allows_for_a_pace_that_is_not_known():
+    assert [track_record.judged(10, 25, variance) for variance in (0, 10, 60)] == ["fails", "fails", "thin"]
+    assert track_record.judged(10, 100, 60) == "fails"
 
 
 def test_a_model_that_cannot_beat_the_grade_stays_is_not_borne_out():
