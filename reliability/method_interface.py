@@ -1,6 +1,8 @@
 """What a method of calculation supplies. Prices, the choice, its explanation and the result are shared."""
 
 import abc
+import dataclasses
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
@@ -107,13 +109,23 @@ class Method(abc.ABC):
 class Trial:
     """A case that is solved and decided, so that it can be decided again with something changed."""
 
-    def __init__(self, method: Method, case: Case) -> None:
+    def __init__(self, method: Method, case: Case, risks: list[risk.RemainingRisk] | None = None) -> None:
         self.method = method
         self.case = case
         self.price = method.prices(case)
         self.forecast = method.forecast(case, self.price)
-        self.risks = [method.remaining_risk(case, alternative) for alternative in case.alternatives]
+        self.risks = risks or [method.remaining_risk(case, alternative) for alternative in case.alternatives]
         self.choice = self.choice_with()
+
+    @functools.cached_property
+    def among_admissible(self) -> "Trial":
+        """The trial without what can never be chosen, which makes each new forecast cheaper."""
+        admissible = sorted(self.choice.ranking)
+        if len(admissible) in (0, len(self.risks)):
+            return self
+        alternatives = tuple(self.case.alternatives[a] for a in admissible)
+        case = dataclasses.replace(self.case, alternatives=alternatives)
+        return Trial(self.method, case, [self.risks[a] for a in admissible])
 
     def choice_with(
         self, case: Case | None = None, price: costs.Prices | None = None, forecast: Forecast | None = None

@@ -52,6 +52,10 @@ def _row(trial: Trial, entry: Input) -> dict[str, Any]:
         totals = {name: cost.total for name, cost in zip(ids, choice.costs, strict=True)}
         row[side] = {"value": point, "totals": totals, "lead": _lead(base, choice)}
     row["swing"] = abs(row["high"]["lead"] - row["low"]["lead"])
+    if costly:
+        trial = trial.among_admissible
+        base, ids = trial.choice, [alternative.id for alternative in trial.case.alternatives]
+        vary = next(other.vary for other in trial.method.inputs(trial) if other.name == name)
     # Admissibility depends on none of these inputs, so a lone admissible alternative always stays.
     changes = [turning_point(vary, base, value, end, costly) for end in ends] if len(base.ranking) > 1 else []
     row["changes"] = [{"value": at, "alternative": ids[to]} for at, to in filter(None, changes)]

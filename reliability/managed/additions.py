@@ -35,7 +35,7 @@ def additions(trial: Trial, forecast: exact.Forecast, prices_turn: list[dict[str
         warnings += mixed_conductors(case, case.alternatives[trial.choice.chosen])
     cables = (a for a in case.alternatives if a.underground_from is not None)
     return Additions(
-        provisional=scaling.is_provisional(trial),
+        provisional=scaling.is_provisional(trial.among_admissible),
         reasons=[*_safer(trial, priced), *_turns(trial, prices_turn)],
         warnings=[*warnings, *(say("cable_does_not_age", name=explanation.label(a)) for a in cables)],
         line={
@@ -48,7 +48,7 @@ def additions(trial: Trial, forecast: exact.Forecast, prices_turn: list[dict[str
                 for material, ageing in upkeep.ageing[kind].items()
                 if (kind, material) in materials
             ],
-            "confidence": confidence(trial),
+            "confidence": confidence(trial.among_admissible),
             "study_reading": _study_reading(trial),
         },
         alternatives={

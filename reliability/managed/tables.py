@@ -12,7 +12,6 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import linalg
 
@@ -156,21 +155,29 @@ def _policies(case: Case, price: costs.Prices) -> tuple[Floats, list[int]]:
 
 @functools.lru_cache(maxsize=100)
 def _new(successor: Ageing, ageing_factor: float, failing: bytes, policy: bytes) -> New:
+    finds, rows = _by_year_of_birth(policy)
+    by_age = follow(
+        np.tile(np.eye(5)[0], (1, finds.shape[1], 1)),
+        _transitions_by_age(successor, ageing_factor, len(finds)),
+        np.frombuffer(failing)[None],
+        finds[:, None],
+    )
+    return New(np.vstack([by_age.reshape(-1, 7), np.zeros(7)]).take(rows, axis=0))
+
+
+@functools.lru_cache(maxsize=32)
+def _by_year_of_birth(policy: bytes) -> tuple[Floats, NDArray[np.intp]]:
+    """A policy as a new component meets it (age × variant × grade), and where each year has its row.
+
+    The year of birth decides at which ages the surveys come. A policy mostly repeats after a few years, and
+    then so few variants do. The rows (year of birth × year) index age × variant, and are −1 before birth.
+    """
     finds = np.frombuffer(policy).reshape(-1, 5)
     years = len(finds)
-    # By age, with a variant for each year of birth, since that decides at which ages the surveys come.
-    by_age = follow(
-        np.tile(np.eye(5)[0], (1, years + 1, 1)),
-        _transitions_by_age(successor, ageing_factor, years),
-        np.frombuffer(failing)[None],
-        sliding_window_view(np.pad(finds, ((0, years), (0, 0))), years + 1, axis=0).transpose(0, 2, 1)[
-            :, None
-        ],
-    )[:, 0]
-    born, year = np.triu_indices(years + 1)
-    by_year = np.zeros_like(by_age)
-    by_year[born, year] = by_age[year - born, born]
-    return New(by_year)
+    period = next(p for p in range(1, years + 1) if np.array_equal(finds[p:], finds[:-p]))
+    born, year = np.ogrid[: years + 1, : years + 1]
+    rows = np.where(year >= born, (year - born) * period + born % period, -1)
+    return finds[(np.arange(years)[:, None] + np.arange(period)) % period], rows
 
 
 @functools.lru_cache(maxsize=100)
