@@ -1,5 +1,7 @@
 """Adopting a study: ageing, site effects and failure factors in one step, once its effect has been shown."""
 
+import math
+import statistics
 from collections.abc import Mapping
 from typing import Any
 
@@ -150,6 +152,9 @@ def _source(study: Study, row: Mapping[str, Any], digest: str) -> learned.Source
     if fit := row["fit"]:
         facts |= {name: row[name] for name in ("grades", "first_year", "last_year")}
         facts |= {"lines": fit["lines"], "thin": fit["thin"]}
+        # A rate goes by θ to the power of the shape. The steps' median stands for all four.
+        if ratios := [(high / low) ** fit["shape"] for low, high in filter(None, row["bounds"]["scales"])]:
+            facts["ageing_range"] = _range(statistics.median(ratios))
     if backtest := row["backtest"]:
         scores = (round(backtest["rps"], 4), round(backtest["rps_unchanged"], 4))
         new_bad = backtest["new_bad"]
@@ -160,12 +165,17 @@ def _source(study: Study, row: Mapping[str, Any], digest: str) -> learned.Source
         years = study.result["log"]["years"]
         facts |= {"outages": outages["logged"], "few_outages": outages["thin"]}
         facts |= {"log_from": years[0], "log_to": years[-1]}
+        facts["failure_factor_range"] = _range(outages["factor"]["p95"] / outages["factor"]["p5"])
         if held_out := outages["held_out"]:
             facts |= {
                 "outages_predicted": round(held_out["predicted"], 1),
                 "outages_logged": held_out["logged"],
             }
     return learned.Source(study.pk, digest, **facts)
+
+
+def _range(high_over_low: float) -> float:
+    return min(round(math.sqrt(high_over_low), 2), learned.WIDEST_RANGE)
 
 
 def _replacing(old: Any, new: Any) -> Any:

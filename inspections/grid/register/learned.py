@@ -16,12 +16,14 @@ from django.db.models import Count
 from inspections.grid.register.factors import MUNICIPALITY
 from inspections.grid.register.models import Line, Pole
 from reliability.case import Ageing, Amount, Chance, Name
-from reliability.defaults import MAX_SCALE, ModelledKind
+from reliability.defaults import MAX_SCALE, MODELLED_KINDS, ModelledKind
 from reliability.schema import Between
 
 # On ln z, by kind, factor and value.
 SiteEffects = dict[ModelledKind, dict[Name, dict[Name, Annotated[float, Between(-10, 10)]]]]
 Whole = Annotated[int, Between(0, 1e12)]
+WIDEST_RANGE = 10
+Range = Annotated[float, Between(1, WIDEST_RANGE)]
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,9 @@ class Source:
     # In the log's last years, by a fit that had not seen them.
     outages_predicted: Amount | None = None
     outages_logged: Whole | None = None
+    # The 90 % bounds are from 1/r to r times the rates of ageing, and the failure factor.
+    ageing_range: Range | None = None
+    failure_factor_range: Range | None = None
 
 
 def digest(data: Mapping[str, Any], kind: str) -> str:
@@ -68,6 +73,20 @@ def in_force(data: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """By kind: the ``Source`` of the figures that the parameters' data still hold as they were learned."""
     sources = data.get("learned", {})
     return {kind: source for kind, source in sources.items() if source["figures"] == digest(data, kind)}
+
+
+def ranges(data: Mapping[str, Any], unlearned: float = 2) -> dict[str, float]:
+    """The range r of ``ageing`` and of ``failure_factor``, where any kind's is in force as it was learned.
+
+    It is the widest of the kinds', and a kind with no bounds of its own has ``unlearned``.
+    """
+    sources = in_force(data)
+    widest = {}
+    for figure in ("ageing", "failure_factor"):
+        by_kind = [sources.get(kind, {}).get(f"{figure}_range") for kind in MODELLED_KINDS]
+        if any(by_kind):
+            widest[figure] = max(r or unlearned for r in by_kind)
+    return widest
 
 
 def behind(case: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, dict[str, Any]]:

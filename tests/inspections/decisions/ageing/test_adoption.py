@@ -37,6 +37,10 @@ def test_the_demos_model_is_learned_and_foretells_the_years_that_were_held_out(
     assert soil["bog"] - soil["rock"] == approx(0.8, abs=0.45)
 
     adopt(engineer, study)
+    ranges = learned.ranges(parameters.current().data)
+    fewest = min(row["outages"]["logged"] for row in study.result["kinds"])
+    assert ranges["failure_factor"] == approx(math.exp(1.645 / math.sqrt(fewest)), rel=0.1)
+    assert 1.1 < ranges["ageing"] < 2
     forecast = sum(
         row["outages"] for line in Line.objects.all() for row in outlook.of_line(line)["sources"][:4]
     )
@@ -136,5 +140,6 @@ def test_figures_that_are_changed_by_hand_no_longer_count_as_learned(study, engi
     version = parameters.change(None, {"upkeep": {"failure_factor": {"pole": 0.5}}})
     assert set(adoption.in_force(version)) == {"conductor", "insulator", "crossarm"}
     assert adoption.state(studies.latest(), version) == "outdated"
+    assert learned.ranges(version.data) == {"failure_factor": 10}  # of the kinds that have no outages
     client.force_login(engineer)
     assert "entered by hand" in client.get("/forecasts").text
