@@ -9,7 +9,7 @@ from django.db import transaction
 from inspections.core.accounts.models import Department, User
 from inspections.core.accounts.sign_in import second_factor
 from inspections.core.base.models import Installation
-from inspections.grid.register.models import Line
+from inspections.grid.register.models import Component, Line
 from inspections.integration.files import importing
 from inspections.integration.files.outcome import Outcome
 from inspections.integration.files.readers.chunks import Context
@@ -18,6 +18,7 @@ from inspections.integration.files.readers.poles import read as read_poles
 
 FOLDER = Path(__file__).parent
 LINE = "Skråstadvarden"
+AGE_AT_GRADING = 61  # The study's line was built in 1954 and graded in 2015.
 _PEOPLE = {
     "admin": "Astrid Admin",
     "engineer": "Eirik Ødegård",
@@ -61,7 +62,8 @@ def department() -> Department:
 
 
 @transaction.atomic
-def line(engineer: User) -> Line:
+def line(engineer: User, graded_in: int) -> Line:
+    """The study's line, built late enough to have the study's age in the year ``graded_in``."""
     figures = {
         "length_km": 1.22,
         "loss_kwh": 921,
@@ -75,7 +77,7 @@ def line(engineer: User) -> Line:
         "station": "Demo station",
         "feeder": "Feeder 1",
         "municipality": "Kristiansand",
-        "year_built": 1954,
+        "year_built": graded_in - AGE_AT_GRADING,
     }
     demo_line, new = Line.objects.get_or_create(
         nis_id=LINE, defaults=figures | facts | {"department": department(), "engineer": engineer}
@@ -85,6 +87,7 @@ def line(engineer: User) -> Line:
             chunks = list(read_poles(table, Context()))
         for chunk in chunks:
             importing.store(chunk, Context(), Outcome())
+        Component.objects.filter(pole__line=demo_line).update(installed_year=graded_in - AGE_AT_GRADING)
     return demo_line
 
 

@@ -21,17 +21,17 @@ from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import Survey
 from inspections.grid.register.models import Line
 
-SURVEYED = datetime.date(2015, 4, 17)
+_SINCE_THE_SURVEY = datetime.timedelta(days=14)
 _INVENTED = (
-    "A demo. The line's grade totals, year and materials are real. Its positions and IDs, which pole has "
-    "which grade, and the people are invented."
+    "A demo. The line's grade totals, age at grading and materials are real. Its dates, positions and IDs, "
+    "which pole has which grade, and the people are invented."
 )
 
 
 def play(url: str, while_waiting: Callable[[], None]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Returns what goes in demo.json, and the assessment's result."""
     users, logins = company.people()
-    line = company.line(users["engineer"])
+    line = company.line(users["engineer"], timezone.localdate().year)
     click.echo(f"1. The register holds {line}: {line.poles.count()} poles, at invented positions.")
     tablet_token = credentials.issue(None, users["inspector"], Credential.Kind.TABLET, "Demo tablet")[1]
     keys = {
@@ -71,8 +71,16 @@ def play(url: str, while_waiting: Callable[[], None]) -> tuple[dict[str, Any], d
 
 
 def _survey(tablet: Client, line: Line, users: dict[str, User]) -> None:
-    survey = line.surveys.filter(date=SURVEYED).first() or surveys.assign(
-        users["engineer"], line, [users["inspector"]], due_date=SURVEYED, date=SURVEYED
+    today = timezone.localdate()
+    # Ages count in calendar years, so the survey is in the year that the line has the study's age.
+    year = (line.year_built or 0) + company.AGE_AT_GRADING
+    day = (
+        max(today - _SINCE_THE_SURVEY, datetime.date(year, 1, 1))
+        if year == today.year
+        else datetime.date(year, 12, 1)
+    )
+    survey = line.surveys.order_by("pk").first() or surveys.assign(
+        users["engineer"], line, [users["inspector"]], due_date=day, date=day
     )
     poles = dict(line.poles.values_list("nis_id", "id"))
     items = [
@@ -84,7 +92,7 @@ def _survey(tablet: Client, line: Line, users: dict[str, User]) -> None:
             "checkpoint": checkpoint,
             "grade": grade,
             "remark": remark,
-            "observed_at": f"{SURVEYED}T12:00:00+02:00",
+            "observed_at": f"{survey.date}T08:00:00+01:00",
         }
         for pole, checkpoint, grade, remark in company.grades()
     ]
@@ -96,9 +104,9 @@ def _survey(tablet: Client, line: Line, users: dict[str, User]) -> None:
 
 
 def _assess(engineer: Client, line: Line) -> dict[str, Any]:
-    path = f"assessments/{engineer.post('assessments', line=line.pk, as_of=str(SURVEYED))['id']}"
+    path = f"assessments/{engineer.post('assessments', line=line.pk)['id']}"
     engineer.wait_for(engineer.post(f"{path}/calculate")["job"])
-    click.echo(f"3. A worker has run the simulation and the RCM decision, as of {SURVEYED.year}.")
+    click.echo("3. A worker has run the simulation and the RCM decision.")
     return dict(engineer.post(f"{path}/submit", comment=_INVENTED))
 
 

@@ -1,5 +1,6 @@
 """The whole way with real parts: web server, broker, Celery worker and database."""
 
+import datetime
 import json
 import subprocess
 from collections import Counter
@@ -80,6 +81,20 @@ def test_the_demos_key_reads_the_graded_register(demo):
     assert (
         sum(row["grade"] is not None for row in gis.get(f"{api}/lines/{line['id']}/components").json()) == 100
     )
+
+
+def test_the_demos_dates_fit_together_and_keep_the_age_at_grading(demo):
+    gis, api = http(demo.facts["api_key"]), f"{demo.facts['url']}/api/v1"
+    (line,) = gis.get(f"{api}/lines").json()["results"]
+    components = gis.get(f"{api}/lines/{line['id']}/components").json()
+    (graded_on,) = {datetime.date.fromisoformat(row["graded_on"]) for row in components}
+    assert (
+        {graded_on.year - row["installed_year"] for row in components}
+        == {graded_on.year - line["year_built"]}
+        == {61}
+    )
+    signed_on = datetime.date.fromisoformat(line["next_survey"]) - datetime.timedelta(1826)
+    assert -2 <= (signed_on - graded_on).days <= 16
 
 
 def test_verify_accepts_the_report_and_refuses_a_changed_copy(demo, tmp_path):
