@@ -14,6 +14,8 @@ def origins(line: Line) -> list[Line]:
 
     A section's ID extends theirs, and it has poles that stood on them and that the NIS has elsewhere.
     """
+    if "/" not in line.nis_id:
+        return []
     regrouped = line.poles.exclude(nis_line=None)
     former = Line.objects.filter(former_poles__in=regrouped).distinct()
     extended = [

@@ -15,5 +15,6 @@ class Summary(models.Model):
     graded_share = models.FloatField()
     surveyed_on = models.DateField(null=True)
     survey_due = models.DateField(null=True)  # by the grades, whatever date the office has set
+    first_deadline = models.DateField(null=True)  # the earliest of its grade 4s'
     # GeoJSON, simplified to about ten metres. As text, so that a map is put together without parsing it.
     shape = models.TextField(blank=True)

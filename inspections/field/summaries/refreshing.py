@@ -10,7 +10,7 @@ from django.db.models import Count, F
 
 from inspections.core.base import events, jobs
 from inspections.core.base.models import Event
-from inspections.field.fieldwork.components import standing
+from inspections.field.fieldwork.components import deadlines, standing
 from inspections.field.summaries import surveys_due
 from inspections.field.summaries.models import Summary
 from inspections.grid.register import courses, geometry, parameters
@@ -51,6 +51,10 @@ def refresh(line_ids: Collection[int]) -> None:
     shapes = courses.geometries(line_ids)
     company = parameters.company()
     surveyed_on = surveys_due.last_surveyed(line_ids)
+    due_dates = defaultdict(list)
+    if company.grade_4_years is not None:
+        for deadline in deadlines.on_lines(line_ids, company.grade_4_years).values():
+            due_dates[deadline.line_id].append(deadline.due_on)
 
     summaries = []
     lines = Line.objects.filter(pk__in=line_ids)
@@ -71,6 +75,7 @@ def refresh(line_ids: Collection[int]) -> None:
                 survey_due=standing.survey_due(
                     each_component, company.operation.survey_interval if interval is None else interval
                 ),
+                first_deadline=min(filter(None, due_dates[line]), default=None),
                 shape=_simplified(shapes[line]) if line in shapes else "",
             )
         )

@@ -13,7 +13,7 @@ def catch_up(run: jobs.Run) -> None:
 
 @jobs.job("summaries.score_again", queue="bulk")
 def score_again(run: jobs.Run) -> None:
-    """The weights or the survey interval may have changed."""
+    """The weights, the survey interval or the standard may have changed."""
     scored = list(Summary.objects.values_list("pk", flat=True))
     gaps = WriteGaps()
     for first in range(0, len(scored), 100):

@@ -17,7 +17,7 @@ from inspections.core.base.forms import DateField, NumberField
 from inspections.decisions.assessments.cases import length_km
 from inspections.decisions.sections import lineage
 from inspections.field.fieldwork import attention
-from inspections.field.fieldwork.components import standing
+from inspections.field.fieldwork.components import deadlines, standing
 from inspections.field.fieldwork.photos import gallery
 from inspections.field.summaries import maps, refreshing, surveys_due
 from inspections.field.work import intentions, offers, visits
@@ -82,6 +82,7 @@ def line_page(request: HttpRequest, pk: int) -> HttpResponse:
         "intentions": intentions.standing().filter(line=line),
         "origin": origin and lines_of(me).filter(pk=origin.pk).first(),
         "successor": line.retired_on and lines_of(me).filter(poles__former_lines=line).exclude(pk=pk).first(),
+        "deadlines": deadlines.with_components(pk, company.grade_4_years),
         "branches": lines_of(me).filter(parent=line),
         "retired": line.poles.exclude(retired_on=None)[:100],
         "pictures": pictures[:_MOST_PHOTOS],

@@ -7,6 +7,7 @@ from django.core.paginator import Paginator
 from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from inspections.core.accounts.access import OFFICE, page, user_of
@@ -32,6 +33,7 @@ class FilterForm(forms.Form):
             ("", _("All lines")),
             ("5", _("With a grade 5")),
             ("4", _("With a grade 4 or 5")),
+            ("deadline", _("With a grade 4 past its deadline")),
             ("ungraded", _("Never surveyed")),
             ("due", _("Due for a survey")),
             ("mine", _("My lines")),
@@ -99,6 +101,7 @@ def _matching(request: HttpRequest) -> QuerySet[Line]:
     only = {
         "5": Q(summary__worst=5),
         "4": Q(summary__worst__gte=4),
+        "deadline": Q(summary__first_deadline__lt=timezone.localdate()),
         "ungraded": Q(summary__surveyed_on=None),
         "mine": Q(engineer=me),
     }

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 from inspections.core.accounts.access import ENGINEER, OFFICE, page, user_of
 from inspections.field.checklists import wood
 from inspections.field.fieldwork import attention
-from inspections.field.fieldwork.components import standing
+from inspections.field.fieldwork.components import deadlines, standing
 from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.findings import bans
 from inspections.field.fieldwork.models import Observation
@@ -34,9 +34,11 @@ def pole_page(request: HttpRequest, pk: int) -> HttpResponse:
     company = parameters.company()
     year = timezone.localdate().year
     components = sorted(_standing(pole), key=lambda row: KINDS.index(row.kind))
+    due = deadlines.on_lines([pole.line_id], company.grade_4_years)
+    rows = _PROSPECTS[company.method].of_components(components, company, year)
     context = {
         "pole": pole,
-        "components": _PROSPECTS[company.method].of_components(components, company, year),
+        "components": [(row, cells, due.get(row.id)) for row, cells in rows],
         "columns": _PROSPECTS[company.method].columns(),
         "climbing_ban": bool(bans.among([pk])),
         "findings": attention.open_findings(user_of(request)).filter(pole=pole),
@@ -80,6 +82,7 @@ def component_page(request: HttpRequest, pk: int) -> HttpResponse:
         defaults = parameters.defaults_in(version)
         method = _PROSPECTS[company.method]
         context |= method.of_component(row, company, timezone.localdate().year)
+        context["deadline"] = deadlines.on_lines([row.line_id], company.grade_4_years).get(pk)
         context["default_model"] = method.model_path(row) in defaults
     return render(request, "office/component.html", context)
 

@@ -30,8 +30,8 @@ def steps() -> list[Step]:
     cens = not lacking or (imported and not lines.filter(Q(*lacking, _connector=Q.OR)).exists())
     if imported and priced and cens:
         return []
-    people = User.objects.filter(is_active=True)
-    staffed = people.filter(is_head=True).exists() and people.filter(is_engineer=True).exists()
+    roles = User.objects.filter(is_active=True).values_list("is_head", "is_engineer").order_by().distinct()
+    staffed = any(head for head, _engineer in roles) and any(engineer for _head, engineer in roles)
     return [
         Step(_("Add departments and people."), reverse("users"), staffed),
         Step(_("Enter the company's prices."), reverse("settings_section", args=["prices"]), priced),

@@ -18,11 +18,13 @@ from inspections.decisions.assessments.permissions import assessments_of
 from inspections.decisions.planning.following import requests
 from inspections.decisions.reports.start_page import awaiting_decision, to_confirm
 from inspections.field.fieldwork import attention as fieldwork
+from inspections.field.fieldwork.components import deadlines
 from inspections.field.fieldwork.models import Survey
 from inspections.field.fieldwork.permissions import surveys_of
 from inspections.field.summaries import surveys_due
 from inspections.field.work import intentions, offers
 from inspections.field.work.attention import late_orders
+from inspections.field.work.models import Item
 from inspections.grid.register import parameters
 from inspections.grid.register.permissions import lines_of
 from inspections.office.start import first_steps
@@ -50,6 +52,10 @@ def start(request: HttpRequest) -> HttpResponse:
         ),
         "to_approve": awaiting_decision(me),
         "signing_news": notices.unread(me),
+        "past_deadline": lines_of(me)
+        .filter(summary__first_deadline__lt=timezone.localdate())
+        .select_related("summary")
+        .order_by("summary__first_deadline", "pk"),
         "late_orders": late_orders(me),
         "overdue": fieldwork.overdue_surveys(me),
         "finished": surveys_of(me)
@@ -66,6 +72,7 @@ def start(request: HttpRequest) -> HttpResponse:
         "intended": intentions.due(intentions.seen_by(me)),
     }
     waiting = {name: _waiting(rows) for name, rows in lists.items()}
+    _count_overdue(waiting["past_deadline"].first)
     counts = {"to_review": fieldwork.review_count(me), "failed_jobs": _failed_jobs(me)}
     counts["to_confirm"] = to_confirm(me)
     context = {
@@ -75,6 +82,23 @@ def start(request: HttpRequest) -> HttpResponse:
         "checklist": first_steps.steps(),
     }
     return render(request, "office/today.html", waiting | counts | context)
+
+
+def _count_overdue(lines: list[Any]) -> None:
+    """Give each line the number of its grade 4s that are ``overdue``, and of those that are ``unordered``."""
+    if not lines:
+        return
+    ids = [line.pk for line in lines]
+    overdue = [
+        d for d in deadlines.on_lines(ids, parameters.company().grade_4_years).values() if d.is_overdue
+    ]
+    ordered = set(
+        Item.objects.to_do().filter(component__pole__line__in=ids).values_list("component", flat=True)
+    )
+    for line in lines:
+        components = {deadline.component_id for deadline in overdue if deadline.line_id == line.pk}
+        line.overdue = len(components)
+        line.unordered = len(components - ordered)
 
 
 def _waiting(rows: QuerySet[Any]) -> Waiting:

@@ -61,6 +61,15 @@ def on_lines(line_ids: Iterable[int], grade_4_years: float | None) -> dict[int, 
     return deadlines
 
 
+def with_components(line_id: int, grade_4_years: float | None) -> list[tuple[Component, Deadline]]:
+    """A line's grade 4s for a page: the earliest deadline first, and then along the line."""
+    if not (deadlines := on_lines([line_id], grade_4_years)):
+        return []
+    worn = Component.objects.standing().filter(pole__line=line_id, condition__grade=4).select_related("pole")
+    rows = [(c, deadlines[c.pk]) for c in worn.order_by("pole__sequence", "pk") if c.pk in deadlines]
+    return sorted(rows, key=lambda row: row[1].due_on or datetime.date.max)
+
+
 def _years_after(day: datetime.date, years: float) -> datetime.date:
     whole, part = divmod(years, 1)
     anniversary = day.replace(

@@ -16,12 +16,14 @@ from inspections.core.accounts.access import OFFICE, page, user_of
 from inspections.core.base.forms import showing_refusals
 from inspections.field.checklists import checkpoints
 from inspections.field.fieldwork import attention, surveys
+from inspections.field.fieldwork.components import deadlines
 from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Observation, Survey
 from inspections.field.fieldwork.pages import posted, section
 from inspections.field.fieldwork.permissions import SURVEY_MANAGERS, manages_surveys, surveys_of
 from inspections.field.fieldwork.photos import gallery
 from inspections.field.fieldwork.surveys import forms, progress
+from inspections.grid.register import parameters
 from inspections.grid.register.permissions import lines_of
 
 
@@ -100,6 +102,8 @@ def survey_detail(request: HttpRequest, pk: int) -> HttpResponse:
         ),
         "pictures": gallery.of(progress.standing_entries(survey).filter(Q(pole__in=poles) | Q(pole=None))),
     }
+    if survey.kind == Survey.Kind.PATROL and survey.state == Survey.State.OPEN:
+        context["deadlines"] = deadlines.with_components(survey.line_id, parameters.company().grade_4_years)
     return render(request, "fieldwork/survey.html", context)
 
 

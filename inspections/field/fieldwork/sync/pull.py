@@ -18,10 +18,11 @@ from inspections.core.accounts.models import User
 from inspections.core.base import events
 from inspections.core.base.errors import Refusal
 from inspections.field.checklists import checkpoints
-from inspections.field.fieldwork.components import conditions
+from inspections.field.fieldwork.components import conditions, deadlines
 from inspections.field.fieldwork.entries import items
 from inspections.field.fieldwork.models import Finding, Observation, Survey
 from inspections.field.fieldwork.sync import pole_history, pulled_entries
+from inspections.grid.register import parameters
 from inspections.grid.register.models import Component, Pole
 
 PAGE = 1000
@@ -134,6 +135,9 @@ def _changed(inspector: User, cursor: Cursor) -> _Changed:
             changed.visited_poles.update(data["poles"])
         elif kind == "items.accepted":
             changed.poles.update(data["poles"])
+    patrolled = _patrolled_lines(changed)
+    if patrolled and events.between(cursor.after, cursor.up_to).filter(kind="parameters.changed").exists():
+        changed.lines |= patrolled  # Their deadlines follow the standard.
     changed.poles |= endangered
     changed.endangered_poles = endangered
     for line in (
@@ -143,6 +147,10 @@ def _changed(inspector: User, cursor: Cursor) -> _Changed:
     changed.assignments |= set(ever.filter(pk__in=edited).values_list("pk", flat=True))
     changed.surveys = edited & changed.open.keys()
     return changed
+
+
+def _patrolled_lines(changed: _Changed) -> set[int]:
+    return {survey.line_id for survey in changed.open.values() if survey.kind == Survey.Kind.PATROL}
 
 
 def _assignments(changed: _Changed, after: int, limit: int) -> Iterator[tuple[int, Change]]:
@@ -189,11 +197,17 @@ def _poles(changed: _Changed, after: int, limit: int) -> Iterator[tuple[int, Cha
             "last_grade": last and last.grade,
             "last_graded_on": last and last.date,
         }
+    grade_4s: dict[int, dict[str, Any]] = defaultdict(dict)
+    if patrolled := _patrolled_lines(changed) & {pole.line_id for pole in poles}:
+        for deadline in deadlines.on_lines(patrolled, parameters.company().grade_4_years).values():
+            grade_4s[deadline.pole_id][deadline.kind] = deadline.due_on
     for pole in poles:
         data = {
             name: getattr(pole, name) for name in ("nis_id", "sequence", "latitude", "longitude", "exposed")
         }
         data |= {"line": pole.line_id, "components": components[pole.pk], **history[pole.pk]}
+        if pole.pk in grade_4s:
+            data["deadlines"] = grade_4s[pole.pk]
         if pole.retired_on:
             data["retired"] = True
         yield pole.pk, _change("pole", pole.pk, None if pole.retired_on and not data["findings"] else data)

@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.db import migrations
+from django.db import migrations, models
 
 
 def refresh(apps: Any, schema_editor: Any) -> None:
@@ -12,4 +12,7 @@ def refresh(apps: Any, schema_editor: Any) -> None:
 class Migration(migrations.Migration):
     dependencies = [("summaries", "0002_summary_survey_due")]
 
-    operations = [migrations.RunPython(refresh, migrations.RunPython.noop)]
+    operations = [
+        migrations.AddField(model_name="summary", name="first_deadline", field=models.DateField(null=True)),
+        migrations.RunPython(refresh, migrations.RunPython.noop),
+    ]
