@@ -25,6 +25,7 @@ COMMANDS = {
     "fit": "toolbox",
     "availability": "toolbox",
     "ageing": "ageing",
+    "supply": "supply",
     "plan": "plan",
     "basemap": "basemap",
     "backup": "backups",

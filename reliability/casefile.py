@@ -5,7 +5,6 @@ import itertools
 import json
 import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from reliability import defaults, jsontext
@@ -20,14 +19,7 @@ Models = dict[ModelledKind, dict[str, Weibull]]
 
 def load_case(path: str | os.PathLike[str]) -> Case:
     """Read a case file in UTF-8 or UTF-16. Raises CaseError, which names the place and the cause."""
-    try:
-        with Path(path).open("rb") as file:
-            raw = file.read(defaults.MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise CaseError("", say("unreadable", detail=error.strerror)) from None
-    if len(raw) > defaults.MAX_FILE_BYTES:
-        raise CaseError("", say("file_too_large", limit=defaults.MAX_FILE_BYTES // 2**20))
-    return parse_case(jsontext.decode(raw))
+    return parse_case(jsontext.load(path, defaults.MAX_FILE_BYTES))
 
 
 def parse_case(data: Mapping[str, Any]) -> Case:

@@ -1,7 +1,9 @@
 """Decodes JSON that a person saved: any Unicode encoding, with bounded depth and clear errors."""
 
 import json
+import os
 import re
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,18 @@ from reliability.sentences import say
 _ESCAPE = re.compile(rb"\\.", re.DOTALL)
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _CHUNK = 2**20
+
+
+def load(path: str | os.PathLike[str], most_bytes: int) -> Any:
+    """The value in a file."""
+    try:
+        with Path(path).open("rb") as file:
+            raw = file.read(most_bytes + 1)
+    except OSError as error:
+        raise CaseError("", say("unreadable", detail=error.strerror)) from None
+    if len(raw) > most_bytes:
+        raise CaseError("", say("file_too_large", limit=most_bytes // 2**20))
+    return decode(raw)
 
 
 def decode(raw: bytes) -> Any:

@@ -99,14 +99,21 @@ def _read(hint: Any, value: object, place: str) -> Any:
 
 
 def _record(cls: Any, value: dict[str, Any], place: str) -> Any:
-    hints, required = _fields(cls)
-    for key in value:
-        if key not in hints:
-            raise CaseError(_join(place, key), unknown("key", key, hints))
-    for key in required:
-        if key not in value:
-            raise CaseError(_join(place, key), say("missing"))
-    return cls(**{key: _read(hints[key], item, _join(place, key)) for key, item in value.items()})
+    fields, required = _fields(cls)
+    if not fields.keys() >= value.keys() >= required.keys():
+        for key in value:
+            if key not in fields:
+                raise CaseError(_join(place, key), unknown("key", key, fields))
+        raise CaseError(_join(place, next(key for key in required if key not in value)), say("missing"))
+    arguments = {}
+    for key, item in value.items():
+        name, hint, plain_type, low, high = fields[key]
+        # A grid has some 400,000 plain values, and one that is in order needs no closer look.
+        is_in_order = type(item) is plain_type and (
+            low <= len(item) <= high and item.isprintable() if plain_type is str else low <= item <= high
+        )
+        arguments[name] = item if is_in_order else _read(hint, item, _join(place, key))
+    return cls(**arguments)
 
 
 def _scalar(hint: type, value: object, place: str) -> object:
@@ -145,10 +152,25 @@ def _parts(hint: Any) -> tuple[Any, tuple[Any, ...]]:
 
 
 @functools.cache
-def _fields(cls: Any) -> tuple[dict[str, Any], list[str]]:
-    missing = dataclasses.MISSING
-    required = [f.name for f in dataclasses.fields(cls) if f.default is f.default_factory is missing]
-    return get_type_hints(cls, include_extras=True), required
+def _fields(cls: Any) -> tuple[dict[str, tuple[str, Any, type | None, float, float]], dict[str, None]]:
+    """By key: the field's name and hint, and its type and bounds if it is plain. Then the required keys.
+
+    A field whose key is one of Python's words, such as ``from``, has an underscore after its name.
+    """
+    hints = get_type_hints(cls, include_extras=True)
+    fields, required = {}, dict[str, None]()
+    for field in dataclasses.fields(cls):
+        key, hint = field.name.removesuffix("_"), hints[field.name]
+        origin, args = _parts(hint)
+        is_plain = origin is Annotated and args[0] in (str, int, float)
+        fields[key] = (
+            field.name,
+            hint,
+            *((args[0], args[1].low, args[1].high) if is_plain else (None, 0, 0)),
+        )
+        if field.default is field.default_factory is dataclasses.MISSING:
+            required[key] = None
+    return fields, required
 
 
 def _join(place: str, key: str) -> str:
