@@ -109,9 +109,11 @@ def _record(cls: Any, value: dict[str, Any], place: str) -> Any:
     for key, item in value.items():
         name, hint, plain_type, low, high = fields[key]
         # A grid has some 400,000 plain values, and one that is in order needs no closer look.
-        is_in_order = type(item) is plain_type and (
-            low <= len(item) <= high and item.isprintable() if plain_type is str else low <= item <= high
-        )
+        is_in_order = type(item) is plain_type
+        if is_in_order:
+            is_in_order = (
+                low <= len(item) <= high and item.isprintable() if plain_type is str else low <= item <= high
+            )
         arguments[name] = item if is_in_order else _read(hint, item, _join(place, key))
     return cls(**arguments)
 
@@ -152,7 +154,7 @@ def _parts(hint: Any) -> tuple[Any, tuple[Any, ...]]:
 
 
 @functools.cache
-def _fields(cls: Any) -> tuple[dict[str, tuple[str, Any, type | None, float, float]], dict[str, None]]:
+def _fields(cls: Any) -> tuple[dict[str, tuple[Any, ...]], dict[str, None]]:
     """By key: the field's name and hint, and its type and bounds if it is plain. Then the required keys.
 
     A field whose key is one of Python's words, such as ``from``, has an underscore after its name.

@@ -96,7 +96,7 @@ class Supply:
 
     def yearly_cost_per_kw(self, stage: Stage) -> Floats:
         """The yearly cost of a kW that each section's faults leave out in this stage: section × group."""
-        cost = self.faults_per_year[:, None] * stage.cost_per_kw
+        cost: Floats = self.faults_per_year[:, None] * stage.cost_per_kw
         if stage.minutes == TRIPPED:
             cost += self.temporary_per_year[:, None] * self.cost_per_kw(np.zeros(1))
         return cost

@@ -147,7 +147,7 @@ class _Search:
             by_remote += cost.saved_by_opening * (stage.minutes >= self.times.remote_minutes)
             by_tripping += cost.saved_by_tripping * (stage.minutes < self.times.remote_minutes)
         is_full = tree.path_sums(switching.breakers) >= MOST_BREAKERS_IN_SERIES
-        takes_breaker = tree.subtree_sums(1.0 * is_full) == 0
+        takes_breaker = tree.subtree_sums(is_full.astype(float)) == 0
         for name, savings in (
             ("disconnector", by_hand),
             ("remote_disconnector", by_remote),

@@ -44,7 +44,7 @@ def new_key() -> str:
 def offer(user: User, key: str) -> tuple[str, str]:
     """For a new key: what an app scans, and what one types into it instead."""
     device = AuthenticatorApp(user=user, key=key)
-    typed = base64.b32encode(device.bin_key).decode()
+    typed = base64.b32encode(device.bin_key or b"").decode()
     return device.config_url, " ".join(typed[i : i + 4] for i in range(0, len(typed), 4))
 
 

@@ -36,7 +36,8 @@ def heads(request: HttpRequest) -> HttpResponse:
     if seen.isdecimal():  # up to the newest that was shown, so that none is marked unseen
         notices.unread(me).filter(pk__lte=int(seen[:18])).update(seen_at=timezone.now())
         return redirect("heads")
-    waiting, in_use = [], []
+    waiting: list[Confirmable] = []
+    in_use: list[Confirmable] = []
     for key in unconfirmed_keys_of(me):
         what = _("A new signing key, issued to %s") if key.waiting else _("A signing key, issued to %s")
         url = reverse("signing_key_settle", args=[key.pk])
