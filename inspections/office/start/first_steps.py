@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Count, Q
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -26,8 +26,10 @@ def steps() -> list[Step]:
     priced = not any(path.startswith(("unit_costs.replace.", "unit_costs.renew_per_km")) for path in defaults)
     cens_figures = [name for name in OPERATION_FIGURES if name.startswith("cens_")]
     lacking = [Q(**{name: None}) for name in cens_figures if f"operation.{name}" in defaults]
-    imported = lines.exists()
-    cens = not lacking or (imported and not lines.filter(Q(*lacking, _connector=Q.OR)).exists())
+    without_cens = Count("pk", filter=Q(*lacking, _connector=Q.OR))
+    counts = lines.aggregate(all=Count("pk"), without_cens=without_cens)
+    imported = counts["all"] > 0
+    cens = not lacking or (imported and not counts["without_cens"])
     if imported and priced and cens:
         return []
     roles = User.objects.filter(is_active=True).values_list("is_head", "is_engineer").order_by().distinct()
