@@ -107,8 +107,9 @@ def import_file(
     from inspections.integration.recipes import library
 
     recipe = library.find(saved, kind).recipe.plus(_recipe(**options)) if saved else _recipe(**options)
-    importing.check_options(None, recipe.crs, department)
-    context = Context(None, recipe.crs, department, allow_doubtful=allow_doubtful)
+    recipe = dataclasses.replace(recipe, department=department or recipe.department)
+    importing.check_options(None, recipe.crs, recipe.department)
+    context = Context(None, recipe.crs, recipe.department, allow_doubtful=allow_doubtful)
     journal = Journal(None, Batch.Way.COMMAND, file.name, allow_doubtful=allow_doubtful)
     with tempfile.TemporaryFile() as staged:
         try:
@@ -134,14 +135,20 @@ def import_file(
 
 
 def _print_changes(changes: list[dict[str, Any]]) -> None:
-    def shown(example: dict[str, Any]) -> str:
-        values = " to ".join(filter(None, [example["before"], example["after"]]))
+    from inspections.integration.intake.effects import SAFETY
+
+    def described(example: dict[str, Any], joint: str) -> str:
+        values = joint.join(filter(None, [example["before"], example["after"]]))
         detail = f"{example['metres']:,} m" if example["metres"] else f"{example['part']} {values}".strip()
         return f"{example['nis_id']} ({detail})" if detail else str(example["nis_id"])
 
     for change in changes:
-        examples = "; ".join(map(shown, change["examples"][:5])) + (" …" if change["count"] > 5 else "")
-        click.echo(click.style(f"{change['message']}: {change['count']:,}.", fg="yellow") + f" {examples}")
+        joint = " and " if change["code"] == "inserted" else " to "
+        most = len(change["examples"]) if change["code"] in SAFETY else 5
+        examples = "; ".join(described(example, joint) for example in change["examples"][:most])
+        examples += " …" if change["count"] > most else ""
+        colour = "red" if change["code"] in SAFETY else "yellow"
+        click.echo(click.style(f"{change['message']}: {change['count']:,}.", fg=colour) + f" {examples}")
     if changes:
         click.echo()
 

@@ -31,6 +31,7 @@ class Recipe:
     only: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by heading, the values to keep
     codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by field, each code's meaning
     dates: str = ""  # one of DATE_ORDERS
+    department: str = ""  # of new lines that name none
 
     def __bool__(self) -> bool:
         return bool(self.as_json())
@@ -144,6 +145,7 @@ _FORMS: dict[str, Any] = {
     "only": {...: [str]},
     "codes": {...: {...: str}},
     "dates": ("", *DATE_ORDERS),
+    "department": str,
 }
 
 

@@ -32,6 +32,7 @@ class UploadForm(forms.Form):
 
 
 class SaveRecipeForm(forms.Form):
+    use_required_attribute = False  # It shares its <form> with the page's other buttons.
     name = forms.CharField(
         label=_("Name"), help_text=_("A recipe that has this name already is replaced."), max_length=100
     )
@@ -43,6 +44,7 @@ class MappingForm(forms.Form):
     def __init__(self, upload: Import, user: User, data: Any = None) -> None:
         super().__init__(data)
         self.upload = upload
+        self.has_choice = False  # of department
         if upload.kind in (Import.Kind.POLES, Import.Kind.LINES):
             self.fields["crs"] = forms.CharField(
                 label=_("Coordinate system"),
@@ -56,6 +58,7 @@ class MappingForm(forms.Form):
             self.fields["department"] = forms.ChoiceField(
                 label=_("Department of new lines"), choices=[(name, name) for name in names], initial=default
             )
+            self.has_choice = len(names) > 1
         if upload.allow_doubtful or upload.state == Import.State.INVALID:
             self.fields["allow_doubtful"] = forms.BooleanField(
                 label=_("Allow doubtful changes"),
@@ -107,9 +110,16 @@ class MappingForm(forms.Form):
             groups["main" if prominent or field.value() else "other"].append(field)
         return groups
 
+    def changed_choices(self) -> set[str]:
+        """The names of what differs from what the file was checked with."""
+        same_recipe = self.recipe.recipe().as_json() == self.upload.recipe.as_json()
+        return {*self.changed_data, *([] if same_recipe else ["recipe"])}
+
     def chosen(self) -> dict[str, Any]:
         values = dict(self.cleaned_data)
         options = {name: values.pop(name) for name in self.options}
+        if not self.has_choice:  # a recipe that is saved from it then serves other departments too
+            options.pop("department", None)
         ticked = values.pop("factors", ())
         mapping = {name.removeprefix("column_"): value for name, value in values.items()}
         mapping |= {

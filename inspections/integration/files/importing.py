@@ -27,6 +27,7 @@ _STEPS: dict[str, Callable[[User | None, Sequence[Any], str, bool, Journal | Non
     "drawn lines": upsert_lines,
     "poles": upsert_poles,
     "grades": grade_intake.store,
+    "repeated grades": grade_intake.confirm,
     "faults": fault_intake.store,
 }
 
@@ -101,5 +102,5 @@ def store(chunk: Chunk, context: Context, tally: Outcome, journal: Journal | Non
 
 
 def _count(tally: Outcome, chunk: Chunk, results: list[Result]) -> None:
-    if chunk.step != "drawn lines":  # a file of poles counts poles
+    if chunk.step in READERS:  # drawn lines are not counted as poles, nor skipped rows as grades
         tally.count(zip(chunk.rows, results, strict=True))

@@ -90,12 +90,13 @@ class Import(models.Model):
 
     @property
     def recipe(self) -> Recipe:
-        return Recipe(**self.options, mapping=self.mapping, crs=self.crs)
+        return Recipe(**self.options, mapping=self.mapping, crs=self.crs, department=self.department)
 
     @recipe.setter
     def recipe(self, recipe: Recipe) -> None:
         self.options = recipe.as_json()
         self.mapping, self.crs = self.options.pop("mapping", {}), self.options.pop("crs", "")
+        self.department = self.options.pop("department", self.department)
 
     @property
     def outcome(self) -> Outcome:

@@ -31,7 +31,9 @@ from inspections.integration.files import importing
 from inspections.integration.files.models import Import
 from inspections.integration.files.outcome import COUNTS, Outcome
 from inspections.integration.files.readers.chunks import Context
+from inspections.integration.intake import effects
 from inspections.integration.intake.journal import Journal
+from inspections.integration.intake.lines import Departments
 from inspections.integration.intake.models import Batch
 from inspections.integration.recipes import library
 
@@ -50,18 +52,20 @@ def upload(
     options: Mapping[str, Any] | None = None,
     allow_doubtful: bool = False,
 ) -> Import:
-    """``recipe`` names a saved one. ``options`` outrank it, and ``crs`` and ``mapping`` outrank those."""
+    """``recipe`` names a saved one. ``options`` outrank it, and the other arguments outrank those."""
     if by.is_system and kind == Import.Kind.GRADES:
         raise Refusal("permission_denied", _("A GIS key cannot import grades."), field="kind", status=403)
     try:
         problems.check_size(file.size or 0)
     except problems.Unreadable as error:
         raise Refusal("too_large", error.cause, field="file", status=413) from None
-    full_recipe = _recipe(kind, recipe, options).plus(Recipe(mapping=dict(mapping or {}), crs=crs))
+    full_recipe = _recipe(kind, recipe, options).plus(
+        Recipe(mapping=dict(mapping or {}), crs=crs, department=department)
+    )
     importing.check_options(by, full_recipe.crs, department)
     name = "".join(filter(str.isprintable, file.name or ""))[-200:]
     storage_name = default_storage.save(f"imports/{uuid.uuid4().hex}", file)
-    new = Import(kind=kind, name=name, file=storage_name, created_by=by, department=department)
+    new = Import(kind=kind, name=name, file=storage_name, created_by=by)
     new.recipe = full_recipe
     new.allow_doubtful = allow_doubtful
     new.language = translation.get_language()
@@ -102,18 +106,24 @@ def apply(by: User, upload: Import) -> None:
 
 
 @transaction.atomic
-def apply_as_seen(by: User, upload: Import, agreed: str) -> None:
-    """For a person, who must have ``agreed`` to the ``token`` of its changes, if it has any.
+def apply_as_seen(by: User, upload: Import, agreed: str, department: str = "") -> None:
+    """For a person, who must have ``agreed`` to the ``token`` of its changes, if they need a tick.
 
-    After another import it is checked again first, and goes on only if it would still do the same.
+    After another import, or with another ``department`` for new lines, it is checked again first, and
+    goes on only if it would still do the same.
     """
     _lock_ready(upload)
-    if upload.outcome.changes and agreed != token(upload):
+    if effects.need_a_tick(upload.outcome.changes) and agreed != token(upload):
         message = _(
             "The file changes what is there already. Look at the changes, and tick that they are right."
         )
         raise Refusal("not_agreed", message, status=409)
-    if upload.checked_at is None or Batch.objects.filter(changed_at__gt=upload.checked_at).exists():
+    is_stale = upload.checked_at is None or Batch.objects.filter(changed_at__gt=upload.checked_at).exists()
+    if department:
+        importing.check_options(upload.created_by, upload.crs, department)
+        is_stale |= department != Departments(upload.created_by, upload.department).default_name
+        upload.department = department
+    if is_stale:
         _queue(by, upload, State.CHECKING, agreed=token(upload))
     else:
         apply(by, upload)

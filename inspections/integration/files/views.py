@@ -1,5 +1,6 @@
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -8,6 +9,7 @@ from django.views.decorators.http import require_POST
 from inspections.core.accounts.access import OFFICE, page, user_of
 from inspections.core.base.errors import Refusal
 from inspections.core.base.forms import showing_refusals
+from inspections.core.tables.recipe import Recipe
 from inspections.integration.files import uploads
 from inspections.integration.files.exports import views as exports
 from inspections.integration.files.forms import MappingForm, SaveRecipeForm, UploadForm
@@ -77,8 +79,19 @@ def _show(
 @require_POST
 def apply_import(request: HttpRequest, pk: int) -> HttpResponse:
     upload = get_object_or_404(imports_of(user_of(request)), pk=pk)
+    form = _choices_sent(request, upload)
+    if form and not form.is_valid():
+        return _show(request, upload, form)
+    if form and form.changed_choices() - {"department"}:
+        with showing_refusals(form):
+            uploads.check_again(user_of(request), upload, **form.chosen())
+            message = _("You changed how the file is read, so it is checked again. Nothing is stored yet.")
+            messages.warning(request, message)
+            return redirect(upload)
+        return _show(request, upload, form)
+    department = form.chosen().get("department", "") if form else request.POST.get("department", "")
     try:
-        uploads.apply_as_seen(user_of(request), upload, request.POST.get("agreed", ""))
+        uploads.apply_as_seen(user_of(request), upload, request.POST.get("agreed", ""), department)
     except Refusal as refusal:
         if refusal.code != "not_agreed":
             raise
@@ -91,9 +104,20 @@ def apply_import(request: HttpRequest, pk: int) -> HttpResponse:
 def save_recipe(request: HttpRequest, pk: int) -> HttpResponse:
     upload = get_object_or_404(imports_of(user_of(request)), pk=pk)
     naming = SaveRecipeForm(request.POST)
-    if naming.is_valid():
-        with showing_refusals(naming):
-            saved = library.save_as(user_of(request), naming.cleaned_data["name"], upload.kind, upload.recipe)
+    form = _choices_sent(request, upload)
+    if naming.is_valid() and (form is None or form.is_valid()):
+        with showing_refusals(naming), transaction.atomic():
+            if form and form.changed_choices():
+                uploads.check_again(user_of(request), upload, **form.chosen())
+            department = form.chosen().get("department", "") if form else ""
+            recipe = upload.recipe.plus(Recipe(department=department))
+            saved = library.save_as(user_of(request), naming.cleaned_data["name"], upload.kind, recipe)
             messages.success(request, _("The recipe %s is saved. Choose it with the next file.") % saved.name)
             return redirect(upload)
-    return _show(request, upload, naming=naming)
+        upload.refresh_from_db()
+    return _show(request, upload, form, naming)
+
+
+def _choices_sent(request: HttpRequest, upload: Import) -> MappingForm | None:
+    """Every button on the page sends its choices along, so that none that was made is lost."""
+    return MappingForm(upload, upload.created_by, request.POST) if "with_choices" in request.POST else None

@@ -4,5 +4,5 @@
 not mention, and answer with one ``results.Result`` for each. A refused item changes nothing, and does not
 affect the others. A call is one transaction, so send about a thousand items at a time. ``grades`` and
 ``faults`` do the same for those. The calls of one import share a ``journal.Journal``, from which
-``withdrawal`` can undo them.
+``withdrawal`` can undo them, except what ``confirmations`` shows that later imports have stated too.
 """

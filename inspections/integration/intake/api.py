@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics
@@ -8,8 +10,12 @@ from inspections.core.accounts.access import GIS_WRITE, user_of
 from inspections.core.base.api import validated
 from inspections.integration.intake.models import Batch
 from inspections.integration.intake.permissions import IMPORTERS, batches_of
-from inspections.integration.intake.serializers import BatchSerializer, WithdrawBatchSerializer
-from inspections.integration.intake.withdrawal import workflow
+from inspections.integration.intake.serializers import (
+    BatchDetailSerializer,
+    BatchSerializer,
+    WithdrawBatchSerializer,
+)
+from inspections.integration.intake.withdrawal import preview, workflow
 
 _WRITERS = (*IMPORTERS, GIS_WRITE)
 
@@ -32,6 +38,12 @@ class BatchDetail(_Batches, generics.RetrieveAPIView[Batch]):
     """What one of them changed, and what its withdrawal undid and left."""
 
     allow = {"GET": _WRITERS}
+    serializer_class = BatchDetailSerializer
+
+    def get_object(self) -> Any:
+        batch: Any = super().get_object()
+        batch.at_stake = preview.at_stake(batch, user_of(self.request))
+        return batch
 
 
 class BatchWithdraw(_Batches):

@@ -5,7 +5,11 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 EXAMPLES = 10
+SAFETY_EXAMPLES = 500
 MESSAGES = {
+    "exposure_cleared": _("Poles where “People pass beneath” is cleared"),
+    "department_changed": _("Lines that move to another department"),
+    "fault_overwritten": _("Faults that are overwritten"),
     "grade_lost": _("Grades that stop counting"),
     "replaced": _("Components recorded as replaced"),
     "replacement_undone": _("Replacements that are undone"),
@@ -18,7 +22,21 @@ MESSAGES = {
     "retired": _("Poles and lines that are retired"),
     "grade_corrected": _("Grades that the file corrects"),
     "grade_outranked": _("Grades that give way to a later survey's"),
+    "inserted": _("Poles that are put between others"),
+    "pole_changed": _("Other values of poles that change"),
+    "line_value_changed": _("Values of lines that change"),
 }
+# These decide which poles are repaired first, who hears of a danger, and what is learned of failures.
+SAFETY = ("exposure_cleared", "department_changed", "fault_overwritten")
+_ONLY_LISTED = ("inserted", "pole_changed", "line_value_changed")
+
+
+def need_a_tick(changes: list[dict[str, Any]]) -> bool:
+    return any(change["code"] not in _ONLY_LISTED for change in changes)
+
+
+def of_safety(changes: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [change for change in changes if change["code"] in SAFETY]
 
 
 class Effects:
@@ -33,11 +51,12 @@ class Effects:
         effect = self.by_code.setdefault(code, {"count": 0, "examples": []})
         effect["count"] += 1
         examples = effect["examples"]
-        if len(examples) < EXAMPLES or metres > (examples[-1]["metres"] or 0):
+        most = SAFETY_EXAMPLES if code in SAFETY else EXAMPLES
+        if len(examples) < most or metres > (examples[-1]["metres"] or 0):
             pair = {"before": _text(before), "after": _text(after)}
             examples.append({"nis_id": nis_id, "part": part, **pair, "metres": metres or None})
             examples.sort(key=lambda example: -(example["metres"] or 0))
-            del examples[EXAMPLES:]
+            del examples[most:]
 
     def as_json(self) -> list[dict[str, Any]]:
         codes = (code for code in MESSAGES if code in self.by_code)
@@ -45,4 +64,8 @@ class Effects:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(_("Yes") if value else _("No"))
+    if isinstance(value, float):
+        return f"{value:.12g}"
     return "" if value is None else str(value)

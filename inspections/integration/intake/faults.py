@@ -14,6 +14,8 @@ from inspections.core.tables.problems import quoted
 from inspections.decisions.faults import log
 from inspections.decisions.faults.models import Coverage, Fault
 from inspections.grid.register.locking import lock_register
+from inspections.integration.intake import preview
+from inspections.integration.intake.confirmations import WHOLE
 from inspections.integration.intake.journal import Journal, digest
 from inspections.integration.intake.results import Result, counted
 
@@ -68,7 +70,7 @@ def lock_log() -> None:
 def _store_all(
     by: User | None, records: list[log.Record], dry_run: bool, journal: Journal | None
 ) -> list[Result]:
-    outcome = _store_with_journal(by, records, journal) if journal and not dry_run else log.store(by, records)
+    outcome = _store_with_journal(by, records, dry_run, journal) if journal else log.store(by, records)
     facts = Fault.objects.filter(pk__in=outcome.ids).values_list("pk", "line", "cause__name")
     notes = {}
     for pk, line, cause in facts:
@@ -83,17 +85,25 @@ def _store_all(
     ]
 
 
-def _store_with_journal(by: User | None, records: list[log.Record], journal: Journal) -> log.StoreCounts:
-    lock_register()
+def _store_with_journal(
+    by: User | None, records: list[log.Record], dry_run: bool, journal: Journal
+) -> log.StoreCounts:
+    if not dry_run:
+        lock_register()
     lock_log()
     last = Fault.objects.aggregate(pk=Max("pk"))["pk"] or 0
     named = Fault.objects.exclude(source_id="").filter(source_id__in={r.source_id for r in records})
     before = contents(named)
     outcome = log.store(by, records)
     after = contents(Fault.objects.filter(pk__in=outcome.ids))
+    for pk, old in before.items():
+        preview.add_fault_effect(journal.effects, old, after[pk])
+    if dry_run:
+        return outcome
     data = {
         "created": [[pk, digest(*now.values())] for pk, now in after.items() if pk > last],
         "updated": [[pk, digest(*after[pk].values()), old] for pk, old in before.items() if after[pk] != old],
     }
     journal.write("faults", outcome.created, outcome.updated, data)
+    journal.confirm("faults", records, {pk: WHOLE for pk in after if pk <= last})
     return outcome

@@ -8,9 +8,10 @@ from typing import Any
 from django.db import transaction
 
 from inspections.core.accounts.models import User
-from inspections.field.fieldwork.models import Condition, Survey
+from inspections.field.fieldwork.models import Condition, Observation, Survey
 from inspections.field.fieldwork.surveys import imported_grades
 from inspections.grid.register.locking import lock_lines, lock_register
+from inspections.integration.intake.confirmations import WHOLE
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.results import Result, counted
 
@@ -22,7 +23,9 @@ def store(
 ) -> list[Result]:
     """Each survey is a line's ID, an ISO date, and the fields of each ``imported_grades.Answer``."""
     results: list[Result] = []
-    added = list[str]()
+    added: list[str] = []
+    repeated: list[str] = []
+    survey_ids = []
     created = 0
     updated = 0
     with contextlib.nullcontext() if dry_run else transaction.atomic():
@@ -45,14 +48,31 @@ def store(
                     _add_corrected(journal, before, _counting(answers))
                 transaction.set_rollback(dry_run)
             results += counted(len(entries), imported.created, imported.updated)
-            added, created, updated = (
-                added + imported.ids,
-                created + imported.created,
-                updated + imported.updated,
-            )
+            added += imported.ids
+            repeated += imported.repeated
+            survey_ids.append(imported.survey.pk)
+            created += imported.created
+            updated += imported.updated
         if journal and not dry_run:
             journal.write("grades", created, updated, {"created": added})
+            journal.confirm("grades", surveys, dict.fromkeys(repeated, WHOLE), survey_ids)
     return results
+
+
+def confirm(
+    by: User | None, rows: Sequence[Any], department: str, dry_run: bool, journal: Journal | None = None
+) -> list[Result]:
+    """For rows that are skipped as stored already: a pole's ID, a survey's, a checkpoint and its answer."""
+    if journal and not dry_run:
+        with transaction.atomic():
+            lock_register()
+            surveys = {row[1] for row in rows}
+            wanted = set(map(tuple, rows))
+            imported = Observation.objects.filter(survey__in=surveys, pole__in={row[0] for row in rows})
+            answers = imported.values_list("pk", "pole", "survey", "checkpoint", "grade", "answer")
+            repeated = {pk.hex: WHOLE for pk, *answer in answers if tuple(answer) in wanted}
+            journal.confirm("grades", rows, repeated, surveys)
+    return [Result("unchanged")] * len(rows)
 
 
 def _counting(answers: Sequence[imported_grades.Answer]) -> Counting:

@@ -3,6 +3,7 @@
 import functools
 import uuid
 import zlib
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from django.db.models import Max
@@ -12,6 +13,8 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.models import User
 from inspections.core.base.errors import Refusal
 from inspections.grid.register.models import Line, Pole
+from inspections.integration.intake import confirmations
+from inspections.integration.intake.confirmations import Fields
 from inspections.integration.intake.effects import Effects
 from inspections.integration.intake.models import Batch, Step
 from inspections.integration.intake.twins import Twins
@@ -31,6 +34,7 @@ class Journal:
         self.effects = Effects(self._begun.effects if self._begun else None)
         self.meant: set[str] = set()  # the stored poles whose twins were refused
         self.graded: set[tuple[int, str]] = set()  # where its grades already count
+        self.derives = False  # The items to come follow from those so far, so a repeat may lack them.
 
     @property
     def batch(self) -> Batch | None:
@@ -56,6 +60,13 @@ class Journal:
         batch.changed_at = timezone.now()
         batch.save(update_fields=["counts", "effects", "changed_at"])
         Step.objects.create(batch=batch, kind=kind, data=data)
+
+    def confirm(
+        self, kind: str, items: Sequence[Any], stated: Mapping[Any, Fields], span: Collection[int] = ()
+    ) -> None:
+        """After ``write``: what the ``items`` state, by the ID of each thing that was there before."""
+        if not Batch.objects.filter(key=self.key, withdrawn_at__isnull=False).exists():
+            confirmations.record(self.key, kind, () if self.derives else items, stated, span or stated)
 
 
 def digest(*values: object) -> int:

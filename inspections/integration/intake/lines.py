@@ -20,6 +20,7 @@ from inspections.grid.register.figures import LINE_FIGURES, Regrouping
 from inspections.grid.register.locking import lock_lines, lock_register
 from inspections.grid.register.models import Component, Course, Line, Pole
 from inspections.integration.intake import components, preview, results, twins
+from inspections.integration.intake.confirmations import Fields
 from inspections.integration.intake.journal import Journal, digest
 from inspections.integration.intake.results import Item, Result
 
@@ -29,6 +30,7 @@ FIGURES: dict[str, Callable[[Any], Any]] = {"year_built": cells.year} | {
     figure.name: cells.between(cells.number, figure.lowest, figure.highest_imported)
     for figure in LINE_FIGURES
 }
+_FIGURES_IN_FIRST_JOURNALS = 6
 _TOTALS = [figure.name for figure in LINE_FIGURES if figure.regrouping is Regrouping.TOTAL]
 FIELDS: dict[str, Callable[[Any], Any]] = {
     "nis_id": results.identifier,
@@ -76,9 +78,13 @@ def upsert_lines(
             except Refusal as refusal:
                 answers[index] = results.refused(refusal)
         if journal:
-            preview.add_line_effects(journal.effects, plan.changes)
+            last = journal.twins.last_line  # what the import itself has created is not changed by it
+            changed = [(line, changes) for line, changes in plan.changes if line.pk and line.pk <= last]
+            preview.add_line_effects(journal.effects, changed)
         if not dry_run:
             plan.save()
+            if journal:
+                journal.confirm("lines", items, plan.stated)
     return [answers[index] for index in range(len(items))]
 
 
@@ -95,7 +101,16 @@ def for_journal(line: Line, drawn: Any) -> dict[str, Any]:
 
 
 def line_digest(line: Line, drawn: Any) -> int:
-    return digest(json.dumps(for_journal(line, drawn), sort_keys=True))
+    """A figure that is newer than the first journals counts only where it has a value."""
+    newer = {figure.name for figure in LINE_FIGURES[_FIGURES_IN_FIRST_JOURNALS:]}
+    values = {n: v for n, v in for_journal(line, drawn).items() if v is not None or n not in newer}
+    return digest(json.dumps(values, sort_keys=True))
+
+
+def stated_fields(values: Item) -> Fields:
+    """The fields that an item gives a value or clears."""
+    silent = {name for name in ("name", "department", "retired") if values.get(name) in (None, "")}
+    return frozenset(values.keys() - silent - {"nis_id", "factors"} | results.stated_factors(values))
 
 
 def parents_first(items: Mapping[int, Item]) -> list[int]:
@@ -120,17 +135,26 @@ class Departments:
         self.free = by is None or by.sees_all_departments
         allowed = list(Department.objects.all() if by is None or self.free else by.departments.all())
         self.ids = {department.pk for department in allowed}
-        self.named = {department.name.casefold(): department for department in allowed}
+        self.spelled = {department.name: department for department in allowed}
+        self.named = {department.name.casefold(): department for department in reversed(allowed)}
         first = allowed[0].name if len(allowed) == 1 or (allowed and not self.free) else DEFAULT_DEPARTMENT
-        self.default_name = " ".join(default.split()) or first
+        name = " ".join(default.split()) or first
+        self.default_name = department.name if (department := self._match(name)) else name
 
-    def find(self, name: str | None) -> Department:
+    def find(self, name: str | None, current: Department | None = None) -> Department:
+        """Case does not count, except between departments that differ in nothing else."""
         name = name or self.default_name
-        if name.casefold() not in self.named and not self.free:
-            raise Refusal(
-                "other_department", _("%s is not one of your departments.") % name, field="department"
-            )
+        if current and name not in self.spelled and name.casefold() == current.name.casefold():
+            return current
+        if department := self._match(name):
+            return department
+        if not self.free:
+            message = _("%s is not one of your departments.") % name
+            raise Refusal("other_department", message, field="department")
         return self.named.setdefault(name.casefold(), Department(name=name))
+
+    def _match(self, name: str) -> Department | None:
+        return self.spelled.get(name) or self.named.get(name.casefold())
 
     def check(self, line: Line, field: str) -> None:
         if not self.free and line.pk and line.department_id not in self.ids:
@@ -159,6 +183,7 @@ class _LinePlan:
         self.departments = Departments(by, department)
         self.journal = journal
         self.before: dict[str, dict[str, Any]] = {}
+        self.stated: dict[int, Fields] = {}
         self.parents = dict(Line.objects.exclude(parent=None).values_list("nis_id", "parent__nis_id"))
         names = sorted({item[key] for item in items for key in ("nis_id", "parent") if item.get(key)})
         self.lines: dict[str, Line] = {}
@@ -192,13 +217,15 @@ class _LinePlan:
             self._check_parent(nis_id, parent)
             changes["parent"] = (self.parents.get(nis_id), parent)
         if values.get("department") or line.pk is None:
-            department = self.departments.find(values.get("department"))
+            department = self.departments.find(values.get("department"), line.department if line.pk else None)
             if line.pk is None or department.pk != line.department_id:
                 changes["department"] = (line.department.name if line.pk else None, department.name)
                 line.department = department
         if "geometry" in values and values["geometry"] != self.drawn.get(nis_id):
             changes["geometry"] = (_described(self.drawn.get(nis_id)), _described(values["geometry"]))
             self.drawn[nis_id] = values["geometry"]
+        if line.pk:
+            self.stated[line.pk] = stated_fields(values)
         if not changes:
             return Result("unchanged")
         for name, value in wanted.items():

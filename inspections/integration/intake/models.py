@@ -70,3 +70,19 @@ class Step(models.Model):
     kind = models.CharField(max_length=10)
     data = models.JSONField(encoder=DjangoJSONEncoder)  # as ``withdrawal``'s module for the kind describes
     tried = models.BooleanField(default=False)  # by the withdrawal under way
+
+
+class Confirmation(models.Model):
+    """What one transaction of an import stated about things that were there. See ``confirmations``."""
+
+    key = models.CharField(max_length=64, db_index=True)  # the import's, and its batch's if it has one
+    kind = models.CharField(max_length=10)
+    after_step = models.BigIntegerField()  # the latest step of any batch at the time
+    fingerprint = models.CharField(max_length=32, blank=True)  # of the items
+    # The range of the IDs of its poles, lines, faults or surveys.
+    lowest = models.BigIntegerField(default=0)
+    highest = models.BigIntegerField(default=0)
+    data = models.JSONField(null=True)  # null for an upload that is known only to have repeated something
+
+    class Meta:
+        indexes = [models.Index(fields=["kind", "after_step"], name="confirmations_in_order")]

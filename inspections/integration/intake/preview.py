@@ -1,9 +1,13 @@
 """Putting an upsert's planned changes into ``Effects``, before anything is saved."""
 
+import datetime
 from collections.abc import Sequence
 from typing import Any
 
+from django.utils import timezone
+
 from inspections.field.fieldwork.models import Condition
+from inspections.grid.register.factors import PREFIX
 from inspections.grid.register.models import Line, Pole
 from inspections.integration.intake import components, twins
 from inspections.integration.intake.effects import Effects
@@ -25,6 +29,7 @@ def add_pole_effects(
             retired.add(pole.pk)
         if changes.keys() & {"latitude", "longitude"}:
             _add_move(effects, pole, changes)
+        _add_other_values(effects, pole, changes)
 
     for change in parts:
         old, new, nis_id = change.old, change.standing, names[change.old.pole_id]
@@ -47,6 +52,46 @@ def add_pole_effects(
             effects.add("grade_lost", names[pole_id], grade, part=kind)
 
 
+def _add_other_values(effects: Effects, pole: Pole, changes: Changes) -> None:
+    """A value that only fills a blank changes nothing that was there."""
+    for field, (before, after) in _by_field(changes).items():
+        if field == "exposed" and before:
+            effects.add("exposure_cleared", pole.nis_id, before, after)
+        elif before is not None and (
+            field == "exposed"
+            or field.startswith(PREFIX)
+            or (field == "retired" and before)
+            or (field == "sequence" and "line" not in changes)
+        ):
+            effects.add("pole_changed", pole.nis_id, before, after, field)
+
+
+def _by_field(changes: Changes) -> Changes:
+    """With each factor on its own, and retirement as yes or no."""
+    fields = dict(changes)
+    if retired_on := fields.pop("retired_on", None):
+        fields["retired"] = bool(retired_on[0]), bool(retired_on[1])
+    before, after = fields.pop("factors", ({}, {}))
+    factors = {PREFIX + name: (before.get(name), after.get(name)) for name in before | after}
+    return fields | {name: pair for name, pair in factors.items() if pair[0] != pair[1]}
+
+
+def add_fault_effect(effects: Effects, before: dict[str, Any], after: dict[str, Any]) -> None:
+    """For a fault's content, as ``faults.contents`` has it. The example shows the values that differ."""
+
+    def described(fault: dict[str, Any]) -> str:
+        started_at = timezone.localtime(datetime.datetime.fromisoformat(fault["started_at"]))
+        minutes = fault["outage_minutes"]
+        texts = fault | {
+            "started_at": f"{started_at:%Y-%m-%d %H:%M}",
+            "outage_minutes": minutes is not None and f"{minutes:.6g} min",
+        }
+        return ", ".join(str(texts[name] or "–")[:60] for name in differing)
+
+    if differing := [name for name in before if name != "digest" and before[name] != after[name]]:
+        effects.add("fault_overwritten", before["source_id"], described(before), described(after))
+
+
 def _loses(change: components.Change, graded_on: Any) -> bool:
     gone_after = change.gone and change.gone.removed_on and graded_on <= change.gone.removed_on
     return bool(gone_after) or graded_on.year < change.standing.installed_year
@@ -67,9 +112,14 @@ def _written(position: twins.Position) -> str:
 
 def add_line_effects(effects: Effects, changed: Sequence[tuple[Line, Changes]]) -> None:
     for line, changes in changed:
-        if line.pk and "retired_on" in changes and line.retired_on:
-            effects.add("retired", line.nis_id)
-        if line.pk and "year_built" in changes:
+        for field, (before, after) in _by_field(changes).items():
+            if field == "department":
+                effects.add("department_changed", line.nis_id, before, after)
+            elif field == "retired" and after:
+                effects.add("retired", line.nis_id)
+            elif field != "year_built" or not before:
+                effects.add("line_value_changed", line.nis_id, before, after, field)
+        if "year_built" in changes:
             if changes["year_built"][0]:
                 effects.add("year_changed", line.nis_id, *changes["year_built"])
             assumed, year = components.following(line)

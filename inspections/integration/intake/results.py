@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from inspections.core.base.errors import Refusal
 from inspections.core.tables import cells
+from inspections.grid.register.factors import PREFIX
 
 Item = Mapping[str, Any]
 Status = Literal["created", "updated", "unchanged", "refused"]
@@ -65,6 +66,12 @@ def retirement(row: Any, values: Item) -> dict[str, Any]:
     if values.get("retired") is None:
         return {}
     return {"retired_on": (row.retired_on or timezone.localdate()) if values["retired"] else None}
+
+
+def stated_factors(values: Item) -> set[str]:
+    """Each as ``factor_soil``, or ``factors`` for an item that clears them all."""
+    factors = values.get("factors", {})
+    return {"factors"} if factors is None else {PREFIX + name for name in factors}
 
 
 def differences(row: Model, wanted: Item) -> dict[str, tuple[Any, Any]]:

@@ -14,7 +14,7 @@ def allow_doubtful_field(**options: Any) -> serializers.BooleanField:
 
 class ImportExampleSerializer(serializers.Serializer[Any]):
     nis_id = serializers.CharField()
-    part = serializers.CharField(allow_blank=True, help_text="The kind of component.")
+    part = serializers.CharField(allow_blank=True, help_text="The kind of component, or the field.")
     before = serializers.CharField(allow_blank=True)
     after = serializers.CharField(allow_blank=True)
     metres = serializers.IntegerField(allow_null=True)
@@ -24,7 +24,9 @@ class ImportChangeSerializer(serializers.Serializer[Any]):
     code = serializers.CharField(help_text=f"Such as {', '.join(effects.MESSAGES)}.")
     message = serializers.CharField()
     count = serializers.IntegerField()
-    examples = ImportExampleSerializer(many=True, help_text="The first ten, or the ten longest moves.")
+    examples = ImportExampleSerializer(
+        many=True, help_text="The first ten, the ten longest moves, or 500 where safety rests on it."
+    )
 
 
 class LeftThingSerializer(serializers.Serializer[Any]):
@@ -65,5 +67,15 @@ class BatchSerializer(serializers.ModelSerializer[Batch]):
         ]  # fmt: skip
 
 
+class BatchDetailSerializer(BatchSerializer):
+    at_stake = LeftSerializer(many=True, help_text="The most that withdrawing it now would undo.")
+
+    class Meta(BatchSerializer.Meta):
+        fields = read_only_fields = [*BatchSerializer.Meta.fields, "at_stake"]
+
+
 class WithdrawBatchSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField(required=False, allow_blank=True, max_length=2000)
+    also_confirmed = serializers.BooleanField(
+        required=False, help_text="Undo also what later imports have given again."
+    )

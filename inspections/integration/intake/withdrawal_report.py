@@ -8,6 +8,9 @@ NAMED = 50  # of each kind; the rest are counted
 COUNTS = ("removed", "restored", "withdrawn")
 MESSAGES = {
     "finding": _("Urgent findings that wait for an engineer"),
+    "confirmed": _("Kept: a later import gave it too"),
+    "perhaps_confirmed": _("Left: a later import, made with an older Stolpe, may have given it too"),
+    "listed": _("Left: a later import gives values for it, but not its line"),
     "changed": _("Left: changed again since"),
     "observed": _("Left: has grades or other observations from since"),
     "has_finding": _("Left: has an open urgent finding"),
@@ -18,6 +21,7 @@ MESSAGES = {
     "gone": _("Left: what it had before is no longer there"),
     "other_department": _("Left: belongs to a department that is not yours"),
     "corrected": _("Later corrections of its grades, which still count"),
+    "resumed": _("Earlier withdrawals that had waited for this one, and have gone on"),
     "built_on": _("Made since on the same lines, and left as they are"),
 }
 

@@ -8,6 +8,7 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from inspections.core.accounts.models import Department
 from inspections.core.base.errors import Refusal
 from inspections.core.base.forms import WholeNumberField
 from inspections.core.tables.problems import quoted
@@ -171,6 +172,8 @@ class SavedRecipeForm(RecipeForm):
         self.fields["name"] = forms.CharField(label=_("Name"), max_length=100)
         if self.kind in ("poles", "lines"):
             self.fields["crs"] = forms.CharField(label=_("Coordinate system"), max_length=100, required=False)
+            names = [*Department.objects.values_list("name", flat=True), self.initial_recipe.department]
+            self.fields["department"] = _select(_("Department of new lines"), [(n, n) for n in names])
         super()._add_options(choices)
 
 

@@ -30,6 +30,7 @@ class RecipeOptionsSerializer(serializers.Serializer[Any]):
     only = _by_name(serializers.ListField(child=_text(), min_length=1), "By heading, the values to keep.")
     codes = _by_name(serializers.DictField(child=_text()), "By field, what each code stands for.")
     dates = serializers.ChoiceField(DATE_ORDERS, required=False, help_text="How 03/02/2024 is read.")
+    department = _text(required=False, help_text="For new lines that name none.")
 
     def to_internal_value(self, data: Any) -> dict[str, Any]:
         return Recipe.from_json(data).as_json()

@@ -36,6 +36,7 @@ class Imported(NamedTuple):
     updated: int
     unchanged: int
     ids: list[str]  # of the observations that it added
+    repeated: list[str]  # the IDs of those that were there, and that it gave again
 
 
 @transaction.atomic
@@ -66,6 +67,7 @@ def store_survey(by: User | None, line_id: int, date: datetime.date, answers: Se
         rows_by_place[answer.pole_id, answer.checkpoint][repr(_content(row))] = row
 
     additions, created, updated = [], 0, 0
+    repeated = []
     for place, rows in rows_by_place.items():
         earlier_contents, file_contents = (
             [content for _id, content in before[place]],
@@ -73,15 +75,15 @@ def store_survey(by: User | None, line_id: int, date: datetime.date, answers: Se
         )
         fresh = [row for row in rows.values() if _content(row) not in earlier_contents]
         stale = [id_ for id_, content in before[place] if content not in file_contents]
+        repeated += [id_ for id_, content in before[place] if content in file_contents]
         for id_ in stale:
             like = fresh.pop() if fresh else next(iter(rows.values()))
             additions.append(observations.new_row(like, supersedes=id_, observed_at=like["observed_at"]))
         additions += fresh
         created, updated = created + len(fresh), updated + len(stale)
     observations.append(additions, None)
-    return Imported(
-        survey, created, updated, max(len(answers) - created - updated, 0), [row["id"] for row in additions]
-    )
+    unchanged = max(len(answers) - created - updated, 0)
+    return Imported(survey, created, updated, unchanged, [row["id"] for row in additions], repeated)
 
 
 def take_back(by: User | None, entries: Sequence[Observation]) -> None:

@@ -23,7 +23,7 @@ from inspections.field.fieldwork.models import Finding, Observation, Survey
 from inspections.grid.register.models import Component, Line, Pole
 from inspections.grid.register.permissions import lines_of
 from inspections.integration.files.readers import feature_types, file_kinds, lines, poles
-from inspections.integration.files.readers.chunks import SIZE, Chunk, Context
+from inspections.integration.files.readers.chunks import SIZE, Chunk, Context, chunked
 
 SURVEY_DAYS = 30  # a line's rows within this many days of the first, in the same year, are one survey
 PARTS = {
@@ -159,6 +159,7 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
     file_kinds.begin("grades", table, context)
     register = _RegisterLookup(context.by)
     by_line: dict[int, list[tuple[datetime.date, int, list[Any]]]] = defaultdict(list)
+    repeated: list[tuple[int, list[Any]]] = []
     for row, answer in answers(table, context):
         try:
             pole, line = register.find(row["pole"])
@@ -169,7 +170,9 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
             continue
         if (row["survey"], line, row["date"]) in register.surveys_edited_here:
             context.outcome.skip(row.number, _("Skipped: the survey is in Stolpe already. Correct it there."))
-        elif any(_same_survey(day, row["date"]) for day in register.before_moving.get(pole, ())):
+            repeated.append((row.number, [pole, int(row["survey"]), *answer[:3]]))
+        elif survey := register.survey_before_moving(pole, row["date"]):
+            repeated.append((row.number, [pole, survey, *answer[:3]]))
             context.outcome.skip(row.number, _("Skipped: imported before the pole moved to another line."))
         else:
             by_line[line].append((row["date"], row.number, [pole, *answer]))
@@ -191,6 +194,7 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
             chunk.items[-1][2].append(answer)
     if chunk.rows:
         yield chunk
+    yield from chunked("repeated grades", repeated)
 
 
 def _on_another_line(context: Context, row: Row, is_known: bool) -> None:
@@ -256,9 +260,15 @@ class _RegisterLookup:
                 self.surveys_edited_here.add((str(pk), line, date))
         moved = Observation.objects.filter(survey__imported=True, pole__former_lines=F("survey__line"))
         moved = moved.filter(status="accepted").exclude(pole__line=F("survey__line"))
-        self.before_moving: dict[int, list[datetime.date]] = defaultdict(list)
-        for pole, day in moved.values_list("pole", "survey__date_in_file").distinct():
-            self.before_moving[pole] += [day] if day else []
+        self._before_moving: dict[int, dict[datetime.date, int]] = defaultdict(dict)
+        for pole, survey, day in moved.values_list("pole", "survey", "survey__date_in_file").distinct():
+            if day:
+                self._before_moving[pole][day] = survey
+
+    def survey_before_moving(self, pole: int, day: datetime.date) -> int | None:
+        """The imported survey of that time, on a line that the pole has since left."""
+        surveys = self._before_moving.get(pole, {})
+        return next((survey for first, survey in surveys.items() if _same_survey(first, day)), None)
 
     @functools.cached_property
     def lines(self) -> dict[str, set[int]]:

@@ -138,6 +138,14 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
         context.outcome.note(message % {"count": len(names) - known, "department": department})
 
 
+def _listed_in_part(line_nis_ids: set[str], items: list[dict[str, Any]]) -> set[str]:
+    """The lines that have standing poles which the items lack."""
+    listed = {item["nis_id"] for item in items}
+    standing = Pole.objects.filter(retired_on=None).order_by().values_list("line__nis_id", "nis_id")
+    rows = standing.iterator() if line_nis_ids else ()
+    return {line for line, nis_id in rows if line in line_nis_ids and nis_id not in listed}
+
+
 class _Reader:
     def __init__(self, table: Table, context: Context) -> None:
         self.table, self.context, self.outcome = table, context, context.outcome
@@ -175,8 +183,12 @@ class _Reader:
         placed = [item for _row, item in self.loose if "latitude" in item]
         points = [(item["longitude"], item["latitude"]) for item in placed]
         paths = {name: item["geometry"] for name, (_row, item) in self.drawings.items()}
-        for index, (line, sequence) in nearest_line.tie(points, paths).items():
-            placed[index].update(line=line, sequence=placed[index].get("sequence", sequence))
+        ties = nearest_line.tie(points, paths)
+        partial = _listed_in_part({line for line, _sequence in ties.values()}, placed)
+        for index, (line, sequence) in ties.items():
+            placed[index]["line"] = line
+            if line not in partial:  # among only some of a line's poles, its place says nothing
+                placed[index].setdefault("sequence", sequence)
             self.lines.add(line)
         entries = []
         for chunk in chunked("", self.loose):

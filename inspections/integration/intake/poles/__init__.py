@@ -9,9 +9,11 @@ from inspections.core.accounts.models import User
 from inspections.core.base.errors import Refusal
 from inspections.grid.register.locking import lock_register
 from inspections.integration.intake import preview, results
+from inspections.integration.intake.confirmations import WHOLE
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.poles.fields import FIELDS
 from inspections.integration.intake.poles.plan import PolePlan
+from inspections.integration.intake.poles.sequencing import put_in_order
 from inspections.integration.intake.poles.storage import save
 from inspections.integration.intake.results import Item, Result
 
@@ -45,8 +47,12 @@ def upsert_poles(
                 answers[index] = plan.add(values)
             except Refusal as refusal:
                 answers[index] = results.refused(refusal)
+        put_in_order(plan, [values["nis_id"] for values in wanted.values()])
         if journal:
             preview.add_pole_effects(journal.effects, plan.updated, plan.component_changes)
         if not dry_run:
             save(plan)
+            if journal:
+                journal.confirm("poles", items, plan.stated)
+                journal.confirm("lines", (), dict.fromkeys(plan.lines_stated, WHOLE))
     return [answers[index] for index in range(len(items))]

@@ -1,6 +1,6 @@
 """What an item may say of a pole, and how the journal keeps one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -10,10 +10,13 @@ from inspections.core.tables.problems import quoted
 from inspections.grid.register import factors
 from inspections.grid.register.models import Pole
 from inspections.integration.intake import results
+from inspections.integration.intake.components import Facts
+from inspections.integration.intake.confirmations import Fields
 from inspections.integration.intake.journal import digest
+from inspections.integration.intake.results import Item
 from reliability.defaults import KINDS, MODELLED_KINDS
 
-YEARS = {kind: f"{kind}_year" for kind in KINDS}
+YEARS: dict[str, str] = {kind: f"{kind}_year" for kind in KINDS}
 MATERIALS = {str(kind): f"{kind}_material" for kind in MODELLED_KINDS}
 _ASSUMABLE = {"year_built", *YEARS.values(), *MATERIALS.values()}
 SITE_COLUMNS = ("sequence", "latitude", "longitude", "exposed")
@@ -46,8 +49,30 @@ FIELDS: dict[str, Callable[[Any], Any]] = {
 }
 
 
+def stated_fields(values: Item, facts: Mapping[str, Facts], columns: Collection[str]) -> Fields:
+    """The fields that an item gives a real value or clears. ``columns`` are those that it sets."""
+    fields = {name for name in ("line", "retired", "sequence") if values.get(name) not in (None, "")}
+    fields -= {"sequence"} - {*columns}
+    fields |= {"latitude", "exposed"} & {*columns} | results.stated_factors(values)
+    for kind, (year, year_assumed, material, material_assumed) in facts.items():
+        if year and not year_assumed:
+            fields.add(YEARS[kind])
+        if material and not material_assumed:
+            fields.add(MATERIALS[kind])
+    return frozenset(fields)
+
+
 def pole_digest(columns: Sequence[Any], parts: int) -> int:
-    """Of the values of ``COLUMNS``, and the ``parts_digest``."""
+    """Of the values of ``COLUMNS``, and the ``parts_digest``.
+
+    The line and the sequence are left out: only imports change those without setting ``nis_line``.
+    """
+    _line, nis_line, _sequence, *rest = columns
+    return first_pole_digest([nis_line, *rest], parts)
+
+
+def first_pole_digest(columns: Sequence[Any], parts: int) -> int:
+    """As ``pole_digest``, but of every column, as the first journals have it."""
     *leading, pole_factors, retired_on = columns
     return digest(*leading, sorted(pole_factors.items()), str(retired_on), parts)
 

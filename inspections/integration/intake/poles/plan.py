@@ -19,14 +19,17 @@ from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Line, Pole
 from inspections.integration.intake import components, materials, results, twins
 from inspections.integration.intake.components import Facts
+from inspections.integration.intake.confirmations import Fields
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.lines import Departments, check_twin
+from inspections.integration.intake.poles import order
 from inspections.integration.intake.poles.fields import (
     MATERIALS,
     SITE_COLUMNS,
     YEARS,
     for_journal,
     parts_digest,
+    stated_fields,
 )
 from inspections.integration.intake.results import Item, Result
 
@@ -67,6 +70,13 @@ class PolePlan:
         taken_in = Pole.objects.filter(nis_line__in=named.exclude(retired_on=None))
         self.merged: dict[Any, int] = dict(taken_in.order_by().values_list("nis_line", "line").distinct())
         line_ids |= set(self.merged.values())
+        # By the NIS's line: the sections that the office has split off it.
+        self.sections: dict[Any, list[int]] = defaultdict(list)
+        if len(line_by_pole) < len(items):
+            split = Pole.objects.filter(nis_line__in=named.filter(retired_on=None), line__retired_on=None)
+            for nis_line, section in split.order_by("line_id").values_list("nis_line", "line").distinct():
+                self.sections[nis_line].append(section)
+                line_ids.add(section)
         if not dry_run:
             lock_lines(line_ids)
         self.poles = {pole.nis_id: pole for pole in poles}
@@ -89,6 +99,11 @@ class PolePlan:
         self.created: list[tuple[str, Line, dict[str, Any], _Equipment]] = []
         self.before: dict[int, dict[str, Any]] = {}  # of the updated
         self.updated: list[tuple[Pole, Line, dict[str, tuple[Any, Any]]]] = []  # with its line before
+        self.stated: dict[int, Fields] = {}
+        self.lines_stated: set[int] = set()  # A pole's item also states that its line is there.
+        self.numbered: set[str] = set()  # the NIS IDs of those whose items give a sequence
+        self.unplaced: list[str] = []  # the NIS IDs of those that come to a line with no sequence
+        self.shifted: list[tuple[int, int, int, int]] = []  # to make room: line, pole, before and after
         self.component_changes: list[components.Change] = []
 
     def add(self, values: Item) -> Result:
@@ -112,12 +127,23 @@ class PolePlan:
         if line.pk in self.merged and line is not was_on:
             wanted |= {"nis_line_id": line.pk, "sequence": None}
             self.departments.check(line := self.line_by_id[self.merged[line.pk]], "line")
+        if pole is None and line.pk in self.sections and (section := self._section_at(line, wanted)):
+            wanted |= {"nis_line_id": line.pk, "sequence": None}
+            self.departments.check(line := section, "line")
         if self.journal:
             self._check(self.journal, values["nis_id"], pole, line, wanted)
         self.lines.setdefault(line.nis_id, line)
-        if wanted.get("sequence") is None:
-            stays = pole and line is was_on
-            wanted["sequence"] = pole.sequence if pole and stays else self.last.get(line.nis_id, -1) + 1
+        if pole:
+            self.stated[pole.pk] = stated_fields(values, equipment.facts, wanted)
+        if line.pk:
+            self.lines_stated.add(line.pk)
+        if wanted.get("sequence") is not None:
+            self.numbered.add(values["nis_id"])
+        elif pole and line is was_on:
+            wanted["sequence"] = pole.sequence
+        else:
+            wanted["sequence"] = self.last.get(line.nis_id, -1) + 1
+            self.unplaced.append(values["nis_id"])
         self.last[line.nis_id] = max(self.last.get(line.nis_id, -1), wanted["sequence"])
         if pole is None or was_on is None:
             wanted["retired_on"] = timezone.localdate() if values.get("retired") else None
@@ -158,6 +184,19 @@ class PolePlan:
         if named is not was_on or self.by is None or self.by.is_system:
             wanted["nis_line_id"] = None
         return named
+
+    def _section_at(self, line: Line, wanted: Item) -> Line | None:
+        """The section that has a new pole's nearest neighbour, unless the line itself has."""
+        if wanted.get("latitude") is None:
+            return None
+        distances = [
+            (twins.metres(site.position, (wanted["latitude"], wanted["longitude"])), pk != line.pk, pk)
+            for pk, sites in order.stored_sites([line.pk, *self.sections[line.pk]]).items()
+            for site in sites
+            if site.position and not site.retired
+        ]
+        _metres, is_section, pk = min(distances, default=(0, False, 0))
+        return self.line_by_id[pk] if is_section else None
 
     def _update(self, pole: Pole, was_on: Line, line: Line, wanted: Item, facts: dict[str, Facts]) -> Result:
         changes, note = results.differences(pole, wanted), ("", "")

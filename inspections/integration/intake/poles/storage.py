@@ -4,6 +4,8 @@ import json
 from collections import defaultdict
 from typing import Any
 
+from django.db.models import F
+
 from inspections.core.base import audit, events
 from inspections.core.base.models import AuditRecord
 from inspections.field.fieldwork.findings import dangers
@@ -24,12 +26,19 @@ def save(plan: PolePlan) -> None:
     ids, created = _insert(plan)
     fields = [*SITE_COLUMNS, "factors", "line", "nis_line", "retired_on", "version"]
     results.save_all(Pole, [entry[0] for entry in plan.updated], fields)
+    shifted = [
+        Pole(pk=pk, sequence=after, version=F("version") + 1) for _line, pk, _before, after in plan.shifted
+    ]
+    Pole.objects.bulk_update(shifted, ["sequence", "version"], batch_size=200)
     components.store(plan.component_changes)
     if plan.journal:
         lines = [[line.pk, line_digest(line, None)] for line in new_lines]
         plan.journal.write("lines", len(lines), 0, {"created": lines, "departments": departments})
         plan.journal.write(
-            "poles", len(created), len(plan.updated), {"created": created, "updated": _changed(plan)}
+            "poles",
+            len(created),
+            len(plan.updated),
+            {"created": created, "updated": _changed(plan), "shifted": [entry[1:] for entry in plan.shifted]},
         )
     dangers.follow([p.pk for p, _line, changes in plan.updated if changes.keys() & {"line", "retired_on"}])
     distances.measure_again(
@@ -56,6 +65,8 @@ def save(plan: PolePlan) -> None:
         records.append(audit.entry(plan.by, "changed", pole, *results.before_and_after(changes)))
         for line_id in {was_on.pk, pole.line_id}:
             touched[line_id].append(pole.pk)
+    for line_id, pk, _before, _after in plan.shifted:
+        touched[line_id].append(pk)
     AuditRecord.objects.bulk_create(records)
     courses.refresh(touched.keys())
     events.record_many("register.changed", ((line_id, {"poles": ids}) for line_id, ids in touched.items()))

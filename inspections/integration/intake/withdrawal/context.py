@@ -1,7 +1,7 @@
 """What the undoing of one step needs, and gathers."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from django.db.models import Model, ProtectedError, Q, QuerySet
@@ -16,15 +16,19 @@ from inspections.field.work.models import WorkOrder
 from inspections.grid.register import courses
 from inspections.grid.register.models import Line, Pole
 from inspections.grid.register.permissions import lines_of
+from inspections.integration.intake.confirmations import Fields
 from inspections.integration.intake.models import Batch
+from inspections.integration.intake.withdrawal.columns import CORRECTED, Data
 from inspections.integration.intake.withdrawal_report import WithdrawalReport
 
-Data = dict[str, Any]
 SET_ASIDE = Q(nis_id__contains=" (withdrawn ", retired_on__isnull=False)
 
 
 class Undoing:
-    def __init__(self, batch: Batch) -> None:
+    """``stated`` has, by ID, the fields that later imports have stated for the things of the step."""
+
+    def __init__(self, batch: Batch, stated: Mapping[Any, Fields]) -> None:
+        self.stated = stated
         self.batch = batch
         self.by = batch.withdrawn_by
         self.report = WithdrawalReport(batch.remains)
@@ -36,6 +40,13 @@ class Undoing:
         return self._visible_lines is not None and not self._visible_lines.issuperset(filter(None, line_ids))
 
     def leave(self, code: str, what: Any) -> None:
+        """``what`` stays. Unless a later import accounts for that, the withdrawal is partial."""
+        if code not in ("confirmed", CORRECTED):
+            self.batch.remains["partial"] = True
+        if code != CORRECTED:
+            self.mention(code, what)
+
+    def mention(self, code: str, what: Any) -> None:
         """Another department's things are counted, but not named."""
         if code == "other_department":
             self.report.name(code, "–")
@@ -83,16 +94,16 @@ class Undoing:
             part = [line for line in lines[start : start + 5000] if not self.is_foreign(line)]
             waiting = Finding.objects.filter(line__in=part, resolved_at=None, reported_at__gte=since)
             for finding in waiting.select_related("pole").order_by("pk"):
-                self.leave("finding", finding)
+                self.mention("finding", finding)
             meanwhile = {
                 "line__in": part,
                 "created_at__gte": since,
                 "created_at__lte": self.batch.withdrawn_at,
             }
             for assessment in Assessment.objects.filter(**meanwhile).select_related("line").defer("inputs"):
-                self.leave("built_on", assessment)
+                self.mention("built_on", assessment)
             for order in WorkOrder.objects.filter(**meanwhile).exclude(state=WorkOrder.State.CANCELLED):
-                self.leave("built_on", order)
+                self.mention("built_on", order)
 
 
 def protected(rows: QuerySet[Any]) -> bool:
@@ -102,10 +113,3 @@ def protected(rows: QuerySet[Any]) -> bool:
     except ProtectedError:
         return True
     return False
-
-
-def still_to_undo(pairs: Data, now: Data) -> Data | None:
-    """Of {name: [before, after]}, the values to put back. None if one has been changed again since."""
-    if any(now[name] not in pair for name, pair in pairs.items()):
-        return None
-    return {name: before for name, (before, _after) in pairs.items() if now[name] != before}

@@ -5,7 +5,8 @@ from inspections.decisions.faults import causes, log
 from inspections.decisions.faults.models import Cause, Fault
 from inspections.integration.intake import faults
 from inspections.integration.intake.journal import digest
-from inspections.integration.intake.withdrawal.context import Data, Undoing
+from inspections.integration.intake.withdrawal.columns import Data, confirmed
+from inspections.integration.intake.withdrawal.context import Undoing
 
 
 def undo(undoing: Undoing, data: Data) -> Data:
@@ -18,9 +19,14 @@ def undo(undoing: Undoing, data: Data) -> Data:
     for kind, entries in left.items():
         for pk, as_made, *before in (entry for entry in data[kind] if entry[0] in fault_by_id):
             fault = fault_by_id[pk]
-            foreign = undoing.is_foreign(fault_by_id[pk].line_id)
-            if foreign or digest(*now[pk].values()) != as_made:
-                undoing.leave("other_department" if foreign else "changed", fault)
+            is_changed = digest(*now[pk].values()) != as_made
+            reason = "changed" if is_changed else ""
+            if pk in undoing.stated and not (is_changed and before):
+                reason = confirmed(undoing.stated[pk])
+            if undoing.is_foreign(fault.line_id):
+                reason = "other_department"
+            if reason:
+                undoing.leave(reason, fault)
                 entries.append([pk, as_made, *before])
             elif before:
                 item = dict(before[0])

@@ -4,7 +4,9 @@ from inspections.decisions.faults.placement import chunks
 from inspections.field.fieldwork.models import Observation
 from inspections.field.fieldwork.surveys import imported_grades
 from inspections.grid.register.locking import lock_lines
-from inspections.integration.intake.withdrawal.context import Data, Undoing
+from inspections.integration.intake.withdrawal.columns import Data, confirmed
+from inspections.integration.intake.withdrawal.context import Undoing
+from inspections.integration.intake.withdrawal.later_imports import UNRECORDED
 
 _ACCEPTED = Observation.Status.ACCEPTED
 
@@ -22,16 +24,23 @@ def undo(undoing: Undoing, data: Data) -> Data:
         lines = set()
         for entry in accepted.select_related("pole").order_by("pole", "checkpoint"):
             line = entry.pole.line_id if entry.pole else None
+            stated = undoing.stated.get(entry.pk.hex)
+            is_corrected = entry.pk in corrected
             if undoing.is_foreign(line):
-                undoing.leave("other_department", entry.pole)
-                left.append(entry.pk.hex)
-                continue
-            if entry.pk in corrected:
-                undoing.leave("corrected", entry.pole)
+                reason = "other_department"
+            elif stated is not None and not (is_corrected and stated is UNRECORDED):
+                reason = confirmed(stated)
             # A correction that is itself corrected counts for nothing, but is what cancels the first grade.
-            if entry.pk in corrected and _corrects_a_standing_one(entry):
+            elif is_corrected and _corrects_a_standing_one(entry):
+                reason = "corrected"
+            else:
+                reason = ""
+            if reason:
+                undoing.leave(reason, entry.pole)
                 left.append(entry.pk.hex)
             else:
+                if is_corrected:
+                    undoing.mention("corrected", entry.pole)
                 to_withdraw.append(entry)
                 lines |= {line} if line else set()
         imported_grades.take_back(undoing.by, to_withdraw)

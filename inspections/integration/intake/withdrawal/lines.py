@@ -5,6 +5,7 @@ has ``id``, ``own`` as {column: [before, after]}, and perhaps the ``years`` of i
 """
 
 from collections import defaultdict
+from typing import Any
 
 from django.db.models import F, Q
 
@@ -19,70 +20,103 @@ from inspections.grid.register import courses
 from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Component, Course, Line, Pole
 from inspections.integration.intake import components, lines
-from inspections.integration.intake.withdrawal.context import (
-    SET_ASIDE,
-    Data,
-    Undoing,
-    protected,
-    still_to_undo,
-)
+from inspections.integration.intake.confirmations import Fields
+from inspections.integration.intake.withdrawal import columns
+from inspections.integration.intake.withdrawal.columns import Data
+from inspections.integration.intake.withdrawal.context import SET_ASIDE, Undoing, protected
+
+_BLANK = dict.fromkeys(lines.TEXTS, "") | dict.fromkeys(("parent_id", *lines.FIGURES, "retired_on", "drawn"))
 
 
 def undo(undoing: Undoing, data: Data) -> Data:
     updated = data.get("updated", [])
-    ids = [pk for pk, _digest in data["created"]] + [entry["id"] for entry in updated]
+    digests = dict(data["created"])
+    ids = [*digests, *(entry["id"] for entry in updated)]
     lock_lines(ids)
     line_by_id = Line.objects.in_bulk(ids)
-    drawn = dict(Course.objects.filter(line__in=ids).values_list("line", "drawn"))
+    drawn = _drawings(ids)
     left = [
         rest
         for entry in reversed(updated)
-        if (line := line_by_id.get(entry["id"]))
-        and (rest := _restore(undoing, line, drawn.get(line.pk), entry))
+        if (line := line_by_id.get(entry["id"])) and (rest := _restore(undoing, line, drawn, entry))
     ]
-    untouched = {
-        pk: digest == lines.line_digest(line_by_id[pk], drawn.get(pk))
-        for pk, digest in data["created"]
-        if pk in line_by_id
+    created = [line_by_id[pk] for pk in digests if pk in line_by_id]
+    in_use = _in_use(list(digests))
+    stated = {line.pk: undoing.stated[line.pk] for line in created if line.pk in undoing.stated}
+    only_given_here = {entry["id"]: entry for entry in unconfirmed(stated)}
+    reasons = {}
+    for line in created:
+        pk = line.pk
+        if undoing.is_foreign(pk):
+            reasons[pk] = "other_department"
+        elif pk in stated and pk not in only_given_here:
+            reasons[pk] = columns.confirmed(stated[pk])
+        elif pk in in_use:
+            reasons[pk] = "in_use"
+        elif digests[pk] != lines.line_digest(line, drawn.get(pk)):
+            reasons[pk] = "changed"
+        elif pk in stated:
+            _restore(undoing, line, drawn, only_given_here[pk])
+            digests[pk] = lines.line_digest(line, drawn.get(pk))
+            reasons[pk] = "confirmed"
+        else:
+            reasons[pk] = ""
+    staying = _remove(undoing, created, reasons)
+    return {
+        "created": [[pk, digest] for pk, digest in digests.items() if pk in staying],
+        "updated": left[::-1],
+        "departments": [pk for pk in data["departments"] if not _remove_department(undoing, pk)],
     }
-    staying = _remove(undoing, [line_by_id[pk] for pk in untouched], untouched)
-    departments = [pk for pk in data["departments"] if not _remove_department(undoing, pk)]
-    created = [entry for entry in data["created"] if entry[0] in staying]
-    return {"created": created, "updated": left[::-1], "departments": departments}
 
 
-def _restore(undoing: Undoing, line: Line, drawn: object, entry: Data) -> Data | None:
-    """Returns what is left of the entry."""
+def unconfirmed(stated: dict[int, Fields]) -> list[Data]:
+    """Of created lines that later imports name, the values that those do not give, as ``updated`` entries."""
+    drawn = _drawings(list(stated))
+    entries = []
+    for line in Line.objects.filter(pk__in=stated):
+        now = columns.flat(lines.for_journal(line, drawn.get(line.pk)))
+        if pairs := columns.unconfirmed(now, _BLANK | {"name": line.nis_id}, stated[line.pk]):
+            entries.append({"id": line.pk, "own": pairs, "years": []})
+    return entries
+
+
+def _drawings(line_ids: list[int]) -> dict[int, Any]:
+    return dict(Course.objects.filter(line__in=line_ids).values_list("line", "drawn"))
+
+
+def _restore(undoing: Undoing, line: Line, drawn: dict[int, Any], entry: Data) -> Data | None:
+    """Returns what is left of the entry. ``drawn`` has the drawings by line, and is kept up."""
     if undoing.is_foreign(line.pk):
         undoing.leave("other_department", line)
         return entry
-    now = lines.for_journal(line, drawn)
+    now = columns.flat(lines.for_journal(line, drawn.get(line.pk)))
     back = Data()
     left = Data()
-    reason = ""
-    for name, pair in entry["own"].items():
-        values = still_to_undo({name: pair}, now)
-        if values is None or (values and not _can_have(line, name, pair[0])):
+    reasons = []
+    for name, pair in columns.flat_pairs(entry["own"]).items():
+        reason = columns.reason_to_leave({name: pair}, now, undoing.stated.get(line.pk))
+        values = columns.earlier_values({name: pair}, now)
+        if reason or (values and not _can_have(line, name, pair[0])):
             left[name] = pair
-            reason = "changed" if values is None else "gone"
+            reasons.append(reason or "gone")
         else:
             back |= values
     if back:
-        for name in back.keys() - {"drawn"}:
-            setattr(line, name, back[name])
+        logged = {name: value for name, value in back.items() if name != "drawn"}
+        columns.set_values(line, logged)
         line.version += 1
         line.save()
         if "drawn" in back:
+            drawn[line.pk] = back["drawn"]
             courses.refresh([line.pk], {line.pk: back["drawn"]})
         if back.keys() & {"station", "feeder"}:
             _place_faults_again(line)
-        logged = back.keys() - {"drawn"}
-        undoing.log("restored", line, {n: now[n] for n in logged}, {n: back[n] for n in logged})
+        undoing.log("restored", line, {name: now.get(name) for name in logged}, logged)
         undoing.changed(line.pk, _restore_years(line, entry["years"]) if "year_built" in back else ())
         undoing.report.count("restored", 1)
     if not left:
         return None
-    undoing.leave(reason, line)
+    undoing.leave(columns.weightiest(reasons), line)
     return entry | {"own": left}
 
 
@@ -127,10 +161,9 @@ def _place_faults_again(line: Line) -> None:
         Fault.objects.bulk_update(faults, ["line", "component"], batch_size=200)
 
 
-def _remove(undoing: Undoing, created: list[Line], as_made: dict[int, bool]) -> set[int]:
-    """Returns those that stay."""
+def _in_use(line_ids: list[int]) -> set[int]:
     used = Q(engineer__isnull=False) | Q(next_survey__isnull=False) | Q(assessments__isnull=False)
-    in_use = set(Line.objects.filter(used, pk__in=as_made).values_list("pk", flat=True))
+    in_use = set(Line.objects.filter(used, pk__in=line_ids).values_list("pk", flat=True))
     for users in (
         Pole.objects.exclude(SET_ASIDE),
         Survey.objects.filter(withdrawn=False).filter(Q(state="open") | Q(observations__status="accepted")),
@@ -139,28 +172,25 @@ def _remove(undoing: Undoing, created: list[Line], as_made: dict[int, bool]) -> 
         Loads.objects.all(),
         Pin.objects.all(),
     ):
-        in_use |= set(users.filter(line__in=as_made).order_by().values_list("line", flat=True).distinct())
-    in_use |= set(Pole.objects.filter(nis_line__in=as_made).values_list("nis_line", flat=True))
-    why = {
-        line.pk: "other_department" if undoing.is_foreign(line.pk)
-        else "in_use" if line.pk in in_use
-        else "" if as_made[line.pk]
-        else "changed"
-        for line in created
-    }  # fmt: skip
-    branches = Line.objects.filter(parent__in=as_made).exclude(SET_ASIDE)
-    parents = {pk: parent for pk, parent in branches.values_list("pk", "parent") if parent}
-    while held := {up for pk, up in parents.items() if why.get(pk, "stays") and not why[up]}:
-        why |= dict.fromkeys(held, "in_use")
+        in_use |= set(users.filter(line__in=line_ids).order_by().values_list("line", flat=True).distinct())
+    return in_use | set(Pole.objects.filter(nis_line__in=line_ids).values_list("nis_line", flat=True))
 
-    to_remove = [line for line in created if not why[line.pk]]
+
+def _remove(undoing: Undoing, created: list[Line], reasons: dict[int, str]) -> set[int]:
+    """Remove the lines that have no reason to stay, and no branch that stays. Returns those that stay."""
+    branches = Line.objects.filter(parent__in=reasons).exclude(SET_ASIDE)
+    parents = {pk: parent for pk, parent in branches.values_list("pk", "parent") if parent}
+    while held := {up for pk, up in parents.items() if reasons.get(pk, "stays") and not reasons[up]}:
+        reasons |= dict.fromkeys(held, "in_use")
+
+    to_remove = [line for line in created if not reasons[line.pk]]
     rows = Line.objects.filter(pk__in=[line.pk for line in to_remove])
     faults = list(Fault.objects.filter(line__in=rows))
     Fault.objects.filter(line__in=rows).update(line=None)
     Line.objects.filter(parent__in=rows).update(parent=None)
     for line in created:
-        if why[line.pk]:
-            undoing.leave(why[line.pk], line)
+        if reasons[line.pk]:
+            undoing.leave(reasons[line.pk], line)
         else:
             undoing.log("removed", line)
             undoing.removed(line)
@@ -175,7 +205,7 @@ def _remove(undoing: Undoing, created: list[Line], as_made: dict[int, bool]) -> 
         placement.place(faults)
         Fault.objects.bulk_update(faults, ["line", "component"], batch_size=200)
     undoing.report.count("removed", len(to_remove))
-    return {pk for pk, reason in why.items() if reason}
+    return {pk for pk, reason in reasons.items() if reason}
 
 
 def _remove_department(undoing: Undoing, pk: int) -> bool:

@@ -114,6 +114,7 @@ def decide(by: User, source: Source, retire: bool, seen: str) -> None:
 
 def _retire(by: User | None, journal: Journal, origins: QuerySet[Origin]) -> int:
     lock_register()
+    journal.derives = True
     poles = dict(origins.values_list("pole", "pole__nis_id"))
     upsert_poles(by, [{"nis_id": nis_id, "retired": True} for nis_id in poles.values()], journal=journal)
     return Origin.objects.filter(pole__in=poles).update(state=Origin.State.RETIRED)

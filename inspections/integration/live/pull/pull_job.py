@@ -11,6 +11,7 @@ from inspections.core.base import jobs
 from inspections.core.base.errors import Refusal
 from inspections.core.tables.problems import quoted
 from inspections.core.tables.recipe import Recipe
+from inspections.integration.intake import effects
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.models import Batch
 from inspections.integration.live.loader import Loader, id_of
@@ -44,6 +45,11 @@ def pull(run: jobs.Run, record: Pull) -> None:
             missing_poles.follow(
                 record, journal, poles.loader.seen | journal.meant, bool(poles.matched), poles.step
             )
+    for change in effects.of_safety(journal.effects.as_json()):
+        names = ", ".join(example["nis_id"] for example in change["examples"][:10])
+        message = _("Check this, since safety rests on it. %(change)s: %(names)s.")
+        more = " …" * (change["count"] > 10)
+        record.notes.append(message % {"change": change["message"], "names": names + more})
     with run.finishing():
         record.save()
 
@@ -51,10 +57,11 @@ def pull(run: jobs.Run, record: Pull) -> None:
 class _CollectionPull:
     def __init__(self, run: jobs.Run, record: Pull, journal: Journal, kind: str) -> None:
         self.run, self.record, self.source, self.kind = run, record, record.source, kind
-        self.loader = Loader(None, kind, journal)
         saved = getattr(self.source, f"{kind}_recipe")
+        recipe = saved.recipe if saved else Recipe()
+        self.loader = Loader(None, kind, journal, department=recipe.department)
         fields = self.source.line_fields if kind == "lines" else self.source.pole_fields
-        self.mapper = Mapper(kind, fields, saved.recipe if saved else Recipe())
+        self.mapper = Mapper(kind, fields, recipe)
         self.counts = record.counts[kind] = Counter[str]()
         self.matched: set[int] = set()
         self.received = self.nameless = self.far = 0

@@ -9,8 +9,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from backend import boot
 from backend.cli import stolpe
-from inspections.grid.register.models import Component, Pole
+from inspections.core.accounts.models import Department
+from inspections.core.tables.recipe import Recipe
+from inspections.grid.register.models import Component, Line, Pole
 from inspections.integration.files.models import Import
+from inspections.integration.recipes import library
 from inspections.integration.recipes.models import SavedRecipe
 from tests.fixtures.accounts import api_as
 from tests.fixtures.base import run_jobs
@@ -57,10 +60,13 @@ class Page:
         self.client.post(f"{self.url}/apply", data)
         return self.read().text
 
-    def choose(self, **changes):
+    def choices(self, **changes):
         form = self.read().context["form"]
         data = {field.html_name: field.value() for field in (*form, *form.recipe) if field.value()}
-        assert self.client.post(self.url, data | changes).status_code == 302
+        return data | {"with_choices": "1"} | changes
+
+    def choose(self, **changes):
+        assert self.client.post(self.url, self.choices(**changes)).status_code == 302
 
 
 @pytest.fixture
@@ -185,3 +191,69 @@ def test_the_command_tells_refuses_allows_and_withdraws(command):
     assert "1 taken out, 2 put back" in command("withdraw", number).output and year() == 1958
     assert json.loads(command("withdraw", number, "--json").stdout)["code"] == "already_withdrawn"
     assert json.loads(command("withdraw", "999999", "--json").stdout)["code"] == "not_found"
+
+
+def test_the_tick_names_what_safety_rests_on_and_a_plain_change_needs_none(page):
+    page("pole,line,exposed\n1,A,yes").apply()
+    cleared = page("pole,exposed\n1,no")
+    assert "<b>Poles where “People pass beneath” is cleared: 1</b></label>" in cleared.read().text
+    assert "tick that they are right" in cleared.apply() and Pole.objects.get().exposed
+    assert "The file is imported" in cleared.apply(agreed=cleared.token())
+    renamed = page("line,name,loss_kwh\nA,Åsen,5", kind="lines")
+    assert "Losses (kWh a year)" in renamed.read().text and "The file is imported" in renamed.apply()
+
+
+def test_the_command_names_every_change_of_safety_and_what_a_withdrawal_takes(command):
+    def file(exposed):
+        return "pole,line,exposed\n" + "\n".join(f"p{n},A,{exposed}" for n in range(18))
+
+    command("import", "poles", text=file("no"))
+    number = re.search(r"withdraw (\d+)", command("import", "poles", text=file("yes")).output)[1]
+    assert "p17 (Yes to No)" in command("import", "poles", "--dry-run", text=file("no")).output
+    assert "is cleared: 18" in command("withdraw", number, "--dry-run").output
+    assert Pole.objects.filter(exposed=True).count() == 18
+
+
+@pytest.fixture
+def west(engineer):
+    engineer.departments.add(department := Department.objects.create(name="West"))
+    return department
+
+
+@pytest.mark.parametrize("button", ["check again", "import"])
+def test_the_chosen_department_is_kept_by_either_button_and_by_a_recipe(page, client, west, button):
+    first = page(NORDLIA)
+    if button == "check again":
+        first.choose(department="West")
+    client.post(f"{first.url}/recipe", first.choices(department="West", name="NIS"))
+    second = page("pole,line\n8,Second")
+    assert "The file is imported" in second.apply(**second.choices(department="West"))
+    first.apply(**first.choices())
+    page("pole,line\n9,Third", recipe="NIS").apply()
+    assert [line.department for line in Line.objects.all()] == [west] * 3
+
+
+def test_import_after_another_changed_choice_checks_again_and_stores_nothing(page):
+    upload = page(NORDLIA)
+    assert "so it is checked again" in upload.apply(**upload.choices(**{"recipe-per_line": "on"}))
+    assert not Pole.objects.exists()
+    upload.apply(**upload.choices())
+    assert Pole.objects.first().nis_id == "Nordlia-1"
+
+
+def test_a_recipes_department_reaches_the_command_and_gives_way_to_the_flag(command, west):
+    command("import", "poles", "--department", "west", "--save-recipe", "NIS", "--dry-run", text=NORDLIA)
+    command("import", "poles", "--recipe", "NIS", text=NORDLIA)
+    command("import", "poles", "--recipe", "NIS", "--department", "East", text="pole,line\n9,Other")
+    assert dict(Line.objects.values_list("nis_id", "department__name")) == {
+        "Nordlia": "West",
+        "Other": "East",
+    }
+
+
+def test_a_recipe_for_another_department_asks_for_one_of_the_users_own(page, engineer, outsider):
+    library.save_as(None, "NIS", "poles", Recipe(department=outsider.departments.get().name))
+    upload = page(NORDLIA, recipe="NIS")
+    assert "is not one of your departments" in upload.read().text
+    upload.choose(department=engineer.departments.get().name)
+    assert "The file is imported" in upload.apply()

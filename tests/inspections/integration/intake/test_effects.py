@@ -2,6 +2,7 @@
 
 import pytest
 
+from inspections.core.accounts.models import Department
 from inspections.grid.register.models import Line, Pole
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.lines import upsert_lines
@@ -132,3 +133,44 @@ def test_a_pole_is_refused_only_if_it_both_changes_line_and_moves_over_a_kilomet
 
 def test_an_import_that_changes_nothing_leaves_no_batch(base):
     assert (send({"nis_id": "7001", **HERE}), Batch.objects.count()) == ((["unchanged"], {}), 2)
+
+
+@pytest.mark.parametrize(
+    ("item", "effects"),
+    [
+        ({"exposed": False}, {"exposure_cleared": ["7001 Yes No"]}),
+        ({"exposed": None}, {"exposure_cleared": ["7001 Yes"]}),
+        ({"factors": {"soil": "rock", "coast": "yes"}}, {"pole_changed": ["7001 factor_soil clay rock"]}),
+        ({"sequence": 9}, {"pole_changed": ["7001 sequence 0 9"]}),
+    ],
+)
+def test_every_value_of_a_pole_that_is_overwritten_is_listed(base, item, effects):
+    send({"nis_id": "7001", "exposed": True, "factors": {"soil": "clay"}})
+    assert send({"nis_id": "7001", **item}) == (["updated"], effects)
+
+
+def test_a_lines_new_department_and_figures_are_listed(base):
+    item = {"nis_id": "L1", "department": "Nord", "cens_own_per_hour": 1200.5, "name": "Åsen"}
+    assert send(item, upsert=upsert_lines)[1] == {
+        "department_changed": ["L1 Standard Nord"],
+        "line_value_changed": ["L1 cens_own_per_hour 1200.5", "L1 name L1 Åsen"],
+    }
+
+
+def test_every_fault_that_is_overwritten_is_listed_with_what_differs(load):
+    def log(year, cause):
+        return "source_id,date,cause\n" + "\n".join(f"{n},{year}-01-05,{cause}" for n in range(18))
+
+    load("faults", log(2021, "vind"))
+    (examples,) = summary(load("faults", log(2022, "lyn")).changes).values()
+    assert len(examples) == 18 and "0 2021-01-05 00:00, vind 2022-01-05 00:00, lyn" in examples
+
+
+def test_a_department_is_matched_whatever_its_case_and_a_twin_from_before_is_kept_apart(load):
+    nord = Department.objects.create(name="Østre")
+    load("lines", "line,department\nA,østre\nB,ØSTRE\nC,", department="øSTRE")
+    assert {line.department for line in Line.objects.all()} == {nord}
+    (twin,) = Department.objects.bulk_create([Department(name="østre")])
+    load("lines", "line,department\nA,østre\nB,Østre")
+    assert load("lines", "line,department\nA,ØSTRE\nB,ØSTRE").unchanged == 2
+    assert [line.department for line in Line.objects.all()] == [twin, nord, nord]

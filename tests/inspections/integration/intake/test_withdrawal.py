@@ -21,18 +21,9 @@ from tests.fixtures.accounts import api_as, api_with_scopes
 from tests.fixtures.assessments import submit_new
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import make_survey, observation, pull, push
-from tests.fixtures.files import withdraw
+from tests.fixtures.files import left, withdraw
 
 POLES = "pole,line,lat,lon,year_built\n7001,L1,60.1,10.1,1958\n7002,L1,60.101,10.101,1958"
-
-
-@pytest.fixture
-def put(load):
-    def put(kind, text, **options):
-        load(kind, text, **options)
-        return Batch.objects.first()
-
-    return put
 
 
 def graded(grade, date="2019-06-03", pole="7001"):
@@ -42,10 +33,6 @@ def graded(grade, date="2019-06-03", pole="7001"):
 def standing(pole="7001"):
     found = Component.objects.filter(pole__nis_id=pole, kind="pole", removed_on=None)
     return found.values_list("installed_year", "condition__grade", "condition__disputed").get()
-
-
-def left(batch):
-    return {entry["code"]: [e["name"] for e in entry["examples"]] for entry in batch.withdrawal["left"]}
 
 
 def test_withdrawn_grades_stay_on_record_and_their_finding_waits_for_an_engineer(put, admin):
@@ -124,6 +111,7 @@ def test_only_what_was_changed_again_is_left_and_goes_back_once_that_is_withdraw
     assert left(withdraw(first)) == {"changed": ["7001"]}
     assert (standing()[0], standing("7002")[0], Pole.objects.filter(exposed=True).count()) == (1962, 1958, 0)
     withdraw(second)
+    assert standing()[0] == 1958
     assert (withdraw(first).state, standing()[0]) == ("withdrawn", 1958)
 
 

@@ -145,3 +145,15 @@ def test_a_files_recipe_serves_the_pull(admin, source, service):
     )
     with pytest.raises(Refusal, match="is used by “NIS”"):
         library.delete(None, saved)
+
+
+def test_a_pull_takes_its_recipes_department_and_remarks_on_what_safety_rests_on(source, service):
+    source.poles_recipe = library.save_as(None, "Master", "poles", Recipe(department="Vest"))
+    sources.save(None, source)
+    service.poles = [feature(1, LINJE="New", exposed=True)]
+    pull(source)
+    assert Line.objects.get(nis_id="New").department.name == "Vest"
+    service.poles = [feature(1, LINJE="New", exposed=False)]
+    assert pull(source).notes == [
+        "Check this, since safety rests on it. Poles where “People pass beneath” is cleared: 001."
+    ]
