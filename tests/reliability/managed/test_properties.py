@@ -26,7 +26,10 @@ def managed_cases(draw):
         changes = {"replace_from_grade": st.integers(2, 5), "survey_interval": st.integers(0, 6)}
         each["operation"] |= draw(st.fixed_dictionaries({}, optional=changes))
         each |= draw(st.sampled_from([{}, {}, {"underground": True}, {"replace": [{"exposed": True}]}]))
+        flags = dict.fromkeys(("only_standing", "like_for_like", "repeats"), st.just(True))
+        each |= draw(st.fixed_dictionaries({}, optional=flags | {"priced_by": st.just("component")}))
     upkeep = {
+        "refit_strays": st.just(True),
         "visit_cost": st.sampled_from([0, 50_000]),
         "survey_finds": chance,
         "patrol_finds": chance,
@@ -36,6 +39,7 @@ def managed_cases(draw):
         ),
         "ageing": ageings.map(lambda a: {"pole": {"creosote": {"shape": a.shape, "scales": list(a.scales)}}}),
     }
+    data |= draw(st.sampled_from([{}, {}, {"standard": {"grade_4_years": 3}}]))
     return data | {"run": MANAGED, "upkeep": draw(st.fixed_dictionaries({}, optional=upkeep))}
 
 
