@@ -213,7 +213,7 @@ def _nominal_flows(economy: Economy, costs: Sequence[Costs], index: int) -> Floa
                 flows[math.ceil(time)] += sign * step.investment * used
     # Years in which both alternatives do the same differ only by rounding.
     flows[np.abs(flows) < 1e-11 * costs[0].running_by_year.max()] = 0
-    return np.trim_zeros(flows * (1 + economy.inflation) ** np.arange(len(flows)))
+    return np.asarray(np.trim_zeros(flows * (1 + economy.inflation) ** np.arange(len(flows))))
 
 
 def _purchases(step: Step, economy: Economy) -> Iterator[tuple[float, float]]:

@@ -249,7 +249,13 @@ class Result:
     @classmethod
     def from_json(cls, values: Mapping[str, Any]) -> "Result":
         """The engine wrote these values, so they are not checked again."""
-        return cast(Result, _builder(cls)(values))
+        result: Result = _builder(cast(Any, cls))(values)
+        for a, row in enumerate(result.alternatives):
+            # Earlier releases stored an IRR even where it disagrees with the saving.
+            saving = round(row.saving.expected, 2) if row.saving else 0
+            if row.irr is not None and (row.irr - result.case.economy.discount_rate) * saving < 0:
+                result.alternatives[a] = dataclasses.replace(row, irr=None)
+        return result
 
     def alternative(self, alternative_id: str) -> AlternativeResult:
         return next(row for row in self.alternatives if row.id == alternative_id)

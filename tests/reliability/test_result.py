@@ -43,3 +43,12 @@ def test_identical_components_are_summed_among_the_costliest():
     result = Result.from_json(reliability.assess(case, iterations=50))
     pair = next(row for row, members in result.costliest(5) if members == [0, 1])
     assert (pair.count, pair.label, pair.cost) == (2, "", 2 * result.components[0].cost)
+
+
+def test_a_stored_irr_that_disagrees_with_the_saving_is_not_shown():
+    values = reliability.assess(reliability.load_case(EXAMPLES / "skrastadvarden.json"), iterations=50)
+    values["alternatives"][1]["irr"] = 0.146
+    values["alternatives"][1]["saving"]["expected"] = -33_000
+    _, loses, saves = Result.from_json(values).alternatives
+    assert loses.irr is None
+    assert saves.irr > 0.0656
