@@ -77,10 +77,8 @@ def put_up(
     sites = _sites(lines, routes, rng)
     failures = []
     new_materials = {str(kind): name for kind, name in parameters.company().new_materials.items()}
-    line_of_site, built = (
-        np.array([site.line for site in sites]),
-        np.array([line.year_built for line in lines]),
-    )
+    line_of_site = np.array([site.line for site in sites])
+    built = np.array([line.year_built for line in lines])
     by_line = _rounds(built, today, rng)
     assumed = rng.random(len(lines)) < _YEAR_ASSUMED
     rounds = history.Rounds(by_line.day[:, line_of_site], by_line.inspector[:, line_of_site])
@@ -95,15 +93,9 @@ def put_up(
             [effects["coast"] * (lines[s.line].factors["coast"] == "yes") + effects[s.soil] for s in sites]
         )
         line_effect = rng.normal([effects[material] for material in materials], history.LINE_SPREAD)
-        lived = history.live(
-            kind,
-            built[line_of_site],
-            site_effect + line_effect[line_of_site],
-            site_effect + effects[new],
-            rounds,
-            today,
-            rng,
-        )
+        first_effect = site_effect + line_effect[line_of_site]
+        new_effect = site_effect + effects[new]
+        lived = history.live(kind, built[line_of_site], first_effect, new_effect, rounds, today, rng)
         rows = [_component(s.id, kind, materials[s.line], built[s.line], assumed[s.line]) for s in sites]
         for site, day, failed in lived.replaced:
             components.append(
@@ -127,9 +119,8 @@ def put_up(
     bulk.insert(Component, components)
     bulk.insert(Observation, observations)
     conditions.settle({row["pole_id"] for row in observations})
-    resolutions.after_replacement(
-        None, {(row["pole_id"], row["kind"]) for row in components if row["removal"]}
-    )
+    replaced = {(row["pole_id"], row["kind"]) for row in components if row["removal"]}
+    resolutions.after_replacement(None, replaced)
     courses.refresh([line.pk for line in lines])
     events.record_many("register.changed", ((line.pk, {}) for line in lines))
     return failures
@@ -194,9 +185,5 @@ def _material(kind: str, year: int, rng: np.random.Generator) -> str:
 
 def _component(pole: int, kind: str, material: str, year: int, assumed: bool) -> dict[str, Any]:
     facts = {"pole_id": pole, "kind": kind, "material": material, "installed_year": int(year)}
-    return facts | {
-        "material_assumed": False,
-        "year_assumed": bool(assumed),
-        "removed_on": None,
-        "removal": "",
-    }
+    standing = {"removed_on": None, "removal": ""}
+    return facts | standing | {"material_assumed": False, "year_assumed": bool(assumed)}

@@ -50,9 +50,8 @@ def line_features(
     into the ``grade`` or ``colour`` of a feature.
     """
     in_view = lines.filter(courses.within(*view)).order_by()
-    rows = list(
-        in_view.values_list("pk", "name", "summary__shape", "summary__poles", measure)[: MOST_LINES + 1]
-    )
+    columns = ("pk", "name", "summary__shape", "summary__poles", measure)
+    rows = list(in_view.values_list(*columns)[: MOST_LINES + 1])
     if len(rows) <= MOST_LINES:
         features = [
             _feature(shape, {"label": name, "url": f"/lines/{pk}"} | paint(value))

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import Count, Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,6 +13,7 @@ from inspections.core.base import audit
 from inspections.core.base.editing import showing_conflicts
 from inspections.core.base.errors import Refusal
 from inspections.core.base.forms import search_text, showing_refusals
+from inspections.core.base.paging import page_of
 from inspections.field.fieldwork.permissions import findings_of
 from inspections.field.work import (
     completing,
@@ -51,7 +51,7 @@ def order_list(request: HttpRequest) -> HttpResponse:
         size=Count("items", filter=Q(items__state__in=[Item.State.ORDERED, Item.State.REPLACED])),
         done=Count("items", filter=Q(items__state=Item.State.REPLACED)),
     ).order_by(*(("due_date", "id") if state in ("open", "late") else ("-id",)))
-    orders_page = Paginator(orders, 50).get_page(request.GET.get("page"))
+    orders_page = page_of(request, orders)
     offered = list(offers.by_line(user))
     context = {
         "page": orders_page,
@@ -74,7 +74,7 @@ def offer(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with showing_refusals(form):
             return redirect(offers.order(user, line, **form.cleaned_data))
-    components_page = Paginator(offers.on_line(line), POLES_A_PAGE).get_page(request.GET.get("page"))
+    components_page = page_of(request, offers.on_line(line), POLES_A_PAGE)
     return render(
         request,
         "work/offer.html",
@@ -164,7 +164,7 @@ def undo(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "order": order,
         "form": form,
-        "page": Paginator(done, POLES_A_PAGE).get_page(request.GET.get("page")),
+        "page": page_of(request, done, POLES_A_PAGE),
         "kinds": Kind.labels,
         "ticked": ticked,
     }
@@ -223,7 +223,7 @@ def _show(request: HttpRequest, order: WorkOrder, **refused: Any) -> HttpRespons
     context = {
         "order": order,
         "problems": [] if order.is_open else [e for form in posted for e in form.non_field_errors()],
-        "page": Paginator(order_sites, POLES_A_PAGE).get_page(request.GET.get("page")),
+        "page": page_of(request, order_sites, POLES_A_PAGE),
         "kinds": Kind.labels,
         "left": order.items.to_do().count(),
         "bans": sites.climbing_bans(order),

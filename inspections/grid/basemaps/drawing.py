@@ -90,13 +90,8 @@ def _warped(
     # Two pixels more on each side, which the interpolation reads.
     west, east = int((us.min() - 2) // width), int((us.max() + 2) // width)
     north, south = int((vs.min() - 2) // height), int((vs.max() + 2) // height)
-    level_span = level.span
-    span = (
-        max(west, level_span[0]),
-        max(north, level_span[1]),
-        min(east, level_span[2]),
-        min(south, level_span[3]),
-    )
+    first_column, first_row, last_column, last_row = level.span
+    span = (max(west, first_column), max(north, first_row), min(east, last_column), min(south, last_row))
     tiles = _read(base, number, span)
     if not tiles:
         return None, False
@@ -116,11 +111,9 @@ def _warped(
 
 def _read(base: BaseMap, number: int, span: Span) -> dict[Place, bytes]:
     pack_by_place = packs.names(base.folder, number, base.levels[number], span)
-    existing_packs = set(
-        base.packs.filter(file__in=set(pack_by_place.values())).values_list("file", flat=True)
-    )
+    existing = base.packs.filter(file__in=set(pack_by_place.values())).values_list("file", flat=True)
     try:
-        return packs.read(pack_by_place, existing_packs)
+        return packs.read(pack_by_place, set(existing))
     except (FileNotFoundError, zipfile.BadZipFile):
         message = _("Some of the base map's files are missing or damaged. An admin must load it again.")
         raise Refusal("map_lost", message, status=503) from None

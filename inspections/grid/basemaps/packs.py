@@ -44,12 +44,8 @@ def names(folder: str, number: int, level: Level, span: Span) -> dict[Place, str
 
 def read(pack_by_place: dict[Place, str], existing_packs: Container[str]) -> dict[Place, bytes]:
     """The content of each tile that is asked for and exists."""
-    contents = (
-        (place, _unpacked(pack).get(_member(place)))
-        for place, pack in pack_by_place.items()
-        if pack in existing_packs
-    )
-    return {place: content for place, content in contents if content}
+    packed = {place: _unpacked(pack) for place, pack in pack_by_place.items() if pack in existing_packs}
+    return {place: tile for place, tiles in packed.items() if (tile := tiles.get(_member(place)))}
 
 
 def mosaic(level: Level, span: Span, tiles: dict[Place, bytes]) -> Image.Image:

@@ -29,8 +29,8 @@ class LineFigure:
     label: "StrOrPromise"  # beside the company's and an assessment's value
     verbose_name: "StrOrPromise"  # on the line's own form
     lowest: float = 0
-    highest: float  # the most that a case takes
-    highest_imported: float  # More than this in a file or from the NIS is taken for a mistake.
+    highest: float = 1e12  # the most that a case takes
+    highest_imported: float = 1e10  # More than this in a file or from the NIS is taken for a mistake.
     regrouping: Regrouping
     headings: tuple[str, ...]  # what a file may call it, beside its name
     in_operation: bool = True  # A case has it under ``operation``, and the company has a default for it.
@@ -54,8 +54,6 @@ LINE_FIGURES = (
         unit="kWh/year",
         label=_("Losses, kWh a year"),
         verbose_name=_("losses (kWh a year)"),
-        highest=1e12,
-        highest_imported=1e10,
         regrouping=Regrouping.TOTAL,
         headings=("losses", "losses kwh", "losses (kWh a year)", "tap", "tap kwh", "nettap", "tap (kWh/år)"),
     ),
@@ -64,8 +62,6 @@ LINE_FIGURES = (
         unit="currency/hour",
         label=_("CENS an hour, own customers"),
         verbose_name=_("CENS an hour, the line's own customers"),
-        highest=1e12,
-        highest_imported=1e10,
         regrouping=Regrouping.HIGHEST,
         headings=("cens own", "kile egne", "kile egne per time", "kile egne (kr/t)", "kile egne kunder"),
     ),
@@ -74,8 +70,6 @@ LINE_FIGURES = (
         unit="currency/hour",
         label=_("CENS an hour, others"),
         verbose_name=_("CENS an hour, others until switched"),
-        highest=1e12,
-        highest_imported=1e10,
         regrouping=Regrouping.HIGHEST,
         headings=("cens other", "kile andre", "kile andre per time", "kile andre (kr/t)", "kile øvrige"),
     ),

@@ -99,17 +99,14 @@ def behind(case: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, dict[s
     for kind, source in data.get("learned", {}).items() if case["run"]["method"] == "managed" else ():
         fitted = data["upkeep"]["ageing"].get(kind, {})
         paces = [
-            (scale / case_scale) ** case_ageing["shape"]
-            if case_ageing["shape"] == fitted[name]["shape"]
-            else math.inf
-            for name, case_ageing in case_upkeep["ageing"][kind].items()
+            (scale / local) ** used["shape"] if used["shape"] == fitted[name]["shape"] else math.inf
+            for name, used in case_upkeep["ageing"][kind].items()
             if name in fitted
-            for scale, case_scale in zip(fitted[name]["scales"], case_ageing["scales"], strict=True)
-            if 1 < case_scale < MAX_SCALE
+            for scale, local in zip(fitted[name]["scales"], used["scales"], strict=True)
+            if 1 < local < MAX_SCALE
         ] or [1]
-        unchanged = case_upkeep["failure_factor"][kind] == data["upkeep"]["failure_factor"][
-            kind
-        ] and kind in in_force(data)
+        same_factor = case_upkeep["failure_factor"][kind] == data["upkeep"]["failure_factor"][kind]
+        unchanged = same_factor and kind in in_force(data)
         edited = not (unchanged and max(paces) < 1.01 * min(paces))
         sources[kind] = source | {"pace": 1 if edited else paces[0], "edited": edited}
     return sources
@@ -135,9 +132,7 @@ def line_effects(line_ids: Collection[int], effects: SiteEffects | None) -> dict
     effects_by_line: dict[int, dict[str, float]] = defaultdict(dict)
     if effects:
         for line, groups in sites(line_ids).items():
-            effects_by_line[line] = {
-                kind: mean_effect(groups, kind_effects) for kind, kind_effects in effects.items()
-            }
+            effects_by_line[line] = {kind: mean_effect(groups, effects[kind]) for kind in effects}
     return effects_by_line
 
 

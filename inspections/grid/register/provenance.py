@@ -17,10 +17,8 @@ def figures(data: Any, path: str = "") -> Iterator[tuple[str, Any]]:
 
 def untouched(data: Mapping[str, Any], start: Mapping[str, Any]) -> set[str]:
     """The paths of the figures that have their starting values. A kind's ageing counts as one figure."""
-    starting_values = dict(figures(start))
-    unchanged = {
-        path for path, value in figures(data) if path in starting_values and starting_values[path] == value
-    }
+    starting = dict(figures(start))
+    unchanged = {path for path, value in figures(data) if path in starting and starting[path] == value}
     if "replace_from_grade" not in data["operation"]:
         unchanged.add("operation.replace_from_grade")
     return unchanged | {f"upkeep.ageing.{k}" for k in MODELLED_KINDS if not data["upkeep"]["ageing"].get(k)}

@@ -1,6 +1,7 @@
 """What has happened on a line."""
 
 import datetime
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from django.db.models import Count
@@ -24,7 +25,7 @@ class Entry(NamedTuple):
 
 def of_line(line: Line) -> list[Entry]:
     """The line's history, with that of the lines that it has taken in. The newest entry comes first."""
-    entries = _of_one_line(line)
+    entries = list(_of_one_line(line))
     for former in lineage.taken_in(line):
         entries += [entry._replace(former_line=former) for entry in _of_one_line(former)]
     for snapshot in line.snapshots.filter(
@@ -37,57 +38,27 @@ def of_line(line: Line) -> list[Entry]:
     return sorted(entries, key=lambda entry: entry.date, reverse=True)
 
 
-def _of_one_line(line: Line) -> list[Entry]:
+def _of_one_line(line: Line) -> Iterator[Entry]:
     day = timezone.localdate
     most = slice(_MOST_OF_EACH)
-    order, signed = _("Work order"), _("Signed report")
-    reports = Report.objects.filter(assessment__line=line, state=Report.State.SIGNED).select_related(
-        "approver"
-    )
-    replaced = (
-        Component.objects.filter(pole__line=line)
-        .exclude(removed_on=None)
-        .values_list("removed_on")
-        .annotate(Count("pk"))
-    )
-    return [
-        *(
-            Entry(on, _("Components replaced"), count)
-            for on, count in replaced.order_by("-removed_on")[most]
-            if on
-        ),
-        *(
-            Entry(
-                o.closed_on or day(o.created_at),
-                f"{order} {o}",
-                o.get_state_display(),
-                o.get_absolute_url(),
-            )
-            for o in line.work_orders.order_by("-id")[most]
-        ),
-        *(
-            Entry(
-                day(r.signed_at),
-                f"{signed} {r}",
-                f"{r.alternative}, {r.approver}",
-                f"/reports/{r.pk}",
-            )
-            for r in reports[most]
-        ),
-        *(
-            Entry(day(a.created_at), _("Assessment"), a.get_state_display(), f"/assessments/{a.pk}")
-            for a in line.assessments.defer("inputs")[most]
-        ),
-        *(
-            Entry(day(f.raised_at), _("Urgent finding"), f.pole, f.get_absolute_url())
-            for f in line.findings.select_related("pole")[most]
-        ),
-        *(
-            Entry(s.date, s.get_kind_display(), s.get_state_display(), s.get_absolute_url())
-            for s in line.surveys.filter(withdrawn=False)[most]
-        ),
-        *(
-            Entry(day(f.started_at), _("Fault"), f.cause, f.get_absolute_url())
-            for f in line.faults.select_related("cause")[most]
-        ),
-    ]
+    removed = Component.objects.filter(pole__line=line).exclude(removed_on=None)
+    for on, count in removed.values_list("removed_on").annotate(Count("pk")).order_by("-removed_on")[most]:
+        if on:
+            yield Entry(on, _("Components replaced"), count)
+    for order in line.work_orders.order_by("-id")[most]:
+        on = order.closed_on or day(order.created_at)
+        yield Entry(on, _("Work order") + f" {order}", order.get_state_display(), order.get_absolute_url())
+    signed = Report.objects.filter(assessment__line=line, state=Report.State.SIGNED)
+    for report in signed.select_related("approver")[most]:
+        what = _("Signed report") + f" {report}"
+        yield Entry(
+            day(report.signed_at), what, f"{report.alternative}, {report.approver}", f"/reports/{report.pk}"
+        )
+    for a in line.assessments.defer("inputs")[most]:
+        yield Entry(day(a.created_at), _("Assessment"), a.get_state_display(), a.get_absolute_url())
+    for finding in line.findings.select_related("pole")[most]:
+        yield Entry(day(finding.raised_at), _("Urgent finding"), finding.pole, finding.get_absolute_url())
+    for s in line.surveys.filter(withdrawn=False)[most]:
+        yield Entry(s.date, s.get_kind_display(), s.get_state_display(), s.get_absolute_url())
+    for fault in line.faults.select_related("cause")[most]:
+        yield Entry(day(fault.started_at), _("Fault"), fault.cause, fault.get_absolute_url())

@@ -6,7 +6,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -14,6 +13,7 @@ from django.utils.translation import gettext as _
 from inspections.core.accounts.access import ADMIN, ENGINEER, OFFICE, page, user_of
 from inspections.core.base.editing import showing_conflicts, version_field
 from inspections.core.base.forms import DateField, NumberField
+from inspections.core.base.paging import page_of
 from inspections.decisions.assessments.cases import length_km
 from inspections.decisions.sections import lineage
 from inspections.field.fieldwork import attention
@@ -58,9 +58,7 @@ def line_page(request: HttpRequest, pk: int) -> HttpResponse:
         {row.kind: row for row in rows}
         for _pole, rows in itertools.groupby(components, lambda row: row.pole_id)
     ]
-    sites_page = Paginator([[site[kind] for kind in KINDS] for site in sites], 100).get_page(
-        request.GET.get("page")
-    )
+    sites_page = page_of(request, [[site[kind] for kind in KINDS] for site in sites], 100)
     pictures = gallery.of_poles(line.poles.values_list("pk", flat=True))
     years = [row.installed_year for row in components]
     origin = lineage.origin(line)

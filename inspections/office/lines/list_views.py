@@ -3,7 +3,6 @@
 from typing import Any
 
 from django import forms
-from django.core.paginator import Paginator
 from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -12,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from inspections.core.accounts.access import OFFICE, page, user_of
 from inspections.core.base.forms import search_text
+from inspections.core.base.paging import page_of
 from inspections.field.summaries import maps, refreshing, surveys_due
 from inspections.grid.register import courses
 from inspections.grid.register.models import Line, Pole
@@ -64,7 +64,7 @@ def lines(request: HttpRequest) -> HttpResponse:
     )
     context = {
         "form": FilterForm(initial=request.GET.dict()),
-        "page": Paginator(ordered, 50).get_page(request.GET.get("page")),
+        "page": page_of(request, ordered),
         "bounds": maps.bounds(matching),
         "map_url": f"/lines/map?{request.GET.urlencode()}",
     }

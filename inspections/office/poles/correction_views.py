@@ -4,7 +4,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
@@ -12,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from inspections.core.accounts.access import ENGINEER, page, user_of
 from inspections.core.base.editing import showing_conflicts, version_field
 from inspections.core.base.errors import Refusal
+from inspections.core.base.paging import page_of
 from inspections.core.base.tags import word
 from inspections.field.fieldwork.models import Condition
 from inspections.grid.register.models import Component
@@ -82,5 +82,5 @@ def exposure(request: HttpRequest, pk: int) -> HttpResponse:
         else:
             messages.success(request, _("Saved."))
             return redirect(request.get_full_path())
-    poles_page = Paginator(line.poles.filter(retired_on=None), POLES_A_PAGE).get_page(request.GET.get("page"))
+    poles_page = page_of(request, line.poles.filter(retired_on=None), POLES_A_PAGE)
     return render(request, "office/exposure.html", {"line": line, "page": poles_page, "problem": problem})

@@ -29,16 +29,8 @@ class AuditRecordSerializer(serializers.ModelSerializer[AuditRecord]):
     class Meta:
         model = AuditRecord
         fields = read_only_fields = [
-            "id",
-            "at",
-            "who",
-            "action",
-            "object_type",
-            "object_id",
-            "object_name",
-            "before",
-            "after",
-        ]
+            "id", "at", "who", "action", "object_type", "object_id", "object_name", "before", "after",
+        ]  # fmt: skip
 
 
 class CurrentParameters(APIView):

@@ -4,13 +4,13 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from inspections.core.accounts.access import ADMIN, page, user_of
 from inspections.core.base.editing import version_field
+from inspections.core.base.paging import page_of
 from inspections.decisions.assessments import alternatives, switches
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line
@@ -46,7 +46,7 @@ def method(request: HttpRequest) -> HttpResponse:
 
 def _compared(request: HttpRequest, summary: dict[str, Any]) -> dict[str, Any]:
     names: dict[Any, str] = {**alternatives.names(), None: _("No admissible alternative")}
-    changed_page = Paginator(summary["changed"], 50).get_page(request.GET.get("page"))
+    changed_page = page_of(request, summary["changed"])
     lines = Line.objects.in_bulk([line for line, *_advice in changed_page])
     counts = ((name, [side[key] for side in summary["advised"]]) for key, name in names.items())
     return {

@@ -3,7 +3,6 @@
 import re
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -15,6 +14,7 @@ from inspections.core.base.editing import showing_conflicts
 from inspections.core.base.errors import Refusal
 from inspections.core.base.forms import search_text, showing_refusals
 from inspections.core.base.models import AuditRecord, Job
+from inspections.core.base.paging import page_of
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
 from inspections.office.settings.differences import differences
@@ -67,9 +67,7 @@ def new_material(request: HttpRequest) -> HttpResponse:
 @page(*OFFICE)
 def versions(request: HttpRequest) -> HttpResponse:
     parameters.current()
-    versions_page = Paginator(Parameters.objects.select_related("created_by"), 20).get_page(
-        request.GET.get("page")
-    )
+    versions_page = page_of(request, Parameters.objects.select_related("created_by"), 20)
     earlier = Parameters.objects.in_bulk([row.version - 1 for row in versions_page])
     rows = [
         (row, differences(*map(parameters.whole, (earlier.get(row.version - 1, row), row))))
@@ -88,7 +86,7 @@ def audit_log(request: HttpRequest) -> HttpResponse:
             | Q(action__iexact=term)
             | Q(object_name__icontains=term)
         )
-    records_page = Paginator(records, 50).get_page(request.GET.get("page"))
+    records_page = page_of(request, records)
     rows = [(record, differences(record.before, record.after)) for record in records_page]
     return render(request, "office/audit.html", {"page": records_page, "rows": rows})
 
@@ -96,6 +94,4 @@ def audit_log(request: HttpRequest) -> HttpResponse:
 @page(ADMIN)
 def jobs(request: HttpRequest) -> HttpResponse:
     unfinished = Job.objects.exclude(state=Job.State.DONE).order_by("state", "-id")
-    return render(
-        request, "office/jobs.html", {"page": Paginator(unfinished, 50).get_page(request.GET.get("page"))}
-    )
+    return render(request, "office/jobs.html", {"page": page_of(request, unfinished)})
