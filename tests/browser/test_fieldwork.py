@@ -3,10 +3,23 @@
 from playwright.sync_api import expect
 
 from inspections.field.fieldwork import attention, surveys
-from inspections.field.fieldwork.models import Finding
+from inspections.field.fieldwork.models import Condition, Finding
 from tests.browser.conftest import follow, go, log_in, press, shoot
 from tests.fixtures.base import run_jobs
-from tests.fixtures.fieldwork import item, make_survey, observation, push, push_one_of_everything
+from tests.fixtures.fieldwork import (
+    item,
+    make_survey,
+    observation,
+    picture,
+    push,
+    push_one_of_everything,
+    put_photo,
+    sha256,
+)
+
+
+def grades():
+    return dict(Condition.objects.values_list("component__pole", "grade"))
 
 
 def test_an_engineer_assigns_a_line_and_settles_all_that_comes_back(
@@ -61,6 +74,9 @@ def test_an_engineer_assigns_a_line_and_settles_all_that_comes_back(
     page.get_by_label("The right pole's NIS ID").fill(f"{line.name}-2")
     shoot(page, "fieldwork-far")
     press(page, "Move the ticked")
+    for same_minute in page.get_by_role("checkbox").all():
+        same_minute.uncheck()
+    press(page, "Move")
     follow(page, "Open defects")
     shoot(page, "fieldwork-defects")
     assert attention.review_count(engineer) == 0
@@ -115,3 +131,52 @@ def test_an_engineer_acknowledges_dangers_and_confirms_one_and_then_many_as_over
     expect(page.get_by_text("Confirmed as over: 2.")).to_be_visible()
     assert Finding.objects.filter(resolved_by=engineer).count() == 3
     assert attention.open_findings(engineer).get().acknowledged_by == engineer
+
+
+def test_an_engineer_moves_a_visit_to_the_wrong_pole_and_then_undoes_it(
+    page, live_server, engineer, tablet, line, survey
+):
+    first, second, third = line.poles.all()
+    put_photo(tablet, nest := picture("sienna"))
+    run_jobs()
+
+    def at(pole, minute):
+        position = {"latitude": pole.latitude, "longitude": pole.longitude, "accuracy": 5}
+        return {"position": position, "observed_at": f"2024-06-03T10:{minute:02}:00Z"}
+
+    notes = {"remark": "A nest on the top", "photos": [sha256(nest)]}
+    right = observation(survey, first, 2, **notes, **at(first, 0))
+    legs = [{"circumference_cm": 80, "shell_mm": 28}]
+    push(
+        tablet,
+        right,
+        observation(survey, first, 4, supersedes=right["id"], **notes, **at(second, 9)),
+        item(survey, "observation", first, checkpoint="wood", legs=legs, **at(second, 10)),
+        item(survey, "defect", first, remark="The stay is slack", **at(second, 11)),
+        item(survey, "not_inspected", third, remark="No access"),
+    )
+    log_in(page, live_server.url, "engineer", then="/surveys/review?kind=far")
+    page.get_by_label("Tick all").check()
+    page.get_by_label("The right pole's NIS ID").fill(third.nis_id)
+    shoot(page, "undoing-far")
+    press(page, "Move the ticked")
+    expect(page.get_by_role("checkbox", name="The stay is slack")).to_be_checked()
+    shoot(page, "undoing-question")
+    press(page, "Move")
+    assert grades() == {first.pk: 2, third.pk: 4}
+
+    # That was the wrong pole as well.
+    page.goto(live_server.url + survey.get_absolute_url())
+    shoot(page, "undoing-survey")
+    follow(page, f"Entries at {first.nis_id}")
+    shoot(page, "undoing-entries")
+    follow(page, f"Moved to {third.nis_id}")
+    page.get_by_role("checkbox", name="The stay is slack").check()
+    page.get_by_label("The right pole's NIS ID").fill(second.nis_id)
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    shoot(page, "undoing-entries-narrow")
+    press(page, "Move the ticked")
+    press(page, "Move")
+    assert grades() == {first.pk: 2, second.pk: 4}
+    assert third.observations.get(status="accepted").remark == "No access"

@@ -186,6 +186,14 @@ class Table:
         if not chosen_count:
             self.refuse(None, "", _("No row is among those chosen.") if count else _("The file has no rows."))
 
+    def row_if_sound(self, record: Record) -> Row | None:
+        """For the ``skip`` of ``rows``: the record as a row, or None. What is wrong in it refuses nothing."""
+        count, listed_count = self.problem_count, len(self.problems)
+        row = self._parse(record)
+        self.problem_count = count
+        del self.problems[listed_count:]
+        return row
+
     def _is_chosen(self, record: Record) -> bool:
         return self.recipe.keeps({heading: _at(record, place) for heading, place in self._filters.items()})
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 from inspections.core.accounts.models import User
 from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.findings import defects
-from inspections.field.fieldwork.models import Condition, Doubt, Finding, Observation, Survey
+from inspections.field.fieldwork.models import Condition, Doubt, Erasure, Finding, Observation, Survey
 from inspections.field.fieldwork.permissions import findings_of, kept_items_of, surveys_of
 from inspections.field.fieldwork.surveys import visits
 from inspections.grid.register.permissions import sees
@@ -83,5 +83,7 @@ def to_review(user: User) -> dict[str, QuerySet[Any]]:
             status=Status.ACCEPTED,
         ),
         "defects": defects.still_open().filter(visible, pole__retired_on=None),
-        "erased": Observation.objects.filter(visible, erasure__isnull=False, erasure__handled_at=None),
+        "erased": Observation.objects.filter(
+            visible, pk__in=Erasure.objects.filter(handled_at=None).values("pk")
+        ),
     }

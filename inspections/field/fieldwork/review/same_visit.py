@@ -70,10 +70,8 @@ def _rest_of_visit(anchors: list[Observation], around: Sequence[Observation]) ->
         applied = o.type == Type.REGISTER_REPORT and o.handled_at
         if _visitor(o) != _visitor(anchors[0]) or o in anchors or o.status not in statuses or applied:
             continue
-        verdicts = {
-            _same_place(a, o) for a in anchors if abs(o.observed_at - a.observed_at) <= _LONGEST_VISIT
-        }
-        (going if True in verdicts else unplaced if verdicts == {None} else staying).append(o)
+        verdicts = {_same_visit(anchor, o) for anchor in anchors}
+        (going if True in verdicts else unplaced if None in verdicts else staying).append(o)
 
     entries_by_id = {o.pk: o for o in around}
     for later in list(going):
@@ -88,16 +86,22 @@ def _rest_of_visit(anchors: list[Observation], around: Sequence[Observation]) ->
     def gap(entry: Observation, others: list[Observation]) -> datetime.timedelta:
         return min((abs(entry.observed_at - o.observed_at) for o in others), default=datetime.timedelta.max)
 
-    going += [o for o in unplaced if gap(o, going) <= gap(o, staying)]
+    # Whoever could not inspect a pole did not grade it at the same visit.
+    going += [o for o in unplaced if gap(o, going) <= gap(o, staying) and o.type != Type.NOT_INSPECTED]
     going_ids = {o.pk for o in going if o.status not in GONE}
     return [o for o in going[len(anchors) :] if o.type != Type.WITHDRAWAL or o.supersedes in going_ids]
 
 
-def _same_place(anchor: Observation, entry: Observation) -> bool | None:
-    """None where either lacks a position."""
-    metres, site, pole = corrections.metres_between(anchor, entry), corrections.site(entry), anchor.pole
+def _same_visit(anchor: Observation, entry: Observation) -> bool | None:
+    """None where the time allows it, but either lacks a position."""
+    in_time = abs(entry.observed_at - anchor.observed_at) <= _LONGEST_VISIT
+    metres = corrections.metres_between(anchor, entry)
+    site = corrections.site(entry)
     if metres is None or site is None:
-        return None
+        return None if in_time else False
+    pole = anchor.pole
     if anchor.metres_away and pole and pole.latitude is not None and pole.longitude is not None:
-        return metres < 1000 * geometry.distance_km(site, (pole.latitude, pole.longitude))
-    return metres <= _WIDEST_VISIT_METRES
+        from_pole = 1000 * geometry.distance_km(site, (pole.latitude, pole.longitude))
+        # What was recorded at the same wrong spot is as wrong, however much later.
+        return metres < from_pole and (in_time or metres <= _WIDEST_VISIT_METRES)
+    return in_time and metres <= _WIDEST_VISIT_METRES

@@ -11,16 +11,17 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit
 from inspections.field.checklists import checkpoints
 from inspections.field.fieldwork.components import conditions
-from inspections.field.fieldwork.entries import corrections, items, observations, reversals
+from inspections.field.fieldwork.entries import corrections, items, observations
 from inspections.field.fieldwork.models import Observation, Survey
 from inspections.grid.register.locking import lock_lines
 
 # In ``held_because``. Unlike what the office has withdrawn, such an answer may be imported again.
 _TAKEN_BACK = "import_withdrawn"
+URGENT_DEFECT = ""  # as an answer's checkpoint: its remark describes a danger at the pole
 
 
 class Answer(NamedTuple):
-    """``checkpoint`` is a key of ``checklists.types()``, or "remark" with neither grade nor answer."""
+    """``checkpoint`` is a key of ``checkpoints.types()``, or else "remark" or ``URGENT_DEFECT``."""
 
     pole_id: int
     checkpoint: str
@@ -63,7 +64,8 @@ def store_survey(by: User | None, line_id: int, date: datetime.date, answers: Se
     common = {"type": "observation", "assignment": survey.pk, "observed_at": f"{date}T12:00:00+00:00"}
     for answer in answers:
         item = answer._asdict() | {"pole": answer.pole_id, "flags": list(answer.flags)}
-        row = items.read(observations.new_row(item, **common))
+        item |= common | ({"type": "defect", "urgent": True} if answer.checkpoint == URGENT_DEFECT else {})
+        row = items.read(observations.new_row(item, observed_at=common["observed_at"]))
         rows_by_place[answer.pole_id, answer.checkpoint][repr(_content(row))] = row
 
     additions, created, updated = [], 0, 0
@@ -96,7 +98,6 @@ def take_back(by: User | None, entries: Sequence[Observation]) -> None:
     poles: dict[int, set[int]] = defaultdict(set)
     for o in entries:
         poles[o.survey_id] |= {o.pole_id} if o.pole_id else set()
-    reversals.bridge_gaps({(o.survey_id, o.pole_id) for o in entries})
     all_poles = set[int]().union(*poles.values())
     conditions.settle(all_poles)
     observations.announce_grades(all_poles)

@@ -4,7 +4,7 @@ import datetime
 import functools
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from django.db.models import F, Min, Q
@@ -19,7 +19,9 @@ from inspections.core.tables.reading import Column, Row, Table
 from inspections.core.tables.recipe import per_line_hint
 from inspections.field.checklists import checkpoints
 from inspections.field.fieldwork.entries.items import MAX_REMARK
+from inspections.field.fieldwork.findings import stand_ins
 from inspections.field.fieldwork.models import Finding, Observation, Survey
+from inspections.field.fieldwork.surveys import imported_grades
 from inspections.grid.register.models import Component, Line, Pole
 from inspections.grid.register.permissions import lines_of
 from inspections.integration.files.readers import feature_types, file_kinds, lines, poles
@@ -99,24 +101,35 @@ def _is_a_five(written: str) -> bool:
         return False
 
 
-def answers(table: Table, context: Context) -> Iterator[tuple[Row, list[Any]]]:
-    """Each row that says something, with its checkpoint, grade, answer, remark and flags."""
+def answers(
+    table: Table, context: Context, is_placed: Callable[[Row], bool] = lambda row: False
+) -> Iterator[tuple[Row, list[Any]]]:
+    """Each row that says something, with its checkpoint, grade, answer, remark and flags.
+
+    A 5 on something that the checklist does not grade is an urgent defect, if its pole ``is_placed``.
+    """
+    today = timezone.localdate()
+    stray_fives = []
 
     def is_passed_over(record: Record) -> bool:
         if (what := table.cell(record, "object_type")) and not _is_of_a_pole(what):
             context.outcome.skip(record.number, _("Skipped: %s is not a pole.") % quoted(what))
             return True
         written = table.cell(record, "checkpoint")
-        if unknown := bool(written) and checkpoint(written) is None:
+        key = checkpoint(written)
+        if written and key in (None, checkpoints.REMARK) and _is_a_five(table.cell(record, "grade")):
+            row = table.row_if_sound(record)
+            if row and row["active"] is not False and row["date"] <= today and is_placed(row):
+                stray_fives.append(row)
+                return True
+            unread = _("A skipped row has grade 5, and raises no finding. Correct its checkpoint.")
+            context.outcome.note(unread, record.number, of_danger=True)
+        if unknown := bool(written) and key is None:
             context.outcome.skip(record.number, _("Skipped: the checklist has no %s.") % quoted(written))
-            if _is_a_five(table.cell(record, "grade")):
-                unread = _("A skipped row has grade 5, and raises no finding. Correct its checkpoint.")
-                context.outcome.note(unread, record.number, of_danger=True)
         return unknown
 
     if not table.has("grade"):
         table.lacks("grade")
-    today = timezone.localdate()
     for row in table.rows(skip=is_passed_over):
         key = checkpoint(row["checkpoint"])
         written = row["grade"]
@@ -153,6 +166,11 @@ def answers(table: Table, context: Context) -> Iterator[tuple[Row, list[Any]]]:
             )
         else:
             context.outcome.skip(row.number, _("Skipped: the row has no grade."))
+    for row in stray_fives:
+        message = _("A 5 on a checkpoint that is not graded here raises an urgent finding at its pole.")
+        context.outcome.note(message, row.number, of_danger=True)
+        remark = stand_ins.unknown_five(row["checkpoint"], row["remark"] or "")
+        yield row, [imported_grades.URGENT_DEFECT, None, None, remark, []]
 
 
 def read(table: Table, context: Context) -> Iterator[Chunk]:
@@ -160,7 +178,7 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
     register = _RegisterLookup(context.by)
     by_line: dict[int, list[tuple[datetime.date, int, list[Any]]]] = defaultdict(list)
     repeated: list[tuple[int, list[Any]]] = []
-    for row, answer in answers(table, context):
+    for row, answer in answers(table, context, register.places):
         try:
             pole, line = register.find(row["pole"])
             if row["line"] and register.is_elsewhere(row["line"], pole, line):
@@ -294,6 +312,14 @@ class _RegisterLookup:
     def _numbers(self) -> set[str]:
         """Those of the poles whose ID may be made of line and number."""
         return {nis_id.rpartition("-")[2] for nis_id in self.poles}
+
+    def places(self, row: Row) -> bool:
+        """Whether the row's pole is known beyond doubt."""
+        try:
+            pole, line = self.find(row["pole"])
+        except ValueError:
+            return False
+        return not (row["line"] and self.is_elsewhere(row["line"], pole, line))
 
     def find(self, nis_id: str) -> tuple[int, int]:
         """An ID that has lost its leading zeros is still known, if only one pole can be meant."""

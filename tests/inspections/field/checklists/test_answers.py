@@ -69,7 +69,8 @@ def measured(own_questions, survey, tablet, line):
 
 
 def test_a_suggestion_is_not_a_grade(measured, tablet):
-    assert Condition.objects.get().grade == 3 and not Finding.objects.get().climbing_ban
+    assert Condition.objects.get().grade == 3 and not Finding.objects.filter(climbing_ban=True).exists()
+    assert sorted(Finding.objects.values_list("suggestion", flat=True)) == ["", "withdrawn"]
     assert pull(tablet)[0]["observation", measured[2]["id"]]["legs"] == measured[2]["legs"]
 
 

@@ -109,11 +109,28 @@ def test_a_grade_for_another_lines_pole_of_that_number_is_refused(load):
 def test_notes_of_danger_stand_first_however_many_checkpoints_are_unknown(base, load):
     rows = [f"7001,2019-06-03,other {'x' * n},4" for n in range(60)]
     rows += ["7001,2019-06-03,stolp,5 - Kritisk", "7001,2019-06-03,skilt,Ja", "7002,2019-06-03,pole,5"]
+    rows += ["9999,2019-06-03,stolp,5", "7001,some day,stolp,5"]
     outcome = load("grades", "\n".join(["pole,date,checkpoint,grade", *rows]))
-    raised, unread = outcome.notes[:2]
-    assert (outcome.created, outcome.skipped) == (1, 62)
+    unread, stray, raised = sorted(outcome.notes[:3], key=lambda note: (-len(note["rows"]), note["rows"]))
+    assert (outcome.created, outcome.skipped) == (2, 63)
     assert "raises an urgent finding" in raised["message"] and raised["rows"] == [64]
-    assert "A skipped row has grade 5" in unread["message"] and unread["rows"] == [62]
+    assert "not graded here" in stray["message"] and stray["rows"] == [62]
+    assert "A skipped row has grade 5" in unread["message"] and unread["rows"] == [65, 66]
+
+
+def test_a_five_on_an_unknown_checkpoint_raises_one_finding_however_often_it_is_imported(base, load):
+    rows = [
+        "7001,2019-06-03,Bardun,5,Løs",
+        "7001,2019-06-03,Jording,5,",
+        "7002,2019-06-03,Anmerkning,5,Helling",
+    ]
+    text = "\n".join(["pole,date,checkpoint,grade,remark", *rows])
+    assert (load("grades", text).created, load("grades", text).unchanged) == (3, 3)
+    assert {f.pole.nis_id: sorted(f.remarks) for f in Finding.objects.filter(suggestion="")} == {
+        "7001": ["Bardun: 5. Løs", "Jording: 5"],
+        "7002": ["Anmerkning: 5. Helling"],
+    }
+    assert not Condition.objects.exists()
 
 
 def test_a_substations_grade_is_skipped_though_a_pole_has_its_number(base, load):
