@@ -47,10 +47,10 @@ class Suggestion:
 
     def as_json(self) -> dict[str, Any]:
         values = dataclasses.asdict(self)
-        given = {
+        as_in_a_file = {
             key: value for key, value in values["switch"].items() if value is not None and value is not False
         }
-        return values | {"switch": given}
+        return values | {"switch": as_in_a_file}
 
 
 Purchase = tuple[Switch, float]  # a switch as it would stand, and the price of that

@@ -20,7 +20,7 @@ class Command(changepassword.Command):
     def handle(self, *arguments: Any, **options: Any) -> Any:
         if not options["username"]:
             raise CommandError("Name the user.")
-        said = super().handle(*arguments, **options)
+        message = super().handle(*arguments, **options)
         with transaction.atomic():
             User.objects.filter(username=options["username"]).update(subject=None)
             user = User.objects.get(username=options["username"])
@@ -28,4 +28,4 @@ class Command(changepassword.Command):
             people.end_access(None, user)
             if options["remove_second_factor"]:
                 second_factor.remove(None, user)
-        return said
+        return message
