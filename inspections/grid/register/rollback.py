@@ -63,8 +63,8 @@ def planned(current: Parameters, earlier: Parameters, parts: Collection[str] = P
     data = copy.deepcopy(now)
     paths = [path for part in parts for path in PARTS[part].paths]
     for path in paths:
-        *parents, key = path.split(".")
-        target, source = (functools.reduce(dict.__getitem__, parents, side) for side in (data, then))
+        key = _key(path)
+        target, source = _parent(data, path), _parent(then, path)
         target.pop(key, None)
         if key in source:
             target[key] = source[key]
@@ -84,10 +84,7 @@ def planned(current: Parameters, earlier: Parameters, parts: Collection[str] = P
 def figures_of(data: dict[str, Any], part: str) -> dict[str, Any]:
     """One part of a version's data by path, and those of its starting values that count as entered."""
     entered = [name for name in data["entered"] if _within(name, PARTS[part].paths)]
-    return {"entered": entered} | {
-        path: functools.reduce(lambda inner, key: inner.get(key), path.split("."), data)
-        for path in PARTS[part].paths
-    }
+    return {"entered": entered} | {path: _parent(data, path).get(_key(path)) for path in PARTS[part].paths}
 
 
 @transaction.atomic
@@ -110,6 +107,14 @@ def go_back(
     wholly = data == planned(current, earlier).data
     source = _("Went back to version %d.") if wholly else _("Went back to version %d in part.")
     return parameters.store(user, current, data, f"{source % earlier.version} {note}".strip())
+
+
+def _parent(data: dict[str, Any], path: str) -> Any:
+    return functools.reduce(dict.__getitem__, path.split(".")[:-1], data)
+
+
+def _key(path: str) -> str:
+    return path.rpartition(".")[2]
 
 
 def _within(name: str, paths: Collection[str]) -> bool:

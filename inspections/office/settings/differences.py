@@ -7,7 +7,7 @@ _MOST_ROWS = 40
 
 
 def differences(
-    before: Any, after: Any, most_rows: int | None = _MOST_ROWS
+    before: Any, after: Any, *, most_rows: int | None = _MOST_ROWS
 ) -> tuple[list[tuple[str, Any, Any]], int]:
     """(place, before, after) for each value that differs, and how many more there are."""
     old, new = dict(_leaves(before or {}, "")), dict(_leaves(after or {}, ""))
