@@ -79,7 +79,7 @@ class Supply:
             until, fixed, per_hour, beyond = np.array(
                 [(s.until or math.inf, s.fixed, s.per_hour, s.beyond) for s in function.segments]
             ).T
-            segment = np.searchsorted(until, hours)
+            segment = np.searchsorted(until[:-1], hours, side="right")
             at_reference_time = fixed[segment] + per_hour[segment] * (hours - beyond[segment])
             costs[:, column] = at_reference_time * function.time_factor * self.price_index
         return costs

@@ -18,7 +18,7 @@ GROUPS = ("household", "agriculture", "industry", "commercial", "public", "power
 
 @dataclass(frozen=True)
 class Segment:
-    """Per kW, for an outage of t hours up to ``until`` (None: any length): fixed + per_hour·(t − beyond)."""
+    """Per kW, for an outage of t hours under ``until`` (None: any length): fixed + per_hour·(t − beyond)."""
 
     until: Hours | None
     fixed: Amount
@@ -50,14 +50,14 @@ def _function(time_factor: float, *segments: tuple[float | None, float, float, f
     return CostFunction(time_factor, tuple(Segment(*segment) for segment in segments))
 
 
-# Kroner at 2017 prices, as given in SINTEF's RelDist.jl and CINELDI reference system. Not checked against
-# today's regulation. Power-intensive industry has no figures there.
-SOURCE = "SINTEF RelDist.jl / CINELDI"
+# Kroner at 2017 prices, from § 4-2 of FOR-2025-01-14-50, as amended up to FOR-2026-05-19-1109.
+# A time factor is the mean over the year of its factors for the month, the weekday and the hour.
+SOURCE = "nettinntektsforskriften § 4-2"
 PRICE_YEAR = 2017
 _MINUTE = 1 / 60
 COST_FUNCTIONS = {
     "household": _function(
-        0.96, (_MINUTE, 8.8, 0, 0), (2, 8.8, 14.7, 0), (6, 38.4, 21.9, 2), (12, 126, 13, 6),
+        0.72, (_MINUTE, 8.8, 0, 0), (2, 8.8, 14.7, 0), (6, 38.4, 21.9, 2), (12, 126, 13, 6),
         (24, 204, 20.1, 12), (72, 445.5, 13.3, 24), (None, 1081.5, 13.3, 72),
     ),
     "agriculture": _function(0.88, (1, 5.6, 16.1, 0), (4, 21.4, 17.5, 1), (None, 74.2, 16.1, 4)),
@@ -73,13 +73,14 @@ COST_FUNCTIONS = {
         0.38, (_MINUTE, 7.9, 0, 0), (1, 67.4, 127.2, 0), (4, 194.5, 31.4, 1), (8, 288.9, 58.2, 4),
         (None, 521.5, 19.8, 8),
     ),
+    "power_intensive": _function(1, (4, 55.1, 3.1, 0), (None, 102.3, 3.1, 0)),
 }  # fmt: skip
 
 
 def interruption_cost(function: CostFunction, hours: float) -> float:
     """Per kW, for one outage of this length at the reference time."""
     scalars("hours", hours)
-    segment = next(s for s in function.segments if s.until is None or hours <= s.until)
+    segment = next(s for s in function.segments if s.until is None or hours < s.until)
     return segment.fixed + segment.per_hour * (hours - segment.beyond)
 
 

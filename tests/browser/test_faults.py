@@ -55,7 +55,7 @@ def test_an_engineer_checks_the_models_prices_a_line_and_compares_designs(
     shoot(page, "faults-line")
     press(page, "Save on the line")
     expect(page.get_by_text("saved on the line")).to_be_visible()
-    assert Line.objects.get(name="Line 3").cens_other_per_hour == 22_560
+    assert Line.objects.get(name="Line 3").cens_other_per_hour == 16_920
 
     page.goto(f"{live_server.url}/faults/diagrams/new")
     page.get_by_label("Name").fill("Single feed")

@@ -27,8 +27,16 @@ def assumptions(result: Result, filing: Filing | None) -> Story:
         figures, models, limits = _upkeep(upkeep), _ageing(case, upkeep, assumed), _limits_of_managed()
     else:
         figures, models, limits = _share(case), _models(case, assumed), _limits_of_running_to_failure()
+    # A line's own CENS rate is assumed, but no default, where it was worked out with no price index.
+    unindexed = {name for name in assumed - filing.defaults if ".cens_" in name} if filing else set()
+
+    def marked(value: str, names: list[str]) -> str:
+        if unindexed.intersection(names):
+            return _("%s (assumed: no price index was set)") % value
+        return phrases.marked(value, not assumed.isdisjoint(names))
+
     facts = [
-        (label, phrases.marked(str(value), not assumed.isdisjoint(names)))
+        (label, marked(str(value), names))
         for label, value, *names in [*_economy(case), *_outages(case), *figures, *_limits(case)]
     ]
     return [

@@ -8,6 +8,7 @@ import reliability
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import cases, changes, default_figures
 from inspections.decisions.assessments.models import Assessment
+from inspections.decisions.faults import cens
 from inspections.field.fieldwork.components import ageing, standing
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
@@ -40,7 +41,13 @@ class Basis:
 
     def case_with(self, inputs: Mapping[str, Any]) -> Case:
         a = self.assessment
-        return cases.build(a.line, self.standing, self.parameters, a.as_of, inputs, self._background)
+        return cases.build(
+            a.line, self.standing, self.parameters, a.as_of, inputs, self._background, self._assumed_rates
+        )
+
+    @cached_property
+    def _assumed_rates(self) -> list[str]:
+        return cens.assumed_rates(self.assessment.line)
 
     @cached_property
     def _background(self) -> ageing.Background:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import get_language
@@ -66,6 +66,7 @@ def build(
     as_of: datetime.date,
     inputs: Mapping[str, Any],
     background: ageing.Background = _NO_BACKGROUND,
+    assumed_of_line: Collection[str] = (),
 ) -> Case:
     """The case, with one entry for each of ``components``, in order. Makes no query.
 
@@ -85,7 +86,9 @@ def build(
     }
     try:
         if has_upkeep := methods.named(method).has_upkeep:
-            names = default_figures.for_a_case(default_figures.paths(parameters, of_line, inputs))
+            names = default_figures.for_a_case(
+                default_figures.paths(parameters, of_line, inputs, assumed_of_line)
+            )
             upkeep = resolved(ageing.upkeep(settings, background)) | {"assumed": list(names)}
             data = merged(data, {"upkeep": upkeep, "economy": {"horizon_years": horizon_of(method)}})
             for row, entry in zip(components, data["components"], strict=True):

@@ -11,13 +11,18 @@ from reliability.managed.upkeep import shortened
 _IN_A_CASE = {"unit_costs.replace.": "prices.", "unit_costs.renew_per_km": "renewal_price", "upkeep.": ""}
 
 
-def paths(version: Parameters, line_figures: Mapping[str, Any], inputs: Mapping[str, Any]) -> set[str]:
-    """As the company's parameters name them."""
-    entered = [path for path, _value in provenance.figures({"operation": dict(line_figures)})]
+def paths(
+    version: Parameters,
+    line_figures: Mapping[str, Any],
+    inputs: Mapping[str, Any],
+    assumed_of_line: Collection[str] = (),
+) -> set[str]:
+    """As the company's parameters name them. ``assumed_of_line`` are the line's that rest on a default."""
+    entered = [f"operation.{name}" for name in line_figures if name not in assumed_of_line]
     entered += [in_the_parameters(path) for path, _value in provenance.figures(inputs)]
     return {
         path
-        for path in parameters.defaults_in(version)
+        for path in parameters.defaults_in(version) | {f"operation.{name}" for name in assumed_of_line}
         if not any(figure == path or figure.startswith(f"{path}.") for figure in entered)
     }
 

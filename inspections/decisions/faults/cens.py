@@ -28,14 +28,38 @@ GROUPS = {
     "power_intensive": gettext_lazy("Power-intensive industry"),
 }
 MAX_KW = 1e7
+_RATES = ("cens_own_per_hour", "cens_other_per_hour")
 
 
 def functions() -> CostFunctions:
-    """The cost functions in force. Until the company changes them, the published ones, as version 0."""
-    groups = {name: dataclasses.asdict(function) for name, function in toolbox.COST_FUNCTIONS.items()}
-    return CostFunctions.objects.first() or CostFunctions(
-        id=0, source=published.SOURCE, price_year=published.PRICE_YEAR, price_index=1.0, groups=groups
+    """The cost functions in force. Until the company changes them, the regulation's, as version 0.
+
+    A group that the company has no figures for gets the regulation's, if the prices are of the same year.
+    """
+    table = CostFunctions.objects.first() or CostFunctions(
+        id=0, source=published.SOURCE, price_year=published.PRICE_YEAR, price_index=1.0, groups={}
     )
+    if table.price_year == published.PRICE_YEAR:
+        table.groups = {
+            name: dataclasses.asdict(f) for name, f in toolbox.COST_FUNCTIONS.items()
+        } | table.groups
+    return table
+
+
+def unlike_the_regulation(table: CostFunctions) -> list[str]:
+    """The groups with other figures than the regulation has, at its prices."""
+
+    def figures(function: toolbox.CostFunction) -> list[float]:
+        """To the digits that a form keeps."""
+        cells = (cell for segment in function.segments for cell in dataclasses.astuple(segment))
+        return [round(cell or 0, 4) for cell in (function.time_factor, *cells)]
+
+    groups = _parsed(table.groups) if table.price_year == published.PRICE_YEAR else {}
+    return [
+        str(GROUPS[g])
+        for g, function in groups.items()
+        if figures(function) != figures(toolbox.COST_FUNCTIONS[g])
+    ]
 
 
 @transaction.atomic
@@ -80,7 +104,7 @@ def rates(line: Line, own_kw: Mapping[str, float], other_kw: Mapping[str, float]
         raise Refusal(
             "invalid", _("The rate is too large to be right. Check the loads and the cost functions.")
         )
-    return {"cens_own_per_hour": round(hourly_rates[0]), "cens_other_per_hour": round(hourly_rates[1])}
+    return dict(zip(_RATES, map(round, hourly_rates), strict=True))
 
 
 @transaction.atomic
@@ -90,17 +114,55 @@ def save(
     own_kw: Mapping[str, float],
     other_kw: Mapping[str, float],
     version: int | None = None,
+    *,
+    replace_entered: bool,
 ) -> dict[str, float]:
+    """Put the rates on the line, and return them. An entered rate whose side has no loads stays."""
     lock_lines([line.pk])
     line.refresh_from_db()
-    hourly_rates = rates(line, own_kw, other_kw)
+    hourly_rates = to_save(line, own_kw, other_kw)
+    if not replace_entered and overwritten(line, hourly_rates):
+        message = _("The line has rates that were entered or imported. Tick the box to replace them.")
+        raise Refusal("rates_entered", message, field="replace_entered", status=409)
     version_before = line.version
-    line.cens_own_per_hour, line.cens_other_per_hour = hourly_rates.values()
+    assumed_before = assumed_rates(line)
+    for name, rate in hourly_rates.items():
+        setattr(line, name, rate)
     audit.save(user, line, version=version)
-    Loads.objects.update_or_create(line=line, defaults={"own": own_kw, "other": other_kw})
-    if line.version != version_before:
+    loads = {"own": own_kw, "other": other_kw, "rates": hourly_rates}
+    Loads.objects.update_or_create(
+        line=line, defaults=loads | {"index_was_assumed": functions().index_is_assumed}
+    )
+    if line.version != version_before or assumed_rates(line) != assumed_before:
         events.record("register.changed", line.pk)
-    return hourly_rates
+    return {name: getattr(line, name) for name in _RATES}
+
+
+def to_save(line: Line, own_kw: Mapping[str, float], other_kw: Mapping[str, float]) -> dict[str, float]:
+    entered = _entered_rates(line)
+    sides = zip(rates(line, own_kw, other_kw).items(), (own_kw, other_kw), strict=True)
+    return {name: rate for (name, rate), loads in sides if any(loads.values()) or name not in entered}
+
+
+def overwritten(line: Line, hourly_rates: Mapping[str, float]) -> dict[str, float]:
+    """The line's entered rates that these would change."""
+    return {name: rate for name, rate in _entered_rates(line).items() if hourly_rates.get(name, rate) != rate}
+
+
+def assumed_rates(line: Line) -> list[str]:
+    """The line's rates that were worked out before the price index was set."""
+    has_rates = any(getattr(line, name) for name in _RATES)
+    loads = Loads.objects.filter(line=line, index_was_assumed=True).first() if has_rates else None
+    return (
+        [name for name, rate in loads.rates.items() if rate and rate == getattr(line, name)] if loads else []
+    )
+
+
+def _entered_rates(line: Line) -> dict[str, float]:
+    worked_out = Loads.objects.filter(line=line).values_list("rates", flat=True).first() or {}
+    return {
+        name: rate for name in _RATES if (rate := getattr(line, name)) not in (None, worked_out.get(name))
+    }
 
 
 def _parsed(groups: Mapping[str, Any]) -> dict[str, toolbox.CostFunction]:

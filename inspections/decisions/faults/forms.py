@@ -138,6 +138,7 @@ class SparesForm(forms.Form):
 class LoadsForm(forms.Form):
     """Its fields are named as the places in a refusal: ``own.household``."""
 
+    replace_entered = forms.BooleanField(required=False)
     version = version_field()
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
@@ -160,7 +161,8 @@ class PricesForm(forms.Form):
     source = forms.CharField(label=_("Source"), max_length=200)
     price_year = WholeNumberField(label=_("Price year"), min_value=1990, max_value=2200)
     price_index = NumberField(
-        label=_("Price index"), help_text=_("Today's prices divided by those of the price year.")
+        label=_("Price index"),
+        help_text=_("Today's consumer price index (KPI) divided by that of the price year."),
     )
     version = version_field()
 
@@ -171,7 +173,7 @@ class FunctionForm(forms.Form):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        labels = (_("Up to (hours)"), _("Fixed cost"), _("Cost an hour"), _("Counted from hour"))
+        labels = (_("Under (hours)"), _("Fixed cost"), _("Cost an hour"), _("Counted from hour"))
         for row in range(SEGMENT_ROWS):
             for key, label in zip(SEGMENT_KEYS, labels, strict=True):
                 self.fields[f"{key}{row}"] = field = NumberField(label=label, required=False, min_value=0)

@@ -139,6 +139,11 @@ class CostFunctions(models.Model):
     def version(self) -> int:
         return self.pk
 
+    @property
+    def index_is_assumed(self) -> bool:
+        """Whether old prices still have the index that they start with."""
+        return self.price_index == 1 and self.price_year < timezone.localdate().year - 1
+
 
 class Loads(models.Model):
     """The kW by customer group from which a line's CENS rates were last worked out."""
@@ -146,6 +151,9 @@ class Loads(models.Model):
     line = models.OneToOneField(Line, models.CASCADE, primary_key=True, related_name="loads")
     own = models.JSONField()
     other = models.JSONField()
+    # What they gave, by the line's field. A line that has another figure there has had it entered.
+    rates = models.JSONField(default=dict, db_default={})
+    index_was_assumed = models.BooleanField(default=False, db_default=False)
 
     def __str__(self) -> str:
         return str(self.line)

@@ -201,10 +201,11 @@ class CostFunctionsSerializer(s.ModelSerializer[CostFunctions]):
     price_year = s.IntegerField(min_value=1990, max_value=2200)
     groups = s.DictField(child=s.DictField(), help_text="By customer group: time_factor and segments.")
     version = s.IntegerField(required=False, min_value=0, help_text="0 is the published functions.")
+    index_is_assumed = s.BooleanField(read_only=True, help_text="Old prices still have an index of 1.")
 
     class Meta:
         model = CostFunctions
-        fields = ["source", "price_year", "price_index", "groups", "version"]
+        fields = ["source", "price_year", "price_index", "groups", "version", "index_is_assumed"]
 
 
 class DiagramSerializer(s.ModelSerializer[Diagram]):

@@ -43,10 +43,22 @@ class LineCens(APIView):
         return Response(cens.rates(line, loads["own"], loads["other"]))
 
     def put(self, request: Request, pk: int) -> Response:
-        """Work them out, and save them on the line. `version` is the line's."""
+        """Work them out, and save them on the line. `version` is the line's.
+
+        An entered rate is replaced only if its side has loads.
+        """
         line = get_object_or_404(lines_of(user_of(request)), pk=pk)
         loads = validated(serializers.LoadsSerializer, request.data)
-        return Response(cens.save(user_of(request), line, loads["own"], loads["other"], loads.get("version")))
+        return Response(
+            cens.save(
+                user_of(request),
+                line,
+                loads["own"],
+                loads["other"],
+                loads.get("version"),
+                replace_entered=True,
+            )
+        )
 
 
 @extend_schema(request=serializers.CostFunctionsSerializer, responses=serializers.CostFunctionsSerializer)

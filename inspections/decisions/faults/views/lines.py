@@ -1,5 +1,7 @@
 """One line's rate, availability and CENS, and the cost functions behind the last."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
@@ -32,11 +34,12 @@ def line_page(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         loads = form.loads("own"), form.loads("other")
         with showing_conflicts(form):
+            worked_out = cens.to_save(line, *loads)
             if "save" in request.POST:
-                cens.save(user, line, *loads, form.cleaned_data["version"])
+                replace_entered = form.cleaned_data["replace_entered"]
+                cens.save(user, line, *loads, form.cleaned_data["version"], replace_entered=replace_entered)
                 messages.success(request, _("The CENS rates are saved on the line."))
                 return redirect("fault_line", line.pk)
-            worked_out = cens.rates(line, *loads)
         line.refresh_from_db()
     rate = LineRate.objects.filter(line=line).first()
     context = {
@@ -48,16 +51,23 @@ def line_page(request: HttpRequest, pk: int) -> HttpResponse:
         "form": form,
         "worked_out": worked_out,
         "in_use": outlook.operation(line, parameters.company()),
-        "functions": cens.functions(),
+        "overwritten": cens.overwritten(line, worked_out or {}),
+        "assumed": cens.assumed_rates(line),
+        **_prices_context(),
     }
     return render(request, "faults/line.html", context)
 
 
 @page(*OFFICE)
 def functions(request: HttpRequest) -> HttpResponse:
+    context = _prices_context()
+    groups = [(group, label, context["functions"].groups.get(group)) for group, label in cens.GROUPS.items()]
+    return render(request, "faults/functions.html", context | {"groups": groups})
+
+
+def _prices_context() -> dict[str, Any]:
     table = cens.functions()
-    groups = [(group, label, table.groups.get(group)) for group, label in cens.GROUPS.items()]
-    return render(request, "faults/functions.html", {"functions": table, "groups": groups})
+    return {"functions": table, "unlike_the_regulation": cens.unlike_the_regulation(table)}
 
 
 @page(*EDITORS)

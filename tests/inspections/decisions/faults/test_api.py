@@ -7,7 +7,7 @@ from inspections.core.base.models import Event
 from inspections.decisions.assessments import cases, workflows
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.faults import log
-from inspections.decisions.faults.models import Fault, LineRate
+from inspections.decisions.faults.models import CostFunctions, Fault, LineRate
 from inspections.field.fieldwork.components import standing
 from inspections.grid.register import parameters
 from reliability import toolbox
@@ -137,7 +137,7 @@ def test_loads_become_a_lines_cens_rates_only_when_saved(api, line):
     )
     assert api.patch("/api/v1/cost-functions", {"price_index": 2, "version": 0}).status_code == 409
     found = api.post(url, loads).json()
-    assert found["cens_other_per_hour"] == approx(1.5 * 1000 * 0.96 * 23.5)
+    assert found["cens_other_per_hour"] == approx(1.5 * 1000 * 0.72 * 23.5)
     line.refresh_from_db()
     assert line.cens_own_per_hour is None
     Event.objects.all().delete()
@@ -149,8 +149,10 @@ def test_loads_become_a_lines_cens_rates_only_when_saved(api, line):
     assert (line.cens_own_per_hour, Event.objects.get().kind) == (round(own), "register.changed")
 
 
-def test_the_sixth_group_needs_its_function_first(api, line):
+def test_a_group_with_no_figures_for_the_price_year_needs_its_function_first(api, line):
     url, loads = f"/api/v1/lines/{line.pk}/cens", {"other": {"power_intensive": 10}}
+    assert api.post(url, loads).json()["cens_other_per_hour"] == 582
+    CostFunctions.objects.create(source="Ours", price_year=2024, price_index=1, groups={})
     assert api.post(url, loads).json()["code"] == "no_cost_function"
     for until, status in ((4, 400), (None, 200)):
         function = {"time_factor": 1, "segments": [{"until": until, "fixed": 50, "per_hour": 3}]}

@@ -68,7 +68,7 @@ def test_a_head_can_work_out_cens_but_not_save_it(client, head, line):
     client.force_login(head)
     loads, url = {"other.household": "1 000", "version": line.version}, f"/faults/lines/{line.pk}"
     shown = client.post(url, loads).text
-    assert "22,560" in shown and "Save on the line" not in shown
+    assert "16,920" in shown and "Save on the line" not in shown
     assert client.post(url, loads | {"save": ""}).status_code == 403
 
 
