@@ -22,6 +22,7 @@ interface Pole {
   latitude: number | null;
   longitude: number | null;
   exposed: boolean | null;
+  retired?: boolean;
   climbing_ban: boolean;
   components: Record<string, { material: string; installed_year: number; last_grade: number | null; last_graded_on: string | null }>;
   // A pole that the first release pulled lacks these three.
@@ -58,6 +59,15 @@ interface Item {
   photos?: string[];
   position?: Fix;
   supersedes?: string;
+  checklist_version?: number;
+  alone?: boolean;
+  // The server's marks.
+  withdrawn?: boolean;
+  once_superseded?: string;
+  also_supersedes?: string[];
+  put_right?: boolean;
+  dismissed?: boolean;
+  moved?: boolean;
   inspector?: string;
   owner?: number;
   order?: number;
@@ -70,7 +80,8 @@ interface Delivery {
   unsent?: boolean;
   answer?: { status: "accepted" | "duplicate" | "conflict" | "held" | "rejected"; code?: string; message?: string };
   answeredAt?: number;
-  seen?: boolean;
+  seen?: boolean | "dismissed";
+  resubmitted?: boolean;
 }
 
 /** The stores of the database that are also held in memory. */

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import itertools
 import json
 import random
 import re
@@ -16,15 +17,16 @@ from playwright.sync_api import expect
 from inspections.field.fieldwork.models import Condition, Observation
 from inspections.field.fieldwork.sync import enrolment
 from reliability.defaults import KINDS
-from tests.browser.conftest import PATIENCE_MS
+from tests.browser.conftest import PATIENCE_MS, shoot
 
 PORTRAIT, LANDSCAPE = {"width": 800, "height": 1280}, {"width": 1280, "height": 800}
+PHONE = {"width": 390, "height": 800}
 DEVICE = {"viewport": PORTRAIT, "has_touch": True, "locale": "en-GB", "permissions": ["geolocation"]}
 # The app's files, as a proxy would keep them. Each test fetches all of them twice.
 IMMUTABLE = {}
 IDLE = """while (m.lanes.items.busy || m.lanes.photos.busy) await new Promise((done) => setTimeout(done, 10));
     await new Promise(requestAnimationFrame);"""
-# A new screen or dialog takes no taps for 0.3 s, against a glove that bounces. Playwright would wait that out
+# A new screen or dialog takes no taps for 0.5 s, against a glove that bounces. Playwright would wait that out
 # with pauses of its own, at nearly every step.
 NO_PAUSES = """{
     const [sheet, { animate }] = [new CSSStyleSheet(), Element.prototype];
@@ -124,8 +126,9 @@ def counting(pole):
 
 
 def standing(**wanted):
-    superseded = Observation.objects.exclude(supersedes=None).values("supersedes")
-    return Observation.objects.filter(status="accepted", **wanted).exclude(pk__in=superseded)
+    accepted = Observation.objects.filter(status="accepted")
+    superseded = accepted.exclude(supersedes=None).values("supersedes")
+    return accepted.filter(**wanted).exclude(pk__in=superseded)
 
 
 def stand_at(app, pole):
@@ -197,6 +200,16 @@ class Tablet:
         self.choose_file(self.row(checkpoint).locator(".square").first, content)
         expect(self.row(checkpoint).locator(".count")).to_have_text(str(count))
 
+    def remark(self, checkpoint, text):
+        self.row(checkpoint).locator(".square").last.tap()
+        self.page.fill("textarea", text)
+        self.save()
+
+    def named(self, title):
+        """What the question on top lists under this heading."""
+        heading = self.page.get_by_role("heading", name=title)
+        return self.page.locator(".named").filter(has=heading).locator("li")
+
     def save(self):
         self.tap("Save")
         self.page.evaluate(SOON, ["dialog", False])
@@ -243,6 +256,15 @@ class Tablet:
 
     def count_in(self, store):
         return self.module("data/store.js", f"m.mirror.{store}.size")
+
+    def look(self, name):
+        """Checks the targets of what is shown, in both languages and at both sizes."""
+        for language, size in itertools.product(("nb", "en"), (PHONE, PORTRAIT)):
+            self.set_setting("language", language)
+            self.page.set_viewport_size(size)
+            expect(self.page.locator("html")).to_have_attribute("lang", language)
+            shoot(self.page, f"tablet-{name}-{language}-{size['width']}")
+            assert self.small_targets() == [], (name, language, size)
 
     def small_targets(self):
         return self.page.evaluate(

@@ -50,7 +50,7 @@ def test_a_ban_outlasts_its_correction_and_withdrawal_until_a_person_ends_it(app
     app.answer("pole", 3)
     expect(ban).to_be_visible()
     app.tap("Withdraw or move")
-    app.tap("Pole: 3")
+    app.tap("Pole: 5")  # and with it the 3 that replaced it
     app.tap("Withdraw")
     app.tap("Yes, withdraw")
     expect(app.page.locator("dialog")).to_have_count(0)

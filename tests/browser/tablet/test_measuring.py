@@ -4,11 +4,12 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from inspections.field.checklists import wood
+from inspections.field.checklists import editing, versions, wood
+from inspections.field.checklists.versions import Question
 from inspections.field.fieldwork.models import Condition, Observation
 from tests.browser.conftest import shoot
-from tests.browser.tablet.driver import DEVICE, Tablet
-from tests.browser.tablet.test_first_release import first_release
+from tests.browser.tablet.driver import DEVICE, Tablet, standing
+from tests.browser.tablet.test_released_apps import released
 from tests.fixtures.checklists import legs, measurement
 from tests.fixtures.fieldwork import push
 
@@ -102,7 +103,7 @@ def test_the_released_app_works_on_with_a_new_checklist_and_a_colleagues_measure
 ):
     check, number, _choice = own_questions
     push(tablet, measurement(survey, pole, legs=legs((80, 30))), measurement(survey, pole, number, value=4))
-    field_network.meddle = first_release
+    field_network.meddle = released(1)
     with browser.new_context(**DEVICE) as context:
         app = Tablet(context, field_network)
         app.enrol(inspector)
@@ -135,3 +136,55 @@ def test_the_tablet_and_the_server_agree_on_every_leg(app):
     each = f"[m.percentLeft(leg), m.suggestedGrade([leg], {list(wood.DEFAULT_LIMITS)})]"
     computed = app.module("data/entries/wood.js", f"{json.dumps(legs(*measured))}.map((leg) => {each})")
     assert computed == [[leg.percent, leg.suggested_grade(wood.DEFAULT_LIMITS)] for leg in measured]
+
+
+@pytest.fixture
+def long_question(db):
+    return editing.put_question(None, versions.latest(), Question("", "number", "Span", "m")).key
+
+
+def test_a_number_that_reads_two_ways_is_asked_about(long_question, app, survey, pole):
+    app.open(survey, pole)
+    for language, typed, offered, chosen, value in (
+        ("en", "1,200", ["1200", "1.2"], 0, 1200),
+        ("en", "-1,234", ["-1234", "-1.234"], 1, -1.234),
+        ("en", "0,125", [], None, 0.125),
+        ("en", "1,25", [], None, 1.25),
+        ("nb", "1.200", ["1200", "1,2"], 1, 1.2),
+        ("nb", "1,250", [], None, 1.25),
+    ):
+        app.set_setting("language", language)
+        app.tap("Span")
+        app.page.fill("dialog input", typed)
+        app.page.locator("dialog footer .primary").tap()
+        if offered:
+            expect(app.page.locator(".reading")).to_have_text(offered)
+            shoot(app.page, f"tablet-which-number-{language}")
+            app.page.locator(".reading").nth(chosen).tap()
+        expect(app.page.locator("dialog")).to_have_count(0)
+        app.sync()
+        assert standing().get().details["value"] == value
+
+
+def test_a_leg_is_asked_about_too_and_one_that_suggests_a_five_is_a_danger(app, survey, pole):
+    app.coverage(False)
+    app.open(survey, pole)
+    app.tap("Circumference and sound shell")
+    measure(app, 0, "80", "5,125")
+    app.tap("Save")
+    expect(app.page.locator(".reading")).to_have_count(2)
+    app.tap("Go back")
+    app.tap("Save")
+    app.page.locator(".reading").first.tap()
+    expect(app.page.get_by_role("alert")).to_contain_text("from 0 to the radius")
+    expect(app.page.locator(".leg input").last).to_have_value("5125")
+    measure(app, 0, "80", "5")
+    expect(app.page.locator("dialog")).to_contain_text("This alerts the engineer")
+    app.save()
+    app.open(survey)
+    expect(app.page.locator("a.pole .danger")).to_have_text("Urgent")
+    app.coverage(True)
+    app.sync()
+    app.open(survey, pole)
+    expect(app.page.locator(".finding")).to_be_visible()
+    expect(app.page.locator(".ban")).to_have_count(0)

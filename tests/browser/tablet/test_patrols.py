@@ -73,3 +73,58 @@ def test_a_patrol_records_defects_which_can_be_corrected(app, patrol):
     assert Observation.objects.get(pk=urgent.supersedes).type == "defect"
     app.open(patrol)
     expect(app.page.locator(".progress")).to_have_text("2 of 5 done")
+
+
+def test_a_double_tap_records_one_visit_and_goes_one_pole_on(app, patrol):
+    """The second touch comes as soon as the next screen is there, at the same spot."""
+    double_tap = """(button) => new Promise((done) => {
+        const { x, y, width, height } = button.getBoundingClientRect();
+        const touch = () => document.elementFromPoint(x + width / 2, y + height / 2).closest("a, button");
+        addEventListener("hashchange", () => done(touch()?.click()), { once: true });
+        button.click();
+    })"""
+    app.open(patrol, patrol.line.poles.first())
+    app.keep_pauses()
+    for control, name in ((".pass", "Myra-1"), ("footer a >> nth=-1", "Myra-2")):
+        app.page.locator(control).evaluate(double_tap)
+        app.sync()
+        expect(app.page.locator("h1")).to_have_text(name)
+    assert [visit.pole.nis_id for visit in Observation.objects.all()] == ["Myra-0"]
+
+
+def test_a_pole_that_could_not_be_reached_is_no_visit_here_or_in_the_office(app, patrol):
+    app.open(patrol, patrol.line.poles.first())
+    app.tap("Nothing to report")
+    expect(app.page.locator("h1")).to_have_text("Myra-1")
+    app.tap("Could not inspect")
+    app.tap("Pole not found")
+    app.save()
+    app.sync()
+    app.open(patrol)
+    expect(app.page.locator(".progress")).to_have_text("1 of 5 done, 1 not inspected")
+    expect(app.page.locator("progress")).to_have_js_property("value", 1)
+    assert progress.counted(Survey.objects.filter(pk=patrol.pk)).get().visited_count == 1
+    app.tap("Finish")
+    expect(app.named("Not inspected")).to_have_text(["Myra-1"])
+
+
+def test_an_urgent_defect_stands_out_before_and_after_it_is_sent(app, patrol):
+    first, second = patrol.line.poles.all()[:2]
+    app.coverage(False)
+    for pole, defect in ((first, "Rot"), (second, "Rot"), (second, "Tree on the line")):
+        app.open(patrol, pole)
+        expect(app.page.locator("h1")).to_have_text(pole.nis_id)
+        app.tap("Defect")
+        app.tap(defect)
+        app.save()
+    expect(app.page.locator(".report").first).to_have_class("report urgent")
+    expect(app.page.locator(".urgent")).to_contain_text("nobody has been told")
+    app.look("urgent")
+    app.open(patrol)
+    for has_coverage in (False, True):
+        app.coverage(has_coverage)
+        app.sync()
+        expect(app.page.locator("a.pole:has(.danger)")).to_have_text(["✓Myra-1Urgent2 defects"])
+    app.look("urgent-line")
+    app.open(patrol, second)
+    expect(app.page.locator(".urgent")).not_to_contain_text("nobody has been told")

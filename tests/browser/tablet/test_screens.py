@@ -6,12 +6,12 @@ from playwright.sync_api import expect
 from inspections.field.fieldwork import surveys
 from reliability.defaults import KINDS
 from tests.browser.conftest import shoot
-from tests.browser.tablet.driver import LANDSCAPE, PORTRAIT, jpeg
+from tests.browser.tablet.driver import LANDSCAPE, PHONE, PORTRAIT, jpeg
 from tests.fixtures.base import run_jobs
 from tests.fixtures.fieldwork import item, make_survey, observation, push, put_photo, sha256
 from tests.fixtures.register import make_line
 
-SIZES = {"portrait": PORTRAIT, "landscape": LANDSCAPE, "phone": {"width": 390, "height": 800}}
+SIZES = {"portrait": PORTRAIT, "landscape": LANDSCAPE, "phone": PHONE}
 
 
 @pytest.fixture

@@ -14,6 +14,9 @@ export const openAssignments = memoized(() =>
   pulledRecords("assignment").map(dataWithId).sort((a, b) => String(a.due_date).localeCompare(b.due_date) || a.id - b.id));
 /** @param {Assignment} assignment */
 export const polesOf = (assignment) => assignment.poles.map(poleById).filter(Boolean);
+/** The IDs of an assignment's poles, less the retired ones, which it lists only for their open findings.
+ * @param {Assignment} assignment */
+export const polesToInspect = (assignment) => assignment.poles.filter((id) => !poleById(id)?.retired);
 /** @param {Assignment} assignment @returns {Checklist} */
 export const checklistOf = (assignment) => (pulledRecord("checklist", assignment.checklist_version) ?? pulledRecords("checklist").at(-1))?.data;
 export const requiredCheckpoints = (assignment) => checklistOf(assignment).checkpoints.filter((checkpoint) => checkpoint.required);

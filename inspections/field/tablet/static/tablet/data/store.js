@@ -5,7 +5,7 @@
 //   settings  accounts {inspector id: {token, inspector}}, inspector, cursor, locked, language, synced, tablet,
 //             revision, fullPhotos, wifiOnly, photoLimit, "draft:…" (an open form), "passed:ASSIGNMENT:POLE" (see entries/patrol.js)
 //   records   "TYPE:ID" → {type, id, data}, as pulled
-//   items     id → {item, owner, order, place, unsent, answer?, answeredAt?, seen?, pulled?}
+//   items     id → {item, owner, order, place, unsent, answer?, answeredAt?, seen?, pulled?, resubmitted?}
 //   photos    SHA-256 → {name, type, size, owner, place?, unsent?, answer?, answeredAt?, seen?}
 //   bytes     SHA-256 → ArrayBuffer
 import { openDB } from "../vendor/idb/idb.js";

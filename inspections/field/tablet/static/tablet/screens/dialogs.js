@@ -14,7 +14,7 @@ export function dialog(classes, content, onEscape) {
       changes.removeEventListener("change", redraw);
       element.close();
       element.remove();
-      document.getElementById("app").animate({ pointerEvents: ["none", "none"] }, 300); // as `settle` in app.css
+      document.getElementById("app").animate({ pointerEvents: ["none", "none"] }, 500); // as `settle` in app.css
       resolve(result);
     }
     // Escape, and Android's back gesture.
@@ -31,10 +31,17 @@ export function dialog(classes, content, onEscape) {
 
 export const sheet = (title, body, ...buttons) => [h("h2", {}, title), h("div.body", {}, body), h("footer", {}, buttons)];
 
-export const askToConfirm = (title, text, yes) =>
-  dialog("", (close) =>
-    sheet(title, h("p", {}, text), button("", () => close(false), {}, t("go_back")), button(".primary", () => close(true), {}, yes)),
+export function askToConfirm(title, text, yes, ...details) {
+  const body = h("div", {}, h("p", {}, text), details);
+  // Each drawing takes a copy, or it would pull the shown text out from under a scrolling finger.
+  return dialog("", (close) =>
+    sheet(title, body.cloneNode(true), button("", () => close(false), {}, t("go_back")), button(".primary", () => close(true), {}, yes)),
   );
+}
+
+/** Names, in a question, what the answer will affect. */
+export const namedList = (title, texts) =>
+  texts.length > 0 && h("section.named", {}, h("h3", {}, title), h("ul", {}, texts.map((text) => h("li", {}, text))));
 
 export function alarm(title, text, remedy) {
   if (document.querySelector("dialog.alarm")) return;

@@ -1,16 +1,16 @@
 // Withdrawing entries, and moving them to the right pole.
 import { isDanger } from "../data/entries/dangers.js";
 import { poleState } from "../data/entries/progress.js";
-import { itemsAt } from "../data/entries/standing.js";
+import { answersAt, isMine, itemById, timeOf } from "../data/entries/standing.js";
 import { canUndo } from "../data/entries/undo-window.js";
-import { move, ownEntries, withdraw } from "../data/entries/withdrawals.js";
+import { buildsOn, inRounds, move, movedBy, ownSteps, revivedBy, withdraw } from "../data/entries/withdrawals.js";
 import { metresTo } from "../data/map/gps.js";
 import { checklistOf, poleById, polesOf } from "../data/records.js";
 import { announce } from "../data/store.js";
 import { button, h } from "../dom.js";
-import { formatDistance, t } from "../texts/index.js";
-import { askToConfirm, dialog, sheet, writeAndSync } from "./dialogs.js";
-import { describeEntry } from "./entry-text.js";
+import { formatDistance, formatTime, t } from "../texts/index.js";
+import { askToConfirm, dialog, namedList, sheet, writeAndSync } from "./dialogs.js";
+import { describeEntry, describeMoved, describeStep } from "./entry-text.js";
 import { poleLink, stateBadge } from "./widgets.js";
 
 const OFFERED = 6;
@@ -20,7 +20,7 @@ const OFFERED = 6;
 function askForPole(assignment, pole, position) {
   const steps = (other) => Math.abs(assignment.poles.indexOf(other.id) - assignment.poles.indexOf(pole.id));
   const metres = (other) => position && metresTo(other, position);
-  const others = polesOf(assignment).filter(({ id }) => id !== pole.id).sort((a, b) => (metres(a) ?? 1e9) - (metres(b) ?? 1e9) || steps(a) - steps(b));
+  const others = polesOf(assignment).filter(({ id, retired }) => id !== pole.id && !retired).sort((a, b) => (metres(a) ?? 1e9) - (metres(b) ?? 1e9) || steps(a) - steps(b));
   let text = "";
   function narrow(event) {
     text = event.target.value;
@@ -38,51 +38,72 @@ function askForPole(assignment, pole, position) {
   });
 }
 
-/** Lists the inspector's own entries at a pole, or with no pole those of the line. `first` is chosen from the start. */
-export function openMistakes(assignment, poleId, first = undefined) {
+/** Lists the inspector's own entries at a pole, or with no pole those of the line. `report` is ticked from the start, with its earlier wordings.
+ * @param {Assignment} assignment */
+export function openMistakes(assignment, poleId, report = undefined) {
   const pole = poleById(poleId);
-  const ids = new Set(first ? [first.id] : []);
-  const chosen = () => ownEntries(assignment, poleId).filter(({ id }) => ids.has(id));
-  const caution = () => chosen().some((item) => isDanger(item) && !canUndo(item)) && t("danger_stays");
-  const sentences = (...parts) => parts.filter(Boolean).join(" ");
+  const checklist = checklistOf(assignment);
+  const steps = () => ownSteps(assignment, poleId);
+  const ids = new Set(steps().filter((step) => buildsOn(itemById(report?.id), step)).map(({ id }) => id));
+  const chosen = () => steps().filter(({ id }) => ids.has(id));
+  const rank = (item) => checklist.checkpoints.findIndex(({ key }) => item.type === "observation" && key === item.checkpoint) >>> 0;
+  const sorted = (items) => [...items].sort((a, b) => rank(a) - rank(b) || timeOf(a) - timeOf(b));
 
-  function choose(items, on) {
-    for (const { id } of items) ids[on ? "add" : "delete"](id);
+  /** A step takes with it those that build on it, and cannot go while one of them stays. */
+  function tick(items, on) {
+    for (const step of steps()) {
+      if (on && items.some((item) => buildsOn(step, item))) ids.add(step.id);
+      if (!on && items.some((item) => buildsOn(item, step))) ids.delete(step.id);
+    }
     announce();
   }
 
+  function consequences() {
+    const withAuthor = (item) => describeEntry(checklist, item) + (isMine(item) ? "" : ` (${item.inspector})`);
+    return [
+      namedList(pole ? t("counts_again_at", { name: pole.nis_id }) : t("counts_again"), sorted(revivedBy(chosen())).map(withAuthor)),
+      chosen().some((item) => isDanger(item) && !canUndo(item)) && h("p.warning", {}, t("danger_stays")),
+    ];
+  }
+
   async function takeBack(close) {
-    if (!(await askToConfirm(t("withdraw"), sentences(t("withdraw_text", { n: chosen().length }), caution()), t("withdraw_yes")))) return;
-    if (await writeAndSync(() => chosen().flatMap((item) => withdraw(assignment, item)))) close();
+    const listing = namedList(t("withdraw_list"), sorted(chosen()).map((step) => describeStep(checklist, step)));
+    if (!(await askToConfirm(t("withdraw"), t("withdraw_text", { n: chosen().length }), t("withdraw_yes"), listing, consequences()))) return;
+    if (await writeAndSync(() => withdraw(assignment, chosen()))) close();
   }
 
   async function takeElsewhere(close) {
     const to = await askForPole(assignment, pole, chosen().find((item) => item.position)?.position);
     if (!to) return;
-    const isAnswer = (item) => item.type === "observation" && item.checkpoint !== "remark";
-    const clashes = itemsAt(assignment, to.id).some((there) => isAnswer(there) && chosen().some((item) => isAnswer(item) && item.checkpoint === there.checkpoint));
-    const text = sentences(t("move_text", { n: chosen().length, from: pole.nis_id, to: to.nis_id }), clashes && t("move_clashes"), caution());
-    if (!(await askToConfirm(t("move"), text, t("move_yes")))) return;
-    if (!(await writeAndSync(() => chosen().flatMap((item) => move(assignment, item, to.id))))) return;
+    const moved = sorted(movedBy(chosen()));
+    const rivalsOf = (item) => (item.type !== "observation" || item.isNote || item.checkpoint === "remark" ? [] : answersAt(assignment, to.id, item.checkpoint));
+    const details = [
+      namedList(t("goes_to", { name: to.nis_id }), moved.map((content) => describeMoved(checklist, content))),
+      namedList(t("move_clashes"), moved.flatMap(rivalsOf).map((item) => describeEntry(checklist, item))),
+    ];
+    if (!(await askToConfirm(t("move"), t("move_text", { n: moved.length, from: pole.nis_id, to: to.nis_id }), t("move_yes"), details, consequences()))) return;
+    if (!(await writeAndSync(() => move(assignment, chosen(), to.id)))) return;
     close();
     location.hash = poleLink(assignment, to);
   }
 
-  return dialog(".wide", (close) => {
-    const checklist = checklistOf(assignment);
-    const rank = (item) => checklist.checkpoints.findIndex(({ key }) => item.type === "observation" && key === item.checkpoint) >>> 0;
-    const entries = ownEntries(assignment, poleId).sort((a, b) => rank(a) - rank(b));
-    const disabled = !chosen().length;
-    const all = chosen().length === entries.length;
-    const pick = (items, on, text) => button(".choice", () => choose(items, !on), { "aria-pressed": on }, h("span", {}, text));
-    return sheet(
+  function tickBox(items, text) {
+    const on = items.every(({ id }) => ids.has(id));
+    return button(".choice", () => tick(items, !on), { "aria-pressed": on }, h("span", {}, text));
+  }
+
+  const roundPicks = (round, i, rounds) =>
+    h("div.picks", {},
+      rounds.length > 1 && h("h3", {}, t(i ? "round_earlier" : "round_last", { time: formatTime(round[0].observed_at) })),
+      round.length > 1 && tickBox(round, t("all_entries")),
+      sorted(round).map((step) => tickBox([step], describeStep(checklist, step))));
+
+  return dialog(".wide", (close) =>
+    sheet(
       [t(pole ? "mistakes" : "withdraw"), pole?.nis_id].filter(Boolean).join(" · "),
-      h("div.picks", {},
-        entries.length > 1 && pick(entries, all, t("all_entries")),
-        entries.map((item) => pick([item], ids.has(item.id), describeEntry(checklist, item)))),
+      inRounds(steps()).map(roundPicks),
       button("", () => close(), {}, t("cancel")),
-      button("", () => takeBack(close), { disabled }, t("withdraw")),
-      pole && button(".primary", () => takeElsewhere(close), { disabled }, t("move")),
-    );
-  });
+      button("", () => takeBack(close), { disabled: !chosen().length }, t("withdraw")),
+      pole && button(".primary", () => takeElsewhere(close), { disabled: !movedBy(chosen()).length }, t("move")),
+    ));
 }

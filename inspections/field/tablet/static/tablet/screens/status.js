@@ -1,5 +1,7 @@
 // What is unsent, what the server objected to, and the tablet's own settings.
 import { device } from "../data/device.js";
+import { isDanger } from "../data/entries/dangers.js";
+import { dismissedItems, verdictOn } from "../data/entries/dismissals.js";
 import { knowsNetworkType, sendOverAnyNetwork, tooLargeForProxy, waitingForWifi } from "../data/photos/uploads.js";
 import { pulledRecords } from "../data/records.js";
 import { lacksRoom, setting } from "../data/store.js";
@@ -10,11 +12,15 @@ import { queueFiles, saveQueueFile } from "../data/sync/queue-file.js";
 import { button, h } from "../dom.js";
 import { formatMegabytes, formatTime, hasText, t } from "../texts/index.js";
 import { alarm, freeUpButton, writeOrAlarm } from "./dialogs.js";
+import { dismissedNotice } from "./dismissed.js";
 import { describeEntry } from "./entry-text.js";
 import { languageButtons } from "./widgets.js";
 
 const LISTED = 50;
-export const unseenRefusals = () => refusedRows().filter((row) => !row.seen);
+// That the office has dismissed an entry is news, also to one who has seen that it was held.
+const isDismissed = (row) => verdictOn(row.key) === "dismissed";
+const isSeen = (row) => (isDismissed(row) ? row.seen === "dismissed" : Boolean(row.seen));
+export const unseenRefusals = () => refusedRows().filter((row) => !isSeen(row));
 
 export function queueSummary() {
   const [items, photos] = [unsent("items").length, unsent("photos").length];
@@ -37,17 +43,18 @@ const describeRow = ({ item, name }) => (item ? describeEntry(pulledRecords("che
 
 function rowList(rows, more) {
   const entry = (row) =>
-    h("li", {}, h("strong", {}, row.place), ` · ${describeRow(row)}`, row.owner.id !== setting("inspector").id && ` (${row.owner.name})`, more?.(row));
+    h(row.item && isDanger(row.item) ? "li.warning" : "li", {}, h("strong", {}, row.place), ` · ${describeRow(row)}`, row.owner.id !== setting("inspector").id && ` (${row.owner.name})`, more?.(row));
   return h("ul.entries", {}, rows.slice(0, LISTED).map(entry), rows.length > LISTED && h("li", {}, t("n_more", { n: rows.length - LISTED })));
 }
 
 function refusalsCard() {
-  const rows = refusedRows().sort((a, b) => Number(a.seen ?? 0) - Number(b.seen ?? 0));
-  const why = ({ store, answer: { status, code, message } }) =>
-    h("p", {}, h("span.badge.danger", {}, t(status)), " ", hasText(`why_${code}`) ? t(`why_${code}`) : message, " ", t(store === "photos" ? "take_again" : "office_has_it"));
-  const acknowledge = () => writeOrAlarm(() => unseenRefusals().flatMap((row) => amend(row.store, row.key, { seen: true })));
+  const rows = refusedRows().sort((a, b) => Number(isSeen(a)) - Number(isSeen(b)));
+  const why = ({ store, key, answer: { status, code, message } }) =>
+    h("p", {}, h("span.badge.danger", {}, t(verdictOn(key) ?? status)), " ", hasText(`why_${code}`) ? t(`why_${code}`) : message, " ", t(store === "photos" ? "take_again" : verdictOn(key) ? `office_${verdictOn(key)}` : "office_has_it"));
+  const acknowledge = () => writeOrAlarm(() => unseenRefusals().flatMap((row) => amend(row.store, row.key, { seen: isDismissed(row) ? "dismissed" : true })));
   return rows.length > 0 &&
-    h("section.card", {}, h("h2", {}, t("objections")), unseenRefusals().length > 0 && button("", acknowledge, {}, t("understood")), rowList(rows, why));
+    h("section.card", {}, h("h2", {}, t("objections")), unseenRefusals().length > 0 && button("", acknowledge, {}, t("understood")),
+      dismissedNotice(dismissedItems()), rowList(rows, why));
 }
 
 function fileButtons() {

@@ -1,10 +1,11 @@
 import { poleState } from "../data/entries/progress.js";
+import { polesToInspect } from "../data/records.js";
 import { button, h } from "../dom.js";
 import { language, t } from "../texts/index.js";
 import { writeOrAlarm } from "./dialogs.js";
 
 // A sign beside each colour, for sunlight and for the colour-blind.
-export const STATE_SIGNS = { done: "✓", skipped: "✕", started: "…", remaining: "" };
+export const STATE_SIGNS = { done: "✓", skipped: "✕", started: "…", remaining: "", retired: "–" };
 
 export const lineLink = (assignment) => `#/${assignment.id}`;
 export const poleLink = (assignment, pole) => `#/${assignment.id}/${pole.id}`;
@@ -13,10 +14,10 @@ export const gradeChips = (grades) => h("span.chips", {}, grades.map((grade) => 
 
 /** @param {Assignment} assignment */
 export function progressBar(assignment) {
-  const states = assignment.poles.map((id) => poleState(assignment, id));
+  const states = polesToInspect(assignment).map((id) => poleState(assignment, id));
   const [done, skipped] = ["done", "skipped"].map((state) => states.filter((other) => other === state).length);
   return h("span.progress", {},
-    h("progress", { max: states.length || 1, value: done + skipped }),
+    h("progress", { max: states.length || 1, value: done }),
     h("span", {}, t("progress", { done, total: states.length }), skipped > 0 && `, ${t("n_skipped", { n: skipped })}`));
 }
 

@@ -1,9 +1,15 @@
 // What must be known before anyone climbs. The tablet can raise a ban, but only the server can end one.
+import { pulledRecord } from "../records.js";
 import { memoized, mirror } from "../store.js";
 import { amend } from "../sync/queue.js";
+import { suggestedGrade } from "./wood.js";
 
-/** @param {Item} item */
-export const isDanger = (item) => item.grade === 5 || Boolean(item.urgent);
+/** Whether the item raises a finding: a 5, an urgent defect, or a measurement that suggests a 5.
+ * @param {Item} item */
+export function isDanger(item) {
+  const limits = item.legs && pulledRecord("checklist", item.checklist_version)?.data.wood?.limits;
+  return item.grade === 5 || Boolean(item.urgent) || (Boolean(limits) && suggestedGrade(item.legs, limits) === 5);
+}
 
 // This tablet's 5s that the pulled poles cannot know of. Correcting or withdrawing one ends nothing.
 const unpulledFives = () => [...mirror.items].filter(([, row]) => row.item.grade === 5 && (row.unsent || !row.pulled));

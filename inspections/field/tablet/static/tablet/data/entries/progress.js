@@ -2,11 +2,9 @@
 import { poleById, pulledRecord, requiredCheckpoints } from "../records.js";
 import { mirror } from "../store.js";
 import { hasOpenFive } from "./dangers.js";
-import { answersAt, isMine, itemById, itemsAt, itemsById } from "./standing.js";
+import { answersAt, isMine, itemById, itemsAt, itemsById, timeOf } from "./standing.js";
 
 export const gradesAt = (assignment, poleId) => requiredCheckpoints(assignment).map(({ key }) => answersAt(assignment, poleId, key)[0]?.grade);
-/** @param {Item} item */
-const timeOf = (item) => Date.parse(item.observed_at);
 /** @param {Assignment} assignment */
 export const isGraded = (assignment, poleId) => assignment.kind !== "patrol" && gradesAt(assignment, poleId).every(Boolean);
 /** @param {Assignment} assignment @param {Item} item */
@@ -18,10 +16,11 @@ export const isOvertaken = (assignment, item) =>
   item.type === "not_inspected" &&
   (isGraded(assignment, item.pole) || itemsAt(assignment, item.pole).some((other) => isVisit(assignment, other) && timeOf(other) > timeOf(item)));
 
-/** "done", "skipped", "started" or "remaining".
+/** "done", "skipped", "started", "remaining" or "retired".
  * @param {Assignment} assignment */
 export function poleState(assignment, poleId) {
   const items = itemsAt(assignment, poleId);
+  if (poleById(poleId)?.retired) return "retired";
   if (!items.length) return "remaining";
   if (items.some((item) => item.type === "not_inspected" && !isOvertaken(assignment, item))) return "skipped";
   return (assignment.kind === "patrol" ? items.some((item) => isVisit(assignment, item)) : isGraded(assignment, poleId)) ? "done" : "started";

@@ -8,10 +8,16 @@ import { canUndo, holdBack, queueFives } from "./undo-window.js";
 
 const ANSWER_FIELDS = ["grade", "answer", "flags", "remark", "photos"];
 
+const NOT_CONTENT = ["id", "supersedes", "once_superseded", "also_supersedes", "withdrawn", "put_right", "inspector", "owner", "order"];
+export const MAX_REMARK = 4000;
+
 const isEmpty = (value) => value === undefined || value === null || value.length === 0;
 const withoutEmpty = (fields) => Object.fromEntries(Object.entries(fields).filter(([, value]) => !isEmpty(value)));
 /** @param {Item} item */
 const answerOf = (item) => withoutEmpty(Object.fromEntries(ANSWER_FIELDS.map((key) => [key, item?.[key]])));
+
+/** What an item says, as fields for a copy of it. With no position of its own, the copy gets none. */
+export const contentOf = (item) => ({ position: undefined, ...Object.fromEntries(Object.entries(item).filter(([key]) => !NOT_CONTENT.includes(key))) });
 
 /** Text as the server can store it: pasting can bring a NUL, and a cut can leave half an emoji. */
 export const storableText = (text) => text.replace(/[\0\p{Surrogate}]/gu, "").trim();

@@ -5,20 +5,58 @@ import { memoized, mirror, setting } from "../store.js";
 /** @type {() => Map<string, Item>} */
 export const itemsById = memoized(() => {
   const all = new Map(pulledRecords("observation").map(({ id, data }) => [id, data]));
-  for (const [id, entry] of mirror.items) {
-    const refused = ["rejected", "conflict"].includes(entry.answer?.status);
-    if (!refused) all.set(id, { ...entry.item, inspector: entry.owner.name, owner: entry.owner.id, order: entry.order });
+  for (const [id, { item, answer, owner, order }] of mirror.items) {
+    const refused = ["rejected", "conflict"].includes(answer?.status);
+    // The pulled copy has the office's marks.
+    if (!refused) all.set(id, { ...all.get(id), ...item, inspector: owner.name, owner: owner.id, order });
   }
   return all;
 });
 export const itemById = (id) => itemsById().get(id);
+/** @param {Item} item */
+export const timeOf = (item) => Date.parse(item.observed_at);
+
+/** The office's dismissals of held items, by the ID of the item. Each comes as a withdrawal. */
+export const dismissalsById = memoized(() => new Map([...itemsById().values()].filter((item) => item.dismissed).map((item) => [item.supersedes, item])));
+
+const withdrawnIds = memoized(() => {
+  const ids = new Set();
+  for (const item of itemsById().values()) {
+    if (item.withdrawn) ids.add(item.id);
+    if (item.type !== "withdrawal" || dismissalsById().has(item.id)) continue;
+    ids.add(item.supersedes);
+    // An earlier release took back a whole chain. It stays so until the server has marked what it makes of that.
+    const named = itemById(item.supersedes);
+    if (item.alone || !named || named.withdrawn) continue;
+    for (let id = named.supersedes; id && !ids.has(id); id = itemById(id)?.supersedes) ids.add(id);
+  }
+  return ids;
+});
+
+/** The entry that this one replaced, passing over those that are withdrawn.
+ * @param {Item} item */
+export function predecessorOf(item, isWithdrawn = (step) => withdrawnIds().has(step.id)) {
+  const passed = new Set();
+  let step = item;
+  do {
+    passed.add(step);
+    step = itemById(step.supersedes ?? step.once_superseded);
+  } while (step && isWithdrawn(step) && !passed.has(step));
+  return passed.has(step) ? undefined : step;
+}
+
+/** The entries that are neither withdrawn nor replaced, or would be so without `alsoWithdrawn`. The server has the same rule.
+ * @param {Item[]} items */
+export function standingAmong(items, alsoWithdrawn = []) {
+  const isWithdrawn = (item) => withdrawnIds().has(item.id) || alsoWithdrawn.includes(item);
+  const entries = items.filter((item) => item.type !== "withdrawal" && !isWithdrawn(item));
+  const replacedIds = new Set(entries.flatMap((item) => [predecessorOf(item, isWithdrawn)?.id].concat(item.also_supersedes)));
+  return entries.filter(({ id }) => !replacedIds.has(id));
+}
 
 const standingByPole = memoized(() => {
-  const all = [...itemsById().values()];
-  const superseded = new Set(all.map((item) => item.supersedes));
   const byPole = new Map();
-  for (const item of all) {
-    if (superseded.has(item.id) || item.type === "withdrawal") continue;
+  for (const item of standingAmong([...itemsById().values()])) {
     const key = `${item.assignment}:${item.pole ?? ""}`;
     if (!byPole.has(key)) byPole.set(key, []);
     byPole.get(key).push(item);
@@ -27,7 +65,7 @@ const standingByPole = memoized(() => {
 });
 
 /** A pole's standing items, or with no pole those of the line itself.
- * @param {Assignment} assignment @returns {Item[]} */
+ * @param {{ id: number }} assignment @returns {Item[]} */
 export const itemsAt = (assignment, poleId = undefined) => standingByPole().get(`${assignment.id}:${poleId ?? ""}`) ?? [];
 
 /** @param {Item} item */

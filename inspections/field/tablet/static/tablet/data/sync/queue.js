@@ -26,7 +26,7 @@ const isReleased = (row) => row.answer.status === "held" && mirror.records.has(`
 
 /** What the server has held, rejected or found in conflict. */
 export const refusedRows = () =>
-  [...rowsOf("items"), ...rowsOf("photos")].filter((row) => row.answer && !isStored(row) && !isReleased(row));
+  [...rowsOf("items"), ...rowsOf("photos")].filter((row) => row.answer && !isStored(row) && !isReleased(row) && !row.resubmitted);
 
 /** Puts everything that was sent back in the queue, for a server that may have lost it. */
 export const sendAgain = () =>

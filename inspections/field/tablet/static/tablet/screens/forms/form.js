@@ -1,6 +1,6 @@
 // A form above the screen. Every key and tap in it is stored as a draft, which comes back after a restart.
 // A draft that is open in two tabs is one draft: each shows what the other enters, and closes when the other saves.
-import { storableText } from "../../data/entries/recording.js";
+import { MAX_REMARK, storableText } from "../../data/entries/recording.js";
 import { assignmentById, checklistOf, poleById } from "../../data/records.js";
 import { announce, changes, drafts, setting } from "../../data/store.js";
 import { button, h, icon } from "../../dom.js";
@@ -69,6 +69,15 @@ function showDraft(draft) {
 
   async function save(close) {
     await photosSaved();
+    if (form.clarify) {
+      const clarified = await form.clarify(context);
+      if (!clarified) return;
+      if (JSON.stringify({ ...values, ...clarified }) !== JSON.stringify(values)) {
+        set(clarified);
+        valuesWhenDrawn = { ...values };
+        edition += 1;
+      }
+    }
     const tidy = () => ({ ...context, values: { ...values, remark: storableText(values.remark) } });
     complaint = form.complaint?.(tidy());
     if (complaint) return announce();
@@ -90,7 +99,7 @@ function showDraft(draft) {
   const body = () => [
     h("div.fields", {}, form.fields?.(context)),
     h("label", {}, t(form.remark ?? "remark"),
-      h("textarea", { rows: 3, maxlength: 4000, oninput: (event) => set({ remark: event.target.value }) }, valuesWhenDrawn.remark)),
+      h("textarea", { rows: 3, maxlength: MAX_REMARK, oninput: (event) => set({ remark: event.target.value }) }, valuesWhenDrawn.remark)),
     h("div.wrap", {},
       button("", pick("camera"), {}, icon("camera"), t("take_photo")),
       button("", pick("gallery"), {}, t("choose_photo")),

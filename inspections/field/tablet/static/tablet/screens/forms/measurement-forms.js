@@ -1,9 +1,10 @@
 // The forms for a wood pole's legs, and for the company's own numbers and pick-lists. They hold what was typed.
 import { newItem } from "../../data/entries/recording.js";
 import { percentLeft, radiusOf, suggestedGrade } from "../../data/entries/wood.js";
-import { pulledRecords } from "../../data/records.js";
+import { checkpointByKey } from "../../data/labels.js";
 import { button, h } from "../../dom.js";
-import { formatNumber, localized, t } from "../../texts/index.js";
+import { formatNumber, language, localized, t } from "../../texts/index.js";
+import { dialog, sheet } from "../dialogs.js";
 
 const LARGEST = 1e12;
 
@@ -11,6 +12,17 @@ const LARGEST = 1e12;
 function parseNumber(typed = "") {
   const text = typed.trim().replace(",", ".").replace("−", "-");
   return /^-?(\d+\.?\d*|\.\d+)$/.test(text) ? Number(text) : NaN;
+}
+
+/** "1,200" in English and "1.200" in bokmål may be either of two numbers. Resolves to a text that is only one, or to undefined for "go back". */
+async function clarifyNumber(typed = "") {
+  const mark = language() === "en" ? "," : ".";
+  const [, whole, separator, rest] = typed.trim().match(/^([-−]?[1-9]\d{0,2})([.,])(\d{3})$/) ?? [];
+  if (separator !== mark) return typed;
+  const readings = [whole + rest, formatNumber(parseNumber(typed))];
+  return dialog("", (close) =>
+    sheet(t("which_number", { typed: typed.trim() }), h("div.picks", {}, readings.map((text) => button(".reading", () => close(text), {}, text))),
+      button("", () => close(), {}, t("go_back"))));
 }
 
 const numberField = (label, value, change, more) =>
@@ -31,13 +43,6 @@ function legComplaint(leg, i, { circumference_cm: [least, most] }) {
   return !(leg.shell_mm >= 0 && leg.shell_mm <= radius) && t("need_shell", { n: i + 1, most: radius });
 }
 
-/** A checkpoint or a question, from the newest of the tablet's checklists that has it. */
-const checkpointByKey = (key) =>
-  pulledRecords("checklist").sort((a, b) => b.id - a.id).flatMap(({ data }) => [...data.checkpoints, ...(data.questions ?? [])]).find((entry) => entry.key === key);
-
-/** The name of any checkpoint, whichever version asked it. */
-export const checkpointLabel = (key) => (key === "wood" ? t("wood") : localized(checkpointByKey(key)?.label) || key);
-
 /** What an observation measured, in words. Undefined for a grade or a check.
  * @param {Item} item */
 export function describeMeasurement({ checkpoint, legs, value }) {
@@ -48,7 +53,8 @@ export function describeMeasurement({ checkpoint, legs, value }) {
 export function gradeSuggestion(legs, { limits, default_limits }) {
   const grade = suggestedGrade(legs, limits);
   return h("p.suggestion", {}, h(`span.chip.grade-${grade}`, { "aria-hidden": true }, String(grade)),
-    h("span", {}, h("strong", {}, t("suggests", { grade })), " ", t(default_limits ? "default_limits" : "company_limits")));
+    h("span", {}, h("strong", {}, t("suggests", { grade })), " ", t(default_limits ? "default_limits" : "company_limits"),
+      grade === 5 && h("small.warning", {}, t("measurement_alerts"))));
 }
 
 const wood = {
@@ -72,6 +78,16 @@ const wood = {
       !legs.some((leg, i) => legComplaint(leg, i, rules)) && gradeSuggestion(legs, rules),
     ];
   },
+  async clarify({ values }) {
+    const legs = structuredClone(values.legs);
+    for (const leg of legs) {
+      for (const name of leg.solid ? ["circumference"] : ["circumference", "shell"]) {
+        leg[name] = await clarifyNumber(leg[name]);
+        if (leg[name] === undefined) return undefined;
+      }
+    }
+    return { legs };
+  },
   complaint: ({ checklist, values }) => values.legs.map((typed, i) => legComplaint(legOf(typed), i, checklist.wood)).find(Boolean),
   edits: (form) => measurementItem(form, { legs: form.values.legs.map(legOf) }),
 };
@@ -91,6 +107,11 @@ const question = {
     const hint = [unit, rangeOf(questionOf(form))].filter(Boolean).join(", ");
     // A keypad for decimals may have no minus.
     return numberField(t("value") + (hint && ` (${hint})`), values.value, choose, least !== null && least >= 0 ? {} : { inputmode: "text" });
+  },
+  async clarify(form) {
+    if (questionOf(form).type !== "number") return {};
+    const value = await clarifyNumber(form.values.value);
+    return value === undefined ? undefined : { value };
   },
   complaint(form) {
     const { type, least, most } = questionOf(form);

@@ -1,5 +1,6 @@
 // Each form's own fields, what it insists on, and the items it makes. All have a remark and photos.
-import { annotate, newItem } from "../../data/entries/recording.js";
+import { annotate, MAX_REMARK, newItem } from "../../data/entries/recording.js";
+import { labelOf } from "../../data/labels.js";
 import { freshFix } from "../../data/map/gps.js";
 import { button, h, icon } from "../../dom.js";
 import { formatDistance, localized, t } from "../../texts/index.js";
@@ -7,7 +8,6 @@ import { MEASUREMENT_FORMS } from "./measurement-forms.js";
 
 const EARLIEST_YEAR = 1880;
 
-export const labelOf = (list, key) => localized(list?.find((entry) => entry.key === key)?.label) || key;
 const options = (list) => list.map(({ key, label }) => [key, localized(label)]);
 /** @param {Checklist} checklist */
 const gradedCheckpoints = (checklist) => checklist.checkpoints.filter(({ type }) => type === "grade");
@@ -67,7 +67,7 @@ const DEFECTS = {
 };
 
 /** What was picked from a list, and then what was typed. */
-const joinRemark = (picked, remark) => [picked && t(picked), remark].filter(Boolean).join(". ").slice(0, 4000);
+const joinRemark = (picked, remark) => [picked && t(picked), remark].filter(Boolean).join(". ").slice(0, MAX_REMARK);
 
 function commonDefects({ values, set }) {
   function pick(key) {

@@ -1,5 +1,5 @@
 import { isBanned } from "../../data/entries/dangers.js";
-import { countOpenAt } from "../../data/entries/history.js";
+import { countOpenAt, isUrgentAt } from "../../data/entries/history.js";
 import { gradesAt, isFinished, isRemaining, ownFinishes, poleState } from "../../data/entries/progress.js";
 import { newItem } from "../../data/entries/recording.js";
 import { itemsAt } from "../../data/entries/standing.js";
@@ -7,9 +7,9 @@ import { withdraw } from "../../data/entries/withdrawals.js";
 import { freshFix, isPlaced, nearestPole } from "../../data/map/gps.js";
 import { polesOf } from "../../data/records.js";
 import { announce } from "../../data/store.js";
-import { button, h } from "../../dom.js";
+import { button, h, icon } from "../../dom.js";
 import { t } from "../../texts/index.js";
-import { askToConfirm, writeAndSync } from "../dialogs.js";
+import { askToConfirm, namedList, writeAndSync } from "../dialogs.js";
 import { openForm } from "../forms/form.js";
 import { reportList } from "../report-list.js";
 import { gradeChips, poleLink, progressBar, STATE_SIGNS } from "../widgets.js";
@@ -26,27 +26,30 @@ function changeFilter(change) {
 /** @param {Assignment} assignment */
 async function finish(assignment) {
   const n = assignment.poles.filter((id) => isRemaining(assignment, id)).length;
-  if (!(await askToConfirm(t("finish"), `${n ? t("finish_left", { n }) : t("finish_all")} ${t("finish_text")}`, t("finish_yes")))) return;
+  const skipped = polesOf(assignment).filter(({ id }) => poleState(assignment, id) === "skipped").map(({ nis_id }) => nis_id);
+  if (!(await askToConfirm(t("finish"), `${n ? t("finish_left", { n }) : t("finish_all")} ${t("finish_text")}`, t("finish_yes"), namedList(t("skipped"), skipped)))) return;
   if (await writeAndSync(() => (isFinished(assignment) ? [] : newItem(assignment, { type: "finish" })))) location.hash = "#/";
 }
 
 async function resume(assignment) {
-  if (await askToConfirm(t("finished"), t("resume_text"), t("resume_yes"))) writeAndSync(() => ownFinishes(assignment).flatMap((item) => withdraw(assignment, item)));
+  if (await askToConfirm(t("finished"), t("resume_text"), t("resume_yes"))) writeAndSync(() => withdraw(assignment, ownFinishes(assignment)));
 }
 
 /** @param {Assignment} assignment @param {Pole} pole */
 function row(assignment, pole) {
   const state = poleState(assignment, pole.id);
-  const defects = itemsAt(assignment, pole.id).filter((item) => item.type === "defect").length;
+  const defects = itemsAt(assignment, pole.id).filter((item) => item.type === "defect" && !item.put_right).length;
+  const isUrgent = !isBanned(pole) && isUrgentAt(pole);
   const open = countOpenAt(assignment, pole);
-  const grades = state !== "remaining" && assignment.kind !== "patrol" && gradesAt(assignment, pole.id);
+  const grades = !["remaining", "retired"].includes(state) && assignment.kind !== "patrol" && gradesAt(assignment, pole.id);
   return h("a.pole", { href: poleLink(assignment, pole), "data-state": state },
     h(`span.sign.${state}`, { role: "img", "aria-label": t(state) }, STATE_SIGNS[state]),
     h("strong", {}, pole.nis_id),
     isBanned(pole) && h("span.badge.danger", {}, t("climbing_ban")),
+    isUrgent && h("span.badge.danger", {}, icon("warning"), t("urgent")),
     defects > 0 && h("span.badge.started", {}, t("n_defects", { n: defects })),
-    !defects && !isBanned(pole) && open > 0 && h("span.badge.started", {}, t("n_open", { n: open })),
-    state === "skipped" ? t("skipped") : grades && gradeChips(grades));
+    !defects && !isBanned(pole) && !isUrgent && open > 0 && h("span.badge.started", {}, t("n_open", { n: open })),
+    ["skipped", "retired"].includes(state) ? h("span.why", {}, t(state)) : grades && gradeChips(grades));
 }
 
 /** @param {Assignment} assignment */

@@ -1,5 +1,6 @@
 // The line, on the company's base map if it has one. Only the poles in view are drawn, and names only where they fit.
 import { isBanned } from "../../data/entries/dangers.js";
+import { isUrgentAt } from "../../data/entries/history.js";
 import { poleState } from "../../data/entries/progress.js";
 import { freshFix, isPlaced, lastFix, latLngOf } from "../../data/map/gps.js";
 import { baseMap } from "../../data/map/tiles.js";
@@ -10,7 +11,7 @@ import { poleLink } from "../widgets.js";
 import { baseMapLayer } from "./base-map.js";
 import { fixQuality } from "./directions.js";
 
-const FILLS = { done: "#1f7a4d", skipped: "#555", started: "#f5d547", remaining: "#fff" };
+const FILLS = { done: "#1f7a4d", skipped: "#555", started: "#f5d547", remaining: "#fff", retired: "#9aa7b0" };
 const REACH_PX = 32;
 const LABEL_PX = { x: 110, y: 28 };
 const views = new Map(); // where each line's map was left
@@ -45,17 +46,17 @@ function paint(view) {
   const poles = polesOf(assignment).filter(isPlaced);
   const bounds = map.getBounds().pad(0.1);
   const labels = [];
-  const painted = JSON.stringify([bounds, poles.map((pole) => [poleState(assignment, pole.id), isBanned(pole), pole.latitude, pole.longitude])]);
+  const painted = JSON.stringify([bounds, poles.map((pole) => [poleState(assignment, pole.id), isBanned(pole), isUrgentAt(pole), pole.latitude, pole.longitude])]);
   if (painted === view.painted) return;
   view.painted = painted;
   layer.clearLayers();
-  L.polyline(poles.map(latLngOf), { color: "#0b1419", weight: 3, interactive: false }).addTo(layer);
+  L.polyline(poles.filter(({ retired }) => !retired).map(latLngOf), { color: "#0b1419", weight: 3, interactive: false }).addTo(layer);
   const inView = poles.filter((pole) => bounds.contains(latLngOf(pole)));
   const spots = inView.map((pole) => map.latLngToContainerPoint(latLngOf(pole)));
   const spans = spots.slice(1).map((spot, i) => spot.distanceTo(spots[i])).sort((a, b) => a - b);
   const radius = Math.min(Math.max((spans[spans.length >> 1] ?? Infinity) / 2, 4), 12);
   for (const [i, pole] of inView.entries()) {
-    const ring = isBanned(pole) ? { color: "#b3261e", weight: 5, radius: radius + 3 } : { color: "#000", weight: radius > 4 ? 2 : 0.4 };
+    const ring = isBanned(pole) || isUrgentAt(pole) ? { color: "#b3261e", weight: 5, radius: radius + 3 } : { color: "#000", weight: radius > 4 ? 2 : 0.4 };
     const dot = L.circleMarker(latLngOf(pole), { radius, ...ring, fillColor: FILLS[poleState(assignment, pole.id)], fillOpacity: 1, interactive: false }).addTo(layer);
     const at = spots[i];
     if (labels.some(({ x, y }) => Math.abs(x - at.x) < LABEL_PX.x && Math.abs(y - at.y) < LABEL_PX.y)) continue;

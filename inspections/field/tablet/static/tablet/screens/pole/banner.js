@@ -1,15 +1,15 @@
 // What stays in sight above a pole's rows. Its height is fixed, so that nothing in it moves a grade's button.
 import { isBanned } from "../../data/entries/dangers.js";
-import { countOpenAt, historyAt } from "../../data/entries/history.js";
+import { countOpenAt, historyAt, isUrgentAt } from "../../data/entries/history.js";
 import { poleState } from "../../data/entries/progress.js";
 import { undoFives } from "../../data/entries/recording.js";
 import { itemsAt } from "../../data/entries/standing.js";
 import { canUndo } from "../../data/entries/undo-window.js";
+import { labelOf } from "../../data/labels.js";
 import { checklistOf } from "../../data/records.js";
 import { button, h, icon } from "../../dom.js";
 import { t } from "../../texts/index.js";
 import { writeOrAlarm } from "../dialogs.js";
-import { labelOf } from "../forms/report-forms.js";
 import { directions, otherPoleStoodAt } from "../line/directions.js";
 import { stateBadge } from "../widgets.js";
 
@@ -24,7 +24,7 @@ function historyButton(assignment, pole) {
   const open = countOpenAt(assignment, pole);
   const show = () => document.querySelector(".history").scrollIntoView();
   const isKnown = open > 0 || historyAt(assignment, pole).remarks.length > 0;
-  return isKnown && button(`.known${open ? ".started" : ""}`, show, {}, open ? t("n_open", { n: open }) : t("earlier"));
+  return isKnown && button(`.known${open ? (isUrgentAt(pole) ? ".danger" : ".started") : ""}`, show, {}, open ? t("n_open", { n: open }) : t("earlier"));
 }
 
 /** @param {Assignment} assignment @param {Pole} pole */

@@ -2,12 +2,12 @@
 import { hasOpenFive } from "../../data/entries/dangers.js";
 import { attachPhoto, setAnswer } from "../../data/entries/recording.js";
 import { answersAt, isMine } from "../../data/entries/standing.js";
+import { labelOf } from "../../data/labels.js";
 import { checklistOf } from "../../data/records.js";
 import { button, h, icon } from "../../dom.js";
 import { localized, t } from "../../texts/index.js";
 import { askToConfirm, dialog, sheet, writeAndSync } from "../dialogs.js";
 import { openForm } from "../forms/form.js";
-import { labelOf } from "../forms/report-forms.js";
 import { pickPhotos } from "../photos.js";
 
 const GRADES = [1, 2, 3, 4, 5];

@@ -1,9 +1,9 @@
 import { historyAt } from "../../data/entries/history.js";
+import { labelOf } from "../../data/labels.js";
 import { checklistOf } from "../../data/records.js";
 import { h } from "../../dom.js";
 import { formatDate, t } from "../../texts/index.js";
 import { entryTitle } from "../entry-text.js";
-import { labelOf } from "../forms/report-forms.js";
 import { thumbnail } from "../photos.js";
 
 export function historySection(assignment, pole) {
@@ -24,6 +24,6 @@ export function historySection(assignment, pole) {
       reports.map((entry) => h("div.wrap", {}, entryParts(entry))));
   const part = (title, rows) => rows.length > 0 && h("div", {}, h("h2", {}, t(title)), h("ul", {}, rows));
   return h("section.history", {},
-    part("open_here", [...findings.map(finding), ...defects.map((entry) => h("li.report.open", {}, entryParts(entry)))]),
+    part("open_here", [...findings.map(finding), ...defects.map((entry) => h(`li.report.${entry.urgent ? "urgent" : "open"}`, {}, entryParts(entry)))]),
     part("earlier_remarks", remarks.map((entry) => h("li.report.earlier", {}, entryParts(entry)))));
 }

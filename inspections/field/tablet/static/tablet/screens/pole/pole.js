@@ -1,13 +1,15 @@
 import { hasOpenFive } from "../../data/entries/dangers.js";
+import { dismissedItems } from "../../data/entries/dismissals.js";
 import { nextOnWalk, recordNothingToReport, walkingDirection } from "../../data/entries/patrol.js";
 import { copyableGrades, gradesAt, isGraded, poleState, previousPole } from "../../data/entries/progress.js";
 import { copyGrades } from "../../data/entries/recording.js";
 import { answersAt, isMine } from "../../data/entries/standing.js";
-import { ownEntries } from "../../data/entries/withdrawals.js";
-import { checklistOf, poleById, requiredCheckpoints } from "../../data/records.js";
+import { ownSteps } from "../../data/entries/withdrawals.js";
+import { checklistOf, poleById, polesToInspect, requiredCheckpoints } from "../../data/records.js";
 import { button, h, icon } from "../../dom.js";
 import { t } from "../../texts/index.js";
 import { writeAndSync } from "../dialogs.js";
+import { dismissedNotice } from "../dismissed.js";
 import { openForm } from "../forms/form.js";
 import { openMistakes } from "../mistakes.js";
 import { thumbnail } from "../photos.js";
@@ -35,7 +37,7 @@ function nothingToReport(assignment, pole) {
   async function walkOn() {
     if (await writeAndSync(() => (isDone() ? [] : recordNothingToReport(assignment, pole.id)))) location.hash = next ? poleLink(assignment, next) : lineLink(assignment);
   }
-  return button(".same.primary", walkOn, { disabled: isDone() },
+  return button(".same.primary.pass", walkOn, { disabled: isDone() },
     h("span", {}, t("nothing_to_report"), next && !isDone() && h("small", {}, t("then_pole", { name: next.nis_id }))));
 }
 
@@ -44,30 +46,44 @@ function poleNotes(assignment, pole) {
     h("div.wrap", {}, (item.photos ?? []).map((hash) => thumbnail(hash)), h("p", {}, item.remark, !isMine(item) && ` (${item.inspector})`)));
 }
 
+/** The register no longer has the pole, but it may still stand there.
+ * @param {Assignment} assignment @param {Pole} pole */
+const retiredPoleScreen = (assignment, pole) => ({
+  title: pole.nis_id,
+  subtitle: assignment.line.name,
+  back: lineLink(assignment),
+  banner: banner(assignment, pole),
+  body: [h("p.notice", {}, t("retired_text")), historySection(assignment, pole)],
+  footer: [h("a.button", { href: lineLink(assignment) }, t("to_line"))],
+});
+
 /** @param {Assignment} assignment @param {Pole} pole */
 export function poleScreen(assignment, pole) {
+  if (pole.retired) return retiredPoleScreen(assignment, pole);
   const isPatrol = assignment.kind === "patrol";
-  const index = assignment.poles.indexOf(pole.id);
+  const poleIds = polesToInspect(assignment);
+  const index = poleIds.indexOf(pole.id);
   const state = poleState(assignment, pole.id);
-  const [before, after] = [poleById(assignment.poles[index - 1]), poleById(assignment.poles[index + 1])];
+  const [before, after] = [poleById(poleIds[index - 1]), poleById(poleIds[index + 1])];
   const step = (way, to) => [`a.button.step${["done", "skipped"].includes(state) && walkingDirection(assignment, pole.id) === way ? ".primary" : ""}`, { href: to ? poleLink(assignment, to) : lineLink(assignment) }];
   const rows = (required) =>
     !isPatrol && checklistOf(assignment).checkpoints.filter((c) => Boolean(c.required) === required).map((c) => checkpointRow(assignment, pole, c));
   const report = (form, classes = "", disabled = false) => button(classes, () => openForm({ form, assignment: assignment.id, pole: pole.id }), { disabled }, t(form));
   return {
     title: pole.nis_id,
-    subtitle: `${assignment.line.name} · ${t("pole_of", { n: index + 1, total: assignment.poles.length })}`,
+    subtitle: `${assignment.line.name} · ${t("pole_of", { n: index + 1, total: poleIds.length })}`,
     back: lineLink(assignment),
     banner: banner(assignment, pole),
     body: [
       h("div", {}, rows(true)),
+      dismissedNotice(dismissedItems().filter((item) => item.assignment === assignment.id && item.pole === pole.id)),
       h("div.actions", {},
         report("defect", isPatrol ? ".primary" : ""),
         button("", () => takePhoto(assignment, pole, "remark"), {}, icon("camera"), t("pole_photo")),
         button("", () => openNote(assignment, pole, "remark"), {}, icon("note"), t("remark")),
         report("register_report"),
         report("not_inspected", "", isGraded(assignment, pole.id)),
-        button("", () => openMistakes(assignment, pole.id), { disabled: !ownEntries(assignment, pole.id).length }, icon("undo"), t("mistakes"))),
+        button("", () => openMistakes(assignment, pole.id), { disabled: !ownSteps(assignment, pole.id).length }, icon("undo"), t("mistakes"))),
       h("div", {}, poleNotes(assignment, pole)),
       reportList(assignment, pole.id),
       historySection(assignment, pole),

@@ -1,4 +1,4 @@
-"""The first release of the app, byte for byte as its server gave it out, against today's server."""
+"""The released apps, byte for byte as their servers gave them out, against today's server."""
 
 import datetime
 import zipfile
@@ -10,16 +10,26 @@ from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import Finding, KeptItem, Observation, Photo
 from inspections.field.tablet import release
 from reliability.defaults import KINDS
-from tests.browser.tablet.driver import DEVICE, Tablet, counting, jpeg
+from tests.browser.tablet.driver import DEVICE, Tablet, counting, jpeg, standing
 from tests.fixtures.fieldwork import item, push, sha256
 from tests.tools import ROOT
 
-with zipfile.ZipFile(ROOT / "tests" / "data" / "tablet-release-1.zip") as archive:
-    FILES = {f"/field/{name}".removesuffix("index.html"): archive.read(name) for name in archive.namelist()}
 
+def released(number):
+    """What a network's ``meddle`` must be to give out that release of the app."""
+    with zipfile.ZipFile(ROOT / "tests" / "data" / f"tablet-release-{number}.zip") as archive:
+        files = {
+            f"/field/{name}".removesuffix("index.html"): archive.read(name) for name in archive.namelist()
+        }
 
-def first_release(path, body):
-    return path in FILES and (200, release.TYPES.get(PurePosixPath(path).suffix, "text/html"), FILES[path])
+    def serve(path, body):
+        return path in files and (
+            200,
+            release.TYPES.get(PurePosixPath(path).suffix, "text/html"),
+            files[path],
+        )
+
+    return serve
 
 
 def no_api(path, body):
@@ -31,7 +41,7 @@ def test_the_released_app_syncs_its_queue_and_then_updates_with_another_unsent(
 ):
     first, second, third = line.poles.all()
     patrol = surveys.assign(None, line, [inspector], datetime.date(2030, 1, 1), kind="patrol")
-    field_network.meddle = first_release
+    field_network.meddle = released(1)
     with browser.new_context(**DEVICE) as context:
         app = Tablet(context, field_network)
         app.enrol(inspector)
@@ -98,3 +108,43 @@ def test_the_released_app_syncs_its_queue_and_then_updates_with_another_unsent(
     assert accepted.get(type="defect").remark == "Half written"
     marks = accepted.filter(type="nothing_to_report", survey=patrol).order_by("pole__sequence")
     assert [(mark.pole, "position" in mark.details) for mark in marks] == [(first, False), (second, False)]
+
+
+def test_the_second_release_updates_with_an_unsent_move_and_an_open_form(
+    browser, field_network, survey, line, inspector
+):
+    first, second, _third = line.poles.all()
+    field_network.meddle = released(2)
+    with browser.new_context(**DEVICE) as context:
+        app = Tablet(context, field_network)
+        app.enrol(inspector)
+        field_network.meddle = no_api
+        app.open(survey, first)
+        app.answer("pole", 4)
+        app.photograph("pole", jpeg(1))
+        for text in ("Withdraw or move", "Pole: 4", "Move", second.nis_id, "Yes, move"):
+            app.tap(text)
+        expect(app.page.locator("h1")).to_have_text(second.nis_id)
+        app.tap("Defect")
+        app.page.fill("textarea", "Half written")
+        app.module("data/store.js", "m.refresh()")
+        app.open()
+        app.module("data/device.js", "m.install()")
+        app.page.locator(".notice.bar button").dispatch_event("click")
+        expect(app.page.locator("html")).to_have_attribute("data-version", release.current().version)
+
+        expect(app.page.locator("dialog h2")).to_have_text(f"Defect · {second.nis_id}")
+        app.save()
+        app.open(survey)
+        states = app.page.locator("a.pole[data-state=started]")
+        expect(states).to_contain_text([second.nis_id])
+        expect(states).to_have_count(1)
+        field_network.meddle = None
+        app.sync()
+        expect(app.status).to_have_text("All sent")
+        expect(states).to_have_count(1)
+
+    assert not app.errors and not KeptItem.objects.exists()
+    assert (counting(first), counting(second)) == ({}, {"pole": 4})
+    assert standing(pole=second, checkpoint="pole").get().details["photos"] == [sha256(jpeg(1))]
+    assert standing(type="defect").get().remark == "Half written"
