@@ -42,8 +42,8 @@ def current() -> Release:
     page = render_to_string("tablet/index.html", {"folder": folder, "version": version}).encode()
     hashes = {"/field/": _integrity(page)} | {folder + name: _integrity(c) for name, c in files.items()}
     # A template's tag in this place would not be JavaScript, and the linter could not read the file.
-    worker = render_to_string("tablet/service-worker.js", {"version": version})
-    worker = worker.replace("FILES = {}", f"FILES = {json.dumps(hashes, sort_keys=True)}")
+    script = render_to_string("tablet/service-worker.js", {"version": version})
+    worker = script.replace("FILES = {}", f"FILES = {json.dumps(hashes, sort_keys=True)}")
     return Release(version, files, page, worker.encode())
 
 
