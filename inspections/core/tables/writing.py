@@ -56,16 +56,10 @@ def write_xlsx(file: IO[bytes], sheets: Iterable[Sheet]) -> None:
                         page.write_datetime(r, c, _local(value).replace(tzinfo=None), minute)
                     elif isinstance(value, datetime.date):
                         page.write_datetime(r, c, value, day)
-                    elif (
-                        isinstance(value, int | float)
-                        and not isinstance(value, bool)
-                        and math.isfinite(value)
-                    ):
+                    elif _is_number(value) and math.isfinite(value):
                         page.write_number(r, c, value)
                     elif (written := text(value)).startswith("<r>") and written.endswith("</r>"):
-                        page.write_rich_string(
-                            r, c, "<", "r", written[2:], as_text
-                        )  # else it is taken for XML
+                        page.write_rich_string(r, c, "<", "r", written[2:], as_text)  # else taken for XML
                     else:
                         page.write_string(r, c, written, as_text)
                     if r <= 200:
@@ -78,7 +72,7 @@ def write_csv(file: IO[bytes], sheet: Sheet, norwegian: bool = False) -> None:
     """UTF-8 with a byte-order mark and commas; for Norwegian Excel, semicolons and decimal commas."""
 
     def cell(value: Any) -> str:
-        if isinstance(value, int | float) and not isinstance(value, bool):
+        if _is_number(value):
             return str(value).removesuffix(".0").replace(".", "," if norwegian else ".")
         written = text(value)
         return f"'{written}" if _NEEDS_APOSTROPHE.match(written) else written
@@ -96,6 +90,10 @@ def text(value: Any) -> str:
     if isinstance(value, datetime.datetime):
         return _local(value).isoformat(timespec="seconds")
     return "" if value is None else str(value)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _local(moment: datetime.datetime) -> datetime.datetime:

@@ -4,18 +4,17 @@ from rest_framework import generics, parsers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from inspections.core.accounts.access import GIS_WRITE, user_of
+from inspections.core.accounts.access import user_of
 from inspections.core.base.api import validated
 from inspections.integration.files import uploads
 from inspections.integration.files.models import Import
-from inspections.integration.files.permissions import IMPORTERS, imports_of
+from inspections.integration.files.permissions import imports_of
 from inspections.integration.files.serializers import (
     ImportOptionsSerializer,
     ImportSerializer,
     UploadSerializer,
 )
-
-_WRITERS = (*IMPORTERS, GIS_WRITE)
+from inspections.integration.intake.permissions import WRITERS
 
 
 class _Imports(generics.GenericAPIView[Import]):
@@ -29,7 +28,7 @@ class _Imports(generics.GenericAPIView[Import]):
 class ImportList(_Imports, generics.ListAPIView[Import]):
     """The files that you have uploaded."""
 
-    allow = {"GET": _WRITERS, "POST": _WRITERS}
+    allow = {"GET": WRITERS, "POST": WRITERS}
     parser_classes = [parsers.MultiPartParser]
 
     @extend_schema(request=UploadSerializer, responses={202: ImportSerializer})
@@ -42,7 +41,7 @@ class ImportList(_Imports, generics.ListAPIView[Import]):
 class ImportDetail(_Imports, generics.RetrieveAPIView[Import]):
     """One upload, with its problems or its outcome."""
 
-    allow = {"GET": _WRITERS, "PATCH": _WRITERS}
+    allow = {"GET": WRITERS, "PATCH": WRITERS}
 
     @extend_schema(request=ImportOptionsSerializer, responses={202: ImportSerializer})
     def patch(self, request: Request, pk: int) -> Response:
@@ -53,7 +52,7 @@ class ImportDetail(_Imports, generics.RetrieveAPIView[Import]):
 
 
 class ImportApply(_Imports):
-    allow = {"POST": _WRITERS}
+    allow = {"POST": WRITERS}
 
     @extend_schema(request=None, responses={202: ImportSerializer})
     def post(self, request: Request, pk: int) -> Response:

@@ -52,9 +52,8 @@ def table_of(
     mapping: Mapping[str, str] | None = None,
     recipe: Recipe | None = None,
 ) -> Table:
-    if kind in ("lines", "poles"):
-        return Table(path, READERS[kind].COLUMNS, name, mapping, factors.column, recipe or Recipe())
-    return Table(path, READERS[kind].COLUMNS, name, mapping, recipe=recipe or Recipe())
+    more = factors.column if kind in ("lines", "poles") else lambda heading: None
+    return Table(path, READERS[kind].COLUMNS, name, mapping, more, recipe or Recipe())
 
 
 def check(

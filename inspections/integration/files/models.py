@@ -7,6 +7,7 @@ from inspections.core.base.models import Job
 from inspections.core.tables.recipe import Recipe
 from inspections.integration.files.outcome import Outcome
 from inspections.integration.intake.models import Batch
+from inspections.integration.recipes.models import SavedRecipe
 
 
 class Export(models.Model):
@@ -35,11 +36,7 @@ class Export(models.Model):
 class Import(models.Model):
     """An uploaded file on its way in."""
 
-    class Kind(models.TextChoices):
-        POLES = "poles", _("Poles")
-        LINES = "lines", _("Lines")
-        GRADES = "grades", _("Grades")
-        FAULTS = "faults", _("Faults")
+    Kind = SavedRecipe.Kind
 
     class State(models.TextChoices):
         CHECKING = "checking", _("Being checked")

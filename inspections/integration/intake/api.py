@@ -6,18 +6,16 @@ from rest_framework import generics
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from inspections.core.accounts.access import GIS_WRITE, user_of
+from inspections.core.accounts.access import user_of
 from inspections.core.base.api import validated
 from inspections.integration.intake.models import Batch
-from inspections.integration.intake.permissions import IMPORTERS, batches_of
+from inspections.integration.intake.permissions import WRITERS, batches_of
 from inspections.integration.intake.serializers import (
     BatchDetailSerializer,
     BatchSerializer,
     WithdrawBatchSerializer,
 )
 from inspections.integration.intake.withdrawal import preview, workflow
-
-_WRITERS = (*IMPORTERS, GIS_WRITE)
 
 
 class _Batches(generics.GenericAPIView[Batch]):
@@ -31,13 +29,13 @@ class _Batches(generics.GenericAPIView[Batch]):
 class BatchList(_Batches, generics.ListAPIView[Batch]):
     """Your imports, bulk requests and pulls that changed something, the newest first."""
 
-    allow = {"GET": _WRITERS}
+    allow = {"GET": WRITERS}
 
 
 class BatchDetail(_Batches, generics.RetrieveAPIView[Batch]):
     """What one of them changed, and what its withdrawal undid and left."""
 
-    allow = {"GET": _WRITERS}
+    allow = {"GET": WRITERS}
     serializer_class = BatchDetailSerializer
 
     def get_object(self) -> Any:
@@ -47,7 +45,7 @@ class BatchDetail(_Batches, generics.RetrieveAPIView[Batch]):
 
 
 class BatchWithdraw(_Batches):
-    allow = {"POST": _WRITERS}
+    allow = {"POST": WRITERS}
 
     @extend_schema(request=WithdrawBatchSerializer, responses={202: BatchSerializer})
     def post(self, request: Request, pk: int) -> Response:

@@ -7,9 +7,9 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from django.db import connection
-from django.db.models import F, ProtectedError, QuerySet
-from django.db.models.deletion import Collector
+from django.db.models import F, QuerySet
 
+from inspections.decisions.faults.placement import chunks
 from inspections.field.fieldwork import bulk
 from inspections.field.fieldwork.components import conditions
 from inspections.field.fieldwork.models import Observation
@@ -110,7 +110,7 @@ class Histories:
         while year and earlier and earlier[-1].removal == _REPORTED and year <= earlier[-1].installed_year:
             undone.append(standing.id)
             standing = earlier.pop()._replace(removed_on=None, removal="")
-        if undone and _referred_to(undone):
+        if undone and results.protected(Component.objects.filter(pk__in=undone)):
             return None, True
         if year and (day := self._replacement_day(standing, earlier, year)):
             gone = standing._replace(removed_on=day, removal=_REPORTED)
@@ -149,22 +149,12 @@ class Histories:
         return self._grades[component.pole_id, component.kind]
 
 
-def _referred_to(ids: list[int]) -> bool:
-    try:
-        Collector(connection.alias).collect(list(Component.objects.filter(pk__in=ids)))
-    except ProtectedError:
-        return True
-    return False
-
-
 def equip(new: Mapping[int, Sequence[Sequence[Any]]]) -> None:
     """Store the components of new poles, each as the fields of ``ComponentRow`` from ``kind`` on.
 
     Neighbours share one list, which then goes to the database only once.
     """
-    poles = list(new.items())
-    for first in range(0, len(poles), 500):
-        batch = poles[first : first + 500]
+    for batch in chunks(list(new.items()), 500):
         lists = {id(parts): parts for _pole, parts in batch}
         rows = [(key, at, *part[:5]) for key, parts in lists.items() for at, part in enumerate(parts)]
         with connection.cursor() as cursor:

@@ -15,6 +15,7 @@ from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord
 from inspections.core.tables import cells, coordinates
 from inspections.core.tables.input_files import Shape
+from inspections.decisions.faults.placement import chunks
 from inspections.grid.register import courses, factors
 from inspections.grid.register.figures import LINE_FIGURES, Regrouping
 from inspections.grid.register.locking import lock_lines, lock_register
@@ -188,8 +189,8 @@ class _LinePlan:
         names = sorted({item[key] for item in items for key in ("nis_id", "parent") if item.get(key)})
         self.lines: dict[str, Line] = {}
         self.drawn: dict[str, Any] = {}
-        for start in range(0, len(names), 5000):
-            rows = Line.objects.filter(nis_id__in=names[start : start + 5000])
+        for part in chunks(names):
+            rows = Line.objects.filter(nis_id__in=part)
             if not dry_run:
                 lock_lines(rows.values_list("pk", flat=True))
             self.lines |= {line.nis_id: line for line in rows.select_related("department")}

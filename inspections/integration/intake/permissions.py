@@ -1,10 +1,11 @@
 from django.db.models import QuerySet
 
-from inspections.core.accounts.access import ADMIN, ENGINEER
+from inspections.core.accounts.access import ADMIN, ENGINEER, GIS_WRITE
 from inspections.core.accounts.models import User
 from inspections.integration.intake.models import Batch
 
 IMPORTERS = (ADMIN, ENGINEER)
+WRITERS = (*IMPORTERS, GIS_WRITE)
 
 
 def batches_of(user: User) -> QuerySet[Batch]:

@@ -7,12 +7,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from django.db import connection
-from django.db.models import Model
+from django.db.models import Model, ProtectedError
+from django.db.models.deletion import Collector
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from inspections.core.base.errors import Refusal
 from inspections.core.tables import cells
+from inspections.decisions.faults.placement import chunks
 from inspections.grid.register.factors import PREFIX
 
 Item = Mapping[str, Any]
@@ -109,12 +111,20 @@ def insert(
     size = 999 // len(columns)
     returned = list[Any]()
     with connection.cursor() as cursor:
-        for first in range(0, len(rows), size):
-            part = rows[first : first + size]
+        for part in chunks(rows, size):
             values = list(itertools.chain.from_iterable(part))
             cursor.execute(f"{start}{', '.join([places] * len(part))} {ending}", values)
             returned += cursor.fetchall() if ending else []
     return returned
+
+
+def protected(rows: Iterable[Model]) -> bool:
+    """Whether a record refers to any of these, so that it cannot be deleted."""
+    try:
+        Collector(connection.alias).collect(list(rows))
+    except ProtectedError:
+        return True
+    return False
 
 
 def elsewhere(field: str) -> Refusal:

@@ -92,7 +92,7 @@ def metres(start: Position, end: Position) -> int:
     return round(1000 * geometry.distance_km(start, end))
 
 
-def refusal(nis_id: str, stored_id: str, field: str) -> Refusal:
+def described(nis_id: str, stored_id: str) -> str:
     if nis_id.casefold().lstrip("0") == stored_id.casefold().lstrip("0"):
         message = _(
             "%(id)s is new, but differs from the stored %(stored)s only in case or leading zeros. "
@@ -102,7 +102,11 @@ def refusal(nis_id: str, stored_id: str, field: str) -> Refusal:
         message = _(
             "%(id)s is new, but is the stored %(stored)s in another spelling. Write it as it is stored."
         )
-    message %= {"id": quoted(nis_id), "stored": quoted(stored_id)}
+    return message % {"id": quoted(nis_id), "stored": quoted(stored_id)}
+
+
+def refusal(nis_id: str, stored_id: str, field: str) -> Refusal:
+    message = described(nis_id, stored_id)
     if stored_id.lstrip("0") == nis_id:
         message += " " + _("A spreadsheet seems to have dropped the zeros from %s.") % nis_id
     return doubtful("twin", message, field)

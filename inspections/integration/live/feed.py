@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from inspections.core.base import events
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Event, Installation
+from inspections.decisions.faults.placement import chunks
 from inspections.field.fieldwork.models import Finding
 from inspections.field.work.models import WorkOrder
 from inspections.grid.register.models import Line, Pole
@@ -75,27 +76,16 @@ def describe(page: Sequence[Event]) -> list[dict[str, Any]]:
             data["pole"], data["checkpoint"] = findings[data["finding"]]
         if data.get("work_order") in orders:
             (data["state"],) = orders[data["work_order"]]
-        changes.append(
-            {
-                "id": f"{epoch}-{event.position}",
-                "type": event.kind,
-                "at": timezone.localtime(event.at).isoformat(timespec="seconds"),
-                "line": event.data["line"]
-                if "removed" in event.data
-                else lines.get(event.line_id, [None])[0],
-                "data": data,
-            }
-        )
+        line = event.data["line"] if "removed" in event.data else lines.get(event.line_id, [None])[0]
+        at = timezone.localtime(event.at).isoformat(timespec="seconds")
+        change = {"id": f"{epoch}-{event.position}", "type": event.kind, "at": at, "line": line, "data": data}
+        changes.append(change)
     return changes
 
 
 def _by_id(rows: QuerySet[Any], ids: set[int], *fields: str) -> dict[Any, Any]:
-    listed = sorted(ids)
-    values_by_id = dict[Any, Any]()
-    for start in range(0, len(listed), 5000):
-        batch = rows.filter(pk__in=listed[start : start + 5000]).order_by().values_list("pk", *fields)
-        values_by_id |= {pk: values for pk, *values in batch}
-    return values_by_id
+    parts = (rows.filter(pk__in=part).order_by().values_list("pk", *fields) for part in chunks(sorted(ids)))
+    return {pk: values for part in parts for pk, *values in part}
 
 
 def _decoded(cursor: str) -> tuple[str, int]:

@@ -11,11 +11,9 @@ from inspections.integration.ogc import query
 from inspections.integration.ogc.layers import LAYERS, Layer
 from inspections.integration.ogc.systems import SYSTEMS
 
-GEOJSON, SCHEMA, OPENAPI = (
-    "application/geo+json",
-    "application/schema+json",
-    "application/vnd.oai.openapi+json;version=3.0",
-)
+GEOJSON = "application/geo+json"
+SCHEMA = "application/schema+json"
+OPENAPI = "application/vnd.oai.openapi+json;version=3.0"
 XML = "application/xml"
 _TYPES: dict[type, dict[str, str]] = {
     str: {"type": "string"},
@@ -122,14 +120,8 @@ def _get(
 
 
 def _parameter(name: str, schema: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "name": name,
-        "in": "query",
-        "required": False,
-        "style": "form",
-        "explode": False,
-        "schema": schema,
-    }
+    style = {"style": "form", "explode": False}
+    return {"name": name, "in": "query", "required": False, **style, "schema": schema}
 
 
 def _object(**properties: Any) -> dict[str, Any]:

@@ -1,12 +1,11 @@
 """The coordinate systems on offer, each with its own order of axes."""
 
 import functools
-from typing import Any
 
 import pyproj
 
 from inspections.core.base.errors import Refusal
-from inspections.integration.files.datasets.features import Geometry
+from inspections.integration.files.datasets.features import Geometry, transformed
 
 CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"
 SYSTEMS = [
@@ -24,16 +23,7 @@ def named(uri: str, parameter: str) -> str:
 def projected(geometry: Geometry, system: str) -> Geometry:
     if geometry is None or system == CRS84:
         return geometry
-    transformer = from_crs84(system)
-
-    def moved(part: Any) -> Any:
-        return (
-            [moved(inner) for inner in part]
-            if isinstance(part[0], list | tuple)
-            else transformer.transform(*part)
-        )
-
-    return {"type": geometry["type"], "coordinates": moved(geometry["coordinates"])}
+    return geometry | {"coordinates": transformed(geometry["coordinates"], from_crs84(system).transform)}
 
 
 @functools.cache

@@ -20,10 +20,7 @@ _EMPTY = '""'  # how an empty cell is written in a list of values
 _LISTS = {
     "fixed": (_("Fixed values"), _("One value for every row, such as the line of a file that names none.")),
     "only": (_("Only some rows"), _("A row is read if each of these columns has one of its values.")),
-    "codes": (
-        _("Coded values"),
-        _("What a field's codes stand for. Other values are read as they are."),
-    ),
+    "codes": (_("Coded values"), _("What a field's codes stand for. Other values are read as they are.")),
     "mapping": (_("Columns"), _("For headings that Stolpe does not know. With none, the field is not read.")),
 }
 _VALUE_LABELS = {
@@ -59,40 +56,34 @@ class RecipeForm(forms.Form):
             self.rows[name] = [self._add_row(name, index, *entry) for index, entry in enumerate(entries)]
 
     def _add_options(self, choices: Mapping[str, Sequence[str]] | None) -> None:
-        recipe, add = self.initial_recipe, self.fields.__setitem__
+        recipe = self.initial_recipe
         if self.kind != "lines":
             label = _("Pole numbers restart on each line")
             hint = _("A pole's ID is then made of its line and its number, such as Nordlia-12.")
-            add("per_line", forms.BooleanField(label=label, help_text=hint, required=False))
+            self.fields["per_line"] = forms.BooleanField(label=label, help_text=hint, required=False)
         sheets, layers = ((choices or {}).get(name, ()) for name in ("sheets", "layers"))
         if not choices:
-            add("sheet", forms.CharField(label=_("Sheet"), max_length=200, required=False))
-            add("layers", _lines_field(_("Layers, one to a line")))
+            self.fields["sheet"] = forms.CharField(label=_("Sheet"), max_length=200, required=False)
+            self.fields["layers"] = _lines_field(_("Layers, one to a line"))
         if choices and (len(sheets) > 1 or recipe.sheet):
-            add("sheet", _select(_("Sheet"), [(name, name) for name in (*sheets, recipe.sheet)]))
+            self.fields["sheet"] = _select(_("Sheet"), [(name, name) for name in (*sheets, recipe.sheet)])
         if choices and (len(layers) > 1 or recipe.layers):
-            add(
-                "layers",
-                forms.MultipleChoiceField(
-                    label=_("Layers"),
-                    help_text=_("With none ticked, Stolpe goes by their names."),
-                    choices=[(name, name) for name in dict.fromkeys([*layers, *recipe.layers])],
-                    required=False,
-                    widget=forms.CheckboxSelectMultiple,
-                ),
-            )
-        add(
-            "header_row",
-            WholeNumberField(
-                label=_("Row of the headings"),
-                help_text=_("Only if Stolpe takes the wrong one."),
-                min_value=1,
-                max_value=LAST_HEADER_ROW,
+            self.fields["layers"] = forms.MultipleChoiceField(
+                label=_("Layers"),
+                help_text=_("With none ticked, Stolpe goes by their names."),
+                choices=[(name, name) for name in dict.fromkeys([*layers, *recipe.layers])],
                 required=False,
-            ),
+                widget=forms.CheckboxSelectMultiple,
+            )
+        self.fields["header_row"] = WholeNumberField(
+            label=_("Row of the headings"),
+            help_text=_("Only if Stolpe takes the wrong one."),
+            min_value=1,
+            max_value=LAST_HEADER_ROW,
+            required=False,
         )
         orders = [("day-first", _("3 February")), ("month-first", _("2 March"))]
-        add("dates", _select(_("03/02/2024 means"), orders))
+        self.fields["dates"] = _select(_("03/02/2024 means"), orders)
         self.initial = recipe.as_json() | ({} if choices else {"layers": _as_text(recipe.layers)})
 
     def _add_row(self, name: str, index: int, key: str, value: str) -> tuple[str, str]:

@@ -1,8 +1,7 @@
 """Finding, saving and deleting a recipe."""
 
-from django.db import IntegrityError, connection, transaction
+from django.db import IntegrityError, transaction
 from django.db.models import ProtectedError
-from django.db.models.deletion import Collector
 from django.utils.translation import gettext as _
 
 from inspections.core.accounts.models import User
@@ -12,6 +11,7 @@ from inspections.core.tables import coordinates
 from inspections.core.tables.input_files import listed
 from inspections.core.tables.problems import quoted
 from inspections.core.tables.recipe import Recipe
+from inspections.integration.intake.results import protected
 from inspections.integration.recipes import fields
 from inspections.integration.recipes.models import SavedRecipe
 
@@ -83,10 +83,6 @@ def _check(kind: str, recipe: Recipe) -> None:
 
 def _check_right(by: User | None, saved: SavedRecipe) -> None:
     """A pull writes to every department and only admins set it up, so only they change what it follows."""
-    if by is None or by.is_admin or saved.pk is None:
-        return
-    try:
-        Collector(connection.alias).collect([saved])
-    except ProtectedError:
+    if by and not by.is_admin and saved.pk and protected([saved]):
         message = _("A pull follows this recipe, so only an admin can change it.")
-        raise Refusal("permission_denied", message, status=403) from None
+        raise Refusal("permission_denied", message, status=403)

@@ -21,14 +21,14 @@ def error(answer: Mapping[str, Any]) -> str:
     """ArcGIS answers with status 200 and an error in the body, which a script may then save as the data."""
     if not isinstance(report := answer.get("error"), dict):
         return ""
-    parts = [report.get("code"), report.get("message"), *_list(report.get("details"))[:3]]
+    parts = [report.get("code"), report.get("message"), *as_list(report.get("details"))[:3]]
     return " ".join(dict.fromkeys(str(part)[:200] for part in parts if part)) or "?"
 
 
 def cut_short(answer: Mapping[str, Any]) -> bool:
     """In GeoJSON, some versions put the flag among the collection's properties."""
     return any(
-        part.get("exceededTransferLimit") is True for part in (answer, _dict(answer.get("properties")))
+        part.get("exceededTransferLimit") is True for part in (answer, as_object(answer.get("properties")))
     )
 
 
@@ -36,7 +36,7 @@ class Layer:
     """What a layer's description, or a query's answer, says about its features."""
 
     def __init__(self, description: Mapping[str, Any]) -> None:
-        fields = {str(f.get("name")): f for f in map(_dict, _list(description.get("fields")))}
+        fields = {str(f.get("name")): f for f in map(as_object, as_list(description.get("fields")))}
         self.crs = _crs(description.get("spatialReference"))
         self.id = str(description.get("objectIdFieldName") or description.get("objectIdField") or "")
         self.dates = [name for name, field in fields.items() if field.get("type") == "esriFieldTypeDate"]
@@ -48,9 +48,13 @@ class Layer:
         named = str(description.get("subtypeField") or description.get("typeIdField") or "")
         self.type_field = next((name for name in fields if name.lower() == named.lower()), named)
         self.subtypes: dict[str, dict[str, Domain]] = {}
-        for subtype in map(_dict, [*_list(description.get("types")), *_list(description.get("subtypes"))]):
+        for subtype in map(
+            as_object, [*as_list(description.get("types")), *as_list(description.get("subtypes"))]
+        ):
             code = _code(subtype.get("code", subtype.get("id")))
-            own_domains = {name: _domain(domain) for name, domain in _dict(subtype.get("domains")).items()}
+            own_domains = {
+                name: _domain(domain) for name, domain in as_object(subtype.get("domains")).items()
+            }
             self.subtypes[code] = self.domains | {name: codes for name, codes in own_domains.items() if codes}
             # Types may also be mere drawing classes of an ordinary field, whose values must stay.
             if "code" in subtype or isinstance(subtype.get("id"), int):
@@ -86,7 +90,7 @@ class Layer:
             "type": "Feature",
             "id": attributes.get(self.id),
             "properties": self.values(attributes),
-            "geometry": _geometry(_dict(feature.get("geometry"))),
+            "geometry": _geometry(as_object(feature.get("geometry"))),
         }
 
 
@@ -103,23 +107,26 @@ def _geometry(geometry: dict[str, Any]) -> dict[str, Any] | None:
 
 
 def _crs(reference: Any) -> str | None:
-    reference = _dict(reference)
+    reference = as_object(reference)
     if code := reference.get("latestWkid") or reference.get("wkid"):
         return f"EPSG:{3857 if code in _WEB_MERCATOR else code}"
     return str(reference["wkt"]) if reference.get("wkt") else None
 
 
 def _domain(domain: Any) -> Domain:
-    return {_code(v.get("code")): v.get("name") for v in map(_dict, _list(_dict(domain).get("codedValues")))}
+    return {
+        _code(v.get("code")): v.get("name")
+        for v in map(as_object, as_list(as_object(domain).get("codedValues")))
+    }
 
 
 def _code(value: Any) -> str:
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
-def _dict(value: Any) -> dict[str, Any]:
+def as_object(value: Any) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
-def _list(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else []

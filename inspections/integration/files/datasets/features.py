@@ -36,5 +36,12 @@ class Collection(NamedTuple):
                 progress((start + len(part)) / len(keys))
 
 
+def transformed(coordinates: Any, transform: Callable[[float, float], Any]) -> Any:
+    """A geometry's coordinates, with each position put through ``transform``."""
+    if isinstance(coordinates[0], list | tuple):
+        return [transformed(part, transform) for part in coordinates]
+    return transform(*coordinates)
+
+
 def point(longitude: float | None, latitude: float | None) -> Geometry:
     return None if latitude is None else {"type": "Point", "coordinates": [longitude, latitude]}

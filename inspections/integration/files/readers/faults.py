@@ -48,6 +48,7 @@ def _outage_in(*units: str) -> list[str]:
 
 
 _OUTAGE = ("outage", "outage time", "duration", "utetid", "varighet", "avbruddstid")
+_WHEN = ("date", "dato", "tidspunkt", "timestamp", "time", "tid")
 _START_TIME = ("start time", "starttid", "start", "starttidspunkt")
 _END = ("end time", "sluttid", "sluttidspunkt", "end", "slutt", "restored", "gjenopprettet")
 COLUMNS = [
@@ -56,17 +57,7 @@ COLUMNS = [
         cells.moment,
         ["start", "starttid", "starttidspunkt", "feiltidspunkt"],
         required=True,
-        fallbacks=[
-            "date",
-            "dato",
-            "tidspunkt",
-            "timestamp",
-            "time",
-            "tid",
-            "start time",
-            "start date",
-            "startdato",
-        ],
+        fallbacks=[*_WHEN, "start time", "start date", "startdato"],
         unless=cells.is_time,
     ),
     Column(

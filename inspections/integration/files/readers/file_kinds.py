@@ -21,19 +21,8 @@ _SIGNS = [
     ("lines", [_FIGURES]),
 ]
 _NEEDED = {"grades": ("pole", "date", "checkpoint", "grade"), "faults": ("started_at", "cause")}
-_NAMING = {
-    "pole",
-    "line",
-    "name",
-    "feature_type",
-    "station",
-    "feeder",
-    "latitude",
-    "longitude",
-    "east",
-    "north",
-}
-_NAMING |= {"wkt", "crs"}
+_POSITION = {"latitude", "longitude", "east", "north", "wkt", "crs"}
+_NAMING = {"pole", "line", "name", "feature_type", "station", "feeder", *_POSITION}
 
 
 def begin(kind: str, table: Table, context: Context) -> bool:

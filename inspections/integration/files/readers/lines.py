@@ -17,16 +17,7 @@ from inspections.integration.intake.lines import FIGURES, parents_first
 LINE = ["line id", "line nis id", "linje", "linje id", "linjenummer", "linjenr", "strekning", "luftlinje"]
 STATION = ["substation", "stasjon", "transformatorstasjon", "trafostasjon", "innmatingsstasjon"]
 FEEDER = ["avgang", "radial"]
-YEAR = [
-    "year",
-    "built",
-    "construction year",
-    "byggeår",
-    "år",
-    "årstall",
-    "montert",
-    "installasjonsår",
-]
+YEAR = ["year", "built", "construction year", "byggeår", "år", "årstall", "montert", "installasjonsår"]
 OSM_YEAR = ["start_date"]  # OpenStreetMap's tag. A "Start Date" may as well be a tenant's
 RETIRED = ["removed", "fjernet", "revet", "nedlagt", "utgått"]
 OWN_ID = ["nis_id", "objektnummer", "objektnr", "objekt id", "komponentident", "id", "@id"]

@@ -13,6 +13,7 @@ from inspections.core.tables import cells, coordinates
 from inspections.core.tables.input_files import Record, Shape
 from inspections.core.tables.problems import quoted
 from inspections.core.tables.reading import Column, Row, Table
+from inspections.decisions.faults.placement import chunks
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line, Pole
 from inspections.integration.files.readers import factors, feature_types, file_kinds, lines, nearest_line
@@ -23,18 +24,8 @@ from inspections.integration.intake.lines import Departments
 from inspections.integration.intake.poles.fields import FIELDS, MATERIALS, YEARS
 
 Entry = tuple[int, dict[str, Any]]
-POLE = [
-    "pole id",
-    "pole nis id",
-    "pole number",
-    "mast id",
-    "mastenummer",
-    "mastenr",
-    "mastnr",
-    "stolpenr",
-    "stolpenummer",
-    "stolpe id",
-]
+POLE = ["pole id", "pole nis id", "pole number", "mast id", "mastenummer", "mastenr", "mastnr"]
+POLE += ["stolpenr", "stolpenummer", "stolpe id"]
 _PARTS = {
     "pole": ["stolpe", "mast", "maste"],
     "crossarm": ["travers"],
@@ -129,9 +120,7 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
     yield from chunked("drawn lines", reader.drawn(), size=200)
     yield from chunked("poles", tied)
     names = sorted(reader.lines)
-    known = sum(
-        Line.objects.filter(nis_id__in=names[i : i + 5000]).count() for i in range(0, len(names), 5000)
-    )
+    known = sum(Line.objects.filter(nis_id__in=part).count() for part in chunks(names))
     if len(names) > known:
         department = Departments(context.by, context.department).default_name
         message = _("New lines, in the department %(department)s: %(count)d.")
@@ -159,10 +148,8 @@ class _Reader:
         self.fields = [c.name for c in table.columns if table.has(c.name) and c.name in FIELDS]
         self.has_factors = len(table.columns) > len(COLUMNS)
         self.left_out = feature_types.layers_left_out(table, "poles")
-        self.x_and_y = [cells.key(table.heading(n)).replace("koordinat", "") for n in ("east", "north")] == [
-            "x",
-            "y",
-        ]
+        axes = [cells.key(table.heading(name)).replace("koordinat", "") for name in ("east", "north")]
+        self.x_and_y = axes == ["x", "y"]
 
     def named(self) -> Iterator[Entry]:
         """The poles that need no drawing to find their line. The others wait until the file has been read."""

@@ -2,10 +2,8 @@
 
 from collections.abc import Iterable
 
-from django.utils.translation import gettext as _
-
-from inspections.core.tables.problems import quoted
 from inspections.core.tables.reading import Table
+from inspections.integration.intake import twins
 
 
 def _bare(nis_id: str) -> str:
@@ -30,8 +28,4 @@ class Spellings:
 
     def refuse_twin(self, table: Table, row: int, column: str, nis_id: str | None) -> None:
         if others := self.others(nis_id):
-            message = _(
-                "%(id)s is new, but differs from the stored %(stored)s only in case or leading zeros. "
-                "Write it as it is stored."
-            )
-            table.refuse(row, column, message % {"id": quoted(nis_id), "stored": quoted(others[0])})
+            table.refuse(row, column, twins.described(nis_id or "", others[0]))

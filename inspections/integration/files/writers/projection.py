@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from inspections.core.base.errors import Refusal
 from inspections.core.tables import coordinates
-from inspections.integration.files.datasets.features import Collection, Feature
+from inspections.integration.files.datasets.features import Collection, Feature, transformed
 
 _COLUMNS = {"east": float, "north": float, "crs": str}
 
@@ -37,11 +37,9 @@ def projected(collection: Collection, crs: str) -> Collection:
     checked = False
     types = {name: kind for name, kind in collection.types.items() if name not in ("latitude", "longitude")}
 
-    def moved(part: Any) -> Any:
+    def moved(longitude: float, latitude: float) -> list[float]:
         nonlocal checked
-        if isinstance(part[0], list | tuple):
-            return list(map(moved, part))
-        x, y = transformer.transform(*part)
+        x, y = transformer.transform(longitude, latitude)
         try:
             if not (checked and math.isfinite(x + y)):  # the first shows whether the system is a mistake
                 coordinates.position(x, y, crs)
@@ -55,7 +53,7 @@ def projected(collection: Collection, crs: str) -> Collection:
     def load(ids: list[Any]) -> Iterator[Feature]:
         for feature in collection.load(ids):
             values, shape = feature.properties, feature.geometry
-            shape = shape and shape | {"coordinates": moved(shape["coordinates"])}
+            shape = shape and shape | {"coordinates": transformed(shape["coordinates"], moved)}
             if shape and shape["type"] == "Point":
                 values = values | dict(zip(_COLUMNS, (*shape["coordinates"], crs), strict=True))
             yield Feature(feature.id, {name: values.get(name) for name in types}, shape)

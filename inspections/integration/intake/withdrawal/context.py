@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from django.db.models import Model, ProtectedError, Q, QuerySet
-from django.db.models.deletion import Collector
+from django.db.models import Model, Q
 from django.utils import timezone
 
 from inspections.core.base import audit, events
 from inspections.core.base.models import AuditRecord
 from inspections.decisions.assessments.models import Assessment
+from inspections.decisions.faults.placement import chunks
 from inspections.field.fieldwork.models import Finding
 from inspections.field.work.models import WorkOrder
 from inspections.grid.register import courses
@@ -90,8 +90,7 @@ class Undoing:
         """Once every step has been tried."""
         lines = self.batch.remains.get("lines", [])
         since = self.batch.created_at
-        for start in range(0, len(lines), 5000):
-            part = [line for line in lines[start : start + 5000] if not self.is_foreign(line)]
+        for part in chunks([line for line in lines if not self.is_foreign(line)]):
             waiting = Finding.objects.filter(line__in=part, resolved_at=None, reported_at__gte=since)
             for finding in waiting.select_related("pole").order_by("pk"):
                 self.mention("finding", finding)
@@ -104,12 +103,3 @@ class Undoing:
                 self.mention("built_on", assessment)
             for order in WorkOrder.objects.filter(**meanwhile).exclude(state=WorkOrder.State.CANCELLED):
                 self.mention("built_on", order)
-
-
-def protected(rows: QuerySet[Any]) -> bool:
-    """Whether a record refers to any of these, so that it cannot be deleted."""
-    try:
-        Collector(rows.db).collect(list(rows))
-    except ProtectedError:
-        return True
-    return False

@@ -21,9 +21,10 @@ from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Component, Course, Line, Pole
 from inspections.integration.intake import components, lines
 from inspections.integration.intake.confirmations import Fields
+from inspections.integration.intake.results import protected
 from inspections.integration.intake.withdrawal import columns
 from inspections.integration.intake.withdrawal.columns import Data
-from inspections.integration.intake.withdrawal.context import SET_ASIDE, Undoing, protected
+from inspections.integration.intake.withdrawal.context import SET_ASIDE, Undoing
 
 _BLANK = dict.fromkeys(lines.TEXTS, "") | dict.fromkeys(("parent_id", *lines.FIGURES, "retired_on", "drawn"))
 

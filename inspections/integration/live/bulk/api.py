@@ -9,17 +9,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from inspections.core.accounts.access import GIS_WRITE, READERS, user_of
+from inspections.core.accounts.access import READERS, user_of
 from inspections.core.base.api import validated
 from inspections.core.base.errors import Refusal
-from inspections.integration.files.permissions import IMPORTERS
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.models import Batch
+from inspections.integration.intake.permissions import WRITERS
 from inspections.integration.intake.results import Result
 from inspections.integration.live.bulk import serializers, single
 from inspections.integration.live.loader import Loader, clean_id, id_of
 
-_WRITERS = (*IMPORTERS, GIS_WRITE)
 _IF_MATCH, _IF_NONE_MATCH = (
     OpenApiParameter(name, str, OpenApiParameter.HEADER) for name in ("If-Match", "If-None-Match")
 )
@@ -43,7 +42,7 @@ def _record(journal: Journal) -> dict[str, Any]:
 
 
 class _Bulk(APIView):
-    allow = {"POST": _WRITERS}
+    allow = {"POST": WRITERS}
     kind: str
     body: Any
 
@@ -67,7 +66,7 @@ class Poles(_Bulk):
 
 
 class _Single(APIView):
-    allow = {"GET": READERS, "PATCH": _WRITERS}
+    allow = {"GET": READERS, "PATCH": WRITERS}
     kind: str
 
     def get(self, request: Request, nis_id: str) -> Response:

@@ -65,16 +65,8 @@ class SourcePullSerializer(serializers.ModelSerializer[Pull]):
 
     class Meta:
         model = Pull
-        fields = read_only_fields = [
-            "id",
-            "created_at",
-            "job",
-            "counts",
-            "problems",
-            "notes",
-            "changes",
-            "batch",
-        ]
+        fields = ["id", "created_at", "job", "counts", "problems", "notes", "changes", "batch"]
+        read_only_fields = fields
 
 
 class MissingPoleSerializer(serializers.Serializer[Origin]):

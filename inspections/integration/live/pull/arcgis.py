@@ -39,7 +39,7 @@ class _Layer:
             source_client.count(about.get("maxRecordCount")) or source_client.PAGE_SIZE,
             source_client.PAGE_SIZE,
         )
-        capabilities = _object(about.get("advancedQueryCapabilities"))
+        capabilities = esri.as_object(about.get("advancedQueryCapabilities"))
         self.can_page = capabilities.get("supportsPagination") is True
         self.order = (
             {"orderByFields": self.id} if self.id and capabilities.get("supportsOrderBy") is not False else {}
@@ -118,7 +118,7 @@ class _Layer:
 
 def _system(about: Json) -> int:
     """The layer's own if Stolpe knows it, since the server may convert without a shift of datum."""
-    reference = _object(about.get("extent")).get("spatialReference") or about.get("spatialReference")
+    reference = esri.as_object(about.get("extent")).get("spatialReference") or about.get("spatialReference")
     name = esri.Layer({"spatialReference": reference}).crs or ""
     try:
         coordinates.system(name)
@@ -134,9 +134,5 @@ def _feature(reader: esri.Layer, esri_feature: Any) -> Any:
         return None
 
 
-def _object(value: Any) -> Json:
-    return value if isinstance(value, dict) else {}
-
-
 def _objects(value: Any) -> list[Json]:
-    return list(map(_object, value)) if isinstance(value, list) else []
+    return list(map(esri.as_object, esri.as_list(value)))

@@ -13,6 +13,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
 from inspections.core.base.write_gaps import WriteGaps
+from inspections.decisions.faults.placement import chunks
 from inspections.grid.register.locking import lock_register
 from inspections.grid.register.models import Pole
 from inspections.integration.intake.journal import Journal
@@ -68,10 +69,8 @@ def follow(
                 None, journal, standing.filter(pole__nis_id__in=missing)
             )
         else:
-            for start in range(0, len(missing), 5000):
-                standing.filter(pole__nis_id__in=missing[start : start + 5000]).update(
-                    state=Origin.State.WAITING
-                )
+            for part in chunks(missing):
+                standing.filter(pole__nis_id__in=part).update(state=Origin.State.WAITING)
             record.counts["poles"]["waiting"] = len(missing)
             if not counted:
                 record.notes.append(
@@ -105,10 +104,10 @@ def decide(by: User, source: Source, retire: bool, seen: str) -> None:
             return
     gaps = WriteGaps()
     journal = Journal(by, Batch.Way.PULL, source.name)
-    for start in range(0, len(ids), 1000):  # if this is cut off, the rest still wait
+    for part in chunks(ids, 1000):  # if this is cut off, the rest still wait
         with transaction.atomic():
             sources.lock(source)
-            _retire(by, journal, waiting(source).filter(pole__in=ids[start : start + 1000]))
+            _retire(by, journal, waiting(source).filter(pole__in=part))
         gaps.let_others_write()
 
 
