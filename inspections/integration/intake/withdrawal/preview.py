@@ -60,6 +60,13 @@ def at_stake(batch: Batch, viewer: User | None) -> list[dict[str, Any]]:
 def _fates(step: Step, stated: dict[Any, Fields]) -> Iterator[tuple[str, Any]]:
     kind = step.kind
     created = later_imports.ids_in({"created": step.data["created"]})
+    if kind == "grades" and (doubtful := [pk for pk in stated if stated[pk] is later_imports.UNRECORDED]):
+        poles_of = Observation.objects.filter(pk__in=doubtful).values("pole")
+        corrections = Observation.objects.filter(
+            pole__in=poles_of, supersedes__in=doubtful, status="accepted"
+        )
+        corrected = {pk.hex for pk in corrections.values_list("supersedes", flat=True) if pk}
+        stated = {pk: fields for pk, fields in stated.items() if pk not in corrected}
     yield from (("confirmed" if pk in stated else f"{kind}_removed", pk) for pk in created)
     updated = step.data.get("updated", [])
     if kind == "faults":

@@ -175,6 +175,7 @@ def test_a_corrected_file_from_before_confirmations_keeps_what_it_may_have_given
     put("poles", POLES)
     wrong, right = put(kind, text.replace(*mistake, 1)), put(kind, text)
     Confirmation.objects.all().delete()
+    assert at_stake(wrong).get("grades_removed") == (["1 Pole 4"] if kind == "grades" else None)
     assert (withdraw(wrong).state, model.objects.count()) == ("partly_withdrawn", count)
     assert "perhaps_confirmed" in left(wrong)
     withdraw(right)
