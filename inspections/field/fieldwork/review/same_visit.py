@@ -65,7 +65,9 @@ def _visitor(entry: Observation) -> tuple[Any, ...]:
 def _rest_of_visit(anchors: list[Observation], around: Sequence[Observation]) -> list[Observation]:
     """Positions decide. An entry that lacks one goes with whatever was recorded nearest in time."""
     statuses = {Status.ACCEPTED, anchors[0].status}
-    going, staying, unplaced = list(anchors), [], []
+    going = list(anchors)
+    staying: list[Observation] = []
+    unplaced: list[Observation] = []
     for o in around:
         applied = o.type == Type.REGISTER_REPORT and o.handled_at
         if _visitor(o) != _visitor(anchors[0]) or o in anchors or o.status not in statuses or applied:
