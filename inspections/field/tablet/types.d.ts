@@ -23,6 +23,7 @@ interface Pole {
   longitude: number | null;
   exposed: boolean | null;
   retired?: boolean;
+  deadlines?: Record<string, string | null>;
   climbing_ban: boolean;
   components: Record<string, { material: string; installed_year: number; last_grade: number | null; last_graded_on: string | null }>;
   // A pole that the first release pulled lacks these three.

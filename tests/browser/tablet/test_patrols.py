@@ -1,13 +1,17 @@
 import datetime
+import re
 
 import pytest
+from django.utils import timezone
 from playwright.sync_api import expect
 
 from inspections.field.fieldwork import surveys
 from inspections.field.fieldwork.models import Finding, Observation, Photo, Survey
 from inspections.field.fieldwork.surveys import progress
+from inspections.grid.register import parameters
 from tests.browser.conftest import shoot
 from tests.browser.tablet.driver import jpeg
+from tests.fixtures.assessments import grade_all
 from tests.fixtures.register import make_line
 
 
@@ -128,3 +132,21 @@ def test_an_urgent_defect_stands_out_before_and_after_it_is_sent(app, patrol):
     app.look("urgent-line")
     app.open(patrol, second)
     expect(app.page.locator(".urgent")).not_to_contain_text("nobody has been told")
+
+
+def test_a_patrols_list_has_each_grade_4_with_its_deadline(app, patrol):
+    parameters.change(None, {"standard": {"grade_4_years": 5}})
+    grade_all(
+        patrol.line, lambda sequence, kind: 4 if (sequence, kind) in [(0, "pole"), (2, "crossarm")] else 2
+    )
+    graded_on = timezone.localdate() - datetime.timedelta(30)
+    Survey.objects.filter(state="closed").update(date=graded_on)
+    app.sync()
+    app.page.set_viewport_size({"width": 390, "height": 800})
+    app.open(patrol, patrol.line.poles.all()[2])
+    expect(app.page.locator(".history")).to_contain_text(
+        re.compile(f"Grade 4CrossarmReplace by .*{graded_on.year + 5}")
+    )
+    app.page.evaluate(f"location.hash = '#/{patrol.pk}'")
+    expect(app.page.locator(".deadline")).to_contain_text(["Overdue since", "Replace by"])
+    shoot(app.page, "patrol-deadlines")

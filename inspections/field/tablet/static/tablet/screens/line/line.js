@@ -9,6 +9,7 @@ import { polesOf } from "../../data/records.js";
 import { announce } from "../../data/store.js";
 import { button, h, icon } from "../../dom.js";
 import { t } from "../../texts/index.js";
+import { deadlineMark } from "../deadlines.js";
 import { askToConfirm, namedList, writeAndSync } from "../dialogs.js";
 import { openForm } from "../forms/form.js";
 import { reportList } from "../report-list.js";
@@ -45,6 +46,7 @@ function row(assignment, pole) {
   return h("a.pole", { href: poleLink(assignment, pole), "data-state": state },
     h(`span.sign.${state}`, { role: "img", "aria-label": t(state) }, STATE_SIGNS[state]),
     h("strong", {}, pole.nis_id),
+    deadlineMark(assignment, pole),
     isBanned(pole) && h("span.badge.danger", {}, t("climbing_ban")),
     isUrgent && h("span.badge.danger", {}, icon("warning"), t("urgent")),
     defects > 0 && h("span.badge.started", {}, t("n_defects", { n: defects })),

@@ -3,6 +3,7 @@ import { labelOf } from "../../data/labels.js";
 import { checklistOf } from "../../data/records.js";
 import { h } from "../../dom.js";
 import { formatDate, t } from "../../texts/index.js";
+import { deadlineRows } from "../deadlines.js";
 import { entryTitle } from "../entry-text.js";
 import { thumbnail } from "../photos.js";
 
@@ -25,5 +26,6 @@ export function historySection(assignment, pole) {
   const part = (title, rows) => rows.length > 0 && h("div", {}, h("h2", {}, t(title)), h("ul", {}, rows));
   return h("section.history", {},
     part("open_here", [...findings.map(finding), ...defects.map((entry) => h(`li.report.${entry.urgent ? "urgent" : "open"}`, {}, entryParts(entry)))]),
+    part("at_grade_4", deadlineRows(assignment, pole)),
     part("earlier_remarks", remarks.map((entry) => h("li.report.earlier", {}, entryParts(entry)))));
 }
