@@ -38,11 +38,9 @@ def ageing(
     """Fit how components age, from a table of unit, age and grade, and perhaps line and year."""
     factors = _factors(by)
     columns = _COLUMNS + ([] if "line" in factors else [_LINE]) + [Column(f, cells.name) for f in factors]
-    values_by_column, rows, notes = toolbox_files.read(
-        file, columns, mapping={name: name for name in factors}
-    )
+    cells_of, rows, notes = toolbox_files.read(file, columns, mapping={name: name for name in factors})
     with toolbox_files.explained(file, rows), output.progress("Fitting") as progress:
-        grades = _grades(values_by_column, factors, notes)
+        grades = _grades(cells_of, factors, notes)
         trial = None
         if backtest:
             trial = toolbox.backtest_ageing(grades, shape=shape, plain=plain, progress=progress)
@@ -68,32 +66,28 @@ def _factors(by: Sequence[str]) -> list[str]:
     return list({cells.key(name): name for name in by}.values())
 
 
-def _grades(
-    values_by_column: dict[str, list[Any]], factors: Sequence[str], notes: list[str]
-) -> toolbox.Grades:
+def _grades(cells_of: dict[str, list[Any]], factors: Sequence[str], notes: list[str]) -> toolbox.Grades:
     def given(name: str) -> list[Any] | None:
-        if all(value is None for value in values_by_column[name]):
+        if all(value is None for value in cells_of[name]):
             return None
-        if None in values_by_column[name]:
+        if None in cells_of[name]:
             raise toolbox.DataError(
-                f"the {name} is missing, and other rows have one", values_by_column[name].index(None)
+                f"the {name} is missing, and other rows have one", cells_of[name].index(None)
             )
-        return values_by_column[name]
+        return cells_of[name]
 
     for name in {"line", *factors}:
-        values_by_column[name] = _one_spelling(values_by_column[name])
-    units = values_by_column["unit"]
+        cells_of[name] = _one_spelling(cells_of[name])
+    units = cells_of["unit"]
     line = None if "line" in factors else given("line")
-    if len(set(zip(values_by_column["line"], units, strict=True))) > len(set(units)):
-        units = list(zip(values_by_column["line"], units, strict=True))
+    if len(set(zip(cells_of["line"], units, strict=True))) > len(set(units)):
+        units = list(zip(cells_of["line"], units, strict=True))
         notes.append("Some units have the same name on several lines, and are taken to be different units.")
-    values = {name: values_by_column[name] for name in factors}
+    values = {name: cells_of[name] for name in factors}
     for name in factors:
         if len(set(zip(units, values[name], strict=True))) > len(set(units)):
             notes.append(f"Some units have more than one value of {name}. The latest counts.")
-    return toolbox.Grades(
-        units, values_by_column["age"], values_by_column["grade"], line, given("year"), factors=values
-    )
+    return toolbox.Grades(units, cells_of["age"], cells_of["grade"], line, given("year"), factors=values)
 
 
 def _one_spelling(names: list[str | None]) -> list[str | None]:

@@ -37,8 +37,8 @@ def rates(file: Path, method: str, delta: float | None, as_json: bool) -> None:
     if delta is not None and not method.startswith("preb"):
         raise click.UsageError("--delta belongs to the PREB methods.")
     columns = [*_RATE_COLUMNS, _GROUP] if method in ("preb", "oreda") else _RATE_COLUMNS
-    values_by_column, rows, notes = toolbox_files.read(file, columns, unique="unit")
-    counts = values_by_column["failures"], values_by_column["exposure"]
+    cells_of, rows, notes = toolbox_files.read(file, columns, unique="unit")
+    counts = cells_of["failures"], cells_of["exposure"]
     with toolbox_files.explained(file, rows):
         if method.startswith("preb"):
             preb = toolbox.preb if method == "preb" else toolbox.preb_on_demand
@@ -52,14 +52,14 @@ def rates(file: Path, method: str, delta: float | None, as_json: bool) -> None:
             "generic": estimated.generic.as_json(),
             "units": [
                 {"unit": name} | e.as_json()
-                for name, e in zip(values_by_column["unit"], estimated.units, strict=True)
+                for name, e in zip(cells_of["unit"], estimated.units, strict=True)
             ],
             "notes": [*notes, *estimated.notes],
         }
         if estimated.bounds:
             result |= {"bounds": estimated.bounds, "bounds_effect": toolbox.bounds_effect(estimated)}
     members: dict[str, list[int]] = {}
-    for index, group in enumerate(values_by_column.get("group", ())):
+    for index, group in enumerate(cells_of.get("group", ())):
         if group:
             members.setdefault(group, []).append(index)
     if members:
@@ -80,16 +80,12 @@ def rates(file: Path, method: str, delta: float | None, as_json: bool) -> None:
 @output.json_option
 def fit(file: Path, prior: tuple[float, float] | None, as_json: bool) -> None:
     """Fit a Weibull model to a table of time, event and entry."""
-    values_by_column, rows, notes = toolbox_files.read(file, _FIT_COLUMNS)
-    entry = [age or 0 for age in values_by_column["entry"]]
-    count = [1 if number is None else number for number in values_by_column["count"]]
+    cells_of, rows, notes = toolbox_files.read(file, _FIT_COLUMNS)
+    entry = [age or 0 for age in cells_of["entry"]]
+    count = [1 if number is None else number for number in cells_of["count"]]
     with toolbox_files.explained(file, rows):
         fitted = toolbox.fit_weibull(
-            values_by_column["time"],
-            values_by_column["event"],
-            entry,
-            count,
-            prior and toolbox.Weibull(*prior),
+            cells_of["time"], cells_of["event"], entry, count, prior and toolbox.Weibull(*prior)
         )
     if not any(entry):
         notes.append("No record has an entry, so all are taken to have been watched from new.")

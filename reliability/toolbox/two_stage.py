@@ -43,7 +43,7 @@ def two_stage(
     spread = (SPREAD[family][0] / 2, SPREAD[family][1] * 1.5) if wide else SPREAD[family]
     box = np.log([centre, spread])
 
-    units, distinct_index, repeats = np.unique(
+    units, inverse, repeats = np.unique(
         np.column_stack([k, t]), axis=0, return_inverse=True, return_counts=True
     )
     edges = _edges(units, *box[0])
@@ -88,7 +88,7 @@ def two_stage(
     notes = (NO_FAILURES,) * (not k.any()) + (FEW_UNITS,) * (k.size < 3)
     names = ("mean", "cv") if family == "gamma" else ("median", "sigma")
     bounds = dict(zip(names, (centre, spread), strict=True))
-    return Rates(f"two-stage-{family}", generic, np.vstack(rows)[distinct_index.ravel()], k, t, notes, bounds)
+    return Rates(f"two-stage-{family}", generic, np.vstack(rows)[inverse.ravel()], k, t, notes, bounds)
 
 
 def bounds_effect(rates: Rates) -> dict[str, float]:

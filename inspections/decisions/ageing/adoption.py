@@ -78,16 +78,16 @@ def changes(study: Study, version: Parameters) -> dict[str, Any]:
     spread = parameters.company(version).upkeep.line_spread
     upkeep: dict[str, Any] = {"ageing": {}, "failure_factor": {}, "line_spread": {}}
     patch: dict[str, Any] = {"upkeep": upkeep, "site_effects": {}, "learned": {}}
-    for kind, kind_figures in study.result["figures"].items():
-        for name in upkeep.keys() & kind_figures.keys():
-            upkeep[name][kind] = kind_figures[name]
-        if "site_effects" in kind_figures:
+    for kind, proposed in study.result["figures"].items():
+        for name in upkeep.keys() & proposed.keys():
+            upkeep[name][kind] = proposed[name]
+        if "site_effects" in proposed:
             patch["site_effects"][kind] = _replacing(
-                data.get("site_effects", {}).get(kind), kind_figures["site_effects"]
+                data.get("site_effects", {}).get(kind), proposed["site_effects"]
             )
     if upkeep["line_spread"] and not isinstance(spread, dict):
         upkeep["line_spread"] = dict.fromkeys(MODELLED_KINDS, spread) | upkeep["line_spread"]
-    patch["upkeep"] = {name: kind_figures for name, kind_figures in upkeep.items() if kind_figures}
+    patch["upkeep"] = {name: proposed for name, proposed in upkeep.items() if proposed}
     adopted = parameters.merged(data, patch)
     for row in study.result["kinds"]:
         if (kind := row["kind"]) in study.result["figures"]:

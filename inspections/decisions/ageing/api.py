@@ -9,14 +9,11 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from inspections.core.accounts.access import ENGINEER, OFFICE, user_of
-from inspections.core.accounts.models import User
-from inspections.core.accounts.permissions import jobs_of
 from inspections.core.base.api import JobSerializer, validated
-from inspections.core.base.models import Job
 from inspections.decisions.ageing import adoption, studies, trust
 from inspections.decisions.ageing.models import Study
 from inspections.decisions.ageing.permissions import changes_for, result_for
-from inspections.decisions.faults.permissions import EDITORS
+from inspections.decisions.faults.permissions import EDITORS, job_for
 from inspections.decisions.faults.serializers import AdoptedSerializer
 from inspections.grid.register import parameters
 
@@ -69,12 +66,6 @@ class StudyAdoptionSerializer(s.Serializer[Any]):
     note = s.CharField(max_length=1000, allow_blank=True, default="")
 
 
-def _as_visible(user: User, job: Job | None) -> Job | None:
-    if job and job.error and not jobs_of(user).filter(pk=job.pk).exists():
-        job.error = ""
-    return job
-
-
 class LatestStudy(APIView):
     allow = {"GET": OFFICE, "POST": EDITORS}
 
@@ -82,16 +73,12 @@ class LatestStudy(APIView):
     def get(self, request: Request) -> Response:
         """What the whole company's grades and log teach, and how that did on data it had not seen."""
         user = user_of(request)
-        job = studies.newest_job()
-        study = studies.latest() or Study()
-        answer: dict[str, Any] = {"id": study.pk, "made_at": study.made_at, "parameters": study.parameters_id}
+        job = job_for(user, Study.newest_job())
+        study = Study.last_finished() or Study()
         version = parameters.current()
-        answer["in_force"] = trust.of(version, user)
-        state = adoption.state(study, version)
-        result = result_for(user, study) or None
-        return Response(
-            StudySerializer(answer | {"job": _as_visible(user, job), "state": state, "result": result}).data
-        )
+        answer = {"id": study.pk, "made_at": study.made_at, "parameters": study.parameters_id, "job": job}
+        states = {"state": adoption.state(study, version), "in_force": trust.of(version, user)}
+        return Response(StudySerializer({**answer, **states, "result": result_for(user, study) or None}).data)
 
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request) -> Response:
@@ -110,7 +97,7 @@ class StudyComparison(APIView):
         if compared is None:
             raise Http404
         result = compared.result or {}
-        answer = {"job": _as_visible(user, compared.job), "made_at": compared.made_at}
+        answer = {"job": job_for(user, compared.job), "made_at": compared.made_at}
         answer |= {name: result.get(name) for name in ("lines", "before", "after")}
         changes = {"changed": len(result.get("changes", ())), "changes": changes_for(user, compared)}
         return Response(StudyComparisonSerializer(answer | changes).data)

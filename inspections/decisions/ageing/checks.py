@@ -74,7 +74,7 @@ def request_if_due() -> None:
 
 def run(attempt: jobs.Run) -> None:
     evidence = read(parameters.current(), lambda done: attempt.progress(0.7 * done))
-    latest_study = Study.objects.exclude(made_at=None).first()
+    latest_study = Study.last_finished()
     outcome = check(evidence, latest_study.result if latest_study else None)
     with attempt.finishing():
         store(outcome)

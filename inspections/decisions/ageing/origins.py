@@ -9,7 +9,8 @@ from django.utils.translation import gettext as _
 
 from inspections.core.base.tags import word
 from inspections.decisions.ageing.models import Study
-from inspections.decisions.faults import analysis, proposals, withdrawn_imports
+from inspections.decisions.faults import proposals, withdrawn_imports
+from inspections.decisions.faults.models import Analysis
 from inspections.decisions.faults.withdrawn_imports import Import
 from inspections.grid.register.models import Parameters
 
@@ -94,7 +95,7 @@ def _from_studies(version: Parameters) -> Iterable[_Learned]:
 
 def _from_analyses(version: Parameters) -> Iterable[_Learned]:
     """A proposal cannot be adopted after a withdrawal, so its adoption stands for when the log was read."""
-    latest = analysis.latest()
+    latest = Analysis.last_finished()
     states = proposals.listed(latest, version.data) if latest else {}
     for name, adoption in proposals.in_force(version).items():
         read_at = adoption.created_at

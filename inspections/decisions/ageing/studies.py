@@ -4,12 +4,11 @@ import datetime
 from collections.abc import Callable
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 
 from inspections.core.accounts.models import User
 from inspections.core.base import events, jobs
-from inspections.core.base.models import Installation, Job
+from inspections.core.base.models import Job
 from inspections.decisions.ageing import adoption, checks, kind_fits, origins, track_record
 from inspections.decisions.ageing.models import Study
 from inspections.field.fieldwork.models import Condition
@@ -17,39 +16,20 @@ from inspections.grid.register import parameters
 from reliability.defaults import MODELLED_KINDS
 
 JOB = "learning.study"
-MOST_KEPT = 30
 _PATIENCE = datetime.timedelta(days=7)
-
-
-def latest() -> Study | None:
-    """The newest study that has a result."""
-    return Study.objects.exclude(made_at=None).first()
-
-
-def newest_job() -> Job | None:
-    """The newest job. Ask before ``latest``, or it may show as done beside an old result."""
-    newest = Study.objects.defer("result").select_related("job").first()
-    return newest.job if newest else None
 
 
 def is_behind(study: Study) -> bool:
     return events.happened(checks.SOURCES, study.position)
 
 
-@transaction.atomic
 def request(user: User | None) -> Job:
-    """Queue a study, unless one is waiting already."""
-    Installation.objects.select_for_update().get_or_create(id=1)
-    if (job := newest_job()) and job.state == Job.State.QUEUED:
-        return job
-    job = jobs.enqueue(JOB, user)
-    Study.objects.create(job=job)
-    return job
+    return Study.queue(JOB, user)
 
 
 def request_if_due() -> None:
-    job = newest_job()
-    last = latest()
+    job = Study.newest_job()
+    last = Study.last_finished()
     if job and job.pending:
         return
     # A study whose imports are withdrawn is made again at once, unless that has just been tried.
@@ -72,8 +52,7 @@ def run(attempt: jobs.Run) -> None:
             result=result, parameters=evidence.version, position=evidence.position, made_at=timezone.now()
         )
         checks.store(check)
-        surplus = Study.objects.filter(pk__in=list(Study.objects.values_list("pk", flat=True)[MOST_KEPT:]))
-        surplus.exclude(pk__in=origins.ever_adopted()).delete()
+        Study.surplus().exclude(pk__in=origins.ever_adopted()).delete()
 
 
 def study(evidence: checks.Evidence, progress: Callable[[float], object]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy
 from inspections.core.accounts.models import User
 from inspections.core.base import events
 from inspections.core.base.tags import number, word
-from inspections.decisions.ageing import adoption, checks, origins, studies, track_record
+from inspections.decisions.ageing import adoption, checks, origins, track_record
 from inspections.decisions.ageing.models import Check, Study
 from inspections.decisions.assessments.models import Calculation
 from inspections.decisions.faults import withdrawn_imports
@@ -87,7 +87,7 @@ def of(version: Parameters, user: User | None, looked_after: bool | None = None)
     in_use = Study.objects.filter(pk__in=study_by_kind.values()).first()
     check = checks.latest(version)
     # The backtest of the study in use counts too; for the defaults, that of the latest study.
-    tester = in_use if study_by_kind else studies.latest()
+    tester = in_use if study_by_kind else Study.last_finished()
     record = tester.result["track_record"] if tester and tester.result and not by_hand else {}
     backtest_names = {
         "grades": _("These figures' backtest on the latest surveys, in study %d."),

@@ -31,8 +31,8 @@ class NoteForm(forms.Form):
 @page(*OFFICE)
 def forecasts(request: HttpRequest) -> HttpResponse:
     me = user_of(request)
-    job = studies.newest_job()
-    study = studies.latest()
+    job = Study.newest_job()
+    study = Study.last_finished()
     version = parameters.current()
     context: dict[str, Any] = {"job": job, "study": study, "company": parameters.company(version)}
     in_force = trust.of(version, me)

@@ -2,7 +2,6 @@
 
 import datetime
 
-from django.db import transaction
 from django.utils import timezone
 
 from inspections.core.accounts.models import User
@@ -23,7 +22,6 @@ from inspections.grid.register import parameters
 from inspections.grid.register.models import Line
 
 JOB = "faults.analyse"
-MOST_KEPT = 30
 # The events that outdate an analysis, and how long it is left alone all the same.
 _PATIENCE = {
     ("faults.changed", "parameters.changed"): datetime.timedelta(minutes=10),
@@ -31,31 +29,13 @@ _PATIENCE = {
 }
 
 
-def latest() -> Analysis | None:
-    """The newest analysis that has a result."""
-    return Analysis.objects.exclude(made_at=None).first()
-
-
-def newest_job() -> Job | None:
-    """The newest job. Ask before ``latest``, or it may show as done beside an old result."""
-    newest = Analysis.objects.defer("result").select_related("job").first()
-    return newest.job if newest else None
-
-
 def is_behind(analysis: Analysis) -> bool:
     """Whether the log or the parameters have changed since."""
     return events.happened(next(iter(_PATIENCE)), analysis.position)
 
 
-@transaction.atomic
 def request(user: User | None) -> Job:
-    """Queue an analysis, unless one is waiting already."""
-    Coverage.objects.select_for_update().get_or_create(id=1)
-    if (job := newest_job()) and job.state == Job.State.QUEUED:
-        return job
-    job = jobs.enqueue(JOB, user)
-    Analysis.objects.create(job=job)
-    return job
+    return Analysis.queue(JOB, user)
 
 
 def request_if_due() -> None:
@@ -106,13 +86,11 @@ def run(attempt: jobs.Run) -> None:
     }
     proposals.attach(result, version, served)
     with attempt.finishing():
-        Coverage.objects.select_for_update().get_or_create(id=1)  # two analyses that end together take turns
+        Coverage.lock()  # two analyses that end together take turns
         analysis_row.update(result=result, parameters=version, made_at=timezone.now())
-        if (newest := latest()) and newest.job_id == attempt.job.pk:
+        if (newest := Analysis.last_finished()) and newest.job_id == attempt.job.pk:
             LineRate.objects.all().delete()
             lines = set(Line.objects.values_list("pk", flat=True))  # an import may have been withdrawn
             LineRate.objects.bulk_create((row for row in rate_rows if row.line_id in lines), batch_size=2000)
             events.record("faults.analysed")
-        Analysis.objects.filter(
-            pk__in=list(Analysis.objects.values_list("pk", flat=True)[MOST_KEPT:])
-        ).delete()
+        Analysis.surplus().delete()

@@ -65,7 +65,7 @@ def unlike_the_regulation(table: CostFunctions) -> list[str]:
 @transaction.atomic
 def change_functions(user: User | None, version: int | None = None, **changes: Any) -> CostFunctions:
     """Store new cost functions. ``groups`` replaces the groups it names. Lines keep their saved rates."""
-    Coverage.objects.select_for_update().get_or_create(id=1)  # two changes take turns
+    Coverage.lock()  # two changes take turns
     old = functions()
     audit.check_version(old, version)
     before = {name: getattr(old, name) for name in ("source", "price_year", "price_index", "groups")}

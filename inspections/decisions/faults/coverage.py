@@ -95,7 +95,7 @@ def watched() -> Period | None:
 
 @transaction.atomic
 def state(user: User | None, version: int | None = None, **days: datetime.date | None) -> Coverage:
-    coverage = Coverage.objects.select_for_update().get_or_create(id=1)[0]
+    coverage = Coverage.lock()
     for name, day in days.items():
         if day and not datetime.date(FIRST_YEAR, 1, 1) <= day <= timezone.localdate():
             raise Refusal("invalid", _("The time must be from 1900 on, and not in the future."), field=name)

@@ -34,15 +34,13 @@ def of_components(watched: Period | None, spells: Sequence[Spell], company: Comp
     left_out, in_time = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
     for spell in spells:
         key = spell.kind, spell.material
-        material_records = records[key]
+        tally = records[key]
         worn_out_at = as_year(min(spell.worn) + DAY) if spell.worn else np.inf
         if spell.year_assumed:
             left_out[key] += spell.count
         elif start < (ended := min(spell.ended(end), worn_out_at)) and spell.year < end:
             entry, age = max(start - spell.born, 0), ended - spell.born
-            material_records[age if age > entry else entry + _SHORTEST_LIFE, worn_out_at <= end, entry] += (
-                spell.count
-            )
+            tally[age if age > entry else entry + _SHORTEST_LIFE, worn_out_at <= end, entry] += spell.count
             in_time[key] += spell.count * (worn_out_at <= end and spell.forced)
     return [
         {"kind": kind, "material": material}
@@ -88,12 +86,8 @@ def starting_model(kind: ModelledKind, material: str) -> Weibull:
     """A fit's prior. It is never an adopted fit, or the same failures would count again at each adoption."""
     # A company may have had its own model for these before there was a default.
     if kind == "pole" and material in defaults.ROUGH_POLES:
-        models_by_version = (
-            version.data["models"][kind] for version in Parameters.objects.order_by("version")
-        )
-        if company_model := next(
-            (models[material] for models in models_by_version if material in models), None
-        ):
+        by_version = (version.data["models"][kind] for version in Parameters.objects.order_by("version"))
+        if company_model := next((models[material] for models in by_version if material in models), None):
             return Weibull(**company_model)
     if material in defaults.MODELS[kind]:
         return Weibull(*defaults.MODELS[kind][material])
@@ -127,15 +121,8 @@ def _fitted(records: Floats, current: Weibull, prior: Weibull, reach: float = 1.
         fit.survival(entry.min())[0]
         * np.append(1, steps.survival)[np.searchsorted(steps.times, ages, "right")]
     )
-    current_survival = np.exp(-((ages / max(current.scale, 1e-6)) ** current.shape))
-    curves = {
-        "x": ages,
-        "fitted": fitted,
-        "low": low,
-        "high": high,
-        "current": current_survival,
-        "observed": observed,
-    }
+    in_use = np.exp(-((ages / max(current.scale, 1e-6)) ** current.shape))
+    curves = {"x": ages, "fitted": fitted, "low": low, "high": high, "current": in_use, "observed": observed}
     points: dict[str, list[float | None]] = {
         name: np.round(values, 6).tolist() for name, values in curves.items()
     }

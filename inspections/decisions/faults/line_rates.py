@@ -47,14 +47,12 @@ def estimate(period: Period | None) -> tuple[dict[str, Any] | None, list[LineRat
     if total and not faults.any():
         faults = total * exposure / exposure.sum()
     placed_share = float(faults.sum() / total) if total else 1.0
-    rates_by_method = _by_method(faults[exposed], exposure[exposed] * placed_share)
-    units = {method: iter(rates.units) for method, rates in rates_by_method.items()}
+    by_method = _by_method(faults[exposed], exposure[exposed] * placed_share)
+    units = {method: iter(rates.units) for method, rates in by_method.items()}
 
     rows = []
     for line, count, km_years in zip(lines, faults, exposure, strict=True):
-        estimates = {
-            m: _points(next(units[m]) if km_years else rates_by_method[m].generic) for m in rates_by_method
-        }
+        estimates = {m: _points(next(units[m]) if km_years else by_method[m].generic) for m in by_method}
         rows.append(
             LineRate(
                 line=line,
@@ -76,7 +74,7 @@ def estimate(period: Period | None) -> tuple[dict[str, Any] | None, list[LineRat
                 "bounds": rates.bounds,
                 "bounds_effect": _effect(rates),
             }
-            for method, rates in rates_by_method.items()
+            for method, rates in by_method.items()
         ],
     }, rows
 
@@ -127,13 +125,13 @@ def _counts(lines: Sequence[Line], exposure: Floats, period: Period) -> tuple[Fl
 
 
 def _by_method(faults: Floats, exposure: Floats) -> dict[str, Rates]:
-    rates_by_method = {"preb": toolbox.preb(faults, exposure), "oreda": toolbox.oreda(faults, exposure)}
+    by_method = {"preb": toolbox.preb(faults, exposure), "oreda": toolbox.oreda(faults, exposure)}
     for family in ("gamma", "lognormal"):
         try:
-            rates_by_method[f"two-stage-{family}"] = toolbox.two_stage(faults, exposure, family)
+            by_method[f"two-stage-{family}"] = toolbox.two_stage(faults, exposure, family)
         except toolbox.DataError:
             continue  # only a comparison is lost, and the page shows it as missing
-    return rates_by_method
+    return by_method
 
 
 def _effect(rates: Rates) -> dict[str, float] | None:

@@ -92,7 +92,7 @@ def store(user: User | None, records: Sequence[Record]) -> StoreCounts:
     identical records in one call are as many faults, since a log with dates alone can hold such twins.
     A refusal's field is ``[index].name``.
     """
-    Coverage.objects.select_for_update().get_or_create(id=1)  # two imports take turns
+    Coverage.lock()  # two imports take turns
     faults = _faults(records)
     placement.place(faults)
     existing_by_key = _already_stored(faults)

@@ -1,13 +1,17 @@
 import datetime
+from typing import Self
 
-from django.db import models
+from django.db import models, transaction
 from django.db.models import F, Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from inspections.core.accounts.models import User
+from inspections.core.base import jobs
 from inspections.core.base.models import Job
 from inspections.grid.register.models import Component, Kind, Line, Parameters
+
+MOST_KEPT = 30  # analyses, and studies
 
 
 class Cause(models.Model):
@@ -81,6 +85,11 @@ class Coverage(models.Model):
     def __str__(self) -> str:
         return "Fault log period"
 
+    @classmethod
+    def lock(cls) -> "Coverage":
+        """Whatever changes the log, or what is worked out from it, takes turns on this row."""
+        return cls.objects.select_for_update().get_or_create(id=1)[0]
+
 
 class JobResult(models.Model):
     """What a job learned from the records at one time. ``result`` is written once, by ``job``."""
@@ -97,6 +106,31 @@ class JobResult(models.Model):
 
     def __str__(self) -> str:
         return f"{type(self).__name__} {self.pk}"
+
+    @classmethod
+    def last_finished(cls) -> Self | None:
+        return cls._default_manager.exclude(made_at=None).first()
+
+    @classmethod
+    def newest_job(cls) -> Job | None:
+        """Ask before ``last_finished``, or a job that ends in between shows beside the older result."""
+        newest = cls._default_manager.defer("result").select_related("job").first()
+        return newest.job if newest else None
+
+    @classmethod
+    def queue(cls, kind: str, user: User | None) -> Job:
+        """Queue a job with a row for its result, unless one is waiting already."""
+        with transaction.atomic():
+            Coverage.lock()
+            if (job := cls.newest_job()) is None or job.state != Job.State.QUEUED:
+                job = jobs.enqueue(kind, user)
+                cls._default_manager.create(job=job)
+            return job
+
+    @classmethod
+    def surplus(cls) -> models.QuerySet[Self]:
+        rows = cls._default_manager
+        return rows.filter(pk__in=list(rows.values_list("pk", flat=True)[MOST_KEPT:]))
 
     @property
     def read_at(self) -> datetime.datetime:

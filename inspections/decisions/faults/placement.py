@@ -73,7 +73,7 @@ def place_again() -> None:
     ]
     for part in chunks(moved, 500):
         with transaction.atomic():
-            Coverage.objects.select_for_update().get_or_create(id=1)  # in turn with imports
+            Coverage.lock()  # in turn with imports
             for fault in part:
                 unedited = Fault.objects.filter(pk=fault.pk, version=fault.version)
                 unedited.update(line=fault.line_id, component=fault.component_id)

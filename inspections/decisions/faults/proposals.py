@@ -76,16 +76,14 @@ def _harm(row: dict[str, Any], model: Weibull, served: Counter[ServiceSpan], com
     """
     material = row["material"]
     starting_model = lifetimes.starting_model(row["kind"], row["material"])
-    of_material = {key: count for key, count in served.items() if key.material == material}
-    graded = {key: count for key, count in of_material.items() if key.grade}
+    service = {key: count for key, count in served.items() if key.material == material}
+    graded = {key: count for key, count in service.items() if key.grade}
     by_age, by_grade = (
         reality_check.predicted(graded, {material: model}, bands) for bands in ((), company.bands)
     )
     if by_grade >= reality_check.MIN_PREDICTED and by_grade > _TOLERATED * by_age:
         return "grades"
-    fitted, assumed = (
-        reality_check.predicted(of_material, {material: each}) for each in (model, starting_model)
-    )
+    fitted, assumed = (reality_check.predicted(service, {material: each}) for each in (model, starting_model))
     return "outages" if 2 * row["found_in_time"] < row["failures"] and _TOLERATED * fitted < assumed else ""
 
 

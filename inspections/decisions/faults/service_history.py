@@ -40,7 +40,7 @@ class Spell:
     grade: int | None = None  # its last grade
     graded_on: datetime.date | None = None
     left_on: datetime.date | None = None
-    only_year_known: bool = False  # of ``left_on``
+    year_only: bool = False  # only the year of ``left_on`` is known
     inferred: bool = False  # the register lacks it, but has its successor
     worn: tuple[datetime.date, ...] = ()  # when it failed, or was replaced for its condition
     forced: bool = False  # it was replaced for its condition
@@ -57,18 +57,14 @@ class Spell:
         if self.year > day.year and not self.year_assumed:
             return False
         return (
-            self.left_on is None
-            or day <= self.left_on
-            or (self.only_year_known and day.year == self.left_on.year)
+            self.left_on is None or day <= self.left_on or (self.year_only and day.year == self.left_on.year)
         )
 
     def left_after(self, day: datetime.date) -> bool:
         """Whether a fault on that day may be why it was replaced."""
         if self.left_on is None:
             return False
-        return (
-            self.only_year_known and day.year == self.left_on.year
-        ) or day <= self.left_on <= day + _REPAIR_TIME
+        return (self.year_only and day.year == self.left_on.year) or day <= self.left_on <= day + _REPAIR_TIME
 
 
 class ServiceHistory(NamedTuple):
@@ -123,7 +119,7 @@ def _spell(row: list[Any], count: int, pole: int | None) -> Spell:
     spell.worn = (removed,) if removal in WORN_OUT else ()
     spell.forced = removal == Component.Removal.FORCED
     if removal == Component.Removal.REPORTED and spell.left_on == removed:
-        spell.left_on, spell.only_year_known = max(removed, _midsummer(removed.year)), True
+        spell.left_on, spell.year_only = max(removed, _midsummer(removed.year)), True
     return spell
 
 
@@ -150,7 +146,7 @@ def _predecessors(spells: list[Spell], built: int | None) -> Iterator[Spell]:
         year, assumed, material = next(older, (built, doubtful, spell.material))
         if year < spell.year and not spell.year_assumed:
             before = Spell(spell.line, spell.kind, material, year, assumed, spell.count, spell.pole)
-            before.left_on, before.only_year_known, before.inferred = _midsummer(spell.year), True, True
+            before.left_on, before.year_only, before.inferred = _midsummer(spell.year), True, True
             yield before
 
 
@@ -159,16 +155,14 @@ def _logged() -> dict[tuple[int | None, str], list[_LoggedFault]]:
     poles = dict(
         Pole.objects.filter(nis_id__in=Fault.objects.values("pole_nis_id")).values_list("nis_id", "pk")
     )
-    faults_by_line_and_kind: dict[tuple[int | None, str], list[_LoggedFault]] = defaultdict(list)
+    logged: dict[tuple[int | None, str], list[_LoggedFault]] = defaultdict(list)
     classed = Fault.objects.exclude(kind="").exclude(cause__nature="").order_by("started_at", "pk")
     for line, kind, at, nature, pole in classed.values_list(
         "line", "kind", "started_at", "cause__nature", "pole_nis_id"
     ):
         if (wear_out := nature == Cause.Nature.WEAR_OUT) or pole in poles:
-            faults_by_line_and_kind[line, kind].append(
-                _LoggedFault(timezone.localdate(at), wear_out, poles.get(pole))
-            )
-    return faults_by_line_and_kind
+            logged[line, kind].append(_LoggedFault(timezone.localdate(at), wear_out, poles.get(pole)))
+    return logged
 
 
 def _tie(spells: list[Spell], faults: list[_LoggedFault]) -> list[datetime.date]:
@@ -191,7 +185,7 @@ def _tie(spells: list[Spell], faults: list[_LoggedFault]) -> list[datetime.date]
             spell.worn = ()  # a falling tree says nothing of its age
         if wear_out or spell.left_after(day):
             explained.add(id(spell))
-        if spell.only_year_known and spell.left_after(day):
+        if spell.year_only and spell.left_after(day):
             spell.left_on = day
     return untied
 

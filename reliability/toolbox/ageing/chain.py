@@ -65,14 +65,12 @@ def histories(grades: Grades, cell: Ints, plain: bool) -> list[Histories]:
         lengths = np.full(grades.later.size, 2)
     for length in np.unique(lengths):
         rows = firsts[lengths == length, None] + np.arange(length)
-        distinct_rows, copy_of = distinct(cell[rows[:, 0]], *grades.age[rows].T, *grades.grade[rows].T)
-        ages, recorded = grades.age[rows[distinct_rows]], grades.grade[rows[distinct_rows]]
+        samples, copy_of = distinct(cell[rows[:, 0]], *grades.age[rows].T, *grades.grade[rows].T)
+        ages, recorded = grades.age[rows[samples]], grades.grade[rows[samples]]
         if not plain:
             ages = np.column_stack([np.maximum(ages[:, 0] - BAND_YEARS, 0), ages])
         steps = recorded[:, 1:] if plain else recorded
-        groups.append(
-            Histories(cell[rows[distinct_rows, 0]], np.bincount(copy_of), ages, steps, recorded[:, 0])
-        )
+        groups.append(Histories(cell[rows[samples, 0]], np.bincount(copy_of), ages, steps, recorded[:, 0]))
     return groups
 
 

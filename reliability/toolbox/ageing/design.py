@@ -127,16 +127,14 @@ class Design:
         firsts = grades.firsts
         factors = self._factors(grades)
         material = self._material(grades)[firsts]
-        first_units, class_of_unit = distinct(
-            material, *(factor.codes[firsts] for factor in factors.values())
-        )
+        first_units, classes = distinct(material, *(factor.codes[firsts] for factor in factors.values()))
         effects = sparse.csr_array((first_units.size, len(self.places)))
         for name, factor in factors.items():
             places = np.array([self.places.get((name, value), -1) for value in factor.values])
             class_places = places[factor.codes[firsts[first_units]]]
             rows = np.flatnonzero(class_places >= 0)
             effects += sparse.csr_array((np.ones(rows.size), (rows, class_places[rows])), shape=effects.shape)
-        return class_of_unit, material[first_units], effects
+        return classes, material[first_units], effects
 
     def _factors(self, grades: Grades) -> dict[str, Coded]:
         apart = self.shrunk or grades.material.values == [""]
@@ -146,14 +144,12 @@ class Design:
         if not self.shrunk:
             return np.zeros(len(grades), np.intp)
         places = {name: place for place, name in enumerate(self.materials)}
-        material_of_row = np.array([places.get(name, -1) for name in grades.material.values])[
-            grades.material.codes
-        ]
-        if material_of_row.min() < 0:
-            row = int(material_of_row.argmin())
+        materials = np.array([places.get(name, -1) for name in grades.material.values])[grades.material.codes]
+        if materials.min() < 0:
+            row = int(materials.argmin())
             name = grades.material.values[grades.material.codes[row]]
             raise DataError(f"there is no default ageing for the material {name!r}", int(grades.row[row]))
-        return np.asarray(material_of_row)
+        return np.asarray(materials)
 
 
 def first_value(values: Mapping[object, float]) -> object:

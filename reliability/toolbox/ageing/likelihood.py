@@ -48,9 +48,8 @@ class Likelihood(Cells):
         cell_loadings = cell_loadings[(self.material[:, None] * FIGURES + np.arange(FIGURES)).ravel()]
         steps = np.zeros((FIGURES, 1))
         steps[RATES] = 1
-        self._jacobian = sparse.csr_array(
-            cell_loadings + sparse.kron(self.effects, steps)
-        )  # [cell × figure, parameter]
+        # [cell × figure, parameter]
+        self._jacobian = sparse.csr_array(cell_loadings + sparse.kron(self.effects, steps))
 
     def at(self, point: Floats, near: Evaluation | None = None, figures: Floats | None = None) -> Evaluation:
         """The likelihood at a point.

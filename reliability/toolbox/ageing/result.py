@@ -41,13 +41,13 @@ class AgeingFit:
         self.repeats = int((np.diff(grades.firsts, append=len(grades)) > 1).sum())
         # A spread that was estimated from a few lines is too low, and uncertain: Student's t allows for both.
         few_lines = (None, SPREAD) in design.places and not design.shrunk
-        degrees_of_freedom = max(self.lines - 1 - self._effects_of_lines(grades), 1) if few_lines else 0
-        student, spread_correction = (
-            (float(special.stdtrit(degrees_of_freedom, 0.95)), math.sqrt(self.lines / degrees_of_freedom))
+        freedom = max(self.lines - 1 - self._effects_of_lines(grades), 1) if few_lines else 0
+        student, unbias = (
+            (float(special.stdtrit(freedom, 0.95)), math.sqrt(self.lines / freedom))
             if few_lines
             else (_Z90, 1)
         )
-        self._widened = covariance + ((student * spread_correction / _Z90) ** 2 - 1) * by_lines
+        self._widened = covariance + ((student * unbias / _Z90) ** 2 - 1) * by_lines
         average = sum((design.average_effect(name) for name in design.shares), np.zeros(state.point.size))
         self._loadings = np.array([design.of_material(m) for m in range(len(design.materials))])
         self._loadings[:, RATES] += average
@@ -65,10 +65,7 @@ class AgeingFit:
         )
         self.bounds["scales"] = [s and b for s, b in zip(self.scales, self.bounds["scales"], strict=True)]
         self.line_spread, interval = self._squared_figure(SPREAD, student)
-        self.bounds["line_spread"] = interval and (
-            interval[0] * spread_correction,
-            interval[1] * spread_correction,
-        )
+        self.bounds["line_spread"] = interval and (interval[0] * unbias, interval[1] * unbias)
         root, interval = self._squared_figure(MISGRADING, _Z90)
         self.misgrading = misgrading(root)
         self.bounds["misgrading"] = interval and tuple(map(misgrading, interval))
@@ -76,10 +73,8 @@ class AgeingFit:
 
         reached = np.array([True, *(scale is not None for scale in self.scales[:3])])
         self.thin = bool((2 * _Z90 * errors[:4][reached] > _THIN).any())
-        prior_errors = np.sqrt(slopes**2 @ (1 / design.precision))
-        self.learned = float(
-            np.clip(1 - np.mean(errors[prior_errors > 0] / prior_errors[prior_errors > 0]), 0, 1)
-        )
+        prior_sd = np.sqrt(slopes**2 @ (1 / design.precision))
+        self.learned = float(np.clip(1 - np.mean(errors[prior_sd > 0] / prior_sd[prior_sd > 0]), 0, 1))
         self.conflict_p: float | None = None
         self.conflict = False
         if design.shrunk:

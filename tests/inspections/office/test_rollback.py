@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord, Event
-from inspections.decisions.ageing import adoption, studies
+from inspections.decisions.ageing import adoption
 from inspections.decisions.ageing.models import Study
 from inspections.grid.register import parameters, provenance, rollback
 from inspections.grid.register.models import Component, Parameters
@@ -137,7 +137,7 @@ def test_parts_that_need_each_other_are_refused_apart(admin):
 def test_a_study_that_was_once_in_use_is_kept(study, engineer, admin, monkeypatch):
     adopted = adopt_unseen(engineer, study)
     rollback.go_back(admin, Parameters.objects.get(version=1))
-    monkeypatch.setattr(studies, "MOST_KEPT", 1)
+    monkeypatch.setattr("inspections.decisions.faults.models.MOST_KEPT", 1)
     _unused, newest = studied(), studied()
     assert list(Study.objects.all()) == [newest, study]
     assert adoption.state(study, rollback.go_back(admin, adopted)) == "adopted"

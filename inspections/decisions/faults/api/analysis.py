@@ -9,11 +9,10 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from inspections.core.accounts.access import ENGINEER, OFFICE, READERS, user_of
-from inspections.core.accounts.permissions import jobs_of
 from inspections.core.base.api import JobSerializer, validated
 from inspections.decisions.faults import analysis, coverage, proposals, serializers
 from inspections.decisions.faults.models import Analysis, LineRate
-from inspections.decisions.faults.permissions import EDITORS, rates_of
+from inspections.decisions.faults.permissions import EDITORS, job_for, rates_of
 from inspections.decisions.faults.spares import stock_by_kind
 from inspections.grid.register import parameters
 
@@ -24,10 +23,8 @@ class LatestAnalysis(APIView):
     @extend_schema(responses=serializers.FaultAnalysisSerializer)
     def get(self, request: Request) -> Response:
         """The latest analysis of the whole company's log and register, and what it proposes."""
-        job = analysis.newest_job()
-        latest = analysis.latest() or Analysis()
-        if job and job.error and not jobs_of(user_of(request)).filter(pk=job.pk).exists():
-            job.error = ""
+        job = job_for(user_of(request), Analysis.newest_job())
+        latest = Analysis.last_finished() or Analysis()
         answer: dict[str, Any] = {
             "id": latest.pk,
             "made_at": latest.made_at,
@@ -53,9 +50,8 @@ class Adopt(APIView):
         """Adopt one of an analysis's proposals, as a new version of the parameters."""
         source = get_object_or_404(Analysis, pk=pk)
         data = validated(serializers.AdoptionSerializer, request.data)
-        return Response(
-            {"version": proposals.adopt(user_of(request), source, data["proposal"], data["note"]).version}
-        )
+        adopted = proposals.adopt(user_of(request), source, data["proposal"], data["note"])
+        return Response({"version": adopted.version})
 
 
 class RateList(generics.ListAPIView[LineRate]):

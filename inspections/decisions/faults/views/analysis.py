@@ -130,8 +130,8 @@ def _back(request: HttpRequest) -> HttpResponse:
 
 def _analysis_context() -> dict[str, Any]:
     """The latest result, with today's state of each proposal in the row that it belongs to."""
-    job = analysis.newest_job()
-    latest = analysis.latest()
+    job = Analysis.newest_job()
+    latest = Analysis.last_finished()
     result = (latest and latest.result) or {}
     if latest:
         states = proposals.listed(latest, parameters.current().data)

@@ -6,7 +6,8 @@ from pytest import approx
 import reliability
 from backend.demo import history, network
 from inspections.core.base.errors import Refusal
-from inspections.decisions.ageing import adoption, failure_factors, studies
+from inspections.decisions.ageing import adoption, failure_factors
+from inspections.decisions.ageing.models import Study
 from inspections.decisions.assessments import workflows
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.faults import coverage, log, outlook, reality_check
@@ -139,7 +140,7 @@ def test_figures_that_are_changed_by_hand_no_longer_count_as_learned(study, engi
     assert "pole" in adoption.in_force(adopt(engineer, study))
     version = parameters.change(None, {"upkeep": {"failure_factor": {"pole": 0.5}}})
     assert set(adoption.in_force(version)) == {"conductor", "insulator", "crossarm"}
-    assert adoption.state(studies.latest(), version) == "outdated"
+    assert adoption.state(Study.last_finished(), version) == "outdated"
     assert learned.ranges(version.data) == {"failure_factor": 10}  # of the kinds that have no outages
     client.force_login(engineer)
     assert "entered by hand" in client.get("/forecasts").text

@@ -4,6 +4,7 @@ import pytest
 
 from inspections.core.base.errors import Refusal
 from inspections.decisions.ageing import adoption, studies, trust
+from inspections.decisions.ageing.models import Study
 from inspections.decisions.faults import log, proposals
 from inspections.grid.register import parameters, rollback
 from inspections.grid.register.models import Line, Parameters
@@ -65,7 +66,7 @@ def test_a_study_of_a_withdrawn_file_cannot_be_adopted_and_is_made_again(import_
         adopt_unseen(engineer, study)
     studies.request_if_due()
     run_jobs()
-    assert adoption.state(studies.latest(), parameters.current()) == "empty"
+    assert adoption.state(Study.last_finished(), parameters.current()) == "empty"
 
 
 def test_ageing_that_a_later_study_had_no_grades_to_replace_is_still_named(import_survey, engineer):

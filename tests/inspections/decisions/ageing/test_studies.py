@@ -7,6 +7,7 @@ from pytest import approx
 from inspections.core.base.models import Job
 from inspections.decisions.ageing import adoption, grade_records, kind_fits, studies, track_record
 from inspections.decisions.ageing.failure_factors import WearOutLog
+from inspections.decisions.ageing.models import Study
 from inspections.decisions.faults import coverage, log, outlook
 from inspections.field.fieldwork.components.replacements import replace
 from inspections.grid.register import parameters
@@ -80,7 +81,7 @@ def test_with_52_logged_outages_on_600_poles_the_learned_factor_predicts_about_a
 
 def test_a_few_faults_entered_by_hand_are_no_log(line):
     log.store(None, [record(line, "2024-06-01")])
-    assert (studied().result["log"], studies.latest().result["figures"]) == (None, {})
+    assert (studied().result["log"], Study.last_finished().result["figures"]) == (None, {})
 
 
 def test_one_line_is_thin_and_assumed_years_are_left_out(line, inspector, tablet, engineer, client):
@@ -103,7 +104,7 @@ def test_an_empty_installation_invents_nothing(engineer, client):
     assert "Nothing has been studied yet" in client.get("/forecasts").text
     client.post("/forecasts/studies")
     run_jobs()
-    assert studies.latest().result["track_record"]["verdicts"]["defaults"] == "untested"
+    assert Study.last_finished().result["track_record"]["verdicts"]["defaults"] == "untested"
     assert "Adopting the study" not in client.get("/forecasts").text
 
 

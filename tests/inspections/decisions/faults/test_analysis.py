@@ -212,7 +212,7 @@ def test_the_log_is_analysed_again_when_it_has_changed_and_not_before(fault, cau
     wait()
     assert queued() == 0
     causes.classify(None, cause, "wear_out")
-    assert analysis.is_behind(analysis.latest()) and queued() == 1
+    assert analysis.is_behind(Analysis.last_finished()) and queued() == 1
     assert LineRate.objects.get().faults == 0
     causes.classify(None, cause, "random")
     assert queued() == 0
