@@ -35,7 +35,7 @@ def test_assess_prints_json_alone_and_writes_an_unsigned_pdf(stolpe, tmp_path):
     text = subprocess.run(
         [need("pdftotext"), tmp_path / "out.pdf", "-"], capture_output=True, text=True
     ).stdout
-    assert "Recommendation: A2 Renew the line" in text
+    assert "Recommendation\n\nRenew the whole line now, for" in text
     assert "θ" in text
 
 

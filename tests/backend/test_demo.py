@@ -34,9 +34,9 @@ def demo(tmp_path_factory):
 def test_the_demo_prints_the_decision_and_how_to_get_in(demo):
     output = demo.process.log.read_text()
     for wanted in (
-        "Recommendation: A3",
+        "Recommendation: A2",
         "Method: managed",
-        "1,520,000",
+        "2,080,000",
         demo.facts["report"],
         demo.facts["url"],
         demo.facts["logins"]["head"]["password"],
@@ -67,7 +67,13 @@ def test_the_demos_costs_equal_those_of_the_case_file(demo):
     assert counts == {(c["kind"], c["grade"]): c["count"] for c in case["components"]}
     case["alternatives"] = given["alternatives"]
     case["components"] = given["components"]
-    assert [a["steps"][0]["investment"] for a in case["alternatives"][1:3]] == [438_000, 1_342_000]
+    # A new installation also has a standard, and piecemeal prices that follow from the renewal price.
+    case["standard"] = {"grade_4_years": 5}
+    case["operation"]["replace_from_grade"] = 4
+    prices = {"conductor": 45_000, "insulator": 25_500, "pole": 49_500, "crossarm": 30_000}
+    case["upkeep"] |= {"prices": prices, "refit_strays": True}
+    worn = sum(prices.get(c["kind"], 15_000) for c in given["components"] if c["grade"] >= 4) + 50_000
+    assert [a["steps"][0]["investment"] for a in case["alternatives"][1:3]] == [worn, 1_342_000]
     wanted = reliability.expected(reliability.parse_case(case))
     assert {a["id"]: a["expected"] for a in result["alternatives"]} == {
         k: pytest.approx(c.summary()) for k, c in wanted.items()
@@ -124,7 +130,7 @@ def test_one_demo_runs_at_a_time_and_ctrl_c_leaves_nothing_so_that_the_next_work
     demo.shell(_TRIED_OUT)
     again = demo.run("demo", "--exit", "--port", 0)
     assert (again.returncode, again.stderr) == (0, "")
-    assert "Recommendation: A3" in again.stdout
+    assert "Recommendation: A2" in again.stdout
 
 
 def test_the_demo_refuses_a_database_with_real_data(tmp_path):

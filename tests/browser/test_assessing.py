@@ -35,7 +35,7 @@ def test_an_engineer_takes_a_line_from_its_grades_to_submission(page, live_serve
     expect(page.locator("#outcome .green")).to_have_text("Admissible")
     shoot(page, "assessment-alternative")
     press(page, "Save")
-    expect(page.locator("table[aria-label=Reputation] td.green", has_text="A6")).to_be_visible()
+    expect(page.locator("table[aria-label=Reputation] td.green", has_text="A9")).to_be_visible()
 
     follow(page, "Add from the starting list")
     page.check("[value=pole_rot]")

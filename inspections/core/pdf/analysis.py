@@ -94,7 +94,9 @@ def costs(result: Result, chosen: str | None) -> Story:
         [phrases.name(a), *(phrases.amount(getattr(a.expected, key), result) for key in labels)]
         for a in result.alternatives
     ]
-    story = style.section(_("Costs and savings"), style.table(rows, (2.4, 1, 1, 1.1, 1, 1)))
+    story = style.section(
+        _("Costs and savings"), style.table(rows, (2.4, 1, 1, 1.1, 1, 1)), *_cost_chart(result, chosen)
+    )
     if savings := {a.id: a.saving for a in result.alternatives if a.saving}:
         rows = [
             [
@@ -138,6 +140,53 @@ def costs(result: Result, chosen: str | None) -> Story:
         ]
         story.append(style.table(rows, (2.2, 1, 1, 1.1, 1, 1, 0.8)))
     return story
+
+
+def _cost_chart(result: Result, chosen: str | None) -> Story:
+    charted = phrases.foremost(result, chosen, _MOST_IN_A_CHART)
+    heading = _("Expected cost over %(years)d years, discounted, in %(currency)s") % {
+        "years": result.case.economy.horizon_years,
+        "currency": result.currency,
+    }
+    series = [
+        (name, [getattr(a.expected, key) for a in charted]) for key, name in phrases.categories().items()
+    ]
+    ends = [phrases.amount(a.expected.total, result) for a in charted]
+    colours = [style.SERIES[i] for i in (2, 1, 0, 4)]
+    return [
+        text(heading, style.SUBHEADING),
+        charts.stacked_bars(list(map(phrases.name, charted)), series, colours, ends),
+        text(_("The cost is discounted, and credits the value that is left at the end."), style.NOTE),
+        *phrases.left_out(result, len(charted)),
+    ]
+
+
+def confidence(result: Result) -> Story:
+    if (sure := result.confidence) is None:
+        return []
+    rows = [
+        [_("Admissible alternative"), _("Chance of being the cheapest"), _("Expected loss from choosing it")]
+    ]
+    rows += [
+        [phrases.name(a), percent(sure.chance_cheapest[a.id]), phrases.amount(sure.regret[a.id], result)]
+        for a in result.alternatives
+        if a.id in sure.chance_cheapest
+    ]
+    figures = [
+        [_("Uncertain figure"), _("Nine times in ten, within a factor of"), _("Worth of knowing it first")]
+    ]
+    figures += [
+        [
+            style.capital(f"uncertain.{name}"),
+            number(sure.ranges[name], 2),
+            phrases.amount(round(worth, -2), result),
+        ]
+        for name, worth in sorted(sure.worth_knowing.items(), key=lambda pair: -pair[1])
+        if sure.ranges[name] > 1
+    ]
+    verdict = map(text, phrases.worded([sure.statement], result))
+    tables = (style.table(table, (2.4, 1.6, 1.6)) for table in (rows, figures))
+    return style.section(_("How sure the answer is"), *verdict, *tables)
 
 
 def failures(result: Result, chosen: str | None) -> Story:
@@ -216,14 +265,21 @@ def reasoning(result: Result, filing: Filing | None) -> Story:
         text(_("Reasoning"), style.HEADING),
         *style.points(phrases.worded(statements.reasons, result)),
     ]
-    if warnings := phrases.warnings(result, filing):
+    if warnings := phrases.gaps(result, filing) + phrases.worded(statements.warnings, result):
         story += [text(_("Warnings"), style.SUBHEADING), *style.points(warnings)]
     if result.study_reading:
         story += [
             text(_("The study's reading"), style.SUBHEADING),
             *map(text, phrases.worded([result.study_reading.statement], result)),
         ]
-    for heading, content in [*filing.context, (_("The approver's reason"), filing.reason)] if filing else ():
+    if filing is None:
+        return story
+    for heading, content in [
+        *filing.context,
+        (_("The approver's reason"), filing.reason),
+        (_("The approver's judgement of safety against cost (ALARP)"), filing.alarp_judgement),
+        (_("Signing cancels:"), "\n".join(filing.situation.cancellations)),
+    ]:
         if content:
             story += [text(heading, style.SUBHEADING), text(content)]
     return story

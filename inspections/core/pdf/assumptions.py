@@ -24,7 +24,11 @@ def assumptions(result: Result, filing: Filing | None) -> Story:
     # The register knows of more defaults than a case can name.
     assumed = {*phrases.assumed(case), *(filing.defaults if filing else ())}
     if upkeep:
-        figures, models, limits = _upkeep(upkeep), _ageing(case, upkeep, assumed), _limits_of_managed()
+        figures, models, limits = (
+            _upkeep(upkeep, filing),
+            _ageing(case, upkeep, assumed),
+            _limits_of_managed(),
+        )
     else:
         figures, models, limits = _share(case), _models(case, assumed), _limits_of_running_to_failure()
     # A line's own CENS rate is assumed, but no default, where it was worked out with no price index.
@@ -42,6 +46,7 @@ def assumptions(result: Result, filing: Filing | None) -> Story:
     return [
         *style.section(_("Assumptions")),
         style.facts([*_run(result, filing), *facts]),
+        *_prices(filing),
         text(_("Materials and ages"), style.SUBHEADING),
         style.table(_ages(case), (1, 2, 1, 1), 2),
         text(_("Lifetime models"), style.SUBHEADING),
@@ -57,6 +62,14 @@ def assumptions(result: Result, filing: Filing | None) -> Story:
             style.NOTE,
         ),
     ]
+
+
+def _prices(filing: Filing | None) -> Story:
+    if filing is None:
+        return []
+    rows = [[_("Planned work"), _("Source"), _("Price")]]
+    rows += [[name, source, figure(price)] for name, price, source in filing.prices]
+    return [text(_("Prices of planned work"), style.SUBHEADING), style.table(rows, (1.6, 3, 0.8), 2)]
 
 
 def _limits_of_managed() -> list[str]:
@@ -133,9 +146,11 @@ def _share(case: Case) -> Figures:
     return [(_("Outage share"), listed or _("Not set: every wear-out interrupts supply"))]
 
 
-def _upkeep(upkeep: Upkeep) -> Figures:
+def _upkeep(upkeep: Upkeep, filing: Filing | None) -> Figures:
     spread = upkeep.line_spread
     by_kind = {"prices": _("Piecemeal price: %s"), "failure_factor": _("Failure factor: %s")}
+    if filing:  # its list of prices has them, with the rest
+        del by_kind["prices"]
     spreads = (
         [f"{style.word(k)} {figure(v)}" for k, v in spread.items()]
         if isinstance(spread, dict)
@@ -169,6 +184,10 @@ def _limits(case: Case) -> Figures:
             _("Risk limits"),
             _("Green up to %(green_up_to)d, red from %(red_from)d") % vars(risk),
             "risk.red_from",
+        ),
+        (
+            _("Years that a grade 4 may stand"),
+            figure(case.standard.grade_4_years) if case.standard else _("Not set"),
         ),
         (_("Safety consequence"), risk.safety_consequence, "risk.safety_consequence"),
         (_("Exposed components"), number(sum(c.count for c in case.components if c.exposed))),

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 from reportlab.graphics.shapes import Drawing, Line, Polygon, PolyLine, Rect, String
 from reportlab.lib.colors import Color
+from reportlab.lib.utils import simpleSplit
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from inspections.core.pdf import style
@@ -98,7 +99,7 @@ def _axes(
 def _rows(
     labels: Sequence[str], low: float, high: float, legend: Sequence[str] = (), colours: Sequence[Color] = ()
 ) -> tuple[Drawing, Callable[[float], float]]:
-    left, top, ticks = 150, 18 + _ROW * len(labels), _ticks(low, high)
+    left, top, ticks = 165, 18 + _ROW * len(labels), _ticks(low, high)
     drawing = _with_legend(top, legend, colours)
 
     def x(value: float) -> float:
@@ -108,13 +109,16 @@ def _rows(
         drawing.add(Line(x(tick), 16, x(tick), top, strokeColor=style.RULE, strokeWidth=0.4))
         drawing.add(label(x(tick), 5, style.figure(tick), "middle"))
     for row, name in enumerate(labels):
-        drawing.add(label(0, _row_y(labels, row) - 3, shortened(name, left - 8)))
+        first, *rest = simpleSplit(style.one_line(name), style.FONT, SIZE, left - 8) or [""]
+        for index, line in enumerate([first, " ".join(rest)] if rest else [first]):
+            y = _row_y(labels, row) - 3 + (4 - 8.5 * index) * bool(rest)
+            drawing.add(label(0, y, shortened(line, left - 8)))
     return drawing, x
 
 
 def _with_legend(height: float, names: Sequence[str], colours: Sequence[Color]) -> Drawing:
     places, x, row = [], 0.0, 0
-    for name in (shortened(name, 200) for name in names):
+    for name in (shortened(name, style.WIDTH - 26) for name in names):
         width = stringWidth(name, style.FONT, SIZE) + 26
         x, row = (0.0, row + 1) if x + width > style.WIDTH else (x, row)
         places.append((name, x, row))

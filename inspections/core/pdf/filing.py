@@ -35,6 +35,23 @@ class Backdrop(NamedTuple):
     credit: str
 
 
+class Danger(NamedTuple):
+    pole: str
+    what: str
+    bans_climbing: bool
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What the office knows of a line and a choice, and a result does not."""
+
+    due_dates: list[datetime.date] = field(default_factory=list)  # of the chosen alternative's steps
+    dangers: list[Danger] | None = None  # the open findings; None where there is no register to ask
+    standard_rule: str = ""
+    # A sentence for each work order and intention that signing ends.
+    cancellations: list[str] = field(default_factory=list)
+
+
 @dataclass(frozen=True)
 class Filing:
     """What a filed report says beyond the calculation: the line, the people and the decision."""
@@ -55,8 +72,11 @@ class Filing:
     reason: str
     parameters_version: int
     nis_id: str = ""
-    # A sentence for each work order and intention that signing ends.
-    cancellations: list[str] = field(default_factory=list)
+    situation: Situation = field(default_factory=Situation)
+    exception_until: datetime.date | None = None
+    alarp_judgement: str = ""
+    # The company's prices of planned work: a label, the price, and where it comes from.
+    prices: list[tuple[str, float, str]] = field(default_factory=list)
     # How many components have a year, or a material, that the register only assumes.
     assumed_years: int = 0
     assumed_materials: int = 0

@@ -1,187 +1,184 @@
-"""Page one of the report, which stands alone."""
+"""Page one of the report, which stands alone and is written for the approver."""
 
 import datetime
 from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
 from reportlab import platypus
+from reportlab.graphics.shapes import Drawing, Rect
+from reportlab.lib import colors
 from reportlab.lib.pagesizes import A4
+from reportlab.pdfbase.pdfmetrics import stringWidth
 
-from inspections.core.pdf import charts, phrases, style
-from inspections.core.pdf.filing import Filing
+from inspections.core.pdf import brief, charts, phrases, style
+from inspections.core.pdf.filing import Filing, Situation
 from inspections.core.pdf.style import SIGNATURE_BOX, Story, text
-from reliability.result import AlternativeResult, Result
+from reliability.decision.explanation import label
+from reliability.managed.additions import mixed_conductors
+from reliability.result import Result
 
-_MOST_POINTS = 6
-_MOST_BARS = 6
-_EXCLUSIONS = ("leaves_grade_5", "red_cell", "neglects")
-_TURNS = ("turns_above", "turns_above_twice", "turns_below", "never_turns")
+_MOST_CANCELLATIONS = 8
+# These warnings are about the alternative that they name, so they matter here only if it is chosen.
+_OF_ONE_ALTERNATIVE = (
+    "inspects_less",
+    "failure_is_cheaper",
+    "cable_does_not_age",
+    "bought_once",
+    "mixes_conductors",
+)
 
 
 def front_page(result: Result, filing: Filing | None) -> Story:
     chosen = filing.alternative if filing else result.recommendation.alternative
-    followed = chosen == result.recommendation.alternative
+    words = brief.brief(result, chosen, filing.situation if filing else Situation())
     kicker = f"{_('Renewal report')} {filing.number}" if filing else _("Renewal report, unsigned")
+    decision = [
+        text(_("Decision") if filing else _("Recommendation"), style.LABEL),
+        text(words.decision, style.LEAD),
+        *map(text, words.details),
+        *(_approvers_part(result, filing) if filing else []),
+    ]
     story = [
         text(kicker, style.LABEL),
-        text(style.one_line(result.name, 100), style.TITLE),
-        style.facts([(name, style.one_line(value, 120)) for name, value in _facts(result, filing)]),
+        text(style.one_line(result.name), style.TITLE),
+        text(style.one_line(_about_the_line(result, filing), 400), style.LABEL),
+        style.box(decision, style.WASH),
+        text(_("Why"), style.SUBHEADING),
+        *style.points(words.why),
+        text(_("Dangers and condition"), style.SUBHEADING),
+        *(text(sentence, style.ALARM if words.alarming else style.BODY) for sentence in words.dangers),
+        _strip(words.strip),
     ]
-    story.append(style.box(_verdict(result, filing), style.WASH))
-    reasons = result.recommendation.statements.reasons
-    turns = phrases.worded([reason for reason in reasons if reason["code"] in _TURNS], result)
-    story += [
-        text(_("Main reasons") if followed else _("Main reasons for the recommendation"), style.SUBHEADING),
-        *_first(_main_reasons(result, followed), len(reasons) - len(turns)),
-    ]
-    if turns:
+    if words.costs:
+        rows = [[name, *amounts] for name, amounts in words.costs]
         story += [
-            text(_("Where the answer turns"), style.SUBHEADING),
-            text(style.one_line(" ".join(turns), 900)),
+            text(_("What the line will cost"), style.SUBHEADING),
+            style.table(
+                rows,
+                (2.3, *[1] * (len(rows[0]) - 1)),
+                extra=[("LINEABOVE", (0, -1), (-1, -1), 0.8, style.MUTED)],
+            ),
+            text(words.costs_note, style.NOTE),
         ]
-    if warnings := phrases.warnings(result, filing):
-        foremost = phrases.warnings(result, filing, one_of_a_kind=True)
-        story.append(
-            style.box(
-                [text(_("Warnings"), style.SUBHEADING), *_first(foremost, len(warnings))],
-                style.RISK["yellow"],
-            )
-        )
-    shown = phrases.foremost(result, chosen, _MOST_BARS)
-    story += [*cost_chart(result, shown), *phrases.left_out(result, len(shown))]
+    story += [text(_("The standard"), style.SUBHEADING), text(words.standard)]
+    story += [text(_("How sure this is"), style.SUBHEADING), text(words.sureness)]
+    story += style.points([style.one_line(warning, 400) for warning in _warnings(result, filing, chosen)])
     # However much it holds, it stays on one page and clear of the signature.
     height = A4[1] - style.MARGIN - (SIGNATURE_BOX[3] + 10 if filing else style.MARGIN + 1)
     return [platypus.KeepInFrame(style.WIDTH, height, story, mode="shrink"), platypus.PageBreak()]
 
 
-def cost_chart(result: Result, alternatives: Sequence[AlternativeResult]) -> Story:
-    heading = _("Expected cost over %(years)d years, discounted, in %(currency)s") % {
-        "years": result.case.economy.horizon_years,
-        "currency": result.currency,
-    }
-    series = [
-        (label, [getattr(a.expected, key) for a in alternatives])
-        for key, label in phrases.categories().items()
-    ]
-    colours = [style.SERIES[i] for i in (2, 1, 0, 4)]
-    ends = [phrases.amount(a.expected.total, result) for a in alternatives]
-    return [
-        text(heading, style.SUBHEADING),
-        charts.stacked_bars(list(map(phrases.name, alternatives)), series, colours, ends),
-    ]
-
-
-def _facts(result: Result, filing: Filing | None) -> list[tuple[str, object]]:
-    case = result.case
-    poles = sum(c.count for c in case.components if c.kind == "pole")
+def particulars(result: Result, filing: Filing | None) -> Story:
+    """The line and the people, which begin the part for the engineer and the auditor."""
     score = (
         _("%s (1 is as new, 5 is damaged)") % style.number(result.score, 2)
         if result.score
         else _("Not graded")
     )
-    line = [
-        (_("Length and poles"), f"{style.figure(case.length_km)} km, {poles}"),
+    chosen = filing.alternative if filing else result.recommendation.alternative
+    facts: list[tuple[str, object]] = [
+        (_("Length and poles"), f"{style.figure(result.case.length_km)} km, {_poles(result)}"),
         (_("Condition score"), score),
+        (_("Recommendation"), result.recommended and phrases.name(result.recommended)),
     ]
-    if filing is None:
-        return list(line)
-    return [
-        (_("Station and feeder"), ", ".join(filter(None, [filing.station, filing.feeder]))),
-        (_("Department"), filing.department),
-        *line,
-        (_("Built"), _span(filing.build_years)),
-        (_("Assessed as of"), filing.as_of),
-        (_("Surveyed"), _span(filing.survey_dates)),
-        (_("Inspectors"), ", ".join(filing.inspectors)),
-        (_("Assessed by"), ", ".join(filing.engineers)),
-        (_("Decided by"), f"{filing.approver}, {style.date(filing.decided_on)}"),
-        (_("NIS ID"), filing.nis_id),
-        *([(_("Supersedes"), filing.supersedes)] if filing.supersedes else []),
-    ]
-
-
-def _verdict(result: Result, filing: Filing | None) -> Story:
-    advice = result.recommendation
-    ids = [a.id for a in result.alternatives]
-    chosen_id = filing.alternative if filing else advice.alternative
-    if chosen_id is None:
-        return [text(_("No alternative is admissible"), style.LEAD)]
-    index = ids.index(chosen_id)
-    chosen, steps = result.alternatives[index], result.case.alternatives[index].steps
-    figures = {
-        "now": phrases.money(sum(step.investment for step in steps if step.year == 0), result),
-        "total": phrases.money(result.amount(chosen.expected.total), result),
-        "years": result.case.economy.horizon_years,
-    }
-    story: Story = [
-        text((_("Decision: %s") if filing else _("Recommendation: %s")) % phrases.name(chosen), style.LEAD),
-        text(_("Investment now: %(now)s. Expected cost over %(years)d years: %(total)s.") % figures),
-    ]
-    if chosen.expected.danger_years is not None:
-        counts = {
-            key: style.about(getattr(chosen.expected, key))
-            for key in ("replacements", "failures", "danger_years")
-        }
-        ahead = _(
-            "In that time, expect about %(replacements)s replacements and %(failures)s outages, and "
-            "components to stand at grade 5 for %(danger_years)s years in all."
-        )
-        story.append(text(ahead % counts))
-    if steps:
-        story.append(
-            text(_("The cost is discounted, and credits the value that is left at the end."), style.NOTE)
-        )
-    if later := [step for step in steps if step.year]:
-        planned = {
-            "sum": phrases.money(sum(s.investment for s in later), result),
-            "year": later[0].year,
-        }
-        story.append(text(_("Later investment: %(sum)s, from year %(year)d.") % planned))
-    if filing and chosen_id == advice.alternative:
-        story.append(
-            text(
-                _("This follows the recommendation, which is provisional.")
-                if advice.provisional
-                else _("This follows the recommendation.")
-            )
-        )
-    elif filing:
-        recommended = advice.alternative or _("none")
-        story.append(text(_("This goes against the recommendation (%s).") % recommended, style.SUBHEADING))
-    if filing and chosen_id != advice.alternative and chosen.next_survey_years:
-        story.append(text(_("Years to the next survey: %d.") % chosen.next_survey_years))
-    if chosen.next_survey_years == 0:
-        story.append(text(_("Grades are missing or old, so the line is to be surveyed within 90 days.")))
-    if not chosen.admissible:
-        story.append(
-            text(_("This alternative is inadmissible under the company's risk limits."), style.SUBHEADING)
-        )
-    if filing and filing.cancellations:
-        story += [
-            text(_("Signing cancels:"), style.SUBHEADING),
-            *style.points([style.one_line(s) for s in filing.cancellations]),
+    if filing and chosen:
+        facts += [
+            (_("Decision"), phrases.name(result.alternative(chosen))),
+            (_("Station and feeder"), ", ".join(filter(None, [filing.station, filing.feeder]))),
+            (_("Department"), filing.department),
+            (_("Built"), _span(filing.build_years)),
+            (_("Assessed as of"), filing.as_of),
+            (_("Surveyed"), _span(filing.survey_dates)),
+            (_("Inspectors"), ", ".join(filing.inspectors)),
+            (_("Assessed by"), ", ".join(filing.engineers)),
+            (_("Decided by"), f"{filing.approver}, {style.date(filing.decided_on)}"),
+            (_("NIS ID"), filing.nis_id),
+            *([(_("Supersedes"), filing.supersedes)] if filing.supersedes else []),
         ]
-    if filing and filing.reason:
+    return [text(_("For the engineer and the auditor"), style.HEADING), style.facts(facts)]
+
+
+def _poles(result: Result) -> int:
+    return sum(c.count for c in result.case.components if c.kind == "pole")
+
+
+def _about_the_line(result: Result, filing: Filing | None) -> str:
+    size = {"km": style.number(result.case.length_km, 1), "poles": style.number(_poles(result))}
+    parts = [_("Overhead line of %(km)s km. Poles: %(poles)s") % size]
+    if filing:
+        parts += [
+            ", ".join(filter(None, [filing.station, filing.feeder])),
+            _("Built %s") % _span(filing.build_years),
+            _("Surveyed %s") % style.long_date(filing.survey_dates[-1]) if filing.survey_dates else "",
+            _("Supersedes %s") % filing.supersedes if filing.supersedes else "",
+        ]
+    return " · ".join(filter(None, parts))
+
+
+def _approvers_part(result: Result, filing: Filing) -> Story:
+    chosen, recommended = result.alternative(filing.alternative), result.recommended
+    story = []
+    if chosen is recommended:
+        story.append(text(_("This follows the recommendation.")))
+    elif recommended:
+        against = _("This goes against the recommendation, which is %s.") % brief.quoted(recommended, result)
+        story.append(text(against, style.SUBHEADING))
+    if filing.exception_until:
+        exception = _("The approver grants the line an exception from the standard until %s.")
+        story.append(text(exception % style.long_date(filing.exception_until), style.SUBHEADING))
+    elif not chosen.admissible:
+        story.append(text(_("This alternative is inadmissible under the company's limits."), style.ALARM))
+    if filing.reason:
         story.append(text(_("The approver's reason: %s") % style.one_line(filing.reason, 400)))
+    if questions := brief.alarp_questions(result, chosen.id):
+        judgement = style.one_line(filing.alarp_judgement, 400)
+        answer = (
+            _("The approver judges that it is not worth the cost: %s") % judgement
+            if judgement
+            else _("The approver has recorded no judgement of whether that is worth the cost.")
+        )
+        story.append(text(" ".join([*questions[:2], answer])))
+    if cancellations := filing.situation.cancellations:
+        named = [style.one_line(sentence) for sentence in cancellations[:_MOST_CANCELLATIONS]]
+        if more := len(cancellations) - len(named):
+            named.append(_("%d more under Reasoning.") % more)
+        story += [text(_("Signing cancels:"), style.SUBHEADING), *style.points(named)]
     return story
 
 
-def _main_reasons(result: Result, followed: bool) -> list[str]:
-    """Among many alternatives, why each is ruled out must not crowd out why one is recommended."""
-    reasons = [r for r in result.recommendation.statements.reasons if r["code"] not in _TURNS]
-    if not followed:  # the recommendation's next survey would contradict the decision's
-        reasons = [reason for reason in reasons if not reason["code"].startswith("survey_")]
-    exclusions = [i for i, reason in enumerate(reasons) if reason["code"] in _EXCLUSIONS]
-    others = [i for i, reason in enumerate(reasons) if reason["code"] not in _EXCLUSIONS]
-    # The first say which is cheapest, and the last which is preferred, what it saves and when to survey.
-    ranked = dict.fromkeys([*exclusions[:1], *others[:2], *others[-3:], *exclusions, *others])
-    return phrases.worded([reasons[i] for i in sorted(list(ranked)[:_MOST_POINTS])], result)
+def _warnings(result: Result, filing: Filing | None, chosen: str | None) -> list[str]:
+    """What is lacking in the data, and the first of each kind of the engine's warnings."""
+    alternative = next((a for a in result.case.alternatives if a.id == chosen), None)
+    own_label = alternative and label(alternative)
+    mixing = mixed_conductors(result.case, alternative) if alternative else []
+    firsts = {}
+    for statement in reversed([*mixing, *result.recommendation.statements.warnings]):
+        code = statement["code"].removesuffix("_together")
+        if code != "safety_unknown" and (code not in _OF_ONE_ALTERNATIVE or statement["name"] == own_label):
+            firsts[code] = brief.without_ids(statement, result)
+    return phrases.gaps(result, filing) + phrases.worded(list(firsts.values())[::-1], result)
 
 
-def _first(sentences: list[str], count: int) -> Story:
-    more = count - len(sentences)
-    rest = [text(_("%d more under Reasoning.") % more, style.NOTE)] if more > 0 else []
-    return style.points([style.one_line(sentence, 400) for sentence in sentences]) + rest
+def _strip(poles: Sequence[tuple[str, int]]) -> Drawing:
+    """A bar with a part for each pole, in the colour of its worst grade, over a legend in words."""
+    drawing = Drawing(style.WIDTH, 52)
+    width = style.WIDTH / len(poles)
+    # The worst come last and are never too thin to see.
+    for index, (_name, grade) in sorted(enumerate(poles), key=lambda pair: pair[1][1]):
+        edge = colors.white if width > 4 else None
+        shown = max(width, 1.5) if grade >= 4 else width
+        drawing.add(Rect(index * width, 24, shown, 15, fillColor=style.GRADES[grade], strokeColor=edge))
+        if width > 9:
+            mark = charts.label((index + 0.5) * width, 28.5, str(grade or "–"), "middle")
+            mark.fillColor = colors.white if grade in (1, 5) else style.INK
+            drawing.add(mark)
+    drawing.add(charts.label(0, 43, _("Each pole along the line, by the worst grade of its components")))
+    x = 0.0
+    for grade, name in phrases.grade_names().items():
+        drawing.add(Rect(x, 9, 8, 8, fillColor=style.GRADES[grade], strokeColor=None))
+        drawing.add(charts.label(x + 11, 10, name))
+        x += stringWidth(name, style.FONT, charts.SIZE) + 22
+    return drawing
 
 
 def _span(values: Sequence[int] | Sequence[datetime.date]) -> str:

@@ -53,11 +53,10 @@ def left_out(result: Result, shown: int) -> style.Story:
     return [style.text(note, style.NOTE)] if shown < counts["all"] else []
 
 
-def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False) -> list[str]:
-    """What is lacking in the data, and then the engine's own warnings."""
+def gaps(result: Result, filing: Filing | None) -> list[str]:
+    """What is lacking in the data."""
     components = result.case.components
-    statements = result.recommendation.statements.warnings
-    codes = [statement["code"] for statement in statements]
+    codes = [statement["code"] for statement in result.recommendation.statements.warnings]
     interval = result.case.operation.survey_interval
     counts = [
         (
@@ -95,13 +94,12 @@ def warnings(result: Result, filing: Filing | None, one_of_a_kind: bool = False)
     uses_share = any(row.parameter == "outage_share" for row in result.sensitivity)
     if uses_share and not result.case.outage.share and not result.recommendation.provisional:
         lacking.append(_("The outage share is not calibrated: every wear-out is taken to interrupt supply."))
-    codes = [code.removesuffix("_together") for code in codes]
-    firsts = [statements[codes.index(code)] for code in dict.fromkeys(codes)]
-    return (
-        (filing.forecast_warnings if filing else [])
-        + lacking
-        + worded(firsts if one_of_a_kind else statements, result)
-    )
+    return (filing.forecast_warnings if filing else []) + lacking
+
+
+def grade_names() -> dict[int, str]:
+    names = (_("as new"), _("some decay"), _("widespread decay"), _("critical"), _("damaged"))
+    return {grade: f"{grade} {name}" for grade, name in enumerate(names, 1)} | {0: _("Not graded")}
 
 
 def categories() -> dict[str, str]:
@@ -133,7 +131,17 @@ def step(content: Step) -> str:
         for key, label in operation_labels().items()
         if (value := getattr(content.operation, key)) is not None
     ]
-    return " ".join([work(content), *changes])
+    return " ".join([work(content), *terms(content), *changes])
+
+
+def terms(content: Step) -> list[str]:
+    """What else bears on a step's price."""
+    sentences = {
+        _("Only what still stands by then is replaced and paid for."): content.only_standing,
+        _("It is bought again at the end of each economic life."): content.repeats,
+        _("Conductors are replaced like with like."): content.like_for_like,
+    }
+    return [sentence for sentence, holds in sentences.items() if holds]
 
 
 def work(content: Step) -> str:
@@ -149,7 +157,17 @@ def work(content: Step) -> str:
 
 def _rule(rule: Rule) -> str:
     what = style.word(rule.kind) if rule.kind else _("every component")
-    if rule.from_grade:
+    if rule.deadline_years == 0:
+        what = _("%s of grade 4 that is due now") % what
+    elif rule.deadline_years:
+        what = _("%(what)s of grade 4 whose deadline is in year %(year)d") % {
+            "what": what,
+            "year": rule.deadline_years,
+        }
+    elif rule.to_grade:
+        grades = "–".join(dict.fromkeys(map(str, (rule.from_grade or 1, rule.to_grade))))
+        what = _("%(what)s of grade %(grades)s") % {"what": what, "grades": grades}
+    elif rule.from_grade:
         what = _("%(what)s from grade %(grade)d") % {"what": what, "grade": rule.from_grade}
     where = {None: "%s", True: _("%s where people pass beneath"), False: _("%s where nobody passes beneath")}
     return where[rule.exposed] % what

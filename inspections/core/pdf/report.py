@@ -14,7 +14,7 @@ from inspections.core.pdf import analysis, poles, risks, style
 from inspections.core.pdf.assumptions import assumptions
 from inspections.core.pdf.filing import Filing
 from inspections.core.pdf.measurements import measurements
-from inspections.core.pdf.page_one import front_page
+from inspections.core.pdf.page_one import front_page, particulars
 from reliability.result import Result
 
 CASE_FILE, RESULT_FILE = "case.json", "result.json"
@@ -31,6 +31,7 @@ def render(values: Mapping[str, Any], filing: Filing | None = None, shown: Resul
     chosen = filing.alternative if filing else result.recommendation.alternative
     story = [
         *front_page(result, filing),
+        *particulars(result, filing),
         *(poles.line_map(result.case, filing) if filing else []),
         *analysis.condition(result),
         *(
@@ -43,6 +44,7 @@ def render(values: Mapping[str, Any], filing: Filing | None = None, shown: Resul
         *analysis.alternatives(result),
         *analysis.costs(result, chosen),
         *analysis.failures(result, chosen),
+        *analysis.confidence(result),
         *analysis.sensitivity(result),
         *analysis.reasoning(result, filing),
         *assumptions(result, filing),

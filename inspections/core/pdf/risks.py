@@ -87,7 +87,7 @@ def _matrices(result: Result, chosen: str | None) -> Drawing:
 def _matrix(result: Result, dimension: str, chosen: str | None) -> Group:
     placed = defaultdict(list)
     for alternative in sorted(result.alternatives, key=lambda a: a.id != chosen):
-        if cell := alternative.risk.get(dimension):
+        if (cell := alternative.risk.get(dimension)) and cell.shown_colour != "unknown":
             placed[cell.likelihood, cell.consequence].append(alternative.id)
     upright = Group(label(0, 0, _("Likelihood"), "middle"))
     upright.translate(-16, 2.5 * _HIGH)

@@ -62,6 +62,7 @@ HEADING = ParagraphStyle(
 LOOSE_HEADING = ParagraphStyle("loose heading", HEADING, keepWithNext=False)
 SUBHEADING = ParagraphStyle("subheading", BODY, fontName=BOLD, spaceBefore=8, keepWithNext=True)
 LEAD = ParagraphStyle("lead", BODY, fontName=BOLD, fontSize=14, leading=18)
+ALARM = ParagraphStyle("alarm", BODY, fontName=BOLD, textColor=GRADES[5])
 NOTE = ParagraphStyle("note", BODY, fontSize=8, leading=10.5, textColor=MUTED, spaceBefore=3)
 POINT = ParagraphStyle("point", BODY, leftIndent=11, bulletFontName=FONT, spaceAfter=2.5)
 CELL = ParagraphStyle("cell", BODY, fontSize=8.5, leading=11, spaceAfter=0)
@@ -190,6 +191,11 @@ def number(value: float | None, decimals: int = 0) -> str:
 def date(value: object) -> str:
     """A date as the active language writes it. Anything else is left as it is."""
     return date_format(value) if isinstance(value, datetime.date) else str(value)
+
+
+def long_date(day: datetime.date) -> str:
+    """With the month's name, on one line."""
+    return date_format(day, _("j F Y")).replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def about(value: float | None) -> str:

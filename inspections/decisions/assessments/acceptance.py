@@ -38,7 +38,7 @@ def judge(case: Case, today: datetime.date) -> Acceptance:
     if remaining.grade_5:
         obstacles.append(_("Components of grade 5: %d.") % remaining.grade_5)
     if remaining.grade_4:
-        doubts.append(_("Components of grade 4: %d.") % remaining.grade_4)
+        (obstacles if case.standard else doubts).append(_("Components of grade 4: %d.") % remaining.grade_4)
     for dimension, cell in remaining.matrix(case).items():
         if cell["colour"] == "red":
             obstacles.append(_("The risk to %s is red.") % word(dimension))

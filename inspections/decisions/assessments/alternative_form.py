@@ -13,6 +13,7 @@ from reliability.case import Case, Dimension, OperationChange, Step
 from reliability.defaults import KINDS
 
 DIMENSIONS = get_args(Dimension)
+_ONLY_4 = 44  # among the extents, which are otherwise the lowest grade that is replaced
 _LEVELS = [("", "–"), *((n, n) for n in range(1, 6))]
 
 
@@ -35,9 +36,19 @@ class StepForm(forms.Form):
         # By the lowest grade that is replaced, where 0 takes the ungraded too.
         extents: list[tuple[Any, Any]] = [("", _("None")), (0, _("All")), (5, _("Grade 5"))]
         extents += [(grade, _("From grade %d") % grade) for grade in (4, 3, 2, 1)]
+        extents.append((_ONLY_4, _("Grade 4 only")))
         for kind in KINDS:
             self.fields[kind] = form_fields.choice(capfirst(word(kind)), extents, coerce=int)
         self.fields["exposed"] = form_fields.choice(_("Also, where people pass beneath"), extents, coerce=int)
+        if deadlines := sorted({c.deadline_years for c in case.components if c.deadline_years is not None}):
+            self.fields["deadline_years"] = forms.TypedMultipleChoiceField(
+                label=_("Also, grade 4 that is due"),
+                choices=[(year, _("in year %d") % year if year else _("now")) for year in deadlines],
+                coerce=int,
+                required=False,
+                widget=forms.CheckboxSelectMultiple,
+            )
+        self.rule_keys = [key for key in (*KINDS, "exposed", "deadline_years") if key in self.fields]
         for key, label in self.flags.items():
             self.fields[key] = forms.BooleanField(label=label, required=False)
         for key, label in self.operation.items():
@@ -48,14 +59,14 @@ class StepForm(forms.Form):
         if values.get("year", 0) > self.horizon:
             self.add_error("year", _("The horizon is %d years.") % self.horizon)
         if not self.errors and values["investment"] is None:
-            replaces = any(values[kind] is not None for kind in (*KINDS, "exposed"))
+            replaces = any(values[key] not in (None, []) for key in self.rule_keys)
             if self.needs_price or values.get("underground") or not replaces:
                 self.add_error("investment", _("The unit costs give no price for this. Enter one, or 0."))
 
     def parts(self) -> dict[str, list[forms.BoundField]]:
         names = {
             "price": ("year", "investment", "economic_life"),
-            "replace": (*KINDS, "exposed", *self.flags),
+            "replace": (*self.rule_keys, *self.flags),
             "operation": self.operation,
         }
         return {part: [self[name] for name in keys] for part, keys in names.items()}
@@ -65,11 +76,12 @@ class StepForm(forms.Form):
 
     def step(self) -> dict[str, Any]:
         values = self.cleaned_data
-        rules = [{"kind": k, "from_grade": values[k] or None} for k in KINDS if values[k] is not None]
+        rules = [{"kind": k, **_grades(values[k])} for k in KINDS if values[k] is not None]
         if len({values[kind] for kind in KINDS}) == 1:
             rules = [rule | {"kind": None} for rule in rules[:1]]
         if values["exposed"] is not None:
-            rules.append({"exposed": True, "from_grade": values["exposed"] or None})
+            rules.append({"exposed": True, **_grades(values["exposed"])})
+        rules += [{"deadline_years": year} for year in values.get("deadline_years", ())]
         return form_fields.filled_in(
             {key: values[key] for key in ("year", "investment", "economic_life")}
             | {key: values[key] or None for key in self.flags}
@@ -135,10 +147,18 @@ class AlternativeForm(forms.Form):
         }
 
 
+def _grades(extent: int) -> dict[str, Any]:
+    return {"from_grade": 4, "to_grade": 4} if extent == _ONLY_4 else {"from_grade": extent or None}
+
+
 def _initial(step: Mapping[str, Any]) -> dict[str, Any]:
+    by_grade = [rule for rule in step["replace"] if "deadline_years" not in rule]
+
     def extent(kind: str | None, exposed: bool | None) -> int | None:
-        rules = (r for r in step["replace"] if r.get("kind") in (None, kind) and r.get("exposed") == exposed)
-        return min((int(rule.get("from_grade") or 0) for rule in rules), default=None)
+        rules = (r for r in by_grade if r.get("kind") in (None, kind) and r.get("exposed") == exposed)
+        lowest = ((r.get("from_grade") or 0, r.get("to_grade")) for r in rules)
+        return min((_ONLY_4 if grades == (4, 4) else int(grades[0]) for grades in lowest), default=None)
 
     extents = {kind: extent(kind, None) for kind in KINDS} | {"exposed": extent(None, True)}
-    return {**step, **extents, **step.get("operation", {})}
+    deadlines = [rule["deadline_years"] for rule in step["replace"] if rule not in by_grade]
+    return {**step, **extents, "deadline_years": deadlines, **step.get("operation", {})}

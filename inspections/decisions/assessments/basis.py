@@ -9,7 +9,8 @@ from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import cases, changes, default_figures
 from inspections.decisions.assessments.models import Assessment
 from inspections.decisions.faults import cens
-from inspections.field.fieldwork.components import ageing, standing
+from inspections.field.fieldwork.components import ageing, deadlines, standing
+from inspections.field.fieldwork.components.deadlines import Deadline
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
 from reliability import casefile
@@ -42,12 +43,24 @@ class Basis:
     def case_with(self, inputs: Mapping[str, Any]) -> Case:
         a = self.assessment
         return cases.build(
-            a.line, self.standing, self.parameters, a.as_of, inputs, self._background, self._assumed_rates
+            a.line,
+            self.standing,
+            self.parameters,
+            a.as_of,
+            inputs,
+            self._background,
+            self._assumed_rates,
+            self.deadlines,
         )
 
     @cached_property
     def _assumed_rates(self) -> list[str]:
         return cens.assumed_rates(self.assessment.line)
+
+    @cached_property
+    def deadlines(self) -> dict[int, Deadline]:
+        years = parameters.company(self.parameters).grade_4_years
+        return {} if years is None else deadlines.on_lines([self.assessment.line_id], years)
 
     @cached_property
     def _background(self) -> ageing.Background:

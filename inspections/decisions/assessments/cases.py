@@ -13,11 +13,12 @@ from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import default_figures, methods
 from inspections.decisions.assessments.pricing import Pricing
 from inspections.field.fieldwork.components import ageing
+from inspections.field.fieldwork.components.deadlines import Deadline
 from inspections.field.fieldwork.components.standing import StandingComponent
-from inspections.grid.register import geometry
+from inspections.grid.register import geometry, learned
 from inspections.grid.register.figures import OPERATION_FIGURES
 from inspections.grid.register.models import POLICY, Line, Parameters
-from inspections.grid.register.parameters import Company, company, merged
+from inspections.grid.register.parameters import PRICE_PATHS, Company, company, merged
 from reliability.case import Amount, Case, Operation, Upkeep
 from reliability.casefile import resolved
 from reliability.defaults import METHODS
@@ -36,6 +37,7 @@ INPUT_KEYS = (
     "failure_modes",
     "run",
     "upkeep",
+    "uncertainty",
 )
 _NO_BACKGROUND = ageing.Background()
 _FROM_COMPANY = (
@@ -49,6 +51,7 @@ _FROM_COMPANY = (
     "weights",
     "risk",
 )
+_FROM_REGISTER = {"assumed", "removed", "prices_follow_renewal"}
 _FROM_LINE = (*OPERATION_FIGURES, *POLICY)
 
 
@@ -67,10 +70,12 @@ def build(
     inputs: Mapping[str, Any],
     background: ageing.Background = _NO_BACKGROUND,
     assumed_of_line: Collection[str] = (),
+    deadlines: Mapping[int, Deadline] | None = None,
 ) -> Case:
     """The case, with one entry for each of ``components``, in order. Makes no query.
 
-    A step that has no ``investment`` or ``economic_life`` takes it from the company's unit costs.
+    A step that has no ``investment`` or ``economic_life`` takes it from the company's unit costs. A grade 4
+    that is not in ``deadlines`` has its deadline counted from its latest grade.
     """
     _check(components, as_of, inputs)
     settings = company(parameters)
@@ -84,18 +89,31 @@ def build(
         "alternatives": [{"id": "A0", "steps": []}],
         "run": {"method": settings.method},
     }
+    years_left = _years_left(components, deadlines or {}, as_of.year, settings.grade_4_years)
+    for row, entry in zip(components, data["components"], strict=True):
+        entry.update({"deadline_years": years_left[row.id]} if row.id in years_left else {})
     try:
         if has_upkeep := methods.named(method).has_upkeep:
-            names = default_figures.for_a_case(
-                default_figures.paths(parameters, of_line, inputs, assumed_of_line)
-            )
-            upkeep = resolved(ageing.upkeep(settings, background)) | {"assumed": list(names)}
+            defaults = default_figures.paths(parameters, of_line, inputs, assumed_of_line)
+            upkeep = resolved(ageing.upkeep(settings, background))
+            upkeep["assumed"] = list(default_figures.for_a_case(defaults))
+            if settings.derived_prices and defaults.issuperset(PRICE_PATHS.values()):
+                upkeep["prices_follow_renewal"] = True
             data = merged(data, {"upkeep": upkeep, "economy": {"horizon_years": horizon_of(method)}})
+            if fitted := learned.ranges(parameters.data):
+                data["uncertainty"] = fitted
             for row, entry in zip(components, data["components"], strict=True):
                 entry.update({"replacement": True} if background.replacement(row) else {})
         data = merged(merged(data, {"operation": of_line}), inputs)
+        if settings.standard:
+            data["standard"] = {"grade_4_years": settings.grade_4_years}
+            operation = data.get("operation")
+            if has_upkeep and isinstance(operation, dict) and operation.get("replace_from_grade", 5) == 5:
+                data["operation"] = operation | {"replace_from_grade": 4}
         if "alternatives" in data:
-            pricing = _pricing(data, components, settings, background, has_upkeep)
+            pricing = _pricing(data, components, settings, background, has_upkeep)._replace(
+                years_left=years_left
+            )
             data["alternatives"] = pricing.priced(data["alternatives"])
         return with_run(reliability.parse_case(data), method)
     except reliability.CaseError as error:
@@ -164,12 +182,31 @@ def _pricing(
     return Pricing(components, figures.length_km, costs, figures.upkeep.visit_cost, after)
 
 
+def _years_left(
+    components: Sequence[StandingComponent],
+    deadlines: Mapping[int, Deadline],
+    year: int,
+    standard: float | None,
+) -> dict[int, int]:
+    """By component: the whole years until each grade 4's deadline. Empty with no standard."""
+    if standard is None:
+        return {}
+    return {
+        row.id: deadlines[row.id].years_left(year, standard)
+        if row.id in deadlines
+        else max(int(standard - row.ages(year)[1]), 0) * (not row.exposed)
+        for row in components
+        if row.grade == 4
+    }
+
+
 def _component(row: StandingComponent, year: int) -> dict[str, Any]:
     age, ago = row.ages(year)
     entry = {"kind": row.kind, "label": row.pole, "age": age, "grade": row.grade, "graded_years_ago": ago}
-    return (
-        entry | {"material": row.material or None} | ({} if row.exposed is None else {"exposed": row.exposed})
-    )
+    entry["material"] = row.material or None
+    if row.exposed is not None:
+        return entry | {"exposed": row.exposed}
+    return entry | {"exposure_unknown": True} if (row.grade or 0) >= 4 else entry
 
 
 def _check(components: Sequence[StandingComponent], as_of: datetime.date, inputs: Mapping[str, Any]) -> None:
@@ -181,7 +218,7 @@ def _check(components: Sequence[StandingComponent], as_of: datetime.date, inputs
         message = _("An assessment sets only the risk cells. The risk limits are the company's.")
         raise Refusal("invalid_case", message, field="inputs.risk")
     upkeep = inputs.get("upkeep", {})
-    if upkeep is None or (isinstance(upkeep, dict) and upkeep.keys() & {"assumed", "removed"}):
+    if upkeep is None or (isinstance(upkeep, dict) and upkeep.keys() & _FROM_REGISTER):
         message = _("Which figures are assumed, and what has been removed, come from the register.")
         raise Refusal("invalid_case", message, field="inputs.upkeep")
     if not components:

@@ -10,6 +10,7 @@ from django.utils.translation import ngettext
 from inspections.core.base.forms import NumberField, PercentField
 from inspections.core.base.tags import number, word
 from inspections.decisions.assessments import labels
+from inspections.grid.register.parameters import merged
 
 Resolved = Mapping[str, Any]
 _NAMED_AT_MOST = 5
@@ -17,13 +18,14 @@ _NAMED_AT_MOST = 5
 
 def between(old: Resolved, old_ids: Sequence[int], new: Resolved, new_ids: Sequence[int]) -> list[str]:
     """One sentence for each difference. With none, the two cases give the same result."""
+    old, new = _without_newer_keys(old, old), _without_newer_keys(new, old)
     sentences = list(_components(old["components"], old_ids, new["components"], new_ids))
     # Judged by what the calculated case uses: what makes today's use more is a change of its own.
     before, after = _used(old, old), _used(new, old)
     if old["run"]["method"] != new["run"]["method"]:
         return [_from_to(_("Method"), *(str(labels.METHODS[case["run"]["method"]]) for case in (old, new)))]
-    for key in before:
-        if before[key] == after.get(key) or key == "components":
+    for key in before | after:
+        if before.get(key) == after.get(key) or key == "components":
             continue
         if key in ("economy", "operation"):
             sentences += _figures(before[key], after[key])
@@ -35,6 +37,17 @@ def between(old: Resolved, old_ids: Sequence[int], new: Resolved, new_ids: Seque
         else:
             sentences.append(_("Changed: %s.") % labels.PARTS.get(key, key))
     return sentences
+
+
+def _without_newer_keys(case: Resolved, old: Resolved) -> Resolved:
+    """What an earlier release did not write in a case is like a new engine: it puts nothing out of date."""
+    if "standard" in old or "refit_strays" in old.get("upkeep", {}):
+        return case
+    patch = {
+        "components": [merged(component, {"exposure_unknown": None}) for component in case["components"]],
+        "uncertainty": case.get("uncertainty") if "uncertainty" in old else None,
+    }
+    return merged(case, patch)
 
 
 def _used(case: Resolved, user: Resolved) -> dict[str, Any]:
@@ -89,7 +102,7 @@ def _components(
     if (n := len(regraded) - _NAMED_AT_MOST) > 0:
         yield ngettext("%d more grade has changed.", "%d more grades have changed.", n) % n
     if n := len(pairs) - len(regraded):
-        yield _("Components with another age, material, survey year, exposure or pole ID: %d.") % n
+        yield _("Components with another age, material, survey year, deadline, exposure or pole ID: %d.") % n
     if before.keys() != after.keys():
         counts = {"gone": len(before.keys() - after.keys()), "new": len(after.keys() - before.keys())}
         yield _("Components removed: %(gone)d. Components added: %(new)d.") % counts

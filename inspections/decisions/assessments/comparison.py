@@ -1,7 +1,7 @@
 """What other parameters would do to the advice for each line, before anyone adopts them. Only reads."""
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from django.utils import timezone, translation
@@ -9,7 +9,7 @@ from django.utils import timezone, translation
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import cases, methods
 from inspections.decisions.faults.line_rates import random_fault_rates
-from inspections.field.fieldwork.components import ageing, standing
+from inspections.field.fieldwork.components import ageing, deadlines, standing
 from inspections.grid.register.models import Line, Parameters
 from inspections.grid.register.parameters import company
 from reliability.methods import decided
@@ -39,12 +39,19 @@ def compare(
     for first in range(0, len(ids), _AT_A_TIME):
         batch = ids[first : first + _AT_A_TIME]
         components, rates = standing.by_line(batch), random_fault_rates(batch)
-        sides = [(version, ageing.backgrounds(batch, company(version))) for version in (current, proposed)]
+        sides = [
+            (
+                version,
+                ageing.backgrounds(batch, company(version)),
+                deadlines.on_lines(batch, company(version).grade_4_years),
+            )
+            for version in (current, proposed)
+        ]
         for line in Line.objects.filter(pk__in=batch):
             try:
                 before, after = (
-                    _advice(line, components[line.pk], version, backgrounds[line.pk], rates.get(line.pk))
-                    for version, backgrounds in sides
+                    _advice(line, components[line.pk], version, backgrounds[line.pk], due, rates.get(line.pk))
+                    for version, backgrounds, due in sides
                 )
             except Refusal:
                 continue
@@ -57,10 +64,11 @@ def _advice(
     components: Sequence[standing.StandingComponent],
     version: Parameters,
     background: ageing.Background,
+    due: Mapping[int, deadlines.Deadline],
     logged_rate: float | None,
 ) -> Advice:
     build = functools.partial(
-        cases.build, line, components, version, timezone.localdate(), background=background
+        cases.build, line, components, version, timezone.localdate(), background=background, deadlines=due
     )
     inputs = cases.with_logged_rate(line, {}, logged_rate)
     with translation.override("en"):

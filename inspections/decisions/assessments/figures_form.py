@@ -74,7 +74,12 @@ class FiguresForm(forms.Form):
         }
         of_method = {"economy": {"horizon_years": cases.horizon_of(self.method_name)}}
         default, defaults = _("Stolpe's default"), parameters.defaults_in(basis.parameters)
+        by_standard = {"operation": {"replace_from_grade": 4}} if "standard" in company else {}
+        policy = basis.line_figures.get("replace_from_grade") or company["operation"].get(
+            "replace_from_grade", 5
+        )
         sources = [
+            (_("The standard's"), by_standard if policy >= 4 else {}),
             (_("The line's"), of_line),
             (_("The method's"), of_method),
             (_("The company's"), company),

@@ -13,6 +13,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from inspections.core.base.errors import Refusal
+from inspections.decisions.assessments.alternatives import names
 from inspections.decisions.assessments.models import Assessment
 
 Row = dict[str, Any]
@@ -42,7 +43,9 @@ def with_alternative(assessment: Assessment, index: int, content: Row, own_cells
     """An ``index`` past the end adds one."""
     rows = alternatives(assessment)
     taken = [row["id"] for row in rows]
-    free = (f"A{n}" for n in itertools.count(len(rows)) if f"A{n}" not in taken)
+    # The starting alternatives' IDs have fixed meanings, so they are passed over where any is in use.
+    first = max(len(rows), len(names())) if {"A5", "A6", "A8"} & set(taken) else len(rows)
+    free = (f"A{n}" for n in itertools.count(first) if f"A{n}" not in taken)
     id_ = taken[index] if index < len(rows) else next(free)
     rows[index : index + 1] = [{"id": id_} | content]
     return {"alternatives": rows, "risk": {"cells": {id_: own_cells if any(own_cells.values()) else None}}}

@@ -18,6 +18,8 @@ UPKEEP = {
     "failure_factor": _("Failure factors"),
     "line_spread": _("Spread between lines"),
     "ageing": _("Ageing"),
+    "refit_strays": _("How grades that are better than expected are taken"),
+    "prices_follow_renewal": _("Whether the piecemeal prices follow the renewal price"),
     "removed": _("The grades of removed components"),
     "assumed": _("Which figures are Stolpe's defaults"),
 }
@@ -49,6 +51,8 @@ PARTS = {
     "weights": _("Score weights"),
     "risk": _("Risk cells or risk limits"),
     "failure_modes": _("Failure modes"),
+    "standard": _("The standard"),
+    "uncertainty": _("The doubt about the figures"),
     "run": _("Method, histories or seed"),
 }
 CATEGORIES = {

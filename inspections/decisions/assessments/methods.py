@@ -15,13 +15,20 @@ from reliability.managed.upkeep import upkeep_of
 from reliability.methods import method_named
 from reliability.run_to_failure.lives import life_of
 
+_REPEATS = _("It is bought again at the end of each economic life")
+
 
 class Managed:
     has_upkeep = True  # visits, piecemeal prices and a line's pace
     policy: Sequence[str] = POLICY  # the figures of operation that a signed decision sets on the line
     operation_labels = labels.OPERATION
-    step_flags: Mapping[str, Any] = {"underground": _("It puts the line underground")}
-    cable: Mapping[str, Any] = {"underground": True, "operation": {"survey_interval": 0}}
+    step_flags: Mapping[str, Any] = {
+        "underground": _("It puts the line underground"),
+        "only_standing": _("Only those of today's components that still stand by then"),
+        "repeats": _REPEATS,
+        "like_for_like": _("Conductors are replaced like with like"),
+    }
+    cable: Mapping[str, Any] = {"underground": True, "repeats": True, "operation": {"survey_interval": 0}}
     cable_note = _("Enter the cable's price, and its random faults. The cable's own ageing is left out.")
     chance_heading = _("Grade 5 within 5 years")
 
@@ -40,7 +47,7 @@ class RunToFailure(Managed):
     has_upkeep = False
     policy = ()
     operation_labels = {key: label for key, label in labels.OPERATION.items() if key != "replace_from_grade"}
-    step_flags: Mapping[str, Any] = {}
+    step_flags: Mapping[str, Any] = {"repeats": _REPEATS}
     cable: Mapping[str, Any] = {}
     cable_note = _(
         "Enter the cable's price. The calculation has no lifetime model for cable: it counts the wear-outs "

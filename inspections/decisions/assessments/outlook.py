@@ -8,13 +8,16 @@ from django.utils.translation import gettext as _
 
 from inspections.core.base.forms import NumberField
 from inspections.core.base.tags import sentence, word
+from inspections.core.pdf import phrases
 from inspections.decisions.assessments import acceptance, input_rows, labels
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.pricing import renews
 from reliability.case import Case, Cell, Dimension, FailureMode, Step
 from reliability.decision import risk
 from reliability.defaults import KINDS
+from reliability.managed.additions import mixed_conductors
 from reliability.methods import method_of
+from reliability.result import RiskCell
 from reliability.score import case_score
 
 
@@ -28,6 +31,7 @@ def alternative(basis: Basis, index: int) -> dict[str, Any]:
         "score": case_score(case, content),
         "admissible": remaining.admissible,
         "obstacles": obstacles(remaining),
+        "warnings": [sentence(warning) for warning in mixed_conductors(case, content)],
         "risk": remaining.matrix(case),
         "steps": [
             {
@@ -48,6 +52,12 @@ def obstacles(remaining: risk.RemainingRisk) -> list[str]:
     sentences = [_("The risk to %s is red.") % word(dimension) for dimension in remaining.red]
     if remaining.grade_5:
         sentences.append(_("Components of grade 5 left standing: %d.") % remaining.grade_5)
+    if remaining.late:
+        sentences.append(
+            _("Components of grade 4 left standing past their deadline: %d.") % len(remaining.late)
+        )
+    if remaining.lets_grade_4_stand:
+        sentences.append(_("The standard requires that later surveys have grade 4 replaced too."))
     if remaining.neglects:
         sentences.append(_("It surveys or patrols less often than the first alternative."))
     return sentences
@@ -62,16 +72,23 @@ def matrices(case: Case, placed: Sequence[Mapping[str, Any]]) -> list[dict[str, 
 
     def square(dimension: str, cell: Cell) -> dict[str, Any]:
         here = vars(cell) | {"colour": risk.colour(cell, case.risk)}
-        return here | {"alternatives": [row for row in placed if row["risk"].get(dimension) == here]}
+        return here | {"alternatives": [row for row in placed if _place(row, dimension) == cell]}
 
     return [
         {
             "dimension": dimension,
             "rows": [[square(dimension, Cell(y, x)) for x in range(1, 6)] for y in range(5, 0, -1)],
             "missing": [row for row in placed if dimension not in row["risk"]],
+            "unknown": [row for row in placed if dimension in row["risk"] and not _place(row, dimension)],
         }
         for dimension in ("safety", *get_args(Dimension))
     ]
+
+
+def _place(row: Mapping[str, Any], dimension: str) -> Cell | None:
+    """A risk that is not known has no place among the green squares."""
+    cell = RiskCell(**row["risk"][dimension]) if dimension in row["risk"] else None
+    return Cell(cell.likelihood, cell.consequence) if cell and cell.shown_colour != "unknown" else None
 
 
 def failure_modes(case: Case, modes: Sequence[FailureMode]) -> list[dict[str, Any]]:
@@ -90,7 +107,7 @@ def failure_modes(case: Case, modes: Sequence[FailureMode]) -> list[dict[str, An
 
 
 def _replaced(case: Case, step: Step) -> Counter[str]:
-    return Counter(c.kind for c in case.components if step.replaces(c.kind, c.grade, c.exposed))
+    return Counter(c.kind for c in case.components if step.replaces(*c.traits))
 
 
 def _rests_on_defaults(basis: Basis, step: Step) -> bool:
@@ -116,4 +133,4 @@ def _work(case: Case, step: Step) -> str:
         for key, label in labels.OPERATION.items()
         if (value := getattr(step.operation, key)) is not None
     )
-    return " ".join([replaces, *changes])
+    return " ".join([replaces, *phrases.terms(step), *changes])

@@ -16,6 +16,7 @@ class Pricing(NamedTuple):
     costs: UnitCosts
     visit_cost: float | None = None  # None under a method that has no visits
     after_renewal: Mapping[str, float] = {}  # the figures of operation that a whole new line changes
+    years_left: Mapping[int, int] = {}  # by component, until each grade 4's deadline
 
     def estimate(self, rules: Sequence[Rule]) -> dict[str, Any]:
         """A step's ``investment`` and ``economic_life``.
@@ -28,7 +29,9 @@ class Pricing(NamedTuple):
             price = costs.renew_per_km * self.length_km
         else:
             kinds = [
-                c.kind for c in self.components if any(r.matches(c.kind, c.grade, c.exposed) for r in rules)
+                c.kind
+                for c in self.components
+                if any(r.matches(c.kind, c.grade, c.exposed, self.years_left.get(c.id)) for r in rules)
             ]
             price = sum(costs.replace[kind] for kind in kinds) + ((self.visit_cost or 0) if kinds else 0)
         estimate = {

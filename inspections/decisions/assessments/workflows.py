@@ -1,6 +1,7 @@
 """An assessment's way from draft to submission."""
 
 import datetime
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -19,6 +20,7 @@ from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import CONTEXT, Assessment, Calculation, Comment
 from inspections.decisions.assessments.permissions import check_department
 from inspections.decisions.faults.line_rates import random_fault_rates
+from inspections.decisions.faults.models import LineRate
 from inspections.field.work import intentions
 from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Line
@@ -26,6 +28,7 @@ from inspections.grid.register.parameters import merged
 from inspections.grid.register.permissions import is_head_of
 from reliability import CaseError, casefile
 from reliability.case import Case
+from reliability.defaults import MAX_RANGE
 from reliability.methods import method_of
 from reliability.schema import not_one_of
 
@@ -70,7 +73,7 @@ def create(by: User, line: Line, inputs: Mapping[str, Any], as_of: datetime.date
         # Copied, since the log's rate moves with every analysis and must not put a result out of date.
         logged = cases.with_logged_rate(line, assessment.inputs, random_fault_rates([line.pk]).get(line.pk))
         if logged != assessment.inputs:
-            assessment.inputs = logged
+            assessment.inputs = merged(_logged_range(line), logged)
             _checked_case(assessment)
     assessment.standard_alternatives &= "risk" not in inputs
     audit.save(by, assessment)
@@ -94,13 +97,19 @@ def change(
             raise Refusal("invalid", not_one_of("key", key, CONTEXT, get_language()), field="context")
         assessment.context = merged(assessment.context, {key: checked_text(text, f"context.{key}") or None})
     if inputs or as_of:
-        assessment.inputs = merged(assessment.inputs, inputs or {})
+        before, assessment.inputs = assessment.inputs, merged(assessment.inputs, inputs or {})
+        if (
+            _fault_rate(before) != _fault_rate(assessment.inputs)
+            and "uncertainty" in before.keys() - (inputs or {}).keys()
+        ):
+            # The log's bounds say nothing of a rate that the engineer has put in its place.
+            assessment.inputs = merged(assessment.inputs, {"uncertainty": {"random_faults": None}})
         assessment.as_of = as_of or assessment.as_of
         assessment.standard_alternatives &= not {"alternatives", "risk"} & set(inputs or {})
         _checked_case(assessment)
-    before = assessment.version
+    last_version = assessment.version
     audit.save(by, assessment)
-    if assessment.version != before:
+    if assessment.version != last_version:
         assessment.authors.add(by)
 
 
@@ -234,6 +243,20 @@ def _take(by: User, assessment: Assessment, version: int | None = None) -> None:
     check_department(by, assessment.line)
     lock(assessment, Assessment.State.DRAFT)
     audit.check_version(assessment, version)
+
+
+def _logged_range(line: Line) -> dict[str, Any]:
+    """The inputs that give the fault log's rate the doubt that its own 90 % bounds have."""
+    estimates = LineRate.objects.filter(line=line).values_list("estimates", flat=True).first() or {}
+    if not (bounds := estimates.get("preb")):
+        return {}
+    spread = math.sqrt(bounds["p95"] / bounds["p5"]) if bounds["p5"] > 0 else MAX_RANGE
+    return {"uncertainty": {"random_faults": round(min(spread, MAX_RANGE), 2)}}
+
+
+def _fault_rate(inputs: Mapping[str, Any]) -> object:
+    operation = inputs.get("operation")
+    return operation.get("random_faults_per_km_year") if isinstance(operation, dict) else None
 
 
 def _check_no_rival(assessment: Assessment) -> None:

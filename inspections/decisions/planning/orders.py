@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from inspections.decisions.reports.consequences import DUE_WITHIN
+from inspections.decisions.reports.decision import DUE_WITHIN
 from inspections.field.work.models import Item, WorkOrder
 from inspections.grid.register.models import Line
 from inspections.grid.register.parameters import Company

@@ -3,6 +3,7 @@
 import io
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from typing import Any
 
 from django.db.models import Q
 from django.utils import timezone
@@ -11,20 +12,23 @@ from PIL import Image, ImageOps
 
 from inspections.core.accounts.models import User
 from inspections.core.base import files
+from inspections.core.base.tags import word
 from inspections.core.pdf.filing import Filing, Picture, Remark
 from inspections.decisions.ageing import trust
 from inspections.decisions.assessments import default_figures
 from inspections.decisions.assessments.basis import Basis
-from inspections.decisions.assessments.models import CONTEXT, Comment
-from inspections.decisions.reports import consequences, measurements
+from inspections.decisions.assessments.models import CONTEXT, Calculation, Comment
+from inspections.decisions.reports import decision, measurements
 from inspections.decisions.reports.models import Report
 from inspections.field.fieldwork.entries import corrections
 from inspections.field.fieldwork.models import Condition, Observation, Photo, Survey
 from inspections.field.fieldwork.photos import gallery
 from inspections.grid.basemaps import printing
-from inspections.grid.register import learned
+from inspections.grid.register import learned, parameters
 from inspections.grid.register.models import Component
+from reliability.case import Case
 from reliability.defaults import KINDS
+from reliability.result import Result
 
 MOST_PHOTOS = 150
 _PHOTO_PIXELS = 640
@@ -48,6 +52,8 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
     submission = assessment.comments.filter(action=Comment.Action.SUBMITTED).last()
     inspectors = Q(surveys__in=surveys) | Q(pk__in={o.inspector_id for o in observations})
     forecast_warnings, track_record = trust.for_report(calculation, line.pk, report.approver)
+    basis, case = Basis(assessment), Result.from_json(calculation.values).case
+    decided_on = timezone.localdate(report.created_at)
     return Filing(
         number=str(report),
         supersedes=str(report.supersedes or ""),
@@ -60,7 +66,7 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         as_of=assessment.as_of,
         engineers=[str(user) for user in assessment.authors.all()],
         approver=report.approver.identity,
-        decided_on=timezone.localdate(report.created_at),
+        decided_on=decided_on,
         alternative=report.alternative,
         reason=report.reason,
         parameters_version=calculation.parameters_id,
@@ -68,12 +74,15 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         forecast_warnings=forecast_warnings,
         track_record=track_record,
         nis_id=line.nis_id,
-        cancellations=consequences.cancellations(line.pk),
+        situation=decision.situation(calculation, case, report.alternative, decided_on),
+        exception_until=report.exception_until,
+        alarp_judgement=report.alarp_judgement,
+        prices=_prices(calculation, case, basis.assumed),
         assumed_years=sum(c.year_assumed for c in components),
         assumed_materials=sum(c.material_assumed for c in components),
         disputed_grades=Condition.objects.filter(component__in=frozen, disputed=True).count(),
         unknown_exposure=sum(c.pole.exposed is None for c in components),
-        defaults=frozenset(default_figures.with_wholes(Basis(assessment).assumed, calculation.parameters)),
+        defaults=frozenset(default_figures.with_wholes(basis.assumed, calculation.parameters)),
         context=[
             *((str(heading), assessment.context.get(key, "")) for key, heading in CONTEXT.items()),
             (_("The engineer's comment"), submission.text if submission else ""),
@@ -89,6 +98,26 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         answers=measurements.answers(observations, labels),
         backdrop=printing.backdrop(),
     )
+
+
+def _prices(calculation: Calculation, case: Case, defaults: set[str]) -> list[tuple[str, float, str]]:
+    """Every unit cost that a step or a later replacement is charged, with where it comes from."""
+    company = parameters.company(calculation.parameters)
+    by_kind: dict[Any, float] = {**company.unit_costs.replace, **(case.upkeep.prices if case.upkeep else {})}
+    rows = [(_("Renewal, a kilometre"), company.unit_costs.renew_per_km, "unit_costs.renew_per_km")]
+    rows += [(_("One at a time: %s") % word(k), by_kind[k], f"unit_costs.replace.{k}") for k in KINDS]
+    if case.upkeep:
+        rows.append((_("A visit"), case.upkeep.visit_cost, "upkeep.visit_cost"))
+    derived = {parameters.PRICE_PATHS[kind] for kind in company.derived_prices}
+
+    def source(path: str) -> str:
+        if path not in defaults:
+            return _("Entered")
+        if path in derived:
+            return _("From the renewal price, assuming that piecemeal work costs half as much again")
+        return _("Stolpe's default")
+
+    return [(name, price, source(path)) for name, price, path in rows]
 
 
 def _observations(counting: set[tuple[int, int, str]]) -> list[Observation]:

@@ -4,12 +4,14 @@ from typing import Any
 
 from django import forms
 from django.conf import settings
+from django.utils.html import conditional_escape
 from django.utils.translation import gettext_lazy as _
 
 from inspections.core.accounts import second_person
 from inspections.core.base.forms import DateField
-from inspections.core.pdf import phrases
+from inspections.core.pdf import brief, phrases
 from inspections.decisions.assessments import presentation
+from inspections.decisions.reports import decision
 from inspections.decisions.reports.signing.keys import MIN_PASSPHRASE
 from reliability.result import AlternativeResult, Result
 
@@ -29,6 +31,19 @@ class DecisionForm(forms.Form):
         max_length=4000,
         widget=forms.Textarea({"rows": 3}),
     )
+    exception_until = DateField(
+        label=_("Exception from the standard until"),
+        required=False,
+        help_text=_(
+            "Only for an alternative that breaks the standard. Its grade 4s may stand until this day."
+        ),
+    )
+    alarp_judgement = forms.CharField(
+        label=_("Why is the safer alternative not worth its cost?"),
+        required=False,
+        max_length=4000,
+        widget=forms.Textarea({"rows": 3}),
+    )
     # The submission that the head was looking at.
     version = forms.IntegerField(widget=forms.HiddenInput)
 
@@ -37,11 +52,35 @@ class DecisionForm(forms.Form):
         field: Any = self.fields["alternative"]
         field.choices = [(row.id, _choice_label(row, result)) for row in result.alternatives]
         field.initial = result.recommendation.alternative
+        self.result = result
+        if not any(decision.needs_exception(result.case, row.id) for row in result.alternatives):
+            del self.fields["exception_until"]
+        if questions := brief.alarp_questions(result, result.recommendation.alternative):
+            ask = _("Unless you choose it, your judgement is needed (ALARP). It is printed in the report.")
+            self.fields["alarp_judgement"].help_text = conditional_escape(" ".join([*questions, str(ask)]))
+        else:
+            del self.fields["alarp_judgement"]
+
+    def clean(self) -> None:
+        values = self.cleaned_data
+        if self.errors:
+            return
+        if (
+            decision.needs_exception(self.result.case, values["alternative"])
+            and not values["exception_until"]
+        ):
+            self.add_error(
+                "exception_until", _("This breaks the standard. Give the day on which the exception ends.")
+            )
+        if values.get("alarp_judgement") == "" and brief.alarp_questions(self.result, values["alternative"]):
+            self.add_error("alarp_judgement", _("Say why, or choose the safer alternative."))
 
 
 def _choice_label(row: AlternativeResult, result: Result) -> str:
     mark = _("recommended") if row is result.recommended else "" if row.admissible else _("inadmissible")
-    name = f"{phrases.name(row)} ({mark})" if mark else phrases.name(row)
+    if not row.admissible and decision.remaining_risk(result.case, row.id).admissible_without_standard:
+        mark = _("breaks the standard")
+    name = f"{row.name or row.id} ({mark})" if mark else row.name or row.id
     price = presentation.price(row, result)
     now = _("%(name)s: %(price)s now") % {"name": name, "price": phrases.money(price.now, result)}
     later = (

@@ -143,6 +143,11 @@ class Report(models.Model):
     approver = models.ForeignKey(User, models.PROTECT, related_name="+")
     alternative = models.CharField(max_length=40)
     reason = models.TextField(blank=True)
+    # A head's exception lets the grade 4s that the alternative leaves stand until this day.
+    exception_until = models.DateField(null=True)
+    alarp_judgement = models.TextField(
+        blank=True, default=""
+    )  # why a safer alternative is not worth its cost
     language = models.CharField(max_length=5)
     state = models.CharField(max_length=10, choices=State, default=State.UNSIGNED)
     supersedes = models.ForeignKey("self", models.PROTECT, null=True, related_name="successors")

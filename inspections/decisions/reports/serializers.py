@@ -14,6 +14,16 @@ class DecisionSerializer(serializers.Serializer[Any]):
     alternative = serializers.CharField(max_length=40, trim_whitespace=False)
     reason = serializers.CharField(max_length=4000, allow_blank=True, required=False)
     language = serializers.ChoiceField(settings.LANGUAGES, required=False)
+    exception_until = serializers.DateField(
+        required=False,
+        help_text="An exception: the grade 4s that it leaves past their deadline may stand until then.",
+    )
+    alarp_judgement = serializers.CharField(
+        max_length=4000,
+        allow_blank=True,
+        required=False,
+        help_text="Why a safer alternative is not worth its cost.",
+    )
     version = VersionField()
 
 
@@ -106,6 +116,7 @@ class ReportSerializer(serializers.ModelSerializer[Report]):
         fields = read_only_fields = [
             "id", "line", "assessment", "approver", "alternative", "reason", "language", "state",
             "supersedes", "superseded_by", "job", "draft_sha256", "signed_at", "revoked_at", "cancels",
+            "exception_until", "alarp_judgement",
         ]  # fmt: skip
 
 

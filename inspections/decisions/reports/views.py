@@ -1,5 +1,8 @@
 """The pages on which a head decides and signs, and everyone reads reports."""
 
+import datetime
+from typing import Any
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import F, Q
@@ -13,17 +16,19 @@ from django.views.decorators.debug import sensitive_post_parameters
 from inspections.core.accounts.access import HEAD, OFFICE, page, user_of
 from inspections.core.base.errors import Refusal
 from inspections.core.base.forms import search_text, showing_refusals
+from inspections.core.pdf import brief, phrases
 from inspections.decisions.assessments import condition, next_survey, presentation
 from inspections.decisions.assessments import workflows as assessing
 from inspections.decisions.assessments.basis import Basis
-from inspections.decisions.assessments.models import CONTEXT, Assessment
+from inspections.decisions.assessments.models import CONTEXT, Assessment, Calculation
 from inspections.decisions.assessments.permissions import assessments_of
-from inspections.decisions.reports import consequences, decision, forms, workflows
+from inspections.decisions.reports import decision, forms, workflows
 from inspections.decisions.reports.models import Report
 from inspections.decisions.reports.permissions import check_may_approve, reports_of
 from inspections.decisions.reports.signing import keys, trust, uploads
 from inspections.decisions.reports.start_page import awaiting_decision
 from inspections.field.work import intentions
+from reliability.result import Result
 
 
 @page(HEAD)
@@ -35,8 +40,9 @@ def approve(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(_live_report(assessment) or assessment)
     sending_back = "send_back" in request.POST
     back = forms.SendBackForm(request.POST if sending_back else None)
+    result = presentation.shown(assessment.calculation)
     form = forms.DecisionForm(
-        presentation.shown(assessment.calculation),
+        result,
         None if sending_back else request.POST or None,
         initial={"language": user.language, "version": assessment.version},
     )
@@ -60,9 +66,14 @@ def approve(request: HttpRequest, pk: int) -> HttpResponse:
             (label, assessment.context[key]) for key, label in CONTEXT.items() if key in assessment.context
         ],
         "comments": assessment.comments.exclude(text="").select_related("by"),
-        "report": _live_report(assessment),
-        "cancellations": consequences.cancellations(assessment.line_id),
+        "result": result,
+        **_brief(assessment.calculation, result, result.recommendation.alternative, timezone.localdate()),
     }
+    if report := _live_report(assessment):
+        context |= {
+            "report": report,
+            "chosen_name": brief.quoted(result.alternative(report.alternative), result),
+        }
     try:
         check_may_approve(user, assessment)
     except Refusal as refusal:
@@ -106,8 +117,9 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
     key_form = forms.NewKeyForm(request.POST if making_key else None)
     result = presentation.shown(report.calculation)
     chosen = result.alternative(report.alternative)
+    against = [] if chosen.admissible else decision.obstacles(report, result.case)
     form = forms.SignForm(
-        chosen.admissible,
+        not against,
         None if making_key else request.POST or None,
         initial={"sha256": report.draft_sha256},
     )
@@ -120,7 +132,7 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
             workflows.sign(user, report, form.cleaned_data["sha256"], form.cleaned_data["passphrase"])
             return redirect(report)
     context = {"report": report, "form": form, "key_form": key_form, "orders": report.work_orders}
-    context |= {"chosen": chosen, "against": [] if chosen.admissible else decision.obstacles(report)}
+    context |= {"chosen": chosen, "against": against}
     context["next_survey"] = next_survey.date(timezone.localdate(), chosen.next_survey_years)
     context["price"] = presentation.price(chosen, result)
     context["intentions"] = intentions.standing().filter(report_id=pk)
@@ -129,7 +141,7 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
             workflows.check_signable(report)
         except Refusal as refusal:
             context["obstacle"] = refusal.message
-        context["cancellations"] = consequences.cancellations(report.assessment.line_id)
+        context |= _brief(report.calculation, result, chosen.id, timezone.localdate(report.created_at))
         context["waiting"] = keys.waiting(user)
         if user == report.approver and (key := keys.current(user)) and not key.expired:
             context |= {"key": key, "trusted": trust.is_trusted(key)}
@@ -143,6 +155,17 @@ def verify(request: HttpRequest) -> HttpResponse:
         uploads.verify(user_of(request), form.cleaned_data["file"]) if form.is_valid() else (None, None)
     )
     return render(request, "reports/verify.html", {"form": form, "verdict": verdict, "report": report})
+
+
+def _brief(
+    calculation: Calculation, result: Result, chosen: str | None, start: datetime.date
+) -> dict[str, Any]:
+    situation = decision.situation(calculation, result.case, chosen, start)
+    return {
+        "brief": brief.brief(result, chosen, situation),
+        "grade_names": phrases.grade_names(),
+        "cancellations": situation.cancellations,
+    }
 
 
 def _live_report(assessment: Assessment) -> Report | None:

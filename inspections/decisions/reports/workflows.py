@@ -1,5 +1,6 @@
 """The approver decides, a job renders the report, and the approver signs those exact bytes."""
 
+import datetime
 import hashlib
 import re
 
@@ -14,16 +15,17 @@ from django.views.decorators.debug import sensitive_variables
 from inspections.core.accounts.models import User
 from inspections.core.base import audit, events, files, jobs
 from inspections.core.base.errors import Refusal
-from inspections.decisions.assessments import approvers
+from inspections.decisions.assessments import approvers, next_survey
 from inspections.decisions.assessments import workflows as assessing
-from inspections.decisions.assessments.models import Assessment, Calculation
-from inspections.decisions.reports import consequences
+from inspections.decisions.assessments.models import Assessment
+from inspections.decisions.reports import consequences, decision
 from inspections.decisions.reports.models import Report, SigningKey, SigningSettings
 from inspections.decisions.reports.permissions import check_may_approve
 from inspections.decisions.reports.signing import keys, revocation, trust
 from inspections.grid.register.locking import lock_lines
 from reliability.result import Result
 
+LONGEST_EXCEPTION = 10  # years
 LEAST_WORDS = 3  # in the reason for an inadmissible alternative
 
 
@@ -35,32 +37,40 @@ def decide(
     reason: str = "",
     language: str = "",
     version: int | None = None,
+    exception_until: datetime.date | None = None,
+    alarp_judgement: str = "",
 ) -> Report:
     """Record the decision and queue its report. Repeating a decision gives the same report.
 
-    ``version`` is that of the assessment which the approver has read.
+    ``version`` is that of the assessment which the approver has read. With ``exception_until``, the grade
+    4s that the alternative leaves past their deadline may stand until that day.
     """
     assessing.lock(assessment, Assessment.State.SUBMITTED)
     check_may_approve(by, assessment)
     audit.check_version(assessment, version)
     calculation = assessing.current_calculation(assessment)
-    _check_choice(calculation, alternative, reason)
-    decision = {
+    result = Result.from_json(calculation.values)
+    _check_choice(result, alternative, reason)
+    if exception_until:
+        _check_exception(result, alternative, exception_until)
+    decided = {
         "calculation": calculation,
         "approver": by,
         "alternative": alternative,
         "reason": assessing.checked_text(reason, "reason"),
+        "exception_until": exception_until,
+        "alarp_judgement": assessing.checked_text(alarp_judgement, "alarp_judgement"),
         "language": language or by.language,
         "supersedes": _latest_signed(assessment),
-        "cancels": [order.pk for order in consequences.superseded_orders(assessment.line_id)],
+        "cancels": [order.pk for order in decision.superseded_orders(assessment.line_id)],
     }
     unsigned = assessment.reports.filter(state=Report.State.UNSIGNED)
-    if same := unsigned.filter(**decision, created_at__gte=assessment.submitted_at).first():
+    if same := unsigned.filter(**decided, created_at__gte=assessment.submitted_at).first():
         return same
     for earlier in unsigned:
         earlier.state = Report.State.WITHDRAWN
         audit.save(by, earlier, "withdrawn")
-    report = Report(assessment=assessment, **decision)
+    report = Report(assessment=assessment, **decided)
     audit.save(by, report, "decided")
     report.job = jobs.enqueue("reports.render", by, report=report.pk)
     report.save(update_fields=["job"])
@@ -109,7 +119,7 @@ def check_signable(report: Report) -> None:
         message = _("Another decision has been made since, or the assessment was taken back. Decide again.")
         raise Refusal("withdrawn", message, status=409)
     check_may_approve(report.approver, assessment)
-    orders = consequences.superseded_orders(assessment.line_id)
+    orders = decision.superseded_orders(assessment.line_id)
     if report.cancels is not None and (unnamed := orders.exclude(pk__in=report.cancels)):
         message = _("Signing would cancel %s, which the report does not name. Decide again.")
         raise Refusal("unnamed_order", message % ", ".join(map(str, unnamed)), status=409)
@@ -145,8 +155,19 @@ def _latest_signed(assessment: Assessment) -> Report | None:
     return signed.order_by("signed_at").last()
 
 
-def _check_choice(calculation: Calculation, alternative: str, reason: str) -> None:
-    result = Result.from_json(calculation.values)
+def _check_exception(result: Result, alternative: str, until: datetime.date) -> None:
+    today = timezone.localdate()
+    if not decision.needs_exception(result.case, alternative):
+        message = _(
+            "This alternative leaves nothing past a deadline that can be put off, so it needs no exception."
+        )
+        raise Refusal("no_exception_needed", message, field="exception_until")
+    if not today < until <= next_survey.years_after(today, LONGEST_EXCEPTION):
+        message = _("An exception must end after today, and within %d years.") % LONGEST_EXCEPTION
+        raise Refusal("invalid", message, field="exception_until")
+
+
+def _check_choice(result: Result, alternative: str, reason: str) -> None:
     admissible = {row.id: row.admissible for row in result.alternatives}
     if alternative not in admissible:
         raise Refusal(

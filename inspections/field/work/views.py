@@ -29,6 +29,7 @@ from inspections.field.work import (
 from inspections.field.work.attention import late_orders
 from inspections.field.work.models import Item, WorkOrder
 from inspections.field.work.permissions import MANAGERS, may_manage, orders_of
+from inspections.grid.register import parameters
 from inspections.grid.register.models import Kind
 from inspections.grid.register.permissions import lines_of
 
@@ -78,7 +79,8 @@ def offer(request: HttpRequest, pk: int) -> HttpResponse:
     return render(
         request,
         "work/offer.html",
-        {"line": line, "form": form, "page": components_page, "editable": editable},
+        {"line": line, "form": form, "page": components_page, "editable": editable}
+        | {"price": offers.price(line), "currency": parameters.company().currency},
     )
 
 

@@ -42,6 +42,12 @@ from reliability.sentences import say
 
 Life = Annotated[float, Between(1, 200)]
 Factor = Annotated[float, Between(0, 10)]
+PRICE_PATHS = {kind: f"unit_costs.replace.{kind}" for kind in defaults.MODELLED_KINDS}
+_NEW_INSTALLATION = {
+    "method": "managed",
+    "standard": {"grade_4_years": defaults.GRADE_4_YEARS},
+    "unit_costs": {"follow_renewal": True},
+}
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,8 @@ class UnitCosts:
     renew_per_km: Amount = 1_100_000
     repair_life: Life = 20
     renewal_life: Life = 35
+    # The piecemeal prices that the company has not entered follow from ``renew_per_km``.
+    follow_renewal: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -140,6 +148,12 @@ class Company:
     def grade_4_years(self) -> float | None:
         return self.standard.grade_4_years if self.standard else None
 
+    @property
+    def derived_prices(self) -> list[ModelledKind]:
+        """The kinds whose piecemeal price follows from the renewal price."""
+        following = self.unit_costs.follow_renewal
+        return [kind for kind, path in PRICE_PATHS.items() if following and path not in self.entered]
+
     def ageing(self, kind: ModelledKind, material: str) -> Ageing:
         entered_ageing = self.upkeep.ageing.get(kind, {}).get(material)
         return entered_ageing or default_ageing(self.models[kind][material], self.bands)
@@ -150,7 +164,7 @@ def current() -> Parameters:
 
 
 def _first() -> Parameters:
-    data = casefile.resolved(_checked({"method": "managed"}))
+    data = casefile.resolved(_checked(_NEW_INSTALLATION))
     return Parameters.objects.get_or_create(version=1, defaults={"data": data})[0]
 
 
@@ -166,7 +180,7 @@ def defaults_in(parameters: Parameters) -> frozenset[str]:
 
 def proposed(changes: Mapping[str, Any]) -> Parameters:
     """What ``change`` would store, unsaved."""
-    return Parameters(data=casefile.resolved(_checked(merged(whole(current()), changes))))
+    return Parameters(data=casefile.resolved(_changed(current(), changes)))
 
 
 def company(parameters: Parameters | None = None) -> Company:
@@ -183,18 +197,11 @@ def change(
     old = current()
     audit.check_version(old, version)
     try:
-        values = _checked(merged(before := whole(old), changes))
+        values = _changed(old, changes)
     except CaseError as error:
         raise Refusal("invalid", error.worded(get_language()), field=error.place) from None
     _check_nothing_dropped(company(old), values)
-    data = casefile.resolved(values)
-    # A figure that is changed back to its starting value is still one that the company has entered.
-    start = casefile.resolved(_checked({}))
-    at_start = provenance.untouched(data, start)
-    data["entered"] = sorted(
-        (at_start - provenance.untouched(before, start)) | (at_start & set(values.entered))
-    )
-    return store(user, old, data, note)
+    return store(user, old, casefile.resolved(values), note)
 
 
 def store(user: User | None, old: Parameters, data: dict[str, Any], note: str) -> Parameters:
@@ -209,6 +216,27 @@ def store(user: User | None, old: Parameters, data: dict[str, Any], note: str) -
     )
     events.record("parameters.changed", version=new.version)
     return new
+
+
+def _changed(old: Parameters, changes: Mapping[str, Any]) -> Company:
+    """The values after ``changes``, with what the company has entered brought up to date."""
+    before = whole(old)
+    data = merged(before, changes)
+    values = read(Company, data)
+    entered = set(values.entered)
+    prices = set(PRICE_PATHS.values()) if values.unit_costs.follow_renewal else set()
+    for kind, path in PRICE_PATHS.items() if prices else ():
+        price = data["unit_costs"].get("replace", {}).get(kind)
+        if price is None:  # an emptied price follows the renewal price again
+            entered.discard(path)
+        elif price != before["unit_costs"]["replace"][kind] or path not in defaults_in(old):
+            entered.add(path)
+    values = _checked(data | {"entered": sorted(entered)})
+    # A figure that is changed back to its starting value is still one that the company has entered.
+    start = casefile.resolved(_checked({}))
+    at_start = provenance.untouched(casefile.resolved(values), start) - prices
+    entered = (at_start - provenance.untouched(before, start)) | ((at_start | prices) & entered)
+    return dataclasses.replace(values, entered=tuple(sorted(entered)))
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -233,12 +261,14 @@ def _parsed(text: str) -> Company:
 def _defaults(text: str) -> frozenset[str]:
     values = _parsed(text)
     untouched = provenance.untouched(casefile.resolved(values), casefile.resolved(_checked({})))
-    return frozenset(untouched - set(values.entered))
+    return frozenset((untouched - set(values.entered)) | {PRICE_PATHS[k] for k in values.derived_prices})
 
 
 def _checked(data: Mapping[str, Any]) -> Company:
     values = read(Company, data)
     start = Company()
+    agreeing = upkeep.prices_from_renewal(values.unit_costs.renew_per_km)
+    derived: dict[Kind, float] = {kind: agreeing[kind] for kind in values.derived_prices}
     values = dataclasses.replace(
         values,
         models=casefile.with_default_models(values.models),
@@ -249,7 +279,7 @@ def _checked(data: Mapping[str, Any]) -> Company:
         new_materials=start.new_materials | values.new_materials,
         assumed_materials=start.assumed_materials | values.assumed_materials,
         unit_costs=dataclasses.replace(
-            values.unit_costs, replace=start.unit_costs.replace | values.unit_costs.replace
+            values.unit_costs, replace=start.unit_costs.replace | values.unit_costs.replace | derived
         ),
     )
     casefile.check_bands(values.bands)

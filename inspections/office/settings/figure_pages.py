@@ -131,7 +131,7 @@ def _prices(company: Company) -> dict[str, Fields]:
             "economy/survey_per_km": _amount(_("Survey per km")),
         },
         _("Planned replacement of one component"): {
-            f"unit_costs/replace/{kind}": _amount(_name(kind)) for kind in KINDS
+            f"unit_costs/replace/{kind}": _piecemeal_price(company, kind) for kind in KINDS
         }
         | ({"upkeep/visit_cost": _amount(_("A visit: crew, machines and notified outage"))})
         | {"unit_costs/repair_life": _life(_("Economic life of a repair (years)"))},
@@ -185,7 +185,10 @@ def _defaults(company: Company) -> dict[str, Fields]:
                 min_value=2,
                 max_value=5,
                 required=False,
-                help_text=_("Empty: 5. A line with a signed policy keeps its own grade and intervals."),
+                help_text=_(
+                    "Empty: 5. Under a standard it is at most 4. "
+                    "A line with a signed policy keeps its own grade and intervals."
+                ),
             ),
         },
         _("Assumed for poles that are imported without it"): {
@@ -216,6 +219,15 @@ def _name(key: str) -> str:
 
 def _amount(label: str) -> forms.Field:
     return NumberField(label=label, min_value=0)
+
+
+def _piecemeal_price(company: Company, kind: str) -> forms.Field:
+    if kind not in MODELLED_KINDS or not company.unit_costs.follow_renewal:
+        return _amount(_name(kind))
+    hint = _("Empty it to let it follow the renewal price.")
+    if kind in company.derived_prices:
+        hint = _("It follows the renewal price, assuming that piecemeal work costs half as much again.")
+    return NumberField(label=_name(kind), min_value=0, required=False, help_text=hint)
 
 
 def _multiple(label: str) -> forms.Field:

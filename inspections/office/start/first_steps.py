@@ -23,7 +23,9 @@ def steps() -> list[Step]:
     """The steps, until there are lines and the prices and CENS are the company's own. Then none."""
     defaults = parameters.defaults_in(parameters.current())
     lines = Line.objects.filter(retired_on=None)
-    priced = not any(path.startswith(("unit_costs.replace.", "unit_costs.renew_per_km")) for path in defaults)
+    # Piecemeal prices that follow from the renewal price need not be entered.
+    piecemeal = () if parameters.company().unit_costs.follow_renewal else ("unit_costs.replace.",)
+    priced = not any(path.startswith((*piecemeal, "unit_costs.renew_per_km")) for path in defaults)
     cens_figures = [name for name in OPERATION_FIGURES if name.startswith("cens_")]
     lacking = [Q(**{name: None}) for name in cens_figures if f"operation.{name}" in defaults]
     without_cens = Count("pk", filter=Q(*lacking, _connector=Q.OR))

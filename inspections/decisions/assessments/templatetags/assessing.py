@@ -5,8 +5,9 @@ from django import template
 from django.utils.translation import gettext as _
 
 from inspections.core.base.tags import number
+from inspections.core.pdf import brief
 from inspections.decisions.assessments import presentation
-from inspections.decisions.assessments.models import Calculation
+from inspections.decisions.assessments.models import Assessment, Calculation
 from reliability.result import AlternativeResult, Result
 
 register = template.Library()
@@ -34,35 +35,28 @@ def amount(value: float | None, result: Result) -> str:
 
 @register.filter
 def headline(result: Result) -> str:
-    """A result in one plain sentence."""
-    rows, chosen = result.alternatives, result.recommended
-    if chosen is None:
+    """The recommendation, against the next best alternative that is admissible."""
+    if (chosen := result.recommended) is None:
         return _("None of the alternatives is admissible, so none can be recommended.")
-    saving = rows[0].expected.total - chosen.expected.total
-    value = chosen.expected.total if chosen is rows[0] else abs(saving)
-    if chosen is rows[0]:
-        text = _("“%(name)s” is recommended, at an expected cost of %(amount)s over %(years)d years.")
-    elif saving >= 0:
-        text = _(
-            "“%(name)s” is recommended: it is expected to save %(amount)s over %(years)d years against "
-            "“%(baseline)s”."
-        )
-    elif rows[0].admissible:
-        text = _(
-            "“%(name)s” is recommended because it is safer, though it is expected to cost %(amount)s "
-            "more over %(years)d years than “%(baseline)s”."
-        )
-    else:
-        text = _(
-            "“%(name)s” is recommended: it is expected to cost %(amount)s more over %(years)d years "
-            "than “%(baseline)s”, which is not admissible."
-        )
-    return text % {
-        "name": chosen.name or chosen.id,
-        "baseline": rows[0].name or rows[0].id,
-        "amount": f"{amount(value, result)}\N{NO-BREAK SPACE}{result.currency}",
-        "years": len(chosen.failures_by_year),
-    }
+    return f"{_('%s is recommended.') % brief.quoted(chosen, result)} {brief.comparison(result, chosen)}"
+
+
+@register.filter
+def place_of_figure(figure: str, assessment: Assessment) -> str:
+    """The address of the page on which one of the uncertain figures is entered."""
+    here = assessment.get_absolute_url()
+    return {
+        "price_level": "/settings/figures/prices",
+        "renewal_price": "/settings/figures/prices",
+        "prices": f"{here}/figures#id_upkeep-prices-conductor",
+        "visit_cost": f"{here}/figures#id_upkeep-visit_cost",
+        "investments": f"{here}/risk#alternatives",
+        "cens": f"{here}/figures#id_operation-cens_own_per_hour",
+        "random_faults": f"{here}/figures#id_operation-random_faults_per_km_year",
+        "losses": f"{here}/figures#id_operation-loss_kwh",
+        "failure_factor": "/settings/figures/upkeep",
+        "ageing": "/forecasts",
+    }[figure]
 
 
 @register.filter

@@ -125,7 +125,7 @@ def _year_of(entry: Entry, steps: list[dict[str, Any]]) -> int | None:
 
 
 def _outcome(case: Case, alternative: Alternative) -> object:
-    replaced = [alternative.replacement_years(c.kind, c.grade, c.exposed) for c in case.components]
+    replaced = [alternative.replacement_years(*c.traits) for c in case.components]
     prices = [(step.year, step.investment) for step in alternative.steps if step.investment]
     return replaced, prices, costs.operation_now(case, alternative)
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from inspections.decisions.planning import orders, planners
 from inspections.decisions.planning.models import Plan
-from inspections.decisions.reports.consequences import DUE_WITHIN
+from inspections.decisions.reports.decision import DUE_WITHIN
 from inspections.field.work.models import WorkOrder
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from django.db.models import OuterRef, Subquery
 from django.utils import timezone
 
-from inspections.decisions.reports.consequences import DUE_WITHIN
+from inspections.decisions.reports.decision import DUE_WITHIN
 from inspections.field.work.models import Item
 from inspections.grid.register.models import Component
 

@@ -73,7 +73,9 @@ def upkeep(company: Company, background: Background) -> engine.Upkeep:
     }
     prices = {kind: company.unit_costs.replace[kind] for kind in MODELLED_KINDS}
     company_upkeep = engine.Upkeep(**vars(company.upkeep))
-    return dataclasses.replace(company_upkeep, prices=prices, ageing=ageing, removed=background.removed)
+    return dataclasses.replace(
+        company_upkeep, prices=prices, ageing=ageing, removed=background.removed, refit_strays=True
+    )
 
 
 def placed(

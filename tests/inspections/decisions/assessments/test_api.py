@@ -17,8 +17,8 @@ def test_the_api_goes_the_same_way_as_the_pages(engineer, head, graded_line):
     assert (changed["version"], changed["context"]) == (2, {"route": "Marsh"})
     assert api.patch(url, {"version": 1, "context": {"route": ""}}).json()["code"] == "changed_meanwhile"
     outlook = api.get(f"{url}/outlook").json()
-    assert [row["admissible"] for row in outlook["alternatives"]] == [False, *[True] * 5]
-    assert outlook["alternatives"][1]["steps"][0]["investment"] == 38_000 + 50_000
+    assert [row["admissible"] for row in outlook["alternatives"]] == [*[True] * 5, False]
+    assert outlook["alternatives"][1]["steps"][0]["investment"] == 49_500 + 45_000 + 50_000
     assert (outlook["failure_modes"][0]["consequence_class"], len(outlook["weak_spots"])) == ("A", 2)
     assert api.post(f"{url}/end", {"next_survey": "2100-01-01"}).json()["code"] == "not_acceptable"
 

@@ -103,7 +103,7 @@ def test_an_alternative_takes_any_number_of_steps_in_year_order(engineer, assess
     added = case(assessment).alternatives[3]
     assert (added.id, [step.year for step in added.steps]) == ("A3", [0, 5, 10])
     rules = (Rule("pole", 3), Rule("crossarm"))
-    price = 3 * 20_000 + 3 * 12_000 + 50_000
+    price = 3 * 49_500 + 3 * 30_000 + 50_000
     assert added.steps[1] == Step(5, rules, price, 20, OperationChange(loss_kwh=700), priced_by="component")
     assert case(assessment).risk.cells == {"A3": {"reputation": Cell(2, 3)}}
 

@@ -45,13 +45,15 @@ def poles_at(*grades):
         ((2, 2, 4), 4, "A0 A1 A2 A5"),
     ],
 )
-def test_it_starts_with_the_alternatives_that_differ(engineer, line, grades, policy, wanted):
+@pytest.mark.usefixtures("no_standard")
+def test_with_no_standard_it_starts_with_the_alternatives_that_differ(engineer, line, grades, policy, wanted):
     line.replace_from_grade = policy
     line.save()
     grade_all(line, poles_at(*grades))
     assert ids(workflows.start(engineer, line)) == wanted.split()
 
 
+@pytest.mark.usefixtures("no_standard")
 def test_a_repair_pays_its_visit_and_the_renewal_comes_in_its_best_year(engineer, line):
     line.length_km = 0.2
     line.save()
@@ -101,12 +103,13 @@ def test_a_ten_year_old_line_at_grade_3_is_not_told_to_renew_now(engineer, depar
 
 
 def test_the_company_says_what_renewal_does_to_losses_and_faults(admin, engineer, line):
+    grade_all(line, poles_at(2, 5, 2))
     parameters.change(admin, {"renewal": {"loss_kwh": 0.75, "random_faults_per_km_year": 0.5}})
     assessment = workflows.create(engineer, line, {"operation": {"random_faults_per_km_year": 0.04}})
-    changes = [a.steps[-1].operation for a in case(assessment).alternatives[1:]]
+    changes = [a.steps[-1].operation for a in case(assessment).alternatives if a.steps]
     assert [(c.loss_kwh, c.random_faults_per_km_year) for c in changes] == [
-        (750, 0.02),
         (None, None),
+        (750, 0.02),
         (750, 0.02),
     ]
     conductors = Component.objects.filter(kind="conductor").values_list("pk", flat=True)
@@ -119,7 +122,7 @@ def test_work_does_not_change_the_forecast_that_justified_it(engineer, graded_li
     before = case(assessment)
     worn = Component.objects.filter(condition__grade__gte=4).values_list("pk", flat=True)
     replacements.replace(engineer, list(worn), timezone.localdate(), "forced", before.new_materials)
-    after = case(assessment)
+    after = case(workflows.create(engineer, graded_line, {}))
     assert pace_of(after) == pytest.approx(pace_of(before))
     promised, left = reliability.expected(before)["A1"], reliability.expected(after)["A0"]
     assert left.total == pytest.approx(promised.total - promised.investment)

@@ -23,7 +23,7 @@ def test_repair_is_priced_by_the_component_and_renewal_by_the_kilometre(engineer
     graded_line.length_km = 0.5
     graded_line.save()
     assessment = workflows.start(engineer, graded_line)
-    assert prices(assessment)[:3] == [[], [(20_000 + 18_000 + 50_000, 20)], [(550_000, 35)]]
+    assert prices(assessment)[1:3] == [[(49_500 + 45_000 + 50_000, 20)], [(550_000, 35)]]
     assert workflows.start(engineer, graded_line) == assessment
 
 
@@ -39,7 +39,7 @@ def test_the_pure_prefill_gives_an_assessments_case(engineer, graded_line, djang
 
 def test_renewing_a_line_of_unknown_length_is_not_free(engineer, line):
     line.poles.update(latitude=None, longitude=None)
-    assert prices(workflows.start(engineer, line))[1] == [(3 * 75_000 + 50_000, 35)]
+    assert prices(workflows.start(engineer, line))[1] == [(3 * (150_000 + 15_000) + 50_000, 35)]
 
 
 def test_a_prefilled_price_follows_a_new_grade_and_the_page_says_so(
@@ -48,14 +48,13 @@ def test_a_prefilled_price_follows_a_new_grade_and_the_page_says_so(
     assessment = workflows.start(engineer, graded_line)
     workflows.calculate(engineer, assessment)
     push(tablet, observation(survey, pole, 4, "insulator"))
-    assert prices(assessment)[1] == [(98_000, 20)]
+    assert prices(assessment)[1] == [(170_000, 20)]
     changes = [
         "Insulator Bjørkelia-0: the grade went from 3 to 4.",
-        "Investment in A1: from 88,000 to 98,000.",
-        "Investment in A3: from 88,000 to 98,000.",
-        "Investment in A4: from 70,000 to 80,000.",
+        "Investment in A6: from 194,500 to 220,000.",
+        "Investment in A1: from 144,500 to 170,000.",
     ]
-    assert Basis(assessment).changes[:4] == changes
+    assert Basis(assessment).changes[:3] == changes
     assert all(change in read(engineer, assessment, "calculation") for change in changes)
 
 

@@ -94,8 +94,7 @@ def test_a_sound_line_ends_at_step_2_and_keeps_what_it_rested_on(engineer, line)
         (lambda n, kind: 5 if (n, kind) == (2, "foundation") else 1, {}, 300, "Components of grade 5: 1."),
         (lambda n, kind: 4 if n == 0 else 1, {}, 300, "The risk to safety is red."),
         (lambda n, kind: 1, {"failure_modes": [fmeca.starting_list()["pole_rot"]]}, 300, "redesign"),
-        (lambda n, kind: 4 if n == 2 else 1, {}, 400, "is due by"),
-        (lambda n, kind: 4 if n == 2 else 1, {}, 300, "grade 4: 5. Say why"),
+        (lambda n, kind: 4 if n == 2 else 1, {}, 300, "not acceptable. Components of grade 4: 5."),
         (lambda n, kind: 2, {}, 300, "safety is yellow. Say why"),
     ],
 )
@@ -105,6 +104,14 @@ def test_ending_early_is_refused_with_the_reason(engineer, line, grade, inputs, 
     with pytest.raises(Refusal, match=reason):
         workflows.end(engineer, assessment, in_days(days))
     assert (stored(assessment).state, stored(line).next_survey) == ("draft", None)
+
+
+@pytest.mark.usefixtures("no_standard")
+@pytest.mark.parametrize(("days", "reason"), [(400, "is due by"), (300, "grade 4: 5. Say why")])
+def test_with_no_standard_a_grade_4_needs_a_reason_and_an_early_survey(engineer, line, days, reason):
+    grade_all(line, lambda n, kind: 4 if n == 2 else 1)
+    with pytest.raises(Refusal, match=reason):
+        workflows.end(engineer, workflows.start(engineer, line), in_days(days))
 
 
 def test_the_charts_hold_the_results_own_figures():
@@ -121,10 +128,13 @@ def test_the_charts_hold_the_results_own_figures():
     assert [costs[row["poles"][0][0]] for row in drawn["costliest"]] == sorted(costs, reverse=True)[:10]
 
 
-def test_the_sentence_on_top_is_honest_about_a_dearer_choice():
+def test_the_sentence_on_top_compares_with_the_next_best_that_is_admissible():
     result = Result.from_json(assess(load_case(ROOT / "examples/staged.json"), iterations=10))
-    assert headline(result).startswith("“Replace grade 5” is recommended: it is expected to cost")
-    assert headline(result).endswith("more over 40 years than “Do nothing”, which is not admissible.")
+    assert not result.alternatives[0].admissible
+    assert headline(result) == (
+        "“Replace grade 5” is recommended. Over 40 years it is expected to cost 432,000\xa0NOK less than "
+        "the next best, “Replace grade 5, renew in year 10”."
+    )
 
 
 @pytest.mark.parametrize(

@@ -63,9 +63,9 @@ def test_page_one_stands_alone_and_the_rest_follows_in_order(head, engineer, ins
 
     front, *rest = pages(pdf)
     for expected in (
-        SAMI, "Guovdageaidnu", "1955 – 1960", "Inspectors Inspector", "Surveyed 2024-06-01",
-        "Condition score", "Decision: A0 Do nothing", "Expected cost over 100 years",
-        "goes against the recommendation", "inadmissible", f"To be cabled. {HOSTILE}", "Main reasons",
+        SAMI, "Guovdageaidnu", "1955 – 1960", "Surveyed 1 June 2024", "No work is ordered now.",
+        "Over 100 years",
+        "goes against the recommendation", "inadmissible", f"To be cabled. {HOSTILE}", "Why",
         "Grades are missing for 12 of 15", "year installed is assumed for 3 of 15",
         "material is assumed for 1 of 15", "Digitally signed by Head",
     ):  # fmt: skip
@@ -73,6 +73,7 @@ def test_page_one_stands_alone_and_the_rest_follows_in_order(head, engineer, ins
     assert "surveyed within 90 days" in front and "due in 5 years" not in front
     text = " ".join(rest)
     for expected in (
+        "Condition score", "Decision A0 Do nothing", "Inspectors Inspector",
         "Map", "Grades by pole", f"Bjørkelia-0 * – – 5 – – Pole: {HOSTILE}", "Pole: Rot at the foot",
         "Loose stay", f"Bjørkelia-0 pole (5) [{sha256(arrived)[:8]}]",
         f"not received from the tablet Bjørkelia-0 pole (5) [{sha256(lost)[:8]}]",
@@ -107,7 +108,7 @@ def test_the_longest_texts_neither_break_the_report_nor_spill_page_one(
     assert push(tablet, observation(survey, line.poles.first(), 5, remark=text)) == ["accepted"]
     reason = f"To be cabled. {text}"[:4000]
     found = pages(keep(decide(head, submit_new(engineer, line), "A0", reason=reason).draft.read(), "long"))
-    assert "Main reasons" in found[0] and "Map" in found[1] and "Limits of the method" in " ".join(found)
+    assert "How sure this is" in found[0] and "Map" in found[1] and "Limits of the method" in " ".join(found)
 
 
 def test_the_head_and_page_one_are_told_of_every_gap_in_the_data(
@@ -180,7 +181,7 @@ def test_500_poles_and_50_alternatives_are_all_there(
     ]
     assessment = submit_new(engineer, line, {"run": {"iterations": 20}, "alternatives": alternatives})
     front, *rest = pages(keep(decide(head, assessment, "A49", reason="Why not.").draft.read(), "large"))
-    assert "Decision: A49" in front and "A31 (Way 31)" in front and front.count("A49 Way 49") == 2
+    assert "Replace 10 poles by" in front and "for 4,410,000 NOK." in front and "more than “Way 31”" in front
     text = " ".join(rest)
     assert all(f"Long-{i} " in text for i in range(500)) and all(f"A{i} Way {i} " in text for i in range(50))
     assert "a report holds 7 photos" in text
@@ -194,9 +195,9 @@ def test_page_one_explains_its_cost_and_warns_of_ages_from_another_year(head, en
     assessing.calculate(engineer, assessment)
     run_jobs()
     assessing.submit(engineer, assessment)
-    front = pages(approve(head, assessment, "A2").signed.read())[0]
+    front, *rest = pages(approve(head, assessment, "A2").signed.read())
     assert f"Ages are as of {as_of}" in front
-    assert "credits the value that is left" in front
+    assert "discounted to their value today" in front and "credits the value that is left" in " ".join(rest)
 
 
 def test_a_long_pole_id_stays_on_one_line():

@@ -17,18 +17,17 @@ def printed(head, engineer, line, **more):
     return result, first, " ".join(rest)
 
 
-def test_page_one_says_where_it_turns_and_the_study_stands_once_further_in(
-    admin, head, engineer, graded_line
-):
+def test_page_one_has_the_verdict_and_the_engineers_part_has_the_rest(admin, head, engineer, graded_line):
     parameters.change(
         admin, {"economy": {"discount_rate": 0.05}, "unit_costs": {"replace": {"pole": 25_000}}}
     )
     result, first, rest = printed(head, engineer, graded_line)
-    assert "piecemeal" in first.partition("Where the answer turns")[2]
+    assert result["confidence"]["sentence"].split(":")[0] in first.partition("How sure this is")[2]
+    assert "piecemeal" in rest.partition("Reasoning")[2].partition("Assumptions")[0]
     assert "outage share" not in (first + rest).lower()
     assert ("conditional" in first, rest.count("the conditional method")) == (False, 1)
     total = result["alternatives"][0]["expected"]["total"]
-    assert f"{round(total, -3):,.0f}" in first and f"{total:,.0f}" not in first + rest
+    assert f"{round(total, -3):,.0f}" in rest and f"{total:,.0f}" not in first + rest
     (pole,) = (row for row in result["ageing"] if row["kind"] == "pole")
     for wanted in (
         f"26 → {pole['scales_after'][0]:.0f}",
@@ -37,7 +36,7 @@ def test_page_one_says_where_it_turns_and_the_study_stands_once_further_in(
     ):
         assert wanted in rest
     assert "50,000 (Stolpe's default)" in rest and "2.00 % (Stolpe's default)" in rest
-    assert "25,000 (Stolpe" not in rest and "5.00 % (Stolpe" not in rest
+    assert "pole Entered 25,000" in rest and "5.00 % (Stolpe" not in rest
 
 
 @pytest.mark.usefixtures("conditional")
@@ -47,4 +46,4 @@ def test_a_conditional_report_marks_its_defaults_too(head, engineer, graded_line
 
 def test_the_forecast_is_in_bokmal_too(head, engineer, graded_line):
     _result, first, rest = printed(head, engineer, graded_line, language="nb")
-    assert "Hvor svaret snur" in first and "Studiens lesning" in rest
+    assert "Hvor sikkert svaret er" in first and "Studiens lesning" in rest
