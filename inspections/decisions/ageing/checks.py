@@ -24,6 +24,8 @@ JOB = "learning.check"
 SOURCES = ("grades.changed", "register.changed", "faults.changed")
 _REST = 20  # times as long as the last check took, so that a large network's checks leave the workers free
 _AFTER_FAILURE = datetime.timedelta(hours=1)
+# One year, kind or line must be further off than a total. There are many, and each has few inspectors.
+_PART_FACTOR = 2
 _USUAL_MISGRADING = 0.08  # where no study could fit it
 
 
@@ -96,8 +98,8 @@ def check(evidence: Evidence, latest_study: Mapping[str, Any] | None) -> Check:
     origin_of = origins.of_studies(version)
     lines = sorted({line for rows in records.rows.values() for line in set(rows["line"].tolist())})
     sites = log.sites if log else line_paces.sites_of(lines)
-    surveys = {}
-    outages = {}
+    surveys: dict[str, list[SurveyCount]] = {}
+    outages: dict[str, dict[str, Any]] = {}
     for kind in MODELLED_KINDS:
         model = kind_fits.model_in_force(company, kind, records.rows[kind])
         origin = origin_of.get(("ageing", kind))
@@ -137,9 +139,9 @@ def _of_grades(surveys: Mapping[str, Sequence[SurveyCount]]) -> dict[str, Any]:
         return [dict(zip(names, key, strict=True)) | _grade_test(groups[key]) for key in sorted(groups)]
 
     totals = summed("first")
-    years = _failing(summed("first", "year"))
-    kinds = _failing(summed("first", "kind"))
-    lines = sorted(_failing(summed("line", "year")), key=lambda row: -abs(row["observed"] - row["predicted"]))
+    years = _far_off(summed("first", "year"))
+    kinds = _far_off(summed("first", "kind"))
+    lines = sorted(_far_off(summed("line", "year")), key=lambda row: -abs(row["observed"] - row["predicted"]))
     # First grades show how bad a line is at its age, not how fast it changes, so they can bear nothing out.
     proof = next((row["verdict"] for row in totals if not row["first"]), "untested")
     verdict = "fails" if years or kinds or _failing(totals) else proof
@@ -161,11 +163,11 @@ def _grade_test(counts: Sequence[SurveyCount]) -> dict[str, Any]:
 def _of_outages(by_kind: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
     """The years that a factor was fitted to cannot bear it out. They fail it if the log has changed."""
     tests = {}
-    kinds = []
+    kinds: list[dict[str, Any]] = []
     for span in ("since", "whole"):
         rows = [spans[span] | {"kind": kind} for kind, spans in by_kind.items() if spans[span]]
         tests[span] = _outage_test(rows) if rows else None
-        failing = _failing([_outage_test([row]) | {"kind": row["kind"]} for row in rows])
+        failing = _far_off([_outage_test([row]) | {"kind": row["kind"]} for row in rows])
         kinds += [row for row in failing if row["kind"] not in {named["kind"] for named in kinds}]
     unseen = all(spans["whole"]["unseen"] for spans in by_kind.values())
     proof = tests["whole" if unseen else "since"]
@@ -181,6 +183,14 @@ def _outage_test(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     logged = sum(row["logged"] for row in rows)
     first = min(row["from"] for row in rows)
     return {"from": first, "predicted": predicted, "logged": logged, "verdict": judged(predicted, logged)}
+
+
+def _far_off(parts: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The parts of a total that fail by themselves."""
+    ends = (sorted([part["predicted"], part["logged" if "logged" in part else "observed"]]) for part in parts)
+    return _failing(
+        [part for part, (low, high) in zip(parts, ends, strict=True) if high > _PART_FACTOR * low]
+    )
 
 
 def _failing(tests: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -65,6 +65,15 @@ def test_first_grades_are_predicted_from_the_age_alone():
     assert judged(slow[3], slow[5], slow[4]) == "fails"
 
 
+@pytest.mark.parametrize(("observed", "verdict"), [(39, "holds"), (30, "fails"), (130, "fails")])
+def test_one_year_fails_the_whole_only_when_it_is_off_by_a_factor_of_two(observed, verdict):
+    counts = [
+        new_surveys.SurveyCount(1, 2024, False, 315, 330, 348),
+        new_surveys.SurveyCount(2, 2025, False, 63, 66, observed),
+    ]
+    assert checks._of_grades({"pole": counts})["verdict"] == verdict
+
+
 def test_a_survey_that_the_study_in_use_did_not_foresee_turns_the_answer(
     import_survey, engineer, head, outsider, client
 ):
