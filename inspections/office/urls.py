@@ -3,8 +3,8 @@ from django.urls import path
 from inspections.office.lines import api as lines_api
 from inspections.office.lines import line_views, list_views
 from inspections.office.poles import correction_views, pole_views
+from inspections.office.settings import advice_views, rollback_views
 from inspections.office.settings import api as settings_api
-from inspections.office.settings import method_views, rollback_views
 from inspections.office.settings import views as settings_views
 from inspections.office.start import today
 
@@ -22,7 +22,9 @@ pages = [
     path("components/<int:pk>", pole_views.component_page, name="component"),
     path("settings", settings_views.index, name="settings"),
     path("settings/figures/<slug:name>", settings_views.figure_page, name="settings_section"),
-    path("settings/method", method_views.method, name="settings_method"),
+    path("settings/method", advice_views.method, name="settings_method"),
+    path("settings/standard", advice_views.standard, name="settings_standard"),
+    path("settings/worth-knowing", advice_views.figures_worth_knowing, name="worth_knowing"),
     path("settings/materials/new", settings_views.new_material, name="material_new"),
     path("settings/versions", settings_views.versions, name="parameter_versions"),
     path("settings/versions/<int:version>/go-back", rollback_views.go_back, name="parameters_rollback"),

@@ -3,6 +3,8 @@ from playwright.sync_api import expect
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line
 from tests.browser.conftest import go, log_in, shoot
+from tests.browser.looking import Looker
+from tests.fixtures.base import run_jobs
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 
@@ -50,3 +52,16 @@ def test_an_admin_changes_a_price_and_finds_it_in_the_log(page, live_server, adm
     page.goto(f"{live_server.url}/settings/audit")
     expect(page.get_by_text("unit_costs.renew_per_km")).to_be_visible()
     shoot(page, "audit")
+
+
+def test_an_admin_compares_a_standard_before_saving_it(page, live_server, no_standard, admin, submitted):
+    look = Looker(page)
+    log_in(page, live_server.url, "admin")
+    go(page.get_by_role("link", name="See what a standard would change."))
+    go(page.get_by_role("button", name="Compare the advice for every line"))
+    run_jobs()
+    expect(page.get_by_text("Investment advised within five years")).to_be_visible()
+    look("standard")
+    page.goto(f"{live_server.url}/settings/worth-knowing")
+    look("worth-knowing")
+    assert not look.faults

@@ -23,6 +23,7 @@ class Advice(NamedTuple):
     alternative: str | None  # the starting alternative's ID, which is the same under every method
     investment: float  # now
     outages: float  # expected in the first year with no work
+    investment_in_5_years: float | None = None  # None in a comparison that an earlier release stored
 
 
 class Compared(NamedTuple):
@@ -78,5 +79,6 @@ def _advice(
         )
     trial = decided(build(inputs | {"alternatives": listed}))
     chosen = None if trial.choice.chosen is None else trial.case.alternatives[trial.choice.chosen]
-    now = sum(step.investment for step in chosen.steps if step.year == 0) if chosen else 0
-    return Advice(chosen.id if chosen else None, now, float(trial.choice.costs[0].outages_by_year[0]))
+    steps = () if trial.choice.chosen is None else trial.choice.costs[trial.choice.chosen].steps
+    now, soon = (sum(step.investment for step in steps if step.year <= last) for last in (0, 5))
+    return Advice(chosen.id if chosen else None, now, float(trial.choice.costs[0].outages_by_year[0]), soon)

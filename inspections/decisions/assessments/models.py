@@ -104,9 +104,15 @@ class Comment(models.Model):
 
 
 class MethodComparison(models.Model):
-    """What a switch to the other method would do to the advice, with one version of the parameters."""
+    """What a switch of method or standard would do to the advice, with one version of the parameters."""
 
     parameters = models.OneToOneField(Parameters, models.PROTECT, related_name="+")
     job = models.OneToOneField(Job, models.PROTECT, related_name="+")
-    # For each line: its ID, and comparing.Advice before and after.
+    # For each line: its ID, and comparison.Advice before and after.
     lines = models.JSONField(null=True)
+
+    @property
+    def changes(self) -> dict[str, Any] | None:
+        """The changes to the parameters that are compared. None stands for the other method."""
+        changes: dict[str, Any] | None = self.job.arguments.get("changes")
+        return changes

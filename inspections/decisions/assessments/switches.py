@@ -1,17 +1,20 @@
-"""Switching the company's method, and what that would change."""
+"""Switching the company's method or standard, and what that would change."""
 
 from collections import Counter
 from typing import Any
 
 from django.db import transaction
+from django.utils.translation import get_language
 
 from inspections.core.accounts.models import User
 from inspections.core.base import jobs
+from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Installation
 from inspections.decisions.assessments.comparison import Advice
 from inspections.decisions.assessments.models import Assessment, MethodComparison
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
+from reliability import CaseError
 
 
 def other_method(version: Parameters) -> str:
@@ -24,14 +27,23 @@ def latest() -> MethodComparison | None:
 
 
 @transaction.atomic
-def compare(by: User) -> MethodComparison:
-    """Queue a new comparison, unless one is under way."""
+def compare(by: User, changes: dict[str, Any] | None = None) -> MethodComparison:
+    """Queue a comparison with ``changes`` to the parameters, or else with the other method.
+
+    It takes the place of any earlier one, unless that is the same and still under way.
+    """
     Installation.objects.select_for_update().get_or_create(id=1)  # a double click makes one
     if (last := latest()) and last.job.pending:
-        return last
+        if last.changes == changes:
+            return last
+        jobs.cancel(by, last.job)
+    try:
+        parameters.proposed(changes or {})
+    except CaseError as error:
+        raise Refusal("invalid", error.worded(get_language())) from None
     MethodComparison.objects.all().delete()
     version = parameters.current()
-    job = jobs.enqueue("assessments.compare_methods", by, parameters=version.pk)
+    job = jobs.enqueue("assessments.compare_methods", by, parameters=version.pk, changes=changes)
     return MethodComparison.objects.create(parameters=version, job=job)
 
 
@@ -43,11 +55,15 @@ def summary(comparison: MethodComparison) -> dict[str, Any]:
         "changed": [row for row in rows if row[1].alternative != row[2].alternative],
         "advised": [Counter(advice.alternative for advice in side) for side in sides],
         "investment": [sum(advice.investment for advice in side) for side in sides],
+        "investment_in_5_years": [sum(advice.investment_in_5_years or 0 for advice in side) for side in sides]
+        if all(row[1].investment_in_5_years is not None for row in rows)
+        else None,
         "outages": [sum(advice.outages for advice in side) for side in sides],
     }
 
 
-def outdated_by_a_switch() -> int:
-    """The calculations under way that follow the company's method, and would have to be run again."""
+def outdated_by_a_switch(of_method: bool) -> int:
+    """The calculations under way that would have to be run again. One that names its method keeps it."""
     under_way = Assessment.objects.filter(state__in=[Assessment.State.DRAFT, Assessment.State.SUBMITTED])
-    return under_way.exclude(calculation=None).filter(inputs__run__method__isnull=True).count()
+    calculated = under_way.exclude(calculation=None)
+    return (calculated.filter(inputs__run__method__isnull=True) if of_method else calculated).count()

@@ -1,9 +1,12 @@
+from typing import Any
+
 import reliability
 from inspections.core.base import jobs
 from inspections.core.base.errors import Refusal
 from inspections.decisions.assessments import comparison, switches
 from inspections.decisions.assessments.models import Calculation, MethodComparison
 from inspections.grid.register.models import Parameters
+from inspections.grid.register.parameters import proposed
 
 
 @jobs.job("assessments.calculate")
@@ -22,9 +25,13 @@ def calculate(run: jobs.Run, calculation: int, language: str = "en") -> None:
 
 
 @jobs.job("assessments.compare_methods", queue="bulk")
-def compare_methods(run: jobs.Run, parameters: int) -> None:
+def compare_methods(run: jobs.Run, parameters: int, changes: dict[str, Any] | None = None) -> None:
     version = Parameters.objects.get(pk=parameters)
-    other = Parameters(data=version.data | {"method": switches.other_method(version)})
+    other = (
+        proposed(changes)
+        if changes
+        else Parameters(data=version.data | {"method": switches.other_method(version)})
+    )
     lines = [(line.pk, *advice) for line, *advice in comparison.compare(version, other, run.progress)]
     with run.finishing():
-        MethodComparison.objects.filter(parameters=version).update(lines=lines)
+        MethodComparison.objects.filter(job=run.job).update(lines=lines)

@@ -78,6 +78,7 @@ def start(request: HttpRequest) -> HttpResponse:
     context = {
         "all_clear": not any([*waiting.values(), *counts.values()]),
         "could_switch": me.is_admin and not parameters.company().looked_after,
+        "lacks_standard": me.is_admin and not parameters.company().standard,
         "has_lines": lines_of(me).exists(),
         "checklist": first_steps.steps(),
     }
