@@ -122,7 +122,7 @@ def cancel(by: User, order: WorkOrder, reason: str, version: int | None = None) 
 def mark_superseded(line: Line) -> None:
     """A new decision is being signed, so the earlier ones' cancelled orders cannot be opened again."""
     merged_in = Q(line__retired_on__isnull=False, items__component__pole__line=line)
-    WorkOrder.objects.filter(Q(line=line) | merged_in, report_id__isnull=False).update(superseded=True)
+    WorkOrder.objects.filter(Q(line=line) | merged_in, finding=None).update(superseded=True)
 
 
 def lock(order: WorkOrder, version: int | None) -> None:

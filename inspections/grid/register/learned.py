@@ -17,6 +17,7 @@ from inspections.grid.register.factors import MUNICIPALITY
 from inspections.grid.register.models import Line, Pole
 from reliability.case import Ageing, Amount, Chance, Name
 from reliability.defaults import MAX_SCALE, MODELLED_KINDS, ModelledKind
+from reliability.methods import method_named
 from reliability.schema import Between
 
 # On ln z, by kind, factor and value.
@@ -96,7 +97,8 @@ def behind(case: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, dict[s
     """
     sources = {}
     case_upkeep = case.get("upkeep", {})
-    for kind, source in data.get("learned", {}).items() if case["run"]["method"] == "managed" else ():
+    uses_them = method_named(case["run"]["method"]).looked_after
+    for kind, source in data.get("learned", {}).items() if uses_them else ():
         fitted = data["upkeep"]["ageing"].get(kind, {})
         paces = [
             (scale / local) ** used["shape"] if used["shape"] == fitted[name]["shape"] else math.inf

@@ -8,8 +8,8 @@ def mark_orders(apps: Any, schema_editor: Any) -> None:
     signed = apps.get_model("reports", "Report").objects.filter(state="signed")
     orders = apps.get_model("work", "WorkOrder").objects.all()
     for report in signed.select_related("assessment", "calculation").iterator(chunk_size=50):
-        earlier = orders.filter(line=report.assessment.line_id, report_id__lt=report.pk)
-        earlier.exclude(state="open").update(superseded=True)
+        earlier = orders.filter(line=report.assessment.line_id, finding=None, created_at__lt=report.signed_at)
+        earlier.exclude(state="open").exclude(report_id=report.pk).update(superseded=True)
         steps = next(a for a in report.calculation.case["alternatives"] if a["id"] == report.alternative)[
             "steps"
         ]
