@@ -148,3 +148,34 @@ def test_the_second_release_updates_with_an_unsent_move_and_an_open_form(
     assert (counting(first), counting(second)) == ({}, {"pole": 4})
     assert standing(pole=second, checkpoint="pole").get().details["photos"] == [sha256(jpeg(1))]
     assert standing(type="defect").get().remark == "Half written"
+
+
+def test_the_second_release_moves_a_forgotten_next_and_the_first_pole_keeps_what_it_had(
+    browser, field_network, survey, line, inspector
+):
+    first, second, _third = line.poles.all()
+    field_network.meddle = released(2)
+    with browser.new_context(**DEVICE) as context:
+        app = Tablet(context, field_network)
+        app.enrol(inspector)
+        app.open(survey, first)
+        app.grade_all(2, 3, 1, 4, 2)
+        app.photograph("pole", jpeg(1))
+        app.remark("pole", "Woodpecker")
+        app.sync()
+        app.grade_all(3, 1, 4, 3, 1)
+        app.photograph("pole", jpeg(2), count=2)
+        for text in ("Withdraw or move", "All", "Move", second.nis_id, "Yes, move"):
+            app.tap(text)
+        expect(app.page.locator("h1")).to_have_text(second.nis_id)
+        app.sync()
+        expect(app.row("pole").locator(".count")).to_have_text("1")
+
+    assert not app.errors
+    for pole, grades, remark, photo in (
+        (first, (2, 3, 1, 4, 2), "Woodpecker", 1),
+        (second, (3, 1, 4, 3, 1), "", 2),
+    ):
+        assert counting(pole) == dict(zip(KINDS, grades, strict=True))
+        entry = standing(pole=pole, checkpoint="pole").get()
+        assert (entry.remark, entry.details["photos"]) == (remark, [sha256(jpeg(photo))])

@@ -15,6 +15,7 @@ from inspections.core.accounts.models import User
 from inspections.core.base import audit
 from inspections.core.base.errors import Refusal
 from inspections.core.base.models import AuditRecord
+from inspections.field.checklists import checkpoints
 from inspections.field.fieldwork.entries import corrections, items, moves, observations, reversals
 from inspections.field.fieldwork.findings import dangers
 from inspections.field.fieldwork.models import Erasure, Observation
@@ -96,18 +97,38 @@ def move(by: User, entries: Sequence[Observation], pole: Pole) -> None:
         return uuid.uuid5(id_, str(pole.pk)).hex
 
     entries_by_id = {o.pk: o for o in _around(entries)}
-    copies = {}
+    corrected_ids = {o.supersedes for o in entries}
+    copies: dict[Observation, dict[str, Any]] = {}
     for o in entries:
         chain = list(corrections.predecessors(o, entries_by_id))
         staying = next((e for e in chain if e.status not in corrections.GONE and e not in entries), None)
         link = moved(o.supersedes) if o.supersedes and chain[:1] != [staying] else None
         copies[o] = {"id": moved(o.pk), "supersedes": link, "pole_id": pole.pk}
-        copies[o] |= moves.without_notes_of(staying, o) if staying else {}
+        if staying is None:
+            continue
+        copies[o] |= moves.without_notes_of(staying, o)
+        steps = [o, *(e for e in chain if e in entries)]
+        if o.type == Type.OBSERVATION and all(corrections.same_answer(e, staying) for e in steps):
+            notes = None if o.pk in corrected_ids else _as_remark(o, copies[o])
+            copies[o] = {"id": moved(o.pk), "pole_id": pole.pk, **notes} if notes else {}
     withdraw(by, entries)
-    _store_copies(copies)
+    _store_copies({o: changes for o, changes in copies.items() if changes})
     AuditRecord.objects.bulk_create(
         audit.entry(by, "moved", o, {"pole": str(o.pole)}, {"pole": pole.nis_id}) for o in entries
     )
+
+
+def _as_remark(entry: Observation, notes: dict[str, Any]) -> dict[str, Any] | None:
+    """Notes on an answer that stays behind, as a remark on the pole, since a move must invent no grade."""
+    flags = map(checkpoints.label, notes["details"].get("flags", ()))
+    words = ". ".join(filter(None, [*flags, notes["remark"]]))
+    details = {key: notes["details"][key] for key in ("photos", "position") if key in notes["details"]}
+    if not words and "photos" not in details:
+        return None
+    about = "" if entry.checkpoint == checkpoints.REMARK else entry.checkpoint_label
+    remark = ": ".join(filter(None, [about, words]))[: items.MAX_REMARK]
+    unanswered = dict.fromkeys(("grade", "answer", "supersedes"))
+    return unanswered | {"checkpoint": checkpoints.REMARK, "remark": remark, "details": details}
 
 
 def revivable(around: Sequence[Observation]) -> list[Observation]:

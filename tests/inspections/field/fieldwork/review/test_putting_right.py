@@ -214,6 +214,16 @@ def test_the_page_names_the_visit_first_and_leaves_what_is_unticked(
     assert grades() == {0: 2, 2: 4} and notes(first)[0] == {"Nest", "Sign"}
 
 
+def test_the_offices_move_of_a_note_invents_no_grade(tablet, survey, forgot_next, engineer):
+    first, last, right, wrong = forgot_next
+    crossarm = observation(survey, first, 3, "crossarm", remark="Rust", **at(first, 1))
+    photo = correction(crossarm, photos=[OTHER_PHOTO], **at(last, 6))
+    push(tablet, right, wrong, crossarm, photo, correction(photo, remark="Rust. Bent", **at(last, 7)))
+    settle(engineer, "far", "move", wrong, pole=last.pk)
+    assert Condition.objects.get(component__kind="crossarm").component.pole == first
+    assert (notes(first), notes(last)) == (({"Nest", "Rust"}, {PHOTO}), ({"Crossarm: Bent"}, {OTHER_PHOTO}))
+
+
 def test_a_held_withdrawal_names_what_releasing_it_takes_back(client, tablet, survey, pole, engineer):
     push(tablet, grade := observation(survey, pole, 4, remark="Split"))
     surveys.close(None, survey)
