@@ -11,6 +11,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
+from django.db.models import Q
+
 from inspections.field.fieldwork import bulk
 from inspections.field.fieldwork.entries import corrections, items, reversals
 from inspections.field.fieldwork.entries.corrections import GONE
@@ -109,20 +111,25 @@ def _untrimmed_moves(survey_ids: Collection[int]) -> list[tuple[Observation, Obs
     withdrawals = Observation.objects.filter(
         survey__in=survey_ids, type=Type.WITHDRAWAL, status__in=reversals.IN_FORCE
     ).exclude(details__has_key="alone")
-    sources = list(
-        Observation.objects.filter(pk__in=withdrawals.values("supersedes")).exclude(supersedes=None)
-    )
+    targets = Observation.objects.filter(pk__in=withdrawals.values("supersedes"))
+    sources = list(targets.filter(Q(supersedes__isnull=False) | Q(erasure__isnull=False)))
     copies = copies_of(sources)
     sources = [o for o in sources if o.pk in copies]
     entries_by_id = {o.pk: o for o in reversals.entries_at({(o.survey_id, o.pole_id) for o in sources})}
     moves = []
     for source in sources:
         earlier = (o for o in corrections.predecessors(source, entries_by_id) if o.status not in GONE)
-        left_behind = next(earlier, None)
+        revived = entries_by_id.get(revived_id(source))
+        left_behind = revived or next(earlier, None)
         # Where a client gives all its entries the same time, a twin is no sign of a move.
-        if not left_behind or left_behind.observed_at != source.observed_at:
+        if revived or not left_behind or left_behind.observed_at != source.observed_at:
             moves += [(copy, left_behind) for copy in copies[source.pk]]
     return moves
+
+
+def revived_id(entry: Observation) -> uuid.UUID:
+    """The ID of the copy by which the office lets a withdrawn entry count again."""
+    return uuid.uuid5(entry.pk, "revived")
 
 
 def _trim_id(trimmed_id: uuid.UUID) -> uuid.UUID:

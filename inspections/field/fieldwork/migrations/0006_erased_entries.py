@@ -13,22 +13,35 @@ from django.db import migrations
 
 def list_erased(apps: Any, schema_editor: Any) -> None:
     Observation, Erasure = (apps.get_model("fieldwork", name) for name in ("Observation", "Erasure"))
-    targets_by_survey = defaultdict(set)
+    times_by_survey: dict[int, dict[Any, datetime.datetime]] = defaultdict(dict)
     withdrawals = Observation.objects.filter(type="withdrawal", status="withdrawn")
-    for survey, target in withdrawals.values_list("survey", "supersedes"):
-        targets_by_survey[survey].add(target)
-    for survey, targets in targets_by_survey.items():
+    for survey, target, time in withdrawals.values_list("survey", "supersedes", "observed_at"):
+        times_by_survey[survey][target] = time
+    for survey, withdrawn_at in times_by_survey.items():
         entries = Observation.objects.filter(survey=survey).exclude(type="withdrawal").in_bulk()
         replaced = {e.pk for o in entries.values() if o.status == "accepted" for e in before(o, entries)}
-        erased = set()
-        for target in targets & entries.keys():
-            later = entries[target]
-            for earlier in before(later, entries):
-                if earlier.pk not in targets and not only_adds_to(later, earlier):
-                    erased |= {earlier.pk} if earlier.status == "withdrawn" else set()
+        slips_by_pole, first_hand = defaultdict(list), []
+        for target in withdrawn_at.keys() & entries.keys():
+            first_step = entries[target]
+            for earlier in before(first_step, entries):
+                if earlier.pk not in withdrawn_at and not only_adds_to(first_step, earlier):
+                    slips_by_pole[earlier.pole_id].append((withdrawn_at[target], first_step, earlier))
                     break
-                later = earlier
-        Erasure.objects.bulk_create(Erasure(entry_id=pk) for pk in sorted(erased - replaced))
+                first_step = earlier
+            else:
+                first_hand.append((entries[target], first_step.observed_at))
+        erased = {earlier for slips in slips_by_pole.values() for _time, _slip, earlier in slips}
+        # What went in the same tap as a mistaken round, but is from the round that this had replaced.
+        for entry, began_at in first_hand:
+            gaps = [
+                (abs(began_at - earlier.observed_at), abs(began_at - slip.observed_at))
+                for time, slip, earlier in slips_by_pole[entry.pole_id]
+                if entry.pole_id and abs(time - withdrawn_at[entry.pk]) <= datetime.timedelta(seconds=5)
+            ]
+            if gaps and min(gap[0] for gap in gaps) < min(gap[1] for gap in gaps):
+                erased.add(entry)
+        ids = {o.pk for o in erased if o.status == "withdrawn"} - replaced
+        Erasure.objects.bulk_create(Erasure(entry_id=pk) for pk in sorted(ids))
 
 
 def before(entry: Any, entries: dict[Any, Any]) -> list[Any]:

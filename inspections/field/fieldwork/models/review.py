@@ -57,7 +57,7 @@ class Doubt(models.Model):
 
 
 class Erasure(models.Model):
-    """An entry that an earlier release withdrew unasked, along with the correction that had replaced it."""
+    """An entry that an earlier release took back along with a mistake, for an engineer to look at."""
 
     entry = models.OneToOneField(Observation, models.CASCADE, primary_key=True, related_name="erasure")
     handled_at = models.DateTimeField(null=True)

@@ -180,7 +180,7 @@ def _why_listed(o: Observation) -> tuple[str, str]:
     if o.status == Observation.Status.HELD:
         return o.held_because, str(push.REASONS[o.held_because])
     if o.status == Observation.Status.WITHDRAWN:
-        return "erased", _("It was erased when a correction of it was withdrawn or moved.")
+        return "erased", _("It was erased when a later entry was withdrawn or moved.")
     if o.metres_away:
         return "far", _("Given %d m from the pole.") % o.metres_away
     return o.type, o.get_type_display()

@@ -88,7 +88,7 @@ def _review(request: HttpRequest, kind: str, refused: Any = None, ids: Any = ())
                 form.data["version"] = entry.version  # what has arrived meanwhile is now on show
             form.auto_id = f"entry_{entry.id}_%s"
         rows.append((entry, form, [p for o in entry.observations for p in pictures[o.pk]]))
-    # Only an upgrade can have erased entries, and only once.
+    # Only an earlier release can have erased entries, so most never see this list.
     kinds = [
         (key, label, counts[key]) for key, label in lists.KINDS.items() if key != "erased" or counts[key]
     ]

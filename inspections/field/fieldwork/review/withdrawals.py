@@ -32,6 +32,7 @@ class Reach(NamedTuple):
     along: list[Observation]
     counts_again: list[Observation]
     already_there: list[Observation]  # other answers to the same checkpoints at the new pole
+    notes_only: list[Observation]  # of those that move, the ones whose answer stays behind
 
 
 def reach(chosen: Sequence[Observation], pole: Pole | None = None) -> Reach:
@@ -40,12 +41,14 @@ def reach(chosen: Sequence[Observation], pole: Pole | None = None) -> Reach:
     along = (same_visit.moved_with if pole else same_visit.withdrawn_with)(chosen, around)
     going = [*chosen, *along]
     counts_again = same_visit.replaced_by([o for o in going if o.status == Status.ACCEPTED], around)
-    answered = {(o.survey_id, o.checkpoint) for o in going if o.type == Type.OBSERVATION}
+    entries_by_id = {o.pk: o for o in around}
+    notes_only = [o for o in going if pole and _left_behind(o, going, entries_by_id)[1]]
+    answered = {(o.survey_id, o.checkpoint) for o in going if o not in notes_only}
     there = (
         Observation.objects.filter(pole=pole, type=Type.OBSERVATION, status=Status.ACCEPTED) if pole else []
     )
     clashes = [o for o in corrections.current(there) if (o.survey_id, o.checkpoint) in answered]
-    return Reach(chosen, along, counts_again, clashes)
+    return Reach(chosen, along, counts_again, clashes, notes_only)
 
 
 def with_along(scope: Reach, named_ids: Collection[uuid.UUID] | None) -> list[Observation]:
@@ -100,22 +103,30 @@ def move(by: User, entries: Sequence[Observation], pole: Pole) -> None:
     corrected_ids = {o.supersedes for o in entries}
     copies: dict[Observation, dict[str, Any]] = {}
     for o in entries:
-        chain = list(corrections.predecessors(o, entries_by_id))
-        staying = next((e for e in chain if e.status not in corrections.GONE and e not in entries), None)
-        link = moved(o.supersedes) if o.supersedes and chain[:1] != [staying] else None
-        copies[o] = {"id": moved(o.pk), "supersedes": link, "pole_id": pole.pk}
-        if staying is None:
-            continue
-        copies[o] |= moves.without_notes_of(staying, o)
-        steps = [o, *(e for e in chain if e in entries)]
-        if o.type == Type.OBSERVATION and all(corrections.same_answer(e, staying) for e in steps):
-            notes = None if o.pk in corrected_ids else _as_remark(o, copies[o])
-            copies[o] = {"id": moved(o.pk), "pole_id": pole.pk, **notes} if notes else {}
+        staying, is_note = _left_behind(o, entries, entries_by_id)
+        link = moved(o.supersedes) if o.supersedes and not (staying and staying.pk == o.supersedes) else None
+        copy = {"id": moved(o.pk), "supersedes": link, "pole_id": pole.pk}
+        notes = moves.without_notes_of(staying, o) if staying else {}
+        if not is_note:
+            copies[o] = copy | notes
+        elif o.pk not in corrected_ids and (remark := _as_remark(o, notes)):
+            copies[o] = copy | remark
     withdraw(by, entries)
-    _store_copies({o: changes for o, changes in copies.items() if changes})
+    _store_copies(copies)
     AuditRecord.objects.bulk_create(
         audit.entry(by, "moved", o, {"pole": str(o.pole)}, {"pole": pole.nis_id}) for o in entries
     )
+
+
+def _left_behind(
+    entry: Observation, going: Sequence[Observation], entries_by_id: dict[uuid.UUID, Observation]
+) -> tuple[Observation | None, bool]:
+    """The step before the entry that stays at the pole, and whether the entry has only added notes to it."""
+    chain = list(corrections.predecessors(entry, entries_by_id))
+    staying = next((o for o in chain if o.status not in corrections.GONE and o not in going), None)
+    if staying is None or entry.type != Type.OBSERVATION:
+        return staying, False
+    return staying, all(corrections.same_answer(o, staying) for o in (entry, *chain) if o in going)
 
 
 def _as_remark(entry: Observation, notes: dict[str, Any]) -> dict[str, Any] | None:
@@ -134,7 +145,7 @@ def _as_remark(entry: Observation, notes: dict[str, Any]) -> dict[str, Any] | No
 def revivable(around: Sequence[Observation]) -> list[Observation]:
     """The entries from the field that were withdrawn or dismissed, and have not been brought back."""
     ids = {o.pk for o in around}
-    return [o for o in moves.gone_among(around) if o.inspector_id and _revived_id(o) not in ids]
+    return [o for o in moves.gone_among(around) if o.inspector_id and moves.revived_id(o) not in ids]
 
 
 def revive(by: User, entries: Sequence[Observation]) -> None:
@@ -143,12 +154,12 @@ def revive(by: User, entries: Sequence[Observation]) -> None:
     if not set(entries) <= set(revivable(around)):
         raise Refusal("already_settled", _("This has already been settled."), field="ids", status=409)
     entries_by_id = {o.pk: o for o in around}
-    revived_ids = entries_by_id.keys() | {_revived_id(o) for o in entries}
+    revived_ids = entries_by_id.keys() | {moves.revived_id(o) for o in entries}
     copies = {}
     for o in entries:
-        earlier = (_revived_id(e) for e in corrections.predecessors(o, entries_by_id))
+        earlier = (moves.revived_id(e) for e in corrections.predecessors(o, entries_by_id))
         link = next((pk for pk in earlier if pk in revived_ids), o.supersedes)
-        copies[o] = {"id": _revived_id(o).hex, "supersedes": link and link.hex}
+        copies[o] = {"id": moves.revived_id(o).hex, "supersedes": link and link.hex}
     _store_copies(copies)
     Erasure.objects.filter(entry__in=entries, handled_at=None).update(handled_at=timezone.now())
     AuditRecord.objects.bulk_create(
@@ -169,14 +180,11 @@ def restore_erased(by: User, entries: Sequence[Observation]) -> None:
     }
     Observation.objects.filter(pk__in=[o.pk for o in erased]).update(status=Status.ACCEPTED)
     observations.follow_statuses(list(erased))
+    revive(by, [o for o in revivable(around) if o in entries and o not in erased])
 
 
 def _around(entries: Sequence[Observation]) -> list[Observation]:
     return reversals.entries_at({(o.survey_id, o.pole_id) for o in entries})
-
-
-def _revived_id(entry: Observation) -> uuid.UUID:
-    return uuid.uuid5(entry.pk, "revived")
 
 
 def _store_copies(changes_by_entry: dict[Observation, dict[str, Any]]) -> None:

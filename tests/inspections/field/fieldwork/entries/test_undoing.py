@@ -132,7 +132,9 @@ def state(crew, engineer):
         ),
         "photos": {(p.observation.pole_id, p.sha256) for p in gallery.of_poles([p.pk for p in crew.poles])},
         "visited": api_as(engineer).get(f"/api/v1/surveys/{crew.survey.pk}").json()["visited_count"],
-        "waiting": {kind: attention.to_review(engineer)[kind].count() for kind in ("held", "far", "defects")},
+        "waiting": {
+            kind: attention.to_review(engineer)[kind].count() for kind in ("held", "far", "defects", "erased")
+        },
     }
 
 

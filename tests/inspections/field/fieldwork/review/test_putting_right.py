@@ -13,7 +13,7 @@ from inspections.core.accounts import credentials
 from inspections.field.fieldwork import attention, surveys
 from inspections.field.fieldwork.components import conditions, replacements
 from inspections.field.fieldwork.findings import resolutions
-from inspections.field.fieldwork.models import Condition, Finding, Observation
+from inspections.field.fieldwork.models import Condition, Erasure, Finding, Observation
 from inspections.field.fieldwork.photos import gallery
 from inspections.integration.files.datasets import COLLECTIONS
 from tests.fixtures.accounts import api_as, make_user
@@ -173,6 +173,28 @@ def test_an_engineer_decides_on_what_the_last_release_erased(
     assert (notes(last) if action == "accept" else notes(first)) == (set(), set())
 
 
+@pytest.mark.parametrize("before_the_upgrade", [False, True])
+def test_a_grade_that_both_poles_had_is_listed_when_a_released_app_moves_all(
+    tablet, survey, forgot_next, engineer, before_the_upgrade
+):
+    """Tapping the grade that is lit makes no entry, so it is the first pole's own that is moved."""
+    first, last, right, wrong = forgot_next
+    same = observation(survey, first, 3, "crossarm", remark="Rust", photos=[OTHER_PHOTO], **at(first, 1))
+    new = observation(survey, first, 1, "clamps", **at(last, 6))
+    push(tablet, right, same, wrong, new)
+    push(
+        tablet, *(sent for entry in (same, wrong, new) for sent in released_move(survey, entry, first, last))
+    )
+    if before_the_upgrade:
+        Erasure.objects.all().delete()
+        erased_entries.list_erased(apps, None)
+    assert [row["id"] for row in listed(engineer, "erased")] == [same["id"]]
+    settle(engineer, "erased", "accept", same)
+    assert Condition.objects.filter(component__kind="crossarm", grade=3).count() == 2
+    assert (notes(first), notes(last)) == (({"Nest", "Rust"}, {PHOTO, OTHER_PHOTO}), (set(), set()))
+    assert not listed(engineer, "erased")
+
+
 @pytest.mark.parametrize("positions", [True, False])
 def test_the_offices_move_takes_the_whole_visit_and_no_other(
     tablet, survey, forgot_next, engineer, positions
@@ -214,11 +236,14 @@ def test_the_page_names_the_visit_first_and_leaves_what_is_unticked(
     assert grades() == {0: 2, 2: 4} and notes(first)[0] == {"Nest", "Sign"}
 
 
-def test_the_offices_move_of_a_note_invents_no_grade(tablet, survey, forgot_next, engineer):
+def test_the_offices_move_of_a_note_invents_no_grade(client, tablet, survey, forgot_next, engineer):
     first, last, right, wrong = forgot_next
     crossarm = observation(survey, first, 3, "crossarm", remark="Rust", **at(first, 1))
     photo = correction(crossarm, photos=[OTHER_PHOTO], **at(last, 6))
     push(tablet, right, wrong, crossarm, photo, correction(photo, remark="Rust. Bent", **at(last, 7)))
+    client.force_login(engineer)
+    form = {"ask": "", "action": "move", "ids": wrong["id"], "pole": last.nis_id}
+    assert client.post("/surveys/review/far", form).text.count("Only what was added moves") == 2
     settle(engineer, "far", "move", wrong, pole=last.pk)
     assert Condition.objects.get(component__kind="crossarm").component.pole == first
     assert (notes(first), notes(last)) == (({"Nest", "Rust"}, {PHOTO}), ({"Crossarm: Bent"}, {OTHER_PHOTO}))
