@@ -65,6 +65,7 @@ def _recipe(mapping: Pairs, fixed: Pairs, only: Pairs, codes: Pairs, **plain: An
 )  # fmt: skip
 @_repeated("--set", "fixed", "FIELD=VALUE", "line=Nordlia", "One value for every row.")
 @click.option("--per-line", is_flag=True, help="Pole numbers restart on each line, so an ID is LINE-NUMBER.")
+@click.option("--number-poles", is_flag=True, help="The poles have no IDs, so number them along each line.")
 @click.option("--sheet", default="", metavar="NAME", help="A workbook's sheet, or a file in an archive.")
 @click.option("--layer", "layers", multiple=True, metavar="NAME", help="Read this layer. May be repeated.")
 @click.option("--header-row", type=int, metavar="N", help="The row that has the headings.")

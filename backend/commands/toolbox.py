@@ -21,7 +21,7 @@ _RATE_COLUMNS = [
 _GROUP = Column("group", cells.identifier, ["gruppe"])
 _FIT_COLUMNS = [
     Column("time", _AMOUNT, ["tid"], required=True, fallbacks=["age", "alder"]),
-    Column("event", cells.yes_no, ["failed", "hendelse", "svikt"], required=True),
+    Column("event", toolbox_files.event, ["failed", "hendelse", "svikt"], required=True),
     Column("entry", _AMOUNT, ["entry age", "startalder"]),
     Column("count", cells.between(cells.whole, 0), ["antall", "frequency", "freq", "frekvens"]),
 ]
@@ -85,7 +85,11 @@ def fit(file: Path, prior: tuple[float, float] | None, as_json: bool) -> None:
     count = [1 if number is None else number for number in cells_of["count"]]
     with toolbox_files.explained(file, rows):
         fitted = toolbox.fit_weibull(
-            cells_of["time"], cells_of["event"], entry, count, prior and toolbox.Weibull(*prior)
+            cells_of["time"],
+            toolbox_files.failures(cells_of["event"]),
+            entry,
+            count,
+            prior and toolbox.Weibull(*prior),
         )
     if not any(entry):
         notes.append("No record has an entry, so all are taken to have been watched from new.")

@@ -9,6 +9,7 @@ import click
 from django import conf
 
 from backend import boot
+from inspections.core.tables import cells
 from inspections.core.tables.reading import Column, Table
 from reliability import toolbox
 
@@ -44,6 +45,30 @@ def read(
                 data[name].append(value)
     note = f"Columns that were not read: {', '.join(table.unread)}. This command reads {', '.join(data)}."
     return Read(data, numbers, [note] * bool(table.unread) + table.notes.messages)
+
+
+def event(cell: Any) -> bool | str:
+    """Whether a life ended in failure. F, S, C and T stay letters, which only the whole column explains."""
+    word = cells.text(cell).lower()
+    if word in ("f", "s", "c", "t"):
+        return word
+    if word in ("suspension", "suspended", "censored", "sensurert"):
+        return "c"
+    return word in ("failure", "failed", "svikt") or cells.yes_no(cell)
+
+
+def failures(events: Sequence[bool | str]) -> list[bool]:
+    """F is a failure beside S or C, and false beside T."""
+    letters = {letter for letter in events if isinstance(letter, str)}
+    if "f" in letters and ("t" in letters) == bool(letters & {"s", "c"}):
+        raise toolbox.DataError(
+            "F may be a failure, or false. Write 1 for a failure and 0 for a survivor.", events.index("f")
+        )
+    if "s" in letters and "f" not in letters and not any(value is True for value in events):
+        raise toolbox.DataError(
+            "S may be a suspension, or svikt. Write 1 for a failure and 0 for a survivor.", events.index("s")
+        )
+    return [value is True or value == ("t" if "t" in letters else "f") for value in events]
 
 
 @contextlib.contextmanager

@@ -130,3 +130,16 @@ def test_a_refusal_is_json_too(arguments, code, cause):
     printed = json.loads(result.stdout)
     assert result.exit_code and printed["code"] == code and cause in printed["message"]
     assert ("problems" in printed) == (code == "invalid_file") and result.stderr.count("\n") <= 1
+
+
+@pytest.mark.parametrize(("failed", "whole"), [("F", "S"), ("f", "C"), ("T", "F"), ("Failure", "Suspension")])
+def test_fit_reads_f_by_the_letter_beside_it(saved, failed, whole):
+    rows = [f"{age},{failed}" for age in (31, 38, 44, 47, 52)] + [f"{age},{whole}" for age in (55, 60, 60)]
+    result = run("fit", saved("\n".join(["time,event", *rows])), "--json")
+    assert (result["failures"], result["records"], result["scale"]) == (5, 8, approx(57.4, abs=0.05))
+
+
+def test_fit_refuses_an_f_that_nothing_explains(saved):
+    assert "row 2: F may be a failure" in run(
+        "fit", saved("time,event\n31,F\n55,0\n"), "--prior", 4.65, 73.83
+    )

@@ -38,8 +38,15 @@ _DECIMAL = re.compile(r"-?[0-9]{1,12}[.,][0-9]+")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)" + _TIME)
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])\s?(\d\d?)\2\s?(\d{4})" + _TIME)
 _MONTH_NAMED = re.compile(r"(\d\d?)[-.\s]+([^\W\d]{3})[^\W\d]*[-.,\s]+(\d{4})" + _TIME)
+_MONTH_FIRST = re.compile(r"([^\W\d]{3})[^\W\d]*\.?\s+(\d\d?)(?:st|nd|rd|th)?,?\s+(\d{4})" + _TIME)
 _MONTHS = "jan feb mar apr may|mai jun jul aug sep oct|okt nov dec|des"
 _GRADE = re.compile(r"([1-5])(?:[.,]0+)?(?:\s*[-–—:=.)]?\s*\(?[^\W\d]\D*)?")
+# Labels that tell which end of a scale is which, as ``key`` has them.
+_LABEL = "(?:very|extremely|svaert|meget|veldig)?(?:{})(?:condition|state|tilstand|stand)?"
+_BAD = re.compile(
+    _LABEL.format("poor|bad|critical|severe|serious|failed|dangerous|darlig|kritisk|alvorlig|farlig")
+)
+_GOOD = re.compile(_LABEL.format("good|excellent|new|asnew|likenew|god|godt|bra|utmerket|ny|somny"))
 _FOLDED = str.maketrans({"æ": "ae", "ø": "o", "ß": "ss"})
 _PLAIN_SPACE = str.maketrans("\r\u00a0\u202f", "\n  ", "\u200b\ufeff")
 _EXCEL_EPOCH = dt.datetime.fromisoformat("1899-12-30")
@@ -74,6 +81,15 @@ def date_order(cell: Any) -> str:
         first, second = int(match[1]), int(match[2])
         return "day-first" if first > 12 >= second else "month-first" if second > 12 >= first else ""
     return ""
+
+
+def in_order(cell: Any, order: str) -> Any:
+    """A date that has its year last and could have either order, rewritten with its year first."""
+    if isinstance(cell, str) and (match := _YEAR_LAST.fullmatch(cell)):
+        month, day = (match[1], match[3]) if order == "month-first" else (match[3], match[1])
+        if int(month) <= 12:
+            return f"{match[4]}-{month}-{day}{cell[match.end(4) :]}"
+    return cell
 
 
 @functools.lru_cache(maxsize=4096)
@@ -204,6 +220,13 @@ def moment(cell: Any) -> dt.datetime:
     return instant
 
 
+def day_or_moment(cell: Any) -> dt.date:
+    """As ``moment``, but midnight is a plain date unless it is written with a clock."""
+    instant = moment(cell)
+    has_clock = isinstance(cell, str) and re.search(r"[T\s,]\d\d?[:.]\d\d", cell[7:])
+    return instant if has_clock or instant.tzinfo or instant.time() != dt.time() else instant.date()
+
+
 def from_milliseconds(count: float) -> dt.datetime:
     return dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(milliseconds=count)
 
@@ -243,11 +266,10 @@ def _written_moment(cell: str) -> dt.datetime | None:
             raise DayOrMonth(cell)
         if match[2] == "/" and m > 12:
             d, m = m, d
-    elif match := _MONTH_NAMED.fullmatch(cell):
-        months = (i for i, names in enumerate(_MONTHS.split(), 1) if match[2].lower() in names.split("|"))
-        d = int(match[1])
-        m = next(months, 0)
-        y = int(match[3])
+    elif match := _MONTH_NAMED.fullmatch(cell) or _MONTH_FIRST.fullmatch(cell):
+        day, month = (match[1], match[2]) if match[1].isdigit() else (match[2], match[1])
+        months = (i for i, names in enumerate(_MONTHS.split(), 1) if month.lower() in names.split("|"))
+        d, m, y = int(day), next(months, 0), int(match[3])
     elif re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", cell):  # Excel's count of days; 2015 is a year, not a day
         return _EXCEL_EPOCH + dt.timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
     elif (match := _MILLISECONDS.fullmatch(cell)) and not _STAMP.fullmatch(match[2] or ""):
@@ -267,7 +289,15 @@ def _written_moment(cell: str) -> dt.datetime | None:
 def grade(cell: Any) -> int:
     """``4``, ``4.0`` or ``4 - Tilstand er kritisk``."""
     if match := _GRADE.fullmatch(text(cell)):
-        return int(match[1])
+        value = int(match[1])
+        label = key(match[0]).lstrip("0123456789")
+        if (value < 3 and _BAD.fullmatch(label)) or (value > 3 and _GOOD.fullmatch(label)):
+            message = _(
+                "%(value)s shows that the scale is reversed: here 1 is the best and 5 the worst. "
+                'Turn each grade round, in an import with a code such as --code "grade:%(code)s=%(meaning)d".'
+            )
+            raise ValueError(message % {"value": quoted(cell), "code": match[0], "meaning": 6 - value})
+        return value
     raise ValueError(_("%s is not a grade from 1 to 5.") % quoted(cell))
 
 

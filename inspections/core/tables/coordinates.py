@@ -128,6 +128,23 @@ def x_is_north(crs: str) -> bool:
     return north_first(crs) and _projected(crs)
 
 
+def at_its_foot(shape: Shape) -> Shape:
+    """A pole that is drawn as an upright line becomes the point that it stands on. Other shapes stay."""
+    vertices = shape.coordinates
+    try:
+        if shape.type == "MultiLineString" and len(vertices) == 1:
+            (vertices,) = vertices
+        elif shape.type != "LineString":
+            return shape
+        foot = min(vertices, key=lambda vertex: vertex[2:3])
+        metres = 111_000 if abs(foot[0]) <= 180 else 1
+        lean = max(math.dist(foot[:2], vertex[:2]) for vertex in vertices) * metres
+        height = max((vertex[2] - foot[2] for vertex in vertices if len(vertex) > 2), default=0)
+    except (TypeError, ValueError, LookupError, OverflowError):  # refused later, by name
+        return shape
+    return Shape("Point", foot[:2], shape.crs) if lean <= max(0.05, height / 3) else shape
+
+
 def point(shape: Shape, crs: str | None) -> Point:
     several = shape.type == "MultiPoint"
     if several and not (isinstance(shape.coordinates, list | tuple) and len(shape.coordinates) == 1):

@@ -14,18 +14,18 @@ So store nothing until the block has ended.
 """
 
 import dataclasses
-import functools
 import itertools
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
 from django.utils.translation import gettext as _
 
-from inspections.core.tables import cells, decimals, formats, headings, problems
+from inspections.core.tables import asides, cells, decimals, formats, headings, problems
 from inspections.core.tables.headings import Column
 from inspections.core.tables.input_files import LAYER, Choice, Record, Shape, listed
+from inspections.core.tables.notation import Notation
 from inspections.core.tables.notes import Listener, Notes
 from inspections.core.tables.problems import Problem, TableError, Unreadable, quoted
 from inspections.core.tables.recipe import Recipe, pole_id
@@ -85,6 +85,8 @@ class Table:
         self._choice = Choice(self.recipe.sheet, self.recipe.layers)
         self.choices = self._choice.offered
         self._filters: dict[str, int] = {}  # the place of each heading that rows are chosen by
+        self._folded: Sequence[int] = ()  # see ``unfold``
+        self._rows_of: Callable[[Record], Iterable[Record]] = lambda record: (record,)
         self._scratch = tempfile.TemporaryDirectory(prefix="stolpe-")
 
     def __enter__(self) -> Self:
@@ -111,7 +113,7 @@ class Table:
 
     @property
     def unread(self) -> list[str]:
-        used = {*self.places.values(), *self._filters.values()}
+        used = {*self.places.values(), *self._filters.values(), *self._folded}
         return [name for i, name in enumerate(self.headings) if name and name[0] != "@" and i not in used]
 
     def cell(self, record: Record, column: str) -> str:
@@ -132,19 +134,22 @@ class Table:
             listener.note(message)
         self._listener = listener
 
+    def _note(self, message: str) -> None:
+        self._listener.note(message)
+
     def refuse(self, row: int | None, column: str, cause: object) -> None:
         self.problem_count += 1
         if len(self.problems) < problems.MAX_PROBLEMS:
             printable = "".join(filter(str.isprintable, str(cause)))  # a library's words may quote the file
             self.problems.append(Problem(self.name, row, self.heading(column), printable))
 
-    def lacks(self, column: str) -> None:
+    def lacks(self, column: str, way_out: str = "") -> None:
         present = listed([heading for heading in self.headings if heading])
         cause = _("The file has no such column. Its headings are: %s.") % present
         if self._advises and any(column == declared.name for declared in self.columns):
             advice = _("Choose its column or a fixed value on the page, or give --map %(field)s=HEADING.")
             cause += " " + advice % {"field": column}
-        self.refuse(self._header, column, cause)
+        self.refuse(self._header, column, f"{cause} {way_out}".strip())
 
     def records(self) -> Iterator[Record]:
         """The trimmed cells of each row that holds something, before any parsing or choice of rows."""
@@ -177,14 +182,24 @@ class Table:
         count = chosen_count = 0
         for record in self.records():
             count += 1
-            if self._filters and not self._is_chosen(record):
-                self._listener.skip(record.number, _("Skipped: the row is not among those chosen."))
+            aside = self._advises and self._header and asides.why_skipped(record.cells, count == 1)
+            if why := aside or (self._filters and self._why_not_chosen(record)):
+                self._listener.skip(record.number, why)
                 continue
             chosen_count += 1
-            if not (skip and skip(record)) and (row := self._parse(record)) is not None:
-                yield row
+            for part in self._rows_of(record):
+                if not (skip and skip(part)) and (row := self._parse(part)) is not None:
+                    yield row
         if not chosen_count:
             self.refuse(None, "", _("No row is among those chosen.") if count else _("The file has no rows."))
+
+    def unfold(
+        self, places: Sequence[int], names: Sequence[str], rows_of: Callable[[Record], Iterable[Record]]
+    ) -> None:
+        """``rows_of`` makes several records of one, appending the columns ``names`` from ``places``."""
+        self._folded, self._rows_of = places, rows_of
+        self.places |= {name: place for place, name in enumerate(names, len(self.headings))}
+        self.headings = [*self.headings, *(f"@{name}" for name in names)]
 
     def row_if_sound(self, record: Record) -> Row | None:
         """For the ``skip`` of ``rows``: the record as a row, or None. What is wrong in it refuses nothing."""
@@ -194,8 +209,12 @@ class Table:
         del self.problems[listed_count:]
         return row
 
-    def _is_chosen(self, record: Record) -> bool:
-        return self.recipe.keeps({heading: _at(record, place) for heading, place in self._filters.items()})
+    def _why_not_chosen(self, record: Record) -> str:
+        values = {heading: _at(record, place) for heading, place in self._filters.items()}
+        if (heading := self.recipe.passed_over_by(values)) is None:
+            return ""
+        names = {"heading": heading, "value": quoted(values[heading] or "")}
+        return _("Skipped: %(heading)s is %(value)s, which is not among those chosen.") % names
 
     def _joins_ids(self) -> bool:
         return self.recipe.per_line and self.has("pole")
@@ -250,7 +269,7 @@ class Table:
                 self.refuse(number, column.name, _("A value is needed."))
             return None
         try:
-            value = self._parsed(column, cell)
+            value = self._notation.parsed(column.parse, cell)
         except ValueError as error:
             if column.lenient:
                 message = _("A value in %s cannot be read, and is left out.")
@@ -264,38 +283,9 @@ class Table:
             known[cell] = value
         return value
 
-    def _parsed(self, column: Column, cell: Any) -> Any:
-        if isinstance(cell, (list, dict, bytes)):
-            raise ValueError(_("%s is not a single value.") % quoted(cell))
-        try:
-            return column.parse(cell)
-        except cells.TwoWays as doubt:
-            if doubt.mark != self._decimal_mark:
-                raise
-            return column.parse(doubt.as_decimal)
-        except cells.DayOrMonth as doubt:
-            if not self._date_order:
-                advice = _("Or say which comes first, on the page or with --dates.") if self._advises else ""
-                raise ValueError(f"{doubt} {advice}".strip()) from None
-            return column.parse(doubt.settled(self._date_order))
-
-    @functools.cached_property
-    def _date_order(self) -> str:
-        """The recipe's, or else the one that the file's own dates show. Empty if they show none, or both."""
-        if self.recipe.dates:
-            return self.recipe.dates
+    def _dated(self) -> Iterator[tuple[int, Any]]:
         places = [self.places[c.name] for c in self.columns if c.name in self.places and not _is_text(c)]
-        first_row_by_order: dict[str, int] = {}
-        for record in self.records():
-            for order in filter(None, (cells.date_order(_at(record, place)) for place in places)):
-                first_row_by_order.setdefault(order, record.number)
-        if len(first_row_by_order) != 1:
-            return ""
-        ((order, row),) = first_row_by_order.items()
-        day = _("Dates are read with the day first, as row %d shows.")
-        month = _("Dates are read with the month first, as row %d shows.")
-        self._listener.note((day if order == "day-first" else month) % row)
-        return order
+        return ((record.number, _at(record, place)) for record in self.records() for place in places)
 
     def _open(self) -> None:
         scratch = Path(self._scratch.name)
@@ -311,7 +301,8 @@ class Table:
         top = list(itertools.islice(self.records(), 1000))
         read = [(c.parse, self.places[c.name]) for c in self.columns if c.name in self.places]
         sample = ((r.cells[place], parse) for r in top for parse, place in read if place < len(r.cells))
-        self._decimal_mark = decimals.mark(sample, self._sheet.delimiter)
+        mark = decimals.mark(sample, self._sheet.delimiter)
+        self._notation = Notation(mark, self.recipe.dates, self._dated, self._note, self._advises)
         # Some programs leave out a row's last empty cells. Where no other row does, one is cut short.
         short = sum(len(record.cells) < len(self.headings) for record in top)
         self._least_width = len(self.headings) if self._sheet.delimiter and short <= 1 < len(top) else 0

@@ -32,6 +32,7 @@ class Recipe:
     codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by field, each code's meaning
     dates: str = ""  # one of DATE_ORDERS
     department: str = ""  # of new lines that name none
+    number_poles: bool = False  # the file has no IDs, so each line's poles are numbered as they come
 
     def __bool__(self) -> bool:
         return bool(self.as_json())
@@ -89,7 +90,11 @@ class Recipe:
 
     def keeps(self, values: Mapping[str, Any]) -> bool:
         """Whether a row or a feature, by heading, is among those chosen."""
-        return all(_plain(values.get(heading)) in wanted for heading, wanted in self._wanted.items())
+        return self.passed_over_by(values) is None
+
+    def passed_over_by(self, values: Mapping[str, Any]) -> str | None:
+        """The first heading whose value is not among those chosen."""
+        return next((h for h, wanted in self._wanted.items() if _plain(values.get(h)) not in wanted), None)
 
     def meaning(self, name: str, cell: Any) -> str | None:
         """What a field's code stands for, or None if the table lacks it."""
@@ -146,6 +151,7 @@ _FORMS: dict[str, Any] = {
     "codes": {...: {...: str}},
     "dates": ("", *DATE_ORDERS),
     "department": str,
+    "number_poles": (True, False),
 }
 
 

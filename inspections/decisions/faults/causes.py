@@ -14,13 +14,14 @@ from inspections.decisions.faults.models import Cause
 # The causes of FASIT, the Norwegian fault statistics.
 WEAR_OUT = (
     "aldring", "dårlig kontakt", "elektriske utladninger", "korrosjon", "løse deler", "salt/forurensing",
-    "skadet/defekt del", "slitasje", "sprekk/brudd", "vann/nedbør/fuktighet",
+    "skadet/defekt del", "slitasje", "sprekk/brudd", "vann/nedbør/fuktighet", "salt/forurensning", "råte",
+    "vibrasjon",
 )  # fmt: skip
 RANDOM = (
     "vegetasjon", "snø/is", "tordenvær", "vind", "trefelling", "fugl/dyr", "anleggsarbeid",
     "graving/sprenging", "trafikkskade", "hærverk/sabotasje", "brann/eksplosjon", "ras", "montasjefeil",
     "overbelastning", "fremmedlegemer", "feilbetjening", "arbeid/prøving", "høy/lav spenning",
-    "utilstrekkelig vern", "annet", "ukjent",
+    "utilstrekkelig vern", "annet", "ukjent", "frost/tele", "årsak ikke klarlagt",
 )  # fmt: skip
 _STANDARD = dict.fromkeys(WEAR_OUT, Cause.Nature.WEAR_OUT.value) | dict.fromkeys(
     RANDOM, Cause.Nature.RANDOM.value

@@ -38,16 +38,28 @@ def store(
         except Refusal as refusal:  # it names the first record at fault; the others are tried again
             if refusal.code == "withdrawn":
                 raise
-            place, _dot, field = (refusal.field or "[0]").partition(".")
-            index = list(records)[int(place.strip("[]"))]
-            results[index] = Result("refused", refusal.code, refusal.message, field.removesuffix("_nis_id"))
+            index = list(records)[int((refusal.field or "[0]").partition(".")[0].strip("[]"))]
+            results[index] = _refused(refusal)
             del records[index]
-            if len(results) == 20:
-                break
-    return [
-        results.get(index, Result("unchanged") if dry_run else Result("refused"))
-        for index in range(len(items))
-    ]
+            if len(results) == 20:  # with so many, it is quicker to try each alone
+                results |= _refused_alone(by, records)
+                records = {index: record for index, record in records.items() if index not in results}
+    return [results[index] for index in range(len(items))]
+
+
+def _refused(refusal: Refusal) -> Result:
+    field = (refusal.field or "").partition(".")[2]
+    return Result("refused", refusal.code, refusal.message, field.removesuffix("_nis_id"))
+
+
+def _refused_alone(by: User | None, records: dict[int, log.Record]) -> dict[int, Result]:
+    refusals = {}
+    for index, record in records.items():
+        try:
+            _store_all(by, [record], True, None)
+        except Refusal as refusal:
+            refusals[index] = _refused(refusal)
+    return refusals
 
 
 def record_of(item: dict[str, Any]) -> log.Record:

@@ -12,7 +12,7 @@ from inspections.core.base.write_gaps import WriteGaps
 from inspections.core.tables import cells, coordinates
 from inspections.core.tables.input_files import Shape
 from inspections.integration.files.importing import check_options
-from inspections.integration.files.readers.network_area import NetworkArea, far_away
+from inspections.integration.files.readers.network_area import NetworkArea, Strays, far_away
 from inspections.integration.intake import results
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.lines import parents_first, upsert_lines
@@ -70,6 +70,11 @@ class Loader:
                     far.add(index)
             except Refusal as refusal:
                 answers[index] = results.refused(refusal)
+        if self.kind == "poles":
+            strays = Strays()
+            for index, item in ready.items():
+                strays.add(index, clean_id(item.get("line")), item)
+            far.update(strays.rows())
         order = list(ready)
         size = _CHUNK[self.kind]
         upsert = upsert_poles
@@ -143,6 +148,8 @@ class Loader:
 def _shape(geometry: Any, wanted: str) -> Shape:
     if isinstance(geometry, dict):
         geometry = Shape(str(geometry.get("type")), geometry.get("coordinates"))
+    if isinstance(geometry, Shape) and wanted == "Point":
+        geometry = coordinates.at_its_foot(geometry)
     if not isinstance(geometry, Shape) or geometry.type not in (wanted, f"Multi{wanted}"):
         raise ValueError(_("The geometry must be a GeoJSON %s.") % wanted)
     return geometry

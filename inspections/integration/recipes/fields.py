@@ -15,6 +15,7 @@ FIELD_NAMES = {
     "north": _("Northing"),
     "crs": _("EPSG code of the row"),
     "wkt": _("Geometry as WKT"),
+    "geopoint": _("Position as ODK and Kobo write it"),
     "year_built": _("Year built"),
     "conductor_material": _("Conductor material"),
     "insulator_material": _("Insulator material"),
@@ -56,17 +57,22 @@ FIELD_NAMES = {
     "outage_hours": _("Outage (hours)"),
     "duration": _("Outage (hh:mm)"),
     "ended_at": _("End, with its date"),
+    "event": _("ID of the outage, which its steps share"),
+    "step": _("Step in restoring it"),
+    "outage_type": _("Type of outage"),
+    "planned": _("Planned"),
     "end_time": _("Time of day at the end"),
 }
 _FIELDS = {
-    "poles": """line pole sequence latitude longitude east north crs wkt year_built conductor_material
-        insulator_material pole_material crossarm_material exposed conductor_year insulator_year pole_year
-        crossarm_year foundation_year assumed retired material feature_type name""",
+    "poles": """line pole sequence latitude longitude east north crs wkt geopoint year_built
+        conductor_material insulator_material pole_material crossarm_material exposed conductor_year
+        insulator_year pole_year crossarm_year foundation_year assumed retired material
+        feature_type name""",
     "lines": f"""line name department parent station feeder municipality year_built
         {" ".join(figure.name for figure in LINE_FIGURES)} retired drawn""",
     "grades": "pole line date checkpoint grade answer remark flags survey active object_type",
     "faults": """started_at time_of_day ended_at end_time source_id line pole station feeder component cause
-        outage_minutes outage_hours duration remark""",
+        outage_minutes outage_hours duration remark event step outage_type planned""",
 }
 FIELDS = {kind: names.split() for kind, names in _FIELDS.items()}
 

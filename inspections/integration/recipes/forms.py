@@ -61,6 +61,10 @@ class RecipeForm(forms.Form):
             label = _("Pole numbers restart on each line")
             hint = _("A pole's ID is then made of its line and its number, such as Nordlia-12.")
             self.fields["per_line"] = forms.BooleanField(label=label, help_text=hint, required=False)
+        if self.kind == "poles":
+            label = _("The poles have no IDs")
+            hint = _("They are then numbered along each line, in the order of the file.")
+            self.fields["number_poles"] = forms.BooleanField(label=label, help_text=hint, required=False)
         sheets, layers = ((choices or {}).get(name, ()) for name in ("sheets", "layers"))
         if not choices:
             self.fields["sheet"] = forms.CharField(label=_("Sheet"), max_length=200, required=False)

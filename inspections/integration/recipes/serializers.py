@@ -31,6 +31,7 @@ class RecipeOptionsSerializer(serializers.Serializer[Any]):
     codes = _by_name(serializers.DictField(child=_text()), "By field, what each code stands for.")
     dates = serializers.ChoiceField(DATE_ORDERS, required=False, help_text="How 03/02/2024 is read.")
     department = _text(required=False, help_text="For new lines that name none.")
+    number_poles = serializers.BooleanField(required=False, help_text="For a file of poles with no IDs.")
 
     def to_internal_value(self, data: Any) -> dict[str, Any]:
         return Recipe.from_json(data).as_json()

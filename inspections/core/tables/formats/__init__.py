@@ -35,7 +35,7 @@ def _sheets(path: Path, scratch: Path, choice: Choice, packed: bool = False) -> 
     if start.startswith(b"SQLite format 3\0"):
         from inspections.core.tables.formats import layers
 
-        return [layers.geopackage(path, choice)]
+        return [layers.geopackage(path, scratch, choice)]
     plain = start.translate(None, b"\0\x1e\xef\xbb\xbf\xfe\xff").lstrip()
     if cause := _foreign(start, plain):
         raise Unreadable(cause)
@@ -99,4 +99,6 @@ def _archive(path: Path, scratch: Path, choice: Choice, packed: bool) -> list[Sh
             message = _("The archive holds several tables: %s. Keep one of them, or choose it as the sheet.")
             raise Unreadable(message % ", ".join(map(quoted, names[:30])))
         input_files.unpack(opened, by_name[names[0]], scratch / "unpacked")
+        if wal := by_name.get(f"{names[0]}-wal"):  # a GeoPackage's latest edits
+            input_files.unpack(opened, wal, scratch / "unpacked-wal")
     return _sheets(scratch / "unpacked", scratch, choice, packed=True)

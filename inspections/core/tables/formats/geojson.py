@@ -125,8 +125,22 @@ def _features(path: Path, encoding: str, members: dict[str, Any]) -> Iterator[An
                 raise Unreadable(_("This JSON is a server's error, not data: %s.") % quoted(error))
             elif top_members.get("type") == "Feature":
                 yield top_members
+            elif len(tables := list(_tables(top_members))) == 1 and not stream.peek():
+                members.update(tables[0][0])
+                yield from tables[0][1]
+            elif len(tables) > 1:
+                raise Unreadable(_("This JSON has several lists that could be the table."))
             else:
                 raise Unreadable(_("This JSON is not GeoJSON, Esri JSON or a list of objects."))
+
+
+def _tables(members: dict[str, Any]) -> Iterator[tuple[dict[str, Any], list[Any]]]:
+    """Each list of objects in an object, however deep, with the members beside it."""
+    for value in members.values():
+        if isinstance(value, dict):
+            yield from ((members | beside, rows) for beside, rows in _tables(value))
+        elif isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
+            yield members, value
 
 
 def _too_deep() -> Unreadable:

@@ -3,7 +3,9 @@
 import contextlib
 import functools
 import re
+import shutil
 import sqlite3
+import struct
 import zipfile
 from collections.abc import Callable, Iterator
 from pathlib import Path, PurePosixPath
@@ -15,7 +17,7 @@ from django.utils.translation import gettext as _
 
 from inspections.core.tables import input_files
 from inspections.core.tables.input_files import LAYER, Choice, Record, Shape, Sheet
-from inspections.core.tables.problems import Unreadable, check_columns, check_rows
+from inspections.core.tables.problems import Unreadable, check_columns, check_rows, check_size
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 _SHAPEFILE = b"\x00\x00\x27\x0a"
@@ -33,8 +35,9 @@ class _Layer(NamedTuple):
     drawn: bool = True  # a table with no geometry is read only if it is chosen, or there is nothing else
 
 
-def geopackage(path: Path, choice: Choice) -> Sheet:
+def geopackage(path: Path, scratch: Path, choice: Choice) -> Sheet:
     """Read as the SQLite file that it is. Only real tables count: a view or a virtual table runs code."""
+    path, notes = _with_its_wal(path, scratch)
     layers = []
     with _database(path) as database:
         tables = database.execute("SELECT name, rootpage FROM sqlite_master WHERE type = 'table'")
@@ -60,7 +63,32 @@ def geopackage(path: Path, choice: Choice) -> Sheet:
             undefined = "undefined" in crs.lower()[:40]
             rows = functools.partial(_table_rows, path, query)
             layers.append(_Layer(table, fields, size, None if undefined else crs, rows, bool(column)))
-    return _sheet(layers, choice)
+    return _sheet(layers, choice)._replace(notes=notes)
+
+
+def _with_its_wal(path: Path, scratch: Path) -> tuple[Path, list[str]]:
+    """A GIS that has a GeoPackage open keeps its latest edits beside it. They are folded into a copy."""
+    wal = path.with_name(f"{path.name}-wal")
+    if not wal.is_file():
+        with path.open("rb") as file:
+            in_wal_mode = file.read(20)[18:] == b"\2\2"
+        message = _(
+            "The GeoPackage may have been open in a GIS, with its latest edits in a file that ends in -wal. "
+            "If so, close it there first, or zip the two together."
+        )
+        return path, [message] * in_wal_mode
+    check_size(path.stat().st_size + wal.stat().st_size)
+    copy = scratch / "folded.gpkg"
+    shutil.copyfile(path, copy)
+    shutil.copyfile(wal, scratch / "folded.gpkg-wal")
+    try:
+        with contextlib.closing(sqlite3.connect(copy)) as database:
+            database.execute("PRAGMA trusted_schema = OFF")
+            database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    except sqlite3.Error as error:
+        raise input_files.damaged(error) from None
+    check_size(copy.stat().st_size)
+    return copy, []
 
 
 @contextlib.contextmanager
@@ -105,11 +133,25 @@ def shapefiles(
             # The leading zeros also end the header for every driver that looks for text in it.
             if start.read(4) != _SHAPEFILE:
                 raise input_files.damaged(f"{name}.shp")
+        _check_counts(path, name)
         if path.with_suffix(".prj").exists():
             _recode_as_utf8(path.with_suffix(".prj"))
         encoding = None if path.with_suffix(".cpg").exists() else _dbf_encoding(path.with_suffix(".dbf"))
         layers.append(_gdal_layer(name, path, encoding=encoding))
     return _sheet(layers, choice)
+
+
+def _check_counts(shp: Path, name: str) -> None:
+    """Shapes and records are paired by their order alone, so one that is missing shifts all after it."""
+    shapes = max(shp.with_suffix(".shx").stat().st_size - 100, 0) // 8
+    with shp.with_suffix(".dbf").open("rb") as file:
+        declared, start, width = struct.unpack("<4xIHH", file.read(12).ljust(12, b"\0"))
+        records = min(declared, max(file.seek(0, 2) - start, 0) // (width or 1))
+    if shapes != records:
+        message = _(
+            "%(name)s.shp has %(shapes)d shapes, but %(name)s.dbf has %(records)d records. Export it again."
+        )
+        raise Unreadable(message % {"name": name, "shapes": shapes, "records": records})
 
 
 def _recode_as_utf8(prj: Path) -> None:

@@ -4,8 +4,10 @@ import array
 import functools
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from django.utils.translation import gettext as _
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
@@ -103,5 +105,21 @@ def _column_number(letters: bytes) -> int:
 
 
 def _records(sheet: CalamineSheet) -> Iterator[Record]:
+    """A merged cell counts in each row that it covers and that has something of its own.
+
+    Only a number counts in each column too: a text across columns is a title or a label.
+    """
+    left = sheet.start[1] if sheet.start else 0
+    starting = defaultdict(list)
+    for (top, first), (bottom, last) in sheet.merged_cell_ranges or ():
+        starting[top + 1].append((first - left, last - left, bottom + 1))
+    merged: dict[int, tuple[Any, int]] = {}  # by column: the value, and the last row that has it
     for number, row in enumerate(sheet.iter_rows(), 1):
+        for first, last, bottom in starting.get(number, ()):
+            if 0 <= first < len(row):
+                end = min(last + 1, len(row)) if isinstance(row[first], int | float) else first + 1
+                merged |= dict.fromkeys(range(first, end), (row[first], bottom))
+        if merged and any(cell != "" for cell in row):
+            merged = {column: entry for column, entry in merged.items() if number <= entry[1]}
+            row = [merged[i][0] if cell == "" and i in merged else cell for i, cell in enumerate(row)]
         yield Record(number, row)

@@ -4,6 +4,7 @@ import dataclasses
 import datetime
 import itertools
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -14,10 +15,11 @@ from inspections.core.base.errors import Refusal
 from inspections.core.tables import cells
 from inspections.core.tables.problems import quoted
 from inspections.core.tables.reading import Column, Row, Table
+from inspections.core.tables.recipe import per_line_hint
 from inspections.decisions.faults import log
 from inspections.decisions.faults.models import Fault
 from inspections.grid.register.models import Line, Pole
-from inspections.integration.files.readers import file_kinds, grades, lines, poles
+from inspections.integration.files.readers import fault_events, file_kinds, grades, lines, poles
 from inspections.integration.files.readers.chunks import SIZE, Chunk, Context, Repeats
 from inspections.integration.files.readers.spellings import Spellings
 from reliability.defaults import KINDS
@@ -54,7 +56,7 @@ _END = ("end time", "sluttid", "sluttidspunkt", "end", "slutt", "restored", "gje
 COLUMNS = [
     Column(
         "started_at",
-        cells.moment,
+        cells.day_or_moment,
         ["start", "starttid", "starttidspunkt", "feiltidspunkt"],
         required=True,
         fallbacks=[*_WHEN, "start time", "start date", "startdato"],
@@ -69,7 +71,7 @@ COLUMNS = [
     ),
     Column(
         "ended_at",
-        cells.moment,
+        cells.day_or_moment,
         fallbacks=[*_END, "end date", "sluttdato"],
         unless=cells.is_time,
         lenient=True,
@@ -91,6 +93,10 @@ COLUMNS = [
     Column("outage_hours", cells.number, _outage_in("h", "hours", "t", "timer"), fallbacks=["timer"]),
     Column("duration", _duration, _OUTAGE),
     Column("remark", cells.text, fallbacks=[*grades.REMARK, "beskrivelse", "description"]),
+    Column("event", fallbacks=["event id", "incident", "outage id", "hendelse", "hendelsesnr"], lenient=True),
+    Column("step", fallbacks=["restoration step", "trinn", "steg", "delavbrudd"], lenient=True),
+    Column("outage_type", fallbacks=["avbruddstype", "hendelsestype", "event type", "type"], lenient=True),
+    Column("planned", cells.yes_no, fallbacks=["planlagt", "varslet"], lenient=True),
 ]
 
 
@@ -98,7 +104,7 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
     file_kinds.begin("faults", table, context)
     if not table.has("cause"):
         table.lacks("cause")
-    records = []
+    steps = defaultdict(list)
     repeats = Repeats(table, context.outcome, "source_id")
     sources = Spellings(Fault.objects.exclude(source_id="").values_list("source_id", flat=True).iterator())
     register = {
@@ -112,12 +118,26 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
         if table.has("time_of_day") or table.has("ended_at") or table.has("end_time")
         else set()
     )
+    timed = _columns_with_times(table)
     for row in table:
+        if fault_events.is_planned(row):
+            context.outcome.skip(row.number, _("Skipped: a planned outage is not a fault."))
+            continue
+        for name in timed:  # a spreadsheet's cell does not tell midnight from a day with no time
+            row[name] = row[name] and cells.moment(row[name])
         if not context.allow_doubtful:
             sources.refuse_twin(table, row.number, "source_id", row["source_id"])
         row.update(
             {name: ids.meant(row[name]) for name, ids in register.items() if row[name] not in logged[name]}
         )
+        if row["pole"] and row["pole"] not in register["pole"]:
+            # A fault with no ID is known by its content, so a number that the log already has must stay.
+            may_change = row["source_id"] or row["pole"] not in logged["pole"]
+            if may_change and (joined := f"{row['line']}-{row['pole']}") in register["pole"]:
+                row["pole"] = joined
+            else:
+                message = _("The register has no pole with the row's ID, so the fault is tied to no pole.")
+                context.outcome.note(f"{message} {per_line_hint()}", row.number)
         if row["component"] and grades.checkpoint(row["component"]) not in KINDS:
             message = _("%s is none of the five kinds of component. The fault still counts for its line.")
             context.outcome.note(message % quoted(row["component"]), row.number)
@@ -128,8 +148,21 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
             continue
         if record.outage_minutes is None and (_minutes_to_end(row) or 0) < 0:
             context.outcome.note(_("The fault ends before it starts, so its outage is unknown."), row.number)
-        if not record.source_id or repeats.is_first(row.number, record.source_id, record):
-            records.append((record.started_at, row.number, record))
+        steps[fault_events.event_of(row, record)].append((row.number, record))
+    records = []
+    yearly = fault_events.YearlyNumbers()
+    for event in steps.values():
+        number, record = fault_events.as_one_fault(event, context.outcome)
+        if (
+            record.source_id
+            and not context.allow_doubtful
+            and (numbered := yearly.numbered(record)) != record
+        ):
+            message = _("The IDs seem to restart each year, so this one is stored with its year in front.")
+            context.outcome.note(message, number)
+            record = numbered
+        if not record.source_id or repeats.is_first(number, record.source_id, record):
+            records.append((record.started_at, number, record))
     # Identical rows are separate faults only within one call, so a chunk never ends in the middle of a time.
     chunk = Chunk("faults", [], [])
     for time, group in itertools.groupby(sorted(records), key=lambda entry: entry[0]):
@@ -141,6 +174,21 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
             chunk.items.append(dataclasses.asdict(record) | {"started_at": time.isoformat()})
     if chunk.rows:
         yield chunk
+
+
+def _columns_with_times(table: Table) -> list[str]:
+    """Those of the start and the end that have a typed cell with a time of day."""
+    places = {name: table.places[name] for name in ("started_at", "ended_at") if name in table.places}
+    top = list(itertools.islice(table.records(), 1000))
+    return [
+        name
+        for name, place in places.items()
+        if any(
+            isinstance(cell, datetime.datetime) and cell.time() != datetime.time()
+            for record in top
+            for cell in record.cells[place : place + 1]
+        )
+    ]
 
 
 def _known_by_content() -> set[tuple[Any, ...]]:
@@ -158,7 +206,8 @@ def _as_stored(row: Row, known: set[tuple[Any, ...]]) -> log.Record | None:
     return None
 
 
-def _at(day: datetime.datetime, time: datetime.timedelta | None) -> datetime.datetime:
+def _at(date: datetime.date, time: datetime.timedelta | None) -> datetime.datetime:
+    day = cells.moment(date)
     if time is not None:
         day = datetime.datetime.combine(cells.date(day), datetime.time()) + time
     return day if timezone.is_aware(day) else timezone.make_aware(day)
@@ -168,8 +217,10 @@ def _minutes_to_end(row: Mapping[str, Any]) -> float | None:
     """An end with no date is the next time that the clock shows it."""
     start = _at(row["started_at"], row["time_of_day"])
     times = [(row["started_at"], row["time_of_day"]), (row["ended_at"], row["end_time"])]
-    if any(time is None and (day is None or day.time() == datetime.time()) for day, time in times):
+    if any(time is None and not isinstance(day, datetime.datetime) for day, time in times):
         return None  # a day with no time says little about an outage
+    if all(time is None and day.time() == datetime.time() for day, time in times):
+        return None  # as a database writes two days
     end = _at(row["ended_at"] or start, row["end_time"])
     if end < start and row["ended_at"] is None:
         end = _at(start, row["end_time"] + datetime.timedelta(1))

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from django.utils.translation import gettext as _
 
-from inspections.core.tables import cells
+from inspections.core.tables import cells, coordinates
 from inspections.core.tables.input_files import listed
 from inspections.core.tables.problems import quoted
 from inspections.core.tables.reading import Table
@@ -18,6 +18,8 @@ _LINE = re.compile(r"luft|overhead|minorline|powerline|kraftlinje|hogspent|hoysp
 _OTHER = re.compile(
     r"omriss|outline|footprint|bardun|guywire|anchor|kabel|cable|underground|skap$|cabinet|stasjon|station"
     r"|trafo|transformer|transformator|bryter|switch|kiosk|lysmast|veilys|gatelys|streetlight|(?<!c)lamp"
+    r"|tele(mast|stolpe|com|phone|pole|kom)|antenn|(radio|mobil|flagg)(mast|tower|stang)|communication"
+    r"|lysstolpe|light(ing)?(pole|mast)|flagpole"
     r"|annotation|label|^(ns|ks|ts|kum|kummer|veg|vei|veger|veier|roads?|bygning|bygninger|buildings?)$"
 )
 _STILL_OVERHEAD = re.compile(
@@ -50,6 +52,7 @@ def layers_left_out(table: Table, kind: str) -> set[str]:
     holding: dict[str, set[str]] = defaultdict(set)
     for record in table.records():
         if shape := record.shape:
+            shape = coordinates.at_its_foot(shape) if kind == "poles" else shape
             holding["lines" if shape.type in DRAWINGS else shape.type.removeprefix("Multi")].add(
                 table.layer(record)
             )

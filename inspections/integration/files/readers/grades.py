@@ -24,7 +24,7 @@ from inspections.field.fieldwork.models import Finding, Observation, Survey
 from inspections.field.fieldwork.surveys import imported_grades
 from inspections.grid.register.models import Component, Line, Pole
 from inspections.grid.register.permissions import lines_of
-from inspections.integration.files.readers import feature_types, file_kinds, lines, poles
+from inspections.integration.files.readers import feature_types, file_kinds, lines, poles, wide_grades
 from inspections.integration.files.readers.chunks import SIZE, Chunk, Context, chunked
 
 SURVEY_DAYS = 30  # a line's rows within this many days of the first, in the same year, are one survey
@@ -128,6 +128,7 @@ def answers(
             context.outcome.skip(record.number, _("Skipped: the checklist has no %s.") % quoted(written))
         return unknown
 
+    wide_grades.unfold(table, checkpoint)
     if not table.has("grade"):
         table.lacks("grade")
     for row in table.rows(skip=is_passed_over):
@@ -154,16 +155,8 @@ def answers(
         if grade is not None or answer is not None:
             yield row, [key, grade, answer, remark, flags]
         elif remark:
-            yield (
-                row,
-                [
-                    checkpoints.REMARK,
-                    None,
-                    None,
-                    f"{row['checkpoint']}: {remark}"[:MAX_REMARK] if kind else remark,
-                    flags,
-                ],
-            )
+            remark = f"{row['checkpoint']}: {remark}"[:MAX_REMARK] if kind else remark
+            yield row, [checkpoints.REMARK, None, None, remark, flags]
         else:
             context.outcome.skip(row.number, _("Skipped: the row has no grade."))
     for row in stray_fives:

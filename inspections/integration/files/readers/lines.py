@@ -9,7 +9,7 @@ from inspections.core.tables import cells, coordinates
 from inspections.core.tables.input_files import Record
 from inspections.core.tables.reading import Column, Row, Table
 from inspections.grid.register.figures import LINE_FIGURES
-from inspections.integration.files.readers import factors, feature_types, file_kinds
+from inspections.integration.files.readers import build_year, factors, feature_types, file_kinds
 from inspections.integration.files.readers.chunks import Chunk, Context, Repeats, chunked
 from inspections.integration.files.readers.network_area import NetworkArea, far_away
 from inspections.integration.intake.lines import FIGURES, parents_first
@@ -18,7 +18,7 @@ LINE = ["line id", "line nis id", "linje", "linje id", "linjenummer", "linjenr",
 STATION = ["substation", "stasjon", "transformatorstasjon", "trafostasjon", "innmatingsstasjon"]
 FEEDER = ["avgang", "radial"]
 YEAR = ["year", "built", "construction year", "byggeår", "år", "årstall", "montert", "installasjonsår"]
-OSM_YEAR = ["start_date"]  # OpenStreetMap's tag. A "Start Date" may as well be a tenant's
+OSM_YEAR = ["start_date"]  # OpenStreetMap's tag; see ``build_year``
 RETIRED = ["removed", "fjernet", "revet", "nedlagt", "utgått"]
 OWN_ID = ["nis_id", "objektnummer", "objektnr", "objekt id", "komponentident", "id", "@id"]
 COLUMNS = [
@@ -42,6 +42,7 @@ COLUMNS = [
 def read(table: Table, context: Context) -> Iterator[Chunk]:
     if not file_kinds.begin("lines", table, context):
         return
+    build_year.doubt(table, context.outcome)
     left_out = feature_types.layers_left_out(table, "lines")
 
     def is_no_line(record: Record) -> bool:

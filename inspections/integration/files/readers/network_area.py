@@ -1,6 +1,9 @@
 """Whether a position can be the company's."""
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -35,6 +38,29 @@ class NetworkArea:
             )
             raise ValueError(message % {"longitude": point[0], "latitude": point[1]})
         return self.known
+
+
+class Strays:
+    """Poles that stand some 50 km or more from most of their own line, which needs no register to tell."""
+
+    def __init__(self) -> None:
+        self._lines: dict[str, dict[tuple[int, int], list[int]]] = defaultdict(lambda: defaultdict(list))
+
+    def add(self, row: int, line: str | None, item: Mapping[str, Any]) -> None:
+        if line and item.get("latitude") is not None:
+            self._lines[line][math.floor(item["longitude"]), math.floor(2 * item["latitude"])].append(row)
+
+    def rows(self) -> list[int]:
+        strays = []
+        for cells in self._lines.values():
+            reached = [max(cells, key=lambda cell: len(cells[cell]))]
+            rest = cells.keys() - {*reached}
+            for x, y in reached:
+                neighbours = rest & {(x + dx, y + dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1)}
+                reached += neighbours
+                rest -= neighbours
+            strays += [row for cell in rest for row in cells[cell]]
+        return sorted(strays)
 
 
 def far_away() -> str:

@@ -2,6 +2,8 @@
 
 import functools
 import itertools
+import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,9 +18,16 @@ from inspections.core.tables.reading import Column, Row, Table
 from inspections.decisions.faults.placement import chunks
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line, Pole
-from inspections.integration.files.readers import factors, feature_types, file_kinds, lines, nearest_line
+from inspections.integration.files.readers import (
+    build_year,
+    factors,
+    feature_types,
+    file_kinds,
+    lines,
+    nearest_line,
+)
 from inspections.integration.files.readers.chunks import Chunk, Context, Repeats, chunked
-from inspections.integration.files.readers.network_area import NetworkArea, far_away
+from inspections.integration.files.readers.network_area import NetworkArea, Strays, far_away
 from inspections.integration.intake import materials
 from inspections.integration.intake.lines import Departments
 from inspections.integration.intake.poles.fields import FIELDS, MATERIALS, YEARS
@@ -26,6 +35,7 @@ from inspections.integration.intake.poles.fields import FIELDS, MATERIALS, YEARS
 Entry = tuple[int, dict[str, Any]]
 POLE = ["pole id", "pole nis id", "pole number", "mast id", "mastenummer", "mastenr", "mastnr"]
 POLE += ["stolpenr", "stolpenummer", "stolpe id"]
+_GEOPOINT = re.compile(r"(-?\d\d?\.\d+) (-?\d{1,3}\.\d+)(?: -?\d+(?:\.\d+)?){1,2}")
 _PARTS = {
     "pole": ["stolpe", "mast", "maste"],
     "crossarm": ["travers"],
@@ -36,6 +46,9 @@ _PARTS = {
 
 
 def _wkt(cell: Any) -> Shape:
+    """Or a geopoint, as ODK and Kobo write it: latitude, longitude, altitude and accuracy."""
+    if geopoint := _GEOPOINT.fullmatch(str(cell)):
+        return Shape("Point", (float(geopoint[2]), float(geopoint[1])), "CRS84")
     try:
         with np.errstate(all="ignore"):  # a coordinate that is not finite is refused later, by name
             geometry = shapely.from_wkt(cells.text(cell))
@@ -51,6 +64,10 @@ def _material_column(kind: str, name: str) -> Column:
     bare = [part for part in _PARTS[kind] if part != "line"] + [kind if kind != "pole" else "impregnering"]
     # A Shapefile cuts a heading to ten letters.
     return Column(name, cells.name, aliases, fallbacks=[name[:10], *types, *bare], cut=_is_word)
+
+
+def _is_no_geopoint(cell: Any) -> bool:
+    return not _GEOPOINT.fullmatch(str(cell))
 
 
 def _is_word(cell: Any) -> bool:
@@ -86,6 +103,7 @@ COLUMNS = [
     ),
     Column("crs", cells.name, ["epsg", "srid", "koordinatsystem"]),
     Column("wkt", _wkt, ["geometry", "geometri", "wkt_geom"]),
+    Column("geopoint", _wkt, fallbacks=["location", "gps", "posisjon"], unless=_is_no_geopoint, lenient=True),
     Column("year_built", cells.year_if_known, lines.YEAR, verbatim=lines.OSM_YEAR),
     *itertools.starmap(_material_column, MATERIALS.items()),
     Column("exposed", cells.yes_no, ["utsatt", "eksponert", "ferdsel", "utsatt sted"]),
@@ -110,13 +128,19 @@ COLUMNS = [
 def read(table: Table, context: Context) -> Iterator[Chunk]:
     if not file_kinds.begin("poles", table, context):
         return
-    if not table.has("pole"):
-        table.lacks("pole")
+    build_year.doubt(table, context.outcome)
+    if table.recipe.number_poles:
+        if not table.has("line"):
+            table.lacks("line")
+    elif not table.has("pole"):
+        table.lacks("pole", _("If the poles have no IDs, tick that on the page, or give --number-poles."))
     elif list(table.places) == ["pole"] and not table.recipe.fixed and table.unread and not table.layers:
         context.outcome.note(_("None of the file's columns is read but the pole's ID."))
     reader = _Reader(table, context)
     yield from chunked("poles", reader.named())
     tied = reader.tied()
+    for row in reader.strays.rows():
+        context.outcome.note(far_away(), row)
     yield from chunked("drawn lines", reader.drawn(), size=200)
     yield from chunked("poles", tied)
     names = sorted(reader.lines)
@@ -143,6 +167,8 @@ class _Reader:
         self.pole_models = tuple(parameters.company().models["pole"])
         self.material = functools.lru_cache(maxsize=1024)(self._material)
         self.lines: set[str] = set()
+        self.strays = Strays()
+        self.pole_counts = Counter[str]()  # by line, where the poles are numbered here
         self.drawings: dict[str, Entry] = {}
         self.loose: list[Entry] = []
         self.fields = [c.name for c in table.columns if table.has(c.name) and c.name in FIELDS]
@@ -154,7 +180,8 @@ class _Reader:
     def named(self) -> Iterator[Entry]:
         """The poles that need no drawing to find their line. The others wait until the file has been read."""
         for row in self.table.rows(skip=self._is_something_else):
-            row.shape = row.shape or row["wkt"]
+            shape = row.shape or row["wkt"] or row["geopoint"]
+            row.shape = shape and coordinates.at_its_foot(shape)
             if row.shape and row.shape.type in feature_types.DRAWINGS:
                 self._keep_drawing(row)
             elif (item := self._item(row)) and self.repeats.is_first(
@@ -206,7 +233,7 @@ class _Reader:
         if self.left_out and (layer := self.table.layer(record)) in self.left_out:
             self.outcome.skip(record.number, feature_types.not_taken(layer))
             return True
-        shape = record.shape.type if record.shape else "Point"
+        shape = coordinates.at_its_foot(record.shape).type if record.shape else "Point"
         kind = self.table.cell(record, "feature_type")
         if kind and self.table.heading("feature_type") in self.table.recipe.only:
             kind = ""  # the user has chosen these types
@@ -230,6 +257,9 @@ class _Reader:
             self.drawings.setdefault(nis_id, (row.number, item))[1]["geometry"] += paths  # one span at a time
 
     def _item(self, row: Row) -> dict[str, Any] | None:
+        if self.table.recipe.number_poles and row["line"]:
+            self.pole_counts[row["line"]] += 1
+            row["pole"] = f"{row['line']}-{self.pole_counts[row['line']]}"
         item = {name: row[name] for name in self.fields if row[name] is not None}
         if (nis_id := row["pole"]) is None:
             self.table.refuse(row.number, "pole", _("An ID is needed."))
@@ -239,6 +269,8 @@ class _Reader:
                 item["longitude"], item["latitude"] = point
                 if self.network.is_far(point):
                     self.outcome.note(far_away(), row.number)
+                else:
+                    self.strays.add(row.number, row["line"], item)
         except ValueError as error:
             column = "geometry" if row.shape else "latitude" if "latitude" in self.table.places else "east"
             self.table.refuse(row.number, column, error)

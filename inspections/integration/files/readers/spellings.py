@@ -16,6 +16,9 @@ class Spellings:
         for nis_id in nis_ids:
             self.by_bare_id.setdefault(_bare(nis_id), []).append(nis_id)
 
+    def __contains__(self, nis_id: str) -> bool:
+        return nis_id in self.by_bare_id.get(_bare(nis_id), ())
+
     def others(self, nis_id: str | None) -> list[str]:
         """For an ID that is not stored, those that differ from it only in case or in leading zeros."""
         spellings = self.by_bare_id.get(_bare(nis_id), []) if nis_id else []

@@ -21,7 +21,7 @@ from inspections.integration.live.pull.source_client import Page
 _NOT_PROPERTIES = ("geometry", "latitude", "longitude", "factors")
 _YEARS = {"year_built", *pole_fields.YEARS.values()}
 _IDS = ("nis_id", "line", "parent")
-_FOR_FILES = ("crs", "sheet", "layers", "header_row", "dates")
+_FOR_FILES = ("crs", "sheet", "layers", "header_row", "dates", "number_poles")
 _CODE = ".code"  # after a property's name, for the code behind one of ArcGIS's coded values
 FIELDS = {
     "lines": [name for name in lines.FIELDS if name not in _NOT_PROPERTIES],

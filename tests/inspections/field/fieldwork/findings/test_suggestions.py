@@ -125,9 +125,12 @@ def test_a_new_year_in_a_pole_file_says_so_and_ends_nothing(five, load, pole):
     assert state() == ("replaced", True)
 
 
-@pytest.mark.parametrize(("heading", "year"), [("Start Date", 1960), ("start_date", 2023)])
+@pytest.mark.parametrize(
+    ("heading", "year"),
+    [("Tenant,Start Date", 1960), ("Tenant,start_date", 1960), ("osm_id,start_date", 2023)],
+)
 def test_only_openstreetmaps_start_date_is_a_build_year(five, load, pole, heading, year):
-    load("poles", f"Pole ID,Tenant,{heading}\n{pole.nis_id},Fiberlaget,2023-03-14\n")
+    load("poles", f"Pole ID,{heading}\n{pole.nis_id},Fiberlaget,2023-03-14\n")
     assert Component.objects.standing().get(pole=pole, kind="pole").installed_year == year
     assert state() == ("", True)
 
