@@ -25,6 +25,7 @@ _TWO_WAYS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _GARBLED = re.compile("Ã[¥¸¦…˜†©¶¤¼¡]|\ufffd")
 _ROUNDED_ID = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
+_FORMULA_ERRORS = frozenset(["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#I/T", "#VERDI!", "#NAVN?"])
 _CLOCK = r"(\d\d?)[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?(?:\s?([AaPp])\.?[Mm]\.?)?"
 _TIME = rf"(?:[T,\s]+(?:kl\.?\s*)?{_CLOCK}\s*(Z|UTC|[-+]\d\d(?::?\d\d)?)?)?"
 _SLASHED = re.compile(r"(\d\d?)/\s?(\d\d?)/\s?(\d{4})(.*)", re.DOTALL)
@@ -122,7 +123,7 @@ def name(cell: Any) -> str:
 def identifier(cell: Any) -> str:
     """Text, so leading zeros stay. An ID that a spreadsheet has rounded or made a date of is refused."""
     if isinstance(cell, str):
-        damaged = "E+" in cell and bool(_ROUNDED_ID.fullmatch(cell))
+        damaged = cell in _FORMULA_ERRORS or ("E+" in cell and bool(_ROUNDED_ID.fullmatch(cell)))
     else:
         damaged = isinstance(cell, dt.date | dt.time | bool) or (
             isinstance(cell, float) and abs(cell) >= 1e15

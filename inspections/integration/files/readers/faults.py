@@ -177,18 +177,16 @@ def read(table: Table, context: Context) -> Iterator[Chunk]:
 
 
 def _columns_with_times(table: Table) -> list[str]:
-    """Those of the start and the end that have a typed cell with a time of day."""
+    """Those of the start and the end in which a spreadsheet has a time of day."""
+
+    def has_time(cell: Any) -> bool:
+        if isinstance(cell, datetime.datetime):
+            return cell.time() != datetime.time()
+        return bool(re.fullmatch(r"\d{5}[.,]0*[1-9]\d*", str(cell)))  # Excel's count of days
+
     places = {name: table.places[name] for name in ("started_at", "ended_at") if name in table.places}
-    top = list(itertools.islice(table.records(), 1000))
-    return [
-        name
-        for name, place in places.items()
-        if any(
-            isinstance(cell, datetime.datetime) and cell.time() != datetime.time()
-            for record in top
-            for cell in record.cells[place : place + 1]
-        )
-    ]
+    top = [record.cells for record in itertools.islice(table.records(), 1000)]
+    return [name for name, at in places.items() if any(has_time(row[at]) for row in top if at < len(row))]
 
 
 def _known_by_content() -> set[tuple[Any, ...]]:

@@ -139,7 +139,8 @@ def test_midnight_is_a_time_but_a_day_alone_is_not(base, load):
     )
     night = [datetime.datetime.fromisoformat(f"2023-01-0{day}") for day in ("1", "1 01:00", "2 23:30", "3")]
     load("faults", workbook([["start", "end", "cause"], [*night[:2], "vind"], [*night[2:], "vind"]]))
-    assert faults("outage_minutes") == [90, 120, 90, None, None, 60, 30]
+    load("faults", "start,end,cause\n45000,45000.0625,vind\n45001.5,45002,vind")
+    assert faults("outage_minutes") == [90, 120, 90, None, None, 60, 30, 90, 720]
 
 
 @pytest.mark.parametrize("name", ["08_survey_year.csv", "08_lease.csv"])
@@ -270,3 +271,8 @@ def test_every_refused_fault_is_counted(load, line, outsider):
 def test_the_values_that_are_not_chosen_are_named(load):
     outcome = load("poles", "pole,line,Slag\n1,A,Mast\n2,B,H-mast", recipe=Recipe(only={"Slag": ["Mast"]}))
     assert notes(outcome)["Skipped: Slag is “H-mast”, which is not among those chosen."] == [3]
+
+
+def test_a_formulas_error_is_no_id(load):
+    with pytest.raises(TableError, match="an ID that a spreadsheet has altered"):
+        load("poles", "pole,line\n#REF!,A")
