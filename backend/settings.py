@@ -18,6 +18,7 @@ APPS = [
     "core.accounts",
     "grid.register",
     "grid.basemaps",
+    "grid.feeders",
     "field.checklists",
     "field.fieldwork",
     "field.summaries",
