@@ -1,3 +1,6 @@
+from collections.abc import Callable
+from typing import Any
+
 import django_filters
 from django import forms
 from django.db.models import QuerySet
@@ -74,9 +77,7 @@ class AssessmentDetail(APIView):
     @extend_schema(request=AssessmentChangeSerializer, responses=AssessmentSerializer)
     def patch(self, request: Request, pk: int) -> Response:
         """Change a draft."""
-        assessment = find(request, pk)
-        workflows.change(user_of(request), assessment, **validated(AssessmentChangeSerializer, request.data))
-        return Response(AssessmentSerializer(assessment).data)
+        return _apply(workflows.change, AssessmentChangeSerializer, request, pk)
 
 
 class Outlook(APIView):
@@ -126,11 +127,7 @@ class Submit(APIView):
     @extend_schema(request=AssessmentSubmissionSerializer, responses=AssessmentSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Hand a calculated assessment to the department's heads."""
-        assessment = find(request, pk)
-        workflows.submit(
-            user_of(request), assessment, **validated(AssessmentSubmissionSerializer, request.data)
-        )
-        return Response(AssessmentSerializer(assessment).data)
+        return _apply(workflows.submit, AssessmentSubmissionSerializer, request, pk)
 
 
 class Withdraw(APIView):
@@ -139,11 +136,7 @@ class Withdraw(APIView):
     @extend_schema(request=AssessmentWithdrawalSerializer, responses=AssessmentSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Make a submitted assessment a draft again."""
-        assessment = find(request, pk)
-        workflows.withdraw(
-            user_of(request), assessment, **validated(AssessmentWithdrawalSerializer, request.data)
-        )
-        return Response(AssessmentSerializer(assessment).data)
+        return _apply(workflows.withdraw, AssessmentWithdrawalSerializer, request, pk)
 
 
 class SendBack(APIView):
@@ -152,11 +145,7 @@ class SendBack(APIView):
     @extend_schema(request=AssessmentReturnSerializer, responses=AssessmentSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Return a submitted assessment to its engineers, with a comment."""
-        assessment = find(request, pk)
-        workflows.send_back(
-            user_of(request), assessment, **validated(AssessmentReturnSerializer, request.data)
-        )
-        return Response(AssessmentSerializer(assessment).data)
+        return _apply(workflows.send_back, AssessmentReturnSerializer, request, pk)
 
 
 class End(APIView):
@@ -165,9 +154,14 @@ class End(APIView):
     @extend_schema(request=AssessmentEndSerializer, responses=AssessmentSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """End at step 2, where condition and risk are acceptable, and set the line's next survey."""
-        assessment = find(request, pk)
-        workflows.end(user_of(request), assessment, **validated(AssessmentEndSerializer, request.data))
-        return Response(AssessmentSerializer(assessment).data)
+        return _apply(workflows.end, AssessmentEndSerializer, request, pk)
+
+
+def _apply(workflow: Callable[..., None], body: Any, request: Request, pk: int) -> Response:
+    """Run a workflow on the assessment with the request's validated ``body``, and answer with the result."""
+    assessment = find(request, pk)
+    workflow(user_of(request), assessment, **validated(body, request.data))
+    return Response(AssessmentSerializer(assessment).data)
 
 
 def find(request: Request, pk: int) -> Assessment:

@@ -21,8 +21,7 @@ from inspections.grid.register.models import POLICY, Line, Parameters
 from inspections.grid.register.parameters import PRICE_PATHS, Company, company, merged
 from reliability.case import Amount, Case, Operation, Upkeep
 from reliability.casefile import resolved
-from reliability.defaults import METHODS
-from reliability.methods import method_named, with_run
+from reliability.methods import with_run
 from reliability.schema import not_one_of, read
 
 # The parts of a case that an engineer may set. Models, bands and risk limits are the company's.
@@ -99,7 +98,9 @@ def build(
             upkeep["assumed"] = list(default_figures.for_a_case(defaults))
             if settings.derived_prices and defaults.issuperset(PRICE_PATHS.values()):
                 upkeep["prices_follow_renewal"] = True
-            data = merged(data, {"upkeep": upkeep, "economy": {"horizon_years": horizon_of(method)}})
+            data = merged(
+                data, {"upkeep": upkeep, "economy": {"horizon_years": methods.named(method).horizon_years}}
+            )
             if fitted := learned.ranges(parameters.data):
                 data["uncertainty"] = fitted
             for row, entry in zip(components, data["components"], strict=True):
@@ -123,11 +124,6 @@ def build(
 def method_name(settings: Company, inputs: Mapping[str, Any]) -> str:
     run = inputs.get("run")
     return (run.get("method") if isinstance(run, dict) else None) or settings.method
-
-
-def horizon_of(method: Any) -> int | None:
-    """None where the company's own horizon applies."""
-    return method_named(method).horizon_years if method in METHODS else None
 
 
 def with_logged_rate(line: Line, inputs: Mapping[str, Any], rate: float | None) -> dict[str, Any]:

@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 
 from inspections.core.base.tags import number, percent
 from inspections.core.pdf import phrases
-from inspections.decisions.assessments import labels
 from inspections.decisions.assessments.templatetags.assessing import alternative_name
 from reliability.managed.upkeep import kinds_of
 from reliability.result import AlternativeResult, Result, Saving, Sensitivity
@@ -19,7 +18,7 @@ _COSTLIEST, _POLES_NAMED = 10, 8
 def of(result: Result, component_ids: Sequence[int]) -> dict[str, Any]:
     rows = result.alternatives
     return {
-        "categories": labels.CATEGORIES,
+        "categories": phrases.categories(),
         "costs": _costs(rows),
         "savings": [(row, _histogram(row.saving, result.currency)) for row in rows if row.saving],
         "failures": _by_year(rows, [row.failures_by_year for row in rows], _("Expected failures")),
@@ -75,11 +74,11 @@ def _costs(rows: Sequence[AlternativeResult]) -> list[dict[str, Any]]:
     most = max(row.expected.total for row in rows)
     bars = []
     for row in rows:
-        amounts = [getattr(row.expected, key) for key in labels.CATEGORIES]
+        amounts = [getattr(row.expected, key) for key in phrases.categories()]
         edges = itertools.pairwise(itertools.accumulate(amounts, initial=0))
         parts = [
             _bar(start, end, 0, most) | {"key": key, "label": label, "amount": getattr(row.expected, key)}
-            for (key, label), (start, end) in zip(labels.CATEGORIES.items(), edges, strict=True)
+            for (key, label), (start, end) in zip(phrases.categories().items(), edges, strict=True)
         ]
         bars.append({"row": row, "parts": parts})
     return bars

@@ -37,8 +37,8 @@ class FiguresForm(forms.Form):
         assessment, self.basis = basis.assessment, basis
         super().__init__(data, initial={"version": assessment.version, "as_of": assessment.as_of})
         company = parameters.company(basis.parameters)
-        self.method_name = cases.method_name(company, assessment.inputs)
-        self.layout = list(_layout(company.models, methods.named(self.method_name)))
+        self.method = methods.named(cases.method_name(company, assessment.inputs))
+        self.layout = list(_layout(company.models, self.method))
         for _title, _note, group in self.layout:
             for path, field in group.items():
                 field.widget.attrs["aria-label"] = field.label
@@ -58,11 +58,8 @@ class FiguresForm(forms.Form):
 
     def groups(self) -> list[tuple[str, str, list[Row]]]:
         basis, company = self.basis, parameters.whole(self.basis.parameters)
-        length = (
-            basis.case.length_km
-            if basis.assessment.finished
-            else cases.length_km(basis.assessment.line, basis.standing)
-        )
+        line, finished = basis.assessment.line, basis.assessment.finished
+        length = basis.case.length_km if finished else cases.length_km(line, basis.standing)
         of_line = {"length_km": round(length, 3), "operation": basis.line_figures}
         company["upkeep"]["prices"], run = company["unit_costs"]["replace"], {"method": company["method"]}
         if company["method"] != parameters.company(Parameters.objects.earliest("version")).method:
@@ -72,7 +69,7 @@ class FiguresForm(forms.Form):
             "outage": {"share": dict.fromkeys(MODELLED_KINDS, 1)},
             "operation": {"replace_from_grade": 5},
         }
-        of_method = {"economy": {"horizon_years": cases.horizon_of(self.method_name)}}
+        of_method = {"economy": {"horizon_years": self.method.horizon_years}}
         default, defaults = _("Stolpe's default"), parameters.defaults_in(basis.parameters)
         by_standard = {"operation": {"replace_from_grade": 4}} if "standard" in company else {}
         policy = basis.line_figures.get("replace_from_grade") or company["operation"].get(

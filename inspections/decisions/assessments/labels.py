@@ -55,9 +55,3 @@ PARTS = {
     "uncertainty": _("The doubt about the figures"),
     "run": _("Method, histories or seed"),
 }
-CATEGORIES = {
-    "investment": _("Investment"),
-    "cens": _("CENS"),
-    "maintenance": _("Maintenance"),
-    "losses": _("Losses"),
-}

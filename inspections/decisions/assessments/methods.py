@@ -20,6 +20,7 @@ _REPEATS = _("It is bought again at the end of each economic life")
 
 class Managed:
     has_upkeep = True  # visits, piecemeal prices and a line's pace
+    horizon_years = method_named("managed").horizon_years
     policy: Sequence[str] = POLICY  # the figures of operation that a signed decision sets on the line
     operation_labels = labels.OPERATION
     step_flags: Mapping[str, Any] = {
@@ -45,6 +46,7 @@ class Managed:
 
 class RunToFailure(Managed):
     has_upkeep = False
+    horizon_years = None  # the company's own applies
     policy = ()
     operation_labels = {key: label for key, label in labels.OPERATION.items() if key != "replace_from_grade"}
     step_flags: Mapping[str, Any] = {"repeats": _REPEATS}

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from inspections.core.base.tags import word
 from inspections.core.pdf.filing import Danger, Situation
-from inspections.decisions.assessments import next_survey, outlook, presentation
+from inspections.decisions.assessments import next_survey, outlook
 from inspections.decisions.assessments.models import Calculation
 from inspections.decisions.reports.models import Report
 from inspections.field.fieldwork.components import deadlines
@@ -23,14 +23,9 @@ from reliability.decision.risk import RemainingRisk
 from reliability.decision.standard import late_components
 from reliability.defaults import KINDS
 from reliability.methods import method_of
-from reliability.result import AlternativeResult
 
 # The time given for a step in year 0, and for one that replaces a grade 5.
 DUE_WITHIN, URGENT_WITHIN = datetime.timedelta(days=365), datetime.timedelta(days=30)
-
-
-def outcome(report: Report) -> AlternativeResult:
-    return presentation.shown(report.calculation).alternative(report.alternative)
 
 
 def alternative_of(case: Case, alternative_id: str) -> Alternative:

@@ -7,9 +7,8 @@ import pytest
 from django.apps import apps
 from django.utils import timezone
 
-from inspections.decisions.assessments import acceptance, workflows
+from inspections.decisions.assessments import acceptance, presentation, workflows
 from inspections.decisions.assessments.basis import Basis
-from inspections.decisions.reports import decision
 from inspections.field.fieldwork.components import replacements, standing
 from inspections.field.summaries import refreshing
 from inspections.field.summaries.models import Summary
@@ -27,7 +26,10 @@ from tests.inspections.decisions.assessments.pages import browser_of
 def test_the_score_after_the_work_is_the_one_that_was_signed(head, engineer, submitted, chosen):
     report, line, today = approve(head, submitted, chosen), submitted.line, timezone.localdate()
     completing.complete(engineer, report.work_orders.get(), today)
-    signed, client = pytest.approx(decision.outcome(report).score), browser_of(engineer)
+    signed, client = (
+        pytest.approx(presentation.shown(report.calculation).alternative(report.alternative).score),
+        browser_of(engineer),
+    )
     case = Basis(workflows.create(engineer, line, INPUTS)).case
     shown = client.get(line.get_absolute_url()).context
     assert (case_score(case), shown["score"], Summary.objects.get().score) == (signed, signed, signed)
