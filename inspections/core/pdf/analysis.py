@@ -8,7 +8,6 @@ from inspections.core.pdf import charts, phrases, style
 from inspections.core.pdf.filing import Filing
 from inspections.core.pdf.forecast import forecast
 from inspections.core.pdf.style import Story, number, percent, text
-from reliability.case import Step
 from reliability.defaults import KINDS
 from reliability.result import Result
 
@@ -70,20 +69,12 @@ def alternatives(result: Result) -> Story:
                 name,
                 phrases.step(s),
                 s.year,
-                phrases.marked(number(s.investment), _from_defaults(s, result)),
+                phrases.marked(number(s.investment), phrases.from_defaults(s, result)),
                 style.figure(s.economic_life),
             ]
             for s in alternative.steps
         ] or [[name, _("No planned work."), "–", "–", "–"]]
     return style.section(_("Alternatives"), style.table(rows, (2.2, 4, 0.6, 1.3, 1.3), 2))
-
-
-def _from_defaults(step: Step, result: Result) -> bool:
-    """Whether the step is priced by unit costs, and any of those is only assumed."""
-    names = {"length": ("renewal_price",), "component": ("prices", "visit_cost")}.get(
-        step.priced_by or "", ()
-    )
-    return bool(step.investment) and any(name.startswith(names) for name in phrases.assumed(result.case))
 
 
 def costs(result: Result, chosen: str | None) -> Story:

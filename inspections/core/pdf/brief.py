@@ -18,12 +18,21 @@ from reliability.case import Alternative, Step
 from reliability.decision.explanation import label
 from reliability.decision.standard import late_components, lets_grade_4_stand
 from reliability.defaults import KINDS
+from reliability.managed.additions import mixed_conductors
 from reliability.result import AlternativeResult, Result
 from reliability.sentences import rough
 
 YEARS = 5  # the years whose costs are shown. A step further ahead is not ordered.
 _NAMED_AT_MOST = 12
 _ALARP_QUESTIONS = ("alarp_open", "alarp_avoids_nothing")
+# These warnings are about the alternative that they name, so they matter here only if it is chosen.
+_OF_ONE_ALTERNATIVE = (
+    "inspects_less",
+    "failure_is_cheaper",
+    "cable_does_not_age",
+    "bought_once",
+    "mixes_conductors",
+)
 
 
 class Brief(NamedTuple):
@@ -37,6 +46,7 @@ class Brief(NamedTuple):
     costs_note: str
     standard: str
     sureness: str
+    warnings: list[str]
 
 
 def brief(result: Result, chosen_id: str | None, situation: Situation) -> Brief:
@@ -46,7 +56,19 @@ def brief(result: Result, chosen_id: str | None, situation: Situation) -> Brief:
     standard = _standard(result, situation.standard_rule)
     if chosen_id is None:
         decision = _("No alternative is admissible, so none can be recommended.")
-        return Brief(decision, [], [_condition(result)], dangers, alarming, strip, [], "", standard, "")
+        return Brief(
+            decision,
+            [],
+            [_condition(result)],
+            dangers,
+            alarming,
+            strip,
+            [],
+            "",
+            standard,
+            "",
+            _warnings(result, None),
+        )
     chosen = result.alternative(chosen_id)
     alternative = result.case.alternatives[result.alternatives.index(chosen)]
     if not chosen.risk["safety"].known:
@@ -68,6 +90,7 @@ def brief(result: Result, chosen_id: str | None, situation: Situation) -> Brief:
         costs_note=_costs_note(result, chosen, alternative),
         standard=standard,
         sureness=sureness(result, chosen),
+        warnings=_warnings(result, alternative),
     )
 
 
@@ -128,7 +151,27 @@ def alarp_questions(result: Result, chosen_id: str | None) -> list[str]:
     ]
 
 
-def without_ids(statement: Mapping[str, Any], result: Result) -> dict[str, Any]:
+def _warnings(result: Result, alternative: Alternative | None) -> list[str]:
+    """The first of each kind of the engine's warnings, after one about prices that nobody has entered."""
+    mixing = mixed_conductors(result.case, alternative) if alternative else []
+    chosen_label = alternative and label(alternative)
+    firsts: dict[str, dict[str, Any]] = {}
+    for statement in (*mixing, *result.recommendation.statements.warnings):
+        code = statement["code"].removesuffix("_together")
+        if code != "safety_unknown" and (
+            code not in _OF_ONE_ALTERNATIVE or statement["name"] == chosen_label
+        ):
+            firsts.setdefault(code, _without_ids(statement, result))
+    warnings = phrases.worded(list(firsts.values()), result)
+    if alternative and any(phrases.from_defaults(step, result) for step in alternative.steps):
+        return [
+            _("The price of the work is an estimate: the company has not entered all the prices in it."),
+            *warnings,
+        ]
+    return warnings
+
+
+def _without_ids(statement: Mapping[str, Any], result: Result) -> dict[str, Any]:
     """One of the engine's statements, with its alternatives named as the brief names them."""
     pairs = zip(result.case.alternatives, result.alternatives, strict=True)
     names = {label(alternative): quoted(row, result) for alternative, row in pairs}
@@ -188,7 +231,7 @@ def _work(result: Result, alternative: Alternative, indices: Sequence[int]) -> s
         return _("renew the whole line")
     if counts:
         listed = [_counted(kind, counts[kind]) for kind in KINDS if counts[kind]]
-        return _("replace %s") % get_text_list(listed, _("and"))  # type: ignore[arg-type]
+        return _("replace %s") % get_text_list(listed, _("and"))
     return _("fit the new equipment") if step.investment else ""
 
 

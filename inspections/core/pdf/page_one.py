@@ -13,19 +13,9 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from inspections.core.pdf import brief, charts, phrases, style
 from inspections.core.pdf.filing import Filing, Situation
 from inspections.core.pdf.style import SIGNATURE_BOX, Story, text
-from reliability.decision.explanation import label
-from reliability.managed.additions import mixed_conductors
 from reliability.result import Result
 
 _MOST_CANCELLATIONS = 8
-# These warnings are about the alternative that they name, so they matter here only if it is chosen.
-_OF_ONE_ALTERNATIVE = (
-    "inspects_less",
-    "failure_is_cheaper",
-    "cable_does_not_age",
-    "bought_once",
-    "mixes_conductors",
-)
 
 
 def front_page(result: Result, filing: Filing | None) -> Story:
@@ -62,7 +52,9 @@ def front_page(result: Result, filing: Filing | None) -> Story:
         ]
     story += [text(_("The standard"), style.SUBHEADING), text(words.standard)]
     story += [text(_("How sure this is"), style.SUBHEADING), text(words.sureness)]
-    story += style.points([style.one_line(warning, 400) for warning in _warnings(result, filing, chosen)])
+    story += style.points(
+        [style.one_line(warning, 400) for warning in phrases.gaps(result, filing) + words.warnings]
+    )
     # However much it holds, it stays on one page and clear of the signature.
     height = A4[1] - style.MARGIN - (SIGNATURE_BOX[3] + 10 if filing else style.MARGIN + 1)
     return [platypus.KeepInFrame(style.WIDTH, height, story, mode="shrink"), platypus.PageBreak()]
@@ -144,19 +136,6 @@ def _approvers_part(result: Result, filing: Filing) -> Story:
             named.append(_("%d more under Reasoning.") % more)
         story += [text(_("Signing cancels:"), style.SUBHEADING), *style.points(named)]
     return story
-
-
-def _warnings(result: Result, filing: Filing | None, chosen: str | None) -> list[str]:
-    """What is lacking in the data, and the first of each kind of the engine's warnings."""
-    alternative = next((a for a in result.case.alternatives if a.id == chosen), None)
-    own_label = alternative and label(alternative)
-    mixing = mixed_conductors(result.case, alternative) if alternative else []
-    firsts = {}
-    for statement in reversed([*mixing, *result.recommendation.statements.warnings]):
-        code = statement["code"].removesuffix("_together")
-        if code != "safety_unknown" and (code not in _OF_ONE_ALTERNATIVE or statement["name"] == own_label):
-            firsts[code] = brief.without_ids(statement, result)
-    return phrases.gaps(result, filing) + phrases.worded(list(firsts.values())[::-1], result)
 
 
 def _strip(poles: Sequence[tuple[str, int]]) -> Drawing:

@@ -27,6 +27,14 @@ def assumed(case: Case) -> tuple[str, ...]:
     return (case.upkeep and case.upkeep.assumed) or ()
 
 
+def from_defaults(step: Step, result: Result) -> bool:
+    """Whether the step is priced by unit costs, and any of those is only assumed."""
+    names = {"length": ("renewal_price",), "component": ("prices", "visit_cost")}.get(
+        step.priced_by or "", ()
+    )
+    return bool(step.investment) and any(name.startswith(names) for name in assumed(result.case))
+
+
 def marked(content: str, default: bool) -> str:
     return _("%s (Stolpe's default)") % content if default else content
 

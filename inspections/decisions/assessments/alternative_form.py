@@ -66,7 +66,8 @@ class StepForm(forms.Form):
     def parts(self) -> dict[str, list[forms.BoundField]]:
         names = {
             "price": ("year", "investment", "economic_life"),
-            "replace": (*self.rule_keys, *self.flags),
+            "replace": self.rule_keys,
+            "flags": self.flags,
             "operation": self.operation,
         }
         return {part: [self[name] for name in keys] for part, keys in names.items()}

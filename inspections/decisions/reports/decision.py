@@ -55,8 +55,8 @@ def due_dates(
     calculation: Calculation, case: Case, alternative_id: str, start: datetime.date
 ) -> list[datetime.date]:
     """For each step, counted from ``start``. A step that is to meet a deadline is due by that very day."""
-    years = case.standard and case.standard.grade_4_years
-    by_component = deadlines.on_lines([calculation.assessment.line_id], years) if case.standard else {}
+    line_id = calculation.assessment.line_id
+    by_component = deadlines.on_lines([line_id], case.standard.grade_4_years) if case.standard else {}
     dates = []
     for step in alternative_of(case, alternative_id).steps:
         pairs = zip(calculation.component_ids, case.components, strict=True)

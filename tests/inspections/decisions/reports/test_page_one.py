@@ -68,6 +68,7 @@ def test_page_one_and_the_screen_give_the_decision_that_is_then_ordered(head, wo
         f"the next 5 years are expected to cost {rough(five_years):,.0f} NOK in all",
         "120 components, 1 is damaged (grade 5) and 23 are in critical condition (grade 4).",
         f"{rough(saving):,.0f} NOK less than the next best, “{rival.name}”",
+        "the company has not entered all the prices in it.",
         "Reported dangers: Invented-6 (pole). Climbing is banned at: Invented-6.",
         "critical condition within 5 years. It rests on: Maintenance manual,",
         f"cost {rough(result.recommendation.standard_cost):,.0f} NOK more over 100 years",
@@ -183,3 +184,12 @@ def test_mixed_conductors_are_named_and_like_for_like_orders_the_old_material(he
     assert "single spans" not in pages(report.signed.read())[0]
     orders = [(o.new_materials["conductor"], o.items.count(), o.investment) for o in report.work_orders]
     assert orders == [("copper", 1, 70_000), ("acsr", 1, 70_000)]
+
+
+def test_an_open_verdict_links_to_the_figure_most_worth_finding_out(head, engineer, department):
+    line = invented_line(department, "acsr", 40, lambda n, kind: 4 if kind == "pole" else 3)
+    assessment = submit_new(engineer, line, QUICK | {"uncertainty": {"prices": 5}})
+    confidence = assessment.calculation.result["confidence"]
+    assert (confidence["verdict"], confidence["find_out"]) == ("open", "prices")
+    for page in (read(engineer, assessment, "calculation"), read(head, assessment, "approve")):
+        assert f'href="{place_of_figure("prices", assessment)}"' in page and "rovisional" not in page
