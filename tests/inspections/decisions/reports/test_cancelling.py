@@ -1,6 +1,9 @@
 """Signing names what it cancels first, and a line has one assessment awaiting approval at a time."""
 
 import datetime
+import functools
+import random
+import re
 
 import pytest
 from django.utils import timezone
@@ -11,7 +14,7 @@ from inspections.field.work import ordering
 from inspections.field.work.models import Intention, WorkOrder
 from tests.documents import pages
 from tests.fixtures.accounts import api_as
-from tests.fixtures.assessments import INPUTS, submit_new
+from tests.fixtures.assessments import INPUTS, grade_all, submit_new
 from tests.fixtures.base import run_jobs
 from tests.fixtures.reports import decide, sign
 from tests.inspections.decisions.assessments.pages import browser_of, read, stored
@@ -63,3 +66,27 @@ def test_a_line_that_awaits_approval_is_not_assessed_a_second_time(engineer, hea
     assessing.submit(engineer, draft)
     with pytest.raises(Refusal, match="awaits approval"):
         submit_new(engineer, line)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_whatever_happens_between_decisions_only_what_was_named_goes_and_what_was_priced_is_ordered(
+    seed, head, signing_key, engineer, line
+):
+    chance = random.Random(seed)
+    for _round in range(2):
+        grade_all(line, functools.cache(lambda *place: chance.choice([2, 3, 4, 4, 5])))
+        assessment = submit_new(engineer, line, {"run": {"iterations": 10}})
+        chosen = chance.choice(assessment.calculation.case["alternatives"])
+        for signed in (False, True):
+            report = decide(head, assessment, chosen["id"], reason="As agreed with operations.")
+            if not signed and chance.random() < 0.5:
+                order_on(line, head, "Placed meanwhile")
+                with pytest.raises(Refusal, match="does not name"):
+                    sign(head, report)
+        before = set(WorkOrder.objects.filter(state="open"))
+        sign(head, report)
+        front = pages(report.signed.read())[0]
+        gone = before - set(WorkOrder.objects.filter(state="open"))
+        assert {f"W-{number}" for number in re.findall(r"Work order W-(\d+)", front)} == set(map(str, gone))
+        priced = [step["investment"] for step in chosen["steps"] if step["year"] <= 5 and step["investment"]]
+        assert [order.investment for order in report.work_orders.order_by("pk")] == priced
