@@ -12,6 +12,11 @@ def ids(rows):
     return [row.nis_id for row in rows]
 
 
+def saidi_hours(division, key):
+    supply = Supply(engine_grid(division, division.feeders[key]))
+    return supply.per_customer(supply.indices().hours)
+
+
 def test_each_section_out_of_a_source_starts_a_feeder():
     division = divide()
     aas, berg = division.feeders.values()
@@ -22,11 +27,12 @@ def test_each_section_out_of_a_source_starts_a_feeder():
 
 def test_a_tie_feeds_both_ways_and_its_faults_count_once():
     division = divide()
-    aas, berg = (Supply(engine_grid(division, feeder)).indices() for feeder in division.feeders.values())
     # Berg: a fault on B1 is switched away in an hour, and one on B2 waits for the repair.
-    assert berg.saidi_hours == pytest.approx(0.1 * 1 + 0.1 * 4)
+    assert saidi_hours(division, "B1") == pytest.approx(0.1 * 1 + 0.1 * 4)
     hours = {"a2": 0.4 + 0.4 + 0.1 + 0.1, "a3": 0.1 + 0.1 + 0.4 + 0.4, "a4": 1.0 + 0.4}
-    assert aas.saidi_hours == pytest.approx((20 * hours["a2"] + 30 * hours["a3"] + 10 * hours["a4"]) / 60)
+    assert saidi_hours(division, "A1") == pytest.approx(
+        (20 * hours["a2"] + 30 * hours["a3"] + 10 * hours["a4"]) / 60
+    )
 
 
 def test_a_loop_is_named_in_order_and_stops_no_other_feeder():
@@ -36,7 +42,7 @@ def test_a_loop_is_named_in_order_and_stops_no_other_feeder():
     assert (loop.kind, sorted(ids(loop.sections))) == ("loop", ["A2", "A3", "A4", "X"])
     assert sorted(ids(loop.switches)) == ["DA", "FA"]
     assert [feeder.sound for feeder in division.feeders.values()] == [False, True]
-    assert Supply(engine_grid(division, division.feeders["B1"])).indices().saidi_hours == pytest.approx(0.5)
+    assert saidi_hours(division, "B1") == pytest.approx(0.5)
 
 
 def test_a_closed_tie_is_a_loop_through_the_station():
