@@ -30,6 +30,10 @@ class FaultForm(forms.Form):
         label=_("Kind"), required=False, choices=[("", _("Other or unknown")), *Kind.choices]
     )
     outage_minutes = NumberField(label=_("Outage time (minutes)"), required=False)
+    customers_interrupted = WholeNumberField(label=_("Customers interrupted"), required=False)
+    customer_minutes = NumberField(label=_("Customer minutes"), required=False)
+    ens_kwh = NumberField(label=_("Energy not supplied (kWh)"), required=False)
+    cens = NumberField(label=_("CENS"), required=False)
     pole_nis_id = forms.CharField(
         label=_("Pole's NIS ID"),
         required=False,

@@ -1,5 +1,6 @@
 """Storing, correcting and removing faults."""
 
+import copy
 import dataclasses
 import datetime
 import hashlib
@@ -7,6 +8,7 @@ import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -23,8 +25,10 @@ from inspections.grid.register.permissions import lines_of
 
 FIRST_YEAR = 1900
 MAX_OUTAGE_MINUTES = 1e6
+# What a fault meant for the customers, each with its highest value.
+IMPACT = {"customers_interrupted": 10**7, "customer_minutes": 10**12, "ens_kwh": 10**10, "cens": 10**11}
 _NAMES = ("source_id", "line_nis_id", "pole_nis_id", "station", "feeder")
-_CONTENT = (*_NAMES, "started_at", "year", "kind", "cause_id", "outage_minutes", "remark")
+_CONTENT = (*_NAMES, "started_at", "year", "kind", "cause_id", "outage_minutes", "remark", *IMPACT)
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,10 @@ class Record:
     kind: str = ""  # one of the five kinds, or empty for any other part
     outage_minutes: float | None = None
     remark: str = ""
+    customers_interrupted: int | None = None
+    customer_minutes: float | None = None
+    ens_kwh: float | None = None
+    cens: float | None = None
 
 
 @dataclass(frozen=True)
@@ -73,12 +81,21 @@ def checked(record: Record) -> Record:
         raise Refusal("invalid", message, field="outage_minutes")
     if record.kind and record.kind not in _KINDS:
         raise Refusal("invalid", _("The kind must be one of: %s.") % ", ".join(_KINDS), field="kind")
+    impact = impact_of(record)
+    for name, value in impact.items():
+        if not 0 <= value <= IMPACT[name]:
+            raise Refusal("invalid", _("The figure must be from 0 to %d.") % IMPACT[name], field=name)
     return Record(
         started_at=at.astimezone(datetime.UTC),
         kind=record.kind,
         outage_minutes=None if minutes is None else abs(float(minutes)),
-        **texts | {"cause": causes.spelled(texts["cause"])},
+        **impact | texts | {"cause": causes.spelled(texts["cause"])},
     )
+
+
+def impact_of(fault: Record | Fault) -> dict[str, Any]:
+    """The figures of ``IMPACT`` that are known."""
+    return {name: value for name in IMPACT if (value := getattr(fault, name)) is not None}
 
 
 _KINDS = tuple(Kind.values)
@@ -90,7 +107,7 @@ def store(user: User | None, records: Sequence[Record]) -> StoreCounts:
 
     A record with a ``source_id`` replaces the fault with that ID. One without is known by its content;
     identical records in one call are as many faults, since a log with dates alone can hold such twins.
-    A refusal's field is ``[index].name``.
+    A figure of ``IMPACT`` that a record lacks stays as it is. A refusal's field is ``[index].name``.
     """
     Coverage.lock()  # two imports take turns
     faults = _faults(records)
@@ -103,8 +120,8 @@ def store(user: User | None, records: Sequence[Record]) -> StoreCounts:
     for index, fault in enumerate(faults):
         if (old := existing_by_key.get(_key(fault))) is None:
             new.setdefault(_key(fault), fault)
-        elif old.digest != fault.digest:
-            fault.pk, fault.version = old.pk, old.version + 1
+        elif old.digest != fault.digest or fault.impact_digest not in ("", old.impact_digest):
+            fault = _updated(old, fault)
             fault.save(force_update=True)
             audit_records.append(audit.entry(user, "changed", fault, _content(old), _content(fault)))
             existing_by_key[_key(fault)] = fault
@@ -148,6 +165,16 @@ def remove(user: User | None, fault: Fault) -> None:
     events.record("faults.changed")
 
 
+def _updated(old: Fault, arrived: Fault) -> Fault:
+    """Where only the impact is new, a correction of the rest stays."""
+    fault = copy.copy(old if old.digest == arrived.digest else arrived)
+    for name, value in (impact_of(old) | impact_of(arrived)).items():
+        setattr(fault, name, value)
+    fault.impact_digest = arrived.impact_digest or old.impact_digest
+    fault.pk, fault.version = old.pk, old.version + 1
+    return fault
+
+
 def _faults(records: Sequence[Record]) -> list[Fault]:
     clean = []
     for index, record in enumerate(records):
@@ -160,15 +187,22 @@ def _faults(records: Sequence[Record]) -> list[Fault]:
     twins: Counter[Record] = Counter()
     by_id: dict[str, Record] = {}
     for index, record in enumerate(clean):
+        impact = impact_of(record)
+        bare = dataclasses.replace(record, **dict.fromkeys(impact)) if impact else record  # type: ignore[arg-type]
         if not record.source_id:
-            twins[record] += 1
+            twins[bare] += 1
         elif by_id.setdefault(record.source_id, record) != record:
             message = _("Two different faults have the ID %s.") % record.source_id
             raise Refusal("repeated_id", message, field=f"[{index}].source_id")
-        content = {name: value for name, value in vars(record).items() if value not in ("", None)}
-        text = json.dumps([content, twins[record]], default=str, sort_keys=True)
-        faults.append(_fault(record, table, hashlib.sha256(text.encode()).hexdigest()))
+        content = {name: value for name, value in vars(bare).items() if value not in ("", None)}
+        fault = _fault(record, table, _digest([content, twins[bare]]))
+        fault.impact_digest = _digest({name: float(v) for name, v in impact.items()}) if impact else ""
+        faults.append(fault)
     return faults
+
+
+def _digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, default=str, sort_keys=True).encode()).hexdigest()
 
 
 def _fault(record: Record, table: dict[str, Cause], digest: str) -> Fault:
@@ -210,5 +244,7 @@ def _other_department(field: str) -> Refusal:
 
 def _content(fault: Fault) -> dict[str, object]:
     return {
-        name.removesuffix("_id") if name == "cause_id" else name: getattr(fault, name) for name in _CONTENT
+        name.removesuffix("_id") if name == "cause_id" else name: getattr(fault, name)
+        for name in _CONTENT
+        if name not in IMPACT or impact_of(fault)
     }

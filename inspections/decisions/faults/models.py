@@ -47,6 +47,12 @@ class Fault(models.Model):
     kind = models.CharField(_("kind"), max_length=10, choices=Kind, blank=True)
     cause = models.ForeignKey(Cause, models.PROTECT, related_name="faults", verbose_name=_("cause"))
     outage_minutes = models.FloatField(_("outage time (minutes)"), null=True, blank=True)
+    customers_interrupted = models.PositiveIntegerField(_("customers interrupted"), null=True, blank=True)
+    customer_minutes = models.FloatField(_("customer minutes"), null=True, blank=True)
+    ens_kwh = models.FloatField(_("energy not supplied (kWh)"), null=True, blank=True)
+    cens = models.FloatField(_("CENS"), null=True, blank=True)  # in the prices of its year
+    # Of those four as they last arrived. They often come later, so they are no part of ``digest``.
+    impact_digest = models.CharField(max_length=64, blank=True, default="", db_default="")
     remark = models.TextField(_("remark"), blank=True)
     line = models.ForeignKey(Line, models.PROTECT, null=True, blank=True, related_name="faults")
     component = models.ForeignKey(Component, models.PROTECT, null=True, blank=True, related_name="faults")

@@ -3,6 +3,7 @@ from typing import Any
 from rest_framework import serializers as s
 
 from inspections.core.base.api import JobSerializer, VersionField
+from inspections.decisions.faults.log import IMPACT
 from inspections.decisions.faults.models import Cause, CostFunctions, Coverage, Diagram, Fault, LineRate
 from inspections.grid.register.models import Kind
 
@@ -14,6 +15,12 @@ def _name(help_text: str = "") -> s.CharField:
     return s.CharField(max_length=200, allow_blank=True, required=False, help_text=help_text or None)
 
 
+def _impact(name: str, help_text: str) -> s.FloatField:
+    return s.FloatField(
+        allow_null=True, required=False, min_value=0, max_value=IMPACT[name], help_text=help_text
+    )
+
+
 class FaultContentSerializer(Plain):
     started_at = s.DateTimeField(help_text="Without an offset, in the installation's time zone.")
     cause = _name("One that is not in the table is added to it, to be classed.")
@@ -23,6 +30,12 @@ class FaultContentSerializer(Plain):
     feeder = _name()
     kind = s.ChoiceField(Kind.choices, allow_blank=True, required=False)
     outage_minutes = s.FloatField(allow_null=True, required=False, min_value=0, max_value=1e6)
+    customers_interrupted = s.IntegerField(
+        allow_null=True, required=False, min_value=0, max_value=IMPACT["customers_interrupted"]
+    )
+    customer_minutes = _impact("customer_minutes", "The sum of each customer's minutes without power.")
+    ens_kwh = _impact("ens_kwh", "Energy not supplied.")
+    cens = _impact("cens", "The cost of energy not supplied (KILE), in the prices of its year.")
     remark = s.CharField(max_length=4000, allow_blank=True, required=False)
 
 
@@ -56,7 +69,7 @@ class FaultSerializer(s.ModelSerializer[Fault]):
         model = Fault
         fields = read_only_fields = [
             "id", "source_id", "started_at", "cause", "nature", "kind", "outage_minutes", "remark", "line",
-            "component", "pole_nis_id", "line_nis_id", "station", "feeder", "version",
+            "component", "pole_nis_id", "line_nis_id", "station", "feeder", "version", *IMPACT,
         ]  # fmt: skip
 
 

@@ -23,6 +23,7 @@ _CONTENT = (
     "started_at", "cause__name", "source_id", "line_nis_id", "pole_nis_id", "station", "feeder", "kind",
     "outage_minutes", "remark", "digest",
 )  # fmt: skip
+_IMPACT = (*log.IMPACT, "impact_digest")
 
 
 def store(
@@ -70,8 +71,13 @@ def record_of(item: dict[str, Any]) -> log.Record:
 def contents(faults: QuerySet[Fault]) -> dict[int, dict[str, Any]]:
     """By ID: an item, and the ``digest`` by which the log knows the fault."""
     names = [name.removesuffix("__name") for name in _CONTENT]
-    rows = faults.order_by().values_list("pk", *_CONTENT)
-    return {pk: dict(zip(names, [at.isoformat(), *rest], strict=True)) for pk, at, *rest in rows}
+    items = {}
+    for pk, at, *rest in faults.order_by().values_list("pk", *_CONTENT, *_IMPACT):
+        item = dict(zip([*names, *_IMPACT], [at.isoformat(), *rest], strict=True))
+        # Stored journals have digests of items with no impact, and these must stay the same.
+        has_impact = any(item[name] not in (None, "") for name in _IMPACT)
+        items[pk] = item if has_impact else {name: item[name] for name in names}
+    return items
 
 
 def lock_log() -> None:
@@ -106,8 +112,12 @@ def _store_with_journal(
     last = Fault.objects.aggregate(pk=Max("pk"))["pk"] or 0
     named = Fault.objects.exclude(source_id="").filter(source_id__in={r.source_id for r in records})
     before = contents(named)
+    # A fault with no ID changes only by getting its impact.
+    if times := {r.started_at for r in records if log.impact_of(r) and not r.source_id}:
+        before |= contents(Fault.objects.filter(source_id="", started_at__in=times))
     outcome = log.store(by, records)
     after = contents(Fault.objects.filter(pk__in=outcome.ids))
+    before = {pk: old for pk, old in before.items() if pk in after}
     for pk, old in before.items():
         preview.add_fault_effect(journal.effects, old, after[pk])
     if dry_run:

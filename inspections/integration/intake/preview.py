@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from inspections.decisions.faults.log import IMPACT
 from inspections.field.fieldwork.models import Condition
 from inspections.grid.register.factors import PREFIX
 from inspections.grid.register.models import Line, Pole
@@ -86,10 +87,16 @@ def add_fault_effect(effects: Effects, before: dict[str, Any], after: dict[str, 
             "started_at": f"{started_at:%Y-%m-%d %H:%M}",
             "outage_minutes": minutes is not None and f"{minutes:.6g} min",
         }
-        return ", ".join(str(texts[name] or "–")[:60] for name in differing)
+        return ", ".join(str(texts.get(name) or "–")[:60] for name in differing)
 
-    if differing := [name for name in before if name != "digest" and before[name] != after[name]]:
-        effects.add("fault_overwritten", before["source_id"], described(before), described(after))
+    passed_over = {"digest", "impact_digest", *(name for name in IMPACT if before.get(name) is None)}
+    if differing := [name for name in before if name not in passed_over and before[name] != after.get(name)]:
+        effects.add(
+            "fault_overwritten",
+            before["source_id"] or before["started_at"][:10],
+            described(before),
+            described(after),
+        )
 
 
 def _loses(change: components.Change, graded_on: Any) -> bool:

@@ -56,6 +56,12 @@ FIELD_NAMES = {
     "outage_minutes": _("Outage (minutes)"),
     "outage_hours": _("Outage (hours)"),
     "duration": _("Outage (hh:mm)"),
+    "customers_interrupted": _("Customers interrupted"),
+    "customer_minutes": _("Customer minutes"),
+    "customer_hours": _("Customer hours"),
+    "ens_kwh": _("Energy not supplied (kWh)"),
+    "ens_mwh": _("Energy not supplied (MWh)"),
+    "cens": _("CENS"),
     "ended_at": _("End, with its date"),
     "event": _("ID of the outage, which its steps share"),
     "step": _("Step in restoring it"),
@@ -72,7 +78,8 @@ _FIELDS = {
         {" ".join(figure.name for figure in LINE_FIGURES)} retired drawn""",
     "grades": "pole line date checkpoint grade answer remark flags survey active object_type",
     "faults": """started_at time_of_day ended_at end_time source_id line pole station feeder component cause
-        outage_minutes outage_hours duration remark event step outage_type planned""",
+        outage_minutes outage_hours duration remark event step outage_type planned customers_interrupted
+        customer_minutes customer_hours ens_kwh ens_mwh cens""",
 }
 FIELDS = {kind: names.split() for kind, names in _FIELDS.items()}
 

@@ -58,9 +58,9 @@ class FaultDetail(generics.RetrieveDestroyAPIView[Fault]):
 
     @extend_schema(request=serializers.FaultCorrectionSerializer)
     def put(self, request: Request, pk: int) -> Response:
-        """Give a fault other content."""
+        """Give a fault other content. Its customers, minutes, ENS and CENS stay unless they are sent."""
         fault = self.get_object()
-        data = validated(serializers.FaultCorrectionSerializer, request.data)
+        data = log.impact_of(fault) | validated(serializers.FaultCorrectionSerializer, request.data)
         version = data.pop("version", None)
         return Response(
             self.get_serializer(log.correct(user_of(request), fault, log.Record(**data), version)).data

@@ -87,6 +87,10 @@ _FAULT: Fields = {
     "remark": (str, "remark"),
     "cause_class": (str, "cause__nature"),
     "tied_to_line": (str, "line__nis_id"),
+    "customers_interrupted": (int, "customers_interrupted"),
+    "customer_minutes": (float, "customer_minutes"),
+    "ens_kwh": (float, "ens_kwh"),
+    "cens": (float, "cens"),
 }
 
 

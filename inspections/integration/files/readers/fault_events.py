@@ -35,7 +35,16 @@ def as_one_fault(steps: Sequence[Entry], outcome: Outcome) -> Entry:
         for _number, record in steps
         if record.outage_minutes is not None
     ]
-    return number, dataclasses.replace(first, outage_minutes=max(ends, default=None))
+    return number, dataclasses.replace(first, outage_minutes=max(ends, default=None), **_impact(steps))
+
+
+def _impact(steps: Sequence[Entry]) -> dict[str, Any]:
+    """Each step has its own customers. Figures that every step repeats are the whole outage's."""
+    impacts = [log.impact_of(record) for _number, record in steps]
+    if all(impact == impacts[0] for impact in impacts):
+        return impacts[0]
+    names = {name for impact in impacts for name in impact}
+    return {name: sum(impact.get(name, 0) for impact in impacts) for name in names}
 
 
 def event_of(row: Row, record: log.Record) -> Any:

@@ -5,7 +5,7 @@ import datetime
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django.utils import timezone
@@ -49,6 +49,15 @@ def _outage_in(*units: str) -> list[str]:
     return [f"{name} {unit}" for name in _OUTAGE for unit in units]
 
 
+def _impact(name: str, highest: float, aliases: list[str], fallbacks: Sequence[str] = ()) -> Column:
+    """A bad cell is only noted, since the fault counts without it."""
+    parse = cells.whole if name == "customers_interrupted" else cells.number
+    return Column(name, cells.between(parse, 0, highest), aliases, fallbacks=fallbacks, lenient=True)
+
+
+_CUSTOMERS = ("sluttbrukere", "kunder")
+_ENS = ("ile", "ikke levert energi", "ens", "energy not supplied")
+_CENS = ("kile", "kile kostnad", "kile beløp", "avbruddskostnad", "cens")
 _OUTAGE = ("outage", "outage time", "duration", "utetid", "varighet", "avbruddstid")
 _WHEN = ("date", "dato", "tidspunkt", "timestamp", "time", "tid")
 _START_TIME = ("start time", "starttid", "start", "starttidspunkt")
@@ -92,6 +101,22 @@ COLUMNS = [
     Column("outage_minutes", cells.number, _outage_in("min", "minutes", "minutter"), fallbacks=["minutter"]),
     Column("outage_hours", cells.number, _outage_in("h", "hours", "t", "timer"), fallbacks=["timer"]),
     Column("duration", _duration, _OUTAGE),
+    _impact(
+        "customers_interrupted",
+        log.IMPACT["customers_interrupted"],
+        [
+            "customers affected",
+            *(f"{count}berørte {who}" for count in ("", "antall ", "ant ") for who in _CUSTOMERS),
+        ],
+        [*(f"antall {who}" for who in _CUSTOMERS), *_CUSTOMERS, "customers"],
+    ),
+    _impact("customer_minutes", log.IMPACT["customer_minutes"], ["kundeminutter", "sluttbrukerminutter"]),
+    _impact("customer_hours", log.IMPACT["customer_minutes"] / 60, ["kundetimer", "sluttbrukertimer"]),
+    _impact("ens_kwh", log.IMPACT["ens_kwh"], [f"{name} kwh" for name in _ENS], _ENS),
+    _impact("ens_mwh", log.IMPACT["ens_kwh"] / 1000, [f"{name} mwh" for name in _ENS]),
+    _impact(
+        "cens", log.IMPACT["cens"], [f"{name} {unit}" for name in _CENS for unit in ("kr", "nok")], _CENS
+    ),
     Column("remark", cells.text, fallbacks=[*grades.REMARK, "beskrivelse", "description"]),
     Column("event", fallbacks=["event id", "incident", "outage id", "hendelse", "hendelsesnr"], lenient=True),
     Column("step", fallbacks=["restoration step", "trinn", "steg", "delavbrudd"], lenient=True),
@@ -225,6 +250,10 @@ def _minutes_to_end(row: Mapping[str, Any]) -> float | None:
     return (end.timestamp() - start.timestamp()) / 60  # also across a change to summer time
 
 
+def _either(value: float | None, in_larger_unit: float | None, factor: int) -> float | None:
+    return round(in_larger_unit * factor, 6) if value is None and in_larger_unit is not None else value
+
+
 def _record(row: Mapping[str, Any]) -> log.Record:
     kind = grades.checkpoint(row["component"] or "")
     remark = row["remark"] or ""
@@ -242,5 +271,9 @@ def _record(row: Mapping[str, Any]) -> log.Record:
         kind=kind or "",
         outage_minutes=next((value for value in minutes if value is not None), None),
         remark=remark,
+        customers_interrupted=row["customers_interrupted"],
+        customer_minutes=_either(row["customer_minutes"], row["customer_hours"], 60),
+        ens_kwh=_either(row["ens_kwh"], row["ens_mwh"], 1000),
+        cens=row["cens"],
         **{name: row[name] or "" for name in ("cause", "source_id", "station", "feeder")},
     )

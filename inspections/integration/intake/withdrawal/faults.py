@@ -31,6 +31,7 @@ def undo(undoing: Undoing, data: Data) -> Data:
             elif before:
                 item = dict(before[0])
                 fault.digest = item.pop("digest")
+                fault.impact_digest = item.pop("impact_digest", "")
                 log.correct(None, fault, faults.record_of(item))
                 undoing.report.count("restored", 1)
             else:
