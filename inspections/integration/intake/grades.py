@@ -43,13 +43,12 @@ def store(
                 results += counted(len(entries), len(set(map(repr, entries))), 0)
                 continue
             with transaction.atomic():
-                imported = imported_grades.store_survey(by, line, date, answers)
+                imported = imported_grades.store_survey(by, line, date, answers, repeated)
                 if journal and imported.ids and not is_new:
                     _add_corrected(journal, before, _counting(answers))
                 transaction.set_rollback(dry_run)
             results += counted(len(entries), imported.created, imported.updated)
             added += imported.ids
-            repeated += imported.repeated
             survey_ids.append(imported.survey.pk)
             created += imported.created
             updated += imported.updated

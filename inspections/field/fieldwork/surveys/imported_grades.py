@@ -37,15 +37,21 @@ class Imported(NamedTuple):
     updated: int
     unchanged: int
     ids: list[str]  # of the observations that it added
-    repeated: list[str]  # the IDs of those that were there, and that it gave again
 
 
 @transaction.atomic
-def store_survey(by: User | None, line_id: int, date: datetime.date, answers: Sequence[Answer]) -> Imported:
+def store_survey(
+    by: User | None,
+    line_id: int,
+    date: datetime.date,
+    answers: Sequence[Answer],
+    repeated: list[str] | None = None,
+) -> Imported:
     """One closed survey for each line and date. Importing the same answers again changes nothing.
 
     An answer that differs from the last import's corrects it. What the office has corrected since is
     left alone. The poles must be the line's; an invalid answer raises a Refusal.
+    ``repeated`` gains the IDs of the stored observations that the answers give again.
     """
     lock_lines([line_id])
     survey = Survey.objects.filter(line=line_id, date_in_file=date).first()
@@ -69,7 +75,7 @@ def store_survey(by: User | None, line_id: int, date: datetime.date, answers: Se
         rows_by_place[answer.pole_id, answer.checkpoint][repr(_content(row))] = row
 
     additions, created, updated = [], 0, 0
-    repeated = []
+    repeated = [] if repeated is None else repeated
     for place, rows in rows_by_place.items():
         earlier_contents, file_contents = (
             [content for _id, content in before[place]],
@@ -85,7 +91,7 @@ def store_survey(by: User | None, line_id: int, date: datetime.date, answers: Se
         created, updated = created + len(fresh), updated + len(stale)
     observations.append(additions, None)
     unchanged = max(len(answers) - created - updated, 0)
-    return Imported(survey, created, updated, unchanged, [row["id"] for row in additions], repeated)
+    return Imported(survey, created, updated, unchanged, [row["id"] for row in additions])
 
 
 def take_back(by: User | None, entries: Sequence[Observation]) -> None:
