@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 from playwright.sync_api import expect
 
+from reliability.sentences import rough
 from tests.browser.conftest import follow, go, log_in, press, shoot
 from tests.browser.looking import DESK, PHONE, Looker, serious_violations
 from tests.browser.tablet.driver import DEVICE, Tablet, jpeg
@@ -16,7 +17,7 @@ from tests.stack import Stack, wait_until
 
 LINE = "Čáhcevárri <b>&"
 POLES = "line,pole,latitude,longitude,year_built,pole_material,exposed\n" + "".join(
-    f"{LINE},P{n},58.2,8.00{n},1960,creosote,yes\n" for n in (1, 2)
+    f"{LINE},P{n},58.2,8.00{n},1960,creosote,{exposed}\n" for n, exposed in ((1, "yes"), (2, "no"))
 )
 OTHER_PAGES = """
     /lines /poles/1 /components/1/correct /lines/1/regroup /lines/1/exposure /surveys /findings /assessments
@@ -229,7 +230,7 @@ def test_a_new_company_gets_from_an_import_to_completed_work_with_figures_that_a
         become(page, url, "head")
         sign_on_a_phone(page, url, look, price, tmp_path / "report.pdf")
         first = page.url
-        assert f"Investment now: {price:,.0f}" in pages((tmp_path / "report.pdf").read_bytes())[0]
+        assert f", for {rough(price):,.0f} NOK." in pages((tmp_path / "report.pdf").read_bytes())[0]
 
         assert followed(page, plan) == ("Ordered", price, 0)
         page.goto(first)
