@@ -24,10 +24,18 @@ _FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
     help="A year, in today's prices. Repeat it for budgets that differ; the last holds for the rest.",
 )
 @click.option("--years", type=click.IntRange(1, MAX_PLAN_YEARS), default=10, show_default=True)
+@click.option("--first-year", type=int, help="This year, which is the default, or the next.")
 @click.option("--pdf", type=_FILE, help="Also write the plan to this PDF.")
 @click.option("--xlsx", type=_FILE, help="Also write the plan to this spreadsheet.")
 @output.json_option
-def plan(budgets: tuple[float, ...], years: int, pdf: Path | None, xlsx: Path | None, as_json: bool) -> None:
+def plan(
+    budgets: tuple[float, ...],
+    years: int,
+    first_year: int | None,
+    pdf: Path | None,
+    xlsx: Path | None,
+    as_json: bool,
+) -> None:
     """Choose the lines, actions and years that cost least in all, within a yearly budget."""
     if len(budgets) > years:
         raise click.UsageError("There are more budgets than years.")
@@ -36,7 +44,7 @@ def plan(budgets: tuple[float, ...], years: int, pdf: Path | None, xlsx: Path | 
     from inspections.decisions.planning.following import statuses
 
     with output.progress("Planning") as progress, _silenced():
-        new_plan = plans.make_now([*budgets, *budgets[-1:] * (years - len(budgets))], progress)
+        new_plan = plans.make_now([*budgets, *budgets[-1:] * (years - len(budgets))], progress, first_year)
     entries, warnings = permissions.entries_of(None, new_plan), wording.warnings(new_plan)
     for path, document in ((pdf, documents.pdf), (xlsx, documents.spreadsheet)):
         if path:

@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg
 
 from reliability.case import Ageing, Band, Case
 from reliability.defaults import MODELLED_KINDS, ModelledKind
@@ -23,7 +25,8 @@ from reliability.network.profile import SPAN
 
 Key = TypeVar("Key")
 NO_VISIT = 7  # the logarithm of the chance that nothing is found, which adds up over places
-TABLE = (HORIZON + 1, NO_VISIT + 1)  # year × quantity
+_YEARS = HORIZON + 1
+TABLE = (_YEARS, NO_VISIT + 1)  # year × quantity
 STRICT = 4  # the policy that is tried beside a line's own
 _WELL_APART = 1e4  # eigenvectors up to this size lose no more than four of sixteen digits
 
@@ -59,60 +62,94 @@ class Regime(NamedTuple):
         return min(math.lcm(self.survey_interval or 1, self.patrol_interval or 1), HORIZON + 1)
 
 
+class NewComponent(NamedTuple):
+    """What is put up at a place. With site effects, each line has its own."""
+
+    kind: ModelledKind
+    exposed: bool  # only where that makes a difference to what a survey replaces
+    ageing: Ageing
+
+
 class Successor:
-    """What is put up at places of one kind and exposure, under each policy.
+    """The tables of a place from the year in which it gets a new component, under each policy.
 
     A component's *phase* is the year in which it is put up, modulo the regime's period.
     """
 
-    def __init__(self, regime: Regime, kind: ModelledKind, exposed: bool, model: Ageing) -> None:
-        self.period = regime.period
-        # Policy × phase × age × quantity: the table of a place from the year that it gets a new component.
-        self.by_age = self._with_later_generations(_first_generation(regime, kind, exposed, model))
-        # Policy × year × flat table: times a place's chance of a new component in each year, its table.
-        self.response = self._by_year(self.by_age).reshape(len(regime.policies), HORIZON + 1, -1)
+    def __init__(self, first_generation: Floats) -> None:
+        """Solves the renewal equation, from the table of one component until it is replaced."""
+        policies, self.period = first_generation.shape[:2]
+        padded = np.zeros((policies, self.period, 2 * _YEARS, TABLE[1]))
+        self.by_age = padded[:, :, _YEARS:]  # policy × phase × age × quantity
+        self.by_age[:] = first_generation
+        # The same, as flat tables that begin with any number of empty years.
+        strides = (*padded.strides[:3], padded.itemsize)
+        self._shifted = np.ndarray(
+            (policies, self.period, _YEARS + 1, math.prod(TABLE)), float, padded, 0, strides
+        )
+        for by_age, first in zip(self.by_age, self.response(_YEARS), strict=True):
+            replaced = first[:, FAILED :: TABLE[1]] + first[:, FOUND :: TABLE[1]]  # year put up × year
+            put_up = linalg.lapack.dtrtrs(-replaced.T, np.eye(_YEARS, self.period), lower=1, unitdiag=1)[0]
+            for phase, table in enumerate((put_up.T @ first).reshape(self.period, *TABLE)):
+                by_age[phase, : _YEARS - phase] = table[phase:]
         add_no_visit(self.by_age)
 
     def put_up_in(self, year: int) -> Floats:
         """Policy × the years from that one on × quantity."""
-        return self.by_age[:, year % self.period, : HORIZON + 1 - year]
+        return self.by_age[:, year % self.period, : _YEARS - year]
 
-    def _with_later_generations(self, first: Floats) -> Floats:
-        """Solves the renewal equation. Both arrays are policy × phase × age × quantity."""
-        by_year = self._by_year(first)
-        replaced = by_year[..., FAILED] + by_year[..., FOUND]
-        by_age = np.zeros_like(first)
-        for policy, table in enumerate(by_year.reshape(len(first), HORIZON + 1, -1)):
-            generations = tables.renewals(replaced[policy])[: self.period] @ table
-            for phase, row in enumerate(generations.reshape(self.period, *TABLE)):
-                by_age[policy, phase, : HORIZON + 1 - phase] = row[phase:]
-        return by_age
-
-    def _by_year(self, by_age: Floats) -> Floats:
-        """Policy × the year in which it is put up × year × quantity."""
-        by_year = np.zeros((len(by_age), HORIZON + 1, *TABLE))
-        for year in range(HORIZON + 1):
-            by_year[:, year, year:] = by_age[:, year % self.period, : HORIZON + 1 - year]
-        return by_year
+    def response(self, years: int) -> Floats:
+        """Policy × year × flat table. Times the chance of a new component in each year, it is a table."""
+        put_up = np.arange(years)
+        return self._shifted[:, put_up % self.period, _YEARS - put_up]
 
 
-successor = functools.lru_cache(maxsize=32)(Successor)
+class Forecast:
+    """The tables of a batch of places, each with the new component that is put up there."""
 
+    def __init__(self, regime: Regime, followed: Sequence[tuple[Place, NewComponent]]) -> None:
+        # Place × policy × year × quantity. The grades hold only for the years of a series.
+        self.tables = np.empty((len(followed), len(regime.policies), *TABLE))
+        self.worsening = np.empty(0)  # by place: the yearly chance of going from grade 4 to 5, five years on
+        self.successors: dict[int, Successor] = {}  # by row
+        if not followed:
+            return
+        standing = [place for place, _new in followed]
+        transitions = _yearly_transitions(standing)
+        self.worsening = transitions[5, 3, 4]
+        finds = _finds(regime).transpose(2, 3, 0, 1)
+        start = places.grades_today(standing).T
+        self._failed, self._found, self._grades = _until_replaced(regime, standing, start, transitions, finds)
 
-def solve(regime: Regime, followed: Sequence[tuple[Place, Successor]]) -> Floats:
-    """Place × policy × year × quantity. The grades hold only for the years of a series."""
-    table = np.empty((len(followed), len(regime.policies), *TABLE))
-    if not followed:
-        return table
-    failed, found, grades = _todays_components(regime, [place for place, _successor in followed])
-    put_up = (failed + found).T
-    for follower, rows in _rows_by([follower for _place, follower in followed]).items():
-        for policy, response in enumerate(follower.response):
-            table[rows, policy] = (put_up[rows, policy] @ response).reshape(-1, *TABLE)
-    table[..., FAILED] += failed.T
-    table[..., FOUND] += found.T
-    table[..., :SPAN, tables.GRADES] += grades[:SPAN].transpose(3, 2, 0, 1)
-    return add_no_visit(table)
+        put_up = (self._failed + self._found).transpose(1, 2, 0)  # policy × place × year
+        rows_by_new = _rows_by([new for _place, new in followed])
+        for first, rows in zip(
+            _first_generations(regime, list(rows_by_new)), rows_by_new.values(), strict=True
+        ):
+            successor = Successor(first)
+            self.successors.update(dict.fromkeys(rows, successor))
+            flat = put_up[:, rows] @ successor.response(_YEARS)
+            self.tables[rows] = flat.swapaxes(0, 1).reshape(len(rows), -1, *TABLE)
+        self.tables[..., FAILED] += self._failed.T
+        self.tables[..., FOUND] += self._found.T
+        self.tables[..., :SPAN, tables.GRADES] += self._grades[:SPAN].transpose(3, 2, 0, 1)
+        add_no_visit(self.tables)
+
+    def replaced_if_standing(self, row: int, year: int) -> tuple[Floats, float]:
+        """A place's table if a step in that year replaces today's component, and the chance that it does.
+
+        The step comes after the year's failures and before its survey. The chance is for the first policy.
+        """
+        failed, found = self._failed[: year + 1, :, row].T, self._found[:year, :, row].T  # policy × year
+        put_up = failed.copy()
+        put_up[:, :year] += found
+        stands = np.maximum(1 - put_up.sum(axis=1), 0)
+        put_up[:, year] += stands
+        table = (put_up[:, None] @ self.successors[row].response(year + 1)).reshape(-1, *TABLE)
+        table[:, : year + 1, FAILED] += failed
+        table[:, :year, FOUND] += found
+        table[:, :year, tables.GRADES] += self._grades[:year, ..., row].transpose(2, 0, 1)
+        return add_no_visit(table), float(stands[0])
 
 
 @functools.lru_cache(maxsize=64)
@@ -127,18 +164,21 @@ def add_no_visit(table: Floats) -> Floats:
     return table
 
 
-def _todays_components(regime: Regime, standing: Sequence[Place]) -> tuple[Floats, Floats, Floats]:
-    """Follows each until it is replaced: the chances that it fails and that it is found in a year (year ×
-    policy × place), and that it stands at a grade at the year's end (year × grade × policy × place).
+def _until_replaced(
+    regime: Regime, standing: Sequence[Place], start: Floats, transitions: Floats, finds: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The chances that a component fails and that it is found in a year (year × variant × place), and that it
+    stands at a grade at the year's end (year × grade × variant × place).
 
-    The places come last, so that each year is a few operations on long rows.
+    ``start`` is grade × place, and ``finds`` is year × grade × variant × exposure. The places come last, so
+    that each year is a few operations on long rows.
     """
     failing = failure_chances(regime)[[MODELLED_KINDS.index(place.kind) for place in standing]].T[:, None]
-    finds = _finds(regime).transpose(2, 3, 0, 1).take([int(place.exposed) for place in standing], axis=-1)
-    grades = np.empty((HORIZON + 1, *finds.shape[1:]))
-    grades[0] = places.grades_today(standing).T[:, None]
+    finds = finds.take([int(place.exposed) for place in standing], axis=-1)
+    grades = np.empty((_YEARS, *finds.shape[1:]))
+    grades[0] = start[:, None]
     failed, found = np.zeros((2, *grades[:, 0].shape))
-    for year, (transition, find) in enumerate(zip(_yearly_transitions(standing), finds, strict=True), 1):
+    for year, (transition, find) in enumerate(zip(transitions, finds, strict=True), 1):
         failing_now = grades[year - 1] * failing
         failing_now.sum(axis=0, out=failed[year])
         aged = np.einsum("gkp,ghp->hkp", grades[year - 1] - failing_now, transition)
@@ -148,19 +188,22 @@ def _todays_components(regime: Regime, standing: Sequence[Place]) -> tuple[Float
     return failed, found, grades
 
 
-def _first_generation(regime: Regime, kind: ModelledKind, exposed: bool, model: Ageing) -> Floats:
-    """A new component until it is replaced (policy × phase × age × quantity)."""
-    finds = np.pad(_finds(regime)[:, int(exposed)], ((0, 0), (0, HORIZON), (0, 0)))
+def _first_generations(regime: Regime, components: Sequence[NewComponent]) -> Floats:
+    """Each new component until it is replaced (component × policy × phase × age × quantity)."""
+    standing = [Place(*component, pace=1, age=0, grade=1, graded_years_ago=0) for component in components]
     years = np.arange(regime.period)[:, None] + np.arange(HORIZON)  # phase × age
-    followed = tables.follow(
-        np.tile(np.eye(5)[0], (1, len(finds) * regime.period, 1)),
-        _yearly_transitions([Place(kind, exposed, model, 1, 0, 1, 0)]).transpose(0, 3, 1, 2),
-        failure_chances(regime)[MODELLED_KINDS.index(kind)][None],
-        finds[:, years].reshape(1, -1, HORIZON, 5).transpose(2, 0, 1, 3),
+    finds = np.pad(_finds(regime), ((0, 0), (0, 0), (0, HORIZON), (0, 0)))[:, :, years]
+    by_variant = finds.transpose(3, 4, 0, 2, 1).reshape(
+        HORIZON, 5, -1, 2
+    )  # a variant is a policy and a phase
+    failed, found, grades = _until_replaced(
+        regime, standing, np.eye(5, 1), _yearly_transitions(standing), by_variant
     )
-    first = np.zeros((len(finds), regime.period, *TABLE))
-    first[..., :NO_VISIT] = followed[:, 0].swapaxes(0, 1).reshape(*first.shape[:-1], -1)
-    return first
+    first = np.zeros((len(components), by_variant.shape[2], *TABLE))
+    first[..., FAILED] = failed.T
+    first[..., FOUND] = found.T
+    first[..., :SPAN, tables.GRADES] = grades[:SPAN].transpose(3, 2, 0, 1)
+    return first.reshape(len(components), -1, regime.period, *TABLE)
 
 
 @functools.lru_cache(maxsize=64)
@@ -176,45 +219,35 @@ def _finds(regime: Regime) -> Floats:
 
 
 def _yearly_transitions(standing: Sequence[Place]) -> Floats:
-    """Year × grade × grade × place. Places that age alike are worked out once."""
-    rows_by_ageing = _rows_by([(place.ageing, place.pace, place.age) for place in standing])
-    distinct = list(rows_by_ageing)
-    transitions = np.empty((HORIZON, 25, len(distinct)))
-    columns = np.empty(len(standing), int)
-    start = 0
-    for model, indices in _rows_by([key[0] for key in distinct]).items():
-        pace, age = np.array([distinct[index][1:] for index in indices]).T
-        clock = np.diff((age + np.arange(HORIZON + 1.0)[:, None]) ** model.shape, axis=0) * pace
-        _write_transitions(model, clock, transitions[..., start : start + len(indices)])
-        for column, index in enumerate(indices, start):
-            columns[rows_by_ageing[distinct[index]]] = column
-        start += len(indices)
-    return transitions.take(columns, axis=-1).reshape(HORIZON, 5, 5, -1)
+    """Year × grade × grade × place. Eigenvectors are much faster than the series, where they are safe."""
+    distinct: dict[tuple[Ageing, float, float], int] = {}
+    columns = [
+        distinct.setdefault((place.ageing, place.pace, place.age), len(distinct)) for place in standing
+    ]
+    rates = np.array([ageing.rates_of(model) for model, _pace, _age in distinct])
+    shape, pace, age = np.array([(model.shape, pace, age) for model, pace, age in distinct]).T[..., None]
+    clock = np.diff((age + np.arange(_YEARS)) ** shape) * pace  # place × year
+    leaving = np.pad(rates, ((0, 0), (0, 1)))
+    parts, safe = _spectra(leaving)
+    transitions = np.maximum(np.exp(-clock[..., None] * leaving[:, None]) @ parts, 0)
+    if not safe.all():
+        transitions[~safe] = ageing.transition(rates[~safe, None], clock[~safe]).reshape(-1, HORIZON, 25)
+    return np.asarray(transitions.transpose(1, 2, 0).take(columns, axis=-1).reshape(HORIZON, 5, 5, -1))
 
 
-def _write_transitions(model: Ageing, clock: Floats, out: Floats) -> None:
-    """From year × place to year × flat matrix × place. Eigenvectors are much faster than the series."""
-    rates, parts = _spectrum(model)
-    if parts is None:
-        out[:] = ageing.transition(rates, clock).reshape(HORIZON, -1, 25).swapaxes(1, 2)
-    else:
-        np.maximum(parts.T @ np.exp(clock[:, None] * -np.append(rates, 0)[:, None]), 0, out=out)
-
-
-@functools.lru_cache(maxsize=1024)
-def _spectrum(model: Ageing) -> tuple[Floats, Floats | None]:
-    """The rates, and the flat matrix that goes with each grade's exponential: None where two are close."""
-    rates = ageing.rates_of(model)
-    leaving = np.append(rates, 0)
-    vectors = np.eye(5)
+def _spectra(leaving: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+    """From the rates of leaving each grade (place × grade): the flat matrix that goes with each grade's
+    exponential (place × grade × 25), and whether the rates are far enough apart for it to be used.
+    """
+    vectors = np.tile(np.eye(5), (len(leaving), 1, 1))
     with np.errstate(all="ignore"):
         for grade in range(3, -1, -1):
-            later = slice(grade + 1, None)
-            vectors[grade, later] = vectors[grade + 1, later] * rates[grade] / (rates[grade] - leaving[later])
-    if not np.abs(vectors).max() < _WELL_APART:
-        return rates, None
-    parts = np.einsum("gj,jh->jgh", vectors, np.linalg.inv(vectors)).reshape(5, 25)
-    return rates, parts if np.abs(parts).max() < _WELL_APART else None
+            later, rate = slice(grade + 1, None), leaving[:, grade, None]
+            vectors[:, grade, later] = vectors[:, grade + 1, later] * rate / (rate - leaving[:, later])
+    safe = np.abs(vectors).max(axis=(1, 2)) < _WELL_APART
+    vectors[~safe] = np.eye(5)
+    parts = np.einsum("pgj,pjh->pjgh", vectors, np.linalg.inv(vectors)).reshape(-1, 5, 25)
+    return parts, safe & (np.abs(parts).max(axis=(1, 2)) < _WELL_APART)
 
 
 def _rows_by(keys: Sequence[Key]) -> dict[Key, list[int]]:

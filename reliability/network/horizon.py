@@ -13,7 +13,7 @@ from reliability.lifetime import Floats
 # Every option is compared over the same years, and the latest work still has 40 of them to pay back in.
 HORIZON = MAX_YEARS
 LAST_YEAR = 60
-MAX_PLAN_YEARS = 30
+MAX_PLAN_YEARS = 30  # and the first of them may be next year
 
 
 def left_alone(case: Case, horizon: int) -> Case:

@@ -32,7 +32,7 @@ class PlanRow(NamedTuple):
     line: int  # its ID
     work: str  # order, grade_5, exposed_4, repair, renew or policy
     basis: str  # approved, mandated, pinned or chosen
-    year: int | None
+    year: int | None  # of the plan
     spend: float
     note: str = ""
     order: int | None = None
@@ -40,6 +40,8 @@ class PlanRow(NamedTuple):
     waiting_cost: float | None = None
     steps: Steps | None = None  # all that the plan does to the line
     upkeep_change: float | None = None  # what those steps add to the line's upkeep in the plan's years
+    deadline: int | None = None  # the last year for the work under the standard, counted from now
+    components: list[int] | None = None  # the IDs of those at grade 4 or 5 that it replaces
 
 
 class PlannedLine(Protocol):

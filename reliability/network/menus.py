@@ -4,26 +4,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliability.lifetime import Floats
 from reliability.network.interface import Steps
-from reliability.network.profile import NEVER, UPKEEP, Profile, Programme
+from reliability.network.profile import NEVER, UPKEEP, Payment, Profile, Programme, steps_of
 
-_PAYS = 1e-6
+PAYS = 1e-6  # the least saving that counts
+
+
+class Period(NamedTuple):
+    """A plan's years. What is due before the first of them is paid in that one."""
+
+    years: int
+    lead: int = 0  # the years from now to the first
+
+    @property
+    def end(self) -> int:
+        """The first year after the plan, counted from now."""
+        return self.lead + self.years
+
+    def plan_year(self, year: int) -> int:
+        return max(year - self.lead, 0)
 
 
 class Choice(NamedTuple):
-    programme: Programme
+    programme: int  # its index in the profile
     renewal_year: int  # may lie after the plan
-    total: float
-    waiting_cost: float | None  # of renewing one year later
-    steps: Steps
-    invested: Floats  # by year: the repair and the renewal
-    series: Floats  # its money is in whole units, so that sums are exact
-    spend: Floats  # by year: those, the upkeep, and the mandated work unless they cover it
 
 
 class Menu:
-    """The choices that a plan has for one line.
+    """The choices that a plan has for one line. The first is its default, which does only what is needed.
 
     It keeps only what a plan needs of the profile, so that a large network fits in memory. A renewal that the
     plan leaves undone is taken to be done in its best later year, if it ever pays. That is not the year just
@@ -31,97 +39,114 @@ class Menu:
     """
 
     def __init__(
-        self,
-        line: int,
-        profile: Profile,
-        years: int,
-        age: float,
-        score: float,
-        pinned: bool = True,
-        excluded: bool = False,
-    ) -> None:
-        self.id, self.age, self.score, self.years, self.excluded = line, age, score, years, excluded
-        self.duties, self.decided, self.policy = profile.duties, profile.decided, profile.policy
-        self.renewal_price, self.pin = profile.renewal_price, profile.pin if pinned else None
-        self.grade_5_outages, self.outage_cens = profile.grade_5_outages, profile.outage_cens
-        ordered, mandated = any(d.order for d in self.duties), any(not d.order for d in self.duties)
-        self._programmes = {
-            (programme.repair_year, programme.policy): index
-            for index, programme in enumerate(profile.programmes)
-            if programme.with_orders == ordered and (programme.mandated_price is not None) == mandated
+        self, line: int, profile: Profile, period: Period, age: float, score: float,
+        pinned: bool = True, excluded: bool = False,
+    ) -> None:  # fmt: skip
+        self.id = line
+        self.period = period
+        self.age = age
+        self.score = score
+        self.excluded = excluded
+        self.pin = profile.pin if pinned else None
+        self.profile = profile.without_arrays()
+
+        plain = profile.plain_programme()
+        with_orders = profile.programmes[plain].with_orders
+        self._by_kind = {
+            (p.repair_year, p.policy): index
+            for index, p in enumerate(profile.programmes)
+            if p.admissible and p.with_orders == with_orders
         }
-        self.first_renewal = max((duty.due for duty in self.duties), default=0)
-        later = [NEVER, *([] if self.decided else range(max(years + 1, self.first_renewal), NEVER))]
-        self._later = np.array(later)[profile.totals[:, later].argmin(axis=1)]
-        plain = self._programmes[None, self.policy]
-        self.default = self._choice(profile, plain, self._later[plain])
-        free = not (self.decided or excluded)
-        self.choices = self._paying(profile) if free else []
+        self.first_renewal = max((p.year for p in profile.programmes[plain].payments if p.order), default=0)
+        later = [NEVER, *([] if profile.decided else range(max(period.end + 1, self.first_renewal), NEVER))]
+        self._later = [later[best] for best in profile.totals[:, later].argmin(axis=1).tolist()]
+
+        free = not (profile.decided or excluded)
+        self.choices = [Choice(plain, self._later[plain])]
+        self.choices += self._worth_weighing(profile) if free else []
+        self.open_choices = len(self.choices)  # any after these is there only for the pin
+        self.pinned = self._pinned(profile)
         self.break_even = self._break_even(profile, later) if free and profile.length_km else 0.0
-        self.pinned: Choice | None = None
-        if self.pin and not self.decided:
-            if self.pin.action == "renew":
-                self.pinned = self._choice(profile, plain, self.pin.year)
-            elif (programme := self._programmes.get((self.pin.year, self.policy))) is not None:
-                self.pinned = self._choice(profile, programme, self._later[programme])
 
-    def _paying(self, profile: Profile) -> list[Choice]:
-        """Those in which each part pays: the repair, the stricter policy and the renewal."""
-        choices, inside = [], slice(self.first_renewal, self.years)
+        programmes, renewal_years = np.array(self.choices).T
+        self.totals = profile.totals[programmes, renewal_years]  # by choice
+        self.waiting_costs = profile.totals[programmes, np.minimum(renewal_years + 1, NEVER)] - self.totals
+        # Choice × the plan's year × quantity. Its money is in whole units, so that sums are exact.
+        self.series = profile.series(programmes, renewal_years, period.end)[:, period.lead :].copy()
+        self.series[..., UPKEEP] = self.series[..., UPKEEP].round()
 
-        def totals(programme: int) -> Floats:
-            return np.append(
-                profile.totals[programme, inside], profile.totals[programme, self._later[programme]]
-            )
+    def programme(self, choice: int) -> Programme:
+        return self.profile.programmes[self.choices[choice].programme]
 
-        for (repair, policy), programme in self._programmes.items():
-            if repair:
+    def payments(self, choice: int) -> list[Payment]:
+        renewal_year = self.choices[choice].renewal_year
+        return [payment for payment in self.programme(choice).payments if payment.is_made(renewal_year)]
+
+    def steps(self, choice: int) -> Steps:
+        return steps_of(self.programme(choice), self.choices[choice].renewal_year, self.profile.policy)
+
+    def _worth_weighing(self, profile: Profile) -> list[Choice]:
+        """Those in which each part pays: the repair, the stricter policy and the renewal.
+
+        Under a standard, grade 4s may also be replaced early at a loss, to keep within a later budget.
+        """
+        years = range(self.first_renewal, self.period.end)
+        # For each programme: its total with a renewal in each of those years, and then with none.
+        totals = [
+            [*row[years.start : years.stop], row[later]]
+            for row, later in zip(profile.totals.tolist(), self._later, strict=True)
+        ]
+        default_total = totals[self.choices[0].programme][-1]
+        has_standard = profile.grade_4_years is not None
+        choices = []
+        for (repair_year, policy), index in self._by_kind.items():
+            if repair_year and not has_standard:
                 continue  # only a pin repairs later
-            candidates = totals(programme)
-            limit = np.append(np.full(len(candidates) - 1, candidates[-1]), self.default.total).clip(
-                max=self.default.total
-            )
-            for simpler in {(None, policy), (repair, self.policy)} - {(repair, policy)}:
-                limit = np.minimum(limit, totals(self._programmes[simpler]))
-            renewals = [*range(self.years)[inside], self._later[programme]]
+            kinds = {(None, policy), (repair_year, profile.policy)} - {(repair_year, policy)}
+            simpler = [totals[self._by_kind[kind]] for kind in kinds]
+            unrenewed = totals[index][-1]
+            limit = min(unrenewed, default_total) - PAYS
             choices += [
-                self._choice(profile, programme, renewals[i])
-                for i in np.flatnonzero(candidates < limit - _PAYS)
+                Choice(index, year)
+                for n, (year, total) in enumerate(zip(years, totals[index], strict=False))
+                if total < limit and all(total < other[n] - PAYS for other in simpler)
             ]
+            pays = unrenewed < min([default_total, *(other[-1] for other in simpler)]) - PAYS
+            if pays or (
+                has_standard and repair_year is not None and self.period.lead <= repair_year < years.stop
+            ):
+                choices.append(Choice(index, self._later[index]))
         return choices
+
+    def _pinned(self, profile: Profile) -> int | None:
+        """Adds the pin's choice, and gives its index. None where the line has nothing for it to do."""
+        if not self.pin or profile.decided:
+            return None
+        plain = self.choices[0].programme
+        if self.pin.action == "renew":
+            choice = Choice(plain, self.pin.year)
+        else:
+            at_last_deadline = max((p.year for p in self.payments(0) if p.work == "repair"), default=None)
+            index = (
+                plain
+                if self.pin.year == at_last_deadline
+                else self._by_kind.get((self.pin.year, profile.policy))
+            )
+            if index is None:
+                return None
+            choice = Choice(index, self._later[index])
+        self.choices.append(choice)
+        return len(self.choices) - 1
 
     def _break_even(self, profile: Profile, later: list[int]) -> float:
         """The highest price of a kilometre at which a renewal within the plan would be the line's best."""
-        worth, inside = profile.renewal_worth(), slice(self.first_renewal, self.years)
-        rest = (
-            profile.totals[[n for (repair, _), n in self._programmes.items() if not repair]].min(axis=0)
-            - worth
-        )
-        gain, dearer = rest[later] - rest[inside, None], worth[inside, None] - worth[later]
+        weighed = [
+            i for (year, _), i in self._by_kind.items() if not year or profile.grade_4_years is not None
+        ]
+        worth = profile.renewal_worth()
+        rest = profile.totals[weighed].min(axis=0) - worth
+        inside = slice(self.first_renewal, self.period.end)
+        gain = rest[later] - rest[inside, None]
+        dearer = worth[inside, None] - worth[later]
         factors = np.divide(gain, dearer, out=np.where(gain > 0, np.inf, 0.0), where=dearer > 0)
-        return float(factors.min(axis=1).max(initial=0)) * self.renewal_price / profile.length_km
-
-    def _choice(self, profile: Profile, index: int, renewal_year: int) -> Choice:
-        programme, renewal_year, invested = profile.programmes[index], int(renewal_year), np.zeros(self.years)
-        if programme.repair_year is not None and programme.repair_year < self.years:
-            invested[programme.repair_year] += programme.repair_price
-        if renewal_year < self.years:
-            invested[renewal_year] += self.renewal_price
-        series, totals = profile.series(index, renewal_year, self.years), profile.totals[index]
-        series[:, UPKEEP] = series[:, UPKEEP].round()
-        spend = invested + series[:, UPKEEP].sum(axis=1)
-        spend[0] += (programme.mandated_price or 0) * programme.pays_mandated(renewal_year)
-        waiting = (
-            float(totals[renewal_year + 1] - totals[renewal_year]) if renewal_year < self.years else None
-        )
-        steps = profile.steps(index, renewal_year)
-        return Choice(
-            programme,
-            renewal_year,
-            float(totals[renewal_year]),
-            waiting,
-            steps,
-            invested,
-            series.copy(),
-            spend,
-        )
+        return float(factors.min(axis=1).max(initial=0)) * profile.renewal_price / profile.length_km

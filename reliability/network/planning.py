@@ -1,149 +1,62 @@
-"""The plan for a budget: committed work, then the upkeep, then pins, then what saves most.
-
-The method cannot price neglect. So work that has to wait for money is costed as if it were done when due, and
-a budget below the need gives a shortfall and never a saving.
-"""
+"""Sharing out the budgets: the needed work first, then pins, then what saves most."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from reliability.lifetime import Floats
-from reliability.network import commitments, solver
-from reliability.network.commitments import Commitment
+from reliability.network import rows, solver
 from reliability.network.interface import BUDGET_LEVELS, PlanRow
-from reliability.network.menus import Choice, Menu
-from reliability.network.profile import CENS, GRADES, OUTAGES, QUANTITIES, REPLACED, UPKEEP
+from reliability.network.limits import limits
+from reliability.network.menus import PAYS
+from reliability.network.portfolio import Picks, Portfolio
+from reliability.network.profile import OUTAGES
 
-Chosen = Mapping[int, Choice]  # by the line's index; the others have their default
-
-
-class Projection(NamedTuple):
-    """How the years go with some choices and budgets."""
-
-    commitments: list[Commitment]
-    series: Floats  # year × quantity, with what waits for money standing at grade 5
-    upkeep: Floats  # what is paid of it
-    spend: Floats
-    shortfall: Floats  # due and unpaid at the end of each year
-    waiting: Floats  # components, at the end of each year
-    total: float
-
-    def outcome(self) -> dict[str, float]:
-        outages = float(self.series[:, OUTAGES].sum())
-        return {"spend": float(self.spend.sum()), "total": self.total, "outages": outages}
-
-
-class Portfolio:
-    """The lines, with all that does not depend on the budgets."""
-
-    def __init__(self, menus: Sequence[Menu], years: int) -> None:
-        self.menus, self.years = menus, years
-        self.series = sum((menu.default.series for menu in menus), np.zeros((years, QUANTITIES)))
-        self.total = math.fsum(menu.default.total for menu in menus)
-        duties = [(index, duty) for index, menu in enumerate(menus) for duty in menu.duties]
-        duties.sort(key=lambda pair: (-pair[1].need, -menus[pair[0]].score, pair[1].due, pair[0]))
-        self._duties = [Commitment(p, d.work, d.order, (), d.need, d.due, d.price) for p, d in duties]
-        self._grade_5 = {(index, duty.order): duty.grade_5 for index, duty in duties}
-        self.committed = np.zeros(years)
-        for duty in self._duties:
-            self.committed[duty.due : duty.due + 1] += duty.price
-        self.need = self.committed + self.series[:, UPKEEP].sum(axis=1)
-
-        self.choices = [(index, choice) for index, menu in enumerate(menus) for choice in menu.choices]
-        self.line_indices = np.array([index for index, _ in self.choices], dtype=np.int64)
-        self.savings = np.array([menus[index].default.total - c.total for index, c in self.choices])
-        self.extra = np.array([c.spend - menus[p].default.spend for p, c in self.choices]).reshape(-1, years)
-        self.invests = np.array([c.invested > 0 for _, c in self.choices], dtype=bool).reshape(-1, years)
-        self.stricter = np.array([c.programme.policy != menus[p].policy for p, c in self.choices], dtype=bool)
-
-        replaced = np.array([menu.default.series[:, REPLACED].sum() for menu in menus])
-        outages = replaced * [menu.grade_5_outages for menu in menus] / (replaced.sum() or 1)
-        self._waiting_costs = outages.sum(), outages @ [menu.outage_cens for menu in menus]
-
-    def projection(self, chosen: Chosen, budgets: Sequence[float]) -> Projection:
-        series, invested, total = self.series.copy(), np.zeros(self.years), self.total
-        for index, choice in chosen.items():
-            default = self.menus[index].default
-            series += choice.series - default.series
-            invested, total = invested + choice.invested, total + choice.total - default.total
-        covered = {
-            index
-            for index, choice in chosen.items()
-            if not choice.programme.pays_mandated(choice.renewal_year)
-        }
-        duties = [duty for duty in self._duties if duty.order or duty.line not in covered]
-        funding = commitments.fund(duties, (budgets - invested).tolist())
-
-        due, paid, behind = series[:, UPKEEP].sum(axis=1), np.zeros(self.years), np.zeros(self.years)
-        for year, left in enumerate(funding.left):
-            owed = due[year] + (behind[year - 1] if year else 0)
-            paid[year] = min(owed, left)
-            behind[year] = owed - paid[year]
-        waiting = behind * series[:, REPLACED].cumsum() / np.maximum(due.cumsum(), 1)
-        for duty in funding.commitments:
-            waiting[duty.due : duty.done] += self._grade_5[duty.line, duty.order]
-        self._leave_standing(series[1:], waiting[:-1])
-        spend = budgets - np.array(funding.left) + paid
-        return Projection(
-            funding.commitments, series, paid, spend, behind + funding.shortfall, waiting, total
-        )
-
-    def _leave_standing(self, series: Floats, waiting: Floats) -> None:
-        """They stand at grade 5 in the index of the new components, which would have had the best grades."""
-        series[:, [OUTAGES, CENS]] += waiting[:, None] * self._waiting_costs
-        grades = series[:, GRADES]
-        better = np.maximum(grades[:, :4].cumsum(axis=1) - waiting[:, None], 0)
-        grades[:] = np.diff(better, axis=1, prepend=0, append=grades.sum(axis=1, keepdims=True))
-
-    def unlimited(self) -> Projection:
-        """With all the work that pays."""
-        return Allocation(self, [1e15] * self.years).projection
+_MOST_ROUNDS = 4
+# Shares of the greatest possible saving, which is itself a few per cent of the total.
+_TOLERANCE = 0.01
+_ROUGH_TOLERANCE = 0.05
 
 
 class Allocation:
-    """Minimises the expected total of all the lines. Budgets and spend are in today's prices."""
+    """Picks a choice for each line, so that the expected total of all the lines is least.
+
+    A ``rough`` one is only to be compared with, and is not improved on after its first round.
+    """
 
     def __init__(
         self,
         portfolio: Portfolio,
         budgets: Sequence[float],
-        tolerance: float = solver.TOLERANCE,
         seconds: float = solver.SECONDS,
+        rough: bool = False,
     ) -> None:
-        self.portfolio, self.years = portfolio, portfolio.years
-        self.budgets, menus = [float(math.floor(budget)) for budget in budgets], portfolio.menus
-        bare = portfolio.projection({}, self.budgets)
-        self._money, self._behind = self.budgets - bare.spend, bare.shortfall > 0
-        self.pinned: dict[int, Choice] = {}
+        self.portfolio = portfolio
+        self.lines = portfolio.menus
+        self.budgets = np.floor(np.array(budgets, float))
+        self.pinned: set[int] = set()  # lines, by their index
         self.refused_pins: list[PlanRow] = []
-        for *_, index in sorted((m.pin.year, -m.score, index) for index, m in enumerate(menus) if m.pin):
-            self._pin(index)
-
-        barred = self._barred(portfolio.extra, portfolio.invests) | np.isin(
-            portfolio.line_indices, list(self.pinned)
-        )
-        # Nor is more replaced at each survey while the plan ends in arrears.
-        self._open = np.flatnonzero(~(barred | (portfolio.stricter & self._behind[-1])))
-        problem = solver.Problem(
-            portfolio.line_indices[self._open],
-            portfolio.savings[self._open],
-            portfolio.extra[self._open],
-            self._money,
-        )
-        self._by_rule = {
-            "oldest_first": problem.in_order_of(-np.array([menu.age for menu in menus])),
-            "worst_score_first": problem.in_order_of(-np.array([menu.score for menu in menus])),
-        }
-        solution = solver.solve(problem, tolerance, seconds, self._by_rule.values())
-        self.chosen, self.timed_out = self._chosen(solution.picks), solution.timed_out
-        self.projection = portfolio.projection(self.chosen, self.budgets)
-        self.saving, self.bound = problem.saving(solution.picks), solution.bound
+        self.needed = self._with_pins(self._brought_forward())  # the picks with no chosen work
+        self.picks = self.needed
+        self.projection = portfolio.projection(self.picks, self.budgets)
+        self.saving = self.bound = 0.0
+        self.timed_out = False
+        self._by_rule: dict[str, Picks] = {}
+        # Chosen work can lessen a shortfall, which frees money for more. So the solver is asked again.
+        for _round in range(1 if rough else _MOST_ROUNDS):
+            before = self.projection.shortfall.sum()
+            self._choose(
+                _ROUGH_TOLERANCE if rough else _TOLERANCE, seconds, with_rules=not (rough or self._by_rule)
+            )
+            if self.projection.shortfall.sum() >= 0.99 * before:
+                break
+        while not rough and self._fill_up():
+            pass
+        self.bound = max(self.bound, self.saving)
         self.gap = solver.gap(self.saving, self.bound)
         self.total = self.projection.total
-        self.lines = menus
 
     def by_year(self) -> list[dict[str, float]]:
         yearly = {
@@ -151,95 +64,155 @@ class Allocation:
             "upkeep": self.projection.upkeep,
             "shortfall": self.projection.shortfall,
             "outages": self.projection.series[:, OUTAGES],
+            "waiting": self.projection.waiting,
+            "overdue": self.projection.overdue,
+            "renewed_km": self.portfolio.renewed_km[self.picks].sum(axis=0),
         }
-        return [{name: float(values[year]) for name, values in yearly.items()} for year in range(self.years)]
+        return [
+            {name: float(values[year]) for name, values in yearly.items()}
+            for year in range(len(self.budgets))
+        ]
 
     def comparison(self) -> list[dict[str, Any]]:
-        """Beside two simple rules, which have the same money, commitments, pins and choices."""
-        outcomes = {"plan": self.projection.outcome()}
-        for rule, picks in [*self._by_rule.items(), ("committed_only", list[int]())]:
-            outcomes[rule] = self.portfolio.projection(self._chosen(picks), self.budgets).outcome()
-        base = outcomes["committed_only"]["total"]
+        rules = {"plan": self.picks, **self._by_rule, "committed_only": self.needed}
+        outcomes = {
+            rule: self.portfolio.projection(picks, self.budgets).outcome() for rule, picks in rules.items()
+        }
         return [
-            {"rule": rule, **outcome, "saving": base - outcome["total"]} for rule, outcome in outcomes.items()
+            {"rule": rule, **outcomes[rule], "saving": self._saving_of(picks)}
+            for rule, picks in rules.items()
         ]
 
     def curve(self) -> Iterator[dict[str, float]]:
-        """The best plan at other levels of the budgets. With no budget, at levels of the need."""
-        budgets = np.array(self.budgets) if any(self.budgets) else self.portfolio.need
+        """With no budget, the levels are of the need."""
+        budgets = self.budgets if self.budgets.any() else self.portfolio.need
         for level in BUDGET_LEVELS if budgets.any() else BUDGET_LEVELS[:1]:
-            scaled = np.floor(budgets * level).tolist()
+            scaled = np.floor(budgets * level)
             other = (
                 self
-                if scaled == self.budgets
-                else Allocation(self.portfolio, scaled, tolerance=0.01, seconds=1)
+                if (scaled == self.budgets).all()
+                else Allocation(self.portfolio, scaled.tolist(), 1, rough=True)
             )
             figures = {"shortfall": float(other.projection.shortfall[-1]), "gap": other.gap}
-            yield {"budget": sum(scaled) / self.years, **other.projection.outcome(), **figures}
+            yield {"budget": float(scaled.mean()), **other.projection.outcome(), **figures}
 
     def rows(self) -> Iterator[PlanRow]:
         yield from self.refused_pins
-        for c in self.projection.commitments:
-            menu = self.portfolio.menus[c.line]
-            steps = None if c.order else self.chosen.get(c.line, menu.default).steps
-            for year, paid in c.payments if c.due < self.years else ():
-                note = "begun" if year < c.done else "rolled" * (year > c.due)
-                basis = "approved" if c.order else "mandated"
-                work = PlanRow(menu.id, c.work, basis, year, paid, note, c.order, steps=steps)
-                yield work if year < self.years else work._replace(year=None, note="unfunded")
-        for index, choice in self.chosen.items():
-            yield from self._optional(index, choice, "pinned" if index in self.pinned else "chosen")
+        yield from rows.funded(self.portfolio, self.picks, self.projection, self.pinned)
 
     def postponed(self) -> Iterator[PlanRow]:
-        """What would pay within the plan's years and got no money, as it would be in its best year."""
-        for index, menu in enumerate(self.portfolio.menus):
-            if menu.choices and index not in self.chosen:
-                for work in self._optional(index, min(menu.choices, key=lambda c: c.total), "chosen"):
-                    yield work._replace(year=None, note="postponed")
+        for choice in self._postponed().tolist():
+            for row in rows.optional(self.portfolio, choice, "chosen"):
+                yield row._replace(year=None, note="postponed")
 
-    def _optional(self, index: int, choice: Choice, basis: str) -> Iterator[PlanRow]:
-        menu, programme, rows = self.portfolio.menus[index], choice.programme, []
+    def years_too_full(self) -> list[int]:
+        """The years that have too little money left for what is postponed."""
+        portfolio, choices = self.portfolio, self._postponed()
+        extra = portfolio.spend[choices] - portfolio.spend[self.picks[portfolio.lines[choices]]]
+        barred = limits(portfolio, self.picks, self.projection, self.budgets).barred[choices]
+        too_dear = (extra > self.budgets - self.projection.spend) | barred
+        return np.flatnonzero(too_dear.any(axis=0)).tolist()
 
-        def add(work: str, year: int, price: float, waiting_cost: float | None = None) -> None:
-            note = "covers" * (work != "policy" and year == 0 and programme.mandated_price is not None)
-            rows.append(
-                PlanRow(menu.id, work, basis, year, price, note, None, None, waiting_cost, choice.steps)
-            )
+    def _postponed(self) -> NDArray[np.intp]:
+        """The best choice of each line that has no chosen work, though some would pay."""
+        portfolio = self.portfolio
+        picks = self.picks[portfolio.lines]
+        pays = portfolio.totals < portfolio.totals[picks] - PAYS
+        choices = np.flatnonzero(self._free() & pays & portfolio.optional & ~portfolio.optional[picks])
+        choices = choices[np.argsort(portfolio.totals[choices], kind="stable")]
+        return choices[np.unique(portfolio.lines[choices], return_index=True)[1]]
 
-        if choice.renewal_year < self.years:
-            add("renew", choice.renewal_year, menu.renewal_price, choice.waiting_cost)
-        if programme.policy != menu.policy:
-            add("policy", 0, 0)
-        if programme.repair_year is not None and programme.repair_year < self.years:
-            add("repair", programme.repair_year, programme.repair_price)
-        if rows:  # these are the line's, so they are given once
-            upkeep = float((choice.series - menu.default.series)[:, UPKEEP].sum())
-            rows[0] = rows[0]._replace(saving=menu.default.total - choice.total, upkeep_change=upkeep)
-        yield from rows
+    def _brought_forward(self) -> Picks:
+        """The defaults, with grade 4s replaced early where their year is short and an earlier is not."""
+        portfolio = self.portfolio
+        picks = portfolio.defaults.copy()
+        projection = portfolio.projection(picks, self.budgets)
+        spare = self.budgets - projection.spend
+        missing = np.maximum(np.diff(projection.shortfall, prepend=0), 0)  # of each year's own work
+        moved = portfolio.committed - portfolio.committed[picks[portfolio.lines]]
+        helps = ((moved < 0) & (missing > 0)).any(axis=1) & (moved <= spare).all(axis=1)
+        choices = np.flatnonzero(portfolio.open & ~portfolio.optional & helps)
+        loss = portfolio.totals[choices] - portfolio.totals[picks[portfolio.lines[choices]]]
+        for choice in choices[np.argsort(loss / -moved[choices].min(axis=1, initial=-1))].tolist():
+            line, change = portfolio.lines[choice], moved[choice]
+            if (
+                picks[line] == portfolio.defaults[line]
+                and (change <= spare).all()
+                and (missing[change < 0] > 0).any()
+            ):
+                picks[line] = choice
+                spare -= np.maximum(change, 0)
+                missing += np.minimum(change, 0)
+        return picks
 
-    def _pin(self, index: int) -> None:
-        menu = self.portfolio.menus[index]
-        assert menu.pin
-        choice, renews = menu.pinned or menu.default, menu.pin.action == "renew"
-        extra = choice.spend - menu.default.spend
-        obstacles = {
-            "pin_decided": menu.decided,
-            "pin_needless": menu.pinned is None,
-            "pin_unfunded": (extra > self._money).any() or self._barred(extra, choice.invested > 0),
-            "pin_early": renews and menu.pin.year < menu.first_renewal,
+    def _with_pins(self, picks: Picks) -> Picks:
+        """Follows each pin that can be, earliest first, and notes why the others cannot."""
+        portfolio = self.portfolio
+        if not (pins := sorted((m.pin.year, -m.score, line) for line, m in enumerate(self.lines) if m.pin)):
+            return picks
+        use, room, barred = limits(portfolio, picks, portfolio.projection(picks, self.budgets), self.budgets)
+        for year, _score, line in pins:
+            menu = self.lines[line]
+            choice = portfolio.defaults[line] + (menu.pinned or 0)
+            obstacles = {
+                "pin_decided": menu.profile.decided,
+                "pin_late": menu.pinned is None and any(p.work == "repair" for p in menu.payments(0)),
+                "pin_needless": menu.pinned is None,
+                "pin_unfunded": (use[choice] > room).any() or barred[choice].any(),
+                "pin_early": menu.pin and menu.pin.action == "renew" and year < menu.first_renewal,
+            }
+            if note := next((name for name, stands in obstacles.items() if stands), None):
+                self.refused_pins.append(rows.refused_pin(menu, note))
+            else:
+                self.pinned.add(line)
+                picks[line] = choice
+                room -= use[choice]
+        return picks
+
+    def _choose(self, tolerance: float, seconds: float, with_rules: bool) -> None:
+        choices, problem = self._problem()
+        ranks = {
+            "oldest_first": [m.age for m in self.lines],
+            "worst_score_first": [m.score for m in self.lines],
         }
-        if note := next((name for name, stands in obstacles.items() if stands), None):
-            price = menu.renewal_price if renews else choice.programme.repair_price
-            steps = menu.pinned and menu.pinned.steps
-            self.refused_pins.append(
-                PlanRow(menu.id, menu.pin.action, "pinned", None, price, note, steps=steps)
-            )
-        else:
-            self.pinned[index], self._money = choice, self._money - extra
+        by_rule = {rule: problem.in_order_of(-np.array(rank)) for rule, rank in ranks.items() if with_rules}
+        self._by_rule |= {rule: self._picks_with(choices[taken]) for rule, taken in by_rule.items()}
+        solution = solver.solve(problem, tolerance, seconds, by_rule.values(), self.saving)
+        self.bound = self.saving + solution.bound
+        self.timed_out |= solution.timed_out
+        self._take(choices[solution.picks])
 
-    def _barred(self, extra: Floats, invests: Any) -> Any:
-        """Nothing new is paid for in a year in which needed work is still waiting."""
-        return (((extra > 0) | invests) & self._behind).any(axis=-1)
+    def _fill_up(self) -> bool:
+        """Takes what still pays and fits, which the solver may leave within its tolerance."""
+        choices, problem = self._problem()
+        order = np.argsort(-problem.savings, kind="stable")
+        if taken := problem.fill(order[problem.savings[order] > PAYS]):
+            self._take(choices[taken])
+        return bool(taken)
 
-    def _chosen(self, picks: list[int]) -> dict[int, Choice]:
-        return self.pinned | dict(self.portfolio.choices[self._open[pick]] for pick in picks)
+    def _problem(self) -> tuple[NDArray[np.intp], solver.Problem]:
+        """The choices that may take the place of the lines' picks, and what each would change."""
+        portfolio = self.portfolio
+        use, room, barred_years = limits(portfolio, self.picks, self.projection, self.budgets)
+        # Nor is more replaced at each survey while the plan ends in arrears.
+        barred = barred_years.any(axis=1) | (portfolio.stricter & (self.projection.shortfall[-1] > 0))
+        present = self.picks[portfolio.lines]
+        choices = np.flatnonzero(self._free() & ~barred & (present != np.arange(len(present))))
+        savings = portfolio.totals[present[choices]] - portfolio.totals[choices]
+        return choices, solver.Problem(portfolio.lines[choices], savings, use[choices], room)
+
+    def _free(self) -> NDArray[np.bool_]:
+        return self.portfolio.open & ~np.isin(self.portfolio.lines, list(self.pinned))
+
+    def _picks_with(self, choices: NDArray[np.intp]) -> Picks:
+        picks = self.picks.copy()
+        picks[self.portfolio.lines[choices]] = choices
+        return picks
+
+    def _take(self, choices: NDArray[np.intp]) -> None:
+        self.picks = self._picks_with(choices)
+        self.projection = self.portfolio.projection(self.picks, self.budgets)
+        self.saving = self._saving_of(self.picks)
+
+    def _saving_of(self, picks: Picks) -> float:
+        return math.fsum((self.portfolio.totals[self.needed] - self.portfolio.totals[picks]).tolist())

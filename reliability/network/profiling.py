@@ -4,6 +4,8 @@ A renewal leaves nothing of the old line. So one solve of the old line and one o
 every year of renewal, by running sums.
 """
 
+import functools
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,18 +21,16 @@ from reliability.managed.tables import FAILED, FOUND
 from reliability.managed.upkeep import upkeep_of
 from reliability.network import forecasts
 from reliability.network.commitments import Need
-from reliability.network.forecasts import TABLE, Regime, Successor
+from reliability.network.forecasts import TABLE, Forecast, NewComponent, Regime
 from reliability.network.horizon import HORIZON, LAST_YEAR, MAX_PLAN_YEARS, investment_factors
-from reliability.network.profile import NEVER, QUANTITIES, SPAN, Profile
-from reliability.network.programmes import Group, LineCase, LineWork, Timetable
+from reliability.network.profile import NEVER, QUANTITIES, SPAN, Profile, Waiting
+from reliability.network.programmes import Group, LineCase, LineWork, Replacement, Timetable
 from reliability.network.tariffs import Tariff, Yearly, component_prices, prices_per_km
 
 # A batch has enough places to be worth a pass over the years, and few enough for the processor's cache.
 _PLACES_A_BATCH = 300
-# A successor's tables are large, and site effects can give each line its own.
-_SUCCESSORS_A_BATCH = 24
 
-BatchRows = dict[tuple[Place, Successor], int]  # a row for each place that differs
+BatchRows = dict[tuple[Place, NewComponent], int]  # a row for each place that differs
 
 
 class PlacedLine:
@@ -41,22 +41,21 @@ class PlacedLine:
         self.work = LineWork(line)
         self.rows: list[int] = []
         self.kinds: list[int] = []
-        self.successors: list[Successor] = []
         self.groups: list[Group] = []
+        self.with_foundations: set[Group] = set()
         case, upkeep = line.case, upkeep_of(line.case)
         pace = exact.pace_of(case)
-        successors = {}
         counts = []
         for component, group in zip(case.components, self.work.groups, strict=True):
             if place := places.place_of(component, upkeep, pace):
-                if (key := (place.kind, place.exposed)) not in successors:
-                    model = upkeep.ageing[place.kind][case.new_materials[place.kind]]
-                    successors[key] = forecasts.successor(regime, *key, model)
-                self.rows.append(batch_rows.setdefault((place, successors[key]), len(batch_rows)))
+                model = upkeep.ageing[place.kind][case.new_materials[place.kind]]
+                new = NewComponent(place.kind, place.exposed and regime.policies[0] > 4, model)
+                self.rows.append(batch_rows.setdefault((place, new), len(batch_rows)))
                 self.kinds.append(MODELLED_KINDS.index(place.kind))
-                self.successors.append(successors[key])
                 self.groups.append(group)
                 counts.append(component.count)
+            else:
+                self.with_foundations.add(group)
         # (Count, count × price) × entry. Summing tables with these gives components and money.
         self.weights = np.array([counts, counts * component_prices(case)[self.kinds]], float)
 
@@ -69,100 +68,127 @@ def profiles(lines: Sequence[LineCase]) -> list[Profile]:
     for (regime, _economy), indices in indices_by_regime.items():
         per_km = prices_per_km(lines[indices[0]].case)
         for batch, rows in _batches(regime, {index: lines[index] for index in indices}):
-            tables = forecasts.solve(regime, list(rows))
+            forecast = Forecast(regime, list(rows))
             for index, placed in batch.items():
-                by_index[index] = _profile(placed, regime, per_km, tables[placed.rows])
+                by_index[index] = _profile(placed, regime, per_km, forecast)
     return [by_index[index] for index in range(len(lines))]
 
 
 def _batches(
     regime: Regime, lines: Mapping[int, LineCase]
 ) -> Iterator[tuple[dict[int, PlacedLine], BatchRows]]:
-    batch, rows, successors = {}, BatchRows(), set()
+    batch, rows = {}, BatchRows()
     for index, line in lines.items():
         batch[index] = PlacedLine(line, regime, rows)
-        successors.update(batch[index].successors)
-        if len(rows) >= _PLACES_A_BATCH or len(successors) > _SUCCESSORS_A_BATCH:
+        if len(rows) >= _PLACES_A_BATCH:
             yield batch, rows
-            batch, rows, successors = {}, BatchRows(), set()
+            batch, rows = {}, BatchRows()
     yield batch, rows
 
 
-def _profile(placed: PlacedLine, regime: Regime, per_km: costs.Prices, tables: Floats) -> Profile:
-    """``tables`` is entry × policy × year × quantity."""
+class OldLine:
+    """The tables of a line as it stands today, with and without planned work."""
+
+    def __init__(self, placed: PlacedLine, forecast: Forecast) -> None:
+        self.placed = placed
+        self.forecast = forecast
+        self.tables = forecast.tables[placed.rows]  # entry × policy × year × quantity
+        self.entries = defaultdict(list)  # by group
+        for entry, group in enumerate(placed.groups):
+            self.entries[group].append(entry)
+        self._if_standing = functools.cache(
+            lambda entry, year: forecast.replaced_if_standing(placed.rows[entry], year)
+        )
+
+    def standing(self, group: Group, year: int) -> tuple[float, float]:
+        """See ``programmes.Standing``. A foundation has no entry, and always stands."""
+        price = self.placed.work.prices[group]
+        none_stands = float(group not in self.placed.with_foundations)
+        for entry in self.entries[group]:
+            count, entry_price = self.placed.weights[:, entry].tolist()
+            stands = self._if_standing(entry, year)[1]
+            price -= entry_price * (1 - stands)
+            none_stands *= (1 - stands) ** count
+        return price, none_stands
+
+    def summed(self, timetables: Sequence[Timetable]) -> Floats:
+        """(Counted, priced) × timetable × policy × year × quantity."""
+        by_timetable = np.repeat(self.tables[:, None], len(timetables), axis=1)
+        for index, timetable in enumerate(timetables):
+            for group, replacements in timetable.replacements.items():
+                for entry, replacement in itertools.product(self.entries[group], sorted(replacements)):
+                    self._replace(by_timetable[entry, index], entry, replacement)
+        return _summed(self.placed.weights, by_timetable)
+
+    def _replace(self, table: Floats, entry: int, replacement: Replacement) -> None:
+        year = replacement.year
+        if replacement.only_standing:
+            table[:] = self._if_standing(entry, year)[0]
+        else:
+            failed = table[:, year, FAILED].copy()  # a year's failures come before its steps
+            table[:, year:] = self.forecast.successors[self.placed.rows[entry]].put_up_in(year)
+            table[:, year, FAILED] = failed
+
+    def waiting(self, regime: Regime, tariff: Tariff) -> Waiting:
+        """The mean for the components that surveys and patrols will call for."""
+        found = self.placed.weights[0] * self.tables[:, 0, :SPAN, FOUND].sum(axis=1)
+        shares = found / (found.sum() or 1)
+        at_4, at_5 = (shares @ forecasts.failure_chances(regime)[self.placed.kinds, 3:]).tolist()
+        worsens = float(shares @ self.forecast.worsening[self.placed.rows])
+        return Waiting(worsens, at_4, at_5, tariff.wear_out_cens, tariff.wear_out_cost)
+
+
+def _profile(placed: PlacedLine, regime: Regime, per_km: costs.Prices, forecast: Forecast) -> Profile:
     line = placed.line
     case, prices = line.case, line.prices
     discount = costs.discount_factors(case.economy)
-    real_factor, rate = float(discount[0]), case.economy.discount_rate
-    duties = tuple(placed.work.duties())
-    timetables = list(placed.work.timetables())
+    factors = functools.partial(investment_factors, float(discount[0]), case.economy.discount_rate)
+    old_line = OldLine(placed, forecast)
+    timetables = list(placed.work.timetables(old_line.standing))
 
     old_tariff = Tariff(case, per_km)
     new_tariff = Tariff(case, per_km, **line.after_renewal) if line.after_renewal else old_tariff
-    old = old_tariff.yearly(*_old_line_tables(placed, tables, timetables))
-    new = new_tariff.yearly(*_new_line_tables(placed, regime))
-    after = _from_renewal_on(new, new_tariff.running, discount)
-    after[:, :NEVER] += (
-        prices.renewal * investment_factors(real_factor, rate, prices.renewal_life, HORIZON)[:NEVER]
+    old = old_tariff.yearly(*old_line.summed(timetables))
+    new = new_tariff.yearly(*_new_line_tables(placed, regime, forecast))
+    totals = _until_renewal(old, old_tariff.running, discount) + _from_renewal_on(
+        new, new_tariff.running, discount
     )
-    repair_factors = investment_factors(real_factor, rate, prices.repair_life, HORIZON)
-    work = np.array([timetable.worth(repair_factors, duties) for timetable in timetables])
-    totals = (_until_renewal(old, old_tariff.running, discount) + after + work[:, None]).reshape(
-        -1, NEVER + 1
-    )
+    totals[..., :NEVER] += prices.renewal * factors(prices.renewal_life, HORIZON)[:NEVER]
+    for by_policy, timetable in zip(totals, timetables, strict=True):
+        for payment in timetable.programme.payments:
+            paid_from = 0 if payment.order else min(payment.year + 1, NEVER)  # as a year of renewal
+            by_policy[:, paid_from:] += payment.price * factors(prices.repair_life, HORIZON)[payment.year]
+    totals = totals.reshape(-1, NEVER + 1)
 
-    may_renew = line.pin or (totals[:, :MAX_PLAN_YEARS].min(axis=1) < totals[:, NEVER]).any()
-    found = placed.weights[0] * tables[:, 0, :SPAN, FOUND].sum(axis=1)
+    may_renew = line.pin or (totals[:, : MAX_PLAN_YEARS + 1].min(axis=1) < totals[:, NEVER]).any()
     return Profile(
-        real_factor=real_factor,
-        discount_rate=rate,
+        real_factor=float(discount[0]),
+        discount_rate=case.economy.discount_rate,
         renewal_price=prices.renewal,
         renewal_life=prices.renewal_life,
         length_km=case.length_km,
         survey_interval=regime.survey_interval,
-        mandated=any(group.need >= Need.EXPOSED_4 for group in placed.work.groups),
+        mandated=any(group.need > Need.GRADE_4 or group.deadline == 0 for group in placed.work.worn_ids),
         decided=any(order.decision for order in line.orders),
         pin=line.pin,
-        duties=duties,
-        grade_5_outages=float(
-            found @ forecasts.failure_chances(regime)[placed.kinds, 4] / (found.sum() or 1)
-        ),
-        outage_cens=old_tariff.wear_out_cens,
+        grade_4_years=case.standard and case.standard.grade_4_years,
+        worn_ids=list(placed.work.worn_ids.values()),
+        waiting=old_line.waiting(regime, old_tariff),
         programmes=tuple(
             t.programme._replace(policy=policy) for t in timetables for policy in regime.policies
         ),
         totals=totals,
         old_series=old.series.reshape(-1, SPAN, QUANTITIES),
-        new_series=new.series[:, : MAX_PLAN_YEARS if may_renew else 0],
+        new_series=new.series[:, : MAX_PLAN_YEARS + 1 if may_renew else 0],
     )
 
 
-def _old_line_tables(placed: PlacedLine, tables: Floats, timetables: Sequence[Timetable]) -> Floats:
-    """(Counted, priced) × timetable × policy × year × quantity."""
-    untouched = _summed(placed.weights, tables)
-    return np.stack([untouched + _change(placed, tables, t.years_by_group) for t in timetables], axis=1)
-
-
-def _change(
-    placed: PlacedLine, tables: Floats, years_by_group: Mapping[Group, Sequence[int]]
-) -> Floats | float:
-    """What the summed tables gain when some groups are replaced in given years."""
-    if not (entries := [entry for entry, group in enumerate(placed.groups) if years_by_group.get(group)]):
-        return 0.0
-    changed = tables[entries]
-    for table, entry in zip(changed, entries, strict=True):
-        for year in sorted(years_by_group[placed.groups[entry]]):
-            failed = table[:, year, FAILED].copy()  # a year's failures come before its steps
-            table[:, year:] = placed.successors[entry].put_up_in(year)
-            table[:, year, FAILED] = failed
-    return _summed(placed.weights[:, entries], changed - tables[entries])
-
-
-def _new_line_tables(placed: PlacedLine, regime: Regime) -> Floats:
+def _new_line_tables(placed: PlacedLine, regime: Regime, forecast: Forecast) -> Floats:
     """(Counted, priced) × policy × phase × age × quantity."""
-    if not (successors := list(dict.fromkeys(placed.successors))):
+    by_entry = [forecast.successors[row] for row in placed.rows]
+    if not (successors := list(dict.fromkeys(by_entry))):
         return np.zeros((2, len(regime.policies), regime.period, *TABLE))
-    weights = placed.weights @ [[its is successor for successor in successors] for its in placed.successors]
+    weights = placed.weights @ [[its is successor for successor in successors] for its in by_entry]
     return _summed(weights, np.array([successor.by_age for successor in successors]))
 
 

@@ -18,6 +18,7 @@ from inspections.field.fieldwork.components import conditions
 from inspections.field.fieldwork.models import Condition, Finding, Observation
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component, Line, Pole
+from reliability.defaults import PRICES
 from tests.fixtures.base import run_jobs
 from tests.fixtures.planning import use_own_database
 from tests.stack import Stack, clean_environment
@@ -53,6 +54,13 @@ def test_a_tenth_of_the_network_is_like_the_real_one_and_its_plan_beats_the_rule
     assert set(forced.values_list("condition__grade", flat=True)) == {5}
 
     run_jobs()
+    short, enough = (plans.make_now([budget] * 10, first_year=year + 1).result for budget in (10e6, 28e6))
+    assert 18_000_000 < sum(enough["need"].values()) / 10 < 30_000_000
+    assert (short["meets_standard"], enough["meets_standard"], enough["gap"] <= 0.01) == (False, True, True)
+    assert 20 < sum(y["renewed_km"] for y in enough["years"]) < 120
+    assert short["years"][-1]["outages"] > enough["years"][-1]["outages"]
+
+    parameters.change(None, {"standard": None, "unit_costs": {"replace": dict(PRICES)}})
     result = plans.make_now([3_000_000] * 10).result
     need, first = result["need"], result["years"][0]
     assert 6_000_000 < sum(need.values()) / 10 < 13_000_000

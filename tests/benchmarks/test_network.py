@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from backend.demo import network
 from inspections.core.base.models import Job
+from inspections.decisions.ageing import adoption, studies
 from inspections.decisions.assessments import alternatives, cases, workflows
 from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.decisions.faults.models import Fault
@@ -33,7 +34,7 @@ from tests.servers import Redis
 from tests.stack import Stack, wait_until
 
 pytestmark = pytest.mark.django_db(transaction=True)
-BUDGET, YEARS = 130_000_000, 10
+BUDGET, YEARS = 250_000_000, 10
 
 
 def prepare(department, scale):
@@ -93,19 +94,43 @@ def planned(budget):
     return seconds
 
 
-def test_two_workers_screen_the_network_in_30_seconds(department, tmp_path):
+def test_two_workers_screen_the_network_in_8_seconds(department, tmp_path):
     prepare(department, 1)
     (one, _), (two, _) = screened_by(1, tmp_path), screened_by(2, tmp_path)
     print(f"Two workers are {one / two:.2f} times as fast as one")
-    assert two < 30
+    assert two < 8
     assert one / two >= 1.7
+
+
+def test_with_learned_site_effects_screening_takes_16_seconds_of_processor_and_a_plan_3(department):
+    """Sixteen seconds are eight on each of two cores. Nearly every line gets an ageing of its own."""
+    prepare(department, 1)
+    for learned in (False, True):
+        if learned:
+            studies.request(None)
+            run_jobs()
+            parameters.change(None, adoption.changes(studies.latest(), parameters.current()))
+        rounds.outdate(Line.objects.all())
+        began = time.process_time()
+        rounds.catch_up(Line.objects.all())
+        seconds = time.process_time() - began
+        print(f"Screening with the {'learned' if learned else 'default'} ageing: {seconds:.1f} s")
+        assert seconds < 16
+        for millions in (100, 150, 250):
+            assert planned(millions * 1_000_000) < 3
+            result = Plan.objects.first().result
+            km, outages = (
+                sum(year[key] for year in result["years"]) / YEARS for key in ("renewed_km", "outages")
+            )
+            need = sum(result["need"].values()) / YEARS / 1e6
+            print(f"A year: {need:.0f} million needed, {km:.0f} km renewed and {outages:.0f} outages")
 
 
 def test_managed_screens_and_plans_no_slower_than_conditional(department):
     """In processor time, in this process. Each method's caches start empty."""
     prepare(department, 1)
     found = {}
-    for method, budgets in (("conditional", (30, 100)), ("managed", (30, 100, 130))):
+    for method, budgets in (("conditional", (30, 100)), ("managed", (30, 100, 250))):
         parameters.change(None, {"method": method})
         began = time.process_time()
         rounds.catch_up(Line.objects.all())

@@ -69,9 +69,9 @@ def test_a_head_reads_a_plan_and_asks_for_a_row_which_an_engineer_opens(
     shoot(page, "managed-lines")
     go(page.locator("tbody a").first)
     shoot(page, "managed-line")
-    page.goto(live_server.url + make_plan(head, *[3_200_000] * 10).get_absolute_url())
+    page.goto(live_server.url + make_plan(head, *[7_500_000] * 10).get_absolute_url())
     expect(page.locator("#answer")).to_contain_text("What the network needs")
-    expect(page.locator(".chart canvas")).to_have_count(5)
+    expect(page.locator(".chart canvas")).to_have_count(6)
     shoot(page, "managed-plan")
     row = page.locator("#rows tbody tr").first
     price = row.locator("td.number").first.inner_text()

@@ -1,17 +1,22 @@
 """A plan's answer in plain words."""
 
+import datetime
+import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from inspections.core.base.tags import about, number, percent
-from inspections.decisions.planning.tables import Result
+from inspections.decisions.planning.tables import SOME, Result
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Parameters
 from reliability.defaults import MODELLED_KINDS
+
+HINT_YEARS = 10
+_UNUSED = 0.02  # a smaller share of a budget is not worth a word
 
 
 def paragraphs(result: Result) -> list[tuple[str, str]]:
@@ -19,6 +24,7 @@ def paragraphs(result: Result) -> list[tuple[str, str]]:
     if not result["counts"]["lines"]:
         return []
     parts = {
+        _("This plan breaks the standard"): breach(result) if result.get("meets_standard") is False else [],
         _("What the network needs"): _need(result),
         _("What this budget buys"): _buys(result),
         _("What is left undone"): _undone(result),
@@ -41,13 +47,52 @@ def shortfall(result: Result) -> str:
     ) % {"amount": roughly(first["shortfall"], result["currency"]), "year": first["year"]}
 
 
-def budget_hint(overview: Mapping[str, Any]) -> str:
-    if not (overview["wave"] and (mean := sum(overview["wave"]["cost"]["expected"][:10]) / 10)):
+def usual_first_year(day: datetime.date) -> int:
+    """From July on, a plan is more likely meant for next year."""
+    return day.year + (day.month > 6)
+
+
+def budget_hint(overview: Mapping[str, Any], first_year: int) -> str:
+    """The need, in the words and figures of a plan for ``HINT_YEARS`` from that year."""
+    if overview["need"] is None or (lead := first_year - overview["as_of"].year) not in (0, 1):
         return ""
-    return _(
-        "Upkeep alone is expected to take about %(upkeep)s a year for the next ten years. The plan shows "
-        "what else is needed."
-    ) % {"upkeep": roughly(mean, overview["currency"])}
+    need = overview["need"][lead : lead + HINT_YEARS].copy()  # year × part
+    need[0, 0] += overview["need"][:lead, 0].sum()
+    result = {
+        "currency": overview["currency"],
+        "need": dict(zip(("committed", "replacements", "visits"), need.sum(axis=0).tolist(), strict=True)),
+        "years": [{"year": year, "need": sum(parts)} for year, parts in enumerate(need, first_year)],
+    }
+    heading = _("What the network needs in %s:") % f"{first_year}–{first_year + HINT_YEARS - 1}"
+    return " ".join([heading, *_need(result)])
+
+
+def breach(result: Result) -> list[str]:
+    """The sentences about a plan that breaks the standard."""
+    late = [year for year in result["years"] if year["overdue"] >= SOME]
+    worst = max(late, key=lambda year: year["overdue"])
+    figures = {
+        "years": _spans([y["year"] for y in late]),
+        "count": about(round(worst["overdue"] + 1e-9)),
+        "year": worst["year"],
+    }
+    sentences = [
+        _(
+            "The budget breaks the company's standard in %(years)s. Components past their deadline: about "
+            "%(count)s at the most, in %(year)d."
+        )
+        % figures,
+        _("The plan has no expected total, since what such neglect costs is not known."),
+    ]
+    for met in (scenario for scenario in result["scenarios"] if scenario["name"] == "need"):
+        outages = {
+            "ours": about(sum(y["outages"] for y in result["years"])),
+            "met": about(sum(met["outages"])),
+        }
+        if outages["ours"] != outages["met"]:
+            text = _("It expects about %(ours)s outages in its years, against %(met)s if the need were met.")
+            sentences.append(text % outages)
+    return sentences
 
 
 def defaults(version: Parameters) -> dict[str, str]:
@@ -90,13 +135,15 @@ def _millions(amount: float, decimals: int, currency: str) -> str:
 
 def _need(result: Result) -> list[str]:
     years, currency = result["years"], result["currency"]
-    each = _adding_up({name: amount / len(years) for name, amount in result["need"].items()}, currency)
+    each = _adding_up(
+        {name: amount / len(years) for name, amount in sorted(result["need"].items())}, currency
+    )
     low, high = (pick(years, key=lambda year: year["need"]) for pick in (min, max))
     sentences = [
         _(
             "About %(all)s a year: %(replacements)s for the components that surveys and patrols will call "
-            "for or that fail, %(visits)s for the crews' visits, and %(committed)s for work that is approved "
-            "or mandated today."
+            "for or that fail, %(visits)s for the crews' visits, and %(committed)s for work that is "
+            "approved, or mandated by today's grades."
         )
         % each
     ]
@@ -123,6 +170,17 @@ def _buys(result: Result) -> list[str]:
         sentences = [text % (named | {"year": short[-1] + 1})]
     else:
         sentences = [_("%(budget)s a year covers the need in every year.") % named]
+    if result.get("meets_standard"):
+        sentences.append(_("It keeps to the company's standard."))
+    if count := result.get("grade_4", {}).get("components"):
+        text = ngettext(
+            "It replaces %(count)s known grade 4 piece by piece, for %(spend)s.",
+            "It replaces %(count)s known grade 4s piece by piece, for %(spend)s.",
+            count,
+        )
+        sentences.append(
+            text % {"count": number(count), "spend": roughly(result["grade_4"]["spend"], currency)}
+        )
     counts = {name: work["lines"] for name, work in bought.items()}
     texts = {
         "renew": ngettext(
@@ -146,14 +204,39 @@ def _buys(result: Result) -> list[str]:
         for name, text in texts.items()
         if counts[name]
     ]
+    if km := sum(year.get("renewed_km", 0) for year in years):
+        sentences.append(_("In all, %s km are renewed.") % number(km, int(km < 100)))
     if result["saving"] >= 1 and not missing:
         sentences.append(
             _("The chosen work saves about %s over 100 years, as a present value.")
             % roughly(result["saving"], currency)
         )
-    if budget - spend > 0.02 * budget:
-        sentences.append(_("%s of the budgets is not used.") % roughly(budget - spend, currency))
+    return sentences + (_unused(result, budget - spend) if budget - spend > _UNUSED * budget else [])
+
+
+def _unused(result: Result, amount: float) -> list[str]:
+    """How much money is left, in which years, and why nothing takes it."""
+    years = result["years"]
+    spare = [y["year"] for y in years if y["budget"] - y["spend"] > _UNUSED * y["budget"]]
+    text = _("%(amount)s of the budgets is not used, in %(years)s.")
+    sentences = [text % {"amount": roughly(amount, result["currency"]), "years": _spans(spare)}]
+    if not result["counts"]["postponed"]:
+        sentences.append(_("No further work would pay."))
+    elif full := [years[n]["year"] for n in result.get("too_full", ())]:
+        text = _(
+            "What would still pay needs more than is left in %s, and money does not move between years. "
+            "Give those years more, and it will be used."
+        )
+        sentences.append(text % _spans(full))
     return sentences
+
+
+def _spans(years: Sequence[int]) -> str:
+    """Such as 2027–2029, 2031."""
+    runs = [
+        [year for _n, year in run] for _key, run in itertools.groupby(enumerate(years), lambda p: p[1] - p[0])
+    ]
+    return ", ".join(f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
 def _undone(result: Result) -> list[str]:

@@ -14,7 +14,7 @@ from inspections.decisions.assessments import cases
 from inspections.decisions.assessments.pricing import Pricing
 from inspections.decisions.planning import orders
 from inspections.decisions.planning.models import Pin, Screening
-from inspections.field.fieldwork.components import ageing
+from inspections.field.fieldwork.components import ageing, deadlines
 from inspections.field.fieldwork.components.standing import StandingComponent
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line, Parameters
@@ -51,6 +51,15 @@ class LineToScreen(NamedTuple):
         return WorkPrices(costs.replace, renewal, costs.repair_life, costs.renewal_life)
 
 
+class _Likeness(NamedTuple):
+    """Components that have all of this in common are one entry of a case."""
+
+    wanted_by: tuple[int, ...]  # work orders
+    replacement: bool
+    deadline_years: int | None
+    facts: tuple[Any, ...]
+
+
 class LineCases:
     """Makes its queries at once, for all the lines. Calling it gives one line's case."""
 
@@ -61,16 +70,22 @@ class LineCases:
         lines = Line.objects.filter(pk__in=line_ids)
         self._orders = orders.by_line(lines, company, today, company.upkeep.visit_cost)
         self._pins = Pin.objects.filter(line__in=line_ids, year__isnull=False).in_bulk()
+        self._deadlines = deadlines.on_lines(line_ids, company.grade_4_years) if company.standard else {}
         self._company_case = _company_case(version, today)
         self._upkeeps_by_site: dict[tuple[Any, ...], Upkeep] = {}
 
     def __call__(self, line: LineToScreen) -> LineCase:
         """Raises the refusal that the line's assessment would."""
         row, background = line.screening, self._backgrounds[line.screening.pk]
-        components, wanted_by = self._components(line, background)
+        groups = self._groups(line, background)
+        components = tuple(self._component(key, members) for key, members in groups.items())
         operation = self._operation(row)
         if operation is None or not self._is_within_limits(line, components):
             operation = line.checked_case(line.components).operation
+        if self.company.standard:
+            operation = dataclasses.replace(
+                operation, replace_from_grade=min(operation.replace_from_grade or 5, 4)
+            )
         case = dataclasses.replace(
             self._company_case,
             name=row.line.name,
@@ -84,31 +99,32 @@ class LineCases:
             case,
             line.work_prices(self.company, self.company.upkeep.visit_cost),
             cases.after_renewal(case.operation, line.components, self.company, background),
-            wanted_by,
+            [key.wanted_by for key in groups],
             self._orders.get(row.pk, ()),
             pin and PinnedWork(pin.action, min(max((pin.year or 0) - self.today.year, 0), LAST_YEAR)),
+            [[c.id for c in members] for members in groups.values()],
         )
 
-    def _components(
+    def _groups(
         self, line: LineToScreen, background: ageing.Background
-    ) -> tuple[tuple[Component, ...], list[tuple[int, ...]]]:
-        """One entry for components that are alike, and the work orders that want each entry replaced."""
+    ) -> dict[_Likeness, list[StandingComponent]]:
         groups = defaultdict(list)
         for c in line.components:
-            wanted_by = line.orders_by_component.get(c.id, ())
-            history = c.installed_year, c.grade, c.graded_on
-            groups[wanted_by, background.replacement(c), bool(c.exposed), c.kind, c.material, history].append(
-                c
-            )
-        entries = []
-        for (_, replacement, exposed, kind, material, _), members in groups.items():
-            age, ago = members[0].ages(self.today.year)
-            entries.append(
-                Component(
-                    kind, material or None, age, members[0].grade, len(members), ago, exposed, "", replacement
-                )
-            )
-        return tuple(entries), [key[0] for key in groups]
+            deadline = self._deadlines.get(c.id) if c.grade == 4 else None
+            years_left = deadline and deadline.years_left(self.today.year, self.company.grade_4_years or 0)
+            facts = c.kind, c.material, c.installed_year, c.grade, c.graded_on, bool(c.exposed)
+            groups[
+                line.orders_by_component.get(c.id, ()), background.replacement(c), years_left, facts
+            ].append(c)
+        return {_Likeness._make(key): members for key, members in groups.items()}
+
+    def _component(self, likeness: _Likeness, members: Sequence[StandingComponent]) -> Component:
+        c = members[0]
+        age, ago = c.ages(self.today.year)
+        return Component(
+            c.kind, c.material or None, age, c.grade, len(members), ago, bool(c.exposed),
+            replacement=likeness.replacement, deadline_years=likeness.deadline_years,
+        )  # fmt: skip
 
     def _operation(self, row: Screening) -> Operation | None:
         """The company's figures with the line's own over them. None where one is out of range."""

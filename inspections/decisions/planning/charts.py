@@ -36,17 +36,18 @@ def timing(savings: dict[str, Floats], now: int) -> Spec:
 
 def outcomes(result: dict[str, Any]) -> list[tuple[str, Spec]]:
     """Over the years, with a line for each budget."""
-    figures: dict[str, Callable[[Spec], list[float]]] = {
+    figures: dict[str, Callable[[Spec], Any]] = {
         _("Components at grade 4 or 5"): lambda scenario: [
             grades[3] + grades[4] for grades in scenario["grades"]
         ],
+        _("Components past their deadline"): lambda scenario: scenario.get("overdue"),
         _("Years at grade 5, summed"): lambda scenario: scenario["danger_years"],
         _("Outages a year"): lambda scenario: scenario["outages"],
         _("CENS a year (%s)") % result["currency"]: lambda scenario: scenario["cens"],
     }
     years, scenarios = [year["year"] for year in result["years"]], result.get("scenarios", ())
 
-    def chart(figure: Callable[[Spec], list[float]]) -> Spec:
+    def chart(figure: Callable[[Spec], Any]) -> Spec:
         series = [
             {
                 "label": scenario_name(scenario),
@@ -58,7 +59,11 @@ def outcomes(result: dict[str, Any]) -> list[tuple[str, Spec]]:
         ]
         return {"x": years, "xWhole": True, "series": series}
 
-    return [(title, chart(figure)) for title, figure in figures.items() if scenarios]
+    return [
+        (title, chart(figure))
+        for title, figure in figures.items()
+        if any(any(figure(s) or ()) for s in scenarios)
+    ]
 
 
 def plan(result: dict[str, Any]) -> dict[str, Spec]:

@@ -34,6 +34,7 @@ def pdf(plan: Plan, entries: QuerySet[Entry]) -> bytes:
         story.append(style.box([text], style.RISK["red" if grave else "yellow"]))
     tables = wording.tables(plan)
     parts: dict[str, Callable[[], style.Story]] = {
+        "forecast": list,  # a plan from a release has no such table
         "facts": lambda: [style.facts(_facts(plan))],
         "outcomes": lambda: _outcomes(result),
         "curve": lambda: _curve(result["curve"]),
@@ -58,7 +59,8 @@ def spreadsheet(plan: Plan, entries: QuerySet[Entry]) -> bytes:
     ]
     headings = [
         _("Year"), _("Line"), _("NIS ID"), _("Municipality"), _("Work"), _("Basis"), _("Spend"), _("Saving"),
-        _("Cost of waiting a year"), _("Remarks"), _("Status"), _("Change in upkeep"),
+        _("Cost of waiting a year"), _("Remarks"), _("Status"), _("Change in upkeep"), _("Deadline"),
+        _("Components"),
     ]  # fmt: skip
     rows = (
         [
@@ -66,6 +68,7 @@ def spreadsheet(plan: Plan, entries: QuerySet[Entry]) -> bytes:
             *(wording.work(e), e.get_basis_display()),
             *(None if amount is None else round(amount) for amount in (e.spend, e.saving, e.waiting_cost)),
             *("; ".join(e.remarks), str(e.standing.status.label), e.upkeep_change),
+            *(e.deadline, len(e.components or ()) or None),
         ]
         for e in statuses.attached(plan, entries)
     )
@@ -137,7 +140,7 @@ def _work(plan: Plan, entries: QuerySet[Entry]) -> style.Story:
         [
             e.year or "–",
             e.line.name,
-            wording.work(e),
+            wording.work(e) + ("\n" + _("Deadline") + f" {e.deadline}" if e.deadline else ""),
             "\n".join([f"{e.get_basis_display()}. {e.standing.status.label}", *e.remarks]),
             style.number(e.spend),
             style.number(getattr(e, planner.pdf_row_figure)),

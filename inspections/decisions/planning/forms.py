@@ -5,11 +5,13 @@ from urllib.parse import urlencode
 
 from django import forms
 from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from inspections.core.base.editing import version_field
 from inspections.core.base.forms import NumberField, WholeNumberField
 from inspections.decisions.planning import triggers
+from inspections.decisions.planning.answer import usual_first_year
 from inspections.decisions.planning.following import requests
 from inspections.decisions.planning.models import Entry, Pin, Plan, Triggers
 from inspections.decisions.planning.plans import MAX_BUDGET
@@ -21,17 +23,33 @@ class PlanForm(forms.Form):
         label=_("Budget a year"), min_value=0, max_value=MAX_BUDGET, help_text=_("In today's prices.")
     )
     years = WholeNumberField(label=_("Years"), min_value=1, max_value=MAX_PLAN_YEARS, initial=10)
+    first_year = forms.TypedChoiceField(
+        label=_("First year"),
+        coerce=int,
+        required=False,
+        empty_value=None,
+        choices=lambda: [(year, year) for year in (timezone.localdate().year + n for n in (0, 1))],
+        initial=lambda: usual_first_year(timezone.localdate()),
+        help_text=_("It gets a whole year's upkeep, and all the work that is due by then."),
+    )
     first_budgets = forms.CharField(
         label=_("Other budgets for the first years"),
         required=False,
-        help_text=_("Optional. From this year on, with semicolons between: 5 000 000; 20 000 000"),
+        help_text=_("Optional. From the first year on, with semicolons between: 5 000 000; 20 000 000"),
     )
 
     @staticmethod
-    def query(budgets: Sequence[float]) -> str:
+    def query(budgets: Sequence[float], first_year: int) -> str:
         """Fills in the form with a budget for each year. Each is rounded up, so that it covers as much."""
         *first, last = (math.ceil(budget / 1000) * 1000 for budget in budgets)
-        return urlencode({"budget": last, "years": len(budgets), "first_budgets": "; ".join(map(str, first))})
+        return urlencode(
+            {
+                "budget": last,
+                "years": len(budgets),
+                "first_year": first_year,
+                "first_budgets": "; ".join(map(str, first)),
+            }
+        )
 
     def clean_first_budgets(self) -> list[float]:
         typed = self.cleaned_data["first_budgets"].strip("; ")

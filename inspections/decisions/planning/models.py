@@ -84,6 +84,7 @@ class Workings(models.Model):
     stock = models.JSONField()  # see ``overview.stock``
     wave = models.BinaryField(null=True)
     profile = models.BinaryField(null=True)
+    need = models.JSONField(null=True)  # see ``reliability.network.screening.need``
 
 
 class Totals(models.Model):
@@ -92,6 +93,7 @@ class Totals(models.Model):
     department = models.OneToOneField(Department, models.CASCADE, primary_key=True, related_name="+")
     stock = models.JSONField()
     wave = models.JSONField()
+    need = models.JSONField(null=True)
     as_of = models.DateField()
 
 
@@ -147,6 +149,7 @@ class Plan(models.Model):
 
     departments = models.ManyToManyField(Department, related_name="plans")
     budgets = models.JSONField()
+    first_year = models.PositiveSmallIntegerField(null=True)  # as asked for; null is the year of making
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
     job = models.OneToOneField(Job, models.SET_NULL, null=True, related_name="+")
@@ -163,6 +166,16 @@ class Plan(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/network/plans/{self.pk}"
+
+    @property
+    def made_in(self) -> int:
+        """The year from which its rows' steps are counted."""
+        result = self.result or {}
+        return int(result.get("made_in") or result["years"][0]["year"])
+
+    @property
+    def breaks_standard(self) -> bool:
+        return (self.result or {}).get("meets_standard") is False
 
 
 class Entry(models.Model):
@@ -188,6 +201,8 @@ class Entry(models.Model):
         UNFUNDED = "unfunded", _("No money in any year")
         POSTPONED = "postponed", _("Would pay, but does not fit the budgets")
         COVERS = "covers", _("Covers the mandated work")
+        LATER = "later", _("Due after the plan's last year")
+        PIN_LATE = "pin_late", _("The pin is later than the deadline")
         PIN_UNFUNDED = "pin_unfunded", _("The pin does not fit in that year's budget")
         PIN_DECIDED = "pin_decided", _("A signed decision goes before the pin")
         PIN_NEEDLESS = "pin_needless", _("Nothing more to repair")
@@ -198,6 +213,7 @@ class Entry(models.Model):
     work = models.CharField(max_length=10, choices=Work)
     basis = models.CharField(max_length=10, choices=Basis)
     year = models.PositiveSmallIntegerField(null=True)
+    deadline = models.PositiveSmallIntegerField(null=True)  # the last year that the standard allows
     spend = models.FloatField()
     saving = models.FloatField(null=True)
     waiting_cost = models.FloatField(null=True)
@@ -209,7 +225,7 @@ class Entry(models.Model):
     # The IDs of the components at grade 4 or 5 that it replaces. Null for other work, and in older plans.
     components = models.JSONField(null=True)
     # Under the managed method: all that the plan does to the line, as the steps of an alternative counted
-    # from the plan's first year, and what that adds to its upkeep in the plan's years.
+    # from the year of making, and what that adds to its upkeep in the plan's years.
     steps = models.JSONField(null=True)
     upkeep_change = models.FloatField(null=True)
 
@@ -224,8 +240,18 @@ class Entry(models.Model):
         return not self.order_id and self.standing.is_open
 
     @property
+    def is_late(self) -> bool:
+        """Whether the plan misses the row's deadline. Earlier deadlines count as its first year."""
+        if self.note in (self.Note.UNFUNDED, self.Note.ROLLED) and self.deadline:
+            first_year = (self.plan.result or {})["years"][0]["year"]
+            last_year = self.year or first_year + len(self.plan.budgets)
+            return bool(last_year > max(self.deadline, first_year))
+        return False
+
+    @property
     def remarks(self) -> list[str]:
         remarks = [
+            self.is_late and _("Past its deadline"),
             self.note and self.get_note_display(),
             self.steps and self.work == self.Work.GRADE_5 and _("With any exposed grade 4, in one visit"),
             not self.surveyed and not self.order_id and _("By age alone: survey it first"),

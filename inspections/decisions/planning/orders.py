@@ -1,7 +1,7 @@
 """What the work orders cost, and when."""
 
 import datetime
-from collections import Counter, defaultdict
+from collections import defaultdict
 from typing import NamedTuple
 
 from django.db.models import QuerySet
@@ -41,11 +41,11 @@ def by_line(
 def prices(orders: QuerySet[WorkOrder], company: Company, visit_cost: float) -> dict[WorkOrder, OrderPrice]:
     """A decision's order costs its own price in all, though another order took some of its components."""
     worth = _worth(orders, company)
-    this_year = timezone.localdate().year
     replaced = Item.objects.filter(order__in=orders, state=Item.State.REPLACED)
-    unit_costs_by_year = defaultdict[int, Counter[int]](Counter)
-    for pk, kind, day in replaced.values_list("order", "component__kind", "component__removed_on"):
-        unit_costs_by_year[pk][day.year if day else this_year] += company.unit_costs.replace[kind]  # type: ignore[index,assignment]
+    unit_costs_by_year = defaultdict[int, dict[int, float]](lambda: defaultdict(float))
+    for item in replaced.select_related("component__pole", "replacement"):
+        price = company.unit_costs.replace[item.component.kind]  # type: ignore[index]
+        unit_costs_by_year[item.order_id][(item.done_on or timezone.localdate()).year] += price
     by_order = {}
     for order in orders:
         scale = 1 if order.investment is None else order.investment / (worth[order.pk, "all"] or 1)

@@ -42,15 +42,24 @@ def stock(line: Line, components: Sequence[StandingComponent], length_km: float)
 def sum_up(attempt: jobs.Run) -> None:
     stocks: dict[int, Stock] = defaultdict(dict)
     waves: dict[int, Floats] = defaultdict(lambda: np.zeros(wave.SHAPE))
-    rows = Workings.objects.values_list("screening__line__department", "stock", "wave")
-    for department, line_stock, moments in rows.iterator(500):
+    needs: dict[int, Any] = {}  # None where a line has none: its method gives none, or a release screened it
+    rows = Workings.objects.values_list("screening__line__department", "stock", "wave", "need")
+    for department, line_stock, moments, need in rows.iterator(500):
         _add(stocks[department], line_stock)
         if moments:
             waves[department] += np.frombuffer(moments, "<f8").reshape(wave.SHAPE)
+            so_far = needs.get(department, 0)
+            needs[department] = None if need is None or so_far is None else np.add(so_far, need).tolist()
     with attempt.finishing():
         Totals.objects.all().delete()
         Totals.objects.bulk_create(
-            Totals(department_id=pk, stock=summed, wave=waves[pk].tolist(), as_of=timezone.localdate())
+            Totals(
+                department_id=pk,
+                stock=summed,
+                wave=waves[pk].tolist(),
+                need=needs.get(pk, 0),
+                as_of=timezone.localdate(),
+            )
             for pk, summed in stocks.items()
         )
 
@@ -69,6 +78,7 @@ def of(user: User) -> dict[str, Any]:
         by[dimension].append({"key": key, "poles": poles, "km": km})
     (everything, assumed), as_of = by.pop("all"), max((row.as_of for row in totals), default=None)
     banded = wave.with_band(sum((np.array(row.wave) for row in totals), np.zeros(wave.SHAPE)))
+    needs = [row.need for row in totals]
     version = parameters.current()
     planner = planners.under(version)
     return {
@@ -79,6 +89,7 @@ def of(user: User) -> dict[str, Any]:
         "km": everything["km"],
         "poles_with_assumed_year": assumed["poles"],
         "stock": by,
+        "need": None if None in needs or not any(needs) else sum(map(np.array, needs)),
         "wave": {"years": [as_of.year + planner.wave_starts + n for n in range(wave.YEARS)], **banded}
         if as_of
         else None,

@@ -4,11 +4,22 @@ from django.core.paginator import Paginator
 from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from inspections.core.accounts.access import OFFICE, page, user_of
 from inspections.core.base.forms import search_text, showing_refusals
-from inspections.decisions.planning import charts, forms, listing, overview, planners, plans, tables, wording
+from inspections.decisions.planning import (
+    answer,
+    charts,
+    forms,
+    listing,
+    overview,
+    planners,
+    plans,
+    tables,
+    wording,
+)
 from inspections.decisions.planning.following import statuses
 from inspections.decisions.planning.models import Entry, Plan
 from inspections.decisions.planning.permissions import PLANNERS, entries_of, plans_of
@@ -28,7 +39,9 @@ def new(request: HttpRequest) -> HttpResponse:
     form = forms.PlanForm(request.POST)
     if form.is_valid():
         with showing_refusals(form):
-            return redirect(plans.request(user_of(request), form.cleaned_data["budgets"]))
+            return redirect(
+                plans.request(user_of(request), form.cleaned_data["budgets"], form.cleaned_data["first_year"])
+            )
     return _show_list(request, form)
 
 
@@ -53,7 +66,10 @@ def show(request: HttpRequest, plan: Plan, ask: forms.AskForm | None = None) -> 
         spend=wording.spend_so_far(plan),
         outcomes=charts.outcomes(plan.result),
         other_budgets=[
-            (tables.scenario_name(scenario), forms.PlanForm.query(scenario["spend_by_year"]))
+            (
+                tables.scenario_name(scenario),
+                forms.PlanForm.query(scenario["spend_by_year"], plan.result["years"][0]["year"]),
+            )
             for scenario in plan.result.get("scenarios", ())[1:]
         ],
         statuses=statuses.Status.choices,
@@ -108,6 +124,5 @@ def _show_list(request: HttpRequest, form: forms.PlanForm) -> HttpResponse:
     visible = plans_of(user_of(request)).select_related("created_by")
     shown = Paginator(visible, 20).get_page(request.GET.get("page"))
     rows = [(plan, sum(plan.budgets)) for plan in shown]
-    network = overview.of(user_of(request))
-    hint = network["planner"].budget_hint(network)
+    hint = answer.budget_hint(overview.of(user_of(request)), answer.usual_first_year(timezone.localdate()))
     return section(request, "plans", form=form, page=shown, rows=rows, hint=hint, warnings=wording.cautions())

@@ -20,9 +20,10 @@ from reliability.case import Case
 from reliability.lifetime import Floats
 from reliability.network import profiling, screening, solver
 from reliability.network.interface import Allocated, Option, PlanRow, Steps
-from reliability.network.menus import Menu
+from reliability.network.menus import Menu, Period
 from reliability.network.packing import OutdatedProfileError
-from reliability.network.planning import Allocation, Portfolio
+from reliability.network.planning import Allocation
+from reliability.network.portfolio import Portfolio
 from reliability.network.profile import Profile
 
 _PROFILES_AT_A_TIME = 200
@@ -34,6 +35,7 @@ class SolvedLine(NamedTuple):
     mandated: bool
     options: list[Option]
     wave: Floats
+    need: list[list[float]] | None = None
 
 
 class ScreenedLine(NamedTuple):
@@ -60,6 +62,7 @@ class Planner:
     parts: Sequence[str] = (
         "scenarios",
         "outcomes",
+        "forecast",
         "years",
         "spend",
         "map",
@@ -68,7 +71,7 @@ class Planner:
         "rules",
         "facts",
     )
-    grave_warnings: Collection[str] = ()
+    grave_warnings: Collection[str] = ("breaks_standard",)
     texts: Mapping[str, Any] = {
         "wave": gettext_lazy("The replacements to come"),
         "wave_count": gettext_lazy("Replacements a year"),
@@ -105,7 +108,12 @@ class Planner:
         for line, profile in zip(lines, profiling.profiles(lines), strict=True):
             options = screening.options(profile)
             yield SolvedLine(
-                line.case, profile.to_bytes(), profile.mandated, options, screening.moments(profile)
+                line.case,
+                profile.to_bytes(),
+                profile.mandated,
+                options,
+                screening.moments(profile),
+                screening.need(profile, answer.HINT_YEARS + 1).tolist(),
             )
 
     def options(self, profile: bytes, this_year: int) -> list[tuple[str, Option]]:
@@ -134,8 +142,13 @@ class Planner:
         screened: Sequence[ScreenedLine],
         version: Parameters,
         budgets: Sequence[float],
+        lead: int,
     ) -> Allocated:
-        """Raises OutdatedProfileError where a line must be screened again first."""
+        """The first budget is for ``lead`` years from now.
+
+        Raises OutdatedProfileError where a line must be screened again first.
+        """
+        period = Period(len(budgets), lead)
         pins = Pin.objects.filter(line__in=lines).in_bulk()
         menus = []
         for row, content in stored_profiles(screened):
@@ -143,8 +156,8 @@ class Planner:
             pinned = bool(pin and pin.year)
             excluded = bool(pin) and not pinned
             profile = Profile.from_bytes(content)
-            menus.append(Menu(row.line, profile, len(budgets), row.age, row.likely_score, pinned, excluded))
-        return Allocation(Portfolio(menus, len(budgets)), budgets, seconds=solver.SECONDS)
+            menus.append(Menu(row.line, profile, period, row.age, row.likely_score, pinned, excluded))
+        return Allocation(Portfolio(menus, period), budgets, seconds=solver.SECONDS)
 
     def figures(self, allocation: Any, rows: Collection[PlanRow], company: Company) -> dict[str, Any]:
         """The method's own keys of a plan's result."""
@@ -162,15 +175,12 @@ class Planner:
     def answer(self, result: Result) -> list[tuple[str, str]]:
         return answer.paragraphs(result)
 
-    def budget_hint(self, overview: Mapping[str, Any]) -> str:
-        return answer.budget_hint(overview)
-
     def tables(self, result: Result) -> dict[str, Table]:
         """In the order in which they are read."""
         return tables.of(result)
 
     def steps(self, entry: Entry, plan: Plan) -> Steps:
-        """All that the plan does to the row's line, counted from the plan's first year."""
+        """All that the plan does to the row's line, counted from the year in which it was made."""
         return list(entry.steps or ())
 
 

@@ -39,9 +39,9 @@ class WorkedPlan(NamedTuple):
 
 
 @transaction.atomic
-def request(by: User, budgets: Sequence[float]) -> Plan:
-    """Queue a plan for the user's departments, with a budget for each year from this one."""
-    plan = _create(by, _checked(budgets))
+def request(by: User, budgets: Sequence[float], first_year: int | None = None) -> Plan:
+    """Queue a plan for the user's departments, with a budget for each year from ``first_year``."""
+    plan = _create(by, _checked(budgets, first_year), first_year)
     plan.job = jobs.enqueue(JOB, by, plan=plan.pk)
     plan.save(update_fields=["job"])
     return plan
@@ -49,22 +49,30 @@ def request(by: User, budgets: Sequence[float]) -> Plan:
 
 def run(attempt: jobs.Run, plan: int) -> None:
     queued = Plan.objects.get(pk=plan)
-    worked = _work_out(Line.objects.filter(department__plans=queued), queued.budgets, attempt.progress)
+    worked = _work_out(
+        Line.objects.filter(department__plans=queued), queued.budgets, queued.first_year, attempt.progress
+    )
     with attempt.finishing():
         _store(queued, worked)
 
 
-def make_now(budgets: Sequence[float], progress: Progress = lambda fraction: None) -> Plan:
+def make_now(
+    budgets: Sequence[float], progress: Progress = lambda fraction: None, first_year: int | None = None
+) -> Plan:
     """A plan for the whole company, with no worker."""
-    budgets = _checked(budgets)
-    worked = _work_out(Line.objects.all(), budgets, progress)
+    budgets = _checked(budgets, first_year)
+    worked = _work_out(Line.objects.all(), budgets, first_year, progress)
     with transaction.atomic():
-        plan = _create(None, budgets)
+        plan = _create(None, budgets, first_year)
         _store(plan, worked)
     return plan
 
 
-def _checked(budgets: Sequence[float]) -> list[int]:
+def _checked(budgets: Sequence[float], first_year: int | None) -> list[int]:
+    this_year = timezone.localdate().year
+    if first_year not in (None, this_year, this_year + 1):
+        message = _("A plan begins in %(this)d or %(next)d.") % {"this": this_year, "next": this_year + 1}
+        raise Refusal("invalid", message, field="first_year")
     if not 1 <= len(budgets) <= MAX_PLAN_YEARS:
         raise Refusal("invalid", _("A plan has from 1 to %d years.") % MAX_PLAN_YEARS, field="budgets")
     if not all(0 <= budget <= MAX_BUDGET for budget in budgets):
@@ -72,10 +80,10 @@ def _checked(budgets: Sequence[float]) -> list[int]:
     return [math.floor(budget) for budget in budgets]
 
 
-def _create(by: User | None, budgets: list[int]) -> Plan:
+def _create(by: User | None, budgets: list[int], first_year: int | None) -> Plan:
     if by and not departments_of(by).exists():
         raise Refusal("no_department", _("You belong to no department, so you have no lines."), status=409)
-    plan = Plan(budgets=budgets, created_by=by)
+    plan = Plan(budgets=budgets, first_year=first_year, created_by=by)
     audit.save(by, plan)
     plan.departments.set(departments_of(by))
     return plan
@@ -89,9 +97,14 @@ def _store(plan: Plan, worked: WorkedPlan) -> None:
     bulk.insert(Entry, [entry | {"plan_id": plan.pk} for entry in worked.entries])
 
 
-def _work_out(lines: QuerySet[Line], budgets: Sequence[float], progress: Progress) -> WorkedPlan:
+def _work_out(
+    lines: QuerySet[Line], budgets: Sequence[float], first_year: int | None, progress: Progress
+) -> WorkedPlan:
     lines = lines.filter(retired_on=None)
-    version, first_year, screened, allocation = _allocate(lines, budgets, lambda part: progress(0.5 * part))
+    version, this_year, screened, allocation = _allocate(
+        lines, budgets, first_year, lambda part: progress(0.5 * part)
+    )
+    first_year = max(first_year or 0, this_year)
     progress(0.7)
     company = parameters.company(version)
     surveyed = {row.line for row in screened if row.surveyed_on}
@@ -117,13 +130,18 @@ def _work_out(lines: QuerySet[Line], budgets: Sequence[float], progress: Progres
         "curve": list(allocation.curve()),
         **planners.under(version).figures(allocation, rows, company),
     }
-    worn_by_line = worn.by_line(lines)
+    if first_year > this_year:
+        result["made_in"] = this_year
+    worn_by_line = worn.by_line(
+        {row.line for row in rows if row.work in worn.GRADE_WORK and row.components is None}
+    )
     entries = [
         {name: value for name, value in row._asdict().items() if name not in ("line", "order")}
         | {
             "line_id": row.line,
             "order_id": row.order,
             "year": None if row.year is None else first_year + row.year,
+            "deadline": None if row.deadline is None else this_year + row.deadline,
             "surveyed": row.line in surveyed,
             "excluded": row.line in excluded,
             "components": _components(row, worn_by_line[row.line]),
@@ -134,7 +152,7 @@ def _work_out(lines: QuerySet[Line], budgets: Sequence[float], progress: Progres
 
 
 def _allocate(
-    lines: QuerySet[Line], budgets: Sequence[float], progress: Progress
+    lines: QuerySet[Line], budgets: Sequence[float], first_year: int | None, progress: Progress
 ) -> tuple[Parameters, int, list[ScreenedLine], Allocated]:
     """From current screenings of the lines, all with the same parameters and of the same year."""
     for _attempt in range(3):
@@ -147,7 +165,12 @@ def _allocate(
         current = all((row.parameters, row.as_of.year) == (version.pk, year) for row in screened)
         if current and planner is planners.under(version):
             with contextlib.suppress(OutdatedProfileError):
-                return version, year, screened, planner.allocate(lines, screened, version, budgets)
+                return (
+                    version,
+                    year,
+                    screened,
+                    planner.allocate(lines, screened, version, budgets, max((first_year or 0) - year, 0)),
+                )
         rounds.outdate(lines)
     raise Refusal(
         "unsettled", _("The parameters kept changing while the plan was made. Try again."), status=409
@@ -169,14 +192,16 @@ def _years(
 
 
 def _components(row: PlanRow, on_line: Sequence[worn.Worn]) -> list[int] | None:
-    if row.work not in worn.GRADE_WORK:
-        return None
+    if row.work not in worn.GRADE_WORK or row.components is not None:
+        return row.components
     return [component.id for component in worn.of_row(row, on_line) if not component.ordered_soon]
 
 
 def _listing_order(row: PlanRow) -> tuple[Any, ...]:
     """Committed and pinned work with no money first, since it needs an answer. Postponed work last."""
-    year = math.inf if row.note == "postponed" else -1 if row.year is None else row.year
+    year = (
+        {"postponed": math.inf, "later": MAX_PLAN_YEARS}.get(row.note, -1) if row.year is None else row.year
+    )
     kind = Entry.Basis.values.index(row.basis), row.work != "grade_5"
     worth = row.waiting_cost if row.steps is None else row.saving
     return year, *kind, row.work == "policy", -(worth or 0), row.line

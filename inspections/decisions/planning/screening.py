@@ -130,6 +130,7 @@ def _lines_to_screen(
 
 def _conclude(workings: Workings, solved: SolvedLine) -> None:
     workings.profile = solved.profile
+    workings.need = solved.need
     workings.wave = solved.wave.astype("<f8").tobytes()
     row, best, case = workings.screening, best_option(solved.options), solved.case
     row.action = best.action
@@ -140,7 +141,9 @@ def _conclude(workings: Workings, solved: SolvedLine) -> None:
     row.waiting_cost = best.waiting_cost
     row.mandated = solved.mandated
     row.year = None if best.year is None else row.as_of.year + best.year
-    row.first_year = row.as_of.year if best.action == "staged" else row.year
+    row.first_year = min(
+        (row.as_of.year + step["year"] for step in best.steps if step["replace"]), default=None
+    )
     likely = [
         (c.kind, c.grade or _predicted_grade(case.models[c.kind][c.material], c.age, case.bands), c.count)
         if c.kind != "foundation" and c.material

@@ -154,8 +154,9 @@ class PlanRequestSerializer(Serializer[Any]):
         child=FloatField(min_value=0, max_value=MAX_BUDGET),
         min_length=1,
         max_length=MAX_PLAN_YEARS,
-        help_text="One for each year from this one, in today's prices.",
+        help_text="One for each year from the first, in today's prices.",
     )
+    first_year = IntegerField(required=False, help_text="This year, which is the default, or the next.")
 
 
 class PlanYearSerializer(Serializer[Any]):
@@ -170,12 +171,20 @@ class PlanYearSerializer(Serializer[Any]):
     need = FloatField(required=False, help_text="Approved and mandated work, and upkeep with no chosen work.")
     shortfall = FloatField(help_text="Needed work that is due and unpaid at the year's end.")
     outages = FloatField()
+    overdue = FloatField(
+        required=False, help_text="Components that are past their deadline at the year's end."
+    )
+    waiting = FloatField(required=False, help_text="Components that wait for money at the year's end.")
+    renewed_km = FloatField(required=False)
 
 
 class PlanOutcomeSerializer(Serializer[Any]):
     spend = FloatField()
     total = FloatField()
     outages = FloatField()
+    overdue = FloatField(
+        required=False, help_text="The most components that are past their deadline in a year."
+    )
 
 
 class PlanRuleSerializer(PlanOutcomeSerializer):
@@ -202,6 +211,7 @@ class PlanScenarioSerializer(Serializer[Any]):
     danger_years = ListField(child=FloatField(), help_text="Years at grade 5, summed from the first year.")
     outages = ListField(child=FloatField())
     cens = ListField(child=FloatField())
+    overdue = ListField(child=FloatField(), required=False, help_text="Components past their deadline.")
 
 
 class PlanRenewalSerializer(Serializer[Any]):
@@ -224,7 +234,12 @@ class PlanResultSerializer(Serializer[Any]):
     scenarios = PlanScenarioSerializer(many=True, required=False)
     currency = CharField()
     years = PlanYearSerializer(many=True)
-    total = FloatField(help_text="The expected cost of all the lines, as a present value.")
+    meets_standard = BooleanField(required=False, help_text="Left out where the company has no standard.")
+    total = FloatField(
+        help_text="The expected cost of all the lines, as a present value. Work that waits for money counts "
+        "as if done when due, with the outages that its waiting brings. So it is no forecast for a plan "
+        "that breaks the standard."
+    )
     saving = FloatField(help_text="Against doing only the approved, mandated and pinned work.")
     bound = FloatField(help_text="No plan saves more.")
     gap = FloatField(help_text="1 − saving / bound.")
@@ -265,5 +280,5 @@ class PlanEntrySerializer(serializers.ModelSerializer[Entry]):
         model = Entry
         fields = read_only_fields = [
             "line", "name", "nis_id", "year", "work", "basis", "order", "spend", "saving", "waiting_cost",
-            "note", "surveyed", "excluded", "status", "steps", "upkeep_change",
+            "note", "surveyed", "excluded", "status", "steps", "upkeep_change", "deadline",
         ]  # fmt: skip

@@ -9,6 +9,7 @@ from django.utils.translation import pgettext
 from inspections.core.base.tags import number
 from inspections.decisions.planning.models import Entry
 
+SOME = 0.5  # the least expected number of components past their deadline that breaks the standard
 Result = Mapping[str, Any]  # of a stored plan
 
 
@@ -22,7 +23,7 @@ class Table(NamedTuple):
 
     @property
     def shown(self) -> list[list[str]]:
-        return [[str(row[0]), *(number(v, int(0 < abs(v) < 100)) for v in row[1:])] for row in self.rows]
+        return [[str(row[0]), *(number(v, int(0 < abs(v or 0) < 100)) for v in row[1:])] for row in self.rows]
 
 
 def of(result: Result) -> dict[str, Table]:
@@ -34,8 +35,8 @@ def of(result: Result) -> dict[str, Table]:
                 "The grades are expected ones, with what no survey has seen yet, so there are more at "
                 "grade 5 than are on record. "
                 "Every line's surveys are counted from today, so the grades improve in steps. "
-                "Outages and CENS include random faults, which no budget changes. Work that waits for money "
-                "is counted as components left at grade 5. The method knows only a network that is looked "
+                "Outages and CENS include random faults, which no budget changes. What waits for money is "
+                "left standing, and goes on ageing. The method knows only a network that is looked "
                 "after, so a long shortfall is likely to do more harm than is shown."
             ),
             [_("Figure"), *map(scenario_name, result["scenarios"])],
@@ -60,11 +61,13 @@ def of(result: Result) -> dict[str, Table]:
             ],
             [[y[key] for key in keys] for y in result["years"]],
         ),
+        **_forecast(result),
         "levels": levels(
             result,
             _(
                 "The best plan with the budgets scaled. The expected total has all needed work as if it were "
-                "done when due, so a shortfall never lowers it."
+                "done when due, and the outages that waiting brings, so a shortfall never lowers it. A plan "
+                "that breaks the standard has no total."
             ),
         ),
         "rules": rules(result, _("Only the need, and pinned work")),
@@ -87,7 +90,10 @@ def rules(result: Result, committed_only: str) -> Table:
             "The gap is the part of the greatest possible saving that the plan may be missing."
         ),
         [_("Rule"), _("Spend"), _("Expected total"), _("Outages in the plan's years"), _("Saving")],
-        [[names[r["rule"]], r["spend"], r["total"], r["outages"], r["saving"]] for r in result["comparison"]],
+        [
+            [names[r["rule"]], r["spend"], _total(result, r), r["outages"], r["saving"]]
+            for r in result["comparison"]
+        ],
     )
 
 
@@ -98,10 +104,39 @@ def levels(result: Result, note: str) -> Table:
         note,
         [_("Mean budget a year"), *outcome, _("Shortfall at the end")],
         [
-            [number(p["budget"]), p["spend"], p["total"], p["outages"], p["shortfall"]]
+            [number(p["budget"]), p["spend"], _total(result, p), p["outages"], p["shortfall"]]
             for p in result["curve"]
         ],
     )
+
+
+def _total(result: Result, outcome: Result) -> float | None:
+    return None if "meets_standard" in result and outcome["overdue"] >= SOME else outcome["total"]
+
+
+def _forecast(result: Result) -> dict[str, Table]:
+    """A plan from a release has none."""
+    if "overdue" not in result["years"][0]:
+        return {}
+    table = Table(
+        _("What follows from this budget"),
+        _(
+            "Expected figures at each year's end. Grade 5 is due in the year in which it is found, and "
+            "grade 4 within the company's standard. Outages include random faults, which no budget changes."
+        ),
+        [
+            _("Year"),
+            _("Kilometres renewed"),
+            _("Components waiting for money"),
+            _("Components past their deadline"),
+            _("Outages"),
+        ],
+        [
+            [year[key] for key in ("year", "renewed_km", "waiting", "overdue", "outages")]
+            for year in result["years"]
+        ],
+    )
+    return {"forecast": table}
 
 
 def scenario_name(scenario: Result) -> str:
@@ -121,6 +156,8 @@ def _side_by_side(result: Result) -> list[list[Any]]:
         [_("Spend in the plan's years"), *(s["spend"] for s in scenarios)],
         [_("Shortfall at the end"), *(s["shortfall"] for s in scenarios)],
     ]
+    if "overdue" in scenarios[0]:
+        rows.append([_("Most components past their deadline"), *(max(s["overdue"]) for s in scenarios)])
     for grade in range(5):
         label = _("Components at grade %(grade)d in %(year)d") % {"grade": grade + 1, "year": last}
         rows.append([label, *(s["grades"][-1][grade] for s in scenarios)])

@@ -6,6 +6,7 @@ from django.utils.translation import pgettext
 
 from inspections.core.base.tags import number, percent
 from inspections.decisions.planning import planners
+from inspections.decisions.planning.answer import breach, usual_first_year
 from inspections.decisions.planning.following import spend
 from inspections.decisions.planning.models import Entry, Plan
 from inspections.decisions.planning.tables import Table
@@ -43,7 +44,24 @@ def warnings(plan: Plan) -> list[Notice]:
         messages["timed_out"] = _(
             "The solver ran out of time. The plan keeps every budget, but may miss %s of the best saving."
         ) % percent(result["gap"], 2)
-    return cautions(plan.parameters) + _notices(messages)
+    if lines := result.get("grade_4", {}).get("lines_due_before"):
+        messages["due_before"] = (
+            _(
+                "Lines with work that is due before the plan begins: %d. It is in the first year's rows, but "
+                "grade 5 and exposed grade 4 must not wait for that."
+            )
+            % lines
+        )
+    if result["years"][0]["year"] < usual_first_year(timezone.localdate(plan.created_at)):
+        messages["late_in_the_year"] = (
+            _(
+                "Less than half of %d was left when the plan was made, yet it has a whole year's money "
+                "and work. A plan can begin next year instead."
+            )
+            % result["years"][0]["year"]
+        )
+    first = {"breaks_standard": breach(result)[0]} if plan.breaks_standard else {}
+    return _notices(first) + cautions(plan.parameters) + _notices(messages)
 
 
 def answer(plan: Plan) -> list[tuple[str, str]]:
@@ -74,7 +92,8 @@ def tables(plan: Plan) -> dict[str, Table]:
 
 def spend_so_far(plan: Plan) -> Table:
     """As it is today, with the years that have begun or have orders."""
-    now = timezone.localdate().year
+    years = spend.by_year(plan)
+    now = max(timezone.localdate().year, years[0].year)
     return Table(
         _("Spend against the plan"),
         _(
@@ -89,7 +108,7 @@ def spend_so_far(plan: Plan) -> Table:
             pgettext("work", "Done"),
             _("Left of the budget"),
         ],
-        [[*year, year.left] for year in spend.by_year(plan) if year.year <= now or year.ordered],
+        [[*year, year.left] for year in years if year.year <= now or year.ordered or year.done],
     )
 
 

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliability.lifetime import Floats
-from reliability.network.commitments import Commitment
 from reliability.network.horizon import LAST_YEAR
-from reliability.network.run_to_failure.candidates import Candidate
+from reliability.network.run_to_failure.candidates import Candidate, Commitment
 from reliability.network.run_to_failure.profile import Years
 
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from reliability.lifetime import Floats
-from reliability.network import commitments, solver
-from reliability.network.commitments import Commitment, PinnedWork
+from reliability.network import solver
+from reliability.network.commitments import PinnedWork
 from reliability.network.horizon import LAST_YEAR
 from reliability.network.interface import BUDGET_LEVELS, PlanRow
-from reliability.network.run_to_failure.candidates import Candidate, worst_first
+from reliability.network.run_to_failure.candidates import Candidate, Commitment, fund, worst_first
 from reliability.network.run_to_failure.menus import Menu, Schedule, covers
 
 
@@ -46,7 +46,7 @@ class Allocation:
         self.lines = portfolio.lines
         self.budgets = [float(math.floor(budget)) for budget in budgets]
         self.years = len(budgets)
-        self.funding = commitments.fund(portfolio.commitments, self.budgets)
+        self.funding = fund(portfolio.commitments, self.budgets)
         self.menus = portfolio.menus(self.funding.commitments, self.years)
         self._money, self._behind = np.array(self.funding.left), np.array(self.funding.shortfall) > 0
         self.pinned: dict[int, Schedule] = {}

@@ -8,11 +8,14 @@ from reliability.casefile import resolved
 from reliability.defaults import MODELLED_KINDS, MODELS
 from reliability.methods import method_of, with_run
 from reliability.network.commitments import WorkPrices
+from reliability.network.menus import Menu, Period
+from reliability.network.portfolio import Portfolio
+from reliability.network.profiling import profiles
 from reliability.network.programmes import LineCase
 from tests.reliability.network.run_to_failure.lines import UNIT, case_of
 
 
-def line_of(chance, intervals=(5, 1), policy=5, ageing=None, renewal=None, **more):
+def line_of(chance, intervals=(5, 1), policy=5, ageing=None, renewal=None, standard=None, **more):
     data, poles, age = resolved(case_of()), chance.randint(2, 9), chance.choice([25, 45, 60, 75])
     data["components"] = [
         {"kind": kind, "material": chance.choice(list(MODELS[kind])), "age": age, "count": poles}
@@ -27,6 +30,14 @@ def line_of(chance, intervals=(5, 1), policy=5, ageing=None, renewal=None, **mor
     data["upkeep"] = {"visit_cost": chance.choice([20_000, 50_000, 120_000])}
     if ageing:
         data["upkeep"]["ageing"] = {"pole": dict.fromkeys(MODELS["pole"], vars(Ageing(3, list(ageing))))}
+    if standard is not None:
+        data["standard"] = {"grade_4_years": standard}
+        data["operation"]["replace_from_grade"] = 4
+        for ago in chance.choices(range(6), k=chance.randint(1, 3)):
+            like = chance.choice([*data["components"][:4], {"kind": "foundation"}])
+            data["components"].append(
+                like | {"grade": 4, "graded_years_ago": ago, "count": chance.randint(1, 4)}
+            )
     price = renewal or poles * chance.choice([40_000, 70_000, 100_000])
     return LineCase(with_run(parse_case(data), "managed"), WorkPrices(UNIT, price, 20, 35), **more)
 
@@ -36,9 +47,10 @@ def priced(line, step):
     if rules == (Rule(),):
         operation = OperationChange(**line.after_renewal, **step.get("operation", {}))
         return Step(step["year"], rules, line.prices.renewal, 35, operation)
-    matched = [c for c in case.components if any(r.matches(c.kind, c.grade, c.exposed) for r in rules)]
+    matched = [c for c in case.components if any(r.matches(*c.traits) for r in rules)]
     price = sum(UNIT[c.kind] * c.count for c in matched) + case.upkeep.visit_cost * bool(matched)
-    return Step(step["year"], rules, price, 20, OperationChange(**step.get("operation", {})))
+    operation = OperationChange(**step.get("operation", {}))
+    return Step(step["year"], rules, price, 20, operation, None, "component", step.get("only_standing"))
 
 
 def case_with(line, listed):
@@ -58,3 +70,10 @@ def forecast(line, listed):
     price = method_of(case).prices(case)
     found = method_of(case).forecast(case, price)
     return found.piecemeal(case, price), found.grades
+
+
+def portfolio_of(lines, years, lead=0, **more):
+    period = Period(years, lead)
+    return Portfolio(
+        [Menu(n, solved, period, n, 2, **more) for n, solved in enumerate(profiles(lines))], period
+    )

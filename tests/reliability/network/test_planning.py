@@ -6,11 +6,9 @@ import numpy as np
 import pytest
 
 from reliability.network.commitments import PinnedWork
-from reliability.network.menus import Menu
-from reliability.network.planning import Allocation, Portfolio
+from reliability.network.planning import Allocation
 from reliability.network.profile import CENS, GRADES, MANDATED, OUTAGES
-from reliability.network.profiling import profiles
-from tests.reliability.network.lines import assessed, case_with, forecast, line_of
+from tests.reliability.network.lines import assessed, case_with, forecast, line_of, portfolio_of
 
 YEARS = 5
 
@@ -21,7 +19,7 @@ def lines_of(seed, count=5):
 
 
 def network_of(lines, **more):
-    return Portfolio([Menu(n, own, YEARS, n, 2, **more) for n, own in enumerate(profiles(lines))], YEARS)
+    return portfolio_of(lines, YEARS, **more)
 
 
 def by_assessments(line):
@@ -88,7 +86,7 @@ def test_the_rows_and_the_upkeep_add_up_to_the_spend_and_their_steps_to_the_tota
     rows = [sum(w.spend for w in work if w.year == year) for year in range(YEARS)]
     assert (rows + plan.projection.upkeep == plan.projection.spend).all()
     assert {w.basis for w in work} >= {"chosen"}
-    steps = {menu.id: menu.default.steps for menu in plan.portfolio.menus} | {w.line: w.steps for w in work}
+    steps = {menu.id: menu.steps(0) for menu in plan.lines} | {w.line: w.steps for w in work}
     totals = [assessed(line, [steps[n]])[0].total for n, line in enumerate(lines)]
     assert plan.projection.total == pytest.approx(sum(totals))
 
@@ -97,11 +95,11 @@ def test_the_rows_and_the_upkeep_add_up_to_the_spend_and_their_steps_to_the_tota
 def test_a_budget_below_the_need_gives_a_shortfall_and_never_a_saving(share):
     network = network_of(lines_of(2))
     met, short = (Allocation(network, (network.need * own).tolist()) for own in (1, share))
-    assert (short.saving, short.chosen) == (0, {})
-    assert short.projection.total >= met.projection.total
+    assert (short.saving, short.picks.tolist()) == (0, network.defaults.tolist())
+    assert short.projection.total > met.projection.total
     assert (short.projection.spend == short.budgets).all()
     assert (short.projection.shortfall == (network.need - short.budgets).cumsum()).all()
-    worse = short.projection.series[1:] - network.series[1:]
+    worse = short.projection.series[1:] - met.projection.series[1:]
     assert (worse[:, [OUTAGES, CENS, -1]] > 0).all()
     assert worse[:, GRADES].sum(axis=1) == pytest.approx(0, abs=1e-9)
 
@@ -120,4 +118,6 @@ def test_a_pin_is_followed_or_its_obstacle_named_and_an_excluded_line_gets_no_ch
     (pinned,) = (w for w in Allocation(network, [5_000_000] * YEARS).rows() if w.basis == "pinned")
     assert (pinned.work, pinned.year, pinned.spend) == ("renew", 2, lines[0].prices.renewal)
     assert [w.note for w in Allocation(network, network.need.tolist()).refused_pins] == ["pin_unfunded"]
-    assert not Allocation(network_of(lines_of(1), excluded=True), [9_000_000] * YEARS).chosen
+    assert {
+        row.basis for row in Allocation(network_of(lines_of(1), excluded=True), [9_000_000] * YEARS).rows()
+    } <= {"mandated"}

@@ -1,5 +1,6 @@
 """From a plan's row to an assessment of it."""
 
+import dataclasses
 from collections.abc import Collection
 from typing import Any
 
@@ -17,13 +18,13 @@ from inspections.decisions.assessments import alternatives, workflows
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.assessments.models import Assessment
 from inspections.decisions.assessments.permissions import check_department
+from inspections.decisions.assessments.pricing import renews
 from inspections.decisions.planning import planners
 from inspections.decisions.planning.models import Entry, Plan, Request
 from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.permissions import sees
-from reliability import costs
-from reliability.case import Alternative, Case
-from reliability.network.profile import MANDATED
+from reliability import costs, expected
+from reliability.case import Alternative, Case, Step
 
 PLANNED = "P"  # the ID of a plan's alternative, where it is none of the standard ones
 _ASKED = gettext_lazy("%(head)s asks you to assess %(line)s, from the network plan %(plan)s.")
@@ -106,22 +107,38 @@ def assess(by: User, entry: Entry) -> Request:
         workflows.change(by, assessment, inputs={"alternatives": [listed[0], planned, *listed[1:-1]]})
     request = Request.objects.filter(line=entry.line, assessment=None).first() or Request(line=entry.line)
     request.entry, request.assessment, request.alternative = entry, assessment, same.id
-    request.price = sum(step.investment for step in same.steps if step.year == _year_of(entry, steps))
+    as_paid = expected(dataclasses.replace(case, alternatives=(same,)))[same.id].steps
+    request.price = sum(step.investment for step in as_paid if _is_the_rows(step, entry))
     audit.save(by, request, "opened")
     return request
 
 
 def steps_of(entry: Entry) -> list[dict[str, Any]]:
     """All that the plan does to the row's line, counted from today."""
-    first, now = (entry.plan.result or {})["years"][0]["year"], timezone.localdate().year
-    steps = planners.of_plan(entry.plan).steps(entry, entry.plan)
-    return [step | {"year": max(first + step["year"] - now, 0)} for step in steps]
+    passed = timezone.localdate().year - entry.plan.made_in
+
+    def from_today(part: dict[str, Any], key: str) -> dict[str, Any]:
+        return part | {key: max(part[key] - passed, 0)} if key in part else part
+
+    return [
+        from_today(step, "year")
+        | {"replace": [from_today(rule, "deadline_years") for rule in step["replace"]]}
+        for step in planners.of_plan(entry.plan).steps(entry, entry.plan)
+    ]
 
 
-def _year_of(entry: Entry, steps: list[dict[str, Any]]) -> int | None:
-    """Of the row's own step."""
-    rules: dict[str, Any] = {"renew": [{}], "repair": [{"from_grade": 4}], "policy": None}
-    return next((step["year"] for step in steps if step["replace"] == rules.get(entry.work, MANDATED)), None)
+def _is_the_rows(step: Step, entry: Entry) -> bool:
+    """Whether the step does the row's work, alone or in one visit with other work."""
+    if (
+        entry.work == Entry.Work.POLICY
+        or not step.replace
+        or renews(step.replace) != (entry.work == Entry.Work.RENEW)
+    ):
+        return False
+    if entry.work != Entry.Work.REPAIR:
+        return entry.work == Entry.Work.RENEW or step.year == 0
+    years_left = entry.deadline and max(entry.deadline - timezone.localdate().year, 0)
+    return step.replaces("pole", 4, False, years_left)
 
 
 def _outcome(case: Case, alternative: Alternative) -> object:

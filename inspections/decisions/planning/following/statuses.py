@@ -120,7 +120,7 @@ def _of_the_work(
         completed = [order.get_absolute_url() for order in placed if not order.is_open]
         return RowStatus(Status.DONE, completed[-1] if completed else "")
     # An order for later years takes the place of the row only if it comes as soon.
-    latest = (entry.year or 0) + 1
+    latest = max((entry.year or 0) + 1, entry.deadline or 0)
     if all(c.ordered_soon or (c.due_date and c.due_date.year <= latest) for c in left):
         return RowStatus(Status.ORDERED, WorkOrder(pk=left[0].order).get_absolute_url())
     return None

@@ -50,7 +50,10 @@ def by_line(lines: Any) -> dict[int, list[Worn]]:
 
 
 def of_row(row: Any, on_line: Iterable[Worn]) -> list[Worn]:
-    """Those that a row's kind of work is for. A row with steps has grade 5 and exposed 4 in one visit."""
+    """Those that a row's kind of work is for, where the row does not name them.
+
+    A row with steps has grade 5 and exposed grade 4 in one visit.
+    """
     if row.work == "repair":
         return [c for c in on_line if row.note == "covers" or (c.grade == 4 and not c.exposed)]
     if row.work == "exposed_4":

@@ -4,7 +4,7 @@ import dataclasses
 import datetime
 import functools
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -92,7 +92,9 @@ class RunToFailurePlanner(Planner):
         screened: Sequence[ScreenedLine],
         version: Parameters,
         budgets: Sequence[float],
+        lead: int,
     ) -> Allocated:
+        """The lines are taken to stand in the first year as they stand today."""
         today = timezone.localdate()
         orders_by_line = orders.by_line(lines, parameters.company(version), today, 0)
         pins = Pin.objects.filter(line__in=lines).in_bulk()
@@ -104,8 +106,8 @@ class RunToFailurePlanner(Planner):
                 profile=Profile.from_bytes(content),
                 age=row.age,
                 score=row.likely_score,
-                orders=orders_by_line.get(row.line, ()),
-                pin=PinnedWork(pin.action, pin.year - today.year) if pin and pin.year else None,
+                orders=[o._replace(year=max(o.year - lead, 0)) for o in orders_by_line.get(row.line, ())],
+                pin=PinnedWork(pin.action, pin.year - today.year - lead) if pin and pin.year else None,
                 excluded=pin is not None and pin.action == Pin.Action.EXCLUDE,
             )
             candidates.append(candidate)
@@ -117,7 +119,7 @@ class RunToFailurePlanner(Planner):
         return {}
 
     def cautions(self, version: Parameters) -> dict[str, str]:
-        return wording.missing_shares(version)
+        return wording.missing_shares(version) | wording.ignored_standard(version)
 
     def shortfall(self, result: Result) -> str:
         return wording.shortfall(result)
@@ -125,21 +127,18 @@ class RunToFailurePlanner(Planner):
     def answer(self, result: Result) -> list[tuple[str, str]]:
         return []
 
-    def budget_hint(self, overview: Mapping[str, Any]) -> str:
-        return ""
-
     def tables(self, result: Result) -> dict[str, Table]:
         return wording.tables_of(result)
 
     def steps(self, entry: Entry, plan: Plan) -> Steps:
         """Such a plan stores no steps, so they are read from the line's rows."""
-        first_year = (plan.result or {})["years"][0]["year"]
+        result = plan.result or {}
         rules: dict[str, Any] = {Entry.Work.RENEW: [{}], Entry.Work.REPAIR: [{"from_grade": 4}]}
         steps: Steps = []
         for row in plan.entries.filter(
             Q(year__isnull=False) | Q(pk=entry.pk), line=entry.line_id, order=None
         ):
-            year = (row.year or first_year) - first_year if row.work in rules else 0
+            year = (row.year or result["years"][0]["year"]) - plan.made_in if row.work in rules else 0
             if (step := {"year": year, "replace": rules.get(row.work, MANDATED)}) not in steps:
                 steps.append(step)
         return sorted(steps, key=lambda step: step["year"])

@@ -23,6 +23,11 @@ def missing_shares(version: Parameters) -> dict[str, str]:
     return {"no_outage_share": message % ", ".join(missing)}
 
 
+def ignored_standard(version: Parameters) -> dict[str, str]:
+    message = _("Screening and plans keep to the company's standard only under the managed method.")
+    return {"standard_ignored": message} if parameters.company(version).standard else {}
+
+
 def shortfall(result: Result) -> str:
     first = next(year for year in result["years"] if year["shortfall"])
     message = _(

@@ -21,7 +21,7 @@ from tests.fixtures.reports import approve
 
 
 @pytest.fixture
-def worn_line(head, line):
+def worn_line(head, line, round_prices):
     """The first pole has grade 5, and the second has grade 4 where people pass beneath."""
     grade_all(line, lambda sequence, kind: {1: 5, 2: 4}.get(sequence, 1) if kind == "pole" else 1)
     Pole.objects.filter(sequence=2).update(exposed=True)

@@ -35,7 +35,7 @@ MANDATED = ("grade_5", 0, 70_000)  # a pole, and the visit
 
 
 @pytest.fixture
-def dear_renewal(db):
+def dear_renewal(round_prices):
     parameters.change(None, {"unit_costs": {"renew_per_km": 5e7}})
 
 
@@ -55,7 +55,11 @@ def signed(head, engineer, opened):
     return approve(head, opened.assessment, opened.alternative)
 
 
-def test_the_plans_total_and_prices_are_those_of_its_rows_assessments(head, engineer, department):
+@pytest.mark.parametrize("standard", [None, {"grade_4_years": 5}])
+def test_the_plans_total_and_prices_are_those_of_its_rows_assessments(
+    head, engineer, department, round_prices, standard
+):
+    parameters.change(None, {"standard": standard})
     effects = {"site_effects": {"pole": {"coast": {"yes": 0.3}}}}
     parameters.change(None, {"unit_costs": {"renew_per_km": 700_000}, "renewal": {"loss_kwh": 0.5}} | effects)
     for number, (year, km) in enumerate([(1950, 0.3), (1965, 0.6), (1975, 3), (1990, 3)]):
@@ -75,15 +79,19 @@ def test_the_plans_total_and_prices_are_those_of_its_rows_assessments(head, engi
         opened = requests.assess(engineer, entry)
         case = Basis(opened.assessment).case
         (own,) = (a for a in case.alternatives if a.id == opened.alternative)
-        assert entry.work == "policy" or entry.spend in [step.investment for step in own.steps]
+        assert entry.work == "policy" or entry.spend in [
+            round(step.investment) for step in expected(case)[own.id].steps
+        ]
         totals[entry.line_id] = expected(case)[own.id].total
     assert {entry.basis for entry in made.entries.all()} == {"mandated", "pinned", "chosen"}
-    assert (len(totals), Assessment.objects.count()) == (4, 4)
+    # Under the standard, the line whose order is completed has nothing left to choose.
+    assert len(totals) == Assessment.objects.count() == (3 if standard else 4)
+    totals |= dict(Screening.objects.exclude(pk__in=totals).values_list("pk", "total"))
     assert made.result["total"] == pytest.approx(sum(totals.values()), rel=1e-9)
 
 
 def test_a_row_goes_from_not_assessed_to_done_and_the_spend_follows(
-    client, head, engineer, dear_renewal, graded_line
+    client, head, engineer, no_standard, dear_renewal, graded_line
 ):
     pins.put(head, graded_line, "exclude", "Only what is mandated")
     made = make_plan(head, 200_000, 200_000)
@@ -192,7 +200,7 @@ def test_a_budget_beside_the_plans_can_be_made_a_plan(client, head, dear_renewal
     client.force_login(head)
     link = re.search(r'href="([^"]+)">New plan: Just the need', client.get(made.get_absolute_url()).text)[1]
     page = client.get(html.unescape(link))
-    assert "Upkeep alone is expected" in page.text
+    assert "What the network needs in" in page.text
     client.post(reverse("plan_new"), page.context["form"].initial)
     run_jobs()
     for year in Plan.objects.exclude(pk=made.pk).get().result["years"]:
@@ -252,7 +260,11 @@ def test_a_budget_below_the_need_is_a_debt_on_the_page_and_in_the_documents(
     for shown in (client.get(poor.get_absolute_url()).text, text):
         parts = ["What the network needs", "a debt, and no saving", "Budgets side by side", "Optimality gap"]
         assert sorted(parts, key=shown.index) == parts
-    assert (sheets["Network plan"][1][0], sheets["Work"][1][1]) == ("What the network needs", HOSTILE)
+    assert [row[0] for row in sheets["Network plan"][1:3]] == [
+        "This plan breaks the standard",
+        "What the network needs",
+    ]
+    assert sheets["Work"][1][1] == HOSTILE
     assert "covers the need in every year" in said(rich)
     for year in api_as(head).get(f"/api/v1/plans/{rich.pk}").json()["result"]["years"]:
         assert year["spend"] == sum(
@@ -272,7 +284,7 @@ def test_where_no_renewal_pays_the_plan_names_the_price_at_which_one_would(head,
 
 
 def test_an_order_with_no_price_of_its_own_takes_the_unit_costs_and_one_visit(
-    head, engineer, dear_renewal, work_order
+    head, engineer, no_standard, dear_renewal, work_order
 ):
     pins.put(head, work_order.line, "exclude", "Only what is needed")
     WorkOrder.objects.update(due_date=timezone.localdate())

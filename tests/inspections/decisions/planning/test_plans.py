@@ -87,7 +87,9 @@ def test_an_empty_network_and_a_zero_budget_are_answered(client, head):
     assert "No line has been screened yet" in client.get("/network").text
 
 
-def test_a_signed_decision_comes_first_and_costs_what_is_left_of_it(head, signed_report, engineer, finding):
+def test_a_signed_decision_comes_first_and_costs_what_is_left_of_it(
+    head, round_prices, signed_report, engineer, finding
+):
     today, order = timezone.localdate(), WorkOrder.objects.get()
     WorkOrder.objects.update(due_date=today)
     assert rows(make_plan(head, 1e6)) == [("order", 0, 200_000)]
@@ -98,12 +100,13 @@ def test_a_signed_decision_comes_first_and_costs_what_is_left_of_it(head, signed
     assert sorted(rows(make_plan(head, 1e6))) == [("order", 0, 70_000), ("order", 0, 113_333)]
 
 
-def test_a_decision_for_later_does_not_hide_a_grade_5(head, signed_report):
+def test_a_decision_for_later_does_not_hide_a_grade_5(head, round_prices, signed_report):
     WorkOrder.objects.update(due_date=timezone.localdate().replace(day=1) + datetime.timedelta(1462))
-    assert rows(make_plan(head, *[1e6] * 6)) == [("grade_5", 0, 70_000), ("order", 4, 200_000)]
+    first, grade_4, last = rows(make_plan(head, *[1e6] * 6))
+    assert (first, grade_4[0], last) == (("grade_5", 0, 70_000), "repair", ("order", 4, 200_000))
 
 
-def test_an_exclusion_is_audited_and_does_not_hide_mandated_work(head, graded_line):
+def test_an_exclusion_is_audited_and_does_not_hide_mandated_work(head, round_prices, graded_line):
     url = f"/api/v1/network/lines/{graded_line.pk}/pin"
     assert api_as(head).put(url, {"action": "exclude", "reason": "To be cabled"}).status_code == 200
     made = make_plan(head, 1e7)
@@ -204,12 +207,12 @@ def test_a_stale_row_is_shown_as_stale(client, head, screened):
 @pytest.mark.parametrize(
     ("path", "queries"),
     [
-        ("/network", 12),
-        ("/network/lines", 13),
+        ("/network", 14),
+        ("/network/lines", 15),
         ("/network/map", 3),
-        ("/network/proposals", 11),
-        ("/network/plans", 8),
-        ("/network/plans/{}", 19),
+        ("/network/proposals", 13),
+        ("/network/plans", 10),
+        ("/network/plans/{}", 21),
         ("/network/plans/{}/map", 4),
         ("/api/v1/network/lines", 11),
         ("/api/v1/network/proposals", 5),
@@ -233,4 +236,6 @@ def test_the_queries_do_not_grow_with_the_network(client, head, department, path
         with CaptureQueriesContext(connection) as captured:
             assert client.get(url).status_code == 200
         counts.append(len(captured))
+    # Under the managed method, a page also looks for surveys that contradict the forecasts.
+    queries += 2 * (method == "managed" and path.startswith("/network") and "map" not in path)
     assert counts == [queries, queries]
