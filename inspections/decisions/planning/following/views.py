@@ -60,15 +60,16 @@ def assess(request: HttpRequest, pk: int) -> HttpResponse:
     entry = get_object_or_404(Entry.objects.filter(sees(me)).select_related("line", "plan"), pk=pk)
     opened = requests.assess(me, entry)
     assert opened.assessment
-    names = {
-        "plan": entry.plan,
-        "id": opened.alternative,
-        "price": wording.money(entry.plan, opened.price or 0),
-    }
+    names = {"plan": entry.plan, "id": opened.alternative}
     text = _("The row of %(plan)s is alternative %(id)s here.") % names
-    if opened.entry_id == entry.pk and opened.price:
-        text = _("The row of %(plan)s is alternative %(id)s here, at %(price)s.") % names
-        if round(opened.price) != round(entry.spend):
+    if opened.entry_id == entry.pk and (price := round(opened.price or 0)):
+        same_year = entry.plan.entries.filter(line=entry.line_id, year=entry.year, order=None)
+        shared = price != round(entry.spend) and price == round(sum(row.spend for row in same_year))
+        shown = wording.money(entry.plan, entry.spend if shared else price)
+        text = _("The row of %(plan)s is alternative %(id)s here, at %(price)s.") % (names | {"price": shown})
+        if shared:
+            text += " " + _("With the line's other row of that year, it is one step of %s.") % wording.money(entry.plan, price)
+        elif price != round(entry.spend):
             text += " " + _(
                 "The row has %s: it is only a part of the work, or grades or prices have changed since."
             ) % wording.money(entry.plan, entry.spend)
