@@ -57,4 +57,5 @@ def _barred(portfolio: Portfolio, present: Picks, projection: Projection, extra:
     due = np.minimum(portfolio.duties["year"][projection.duties], portfolio.period.years - 1).astype(int)
     paid_in_time = portfolio.by_choice(projection.duties, projection.paid[np.arange(len(due)), due])
     invests_more = portfolio.invested > (portfolio.invested + paid_in_time)[present]
-    return np.asarray(((extra > 0) | invests_more) & projection.urgent_waits)
+    commits_more = portfolio.committed > portfolio.committed[present]
+    return np.asarray(((extra > 0) | invests_more | commits_more) & projection.urgent_waits)

@@ -15,6 +15,7 @@ from django.utils import timezone
 from backend.demo import network
 from inspections.core.base.models import Job
 from inspections.decisions.ageing import adoption, studies
+from inspections.decisions.ageing.models import Study
 from inspections.decisions.assessments import alternatives, cases, workflows
 from inspections.decisions.faults.line_rates import random_fault_rates
 from inspections.decisions.faults.models import Fault
@@ -109,7 +110,7 @@ def test_with_learned_site_effects_screening_takes_16_seconds_of_processor_and_a
         if learned:
             studies.request(None)
             run_jobs()
-            parameters.change(None, adoption.changes(studies.latest(), parameters.current()))
+            parameters.change(None, adoption.changes(Study.objects.get(), parameters.current()))
         rounds.outdate(Line.objects.all())
         began = time.process_time()
         rounds.catch_up(Line.objects.all())

@@ -68,7 +68,9 @@ def assess(request: HttpRequest, pk: int) -> HttpResponse:
         shown = wording.money(entry.plan, entry.spend if shared else price)
         text = _("The row of %(plan)s is alternative %(id)s here, at %(price)s.") % (names | {"price": shown})
         if shared:
-            text += " " + _("With the line's other row of that year, it is one step of %s.") % wording.money(entry.plan, price)
+            text += " " + _("With the line's other row of that year, it is one step of %s.") % wording.money(
+                entry.plan, price
+            )
         elif price != round(entry.spend):
             text += " " + _(
                 "The row has %s: it is only a part of the work, or grades or prices have changed since."
