@@ -29,6 +29,7 @@ APPS = [
     "decisions.sections",
     "decisions.ageing",
     "decisions.reports",
+    "decisions.supply",
     "decisions.planning",
     "integration.intake",
     "integration.recipes",

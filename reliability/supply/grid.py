@@ -1,5 +1,6 @@
 """The grid file, format 1: sources, sections, switches and loads."""
 
+import json
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -109,6 +110,16 @@ def parse_grid(data: Mapping[str, Any]) -> Grid:
                 if group not in GROUPS:
                     raise CaseError(f"loads[{number}].{key}", unknown("key", group, GROUPS))
     return grid
+
+
+def as_json(grid: Grid) -> dict[str, Any]:
+    """The content of a grid file."""
+
+    def keys(part: Any) -> dict[str, Any]:
+        values = ((name.removesuffix("_"), getattr(part, name)) for name in part.__slots__)
+        return {key: value for key, value in values if value is not None}
+
+    return dict(json.loads(json.dumps(grid, default=keys)))
 
 
 def _check_unique(place: str, key: str, names: Iterable[str]) -> None:

@@ -35,6 +35,8 @@ def assumptions(result: Result, filing: Filing | None) -> Story:
     unindexed = {name for name in assumed - filing.defaults if ".cens_" in name} if filing else set()
 
     def marked(value: str, names: list[str]) -> str:
+        if filing and filing.from_grid.intersection(names):
+            value = _("%s, from the grid") % value
         if unindexed.intersection(names):
             return _("%s (assumed: no price index was set)") % value
         return phrases.marked(value, not assumed.isdisjoint(names))

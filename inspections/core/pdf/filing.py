@@ -72,6 +72,9 @@ class Filing:
     reason: str
     parameters_version: int
     nis_id: str = ""
+    # From the grid, for the mean fault: the customers interrupted, and those who wait for the repair.
+    customers: tuple[int, int] | None = None
+    from_grid: frozenset[str] = frozenset()  # the paths of the figures that the grid gave
     situation: Situation = field(default_factory=Situation)
     exception_until: datetime.date | None = None
     alarp_judgement: str = ""

@@ -77,6 +77,7 @@ def particulars(result: Result, filing: Filing | None) -> Story:
         facts += [
             (_("Decision"), phrases.name(result.alternative(chosen))),
             (_("Station and feeder"), ", ".join(filter(None, [filing.station, filing.feeder]))),
+            *([(_("Customers affected"), _customers(*filing.customers))] if filing.customers else []),
             (_("Department"), filing.department),
             (_("Built"), _span(filing.build_years)),
             (_("Assessed as of"), filing.as_of),
@@ -94,12 +95,18 @@ def _poles(result: Result) -> int:
     return sum(c.count for c in result.case.components if c.kind == "pole")
 
 
+def _customers(interrupted: int, waiting: int) -> str:
+    counts = {"interrupted": style.number(interrupted), "waiting": style.number(waiting)}
+    return _("A fault interrupts %(interrupted)s, of whom %(waiting)s wait for the repair") % counts
+
+
 def _about_the_line(result: Result, filing: Filing | None) -> str:
     size = {"km": style.number(result.case.length_km, 1), "poles": style.number(_poles(result))}
     parts = [_("Overhead line of %(km)s km. Poles: %(poles)s") % size]
     if filing:
         parts += [
             ", ".join(filter(None, [filing.station, filing.feeder])),
+            _("Customers affected: %s") % style.number(filing.customers[0]) if filing.customers else "",
             _("Built %s") % _span(filing.build_years),
             _("Surveyed %s") % style.long_date(filing.survey_dates[-1]) if filing.survey_dates else "",
             _("Supersedes %s") % filing.supersedes if filing.supersedes else "",

@@ -71,7 +71,7 @@ def build(
     assumed_of_line: Collection[str] = (),
     deadlines: Mapping[int, Deadline] | None = None,
 ) -> Case:
-    """The case, with one entry for each of ``components``, in order. Makes no query.
+    """The case, with one entry for each of ``components``, in order. It reads only ``line.grid_figures``.
 
     A step that has no ``investment`` or ``economic_life`` takes it from the company's unit costs. A grade 4
     that is not in ``deadlines`` has its deadline counted from its latest grade.
@@ -138,8 +138,9 @@ def with_logged_rate(line: Line, inputs: Mapping[str, Any], rate: float | None) 
 
 
 def line_figures(line: Line) -> dict[str, float]:
-    """The figures of operation that the line has of its own."""
-    return {key: getattr(line, key) for key in _FROM_LINE if getattr(line, key) is not None}
+    """The figures of operation that the line has of its own, or from the grid."""
+    entered = {key: getattr(line, key) for key in _FROM_LINE if getattr(line, key) is not None}
+    return line.figures_from_grid() | entered
 
 
 def length_km(line: Line, components: Sequence[StandingComponent]) -> float:

@@ -48,7 +48,7 @@ def compare(
             )
             for version in (current, proposed)
         ]
-        for line in Line.objects.filter(pk__in=batch):
+        for line in Line.objects.filter(pk__in=batch).select_related("grid_figures"):
             try:
                 before, after = (
                     _advice(line, components[line.pk], version, backgrounds[line.pk], due, rates.get(line.pk))

@@ -75,8 +75,10 @@ class FiguresForm(forms.Form):
         policy = basis.line_figures.get("replace_from_grade") or company["operation"].get(
             "replace_from_grade", 5
         )
+        from_grid = basis.assessment.line.figures_from_grid()
         sources = [
             (_("The standard's"), by_standard if policy >= 4 else {}),
+            (_("The grid's"), {} if basis.assessment.finished else {"operation": from_grid}),
             (_("The line's"), of_line),
             (_("The method's"), of_method),
             (_("The company's"), company),

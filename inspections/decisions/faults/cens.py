@@ -46,6 +46,10 @@ def functions() -> CostFunctions:
     return table
 
 
+def by_group(table: CostFunctions) -> dict[str, toolbox.CostFunction]:
+    return _parsed(table.groups)
+
+
 def unlike_the_regulation(table: CostFunctions) -> list[str]:
     """The groups with other figures than the regulation has, at its prices."""
 
@@ -153,9 +157,12 @@ def assumed_rates(line: Line) -> list[str]:
     """The line's rates that were worked out before the price index was set."""
     has_rates = any(getattr(line, name) for name in _RATES)
     loads = Loads.objects.filter(line=line, index_was_assumed=True).first() if has_rates else None
-    return (
+    names = (
         [name for name, rate in loads.rates.items() if rate and rate == getattr(line, name)] if loads else []
     )
+    if (from_grid := line.figures_from_grid()) and line.grid_figures.index_was_assumed:
+        names += [name for name in _RATES if from_grid.get(name)]
+    return names
 
 
 def _entered_rates(line: Line) -> dict[str, float]:

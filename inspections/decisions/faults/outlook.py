@@ -33,11 +33,11 @@ WearOutModel = Callable[[Line, list[StandingComponent], Company, int], WearOuts]
 
 
 def operation(line: Line, company: Company) -> dict[str, float]:
-    """The line's figures, with the company's for those that it lacks."""
+    """The line's figures, with the grid's or else the company's for those that it lacks."""
     return {
         name: float(getattr(company.operation if getattr(line, name) is None else line, name))
         for name in OPERATION_FIGURES
-    }
+    } | line.figures_from_grid()
 
 
 def of_line(line: Line, model: WearOutModel | None = None) -> dict[str, Any]:

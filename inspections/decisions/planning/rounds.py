@@ -29,7 +29,8 @@ STALE = Q(changes__gt=F("screened"))
 
 _READER = "planning"
 _OF_ALL = ("parameters.changed", "faults.analysed")
-_KINDS = (*_OF_ALL, "register.changed", "grades.changed", "work.ordered", "work.cancelled", "work.completed")
+_OF_WORK = ("work.ordered", "work.cancelled", "work.completed")
+_KINDS = (*_OF_ALL, *_OF_WORK, "register.changed", "grades.changed", "grid_figures.changed")
 _AT_A_GLANCE = 500
 
 

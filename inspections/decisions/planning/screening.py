@@ -104,7 +104,8 @@ def _lines_to_screen(
     logged_rates = random_fault_rates(line_ids)
     orders = _orders_by_component(line_ids)
     unwanted = _unwanted(components_by_line)
-    for line in Line.objects.filter(pk__in=list(components_by_line), retired_on=None).order_by():
+    lines = Line.objects.filter(pk__in=list(components_by_line), retired_on=None)
+    for line in lines.select_related("grid_figures").order_by():
         components = components_by_line[line.pk]
         rates = (
             line.random_faults_per_km_year,

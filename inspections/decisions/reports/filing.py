@@ -54,6 +54,7 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
     forecast_warnings, track_record = trust.for_report(calculation, line.pk, report.approver)
     basis, case = Basis(assessment), Result.from_json(calculation.values).case
     decided_on = timezone.localdate(report.created_at)
+    grid = getattr(line, "grid_figures", None)
     return Filing(
         number=str(report),
         supersedes=str(report.supersedes or ""),
@@ -74,6 +75,12 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         forecast_warnings=forecast_warnings,
         track_record=track_record,
         nis_id=line.nis_id,
+        customers=grid and (grid.customers, grid.own_customers),
+        from_grid=frozenset(
+            f"operation.{name}"
+            for name, value in line.figures_from_grid().items()
+            if value == getattr(case.operation, name)
+        ),
         situation=decision.situation(calculation, case, report.alternative, decided_on),
         exception_until=report.exception_until,
         alarp_judgement=report.alarp_judgement,

@@ -22,7 +22,7 @@ ROUGH_ID = "ltrim(rtrim(lower(replace(replace(replace(nis_id, '{', ''), '}', '')
 
 
 class Line(models.Model):
-    """An overhead line. A figure that is null takes the company's default. A branch has a ``parent``."""
+    """An overhead line. A figure that is null takes the grid's, or else the company's default."""
 
     nis_id = models.CharField(_("NIS ID"), max_length=200, unique=True)
     name = models.CharField(_("name"), max_length=200)
@@ -61,9 +61,35 @@ class Line(models.Model):
     def get_absolute_url(self) -> str:
         return f"/lines/{self.pk}"
 
+    def figures_from_grid(self) -> dict[str, float]:
+        """The grid's figures, for those that nobody has entered."""
+        grid = getattr(self, "grid_figures", None)
+        return {
+            name: getattr(grid, name) for name in GridFigures.NAMES if grid and getattr(self, name) is None
+        }
+
 
 for _figure in LINE_FIGURES:
     models.FloatField(_figure.verbose_name, null=True, blank=True).contribute_to_class(Line, _figure.name)
+
+
+class GridFigures(models.Model):
+    """What the grid gives a line whose feeders are sound. A figure on the line itself wins over these."""
+
+    NAMES = ("cens_own_per_hour", "cens_other_per_hour", "switching_minutes")
+
+    line = models.OneToOneField(Line, models.CASCADE, primary_key=True, related_name="grid_figures")
+    cens_own_per_hour = models.FloatField()
+    cens_other_per_hour = models.FloatField()
+    switching_minutes = models.FloatField()
+    # For the mean fault: all who are interrupted, and those of them who wait for the repair.
+    customers = models.PositiveIntegerField()
+    own_customers = models.PositiveIntegerField()
+    index_was_assumed = models.BooleanField()  # the price index of the cost functions
+    fingerprint = models.CharField(max_length=64)  # of all that they rest on, but for the lines' forecasts
+
+    def __str__(self) -> str:
+        return str(self.line)
 
 
 class Course(models.Model):

@@ -99,6 +99,20 @@ class CompanyStandard:
 
 
 @dataclass(frozen=True)
+class FeederSettings:
+    """The switching times, and the faults of sections that have neither a line nor figures of their own."""
+
+    manual_minutes: Annotated[float, Between(0, 10_000)] = 60
+    remote_minutes: Annotated[float, Between(0, 10_000)] = 5
+    overhead_faults_per_km_year: Annotated[float, Between(0, 10)] = 0.05
+    overhead_repair_hours: Annotated[float, Between(0, 10_000)] = 4
+    cable_faults_per_km_year: Annotated[float, Between(0, 10)] = 0.02
+    cable_repair_hours: Annotated[float, Between(0, 10_000)] = 12
+    transformer_faults_per_year: Annotated[float, Between(0, 10)] = 0.005
+    transformer_repair_hours: Annotated[float, Between(0, 10_000)] = 6
+
+
+@dataclass(frozen=True)
 class Company:
     """One version of the company's parameters. What a case also has is shaped as it is there."""
 
@@ -136,6 +150,7 @@ class Company:
     learned: dict[ModelledKind, Source] | None = None
     upkeep: CompanyUpkeep = field(default_factory=CompanyUpkeep)
     renewal: Renewal = Renewal()
+    feeders: FeederSettings = FeederSettings()
     standard: CompanyStandard | None = None
     # The paths of figures that the company has made its own, though they equal the starting values.
     entered: Annotated[tuple[Name, ...], Between(0, 1000)] = ()

@@ -52,6 +52,11 @@ def figure_pages() -> dict[str, FigurePage]:
             _("What is used where the register has no figure, year or material."),
             _defaults,
         ),
+        "feeders": FigurePage(
+            _("Switching and cables"),
+            _("For feeders: how long switching takes, and how often cables and transformers fail."),
+            _feeders,
+        ),
     }
 
 
@@ -194,6 +199,26 @@ def _defaults(company: Company) -> dict[str, Fields]:
         _("Assumed for poles that are imported without it"): {
             "assumed_year": WholeNumberField(label=_("Year built"), min_value=1880, max_value=2100),
             **{f"assumed_materials/{kind}": _material(company, kind) for kind in MODELLED_KINDS},
+        },
+    }
+
+
+def _feeders(company: Company) -> dict[str, Fields]:
+    def figure(label: str, highest: int) -> forms.Field:
+        return NumberField(label=label, min_value=0, max_value=highest)
+
+    return {
+        _("Minutes from a fault until a switch has been used"): {
+            "feeders/manual_minutes": figure(_("By hand"), 10_000),
+            "feeders/remote_minutes": figure(_("By remote control"), 10_000),
+        },
+        _("For sections that are on no line, and have no figures of their own"): {
+            "feeders/overhead_faults_per_km_year": figure(_("Overhead line: faults per km and year"), 10),
+            "feeders/overhead_repair_hours": figure(_("Overhead line: hours to repair"), 10_000),
+            "feeders/cable_faults_per_km_year": figure(_("Cable: faults per km and year"), 10),
+            "feeders/cable_repair_hours": figure(_("Cable: hours to repair"), 10_000),
+            "feeders/transformer_faults_per_year": figure(_("Transformer: faults a year"), 10),
+            "feeders/transformer_repair_hours": figure(_("Transformer: hours to repair"), 10_000),
         },
     }
 

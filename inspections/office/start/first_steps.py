@@ -28,7 +28,7 @@ def steps() -> list[Step]:
     priced = not any(path.startswith((*piecemeal, "unit_costs.renew_per_km")) for path in defaults)
     cens_figures = [name for name in OPERATION_FIGURES if name.startswith("cens_")]
     lacking = [Q(**{name: None}) for name in cens_figures if f"operation.{name}" in defaults]
-    without_cens = Count("pk", filter=Q(*lacking, _connector=Q.OR))
+    without_cens = Count("pk", filter=Q(*lacking, _connector=Q.OR) & Q(grid_figures=None))
     counts = lines.aggregate(all=Count("pk"), without_cens=without_cens)
     imported = counts["all"] > 0
     cens = not lacking or (imported and not counts["without_cens"])

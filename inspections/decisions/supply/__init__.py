@@ -1,0 +1,1 @@
+"""Who loses power on each feeder, and the CENS rates that this gives its lines."""
