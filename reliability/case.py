@@ -182,6 +182,28 @@ class Rule:
 
 
 @dataclass(frozen=True)
+class FittedSwitch:
+    """A switch as it will stand in the grid, in the terms of a grid file."""
+
+    id: Name
+    section: Name
+    at: Name
+    type: Literal["breaker", "disconnector"]
+    remote: bool = False
+    stands: bool = False  # It is there already, and only gets remote control.
+    position: Annotated[str, Between(0, 200)] = ""
+
+
+@dataclass(frozen=True)
+class SwitchWork:
+    """Switches on the line's feeder. Their saving is worked out there, so the case needs no grid."""
+
+    feeder: Name
+    switches: Annotated[tuple[FittedSwitch, ...], Between(1, 10)]
+    saving_per_year: Amount = 0.0  # in the CENS of the whole feeder
+
+
+@dataclass(frozen=True)
 class Step:
     year: Interval
     replace: Annotated[tuple[Rule, ...], Between(0, 50)]
@@ -197,6 +219,7 @@ class Step:
     repeats: bool | None = None
     # The conductors that it puts up are of the material of those that they replace.
     like_for_like: bool | None = None
+    switch_work: SwitchWork | None = None
 
     def replaces(
         self, kind: Kind, grade: int | None, exposed: bool | None = False, deadline_years: int | None = None
@@ -341,6 +364,8 @@ class Case:
     upkeep: Upkeep | None = None
     standard: Standard | None = None
     uncertainty: dict[UncertainFigure, Annotated[float, Between(1, defaults.MAX_RANGE)]] | None = None
+    # The feeder's yearly CENS that switches could save. An alternative bears what its own leave of it.
+    avoidable_cens: Amount | None = None
 
     @property
     def looked_after(self) -> bool:

@@ -38,6 +38,11 @@ def parse_case(data: Mapping[str, Any]) -> Case:
         ),
         risk=dataclasses.replace(case.risk, exposure_recorded=recorded),
     )
+    savings = (
+        sum(s.switch_work.saving_per_year for s in a.steps if s.switch_work) for a in case.alternatives
+    )
+    if (saving := max(savings)) > (case.avoidable_cens or 0):
+        case = dataclasses.replace(case, avoidable_cens=saving)
     _check_components(case)
     _check_alternatives(case)
     _check_tasks(case)

@@ -25,6 +25,7 @@ class Prices:
     inspections: Floats
     outage: OutagePrice
     random_faults: Floats  # expected number
+    feeder_cens: Floats  # what switches could save, and the alternative's do not
     surveys: NDArray[np.bool_]
     visits: NDArray[np.bool_]  # a survey or a patrol
     outage_shares: Floats  # by kind: the wear-outs that interrupt supply
@@ -74,11 +75,22 @@ def prices(case: Case) -> Prices:
             economy, column("cens_own_per_hour"), column("cens_other_per_hour"), column("switching_minutes")
         ),
         random_faults=column("random_faults_per_km_year") * case.length_km,
+        feeder_cens=_feeder_cens(case),
         surveys=surveys,
         visits=surveys | patrols,
         outage_shares=outage_shares(case),
         replacement=np.zeros(len(MODELLED_KINDS)),
     )
+
+
+def _feeder_cens(case: Case) -> Floats:
+    """A saving is counted as a cost to the alternatives that lack it, so that no total is negative."""
+    values = np.full((len(case.alternatives), case.economy.horizon_years), case.avoidable_cens or 0.0, float)
+    for row, alternative in zip(values, case.alternatives, strict=True):
+        for step in alternative.steps:
+            if step.switch_work:
+                row[step.year :] -= step.switch_work.saving_per_year
+    return values.clip(0)
 
 
 def yearly(case: Case, figure: str) -> Floats:
@@ -103,9 +115,10 @@ def operation_now(case: Case, alternative: Alternative) -> Operation:
 
 
 def fixed_costs(case: Case, price: Prices) -> Floats:
-    """What each alternative costs in every history: losses, inspections and investment."""
+    """What each alternative costs in every history: losses, inspections, investment, the feeder's CENS."""
     investments = [investment(alternative, case.economy) for alternative in case.alternatives]
-    return np.asarray((price.losses + price.inspections) @ discount_factors(case.economy) + investments)
+    running = price.losses + price.inspections + price.feeder_cens
+    return np.asarray(running @ discount_factors(case.economy) + investments)
 
 
 def price_failures(case: Case, price: Prices, wear_outs: Floats) -> list[Costs]:
@@ -116,7 +129,7 @@ def price_failures(case: Case, price: Prices, wear_outs: Floats) -> list[Costs]:
     failures = wear_outs.sum(axis=1) + price.random_faults
     hours = interrupting * mean_wear_out_hours(case.outage)
     hours += price.random_faults * mean_random_fault_hours(case.outage)
-    cens = price.outage.cens(outages=outages, hours=hours)
+    cens = price.outage.cens(outages=outages, hours=hours) + price.feeder_cens
     upkeep = price.outage.repair(failures=failures, hours=hours) + price.inspections
     return [
         Costs(

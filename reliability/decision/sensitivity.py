@@ -29,7 +29,7 @@ def sensitivity(trial: Trial) -> list[dict[str, Any]]:
     def cens_rates(factor: float) -> Choice:
         per_hour, per_outage = price.outage.cens(hours=factor), price.outage.cens(outages=factor)
         outage = replace(price.outage, cens_per_hour=per_hour, cens_per_outage=per_outage)
-        return trial.choice_with(price=replace(price, outage=outage))
+        return trial.choice_with(price=replace(price, outage=outage, feeder_cens=price.feeder_cens * factor))
 
     rate = case.economy.discount_rate
     inputs = [

@@ -209,7 +209,7 @@ def _parts(trial: Trial, forecast: exact.Forecast) -> Floats:
         "losses": price.losses,
         "wear_out_cens": price.outage.cens(outages=wear_outs, hours=wear_out_hours),
         "random_fault_repairs": price.outage.repair(failures=faults, hours=fault_hours),
-        "random_fault_cens": price.outage.cens(outages=faults, hours=fault_hours),
+        "random_fault_cens": price.outage.cens(outages=faults, hours=fault_hours) + price.feeder_cens,
         "components": price.replacement @ (forecast.failed + forecast.found),
         "visits": upkeep_of(case).visit_cost * forecast.visits,
     }

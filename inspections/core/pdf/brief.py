@@ -232,6 +232,9 @@ def _work(result: Result, alternative: Alternative, indices: Sequence[int]) -> s
     if counts:
         listed = [_counted(kind, counts[kind]) for kind in KINDS if counts[kind]]
         return _("replace %s") % get_text_list(listed, _("and"))
+    if step.switch_work:
+        count = len(step.switch_work.switches)
+        return ngettext("fit %d switch on the feeder", "fit %d switches on the feeder", count) % count
     return _("fit the new equipment") if step.investment else ""
 
 

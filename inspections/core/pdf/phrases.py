@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from inspections.core.pdf import style
 from inspections.core.pdf.filing import Filing
 from reliability import sentences
-from reliability.case import Alternative, Case, Rule, Step
+from reliability.case import Alternative, Case, FittedSwitch, Rule, Step
 from reliability.result import AlternativeResult, Result
 
 
@@ -149,18 +149,42 @@ def terms(content: Step) -> list[str]:
         _("It is bought again at the end of each economic life."): content.repeats,
         _("Conductors are replaced like with like."): content.like_for_like,
     }
+    if content.switch_work:
+        text = _(
+            "It saves %s a year in CENS on the feeder, at today's fault rates. "
+            "The alternatives without it bear that cost."
+        )
+        sentences[text % style.number(content.switch_work.saving_per_year)] = True
     return [sentence for sentence, holds in sentences.items() if holds]
+
+
+def switches(content: Step) -> list[str]:
+    """A sentence for each switch that a step puts up or changes."""
+    return [switch(fitted) for fitted in content.switch_work.switches] if content.switch_work else []
+
+
+def switch(fitted: FittedSwitch) -> str:
+    if fitted.stands:
+        text = _("Fits remote control to switch %(id)s, on section %(section)s.")
+    elif fitted.type == "breaker":
+        text = _("Puts up a recloser on section %(section)s, at %(at)s.")
+    elif fitted.remote:
+        text = _("Puts up a remote disconnector on section %(section)s, at %(at)s.")
+    else:
+        text = _("Puts up a disconnector on section %(section)s, at %(at)s.")
+    return text % (
+        vars(fitted) | {"at": f"{fitted.at} ({fitted.position})" if fitted.position else fitted.at}
+    )
 
 
 def work(content: Step) -> str:
     """What a step replaces."""
+    sentences = switches(content)
     if content.underground:
-        return _("Puts the line underground.")
-    return (
-        _("Replaces %s.") % ", ".join(map(_rule, content.replace))
-        if content.replace
-        else _("Replaces nothing.")
-    )
+        sentences.insert(0, _("Puts the line underground."))
+    elif content.replace:
+        sentences.insert(0, _("Replaces %s.") % ", ".join(map(_rule, content.replace)))
+    return " ".join(sentences) or _("Replaces nothing.")
 
 
 def _rule(rule: Rule) -> str:

@@ -1,5 +1,6 @@
 """One alternative: its name, its steps, and the risk cells that the engineer enters."""
 
+import json
 from collections.abc import Mapping
 from typing import Any, get_args
 
@@ -8,9 +9,12 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from inspections.core.base.tags import word
+from inspections.core.pdf import phrases
 from inspections.decisions.assessments import form_fields, methods
-from reliability.case import Case, Dimension, OperationChange, Step
+from reliability import CaseError
+from reliability.case import Case, Dimension, OperationChange, Step, SwitchWork
 from reliability.defaults import KINDS
+from reliability.schema import read
 
 DIMENSIONS = get_args(Dimension)
 _ONLY_4 = 44  # among the extents, which are otherwise the lowest grade that is replaced
@@ -28,6 +32,7 @@ class StepForm(forms.Form):
     economic_life = form_fields.figure(
         Step, "economic_life", _("Economic life, years"), help_text=_("Leave it empty for the company's.")
     )
+    switch_work = forms.JSONField(required=False, widget=forms.HiddenInput)  # chosen on the feeder's page
 
     def __init__(self, *arguments: Any, case: Case, needs_price: bool, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -60,7 +65,7 @@ class StepForm(forms.Form):
             self.add_error("year", _("The horizon is %d years.") % self.horizon)
         if not self.errors and values["investment"] is None:
             replaces = any(values[key] not in (None, []) for key in self.rule_keys)
-            if self.needs_price or values.get("underground") or not replaces:
+            if self.needs_price or values.get("underground") or values["switch_work"] or not replaces:
                 self.add_error("investment", _("The unit costs give no price for this. Enter one, or 0."))
 
     def parts(self) -> dict[str, list[forms.BoundField]]:
@@ -71,6 +76,14 @@ class StepForm(forms.Form):
             "operation": self.operation,
         }
         return {part: [self[name] for name in keys] for part, keys in names.items()}
+
+    def switches(self) -> list[str]:
+        """The switches that the step fits, as sentences."""
+        try:
+            work = read(SwitchWork, json.loads(self["switch_work"].value()))
+        except (CaseError, TypeError, ValueError):
+            return []
+        return [phrases.switch(switch) for switch in work.switches]
 
     def changes_operation(self) -> bool:
         return any(self[key].value() not in (None, "") for key in self.operation)
@@ -84,7 +97,7 @@ class StepForm(forms.Form):
             rules.append({"exposed": True, **_grades(values["exposed"])})
         rules += [{"deadline_years": year} for year in values.get("deadline_years", ())]
         return form_fields.filled_in(
-            {key: values[key] for key in ("year", "investment", "economic_life")}
+            {key: values[key] for key in ("year", "investment", "economic_life", "switch_work")}
             | {key: values[key] or None for key in self.flags}
             | {"replace": [form_fields.filled_in(rule) for rule in rules]}
             | {"operation": form_fields.filled_in({key: values[key] for key in self.operation}) or None}

@@ -6,7 +6,7 @@ from typing import Any
 
 import reliability
 from inspections.core.base.errors import Refusal
-from inspections.decisions.assessments import cases, changes, default_figures
+from inspections.decisions.assessments import cases, changes, default_figures, switch_savings
 from inspections.decisions.assessments.models import Assessment
 from inspections.decisions.faults import cens
 from inspections.field.fieldwork.components import ageing, deadlines, standing
@@ -47,7 +47,7 @@ class Basis:
             self.standing,
             self.parameters,
             a.as_of,
-            inputs,
+            switch_savings.with_todays(inputs),
             self._background,
             self._assumed_rates,
             self.deadlines,

@@ -53,5 +53,6 @@ PARTS = {
     "failure_modes": _("Failure modes"),
     "standard": _("The standard"),
     "uncertainty": _("The doubt about the figures"),
+    "avoidable_cens": _("What switches save on the feeder"),
     "run": _("Method, histories or seed"),
 }

@@ -127,10 +127,10 @@ def _work(case: Case, step: Step) -> str:
     elif counts:
         replaces = _("Replaces %s.") % ", ".join(f"{counts[k]}\xa0×\xa0{word(k)}" for k in KINDS if counts[k])
     else:
-        replaces = _("Replaces nothing.")
+        replaces = "" if step.switch_work else _("Replaces nothing.")
     changes = (
         f"{label}: {NumberField().prepare_value(value)}."
         for key, label in labels.OPERATION.items()
         if (value := getattr(step.operation, key)) is not None
     )
-    return " ".join([replaces, *phrases.terms(step), *changes])
+    return " ".join([replaces, *phrases.switches(step), *phrases.terms(step), *changes]).strip()

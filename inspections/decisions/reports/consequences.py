@@ -84,12 +84,13 @@ def _order(
     }
     waiting = methods.of(case).policy if _waits_for_its_work(step) else ()
     operation = {k: value for k, value in resolved(step.operation).items() if k in waiting or k not in POLICY}
-    if not (replaced or operation or step.investment):
+    if not (replaced or operation or step.investment or step.switch_work):
         return
+    work = phrases.work(step) if replaced or step.switch_work else ""
     decided = {
         "line": line,
         "report_id": report.pk,
-        "description": f"{phrases.name(chosen)}. {phrases.work(step) if replaced else ''}".strip(),
+        "description": f"{phrases.name(chosen)}. {work}".strip(),
         "investment": step.investment,
         "currency": case.currency,
     }
@@ -97,7 +98,8 @@ def _order(
         audit.save(report.approver, Intention(year=due_date.year, **decided))
         return
     groups = _by_conductor(replaced, step)
-    for material, ids in groups.items():
+    switches = [resolved(switch) for switch in step.switch_work.switches] if step.switch_work else []
+    for place, (material, ids) in enumerate(groups.items()):
         order = WorkOrder(
             **decided
             | ({"investment": step.investment * len(ids) / len(replaced)} if len(groups) > 1 else {}),
@@ -105,6 +107,7 @@ def _order(
             step_year=step.year,
             new_materials=case.new_materials | ({"conductor": material} if material else {}),
             operation=operation,
+            switches=[] if place else switches,
             underground=cables.is_cable(step),
             created_by=report.approver,
         )

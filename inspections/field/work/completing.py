@@ -15,7 +15,7 @@ from inspections.core.base.tags import word
 from inspections.field.fieldwork.components import replacements
 from inspections.field.fieldwork.findings import defects, resolutions
 from inspections.field.fieldwork.models import Condition, Finding, Observation
-from inspections.field.work import cables, effects, ordering
+from inspections.field.work import cables, effects, ordering, switches
 from inspections.field.work.models import Item, WorkOrder
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component
@@ -60,6 +60,8 @@ def preview(
         return [*sentences, _("The order stays open. Components left: %d.") % remaining]
     if changes := effects.figure_changes(order.line, order.operation):
         sentences.append(_("The line's figures change. %s.") % changes)
+    if order.switches:
+        sentences.append(_("These switches then stand in the grid as ordered: %s.") % switches.names(order))
     return [*sentences, _("Work order %s is completed.") % order]
 
 
@@ -96,6 +98,7 @@ def complete(
         audit.save(by, order, "completed")
         if order.operation:
             ordering.set_figures(by, order.line_id, order.operation)
+        switches.put_up(by, order)
         for finding in order.findings:
             resolutions.after_order(
                 by, finding.pk, order.created_at, _("Work order %s is completed.") % order

@@ -37,6 +37,8 @@ class WorkOrder(models.Model):
     new_materials = models.JSONField(default=dict)  # by kind
     # The line's figures that change for good once all the work is done.
     operation = models.JSONField(default=dict)
+    # What then stands in the grid, each as a case's ``FittedSwitch``.
+    switches = models.JSONField(default=list, db_default=[])
     underground = models.BooleanField(default=False, db_default=False)  # The poles come down, for a cable.
     superseded = models.BooleanField(default=False, db_default=False)  # A later decision has been signed.
     # The line's ``poles``, and the ``figures`` that the order changes, as they were when it was closed.

@@ -14,7 +14,7 @@ from inspections.core.base.models import AuditRecord
 from inspections.field.fieldwork.components import conditions
 from inspections.field.fieldwork.findings import dangers, notifications
 from inspections.field.fieldwork.models import Finding, Observation
-from inspections.field.work import cables, effects, ordering
+from inspections.field.work import cables, effects, ordering, switches
 from inspections.field.work.models import Item, UndoneComponent, WorkOrder
 from inspections.grid.register.models import Component, Line
 
@@ -37,6 +37,8 @@ def preview(order: WorkOrder, components: Collection[int] | None = None) -> list
         )
     if order.state == WorkOrder.State.COMPLETED:
         sentences.append(_("Work order %s is open again.") % order)
+        if order.switches:
+            sentences.append(_("The work on these switches leaves the grid: %s.") % switches.names(order))
         if changes := effects.figure_changes(order.line, _figures_to_restore(order)):
             sentences.append(_("The line's figures go back. %s.") % changes)
         if order.operation and _is_regrouped(order):
@@ -67,6 +69,7 @@ def undo(
     _reopen_findings(by, _ended_findings(order, items))
     if order.state == WorkOrder.State.COMPLETED:
         _restore_figures(by, order)
+        switches.take_down(by, order)
     _restore_components(by, items)
     if order.state == WorkOrder.State.COMPLETED:
         _open(order)

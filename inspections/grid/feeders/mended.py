@@ -99,6 +99,8 @@ def _put_up(grid: MendedGrid, mend: Mend) -> bool:
         for name, value in changes.items():
             setattr(switch, name, value)
         return bool(changes)
+    if "section" not in mend.values:
+        return False  # It is remote control of a switch that is gone.
     new = Switch(nis_id=mend.target, **mend.values)
     facts = (new.section, new.node, new.kind, new.remote)
     if any((old.section, old.node, old.kind, old.remote) == facts for old in grid.switches.values()):
