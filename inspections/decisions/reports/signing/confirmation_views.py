@@ -43,6 +43,8 @@ def heads(request: HttpRequest) -> HttpResponse:
         url = reverse("signing_key_settle", args=[key.pk])
         row = Confirmable(key.user, what % key.facts.holder, key.created_at, url, keys.objection(me, key))
         (waiting if key.waiting else in_use).append(row)
+    # Someone whose new key waits may have lost the old one, so that is not offered too.
+    in_use = [row for row in in_use if row.user not in [other.user for other in waiting]]
     for head_request in second_person.requests_of(me):
         what = _("The role of head in: %s") % (head_request.names or "–")
         url = reverse("head_role_settle", args=[head_request.pk])
