@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from inspections.core.tables.recipe import Recipe
     from inspections.integration.files.outcome import Outcome
 
-_KINDS = ["lines", "poles", "grades", "faults"]
+_KINDS = ["lines", "poles", "grades", "faults", "grid"]
 Pairs = list[tuple[str, str]]
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -4,6 +4,7 @@ WRITERS = "admin engineer gis_write"
 
 ROUTES = [
     Route("api:gis_lines", "POST", WRITERS, outsider=True),
+    Route("api:gis_grid", "POST", WRITERS, outsider=True),
     Route("api:gis_poles", "POST", WRITERS, outsider=True),
     Route("api:gis_line", "GET", READERS, ("=Bjørkelia",)),
     Route("api:gis_line", "PATCH", WRITERS, ("=Bjørkelia",)),

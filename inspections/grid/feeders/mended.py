@@ -43,10 +43,10 @@ def ends_of(section: Section) -> tuple[str, str]:
 
 def load() -> MendedGrid:
     grid = MendedGrid(
-        nodes={row.nis_id: row for row in Node.objects.order_by("pk")},
-        sections={row.nis_id: row for row in Section.objects.order_by("pk")},
-        switches={row.nis_id: row for row in Switch.objects.order_by("pk")},
-        substations={row.nis_id: row for row in Substation.objects.order_by("pk")},
+        nodes={row.nis_id: row for row in Node.objects.filter(retired=False).order_by("pk")},
+        sections={row.nis_id: row for row in Section.objects.filter(retired=False).order_by("pk")},
+        switches={row.nis_id: row for row in Switch.objects.filter(retired=False).order_by("pk")},
+        substations={row.nis_id: row for row in Substation.objects.filter(retired=False).order_by("pk")},
     )
     grid.sources = {node.nis_id for node in grid.nodes.values() if node.source}
     _locate_nodes(grid)
@@ -62,6 +62,8 @@ def load() -> MendedGrid:
         section = grid.sections.get(switch.section)
         if section is None or switch.node not in ends_of(section):
             grid.stray_switches.append(grid.switches.pop(switch.nis_id))
+        elif switch.minutes is None and not switch.remote:
+            switch.minutes = section.switching_minutes
     grid.idle_mends |= {mend.pk for mend in mends_by_kind[Mend.Kind.DETACH] if not _detach(grid, mend)}
     return grid
 

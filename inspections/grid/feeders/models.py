@@ -17,12 +17,16 @@ GRID_CHANGED = "grid.changed"  # the event, with no data, that every change to t
 class GridPart(models.Model):
     nis_id = models.CharField(max_length=200, unique=True)
     name = models.CharField(max_length=200, blank=True)
+    retired = models.BooleanField(default=False)  # the NIS has taken it out; ``mended.load`` leaves it out
 
     class Meta:
         abstract = True
 
     def __str__(self) -> str:
         return self.name or self.nis_id
+
+    def get_absolute_url(self) -> str:
+        return "/grid"
 
 
 class Node(GridPart):
@@ -50,6 +54,7 @@ class Section(GridPart):
     faults_per_year = models.FloatField(null=True)
     temporary_per_year = models.FloatField(null=True)
     repair_hours = models.FloatField(null=True)
+    switching_minutes = models.FloatField(null=True)  # for its manual switches that have no time of their own
     feeder = models.CharField(max_length=200, blank=True)  # the NIS's name for it
     line_nis_id = models.CharField(max_length=200, blank=True)  # the line that the NIS has it on
     line = models.ForeignKey(Line, models.SET_NULL, null=True, related_name="grid_sections")  # worked out

@@ -9,6 +9,7 @@ from typing import Literal, Required, TypedDict
 class NodeRecord(TypedDict, total=False):
     part: Required[Literal["node"]]
     nis_id: Required[str]
+    retired: bool | None
     name: str | None  # of a source: the station's
     latitude: float | None
     longitude: float | None
@@ -20,6 +21,7 @@ class SectionRecord(TypedDict, total=False):
 
     part: Required[Literal["section"]]
     nis_id: Required[str]
+    retired: bool | None
     name: str | None
     from_node: str
     to_node: str
@@ -29,6 +31,7 @@ class SectionRecord(TypedDict, total=False):
     faults_per_year: float | None
     temporary_per_year: float | None
     repair_hours: float | None
+    switching_minutes: float | None
     feeder: str | None
     line_nis_id: str | None
 
@@ -38,6 +41,7 @@ class SwitchRecord(TypedDict, total=False):
 
     part: Required[Literal["switch"]]
     nis_id: Required[str]
+    retired: bool | None
     name: str | None
     section: str
     node: str
@@ -53,6 +57,7 @@ class SubstationRecord(TypedDict, total=False):
 
     part: Required[Literal["substation"]]
     nis_id: Required[str]
+    retired: bool | None
     name: str | None
     node: str
     customers: int | None

@@ -45,7 +45,7 @@ class MappingForm(forms.Form):
         super().__init__(data)
         self.upload = upload
         self.has_choice = False  # of department
-        if upload.kind in (Import.Kind.POLES, Import.Kind.LINES):
+        if upload.kind in (Import.Kind.POLES, Import.Kind.LINES, Import.Kind.GRID):
             self.fields["crs"] = forms.CharField(
                 label=_("Coordinate system"),
                 help_text=_("An EPSG code, such as 25832. Not needed for degrees, or if the file names it."),
@@ -53,6 +53,7 @@ class MappingForm(forms.Form):
                 required=False,
                 initial=upload.crs,
             )
+        if upload.kind in (Import.Kind.POLES, Import.Kind.LINES):
             default = Departments(user, upload.department).default_name
             names = dict.fromkeys([default, *departments_of(user).values_list("name", flat=True)])
             self.fields["department"] = forms.ChoiceField(
@@ -69,7 +70,7 @@ class MappingForm(forms.Form):
         self.options = list(self.fields)
         self.recipe = RecipeForm(upload.kind, data, upload.recipe, upload.headings, upload.choices)
         self.factors = {heading: name for name, heading in upload.columns.items() if factors.name_in(name)}
-        if "crs" in self.fields and upload.headings:
+        if "department" in self.fields and upload.headings:
             read = set(upload.columns.values()) - self.factors.keys()
             spare = [
                 name

@@ -12,16 +12,17 @@ from inspections.core.tables import cells, coordinates
 from inspections.core.tables.reading import Table
 from inspections.core.tables.recipe import Recipe
 from inspections.integration.files.outcome import Outcome
-from inspections.integration.files.readers import factors, faults, grades, lines, poles
+from inspections.integration.files.readers import factors, faults, grades, grid, lines, poles
 from inspections.integration.files.readers.chunks import Chunk, Context, chunked
 from inspections.integration.intake import faults as fault_intake
 from inspections.integration.intake import grades as grade_intake
+from inspections.integration.intake.grid import storage as grid_intake
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.lines import Departments, upsert_lines
 from inspections.integration.intake.poles import upsert_poles
 from inspections.integration.intake.results import Result
 
-READERS: dict[str, Any] = {"lines": lines, "poles": poles, "grades": grades, "faults": faults}
+READERS: dict[str, Any] = {"lines": lines, "poles": poles, "grades": grades, "faults": faults, "grid": grid}
 _STEPS: dict[str, Callable[[User | None, Sequence[Any], str, bool, Journal | None], list[Result]]] = {
     "lines": upsert_lines,
     "drawn lines": upsert_lines,
@@ -29,6 +30,7 @@ _STEPS: dict[str, Callable[[User | None, Sequence[Any], str, bool, Journal | Non
     "grades": grade_intake.store,
     "repeated grades": grade_intake.confirm,
     "faults": fault_intake.store,
+    "grid": grid_intake.store,
 }
 
 
@@ -53,7 +55,8 @@ def table_of(
     recipe: Recipe | None = None,
 ) -> Table:
     more = factors.column if kind in ("lines", "poles") else lambda heading: None
-    return Table(path, READERS[kind].COLUMNS, name, mapping, more, recipe or Recipe())
+    table = grid.GridTable if kind == "grid" else Table
+    return table(path, READERS[kind].COLUMNS, name, mapping, more, recipe or Recipe())
 
 
 def check(
@@ -67,7 +70,7 @@ def check(
         results = _STEPS[chunk.step](context.by, chunk.items, context.department, True, journal)
         for row, result in zip(chunk.rows, results, strict=True):
             if result.status == "refused":
-                own_id = "pole" if chunk.step == "poles" else "line"
+                own_id = {"poles": "pole", "grid": "id"}.get(chunk.step, "line")
                 table.refuse(row, own_id if result.field == "nis_id" else result.field, result.message)
         _count(tally, chunk, results)
         whole = zip(chunk.rows, chunk.items, strict=True)

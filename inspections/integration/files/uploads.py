@@ -38,6 +38,7 @@ from inspections.integration.intake.models import Batch
 from inspections.integration.recipes import library
 
 KEPT = datetime.timedelta(30)
+GRID_KEPT = datetime.timedelta(1)  # and no longer than until it is imported: it may name customers
 State = Import.State
 
 
@@ -185,6 +186,9 @@ def run_check(run: jobs.Run, upload: Import, agreed: str = "") -> None:
     upload.headings = table.headings[: problems.MAX_COLUMNS]
     upload.columns = {name: table.heading(name) for name in table.places}
     upload.choices = table.choices
+    if upload.kind == Import.Kind.GRID:  # Only what is known to name no customer is kept.
+        shown = {place for name, place in table.places.items() if name not in ("name", "id")}
+        upload.sample = [[cell if i in shown else "…" for i, cell in enumerate(row)] for row in upload.sample]
     with run.finishing():
         upload.save()
         if upload.state == State.READY and agreed == token(upload):
@@ -219,18 +223,24 @@ def run_apply(run: jobs.Run, upload: Import) -> None:
                 upload.chunks_stored = upload.chunks_stored + 1
                 upload.tally = dataclasses.asdict(tally)
                 upload.save(update_fields=["chunks_stored", "tally", "batch"])
+    original = upload.file.name if upload.kind == Import.Kind.GRID else ""
     with run.finishing():
         upload.state, upload.staged = State.DONE, ""
+        if original:
+            upload.file = ""
         upload.save()
         counts = {name: getattr(upload.outcome, name) for name in COUNTS}
         audit.record(upload.created_by, "imported", upload, None, {"kind": upload.kind, **counts})
-    default_storage.delete(name)
+    for spent in filter(None, [name, original]):
+        default_storage.delete(spent)
 
 
 def expire() -> None:
     """Delete old uploads' files. What they did stays on record."""
     resting = ~Q(state=State.APPLYING) & ~Q(job__state__in=[Job.State.QUEUED, Job.State.RUNNING])
-    for old in Import.objects.filter(resting, created_at__lt=timezone.now() - KEPT).exclude(file="")[:100]:
+    now = timezone.now()
+    is_old = Q(created_at__lt=now - KEPT) | Q(kind=Import.Kind.GRID, created_at__lt=now - GRID_KEPT)
+    for old in Import.objects.filter(resting, is_old).exclude(file="")[:100]:
         if Import.objects.filter(pk=old.pk, state=old.state).update(file="", staged=""):
             for name in filter(None, [old.file.name, old.staged.name]):
                 default_storage.delete(name)

@@ -20,15 +20,18 @@ MESSAGES = {
     "position_lost": _("Poles that lose their position"),
     "same_position": _("New poles where another pole stands"),
     "retired": _("Poles and lines that are retired"),
+    "grid_retired": _("Parts of the grid that are taken out"),
+    "grid_rewired": _("Changes to how the grid is connected"),
     "grade_corrected": _("Grades that the file corrects"),
     "grade_outranked": _("Grades that give way to a later survey's"),
     "inserted": _("Poles that are put between others"),
     "pole_changed": _("Other values of poles that change"),
     "line_value_changed": _("Values of lines that change"),
+    "grid_value_changed": _("Other values of the grid that change"),
 }
 # These decide which poles are repaired first, who hears of a danger, and what is learned of failures.
 SAFETY = ("exposure_cleared", "department_changed", "fault_overwritten")
-_ONLY_LISTED = ("inserted", "pole_changed", "line_value_changed")
+_ONLY_LISTED = ("inserted", "pole_changed", "line_value_changed", "grid_value_changed")
 
 
 def need_a_tick(changes: list[dict[str, Any]]) -> bool:

@@ -34,6 +34,10 @@ class Journal:
         self.effects = Effects(self._begun.effects if self._begun else None)
         self.meant: set[str] = set()  # the stored poles whose twins were refused
         self.graded: set[tuple[int, str]] = set()  # where its grades already count
+        self.tried_grid: dict[tuple[str, str], Any] = {}  # by part and ID, as a dry run would leave them
+        self.grid_spellings: dict[
+            str, dict[str, str]
+        ] = {}  # by part, the IDs that a new one may be a twin of
         self.derives = False  # The items to come follow from those so far, so a repeat may lack them.
 
     @property

@@ -11,6 +11,7 @@ MESSAGES = {
     "confirmed": _("Kept: a later import gave it too"),
     "perhaps_confirmed": _("Left: a later import, made with an older Stolpe, may have given it too"),
     "listed": _("Left: a later import gives values for it, but not its line"),
+    "unplaced": _("Left: a later import gives values for it, but not its place in the grid"),
     "changed": _("Left: changed again since"),
     "observed": _("Left: has grades or other observations from since"),
     "has_finding": _("Left: has an open urgent finding"),

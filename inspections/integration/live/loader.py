@@ -14,13 +14,15 @@ from inspections.core.tables.input_files import Shape
 from inspections.integration.files.importing import check_options
 from inspections.integration.files.readers.network_area import NetworkArea, Strays, far_away
 from inspections.integration.intake import results
+from inspections.integration.intake.grid import storage as grid_intake
+from inspections.integration.intake.grid.fields import MODELS
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.lines import parents_first, upsert_lines
 from inspections.integration.intake.poles import upsert_poles
 from inspections.integration.intake.results import Result
 
 Item = dict[str, Any]
-_CHUNK = {"lines": 200, "poles": 1000}
+_CHUNK = {"lines": 200, "poles": 1000, "grid": 1000}
 
 
 def clean_id(value: Any) -> str | None:
@@ -78,6 +80,10 @@ class Loader:
         order = list(ready)
         size = _CHUNK[self.kind]
         upsert = upsert_poles
+        if self.kind == "grid":
+            order = [i for part in MODELS for i in ready if ready[i].get("part") == part]
+            order += ready.keys() - set(order)  # to be refused
+            upsert = grid_intake.store
         if self.kind == "lines":
             family = {
                 i: {"nis_id": v["nis_id"], "parent": clean_id(v.get("parent"))} for i, v in ready.items()
@@ -107,13 +113,16 @@ class Loader:
             raise Refusal("invalid", _("An item must be a JSON object."))
         if (nis_id := id_of(raw_item)) is None:
             raise Refusal("required", _("An ID is needed, as text of up to 200 characters."), field="nis_id")
-        if nis_id in self.seen:
+        part = raw_item.get("part")
+        key = f"{part} {nis_id}" if self.kind == "grid" else nis_id
+        if key in self.seen:
             raise Refusal("listed_twice", _("This ID is listed twice."), field="nis_id")
-        self.seen.add(nis_id)
+        self.seen.add(key)
         item = raw_item | {"nis_id": nis_id}
         field = next((name for name in ("geometry", "east", "north") if name in item), "latitude")
         try:
-            point = self._draw(item) if self.kind == "lines" else self._place(item)
+            is_drawn = self.kind == "lines" or (self.kind == "grid" and part == "section")
+            point = self._draw(item) if is_drawn else self._place(item)
             return item, point is not None and self.network.is_far(point)
         except ValueError as error:
             raise Refusal("invalid_position", error, field=field) from None
@@ -123,6 +132,8 @@ class Loader:
             return None
         shape = _shape(item["geometry"], "LineString")
         item["geometry"] = paths = coordinates.paths(shape, self.crs or None)
+        if self.kind == "grid":
+            item["geometry"] = [point for path in paths for point in path]
         return paths[0][0]
 
     def _place(self, item: Item) -> coordinates.Point | None:

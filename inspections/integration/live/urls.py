@@ -30,6 +30,7 @@ api = [
     path("gis/lines/<path:nis_id>", bulk_api.OneLine.as_view(), name="gis_line"),
     path("gis/poles", bulk_api.Poles.as_view(), name="gis_poles"),
     path("gis/poles/<path:nis_id>", bulk_api.OnePole.as_view(), name="gis_pole"),
+    path("gis/grid", bulk_api.Grid.as_view(), name="gis_grid"),
     path("gis/changes", feed_api.Changes.as_view(), name="gis_changes"),
     path("gis/sources", pull_api.SourceList.as_view(), name="sources"),
     path("gis/sources/<int:pk>", pull_api.SourceDetail.as_view(), name="source"),

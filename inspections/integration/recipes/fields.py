@@ -31,7 +31,7 @@ FIELD_NAMES = {
     "retired": _("Retired"),
     "material": _("Pole material, where it has a model"),
     "feature_type": _("Type of feature"),
-    "name": _("Name of the line"),
+    "name": _("Name"),
     "department": _("Department"),
     "parent": _("Branch of"),
     "station": _("Station"),
@@ -68,8 +68,47 @@ FIELD_NAMES = {
     "outage_type": _("Type of outage"),
     "planned": _("Planned"),
     "end_time": _("Time of day at the end"),
+    "holds": _("What the table holds"),
+    "id": _("ID"),
+    "section": _("Section"),
+    "switch": _("Switch"),
+    "substation": _("Substation"),
+    "node": _("Node"),
+    "from_node": _("From node"),
+    "to_node": _("To node"),
+    "kind": _("Kind"),
+    "length_m": _("Length (m)"),
+    "faults_per_year": _("Permanent faults a year"),
+    "temporary_per_year": _("Temporary faults a year"),
+    "repair_hours": _("Repair time (hours)"),
+    "switching_hours": _("Time to use the section's switches (hours)"),
+    "line_nis_id": _("Line in the register"),
+    "breaker": _("Is a breaker"),
+    "remote": _("Remote control"),
+    "minutes": _("Time to use the switch (minutes)"),
+    "open": _("Normally open"),
+    "closed": _("Normally closed"),
+    "state": _("Open or closed"),
+    "capacity_kw": _("Capacity (kW)"),
+    "source": _("Is a source"),
+    "customers": _("Number of customers"),
+    "group": _("Customer group"),
+    "yearly_kwh": _("kWh a year"),
+    "reference_kw": _("kW at the reference time"),
+    "load_mw": _("Load (MW)"),
+    "household_kwh": _("Households (kWh a year)"),
+    "agriculture_kwh": _("Agriculture (kWh a year)"),
+    "industry_kwh": _("Industry (kWh a year)"),
+    "commercial_kwh": _("Commerce (kWh a year)"),
+    "public_kwh": _("Public sector (kWh a year)"),
+    "power_intensive_kwh": _("Power-intensive industry (kWh a year)"),
 }
 _FIELDS = {
+    "grid": """holds id section switch substation node from_node to_node name kind length_km length_m
+        faults_per_year temporary_per_year repair_hours switching_hours feeder line_nis_id breaker remote
+        minutes open closed state capacity_kw source customers group yearly_kwh reference_kw load_mw
+        household_kwh agriculture_kwh industry_kwh commercial_kwh public_kwh power_intensive_kwh
+        latitude longitude east north crs wkt retired""",
     "poles": """line pole sequence latitude longitude east north crs wkt geopoint year_built
         conductor_material insulator_material pole_material crossarm_material exposed conductor_year
         insulator_year pole_year crossarm_year foundation_year assumed retired material

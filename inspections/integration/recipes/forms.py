@@ -57,7 +57,7 @@ class RecipeForm(forms.Form):
 
     def _add_options(self, choices: Mapping[str, Sequence[str]] | None) -> None:
         recipe = self.initial_recipe
-        if self.kind != "lines":
+        if self.kind not in ("lines", "grid"):
             label = _("Pole numbers restart on each line")
             hint = _("A pole's ID is then made of its line and its number, such as Nordlia-12.")
             self.fields["per_line"] = forms.BooleanField(label=label, help_text=hint, required=False)
@@ -165,8 +165,9 @@ class SavedRecipeForm(RecipeForm):
 
     def _add_options(self, choices: Mapping[str, Sequence[str]] | None) -> None:
         self.fields["name"] = forms.CharField(label=_("Name"), max_length=100)
-        if self.kind in ("poles", "lines"):
+        if self.kind in ("poles", "lines", "grid"):
             self.fields["crs"] = forms.CharField(label=_("Coordinate system"), max_length=100, required=False)
+        if self.kind in ("poles", "lines"):
             names = [*Department.objects.values_list("name", flat=True), self.initial_recipe.department]
             self.fields["department"] = _select(_("Department of new lines"), [(n, n) for n in names])
         super()._add_options(choices)

@@ -12,6 +12,7 @@ class SavedRecipe(models.Model):
         LINES = "lines", _("Lines")
         GRADES = "grades", _("Grades")
         FAULTS = "faults", _("Faults")
+        GRID = "grid", _("The grid, or its customers")
 
     name = models.CharField(max_length=100, unique=True)
     kind = models.CharField(max_length=10, choices=Kind)

@@ -20,9 +20,10 @@ register.filter(effects.need_a_tick)
 def effect_headings(change: dict[str, Any]) -> list[str]:
     code, examples = change["code"], change["examples"]
     part = examples[0]["part"] and (
-        _("Field") if code.endswith(("pole_changed", "value_changed")) else _("Component")
+        _("Field") if code.endswith(("pole_changed", "value_changed", "rewired")) else _("Component")
     )
     before = {"same_position": _("Stands there already"), "inserted": _("Follows"), "retired": ""}
+    before["grid_retired"] = ""
     after = _("Precedes") if code == "inserted" else _("After")
     return [
         _("ID in the source") if code == "fault_overwritten" else _("NIS ID"),

@@ -105,7 +105,7 @@ def _marks(batch: Batch) -> set[Mark]:
 
 
 def _marks_of(kind: str, ids: list[Any]) -> Iterator[Mark]:
-    if kind == "lines":
+    if kind in ("lines", "grid"):
         yield from ((kind, pk) for pk in ids)
         return
     shared: dict[str, tuple[QuerySet[Any], str]] = {

@@ -17,8 +17,9 @@ from inspections.grid.register.models import Line, Pole
 from inspections.grid.register.permissions import lines_of
 from inspections.integration.intake import confirmations
 from inspections.integration.intake.confirmations import Fields
+from inspections.integration.intake.grid.fields import rows_by_journal_id
 from inspections.integration.intake.models import Batch, Step
-from inspections.integration.intake.withdrawal import columns, components, later_imports, lines, poles
+from inspections.integration.intake.withdrawal import columns, components, grid, later_imports, lines, poles
 from inspections.integration.intake.withdrawal_report import NAMED
 
 MESSAGES = {
@@ -27,9 +28,11 @@ MESSAGES = {
     "lines_removed": _("Lines that are taken out"),
     "poles_removed": _("Poles that are taken out"),
     "faults_removed": _("Faults that are taken out"),
+    "grid_removed": _("Parts of the grid that are taken out"),
     "lines_restored": _("Lines that lose values which only this import gave"),
     "poles_restored": _("Poles that lose values which only this import gave"),
     "faults_restored": _("Faults that are put back as they were"),
+    "grid_restored": _("Parts of the grid that lose values which only this import gave"),
     "confirmed": _("What stays, since a later import gave it too"),
 }
 Thing = tuple[str, Any]  # the kind of its step, and its ID
@@ -47,7 +50,7 @@ def at_stake(batch: Batch, viewer: User | None) -> list[dict[str, Any]]:
             for code, pk in _fates(step, later_imports.stated_since(step, unrecorded, ignored)):
                 if withdrawn is batch or code != "confirmed":
                     things[code][step.kind, pk] = None
-    for kind in ("lines", "poles"):  # a file of poles first creates a line, and then draws it
+    for kind in ("lines", "poles", "grid"):  # a file of poles first creates a line, and then draws it
         for thing in things[f"{kind}_removed"]:
             things[f"{kind}_restored"].pop(thing, None)
     return [
@@ -67,6 +70,9 @@ def _fates(step: Step, stated: dict[Any, Fields]) -> Iterator[tuple[str, Any]]:
         )
         corrected = {pk.hex for pk in corrections.values_list("supersedes", flat=True) if pk}
         stated = {pk: fields for pk, fields in stated.items() if pk not in corrected}
+    if kind == "grid":
+        yield from grid.fates(step.data, stated)
+        return
     yield from (("confirmed" if pk in stated else f"{kind}_removed", pk) for pk in created)
     updated = step.data.get("updated", [])
     if kind == "faults":
@@ -108,4 +114,7 @@ def _examples(things: list[Thing], viewer: User | None) -> list[dict[str, str]]:
             if visible is None or (page.pk if kind == "lines" else page.line_id) in visible:
                 name = row if page is row else f"{page} {row.checkpoint_label} {row.grade or ''}"
                 examples.append({"name": str(name).strip(), "url": page.get_absolute_url()})
+    for part in rows_by_journal_id(pk for kind, pk in things[:NAMED] if kind == "grid").values():
+        if visible is None or getattr(part, "line_id", None) in visible:
+            examples.append({"name": str(part), "url": part.get_absolute_url()})
     return examples

@@ -17,12 +17,18 @@ from inspections.grid.register.locking import lock_register
 from inspections.integration.intake import confirmations
 from inspections.integration.intake.faults import lock_log
 from inspections.integration.intake.models import Batch
-from inspections.integration.intake.withdrawal import faults, grades, later_imports, lines, poles
+from inspections.integration.intake.withdrawal import faults, grades, grid, later_imports, lines, poles
 from inspections.integration.intake.withdrawal.context import Undoing
 from inspections.integration.intake.withdrawal_report import COUNTS, WithdrawalReport
 
 JOB = "import.withdraw"
-_UNDO = {"poles": poles.undo, "lines": lines.undo, "grades": grades.undo, "faults": faults.undo}
+_UNDO = {
+    "poles": poles.undo,
+    "lines": lines.undo,
+    "grades": grades.undo,
+    "faults": faults.undo,
+    "grid": grid.undo,
+}
 State = Batch.State
 Transaction = Callable[[], AbstractContextManager[Any]]
 

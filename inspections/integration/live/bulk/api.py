@@ -1,4 +1,4 @@
-"""What the NIS calls: lines and poles in bulk, and one at a time."""
+"""What the NIS calls: lines, poles and the grid in bulk, and one at a time."""
 
 from typing import Any
 
@@ -63,6 +63,11 @@ class Lines(_Bulk):
 @extend_schema(request=serializers.BulkPolesSerializer, responses=serializers.UpsertResultsSerializer)
 class Poles(_Bulk):
     kind, body = "poles", serializers.BulkPolesSerializer
+
+
+@extend_schema(request=serializers.BulkGridSerializer, responses=serializers.UpsertResultsSerializer)
+class Grid(_Bulk):
+    kind, body = "grid", serializers.BulkGridSerializer
 
 
 class _Single(APIView):

@@ -40,6 +40,28 @@ LINE["properties"]["factors"] = POLE["properties"]["factors"] = {
     "description": "The company's own factors, by name. Null removes one; those left out stay.",
 }
 
+GRID_PART = _object(
+    string=(
+        "part",
+        "nis_id",
+        "name",
+        "kind",
+        "from_node",
+        "to_node",
+        "section",
+        "node",
+        "feeder",
+        "line_nis_id",
+    ),
+    integer=("customers",),
+    number=(
+        *("longitude", "latitude", "east", "north", "length_km", "faults_per_year", "temporary_per_year"),
+        *("repair_hours", "switching_minutes", "minutes", "capacity_kw"),
+    ),
+    boolean=("source", "remote", "open", "retired"),
+    object=("geometry", "yearly_kwh", "reference_kw"),
+)
+
 
 class _Items(serializers.Field[Any, Any, Any, Any]):
     def to_internal_value(self, data: Any) -> list[Any]:
@@ -58,6 +80,11 @@ class _Lines(_Items):
 
 @extend_schema_field({"type": "array", "items": POLE, "maxItems": MAX_ITEMS})
 class _Poles(_Items):
+    pass
+
+
+@extend_schema_field({"type": "array", "items": GRID_PART, "maxItems": MAX_ITEMS})
+class _GridParts(_Items):
     pass
 
 
@@ -81,6 +108,11 @@ class BulkLinesSerializer(_BulkSerializer):
 
 class BulkPolesSerializer(_BulkSerializer):
     items = _Poles()
+
+
+class BulkGridSerializer(WritingSerializer):
+    dry_run = serializers.BooleanField(default=False, help_text="Answer, but store nothing.")
+    items = _GridParts(help_text="Each has a `part`: `node`, `section`, `switch` or `substation`.")
 
 
 class UpsertResultSerializer(serializers.Serializer[Any]):

@@ -1,0 +1,15 @@
+"""A file of the grid: sections, switches, substations, nodes or customers."""
+
+from collections.abc import Iterator
+
+from inspections.integration.files.readers.chunks import Chunk, Context, chunked
+from inspections.integration.files.readers.grid import tables
+from inspections.integration.files.readers.grid.columns import COLUMNS as COLUMNS
+from inspections.integration.files.readers.grid.sheets import GridTable as GridTable
+from inspections.integration.intake.grid.fields import MODELS
+
+
+def read(table: GridTable, context: Context) -> Iterator[Chunk]:
+    entries = tables.records(table, context)
+    order = list(MODELS)
+    yield from chunked("grid", sorted(entries, key=lambda entry: order.index(entry[1]["part"])))
