@@ -3,12 +3,15 @@
 from celery import Celery, signals
 from django.conf import settings
 
+from backend import broker_tls
+
 app = Celery("stolpe", set_as_current=True)
 app.set_default()
 # With a receiver here, Celery leaves logging as Django has set it up.
 signals.setup_logging.connect(lambda **arguments: None, weak=False)
 app.conf.update(
     broker_url=settings.CELERY_BROKER_URL,
+    broker_use_ssl=broker_tls.options(settings.CELERY_BROKER_URL),
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     # A web request must not wait for a broker that is down: the sweep sends the message later.

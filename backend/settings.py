@@ -152,7 +152,8 @@ WHITENOISE_USE_FINDERS = True
 
 CELERY_BROKER_URL = os.environ.get("REDIS_URL") or f"redis+socket://{home.broker_socket(STOLPE_HOME)}"
 
-# smtp://user:password@host:587 uses STARTTLS where it has a user; smtps:// uses TLS from the start.
+# smtp://user:password@host:587 insists on STARTTLS where it has a user; smtps:// uses TLS from the start.
+EMAIL_BACKEND = "inspections.core.base.smtp.Backend"
 _mail = urlsplit(os.environ.get("STOLPE_SMTP_URL", ""))
 EMAIL_HOST = _mail.hostname or ""  # empty: no e-mail is sent
 EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_mail.username or ""), unquote(_mail.password or "")

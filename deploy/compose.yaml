@@ -1,5 +1,5 @@
 # Put STOLPE_HOST and POSTGRES_PASSWORD in deploy/.env, then: docker compose up -d
-# docs/operations.md has the rest.
+# Any setting of docs/operations.md may stand there too.
 name: stolpe
 
 x-service: &service
@@ -12,29 +12,15 @@ x-stolpe: &stolpe
   <<: *service
   build: { context: .., dockerfile: deploy/Dockerfile }
   init: true
+  env_file: .env # every other setting
   environment:
+    STOLPE_HOME: /var/lib/stolpe
     STOLPE_URL: https://${STOLPE_HOST:?Set STOLPE_HOST in deploy/.env}
     # Only the proxy can reach the web server: it publishes no port.
     STOLPE_PROXY: "*"
     DATABASE_URL: postgres://stolpe:${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in deploy/.env}@postgres/stolpe
     REDIS_URL: redis://redis:6379/0
     STOLPE_LOG_LEVEL: ${STOLPE_LOG_LEVEL:-INFO}
-    STOLPE_SMTP_URL: ${STOLPE_SMTP_URL:-}
-    STOLPE_MAIL_FROM: ${STOLPE_MAIL_FROM:-}
-    STOLPE_ACKNOWLEDGE_HOURS: ${STOLPE_ACKNOWLEDGE_HOURS:-}
-    STOLPE_MAP_TILES: ${STOLPE_MAP_TILES:-}
-    STOLPE_TIME_ZONE: ${STOLPE_TIME_ZONE:-}
-    STOLPE_JOB_LEASE_SECONDS: ${STOLPE_JOB_LEASE_SECONDS:-}
-    STOLPE_JOB_LIMIT_SECONDS: ${STOLPE_JOB_LIMIT_SECONDS:-}
-    STOLPE_OIDC_ISSUER: ${STOLPE_OIDC_ISSUER:-}
-    STOLPE_OIDC_CLIENT_ID: ${STOLPE_OIDC_CLIENT_ID:-}
-    STOLPE_OIDC_CLIENT_SECRET: ${STOLPE_OIDC_CLIENT_SECRET:-}
-    STOLPE_OIDC_GROUPS: ${STOLPE_OIDC_GROUPS:-}
-    STOLPE_OIDC_GROUPS_CLAIM: ${STOLPE_OIDC_GROUPS_CLAIM:-}
-    STOLPE_OIDC_SCOPES: ${STOLPE_OIDC_SCOPES:-}
-    STOLPE_SECOND_FACTOR: ${STOLPE_SECOND_FACTOR:-}
-    STOLPE_SECOND_PERSON: ${STOLPE_SECOND_PERSON:-}
-    STOLPE_BACKUP_RECIPIENT: ${STOLPE_BACKUP_RECIPIENT:-}
   volumes: ["home:/var/lib/stolpe"]
   depends_on:
     postgres: { condition: service_healthy }

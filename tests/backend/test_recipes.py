@@ -64,9 +64,9 @@ def test_systemd_accepts_the_units(tmp_path):
 def test_compose_passes_every_setting_and_rotates_every_log(tmp_path):
     source = "".join(path.read_text() for path in (ROOT / "backend").glob("*.py"))
     read = set(re.findall(r'"(STOLPE_\w+)"', source))
-    volumes_serve = {"STOLPE_HOME", "STOLPE_SECRET_KEY", "STOLPE_S3_BUCKET", "STOLPE_S3_ENDPOINT"}
-    passed = SERVICES["beat"]["environment"]
-    assert "STOLPE_MAIL_FROM" in read and read - volumes_serve <= passed.keys()
+    assert [SERVICES[name]["env_file"] for name in ("web", "worker", "beat", "backup")] == [".env"] * 4
+    passed = read - SERVICES["beat"]["environment"].keys()
+    assert {"STOLPE_MAIL_FROM", "STOLPE_SECRET_KEY", "STOLPE_S3_BUCKET"} <= passed
     assert all(service["logging"]["options"]["max-size"] for service in SERVICES.values())
 
     def settings(**env):
@@ -75,7 +75,7 @@ def test_compose_passes_every_setting_and_rotates_every_log(tmp_path):
         )
         return subprocess.check_output([sys.executable, "-c", script], env=clean_environment(tmp_path, **env))
 
-    assert settings(**{name: "" for name, value in passed.items() if value.endswith(":-}")}) == settings()
+    assert settings(**dict.fromkeys(passed, "")) == settings()
 
 
 @pytest.mark.parametrize("key", ["", "ssh-ed25519 AAAA kari@it"])

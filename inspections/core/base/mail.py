@@ -9,6 +9,8 @@ from django.core.mail import EmailMessage
 from django.db import models, transaction
 from django.utils import timezone
 
+from inspections.core.base import smtp
+
 logger = logging.getLogger(__name__)
 # The pause doubles from the first to the longest, so the last attempt comes after two days.
 FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS, MAX_ATTEMPTS = 5, 600, 300
@@ -49,5 +51,5 @@ def _attempt(message: EmailMessage, attempts: int) -> dict[str, Any]:
         logger.warning("E-mail to %s failed (attempt %d): %s", ", ".join(message.to), attempts, error)
         pause = min(FIRST_PAUSE_SECONDS * 2 ** (attempts - 1), LONGEST_PAUSE_SECONDS)
         again = timezone.now() + datetime.timedelta(seconds=pause) if attempts < MAX_ATTEMPTS else None
-        return {"due_at": again, "error": str(error).replace("\0", "")[:500]}
+        return {"due_at": again, "error": smtp.cause_of(error).replace("\0", "")[:500]}
     return {"due_at": None, "sent_at": timezone.now(), "error": ""}

@@ -31,7 +31,7 @@ def mailbox(settings):
     received = Mailbox()
     server = Controller(received, "127.0.0.1", free_port(), server_hostname="localhost", ready_timeout=60)
     server.start()
-    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_BACKEND = "inspections.core.base.smtp.Backend"
     settings.EMAIL_HOST, settings.EMAIL_PORT = server.hostname, server.port
     yield received
     server.stop()
