@@ -34,7 +34,8 @@ import hashlib, json
 from django.conf import settings
 from inspections.decisions.assessments import workflows as assessing
 from inspections.integration.live.webhooks import sender
-from inspections.decisions.reports import keys, workflows
+from inspections.decisions.reports import workflows
+from inspections.decisions.reports.signing import keys
 from tests.fixtures.base import run_jobs
 facts = {"mail": settings.EMAIL_HOST, "keys": SigningKey.objects.exclude(locked_key="").count()}
 facts["pulls"] = Job.objects.filter(kind="gis.pull", state="queued").count()
