@@ -1,7 +1,8 @@
 """Divides the grid into feeders, and stores each one's layout, so that nothing else need read the whole grid.
 
-A layout's ``parts`` has ``grid`` (a grid file with no rates; null for a broken feeder), and by NIS ID the
-``sections`` (as ``SectionFacts``), ``substations`` (a name and a position) and ``switches`` (a name).
+A layout's ``parts`` has ``grid`` (a grid file with no rates; null for a broken feeder), the IDs of its
+``lines``, and by NIS ID its ``sections`` (as ``SectionFacts``), ``substations`` (a name and a position) and
+``switches`` (a name).
 """
 
 import hashlib
@@ -28,7 +29,7 @@ class SectionFacts(NamedTuple):
     kind: str
     km: float
     course: list[list[float]]  # [longitude, latitude]
-    line: int | None
+    line: int | None  # whose forecast it takes, which a cable does not
     share_of_line: float
     # As they were imported.
     faults_per_year: float | None
@@ -54,8 +55,7 @@ def store(layout: Layout) -> None:
     if not created:
         feeder.changes += 1
         feeder.save(update_fields=["changes"])
-    line_ids = {facts.line for facts in sections_of(layout).values() if facts.line}
-    feeder.lines.set(Line.objects.filter(pk__in=line_ids))
+    feeder.lines.set(Line.objects.filter(pk__in=layout.parts["lines"]))
     Layout.objects.update_or_create(feeder=feeder, defaults={"parts": layout.parts, "shape": layout.shape})
 
 
@@ -96,6 +96,7 @@ def _layout(division: Division, feeder: Feeder, shares: Mapping[str, float]) -> 
     ties = (switch for tie in feeder.ties for switch in division.switches_by_section.get(tie.nis_id, ()))
     parts = {
         "grid": as_json(engine_grid(division, feeder)) if feeder.sound else None,
+        "lines": sorted({section.line_id for section in feeder.sections if section.line_id}),
         "sections": sections,
         "substations": {
             s.nis_id: [s.name, _coordinates(grid.positions[s.node]) if s.node in grid.positions else None]

@@ -113,7 +113,7 @@ def edit_line(request: HttpRequest, pk: int) -> HttpResponse:
             messages.success(request, _("Saved."))
             return redirect(line)
     intro = _(
-        "An empty figure takes the company's default. "
+        "An empty figure takes the grid's, or else the company's default. "
         "The NIS or an import may overwrite a figure that it also has."
     )
     context = {

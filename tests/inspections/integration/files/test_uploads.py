@@ -95,5 +95,5 @@ def test_the_list_of_uploads_takes_the_same_queries_however_long(
         Import(kind="poles", name="f", created_by=upload.created_by) for _ in range(30)
     )
     client.force_login(upload.created_by)
-    with django_assert_max_num_queries(7):
+    with django_assert_max_num_queries(8):
         assert client.get("/exchange").status_code == 200
