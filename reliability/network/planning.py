@@ -202,7 +202,7 @@ class Allocation:
         return choices, solver.Problem(portfolio.lines[choices], savings, use[choices], room)
 
     def _free(self) -> NDArray[np.bool_]:
-        return self.portfolio.open & ~np.isin(self.portfolio.lines, list(self.pinned))
+        return np.asarray(self.portfolio.open & ~np.isin(self.portfolio.lines, list(self.pinned)))
 
     def _picks_with(self, choices: NDArray[np.intp]) -> Picks:
         picks = self.picks.copy()

@@ -132,7 +132,7 @@ class Portfolio:
             shortfall=unpaid.sum(axis=0),
             waiting=waiting.sum(axis=0),
             overdue=(waiting * (duties["deadline"][:, None] <= years)).sum(axis=0),
-            urgent_waits=unpaid[:deferrable].any(axis=0),
+            urgent_waits=unpaid[:deferrable].sum(axis=0) > 0,
             deferrable_paid=paid[deferrable:].sum(axis=0),
             total=math.fsum(self.totals[picks].tolist()) + outage_cost,
         )

@@ -30,6 +30,7 @@ GRADES = slice(6, 11)  # components at grades 1 to 5, at the start of the year
 QUANTITIES = 11
 UPKEEP = slice(3)  # the money that a budget pays
 _LEVELLED = slice(4)
+_NONE = np.empty(0)
 _ARRAY_TYPES = {"totals": "<f8", "old_series": "<f4", "new_series": "<f4"}
 
 
@@ -110,7 +111,7 @@ class Profile:
         return np.append(self.renewal_price * factors[:NEVER], 0)
 
     def without_arrays(self) -> "Profile":
-        return Profile(**vars(self) | dict.fromkeys(_ARRAY_TYPES))
+        return dataclasses.replace(self, totals=_NONE, old_series=_NONE, new_series=_NONE)
 
     def plain_programme(self) -> int:
         """The index of the programme that does what is needed and no more, with the open orders."""
@@ -141,7 +142,7 @@ class Profile:
         if years > 1 and stricter.any():
             # The first year is under way before a new policy is signed, so the others bear what it adds.
             twins = self.series(programmes[stricter] - 1, renewal_years[stricter], years)
-            for choice, twin in zip(np.flatnonzero(stricter), twins, strict=True):
+            for choice, twin in zip(np.flatnonzero(stricter).tolist(), twins, strict=True):
                 if (cycle_end := min(cycle, old_years[choice])) > 1:
                     added = series[choice, 0, _LEVELLED] - twin[0, _LEVELLED]
                     series[choice, 0, _LEVELLED] -= added

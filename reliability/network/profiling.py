@@ -171,7 +171,7 @@ def _profile(placed: PlacedLine, regime: Regime, per_km: costs.Prices, forecast:
         mandated=any(group.need > Need.GRADE_4 or group.deadline == 0 for group in placed.work.worn_ids),
         decided=any(order.decision for order in line.orders),
         pin=line.pin,
-        grade_4_years=case.standard and case.standard.grade_4_years,
+        grade_4_years=case.standard.grade_4_years if case.standard else None,
         worn_ids=list(placed.work.worn_ids.values()),
         waiting=old_line.waiting(regime, old_tariff),
         programmes=tuple(

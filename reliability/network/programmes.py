@@ -98,7 +98,7 @@ class LineWork:
         self, orders: Sequence[OpenOrder], worn: Sequence[Group], repair_year: int | None, standing: Standing
     ) -> Timetable:
         """``worn`` are the groups at grade 4 or 5 that none of the orders answers for."""
-        replacements = defaultdict(list)
+        replacements: dict[Group, list[Replacement]] = defaultdict(list)
         payments = []
         for order in orders:
             year = min(order.year, HORIZON - 1)

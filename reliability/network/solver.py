@@ -135,7 +135,7 @@ def _core(problem: Problem, shares: Floats | None, prices: Floats, seconds: floa
     )
     if result.x is None:
         return None
-    chosen = kept.astype(float)
+    chosen: Floats = kept.astype(float)
     chosen[core] = result.x
     return chosen
 

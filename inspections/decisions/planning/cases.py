@@ -101,7 +101,9 @@ class LineCases:
             cases.after_renewal(case.operation, line.components, self.company, background),
             [key.wanted_by for key in groups],
             self._orders.get(row.pk, ()),
-            pin and PinnedWork(pin.action, min(max((pin.year or 0) - self.today.year, 0), LAST_YEAR)),
+            PinnedWork(pin.action, min(max((pin.year or 0) - self.today.year, 0), LAST_YEAR))
+            if pin
+            else None,
             [[c.id for c in members] for members in groups.values()],
         )
 

@@ -99,11 +99,11 @@ class Profile:
         figures, body = packing.unpack(VERSION, content)
         arrays = np.frombuffer(body, "<f8").reshape(len(figures["groups"]), 2, -1)
         split = figures["horizon"] + 1
-        groups = tuple(
+        figures["groups"] = tuple(
             Group(need, tuple(orders), price, array[:, :split], array[:, split:])
             for (need, orders, price), array in zip(figures["groups"], arrays, strict=True)
         )
-        return cls(**figures | {"groups": groups})
+        return cls(**figures)
 
 
 def profile(

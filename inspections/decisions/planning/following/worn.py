@@ -45,7 +45,7 @@ def by_line(lines: Any) -> dict[int, list[Worn]]:
     for line, *columns in components.values_list(
         "pole__line", "pk", "condition__grade", "pole__exposed", "order", "due"
     ):
-        worn[line].append(Worn(*columns))
+        worn[line].append(Worn._make(columns))
     return worn
 
 

@@ -71,7 +71,7 @@ def test_each_deadline_is_a_row_that_its_assessment_admits_at_the_rows_price(hea
 
 def test_a_grade_5_is_paid_before_an_overdue_grade_4_that_shares_its_visit(client, head, engineer, worn):
     grade(worn, 3, 5, 0)
-    grade(worn, 4, 4, 6)
+    grade(worn, 0, 4, 6)
     short = make_plan(head, 99_500, 1e6)
     assert [(e.work, e.year - NOW, e.spend) for e in short.entries.filter(deadline=NOW)] == [
         ("grade_5", 0, 99_500),
