@@ -63,12 +63,15 @@ def assess(request: HttpRequest, pk: int) -> HttpResponse:
     names = {"plan": entry.plan, "id": opened.alternative}
     text = _("The row of %(plan)s is alternative %(id)s here.") % names
     if opened.entry_id == entry.pk and (price := round(opened.price or 0)):
-        same_year = entry.plan.entries.filter(line=entry.line_id, year=entry.year, order=None)
-        shared = price != round(entry.spend) and price == round(sum(row.spend for row in same_year))
+        rows = entry.plan.entries.filter(line=entry.line_id, order=None).exclude(note=Entry.Note.POSTPONED)
+        together = rows.filter(year=entry.year), rows.filter(deadline=entry.deadline)
+        shared = price != round(entry.spend) and any(
+            price == round(sum(r.spend for r in some)) for some in together
+        )
         shown = wording.money(entry.plan, entry.spend if shared else price)
         text = _("The row of %(plan)s is alternative %(id)s here, at %(price)s.") % (names | {"price": shown})
         if shared:
-            text += " " + _("With the line's other row of that year, it is one step of %s.") % wording.money(
+            text += " " + _("With the line's other rows, it is one step of %s.") % wording.money(
                 entry.plan, price
             )
         elif price != round(entry.spend):

@@ -70,8 +70,8 @@ def test_each_deadline_is_a_row_that_its_assessment_admits_at_the_rows_price(hea
 
 
 def test_a_grade_5_is_paid_before_an_overdue_grade_4_that_shares_its_visit(client, head, engineer, worn):
-    grade(worn, 3, 5, 0)
-    grade(worn, 0, 4, 6)
+    grade(worn, 0, 5, 0)
+    grade(worn, 3, 4, 6)
     short = make_plan(head, 99_500, 1e6)
     assert [(e.work, e.year - NOW, e.spend) for e in short.entries.filter(deadline=NOW)] == [
         ("grade_5", 0, 99_500),
@@ -80,7 +80,7 @@ def test_a_grade_5_is_paid_before_an_overdue_grade_4_that_shares_its_visit(clien
     client.force_login(engineer)
     row = make_plan(head, 1e6).entries.get(work="grade_5")
     page = html.unescape(client.post(f"/network/rows/{row.pk}/assess", follow=True).text)
-    assert "at 99,500 NOK. With the line's other row of that year, it is one step of 149,000 NOK." in page
+    assert "at 99,500 NOK. With the line's other rows, it is one step of 149,000 NOK." in page
 
 
 def test_a_deadlines_row_is_done_when_its_own_components_are(head, worn):
