@@ -21,6 +21,8 @@ from hypothesis.errors import Unsatisfiable
 from schemathesis import GenerationMode, checks
 
 from inspections.core.accounts import credentials
+from inspections.grid.feeders import mends
+from inspections.grid.feeders.models import Section, Switch
 from inspections.integration.ogc.description import openapi
 from tests.access.test_routes import ROUTES
 
@@ -109,13 +111,16 @@ def test_the_api_matches_its_schema(route, request, api, line):
     try_out(operation, token_for(route.allowed.split()[0], value), real)
 
 
-def test_the_ogc_api_matches_its_schema(request, application, work_order, signed_report, pole):
+def test_the_ogc_api_matches_its_schema(request, application, work_order, signed_report, pole, two_feeders):
     token = token_for("gis_read", request.getfixturevalue)
     ids = {
         "poles": pole.pk,
         "lines": pole.line_id,
         "findings": work_order.finding_id,
         "work-orders": work_order.pk,
+        "sections": Section.objects.first().pk,
+        "switches": Switch.objects.first().pk,
+        "new-switches": mends.put_up_switch(None, "NEW", section="A2", node="a1").pk,
     }
     for operation in operations(openapi("/ogc"), application):
         try_out(

@@ -9,6 +9,7 @@ _ENDINGS = {f".{name}": name for name in ("csv", "xlsx", "geojson", "gpkg", "gpx
     ".json": "geojson"
 }
 _KINDS = ["lines", "poles", "grades", "faults", "measurements", "findings", "work-orders"]
+_KINDS += ["sections", "switches", "new-switches"]
 
 
 @click.command(cls=output.Command)

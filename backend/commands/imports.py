@@ -57,7 +57,9 @@ def _recipe(mapping: Pairs, fixed: Pairs, only: Pairs, codes: Pairs, **plain: An
 
 @click.command("import", cls=output.Command)
 @click.argument("kind", type=click.Choice(_KINDS))
-@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument(
+    "files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path)
+)
 @click.option("--crs", default="", metavar="EPSG", help="The coordinate system, if the file names none.")
 @_repeated(
     "--map", "mapping", "FIELD=HEADING", "pole=Mastenr",
@@ -72,6 +74,12 @@ def _recipe(mapping: Pairs, fixed: Pairs, only: Pairs, codes: Pairs, **plain: An
 @_repeated("--only", "only", "HEADING=VALUE", "Type=Mast", "Read only the rows that have this value.")
 @_repeated("--code", "codes", "FIELD:CODE=MEANING", "pole_material:1=creosote", "What a code stands for.")
 @click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How 03/02/2024 is read.")
+@click.option(
+    "--tolerance",
+    type=click.FloatRange(0.01, 50),
+    metavar="METRES",
+    help="Join the grid's layers by position within this distance. Default: 1.",
+)
 @click.option("--recipe", "saved", default="", metavar="NAME", help="Begin with this recipe's options.")
 @click.option("--save-recipe", metavar="NAME", help="Keep the options above, if the file passes its check.")
 @click.option("--department", default="", metavar="NAME", help="For new lines that name none.")
@@ -84,7 +92,7 @@ def _recipe(mapping: Pairs, fixed: Pairs, only: Pairs, codes: Pairs, **plain: An
 @output.json_option
 def import_file(
     kind: str,
-    file: Path,
+    files: tuple[Path, ...],
     saved: str,
     save_recipe: str | None,
     department: str,
@@ -93,7 +101,7 @@ def import_file(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Import a table or a GIS file.
+    """Import a table or a GIS file. The grid may come in several files, and as CIM XML.
 
     The whole file is checked before anything is stored. Importing it again changes nothing, so an import
     that was cut off is finished by running it again. `stolpe withdraw` takes one back.
@@ -111,10 +119,12 @@ def import_file(
     recipe = dataclasses.replace(recipe, department=department or recipe.department)
     importing.check_options(None, recipe.crs, recipe.department)
     context = Context(None, recipe.crs, recipe.department, allow_doubtful=allow_doubtful)
-    journal = Journal(None, Batch.Way.COMMAND, file.name, allow_doubtful=allow_doubtful)
+    file, name = _as_one(kind, files)
+    journal = Journal(None, Batch.Way.COMMAND, name, allow_doubtful=allow_doubtful)
     with tempfile.TemporaryFile() as staged:
         try:
-            with importing.table_of(kind, file, recipe=recipe) as table, output.progress("Checking") as show:
+            table = importing.table_of(kind, file, name, recipe=recipe)
+            with table, output.progress("Checking") as show:
                 tally = importing.check(kind, table, context, staged, show)
         except TableError as error:
             error.message = f"nothing was stored.\n{error}"
@@ -133,6 +143,17 @@ def import_file(
     _report(kind, table, context.outcome.plus(tally), batch.pk if batch else None, dry_run, as_json)
     if tally.refused:
         sys.exit(f"Error: the register changed meanwhile, so {tally.refused} rows were refused.")
+
+
+def _as_one(kind: str, files: tuple[Path, ...]) -> tuple[Path, str]:
+    """The file to read, and its name. An archive of several lasts as long as the command."""
+    from inspections.integration.files import packing
+
+    if len(files) == 1:
+        return files[0], files[0].name
+    keep = click.get_current_context().with_resource
+    archive = keep(tempfile.NamedTemporaryFile())  # noqa: SIM115
+    return Path(archive.name), packing.pack(kind, [keep(file.open("rb")) for file in files], archive)
 
 
 def _print_changes(changes: list[dict[str, Any]]) -> None:

@@ -11,7 +11,7 @@ ROUTES = [
     ),
     *(
         Route("ogc_items", "GET", READERS, (f"={name}",), outsider=True, needs=("work_order",))
-        for name in ("poles", "lines", "findings", "work-orders")
+        for name in ("poles", "lines", "findings", "work-orders", "sections", "switches", "new-switches")
     ),
     Route("ogc_item", "GET", READERS, ("=poles", "pole")),
 ]

@@ -17,8 +17,9 @@ import reliability
 from inspections.core.pdf.signatures import verification
 from inspections.core.tables import coordinates, writing
 from inspections.core.tables.problems import TableError
+from inspections.core.tables.recipe import Recipe
 from inspections.integration.files import importing
-from tests import gis_files
+from tests import gis_files, grid_files
 from tests.certificates import ec_key, signed_page
 from tests.fixtures.files import import_path
 from tests.fuzz.mutating import in_bytes, mutated
@@ -159,6 +160,37 @@ def test_tables(seeds, tmp_path):
         return kind if rng.random() < 0.9 else rng.choice(list(importing.READERS)), mutated(rng, data)
 
     fuzz(tmp_path, make, read_table)
+
+
+@pytest.mark.django_db
+@pytest.mark.filterwarnings("ignore::RuntimeWarning:pyogrio")
+@pytest.mark.parametrize("form", ["layers", "cim"])
+def test_grid_files(form, tmp_path):
+    """An archive's members are damaged before they are packed, or most damage would end at its checksum."""
+    layers = grid_files.layers()
+    members = grid_files.cim_files()
+    whole = [members["b_EQ.xml"].encode()]
+    if form == "layers":
+        members = {f"{n}.geojson": grid_files.geojson(grid_files.features(one)) for n, one in layers.items()}
+        whole = [grid_files.geopackage(tmp_path / "seed.gpkg", layers).read_bytes()]
+
+    def make(rng):
+        if rng.random() < 0.2:
+            return form, mutated(rng, rng.choice([*whole, gis_files.zipped(members)]))
+        name = rng.choice(list(members))
+        return form, gis_files.zipped(members | {name: mutated(rng, members[name].encode())})
+
+    def read(rng, label, path):
+        try:
+            with transaction.atomic():
+                import_path("grid", path, recipe=Recipe(tolerance=rng.choice([None, 0.01, 50])))
+                transaction.set_rollback(True)
+        except TableError as error:
+            assert all(problem.cause for problem in error.problems) and str(error).encode()
+            return "refused"
+        return "read"
+
+    fuzz(tmp_path, make, read)
 
 
 def test_case_files(tmp_path):

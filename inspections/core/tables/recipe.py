@@ -15,6 +15,7 @@ from inspections.core.tables.problems import quoted
 
 DATE_ORDERS = ("day-first", "month-first")
 LAST_HEADER_ROW = 10_000
+TOLERANCES = (0.01, 50)  # the least and the most
 _MOST = 1000  # entries in any one list or table
 _NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
 
@@ -33,6 +34,7 @@ class Recipe:
     dates: str = ""  # one of DATE_ORDERS
     department: str = ""  # of new lines that name none
     number_poles: bool = False  # the file has no IDs, so each line's poles are numbered as they come
+    tolerance: float | None = None  # metres within which the grid's layers are joined
 
     def __bool__(self) -> bool:
         return bool(self.as_json())
@@ -152,6 +154,7 @@ _FORMS: dict[str, Any] = {
     "dates": ("", *DATE_ORDERS),
     "department": str,
     "number_poles": (True, False),
+    "tolerance": float,
 }
 
 
@@ -166,6 +169,8 @@ def _has_form(value: Any, form: Any) -> bool:
     if isinstance(form, list):
         listed = isinstance(value, list | tuple) and len(value) <= _MOST
         return listed and all(_has_form(entry, form[0]) for entry in value)
+    if form is float:
+        return type(value) in (int, float) and TOLERANCES[0] <= value <= TOLERANCES[1]
     if form in (str, ...):
         is_text = isinstance(value, str) and len(value) <= 200 and value.isprintable()
         return is_text and (form is str or bool(value.strip()))

@@ -49,7 +49,7 @@ def load() -> MendedGrid:
         substations={row.nis_id: row for row in Substation.objects.filter(retired=False).order_by("pk")},
     )
     grid.sources = {node.nis_id for node in grid.nodes.values() if node.source}
-    _locate_nodes(grid)
+    locate_nodes(grid)
     mends_by_kind: dict[str, list[Mend]] = defaultdict(list)
     for mend in Mend.objects.all():
         mends_by_kind[mend.kind].append(mend)
@@ -68,7 +68,7 @@ def load() -> MendedGrid:
     return grid
 
 
-def _locate_nodes(grid: MendedGrid) -> None:
+def locate_nodes(grid: MendedGrid) -> None:
     for node in grid.nodes.values():
         if node.latitude is not None and node.longitude is not None:
             grid.positions[node.nis_id] = (node.latitude, node.longitude)

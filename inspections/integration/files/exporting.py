@@ -16,7 +16,7 @@ from inspections.core.tables import writing
 from inspections.core.tables.problems import quoted
 from inspections.grid.register.models import Line, Pole
 from inspections.grid.register.permissions import lines_of
-from inspections.integration.files.datasets import COLLECTIONS, sites
+from inspections.integration.files.datasets import COLLECTIONS, grid, sites
 from inspections.integration.files.datasets.features import Collection
 from inspections.integration.files.datasets.register import with_factors
 from inspections.integration.files.writers import gpx_kml, layers, projection
@@ -99,7 +99,9 @@ def _chosen(user: User | None, kind: str, options: Options) -> tuple[Collection,
     if crs and for_crew:
         raise Refusal("invalid_crs", _("GPX and KML are always in longitude and latitude."), field="crs")
     if crs and options.format in ("csv", "xlsx") and collection.geometry_type != "Point":
-        message = _("A table of lines or work orders has no positions. Choose GeoPackage or GeoJSON.")
+        message = _(
+            "A table of lines, sections or work orders has no positions. Choose GeoPackage or GeoJSON."
+        )
         raise Refusal("invalid_crs", message, field="crs")
     rows = collection.visible(user).filter(_CURRENT.get(kind, Q()) if for_crew else Q())
     if options.line:
@@ -108,5 +110,8 @@ def _chosen(user: User | None, kind: str, options: Options) -> tuple[Collection,
             raise Refusal(
                 "unknown_line", _("No line has the NIS ID %s.") % quoted(options.line), field="line"
             )
-        rows = rows.filter(**{_TO_LINE.get(kind, "line"): line.pk})
+        is_switches = kind.endswith("switches")
+        rows = rows.filter(
+            grid.on_line(line.pk) if is_switches else Q(**{_TO_LINE.get(kind, "line"): line.pk})
+        )
     return collection, rows, crs

@@ -1,12 +1,15 @@
-from typing import Any
+import os
+import tempfile
+from typing import Any, cast
 
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext_lazy as _
 
 from inspections.core.accounts.models import User
 from inspections.core.accounts.permissions import departments_of
 from inspections.grid.register import factors
-from inspections.integration.files import importing
+from inspections.integration.files import importing, packing
 from inspections.integration.files.models import Import
 from inspections.integration.intake.lines import Departments
 from inspections.integration.recipes.fields import FIELD_NAMES
@@ -14,11 +17,25 @@ from inspections.integration.recipes.forms import RecipeForm
 from inspections.integration.recipes.models import SavedRecipe
 
 
+class _FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class _FilesField(forms.FileField):
+    widget = _FilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        return [forms.FileField.clean(self, file, initial) for file in data or [None]]
+
+
 class UploadForm(forms.Form):
     kind = forms.ChoiceField(label=_("The file holds"), choices=Import.Kind.choices)
-    file = forms.FileField(
+    file = _FilesField(
         label=_("File"),
-        help_text=_("CSV, XLSX, JSON, GeoPackage, GML, KML, GPX, or a zipped Shapefile or geodatabase."),
+        help_text=_(
+            "CSV, XLSX, JSON, GeoPackage, GML, KML, GPX, or a zipped Shapefile or geodatabase. "
+            "The grid may be several files, and CIM XML."
+        ),
     )
     recipe = forms.ChoiceField(label=_("Recipe"), required=False)
 
@@ -29,6 +46,14 @@ class UploadForm(forms.Form):
             self.fields["recipe"].choices = [("", "–"), *saved]  # type: ignore[attr-defined]
         else:
             del self.fields["recipe"]
+
+    def one_file(self) -> UploadedFile:
+        files = self.cleaned_data["file"]
+        if len(files) == 1:
+            return cast(UploadedFile, files[0])
+        archive = tempfile.TemporaryFile()  # noqa: SIM115 - the caller closes it
+        name = packing.pack(self.cleaned_data["kind"], files, archive)
+        return UploadedFile(archive, name, size=os.fstat(archive.fileno()).st_size)
 
 
 class SaveRecipeForm(forms.Form):

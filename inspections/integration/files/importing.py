@@ -55,7 +55,7 @@ def table_of(
     recipe: Recipe | None = None,
 ) -> Table:
     more = factors.column if kind in ("lines", "poles") else lambda heading: None
-    table = grid.GridTable if kind == "grid" else Table
+    table = grid.GridFile if kind == "grid" else Table
     return table(path, READERS[kind].COLUMNS, name, mapping, more, recipe or Recipe())
 
 

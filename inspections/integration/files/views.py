@@ -28,8 +28,8 @@ def overview(request: HttpRequest) -> HttpResponse:
 def new_import(request: HttpRequest) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
     if form.is_valid():
-        with showing_refusals(form):
-            return redirect(uploads.upload(user_of(request), **form.cleaned_data))
+        with showing_refusals(form), form.one_file() as file:
+            return redirect(uploads.upload(user_of(request), **form.cleaned_data | {"file": file}))
     return _overview(request, form)
 
 

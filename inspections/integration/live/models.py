@@ -25,7 +25,7 @@ def _recipe(kind: str, label: Any) -> "models.ForeignKey[SavedRecipe | None, Sav
 
 
 class Source(models.Model):
-    """An OGC API - Features service or an ArcGIS feature service, that lines and poles are pulled from."""
+    """An OGC API - Features service or an ArcGIS feature service, to pull lines, poles and the grid from."""
 
     class Authentication(models.TextChoices):
         NONE = "none", _("None")
@@ -50,6 +50,8 @@ class Source(models.Model):
     pole_fields = models.JSONField(default=dict, blank=True)
     lines_recipe = _recipe("lines", _("recipe for lines"))
     poles_recipe = _recipe("poles", _("recipe for poles"))
+    grid_collections = models.CharField(_("collections of the grid"), max_length=1000, blank=True)
+    grid_recipe = _recipe("grid", _("recipe for the grid"))
     interval_minutes = models.PositiveIntegerField(
         _("minutes between pulls"), default=1440, validators=[MinValueValidator(5), MaxValueValidator(44640)]
     )
@@ -86,7 +88,7 @@ class Pull(models.Model):
 
     source = models.ForeignKey(Source, models.CASCADE, related_name="pulls")
     job = models.OneToOneField(Job, models.CASCADE, related_name="+")
-    counts = models.JSONField(default=dict)  # by "lines" and "poles", then by status
+    counts = models.JSONField(default=dict)  # by "lines", "poles" and "grid", then by status
     problems = models.JSONField(default=list)  # the first refused items
     notes = models.JSONField(default=list)
     changes = models.JSONField(default=list)  # poles moved, years changed and the like

@@ -1,6 +1,7 @@
 """A ``bbox`` in any of the systems. A box in UTM is turned and bent when it is seen in degrees."""
 
 import functools
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,13 @@ class Area:
         drawn = courses.geometries(list(on_edge))
         met = self._meets([shapely.geometry.shape(shape) for shape in drawn.values()])
         return inside | Q(pk__in=[pk for pk, meets in zip(drawn, met, strict=True) if meets])
+
+    def has_shape(self, shapes: Mapping[int, Any]) -> Q:
+        """For rows whose position the database cannot search: their GeoJSON geometries, or None, by key."""
+        placed = {pk: shapely.geometry.shape(shape) for pk, shape in shapes.items() if shape}
+        met = self._meets(list(placed.values())) if placed else []
+        keys = [pk for pk, meets in zip(placed, met, strict=True) if meets] + [*shapes.keys() - placed.keys()]
+        return _among("pk", keys) if keys else Q(pk=None)
 
     @functools.cached_property
     def _poles_beside(self) -> list[int]:

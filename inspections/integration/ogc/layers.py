@@ -8,11 +8,12 @@ from django.db.models import Max, Q
 from django.utils import timezone
 
 from inspections.decisions.reports.models import Report
+from inspections.decisions.supply.models import SectionResult
 from inspections.field.fieldwork.components import standing
 from inspections.field.fieldwork.findings import bans
 from inspections.field.work.models import Item
 from inspections.grid.register.models import Component
-from inspections.integration.files.datasets import COLLECTIONS
+from inspections.integration.files.datasets import COLLECTIONS, grid
 from inspections.integration.files.datasets.features import Collection
 from inspections.integration.ogc.areas import Area
 from reliability.defaults import KINDS, MODELLED_KINDS
@@ -78,6 +79,27 @@ def _due(period: Period) -> Q:
     return Q(due_date__range=[timezone.localdate(moment) for moment in period])
 
 
+def _on_feeder(section: str) -> Filter:
+    results = SectionResult.objects.values("nis_id")
+    return lambda name: Q(**{f"{section}__in": results.filter(feeder__name=name)})
+
+
+def _switches(title: str, description: str, source: Collection, nis_id: str) -> Layer:
+    filters: dict[str, Filter] = {
+        "switch": nis_id,
+        "section": "section",
+        "feeder_name": _on_feeder("section"),
+    }
+    filters["line"] = lambda line: grid.on_line(line, "nis_id")
+    return Layer(
+        title,
+        description,
+        source,
+        filters,
+        lambda area: area.has_shape(grid.switch_shapes(source.visible(None))),
+    )
+
+
 LAYERS = {
     "poles": Layer(
         "Poles",
@@ -125,5 +147,18 @@ LAYERS = {
         {"line": "line__nis_id", "state": "state", "report": "report_id", "finding": "finding"},
         _orders_in,
         _due,
+    ),
+    "sections": Layer(
+        "Sections",
+        "The grid's lines, cables and transformers, with the outages that their faults cause in a year.",
+        grid.SECTIONS,
+        {"section": "nis_id", "kind": "kind", "line": "line__nis_id", "feeder_name": _on_feeder("nis_id")},
+        lambda area: area.has_shape(grid.section_shapes(grid.sections_of(None))),
+    ),
+    "switches": _switches(
+        "Switches", "The NIS's switches, as they stand after mends.", grid.SWITCHES, "nis_id"
+    ),
+    "new-switches": _switches(
+        "New switches", "Switches that work has put up, and that the NIS lacks.", grid.NEW_SWITCHES, "target"
     ),
 }

@@ -77,6 +77,8 @@ FIELD_NAMES = {
     "from_node": _("From node"),
     "to_node": _("To node"),
     "kind": _("Kind"),
+    "voltage": _("Voltage"),
+    "length_unit": _("Unit of lengths in CIM (m or km)"),
     "length_m": _("Length (m)"),
     "faults_per_year": _("Permanent faults a year"),
     "temporary_per_year": _("Temporary faults a year"),
@@ -108,7 +110,7 @@ _FIELDS = {
         faults_per_year temporary_per_year repair_hours switching_hours feeder line_nis_id breaker remote
         minutes open closed state capacity_kw source customers group yearly_kwh reference_kw load_mw
         household_kwh agriculture_kwh industry_kwh commercial_kwh public_kwh power_intensive_kwh
-        latitude longitude east north crs wkt retired""",
+        latitude longitude east north crs wkt retired feature_type voltage length_unit""",
     "poles": """line pole sequence latitude longitude east north crs wkt geopoint year_built
         conductor_material insulator_material pole_material crossarm_material exposed conductor_year
         insulator_year pole_year crossarm_year foundation_year assumed retired material

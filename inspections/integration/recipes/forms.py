@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from inspections.core.accounts.models import Department
 from inspections.core.base.errors import Refusal
-from inspections.core.base.forms import WholeNumberField
+from inspections.core.base.forms import NumberField, WholeNumberField
 from inspections.core.tables.problems import quoted
-from inspections.core.tables.recipe import LAST_HEADER_ROW, Recipe
+from inspections.core.tables.recipe import LAST_HEADER_ROW, TOLERANCES, Recipe
 from inspections.integration.recipes.fields import FIELD_NAMES, FIELDS
 from inspections.integration.recipes.models import SavedRecipe
 
@@ -65,6 +65,14 @@ class RecipeForm(forms.Form):
             label = _("The poles have no IDs")
             hint = _("They are then numbered along each line, in the order of the file.")
             self.fields["number_poles"] = forms.BooleanField(label=label, help_text=hint, required=False)
+        if self.kind == "grid":
+            self.fields["tolerance"] = NumberField(
+                label=_("Tolerance (m)"),
+                help_text=_("GIS layers with no node IDs are joined within this distance. Left empty, 1 m."),
+                min_value=TOLERANCES[0],
+                max_value=TOLERANCES[1],
+                required=False,
+            )
         sheets, layers = ((choices or {}).get(name, ()) for name in ("sheets", "layers"))
         if not choices:
             self.fields["sheet"] = forms.CharField(label=_("Sheet"), max_length=200, required=False)

@@ -32,6 +32,7 @@ class RecipeOptionsSerializer(serializers.Serializer[Any]):
     dates = serializers.ChoiceField(DATE_ORDERS, required=False, help_text="How 03/02/2024 is read.")
     department = _text(required=False, help_text="For new lines that name none.")
     number_poles = serializers.BooleanField(required=False, help_text="For a file of poles with no IDs.")
+    tolerance = serializers.FloatField(required=False, help_text="Metres within which GIS layers are joined.")
 
     def to_internal_value(self, data: Any) -> dict[str, Any]:
         return Recipe.from_json(data).as_json()

@@ -66,8 +66,8 @@ def _foreign(start: bytes, plain: bytes) -> str:
         )
     if _CIM.search(plain) and re.search(rb'<(\w+:)?RDF\b|"@context"|^@prefix', plain):
         return _(
-            "This is CIM (IEC 61970 and 61968), which is not read. Export the poles from the NIS as "
-            "GeoPackage or CSV, or make a CSV of their mRID, line and PositionPoint with a CIM tool."
+            "This is CIM (IEC 61970 and 61968), which is read only as XML, and imported as the grid. Export "
+            "poles from the NIS as GeoPackage or CSV."
         )
     return ""
 

@@ -4,7 +4,7 @@
 fixed number of queries for each chunk. ``types`` lists the properties; every feature has all of them.
 """
 
-from inspections.integration.files.datasets import measurements, records, register
+from inspections.integration.files.datasets import grid, measurements, records, register
 from inspections.integration.files.datasets.features import Collection
 
 COLLECTIONS: dict[str, Collection] = {
@@ -15,4 +15,7 @@ COLLECTIONS: dict[str, Collection] = {
     "faults": records.FAULTS,
     "findings": records.FINDINGS,
     "work-orders": records.WORK_ORDERS,
+    "sections": grid.SECTIONS,
+    "switches": grid.SWITCHES,
+    "new-switches": grid.NEW_SWITCHES,
 }

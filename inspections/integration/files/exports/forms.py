@@ -9,10 +9,13 @@ class ExportForm(forms.Form):
     kind = forms.ChoiceField(
         label=_("What"),
         choices=[
-            *Import.Kind.choices,
+            *(choice for choice in Import.Kind.choices if choice[0] != Import.Kind.GRID),
             ("measurements", _("Measurements")),
             ("findings", _("Urgent findings")),
             ("work-orders", _("Work orders")),
+            ("sections", _("The grid's sections")),
+            ("switches", _("Switches")),
+            ("new-switches", _("New switches, which the NIS lacks")),
         ],
     )
     format = forms.ChoiceField(

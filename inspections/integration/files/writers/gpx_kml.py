@@ -70,7 +70,8 @@ def write_kml(file: IO[bytes], title: str, features: Iterable[Feature]) -> None:
 
 
 def _name(values: dict[str, Any]) -> str:
-    return str(values.get("pole") or values.get("name") or values.get("line") or "–")
+    names = map(values.get, ("pole", "name", "switch", "section", "line"))
+    return str(next(filter(None, names), "–"))
 
 
 def _summary(values: dict[str, Any]) -> str:

@@ -36,6 +36,7 @@ class SourceSerializer(serializers.ModelSerializer[Source]):
     pole_fields = _mapping()
     version = VersionField()
     lines_recipe, poles_recipe = _recipe("lines"), _recipe("poles")
+    grid_recipe = _recipe("grid")
     missing_token = serializers.SerializerMethodField(help_text="Not empty while poles wait for a decision.")
 
     class Meta:
@@ -43,7 +44,8 @@ class SourceSerializer(serializers.ModelSerializer[Source]):
         fields = [
             "id", "name", "url", "authentication", "credential", "lines_collection", "line_fields",
             "poles_collection", "pole_fields", "interval_minutes", "enabled", "missing_token", "version",
-            "token_url", "direct", "allow_doubtful", "lines_recipe", "poles_recipe",
+            "token_url", "direct", "allow_doubtful", "lines_recipe", "poles_recipe", "grid_collections",
+            "grid_recipe",
         ]  # fmt: skip
 
     def get_missing_token(self, source: Source) -> str:

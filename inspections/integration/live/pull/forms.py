@@ -60,6 +60,7 @@ class SourceForm(forms.ModelForm[Source]):
             "name", "url", "authentication", "credential", "token_url", "direct",
             "lines_collection", "lines_recipe", "line_fields",
             "poles_collection", "poles_recipe", "pole_fields",
+            "grid_collections", "grid_recipe",
             "allow_doubtful", "interval_minutes", "enabled",
         ]  # fmt: skip
         help_texts = {
@@ -70,6 +71,11 @@ class SourceForm(forms.ModelForm[Source]):
             "token_url": _("For a login or a client that gives tokens. ArcGIS Server names its own."),
             "lines_collection": _("In ArcGIS, the layer's number or name."),
             "poles_collection": _("In ArcGIS, the layer's number or name."),
+            "grid_collections": _(
+                "Those of lines, cables, stations, switches and substations, with commas between. "
+                "Say what one holds if its name does not, as in 3 = switches."
+            ),
+            "grid_recipe": _("For the tolerance, and for columns and codes that Stolpe does not know."),
             "allow_doubtful": _(
                 "A twin is a new ID that is a stored one spelled another way. "
                 "A far move takes a pole to another line, over a kilometre away."

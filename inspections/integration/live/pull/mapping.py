@@ -77,7 +77,7 @@ class Mapper:
                 self.skipped += 1
                 continue
             try:
-                items.append(self._item(values) | _geometry(feature, page))
+                items.append(self._item(values) | geometry_of(feature, page))
             except ValueError as error:
                 items.append(Refusal("invalid", error, field="nis_id"))
         return items
@@ -118,7 +118,7 @@ class Mapper:
         return item
 
 
-def _geometry(feature: Mapping[str, Any], page: Page) -> Item:
+def geometry_of(feature: Mapping[str, Any], page: Page) -> Item:
     if not isinstance(geometry := feature.get("geometry"), dict):
         return {}
     numbers = geometry.get("coordinates")

@@ -1,6 +1,7 @@
 """One pull. Pages are stored as they come; only an answer that is known to be whole retires anything."""
 
 import contextlib
+import functools
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -16,7 +17,15 @@ from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.models import Batch
 from inspections.integration.live.loader import Loader, id_of
 from inspections.integration.live.models import Pull
-from inspections.integration.live.pull import arcgis, missing_poles, ogc, source_client, sources, spans
+from inspections.integration.live.pull import (
+    arcgis,
+    grid_pull,
+    missing_poles,
+    ogc,
+    source_client,
+    sources,
+    spans,
+)
 from inspections.integration.live.pull.mapping import Mapper
 
 MAX_PROBLEMS = 100
@@ -45,12 +54,25 @@ def pull(run: jobs.Run, record: Pull) -> None:
             missing_poles.follow(
                 record, journal, poles.loader.seen | journal.meant, bool(poles.matched), poles.step
             )
+    if source.grid_collections:
+        grid_pull.pull(run, record, journal, functools.partial(_step, run, record, journal))
     for change in effects.of_safety(journal.effects.as_json()):
         names = ", ".join(example["nis_id"] for example in change["examples"][:10])
         message = _("Check this, since safety rests on it. %(change)s: %(names)s.")
         more = " …" * (change["count"] > 10)
         record.notes.append(message % {"change": change["message"], "names": names + more})
     with run.finishing():
+        record.save()
+
+
+@contextlib.contextmanager
+def _step(run: jobs.Run, record: Pull, journal: Journal) -> Iterator[None]:
+    with run.step():
+        if sources.lock(record.source) != record.source.version:
+            raise Refusal("changed_meanwhile", _("The source's settings were changed during the pull."))
+        yield
+        record.batch = journal.batch
+        record.changes = journal.effects.as_json()
         record.save()
 
 
@@ -66,17 +88,7 @@ class _CollectionPull:
         self.matched: set[int] = set()
         self.received = self.nameless = self.far = 0
         self.cut = False
-
-    @contextlib.contextmanager
-    def step(self) -> Iterator[None]:
-        with self.run.step():
-            if sources.lock(self.source) != self.source.version:
-                raise Refusal("changed_meanwhile", _("The source's settings were changed during the pull."))
-            yield
-            journal = self.loader.journal
-            self.record.batch = journal.batch
-            self.record.changes = journal.effects.as_json()
-            self.record.save()
+        self.step = functools.partial(_step, run, record, journal)
 
     def pages(self) -> Iterator[list[Any]]:
         client = source_client.Client(self.source, self.kind, lambda: self.run.progress(self.run.fraction))

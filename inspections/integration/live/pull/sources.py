@@ -16,7 +16,7 @@ from inspections.core.base.errors import Refusal
 from inspections.core.base.models import Job
 from inspections.integration.live import encryption, http_client
 from inspections.integration.live.models import Origin, Pull, Source
-from inspections.integration.live.pull import credentials, mapping
+from inspections.integration.live.pull import credentials, grid_pull, mapping
 
 KEPT_PULLS = 200
 
@@ -118,10 +118,9 @@ def _check(source: Source) -> None:
         source.token_url = ""
     elif source.token_url or not (source.is_arcgis and source.authentication == Source.Authentication.ARCGIS):
         http_client.check_address(source.token_url, "token_url")
-    if not source.lines_collection and not source.poles_collection:
-        raise Refusal(
-            "required", _("Name a collection of lines, of poles, or both."), field="poles_collection"
-        )
+    if not (grid_pull.collections(source) or source.lines_collection or source.poles_collection):
+        message = _("Name a collection of lines, of poles or of the grid.")
+        raise Refusal("required", message, field="poles_collection")
     mapping.check("lines", source.line_fields, "line_fields")
     mapping.check("poles", source.pole_fields, "pole_fields")
 

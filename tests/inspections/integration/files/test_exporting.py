@@ -17,6 +17,8 @@ from inspections.field.fieldwork.components import replacements, standing
 from inspections.field.fieldwork.entries import items, observations
 from inspections.field.fieldwork.models import Finding, Survey
 from inspections.field.work.models import Item, WorkOrder
+from inspections.grid.feeders import mends
+from inspections.grid.feeders.models import Section, Switch
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component, Line, Pole
 from inspections.integration.files import exporting
@@ -46,6 +48,10 @@ def network(load, engineer, line):
         line=finding.line, finding=finding, due_date="2030-01-01", created_by=engineer
     )
     Item.objects.create(order=order, component=finding.component, state="ordered")
+    drawn = [[pole.longitude, pole.latitude] for pole in finding.line.poles.all()[:2]]
+    Section.objects.create(nis_id="S1", from_node="a", to_node="b", geometry=drawn, line=finding.line)
+    Switch.objects.create(nis_id="Q1", section="S1", node="a")
+    mends.put_up_switch(None, "Q2", section="S1", node="b")
     return finding
 
 
@@ -191,7 +197,7 @@ def test_gdal_reads_every_kind_as_gpx_and_kml_where_it_stands(network, tmp_path)
     for ending in ("gpx", "kml"):
         for kind in COLLECTIONS:
             (path := tmp_path / f"{kind}.{ending}").write_bytes(exported(kind, ending, line="Skråstadvarden"))
-            layer = {"kml": 0, "gpx": "tracks" if kind == "lines" else "waypoints"}[ending]
+            layer = {"kml": 0, "gpx": "tracks" if kind in ("lines", "sections") else "waypoints"}[ending]
             points = shapely.get_coordinates(shapely.from_wkb(raw.read(path, layer=layer)[2])).tolist()
             own = Pole.objects.filter(line=network.line).values_list("longitude", "latitude")
             assert points and set(map(tuple, points)) <= set(own), (kind, ending)

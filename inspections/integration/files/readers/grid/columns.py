@@ -19,7 +19,7 @@ CONTENTS = {
     "customers": ["customer", "kunde", "kunder"],
 }
 _GROUP_NAMES = ["husholdning", "jordbruk", "industri", "handel", "offentlig", "kraftkrevende"]
-_POSITION = ("latitude", "longitude", "east", "north", "crs", "wkt")
+POSITION = ("latitude", "longitude", "east", "north", "crs", "wkt")
 _amount = cells.between(cells.number, 0, 1e11)
 _is_open = cells.choice({True: ["open", "åpen", "ute", "utkoblet"], False: ["closed", "lukket", "inne"]})
 
@@ -81,8 +81,11 @@ COLUMNS = [
         Column(f"{group}_kwh", _amount, [f"kwh {group}", f"{name} kwh", f"kwh {name}"])
         for group, name in zip(GROUPS, _GROUP_NAMES, strict=True)
     ),
-    *(column for column in poles.COLUMNS if column.name in _POSITION),
+    *(column for column in poles.COLUMNS if column.name in POSITION),
     Column("retired", cells.yes_no, lines.RETIRED),
+    Column("feature_type", cells.name),  # this and the next are for layers that are joined by position
+    Column("voltage", cells.name),
+    Column("length_unit", cells.choice({"m": [], "km": []})),  # a fixed value, for CIM
 ]
 LOAD = ("customers", "group", "yearly_kwh", "reference_kw", *(f"{group}_kwh" for group in GROUPS))
 
@@ -115,7 +118,7 @@ def contents(table: Table) -> str:
         return "customers"
     if has("substation", *LOAD) or (has("node") and has("id") and not has("source")):
         return "substations"
-    return "nodes" if has("source", "load_mw", *_POSITION) and has("node", "id") else ""
+    return "nodes" if has("source", "load_mw", *POSITION) and has("node", "id") else ""
 
 
 def not_recognised() -> str:

@@ -54,4 +54,4 @@ def _table_names(path: Path, scratch: Path) -> list[str]:
         return [sheet.name for sheet in formats.sheets(path, scratch, Choice()) if sheet.size > 1]
     if any(name.lower().endswith((".shp", ".gdbtable", ".gpkg", ".xml", ".rdf")) for name in members):
         return []
-    return [name for name in members if name.lower().endswith((".csv", ".tsv"))]
+    return [name for name in members if name.lower().endswith((".csv", ".tsv", ".geojson"))]

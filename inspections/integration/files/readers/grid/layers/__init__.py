@@ -1,0 +1,1 @@
+"""GIS layers with no node IDs, joined by position."""
