@@ -24,7 +24,7 @@ def between(old: Resolved, old_ids: Sequence[int], new: Resolved, new_ids: Seque
     before, after = _used(old, old), _used(new, old)
     if old["run"]["method"] != new["run"]["method"]:
         return [_from_to(_("Method"), *(str(labels.METHODS[case["run"]["method"]]) for case in (old, new)))]
-    for key in before | after:
+    for key in after | before:  # in the order of today's case, since PostgreSQL stores keys in its own
         if before.get(key) == after.get(key) or key == "components":
             continue
         if key in ("economy", "operation"):
