@@ -11,7 +11,7 @@ import numpy as np
 from django.db import transaction
 
 from backend.commands import output
-from backend.demo import fault_log, layout, poles
+from backend.demo import fault_log, layout, learning, poles
 from inspections.core.accounts.models import Department
 from inspections.core.base.models import Job
 from inspections.decisions.faults import analysis
@@ -41,6 +41,8 @@ def add(department: Department, while_waiting: Callable[[], None]) -> None:
         build(department, progress=progress)
     deadline = time.monotonic() + _PATIENCE_SECONDS
     lines = Line.objects.all()
+    click.echo("   A worker is learning the ageing from its surveys ...")
+    learning.adopt_study(while_waiting)
     busy = Job.objects.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING], queue="bulk")
     with output.progress("Screening") as progress:
         while True:
@@ -56,7 +58,7 @@ def add(department: Department, while_waiting: Callable[[], None]) -> None:
             while_waiting()
             time.sleep(0.3)
     click.echo("6. The workers have screened every line. See Network in the menu, or try `stolpe plan`.")
-    click.echo("   Under Forecasts, Learn now fits the ageing to its surveys, and tests it.")
+    click.echo("   Forecasts shows the ageing that was learned and adopted, and its tests.")
 
 
 @transaction.atomic

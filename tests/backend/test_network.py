@@ -11,7 +11,8 @@ from django.db import transaction
 from django.db.models import F, Sum
 from django.utils import timezone
 
-from backend.demo import fault_log, layout, network
+from backend.demo import fault_log, layout, learning, network
+from inspections.decisions.ageing import adoption
 from inspections.decisions.faults.models import Fault
 from inspections.decisions.planning import plans
 from inspections.field.fieldwork.components import conditions
@@ -74,6 +75,15 @@ def test_a_tenth_of_the_network_is_like_the_real_one_and_its_plan_beats_the_rule
     assert all(2_500_000 < year["spend"] <= 3_000_000 for year in result["years"])
     assert result["gap"] <= 0.01
     assert savings["plan"] > max(savings["oldest_first"], savings["worst_score_first"]) > 0
+
+
+def test_the_demo_adopts_the_ageing_that_it_learns_and_does_so_once(department):
+    network.build(department, scale=0.02)
+    learning.adopt_study(run_jobs)
+    adopted = parameters.current()
+    assert "pole" in adoption.in_force(adopted)
+    learning.adopt_study(run_jobs)
+    assert parameters.current() == adopted
 
 
 def test_building_is_seeded_and_safe_to_interrupt_and_to_repeat(department, monkeypatch):
