@@ -3,13 +3,14 @@
 import datetime
 from collections.abc import Collection
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from inspections.core.accounts.models import User
 from inspections.core.base import audit, events
 from inspections.core.base.models import AuditRecord
 from inspections.field.fieldwork.findings import dangers, resolutions
 from inspections.field.fieldwork.models import Finding
+from inspections.field.work.models import Item
 from inspections.grid.register import courses
 from inspections.grid.register.models import Line, Pole
 from reliability.case import Rule, Step
@@ -35,6 +36,16 @@ def take_down(by: User, pole_ids: Collection[int], on: datetime.date) -> None:
     )
     if ended := dict.fromkeys(findings.values_list("pk", flat=True)):
         resolutions.confirm(by, ended)
+
+
+def poles_taken_down() -> QuerySet[Pole]:
+    """The poles that recorded work has retired. Only undoing that work lets them stand again."""
+    items = Item.objects.filter(order__underground=True, state=Item.State.REPLACED, replacement=None)
+    return Pole.objects.filter(pk__in=items.values("component__pole"), retired_on__isnull=False)
+
+
+def has_gone_underground(line: Line) -> bool:
+    return poles_taken_down().filter(line=line).exists() and not line.poles.filter(retired_on=None).exists()
 
 
 def put_back(by: User, pole_ids: Collection[int]) -> None:

@@ -16,6 +16,7 @@ from inspections.core.base.models import AuditRecord
 from inspections.core.tables import cells, coordinates
 from inspections.core.tables.input_files import Shape
 from inspections.decisions.faults.placement import chunks
+from inspections.field.work import cables
 from inspections.grid.register import courses, factors
 from inspections.grid.register.figures import LINE_FIGURES, Regrouping
 from inspections.grid.register.locking import lock_lines, lock_register
@@ -209,6 +210,8 @@ class _LinePlan:
         if line.pk in self.regrouped:  # the NIS tells of another stretch than the line now is
             stale = [*_TOTALS, "geometry", *(["retired"] if line.retired_on else [])]
             values = {name: value for name, value in values.items() if name not in stale}
+        if line.retired_on and values.get("retired") is False and cables.has_gone_underground(line):
+            values = {name: value for name, value in values.items() if name != "retired"}
         wanted = {name: values[name] for name in FIGURES if name in values}
         wanted |= {name: values[name] or "" for name in TEXTS if name in values}
         wanted |= {"name": values.get("name") or line.name} | results.retirement(line, values)

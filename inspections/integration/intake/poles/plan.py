@@ -14,6 +14,7 @@ from inspections.core.tables.problems import quoted
 from inspections.core.tables.recipe import per_line_hint
 from inspections.field.fieldwork import bulk
 from inspections.field.fieldwork.models import Finding
+from inspections.field.work import cables
 from inspections.grid.register import factors, parameters
 from inspections.grid.register.locking import lock_lines
 from inspections.grid.register.models import Line, Pole
@@ -90,6 +91,8 @@ class PolePlan:
         self.dangers: dict[int, set[str]] = defaultdict(set)  # by pole: the checkpoints of its open findings
         for pole_id, checkpoint in dangerous.values_list("pole", "checkpoint"):
             self.dangers[pole_id].add(checkpoint)
+        retired = [pole.pk for pole in self.poles.values() if pole.retired_on]
+        self.taken_down = set(cables.poles_taken_down().filter(pk__in=retired).values_list("pk", flat=True))
         if journal:
             new = [item for item in items if item["nis_id"] not in self.poles]
             journal.twins.look_up(
@@ -111,6 +114,8 @@ class PolePlan:
         was_on = self.line_by_id[pole.line_id] if pole else None
         if was_on:
             self.departments.check(was_on, "nis_id")
+        if pole and pole.pk in self.taken_down:  # the NIS may not have heard of the cable yet
+            values = {name: value for name, value in values.items() if name != "retired" or value}
         equipment = self._equipment(values)
         wanted = {name: values[name] for name in SITE_COLUMNS if name in values}
         if (wanted.get("latitude", ...) is None, "latitude" in wanted) != (
@@ -202,6 +207,8 @@ class PolePlan:
         changes, note = results.differences(pole, wanted), ("", "")
         if pole.retired_on and "retired_on" not in wanted:
             note = ("retired", _("The pole is retired, and stays so unless “retired” is given as no."))
+            if pole.pk in self.taken_down:
+                note = ("retired", _("A cable has replaced the pole. It stays retired unless that work is undone."))
         if line is not was_on:
             changes["line"] = (was_on.nis_id, line.nis_id)
             note = ("moved", _("The pole moves to another line, with its history."))

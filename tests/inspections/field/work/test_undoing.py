@@ -155,6 +155,19 @@ def test_a_cable_takes_the_poles_down_and_puts_nothing_up(
     assert (Finding.objects.get().bans_climbing, len(to_do(cable))) == (True, 15)
 
 
+def test_an_import_does_not_revive_what_a_cable_has_replaced(engineer, graded_line, cable, load, today):
+    completing.complete(engineer, cable, today)
+    outcome = load("poles", "pole,line,retired\nBjørkelia-0,Bjørkelia,no\n")
+    load("lines", "line,retired\nBjørkelia,no\n")
+    assert (Pole.objects.filter(retired_on=None).count(), stored(graded_line).retired_on) == (0, today)
+    assert "A cable has replaced the pole" in str(outcome.notes)
+
+    undoing.undo(engineer, cable)
+    for retired in ("yes", "no"):
+        load("poles", f"pole,retired\nBjørkelia-0,{retired}\n")
+    assert Pole.objects.filter(retired_on=None).count() == 3
+
+
 def test_a_run_to_failure_cable_is_known_by_its_figures(conditional, head, engineer, graded_line, today):
     (order,) = approved(
         head, engineer, graded_line, step(0, [{}], random_faults_per_km_year=0, patrol_interval=0)
