@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 
 from inspections.core.accounts.models import Department, HeadRequest, Reset, User
 from inspections.core.base.errors import Refusal
+from inspections.core.base.models import AuditRecord
 
 # Whoever has reset a login can use it, until its owner notices.
 RESET_COUNTS_FOR = datetime.timedelta(days=30)
@@ -71,11 +72,13 @@ def check(by: User, user: User, departments: Iterable[Department], resetters: It
         raise Refusal("not_second_person", message, status=403)
 
 
-def is_independent(by: User, user: User, since: datetime.datetime | None = None) -> bool:
+def is_independent(by: User, user: User, confirmed_at: datetime.datetime | None = None) -> bool:
     """Whether nobody has known the way into both accounts.
 
-    ``since`` is when the user was last shown to have their account to themselves.
+    ``confirmed_at`` is when the user was last shown to be the one behind their account. That shuts out only
+    those who knew a password which the user had changed by then.
     """
+    since = confirmed_at and _own_password_since(user, confirmed_at)
     resets = Reset.objects.filter(user=user, **({"at__gt": since} if since else {}))
     behind_user = {user.pk} | _with_makers(set(resets.values_list("by", flat=True)))
     return behind_user.isdisjoint(_with_makers({by.pk}))
@@ -83,6 +86,18 @@ def is_independent(by: User, user: User, since: datetime.datetime | None = None)
 
 def settled() -> Refusal:
     return Refusal("not_waiting", _("This no longer waits: it has been settled or replaced."), status=409)
+
+
+def _own_password_since(user: User, until: datetime.datetime) -> datetime.datetime | None:
+    """When the user last chose a password for themselves, before ``until``."""
+    changes = AuditRecord.objects.filter(
+        object_type="user",
+        object_id=str(user.pk),
+        who=user.username,
+        after__has_key="password",
+        at__lte=until,
+    )
+    return max(changes.values_list("at", flat=True), default=None)
 
 
 def _with_makers(accounts: set[int], since: datetime.datetime | None = None) -> set[int]:

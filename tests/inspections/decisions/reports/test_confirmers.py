@@ -150,6 +150,20 @@ def test_after_a_month_the_resetter_may_let_a_key_sign_but_it_stays_unconfirmed(
     assert (keys.current(head), keys.current(head).confirmed_by) == (key, None)
 
 
+@pytest.mark.parametrize("password_changed", ["never", "before", "after"])
+def test_a_maker_is_not_independent_while_the_password_that_they_set_may_be_in_use(
+    admin, head, password_changed
+):
+    kari = made_by(admin, "kari", "head")
+    for moment in ("before", "at", "after"):
+        if moment == "at":
+            keys.confirm(head, keys.create(kari, PASSPHRASE))
+        elif moment == password_changed:
+            people.save_user(kari, kari, password="a password of her own", knew_password=True)
+    keys.confirm(admin, keys.create(kari, "another passphrase"))
+    assert keys.current(kari).confirmed_by == (admin if password_changed == "before" else None)
+
+
 def test_an_admin_cannot_confirm_their_own_role_through_an_account_that_they_have_just_made(
     admin, head, head_request
 ):
