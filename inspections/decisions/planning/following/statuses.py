@@ -86,13 +86,16 @@ def _assessed(plan: Plan, lines: Any) -> dict[int, RowStatus]:
 
 
 def _orders(plan: Plan, lines: Any) -> dict[int, list[Any]]:
-    """By line: those in the plan's rows and those placed since, each with whether it ``renews`` the line."""
+    """By line: those in the plan's rows and those placed since, with how many components each has ``wanted``.
+
+    Each also has how many are ``standing`` on its line.
+    """
     standing = Component.objects.standing().filter(pole__line=OuterRef("line"))
     count = standing.order_by().values("pole__line").annotate(count=Count("pk")).values("count")
     orders = (
         WorkOrder.objects.filter(Q(created_at__gte=plan.created_at) | Q(pk__in=plan.entries.values("order")))
         .filter(line__in=lines)
-        .annotate(wanted=Count("items"), renews=Q(wanted__gte=Subquery(count)))
+        .annotate(wanted=Count("items"), standing=Subquery(count, output_field=models.IntegerField()))
         .order_by("pk")
     )
     by_line = defaultdict(list)
@@ -109,7 +112,7 @@ def _of_the_work(
         return next((_of_order(order) for order in orders if order.pk == entry.order_id), None)
     placed = [o for o in orders if o.created_at >= plan.created_at and o.state != WorkOrder.State.CANCELLED]
     if entry.work == Entry.Work.RENEW:
-        return next((_of_order(order) for order in reversed(placed) if order.renews), None)
+        return _of_renewal(placed)
     if entry.work == Entry.Work.POLICY:  # It needs no order: it holds from the day that it is signed.
         return RowStatus(Status.DONE) if (entry.line.replace_from_grade or 5) < 5 else None
     if entry.components is None:
@@ -123,6 +126,19 @@ def _of_the_work(
     latest = max((entry.year or 0) + 1, entry.deadline or 0)
     if all(c.ordered_soon or (c.due_date and c.due_date.year <= latest) for c in left):
         return RowStatus(Status.ORDERED, WorkOrder(pk=left[0].order).get_absolute_url())
+    return None
+
+
+def _of_renewal(placed: Sequence[Any]) -> RowStatus | None:
+    """By the latest step that replaces the whole line. A step has one order for each conductor."""
+    by_step = defaultdict(list)
+    for order in placed:
+        by_step[(order.report_id, order.step_year) if order.investment is not None else order.pk].append(
+            order
+        )
+    for orders in reversed(by_step.values()):
+        if sum(order.wanted for order in orders) >= (orders[0].standing or 1):  # a cable leaves none standing
+            return _of_order(next((order for order in orders if order.is_open), orders[-1]))
     return None
 
 

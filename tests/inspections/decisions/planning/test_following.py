@@ -18,6 +18,7 @@ from tests.fixtures.assessments import INPUTS, grade_all, submit_new
 from tests.fixtures.base import run_jobs
 from tests.fixtures.planning import make_plan
 from tests.fixtures.reports import approve
+from tests.inspections.field.work.test_orders import approved, step
 
 
 @pytest.fixture
@@ -77,6 +78,19 @@ def test_a_renewal_is_not_done_by_an_order_for_a_part_of_the_line(head, line):
     grade_all(line, lambda sequence, kind: 4)
     completing.complete(head, order_for(head, line, everything(), report_id=2), today)
     assert status(plan, work="renew") == "done"
+
+
+@pytest.mark.parametrize(("how", "orders"), [("like_for_like", 2), ("underground", 1)])
+def test_a_renewal_is_done_with_the_last_order_of_its_step(head, engineer, line, how, orders):
+    today = timezone.localdate()
+    Component.objects.filter(kind="conductor", pole__sequence=1).update(material="acsr")
+    pins.put(head, line, "renew", "With the road works", today.year)
+    plan = make_plan(head, 1e7)
+    seen = []
+    for order in approved(head, engineer, line, step(0, [{}]) | {how: True}):
+        seen.append(status(plan, work="renew"))
+        completing.complete(head, order, today)
+    assert [*seen, status(plan, work="renew")] == ["ordered"] * orders + ["done"]
 
 
 def test_the_row_of_an_order_that_is_cancelled_says_so(head, work_order):
