@@ -48,6 +48,7 @@ PARTS = {
     "materials": Part(
         gettext_lazy("New and assumed materials"), ("new_materials", "assumed_materials", "assumed_year")
     ),
+    "feeders": Part(gettext_lazy("Switching, faults and repairs on feeders"), ("feeders",)),
     "standard": Part(gettext_lazy("The standard"), ("standard",)),
     "risk": Part(gettext_lazy("Risk limits and weights"), ("risk", "weights")),
 }

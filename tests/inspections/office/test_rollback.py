@@ -38,6 +38,13 @@ def state(version):
     return parameters.whole(version), parameters.defaults_in(version), adoption.in_force(version)
 
 
+def test_every_figure_belongs_to_a_part_that_can_go_back(db):
+    paths = {path for part in rollback.PARTS.values() for path in part.paths}
+    data = parameters.whole(parameters.current())
+    in_pieces = {name: value for name, value in data.items() if name not in {*paths, "entered"}}
+    assert {f"{name}.{key}" for name, value in in_pieces.items() for key in value} - paths == set()
+
+
 def another_study(study, rng):
     """A study of today's parameters, with invented figures for some of the kinds."""
     result = copy.deepcopy(study.result)
