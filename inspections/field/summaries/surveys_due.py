@@ -26,7 +26,13 @@ def dated(lines: QuerySet[Line]) -> QuerySet[Any]:
 def due(lines: QuerySet[Line]) -> QuerySet[Any]:
     """The lines whose date is near or past, with no survey under way or just made."""
     today = timezone.localdate()
-    this_season = _SURVEYS.filter(date__gt=today - datetime.timedelta(365) + DUE_WITHIN)
+    # A survey did not cover the poles of a line that was taken in after it.
+    taken_in_since = Line.objects.filter(
+        former_poles__line=OuterRef("line"), retired_on__gte=OuterRef("date")
+    )
+    this_season = _SURVEYS.filter(
+        ~Exists(taken_in_since), date__gt=today - datetime.timedelta(365) + DUE_WITHIN
+    )
     return dated(lines).filter(
         ~Exists(_SURVEYS.filter(state=Survey.State.OPEN)),
         _awaited() | ~Exists(this_season),

@@ -62,6 +62,18 @@ def test_a_short_lines_need_wins_over_a_long_lines_fresh_survey(engineer, depart
     assert due_lines() == [short] and Condition.objects.filter(component__pole__line=long).count() == 150
 
 
+def test_an_overdue_section_stays_due_on_a_line_that_was_just_surveyed(engineer, long):
+    surveyed(long, 3000)
+    section = split(engineer, long, 1, 3)
+    grade_all(long, lambda sequence, kind: 2)
+    latest = Survey.objects.latest("pk")
+    latest.date = timezone.localdate() - datetime.timedelta(30)
+    latest.save()
+    assert due_lines() == [section]
+    merging.merge(engineer, long, section)
+    assert due_lines() == [long]
+
+
 def test_merging_from_the_sections_side_keeps_the_nis_line_as_it_was(engineer, long):
     drawing = [[[8, 58.2], [8.01, 58.21]]]
     courses.refresh([long.pk], {long.pk: drawing})
