@@ -196,7 +196,8 @@ class _LinePlan:
                 lock_lines(rows.values_list("pk", flat=True))
             self.lines |= {line.nis_id: line for line in rows.select_related("department")}
             self.drawn |= dict(Course.objects.filter(line__in=rows).values_list("line__nis_id", "drawn"))
-        moved = Pole.objects.filter(nis_line__isnull=False, retired_on=None).order_by()
+        counting = Pole.objects.filter(retired_on=None) | cables.poles_taken_down()
+        moved = counting.filter(nis_line__isnull=False).order_by()
         self.regrouped = {pk for pair in moved.values_list("line", "nis_line").distinct() for pk in pair}
         self.changes: list[tuple[Line, dict[str, tuple[Any, Any]]]] = []
 

@@ -208,7 +208,10 @@ class PolePlan:
         if pole.retired_on and "retired_on" not in wanted:
             note = ("retired", _("The pole is retired, and stays so unless “retired” is given as no."))
             if pole.pk in self.taken_down:
-                note = ("retired", _("A cable has replaced the pole. It stays retired unless that work is undone."))
+                note = (
+                    "retired",
+                    _("A cable has replaced the pole. It stays retired unless that work is undone."),
+                )
         if line is not was_on:
             changes["line"] = (was_on.nis_id, line.nis_id)
             note = ("moved", _("The pole moves to another line, with its history."))

@@ -9,6 +9,7 @@ from django.utils import timezone, translation
 
 from inspections.core.base.errors import Refusal
 from inspections.decisions.faults.models import Fault
+from inspections.decisions.sections import splitting
 from inspections.field.fieldwork.components import replacements, standing
 from inspections.field.fieldwork.findings import bans, defects
 from inspections.field.fieldwork.models import Finding
@@ -166,6 +167,16 @@ def test_an_import_does_not_revive_what_a_cable_has_replaced(engineer, graded_li
     for retired in ("yes", "no"):
         load("poles", f"pole,retired\nBjørkelia-0,{retired}\n")
     assert Pole.objects.filter(retired_on=None).count() == 3
+
+
+def test_an_import_does_not_give_a_line_the_length_of_its_cabled_section(head, engineer, line, load, today):
+    load("lines", "line,length_km\nBjørkelia,1\n")
+    last = line.poles.last().pk
+    section = splitting.split(engineer, line, last, last)
+    (cable,) = approved(head, engineer, section, step(0, [{}]) | {"underground": True})
+    completing.complete(engineer, cable, today)
+    load("lines", "line,length_km\nBjørkelia,1\n")
+    assert stored(line).length_km == 0.75
 
 
 def test_a_run_to_failure_cable_is_known_by_its_figures(conditional, head, engineer, graded_line, today):
