@@ -19,6 +19,7 @@ from inspections.decisions.planning.following import spend, worn
 from inspections.decisions.planning.models import Entry, Plan, Screening
 from inspections.decisions.planning.permissions import departments_of
 from inspections.decisions.planning.planner import ScreenedLine
+from inspections.decisions.supply import updates as feeder_updates
 from inspections.field.fieldwork import bulk
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Line, Parameters
@@ -155,6 +156,7 @@ def _allocate(
     lines: QuerySet[Line], budgets: Sequence[float], first_year: int | None, progress: Progress
 ) -> tuple[Parameters, int, list[ScreenedLine], Allocated]:
     """From current screenings of the lines, all with the same parameters and of the same year."""
+    feeder_updates.catch_up()  # which give lines their CENS
     for _attempt in range(3):
         planner = planners.under()
         rounds.outdate(planner.to_screen_anew(lines))

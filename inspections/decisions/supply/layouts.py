@@ -70,7 +70,7 @@ def _shares_of_lines(division: Division) -> dict[str, float]:
     for section in division.grid.sections.values():
         if section.line_id and section.line_id in standing and section.kind == Section.Kind.OVERHEAD:
             km_by_line[section.line_id][section.nis_id] = division.grid.length_km(section)
-    shares = {}
+    shares: dict[str, float] = {}
     for lengths in km_by_line.values():
         total = 0 if None in lengths.values() else sum(km or 0 for km in lengths.values())
         shares |= {key: (km or 0) / total if total else 1 / len(lengths) for key, km in lengths.items()}

@@ -96,16 +96,20 @@ def _divide(step: Step) -> None:
     fingerprints = dict(FeederResult.objects.values_list("key", "fingerprint"))
     for layout in new_layouts:
         if fingerprints.pop(layout.feeder.key, None) != layout.feeder.fingerprint:
-            with step(), _in_turn():
+            with step(), _in_turn() as progress:
+                if progress.grid_changes != seen:
+                    return  # This layout must not replace a newer one, and the grid will be divided again.
                 layouts.store(layout)
             let_others_write()
     with step(), _in_turn() as progress:
+        if progress.grid_changes != seen:
+            return
         gone = FeederResult.objects.filter(key__in=fingerprints)
         left = list(gone.filter(lines__isnull=False).values_list("lines", flat=True))
         gone.delete()
         left += GridFigures.objects.filter(line__feeder_results=None).values_list("pk", flat=True)
         line_figures.refresh(left)
-        progress.divided = max(progress.divided, seen)
+        progress.divided = seen
 
 
 @contextlib.contextmanager

@@ -17,7 +17,7 @@ def page(client, admin):
     return client
 
 
-@pytest.mark.parametrize("name", ["models", "grading", "prices", "risk", "defaults"])
+@pytest.mark.parametrize("name", ["models", "grading", "prices", "risk", "defaults", "feeders"])
 def test_saving_a_page_untouched_makes_no_new_version(page, admin, name):
     parameters.change(admin, {"outage": {"shape": 1 / 3}})
     assert name in figure_pages()

@@ -10,15 +10,15 @@ from inspections.decisions.faults import cens, outlook
 from inspections.decisions.planning import rounds
 from inspections.decisions.planning.models import Screening, Watch
 from inspections.decisions.reports.filing import filing
-from inspections.decisions.supply import grids, line_figures, results, updates
+from inspections.decisions.supply import grids, layouts, line_figures, results, updates
 from inspections.decisions.supply.models import FeederResult, Progress, SectionResult
-from inspections.grid.feeders.models import Section, Substation, Switch
+from inspections.grid.feeders.models import GRID_CHANGED, Section, Substation, Switch
 from inspections.grid.register import parameters
 from inspections.grid.register.models import GridFigures, Line
 from reliability.outages import OutagePrice
 from tests.fixtures.assessments import INPUTS, grade_all, submit_new
 from tests.fixtures.base import run_jobs
-from tests.fixtures.planning import screen
+from tests.fixtures.planning import make_plan, screen
 from tests.fixtures.reports import approve
 from tests.fixtures.supply import put_on, update_feeders
 
@@ -120,6 +120,28 @@ def test_a_change_on_the_feeder_outdates_the_screening_and_the_calculation_once(
     update_feeders()
     screen()
     assert Job.objects.count() == jobs_before
+
+
+def test_a_plan_does_not_wait_for_the_scheduler_to_get_the_grids_cens(two_feeders, line, head):
+    put_on(line, "A2")
+    make_plan(head, 1e6)
+    assert len(figures_of(line)) == 3
+    rounds.notice()
+    assert not Watch.objects.get().stale
+
+
+def test_a_grid_that_changes_while_it_is_divided_is_read_again(two_feeders):
+    divide = layouts.of_division
+
+    def overtaken(division):
+        if Substation.objects.filter(node="b2", customers=40).update(customers=41):
+            events.record(GRID_CHANGED)
+            updates.catch_up()
+        return divide(division)
+
+    with mock.patch.object(layouts, "of_division", overtaken):
+        update_feeders()
+    assert FeederResult.objects.get(key="B1").customers == 41
 
 
 def test_a_drift_in_the_forecast_is_not_passed_on_but_a_real_move_is(feeder, line):
