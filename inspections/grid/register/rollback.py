@@ -43,7 +43,7 @@ PARTS = {
     ),
     "operation": Part(
         gettext_lazy("Operation and upkeep"),
-        ("operation", "renewal", "feeders", "upkeep.survey_finds", "upkeep.patrol_finds"),
+        ("operation", "renewal", "upkeep.survey_finds", "upkeep.patrol_finds"),
     ),
     "materials": Part(
         gettext_lazy("New and assumed materials"), ("new_materials", "assumed_materials", "assumed_year")
