@@ -3,11 +3,14 @@
 A feeder is all that hangs on one section out of a source, up to the open switches.
 """
 
+import hashlib
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
+
+from django.utils.translation import gettext as _
 
 from inspections.grid.feeders import mended
 from inspections.grid.feeders.mended import MendedGrid, Position, ends_of
@@ -30,6 +33,22 @@ class Problem:
     ends: tuple[str, str] | None = None  # of a gap: the island's node, and the supplied one
     metres: float = 0.0
     feeder: "Feeder | None" = field(default=None, repr=False, compare=False)  # which it breaks
+
+    @property
+    def key(self) -> str:
+        """The same for as long as the problem is."""
+        return hashlib.sha256(ascii([self.nodes[0], [s.nis_id for s in self.sections]]).encode()).hexdigest()[
+            :16
+        ]
+
+    @property
+    def title(self) -> str:
+        titles = {"loop": _("Loop"), "sources_meet": _("Sources that meet"), "gap": _("Gap")}
+        return titles.get(self.kind) or _("Island")
+
+    @property
+    def customers(self) -> int:
+        return sum(substation.customers or 0 for substation in self.substations)
 
 
 @dataclass(eq=False)
@@ -159,11 +178,16 @@ class _Divider:
             if nearby is None:
                 positions = self.grid.positions.items()
                 nearby = _Nearby({node: at for node, at in positions if self.division.supplied(node)})
+            positions_by_node = self.grid.positions
+            opened = _Nearby(
+                {s.node: positions_by_node[s.node] for s in island.switches if s.node in positions_by_node}
+            )
             gaps = [
                 (metres, node, other)
                 for node in island.nodes
-                if node in self.grid.positions and not island.switches
-                for metres, other in nearby.around(self.grid.positions[node])
+                if node in positions_by_node
+                and not any(opened.around(positions_by_node[node]))  # meant to be open
+                for metres, other in nearby.around(positions_by_node[node])
             ]
             if gaps:
                 island.metres, node, other = min(gaps)

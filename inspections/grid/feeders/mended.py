@@ -1,9 +1,12 @@
 """The stored grid in memory, with the mends laid over it."""
 
+import copy
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
-from inspections.grid.feeders.models import Mend, Node, Section, Substation, Switch
+from inspections.grid.feeders.models import GridPart, Mend, Node, Section, Substation, Switch
 from inspections.grid.register import geometry
 
 Position = tuple[float, float]  # latitude, longitude
@@ -19,6 +22,7 @@ class MendedGrid:
     substations: dict[str, Substation]
     sources: set[str] = field(default_factory=set)
     positions: dict[str, Position] = field(default_factory=dict)  # by node
+    known_nodes: set[str] = field(default_factory=set)  # by imports; not the loose ends that mends make
     unused_nodes: set[str] = field(default_factory=set)
     stray_switches: list[Switch] = field(default_factory=list)  # at no end of a section; not in ``switches``
     idle_mends: set[int] = field(default_factory=set)  # what they name is gone, or the NIS now agrees
@@ -41,23 +45,28 @@ def ends_of(section: Section) -> tuple[str, str]:
     return section.from_node, section.to_node
 
 
-def load() -> MendedGrid:
-    grid = MendedGrid(
-        nodes={row.nis_id: row for row in Node.objects.filter(retired=False).order_by("pk")},
-        sections={row.nis_id: row for row in Section.objects.filter(retired=False).order_by("pk")},
-        switches={row.nis_id: row for row in Switch.objects.filter(retired=False).order_by("pk")},
-        substations={row.nis_id: row for row in Substation.objects.filter(retired=False).order_by("pk")},
+def load(unsaved: Iterable[GridPart] = ()) -> MendedGrid:
+    """``unsaved`` rows stand in for the stored ones, to see what an import would make of the grid."""
+    tables: dict[Any, dict[str, Any]] = {
+        model: {row.nis_id: row for row in model.objects.order_by("pk")}
+        for model in (Node, Section, Switch, Substation)
+    }
+    for part in unsaved:
+        tables[type(part)][part.nis_id] = copy.copy(part)
+    nodes, sections, switches, substations = (
+        {nis_id: row for nis_id, row in rows.items() if not row.retired} for rows in tables.values()
     )
+    grid = MendedGrid(nodes, sections, switches, substations)
     grid.sources = {node.nis_id for node in grid.nodes.values() if node.source}
     locate_nodes(grid)
     mends_by_kind: dict[str, list[Mend]] = defaultdict(list)
     for mend in Mend.objects.all():
         mends_by_kind[mend.kind].append(mend)
-    known_nodes = {node for section in grid.sections.values() for node in ends_of(section)}
-    known_nodes |= {substation.node for substation in grid.substations.values()} | grid.sources
+    grid.known_nodes = {node for section in grid.sections.values() for node in ends_of(section)}
+    grid.known_nodes |= {substation.node for substation in grid.substations.values()} | grid.sources
     for kind in (Mend.Kind.PUT_UP, Mend.Kind.OPEN, Mend.Kind.CLOSE, Mend.Kind.SOURCE, Mend.Kind.UNUSED):
-        grid.idle_mends |= {mend.pk for mend in mends_by_kind[kind] if not _apply(grid, mend, known_nodes)}
-    _join(grid, mends_by_kind[Mend.Kind.JOIN], known_nodes)
+        grid.idle_mends |= {mend.pk for mend in mends_by_kind[kind] if not _apply(grid, mend)}
+    _join(grid, mends_by_kind[Mend.Kind.JOIN])
     for switch in list(grid.switches.values()):
         section = grid.sections.get(switch.section)
         if section is None or switch.node not in ends_of(section):
@@ -78,7 +87,7 @@ def locate_nodes(grid: MendedGrid) -> None:
             grid.positions.setdefault(section.to_node, (section.geometry[-1][1], section.geometry[-1][0]))
 
 
-def _apply(grid: MendedGrid, mend: Mend, known_nodes: set[str]) -> bool:
+def _apply(grid: MendedGrid, mend: Mend) -> bool:
     """Returns whether the mend made a difference."""
     if mend.kind == Mend.Kind.PUT_UP:
         return _put_up(grid, mend)
@@ -89,7 +98,7 @@ def _apply(grid: MendedGrid, mend: Mend, known_nodes: set[str]) -> bool:
         switch.open = not switch.open
         return True
     nodes = grid.sources if mend.kind == Mend.Kind.SOURCE else grid.unused_nodes
-    if mend.target in nodes or mend.target not in known_nodes:
+    if mend.target in nodes or mend.target not in grid.known_nodes:
         return False
     nodes.add(mend.target)
     return True
@@ -111,10 +120,10 @@ def _put_up(grid: MendedGrid, mend: Mend) -> bool:
     return new.section in grid.sections
 
 
-def _join(grid: MendedGrid, mends: list[Mend], known_nodes: set[str]) -> None:
+def _join(grid: MendedGrid, mends: list[Mend]) -> None:
     """Each join is a link between its nodes, so that every node keeps its ID."""
     for mend in mends:
-        if not {mend.target, mend.other} <= known_nodes:
+        if not {mend.target, mend.other} <= grid.known_nodes:
             grid.idle_mends.add(mend.pk)
             continue
         link = Section(nis_id=link_id(mend), from_node=mend.target, to_node=mend.other, length_km=0.0)

@@ -16,6 +16,7 @@ from inspections.integration.files.readers import factors, faults, grades, grid,
 from inspections.integration.files.readers.chunks import Chunk, Context, chunked
 from inspections.integration.intake import faults as fault_intake
 from inspections.integration.intake import grades as grade_intake
+from inspections.integration.intake.grid import diagnosis
 from inspections.integration.intake.grid import storage as grid_intake
 from inspections.integration.intake.journal import Journal
 from inspections.integration.intake.lines import Departments, upsert_lines
@@ -79,6 +80,8 @@ def check(
         if chunk.step in ("grades", "faults"):  # these are tried in a transaction that is rolled back
             gaps.let_others_write()
         progress(table.fraction)
+    if journal.tried_grid and not table.problems:
+        context.outcome.note(diagnosis.after_dry_run(journal))
     tally.changes = journal.effects.as_json()
     return tally
 

@@ -63,3 +63,13 @@ def test_an_island_near_a_feeder_is_a_gap_and_a_distant_one_breaks_nothing():
     gap, island = divide().problems
     assert (gap.kind, gap.ends, round(gap.metres), gap.feeder.key) == ("gap", ("x1", "a4"), 11, "A1")
     assert (island.kind, ids(island.substations), island.feeder) == ("island", ["N-far"], None)
+
+
+def test_an_open_switch_is_no_gap_but_hides_none_elsewhere():
+    Substation.objects.create(nis_id="N-x", node="x")
+    Section.objects.create(nis_id="X", from_node="b1", to_node="y", geometry=[[8.02, 58.21], [8.02, 58.21]])
+    Section.objects.create(nis_id="Y", from_node="y", to_node="x")
+    Switch.objects.create(nis_id="DX", section="X", node="b1", open=True)
+    assert [(problem.kind, ids(problem.switches)) for problem in divide().problems] == [("island", ["DX"])]
+    Node.objects.create(nis_id="x", latitude=58.2101, longitude=7.98)
+    assert [problem.ends for problem in divide().problems] == [("x", "a4")]

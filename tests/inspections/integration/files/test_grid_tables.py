@@ -4,6 +4,7 @@ import io
 import zipfile
 
 import pytest
+import xlsxwriter
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
 
@@ -81,6 +82,28 @@ def test_customers_come_in_a_file_of_their_own_and_are_added_up(load, two_feeder
     substation = Substation.objects.get(nis_id="N-a2")
     assert (substation.customers, substation.node) == (9, "a2")
     assert substation.yearly_kwh == {"agriculture": 90000, "household": 70000}
+
+
+def test_a_list_of_meters_is_not_taken_for_sections_or_for_substations(load, two_feeders):
+    rows = "m1;Kari Oppdiktet;a2;2020-01-01;;10\nm2;Ola Oppdiktet;a2;2021-01-01;;5\n"
+    load("grid", f"ID;Navn;Node;Fra;Til;kWh\n{rows}")
+    figures = Substation.objects.values_list("nis_id", "name", "customers", "yearly_kwh")
+    assert figures.get(node="a2") == ("N-a2", "", 2, {"household": 15})
+
+
+def test_a_workbook_is_read_whole(load):
+    sheets = [
+        [["Read this first"], ["All is invented"]],
+        [["switch", "from", "to"], ["D", 2, 1]],
+        [["from", "to", "km"], [1, 2, 0.5]],
+    ]
+    with xlsxwriter.Workbook(file := io.BytesIO()) as workbook:
+        for rows in sheets:
+            sheet = workbook.add_worksheet()
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    assert "is no table of the grid" in load("grid", file.getvalue()).notes[0]["message"]
+    assert Switch.objects.values_list("section", "node").get() == ("1-2", "2")
 
 
 def test_no_customers_name_outlives_an_upload(two_feeders, engineer, client):

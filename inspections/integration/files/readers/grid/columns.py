@@ -108,15 +108,15 @@ def contents(table: Table) -> str:
         except ValueError:
             return False
 
+    if has(*LOAD):  # first, since a list of customers may have From, To and Status
+        return "substations" if has("node") else "customers"
     if has("switch", "breaker", "open", "closed", "state", "remote") or kind_is(fields.switch_kind):
         return "switches"
     if has("from_node", "to_node"):
         return "sections"
     if has("section"):
         return "switches" if has("node") else "sections"
-    if has(*LOAD) and not has("node"):
-        return "customers"
-    if has("substation", *LOAD) or (has("node") and has("id") and not has("source")):
+    if has("substation") or (has("node") and has("id") and not has("source")):
         return "substations"
     return "nodes" if has("source", "load_mw", *POSITION) and has("node", "id") else ""
 

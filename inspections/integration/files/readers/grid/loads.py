@@ -11,11 +11,13 @@ from inspections.core.tables.reading import Row, Table
 from inspections.grid.feeders.engine_grid import HOURS_A_YEAR
 from inspections.grid.feeders.models import Substation
 from inspections.integration.files.outcome import Outcome
+from inspections.integration.files.readers.grid.columns import LOAD, POSITION
 from inspections.integration.intake.grid import fields
 from reliability.toolbox.cens import GROUPS
 
 Record = dict[str, Any]
 Records = dict[tuple[str, str], tuple[int, Record]]  # by part and ID, with the first row of each
+_COLUMNS = {"holds", "id", "substation", "node", "name", "kind", "retired", *LOAD, *POSITION}
 _AMOUNTS = ("yearly_kwh", "reference_kw")
 
 
@@ -29,12 +31,13 @@ class LoadReader:
         has_kwh = table.has("yearly_kwh") or any(table.has(f"{group}_kwh") for group in GROUPS)
         # With consumption and no count, a row may be one customer, whose name and place must not be read.
         may_be_customers = (has_kwh or table.has("group")) and not table.has("customers")
-        if may_be_customers or not table.has("node"):
-            for name in ("name", "latitude", "longitude", "east", "north", "wkt"):
-                if name not in table.mapping and (may_be_customers or table.has("customers")):
-                    table.places.pop(name, None)
-        if table.has("substation") or (may_be_customers and table.has("node")):
-            table.places.pop("id", None)  # a meter's, or a customer's
+        unread = {"name"} if may_be_customers or not table.has("node") else set()
+        if may_be_customers or (table.has("customers") and not table.has("node")):
+            unread |= set(POSITION)
+        if table.has("substation") or (may_be_customers and _repeats_a_node(table)):
+            unread.add("id")  # a meter's, or a customer's
+        for name in (unread - table.mapping.keys()) | (set(table.places) - _COLUMNS):
+            table.places.pop(name, None)
         if not any(map(table.has, ("substation", "id", "node"))):
             table.lacks("substation")
         sums: dict[str, Record] = {}
@@ -142,3 +145,9 @@ def _group_named(kind: str | None) -> str:
         return fields.customer_group(kind) if kind else ""
     except ValueError:
         return ""
+
+
+def _repeats_a_node(table: Table) -> bool:
+    """Under different IDs, which are then those of its customers."""
+    pairs = {(table.cell(record, "node"), table.cell(record, "id")) for record in table.records()}
+    return table.has("node") and len({node for node, _id in pairs}) < len(pairs)
