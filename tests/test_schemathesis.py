@@ -21,10 +21,10 @@ from hypothesis.errors import Unsatisfiable
 from schemathesis import GenerationMode, checks
 
 from inspections.core.accounts import credentials
-from inspections.grid.feeders import mends
 from inspections.grid.feeders.models import Section, Switch
 from inspections.integration.ogc.description import openapi
 from tests.access.test_routes import ROUTES
+from tests.fixtures.feeders import put_up_switch
 
 EXAMPLES = int(os.environ.get("STOLPE_TEST_EXAMPLES", 4))
 CHECKS = [
@@ -120,7 +120,7 @@ def test_the_ogc_api_matches_its_schema(request, application, work_order, signed
         "work-orders": work_order.pk,
         "sections": Section.objects.first().pk,
         "switches": Switch.objects.first().pk,
-        "new-switches": mends.put_up_switch(None, "NEW", section="A2", node="a1").pk,
+        "new-switches": put_up_switch("NEW", section="A2", node="a1").pk,
     }
     for operation in operations(openapi("/ogc"), application):
         try_out(

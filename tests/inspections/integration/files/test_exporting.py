@@ -17,7 +17,6 @@ from inspections.field.fieldwork.components import replacements, standing
 from inspections.field.fieldwork.entries import items, observations
 from inspections.field.fieldwork.models import Finding, Survey
 from inspections.field.work.models import Item, WorkOrder
-from inspections.grid.feeders import mends
 from inspections.grid.feeders.models import Section, Switch
 from inspections.grid.register import parameters
 from inspections.grid.register.models import Component, Line, Pole
@@ -25,6 +24,7 @@ from inspections.integration.files import exporting
 from inspections.integration.files.datasets import COLLECTIONS
 from tests.fixtures.accounts import api_as
 from tests.fixtures.checklists import legs, measurement
+from tests.fixtures.feeders import put_up_switch
 from tests.fixtures.files import SAMPLE_GRADES, SAMPLE_POLES, import_path
 from tests.fixtures.register import make_line
 
@@ -51,7 +51,7 @@ def network(load, engineer, line):
     drawn = [[pole.longitude, pole.latitude] for pole in finding.line.poles.all()[:2]]
     Section.objects.create(nis_id="S1", from_node="a", to_node="b", geometry=drawn, line=finding.line)
     Switch.objects.create(nis_id="Q1", section="S1", node="a")
-    mends.put_up_switch(None, "Q2", section="S1", node="b")
+    put_up_switch("Q2", section="S1", node="b")
     return finding
 
 

@@ -11,11 +11,11 @@ from openapi_spec_validator import validate
 
 from inspections.core.accounts import credentials
 from inspections.field.work import ordering
-from inspections.grid.feeders import mends
 from inspections.grid.feeders.models import Section, Switch
 from inspections.grid.register.models import Pole
 from inspections.integration.ogc.layers import LAYERS
 from tests.fixtures.accounts import api_with_scopes
+from tests.fixtures.feeders import put_up_switch
 from tests.fixtures.fieldwork import make_survey, observation, push
 from tests.fixtures.register import make_line
 
@@ -53,7 +53,7 @@ def found(gis, name, /, **query):
 def test_real_gdal_reads_every_collection_over_several_pages_and_nothing_without_a_key(
     live_server, department, engineer, inspector, tablet, two_feeders
 ):
-    mends.put_up_switch(None, "NEW", section="A2", node="a1")
+    put_up_switch("NEW", section="A2", node="a1")
     make_line("Ungraded", department, poles=2)  # so that the first page has nothing but nulls for grades
     for number in range(5):
         line = make_line(f"Line {number}", department, poles=1)
@@ -127,7 +127,7 @@ def test_coordinates_come_in_the_asked_system_and_its_own_order_of_axes(gis, pol
 def test_a_box_matches_the_geometry_and_not_just_its_extent(gis, work_order, name):
     Section.objects.create(nis_id="S1", from_node="a", to_node="b", geometry=[[8, 58.2], [8.001, 58.201]])
     Switch.objects.create(nis_id="Q1", section="S1", node="a")
-    mends.put_up_switch(None, "Q2", section="S1", node="a", kind="breaker")
+    put_up_switch("Q2", section="S1", node="a", kind="breaker")
     assert len(found(gis, name, bbox="7.9999,58.1999,8.0001,58.2001")) == 1
     assert found(gis, name, bbox="8.0015,58.2,8.002,58.2002") == []  # beside the line, inside its extent
 

@@ -5,9 +5,9 @@ import io
 
 import pytest
 
-from inspections.grid.feeders import mends
 from inspections.grid.feeders.models import Mend, Section, Switch
 from tests.fixtures.accounts import api_as
+from tests.fixtures.feeders import put_up_switch
 from tests.fixtures.register import make_line
 from tests.fixtures.supply import put_on, update_feeders
 
@@ -37,8 +37,8 @@ def test_a_box_finds_what_passes_through_it(feeder, engineer):
 
 def test_switches_go_out_as_they_stand_and_new_ones_until_the_nis_has_them(feeder, engineer):
     Mend.objects.create(kind="open", target="DA")
-    mends.put_up_switch(None, "DB", remote=True)
-    mends.put_up_switch(None, "NEW", section="A2", node="a1", kind="disconnector", remote=True)
+    put_up_switch("DB", remote=True)
+    put_up_switch("NEW", section="A2", node="a1", kind="disconnector", remote=True)
     switches = served(engineer, "switches")
     assert {name for name, switch in switches.items() if switch["mended"]} == {"DA", "DB"}
     assert switches["DA"]["open"] and switches["DB"]["remote"] and switches["DA"]["line"] == "Bjørkelia"
@@ -50,7 +50,7 @@ def test_switches_go_out_as_they_stand_and_new_ones_until_the_nis_has_them(feede
 
 def test_a_reader_gets_only_their_departments_part(feeder, engineer, outsider):
     put_on(make_line("Berg", outsider.departments.get(), poles=0), "B2")
-    mends.put_up_switch(None, "NEW", section="A1", node="a1")
+    put_up_switch("NEW", section="A1", node="a1")
     update_feeders(grid_changed=True)
     assert set(served(outsider, "sections")) == {"B1", "B2"}
     assert set(served(outsider, "switches")) == {"QB", "DB"}
