@@ -142,7 +142,8 @@ def _approvers_part(result: Result, filing: Filing) -> Story:
         if more := len(cancellations) - len(named):
             named.append(_("%d more under Reasoning.") % more)
         story += [text(_("Signing cancels:"), style.SUBHEADING), *style.points(named)]
-    return story
+    decided = f"{_('Decided by')} {filing.approver}, {style.long_date(filing.decided_on)}"
+    return [*story, text(decided, style.LABEL)]
 
 
 def _strip(poles: Sequence[tuple[str, int]]) -> Drawing:
