@@ -14,7 +14,7 @@ from inspections.core.base.write_gaps import let_others_write
 from inspections.decisions.faults import cens
 from inspections.decisions.supply import layouts, line_figures, results
 from inspections.decisions.supply.models import FeederResult, Progress
-from inspections.grid.feeders import division
+from inspections.grid.feeders import division, line_links
 from inspections.grid.feeders.models import GRID_CHANGED, Section
 from inspections.grid.register.models import GridFigures
 
@@ -68,6 +68,9 @@ def run(attempt: jobs.Run) -> None:
 
 def catch_up() -> None:
     """Bring every feeder up to date here and now, with no worker."""
+    line_links.keep_up()
+    if Job.objects.filter(kind=line_links.JOB, state__in=jobs.PENDING).exists():
+        line_links.refresh()
     notice()
     while is_behind():
         _advance(transaction.atomic)

@@ -87,7 +87,7 @@ def test_a_lines_page_shows_the_entered_figure_beside_the_grids(feeder, line, of
 def test_a_broken_feeder_says_so_and_is_left_out_of_the_totals(feeder, line, office):
     Section.objects.create(nis_id="LOOP", from_node="a2", to_node="a4")
     update_feeders(grid_changed=True)
-    assert "so it has no figures" in office.get(feeder.get_absolute_url(), {"section": "A2"}).text
+    assert "/grid?feeder=A1" in office.get(feeder.get_absolute_url(), {"section": "A2"}).text
     assert office.get(f"/feeders/{feeder.pk}/map").json()["features"]
     assert office.get(f"/feeders/{feeder.pk}/grid.json").status_code == 404
     totals = office.get("/feeders").context["totals"]

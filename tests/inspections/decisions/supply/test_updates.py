@@ -123,7 +123,8 @@ def test_a_change_on_the_feeder_outdates_the_screening_and_the_calculation_once(
 
 
 def test_a_plan_does_not_wait_for_the_scheduler_to_get_the_grids_cens(two_feeders, line, head):
-    put_on(line, "A2")
+    Section.objects.filter(nis_id="A2").update(line_nis_id=line.nis_id)
+    events.record(GRID_CHANGED)
     make_plan(head, 1e6)
     assert len(figures_of(line)) == 3
     rounds.notice()
