@@ -50,9 +50,10 @@ def refresh() -> None:
     with transaction.atomic():
         lock_register()
         standing = {None, *Line.objects.values_list("pk", flat=True)}  # A withdrawal may have come between.
-        for line in moved.keys() & standing:
-            for start in range(0, len(moved[line]), _AT_A_TIME):
-                Section.objects.filter(pk__in=moved[line][start : start + _AT_A_TIME]).update(line=line)
+        for new_line in moved.keys() & standing:
+            pks = moved[new_line]
+            for start in range(0, len(pks), _AT_A_TIME):
+                Section.objects.filter(pk__in=pks[start : start + _AT_A_TIME]).update(line=new_line)
         events.record(GRID_CHANGED)
 
 
@@ -94,7 +95,7 @@ def _by_feeder_name(division: Division, lines: list[Line]) -> dict[str, int]:
         lines_by_name[line.feeder.casefold()].append(line)
     feeder_counts = Counter(feeder.name.casefold() for feeder in division.feeders.values())
     named_lines = {section.line_nis_id for section in division.grid.sections.values()}
-    by_section = {}
+    by_section: dict[str, int] = {}
     for feeder in division.feeders.values():
         candidates = lines_by_name[feeder.name.casefold()]
         if not len(candidates) == feeder_counts[feeder.name.casefold()] == 1:

@@ -93,6 +93,12 @@ def _show(request: HttpRequest, form: MendForm) -> HttpResponse:
         "feeders": len(viewer.feeders),
         "broken": sum(not feeder.sound for feeder in viewer.feeders.values()),
         "problem_count": len(viewer.problems),
+        "unloaded": [
+            substation
+            for of_feeder in viewer.feeders.values()
+            for substation in of_feeder.substations
+            if substation.customers is None or not substation.yearly_kwh
+        ],
         "feeder": feeder,
         "page": Paginator(problems, 25).get_page(request.GET.get("page")),
         "chosen": chosen,

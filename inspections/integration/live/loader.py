@@ -79,7 +79,7 @@ class Loader:
             far.update(strays.rows())
         order = list(ready)
         size = _CHUNK[self.kind]
-        upsert = upsert_poles
+        upsert: Callable[..., list[Result]] = upsert_poles
         if self.kind == "grid":
             order = [i for part in MODELS for i in ready if ready[i].get("part") == part]
             order += ready.keys() - set(order)  # to be refused

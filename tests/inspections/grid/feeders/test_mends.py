@@ -5,7 +5,7 @@ from inspections.core.base.models import Event
 from inspections.grid.feeders import mends
 from inspections.grid.feeders.division import divide
 from inspections.grid.feeders.engine_grid import engine_grid
-from inspections.grid.feeders.models import Mend, Section, Switch
+from inspections.grid.feeders.models import Mend, Section, Substation, Switch
 from reliability.supply.indices import Supply
 
 pytestmark = pytest.mark.usefixtures("two_feeders")
@@ -76,6 +76,14 @@ def test_another_department_neither_sees_nor_mends_a_feeder(mend, outsider, clie
     assert client.get("/grid/map").json()["features"] == []
     with pytest.raises(Refusal, match="not yours"):
         mends.make(outsider, "open", "DA")
+
+
+def test_the_page_names_substations_with_no_load_and_switches_with_no_section(engineer, client):
+    Substation.objects.filter(node="a3").update(customers=None)
+    Switch.objects.filter(nis_id="DA").update(section="gone")
+    client.force_login(engineer)
+    text = client.get("/grid").text
+    assert "count as none: 1. N-a3" in text and "left out: 1. DA" in text
 
 
 def test_a_mistyped_id_comes_back_as_text_with_the_cause(engineer, client):

@@ -79,6 +79,10 @@ class LoadReader:
         amounts = [("yearly_kwh", name, row[f"{name}_kwh"]) for name in GROUPS]
         if not any(amount is not None for *_names, amount in amounts):  # else yearly_kwh is their total
             amounts.append(("yearly_kwh", group, row["yearly_kwh"]))
+            if row["yearly_kwh"] is None and row["customers"] and table.has("yearly_kwh"):
+                self.outcome.note(
+                    _("The row has customers but no kWh, so their outages cost nothing."), row.number
+                )
         for field, name, amount in [*amounts, ("reference_kw", group, row["reference_kw"])]:
             if amount is not None:
                 by_group = values.setdefault(field, {})

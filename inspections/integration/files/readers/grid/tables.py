@@ -156,6 +156,8 @@ class _Reader:
             if section is None:
                 return None
             nis_id = nis_id or f"{node}-{row['to_node']} {kind or 'disconnector'}"
+        if not kind and section:
+            self.outcome.note(_("A new switch of no given kind is taken to be a disconnector."), row.number)
         states = (row["open"], row["state"], None if row["closed"] is None else not row["closed"])
         values = {name: row[name] for name in ("name", "remote", "minutes", "capacity_kw", "retired")}
         values["open"] = next((state for state in states if state is not None), None)
