@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from inspections.core.accounts.models import User
 from inspections.core.accounts.permissions import departments_of
+from inspections.core.tables.input_files import LAYER
 from inspections.grid.register import factors
 from inspections.integration.files import importing, packing
 from inspections.integration.files.models import Import
@@ -94,6 +95,8 @@ class MappingForm(forms.Form):
             )
         self.options = list(self.fields)
         self.recipe = RecipeForm(upload.kind, data, upload.recipe, upload.headings, upload.choices)
+        if upload.kind == Import.Kind.GRID and LAYER in upload.headings:
+            self.recipe.shown_apart = ("tolerance",)
         self.factors = {heading: name for name, heading in upload.columns.items() if factors.name_in(name)}
         if "department" in self.fields and upload.headings:
             read = set(upload.columns.values()) - self.factors.keys()
@@ -134,6 +137,7 @@ class MappingForm(forms.Form):
                 *needed,
             }
             groups["main" if prominent or field.value() else "other"].append(field)
+        groups["main"][:0] = [self.recipe[name] for name in self.recipe.shown_apart]
         return groups
 
     def changed_choices(self) -> set[str]:

@@ -32,7 +32,7 @@ class Outcome:
             elif len(self.notes) < _NOTES:
                 self.notes.append(entry)
         entry["count"] += 1
-        if row and len(entry["rows"]) < _ROWS:
+        if row and len(entry["rows"]) < _ROWS and entry["rows"][-1:] != [row]:
             entry["rows"].append(row)
 
     def skip(self, row: int, why: str) -> None:

@@ -29,7 +29,8 @@ def new_import(request: HttpRequest) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
     if form.is_valid():
         with showing_refusals(form), form.one_file() as file:
-            return redirect(uploads.upload(user_of(request), **form.cleaned_data | {"file": file}))
+            form.cleaned_data["file"] = file
+            return redirect(uploads.upload(user_of(request), **form.cleaned_data))
     return _overview(request, form)
 
 

@@ -77,6 +77,7 @@ FIELD_NAMES = {
     "from_node": _("From node"),
     "to_node": _("To node"),
     "kind": _("Kind"),
+    "cable": _("Cable"),
     "voltage": _("Voltage"),
     "length_unit": _("Unit of lengths in CIM (m or km)"),
     "length_m": _("Length (m)"),

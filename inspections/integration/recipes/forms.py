@@ -35,6 +35,7 @@ class RecipeForm(forms.Form):
     """All but the columns and the coordinate system. With a file's headings and choices, it offers those."""
 
     prefix: str | None = "recipe"
+    shown_apart: tuple[str, ...] = ()  # options that the page puts elsewhere
     spare = {"fixed": 2, "only": 1, "codes": 1}  # the empty rows of each list
 
     def __init__(
@@ -116,7 +117,7 @@ class RecipeForm(forms.Form):
         return first, second
 
     def plain_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in self.options]
+        return [self[name] for name in self.options if name not in self.shown_apart]
 
     def lists(self) -> Iterator[tuple[Any, Any, list[list[forms.BoundField]]]]:
         for name, rows in self.rows.items():

@@ -97,7 +97,8 @@ def switch_shapes(switches: QuerySet[Any]) -> dict[int, Geometry]:
 
 def _results(sections: QuerySet[Section]) -> dict[str, dict[str, Any]]:
     """By section. One on a broken feeder, or on none, has only its line."""
-    by_section = {nis_id: {"line": line} for nis_id, line in sections.values_list("nis_id", "line__nis_id")}
+    lines = sections.values_list("nis_id", "line__nis_id")
+    by_section: dict[str, dict[str, Any]] = {nis_id: {"line": line} for nis_id, line in lines}
     results = SectionResult.objects.filter(nis_id__in=sections.values("nis_id")).select_related("feeder")
     for result in results.defer("effect", "feeder__warnings"):
         feeder = result.feeder

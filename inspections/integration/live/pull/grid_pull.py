@@ -84,6 +84,9 @@ def _features(run: jobs.Run, source: Source, collection: str) -> Iterator[Any]:
                 yield feature | {"type": "Feature", "geometry": shape._asdict()}
             else:
                 yield feature
+    if not received:  # Without its switches, every line would be cut anew.
+        message = _("The grid was left as it was, since %s is empty.") % quoted(collection)
+        raise Refusal("incomplete", message)
     if is_cut or counts - {received}:
         message = _("The grid was left as it was, since %s did not come whole.") % quoted(collection)
         raise Refusal("incomplete", message)

@@ -87,6 +87,12 @@ def test_a_line_that_is_cut_elsewhere_loses_its_old_pieces_until_that_is_withdra
     assert feeders() == FEEDERS
 
 
+def test_lines_that_come_without_their_points_name_what_loses_its_place(take):
+    take(layers())
+    outcome = take({name: layer for name, layer in layers().items() if "stasjoner" in name or "linj" in name})
+    assert "lose their place on its lines: “D1”." in notes(outcome)
+
+
 def test_the_parts_of_a_line_need_not_touch_or_come_in_order(take):
     contents = layers()
     parts = [wkt((1000, -200), (1000, -0.3)), wkt((0, -0.5), (0, -200), (999.6, -200))]

@@ -53,6 +53,8 @@ def test_collections_that_name_their_nodes_are_joined_by_them(source, served):
 def test_a_collection_that_is_not_whole_leaves_the_grid_alone(source, served, service):
     service.members = {"numberMatched": 2}
     assert "“Kabler” did not come whole" in pull(source).job.error
+    service.members, served["3"] = {}, []
+    assert "“3” is empty" in pull(source).job.error
     assert not Section.objects.exists()
 
 

@@ -63,7 +63,7 @@ class _Writer:
             own = [] if branch.equipment.type in SEGMENTS else self.positions.of(branch.equipment)
             for node in branch[1:]:
                 station = self.grid.station_of.get(node) or self.grid.station(branch.equipment)
-                if path := own or station_paths.get(station):
+                if path := own or station_paths.get(station, []):
                     placed.setdefault(node, path[0])
         for equipment, start, end in self.grid.branches:
             if equipment.type in SEGMENTS and len(path := self.positions.of(equipment)) > 1:
@@ -124,8 +124,8 @@ class _Writer:
         """A load's own name may be its customer's, and is never used."""
         meters: dict[str, int] = defaultdict(int)
         for usage_point in self.model.all("UsagePoint"):
-            for equipment in usage_point["Equipments"].split()[:1]:
-                meters[equipment] += 1
+            for owner in usage_point["Equipments"].split()[:1]:
+                meters[owner] += 1
         stations = [self.grid.station(delivery.equipment) for delivery in self.grid.deliveries]
         deliveries_in = Counter(stations)
         for delivery, station in zip(self.grid.deliveries, stations, strict=True):

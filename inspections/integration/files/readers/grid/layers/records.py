@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 from django.utils.translation import gettext as _
 
@@ -10,15 +10,16 @@ from inspections.core.tables.coordinates import Point
 from inspections.core.tables.input_files import listed
 from inspections.core.tables.problems import Unreadable, quoted
 from inspections.core.tables.reading import Table
-from inspections.grid.feeders.models import Section
+from inspections.grid.feeders.models import Section, Substation, Switch
 from inspections.integration.files.outcome import Outcome
 from inspections.integration.files.readers.grid.layers import joining, roles, switch_places
 from inspections.integration.files.readers.grid.layers.features import Feature
-from inspections.integration.files.readers.grid.layers.joining import Piece, Site
+from inspections.integration.files.readers.grid.layers.joining import Piece, Role, Site
 from reliability.toolbox.cens import GROUPS
 
 DEFAULT_TOLERANCE = 1.0  # metres
 _GAPS_LISTED = 15
+_ENDS = ("from_node", "to_node")
 Record = dict[str, Any]
 Entry = tuple[int, Record]
 
@@ -38,7 +39,29 @@ def records(features: list[Feature], table: Table, outcome: Outcome) -> list[Ent
         for feature in features
         if feature.row["retired"] and feature.part != "section"
     ]
-    return entries + list(_old_pieces(features, entries, in_use, outcome))
+    entries += list(_old_pieces(features, entries, in_use, outcome))
+    if displaced := _displaced(entries):
+        message = _("These are stored but not in the file, and lose their place on its lines: %s.")
+        outcome.note(message % listed(displaced), of_danger=True)
+    return entries
+
+
+def _displaced(entries: list[Entry]) -> list[str]:
+    """The stored switches and substations at a node that the file's lines had, and no longer have."""
+    by_id = {(record["part"], record["nis_id"]): record for _row, record in entries}
+    ends_before, ends_after = set(), set()
+    for nis_id, *ends in Section.objects.filter(retired=False).values_list("nis_id", *_ENDS):
+        ends_before |= {(nis_id, node) for node in ends}
+        if ("section", nis_id) not in by_id:
+            ends_after |= {(nis_id, node) for node in ends}
+    ends_after |= {(one["nis_id"], one[end]) for one in by_id.values() for end in _ENDS if end in one}
+    lost_ends = ends_before - ends_after
+    lost_nodes = {node for _section, node in lost_ends} - {node for _section, node in ends_after}
+    switches = Switch.objects.filter(retired=False).values_list("nis_id", "section", "node")
+    substations = Substation.objects.filter(retired=False).values_list("nis_id", "node")
+    lost = [("switch", nis_id) for nis_id, section, node in switches if (section, node) in lost_ends]
+    lost += [("substation", nis_id) for nis_id, node in substations if node in lost_nodes]
+    return sorted(nis_id for part, nis_id in lost if (part, nis_id) not in by_id)
 
 
 def _without_repeats(features: list[Feature], table: Table, outcome: Outcome) -> list[Feature]:
@@ -64,9 +87,9 @@ def _old_pieces(
 ) -> Iterator[Entry]:
     """Retires the pieces of the file's lines that an earlier import cut at other places."""
     rows = {f.nis_id: f.row.number for f in features if f.part == "section" or len(f.paths[0]) > 1}
-    nodes = {record[end] for _row, record in entries for end in ("from_node", "to_node") if end in record}
+    nodes = {record[end] for _row, record in entries for end in _ENDS if end in record}
     absent = []
-    stored = Section.objects.filter(retired=False).values_list("nis_id", "from_node", "to_node")
+    stored = Section.objects.filter(retired=False).values_list("nis_id", *_ENDS)
     for nis_id, *ends in stored.order_by("pk"):
         if ("section", nis_id) in in_use:
             continue
@@ -86,7 +109,7 @@ class _Writer:
         # A switch that is drawn as a line is also the way between that line's ends.
         self.courses = [(feature, path) for feature in features for path in feature.paths if len(path) > 1]
         self.points = [feature for feature in features if feature.part != "section"]
-        self.sites = [Site(feature.role, _middle(feature.paths[0])) for feature in self.points]  # type: ignore[arg-type]
+        self.sites = [Site(cast(Role, feature.role), _middle(feature.paths[0])) for feature in self.points]
         self.joined = joining.join([path for _feature, path in self.courses], self.sites, tolerance)
         self.station_at: dict[str, str] = {}  # A station's node has the station's ID.
         self.piece_ids: dict[tuple[int, float], str] = {}

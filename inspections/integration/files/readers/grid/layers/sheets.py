@@ -51,7 +51,7 @@ class Layer(Table):
             mapping={f: name for f, name in recipe.mapping.items() if not name or cells.key(name) in keys},
             only={name: values for name, values in recipe.only.items() if cells.key(name) in keys},
         )
-        super().__init__(Path(__file__), COLUMNS, name, recipe=recipe)
+        super().__init__(Path(__file__), COLUMNS, name, recipe=recipe)  # any file will do: none is opened
         self._sheet = Sheet(lambda: iter(records), headings=names, size=len(records))
 
     def _find_headings(self, path: Path, scratch: Path) -> None:

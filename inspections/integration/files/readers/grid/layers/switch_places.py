@@ -55,7 +55,8 @@ def place(
             is_tied = bool(others) and others[0][0] == evidence
             standing[index].append((along, switch, is_tied and (ways[node] > 2 or others[0][4] != node)))
             taken_ends.add((index, along))
-    cut_pieces, places = [], {}
+    cut_pieces = []
+    places: dict[int, SwitchPlace] = {}
     for index, piece in enumerate(pieces):
         parts, part_places = _cut(courses, index, piece, sorted(standing.get(index, ())), reach)
         cut_pieces += parts
