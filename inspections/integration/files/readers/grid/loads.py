@@ -92,10 +92,11 @@ class LoadReader:
     def take_bus(self, row: Row, node: str) -> None:
         """A power-flow case has one load for each bus, in MW."""
         self.outcome.note(
-            _("A bus's load in MW is taken as its mean load, and as its load at the reference time.")
+            _("A bus's load in MW is taken as its mean load, and as its load at the reference time."),
+            row.number,
         )
         nis_id = self._only_one_at(node)
-        group = self._assumed_group(row, nis_id)
+        group = self._assumed_group(row, nis_id, may_follow=True)
         kw = 1000 * row["load_mw"]
         self._record(row, nis_id).update(
             node=node, yearly_kwh={group: kw * HOURS_A_YEAR}, reference_kw={group: kw}
@@ -111,10 +112,12 @@ class LoadReader:
         if known.get("reference_kw"):
             record["reference_kw"] = {group: sum(known["reference_kw"].values())}
 
-    def _assumed_group(self, row: Row, nis_id: str) -> str:
+    def _assumed_group(self, row: Row, nis_id: str, may_follow: bool = False) -> str:
         if len(groups := list(self._known(nis_id).get("yearly_kwh", ()))) == 1:
             return str(groups[0])
-        self.outcome.note(_("A load with no customer group is taken to be households'."), row.number)
+        for_now = _("A bus's load is taken to be households', unless a table of load points gives its group.")
+        for_good = _("A load with no customer group is taken to be households'.")
+        self.outcome.note(for_now if may_follow else for_good, row.number)
         return "household"
 
     def _record(self, row: Row, nis_id: str) -> Record:
