@@ -58,7 +58,7 @@ def load(unsaved: Iterable[GridPart] = ()) -> MendedGrid:
     )
     grid = MendedGrid(nodes, sections, switches, substations)
     grid.sources = {node.nis_id for node in grid.nodes.values() if node.source}
-    locate_nodes(grid)
+    _locate_nodes(grid)
     mends_by_kind: dict[str, list[Mend]] = defaultdict(list)
     for mend in Mend.objects.all():
         mends_by_kind[mend.kind].append(mend)
@@ -77,7 +77,7 @@ def load(unsaved: Iterable[GridPart] = ()) -> MendedGrid:
     return grid
 
 
-def locate_nodes(grid: MendedGrid) -> None:
+def _locate_nodes(grid: MendedGrid) -> None:
     for node in grid.nodes.values():
         if node.latitude is not None and node.longitude is not None:
             grid.positions[node.nis_id] = (node.latitude, node.longitude)

@@ -120,21 +120,21 @@ def _sections(ids: list[int]) -> Iterator[Feature]:
         yield Feature(row["pk"], {name: values.get(name) for name in SECTIONS.types}, shapes.get(row["pk"]))
 
 
-def _switch_features(switches: dict[int, Switch], rows: QuerySet[Any], mended: set[int]) -> Iterator[Feature]:
+def _switch_features(switches: dict[int, Switch], rows: QuerySet[Any]) -> Iterator[Feature]:
+    """As they stand after the mends. ``switches`` are by the keys of ``rows``."""
     shapes = switch_shapes(rows)
     results = _results(Section.objects.filter(nis_id__in=rows.order_by().values("section")))
+    mended = _lay_mends({switch.nis_id: switch for switch in switches.values()})
     for pk, switch in switches.items():
         values = results.get(switch.section, {}) | {name: getattr(switch, name) for name in _OF_SWITCH}
-        values |= {"switch": switch.nis_id, "mended": pk in mended}
+        values |= {"switch": switch.nis_id, "mended": switch.nis_id in mended or not switch.pk}
         shape = shapes.get(pk)
         values["longitude"], values["latitude"] = shape["coordinates"] if shape else (None, None)
         yield Feature(pk, {name: values.get(name) for name in SWITCHES.types}, shape)
 
 
-def _switches(ids: list[int]) -> Iterator[Feature]:
-    """As they stand after the mends."""
-    rows = Switch.objects.filter(pk__in=ids)
-    by_nis_id = {switch.nis_id: switch for switch in rows}
+def _lay_mends(by_nis_id: dict[str, Switch]) -> set[str]:
+    """Returns the IDs of the switches that it changed."""
     mended = set()
     kinds = (Mend.Kind.PUT_UP, Mend.Kind.OPEN, Mend.Kind.CLOSE)  # in the order in which they are laid
     mends = Mend.objects.filter(kind__in=kinds, target__in=list(by_nis_id))
@@ -144,14 +144,18 @@ def _switches(ids: list[int]) -> Iterator[Feature]:
         for name, value in values.items():
             if getattr(switch, name) != value:
                 setattr(switch, name, value)
-                mended.add(switch.pk)
-    return _switch_features({switch.pk: switch for switch in by_nis_id.values()}, rows, mended)
+                mended.add(mend.target)
+    return mended
+
+
+def _switches(ids: list[int]) -> Iterator[Feature]:
+    rows = Switch.objects.filter(pk__in=ids)
+    return _switch_features(rows.in_bulk(), rows)
 
 
 def _put_up(ids: list[int]) -> Iterator[Feature]:
     rows = _new_switches(None).filter(pk__in=ids)
-    switches = {mend.pk: Switch(nis_id=mend.target, **mend.values) for mend in rows}
-    return _switch_features(switches, rows, set(switches))
+    return _switch_features({mend.pk: Switch(nis_id=mend.target, **mend.values) for mend in rows}, rows)
 
 
 SECTIONS = Collection(

@@ -41,7 +41,7 @@ def notes(outcome):
 def test_layers_become_feeders_and_importing_them_again_changes_nothing(take):
     outcome = take(layers())
     assert feeders() == FEEDERS
-    assert "Feeders: 2. Sections: 7. Switches: 4. Substations: 3. Loops: 0. Gaps: 0." in notes(outcome)
+    assert "feeders 2, loops 0, gaps 0, islands 0" in notes(outcome)
     assert "“Veger” is not known" in notes(outcome)
     assert {s.nis_id: (s.section, s.kind, s.open) for s in Switch.objects.all()} == {
         "Q1": ("L1", "breaker", False),
@@ -141,7 +141,7 @@ def test_the_preview_shows_the_gap_and_a_wider_tolerance_closes_it(client, engin
     client.post(address, columns | {"recipe-tolerance": "3,5"})
     run_jobs()
     page = client.get(address).text
-    assert "within 3.5 m" in page and "Gaps: 0." in page and not Section.objects.exists()
+    assert "within 3.5 m" in page and "gaps 0" in page and not Section.objects.exists()
     client.post(f"{address}/apply")
     run_jobs()
     assert feeders() == FEEDERS

@@ -42,7 +42,9 @@ def test_switches_go_out_as_they_stand_and_new_ones_until_the_nis_has_them(feede
     switches = served(engineer, "switches")
     assert {name for name, switch in switches.items() if switch["mended"]} == {"DA", "DB"}
     assert switches["DA"]["open"] and switches["DB"]["remote"] and switches["DA"]["line"] == "Bjørkelia"
+    Mend.objects.create(kind="open", target="NEW")
     (new,) = served(engineer, "new-switches").values()
+    assert new["open"] and new["mended"]
     assert (new["switch"], new["remote"], new["at"]["coordinates"]) == ("NEW", True, [8, 58.21])
     Switch.objects.create(nis_id="4711", section="A2", node="a1", remote=True)
     assert not served(engineer, "new-switches")

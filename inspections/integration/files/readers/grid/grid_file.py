@@ -6,7 +6,7 @@ from typing import Any
 from inspections.core.tables import cells, headings
 from inspections.core.tables.input_files import Sheet
 from inspections.integration.files.readers.chunks import Context
-from inspections.integration.files.readers.grid import overview, tables
+from inspections.integration.files.readers.grid import tables
 from inspections.integration.files.readers.grid.cim import files as cim_files
 from inspections.integration.files.readers.grid.cim import records as cim_records
 from inspections.integration.files.readers.grid.cim.objects import Model
@@ -38,8 +38,6 @@ class GridFile(GridTable):
             features = reader.read(self._layers)
             self._read_headings = frozenset(reader.read_headings)
             entries = layer_records.records(features, self, context.outcome)
-        if not self.problems:
-            context.outcome.note(overview.described(record for _row, record in entries), of_danger=True)
         return entries
 
     @property

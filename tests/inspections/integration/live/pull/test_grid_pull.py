@@ -36,7 +36,7 @@ def served(source, service):
 
 def test_the_collections_are_joined_within_the_recipes_tolerance(source, served):
     first = pull(source)
-    assert first.counts == {"grid": {"created": 15}} and "Gaps: 0." in first.notes[0]
+    assert first.counts == {"grid": {"created": 15}} and "gaps 0" in " ".join(first.notes)
     assert [feeder.sound for feeder in divide().feeders.values()] == [True, True]
     assert pull(source).counts == {"grid": {"unchanged": 15}}
     withdraw(first.batch)
