@@ -1,16 +1,23 @@
 """The invented network's fault log. The counts are about those of a real network; each fault is invented."""
 
 import datetime
+import itertools
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 from django.utils import timezone
 
 from backend.demo.history import LOG_YEARS
+from backend.demo.layout import PREFIX
 from backend.demo.poles import Failure
 from inspections.decisions.faults import causes, coverage, log
+from inspections.decisions.faults.models import Fault
+from inspections.grid.feeders.division import divide
+from inspections.grid.feeders.engine_grid import engine_grid
 from inspections.grid.register.models import Line
 from reliability.defaults import RANDOM_FAULT_OUTAGE, WEAR_OUT_OUTAGE
+from reliability.supply.indices import Supply
 
 _WEATHER = ("snø/is", "tordenvær", "vind", "trefelling", "fugl/dyr", "ukjent")
 _WEAR = {"pole": ("aldring",), "crossarm": ("aldring", "korrosjon")}
@@ -59,3 +66,31 @@ def invent(
             add(lines[i], "", kind, starts[i] + datetime.timedelta(int(rng.integers(days[i]))), names)
     log.store(None, records)
     coverage.state(None, log_from=first, log_to=last, replacements_from=first)
+
+
+def add_impact(rng: np.random.Generator) -> None:
+    """Put each invented fault in a section of its line, and log what the grid says that it meant."""
+    faults = list(Fault.objects.filter(source_id__startswith=PREFIX).order_by("source_id"))
+    faults_by_line = defaultdict(list)
+    for fault in faults:
+        faults_by_line[fault.line_id].append(fault)
+    division = divide()
+    for feeder in division.feeders.values():
+        supply = Supply(engine_grid(division, feeder))
+        supply.faults_per_year[:] = 1
+        sections_by_line: dict[int | None, list[int]] = defaultdict(list)
+        for section in feeder.sections:
+            if section.line_id:
+                sections_by_line[section.line_id].append(supply.topology.number_of_section[section.nis_id])
+        # One calculation takes a fault from each line.
+        for turn in itertools.zip_longest(*(faults_by_line[line] for line in sections_by_line)):
+            placed = [(fault, rng.choice(sections_by_line[fault.line_id])) for fault in turn if fault]
+            for fault, number in placed:
+                supply.repair_hours[number] = (fault.outage_minutes or 0) / 60
+            indices = supply.indices()
+            for fault, number in placed:
+                fault.customers_interrupted = round(indices.customer_interruptions[number])
+                fault.customer_minutes = round(60 * indices.customer_hours[number])
+                fault.ens_kwh = round(indices.ens_kwh[number])
+                fault.cens = round(indices.cens[number])
+    Fault.objects.bulk_update(faults, list(log.IMPACT), batch_size=100)

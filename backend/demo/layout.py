@@ -9,6 +9,7 @@ import shapely
 
 from reliability.lifetime import Floats
 
+PREFIX = "INVENTED-"
 # A place a little inland in each municipality, as latitude and longitude.
 MUNICIPALITIES = {
     "Arendal": (58.51, 8.72), "Birkenes": (58.40, 8.20), "Bygland": (58.83, 7.80), "Bykle": (59.36, 7.35),
@@ -28,7 +29,8 @@ LAND = shapely.Polygon([
 ])  # fmt: skip
 _COAST, _COAST_DEGREES = shapely.LineString(LAND.exterior.coords[:11]), 0.06
 _KM_A_DEGREE = 111.195
-_FEEDERS_A_STATION, _LINES_A_FEEDER, _IN_THE_TRUNK = 5, 8, 4
+_MAINS_A_STATION, _LINES_A_MAIN, IN_THE_TRUNK = 5, 8, 4  # A main is a trunk with its branches.
+_MAINS_A_FEEDER = 3
 _CENTRES = np.array(list(MUNICIPALITIES.values()))[:, ::-1]
 
 
@@ -47,8 +49,8 @@ def routes(sizes: list[int], span_km: float, rng: np.random.Generator) -> Iterat
     shapely.prepare(LAND)
     feeder: list[tuple[Floats, float]] = []
     for place, poles in enumerate(sizes):
-        number, position = divmod(place, _LINES_A_FEEDER)
-        station, bay = divmod(number, _FEEDERS_A_STATION)
+        number, position = divmod(place, _LINES_A_MAIN)
+        station, bay = divmod(number, _MAINS_A_STATION)
         if not position and not bay:
             origin = _site(_CENTRES[station % len(_CENTRES)], station < len(_CENTRES), rng)
             bearing = rng.uniform(0, 7)
@@ -56,23 +58,23 @@ def routes(sizes: list[int], span_km: float, rng: np.random.Generator) -> Iterat
             feeder = []
             parent = None
             start = origin
-            heading = bearing + 2 * math.pi * bay / _FEEDERS_A_STATION
-        elif position < _IN_THE_TRUNK:
+            heading = bearing + 2 * math.pi * bay / _MAINS_A_STATION
+        elif position < IN_THE_TRUNK:
             parent = position - 1
             start = feeder[-1][0][-1]
             heading = feeder[-1][1]
         else:
-            parent = position - _IN_THE_TRUNK
+            parent = position - IN_THE_TRUNK
             start = feeder[parent][0][rng.integers(len(feeder[parent][0]))]
             heading = feeder[parent][1] + rng.choice([-1, 1]) * rng.uniform(0.9, 1.7)
         spans = span_km * rng.uniform(0.7, 1.3, poles)
         feeder.append(_walk(start, heading, spans, rng))
         yield Route(
             station=f"{_municipality(origin)} {station + 1} (invented)",
-            feeder=f"Feeder {bay + 1}",
+            feeder=f"Feeder {bay // _MAINS_A_FEEDER + 1}",
             municipality=_municipality(start),
             parent=None if parent is None else place - position + parent,
-            trunk=position < _IN_THE_TRUNK,
+            trunk=position < IN_THE_TRUNK,
             points=feeder[-1][0],
             length_km=round(float(spans.sum()), 3),
         )

@@ -11,12 +11,14 @@ import numpy as np
 from django.db import transaction
 
 from backend.commands import output
-from backend.demo import fault_log, layout, learning, poles
+from backend.demo import fault_log, grid, layout, learning, poles
+from backend.demo.layout import PREFIX
 from inspections.core.accounts.models import Department
 from inspections.core.base.models import Job
 from inspections.decisions.faults import analysis
 from inspections.decisions.planning import rounds
 from inspections.decisions.planning.models import Round
+from inspections.decisions.supply import updates
 from inspections.field.summaries import refreshing
 from inspections.grid.register.models import Line
 
@@ -24,7 +26,6 @@ POLES, LINES, KM = 42_500, 2_000, 3_853
 BY_DECADE = dict(
     zip(range(1920, 2020, 10), (54, 25, 741, 4272, 5486, 8273, 9906, 7087, 5265, 1380), strict=True)
 )
-PREFIX = "INVENTED-"
 LAST_BUILT = 2014
 _NAMES = (
     ("Furu", "Bjørke", "Eike", "Stor", "Svart", "Grøn", "Ravne", "Elg", "Kvern", "Sol", "Myr", "Øy"),
@@ -39,6 +40,7 @@ def add(department: Department, while_waiting: Callable[[], None]) -> None:
     click.echo(f"5. Adding an invented network of {POLES:,} poles on {LINES:,} lines ...")
     with output.progress("Building") as progress:
         build(department, progress=progress)
+        grid.build()
     deadline = time.monotonic() + _PATIENCE_SECONDS
     lines = Line.objects.all()
     click.echo("   A worker is learning the ageing from its surveys ...")
@@ -46,8 +48,9 @@ def add(department: Department, while_waiting: Callable[[], None]) -> None:
     busy = Job.objects.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING], queue="bulk")
     with output.progress("Screening") as progress:
         while True:
-            idle = not busy.exists()
+            idle = not (busy.exists() or updates.is_behind())
             refreshing.keep_up()
+            updates.keep_up()
             rounds.keep_up()
             behind = rounds.backlog(lines)
             if idle and not (behind.stale or Round.objects.get().totals_behind or busy.exists()):
@@ -58,6 +61,7 @@ def add(department: Department, while_waiting: Callable[[], None]) -> None:
             while_waiting()
             time.sleep(0.3)
     click.echo("6. The workers have screened every line. See Network in the menu, or try `stolpe plan`.")
+    click.echo("   Feeders has its invented switches and customers, and Skråstadvarden on a main line.")
     click.echo("   Forecasts shows the ageing that was learned and adopted, and its tests.")
 
 
