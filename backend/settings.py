@@ -30,6 +30,7 @@ APPS = [
     "decisions.ageing",
     "decisions.reports",
     "decisions.supply",
+    "decisions.switches",
     "decisions.planning",
     "integration.intake",
     "integration.recipes",

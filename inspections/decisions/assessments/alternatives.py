@@ -146,7 +146,7 @@ def unpriced() -> Alternatives:
     ]
 
 
-def templates(case: Case, as_cable: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+def templates(case: Case, as_cable: Mapping[str, Any], remote_minutes: float) -> dict[str, dict[str, Any]]:
     """Starting points for further alternatives. A step whose ``investment`` is None needs one entered."""
     named = _other_names()
     later = max(min(10, case.economy.horizon_years // 2), 1)
@@ -161,7 +161,7 @@ def templates(case: Case, as_cable: Mapping[str, Any]) -> dict[str, dict[str, An
         },
         "switch": {
             "name": named["switch"],
-            "steps": [repair, switch | {"operation": {"switching_minutes": 5}}],
+            "steps": [repair, switch | {"operation": {"switching_minutes": remote_minutes}}],
         },
         "cable": {"name": named["cable"], "steps": [merged(cable, as_cable)]},
     }

@@ -29,6 +29,10 @@ class Basis:
     def parameters(self) -> Parameters:
         return self._frozen.parameters if self._frozen else parameters.current()
 
+    @property
+    def remote_minutes(self) -> float:
+        return parameters.company(self.parameters).feeders.remote_minutes
+
     @cached_property
     def standing(self) -> list[standing.StandingComponent]:
         return standing.on_line(self.assessment.line_id)

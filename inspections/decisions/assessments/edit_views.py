@@ -91,7 +91,9 @@ def alternative(request: HttpRequest, pk: int, key: str) -> HttpResponse:
     assessment, case = basis.assessment, basis.case
     keys, template = input_rows.alternative_keys(assessment), request.GET.get("template", "")
     index = keys.index(key) if key in keys else len(keys)
-    blank = alternatives.templates(case, methods.of(case).cable).get(template, {"steps": []})
+    blank = alternatives.templates(case, methods.of(case).cable, basis.remote_minutes).get(
+        template, {"steps": []}
+    )
     content = [*input_rows.alternatives(assessment), blank][index]
     form = AlternativeForm(data, content, input_rows.cells(assessment, content), case, template == "cable")
 

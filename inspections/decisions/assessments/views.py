@@ -118,7 +118,7 @@ def step_2(request: HttpRequest, pk: int) -> HttpResponse:
         "case": case,
         "score": case_score(case),
         "alternatives": placed,
-        "templates": templates(case, methods.of(case).cable),
+        "templates": templates(case, methods.of(case).cable, basis.remote_minutes),
         "matrices": outlook.matrices(case, placed),
         "modes": [row | {"key": key, "guide_word": GUIDE_WORDS.get(row["guide_word"])} for row, key in modes],
         "texts": [(label, assessment.context.get(key)) for key, label in CONTEXT.items()],

@@ -85,11 +85,12 @@ def checked(record: Record) -> Record:
     for name, value in impact.items():
         if not 0 <= value <= IMPACT[name]:
             raise Refusal("invalid", _("The figure must be from 0 to %d.") % IMPACT[name], field=name)
+    cleaned: dict[str, Any] = impact | texts | {"cause": causes.spelled(texts["cause"])}
     return Record(
         started_at=at.astimezone(datetime.UTC),
         kind=record.kind,
         outage_minutes=None if minutes is None else abs(float(minutes)),
-        **impact | texts | {"cause": causes.spelled(texts["cause"])},
+        **cleaned,
     )
 
 

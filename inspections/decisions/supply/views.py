@@ -15,7 +15,7 @@ from inspections.core.base.paging import page_of
 from inspections.core.base.tags import number
 from inspections.decisions.faults import cens
 from inspections.decisions.faults.permissions import job_for
-from inspections.decisions.supply import blackouts, drawing, grids, ranking, updates
+from inspections.decisions.supply import blackouts, drawing, grids, logged, ranking, updates
 from inspections.decisions.supply.models import FeederResult, Layout, Progress
 from inspections.decisions.supply.permissions import feeders_of
 from inspections.field.summaries import maps
@@ -38,6 +38,7 @@ def feeder_list(request: HttpRequest) -> HttpResponse:
         "has_map": matching.exclude(layout__shape="").exists(),
         "map_url": f"/feeders/map?{request.GET.urlencode()}",
         "is_behind": updates.is_behind(),
+        "logged": logged.compare(feeders_of(me)),
     }
     return render(request, "supply/feeders.html", context | _shared_context(me))
 
@@ -67,6 +68,7 @@ def feeder_page(request: HttpRequest, pk: int) -> HttpResponse:
     line_rows = [sums_by_line.get(line.pk, {}) | {"line": line} for line in lines.values()]
     context: dict[str, Any] = {
         "feeder": feeder,
+        "logged": logged.compare(FeederResult.objects.filter(pk=pk)),
         "lines": sorted(line_rows, key=lambda row: -row.get("cost", 0)),
     }
     if feeder.has_figures:

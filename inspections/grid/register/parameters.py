@@ -110,6 +110,11 @@ class FeederSettings:
     cable_repair_hours: Annotated[float, Between(0, 10_000)] = 12
     transformer_faults_per_year: Annotated[float, Between(0, 10)] = 0.005
     transformer_repair_hours: Annotated[float, Between(0, 10_000)] = 6
+    # Each is None until the company has entered it, and the engine's placeholder is then used.
+    disconnector_price: Annotated[float, Between(1, 1e9)] | None = None
+    remote_disconnector_price: Annotated[float, Between(1, 1e9)] | None = None
+    recloser_price: Annotated[float, Between(1, 1e9)] | None = None
+    remote_control_price: Annotated[float, Between(1, 1e9)] | None = None
 
 
 @dataclass(frozen=True)

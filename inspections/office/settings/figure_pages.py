@@ -8,10 +8,13 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from inspections.core.base.forms import NumberField, PercentField, WholeNumberField
+from inspections.core.base.tags import number
+from inspections.decisions.switches.prices import KINDS as SWITCH_KINDS
 from inspections.grid.register.figures import OPERATION_FIGURES
 from inspections.grid.register.parameters import Company
 from reliability.defaults import KINDS, MODELLED_KINDS, ModelledKind
 from reliability.sentences import word
+from reliability.supply.suggestions import SwitchPrices
 
 Fields = dict[str, forms.Field]
 
@@ -54,7 +57,7 @@ def figure_pages() -> dict[str, FigurePage]:
         ),
         "feeders": FigurePage(
             _("Switching and cables"),
-            _("For feeders: how long switching takes, and how often cables and transformers fail."),
+            _("For feeders: switching times, prices of switches, and faults in cables and transformers."),
             _feeders,
         ),
     }
@@ -211,6 +214,17 @@ def _feeders(company: Company) -> dict[str, Fields]:
         _("Minutes from a fault until a switch has been used"): {
             "feeders/manual_minutes": figure(_("By hand"), 10_000),
             "feeders/remote_minutes": figure(_("By remote control"), 10_000),
+        },
+        _("Prices of switches"): {
+            f"feeders/{kind}_price": NumberField(
+                label=label,
+                required=False,
+                min_value=1,
+                max_value=1e9,
+                help_text=_("If it is empty, a placeholder of %s is used.")
+                % number(getattr(SwitchPrices(), kind)),
+            )
+            for kind, label in SWITCH_KINDS.items()
         },
         _("For sections that are on no line, and have no figures of their own"): {
             "feeders/overhead_faults_per_km_year": figure(_("Overhead line: faults per km and year"), 10),
