@@ -10,10 +10,10 @@ from tests.compatibility import breaks
 from tests.tools import ROOT
 
 # A schema for each release, the oldest first. The last is today's, and a released one never changes:
-# ./run manage spectacular --format openapi-json --file tests/data/openapi-2.json
+# ./run manage spectacular --format openapi-json --file tests/data/openapi-3.json
 KEPT = [
     json.loads((ROOT / "tests" / "data" / name).read_text("utf-8"))
-    for name in ("openapi.json", "openapi-2.json")
+    for name in ("openapi.json", "openapi-2.json", "openapi-3.json")
 ]
 RELEASED = KEPT[0]
 
