@@ -32,7 +32,7 @@ class TrialForm(forms.Form):
         names = feeder.layout.parts["switches"]
         switches = [
             (switch.id, (_("%s (open)") if switch.open else "%s") % (names.get(switch.id) or switch.id))
-            for switch in trials.controllable(supply)
+            for switch in sorted(trials.controllable(supply), key=lambda switch: (not switch.open, switch.id))
         ]
         self.fields["section"].choices = [("", "–"), *sections]  # type: ignore[attr-defined]
         self.fields["remote_control"].choices = switches  # type: ignore[attr-defined]

@@ -98,6 +98,7 @@ def test_the_page_adds_a_trial_to_an_assessment_once(costly, line, client, engin
     client.force_login(engineer)
     query = "kind=remote_disconnector&section=A2&remote_control=DT"
     assert "It saves more than it costs" in client.get(f"/feeders/{costly.pk}/switches?{query}").text
+    assert 'section=A2">Try a switch here' in client.get(f"/feeders/{costly.pk}?section=A2").text
     for _click in range(2):
         page = client.post(f"/feeders/{costly.pk}/switches/assess?{query}", {"line": line.pk}, follow=True)
     assert "Fits remote control to switch DT" in page.text
