@@ -24,7 +24,7 @@ settings.load_profile("seeded")
 
 # Each test that is marked with a database's name runs only on that database.
 DATABASES = ("postgresql", "sqlite")
-# These start whole installations, or a browser. `./run test` leaves them to `./run test --all`.
+# These start whole installations, or a browser, so all their tests count as marked `slow`.
 WHOLE_SYSTEM = (
     "browser/",
     "crashes/",
@@ -46,12 +46,12 @@ NO_SKIPS = bool(os.environ.get("STOLPE_TEST_NO_SKIPS"))
 def pytest_configure(config):
     for name in DATABASES:
         config.addinivalue_line("markers", f"{name}: runs only on this database")
-    config.addinivalue_line("markers", "whole_system: left to `./run test --all`")
+    config.addinivalue_line("markers", "slow: left to `./run test --all`")
 
 
 def pytest_itemcollected(item):
     if _path(item).startswith(WHOLE_SYSTEM) and _path(item) != WHOLE_WAY:
-        item.add_marker("whole_system")
+        item.add_marker("slow")
 
 
 def _path(item):

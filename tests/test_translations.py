@@ -19,6 +19,7 @@ def texts(entries):
     return {(e.msgctxt, e.msgid): e.msgstr or e.msgstr_plural for e in entries if not e.obsolete}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", PACKAGES, ids=lambda path: path.name)
 def test_every_text_is_translated_and_compiled(package, tmp_path):
     need("xgettext")

@@ -39,6 +39,7 @@ def test_the_table_has_every_route_and_every_api_method():
         assert offered <= listed, f"{name}: {offered - listed} is not in tests/access"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ROUTES, ids=lambda route: f"{route.method} {route.name}")
 def test_a_route_lets_in_only_those_it_should(route, request, line, inspector):
     value = request.getfixturevalue

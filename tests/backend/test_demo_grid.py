@@ -1,5 +1,6 @@
 """The demo's invented feeders."""
 
+import pytest
 from django.db.models import Sum
 
 from backend.demo import company, grid, network
@@ -13,6 +14,7 @@ from inspections.grid.register.models import Line
 from tests.fixtures.base import run_jobs
 
 
+@pytest.mark.slow
 def test_the_feeders_are_sound_and_rural_and_the_studys_line_keeps_its_entered_cens(department, engineer):
     line = company.line(engineer, 2015)
     entered = cases.line_figures(line)

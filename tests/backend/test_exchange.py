@@ -1,9 +1,12 @@
 import json
 
+import pytest
+
 from tests.fixtures.files import SAMPLE_GRADES, SAMPLE_POLES
 from tests.stack import Stack
 
 
+@pytest.mark.slow
 def test_a_fresh_home_with_no_worker_imports_and_exports(tmp_path):
     with Stack(tmp_path / "home") as stack:
 

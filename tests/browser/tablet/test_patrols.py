@@ -135,6 +135,7 @@ def test_an_urgent_defect_stands_out_before_and_after_it_is_sent(app, patrol):
 
 
 def test_a_patrols_list_has_each_grade_4_with_its_deadline(app, patrol):
+    parameters.change(None, {"standard": None})  # so that setting it sends the tablet its poles again
     parameters.change(None, {"standard": {"grade_4_years": 5}})
     grade_all(
         patrol.line, lambda sequence, kind: 4 if (sequence, kind) in [(0, "pole"), (2, "crossarm")] else 2

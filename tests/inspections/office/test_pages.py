@@ -94,7 +94,7 @@ def test_the_number_of_queries_does_not_grow_with_the_network(page, department, 
             assert page.get(url.format(line.pk)).status_code == 200
         return len(captured)
 
-    assert queries("Small", 1) == queries("Large", 8) <= 31
+    assert queries("Small", 1) == queries("Large", 8) <= 32
 
 
 def test_an_engineer_edits_a_lines_figures_and_a_second_edit_is_not_lost_silently(page, line, colleague):

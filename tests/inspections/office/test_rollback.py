@@ -58,6 +58,7 @@ def another_study(study, rng):
     return Study.objects.create(result=result, parameters=parameters.current(), made_at=timezone.now())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_going_back_gives_the_state_before_and_loses_no_version(seed, study, engineer, admin, client):
     rng = random.Random(seed)

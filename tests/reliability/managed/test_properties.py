@@ -43,6 +43,7 @@ def managed_cases(draw):
     return data | {"run": MANAGED, "upkeep": draw(st.fixed_dictionaries({}, optional=upkeep))}
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(managed_cases())
 def test_the_simulation_and_the_solver_agree(data):

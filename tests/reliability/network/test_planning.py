@@ -61,6 +61,7 @@ def by_assessments(line):
     return [found[needed], *(found[key] for key in found if key != needed and pays(key))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_the_plan_equals_brute_force_over_assessments(seed):
     options, network = [by_assessments(line) for line in lines_of(seed)], network_of(lines_of(seed))

@@ -51,6 +51,7 @@ def every_purchase(grid):
     return [*([single] for single in singles), *itertools.product(remotes, ties)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_each_suggestion_is_the_best_of_all_that_could_be_tried_and_at_the_end_none_pays(seed):
     rng = random.Random(seed)

@@ -37,6 +37,7 @@ def test_relifes_data_sets_give_its_figures(name, shape, scale, untruncated):
     assert round(toolbox.fit_weibull(data["time"], data["event"]).shape, 2) == untruncated
 
 
+@pytest.mark.slow
 def test_fits_and_the_outage_share_recover_a_known_truth_with_honest_bounds():
     rng, estimates, covered = np.random.default_rng(2), [], []
     for _ in range(600):

@@ -14,6 +14,7 @@ def container_of(pdf, places):
     return bytes.fromhex(pdf[places.start : places.stop].decode())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("timestamped", [False, True])
 def test_a_changed_byte_is_refused_with_rsa_and_with_a_timestamp(timestamped, timestamp_server):
     pdf, roots, places = signed_page(rsa_key(), timestamp_server if timestamped else None)

@@ -40,6 +40,7 @@ def test_an_unknown_authority_and_an_unsigned_file_are_not_valid(pdf, roots, sig
     assert verify(b"not a PDF", roots).code == "unreadable"
 
 
+@pytest.mark.slow
 def test_any_one_changed_byte_is_refused_even_in_the_signatures_own_container(pdf, roots):
     container = re.search(rb"/Contents ?<([0-9A-F]+?)0*>", pdf)
     rng = random.Random(1)

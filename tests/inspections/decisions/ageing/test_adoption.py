@@ -19,6 +19,7 @@ from tests.fixtures.base import run_jobs
 from tests.fixtures.faults import record
 
 
+@pytest.mark.slow
 def test_the_demos_model_is_learned_and_foretells_the_years_that_were_held_out(
     department, engineer, outsider, client, monkeypatch, fixed_day
 ):

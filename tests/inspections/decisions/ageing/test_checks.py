@@ -74,6 +74,7 @@ def test_one_year_fails_the_whole_only_when_it_is_off_by_a_factor_of_two(observe
     assert checks._of_grades({"pole": counts})["verdict"] == verdict
 
 
+@pytest.mark.slow
 def test_a_survey_that_the_study_in_use_did_not_foresee_turns_the_answer(
     import_survey, engineer, head, outsider, client
 ):

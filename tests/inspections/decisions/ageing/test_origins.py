@@ -23,6 +23,7 @@ def named():
     return [(entry.figures, entry.adopted_in, len(entry.imports)) for entry in withdrawn]
 
 
+@pytest.mark.slow
 def test_ageing_from_a_withdrawn_file_is_named_until_an_admin_goes_back(
     import_survey, engineer, admin, head, client
 ):

@@ -90,6 +90,7 @@ def test_the_plans_total_and_prices_are_those_of_its_rows_assessments(
     assert made.result["total"] == pytest.approx(sum(totals.values()), rel=1e-9)
 
 
+@pytest.mark.slow
 def test_a_row_goes_from_not_assessed_to_done_and_the_spend_follows(
     client, head, engineer, no_standard, dear_renewal, graded_line
 ):

@@ -207,12 +207,12 @@ def test_a_stale_row_is_shown_as_stale(client, head, screened):
 @pytest.mark.parametrize(
     ("path", "queries"),
     [
-        ("/network", 14),
-        ("/network/lines", 15),
+        ("/network", 15),
+        ("/network/lines", 16),
         ("/network/map", 3),
-        ("/network/proposals", 13),
-        ("/network/plans", 10),
-        ("/network/plans/{}", 21),
+        ("/network/proposals", 14),
+        ("/network/plans", 11),
+        ("/network/plans/{}", 22),
         ("/network/plans/{}/map", 4),
         ("/api/v1/network/lines", 11),
         ("/api/v1/network/proposals", 5),

@@ -68,6 +68,7 @@ def test_a_line_that_awaits_approval_is_not_assessed_a_second_time(engineer, hea
         submit_new(engineer, line)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_whatever_happens_between_decisions_only_what_was_named_goes_and_what_was_priced_is_ordered(
     seed, head, signing_key, engineer, line

@@ -135,6 +135,7 @@ def test_page_one_warns_of_an_outage_share_that_nobody_has_set(head, submitted):
     assert "outage share" in pages(approve(head, submitted).signed.read())[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("interval", "years_ago", "old"), [(5, 5, False), (5, 6, True), (10, 6, False), (0, 6, False)]
 )
@@ -157,6 +158,7 @@ def test_page_one_says_only_once_that_no_exposure_is_recorded(head, engineer, gr
     assert front.count("may be understated") == 1
 
 
+@pytest.mark.slow
 def test_500_poles_and_50_alternatives_are_all_there(
     head, engineer, department, inspector, tablet, monkeypatch
 ):

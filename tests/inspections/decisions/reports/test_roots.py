@@ -115,6 +115,7 @@ def test_stored_roots_go_on_serving_what_they_served(admin, head):
     assert sorted_anew() == [(True, False), (True, True), (False, True), (True, True)]
 
 
+@pytest.mark.slow
 def test_verify_takes_bare_roots_for_both_unless_told_apart_and_never_the_demos(timestamp_server, tmp_path):
     company, time = Issuer("Company"), timestamp_server.issuer
     files = {

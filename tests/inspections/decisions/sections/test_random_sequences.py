@@ -148,6 +148,7 @@ def network(engineer, department, inspector, tablet):
             ordering.place(engineer, order, pole.components.values_list("pk", flat=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_mistake_is_named_first_and_can_be_undone(network, engineer, seed):
     chance = random.Random(seed)

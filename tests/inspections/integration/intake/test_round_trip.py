@@ -98,6 +98,7 @@ def faults(rng):
     return table(rng, "source_id", rng.sample(["", "", "f1", "f2", "f3"], 3), columns, places)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_imports_that_are_withdrawn_leave_the_register_as_it_was(load, seed):
     rng, tried = random.Random(seed), collections.Counter()

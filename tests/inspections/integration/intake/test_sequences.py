@@ -116,6 +116,7 @@ def lost(before, after):
     return {key[:2] for key, value in before.items() if after.get(key) != value}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_a_withdrawal_keeps_what_others_gave_and_names_what_it_takes(load, seed):
     rng = random.Random(seed)

@@ -50,6 +50,7 @@ def found(gis, name, /, **query):
     return response.json()["features"]
 
 
+@pytest.mark.slow
 def test_real_gdal_reads_every_collection_over_several_pages_and_nothing_without_a_key(
     live_server, department, engineer, inspector, tablet, two_feeders
 ):

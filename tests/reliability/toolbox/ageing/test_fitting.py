@@ -64,6 +64,7 @@ def test_the_table_is_exact_where_rates_are_equal_or_far_apart(rates):
         assert found[:, step] == approx(slopes, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rounds", [1, 2])
 def test_simulated_networks_are_recovered_with_honest_bounds(rounds):
     ratios, held = surveys.study(np.random.default_rng(3), 25, 50, 16, rounds)

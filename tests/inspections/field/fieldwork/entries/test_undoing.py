@@ -217,6 +217,7 @@ def test_undoing_a_visit_to_the_wrong_pole_is_as_if_it_had_not_happened(
     assert state(crew, engineer) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_office_can_undo_its_own_withdrawal_move_and_regrade(line, department, engineer, client, seed):
     crew = Crew(seed, line, department)
@@ -249,6 +250,7 @@ def as_if_never_recorded(entries, gone):
     return parents.keys() - parents.values()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_a_withdrawal_or_dismissal_takes_only_what_it_names_in_any_order(line, department, engineer, seed):
     """People work apart here, so they also correct what another has already corrected, withdrawn or moved."""

@@ -198,6 +198,7 @@ def test_a_job_that_the_first_release_queued_still_sends_its_e_mail(mailbox, fin
     assert mailbox.readers() == ["engineer"]
 
 
+@pytest.mark.slow
 @pytest.mark.django_db(transaction=True)
 def test_the_scheduler_sends_retries_and_escalates_with_no_worker_and_no_broker(
     mailbox, inspector, survey, pole, engineer, head, settings, tmp_path

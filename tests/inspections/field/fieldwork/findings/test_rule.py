@@ -159,6 +159,7 @@ class World:
         assert (list(Finding.objects.values()), set(Condition.objects.values_list())) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_no_order_of_events_loses_a_danger(line, inspector, engineer, department, settings, seed):
     settings.EMAIL_HOST = "127.0.0.1"  # so that notices are written; nothing sends them here

@@ -1,5 +1,7 @@
 """The real processes, on what the first release stored."""
 
+import pytest
+
 from tests.fixtures.fieldwork import announced
 from tests.stack import Stack, http, wait_until
 from tests.tools import ROOT
@@ -25,6 +27,7 @@ for name, kind in ("engineer", "personal"), ("inspector", "tablet"), ("second", 
 """
 
 
+@pytest.mark.slow
 def test_an_upgrade_raises_what_was_lost_and_leaves_ended_what_a_person_ended(tmp_path, mailbox, settings):
     with Stack(tmp_path, STOLPE_SMTP_URL=f"smtp://{settings.EMAIL_HOST}:{settings.EMAIL_PORT}") as stack:
         assert stack.run("restore", ROOT / "tests" / "data" / "backup-lost-dangers.zip").stderr == ""

@@ -66,6 +66,7 @@ def forgot_next(survey, line):
     return first, last, right, correction(right, grade=4, **at(last, 5))
 
 
+@pytest.mark.slow
 def test_a_released_apps_move_leaves_the_photo_and_remark_in_any_order(tablet, survey, forgot_next):
     first, last, right, wrong = forgot_next
     for order in itertools.permutations([right, wrong, *released_move(survey, wrong, first, last)]):

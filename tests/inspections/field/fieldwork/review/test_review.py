@@ -181,6 +181,7 @@ def withdraw_one(tablet, survey):
     return Observation.objects.get(pk=clamps["id"])
 
 
+@pytest.mark.slow
 def test_no_lists_queries_grow_with_its_rows(client, engineer, tablet, inspector, department):
     client.force_login(engineer)
     counts = []

@@ -32,6 +32,7 @@ def near(pole, north=0, accuracy=5):
     return {"latitude": pole.latitude + north / 111_200, "longitude": pole.longitude, "accuracy": accuracy}
 
 
+@pytest.mark.slow
 def test_withdrawals_take_back_what_they_name_in_any_order_and_the_last_survey_counts_again(
     tablet, inspector, survey, line, pole, engineer
 ):

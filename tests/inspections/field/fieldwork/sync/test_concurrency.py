@@ -102,6 +102,7 @@ def test_a_code_used_by_three_tablets_at_once_enrols_one(inspector):
     assert sorted(answer.status_code for answer in answers) == [201, 400, 400]
 
 
+@pytest.mark.slow
 def test_a_push_needs_neither_worker_nor_broker(inspector, survey, pole, settings, mailbox):
     code, content = enrolment.invite(None, inspector)[1], picture()
     mail = f"smtp://{settings.EMAIL_HOST}:{settings.EMAIL_PORT}"

@@ -70,6 +70,7 @@ def counting():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_several_tablets_always_end_with_the_same_grades(line, department, component, seed):
     chance = random.Random(seed)
