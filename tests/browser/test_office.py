@@ -43,7 +43,7 @@ def test_a_name_on_the_map_stays_text(page, live_server, line):
 def test_an_admin_changes_a_price_and_finds_it_in_the_log(page, live_server, admin):
     log_in(page, live_server.url, "admin", then="/settings")
     shoot(page, "settings")
-    go(page.get_by_role("link", name="Prices"))
+    go(page.get_by_role("link", name="Prices The discount rate"))
     page.get_by_label("Renewal per km").fill("1 350 000")
     shoot(page, "prices")
     go(page.get_by_role("button", name="Save as a new version"))
