@@ -25,7 +25,7 @@ from inspections.field.fieldwork.models import Condition, Observation, Photo, Su
 from inspections.field.fieldwork.photos import gallery
 from inspections.grid.basemaps import printing
 from inspections.grid.register import learned, parameters
-from inspections.grid.register.models import Component
+from inspections.grid.register.models import Component, Line
 from reliability.case import Case
 from reliability.defaults import KINDS
 from reliability.result import Result
@@ -55,6 +55,14 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
     basis, case = Basis(assessment), Result.from_json(calculation.values).case
     decided_on = timezone.localdate(report.created_at)
     grid = getattr(line, "grid_figures", None)
+    from_grid = frozenset(
+        f"operation.{name}"
+        for name, value in line.figures_from_grid().items()
+        if value == getattr(case.operation, name)
+    )
+    if from_grid - {"operation.switching_minutes"} and _rests_on_mean_loads(line):
+        too_low = _("Some substations have only a mean load, which makes CENS too low.")
+        forecast_warnings = [*forecast_warnings, too_low]
     return Filing(
         number=str(report),
         supersedes=str(report.supersedes or ""),
@@ -76,11 +84,7 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         track_record=track_record,
         nis_id=line.nis_id,
         customers=grid and (grid.customers, grid.own_customers),
-        from_grid=frozenset(
-            f"operation.{name}"
-            for name, value in line.figures_from_grid().items()
-            if value == getattr(case.operation, name)
-        ),
+        from_grid=from_grid,
         situation=decision.situation(calculation, case, report.alternative, decided_on),
         exception_until=report.exception_until,
         alarp_judgement=report.alarp_judgement,
@@ -105,6 +109,11 @@ def filing(report: Report, progress: Callable[[float], None] = lambda done: None
         answers=measurements.answers(observations, labels),
         backdrop=printing.backdrop(),
     )
+
+
+def _rests_on_mean_loads(line: Line) -> bool:
+    by_feeder = line.feeder_results.values_list("warnings", flat=True)
+    return any(warning["code"] == "mean_load_as_reference" for warnings in by_feeder for warning in warnings)
 
 
 def _prices(calculation: Calculation, case: Case, defaults: set[str]) -> list[tuple[str, float, str]]:

@@ -4,18 +4,21 @@ import pytest
 
 from inspections.core.base import events
 from inspections.core.base.models import Event, Job
+from inspections.core.pdf.signatures import verification
 from inspections.decisions.assessments import workflows
 from inspections.decisions.assessments.basis import Basis
 from inspections.decisions.faults import cens, outlook
 from inspections.decisions.planning import rounds
 from inspections.decisions.planning.models import Screening, Watch
 from inspections.decisions.reports.filing import filing
+from inspections.decisions.reports.signing import trust
 from inspections.decisions.supply import grids, layouts, line_figures, results, updates
 from inspections.decisions.supply.models import FeederResult, Progress, SectionResult
 from inspections.grid.feeders.models import GRID_CHANGED, Section, Substation, Switch
 from inspections.grid.register import parameters
 from inspections.grid.register.models import GridFigures, Line
 from reliability.outages import OutagePrice
+from tests.documents import pages
 from tests.fixtures.assessments import INPUTS, grade_all, submit_new
 from tests.fixtures.base import run_jobs
 from tests.fixtures.planning import make_plan, screen
@@ -219,8 +222,11 @@ def test_a_report_gives_the_customers_and_keeps_its_case(feeder, line, engineer,
     report = approve(head, assessment)
     assert filing(report).customers == (60, 30)
     assert "operation.cens_own_per_hour" in filing(report).from_grid - filing(report).defaults
+    signed = report.signed.read()
+    assert "only a mean load, which makes CENS too low" in " ".join(pages(signed)[0].split())
     signed_figures = figures_of(line)
     Section.objects.all().delete()
     update_feeders(grid_changed=True)
     assessment.refresh_from_db()
     assert signed_figures.items() <= vars(Basis(assessment).case.operation).items()
+    assert verification.verify(signed, trust.roots()).recalculation.agrees
